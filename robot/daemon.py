@@ -18,14 +18,14 @@ from apscheduler.schedulers.background import BackgroundScheduler
 
 from robot.calendar.agenda import do_heavy_work, do_light_work, waits_for_mailbox
 from robot.clock import Clock
+from robot.club import Office
+from robot.committee.status import PARTS, trouble_with
 from robot.errors import RobotError
 from robot.intake.router import process_new
 from robot.mail.imap import Mailbox
 from robot.mail.oauth import Tokens
 from robot.mail.smtp import Outbox
-from robot.office.office import Office
-from robot.office.status import PARTS, trouble_with
-from robot.office.website import Website
+from robot.publish.website import Website
 from robot.store import mails
 from robot.text import one_line
 

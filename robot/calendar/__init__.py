@@ -1,1 +1,1 @@
-"""What is due and not yet done: stages, reminders and the committee's decisions."""
+"""What is due and not yet done: stages and reminders."""

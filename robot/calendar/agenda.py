@@ -1,13 +1,13 @@
 """Asks what is due and not yet done, and does it, in order."""
 
 from robot.calendar import reminders
-from robot.calendar.committee import obey_mail
 from robot.calendar.results import queue_letters
 from robot.calendar.stages import publish
+from robot.club import Office
+from robot.committee.carry_out import obey_mail
 from robot.intake.router import guarded
-from robot.office.dossier import Dossier
-from robot.office.office import Office
-from robot.office.website import Website
+from robot.ledger.dossier import Dossier
+from robot.publish.website import Website
 from robot.store import mails
 
 

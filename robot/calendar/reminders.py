@@ -3,9 +3,9 @@
 import shutil
 from datetime import datetime, timedelta
 
-from robot.office.dossier import Dossier
-from robot.office.office import Office
-from robot.office.status import LOW_DISK, PARTS, PATIENCE, trouble_with
+from robot.club import Office
+from robot.committee.status import LOW_DISK, PARTS, PATIENCE, trouble_with
+from robot.ledger.dossier import Dossier
 from robot.store import letters
 
 _BETWEEN_NUDGES = timedelta(days=2)

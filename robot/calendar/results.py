@@ -1,8 +1,8 @@
 """Queues an edition's letters, one entrant at a time, so that it can stop and go on anywhere."""
 
+from robot.club import Office
+from robot.ledger.dossier import CHECKED, Dossier
 from robot.mail.compose import Attachment
-from robot.office.dossier import CHECKED, Dossier
-from robot.office.office import Office
 from robot.publish.csvfiles import as_csv, results_csv
 from robot.publish.diploma import diploma
 from robot.publish.reports import WordedReport, stem

@@ -3,12 +3,12 @@
 import logging
 from collections.abc import Iterator
 
-from robot.office.dossier import CHECKED, Dossier
-from robot.office.entries import entries
-from robot.office.office import Office
-from robot.office.schedule import PREVIEW
-from robot.office.status import contest_status, mail_status
-from robot.office.verbs import VERBS
+from robot.club import Office
+from robot.committee.commands import VERBS
+from robot.committee.status import contest_status, mail_status
+from robot.ledger.dossier import CHECKED, Dossier
+from robot.ledger.entries import entries
+from robot.ledger.schedule import PREVIEW
 from robot.publish.csvfiles import results_csv
 from robot.scoring.adjudicate import Results, adjudicate, claim
 from robot.scoring.findings import findings, missing_logs

@@ -7,9 +7,9 @@ from argparse import Namespace
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+from robot.club import Office
 from robot.errors import RobotError
 from robot.mail.oauth import Tokens
-from robot.office.office import Office
 
 _WAIT_SECONDS = 900
 

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from robot.cli.output import print_bytes, print_json
-from robot.intake import check as checking
-from robot.intake.answer import Answer
 from robot.mail.limits import MAIL_BYTES
 from robot.publish.csvfiles import as_csv
 from robot.publish.document import as_text
 from robot.publish.words import Words
+from robot.review import check as checking
+from robot.review.answer import Answer
 from robot.rules.loader import load_contest
 
 _PROBLEM = ("code", "severity", "line", "message", "text")

@@ -5,18 +5,18 @@ import os
 from argparse import Namespace
 from pathlib import Path
 
-from robot.calendar.committee import carry_out, reply_context
 from robot.cli.output import print_bytes, print_json
+from robot.club import Office
+from robot.committee.carry_out import carry_out, reply_context
+from robot.committee.commands import VERBS, Command, command
+from robot.committee.status import contest_status, mail_status, troubles
 from robot.errors import RobotError
 from robot.formats import calls
 from robot.formats.model import NotALog
-from robot.intake.find import find_logs
-from robot.intake.unpack import Contents, unpack_file
-from robot.office.office import Office
-from robot.office.status import contest_status, mail_status, troubles
-from robot.office.verbs import VERBS, Command, command
+from robot.mail.unpack import Contents, unpack_file
 from robot.publish.csvfiles import as_csv
 from robot.publish.document import as_text
+from robot.review.find import find_logs
 from robot.rules.contest import Contest
 
 _ENTRY = ("call", "category", "status", "qsos", "claimed_score", "arrived", "address")

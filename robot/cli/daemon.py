@@ -3,9 +3,9 @@
 import sys
 from argparse import Namespace
 
+from robot.club import Office
 from robot.daemon import Daemon, start_logging
 from robot.errors import RobotError
-from robot.office.office import Office
 from robot.store.upkeep import only_robot
 
 

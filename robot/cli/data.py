@@ -4,14 +4,14 @@ import shutil
 from argparse import Namespace
 from pathlib import Path
 
-from robot.calendar.committee import carry_out
 from robot.clock import system_clock
+from robot.club import Office
+from robot.committee.carry_out import carry_out
+from robot.committee.commands import Command
 from robot.errors import RobotError
-from robot.intake.unpack import Contents
-from robot.office.office import Office
-from robot.office.verbs import Command
-from robot.office.website import Website
+from robot.mail.unpack import Contents
 from robot.publish.csvfiles import as_csv
+from robot.publish.website import Website
 from robot.settings import load_settings
 from robot.store import facts, letters, upkeep
 from robot.text import file_name

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import jinja2
 
+from robot.club import Office
+from robot.committee.status import LOW_DISK
 from robot.daemon import Daemon
 from robot.errors import RobotError
 from robot.files import write_whole
-from robot.office.office import Office
-from robot.office.status import LOW_DISK
 from robot.publish.diploma import diploma
 from robot.scoring.examples import example_score
 from robot.scoring.model import Row

@@ -12,9 +12,9 @@ import msgspec
 
 from robot.cli.output import print_json
 from robot.errors import RobotError
-from robot.intake.folder import log_files, read_folder
 from robot.publish.folder import Wanted, write_folder
 from robot.publish.words import Words
+from robot.review.folder import log_files, read_folder
 from robot.rules.contest import Contest
 from robot.rules.loader import load_contest
 from robot.scoring.adjudicate import Results, adjudicate

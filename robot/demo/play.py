@@ -10,16 +10,16 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from robot.calendar.committee import carry_out
 from robot.calendar.reminders import reminder_time
 from robot.clock import SetClock
+from robot.club import Office
+from robot.committee.carry_out import carry_out
+from robot.committee.commands import Command
 from robot.daemon import Daemon
 from robot.demo import script
 from robot.demo.servers import HOST, USER, Servers
 from robot.errors import RobotError
-from robot.intake.unpack import Contents
-from robot.office.office import Office
-from robot.office.verbs import Command
+from robot.mail.unpack import Contents
 from robot.rules.contest import Contest
 from robot.rules.loader import load_contest
 from robot.text import file_name

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from robot.demo.simulate import Operator, log_text, plant_error, simulate
 from robot.errors import RobotError
 from robot.formats.model import NotALog
-from robot.intake.folder import log_files
-from robot.intake.identify import identify
+from robot.review.folder import log_files
+from robot.review.identify import identify
 from robot.rules.contest import Contest
 from robot.rules.timetable import timetable
 from robot.text import file_name

@@ -1,1 +1,1 @@
-"""A mail to a decision: unpack it, read the subject, run the checks, answer."""
+"""The policy for a mail, and the conversation with entrants."""

@@ -4,7 +4,7 @@ import re
 
 from robot.formats import calls
 from robot.intake.incoming import Incoming
-from robot.office.dossier import Dossier
+from robot.ledger.dossier import Dossier
 from robot.publish.reports import WordedReport
 from robot.store import facts
 from robot.store.facts import Appeal

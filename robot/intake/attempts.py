@@ -1,9 +1,9 @@
 """Tells an attempt to enter that brought no log from mail that is about something else."""
 
 from robot.formats.model import Problem
-from robot.intake.answer import Answer, refusal
 from robot.intake.incoming import Incoming
-from robot.intake.subject import read_subject
+from robot.review.answer import Answer, refusal
+from robot.review.subject import read_subject
 from robot.rules.categories import named_categories
 from robot.rules.contest import Contest
 

@@ -3,17 +3,17 @@
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
+from robot.club import Office
 from robot.formats import calls
-from robot.intake.answer import Answer, review
-from robot.intake.find import Found
-from robot.intake.subject import NO_SUBJECT, Subject
-from robot.intake.unpack import File
+from robot.ledger.dossier import Dossier
+from robot.ledger.entries import corrected_log, entry_of, read_version
+from robot.ledger.keys import new_receipt_code
+from robot.ledger.roster import Roster, Standing
 from robot.mail.compose import Thread
-from robot.office.dossier import Dossier
-from robot.office.entries import corrected_log, entry_of, read_version
-from robot.office.keys import new_receipt_code
-from robot.office.office import Office
-from robot.office.roster import Roster, Standing
+from robot.mail.unpack import File
+from robot.review.answer import Answer, review
+from robot.review.find import Found
+from robot.review.subject import NO_SUBJECT, Subject
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import claim
 from robot.store import letters

@@ -2,17 +2,17 @@
 
 from functools import cached_property
 
+from robot.club import Office
 from robot.formats.model import NotALog, Problem
-from robot.intake.body import own_words
+from robot.formats.prose import own_words
 from robot.intake.enter import Origin
-from robot.intake.find import Finds, find_logs
-from robot.intake.message import read_envelope
-from robot.intake.subject import Subject, is_forward, read_subject
-from robot.intake.unpack import Contents, unpack_mail
+from robot.ledger.keys import receipt_codes
 from robot.mail.compose import Attachment
 from robot.mail.limits import MAIL_BYTES
-from robot.office.keys import receipt_codes
-from robot.office.office import Office
+from robot.mail.message import read_envelope
+from robot.mail.unpack import Contents, unpack_mail
+from robot.review.find import Finds, find_logs
+from robot.review.subject import Subject, is_forward, read_subject
 from robot.rules.contest import Contest
 from robot.store import facts, letters, mails
 from robot.store.facts import Version

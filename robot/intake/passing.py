@@ -4,7 +4,7 @@ from robot.formats import calls
 from robot.intake.appeals import in_window, says_appeal
 from robot.intake.enter import may_answer
 from robot.intake.incoming import Incoming
-from robot.office.dossier import CHECKED
+from robot.ledger.dossier import CHECKED
 from robot.rules.contest import Contest
 from robot.store import letters
 

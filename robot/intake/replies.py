@@ -6,10 +6,10 @@ from itertools import takewhile
 
 from robot.intake.enter import answer_again, send_answer
 from robot.intake.incoming import Incoming
-from robot.intake.subject import read_subject
-from robot.office.dossier import CHECKED, Dossier
-from robot.office.entries import read_version
-from robot.office.keys import receipt_codes
+from robot.ledger.dossier import CHECKED, Dossier
+from robot.ledger.entries import read_version
+from robot.ledger.keys import receipt_codes
+from robot.review.subject import read_subject
 from robot.rules.categories import is_only_category, named_categories, narrowed
 from robot.rules.contest import CHECKLOG, Contest
 from robot.store import facts

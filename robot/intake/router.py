@@ -7,17 +7,17 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
+from robot.club import Office
+from robot.committee.commands import commands_in, is_command
 from robot.intake import appeals, replies
 from robot.intake.attempts import failed_attempt
 from robot.intake.bounces import note_bounce
 from robot.intake.enter import enter, turn_away
-from robot.intake.find import Found, lines_inside
 from robot.intake.incoming import Incoming
-from robot.intake.message import Envelope, read_envelope
 from robot.intake.passing import pass_on
-from robot.office.keys import KEY, committee_key, without_keys
-from robot.office.office import Office
-from robot.office.verbs import commands_in, is_command
+from robot.ledger.keys import KEY, committee_key, without_keys
+from robot.mail.message import Envelope, read_envelope
+from robot.review.find import Found, lines_inside
 from robot.rules.categories import named_categories
 from robot.rules.contest import Contest
 from robot.store import mails

@@ -15,11 +15,11 @@ from starlette.responses import FileResponse, HTMLResponse, Response
 from starlette.routing import Route
 from starlette.types import Message
 
+from robot.club import Office
 from robot.formats.limits import LOG_BYTES
-from robot.intake.answer import Answer
-from robot.office.office import Office
-from robot.office.website import Website
 from robot.publish.site import languages
+from robot.publish.website import Website
+from robot.review.answer import Answer
 from robot.rules.contest import Contest
 from robot.text import one_line
 from robot.web.limits import RateLimit

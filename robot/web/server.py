@@ -7,9 +7,9 @@ from contextlib import contextmanager
 
 import uvicorn
 
+from robot.club import Office
 from robot.errors import RobotError
-from robot.office.office import Office
-from robot.office.website import Website
+from robot.publish.website import Website
 from robot.web.app import Pages
 
 

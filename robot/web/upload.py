@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from robot.club import Office
 from robot.formats import calls
 from robot.formats.model import NotALog, Problem
-from robot.intake.answer import Answer, refusal
-from robot.intake.check import check
 from robot.intake.enter import Origin, enter
-from robot.intake.find import find_logs
-from robot.intake.subject import read_subject
-from robot.intake.unpack import unpack_file
-from robot.office.keys import receipt_codes
-from robot.office.office import Office
+from robot.ledger.keys import receipt_codes
+from robot.mail.unpack import unpack_file
+from robot.review.answer import Answer, refusal
+from robot.review.check import check
+from robot.review.find import find_logs
+from robot.review.subject import read_subject
 from robot.rules.contest import CHECKLOG, Contest
 from robot.store import facts
 from robot.store.upkeep import is_erased

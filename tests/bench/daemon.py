@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from robot.office.office import Office
+from robot.club import Office
 from robot.rules.loader import load_contest
 from tests.bench.generate import WORLD, generate
 from tests.harness.club import address, write_settings

@@ -6,8 +6,8 @@ import threading
 from collections import Counter
 from datetime import timedelta
 
+from robot.club import Office
 from robot.demo.simulate import log_text, plant_error, simulate
-from robot.office.office import Office
 from robot.rules.loader import load_contest
 from robot.store import facts, letters
 from tests.harness.club import address, write_settings

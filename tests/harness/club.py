@@ -5,14 +5,14 @@ import random
 import re
 from datetime import timedelta
 
-from robot.calendar.committee import carry_out
 from robot.clock import SetClock
+from robot.club import Office
+from robot.committee.carry_out import carry_out
+from robot.committee.commands import command
+from robot.committee.status import contest_status
 from robot.daemon import Daemon
 from robot.demo.simulate import log_text, simulate
-from robot.intake.unpack import Contents
-from robot.office.office import Office
-from robot.office.status import contest_status
-from robot.office.verbs import command
+from robot.mail.unpack import Contents
 from tests.harness.logs import CHAIR, MAILBOX, cabrillo, mail
 
 

@@ -4,7 +4,7 @@ from email.message import EmailMessage
 from email.utils import make_msgid
 from functools import cache
 
-from robot.intake.identify import identify
+from robot.review.identify import identify
 from robot.rules.loader import find_contest, load_contest
 from robot.scoring.adjudicate import adjudicate
 

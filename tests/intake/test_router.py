@@ -4,8 +4,8 @@ from datetime import timedelta
 
 import pytest
 
+from robot.committee.status import mail_status
 from robot.intake import router
-from robot.office.status import mail_status
 from tests.harness.club import kinds, only
 from tests.harness.logs import CHAIR, QSOS, cabrillo, mail
 

@@ -17,8 +17,8 @@ import trustme
 from aiosmtpd.smtp import AuthResult
 
 from robot.clock import SetClock
+from robot.club import Office
 from robot.daemon import Daemon
-from robot.office.office import Office
 from tests.harness.imap import PASSWORD, Dovecot, dovecot_account
 from tests.harness.logs import cabrillo, contest, mail
 from tests.harness.smtp import SmtpServer

@@ -1,7 +1,7 @@
 from datetime import timedelta
 
+from robot.committee.status import troubles
 from robot.mail import imap
-from robot.office.status import troubles
 from tests.harness.club import Club, kinds
 from tests.harness.imap import Dovecot, dovecot_account
 from tests.harness.logs import CHAIR, cabrillo, mail

@@ -1,6 +1,6 @@
 import sqlite3
 
-from robot.office.status import mail_status
+from robot.committee.status import mail_status
 from tests.harness.club import address, kinds, only
 from tests.harness.logs import CHAIR, cabrillo, mail
 

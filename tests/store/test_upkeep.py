@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from robot.cli import main
+from robot.committee.status import contest_status
 from robot.errors import RobotError
-from robot.office.status import contest_status
 from robot.store import db, facts
 from robot.store.db import DATABASE, Store
 from robot.store.upkeep import only_robot

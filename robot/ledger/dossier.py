@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 
-from robot.office.roster import Roster, in_force
+from robot.ledger.roster import Roster, in_force
 from robot.rules.contest import Contest
 from robot.rules.timetable import Timetable, timetable
 from robot.store import facts

@@ -3,15 +3,15 @@
 import re
 from datetime import datetime
 
-from robot.calendar.decide import Refused, typed_address
-from robot.intake.answer import review
+from robot.club import Office
+from robot.committee.commands import Command
+from robot.committee.decide import Refused, typed_address
 from robot.intake.enter import Origin, store_version
-from robot.intake.find import find_logs
-from robot.intake.subject import read_subject
-from robot.intake.unpack import Contents
-from robot.office.dossier import Dossier
-from robot.office.office import Office
-from robot.office.verbs import Command
+from robot.ledger.dossier import Dossier
+from robot.mail.unpack import Contents
+from robot.review.answer import review
+from robot.review.find import find_logs
+from robot.review.subject import read_subject
 from robot.rules.categories import named_categories
 from robot.store import facts
 from robot.store.facts import Decision

@@ -2,8 +2,8 @@
 
 from robot.formats.model import NO_TIME, Log
 from robot.formats.reader import Reader
-from robot.office.dossier import Dossier
-from robot.office.roster import Standing
+from robot.ledger.dossier import Dossier
+from robot.ledger.roster import Standing
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import claim
 from robot.scoring.model import Entry

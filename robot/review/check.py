@@ -1,12 +1,12 @@
 """Checks a file or a mail without storing anything: `logrobot check` and the practice upload."""
 
 from robot.formats.model import DAY, NO_TIME, Log, NotALog, Problem
-from robot.intake.answer import Answer, refusal, review
-from robot.intake.find import find_logs
-from robot.intake.message import read_envelope
-from robot.intake.subject import read_subject
-from robot.intake.unpack import is_mail, unpack_file, unpack_mail
 from robot.mail.limits import MAIL_BYTES
+from robot.mail.message import read_envelope
+from robot.mail.unpack import is_mail, unpack_file, unpack_mail
+from robot.review.answer import Answer, refusal, review
+from robot.review.find import find_logs
+from robot.review.subject import read_subject
 from robot.rules.contest import Contest
 
 

@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 from typing import Literal
 
 from robot.formats.model import Problem
-from robot.intake.diagnose import can_be_scored, diagnose
-from robot.intake.find import Found
-from robot.intake.identify import Earlier, identify, settle_call
-from robot.intake.subject import Subject
+from robot.review.diagnose import can_be_scored, diagnose
+from robot.review.find import Found
+from robot.review.identify import Earlier, identify, settle_call
+from robot.review.subject import Subject
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import claim
 from robot.scoring.model import Entry

@@ -5,15 +5,15 @@ from collections.abc import Callable
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 
+from robot.club import Office
+from robot.committee.commands import Command
 from robot.formats import calls
 from robot.formats.model import moment
 from robot.formats.when import read_date, read_time
-from robot.office.dossier import CHECKED, Dossier
-from robot.office.entries import read_version
-from robot.office.office import Office
-from robot.office.roster import Standing
-from robot.office.schedule import PREVIEW
-from robot.office.verbs import Command
+from robot.ledger.dossier import CHECKED, Dossier
+from robot.ledger.entries import read_version
+from robot.ledger.roster import Standing
+from robot.ledger.schedule import PREVIEW
 from robot.rules.categories import named_categories
 from robot.rules.contest import CHECKLOG
 from robot.store import facts

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from robot.clock import Clock, system_clock
 from robot.errors import RobotError
+from robot.ledger.dossier import Dossier
+from robot.ledger.keys import committee_key, make_keys, without_keys
+from robot.ledger.schedule import Schedule
 from robot.mail.compose import Attachment, Thread, compose, new_message_id
-from robot.office.dossier import Dossier
-from robot.office.keys import committee_key, make_keys, without_keys
-from robot.office.schedule import Schedule
 from robot.publish.document import as_text
 from robot.publish.words import Words
 from robot.rules.contest import Contest

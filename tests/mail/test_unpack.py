@@ -6,9 +6,9 @@ import zipfile
 
 import pytest
 
-from robot.intake.body import own_words
-from robot.intake.check import check
-from robot.intake.message import read_envelope
+from robot.formats.prose import own_words
+from robot.mail.message import read_envelope
+from robot.review.check import check
 from tests.harness.logs import cabrillo, contest, mail
 
 LOG = cabrillo(name="Đorđe")

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from robot.formats import limits
 from robot.formats.model import DAY, NO_TIME, Log, NotALog, Problem
+from robot.formats.prose import own_words, unquoted
 from robot.formats.reader import Reader
-from robot.intake.body import own_words, unquoted
-from robot.intake.unpack import Contents, File
+from robot.mail.unpack import Contents, File
 from robot.rules.contest import Contest
 
 _CLOUD = re.compile(

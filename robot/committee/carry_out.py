@@ -5,20 +5,20 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import partial
 
-from robot.calendar.add import add_logs
-from robot.calendar.decide import Decider, Refused, typed_address
+from robot.club import Office
+from robot.committee.add import add_logs
+from robot.committee.commands import VERBS, Command, commands_in
+from robot.committee.decide import Decider, Refused, typed_address
+from robot.committee.status import contest_status, mail_status
 from robot.intake.enter import Origin, answer_again, send_answer
 from robot.intake.incoming import Incoming
 from robot.intake.router import Outcome, record
-from robot.intake.subject import read_subject
-from robot.intake.unpack import Contents
+from robot.ledger.dossier import Dossier
+from robot.ledger.entries import entries
+from robot.ledger.keys import KEY, change_keys, without_keys
 from robot.mail.compose import new_message_id, readdress
-from robot.office.dossier import Dossier
-from robot.office.entries import entries
-from robot.office.keys import KEY, change_keys, without_keys
-from robot.office.office import Office
-from robot.office.status import contest_status, mail_status
-from robot.office.verbs import VERBS, Command, commands_in
+from robot.mail.unpack import Contents
+from robot.review.subject import read_subject
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import adjudicate
 from robot.scoring.model import Row

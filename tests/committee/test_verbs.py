@@ -2,9 +2,9 @@ from datetime import timedelta
 
 import pytest
 
-from robot.office.entries import entries
-from robot.office.keys import KEY
-from robot.office.verbs import commands_in
+from robot.committee.commands import commands_in
+from robot.ledger.entries import entries
+from robot.ledger.keys import KEY
 from robot.scoring.adjudicate import adjudicate
 from tests.harness.club import kinds, only
 from tests.harness.logs import CHAIR, DEPUTY, cabrillo, mail

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from robot.intake.check import check
-from robot.intake.message import read_envelope
-from robot.intake.subject import read_subject
+from robot.mail.message import read_envelope
 from robot.publish.document import as_text
 from robot.publish.words import Words
+from robot.review.check import check
+from robot.review.subject import read_subject
 from robot.rules.categories import named_categories
 from tests.harness.logs import cabrillo, contest, edi, mail
 

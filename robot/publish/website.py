@@ -6,9 +6,9 @@ from datetime import datetime
 from itertools import chain
 
 from robot import __version__
-from robot.office.dossier import CHECKED, PUBLIC, Dossier
-from robot.office.entries import read_version
-from robot.office.office import Office
+from robot.club import Office
+from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
+from robot.ledger.entries import read_version
 from robot.publish.reports import WordedReport
 from robot.publish.site import Entrant, Received, Site, Table
 from robot.store import facts

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from robot.formats import limits
 from robot.formats.model import NotALog
-from robot.intake.identify import identify
+from robot.review.identify import identify
 from robot.rules.contest import Contest
 from robot.scoring.model import Entry
 from robot.text import one_line

@@ -5,9 +5,9 @@ import shutil
 from datetime import timedelta
 from typing import Any
 
-from robot.office.dossier import Dossier
-from robot.office.entries import claimed_score
-from robot.office.office import Office
+from robot.club import Office
+from robot.ledger.dossier import Dossier
+from robot.ledger.entries import claimed_score
 from robot.store import facts, letters, mails
 from robot.store.upkeep import is_running
 

@@ -18,8 +18,8 @@ from robot.formats import limits
 from robot.formats.decode import decode
 from robot.formats.foreign import foreign_kind
 from robot.formats.model import NotALog
-from robot.intake import message
-from robot.intake.body import html_to_text, unflow
+from robot.formats.prose import html_to_text, unflow
+from robot.mail import message
 from robot.text import one_line
 
 UNPACKED_BYTES = 50 * 1024 * 1024

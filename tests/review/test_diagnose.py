@@ -1,8 +1,8 @@
 import pytest
 
-from robot.intake.check import check
 from robot.publish.document import as_text
 from robot.publish.words import Words
+from robot.review.check import check
 from tests.harness.logs import QSOS, cabrillo, contest
 
 SCWC = contest("scwc-2013-1")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from robot.formats import calls
 from robot.formats.model import Log
-from robot.intake.subject import NO_SUBJECT, Subject, read_subject
+from robot.review.subject import NO_SUBJECT, Subject, read_subject
 from robot.rules.categories import header_categories, named_categories, narrowed
 from robot.rules.contest import CHECKLOG, Contest
 from robot.scoring.model import Entry

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
-from robot.office.dossier import CHECKED, Dossier
+from robot.ledger.dossier import CHECKED, Dossier
 from robot.store import letters
 from robot.store.db import Store
 from robot.store.facts import Edition

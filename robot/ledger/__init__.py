@@ -1,0 +1,1 @@
+"""What follows from the facts: the roster, the schedule, what each person was told."""

@@ -1,1 +1,0 @@
-"""What intake, the calendar and the web share: the state of each contest, and the post."""
