@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+QUOTE_MARK = "»"  # stands before every quoted line, so that none is ever read as a log or a verb
 _CYRILLIC = "абвгдђежзијклљмнњопрстћуфхцчџш"
 _LATIN = "a b v g d đ e ž z i j k l lj m n nj o p r s t ć u f h c č dž š"
 _TO_LATIN = {

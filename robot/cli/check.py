@@ -6,6 +6,7 @@ from typing import Any
 
 from robot.cli.output import print_bytes, print_json
 from robot.mail.limits import MAIL_BYTES
+from robot.mail.unpack import open_file
 from robot.publish.csvfiles import as_csv
 from robot.publish.document import as_text
 from robot.publish.words import Words
@@ -44,7 +45,7 @@ def check(args: Namespace) -> int:
 def _answers(file: Path, contest: str | Path | None, subject: str | None) -> list[Answer]:
     rules = load_contest(contest) if contest else None
     with file.open("rb") as stream:
-        return checking.check(file.name, stream.read(MAIL_BYTES + 1), rules, subject)
+        return checking.check(open_file(file.name, stream.read(MAIL_BYTES + 1)), rules, subject)
 
 
 def _as_json(answers: list[Answer], words: Words, language: str) -> dict[str, Any]:

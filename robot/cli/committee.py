@@ -12,8 +12,8 @@ from robot.committee.commands import VERBS, Command, command
 from robot.committee.status import contest_status, mail_status, troubles
 from robot.errors import RobotError
 from robot.formats import calls
-from robot.formats.model import NotALog
-from robot.mail.unpack import Contents, unpack_file
+from robot.formats.contents import Contents
+from robot.mail.unpack import unpack_file
 from robot.publish.csvfiles import as_csv
 from robot.publish.document import as_text
 from robot.review.find import find_logs
@@ -52,10 +52,9 @@ def committee(args: Namespace) -> int:
     if order.verb == "add" and order.words:
         path = Path(args.words[1])
         order = command([order.verb, *args.words[2:]], args.reason)
-        try:
-            attached = unpack_file(path.name, path.read_bytes())
-        except NotALog as error:
-            raise RobotError(office.words.phrase("problem", "en", error.problem, None)) from None
+        attached = unpack_file(path.name, path.read_bytes())
+        if attached.refused:
+            raise RobotError(office.words.phrase("problem", "en", attached.refused, None))
     contest = office.contest(args.contest) if args.contest else _fitting(office, order, attached)
     reply = carry_out(office, contest, [order], _who(), attached)
     context = {"contest": contest, "key": "", **reply_context(office, contest, reply)}

@@ -9,7 +9,7 @@ from robot.club import Office
 from robot.committee.carry_out import carry_out
 from robot.committee.commands import Command
 from robot.errors import RobotError
-from robot.mail.unpack import Contents
+from robot.formats.contents import Contents
 from robot.publish.csvfiles import as_csv
 from robot.publish.website import Website
 from robot.settings import load_settings

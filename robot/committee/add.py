@@ -6,9 +6,9 @@ from datetime import datetime
 from robot.club import Office
 from robot.committee.commands import Command
 from robot.committee.decide import Refused, typed_address
+from robot.formats.contents import Contents
 from robot.intake.enter import Origin, store_version
 from robot.ledger.dossier import Dossier
-from robot.mail.unpack import Contents
 from robot.review.answer import review
 from robot.review.find import find_logs
 from robot.review.subject import read_subject

@@ -10,6 +10,7 @@ from robot.committee.add import add_logs
 from robot.committee.commands import VERBS, Command, commands_in
 from robot.committee.decide import Decider, Refused, typed_address
 from robot.committee.status import contest_status, mail_status
+from robot.formats.contents import Contents
 from robot.intake.enter import Origin, answer_again, send_answer
 from robot.intake.incoming import Incoming
 from robot.intake.router import Outcome, record
@@ -17,7 +18,6 @@ from robot.ledger.dossier import Dossier
 from robot.ledger.entries import entries
 from robot.ledger.keys import KEY, change_keys, without_keys
 from robot.mail.compose import new_message_id, readdress
-from robot.mail.unpack import Contents
 from robot.review.subject import read_subject
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import adjudicate

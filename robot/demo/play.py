@@ -19,7 +19,7 @@ from robot.daemon import Daemon
 from robot.demo import script
 from robot.demo.servers import HOST, USER, Servers
 from robot.errors import RobotError
-from robot.mail.unpack import Contents
+from robot.formats.contents import Contents
 from robot.rules.contest import Contest
 from robot.rules.loader import load_contest
 from robot.text import file_name

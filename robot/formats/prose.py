@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from html import unescape
 
-from robot.publish.document import QUOTE_MARK
+from robot.text import QUOTE_MARK
 
 _TAG = re.compile(r"<(/?)([a-zA-Z][\w:]*|!|\?)[^<>]*>")
 _BREAKS = {"br", "p", "div", "tr", "li", "pre", "h1", "h2", "h3", "table", "blockquote", "hr"}

@@ -5,12 +5,12 @@ from datetime import datetime, timedelta
 
 from robot.club import Office
 from robot.formats import calls
+from robot.formats.contents import File
 from robot.ledger.dossier import Dossier
 from robot.ledger.entries import corrected_log, entry_of, read_version
 from robot.ledger.keys import new_receipt_code
 from robot.ledger.roster import Roster, Standing
 from robot.mail.compose import Thread
-from robot.mail.unpack import File
 from robot.review.answer import Answer, review
 from robot.review.find import Found
 from robot.review.subject import NO_SUBJECT, Subject

@@ -3,14 +3,12 @@
 from functools import cached_property
 
 from robot.club import Office
-from robot.formats.model import NotALog, Problem
 from robot.formats.prose import own_words
 from robot.intake.enter import Origin
 from robot.ledger.keys import receipt_codes
 from robot.mail.compose import Attachment
-from robot.mail.limits import MAIL_BYTES
 from robot.mail.message import read_envelope
-from robot.mail.unpack import Contents, unpack_mail
+from robot.mail.unpack import unpack_mail
 from robot.review.find import Finds, find_logs
 from robot.review.subject import Subject, is_forward, read_subject
 from robot.rules.contest import Contest
@@ -29,13 +27,7 @@ class Incoming:
         self.raw = mails.raw(office.store, stored.id)
         self.envelope = read_envelope(self.raw)
         self.sender = self.envelope.sender
-        self.contents, self._refused = Contents(), list[Problem]()
-        try:
-            if stored.size > MAIL_BYTES:
-                raise NotALog("mail_too_big", limit=MAIL_BYTES >> 20)
-            self.contents = unpack_mail(self.raw)
-        except NotALog as error:
-            self._refused.append(error.problem)
+        self.contents = unpack_mail(self.raw, stored.size)
 
     @cached_property
     def contests(self) -> list[Contest]:
@@ -64,8 +56,7 @@ class Incoming:
         running = any(map(self.is_running, self.contests))
         contests = [c for c in self.contests if not (running and self._is_finished(c))]
         has_entry = any(version.state != "rejected" for version in self.earlier_logs)
-        logs, others = find_logs(self.contents, contests, self.is_reply, not has_entry)
-        return Finds(logs, self._refused + others)
+        return find_logs(self.contents, contests, self.is_reply, not has_entry)
 
     @cached_property
     def replied_to(self) -> Letter | None:

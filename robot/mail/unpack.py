@@ -10,16 +10,17 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from email.message import Message
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 from robot.formats import limits
+from robot.formats.contents import Contents, File
 from robot.formats.decode import decode
 from robot.formats.foreign import foreign_kind
 from robot.formats.model import NotALog
 from robot.formats.prose import html_to_text, unflow
 from robot.mail import message
+from robot.mail.limits import MAIL_BYTES
 from robot.text import one_line
 
 UNPACKED_BYTES = 50 * 1024 * 1024
@@ -38,38 +39,39 @@ _NO_CONTENT = re.compile(r"(?i)(^|/)(__MACOSX/|\._|\.DS_Store|Thumbs\.db)|\.(p7s
 logging.getLogger("tnefparse").setLevel(logging.CRITICAL)
 
 
-class File(NamedTuple):
-    name: str
-    data: bytes
-    charset: str = ""
-    fault: NotALog | None = None  # why it could not be opened
-
-
-@dataclass
-class Contents:
-    bodies: list[str] = field(default_factory=list)  # the mail's own text, plain before HTML
-    files: list[File] = field(default_factory=list)
-
-    @property
-    def body(self) -> str:
-        return next((body for body in self.bodies if body.strip()), "")
-
-
 def is_mail(data: bytes) -> bool:
     head = re.split(rb"\r?\n\r?\n", data[:65536], maxsplit=1)[0]
     return bool(_MAIL.search(head)) and not re.search(rb"(?im)^(QSO:|START-OF-LOG|\[REG)", head)
 
 
-def unpack_mail(raw: bytes) -> Contents:
-    """Raises `NotALog` when a limit is passed."""
-    unpacker = _Unpacker()
-    unpacker.part(message.parse(raw), 0, own=True)
-    return unpacker.contents
+def open_file(name: str, data: bytes) -> Contents:
+    """A file that may be a saved mail, an archive or a log."""
+    if is_mail(data) or name.lower().endswith(".eml"):
+        contents = unpack_mail(data, len(data))
+        contents.subject = message.read_envelope(data).subject
+        return contents
+    return unpack_file(name or "log", data)
+
+
+def unpack_mail(raw: bytes, size: int) -> Contents:
+    """`size` is the server's figure, since of a mail that is too large only the top is at hand."""
+    if size > MAIL_BYTES:
+        return Contents(refused=NotALog("mail_too_big", limit=MAIL_BYTES >> 20).problem)
+    return _within_limits(lambda unpacker: unpacker.part(message.parse(raw), 0, own=True))
 
 
 def unpack_file(name: str, data: bytes) -> Contents:
+    if len(data) > MAIL_BYTES:
+        return Contents(refused=NotALog("file_too_big", limit=MAIL_BYTES >> 20).problem)
+    return _within_limits(lambda unpacker: unpacker.file(File(one_line(name, 100), data), 0))
+
+
+def _within_limits(work: Callable[["_Unpacker"], None]) -> Contents:
     unpacker = _Unpacker()
-    unpacker.file(File(one_line(name, 100), data), 0)
+    try:
+        work(unpacker)
+    except NotALog as error:
+        return Contents(refused=error.problem)
     return unpacker.contents
 
 

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-QUOTE_MARK = "»"  # stands before every quoted line, so that none is ever read as a log or a verb
+from robot.text import QUOTE_MARK
+
 _MARK = f"\x00{os.urandom(8).hex()}"
 
 Block = list[Any]  # its kind, then its content

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from typing import Literal
+from typing import Literal, Protocol
 
 from robot.formats.model import Problem
 from robot.review.diagnose import can_be_scored, diagnose
@@ -13,11 +13,15 @@ from robot.review.subject import Subject
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import claim
 from robot.scoring.model import Entry
-from robot.store.facts import Version
 
 Kind = Literal["accepted", "checklog", "needs-answer", "held", "rejected"]
 _SEVERITIES = ("error", "warning", "note")
 _ABOUT_THE_LINE = ("reading", "words", "value", "date")
+
+
+class EarlierLog(Protocol):
+    arrived: datetime
+    qsos: int
 
 
 @dataclass
@@ -35,8 +39,8 @@ class Answer:
     arrived: datetime | None = None
     deadline: datetime | None = None
     time_left: timedelta | None = None
-    replaces: Version | None = None
-    stands: Version | None = None  # the earlier log that remains the entry
+    replaces: EarlierLog | None = None
+    stands: EarlierLog | None = None  # the earlier log that remains the entry
     earlier_category: str = ""
 
     @property

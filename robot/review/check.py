@@ -1,9 +1,7 @@
 """Checks a file or a mail without storing anything: `logrobot check` and the practice upload."""
 
-from robot.formats.model import DAY, NO_TIME, Log, NotALog, Problem
-from robot.mail.limits import MAIL_BYTES
-from robot.mail.message import read_envelope
-from robot.mail.unpack import is_mail, unpack_file, unpack_mail
+from robot.formats.contents import Contents
+from robot.formats.model import DAY, NO_TIME, Log, Problem
 from robot.review.answer import Answer, refusal, review
 from robot.review.find import find_logs
 from robot.review.subject import read_subject
@@ -11,24 +9,14 @@ from robot.rules.contest import Contest
 
 
 def check(
-    name: str,
-    data: bytes,
+    contents: Contents,
     contest: Contest | None = None,
     subject: str | None = None,
     any_day: bool = False,
 ) -> list[Answer]:
     """One answer for each log, or one refusal. `any_day` is for practice before the contest."""
-    mail = is_mail(data) or name.lower().endswith(".eml")
-    if subject is None:
-        subject = read_envelope(data).subject if mail else ""
-    parsed = read_subject(subject, contest)
-    try:
-        if len(data) > MAIL_BYTES:
-            raise NotALog("mail_too_big" if mail else "file_too_big", limit=MAIL_BYTES >> 20)
-        contents = unpack_mail(data) if mail else unpack_file(name or "log", data)
-        logs, others = find_logs(contents, [contest] if contest else [], parsed.is_reply)
-    except NotALog as error:
-        logs, others = [], [error.problem]
+    parsed = read_subject(contents.subject if subject is None else subject, contest)
+    logs, others = find_logs(contents, [contest] if contest else [], parsed.is_reply)
     if not logs:
         call = parsed.calls[0] if parsed.calls else ""
         return [refusal(contest, others or [Problem("no_attachment", "error")], call)]

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from robot.formats import limits
+from robot.formats.contents import Contents, File
 from robot.formats.model import DAY, NO_TIME, Log, NotALog, Problem
 from robot.formats.prose import own_words, unquoted
 from robot.formats.reader import Reader
-from robot.mail.unpack import Contents, File
 from robot.rules.contest import Contest
 
 _CLOUD = re.compile(
@@ -40,7 +40,7 @@ def find_logs(
     already, such lines are a remark about it.
     """
     logs: list[Found] = []
-    others: list[Problem] = []
+    others = [contents.refused] if contents.refused else []
     seen: set[tuple[object, ...]] = set()
     for file in contents.files:
         try:

@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 
 from robot.club import Office
 from robot.formats import calls
-from robot.formats.model import NotALog, Problem
+from robot.formats.model import Problem
 from robot.intake.enter import Origin, enter
 from robot.ledger.keys import receipt_codes
-from robot.mail.unpack import unpack_file
+from robot.mail.unpack import open_file, unpack_file
 from robot.review.answer import Answer, refusal
 from robot.review.check import check
 from robot.review.find import find_logs
@@ -41,7 +41,8 @@ class Form:
 
 def practise(contest: Contest, form: Form, now: datetime) -> list[Answer]:
     _check_form(contest, form)
-    return check(form.file_name, form.data, contest, form.category, any_day=now < contest.start)
+    contents = open_file(form.file_name, form.data)
+    return check(contents, contest, form.category, any_day=now < contest.start)
 
 
 def upload(
@@ -52,10 +53,7 @@ def upload(
     _check_form(contest, form)
     if not is_address(email := form.email.strip().lower()):
         raise FormError("email")
-    try:
-        logs, others = find_logs(unpack_file(form.file_name or "log", form.data), [contest])
-    except NotALog as error:
-        logs, others = [], [error.problem]
+    logs, others = find_logs(unpack_file(form.file_name or "log", form.data), [contest])
     if not logs:
         return [refusal(contest, others or [Problem("not_a_log", "error")])]
     origin = Origin("web", email, now, codes=receipt_codes(form.code), language=language)

@@ -12,7 +12,7 @@ from robot.committee.commands import command
 from robot.committee.status import contest_status
 from robot.daemon import Daemon
 from robot.demo.simulate import log_text, simulate
-from robot.mail.unpack import Contents
+from robot.formats.contents import Contents
 from tests.harness.logs import CHAIR, MAILBOX, cabrillo, mail
 
 

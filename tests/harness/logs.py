@@ -4,6 +4,8 @@ from email.message import EmailMessage
 from email.utils import make_msgid
 from functools import cache
 
+from robot.mail.unpack import open_file
+from robot.review import check as checking
 from robot.review.identify import identify
 from robot.rules.loader import find_contest, load_contest
 from robot.scoring.adjudicate import adjudicate
@@ -73,3 +75,7 @@ def results_of(rules, *logs):
 def verdicts(results, call):
     entry = next(entry for entry in results.entries if entry.station == call)
     return [line.verdict for line in sorted(entry.lines, key=lambda line: line.qso.line)]
+
+
+def check(name, data, rules=None, subject=None):
+    return checking.check(open_file(name, data), rules, subject)

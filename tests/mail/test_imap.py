@@ -42,7 +42,7 @@ def test_moving_a_mail_or_renumbering_a_folder_causes_no_second_answer(club):
 
 def test_old_mail_and_oversized_mail_are_not_downloaded(club, monkeypatch):
     monkeypatch.setattr(imap, "MAIL_BYTES", 5000)
-    monkeypatch.setattr("robot.intake.incoming.MAIL_BYTES", 5000)
+    monkeypatch.setattr("robot.mail.unpack.MAIL_BYTES", 5000)
     for _ in range(5):
         club.deliver(mail(files=[cabrillo()]), club.contest.start - timedelta(days=30))
     (letter,) = club.send(files=[cabrillo(), bytes(9000)])

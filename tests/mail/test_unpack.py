@@ -8,8 +8,7 @@ import pytest
 
 from robot.formats.prose import own_words
 from robot.mail.message import read_envelope
-from robot.review.check import check
-from tests.harness.logs import cabrillo, contest, mail
+from tests.harness.logs import cabrillo, check, contest, mail
 
 LOG = cabrillo(name="Đorđe")
 PICTURE = b"\x89PNG\r\n\x1a\n"

@@ -2,8 +2,7 @@ import pytest
 
 from robot.publish.document import as_text
 from robot.publish.words import Words
-from robot.review.check import check
-from tests.harness.logs import QSOS, cabrillo, contest
+from tests.harness.logs import QSOS, cabrillo, check, contest
 
 SCWC = contest("scwc-2013-1")
 CALLS = ("DL2BBB", "OK3CCC", "HA4DDD", "S55EEE", "LZ6FFF", "YO7GGG")

@@ -1,7 +1,6 @@
 import pytest
 
-from robot.review.check import check
-from tests.harness.logs import cabrillo, contest
+from tests.harness.logs import cabrillo, check, contest
 
 SUMADIJA, JUBILEJ, BEOGRAD = "sumadija-kup-2015", "yu70hfg-jubilej-2020", "beogradski-pobednik-2018"
 

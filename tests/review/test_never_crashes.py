@@ -10,10 +10,9 @@ from hypothesis import strategies as st
 from robot.mail.message import read_envelope
 from robot.publish.document import as_text
 from robot.publish.words import Words
-from robot.review.check import check
 from robot.review.subject import read_subject
 from robot.rules.categories import named_categories
-from tests.harness.logs import cabrillo, contest, edi, mail
+from tests.harness.logs import cabrillo, check, contest, edi, mail
 
 WORDS = Words()
 PIECES = [
