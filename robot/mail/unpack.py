@@ -119,7 +119,7 @@ class _Unpacker:
             return
         try:
             members = self._members(file)
-        except (*_BROKEN, RuntimeError, ValueError, OverflowError):  # damaged, or with a password
+        except (*_BROKEN, RuntimeError, ValueError, OverflowError, IndexError):  # or a password
             self.contents.files.append(file._replace(fault=NotALog("broken_archive")))
             return
         if members is not None:
