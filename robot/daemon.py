@@ -18,14 +18,13 @@ from apscheduler.schedulers.background import BackgroundScheduler
 
 from robot.calendar.agenda import do_heavy_work, do_light_work, waits_for_mailbox
 from robot.clock import Clock
-from robot.club import Office
+from robot.club import Club
 from robot.committee.status import PARTS, trouble_with
 from robot.errors import RobotError
 from robot.intake.router import process_new
 from robot.mail.imap import Mailbox
 from robot.mail.oauth import Tokens
 from robot.mail.smtp import Outbox
-from robot.publish.website import Website
 from robot.store import mails
 from robot.text import one_line
 
@@ -42,17 +41,14 @@ def start_logging() -> None:
 
 
 class Daemon:
-    def __init__(self, office: Office) -> None:
-        settings = office.settings
-        self.office, self.stop = office, threading.Event()
+    def __init__(self, club: Club) -> None:
+        settings = club.settings
+        self.club, self.stop = club, threading.Event()
         self._tokens = (
-            Tokens(settings.oauth2, settings.data, office.clock) if settings.oauth2 else None
+            Tokens(settings.oauth2, settings.data, club.clock) if settings.oauth2 else None
         )
         self.mailbox = Mailbox(settings.imap, self._tokens)
-        self.outbox = Outbox(
-            settings.smtp, office.address, office.store, office.clock, self._tokens
-        )
-        self.website = Website(office)
+        self.outbox = Outbox(settings.smtp, club.post.address, club.store, club.clock, self._tokens)
         self._wake = {part: threading.Event() for part in PARTS}
         self._in_own_process = False
 
@@ -71,7 +67,7 @@ class Daemon:
 
     def run(self) -> None:
         """Until `stop` is set. A letter that is on its way is finished first."""
-        settings, self._in_own_process = self.office.settings, True
+        settings, self._in_own_process = self.club.settings, True
         scheduler = BackgroundScheduler(
             timezone=UTC, job_defaults={"misfire_grace_time": None, "coalesce": True}
         )
@@ -80,7 +76,7 @@ class Daemon:
             if settings.web:
                 from robot.web.server import serving
 
-                stack.enter_context(serving(self.office, self.website, self._wake["smtp"].set))
+                stack.enter_context(serving(self.club, self._wake["smtp"].set))
             for part, wake in self._wake.items():
                 seconds = settings.imap.poll_seconds
                 seconds = seconds if part == "imap" else min(seconds, _TICK_SECONDS)
@@ -93,8 +89,8 @@ class Daemon:
                 threading.Thread(target=self._listen, daemon=True).start()
             log.info(
                 "watching %s for %s",
-                self.office.address,
-                ", ".join(c.id for c in self.office.contests),
+                self.club.post.address,
+                ", ".join(c.id for c in self.club.ledger.contests),
             )
             self.stop.wait()
             scheduler.shutdown()
@@ -111,38 +107,38 @@ class Daemon:
 
     def _imap(self) -> None:
         try:
-            if contests := self.office.live_contests():
+            if contests := self.club.ledger.live_contests(self.club.clock()):
                 since = min(contest.start for contest in contests)
-                self.mailbox.fetch(self.office.store, since, self.office.clock, self.stop)
+                self.mailbox.fetch(self.club.store, since, self.club.clock, self.stop)
             else:
-                self.office.store.set("fetched until", self.office.clock())
+                self.club.store.set("fetched until", self.club.clock())
         finally:  # what was stored before a connection broke deserves its answer
-            process_new(self.office, self.stop, self._wake["smtp"].set)
+            process_new(self.club.ledger, self.club.post, self.stop, self._wake["smtp"].set)
         self._wake["calendar"].set()
 
     def _smtp(self) -> None:
         self.outbox.send(self.stop)
 
     def _calendar(self) -> None:
-        if waits_for_mailbox(self.office):
+        if waits_for_mailbox(self.club.ledger, self.club.clock()):
             self._wake["imap"].set()
-        if do_light_work(self.office):
+        if do_light_work(self.club.ledger, self.club.post, self.club.website):
             if self._in_own_process:
                 self._in_child()
             else:
-                do_heavy_work(self.office)
+                do_heavy_work(self.club.ledger, self.club.post, self.club.website)
             self._wake["site"].set()
             self._wake["imap"].set()  # mail may have waited for a command
         self._wake["smtp"].set()
 
     def _site(self) -> None:
-        self.website.refresh_front()
+        self.club.website.refresh_front()
 
     def _in_child(self) -> None:
         """Scoring in a process of its own slows no receipt, and its memory goes back after."""
         context = multiprocessing.get_context("spawn")
         receive, send = context.Pipe(duplex=False)
-        child = context.Process(target=_child, args=(self.office.config, self.office.clock, send))
+        child = context.Process(target=_child, args=(self.club.config, self.club.clock, send))
         with receive, send:
             child.start()
             while child.is_alive():
@@ -163,11 +159,11 @@ class Daemon:
         except Exception as error:
             trouble = _describe(error)
         with suppress(sqlite3.Error, OSError):  # on a full disk the log line must do
-            known = trouble_with(self.office, part)
+            known = trouble_with(self.club.store, part)
             if trouble != known.get("error", ""):
-                since = known.get("since", self.office.clock().isoformat())
+                since = known.get("since", self.club.clock().isoformat())
                 record = {"since": since, "error": trouble} if trouble else {}
-                self.office.store.set(f"trouble {part}", json.dumps(record))
+                self.club.store.set(f"trouble {part}", json.dumps(record))
                 if not trouble:
                     log.info("%s works again", part)
         return trouble
@@ -188,7 +184,7 @@ class Daemon:
 
     def _listen(self) -> None:
         """IDLE only hurries the poll, so its failures need no alert of their own."""
-        mailbox, pause = Mailbox(self.office.settings.imap, self._tokens), 0.0
+        mailbox, pause = Mailbox(self.club.settings.imap, self._tokens), 0.0
         while not self.stop.wait(pause):
             began = time.monotonic()
             with suppress(RobotError):
@@ -197,7 +193,7 @@ class Daemon:
         mailbox.close()
 
     def _progress(self) -> object:
-        store = self.office.store
+        store = self.club.store
         return store.value("SELECT count(*) FROM editions"), mails.in_state(store, "new", 1)
 
 
@@ -222,7 +218,8 @@ def _child(config: Path, clock: Clock, failure: multiprocessing.connection.Conne
     start_logging()
     os.nice(10)
     try:
-        do_heavy_work(Office(config, clock))
+        club = Club(config, clock)
+        do_heavy_work(club.ledger, club.post, club.website)
     except Exception as error:
         failure.send(_describe(error))
         raise SystemExit(1) from None

@@ -1,10 +1,11 @@
 """Queues an edition's letters, one entrant at a time, so that it can stop and go on anywhere."""
 
-from robot.club import Office
 from robot.ledger.dossier import CHECKED, Dossier
+from robot.ledger.ledger import Ledger
 from robot.mail.compose import Attachment
 from robot.publish.csvfiles import as_csv, results_csv
 from robot.publish.diploma import diploma
+from robot.publish.post import Post
 from robot.publish.reports import WordedReport, stem
 from robot.rules.contest import Contest
 from robot.scoring.model import Row
@@ -15,8 +16,8 @@ from robot.store.facts import Edition, Sheet
 _TABLE_ROWS = 60  # a longer category is cut to its top and the entrant's own row
 
 
-def queue_letters(office: Office, dossier: Dossier, edition: Edition) -> None:
-    store, contest = office.store, dossier.contest
+def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, edition: Edition) -> None:
+    store, contest = ledger.store, dossier.contest
     rows = facts.rows(store, edition.id)
     earlier = [e for e in dossier.editions if e.stage == "official" and e.id < edition.id]
     corrected = earlier[-1] if earlier else None
@@ -25,7 +26,7 @@ def queue_letters(office: Office, dossier: Dossier, edition: Edition) -> None:
     by_category: dict[str, list[Row]] = {}
     for row in rows:
         by_category.setdefault(row.category, []).append(row)
-    schedule = office.schedule(dossier)
+    schedule = ledger.schedule(dossier, post.clock())
     opens_appeals = edition.stage == dossier.timetable.appeals_after
     common = {
         "appeals_end": schedule.appeals_end() if opens_appeals else None,
@@ -37,7 +38,7 @@ def queue_letters(office: Office, dossier: Dossier, edition: Edition) -> None:
     for sheets in facts.sheets(store, edition.id):
         station = sheets[0].station
         winners += [sheet for sheet in sheets if sheet.report.row.award or station in drawn]
-        files = {sheet.id: _files(office, contest, edition, sheet) for sheet in sheets}
+        files = {sheet.id: _files(ledger, post, contest, edition, sheet) for sheet in sheets}
         before = facts.sheets_of(store, corrected.id, station) if corrected else []
         if corrected and (_gist(before), station in drawn_before) == (
             _gist(sheets),
@@ -52,7 +53,7 @@ def queue_letters(office: Office, dossier: Dossier, edition: Edition) -> None:
                 "tables": [_table(by_category[s.report.row.category], s.report.row) for s in own],
                 "before": [sheet.report.row for sheet in before],
             }
-            office.post(
+            post.send(
                 "correction" if before else edition.stage,
                 f"results:{edition.id}:{station}:{recipient}",
                 recipient,
@@ -65,19 +66,21 @@ def queue_letters(office: Office, dossier: Dossier, edition: Edition) -> None:
             )
     with store.transaction():
         if edition.stage == "official":
-            _tell_committee(office, contest, edition, rows, winners, drawn, bool(corrected))
+            _tell_committee(ledger, post, contest, edition, rows, winners, drawn, bool(corrected))
         store.update("editions", edition.id, queued=True)
 
 
-def _files(office: Office, contest: Contest, edition: Edition, sheet: Sheet) -> list[Attachment]:
+def _files(
+    ledger: Ledger, post: Post, contest: Contest, edition: Edition, sheet: Sheet
+) -> list[Attachment]:
     if edition.stage not in CHECKED:
         return []
     report, language = sheet.report, contest.language_for(sheet.station)
-    files = [WordedReport(office.words, contest, report).file(language)]
+    files = [WordedReport(post.words, contest, report).file(language)]
     if edition.stage == "official" and report.row.diploma:
-        if not (pdf := facts.diploma(office.store, sheet.id)):
-            pdf = diploma(office.words, contest, report.row, report.name, language)
-            office.store.update("sheets", sheet.id, diploma=pdf)
+        if not (pdf := facts.diploma(ledger.store, sheet.id)):
+            pdf = diploma(post.words, contest, report.row, report.name, language)
+            ledger.store.update("sheets", sheet.id, diploma=pdf)
         files.append((f"diploma-{stem(report.row)}.pdf", pdf))
     return files
 
@@ -114,7 +117,8 @@ def _drawn(contest: Contest, rows: list[Row], edition: Edition) -> list[str]:
 
 
 def _tell_committee(
-    office: Office,
+    ledger: Ledger,
+    post: Post,
     contest: Contest,
     edition: Edition,
     rows: list[Row],
@@ -132,7 +136,7 @@ def _tell_committee(
         for r in [sheet.report.row]
     ]
     head = ("prize", "category", "place", "call", "name", "postal_address", "mail_address")
-    office.tell_committee(
+    post.tell_committee(
         "awards",
         f"awards:{edition.id}",
         contest,

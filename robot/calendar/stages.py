@@ -3,13 +3,14 @@
 import logging
 from collections.abc import Iterator
 
-from robot.club import Office
 from robot.committee.commands import VERBS
 from robot.committee.status import contest_status, mail_status
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.entries import entries
+from robot.ledger.ledger import Ledger
 from robot.ledger.schedule import PREVIEW
 from robot.publish.csvfiles import results_csv
+from robot.publish.post import Post
 from robot.scoring.adjudicate import Results, adjudicate, claim
 from robot.scoring.findings import findings, missing_logs
 from robot.scoring.model import Entry, Row
@@ -22,10 +23,10 @@ log = logging.getLogger(__name__)
 _TOLD_TO_THE_ENTRANT = ("category", "checklog", "disqualify", "credit", "void", "shift", "sent")
 
 
-def publish(office: Office, dossier: Dossier, stage: str) -> None:
+def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
     """Does nothing if the facts change while the results are worked out: it is still due then."""
     contest = dossier.contest
-    logs = entries(office.store, dossier)
+    logs = entries(ledger.store, dossier)
     context: dict[str, object] = {}
     sheets: list[Sheet] = []
     if stage in ("summary", "claimed"):
@@ -43,8 +44,8 @@ def publish(office: Office, dossier: Dossier, stage: str) -> None:
         else:
             context = {"findings": findings(results), "stage": stage.removeprefix(PREVIEW)}
     rows = [row for row, _ in table]
-    with office.store.transaction():
-        now = office.dossier(contest)
+    with ledger.store.transaction():
+        now = ledger.dossier(contest)
         if (now.digest, now.all_decisions, now.all_editions, now.appeals) != (
             dossier.digest,
             dossier.all_decisions,
@@ -52,43 +53,43 @@ def publish(office: Office, dossier: Dossier, stage: str) -> None:
             dossier.appeals,
         ):
             return
-        edition = _freeze(office, dossier, stage, rows, sheets)
+        edition = _freeze(ledger, post, dossier, stage, rows, sheets)
         if context:
-            _tell_committee(office, edition, rows, context)
+            _tell_committee(ledger, post, edition, rows, context)
     log.info("%s: %s, with %d entries", contest.id, stage, len(rows))
 
 
 def _freeze(
-    office: Office, dossier: Dossier, stage: str, rows: list[Row], sheets: list[Sheet]
+    ledger: Ledger, post: Post, dossier: Dossier, stage: str, rows: list[Row], sheets: list[Sheet]
 ) -> Edition:
     edition = Edition(
         contest=dossier.contest.id,
         stage=stage,
         closes=dossier.timetable.closes,
-        at=office.clock(),
+        at=post.clock(),
         facts=dossier.digest,
         queued=stage == "summary" or stage.startswith(PREVIEW),
     )
     if stage == "official" and dossier.contest.rules.draw:
         first = dossier.edition("official")  # a correction does not draw again
         edition.seed = first.seed if first else draw_seed(rows)
-    edition.id = office.store.insert("editions", edition, rows=rows)
+    edition.id = ledger.store.insert("editions", edition, rows=rows)
     for sheet in sheets:
         sheet.edition = edition.id
-        office.store.insert("sheets", sheet)
+        ledger.store.insert("sheets", sheet)
     return edition
 
 
 def _tell_committee(
-    office: Office, edition: Edition, rows: list[Row], context: dict[str, object]
+    ledger: Ledger, post: Post, edition: Edition, rows: list[Row], context: dict[str, object]
 ) -> None:
-    contest = office.contest(edition.contest)
-    dossier = office.dossier(contest)
+    contest = ledger.contest(edition.contest)
+    dossier = ledger.dossier(contest)
     template = "summary" if edition.stage == "summary" else "preview"
     context |= {
         "rows": rows,
-        "status": contest_status(office, dossier),
-        "mail": mail_status(office),
+        "status": contest_status(ledger, dossier, post.clock()),
+        "mail": mail_status(ledger, post.settings, post.clock()),
         "troubled": [
             (standing.version.call, codes)
             for _, standing in sorted(dossier.roster.entries.items())
@@ -104,7 +105,7 @@ def _tell_committee(
     }
     attachment = f"{contest.id}-{template}.csv", results_csv(rows)
     key = f"{template}:{edition.id}"
-    office.tell_committee(
+    post.tell_committee(
         template, key, contest, context, attachments=[attachment], edition=edition.id
     )
 

@@ -7,7 +7,7 @@ from argparse import Namespace
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from robot.club import Office
+from robot.club import Club
 from robot.errors import RobotError
 from robot.mail.oauth import Tokens
 
@@ -15,11 +15,11 @@ _WAIT_SECONDS = 900
 
 
 def authorise(args: Namespace) -> int:
-    office = Office(args.config)
-    settings = office.settings
+    club = Club(args.config)
+    settings = club.settings
     if not settings.oauth2:
         raise RobotError(f"{args.config} has no [oauth2] section. See docs/setup.md.")
-    tokens, landed = Tokens(settings.oauth2, settings.data, office.clock), queue.Queue[str]()
+    tokens, landed = Tokens(settings.oauth2, settings.data, club.clock), queue.Queue[str]()
 
     class Landing(BaseHTTPRequestHandler):
         def do_GET(self) -> None:

@@ -6,7 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from robot.cli.output import print_bytes, print_json
-from robot.club import Office
+from robot.club import Club
 from robot.committee.carry_out import carry_out, reply_context
 from robot.committee.commands import VERBS, Command, command
 from robot.committee.status import contest_status, mail_status, troubles
@@ -23,30 +23,42 @@ _ENTRY = ("call", "category", "status", "qsos", "claimed_score", "arrived", "add
 
 
 def status(args: Namespace) -> int:
-    office = Office(args.config)
-    contests = [(c, contest_status(office, office.dossier(c))) for c in office.contests]
+    club = Club(args.config)
+    contests = [
+        (c, contest_status(club.ledger, club.ledger.dossier(c), club.clock()))
+        for c in club.ledger.contests
+    ]
     if args.json:
-        print_json({"contests": [found for _, found in contests], "mail": mail_status(office)})
+        print_json(
+            {
+                "contests": [found for _, found in contests],
+                "mail": mail_status(club.ledger, club.settings, club.clock()),
+            }
+        )
     elif args.csv:
         rows = [(c.id, *(e[key] for key in _ENTRY)) for c, s in contests for e in s["entries"]]
         print_bytes(as_csv(("contest", *_ENTRY), rows))
     else:
-        context = {"contests": contests, "mail": mail_status(office)}
-        print(as_text(office.words.document("status.j2", args.language, **context)), end="")
+        context = {
+            "contests": contests,
+            "mail": mail_status(club.ledger, club.settings, club.clock()),
+        }
+        print(as_text(club.words.document("status.j2", args.language, **context)), end="")
     return 0
 
 
 def health(args: Namespace) -> int:
-    found = troubles(Office(args.config))
+    club = Club(args.config)
+    found = troubles(club.ledger, club.settings, club.clock())
     print("\n".join(found) or "The robot is well.")
     return 1 if found else 0
 
 
 def committee(args: Namespace) -> int:
-    office, order = Office(args.config), command(args.words, args.reason)
+    club, order = Club(args.config), command(args.words, args.reason)
     if order.verb == "help":
         for name, verb in VERBS.items():
-            print(f"{verb.form:<42}{office.words.phrase('verb_help', args.language, name)}")
+            print(f"{verb.form:<42}{club.words.phrase('verb_help', args.language, name)}")
         return 0
     attached = Contents()
     if order.verb == "add" and order.words:
@@ -54,23 +66,27 @@ def committee(args: Namespace) -> int:
         order = command([order.verb, *args.words[2:]], args.reason)
         attached = unpack_file(path.name, path.read_bytes())
         if attached.refused:
-            raise RobotError(office.words.phrase("problem", "en", attached.refused, None))
-    contest = office.contest(args.contest) if args.contest else _fitting(office, order, attached)
-    reply = carry_out(office, contest, [order], _who(), attached)
-    context = {"contest": contest, "key": "", **reply_context(office, contest, reply)}
+            raise RobotError(club.words.phrase("problem", "en", attached.refused, None))
+    contest = club.ledger.contest(args.contest) if args.contest else _fitting(club, order, attached)
+    reply = carry_out(club.ledger, club.post, contest, [order], _who(), attached)
+    context = {
+        "contest": contest,
+        "key": "",
+        **reply_context(club.ledger, club.post, contest, reply),
+    }
     print(
-        as_text(office.words.document("letters/committee/command.j2", args.language, **context)),
+        as_text(club.words.document("letters/committee/command.j2", args.language, **context)),
         end="",
     )
     return 1 if reply.refused else 0
 
 
-def _fitting(office: Office, order: Command, attached: Contents) -> Contest:
+def _fitting(club: Club, order: Command, attached: Contents) -> Contest:
     """The one contest that the command can be about."""
-    fitting = office.live_contests() or office.contests
+    fitting = club.ledger.live_contests(club.clock()) or club.ledger.contests
     if order.verb in ("resend", "retry", "new-keys") or order.verb not in VERBS:
         return fitting[0]
-    dossiers = [office.dossier(contest) for contest in fitting]
+    dossiers = [club.ledger.dossier(contest) for contest in fitting]
     if attached.files:
         return next((f.contest for f in find_logs(attached, fitting).logs if f.contest), fitting[0])
     if " CALL" in VERBS[order.verb].form and order.words:
@@ -83,14 +99,14 @@ def _fitting(office: Office, order: Command, attached: Contents) -> Contest:
     elif order.verb == "undo":
         found = [d for d in dossiers for x in d.all_decisions if order.words in ([], [str(x.id)])]
     else:
-        now = office.clock()
+        now = club.clock()
         found = [
             d for d in dossiers if d.contest.start <= now and (d.held or not d.edition("official"))
         ]
     ids = list(dict.fromkeys(dossier.contest.id for dossier in found or dossiers))
     if len(ids) > 1:
         raise RobotError(f"Several contests fit. Add --contest with one of: {', '.join(ids)}.")
-    return office.contest(ids[0])
+    return club.ledger.contest(ids[0])
 
 
 def _who() -> str:

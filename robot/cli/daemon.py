@@ -3,20 +3,20 @@
 import sys
 from argparse import Namespace
 
-from robot.club import Office
+from robot.club import Club
 from robot.daemon import Daemon, start_logging
 from robot.errors import RobotError
 from robot.store.upkeep import only_robot
 
 
 def run(args: Namespace) -> int:
-    office = Office(args.config)
-    for server in (office.settings.imap, office.settings.smtp):
+    club = Club(args.config)
+    for server in (club.settings.imap, club.settings.smtp):
         server.password()  # a missing one is a fault of the settings, not an outage
     start_logging()
-    with only_robot(office.settings.data):
-        office.store.set("runs as", "once" if args.once else "daemon")
-        daemon = Daemon(office)
+    with only_robot(club.settings.data):
+        club.store.set("runs as", "once" if args.once else "daemon")
+        daemon = Daemon(club)
         daemon.stop_on_signals()
         if not args.once:
             daemon.run()

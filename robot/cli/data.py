@@ -5,20 +5,19 @@ from argparse import Namespace
 from pathlib import Path
 
 from robot.clock import system_clock
-from robot.club import Office
+from robot.club import Club
 from robot.committee.carry_out import carry_out
 from robot.committee.commands import Command
 from robot.errors import RobotError
 from robot.formats.contents import Contents
 from robot.publish.csvfiles import as_csv
-from robot.publish.website import Website
 from robot.settings import load_settings
 from robot.store import facts, letters, upkeep
 from robot.text import file_name
 
 
 def backup(args: Namespace) -> int:
-    upkeep.backup(Office(args.config).store, args.file)
+    upkeep.backup(Club(args.config).store, args.file)
     print(f"Wrote {args.file}. It holds personal data: keep it private.")
     return 0
 
@@ -26,14 +25,19 @@ def backup(args: Namespace) -> int:
 def restore(args: Namespace) -> int:
     aside = upkeep.restore(args.file, load_settings(args.config).data, system_clock())
     print(f"Restored {args.file}. Mail that came after it will be read and answered again.")
-    office = Office(args.config)
-    now = office.clock()
-    office.store.set("restored", now)
-    for dossier in map(office.dossier, office.live_contests()):
+    club = Club(args.config)
+    now = club.clock()
+    club.store.set("restored", now)
+    for dossier in map(club.ledger.dossier, club.ledger.live_contests(club.clock())):
         # The robot no longer knows which results went out since, so a person must look first.
         if dossier.timetable.closes <= now and not dossier.edition("official"):
             carry_out(
-                office, dossier.contest, [Command("hold", [], "restored")], "restore", Contents()
+                club.ledger,
+                club.post,
+                dossier.contest,
+                [Command("hold", [], "restored")],
+                "restore",
+                Contents(),
             )
             print(
                 f"The results of {dossier.contest.id} are held. Run the robot, compare its status"
@@ -45,13 +49,13 @@ def restore(args: Namespace) -> int:
 
 
 def export(args: Namespace) -> int:
-    office, count = Office(args.config), 0
+    club, count = Club(args.config), 0
     args.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    for contest in office.contests:
-        dossier, listed = office.dossier(contest), []
+    for contest in club.ledger.contests:
+        dossier, listed = club.ledger.dossier(contest), []
         used = {standing.version.id: standing for standing in dossier.roster.entries.values()}
         for version in dossier.versions:
-            if not (data := facts.log_data(office.store, version.id)):
+            if not (data := facts.log_data(club.store, version.id)):
                 continue
             standing = used.get(version.id)
             ending = "edi" if contest.rules.format == "edi" else "log"
@@ -75,12 +79,17 @@ def export(args: Namespace) -> int:
 
 
 def erase(args: Namespace) -> int:
-    office = Office(args.config)
-    contest = office.contest(args.contest)
-    dossier = office.dossier(contest)
-    unsent = letters.where(office.store, "state = 'waiting' AND contest = ? LIMIT 1", contest.id)
+    club = Club(args.config)
+    contest = club.ledger.contest(args.contest)
+    dossier = club.ledger.dossier(contest)
+    unsent = letters.where(club.store, "state = 'waiting' AND contest = ? LIMIT 1", contest.id)
     official = dossier.edition("official")
-    if not official or not official.queued or unsent or office.schedule(dossier).steps():
+    if (
+        not official
+        or not official.queued
+        or unsent
+        or club.ledger.schedule(dossier, club.clock()).steps()
+    ):
         raise RobotError(
             f"{contest.id} is not finished. Erase it after its last letters have gone."
         )
@@ -89,14 +98,13 @@ def erase(args: Namespace) -> int:
             f"This erases the logs, mail, letters, reports and diplomas of {contest.id} for good, "
             "and keeps its tables of results. To go ahead, add --yes."
         )
-    now = office.clock()
-    others = [c.start for c in office.live_contests() if c.start > contest.start]
-    upkeep.erase(office.store, contest.id, now, min([now, *others]))
-    shutil.rmtree(office.settings.site / contest.id, ignore_errors=True)
-    website = Website(office)
-    website.refresh_results(office.dossier(contest))
-    website.refresh_front()
+    now = club.clock()
+    others = [c.start for c in club.ledger.live_contests(club.clock()) if c.start > contest.start]
+    upkeep.erase(club.store, contest.id, now, min([now, *others]))
+    shutil.rmtree(club.settings.site / contest.id, ignore_errors=True)
+    club.website.refresh_results(club.ledger.dossier(contest))
+    club.website.refresh_front()
     print(f"Erased {contest.id}. Backups, copies of the site and the mailbox still have the data.")
-    for copy in office.settings.data.glob("before-restore-*"):
+    for copy in club.settings.data.glob("before-restore-*"):
         print(f"So does {copy}, from a restore. Delete it if you no longer need it.")
     return 0

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import jinja2
 
-from robot.club import Office
+from robot.club import Club
 from robot.committee.status import LOW_DISK
 from robot.daemon import Daemon
 from robot.errors import RobotError
@@ -21,7 +21,7 @@ _SKEW = timedelta(minutes=2)
 
 def doctor(args: Namespace) -> int:
     try:
-        daemon = Daemon(Office(args.config))
+        daemon = Daemon(Club(args.config))
     except RobotError as error:
         print(f"FAILED  settings: {error}")
         return 1
@@ -42,15 +42,16 @@ def doctor(args: Namespace) -> int:
 
 
 def _contests(daemon: Daemon) -> str:
-    office, said = daemon.office, []
-    for contest in office.contests:
+    club, said = daemon.club, []
+    for contest in club.ledger.contests:
         if any(example_score(contest, x) != x.score for x in contest.rules.examples):
             raise RobotError(
                 f"A worked example fails. See which with: logrobot rules {contest.path}"
             )
-        dossier = office.dossier(contest)
-        said.append(f"{contest.id} on {contest.rules.date} ({office.schedule(dossier).stage()})")
-        if dossier.timetable.official < office.clock() and not dossier.versions + dossier.editions:
+        dossier = club.ledger.dossier(contest)
+        stage = club.ledger.schedule(dossier, club.clock()).stage()
+        said.append(f"{contest.id} on {contest.rules.date} ({stage})")
+        if dossier.timetable.official < club.clock() and not dossier.versions + dossier.editions:
             said[-1] += (
                 "\n        Note: that contest is over, and the robot would answer all logs mailed "
                 "since then.\n        For this year's edition: logrobot new"
@@ -59,7 +60,7 @@ def _contests(daemon: Daemon) -> str:
 
 
 def _secrets(daemon: Daemon) -> str:
-    settings = daemon.office.settings
+    settings = daemon.club.settings
     for server in (settings.imap, settings.smtp):
         server.password()
         if server.password_file and Path(server.password_file).stat().st_mode & 0o007:
@@ -74,11 +75,11 @@ def _imap(daemon: Daemon) -> str:
 
 def _smtp(daemon: Daemon) -> str:
     daemon.outbox.test_login()
-    return "logged in" if daemon.office.settings.smtp.user else "connected; no login is set"
+    return "logged in" if daemon.club.settings.smtp.user else "connected; no login is set"
 
 
 def _clock(daemon: Daemon) -> str:
-    now = daemon.office.clock()
+    now = daemon.club.clock()
     try:
         newest = daemon.mailbox.newest_arrival()
     except RobotError:
@@ -93,7 +94,7 @@ def _clock(daemon: Daemon) -> str:
 
 
 def _disk(daemon: Daemon) -> str:
-    settings = daemon.office.settings
+    settings = daemon.club.settings
     for folder in (settings.data, settings.site):
         try:
             write_whole(folder / ".doctor", b"test")
@@ -106,7 +107,7 @@ def _disk(daemon: Daemon) -> str:
 
 
 def _templates(daemon: Daemon) -> str:
-    folder = daemon.office.words.own_folder
+    folder = daemon.club.words.own_folder
     own = [p for p in folder.rglob("*") if p.suffix in (".j2", ".html")] if folder else []
     environment = jinja2.Environment(extensions=["jinja2.ext.i18n", "jinja2.ext.do"])
     for path in own:
@@ -119,12 +120,12 @@ def _templates(daemon: Daemon) -> str:
 
 
 def _diploma(daemon: Daemon) -> str:
-    office = daemon.office
-    for contest in office.contests:
+    club = daemon.club
+    for contest in club.ledger.contests:
         row = Row(
             next(iter(contest.categories)), 1, "YU1XYZ", "ranked", 0, 0, 0, 0, 0, 1, "", "place"
         )
-        diploma(office.words, contest, row, "Ime Prezime", contest.rules.language)
-    if office.words.faults:
-        raise RobotError(f"Mend or remove the club's template: {'; '.join(office.words.faults)}")
+        diploma(club.words, contest, row, "Ime Prezime", contest.rules.language)
+    if club.words.faults:
+        raise RobotError(f"Mend or remove the club's template: {'; '.join(club.words.faults)}")
     return "one was made for each contest. To look at one: logrobot diploma"

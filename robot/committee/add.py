@@ -3,12 +3,13 @@
 import re
 from datetime import datetime
 
-from robot.club import Office
 from robot.committee.commands import Command
 from robot.committee.decide import Refused, typed_address
 from robot.formats.contents import Contents
 from robot.intake.enter import Origin, store_version
 from robot.ledger.dossier import Dossier
+from robot.ledger.ledger import Ledger
+from robot.publish.post import Post
 from robot.review.answer import review
 from robot.review.find import find_logs
 from robot.review.subject import read_subject
@@ -18,7 +19,13 @@ from robot.store.facts import Decision
 
 
 def add_logs(
-    office: Office, dossier: Dossier, command: Command, who: str, attached: Contents, now: datetime
+    ledger: Ledger,
+    post: Post,
+    dossier: Dossier,
+    command: Command,
+    who: str,
+    attached: Contents,
+    now: datetime,
 ) -> list[Decision]:
     """The logs are stored at once, as held: they count only through the decisions."""
     contest = dossier.contest
@@ -48,10 +55,10 @@ def add_logs(
             for version in dossier.versions
             if (version.door, version.call, version.part) == ("committee", answer.call, found.part)
             and (version.category, version.sender) == (answer.category, sender)
-            and facts.log_data(office.store, version.id) == found.file.data
+            and facts.log_data(ledger.store, version.id) == found.file.data
         )
         origin = Origin("committee", sender, now)
-        version = next(same, None) or store_version(office, origin, answer, "held", found)
+        version = next(same, None) or store_version(ledger.store, origin, answer, "held", found)
         if not standing or standing.version.id != version.id:
             decisions.append(
                 Decision(

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import partial
 
-from robot.club import Office
 from robot.committee.add import add_logs
 from robot.committee.commands import VERBS, Command, commands_in
 from robot.committee.decide import Decider, Refused, typed_address
@@ -17,7 +16,9 @@ from robot.intake.router import Outcome, record
 from robot.ledger.dossier import Dossier
 from robot.ledger.entries import entries
 from robot.ledger.keys import KEY, change_keys, without_keys
+from robot.ledger.ledger import Ledger
 from robot.mail.compose import new_message_id, readdress
+from robot.publish.post import Post
 from robot.review.subject import read_subject
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import adjudicate
@@ -42,7 +43,8 @@ class Reply:
 
 
 def carry_out(
-    office: Office,
+    ledger: Ledger,
+    post: Post,
     contest: Contest,
     commands: Sequence[Command],
     who: str,
@@ -53,53 +55,61 @@ def carry_out(
     """A mailed command counts `at` its arrival. `conclude` runs in the same transaction."""
     while True:
         # Scoring a large contest takes long, so it happens before the database is locked.
-        before = office.dossier(contest)
+        before = ledger.dossier(contest)
         reply, errands, after = _consider(
-            office, before, commands, who, attached, at or office.clock()
+            ledger, post, before, commands, who, attached, at or post.clock()
         )
         if any(decision.verb not in _NO_SCORE_MOVES for decision in reply.decisions):
-            reply.moves = _moves(_table(office, before), _table(office, after))
-        with office.store.transaction():
-            if facts.decisions(office.store, contest.id) != before.all_decisions or (
-                reply.decisions and reply.decisions[0].id != _next_number(office)
+            reply.moves = _moves(_table(ledger, post, before), _table(ledger, post, after))
+        with ledger.store.transaction():
+            if facts.decisions(ledger.store, contest.id) != before.all_decisions or (
+                reply.decisions and reply.decisions[0].id != _next_number(ledger, post)
             ):
                 continue  # somebody else decided something meanwhile
             for decision in reply.decisions:
-                office.store.insert("decisions", decision)
+                ledger.store.insert("decisions", decision)
             for errand in errands:
                 errand()
-            _tell_entrants(office, before, after, reply.decisions)
+            _tell_entrants(ledger, post, before, after, reply.decisions)
             conclude(reply)
             return reply
 
 
 def obey_mail(mail: Incoming) -> None:
     """The router has checked the address and the key."""
-    office = mail.office
-    contest = office.contest(mail.stored.contest)
+    ledger, post = mail.ledger, mail.post
+    contest = ledger.contest(mail.stored.contest)
     commands = commands_in(without_keys(mail.own_words))
     if not commands and not read_subject(mail.envelope.subject).is_reply:
         commands = commands_in(KEY.sub("", without_keys(mail.envelope.subject)))
 
     def conclude(reply: Reply) -> None:
-        context, key = reply_context(office, contest, reply), f"command:{mail.stored.id}"
-        office.tell_committee(
+        context, key = reply_context(ledger, post, contest, reply), f"command:{mail.stored.id}"
+        post.tell_committee(
             "command", key, contest, context, only=mail.sender, thread=mail.envelope.thread
         )
         said = "; ".join(command.verb for command in commands) or "no command"
         outcome = Outcome(f"{said}{': refused' if reply.refused else ''}", contest.id)
-        record(office, mail.stored, mail.envelope, outcome)
+        record(ledger.store, mail.stored, mail.envelope, outcome)
 
-    carry_out(office, contest, commands, mail.sender, mail.contents, mail.stored.arrived, conclude)
+    carry_out(
+        ledger, post, contest, commands, mail.sender, mail.contents, mail.stored.arrived, conclude
+    )
 
 
-def reply_context(office: Office, contest: Contest, reply: Reply) -> dict[str, object]:
-    status = contest_status(office, office.dossier(contest))
-    return {"reply": reply, "status": status, "mail": mail_status(office), "verbs": VERBS}
+def reply_context(ledger: Ledger, post: Post, contest: Contest, reply: Reply) -> dict[str, object]:
+    status = contest_status(ledger, ledger.dossier(contest), post.clock())
+    return {
+        "reply": reply,
+        "status": status,
+        "mail": mail_status(ledger, post.settings, post.clock()),
+        "verbs": VERBS,
+    }
 
 
 def _consider(
-    office: Office,
+    ledger: Ledger,
+    post: Post,
     dossier: Dossier,
     commands: Sequence[Command],
     who: str,
@@ -114,27 +124,29 @@ def _consider(
             if command.verb == "status":
                 reply.wants_status = True
                 continue
-            if is_erased(office.store, dossier.contest.id):
+            if is_erased(ledger.store, dossier.contest.id):
                 raise Refused("erased")
-            if errand := _errand(office, command):
+            if errand := _errand(ledger, post, command):
                 errands.append(errand)
                 reply.errands.append(command)
                 continue
             if command.verb == "add":
-                decisions = add_logs(office, dossier, command, who, attached, at)
+                decisions = add_logs(ledger, post, dossier, command, who, attached, at)
                 dossier = replace(
-                    dossier, versions=facts.versions(office.store, dossier.contest.id)
+                    dossier, versions=facts.versions(ledger.store, dossier.contest.id)
                 )
             else:
                 decisions = list(
-                    filter(None, [Decider(office, dossier, command, at).decision(who)])
+                    filter(None, [Decider(ledger, dossier, command, at).decision(who)])
                 )
         except Refused as refused:
             reply.refused.append((command, refused))
             continue
         reply.repeated += [] if decisions else [command]
         for decision in decisions:
-            decision.id = reply.decisions[-1].id + 1 if reply.decisions else _next_number(office)
+            decision.id = (
+                reply.decisions[-1].id + 1 if reply.decisions else _next_number(ledger, post)
+            )
             reply.decisions.append(decision)
             dossier = replace(dossier, all_decisions=[*dossier.all_decisions, decision])
     if reply.refused:
@@ -142,12 +154,12 @@ def _consider(
     return reply, errands, dossier
 
 
-def _next_number(office: Office) -> int:
-    return int(office.store.value("SELECT coalesce(max(id), 0) + 1 FROM decisions"))
+def _next_number(ledger: Ledger, post: Post) -> int:
+    return int(ledger.store.value("SELECT coalesce(max(id), 0) + 1 FROM decisions"))
 
 
-def _errand(office: Office, command: Command) -> Callable[[], object] | None:
-    store, words = office.store, command.words
+def _errand(ledger: Ledger, post: Post, command: Command) -> Callable[[], object] | None:
+    store, words = ledger.store, command.words
     if command.verb in ("retry", "new-keys") and words:
         raise Refused("form")
     if command.verb == "retry":
@@ -167,15 +179,15 @@ def _errand(office: Office, command: Command) -> Callable[[], object] | None:
 
     def resend() -> None:
         if not letters.exists(store, f"again:{letter.id}:{to}"):
-            message_id, now = new_message_id(office.address), office.clock()
+            message_id, now = new_message_id(post.address), post.clock()
             raw = readdress(letters.raw(store, letter.id), to, message_id, now)
             letters.send_again(store, letter, raw, message_id, to, now)
 
     return resend
 
 
-def _table(office: Office, dossier: Dossier) -> dict[tuple[str, str], Row]:
-    rows = adjudicate(dossier.contest, entries(office.store, dossier)).rows
+def _table(ledger: Ledger, post: Post, dossier: Dossier) -> dict[tuple[str, str], Row]:
+    rows = adjudicate(dossier.contest, entries(ledger.store, dossier)).rows
     return {(row.station, row.slot): row for row in rows}
 
 
@@ -190,7 +202,7 @@ def _moves(
 
 
 def _tell_entrants(
-    office: Office, before: Dossier, after: Dossier, decisions: list[Decision]
+    ledger: Ledger, post: Post, before: Dossier, after: Dossier, decisions: list[Decision]
 ) -> None:
     """Rulings, and a new receipt for whoever had been told that their log was not in."""
     contest = after.contest
@@ -198,16 +210,16 @@ def _tell_entrants(
         appeal = next(a for a in after.appeals if a.number == decision.args["appeal"])
         context = {"appeal": appeal, "ruling": decision.reason}
         language = contest.language_for(appeal.station)
-        office.post("ruling", f"ruling:{decision.id}", appeal.sender, contest, language, context)
+        post.send("ruling", f"ruling:{decision.id}", appeal.sender, contest, language, context)
     for key, standing in after.roster.entries.items() if decisions else ():
         version, earlier = standing.version, before.roster.entries.get(key)
         if not earlier or (earlier.version.id, earlier.late) != (version.id, standing.late):
-            answer = answer_again(office, contest, version, earlier)
+            answer = answer_again(ledger, post, contest, version, earlier)
             origin = Origin("committee", standing.recipient, version.arrived)
-            send_answer(office, origin, answer, version, occasion=f":{decisions[-1].id}")
+            send_answer(ledger, post, origin, answer, version, occasion=f":{decisions[-1].id}")
     for key in before.roster.entries.keys() - after.roster.entries.keys():
         gone, language = before.roster.entries[key], contest.language_for(key[0])
         occasion = f"withdrawn:{gone.version.id}:{decisions[-1].id}"
-        office.post(
+        post.send(
             "withdrawn", occasion, gone.recipient, contest, language, {"version": gone.version}
         )

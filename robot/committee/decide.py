@@ -5,13 +5,13 @@ from collections.abc import Callable
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 
-from robot.club import Office
 from robot.committee.commands import Command
 from robot.formats import calls
 from robot.formats.model import moment
 from robot.formats.when import read_date, read_time
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.entries import read_version
+from robot.ledger.ledger import Ledger
 from robot.ledger.roster import Standing
 from robot.ledger.schedule import PREVIEW
 from robot.rules.categories import named_categories
@@ -34,8 +34,8 @@ class Refused(Exception):
 class Decider:
     """Reads one command's words from left to right."""
 
-    def __init__(self, office: Office, dossier: Dossier, command: Command, at: datetime) -> None:
-        self._office, self._dossier, self._contest = office, dossier, dossier.contest
+    def __init__(self, ledger: Ledger, dossier: Dossier, command: Command, at: datetime) -> None:
+        self._ledger, self._dossier, self._contest = ledger, dossier, dossier.contest
         self._verb, self._words, self._reason = command.verb, list(command.words), command.reason
         self._station, self._at = "", at
 
@@ -62,7 +62,7 @@ class Decider:
 
     def _release(self) -> Args | None:
         dossier, last = self._dossier, self._dossier.last("hold", "release")
-        stage = self._office.schedule(dossier).next_checked()
+        stage = self._ledger.schedule(dossier, self._at).next_checked()
         if now := [fold(word) for word in self._words] in (["NOW"], ["ODMAH"]):
             self._take()
         if dossier.edition("official"):
@@ -126,7 +126,7 @@ class Decider:
             if version.station == self._station
             and slot in (None, version.slot)
             and "no_qsos" not in version.problems
-            and facts.log_data(self._office.store, version.id)
+            and facts.log_data(self._ledger.store, version.id)
         ]
         if self._words and self._words[0].isdecimal():
             number = self._number()
@@ -276,7 +276,7 @@ class Decider:
 
     def _line(self, standing: Standing) -> int:
         number = self._number()
-        log = read_version(self._office.store, self._contest.reader(), standing.version)
+        log = read_version(self._ledger.store, self._contest.reader(), standing.version)
         if all(qso.line != number for qso in log.qsos):
             first, last = log.qsos[0].line, log.qsos[-1].line
             raise Refused("unknown_line", call=log.call, line=number, first=first, last=last)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from robot.calendar.reminders import reminder_time
 from robot.clock import SetClock
-from robot.club import Office
+from robot.club import Club
 from robot.committee.carry_out import carry_out
 from robot.committee.commands import Command
 from robot.daemon import Daemon
@@ -56,7 +56,7 @@ def play(out: Path, contest_name: str | None, logs: Path | None, templates: Path
         finally:
             theatre.daemon.mailbox.close()
     shutil.copy(out / "site" / contest.id / "official.csv", out / "results.csv")
-    words = theatre.daemon.office.words
+    words = theatre.daemon.club.words
     page = words.render("site/demo.html", "en", contest=contest, chapters=theatre.chapters)
     (out / "index.html").write_text(page, encoding="utf-8")
     print(f"\nThe letters, results and diplomas: {(out / 'index.html').resolve()}")
@@ -65,27 +65,34 @@ def play(out: Path, contest_name: str | None, logs: Path | None, templates: Path
 class _Theatre:
     def __init__(self, config: Path, servers: Servers, out: Path, start: datetime) -> None:
         self._clock, self._servers, self._out = SetClock(start), servers, out
-        self.daemon = Daemon(Office(config, self._clock))
+        self.daemon = Daemon(Club(config, self._clock))
         self.chapters: list[tuple[datetime, str, list[Saved]]] = []
         self._seen = 0
 
     def perform(self, scenes: list[script.Scene]) -> None:
-        office = self.daemon.office
-        contest = office.contests[0]
-        reminder = reminder_time(office, office.dossier(contest))
+        club = self.daemon.club
+        contest = club.ledger.contests[0]
+        reminder = reminder_time(club.settings, club.ledger.dossier(contest))
         story = "A day before the deadline, whoever is not in yet is reminded."
         scenes = sorted(
             [*scenes, script.Scene(max(reminder, scenes[0].at), story, [])], key=lambda s: s.at
         )
-        while step := office.schedule(office.dossier(contest)).next_step():
+        while step := club.ledger.schedule(club.ledger.dossier(contest), club.clock()).next_step():
             if scenes and scenes[0].at < step.due:
                 self._act(scenes.pop(0))
                 continue
             if step.waits_for == "approval":
-                carry_out(office, contest, [Command("release", [])], "the demo", Contents())
+                carry_out(
+                    club.ledger,
+                    club.post,
+                    contest,
+                    [Command("release", [])],
+                    "the demo",
+                    Contents(),
+                )
             story = _STORIES.get(step.stage, "The committee gets a preview, with the findings.")
             self._act(script.Scene(step.due, story, []))
-            if office.schedule(office.dossier(contest)).next_step() == step:
+            if club.ledger.schedule(club.ledger.dossier(contest), club.clock()).next_step() == step:
                 raise RobotError(f"The rehearsal is stuck before: {step.stage}.")
 
     def _act(self, scene: script.Scene) -> None:

@@ -28,9 +28,9 @@ def says_appeal(mail: Incoming) -> bool:
 
 def take_appeal(mail: Incoming) -> Appeal | None:
     """Numbers, acknowledges and passes on an appeal, if the sender has a window open."""
-    office = mail.office
+    ledger, post = mail.ledger, mail.post
     for contest in mail.contests:
-        dossier = office.dossier(contest)
+        dossier = ledger.dossier(contest)
         if not in_window(mail, dossier):
             continue
         station = _station_of(mail, dossier)
@@ -44,20 +44,18 @@ def take_appeal(mail: Incoming) -> Appeal | None:
             arrived=mail.stored.arrived,
             text=mail.own_words_to_quote,
         )
-        key = f"appeal:{office.store.insert('appeals', appeal)}:{mail.stored.id}"
+        key = f"appeal:{ledger.store.insert('appeals', appeal)}:{mail.stored.id}"
         context: dict[str, object] = {"appeal": appeal}
         language = contest.language_for(station)
-        office.post(
+        post.send(
             "appeal", key, mail.sender, contest, language, context, thread=mail.envelope.thread
         )
         opened = dossier.edition(dossier.timetable.appeals_after)
         reports = [
-            WordedReport(office.words, contest, sheet.report).file(
-                office.committee_language(contest)
-            )
-            for sheet in (facts.sheets_of(office.store, opened.id, station) if opened else [])
+            WordedReport(post.words, contest, sheet.report).file(post.committee_language(contest))
+            for sheet in (facts.sheets_of(ledger.store, opened.id, station) if opened else [])
         ]
-        office.tell_committee(
+        post.tell_committee(
             "appeal",
             f"{key}:committee",
             contest,
@@ -74,11 +72,15 @@ def in_window(mail: Incoming, dossier: Dossier) -> bool:
         return False
     if not (opened := dossier.edition(table.appeals_after)):
         # A restored backup has forgotten the results that this appeal was about.
-        return table.closes <= arrived < (mail.office.store.get_time("restored") or table.closes)
+        return table.closes <= arrived < (mail.store.get_time("restored") or table.closes)
     if dossier.contest.rules.calendar.appeal_days == "until official":
         official = dossier.edition("official")
         return opened.at <= arrived and not (official and official.at <= arrived)
-    return opened.at <= arrived < (mail.office.schedule(dossier).appeals_end() or arrived)
+    return (
+        opened.at
+        <= arrived
+        < (mail.ledger.schedule(dossier, mail.post.clock()).appeals_end() or arrived)
+    )
 
 
 def _station_of(mail: Incoming, dossier: Dossier) -> str:

@@ -22,7 +22,7 @@ def failed_attempt(mail: Incoming, contest: Contest) -> Answer | None:
         is_attempt = True
     elif mail.is_reply and (last or mail.replied_to):
         # "Thank you" under our receipt still has the call and the category in its subject.
-        in_time = mail.stored.arrived < mail.office.dossier(contest, "").timetable.closes
+        in_time = mail.stored.arrived < mail.ledger.dossier(contest, "").timetable.closes
         is_attempt = bool(files) and (in_time or not has_entry)
     elif files:
         about_log = subject.mentions_log or subject.names_contest or category or not subject.words

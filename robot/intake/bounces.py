@@ -10,7 +10,7 @@ from robot.text import one_line
 
 
 def note_bounce(mail: Incoming) -> Letter | None:
-    store, text = mail.office.store, mail.raw[:500_000].decode("ascii", "replace")
+    store, text = mail.store, mail.raw[:500_000].decode("ascii", "replace")
     if re.search(
         r"(?im)^Action: *(delayed|delivered|relayed)", text
     ) and "failed" not in re.findall(r"(?im)^Action: *(\w+)", text.lower()):

@@ -3,20 +3,22 @@
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from robot.club import Office
 from robot.formats import calls
 from robot.formats.contents import File
 from robot.ledger.dossier import Dossier
 from robot.ledger.entries import corrected_log, entry_of, read_version
 from robot.ledger.keys import new_receipt_code
+from robot.ledger.ledger import Ledger
 from robot.ledger.roster import Roster, Standing
 from robot.mail.compose import Thread
+from robot.publish.post import Post
 from robot.review.answer import Answer, review
 from robot.review.find import Found
 from robot.review.subject import NO_SUBJECT, Subject
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import claim
 from robot.store import letters
+from robot.store.db import Store
 from robot.store.facts import Door, Version, VersionState
 
 # Answers to one address in a day. A club's secretary may send the logs of many stations.
@@ -43,60 +45,62 @@ class Origin:
         return known or roster.has_code(station, self.codes)
 
 
-def enter(office: Office, origin: Origin, found: Found, subject: Subject, alone: bool) -> Answer:
+def enter(
+    ledger: Ledger, post: Post, origin: Origin, found: Found, subject: Subject, alone: bool
+) -> Answer:
     """Must run in a transaction, so that the version and its answer stand or fall together."""
     contest = found.contest
     assert contest is not None
 
     def earlier_category(station: str, slot: str) -> str:
-        standing = office.dossier(contest, station).roster.entries.get((station, slot))
+        standing = ledger.dossier(contest, station).roster.entries.get((station, slot))
         return standing.category if standing else ""
 
     answer = review(found, subject, alone, earlier_category)
     assert answer.entry is not None
     station, slot = answer.entry.station, answer.entry.slot
-    before = office.dossier(contest, station)
-    version = store_version(office, origin, answer, _state(before, origin, answer), found)
-    after = office.dossier(contest, station)
+    before = ledger.dossier(contest, station)
+    version = store_version(ledger.store, origin, answer, _state(before, origin, answer), found)
+    after = ledger.dossier(contest, station)
     earlier = before.roster.entries.get((station, slot))
-    _conclude(office, answer, version, earlier, after)
+    _conclude(ledger, post, answer, version, earlier, after)
     if answer.kind == "held":
-        _ask_consent(office, contest, version, earlier or _any_entry(before), origin)
-    send_answer(office, origin, answer, version)
+        _ask_consent(ledger, post, contest, version, earlier or _any_entry(before), origin)
+    send_answer(ledger, post, origin, answer, version)
     return answer
 
 
-def turn_away(office: Office, origin: Origin, answer: Answer) -> None:
+def turn_away(ledger: Ledger, post: Post, origin: Origin, answer: Answer) -> None:
     """Records and answers an attempt that brought no log, so that the committee sees it."""
     assert answer.contest is not None
-    version = store_version(office, origin, answer, "rejected", None)
-    dossier = office.dossier(answer.contest, version.station)
-    _conclude(office, answer, version, _any_entry(dossier), dossier)
-    send_answer(office, origin, answer, version)
+    version = store_version(ledger.store, origin, answer, "rejected", None)
+    dossier = ledger.dossier(answer.contest, version.station)
+    _conclude(ledger, post, answer, version, _any_entry(dossier), dossier)
+    send_answer(ledger, post, origin, answer, version)
 
 
 def answer_again(
-    office: Office, contest: Contest, version: Version, earlier: Standing | None
+    ledger: Ledger, post: Post, contest: Contest, version: Version, earlier: Standing | None
 ) -> Answer:
     """The answer that a stored log deserves now, after a reply or a decision."""
-    dossier = office.dossier(contest, version.station)
+    dossier = ledger.dossier(contest, version.station)
     standing = dossier.roster.entries.get((version.station, version.slot))
     if standing and standing.version.id == version.id:
         log, category = (
-            corrected_log(office.store, contest, contest.reader(), standing),
+            corrected_log(ledger.store, contest, contest.reader(), standing),
             standing.category,
         )
     else:
-        log, category = read_version(office.store, contest.reader(), version), version.category
+        log, category = read_version(ledger.store, contest.reader(), version), version.category
     subject = NO_SUBJECT._replace(words=category)
     answer = review(Found(contest, log, File(version.file, b""), version.part), subject)
     answer.problems = [p for p in answer.problems if p.code != "category_differs"]
-    _conclude(office, answer, version, earlier, dossier)
+    _conclude(ledger, post, answer, version, earlier, dossier)
     return answer
 
 
 def store_version(
-    office: Office, origin: Origin, answer: Answer, state: VersionState, found: Found | None
+    store: Store, origin: Origin, answer: Answer, state: VersionState, found: Found | None
 ) -> Version:
     assert answer.contest is not None
     version = Version(
@@ -122,12 +126,13 @@ def store_version(
             found.file.charset,
             found.part,
         )
-    version.id = office.store.insert("versions", version, data=found.file.data if found else b"")
+    version.id = store.insert("versions", version, data=found.file.data if found else b"")
     return version
 
 
 def send_answer(
-    office: Office,
+    ledger: Ledger,
+    post: Post,
     origin: Origin,
     answer: Answer,
     version: Version,
@@ -137,12 +142,12 @@ def send_answer(
     if origin.automatic or contest is None:
         return
     if origin.door == "web":
-        allowed = may_answer(office, origin.sender, WEB_CAP)
+        allowed = may_answer(ledger, post, origin.sender, WEB_CAP)
     else:
-        allowed = may_answer(office, origin.sender, ADDRESS_CAP)
-        allowed = allowed and may_answer(office, origin.sender, STATION_CAP, version.station)
+        allowed = may_answer(ledger, post, origin.sender, ADDRESS_CAP)
+        allowed = allowed and may_answer(ledger, post, origin.sender, STATION_CAP, version.station)
     if allowed:
-        office.post(
+        post.send(
             answer.kind,
             f"answer:{version.id}{occasion}",
             origin.sender,
@@ -155,12 +160,12 @@ def send_answer(
 
 
 def may_answer(
-    office: Office, address: str, cap: int = STATION_CAP, station: str | None = None
+    ledger: Ledger, post: Post, address: str, cap: int = STATION_CAP, station: str | None = None
 ) -> bool:
     """Ends any loop between two robots. The logs are entered all the same."""
-    if letters.answers_today(office.store, address, office.clock(), station) < cap:
+    if letters.answers_today(ledger.store, address, post.clock(), station) < cap:
         return True
-    office.alert("capped", address, address=address)
+    post.alert("capped", address, address=address)
     return False
 
 
@@ -180,7 +185,12 @@ def _state(before: Dossier, origin: Origin, answer: Answer) -> VersionState:
 
 
 def _conclude(
-    office: Office, answer: Answer, version: Version, earlier: Standing | None, dossier: Dossier
+    ledger: Ledger,
+    post: Post,
+    answer: Answer,
+    version: Version,
+    earlier: Standing | None,
+    dossier: Dossier,
 ) -> None:
     """Makes the answer say what the roster now says, so that the two cannot disagree."""
     roster, table = dossier.roster, dossier.timetable
@@ -188,7 +198,7 @@ def _conclude(
     counts = now is not None and now.version.id == version.id
     late = roster.is_late(version)
     answer.arrived, answer.deadline = version.arrived, table.deadline
-    answer.time_left = max(table.closes - office.clock(), timedelta())
+    answer.time_left = max(table.closes - post.clock(), timedelta())
     answer.stands = now.version if now and not counts else None
     answer.code = version.code if roster.is_let_in(version) else ""
     if roster.is_refused(version):
@@ -231,10 +241,15 @@ def _any_entry(dossier: Dossier) -> Standing | None:
 
 
 def _ask_consent(
-    office: Office, contest: Contest, held: Version, standing: Standing | None, origin: Origin
+    ledger: Ledger,
+    post: Post,
+    contest: Contest,
+    held: Version,
+    standing: Standing | None,
+    origin: Origin,
 ) -> None:
     what = "automatic" if origin.automatic else "held"
-    office.alert(
+    post.alert(
         what,
         f"{contest.id}:{held.station}",
         contest,
@@ -242,7 +257,7 @@ def _ask_consent(
         address=held.sender,
         log=held.id,
     )
-    if standing and not origin.automatic and may_answer(office, standing.recipient, WEB_CAP):
+    if standing and not origin.automatic and may_answer(ledger, post, standing.recipient, WEB_CAP):
         language = contest.language_for(held.call)
         context: dict[str, object] = {"held": held, "entry": standing.version}
-        office.post("consent", f"consent:{held.id}", standing.recipient, contest, language, context)
+        post.send("consent", f"consent:{held.id}", standing.recipient, contest, language, context)

@@ -2,13 +2,14 @@
 
 from functools import cached_property
 
-from robot.club import Office
 from robot.formats.prose import own_words
 from robot.intake.enter import Origin
 from robot.ledger.keys import receipt_codes
+from robot.ledger.ledger import Ledger
 from robot.mail.compose import Attachment
 from robot.mail.message import read_envelope
 from robot.mail.unpack import unpack_mail
+from robot.publish.post import Post
 from robot.review.find import Finds, find_logs
 from robot.review.subject import Subject, is_forward, read_subject
 from robot.rules.contest import Contest
@@ -22,9 +23,9 @@ _ATTACH_UP_TO = 5 * 1024 * 1024
 
 
 class Incoming:
-    def __init__(self, office: Office, stored: StoredMail) -> None:
-        self.office, self.stored = office, stored
-        self.raw = mails.raw(office.store, stored.id)
+    def __init__(self, ledger: Ledger, post: Post, stored: StoredMail) -> None:
+        self.ledger, self.store, self.post, self.stored = ledger, ledger.store, post, stored
+        self.raw = mails.raw(ledger.store, stored.id)
         self.envelope = read_envelope(self.raw)
         self.sender = self.envelope.sender
         self.contents = unpack_mail(self.raw, stored.size)
@@ -35,7 +36,7 @@ class Incoming:
         arrived = self.stored.arrived
         replied = self.replied_to.contest if self.replied_to else ""
         return sorted(
-            self.office.live_contests(),
+            self.ledger.live_contests(self.post.clock()),
             key=lambda contest: (
                 contest.start > arrived,
                 contest.id != replied,
@@ -60,12 +61,12 @@ class Incoming:
 
     @cached_property
     def replied_to(self) -> Letter | None:
-        return letters.by_message_id(self.office.store, self.envelope.references)
+        return letters.by_message_id(self.store, self.envelope.references)
 
     @cached_property
     def earlier_letters(self) -> list[tuple[str, str]]:
         """The subject and text of the robot's last letters to this sender."""
-        return letters.recent_texts(self.office.store, self.sender)
+        return letters.recent_texts(self.store, self.sender)
 
     @cached_property
     def own_words(self) -> str:
@@ -82,7 +83,7 @@ class Incoming:
     @cached_property
     def earlier_logs(self) -> list[Version]:
         live = {contest.id for contest in self.contests}
-        return [v for v in facts.versions_from(self.office.store, self.sender) if v.contest in live]
+        return [v for v in facts.versions_from(self.store, self.sender) if v.contest in live]
 
     @cached_property
     def all_text(self) -> str:
@@ -106,7 +107,7 @@ class Incoming:
         return contest.start <= self.stored.arrived and not self._is_finished(contest)
 
     def _is_finished(self, contest: Contest) -> bool:
-        official = self.office.dossier(contest, "").edition("official")
+        official = self.ledger.dossier(contest, "").edition("official")
         return official is not None and official.at <= self.stored.arrived
 
     def subject_for(self, contest: Contest) -> Subject:

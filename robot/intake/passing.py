@@ -12,13 +12,17 @@ _PASSED_ON_A_DAY = 10
 
 
 def pass_on(mail: Incoming, contest: Contest, call: str) -> None:
-    office, key = mail.office, f"forward:{mail.sender}:{mail.stored.arrived.date()}:"
-    today = letters.where(office.store, "key > ? AND key < ?", key, f"{key}~")
-    if len(today) >= _PASSED_ON_A_DAY * len(office.committee):
-        office.alert("capped", mail.sender, address=mail.sender)
+    ledger, post, key = (
+        mail.ledger,
+        mail.post,
+        f"forward:{mail.sender}:{mail.stored.arrived.date()}:",
+    )
+    today = letters.where(ledger.store, "key > ? AND key < ?", key, f"{key}~")
+    if len(today) >= _PASSED_ON_A_DAY * len(post.committee):
+        post.alert("capped", mail.sender, address=mail.sender)
         return
     context = {"call": call, "envelope": mail.envelope, "text": mail.own_words_to_quote}
-    office.tell_committee(
+    post.tell_committee(
         "forward", f"{key}{mail.stored.id}", contest, context, attachments=mail.as_attachment
     )
     _acknowledge(mail, contest, call)
@@ -26,8 +30,8 @@ def pass_on(mail: Incoming, contest: Contest, call: str) -> None:
 
 def _acknowledge(mail: Incoming, contest: Contest, call: str) -> None:
     """A thank-you needs no answer, but nobody may be left believing that a matter is settled."""
-    office = mail.office
-    dossier = office.dossier(contest, calls.station(call))
+    ledger, post = mail.ledger, mail.post
+    dossier = ledger.dossier(contest, calls.station(call))
     unsettled = [v for v in dossier.roster.waiting() if v.state != "rejected"]
     about = {
         "held": any(version.state == "held" for version in unsettled),
@@ -38,7 +42,7 @@ def _acknowledge(mail: Incoming, contest: Contest, call: str) -> None:
     }
     if dossier.edition(*CHECKED):
         about["held"] = about["question"] = False
-    if any(about.values()) and may_answer(office, mail.sender):
+    if any(about.values()) and may_answer(ledger, post, mail.sender):
         language, thread = contest.language_for(call), mail.envelope.thread
         key = f"passed-on:{mail.stored.id}"
-        office.post("passed-on", key, mail.sender, contest, language, about, thread=thread)
+        post.send("passed-on", key, mail.sender, contest, language, about, thread=thread)

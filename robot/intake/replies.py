@@ -34,7 +34,7 @@ def settle_consent(mail: Incoming) -> Version | None:
         return None
     # The subject's code only: the quoted text may be of an older request.
     codes = receipt_codes(mail.envelope.subject) or mail.origin.codes
-    for version in filter(None, (facts.version_by_code(mail.office.store, c) for c in codes)):
+    for version in filter(None, (facts.version_by_code(mail.store, c) for c in codes)):
         dossier = _dossier(mail, version)
         waits = dossier and version.state == "held" and not dossier.roster.is_let_in(version)
         if dossier and waits and mail.sender in dossier.roster.owners[version.station]:
@@ -82,7 +82,7 @@ def _first_lines(mail: Incoming) -> list[str]:
 def _dossier(mail: Incoming, version: Version) -> Dossier | None:
     """None once checked results are out: from then on only the committee changes anything."""
     contest = next((c for c in mail.contests if c.id == version.contest), None)
-    dossier = mail.office.dossier(contest, version.station) if contest else None
+    dossier = mail.ledger.dossier(contest, version.station) if contest else None
     return None if dossier is None or dossier.edition(*CHECKED) else dossier
 
 
@@ -105,7 +105,7 @@ def _category_in(mail: Incoming, contest: Contest, version: Version, line: str) 
         if not (found := _AFTER_THE_WORD.search(fold(line))):
             return ""
         words = " ".join(takewhile(lambda word: is_only_category(contest, word), found[1].split()))
-    log = read_version(mail.office.store, contest.reader(), version)
+    log = read_version(mail.store, contest.reader(), version)
     named = named_categories(contest, words)
     if not named:  # half a name, such as "LP" after a subject with "MIX"
         named = [code for code in narrowed(contest, words, log) if code in version.choices]
@@ -121,7 +121,7 @@ def _category_in(mail: Incoming, contest: Contest, version: Version, line: str) 
 
 
 def _decide(mail: Incoming, dossier: Dossier, version: Version, verb: str, **args: str) -> Version:
-    office, contest = mail.office, dossier.contest
+    ledger, post, contest = mail.ledger, mail.post, dossier.contest
     decision = Decision(
         contest=contest.id,
         verb=verb,
@@ -130,11 +130,11 @@ def _decide(mail: Incoming, dossier: Dossier, version: Version, verb: str, **arg
         who=mail.sender,
         at=mail.stored.arrived,
     )
-    number = office.store.insert("decisions", decision)
+    number = ledger.store.insert("decisions", decision)
     earlier = dossier.roster.entries.get((version.station, version.slot))
-    answer = answer_again(office, contest, version, earlier)
-    send_answer(office, mail.origin, answer, version, occasion=f":{number}")
+    answer = answer_again(ledger, post, contest, version, earlier)
+    send_answer(ledger, post, mail.origin, answer, version, occasion=f":{number}")
     if version.sender != mail.sender:
         origin = replace(mail.origin, sender=version.sender, thread=None)
-        send_answer(office, origin, answer, version, occasion=f":{number}:sender")
+        send_answer(ledger, post, origin, answer, version, occasion=f":{number}:sender")
     return version

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
-from robot.club import Office
 from robot.committee.commands import commands_in, is_command
 from robot.intake import appeals, replies
 from robot.intake.attempts import failed_attempt
@@ -16,11 +15,14 @@ from robot.intake.enter import enter, turn_away
 from robot.intake.incoming import Incoming
 from robot.intake.passing import pass_on
 from robot.ledger.keys import KEY, committee_key, without_keys
+from robot.ledger.ledger import Ledger
 from robot.mail.message import Envelope, read_envelope
+from robot.publish.post import Post
 from robot.review.find import Found, lines_inside
 from robot.rules.categories import named_categories
 from robot.rules.contest import Contest
 from robot.store import mails
+from robot.store.db import Store
 from robot.store.mails import StoredMail
 from robot.text import one_line
 
@@ -36,41 +38,43 @@ class Outcome(NamedTuple):
 
 
 def process_new(
-    office: Office, stop: threading.Event, done: Callable[[], None] = lambda: None
+    ledger: Ledger, post: Post, stop: threading.Event, done: Callable[[], None] = lambda: None
 ) -> None:
-    while not stop.is_set() and (batch := mails.in_state(office.store, "new", 100)):
+    while not stop.is_set() and (batch := mails.in_state(ledger.store, "new", 100)):
         for stored in batch:
             # Whether a later log is late depends on it, so that one command must go first.
-            waiting = mails.in_state(office.store, "command")
+            waiting = mails.in_state(ledger.store, "command")
             if stop.is_set() or any(command.outcome == _EXTENSION for command in waiting):
                 return
-            guarded(office, stored, _process)
+            guarded(ledger, post, stored, _process)
             done()
 
 
-def guarded(office: Office, stored: StoredMail, work: Callable[[Incoming], None]) -> None:
+def guarded(
+    ledger: Ledger, post: Post, stored: StoredMail, work: Callable[[Incoming], None]
+) -> None:
     """A mail that breaks the work is set aside and reported, and the next one gets its turn."""
     try:
-        work(Incoming(office, stored))
+        work(Incoming(ledger, post, stored))
     except (sqlite3.OperationalError, OSError):
         raise  # a full disk or a locked database is not this mail's fault: try it again later
     except Exception as error:
         log.exception("mail %d was set aside", stored.id)
         envelope = Envelope()
         with suppress(Exception):
-            envelope = read_envelope(mails.raw(office.store, stored.id))
-        with office.store.transaction():
+            envelope = read_envelope(mails.raw(ledger.store, stored.id))
+        with ledger.store.transaction():
             said = one_line(f"{type(error).__name__}: {error}")
-            record(office, stored, envelope, Outcome(f"set aside ({said})", state="failed"))
+            record(ledger.store, stored, envelope, Outcome(f"set aside ({said})", state="failed"))
             about = {"address": envelope.sender, "subject": without_keys(envelope.subject)}
-            office.alert(
+            post.alert(
                 "set_aside", str(stored.id), None, arrived=stored.arrived, error=said, **about
             )
 
 
-def record(office: Office, stored: StoredMail, envelope: Envelope, outcome: Outcome) -> None:
+def record(store: Store, stored: StoredMail, envelope: Envelope, outcome: Outcome) -> None:
     subject = without_keys(envelope.subject)
-    office.store.update(
+    store.update(
         "mails",
         stored.id,
         state=outcome.state,
@@ -85,21 +89,21 @@ def record(office: Office, stored: StoredMail, envelope: Envelope, outcome: Outc
 
 def keyed_contest(mail: Incoming) -> Contest | None:
     """The contest whose key the mail shows, if it comes from the member whom that key was for."""
-    if mail.sender not in mail.office.committee or mail.envelope.forged:
+    if mail.sender not in mail.post.committee or mail.envelope.forged:
         return None
-    keys = {committee_key(mail.office.store, c.id, mail.sender): c for c in mail.office.contests}
+    keys = {committee_key(mail.store, c.id, mail.sender): c for c in mail.ledger.contests}
     return next((keys[k.upper()] for k in KEY.findall(mail.all_text) if k.upper() in keys), None)
 
 
 def _process(mail: Incoming) -> None:
     _ = mail.finds  # the slow part, before the database is locked
-    with mail.office.store.transaction():
+    with mail.store.transaction():
         outcome = next(outcome for check in _CHECKS if (outcome := check(mail)))
-        record(mail.office, mail.stored, mail.envelope, outcome)
+        record(mail.store, mail.stored, mail.envelope, outcome)
 
 
 def _own_mail(mail: Incoming) -> Outcome | None:
-    address, envelope = mail.office.address, mail.envelope
+    address, envelope = mail.post.address, mail.envelope
     if envelope.own_letter or (mail.sender == address and address not in envelope.recipients):
         return Outcome("ignored: a robot's letter, or the club's own outgoing mail")
     return None if mail.contests else Outcome("ignored: no contest is running")
@@ -113,13 +117,13 @@ def _bounce(mail: Incoming) -> Outcome | None:
 
 
 def _command(mail: Incoming) -> Outcome | None:
-    office = mail.office
+    post = mail.post
     if mail.envelope.automatic:
         return None
     if contest := keyed_contest(mail):
         extends = any(found.verb == "extend" for found in commands_in(mail.own_words))
         return Outcome(_EXTENSION if extends else "a command", contest.id, "command")
-    member, shows_key = mail.sender in office.committee, KEY.search(mail.all_text)
+    member, shows_key = mail.sender in post.committee, KEY.search(mail.all_text)
     as_entrant = mail.replied_to is not None and mail.replied_to.version is not None
     if mail.finds.logs or not (shows_key or (member and not as_entrant)):
         return None
@@ -127,10 +131,10 @@ def _command(mail: Incoming) -> Outcome | None:
         if member:
             key = f"refused:{mail.sender}:{mail.stored.arrived:%F %H}"
             contest = mail.contests[0]
-            language, thread = office.committee_language(contest), mail.envelope.thread
-            office.post("committee/refused", key, mail.sender, contest, language, {}, thread=thread)
+            language, thread = post.committee_language(contest), mail.envelope.thread
+            post.send("committee/refused", key, mail.sender, contest, language, {}, thread=thread)
         else:
-            office.alert("key_shown", mail.sender, address=mail.sender)
+            post.alert("key_shown", mail.sender, address=mail.sender)
         return Outcome("a command without the right key or address: refused")
     return None
 
@@ -140,7 +144,7 @@ def _logs(mail: Incoming) -> Outcome | None:
     if not logs:
         return None
     said, contest = [], logs[0].contest or mail.contests[0]
-    late = mail.stored.arrived >= mail.office.dossier(contest, "").timetable.closes
+    late = mail.stored.arrived >= mail.ledger.dossier(contest, "").timetable.closes
     named = named_categories(contest, mail.subject_for(contest).words)
     # The answer to our question may come with the log attached again.
     if (late or not named) and not mail.envelope.automatic:
@@ -148,7 +152,9 @@ def _logs(mail: Incoming) -> Outcome | None:
     # Of two logs of one station in a mail, the fuller goes last and so becomes the entry.
     for found in sorted(logs, key=lambda found: found.log.read):
         contest = found.contest or contest
-        answer = enter(mail.office, mail.origin, found, mail.subject_for(contest), len(logs) == 1)
+        answer = enter(
+            mail.ledger, mail.post, mail.origin, found, mail.subject_for(contest), len(logs) == 1
+        )
         said.append(
             " ".join(filter(None, (answer.kind, answer.call, answer.category, answer.reason)))
         )
@@ -186,7 +192,7 @@ def _attempt_without_log(mail: Incoming) -> Outcome | None:
         or not (answer := failed_attempt(mail, contest))
     ):
         return None
-    turn_away(mail.office, mail.origin, answer)
+    turn_away(mail.ledger, mail.post, mail.origin, answer)
     return Outcome(f"rejected {answer.call} {answer.reason}", contest.id)
 
 
@@ -196,7 +202,7 @@ def _human(mail: Incoming, stranger_too: bool = False) -> Outcome | None:
         return None
     known = letter.contest if letter else logs[-1].contest if logs else ""
     contest = next((c for c in mail.contests if c.id == known), mail.contests[0])
-    official = mail.office.dossier(contest, "").edition("official")
+    official = mail.ledger.dossier(contest, "").edition("official")
     # A month after the results, mail from a former entrant is the club's own business again.
     if not letter and official and (mail.stored.arrived - official.at).days > 30:
         return None

@@ -15,10 +15,9 @@ from starlette.responses import FileResponse, HTMLResponse, Response
 from starlette.routing import Route
 from starlette.types import Message
 
-from robot.club import Office
+from robot.club import Club
 from robot.formats.limits import LOG_BYTES
 from robot.publish.site import languages
-from robot.publish.website import Website
 from robot.review.answer import Answer
 from robot.rules.contest import Contest
 from robot.text import one_line
@@ -47,8 +46,8 @@ _HEADERS = {
 
 
 class Pages:
-    def __init__(self, office: Office, website: Website, queued: Callable[[], None]) -> None:
-        self._office, self._website, self._queued = office, website, queued
+    def __init__(self, club: Club, queued: Callable[[], None]) -> None:
+        self._club, self._website, self._queued = club, club.website, queued
         self._rate = RateLimit(UPLOADS_PER_VISITOR, timedelta(minutes=10))
         self._checking = asyncio.Semaphore(2)  # leaves threads, and the processor, for pages
 
@@ -63,7 +62,7 @@ class Pages:
         )
 
     def _file(self, request: Request) -> Response:
-        site, parts = self._office.settings.site.resolve(), request.path_params["path"].split("/")
+        site, parts = self._club.settings.site.resolve(), request.path_params["path"].split("/")
         with suppress(OSError, ValueError):
             path = site.joinpath(*parts).resolve()
             path = path / "index.html" if path.is_dir() else path
@@ -80,13 +79,13 @@ class Pages:
         return self._not_found(max(0, len(parts) - 1))
 
     def _not_found(self, depth: int = 0) -> Response:
-        language = self._office.contests[0].rules.language
-        page = self._office.words.render("site/missing.html", language, root="../" * depth or "./")
+        language = self._club.ledger.contests[0].rules.language
+        page = self._club.words.render("site/missing.html", language, root="../" * depth or "./")
         return HTMLResponse(page, 404, _HEADERS)
 
     async def _form(self, request: Request) -> Response:
-        office, query = self._office, request.query_params
-        contests = await run_in_threadpool(office.live_contests)
+        club, query = self._club, request.query_params
+        contests = await run_in_threadpool(club.ledger.live_contests, club.clock())
         contest = next((c for c in contests if c.id == query.get("contest", c.id)), None)
         if contest is None:
             return self._not_found()
@@ -97,7 +96,7 @@ class Pages:
         if request.method == "POST":
             try:
                 await self._receive(request, form)
-                now = office.clock()  # the arrival, however long the queue for checking is
+                now = club.clock()  # the arrival, however long the queue for checking is
                 async with self._checking:
                     answers = await run_in_threadpool(
                         self._judge, contest, form, language, practice, now
@@ -112,7 +111,7 @@ class Pages:
         """Fills in the form. Of a file that is too large, the rest is read and dropped."""
         kept, size = bytearray(), 0
         allowed = self._rate.allows(
-            request.client.host if request.client else "", self._office.clock()
+            request.client.host if request.client else "", self._club.clock()
         )
         room = LOG_BYTES + 64 * 1024 if allowed else 64 * 1024
         tail = b""
@@ -148,11 +147,11 @@ class Pages:
     def _judge(
         self, contest: Contest, form: Form, language: str, practice: bool, now: datetime
     ) -> list[Answer]:
-        office = self._office
+        club = self._club
         if practice:
             return practise(contest, form, now)
         try:
-            answers = upload(office, contest, form, language, now)
+            answers = upload(club.ledger, club.post, contest, form, language, now)
         except FormError:
             raise
         except Exception:  # whatever it was, the page must say that the log is not in
@@ -176,11 +175,11 @@ class Pages:
         answers: list[Answer],
         error: FormError | None,
     ) -> Response:
-        office = self._office
-        dossier, early = office.dossier(contest, ""), office.clock() < contest.start
+        club = self._club
+        dossier, early = club.ledger.dossier(contest, ""), club.clock() < contest.start
         practice = practice or early
         verdicts = [
-            office.words.document(
+            club.words.document(
                 "check.j2" if practice else f"letters/{answer.kind}.j2",
                 language,
                 answer=answer,
@@ -191,7 +190,7 @@ class Pages:
             )
             for answer in answers
         ]
-        page = office.words.render(
+        page = club.words.render(
             "site/upload.html",
             language,
             contest=contest,
@@ -205,9 +204,9 @@ class Pages:
             error=error and error.code,
             early=early,
             deadline=dossier.timetable.deadline,
-            late=office.clock() >= dossier.timetable.closes,
-            closed=dossier.refused_from is not None and office.clock() >= dossier.refused_from,
-            address=office.address,
+            late=club.clock() >= dossier.timetable.closes,
+            closed=dossier.refused_from is not None and club.clock() >= dossier.refused_from,
+            address=club.post.address,
             limit=LOG_BYTES >> 20,
         )
         refused = any(answer.kind == "rejected" for answer in answers)

@@ -7,27 +7,26 @@ from contextlib import contextmanager
 
 import uvicorn
 
-from robot.club import Office
+from robot.club import Club
 from robot.errors import RobotError
-from robot.publish.website import Website
 from robot.web.app import Pages
 
 
 @contextmanager
-def serving(office: Office, website: Website, queued: Callable[[], None]) -> Iterator[None]:
-    web = office.settings.web
+def serving(club: Club, queued: Callable[[], None]) -> Iterator[None]:
+    web = club.settings.web
     assert web is not None
     try:
         family = socket.AF_INET6 if ":" in web.address[0] else socket.AF_INET
         listener = socket.create_server(web.address, family=family)
     except OSError as error:
         raise RobotError(
-            f"{office.config}: web.listen: cannot listen on {web.listen} ({error.strerror}). "
+            f"{club.config}: web.listen: cannot listen on {web.listen} ({error.strerror}). "
             "Stop what is using the port, or choose another."
         ) from None
-    website.refresh_front()
+    club.website.refresh_front()
     config = uvicorn.Config(
-        Pages(office, website, queued).app(),
+        Pages(club, queued).app(),
         log_config=None,
         access_log=False,
         server_header=False,

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from robot.club import Office
 from robot.formats import calls
 from robot.formats.model import Problem
 from robot.intake.enter import Origin, enter
 from robot.ledger.keys import receipt_codes
+from robot.ledger.ledger import Ledger
 from robot.mail.unpack import open_file, unpack_file
+from robot.publish.post import Post
 from robot.review.answer import Answer, refusal
 from robot.review.check import check
 from robot.review.find import find_logs
@@ -46,9 +47,9 @@ def practise(contest: Contest, form: Form, now: datetime) -> list[Answer]:
 
 
 def upload(
-    office: Office, contest: Contest, form: Form, language: str, now: datetime
+    ledger: Ledger, post: Post, contest: Contest, form: Form, language: str, now: datetime
 ) -> list[Answer]:
-    if now < contest.start or is_erased(office.store, contest.id):
+    if now < contest.start or is_erased(ledger.store, contest.id):
         raise FormError("not_open", 403)
     _check_form(contest, form)
     if not is_address(email := form.email.strip().lower()):
@@ -58,16 +59,16 @@ def upload(
         return [refusal(contest, others or [Problem("not_a_log", "error")])]
     origin = Origin("web", email, now, codes=receipt_codes(form.code), language=language)
     subject = read_subject(form.category)
-    with office.store.transaction():
-        theirs = [v for v in facts.versions_from(office.store, email) if v.contest == contest.id]
+    with ledger.store.transaction():
+        theirs = [v for v in facts.versions_from(ledger.store, email) if v.contest == contest.id]
         stations = {v.station for v in theirs} | {calls.station(found.log.call) for found in logs}
         today = "SELECT count(*) FROM versions WHERE door = 'web' AND arrived > ?"
         if len(stations) > STATIONS_PER_ADDRESS or (
-            office.store.value(today, now - timedelta(days=1)) >= UPLOADS_A_DAY
+            ledger.store.value(today, now - timedelta(days=1)) >= UPLOADS_A_DAY
         ):
             raise FormError("too_many", 429)
         logs.sort(key=lambda found: found.log.read)
-        return [enter(office, origin, found, subject, len(logs) == 1) for found in logs]
+        return [enter(ledger, post, origin, found, subject, len(logs) == 1) for found in logs]
 
 
 def _check_form(contest: Contest, form: Form) -> None:

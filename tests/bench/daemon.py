@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from robot.club import Office
+from robot.club import Club as Robot
 from robot.rules.loader import load_contest
 from tests.bench.generate import WORLD, generate
 from tests.harness.club import address, write_settings
@@ -123,7 +123,7 @@ def idle(scratch):
         config = write_settings(scratch, account, smtp, [contest], imap="poll_seconds = 0.01")
         account.deliver(bytes(mail(files=[cabrillo(day=str(load_contest(contest).rules.date))])))
         with Running(config) as robot:
-            store, sizes, last = Office(config).store, [], ""
+            store, sizes, last = Robot(config).store, [], ""
             for poll in range(10_501):  # each poll writes its time; one that is missed only adds
                 last = wait_until(
                     lambda last=last: (now := store.get("fetched until")) != last and now
@@ -146,7 +146,7 @@ def old_mail(scratch):
         config = write_settings(scratch, account, smtp, [recent_contest(scratch, 2)])
         began = time.monotonic()
         assert logrobot("run", "--once", "--config", config).returncode == 0
-        stored = Office(config).store.value("SELECT count(*) FROM mails")
+        stored = Robot(config).store.value("SELECT count(*) FROM mails")
         yield (
             f"first round over 50,000 old mails: {time.monotonic() - began:.1f} s, "
             f"{stored} downloaded"

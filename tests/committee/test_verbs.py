@@ -30,7 +30,7 @@ def club(open_club):
 
 
 def table(club):
-    rows = adjudicate(club.contest, entries(club.office.store, club.dossier)).rows
+    rows = adjudicate(club.contest, entries(club.robot.store, club.dossier)).rows
     return {row.call: (row.category, row.place, row.score) for row in rows}
 
 
@@ -168,7 +168,7 @@ def test_an_appeal_outside_the_window_or_from_a_stranger_holds_nothing(club):
     assert only(club.send(ANA, "Appeal", body="Too early"), "passed-on")
     club.run_until("unofficial")
     assert only(club.send("eve@example.org", "Appeal DL1AAA"), "passed-on")
-    end = club.office.schedule(club.dossier).appeals_end()
+    end = club.robot.ledger.schedule(club.dossier, club.robot.clock()).appeals_end()
     club.deliver(mail(BOB, "Prigovor"), end)
     club.deliver(mail(ANA, "Žalba"), end - timedelta(seconds=1))
     club.run(end + timedelta(days=5))

@@ -59,7 +59,7 @@ def test_the_whole_calendar(open_club, name):
     committee = Counter(letter.kind for letter in letters if letter.to == CHAIR)
     assert committee == {"summary": 1, "preview": len(stages) - 1, "awards": 1}
 
-    rows = facts.rows(club.office.store, club.dossier.edition("official").id)
+    rows = facts.rows(club.robot.store, club.dossier.edition("official").id)
     field = [row for row in rows if row.category == category and club.contest.is_home(row.call)]
     assert len(field) > 5
     for row in field:

@@ -86,7 +86,7 @@ def test_a_running_through_the_mailbox(corpus, club):
     official = [letter for letter in club.run_until("official") if letter.kind == "official"]
     assert sorted(x.to for x in official) == sorted(x.to for x in answers)
     assert all(f"diploma-{x.to.partition('@')[0].upper()}.pdf" in x.files for x in official)
-    published = club.office.settings.site / "scwc-2013-1" / "official.csv"
+    published = club.robot.settings.site / "scwc-2013-1" / "official.csv"
     assert_as_expected(published, folder / "expected-results.csv", "category", "call")
     club.restart()
     assert club.wait(days=1) == []

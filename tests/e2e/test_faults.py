@@ -6,7 +6,7 @@ import threading
 from collections import Counter
 from datetime import timedelta
 
-from robot.club import Office
+from robot.club import Club as Robot
 from robot.demo.simulate import log_text, plant_error, simulate
 from robot.rules.loader import load_contest
 from robot.store import facts, letters
@@ -29,10 +29,10 @@ def finish(config):
     assert logrobot("run", "--once", "--config", config).returncode == 0
     assert logrobot("committee", "--config", config, "release").returncode == 0
     assert logrobot("run", "--once", "--config", config).returncode == 0
-    office = Office(config)
-    dossier = office.dossier(office.contests[0])
-    assert letters.waiting(office.store) == 0
-    return dossier, facts.rows(office.store, dossier.edition("official").id)
+    robot = Robot(config)
+    dossier = robot.ledger.dossier(robot.ledger.contests[0])
+    assert letters.waiting(robot.store) == 0
+    return dossier, facts.rows(robot.store, dossier.edition("official").id)
 
 
 def test_no_log_is_lost_or_entered_twice(dovecot, tmp_path):

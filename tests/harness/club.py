@@ -6,7 +6,7 @@ import re
 from datetime import timedelta
 
 from robot.clock import SetClock
-from robot.club import Office
+from robot.club import Club as Robot
 from robot.committee.carry_out import carry_out
 from robot.committee.commands import command
 from robot.committee.status import contest_status
@@ -59,26 +59,26 @@ class Club:
         self.config = write_settings(folder, account, smtp, contests, **options)
         self.clock, self._seen = SetClock(None), 0
         self.restart()
-        self.contest = self.office.contests[0]
+        self.contest = self.robot.ledger.contests[0]
         self.clock.now = self.contest.end + timedelta(hours=1)
 
     def restart(self):
         if hasattr(self, "daemon"):
             self.close()
-        self.office = Office(self.config, self.clock)
-        self.daemon = Daemon(self.office)
+        self.robot = Robot(self.config, self.clock)
+        self.daemon = Daemon(self.robot)
 
     def close(self):
         self.daemon.mailbox.close()
-        self.office.store.close()
+        self.robot.store.close()
 
     @property
     def dossier(self):
-        return self.office.dossier(self.contest)
+        return self.robot.ledger.dossier(self.contest)
 
     @property
     def status(self):
-        return contest_status(self.office, self.dossier)
+        return contest_status(self.robot.ledger, self.dossier, self.robot.clock())
 
     @property
     def entries(self):
@@ -86,7 +86,7 @@ class Club:
 
     @property
     def next_step(self):
-        return self.office.schedule(self.dossier).next_step()
+        return self.robot.ledger.schedule(self.dossier, self.robot.clock()).next_step()
 
     def deliver(self, message, at=None, folder="INBOX"):
         self.clock.now += timedelta(seconds=0 if at else 1)
@@ -118,7 +118,14 @@ class Club:
         return self.send(sender or letter.to, subject, files, body, In_Reply_To=thread, **headers)
 
     def decide(self, text):
-        return carry_out(self.office, self.contest, [command(text.split())], "tester", Contents())
+        return carry_out(
+            self.robot.ledger,
+            self.robot.post,
+            self.contest,
+            [command(text.split())],
+            "tester",
+            Contents(),
+        )
 
     def run_until(self, stage):
         """Moves the clock from step to step. Returns all letters on the way."""

@@ -86,5 +86,5 @@ def test_a_secretary_sends_many_logs(club):
 def test_a_finished_contests_log_is_the_wrong_file_while_another_runs(open_club):
     club = open_club("scwc-2013-1", "scwc-2013-2")
     club.run_until("official")
-    club.clock.now = club.office.contests[1].end
+    club.clock.now = club.robot.ledger.contests[1].end
     assert "KTSCWC-2 2013: the QSOs are dated 2013-03-15" in club.enter()[0].first_line

@@ -119,7 +119,12 @@ def test_mail_from_before_the_contest_is_never_answered(club):
 )
 def test_other_mail_is_only_listed(club, subject, files):
     assert club.send("shop@example.org", subject, files) == []
-    assert [m["subject"] for m in mail_status(club.office)["unrelated"]] == [subject]
+    assert [
+        m["subject"]
+        for m in mail_status(club.robot.ledger, club.robot.settings, club.robot.clock())[
+            "unrelated"
+        ]
+    ] == [subject]
 
 
 @pytest.mark.parametrize(
@@ -189,11 +194,13 @@ def test_contests_on_one_mailbox_are_told_apart_by_date(open_club):
     club = open_club("scwc-2013-1", "scwc-2013-2")
     club.deliver(mail(files=[cabrillo()]))
     club.deliver(mail(files=[cabrillo(day="2013-07-19")]))  # before that contest began
-    july = club.office.contests[1].end
+    july = club.robot.ledger.contests[1].end
     club.deliver(mail(files=[cabrillo(qsos=QSOS[:2], day="2013-07-19")]), july)
     receipts = [x.first_line for x in club.run(july) if x.kind == "accepted"]
     assert [line.split(" for ")[1] for line in receipts] == ["KTSCWC-1 2013.", "KTSCWC-2 2013."]
-    assert [v.qsos for c in club.office.contests for v in club.office.dossier(c).versions] == [3, 2]
+    assert [
+        v.qsos for c in club.robot.ledger.contests for v in club.robot.ledger.dossier(c).versions
+    ] == [3, 2]
 
 
 def test_a_loop_ends_and_no_log_is_lost(club):
@@ -216,8 +223,8 @@ def test_text_from_a_mail_stays_text(club):
 def test_a_mail_that_breaks_the_work_is_kept_and_reported(club, monkeypatch):
     enter = router.enter
 
-    def failing(office, origin, *rest):
-        answer = enter(office, origin, *rest)
+    def failing(ledger, post, origin, *rest):
+        answer = enter(ledger, post, origin, *rest)
         assert origin.sender != ANA, "a fault"
         return answer
 

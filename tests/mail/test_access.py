@@ -17,7 +17,7 @@ import trustme
 from aiosmtpd.smtp import AuthResult
 
 from robot.clock import SetClock
-from robot.club import Office
+from robot.club import Club as Robot
 from robot.daemon import Daemon
 from tests.harness.imap import PASSWORD, Dovecot, dovecot_account
 from tests.harness.logs import cabrillo, contest, mail
@@ -72,7 +72,7 @@ def connect(tmp_path, secure_dovecot, security):
                 f'contests = ["scwc-2013-1"]\n[imap]\nport = {port}\n{both}{for_imap}'
                 f"[smtp]\nport = {smtp.port}\n{both}{for_smtp}{tail}"
             )
-            daemons.append(Daemon(Office(tmp_path / "robot.toml", SetClock(END))))
+            daemons.append(Daemon(Robot(tmp_path / "robot.toml", SetClock(END))))
             return daemons[-1], smtp
 
         yield connect
@@ -174,12 +174,12 @@ def test_oauth2_from_the_first_consent_to_a_revoked_token(connect, token_server,
         "second",
     ]
 
-    daemon.office.clock.now += timedelta(hours=1)
+    daemon.club.clock.now += timedelta(hours=1)
     token_server.answers = [{"access_token": "expired"}, {"access_token": PASSWORD}]
     daemon.outbox.test_login()
     assert token_server.answers == []
 
-    daemon.office.clock.now += timedelta(hours=1)
+    daemon.club.clock.now += timedelta(hours=1)
     daemon.mailbox.close()
     token_server.answers = [{"error": "invalid_grant"}]
     assert "(invalid_grant). Authorise the robot" in daemon.once()[0]

@@ -47,7 +47,7 @@ def test_old_mail_and_oversized_mail_are_not_downloaded(club, monkeypatch):
         club.deliver(mail(files=[cabrillo()]), club.contest.start - timedelta(days=30))
     (letter,) = club.send(files=[cabrillo(), bytes(9000)])
     assert "the mail is larger than" in letter.first_line
-    assert club.office.store.value("SELECT count(*) = 1 AND max(length(raw)) < 1000 FROM mails")
+    assert club.robot.store.value("SELECT count(*) = 1 AND max(length(raw)) < 1000 FROM mails")
 
 
 def test_an_outage_over_the_deadline_delays_the_summary(dovecot, tmp_path, smtp):
@@ -60,10 +60,17 @@ def test_an_outage_over_the_deadline_delays_the_summary(dovecot, tmp_path, smtp)
         assert club.run(closes, troubles=1) == []
         assert kinds(club.run(closes + timedelta(minutes=15), troubles=1)) == [("alert", CHAIR)]
         assert club.run(closes + timedelta(minutes=30), troubles=1) == []
-        assert "The IMAP server 127.0.0.1 failed" in troubles(club.office)[0]
+        assert (
+            "The IMAP server 127.0.0.1 failed"
+            in troubles(club.robot.ledger, club.robot.settings, club.robot.clock())[0]
+        )
         server.start()
         receipt, summary = club.run()
-        assert (receipt.kind, "1 log is in" in summary.first_line, troubles(club.office)) == (
+        assert (
+            receipt.kind,
+            "1 log is in" in summary.first_line,
+            troubles(club.robot.ledger, club.robot.settings, club.robot.clock()),
+        ) == (
             "accepted",
             True,
             [],

@@ -70,23 +70,23 @@ def test_a_bounce_is_matched_to_its_letter(club):
     assert club.run() == []
     club.deliver(report.format("failed").encode() + receipt.raw + b"\r\n--b--\r\n")
     assert kinds(club.run()) == [("alert", CHAIR)]
-    assert mail_status(club.office)["undelivered"] == [
-        {"number": 1, "kind": "accepted", "address": ANA, "error": "550 gone"}
-    ]
+    assert mail_status(club.robot.ledger, club.robot.settings, club.robot.clock())[
+        "undelivered"
+    ] == [{"number": 1, "kind": "accepted", "address": ANA, "error": "550 gone"}]
     club.decide("resend 1")
     club.decide("resend 1")
     assert kinds(club.run()) == [("accepted", ANA)]
 
 
 def test_a_letter_that_went_but_could_not_be_recorded_is_not_sent_again(club, monkeypatch):
-    update = club.office.store.update
+    update = club.robot.store.update
 
     def full(table, id, **columns):
         if columns.get("state") == "sent":
             raise sqlite3.OperationalError("database or disk is full")
         update(table, id, **columns)
 
-    monkeypatch.setattr(club.office.store, "update", full)
+    monkeypatch.setattr(club.robot.store, "update", full)
     deliver_logs(club)
     assert (len(club.run(troubles=1)), club.run(troubles=1)) == (1, [])
     monkeypatch.undo()

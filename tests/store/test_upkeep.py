@@ -23,13 +23,13 @@ def command(club, *args):
 
 def test_the_data_folder_is_private(club):
     club.enter()
-    data = club.office.settings.data
+    data = club.robot.settings.data
     assert (data.stat().st_mode & 0o777, (data / DATABASE).stat().st_mode & 0o777) == (0o700, 0o600)
 
 
 def test_a_restored_backup_goes_on_where_it_was_made(club, tmp_path):
     club.enter()
-    data = club.office.settings.data
+    data = club.robot.settings.data
     with only_robot(data):
         assert command(club, "backup", tmp_path / "backup") == 0
         assert command(club, "restore", tmp_path / "backup") == 2
@@ -74,9 +74,9 @@ def test_erasing_keeps_only_the_results(club):
     club.run_until("official")
     assert command(club, "erase", "scwc-2013-1") == 2
     assert command(club, "erase", "scwc-2013-1", "--yes") == 0
-    club.office.store.execute("DELETE FROM cursors")
+    club.robot.store.execute("DELETE FROM cursors")
     assert club.wait(days=1) == []
-    data = club.office.settings.data
+    data = club.robot.settings.data
     left = b"".join(path.read_bytes() for path in data.rglob("*") if path.is_file())
     assert [x for x in (b"Zvezdana", b"Tajna", b"dl1aaa@", b"shop@", b"%PDF") if x in left] == []
     assert "DL1AAA" in (data / "site/scwc-2013-1/en/official.html").read_text()
@@ -112,12 +112,12 @@ def test_a_contest_stored_under_each_schema_runs_to_its_end(tmp_path, open_club,
         old.executescript((WRITTEN / f"{version:03}.sql").read_text())
     club = open_club("beogradski-pobednik-2018")
     club.clock.now = club.dossier.edition("unofficial").at
-    status = contest_status(club.office, club.dossier)
+    status = contest_status(club.robot.ledger, club.dossier, club.robot.clock())
     assert (status["stage"], status["appeals"]) == (
         "unofficial",
         [{"number": 1, "call": "DL1AAA", "open": True}],
     )
-    (sheet,) = facts.sheets_of(club.office.store, club.dossier.edition("unofficial").id, "DL1AAA")
+    (sheet,) = facts.sheets_of(club.robot.store, club.dossier.edition("unofficial").id, "DL1AAA")
     assert [loss.verdict for loss in sheet.report.losses] == ["void"]
     club.decide("resolve 1 Rejected.")
     assert "with a score of 3." in only(club.run_until("official"), "official").first_line

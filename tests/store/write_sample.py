@@ -11,7 +11,7 @@ def test_write_the_sample(open_club):
     club.enter("DL1AAA", "LP CW", qsos=qsos, day="2018-10-26")
     club.decide("void DL1AAA 6")
     club.reply(only(club.run_until("unofficial"), "unofficial"), "I appeal.")
-    store = club.office.store
+    store = club.robot.store
     # The bytes of letters already sent would make the file twenty times as long.
     store.execute("UPDATE letters SET raw = x'', text = substr(text, 1, 80)")
     version = store.value("PRAGMA user_version")

@@ -36,7 +36,7 @@ def open_web(open_club):
         def open_web(*contests):
             port = free_port()
             club = open_club(*contests, tail=f'[web]\nlisten = "127.0.0.1:{port}"')
-            stack.enter_context(serving(club.office, club.daemon.website, lambda: None))
+            stack.enter_context(serving(club.robot, lambda: None))
             return Visitor(club, port)
 
         yield open_web

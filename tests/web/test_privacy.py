@@ -13,7 +13,7 @@ LINES = [*QSOS, "1900 599 004 HA4DDD 599 001 my secret remark", "1740 ana@exampl
 
 
 def fetch_all(web):
-    site = web.club.office.settings.site
+    site = web.club.robot.settings.site
     paths = [f"/{p.relative_to(site)}" for p in site.rglob("*") if p.is_file()]
     return {path: text for path in paths for status, text in [web.request(path)] if status == 200}
 
@@ -91,7 +91,7 @@ def test_a_contest_can_turn_off_logs_and_reports(tmp_path, open_web):
     ids=lambda path: path[:20],
 )
 def test_no_file_outside_the_site(web, path):
-    settings = web.club.office.settings
+    settings = web.club.robot.settings
     (settings.data / "secret.txt").write_text("private")
     (settings.site / "link.txt").symlink_to(settings.data / "secret.txt")
     assert web.request(path)[0] == 404

@@ -76,7 +76,7 @@ def test_text_stays_text(web):
     pages = [web.upload(log, code='"><script>')[1], web.upload(b"x", name=attack)[1]]
     pages.append(web.upload(log, email='"><script>')[1])
     web.club.run_until("official")
-    pages += [path.read_text() for path in web.club.office.settings.site.rglob("*.html")]
+    pages += [path.read_text() for path in web.club.robot.settings.site.rglob("*.html")]
     assert not [page for page in pages if "<script" in page.lower()]
     assert "&lt;script&gt;" in pages[0]
 

@@ -1,0 +1,127 @@
+"""The way to the outbox. Every letter is worded, addressed and queued here."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from robot.clock import Clock
+from robot.ledger.keys import committee_key, without_keys
+from robot.ledger.ledger import Ledger
+from robot.mail.compose import Attachment, Thread, compose, new_message_id
+from robot.publish.document import as_text
+from robot.publish.words import Words
+from robot.rules.contest import Contest
+from robot.settings import Settings
+from robot.store import letters
+
+
+class Post:
+    def __init__(self, ledger: Ledger, settings: Settings, words: Words, clock: Clock) -> None:
+        self._ledger, self._store = ledger, ledger.store
+        self.settings, self.words, self.clock = settings, words, clock
+        self.address = settings.address.lower()
+        self.committee = list(dict.fromkeys(member.lower() for member in settings.committee))
+
+    def committee_language(self, contest: Contest) -> str:
+        return self.settings.committee_language or contest.rules.language
+
+    def send(
+        self,
+        template: str,
+        key: str,
+        to: str,
+        contest: Contest,
+        language: str,
+        context: Mapping[str, object],
+        *,
+        priority: int = letters.ANSWER,
+        thread: Thread | None = None,
+        attachments: Sequence[Attachment] = (),
+        edition: int | None = None,
+        version: int | None = None,
+        secret: str = "",
+    ) -> None:
+        """Queues a letter, unless one with this key was queued before."""
+        if not to or letters.exists(self._store, key):
+            return
+        site = self.settings.web.url.rstrip("/") if self.settings.web else ""
+        context = {"contest": contest, "key": secret, "site": site, **context}
+        document = self.words.document(f"letters/{template}.j2", language, **context)
+        sender = contest.name_in(language)
+        text, html = as_text(document), self.words.html(document, language, sender)
+        subject = document.subject
+        if thread and thread.subject:
+            subject = "Re: " + re.sub(r"(?i)^(re: *)+", "", thread.subject)
+        subject = without_keys(subject)
+        if secret:
+            subject = f"{subject[:160]} [{secret}]"
+        else:
+            text, html = without_keys(text), without_keys(html)
+        kind, now = template.rpartition("/")[2], self.clock()
+        message_id = new_message_id(self.address)
+        raw = compose(
+            sender=(sender, self.address),
+            to=to,
+            subject=subject,
+            text=text,
+            html=html,
+            kind=kind,
+            language=language,
+            message_id=message_id,
+            date=now,
+            thread=thread,
+            attachments=attachments,
+        )
+        with self._store.transaction():
+            if not letters.exists(self._store, key):
+                self._store.insert(
+                    "letters",
+                    key=key,
+                    kind=kind,
+                    contest=contest.id,
+                    recipient=to,
+                    message_id=message_id,
+                    priority=priority,
+                    edition=edition,
+                    version=version,
+                    created=now,
+                    next_try=now,
+                    subject=subject,
+                    text=text,
+                    raw=raw,
+                )
+
+    def tell_committee(
+        self,
+        template: str,
+        key: str,
+        contest: Contest | None,
+        context: Mapping[str, object],
+        *,
+        attachments: Sequence[Attachment] = (),
+        edition: int | None = None,
+        only: str = "",
+        thread: Thread | None = None,
+    ) -> None:
+        """A letter to each member, with that member's key. No other letter carries one."""
+        contest = contest or (self._ledger.live_contests(self.clock()) or self._ledger.contests)[0]
+        for member in [only] if only else self.committee:
+            self.send(
+                f"committee/{template}",
+                f"{key}:{member}",
+                member,
+                contest,
+                self.committee_language(contest),
+                context,
+                priority=letters.COMMITTEE,
+                thread=thread,
+                attachments=attachments,
+                edition=edition,
+                secret=committee_key(self._store, contest.id, member),
+            )
+
+    def alert(self, what: str, key: str, contest: Contest | None = None, **args: object) -> None:
+        """At most one letter a day for each `what` and `key`."""
+        day = self.clock().date()
+        self.tell_committee(
+            "alert", f"alert:{what}:{key}:{day}", contest, {"what": what, "a": args}
+        )
