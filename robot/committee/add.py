@@ -6,9 +6,9 @@ from datetime import datetime
 from robot.committee.commands import Command
 from robot.committee.decide import Refused, typed_address
 from robot.formats.contents import Contents
-from robot.intake.enter import Origin, store_version
 from robot.ledger.dossier import Dossier
 from robot.ledger.ledger import Ledger
+from robot.ledger.versions import Origin, store_version
 from robot.publish.post import Post
 from robot.review.answer import review
 from robot.review.find import find_logs

@@ -10,15 +10,17 @@ from robot.committee.commands import VERBS, Command, commands_in
 from robot.committee.decide import Decider, Refused, typed_address
 from robot.committee.status import contest_status, mail_status
 from robot.formats.contents import Contents
-from robot.intake.enter import Origin, answer_again, send_answer
 from robot.intake.incoming import Incoming
 from robot.intake.router import Outcome, record
 from robot.ledger.dossier import Dossier
 from robot.ledger.entries import entries
 from robot.ledger.keys import KEY, change_keys, without_keys
 from robot.ledger.ledger import Ledger
+from robot.ledger.receipt import receipt, review_again
+from robot.ledger.versions import Origin
 from robot.mail.compose import new_message_id, readdress
 from robot.publish.post import Post
+from robot.publish.receipts import send_answer
 from robot.review.subject import read_subject
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import adjudicate
@@ -214,7 +216,8 @@ def _tell_entrants(
     for key, standing in after.roster.entries.items() if decisions else ():
         version, earlier = standing.version, before.roster.entries.get(key)
         if not earlier or (earlier.version.id, earlier.late) != (version.id, standing.late):
-            answer = answer_again(ledger, post, contest, version, earlier)
+            reviewed = review_again(ledger.store, after, version)
+            answer = receipt(reviewed, version, after, earlier, post.clock())
             origin = Origin("committee", standing.recipient, version.arrived)
             send_answer(ledger, post, origin, answer, version, occasion=f":{decisions[-1].id}")
     for key in before.roster.entries.keys() - after.roster.entries.keys():

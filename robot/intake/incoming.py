@@ -3,9 +3,9 @@
 from functools import cached_property
 
 from robot.formats.prose import own_words
-from robot.intake.enter import Origin
 from robot.ledger.keys import receipt_codes
 from robot.ledger.ledger import Ledger
+from robot.ledger.versions import Origin
 from robot.mail.compose import Attachment
 from robot.mail.message import read_envelope
 from robot.mail.unpack import unpack_mail

@@ -2,9 +2,9 @@
 
 from robot.formats import calls
 from robot.intake.appeals import in_window, says_appeal
-from robot.intake.enter import may_answer
 from robot.intake.incoming import Incoming
 from robot.ledger.dossier import CHECKED
+from robot.publish.receipts import may_answer
 from robot.rules.contest import Contest
 from robot.store import letters
 

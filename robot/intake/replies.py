@@ -4,11 +4,12 @@ import re
 from dataclasses import replace
 from itertools import takewhile
 
-from robot.intake.enter import answer_again, send_answer
 from robot.intake.incoming import Incoming
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.entries import read_version
 from robot.ledger.keys import receipt_codes
+from robot.ledger.receipt import receipt, review_again
+from robot.publish.receipts import send_answer
 from robot.review.subject import read_subject
 from robot.rules.categories import is_only_category, named_categories, narrowed
 from robot.rules.contest import CHECKLOG, Contest
@@ -132,7 +133,10 @@ def _decide(mail: Incoming, dossier: Dossier, version: Version, verb: str, **arg
     )
     number = ledger.store.insert("decisions", decision)
     earlier = dossier.roster.entries.get((version.station, version.slot))
-    answer = answer_again(ledger, post, contest, version, earlier)
+    after = ledger.dossier(contest, version.station)
+    answer = receipt(
+        review_again(mail.store, after, version), version, after, earlier, post.clock()
+    )
     send_answer(ledger, post, mail.origin, answer, version, occasion=f":{number}")
     if version.sender != mail.sender:
         origin = replace(mail.origin, sender=version.sender, thread=None)

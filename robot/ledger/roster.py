@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from robot.review.answer import Kind
 from robot.rules.contest import CHECKLOG
 from robot.scoring.pair import edits
 from robot.store.facts import Decision, Version
@@ -76,6 +77,23 @@ class Roster:
 
     def is_late(self, version: Version) -> bool:
         return version.arrived >= self._closes and not self._decided(version, "admit", "add")
+
+    def outcome(self, version: Version) -> tuple[Kind, str]:
+        """The kind of answer that a version deserves, and why."""
+        standing = self.entries.get((version.station, version.slot))
+        if self.is_refused(version):
+            return "rejected", "closed"
+        if standing and standing.version.id == version.id:
+            if standing.checklog:
+                return "checklog", "late" if standing.late else "asked"
+            return ("accepted", "") if standing.category else ("needs-answer", "category")
+        if version.state == "rejected":
+            return "rejected", ""
+        if standing and self.is_late(version) and not standing.late:
+            return "checklog", "late"
+        if self.is_let_in(version):
+            return "checklog", "superseded"
+        return ("needs-answer", "withdraw") if version.state == "asking" else ("held", "")
 
     def category_of(self, version: Version) -> str:
         answer = self._decided(version, "answer")

@@ -1,0 +1,61 @@
+"""The answer to a stored log: what its review found, and what the roster makes of it."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from robot.formats.contents import File
+from robot.ledger.dossier import Dossier
+from robot.ledger.entries import corrected_log, entry_of, read_version
+from robot.ledger.roster import Standing
+from robot.review.answer import Answer, review
+from robot.review.find import Found
+from robot.review.subject import NO_SUBJECT
+from robot.scoring.adjudicate import claim
+from robot.store.db import Store
+from robot.store.facts import Version
+
+
+def receipt(
+    reviewed: Answer, version: Version, dossier: Dossier, earlier: Standing | None, now: datetime
+) -> Answer:
+    """`earlier` is the entry as the sender last heard of it."""
+    roster, table = dossier.roster, dossier.timetable
+    kind, reason = roster.outcome(version)
+    answer = replace(
+        reviewed,
+        kind=kind,
+        reason=reason or (reviewed.reason if kind == "rejected" else ""),
+        problems=[
+            problem
+            for problem in ([] if reason == "closed" else reviewed.problems)
+            if problem.code != "category_unknown" or reason == "category"
+        ],
+        code=version.code if roster.is_let_in(version) else "",
+        arrived=version.arrived,
+        deadline=table.deadline,
+        time_left=max(table.closes - now, timedelta()),
+    )
+    standing = roster.entries.get((version.station, version.slot))
+    if standing is None or standing.version.id != version.id:
+        return replace(answer, stands=standing.version if standing else None)
+    answer.category = standing.listed_category
+    if standing.decisions and answer.entry:
+        answer.entry = entry_of(dossier.contest, standing, answer.entry.log)
+        claim(dossier.contest, [answer.entry])
+    if earlier and earlier.version.id != version.id:
+        answer.replaces, answer.earlier_category = earlier.version, earlier.listed_category
+    return answer
+
+
+def review_again(store: Store, dossier: Dossier, version: Version) -> Answer:
+    """A stored log's review, with the committee's corrections if it is the entry."""
+    contest = dossier.contest
+    standing = dossier.roster.entries.get((version.station, version.slot))
+    if standing and standing.version.id == version.id:
+        log, category = corrected_log(store, contest, contest.reader(), standing), standing.category
+    else:
+        log, category = read_version(store, contest.reader(), version), version.category
+    subject = NO_SUBJECT._replace(words=category)
+    answer = review(Found(contest, log, File(version.file, b""), version.part), subject)
+    answer.problems = [p for p in answer.problems if p.code != "category_differs"]
+    return answer
