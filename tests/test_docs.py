@@ -11,7 +11,8 @@ import msgspec
 import pytest
 
 from robot.cli.parser import build_parser
-from robot.committee.commands import VERBS, commands_in
+from robot.committee.commands import commands_in
+from robot.committee.verbs import VERBS
 from robot.rules.schema import Rules
 from robot.settings import Settings, load_settings
 from tests.harness.club import write_settings

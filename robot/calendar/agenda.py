@@ -5,7 +5,7 @@ from datetime import datetime
 from robot.calendar import reminders
 from robot.calendar.results import queue_letters
 from robot.calendar.stages import publish
-from robot.committee.carry_out import obey_mail
+from robot.intake.commands import obey_mail
 from robot.intake.router import guarded
 from robot.ledger.dossier import Dossier
 from robot.ledger.ledger import Ledger

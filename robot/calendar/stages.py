@@ -3,8 +3,8 @@
 import logging
 from collections.abc import Iterator
 
-from robot.committee.commands import VERBS
 from robot.committee.status import contest_status, mail_status
+from robot.committee.verbs import VERBS
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.entries import entries
 from robot.ledger.ledger import Ledger

@@ -8,8 +8,9 @@ from pathlib import Path
 from robot.cli.output import print_bytes, print_json
 from robot.club import Club
 from robot.committee.carry_out import carry_out, reply_context
-from robot.committee.commands import VERBS, Command, command
+from robot.committee.commands import Command, command
 from robot.committee.status import contest_status, mail_status, troubles
+from robot.committee.verbs import VERBS
 from robot.errors import RobotError
 from robot.formats import calls
 from robot.formats.contents import Contents
@@ -84,19 +85,20 @@ def committee(args: Namespace) -> int:
 def _fitting(club: Club, order: Command, attached: Contents) -> Contest:
     """The one contest that the command can be about."""
     fitting = club.ledger.live_contests(club.clock()) or club.ledger.contests
-    if order.verb in ("resend", "retry", "new-keys") or order.verb not in VERBS:
+    about = VERBS[order.verb].about if order.verb in VERBS else "robot"
+    if about == "robot":
         return fitting[0]
     dossiers = [club.ledger.dossier(contest) for contest in fitting]
     if attached.files:
         return next((f.contest for f in find_logs(attached, fitting).logs if f.contest), fitting[0])
-    if " CALL" in VERBS[order.verb].form and order.words:
+    if about == "station" and order.words:
         station = calls.station(calls.spell(order.words[0]).partition("_")[0])
         found = [d for d in dossiers if any(v.station == station for v in d.versions)] or dossiers[
             :1
         ]
-    elif order.verb == "resolve":
+    elif about == "appeal":
         found = [d for d in dossiers if d.open_appeals]
-    elif order.verb == "undo":
+    elif about == "decision":
         found = [d for d in dossiers for x in d.all_decisions if order.words in ([], [str(x.id)])]
     else:
         now = club.clock()

@@ -3,33 +3,25 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from functools import partial
 
-from robot.committee.add import add_logs
-from robot.committee.commands import VERBS, Command, commands_in
-from robot.committee.decide import Decider, Refused, typed_address
+from robot.committee.commands import Command
+from robot.committee.order import Order, Refused
 from robot.committee.status import contest_status, mail_status
+from robot.committee.verbs import VERBS
 from robot.formats.contents import Contents
-from robot.intake.incoming import Incoming
-from robot.intake.router import Outcome, record
 from robot.ledger.dossier import Dossier
 from robot.ledger.entries import entries
-from robot.ledger.keys import KEY, change_keys, without_keys
 from robot.ledger.ledger import Ledger
 from robot.ledger.receipt import receipt, review_again
 from robot.ledger.versions import Origin
-from robot.mail.compose import new_message_id, readdress
 from robot.publish.post import Post
 from robot.publish.receipts import send_answer
-from robot.review.subject import read_subject
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import adjudicate
 from robot.scoring.model import Row
-from robot.store import facts, letters
+from robot.store import facts
 from robot.store.facts import Decision
 from robot.store.upkeep import is_erased
-
-_NO_SCORE_MOVES = ("hold", "release", "resolve", "name", "address")
 
 
 @dataclass
@@ -61,11 +53,11 @@ def carry_out(
         reply, errands, after = _consider(
             ledger, post, before, commands, who, attached, at or post.clock()
         )
-        if any(decision.verb not in _NO_SCORE_MOVES for decision in reply.decisions):
-            reply.moves = _moves(_table(ledger, post, before), _table(ledger, post, after))
+        if any(VERBS[decision.verb].moves_scores for decision in reply.decisions):
+            reply.moves = _moves(_table(ledger, before), _table(ledger, after))
         with ledger.store.transaction():
             if facts.decisions(ledger.store, contest.id) != before.all_decisions or (
-                reply.decisions and reply.decisions[0].id != _next_number(ledger, post)
+                reply.decisions and reply.decisions[0].id != _next_number(ledger)
             ):
                 continue  # somebody else decided something meanwhile
             for decision in reply.decisions:
@@ -75,28 +67,6 @@ def carry_out(
             _tell_entrants(ledger, post, before, after, reply.decisions)
             conclude(reply)
             return reply
-
-
-def obey_mail(mail: Incoming) -> None:
-    """The router has checked the address and the key."""
-    ledger, post = mail.ledger, mail.post
-    contest = ledger.contest(mail.stored.contest)
-    commands = commands_in(without_keys(mail.own_words))
-    if not commands and not read_subject(mail.envelope.subject).is_reply:
-        commands = commands_in(KEY.sub("", without_keys(mail.envelope.subject)))
-
-    def conclude(reply: Reply) -> None:
-        context, key = reply_context(ledger, post, contest, reply), f"command:{mail.stored.id}"
-        post.tell_committee(
-            "command", key, contest, context, only=mail.sender, thread=mail.envelope.thread
-        )
-        said = "; ".join(command.verb for command in commands) or "no command"
-        outcome = Outcome(f"{said}{': refused' if reply.refused else ''}", contest.id)
-        record(ledger.store, mail.stored, mail.envelope, outcome)
-
-    carry_out(
-        ledger, post, contest, commands, mail.sender, mail.contents, mail.stored.arrived, conclude
-    )
 
 
 def reply_context(ledger: Ledger, post: Post, contest: Contest, reply: Reply) -> dict[str, object]:
@@ -119,76 +89,41 @@ def _consider(
     at: datetime,
 ) -> tuple[Reply, list[Callable[[], object]], Dossier]:
     reply, errands, original = Reply(), list[Callable[[], object]](), dossier
+    first_number = _next_number(ledger)
     for command in commands:
+        if command.verb == "status":
+            reply.wants_status = True
+            continue
+        number, words = first_number + len(reply.decisions), list(command.words)
+        order = Order(
+            command.verb, words, command.reason, who, at, attached, dossier, ledger, post, number
+        )
         try:
             if command.verb not in VERBS:
                 raise Refused("unknown_verb")
-            if command.verb == "status":
-                reply.wants_status = True
-                continue
             if is_erased(ledger.store, dossier.contest.id):
                 raise Refused("erased")
-            if errand := _errand(ledger, post, command):
-                errands.append(errand)
-                reply.errands.append(command)
-                continue
-            if command.verb == "add":
-                decisions = add_logs(ledger, post, dossier, command, who, attached, at)
-                dossier = replace(
-                    dossier, versions=facts.versions(ledger.store, dossier.contest.id)
-                )
-            else:
-                decisions = list(
-                    filter(None, [Decider(ledger, dossier, command, at).decision(who)])
-                )
+            VERBS[command.verb].carry(order)
         except Refused as refused:
             reply.refused.append((command, refused))
             continue
-        reply.repeated += [] if decisions else [command]
-        for decision in decisions:
-            decision.id = (
-                reply.decisions[-1].id + 1 if reply.decisions else _next_number(ledger, post)
-            )
-            reply.decisions.append(decision)
-            dossier = replace(dossier, all_decisions=[*dossier.all_decisions, decision])
+        errands += order.errands
+        reply.decisions += order.decisions
+        if not order.decisions:
+            (reply.errands if order.errands else reply.repeated).append(command)
+        dossier = replace(dossier, all_decisions=[*dossier.all_decisions, *order.decisions])
+        if VERBS[command.verb].about == "log":
+            dossier = replace(dossier, versions=facts.versions(ledger.store, dossier.contest.id))
     if reply.refused:
         return Reply(refused=reply.refused), [], original
     return reply, errands, dossier
 
 
-def _next_number(ledger: Ledger, post: Post) -> int:
+def _next_number(ledger: Ledger) -> int:
     return int(ledger.store.value("SELECT coalesce(max(id), 0) + 1 FROM decisions"))
 
 
-def _errand(ledger: Ledger, post: Post, command: Command) -> Callable[[], object] | None:
-    store, words = ledger.store, command.words
-    if command.verb in ("retry", "new-keys") and words:
-        raise Refused("form")
-    if command.verb == "retry":
-        return partial(store.execute, "UPDATE mails SET state = 'new' WHERE state = 'failed'")
-    if command.verb == "new-keys":
-        return partial(change_keys, store)
-    if command.verb != "resend":
-        return None
-    if not 1 <= len(words) <= 2 or not words[0].isdecimal() or len(words[0]) > 9:
-        raise Refused("form")
-    if not (found := letters.where(store, "id = ?", int(words[0]))):
-        raise Refused("unknown_letter")
-    letter = found[0]
-    to = typed_address(words[1]) if words[1:] else letter.recipient
-    if KEY.search(letter.subject) and to != letter.recipient:
-        raise Refused("committee_letter")
-
-    def resend() -> None:
-        if not letters.exists(store, f"again:{letter.id}:{to}"):
-            message_id, now = new_message_id(post.address), post.clock()
-            raw = readdress(letters.raw(store, letter.id), to, message_id, now)
-            letters.send_again(store, letter, raw, message_id, to, now)
-
-    return resend
-
-
-def _table(ledger: Ledger, post: Post, dossier: Dossier) -> dict[tuple[str, str], Row]:
+def _table(ledger: Ledger, dossier: Dossier) -> dict[tuple[str, str], Row]:
     rows = adjudicate(dossier.contest, entries(ledger.store, dossier)).rows
     return {(row.station, row.slot): row for row in rows}
 
@@ -206,13 +141,8 @@ def _moves(
 def _tell_entrants(
     ledger: Ledger, post: Post, before: Dossier, after: Dossier, decisions: list[Decision]
 ) -> None:
-    """Rulings, and a new receipt for whoever had been told that their log was not in."""
+    """A new receipt for whoever had been told that their log was not in."""
     contest = after.contest
-    for decision in (d for d in decisions if d.verb == "resolve"):
-        appeal = next(a for a in after.appeals if a.number == decision.args["appeal"])
-        context = {"appeal": appeal, "ruling": decision.reason}
-        language = contest.language_for(appeal.station)
-        post.send("ruling", f"ruling:{decision.id}", appeal.sender, contest, language, context)
     for key, standing in after.roster.entries.items() if decisions else ():
         version, earlier = standing.version, before.roster.entries.get(key)
         if not earlier or (earlier.version.id, earlier.late) != (version.id, standing.late):

@@ -1,40 +1,13 @@
-"""The committee's verbs, and reading them from a command line or the text of a mail."""
+"""Reading the committee's commands from a command line or the text of a mail."""
 
 import re
 from itertools import pairwise
 from typing import NamedTuple
 
+from robot.committee.verbs import VERBS
 from robot.formats import calls
 from robot.text import fold, one_line
 
-
-class Verb(NamedTuple):
-    form: str
-    serbian: str
-
-
-VERBS = {
-    "status": Verb("status", "stanje"),
-    "hold": Verb("hold", "zadrži"),
-    "release": Verb("release [now]", "objavi"),
-    "extend": Verb("extend YYYY-MM-DD [HH:MM]", "produži"),
-    "category": Verb("category CALL CATEGORY", "kategorija"),
-    "checklog": Verb("checklog CALL", "kontrola"),
-    "admit": Verb("admit CALL [LOG-NUMBER]", "primi"),
-    "add": Verb("add [FILE] [CATEGORY] [MAIL-ADDRESS]", "dodaj"),
-    "disqualify": Verb("disqualify CALL because REASON", "diskvalifikuj"),
-    "credit": Verb("credit CALL LINE", "priznaj"),
-    "void": Verb("void CALL LINE", "poništi"),
-    "shift": Verb("shift CALL MINUTES", "pomeri"),
-    "sent": Verb("sent CALL FIELD VALUE [LINE]", "predato"),
-    "name": Verb("name CALL NAME", "ime"),
-    "address": Verb("address CALL MAIL-OR-POSTAL-ADDRESS", "adresa"),
-    "resolve": Verb("resolve APPEAL-NUMBER RULING", "reši"),
-    "undo": Verb("undo [DECISION-NUMBER]", "opozovi"),
-    "resend": Verb("resend LETTER-NUMBER [MAIL-ADDRESS]", "ponovi"),
-    "retry": Verb("retry", "obradi"),
-    "new-keys": Verb("new-keys", "novi-ključevi"),
-}
 _SPELLINGS = {fold(word): name for name, verb in VERBS.items() for word in (name, verb.serbian)}
 _BECAUSE = re.compile(r"(?i)(?:^|,?\s)(?:because|--reason|reason:|jer|razlog:|јер|разлог:)(?:\s|$)")
 # What phones write under a mail; the first begins with a verb.

@@ -1,0 +1,136 @@
+"""What a verb works with: one command, read from left to right, and what comes of it."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Literal, NamedTuple
+
+from robot.formats import calls
+from robot.formats.contents import Contents
+from robot.ledger.dossier import Dossier
+from robot.ledger.entries import read_version
+from robot.ledger.ledger import Ledger
+from robot.ledger.roster import Standing
+from robot.publish.post import Post
+from robot.store.facts import Decision
+from robot.text import fold, is_address
+
+
+class Refused(Exception):
+    """`templates/phrases/decisions.j2` has the words for each code."""
+
+    def __init__(self, code: str, **args: object) -> None:
+        super().__init__(code)
+        self.code, self.details = code, args
+
+
+class Verb(NamedTuple):
+    form: str
+    serbian: str
+    carry: Callable[["Order"], None]  # one that asks for nothing means "already so"
+    # What tells the command line which contest is meant.
+    about: Literal["robot", "calendar", "station", "log", "appeal", "decision"]
+    moves_scores: bool = False
+
+
+@dataclass
+class Order:
+    """A verb stores nothing itself. It asks for decisions and errands, or refuses."""
+
+    verb: str
+    words: list[str]
+    reason: str
+    who: str
+    at: datetime
+    attached: Contents
+    dossier: Dossier
+    ledger: Ledger
+    post: Post
+    number: int  # that the first decision will have
+    station: str = ""
+    decisions: list[Decision] = field(default_factory=list)
+    errands: list[Callable[[], object]] = field(default_factory=list)
+
+    def decide(self, **args: Any) -> Decision:
+        """The words that are left over become its reason."""
+        decision = Decision(
+            id=self.number + len(self.decisions),
+            contest=self.dossier.contest.id,
+            verb=self.verb,
+            station=self.station,
+            args=args,
+            who=self.who,
+            at=self.at,
+            reason=" ".join([*self.words, self.reason]).strip(" :-"),
+        )
+        self.decisions.append(decision)
+        return decision
+
+    def end(self) -> None:
+        """No word may be left: "release it later" must not release."""
+        if self.words:
+            raise Refused("form")
+
+    def need_reason(self) -> None:
+        if not self.words and not self.reason:
+            raise Refused("form")
+
+    def word(self) -> str:
+        if not self.words:
+            raise Refused("form")
+        return self.words.pop(0).rstrip(",:;")
+
+    def rest(self) -> str:
+        text, self.words = " ".join([self.word(), *self.words]).strip('"'), []
+        return text
+
+    def whole_number(self) -> int:
+        word = self.word().lstrip("#").rstrip(".")
+        if not re.fullmatch(r"[0-9]{1,9}", word):
+            raise Refused("form")
+        return int(word)
+
+    def call(self) -> str | None:
+        """Takes CALL, or CALL_D for a separate log. Returns the slot, if one was named."""
+        contest = self.dossier.contest
+        call, _, slot = calls.spell(self.word().rstrip(".")).partition("_")
+        self.station = calls.station(call)
+        known = {version.station for version in self.dossier.versions}
+        if self.station not in known:
+            raise Refused("unknown_call", call=call, near=_nearest(self.station, sorted(known)))
+        codes = {fold(code).replace(" ", "-"): code for code in contest.categories}
+        if slot and slot not in codes:
+            raise Refused("unknown_category", known=list(contest.categories))
+        return contest.slot(codes[slot]) if slot else None
+
+    def entry(self) -> Standing:
+        slot = self.call()
+        own = {k[1]: s for k, s in self.dossier.roster.entries.items() if k[0] == self.station}
+        if slot is None:
+            slot = min(own, default="")
+        if slot not in own:
+            raise Refused("no_entry", call=self.station)
+        return own[slot]
+
+    def line(self, standing: Standing) -> int:
+        number = self.whole_number()
+        log = read_version(self.ledger.store, self.dossier.contest.reader(), standing.version)
+        if all(qso.line != number for qso in log.qsos):
+            first, last = log.qsos[0].line, log.qsos[-1].line
+            raise Refused("unknown_line", call=log.call, line=number, first=first, last=last)
+        return number
+
+
+def typed_address(word: str) -> str:
+    """Outlook turns a typed address into name@example.org<mailto:name@example.org>."""
+    address = word.lstrip("<").partition("<")[0].rstrip(">.,").lower()
+    if not is_address(address):
+        raise Refused("form")
+    return address
+
+
+def _nearest(call: str, known: list[str]) -> str:
+    import difflib
+
+    return next(iter(difflib.get_close_matches(call, known, 1)), "")

@@ -1,0 +1,29 @@
+"""Every verb, in the order in which the committee is shown them."""
+
+from robot.committee.verbs import add, admit, appeals, calendar, entry, errands, lines, undo
+
+VERBS = {
+    verb.form.split()[0]: verb
+    for verb in (
+        errands.STATUS,
+        calendar.HOLD,
+        calendar.RELEASE,
+        calendar.EXTEND,
+        entry.CATEGORY,
+        entry.CHECK_LOG,
+        admit.ADMIT,
+        add.ADD,
+        entry.DISQUALIFY,
+        lines.CREDIT,
+        lines.VOID,
+        lines.SHIFT,
+        lines.SENT,
+        entry.NAME,
+        entry.ADDRESS,
+        appeals.RESOLVE,
+        undo.UNDO,
+        errands.RESEND,
+        errands.RETRY,
+        errands.NEW_KEYS,
+    )
+}

@@ -1,0 +1,57 @@
+"""`add`: a log that came another way."""
+
+import re
+
+from robot.committee.order import Order, Refused, Verb, typed_address
+from robot.formats.contents import Contents
+from robot.ledger.versions import Origin, store_version
+from robot.review.answer import review
+from robot.review.find import Found, find_logs
+from robot.review.subject import Subject, read_subject
+from robot.rules.categories import named_categories
+from robot.store import facts
+
+
+def _add(order: Order) -> None:
+    contest, attached = order.dossier.contest, order.attached
+    addresses = [typed_address(word) for word in order.words if "@" in word]
+    text, order.words = " ".join(word for word in order.words if "@" not in word), []
+    files = [file for file in attached.files if file.name and file.name.lower() in text.lower()]
+    for file in files:
+        text = re.sub(re.escape(file.name), "", text, flags=re.IGNORECASE)
+    subject = read_subject(text, contest)
+    if subject.words and not named_categories(contest, subject.words):
+        raise Refused("unknown_category", known=list(contest.categories))
+    logs, others = find_logs(Contents(files=files or attached.files), [contest])
+    logs = [found for found in logs if found.log.call in subject.calls] or logs
+    if addresses and len({found.log.call for found in logs}) > 1:
+        raise Refused("whose_address")
+    if not logs:
+        raise Refused("no_log", problem=others[0] if others else None)
+    for found in logs:
+        _add_one(order, found, subject, len(logs) == 1, addresses[0] if addresses else "")
+
+
+def _add_one(order: Order, found: Found, subject: Subject, alone: bool, address: str) -> None:
+    """The log is stored at once, as held: it counts only through the decision."""
+    store, dossier = order.ledger.store, order.dossier
+    answer = review(found, subject, alone)
+    if answer.reason in ("no_call", "no_qsos") or answer.entry is None:
+        raise Refused("no_log", problem=answer.grouped()[0][0])
+    standing = dossier.roster.entries.get((answer.entry.station, answer.entry.slot))
+    sender = address or (standing.recipient if standing else "")
+    same = (
+        version
+        for version in dossier.versions
+        if (version.door, version.call, version.part) == ("committee", answer.call, found.part)
+        and (version.category, version.sender) == (answer.category, sender)
+        and facts.log_data(store, version.id) == found.file.data
+    )
+    origin = Origin("committee", sender, order.at)
+    version = next(same, None) or store_version(store, origin, answer, "held", found)
+    if not standing or standing.version.id != version.id:
+        order.station = version.station
+        order.decide(version=version.id)
+
+
+ADD = Verb("add [FILE] [CATEGORY] [MAIL-ADDRESS]", "dodaj", _add, "log", moves_scores=True)
