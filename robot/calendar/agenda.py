@@ -36,9 +36,8 @@ def do_light_work(ledger: Ledger, post: Post, website: Website) -> bool:
 def waits_for_mailbox(ledger: Ledger, now: datetime) -> bool:
     """Whether a step's time has come, and only a fresh look at the mailbox is missing."""
     fetched = ledger.store.get_time("fetched until")
-    steps = (
-        ledger.schedule(ledger.dossier(c, ""), now).next_step() for c in ledger.live_contests(now)
-    )
+    dossiers = (ledger.dossier(contest) for contest in ledger.live_contests(now))
+    steps = (ledger.schedule(dossier, now).next_step() for dossier in dossiers)
     return any(step and fetched and fetched < step.due <= now for step in steps)
 
 

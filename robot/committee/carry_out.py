@@ -21,7 +21,6 @@ from robot.scoring.adjudicate import adjudicate
 from robot.scoring.model import Row
 from robot.store import facts
 from robot.store.facts import Decision
-from robot.store.upkeep import is_erased
 
 
 @dataclass
@@ -101,7 +100,7 @@ def _consider(
         try:
             if command.verb not in VERBS:
                 raise Refused("unknown_verb")
-            if is_erased(ledger.store, dossier.contest.id):
+            if dossier.erased:
                 raise Refused("erased")
             VERBS[command.verb].carry(order)
         except Refused as refused:

@@ -45,9 +45,7 @@ def contest_status(ledger: Ledger, dossier: Dossier, now: datetime) -> dict[str,
         "stage": schedule.stage(),
         "deadline": dossier.timetable.deadline,
         "held": dossier.held,
-        "next": [step._asdict() for step in schedule.steps()]
-        if dossier.versions or not entries
-        else [],
+        "next": [step._asdict() for step in schedule.steps()],
         "entries": entries,
         "waiting": [
             {

@@ -11,6 +11,7 @@ from robot.rules.timetable import Timetable, timetable
 from robot.store import facts
 from robot.store.db import Store
 from robot.store.facts import Appeal, Decision, Edition, Version
+from robot.store.upkeep import is_erased
 
 CHECKED = ("unofficial", "official")
 PUBLIC = ("claimed", *CHECKED)
@@ -23,6 +24,7 @@ class Dossier:
     all_decisions: list[Decision]
     all_editions: list[Edition]
     appeals: list[Appeal]
+    erased: bool
 
     @classmethod
     def load(cls, store: Store, contest: Contest, station: str | None = None) -> "Dossier":
@@ -33,6 +35,7 @@ class Dossier:
             facts.decisions(store, contest.id),
             facts.editions(store, contest.id),
             facts.appeals(store, contest.id),
+            is_erased(store, contest.id),
         )
 
     @cached_property

@@ -49,7 +49,7 @@ class Schedule:
         dossier, table = self._dossier, self._table
         hold: Obstacle = "hold" if dossier.held else ""
         if official := dossier.edition("official"):
-            corrected = official.facts != dossier.digest
+            corrected = official.facts != dossier.digest and not dossier.erased
             since = max([official.at, *(decision.at for decision in dossier.all_decisions)])
             return [Step("official", since, hold)] if corrected else []
         steps: list[Step] = []
