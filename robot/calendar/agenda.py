@@ -17,7 +17,7 @@ from robot.store import mails
 def do_light_work(ledger: Ledger, post: Post, website: Website) -> bool:
     """Reminders and alerts. Returns whether `do_heavy_work` has anything to do."""
     reminders.raise_alerts(ledger, post)
-    heavy = bool(mails.in_state(ledger.store, "command", 1))
+    heavy = bool(mails.in_state(ledger.store, *mails.COMMANDS, limit=1))
     read_until, live = mails.read_until(ledger.store), ledger.live_contests(post.clock())
     for contest in ledger.contests:
         dossier = ledger.dossier(contest)
@@ -61,7 +61,7 @@ def do_heavy_work(ledger: Ledger, post: Post, website: Website) -> None:
 
 
 def _obey(ledger: Ledger, post: Post) -> None:
-    for stored in mails.in_state(ledger.store, "command"):
+    for stored in mails.in_state(ledger.store, *mails.COMMANDS):
         guarded(ledger, post, stored, obey_mail)
 
 
@@ -71,5 +71,5 @@ def _due(ledger: Ledger, dossier: Dossier, now: datetime) -> str:
     if not step or step.waits_for or not read_until or step.due > read_until:
         return ""
     # A "hold" or an appeal that has arrived but has not been read yet must be heard first.
-    unread = mails.in_state(ledger.store, "new", 1) or mails.in_state(ledger.store, "command", 1)
+    unread = mails.in_state(ledger.store, "new", *mails.COMMANDS, limit=1)
     return "" if unread else step.stage

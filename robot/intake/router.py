@@ -28,8 +28,6 @@ from robot.text import one_line
 
 log = logging.getLogger(__name__)
 
-_EXTENSION = "a command that moves the deadline"
-
 
 class Outcome(NamedTuple):
     text: str
@@ -40,11 +38,10 @@ class Outcome(NamedTuple):
 def process_new(
     ledger: Ledger, post: Post, stop: threading.Event, done: Callable[[], None] = lambda: None
 ) -> None:
-    while not stop.is_set() and (batch := mails.in_state(ledger.store, "new", 100)):
+    while not stop.is_set() and (batch := mails.in_state(ledger.store, "new", limit=100)):
         for stored in batch:
             # Whether a later log is late depends on it, so that one command must go first.
-            waiting = mails.in_state(ledger.store, "command")
-            if stop.is_set() or any(command.outcome == _EXTENSION for command in waiting):
+            if stop.is_set() or mails.in_state(ledger.store, "extension", limit=1):
                 return
             guarded(ledger, post, stored, _process)
             done()
@@ -83,7 +80,7 @@ def record(store: Store, stored: StoredMail, envelope: Envelope, outcome: Outcom
         subject=subject,
         outcome=outcome.text,
     )
-    if outcome.state != "command":
+    if outcome.state not in mails.COMMANDS:
         log.info('mail %d from %s, "%s": %s', stored.id, envelope.sender, subject, outcome.text)
 
 
@@ -122,7 +119,7 @@ def _command(mail: Incoming) -> Outcome | None:
         return None
     if contest := keyed_contest(mail):
         extends = any(found.verb == "extend" for found in commands_in(mail.own_words))
-        return Outcome(_EXTENSION if extends else "a command", contest.id, "command")
+        return Outcome("a command", contest.id, "extension" if extends else "command")
     member, shows_key = mail.sender in post.committee, KEY.search(mail.all_text)
     as_entrant = mail.replied_to is not None and mail.replied_to.version is not None
     if mail.finds.logs or not (shows_key or (member and not as_entrant)):

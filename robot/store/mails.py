@@ -9,6 +9,8 @@ from msgspec import Struct
 from robot.store.db import Store
 
 _IDENTITY = re.compile(rb"(?im)^(?:message-id|from|subject|date):.*(?:\n[ \t].*)*")
+# They wait for the calendar. An extension also holds back all mail that came after it.
+COMMANDS = ("command", "extension")
 
 
 class StoredMail(Struct):
@@ -16,7 +18,7 @@ class StoredMail(Struct):
     folder: str
     arrived: datetime
     size: int
-    state: str  # new, command, done, unrelated or failed
+    state: str  # new, command, extension, done, unrelated or failed
     contest: str
     sender: str
     subject: str
@@ -39,8 +41,9 @@ def keep(store: Store, folder: str, arrived: datetime, size: int, raw: bytes) ->
         )
 
 
-def in_state(store: Store, state: str, limit: int = -1) -> list[StoredMail]:
-    return store.select(StoredMail, "mails", "state = ? ORDER BY arrived, id LIMIT ?", state, limit)
+def in_state(store: Store, *states: str, limit: int = -1) -> list[StoredMail]:
+    condition = f"state IN ({', '.join('?' * len(states))}) ORDER BY arrived, id LIMIT ?"
+    return store.select(StoredMail, "mails", condition, *states, limit)
 
 
 def raw(store: Store, id: int) -> bytes:
@@ -59,7 +62,7 @@ def move_cursor(store: Store, to: Cursor) -> None:
 def read_until(store: Store) -> datetime | None:
     """The moment up to which all mail has been both fetched and dealt with."""
     fetched = store.get_time("fetched until")
-    waiting = [mail.arrived for state in ("new", "command") for mail in in_state(store, state, 1)]
+    waiting = [mail.arrived for mail in in_state(store, "new", *COMMANDS, limit=1)]
     return fetched and min([fetched, *waiting])
 
 
