@@ -5,9 +5,10 @@ from datetime import datetime, timedelta
 
 from robot.formats import calls
 from robot.formats.model import Problem
-from robot.intake.enter import Origin, enter
+from robot.intake.enter import enter
 from robot.ledger.keys import receipt_codes
 from robot.ledger.ledger import Ledger
+from robot.ledger.versions import Origin
 from robot.mail.unpack import open_file, unpack_file
 from robot.publish.post import Post
 from robot.review.answer import Answer, refusal
