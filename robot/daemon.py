@@ -194,7 +194,9 @@ class Daemon:
 
     def _progress(self) -> object:
         store = self.club.store
-        return store.value("SELECT count(*) FROM editions"), mails.in_state(store, "new", limit=1)
+        return store.value("SELECT count(*) FROM publications"), mails.in_state(
+            store, "new", limit=1
+        )
 
 
 def _describe(error: Exception) -> str:

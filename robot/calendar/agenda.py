@@ -28,7 +28,7 @@ def do_light_work(ledger: Ledger, post: Post, website: Website) -> bool:
             heavy = (
                 heavy
                 or bool(_due(ledger, dossier, post.clock()))
-                or not all(e.queued for e in dossier.editions)
+                or not all(e.queued for e in dossier.publications)
             )
     return heavy
 
@@ -47,7 +47,9 @@ def do_heavy_work(ledger: Ledger, post: Post, website: Website) -> None:
     for contest in ledger.live_contests(post.clock()):
         while True:
             dossier = ledger.dossier(contest)
-            if unqueued := [edition for edition in dossier.editions if not edition.queued]:
+            if unqueued := [
+                publication for publication in dossier.publications if not publication.queued
+            ]:
                 queue_letters(ledger, post, dossier, unqueued[0])
             elif stage := _due(ledger, dossier, post.clock()):
                 publish(ledger, post, dossier, stage)

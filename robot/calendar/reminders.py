@@ -48,7 +48,7 @@ def nudge_committee(ledger: Ledger, post: Post, dossier: Dossier) -> None:
         not step
         or step.waits_for in ("", "letters")
         or now < step.due
-        or dossier.edition("official")
+        or dossier.published("official")
     ):
         return
     contest = dossier.contest

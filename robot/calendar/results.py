@@ -1,4 +1,4 @@
-"""Queues an edition's letters, one entrant at a time, so that it can stop and go on anywhere."""
+"""Queues a publication's letters, one entrant at a time, so that it can stop and go on anywhere."""
 
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.ledger import Ledger
@@ -11,34 +11,34 @@ from robot.rules.contest import Contest
 from robot.scoring.model import Row
 from robot.scoring.rank import draw_order
 from robot.store import facts, letters
-from robot.store.facts import Edition, Sheet
+from robot.store.facts import Publication, Sheet
 
 _TABLE_ROWS = 60  # a longer category is cut to its top and the entrant's own row
 
 
-def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, edition: Edition) -> None:
+def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Publication) -> None:
     store, contest = ledger.store, dossier.contest
-    rows = facts.rows(store, edition.id)
-    earlier = [e for e in dossier.editions if e.stage == "official" and e.id < edition.id]
+    rows = facts.rows(store, publication.id)
+    earlier = [e for e in dossier.publications if e.stage == "official" and e.id < publication.id]
     corrected = earlier[-1] if earlier else None
-    drawn = _drawn(contest, rows, edition)
+    drawn = _drawn(contest, rows, publication)
     drawn_before = _drawn(contest, facts.rows(store, corrected.id), corrected) if corrected else []
     by_category: dict[str, list[Row]] = {}
     for row in rows:
         by_category.setdefault(row.category, []).append(row)
     schedule = ledger.schedule(dossier, post.clock())
-    opens_appeals = edition.stage == dossier.timetable.appeals_after
+    opens_appeals = publication.stage == dossier.timetable.appeals_after
     common = {
         "appeals_end": schedule.appeals_end() if opens_appeals else None,
         "next": next((s for s in schedule.steps() if s.stage in CHECKED), None),
         "drawn": drawn,
-        "seed": edition.seed,
+        "seed": publication.seed,
     }
     winners: list[Sheet] = []
-    for sheets in facts.sheets(store, edition.id):
+    for sheets in facts.sheets(store, publication.id):
         station = sheets[0].station
         winners += [sheet for sheet in sheets if sheet.report.row.award or station in drawn]
-        files = {sheet.id: _files(ledger, post, contest, edition, sheet) for sheet in sheets}
+        files = {sheet.id: _files(ledger, post, contest, publication, sheet) for sheet in sheets}
         before = facts.sheets_of(store, corrected.id, station) if corrected else []
         if corrected and (_gist(before), station in drawn_before) == (
             _gist(sheets),
@@ -54,30 +54,32 @@ def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, edition: Edition
                 "before": [sheet.report.row for sheet in before],
             }
             post.send(
-                "correction" if before else edition.stage,
-                f"results:{edition.id}:{station}:{recipient}",
+                "correction" if before else publication.stage,
+                f"results:{publication.id}:{station}:{recipient}",
                 recipient,
                 contest,
                 contest.language_for(station),
                 context,
                 priority=letters.BULK,
                 attachments=[file for sheet in own for file in files[sheet.id]],
-                edition=edition.id,
+                publication=publication.id,
             )
     with store.transaction():
-        if edition.stage == "official":
-            _tell_committee(ledger, post, contest, edition, rows, winners, drawn, bool(corrected))
-        store.update("editions", edition.id, queued=True)
+        if publication.stage == "official":
+            _tell_committee(
+                ledger, post, contest, publication, rows, winners, drawn, bool(corrected)
+            )
+        store.update("publications", publication.id, queued=True)
 
 
 def _files(
-    ledger: Ledger, post: Post, contest: Contest, edition: Edition, sheet: Sheet
+    ledger: Ledger, post: Post, contest: Contest, publication: Publication, sheet: Sheet
 ) -> list[Attachment]:
-    if edition.stage not in CHECKED:
+    if publication.stage not in CHECKED:
         return []
     report, language = sheet.report, contest.language_for(sheet.station)
     files = [WordedReport(post.words, contest, report).file(language)]
-    if edition.stage == "official" and report.row.diploma:
+    if publication.stage == "official" and report.row.diploma:
         if not (pdf := facts.diploma(ledger.store, sheet.id)):
             pdf = diploma(post.words, contest, report.row, report.name, language)
             ledger.store.update("sheets", sheet.id, diploma=pdf)
@@ -111,16 +113,20 @@ def _table(rows: list[Row], own: Row) -> list[Row]:
     return top if own in top else [*top, own]
 
 
-def _drawn(contest: Contest, rows: list[Row], edition: Edition) -> list[str]:
+def _drawn(contest: Contest, rows: list[Row], publication: Publication) -> list[str]:
     draw = contest.rules.draw
-    return draw_order(contest, rows, edition.seed)[: draw.prizes] if draw and edition.seed else []
+    return (
+        draw_order(contest, rows, publication.seed)[: draw.prizes]
+        if draw and publication.seed
+        else []
+    )
 
 
 def _tell_committee(
     ledger: Ledger,
     post: Post,
     contest: Contest,
-    edition: Edition,
+    publication: Publication,
     rows: list[Row],
     winners: list[Sheet],
     drawn: list[str],
@@ -138,9 +144,9 @@ def _tell_committee(
     head = ("prize", "category", "place", "call", "name", "postal_address", "mail_address")
     post.tell_committee(
         "awards",
-        f"awards:{edition.id}",
+        f"awards:{publication.id}",
         contest,
-        {"prizes": prizes, "seed": edition.seed, "corrected": corrected},
+        {"prizes": prizes, "seed": publication.seed, "corrected": corrected},
         attachments=[
             (f"{contest.id}-prizes.csv", as_csv(head, listed)),
             (f"{contest.id}-official.csv", results_csv(rows)),

@@ -1,4 +1,4 @@
-"""Publishes a stage: freezes what it says as an edition, then queues its letters."""
+"""Publishes a stage: freezes what it says as a publication, then queues its letters."""
 
 import logging
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ from robot.scoring.findings import findings, missing_logs
 from robot.scoring.model import Entry, Row
 from robot.scoring.rank import draw_seed, rank
 from robot.scoring.report import Report, claimed_report, reports
-from robot.store.facts import Edition, Sheet
+from robot.store.facts import Publication, Sheet
 
 log = logging.getLogger(__name__)
 
@@ -46,23 +46,23 @@ def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
     rows = [row for row, _ in table]
     with ledger.store.transaction():
         now = ledger.dossier(contest)
-        if (now.digest, now.all_decisions, now.all_editions, now.appeals) != (
+        if (now.digest, now.all_decisions, now.all_publications, now.appeals) != (
             dossier.digest,
             dossier.all_decisions,
-            dossier.all_editions,
+            dossier.all_publications,
             dossier.appeals,
         ):
             return
-        edition = _freeze(ledger, post, dossier, stage, rows, sheets)
+        publication = _freeze(ledger, post, dossier, stage, rows, sheets)
         if context:
-            _tell_committee(ledger, post, edition, rows, context)
+            _tell_committee(ledger, post, publication, rows, context)
     log.info("%s: %s, with %d entries", contest.id, stage, len(rows))
 
 
 def _freeze(
     ledger: Ledger, post: Post, dossier: Dossier, stage: str, rows: list[Row], sheets: list[Sheet]
-) -> Edition:
-    edition = Edition(
+) -> Publication:
+    publication = Publication(
         contest=dossier.contest.id,
         stage=stage,
         closes=dossier.timetable.closes,
@@ -71,21 +71,25 @@ def _freeze(
         queued=stage == "summary" or stage.startswith(PREVIEW),
     )
     if stage == "official" and dossier.contest.rules.draw:
-        first = dossier.edition("official")  # a correction does not draw again
-        edition.seed = first.seed if first else draw_seed(rows)
-    edition.id = ledger.store.insert("editions", edition, rows=rows)
+        first = dossier.published("official")  # a correction does not draw again
+        publication.seed = first.seed if first else draw_seed(rows)
+    publication.id = ledger.store.insert("publications", publication, rows=rows)
     for sheet in sheets:
-        sheet.edition = edition.id
+        sheet.publication = publication.id
         ledger.store.insert("sheets", sheet)
-    return edition
+    return publication
 
 
 def _tell_committee(
-    ledger: Ledger, post: Post, edition: Edition, rows: list[Row], context: dict[str, object]
+    ledger: Ledger,
+    post: Post,
+    publication: Publication,
+    rows: list[Row],
+    context: dict[str, object],
 ) -> None:
-    contest = ledger.contest(edition.contest)
+    contest = ledger.contest(publication.contest)
     dossier = ledger.dossier(contest)
-    template = "summary" if edition.stage == "summary" else "preview"
+    template = "summary" if publication.stage == "summary" else "preview"
     context |= {
         "rows": rows,
         "status": contest_status(ledger, dossier, post.clock()),
@@ -104,9 +108,9 @@ def _tell_committee(
         "verbs": VERBS,
     }
     attachment = f"{contest.id}-{template}.csv", results_csv(rows)
-    key = f"{template}:{edition.id}"
+    key = f"{template}:{publication.id}"
     post.tell_committee(
-        template, key, contest, context, attachments=[attachment], edition=edition.id
+        template, key, contest, context, attachments=[attachment], publication=publication.id
     )
 
 

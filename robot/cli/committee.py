@@ -103,7 +103,9 @@ def _fitting(club: Club, order: Command, attached: Contents) -> Contest:
     else:
         now = club.clock()
         found = [
-            d for d in dossiers if d.contest.start <= now and (d.held or not d.edition("official"))
+            d
+            for d in dossiers
+            if d.contest.start <= now and (d.held or not d.published("official"))
         ]
     ids = list(dict.fromkeys(dossier.contest.id for dossier in found or dossiers))
     if len(ids) > 1:

@@ -30,7 +30,7 @@ def restore(args: Namespace) -> int:
     club.store.set("restored", now)
     for dossier in map(club.ledger.dossier, club.ledger.live_contests(club.clock())):
         # The robot no longer knows which results went out since, so a person must look first.
-        if dossier.timetable.closes <= now and not dossier.edition("official"):
+        if dossier.timetable.closes <= now and not dossier.published("official"):
             carry_out(
                 club.ledger,
                 club.post,
@@ -83,7 +83,7 @@ def erase(args: Namespace) -> int:
     contest = club.ledger.contest(args.contest)
     dossier = club.ledger.dossier(contest)
     unsent = letters.where(club.store, "state = 'waiting' AND contest = ? LIMIT 1", contest.id)
-    official = dossier.edition("official")
+    official = dossier.published("official")
     if (
         not official
         or not official.queued

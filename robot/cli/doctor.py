@@ -51,7 +51,10 @@ def _contests(daemon: Daemon) -> str:
         dossier = club.ledger.dossier(contest)
         stage = club.ledger.schedule(dossier, club.clock()).stage()
         said.append(f"{contest.id} on {contest.rules.date} ({stage})")
-        if dossier.timetable.official < club.clock() and not dossier.versions + dossier.editions:
+        if (
+            dossier.timetable.official < club.clock()
+            and not dossier.versions + dossier.publications
+        ):
             said[-1] += (
                 "\n        Note: that contest is over, and the robot would answer all logs mailed "
                 "since then.\n        For this year's edition: logrobot new"

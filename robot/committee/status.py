@@ -33,7 +33,7 @@ def contest_status(ledger: Ledger, dossier: Dossier, now: datetime) -> dict[str,
         }
         for _, standing in sorted(roster.entries.items())
     ]
-    if not entries and (official := dossier.edition("official")):  # erased, or nobody entered
+    if not entries and (official := dossier.published("official")):  # erased, or nobody entered
         entries = [
             {"call": r.call, "category": r.category, "status": r.status, "qsos": r.qsos}
             | {"claimed_score": r.claimed_score, "arrived": None, "address": "", "log": None}

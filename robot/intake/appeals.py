@@ -50,7 +50,7 @@ def take_appeal(mail: Incoming) -> Appeal | None:
         post.send(
             "appeal", key, mail.sender, contest, language, context, thread=mail.envelope.thread
         )
-        opened = dossier.edition(dossier.timetable.appeals_after)
+        opened = dossier.published(dossier.timetable.appeals_after)
         reports = [
             WordedReport(post.words, contest, sheet.report).file(post.committee_language(contest))
             for sheet in (facts.sheets_of(ledger.store, opened.id, station) if opened else [])
@@ -70,11 +70,11 @@ def in_window(mail: Incoming, dossier: Dossier) -> bool:
     table, arrived = dossier.timetable, mail.stored.arrived
     if not table.appeals_after:
         return False
-    if not (opened := dossier.edition(table.appeals_after)):
+    if not (opened := dossier.published(table.appeals_after)):
         # A restored backup has forgotten the results that this appeal was about.
         return table.closes <= arrived < (mail.store.get_time("restored") or table.closes)
     if dossier.contest.rules.calendar.appeal_days == "until official":
-        official = dossier.edition("official")
+        official = dossier.published("official")
         return opened.at <= arrived and not (official and official.at <= arrived)
     return (
         opened.at

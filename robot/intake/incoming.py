@@ -107,7 +107,7 @@ class Incoming:
         return contest.start <= self.stored.arrived and not self._is_finished(contest)
 
     def _is_finished(self, contest: Contest) -> bool:
-        official = self.ledger.dossier(contest, "").edition("official")
+        official = self.ledger.dossier(contest, "").published("official")
         return official is not None and official.at <= self.stored.arrived
 
     def subject_for(self, contest: Contest) -> Subject:

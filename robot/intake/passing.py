@@ -40,7 +40,7 @@ def _acknowledge(mail: Incoming, contest: Contest, call: str) -> None:
         "appeal": says_appeal(mail)
         or (in_window(mail, dossier) and all(a.sender != mail.sender for a in dossier.appeals)),
     }
-    if dossier.edition(*CHECKED):
+    if dossier.published(*CHECKED):
         about["held"] = about["question"] = False
     if any(about.values()) and may_answer(ledger, post, mail.sender):
         language, thread = contest.language_for(call), mail.envelope.thread

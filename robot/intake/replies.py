@@ -84,7 +84,7 @@ def _dossier(mail: Incoming, version: Version) -> Dossier | None:
     """None once checked results are out: from then on only the committee changes anything."""
     contest = next((c for c in mail.contests if c.id == version.contest), None)
     dossier = mail.ledger.dossier(contest, version.station) if contest else None
-    return None if dossier is None or dossier.edition(*CHECKED) else dossier
+    return None if dossier is None or dossier.published(*CHECKED) else dossier
 
 
 def _is_open_question(dossier: Dossier, version: Version) -> bool:

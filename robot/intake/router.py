@@ -199,7 +199,7 @@ def _human(mail: Incoming, stranger_too: bool = False) -> Outcome | None:
         return None
     known = letter.contest if letter else logs[-1].contest if logs else ""
     contest = next((c for c in mail.contests if c.id == known), mail.contests[0])
-    official = mail.ledger.dossier(contest, "").edition("official")
+    official = mail.ledger.dossier(contest, "").published("official")
     # A month after the results, mail from a former entrant is the club's own business again.
     if not letter and official and (mail.stored.arrived - official.at).days > 30:
         return None

@@ -10,7 +10,7 @@ from robot.rules.contest import Contest
 from robot.rules.timetable import Timetable, timetable
 from robot.store import facts
 from robot.store.db import Store
-from robot.store.facts import Appeal, Decision, Edition, Version
+from robot.store.facts import Appeal, Decision, Publication, Version
 from robot.store.upkeep import is_erased
 
 CHECKED = ("unofficial", "official")
@@ -22,7 +22,7 @@ class Dossier:
     contest: Contest
     versions: list[Version]
     all_decisions: list[Decision]
-    all_editions: list[Edition]
+    all_publications: list[Publication]
     appeals: list[Appeal]
     erased: bool
 
@@ -33,7 +33,7 @@ class Dossier:
             contest,
             facts.versions(store, contest.id, station),
             facts.decisions(store, contest.id),
-            facts.editions(store, contest.id),
+            facts.publications(store, contest.id),
             facts.appeals(store, contest.id),
             is_erased(store, contest.id),
         )
@@ -49,11 +49,11 @@ class Dossier:
         return timetable(self.contest, closes)
 
     @cached_property
-    def editions(self) -> list[Edition]:
+    def publications(self) -> list[Publication]:
         """Moving the deadline cancels what was published for the old one, until checked results."""
-        final = next((e.closes for e in self.all_editions if e.stage in CHECKED), None)
+        final = next((e.closes for e in self.all_publications if e.stage in CHECKED), None)
         closes = final or self.timetable.closes
-        return [e for e in self.all_editions if e.closes == closes or e.stage in CHECKED]
+        return [e for e in self.all_publications if e.closes == closes or e.stage in CHECKED]
 
     @cached_property
     def roster(self) -> Roster:
@@ -66,7 +66,10 @@ class Dossier:
         if until == "deadline":
             return self.timetable.closes
         stages = PUBLIC if until == "claimed" else CHECKED
-        return next((edition.at for edition in self.editions if edition.stage in stages), None)
+        return next(
+            (publication.at for publication in self.publications if publication.stage in stages),
+            None,
+        )
 
     @property
     def open_appeals(self) -> list[Appeal]:
@@ -90,6 +93,6 @@ class Dossier:
     def last(self, *verbs: str) -> Decision | None:
         return next((d for d in reversed(self.decisions) if d.verb in verbs), None)
 
-    def edition(self, *stages: str) -> Edition | None:
-        """The latest edition of any of these stages."""
-        return next((e for e in reversed(self.editions) if e.stage in stages), None)
+    def published(self, *stages: str) -> Publication | None:
+        """The latest publication of any of these stages."""
+        return next((e for e in reversed(self.publications) if e.stage in stages), None)

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.store import letters
 from robot.store.db import Store
-from robot.store.facts import Edition
+from robot.store.facts import Publication
 
 Obstacle = Literal["", "letters", "hold", "approval", "appeals"]
 PREVIEW = "preview of "
@@ -25,20 +25,20 @@ class Schedule:
 
     def stage(self) -> str:
         """The name of where the contest stands."""
-        if self._dossier.editions:
-            last = self._dossier.editions[-1].stage
+        if self._dossier.publications:
+            last = self._dossier.publications[-1].stage
             return "preview" if last.startswith(PREVIEW) else last
         if self._now < self._dossier.contest.start:
             return "upcoming"
         return "open" if self._now < self._table.closes else "closed"
 
     def next_checked(self) -> str:
-        first = self._table.unofficial and not self._dossier.edition(*CHECKED)
+        first = self._table.unofficial and not self._dossier.published(*CHECKED)
         return "unofficial" if first else "official"
 
     def appeals_end(self) -> datetime | None:
         """The window counts from when the letters really went. None: it has not opened."""
-        opened = self._dossier.edition(self._table.appeals_after)
+        opened = self._dossier.published(self._table.appeals_after)
         return (self._went(opened) or self._now) + self._table.appeal_window if opened else None
 
     def next_step(self) -> Step | None:
@@ -48,18 +48,18 @@ class Schedule:
         """All that is still to come, with the times as they look now."""
         dossier, table = self._dossier, self._table
         hold: Obstacle = "hold" if dossier.held else ""
-        if official := dossier.edition("official"):
+        if official := dossier.published("official"):
             corrected = official.facts != dossier.digest and not dossier.erased
             since = max([official.at, *(decision.at for decision in dossier.all_decisions)])
             return [Step("official", since, hold)] if corrected else []
         steps: list[Step] = []
-        if not dossier.edition("summary", *CHECKED):
+        if not dossier.published("summary", *CHECKED):
             steps.append(Step("summary", table.closes))
-        if table.claimed and not dossier.edition("claimed", *CHECKED):
+        if table.claimed and not dossier.published("claimed", *CHECKED):
             early = self._released(self.next_checked())
             steps.append(Step("claimed", self._after(steps, table.claimed, early), hold))
         for stage, planned in (("unofficial", table.unofficial), ("official", table.official)):
-            if planned and not dossier.edition(stage):
+            if planned and not dossier.published(stage):
                 steps += self._checked_steps(stage, planned, steps)
         return steps
 
@@ -69,13 +69,13 @@ class Schedule:
         waits: Obstacle = ""
         if stage == "official" and self._table.appeal_window:
             # Entrants were promised this window, so not even a release shortens it.
-            opened = dossier.edition(self._table.appeals_after)
+            opened = dossier.published(self._table.appeals_after)
             opens = next((s.due for s in before if s.stage == self._table.appeals_after), due)
             end = self.appeals_end() or max(opens, self._now) + self._table.appeal_window
             due = max(due, end)
             waits = "letters" if opened and not self._went(opened) else ""
         steps = []
-        if (preview := dossier.edition(PREVIEW + stage)) and not released:
+        if (preview := dossier.published(PREVIEW + stage)) and not released:
             went = self._went(preview)
             due, waits = max(due, (went or self._now) + self._preview), waits if went else "letters"
         elif not released:
@@ -97,5 +97,9 @@ class Schedule:
         last = self._dossier.last("hold", "release")
         return last.at if last and last.args.get("stage") == stage else None
 
-    def _went(self, edition: Edition) -> datetime | None:
-        return letters.went(self._store, edition.id, edition.at) if edition.queued else None
+    def _went(self, publication: Publication) -> datetime | None:
+        return (
+            letters.went(self._store, publication.id, publication.at)
+            if publication.queued
+            else None
+        )

@@ -36,7 +36,7 @@ class Post:
         priority: int = letters.ANSWER,
         thread: Thread | None = None,
         attachments: Sequence[Attachment] = (),
-        edition: int | None = None,
+        publication: int | None = None,
         version: int | None = None,
         secret: str = "",
     ) -> None:
@@ -81,7 +81,7 @@ class Post:
                     recipient=to,
                     message_id=message_id,
                     priority=priority,
-                    edition=edition,
+                    publication=publication,
                     version=version,
                     created=now,
                     next_try=now,
@@ -98,7 +98,7 @@ class Post:
         context: Mapping[str, object],
         *,
         attachments: Sequence[Attachment] = (),
-        edition: int | None = None,
+        publication: int | None = None,
         only: str = "",
         thread: Thread | None = None,
     ) -> None:
@@ -115,7 +115,7 @@ class Post:
                 priority=letters.COMMITTEE,
                 thread=thread,
                 attachments=attachments,
-                edition=edition,
+                publication=publication,
                 secret=committee_key(self._store, contest.id, member),
             )
 

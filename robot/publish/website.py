@@ -48,7 +48,7 @@ class Website:
     def stages(self, dossier: Dossier) -> list[str]:
         """The stages whose pages are there to link to."""
         folder = self._settings.site / dossier.contest.id
-        return [s for s in PUBLIC if dossier.edition(s) and (folder / f"{s}.csv").exists()]
+        return [s for s in PUBLIC if dossier.published(s) and (folder / f"{s}.csv").exists()]
 
     def results_are_stale(self, dossier: Dossier) -> bool:
         marker = self._settings.site / dossier.contest.id / _MARKER
@@ -56,8 +56,10 @@ class Website:
 
     def refresh_results(self, dossier: Dossier) -> None:
         store = self._ledger.store
-        editions = [edition for stage in PUBLIC if (edition := dossier.edition(stage))]
-        tables = [Table(e.stage, e.at, facts.rows(store, e.id), e.seed) for e in editions]
+        publications = [
+            publication for stage in PUBLIC if (publication := dossier.published(stage))
+        ]
+        tables = [Table(e.stage, e.at, facts.rows(store, e.id), e.seed) for e in publications]
         contest, stages = dossier.contest, [table.stage for table in tables]
         written = [self._site.write_entrant(contest, stages, e) for e in self._entrants(dossier)]
         self._site.write_tables(contest, tables, chain.from_iterable(written))
@@ -65,25 +67,25 @@ class Website:
         marker.write_text(self._source(dossier))
 
     def _source(self, dossier: Dossier) -> str:
-        if not (latest := dossier.edition(*PUBLIC)):
+        if not (latest := dossier.published(*PUBLIC)):
             return ""
         rules, web = dossier.contest.rules, self._settings.web
         shown = latest.id, latest.at, latest.queued, bool(dossier.versions)
         return repr((__version__, shown, rules.site, rules.language, web and web.url))
 
     def _entrants(self, dossier: Dossier) -> Iterator[Entrant]:
-        if not (edition := dossier.edition(*PUBLIC)):
+        if not (publication := dossier.published(*PUBLIC)):
             return
         store, reader = self._ledger.store, dossier.contest.reader()
         versions = {version.id: version for version in dossier.versions}
         # While late logs are taken, a published log could be copied from.
         with_logs = dossier.refused_from is not None and dossier.contest.rules.site.logs
-        for sheets in facts.sheets(store, edition.id):
+        for sheets in facts.sheets(store, publication.id):
             for sheet in sheets:
                 yield Entrant(
                     sheet.report.row,
                     WordedReport(self._words, dossier.contest, sheet.report)
-                    if edition.stage in CHECKED
+                    if publication.stage in CHECKED
                     else None,
                     self._site.write_log(
                         dossier.contest,
@@ -102,8 +104,8 @@ class Website:
         dates.append(("deadline", table.deadline, now >= table.closes))
         coming = {step.stage: step.due for step in self._ledger.schedule(dossier, now).steps()}
         for stage in PUBLIC:
-            if edition := dossier.edition(stage):
-                dates.append((stage, edition.at, True))
+            if publication := dossier.published(stage):
+                dates.append((stage, publication.at, True))
             elif stage in coming:
                 dates.append((stage, coming[stage].replace(second=0, microsecond=0), False))
         return dates

@@ -1,4 +1,4 @@
-"""The facts of a contest: every version of every log, decisions, appeals and editions."""
+"""The facts of a contest: every version of every log, decisions, appeals and publications."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -61,7 +61,7 @@ class Appeal(Struct, kw_only=True):
     text: str
 
 
-class Edition(Struct, kw_only=True):
+class Publication(Struct, kw_only=True):
     id: int = 0
     contest: str
     stage: str
@@ -74,7 +74,7 @@ class Edition(Struct, kw_only=True):
 
 class Sheet(Struct, kw_only=True):
     id: int = 0
-    edition: int = 0
+    publication: int = 0
     station: str
     slot: str
     recipient: str
@@ -110,25 +110,25 @@ def appeals(store: Store, contest: str) -> list[Appeal]:
     return store.select(Appeal, "appeals", "contest = ? ORDER BY number", contest)
 
 
-def editions(store: Store, contest: str) -> list[Edition]:
-    return store.select(Edition, "editions", "contest = ? ORDER BY id", contest)
+def publications(store: Store, contest: str) -> list[Publication]:
+    return store.select(Publication, "publications", "contest = ? ORDER BY id", contest)
 
 
-def rows(store: Store, edition: int) -> list[Row]:
-    return store.select(_Table, "editions", "id = ?", edition)[0].rows
+def rows(store: Store, publication: int) -> list[Row]:
+    return store.select(_Table, "publications", "id = ?", publication)[0].rows
 
 
-def sheets_of(store: Store, edition: int, station: str) -> list[Sheet]:
+def sheets_of(store: Store, publication: int, station: str) -> list[Sheet]:
     return store.select(
-        Sheet, "sheets", "edition = ? AND station = ? ORDER BY slot", edition, station
+        Sheet, "sheets", "publication = ? AND station = ? ORDER BY slot", publication, station
     )
 
 
-def sheets(store: Store, edition: int) -> Iterator[list[Sheet]]:
+def sheets(store: Store, publication: int) -> Iterator[list[Sheet]]:
     """Station by station, so that memory stays flat."""
-    sql = "SELECT DISTINCT station FROM sheets WHERE edition = ? ORDER BY station"
-    for (station,) in store.execute(sql, edition).fetchall():
-        yield sheets_of(store, edition, station)
+    sql = "SELECT DISTINCT station FROM sheets WHERE publication = ? ORDER BY station"
+    for (station,) in store.execute(sql, publication).fetchall():
+        yield sheets_of(store, publication, station)
 
 
 def diploma(store: Store, sheet: int) -> bytes | None:

@@ -84,16 +84,16 @@ def undelivered(store: Store) -> list[Letter]:
     return where(store, "state IN ('failed', 'bounced') ORDER BY id")
 
 
-def went(store: Store, edition: int, queued_at: datetime) -> datetime | None:
-    """When the last letter of an edition left, or None while some have not been offered yet.
+def went(store: Store, publication: int, queued_at: datetime) -> datetime | None:
+    """When the last letter of a publication left, or None while some have not been offered yet.
 
     A letter whose address was refused has been offered: one bad address holds up nobody,
     provided that somebody got theirs.
     """
     untried, waiting, last_tried, first_sent = store.execute(
         "SELECT sum(state = 'waiting' AND tried IS NULL), sum(state = 'waiting'), max(tried),"
-        " min(sent) FROM letters WHERE edition = ?",
-        edition,
+        " min(sent) FROM letters WHERE publication = ?",
+        publication,
     ).fetchall()[0]
     if untried or (waiting and not first_sent):
         return None

@@ -74,8 +74,8 @@ def erase(store: Store, contest: str, now: datetime, strays_before: datetime) ->
     """Removes all but the results tables, and the fingerprints that keep old mail out."""
     theirs = "contest = ? OR (contest = '' AND {} < ?)"
     with store.transaction():
-        editions = "SELECT id FROM editions WHERE contest = ?"
-        store.execute(f"DELETE FROM sheets WHERE edition IN ({editions})", contest)
+        publications = "SELECT id FROM publications WHERE contest = ?"
+        store.execute(f"DELETE FROM sheets WHERE publication IN ({publications})", contest)
         for table in ("versions", "decisions", "appeals"):
             store.execute(f"DELETE FROM {table} WHERE contest = ?", contest)
         store.execute(

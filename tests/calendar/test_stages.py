@@ -106,7 +106,7 @@ def test_an_early_release_keeps_the_order_and_the_appeal_window(open_club):
     assert club.decide("release").refused
     club.run_until("preview of official")
     assert club.decide("release").decisions
-    assert club.next_step.due >= club.dossier.edition("unofficial").at + timedelta(days=7)
+    assert club.next_step.due >= club.dossier.published("unofficial").at + timedelta(days=7)
 
 
 def test_a_contest_can_demand_approval(tmp_path, open_club):

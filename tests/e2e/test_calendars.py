@@ -53,13 +53,14 @@ def test_the_whole_calendar(open_club, name):
     for operator in [*operators, late]:
         own = [letter.kind for letter in letters if letter.to == address(operator.call)]
         missed = (
-            operator is late and club.dossier.edition("claimed").at == club.dossier.timetable.closes
+            operator is late
+            and club.dossier.published("claimed").at == club.dossier.timetable.closes
         )
         assert own == ["checklog" if operator is late else "accepted", *stages[missed:]]
     committee = Counter(letter.kind for letter in letters if letter.to == CHAIR)
     assert committee == {"summary": 1, "preview": len(stages) - 1, "awards": 1}
 
-    rows = facts.rows(club.robot.store, club.dossier.edition("official").id)
+    rows = facts.rows(club.robot.store, club.dossier.published("official").id)
     field = [row for row in rows if row.category == category and club.contest.is_home(row.call)]
     assert len(field) > 5
     for row in field:

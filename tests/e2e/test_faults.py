@@ -32,7 +32,7 @@ def finish(config):
     robot = Robot(config)
     dossier = robot.ledger.dossier(robot.ledger.contests[0])
     assert letters.waiting(robot.store) == 0
-    return dossier, facts.rows(robot.store, dossier.edition("official").id)
+    return dossier, facts.rows(robot.store, dossier.published("official").id)
 
 
 def test_no_log_is_lost_or_entered_twice(dovecot, tmp_path):

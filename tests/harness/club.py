@@ -130,7 +130,7 @@ class Club:
     def run_until(self, stage):
         """Moves the clock from step to step. Returns all letters on the way."""
         letters = []
-        while not self.dossier.edition(stage):
+        while not self.dossier.published(stage):
             step = self.next_step
             letters += self.run(max(step.due, self.clock.now))
             assert self.next_step != step, f"stuck at {step}"

@@ -111,13 +111,13 @@ def test_a_contest_stored_under_each_schema_runs_to_its_end(tmp_path, open_club,
     with closing(sqlite3.connect(tmp_path / "data" / DATABASE)) as old:
         old.executescript((WRITTEN / f"{version:03}.sql").read_text())
     club = open_club("beogradski-pobednik-2018")
-    club.clock.now = club.dossier.edition("unofficial").at
+    club.clock.now = club.dossier.published("unofficial").at
     status = contest_status(club.robot.ledger, club.dossier, club.robot.clock())
     assert (status["stage"], status["appeals"]) == (
         "unofficial",
         [{"number": 1, "call": "DL1AAA", "open": True}],
     )
-    (sheet,) = facts.sheets_of(club.robot.store, club.dossier.edition("unofficial").id, "DL1AAA")
+    (sheet,) = facts.sheets_of(club.robot.store, club.dossier.published("unofficial").id, "DL1AAA")
     assert [loss.verdict for loss in sheet.report.losses] == ["void"]
     club.decide("resolve 1 Rejected.")
     assert "with a score of 3." in only(club.run_until("official"), "official").first_line

@@ -22,13 +22,13 @@ def _release(order: Order) -> None:
         order.word()
     order.end()
     stage = order.ledger.schedule(dossier, order.at).next_checked()
-    unseen = not now and not dossier.edition(PREVIEW + stage)
+    unseen = not now and not dossier.published(PREVIEW + stage)
     # Results that nobody has previewed go out only if that is plainly meant: after a hold,
     # a release just lifts it, and so does a second member's release.
     just_lifted = (
-        last and not last.args.get("stage") and all(e.at <= last.at for e in dossier.editions)
+        last and not last.args.get("stage") and all(e.at <= last.at for e in dossier.publications)
     )
-    if dossier.edition("official") or (unseen and (dossier.held or just_lifted)):
+    if dossier.published("official") or (unseen and (dossier.held or just_lifted)):
         if dossier.held:
             order.decide(stage="")
         return
@@ -37,14 +37,14 @@ def _release(order: Order) -> None:
     if last and last.args.get("stage") == stage:
         return
     # A second member answering the same preview must not release the next stage unseen.
-    if unseen and dossier.edition("unofficial"):
+    if unseen and dossier.published("unofficial"):
         raise Refused("no_preview_yet")
     order.decide(stage=stage)
 
 
 def _extend(order: Order) -> None:
     dossier = order.dossier
-    if dossier.edition(*CHECKED):
+    if dossier.published(*CHECKED):
         raise Refused("results_out")
     days = read_date(order.word(), None)
     clock = read_time(order.word()) if order.words else 23 * 60 + 59

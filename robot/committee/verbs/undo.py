@@ -15,7 +15,7 @@ def _undo(order: Order) -> None:
         raise Refused("unknown_decision")
     if decision not in dossier.decisions:
         return
-    published = dossier.edition(*CHECKED)
+    published = dossier.published(*CHECKED)
     if decision.verb in ("extend", "release") and published and published.at >= decision.at:
         raise Refused("results_out")
     order.decide(number=number)
