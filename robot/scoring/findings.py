@@ -11,6 +11,7 @@ from robot.rules.contest import Contest
 from robot.scoring.adjudicate import Results
 from robot.scoring.model import Entry, Finding, Line
 from robot.scoring.pair import differences
+from robot.scoring.same_log import twins
 
 _ENOUGH = 4  # fewer lines than this are chance, not a pattern
 _MOST = 0.75
@@ -39,6 +40,7 @@ def findings(results: Results) -> list[Finding]:
     for entry in entries:
         found += _cut_short(contest, entry, missed[entry.station])
     found += _unlisted(contest, entries)
+    found += [Finding("same_log", a.station, {"other": b.station}) for a, b in twins(entries)]
     return found + list(_uniques(entries, alone))
 
 

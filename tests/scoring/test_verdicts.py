@@ -226,5 +226,6 @@ def test_high_power_and_unlisted_members_are_flagged():
     assert findings(results_of(contest("sumadija-kup-2015"), log))[0].code == "high_power"
     logs = [cabrillo(call, "M", ["1701 599 M07 S51ZZZ 599 1"]) for call in (A, "YT4A")]
     assert [(f.code, f.call) for f in findings(results_of(contest("scwc-2013-1"), *logs))] == [
-        ("unlisted", A)
+        ("unlisted", A),
+        ("same_log", "YT4A"),
     ]
