@@ -1,32 +1,82 @@
 """One club's robot, put together from its settings. Only the doors hold the whole of it."""
 
+import time
+from contextlib import suppress
 from pathlib import Path
 
 from robot.clock import Clock, system_clock
 from robot.errors import RobotError
+from robot.ledger.adopt import adopt
 from robot.ledger.keys import make_keys
 from robot.ledger.ledger import Ledger
 from robot.publish.post import Post
 from robot.publish.website import Website
 from robot.publish.words import Words
-from robot.rules.loader import load_contest
+from robot.rules.listed import ListedFile, list_files, read_file
 from robot.settings import load_settings
+from robot.store import rules
 from robot.store.db import Store
+
+Stamp = tuple[Path, int, int]
+_SETTLING = 1_500_000_000  # nanoseconds
+_NO_FILES = "there is no contest file in that folder. Put one there: logrobot new"
 
 
 class Club:
-    def __init__(self, config: Path, clock: Clock = system_clock) -> None:
+    def __init__(self, config: Path, clock: Clock = system_clock, read_files: bool = True) -> None:
         self.config, self.clock = config.absolute(), clock
         self.settings = settings = load_settings(config)
-        try:
-            contests = [load_contest(name, self.config.parent) for name in settings.contests]
-        except RobotError as error:
-            raise RobotError(f"{config}: contests: {error}") from None
-        if len({contest.id for contest in contests}) < len(contests):
-            raise RobotError(f"{config}: contests: two files have the same name. Rename one.")
         self.words = Words(Path(settings.templates_dir) if settings.templates_dir else None)
         self.store = Store(settings.data)
         make_keys(self.store)
-        self.ledger = Ledger(self.store, contests, settings.preview_hours)
+        self.ledger = Ledger(self.store, settings.preview_hours)
         self.post = Post(self.ledger, settings, self.words, clock)
         self.website = Website(self.ledger, settings, self.words, clock)
+        self._stamps: list[Stamp] = []
+        if read_files:
+            files = [read_file(file) for file in list_files(settings.contests, self.config)]
+            self._refuse_to_start_without(files, config)
+            self._adopt(files)
+
+    def read_contest_files(self, patient: bool = False) -> None:
+        """Cheap while they are unchanged. If `patient`, it waits for an editor to finish saving."""
+        files = list_files(self.settings.contests, self.config)
+        stamps = self._stamp(files)
+        fresh = any(0 <= time.time_ns() - saved < _SETTLING for _, saved, _ in stamps)
+        # A fault may lie in a file that is not watched yet, such as a logo that is still to come.
+        changed = stamps != self._stamps or self.store.get_json("file faults")
+        if not patient or (changed and not fresh):
+            self._adopt([read_file(file) for file in files])
+            self._stamps = stamps
+
+    def _stamp(self, files: list[ListedFile]) -> list[Stamp]:
+        latest = (self.ledger.under(edition.history[-1]) for edition in self.ledger.editions)
+        named = [contest.path.parent / name for contest in latest for name in contest.files]
+        stamps = []
+        for path in [*(file.path for file in files), *named]:
+            with suppress(OSError):
+                status = path.stat()
+                stamps.append((path, status.st_ctime_ns, status.st_size))
+        return stamps
+
+    def _refuse_to_start_without(self, files: list[ListedFile], config: Path) -> None:
+        """A file that has worked before does not stop the robot: its last good rules stay."""
+        known = {contest.file for contest in rules.contests(self.store)}
+        for file in files:
+            nothing_else = not known and not any(other.contest for other in files)
+            if file.fault and file.name not in known and (nothing_else or not file.in_folder):
+                raise RobotError(f"{config}: contests: {file.fault}")
+        if not files and not self.ledger.editions:
+            raise RobotError(f"{config}: contests: {_NO_FILES}")
+
+    def _adopt(self, files: list[ListedFile]) -> None:
+        store, now = self.store, self.clock()
+        with store.transaction():
+            faults = [file.fault for file in adopt(self.ledger, files, now)]
+            if not self.ledger.editions:  # a letter to the committee needs some contest's name
+                store.execute("UPDATE contests SET listing = 'listed' WHERE position = 0")
+                faults.append(f"{self.config}: contests: {_NO_FILES}")
+            if faults != (store.get_json("file faults") or []):
+                if not store.get_json("file faults"):
+                    store.set("file faults since", now)
+                store.set("file faults", faults)

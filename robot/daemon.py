@@ -17,15 +17,16 @@ from pathlib import Path
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from robot.calendar.agenda import do_heavy_work, do_light_work, waits_for_mailbox
+from robot.calendar.alerts import mind_the_clock
 from robot.clock import Clock
 from robot.club import Club
-from robot.committee.status import PARTS, trouble_with
+from robot.committee.health import PARTS, trouble_with
 from robot.errors import RobotError
-from robot.intake.router import process_new
+from robot.intake.process import process_mail
 from robot.mail.imap import Mailbox
 from robot.mail.oauth import Tokens
 from robot.mail.smtp import Outbox
-from robot.store import mails
+from robot.store import mails, recall
 from robot.text import one_line
 
 log = logging.getLogger(__name__)
@@ -106,21 +107,35 @@ class Daemon:
             signal.signal(number, lambda *_: self.stop.set())
 
     def _imap(self) -> None:
+        club, store = self.club, self.club.store
+        self._look_around()
         try:
-            if contests := self.club.ledger.live_contests(self.club.clock()):
-                since = min(contest.start for contest in contests)
-                self.mailbox.fetch(self.club.store, since, self.club.clock, self.stop)
-            else:
-                self.club.store.set("fetched until", self.club.clock())
+            # From the robot's first day too, so that logs without a contest are noticed.
+            if not store.get("watching since"):
+                store.set("watching since", club.clock())
+            starts = [contest.start for contest in club.ledger.live_contests(club.clock())]
+            since = min([store.get_time("watching since") or club.clock(), *starts])
+            self.mailbox.fetch(store, since, club.clock, self.stop)
         finally:  # what was stored before a connection broke deserves its answer
-            process_new(self.club.ledger, self.club.post, self.stop, self._wake["smtp"].set)
+            process_mail(club.ledger, club.post, self.stop, self._wake["smtp"].set)
         self._wake["calendar"].set()
+
+    def _look_around(self) -> None:
+        club, before = self.club, self.club.ledger.rules_in_force()
+        mind_the_clock(club.ledger, club.post)
+        club.read_contest_files(patient=self._in_own_process)
+        if club.ledger.rules_in_force() != before:
+            log.info("the rules have changed")
+            self._wake["imap"].set()
 
     def _smtp(self) -> None:
         self.outbox.send(self.stop)
 
     def _calendar(self) -> None:
-        if waits_for_mailbox(self.club.ledger, self.club.clock()):
+        ledger = self.club.ledger
+        if self._in_own_process:
+            self._look_around()
+        if not ledger.is_up_to_date() or waits_for_mailbox(ledger, self.club.clock()):
             self._wake["imap"].set()
         if do_light_work(self.club.ledger, self.club.post, self.club.website):
             if self._in_own_process:
@@ -193,10 +208,11 @@ class Daemon:
         mailbox.close()
 
     def _progress(self) -> object:
-        store = self.club.store
-        return store.value("SELECT count(*) FROM publications"), mails.in_state(
-            store, "new", limit=1
-        )
+        store, ledger = self.club.store, self.club.ledger
+        stored = [store.value(f"SELECT max(id) FROM {t}") for t in ("publications", "mails")]
+        unread = mails.in_state(store, "new", *mails.COMMANDS, limit=1)
+        judged = ledger.rules_in_force(), ledger.is_up_to_date()
+        return stored, unread, judged, recall.is_pending(store)
 
 
 def _describe(error: Exception) -> str:
@@ -220,7 +236,7 @@ def _child(config: Path, clock: Clock, failure: multiprocessing.connection.Conne
     start_logging()
     os.nice(10)
     try:
-        club = Club(config, clock)
+        club = Club(config, clock, read_files=False)
         do_heavy_work(club.ledger, club.post, club.website)
     except Exception as error:
         failure.send(_describe(error))

@@ -26,13 +26,13 @@ class Section(msgspec.Struct, forbid_unknown_fields=True, kw_only=True, frozen=T
     """A table of a TOML file. A `ValueError` from `__post_init__` is shown to the user."""
 
 
-def load(path: Path, kind: type[T]) -> T:
-    return convert(read(path), kind, path)
-
-
 def read(path: Path) -> dict[str, Any]:
+    return parse(read_text(path), path)
+
+
+def parse(text: str, path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(read_text(path).replace("\xa0", " "))  # as pasted from a web page
+        return tomllib.loads(text.replace("\xa0", " "))  # as pasted from a web page
     except tomllib.TOMLDecodeError as error:
         raise RobotError(
             f"{path}: {error}. Check that line: text needs straight double quotes, "

@@ -11,6 +11,7 @@ from robot.rules.contest import Contest
 from robot.scoring.model import Row
 from robot.scoring.rank import draw_order
 from robot.store import facts, letters
+from robot.store.db import Store
 from robot.store.facts import Publication, Sheet
 
 _TABLE_ROWS = 60  # a longer category is cut to its top and the entrant's own row
@@ -45,6 +46,10 @@ def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Pub
             station in drawn,
         ):
             continue
+        if not (corrected or opens_appeals) and _was_told_before(
+            store, dossier, publication, sheets
+        ):
+            continue
         for recipient in dict.fromkeys(sheet.recipient for sheet in sheets):
             own = [sheet for sheet in sheets if sheet.recipient == recipient]
             context = {
@@ -70,6 +75,19 @@ def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Pub
                 ledger, post, contest, publication, rows, winners, drawn, bool(corrected)
             )
         store.update("publications", publication.id, queued=True)
+
+
+def _was_told_before(
+    store: Store, dossier: Dossier, publication: Publication, sheets: list[Sheet]
+) -> bool:
+    """By a publication of this stage that a new deadline, or a wrong clock, has cancelled since."""
+    station, recipient = sheets[0].station, sheets[0].recipient
+    for earlier in reversed(dossier.all_publications):
+        key = f"results:{earlier.id}:{station}:{recipient}"
+        same_stage = earlier.stage == publication.stage and earlier.id < publication.id
+        if same_stage and letters.exists(store, key):
+            return _gist(facts.sheets_of(store, earlier.id, station)) == _gist(sheets)
+    return False
 
 
 def _files(

@@ -45,18 +45,17 @@ def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
             context = {"findings": findings(results), "stage": stage.removeprefix(PREVIEW)}
     rows = [row for row, _ in table]
     with ledger.store.transaction():
-        now = ledger.dossier(contest)
-        if (now.digest, now.all_decisions, now.all_publications, now.appeals) != (
-            dossier.digest,
-            dossier.all_decisions,
-            dossier.all_publications,
-            dossier.appeals,
-        ):
+        if _basis(ledger.dossier(contest)) != _basis(dossier):
             return
         publication = _freeze(ledger, post, dossier, stage, rows, sheets)
         if context:
             _tell_committee(ledger, post, publication, rows, context)
     log.info("%s: %s, with %d entries", contest.id, stage, len(rows))
+
+
+def _basis(dossier: Dossier) -> object:
+    rules = [version.id for version in dossier.edition.history]
+    return rules, dossier.digest, dossier.all_decisions, dossier.all_publications, dossier.appeals
 
 
 def _freeze(
@@ -68,6 +67,7 @@ def _freeze(
         closes=dossier.timetable.closes,
         at=post.clock(),
         facts=dossier.digest,
+        rules=dossier.edition.rules.id,
         queued=stage == "summary" or stage.startswith(PREVIEW),
     )
     if stage == "official" and dossier.contest.rules.draw:
@@ -87,13 +87,13 @@ def _tell_committee(
     rows: list[Row],
     context: dict[str, object],
 ) -> None:
-    contest = ledger.contest(publication.contest)
+    contest = ledger.edition(publication.contest).contest
     dossier = ledger.dossier(contest)
     template = "summary" if publication.stage == "summary" else "preview"
     context |= {
         "rows": rows,
         "status": contest_status(ledger, dossier, post.clock()),
-        "mail": mail_status(ledger, post.settings, post.clock()),
+        "mail": mail_status(ledger, post.settings, post.clock(), contest),
         "troubled": [
             (standing.version.call, codes)
             for _, standing in sorted(dossier.roster.entries.items())

@@ -3,17 +3,22 @@
 import getpass
 import os
 from argparse import Namespace
+from datetime import datetime
 from pathlib import Path
 
 from robot.cli.output import print_bytes, print_json
 from robot.club import Club
 from robot.committee.carry_out import carry_out, reply_context
 from robot.committee.commands import Command, command
-from robot.committee.status import contest_status, mail_status, troubles
+from robot.committee.health import troubles
+from robot.committee.status import contest_status, mail_status
 from robot.committee.verbs import VERBS
 from robot.errors import RobotError
 from robot.formats import calls
 from robot.formats.contents import Contents
+from robot.ledger.dossier import Dossier
+from robot.ledger.edition import LONG_OVER
+from robot.ledger.ledger import Ledger
 from robot.mail.unpack import unpack_file
 from robot.publish.csvfiles import as_csv
 from robot.publish.document import as_text
@@ -68,7 +73,11 @@ def committee(args: Namespace) -> int:
         attached = unpack_file(path.name, path.read_bytes())
         if attached.refused:
             raise RobotError(club.words.phrase("problem", "en", attached.refused, None))
-    contest = club.ledger.contest(args.contest) if args.contest else _fitting(club, order, attached)
+    contest = (
+        club.ledger.edition(args.contest).contest
+        if args.contest
+        else _fitting(club.ledger, order, attached, club.clock())
+    )
     reply = carry_out(club.ledger, club.post, contest, [order], _who(), attached)
     context = {
         "contest": contest,
@@ -82,35 +91,35 @@ def committee(args: Namespace) -> int:
     return 1 if reply.refused else 0
 
 
-def _fitting(club: Club, order: Command, attached: Contents) -> Contest:
+def _fitting(ledger: Ledger, order: Command, attached: Contents, now: datetime) -> Contest:
     """The one contest that the command can be about."""
-    fitting = club.ledger.live_contests(club.clock()) or club.ledger.contests
+    fitting = ledger.live_contests(now) or ledger.contests
     about = VERBS[order.verb].about if order.verb in VERBS else "robot"
     if about == "robot":
         return fitting[0]
-    dossiers = [club.ledger.dossier(contest) for contest in fitting]
     if attached.files:
         return next((f.contest for f in find_logs(attached, fitting).logs if f.contest), fitting[0])
+    dossiers = [ledger.dossier(contest) for contest in fitting]
     if about == "station" and order.words:
         station = calls.station(calls.spell(order.words[0]).partition("_")[0])
-        found = [d for d in dossiers if any(v.station == station for v in d.versions)] or dossiers[
-            :1
-        ]
+        found = [d for d in dossiers if any(v.station == station for v in d.versions)]
+        # A station comes back every year, and history is changed only by name.
+        recent = [d for d in found if not d.is_over(now - LONG_OVER)]
+        found = recent or found or dossiers[:1]
     elif about == "appeal":
         found = [d for d in dossiers if d.open_appeals]
     elif about == "decision":
         found = [d for d in dossiers for x in d.all_decisions if order.words in ([], [str(x.id)])]
     else:
-        now = club.clock()
-        found = [
-            d
-            for d in dossiers
-            if d.contest.start <= now and (d.held or not d.published("official"))
-        ]
+        found = [d for d in dossiers if d.contest.start <= now and _is_unsettled(ledger, d, now)]
     ids = list(dict.fromkeys(dossier.contest.id for dossier in found or dossiers))
     if len(ids) > 1:
         raise RobotError(f"Several contests fit. Add --contest with one of: {', '.join(ids)}.")
-    return club.ledger.contest(ids[0])
+    return ledger.edition(ids[0]).contest
+
+
+def _is_unsettled(ledger: Ledger, dossier: Dossier, now: datetime) -> bool:
+    return bool(dossier.held or dossier.edition.proposed or ledger.schedule(dossier, now).steps())
 
 
 def _who() -> str:

@@ -23,7 +23,7 @@ def run(args: Namespace) -> int:
             return 0
         troubles = daemon.once()
         daemon.mailbox.close()
-    for trouble in troubles:
+    for trouble in [*troubles, *(club.store.get_json("file faults") or [])]:
         print(f"logrobot: {trouble}", file=sys.stderr)
     return 1 if troubles else 0
 

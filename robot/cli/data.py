@@ -1,15 +1,16 @@
 """`logrobot backup`, `restore`, `export` and `erase`."""
 
-import shutil
 from argparse import Namespace
 from pathlib import Path
 
 from robot.clock import system_clock
 from robot.club import Club
-from robot.committee.carry_out import carry_out
-from robot.committee.commands import Command
+from robot.committee.restored import hold_after_restore
 from robot.errors import RobotError
-from robot.formats.contents import Contents
+from robot.files import write_whole
+from robot.formats import calls
+from robot.ledger.edition import Edition
+from robot.ledger.erase_person import belongs_to, erase_address, erase_station
 from robot.publish.csvfiles import as_csv
 from robot.settings import load_settings
 from robot.store import facts, letters, upkeep
@@ -24,25 +25,11 @@ def backup(args: Namespace) -> int:
 
 def restore(args: Namespace) -> int:
     aside = upkeep.restore(args.file, load_settings(args.config).data, system_clock())
-    print(f"Restored {args.file}. Mail that came after it will be read and answered again.")
+    print(f"Restored {args.file}. Mail that came after it will be read again.")
     club = Club(args.config)
-    now = club.clock()
-    club.store.set("restored", now)
-    for dossier in map(club.ledger.dossier, club.ledger.live_contests(club.clock())):
-        # The robot no longer knows which results went out since, so a person must look first.
-        if dossier.timetable.closes <= now and not dossier.published("official"):
-            carry_out(
-                club.ledger,
-                club.post,
-                dossier.contest,
-                [Command("hold", [], "restored")],
-                "restore",
-                Contents(),
-            )
-            print(
-                f"The results of {dossier.contest.id} are held. Run the robot, compare its status"
-            )
-            print("with what was decided and sent since the backup, and then release them.")
+    for id in hold_after_restore(club.ledger, club.clock(), aside):
+        print(f"The results of {id} are held. Run the robot, compare its status")
+        print("with what was decided and sent since the backup, and then release them.")
     if aside:
         print(f"The database that was there is kept as {aside}.")
     return 0
@@ -73,6 +60,9 @@ def export(args: Namespace) -> int:
         if listed:
             head = ("file", "call", "category", "status", "arrived", "address")
             (args.folder / contest.id / "index.csv").write_bytes(as_csv(head, listed))
+        for rules in dossier.edition.history if not dossier.edition.is_lost else ():
+            text = club.ledger.under(rules).text.encode()
+            write_whole(args.folder / contest.id / "rules" / f"{rules.id}.toml", text)
         count += len(listed)
     print(f"Wrote {count} logs to {args.folder}.")
     return 0
@@ -80,31 +70,62 @@ def export(args: Namespace) -> int:
 
 def erase(args: Namespace) -> int:
     club = Club(args.config)
-    contest = club.ledger.contest(args.contest)
-    dossier = club.ledger.dossier(contest)
+    if args.call or args.address:
+        _erase_person(club, args)
+    elif args.contest:
+        _erase_contest(club, club.ledger.edition(args.contest), args.yes)
+    else:
+        raise RobotError("Name a contest, or one person with --call or --address.")
+    club.website.refresh_front()
+    print("Backups, copies of the site and the mailbox still have the data.")
+    for copy in club.settings.data.glob("before-restore-*"):
+        print(f"So does {copy}, from a restore. Delete it if you no longer need it.")
+    return 0
+
+
+def _erase_contest(club: Club, edition: Edition, confirmed: bool) -> None:
+    ledger, contest, now = club.ledger, edition.contest, club.clock()
+    dossier = ledger.dossier(contest)
     unsent = letters.where(club.store, "state = 'waiting' AND contest = ? LIMIT 1", contest.id)
     official = dossier.published("official")
-    if (
-        not official
-        or not official.queued
-        or unsent
-        or club.ledger.schedule(dossier, club.clock()).steps()
-    ):
+    done = official and official.queued and not unsent and not ledger.schedule(dossier, now).steps()
+    if edition.is_live and not edition.is_silent and not done:
         raise RobotError(
             f"{contest.id} is not finished. Erase it after its last letters have gone."
         )
-    if not args.yes:
+    if not confirmed:
         raise RobotError(
             f"This erases the logs, mail, letters, reports and diplomas of {contest.id} for good, "
             "and keeps its tables of results. To go ahead, add --yes."
         )
-    now = club.clock()
-    others = [c.start for c in club.ledger.live_contests(club.clock()) if c.start > contest.start]
+    others = [c.start for c in ledger.live_contests(now) if c.start > contest.start]
     upkeep.erase(club.store, contest.id, now, min([now, *others]))
-    shutil.rmtree(club.settings.site / contest.id, ignore_errors=True)
-    club.website.refresh_results(club.ledger.dossier(contest))
-    club.website.refresh_front()
-    print(f"Erased {contest.id}. Backups, copies of the site and the mailbox still have the data.")
-    for copy in club.settings.data.glob("before-restore-*"):
-        print(f"So does {copy}, from a restore. Delete it if you no longer need it.")
-    return 0
+    club.website.refresh_results(ledger.dossier(contest))
+    print(f"Erased {contest.id}.", end=" ")
+
+
+def _erase_person(club: Club, args: Namespace) -> None:
+    ledger, store = club.ledger, club.store
+    call, address = calls.station(calls.spell(args.call)), args.address.strip().lower()
+    editions = [ledger.edition(args.contest)] if args.contest else ledger.all_editions()
+    dossiers = [ledger.dossier(edition.contest) for edition in editions]
+    found = [(d, station) for d in dossiers for station in sorted(belongs_to(d, call, address))]
+    has_mail = address and store.value("SELECT 1 FROM mails WHERE sender = ?", address)
+    if not found and not has_mail:
+        raise RobotError(f"The robot has nothing of {call or address}. See: logrobot status")
+    named = ", ".join(f"{station} in {d.contest.id}" for d, station in found) or address
+    if not args.yes:
+        raise RobotError(
+            f"This erases the name, addresses, mail, letters and diploma of {named} for good, and "
+            "no more letters can go there. The call, the QSOs and the score stay; to take those "
+            "out of the results, first use: logrobot committee withdraw. To go ahead, add --yes."
+        )
+    with store.transaction():
+        for dossier, station in found:
+            erase_station(store, ledger.dossier(dossier.contest), station)
+        for contest in ["", *(edition.id for edition in editions)] if address else ():
+            erase_address(store, address, contest)
+    upkeep.leave_no_trace(store)
+    for dossier in {d.contest.id: d for d, _ in found}.values():
+        club.website.refresh_results(ledger.dossier(dossier.contest))
+    print(f"Erased the personal data of {named}.", end=" ")

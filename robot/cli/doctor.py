@@ -8,7 +8,7 @@ from pathlib import Path
 import jinja2
 
 from robot.club import Club
-from robot.committee.status import LOW_DISK
+from robot.committee.health import LOW_DISK
 from robot.daemon import Daemon
 from robot.errors import RobotError
 from robot.files import write_whole
@@ -43,6 +43,8 @@ def doctor(args: Namespace) -> int:
 
 def _contests(daemon: Daemon) -> str:
     club, said = daemon.club, []
+    for fault in club.store.get_json("file faults") or []:
+        raise RobotError(fault)
     for contest in club.ledger.contests:
         if any(example_score(contest, x) != x.score for x in contest.rules.examples):
             raise RobotError(
@@ -51,13 +53,10 @@ def _contests(daemon: Daemon) -> str:
         dossier = club.ledger.dossier(contest)
         stage = club.ledger.schedule(dossier, club.clock()).stage()
         said.append(f"{contest.id} on {contest.rules.date} ({stage})")
-        if (
-            dossier.timetable.official < club.clock()
-            and not dossier.versions + dossier.publications
-        ):
+        if dossier.edition.is_silent:
             said[-1] += (
-                "\n        Note: that contest is over, and the robot would answer all logs mailed "
-                "since then.\n        For this year's edition: logrobot new"
+                "\n        Note: that contest is long over, so the robot will write to none of its "
+                "entrants.\n        For this year's edition: logrobot new"
             )
     return "; ".join(said)
 

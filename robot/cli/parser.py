@@ -101,7 +101,11 @@ def build_parser() -> argparse.ArgumentParser:
     add("restore", "data:restore", "put a backup in place").add_argument("file", type=Path)
     export = add("export", "data:export", "write every version of every log as a plain file")
     export.add_argument("folder", type=Path)
-    erase = add("erase", "data:erase", "erase a finished contest's personal data, keep its results")
-    erase.add_argument("contest")
+    erase = add(
+        "erase", "data:erase", "erase the personal data of a finished contest or one person"
+    )
+    erase.add_argument("contest", nargs="?", help="for one person, the default is every contest")
+    erase.add_argument("--call", default="", help="only this station's")
+    erase.add_argument("--address", default="", help="only this mail address's")
     erase.add_argument("--yes", action="store_true", help="do it; this cannot be undone")
     return parser

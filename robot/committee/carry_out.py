@@ -10,15 +10,12 @@ from robot.committee.status import contest_status, mail_status
 from robot.committee.verbs import VERBS
 from robot.formats.contents import Contents
 from robot.ledger.dossier import Dossier
-from robot.ledger.entries import entries
+from robot.ledger.edition import in_force
 from robot.ledger.ledger import Ledger
-from robot.ledger.receipt import receipt, review_again
-from robot.ledger.versions import Origin
+from robot.ledger.moves import Move, moves, table, under
 from robot.publish.post import Post
-from robot.publish.receipts import send_answer
+from robot.publish.receipts import tell_changes
 from robot.rules.contest import Contest
-from robot.scoring.adjudicate import adjudicate
-from robot.scoring.model import Row
 from robot.store import facts
 from robot.store.facts import Decision
 
@@ -31,7 +28,7 @@ class Reply:
     repeated: list[Command] = field(default_factory=list)
     errands: list[Command] = field(default_factory=list)  # done, but no decisions
     refused: list[tuple[Command, Refused]] = field(default_factory=list)
-    moves: list[tuple[Row | None, Row | None]] | None = None
+    moves: list[Move] | None = None
     wants_status: bool = False
 
 
@@ -49,21 +46,23 @@ def carry_out(
     while True:
         # Scoring a large contest takes long, so it happens before the database is locked.
         before = ledger.dossier(contest)
-        reply, errands, after = _consider(
-            ledger, post, before, commands, who, attached, at or post.clock()
-        )
-        if any(VERBS[decision.verb].moves_scores for decision in reply.decisions):
-            reply.moves = _moves(_table(ledger, before), _table(ledger, after))
+        moment = _moment(before, at) if at else post.clock()
+        then = before.as_decided_by(moment)
+        reply, errands = _consider(ledger, post, then, commands, who, attached, moment)
+        reply.moves = _what_moves(ledger, before, reply.decisions)
         with ledger.store.transaction():
             if facts.decisions(ledger.store, contest.id) != before.all_decisions or (
-                reply.decisions and reply.decisions[0].id != _next_number(ledger)
+                reply.decisions and reply.decisions[0].id != facts.next_decision(ledger.store)
             ):
                 continue  # somebody else decided something meanwhile
             for decision in reply.decisions:
                 ledger.store.insert("decisions", decision)
             for errand in errands:
                 errand()
-            _tell_entrants(ledger, post, before, after, reply.decisions)
+            if reply.decisions:
+                after = ledger.dossier(contest)
+                ledger.note_hold(after)
+                tell_changes(ledger, post, after)
             conclude(reply)
             return reply
 
@@ -73,7 +72,7 @@ def reply_context(ledger: Ledger, post: Post, contest: Contest, reply: Reply) ->
     return {
         "reply": reply,
         "status": status,
-        "mail": mail_status(ledger, post.settings, post.clock()),
+        "mail": mail_status(ledger, post.settings, post.clock(), contest),
         "verbs": VERBS,
     }
 
@@ -86,9 +85,9 @@ def _consider(
     who: str,
     attached: Contents,
     at: datetime,
-) -> tuple[Reply, list[Callable[[], object]], Dossier]:
-    reply, errands, original = Reply(), list[Callable[[], object]](), dossier
-    first_number = _next_number(ledger)
+) -> tuple[Reply, list[Callable[[], object]]]:
+    reply, errands = Reply(), list[Callable[[], object]]()
+    first_number = facts.next_decision(ledger.store)
     for command in commands:
         if command.verb == "status":
             reply.wants_status = True
@@ -100,8 +99,10 @@ def _consider(
         try:
             if command.verb not in VERBS:
                 raise Refused("unknown_verb")
-            if dossier.erased:
+            if dossier.edition.erased:
                 raise Refused("erased")
+            if dossier.edition.is_lost:
+                raise Refused("rules_lost")
             VERBS[command.verb].carry(order)
         except Refused as refused:
             reply.refused.append((command, refused))
@@ -110,48 +111,30 @@ def _consider(
         reply.decisions += order.decisions
         if not order.decisions:
             (reply.errands if order.errands else reply.repeated).append(command)
-        dossier = replace(dossier, all_decisions=[*dossier.all_decisions, *order.decisions])
+        dossier = dossier.with_decisions(order.decisions)
         if VERBS[command.verb].about == "log":
             dossier = replace(dossier, versions=facts.versions(ledger.store, dossier.contest.id))
     if reply.refused:
-        return Reply(refused=reply.refused), [], original
-    return reply, errands, dossier
+        return Reply(refused=reply.refused), []
+    return reply, errands
 
 
-def _next_number(ledger: Ledger) -> int:
-    return int(ledger.store.value("SELECT coalesce(max(id), 0) + 1 FROM decisions"))
+def _moment(dossier: Dossier, arrived: datetime) -> datetime:
+    """A mail is stamped to the second. Within that second it follows what is decided already."""
+    same_second = [
+        decision.at
+        for decision in dossier.all_decisions
+        if decision.at.replace(microsecond=0) == arrived and decision.id > 0
+    ]
+    return max([arrived, *same_second])
 
 
-def _table(ledger: Ledger, dossier: Dossier) -> dict[tuple[str, str], Row]:
-    rows = adjudicate(dossier.contest, entries(ledger.store, dossier)).rows
-    return {(row.station, row.slot): row for row in rows}
-
-
-def _moves(
-    before: dict[tuple[str, str], Row], after: dict[tuple[str, str], Row]
-) -> list[tuple[Row | None, Row | None]]:
-    def shown(row: Row | None) -> object:
-        return row and (row.category, row.status, row.place, row.score)
-
-    pairs = [(before.get(key), after.get(key)) for key in {**after, **before}]
-    return [(old, new) for old, new in pairs if shown(old) != shown(new)]
-
-
-def _tell_entrants(
-    ledger: Ledger, post: Post, before: Dossier, after: Dossier, decisions: list[Decision]
-) -> None:
-    """A new receipt for whoever had been told that their log was not in."""
-    contest = after.contest
-    for key, standing in after.roster.entries.items() if decisions else ():
-        version, earlier = standing.version, before.roster.entries.get(key)
-        if not earlier or (earlier.version.id, earlier.late) != (version.id, standing.late):
-            reviewed = review_again(ledger.store, after, version)
-            answer = receipt(reviewed, version, after, earlier, post.clock())
-            origin = Origin("committee", standing.recipient, version.arrived)
-            send_answer(ledger, post, origin, answer, version, occasion=f":{decisions[-1].id}")
-    for key in before.roster.entries.keys() - after.roster.entries.keys():
-        gone, language = before.roster.entries[key], contest.language_for(key[0])
-        occasion = f"withdrawn:{gone.version.id}:{decisions[-1].id}"
-        post.send(
-            "withdrawn", occasion, gone.recipient, contest, language, {"version": gone.version}
-        )
+def _what_moves(ledger: Ledger, before: Dossier, decisions: list[Decision]) -> list[Move] | None:
+    store, edition = ledger.store, before.edition
+    if not any(VERBS[d.verb].moves_scores or "rules" in d.args for d in decisions):
+        return None
+    after = replace(before.with_decisions(decisions), versions=facts.versions(store, edition.id))
+    released = frozenset(d.args["rules"] for d in after.decisions if "rules" in d.args)
+    if (rules := in_force(edition.history, released)) != edition.rules:
+        after = under(ledger, after, rules)
+    return moves(table(store, before), table(store, after))

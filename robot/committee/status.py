@@ -1,21 +1,18 @@
-"""Where each contest stands, what waits for whom, and whether the robot is well."""
+"""Where each contest stands, what waits for whom."""
 
-import json
-import shutil
-from datetime import datetime, timedelta
+from collections.abc import Iterable
+from datetime import datetime
 from typing import Any
 
+from robot.committee.health import troubles
 from robot.ledger.dossier import Dossier
+from robot.ledger.edition import LONG_OVER
 from robot.ledger.entries import claimed_score
 from robot.ledger.ledger import Ledger
+from robot.rules.contest import Contest
 from robot.settings import Settings
 from robot.store import facts, letters, mails
-from robot.store.db import Store
-from robot.store.upkeep import is_running
-
-LOW_DISK = 100 * 1024 * 1024
-PATIENCE = timedelta(minutes=15)  # shorter outages mend themselves
-PARTS = ("imap", "smtp", "calendar", "site")
+from robot.store.mails import StoredMail
 
 
 def contest_status(ledger: Ledger, dossier: Dossier, now: datetime) -> dict[str, Any]:
@@ -45,18 +42,21 @@ def contest_status(ledger: Ledger, dossier: Dossier, now: datetime) -> dict[str,
         "stage": schedule.stage(),
         "deadline": dossier.timetable.deadline,
         "held": dossier.held,
+        "file": dossier.edition.stored.file if dossier.edition.stored.listing == "listed" else None,
+        "rules_wait": dossier.edition.proposed is not None,
         "next": [step._asdict() for step in schedule.steps()],
         "entries": entries,
         "waiting": [
             {
                 "call": version.call,
-                "state": "refused" if roster.is_refused(version) else version.state,
+                "state": roster.state(version),
                 "address": version.sender,
                 "arrived": version.arrived,
                 "problems": version.problems,
                 "log": version.id,
             }
             for version in roster.waiting()
+            if version.arrived >= dossier.contest.start
         ],
         "appeals": [
             {
@@ -78,11 +78,19 @@ def contest_status(ledger: Ledger, dossier: Dossier, now: datetime) -> dict[str,
     }
 
 
-def mail_status(ledger: Ledger, settings: Settings, now: datetime) -> dict[str, Any]:
-    def listed(state: str) -> list[dict[str, Any]]:
+def mail_status(
+    ledger: Ledger, settings: Settings, now: datetime, contest: Contest | None = None
+) -> dict[str, Any]:
+    """With a contest, only what concerns that one."""
+    store = ledger.store
+    editions = [ledger.edition(contest.id)] if contest else ledger.editions
+    running = [e for e in editions if not Dossier.load(store, e, "").finished]
+    since = min([now - LONG_OVER, *(edition.contest.start for edition in running)])
+
+    def listed(found: Iterable[StoredMail]) -> list[dict[str, Any]]:
         return [
             {"number": m.id, "arrived": m.arrived, "address": m.sender, "subject": m.subject}
-            for m in mails.in_state(ledger.store, state)
+            for m in found
         ]
 
     return {
@@ -91,31 +99,14 @@ def mail_status(ledger: Ledger, settings: Settings, now: datetime) -> dict[str, 
         "undelivered": [
             {"number": x.id, "kind": x.kind, "address": x.recipient, "error": x.error}
             for x in letters.undelivered(ledger.store)
+            if contest is None or x.contest == contest.id
         ],
-        "set_aside": listed("failed"),
-        "unrelated": listed("unrelated"),
+        "set_aside": listed(mails.in_state(store, "failed")),
+        "unrelated": listed(
+            mail
+            for mail in mails.in_state(store, "unrelated")
+            if mail.contest in [edition.id for edition in running]
+        ),
+        "stray_logs": listed(m for m in mails.in_state(store, "stray") if m.arrived >= since),
         "troubles": troubles(ledger, settings, now),
     }
-
-
-def trouble_with(store: Store, part: str) -> dict[str, str]:
-    """Since when a part of the robot has been failing, and why. Empty while it works."""
-    found: dict[str, str] = json.loads(store.get(f"trouble {part}") or "{}")
-    return found
-
-
-def troubles(ledger: Ledger, settings: Settings, now: datetime) -> list[str]:
-    """What is wrong now, for `logrobot health`."""
-    found = [trouble["error"] for part in PARTS if (trouble := trouble_with(ledger.store, part))]
-    fetched = ledger.store.get_time("fetched until")
-    allowed = max(PATIENCE, timedelta(seconds=3 * settings.imap.poll_seconds))
-    if not fetched or now - fetched > allowed:
-        when = f"since {fetched:%Y-%m-%d %H:%M} UTC" if fetched else "yet"
-        found.append(f"The mailbox has not been read {when}. Is `logrobot run` running?")
-    elif ledger.store.get("runs as") == "daemon" and not is_running(ledger.store.folder):
-        found.append("The robot has stopped. Start it again with `logrobot run`.")
-    if failed := mails.in_state(ledger.store, "failed"):
-        found.append(f"Mails set aside: {len(failed)}. See `logrobot status`.")
-    if (free := shutil.disk_usage(ledger.store.folder).free) < LOW_DISK:
-        found.append(f"The disk has only {free >> 20} MiB left. Make room.")
-    return found

@@ -74,8 +74,14 @@ class _Theatre:
         contest = club.ledger.contests[0]
         reminder = reminder_time(club.settings, club.ledger.dossier(contest))
         story = "A day before the deadline, whoever is not in yet is reminded."
+        opening = "The robot starts, and gives the committee the rules and the calendar."
         scenes = sorted(
-            [*scenes, script.Scene(max(reminder, scenes[0].at), story, [])], key=lambda s: s.at
+            [
+                script.Scene(contest.start, opening, []),
+                *scenes,
+                script.Scene(max(reminder, scenes[0].at), story, []),
+            ],
+            key=lambda s: s.at,
         )
         while step := club.ledger.schedule(club.ledger.dossier(contest), club.clock()).next_step():
             if scenes and scenes[0].at < step.due:

@@ -3,7 +3,8 @@
 from robot.committee.carry_out import Reply, carry_out, reply_context
 from robot.committee.commands import commands_in
 from robot.intake.incoming import Incoming
-from robot.intake.router import Outcome, record
+from robot.intake.process import record
+from robot.intake.router import Outcome
 from robot.ledger.keys import KEY, without_keys
 from robot.review.subject import read_subject
 
@@ -11,7 +12,7 @@ from robot.review.subject import read_subject
 def obey_mail(mail: Incoming) -> None:
     """The router has checked the address and the key."""
     ledger, post = mail.ledger, mail.post
-    contest = ledger.contest(mail.stored.contest)
+    contest = ledger.edition(mail.stored.contest).contest
     commands = commands_in(without_keys(mail.own_words))
     if not commands and not read_subject(mail.envelope.subject).is_reply:
         commands = commands_in(KEY.sub("", without_keys(mail.envelope.subject)))

@@ -3,7 +3,8 @@
 from functools import cached_property
 
 from robot.formats.prose import own_words
-from robot.ledger.keys import receipt_codes
+from robot.ledger.dossier import Dossier
+from robot.ledger.keys import KEY, committee_key, receipt_codes, without_keys
 from robot.ledger.ledger import Ledger
 from robot.ledger.versions import Origin
 from robot.mail.compose import Attachment
@@ -25,10 +26,17 @@ _ATTACH_UP_TO = 5 * 1024 * 1024
 class Incoming:
     def __init__(self, ledger: Ledger, post: Post, stored: StoredMail) -> None:
         self.ledger, self.store, self.post, self.stored = ledger, ledger.store, post, stored
+        self.judged = ledger.rules_in_force()  # first, so that a change after this is not missed
         self.raw = mails.raw(ledger.store, stored.id)
         self.envelope = read_envelope(self.raw)
         self.sender = self.envelope.sender
         self.contents = unpack_mail(self.raw, stored.size)
+
+    @cached_property
+    def dossiers(self) -> dict[str, Dossier]:
+        """Of the live editions, without their logs."""
+        live = (edition for edition in self.ledger.editions if edition.is_live)
+        return {edition.id: Dossier.load(self.store, edition, "") for edition in live}
 
     @cached_property
     def contests(self) -> list[Contest]:
@@ -36,9 +44,10 @@ class Incoming:
         arrived = self.stored.arrived
         replied = self.replied_to.contest if self.replied_to else ""
         return sorted(
-            self.ledger.live_contests(self.post.clock()),
+            (dossier.contest for dossier in self.dossiers.values()),
             key=lambda contest: (
                 contest.start > arrived,
+                self.is_silent(contest),
                 contest.id != replied,
                 not self.subject_for(contest).names_contest,
                 abs(arrived - contest.start),
@@ -53,9 +62,8 @@ class Incoming:
 
     @cached_property
     def finds(self) -> Finds:
-        # While one contest is running, a finished one's log is the wrong file, not a late entry.
-        running = any(map(self.is_running, self.contests))
-        contests = [c for c in self.contests if not (running and self._is_finished(c))]
+        # While one contest is running, another one's log is the wrong file, not a late entry.
+        contests = list(filter(self.is_running, self.contests)) or self.contests
         has_entry = any(version.state != "rejected" for version in self.earlier_logs)
         return find_logs(self.contents, contests, self.is_reply, not has_entry)
 
@@ -82,8 +90,9 @@ class Incoming:
 
     @cached_property
     def earlier_logs(self) -> list[Version]:
-        live = {contest.id for contest in self.contests}
-        return [v for v in facts.versions_from(self.store, self.sender) if v.contest in live]
+        live = {contest.id for contest in self.contests if not self.is_silent(contest)}
+        found = [v for v in facts.versions_from(self.store, self.sender) if v.contest in live]
+        return [v for v in found if self.stored.state == "new" or v.arrived <= self.stored.arrived]
 
     @cached_property
     def all_text(self) -> str:
@@ -96,19 +105,31 @@ class Incoming:
             "mail",
             self.sender,
             self.stored.arrived,
-            self.stored.id,
-            envelope.thread,
-            receipt_codes(self.all_text),
+            self.judged,
+            without_keys(envelope.subject),
+            mail=self.stored.id,
+            thread=envelope.thread,
+            codes=receipt_codes(self.all_text),
             proven=not envelope.forged,
             automatic=envelope.automatic,
         )
 
     def is_running(self, contest: Contest) -> bool:
-        return contest.start <= self.stored.arrived and not self._is_finished(contest)
+        return self.dossiers[contest.id].is_running(self.stored.arrived)
 
-    def _is_finished(self, contest: Contest) -> bool:
-        official = self.ledger.dossier(contest, "").published("official")
-        return official is not None and official.at <= self.stored.arrived
+    def is_silent(self, contest: Contest) -> bool:
+        return self.dossiers[contest.id].edition.is_silent
+
+    @cached_property
+    def keyed_contest(self) -> Contest | None:
+        """The one whose key the mail shows, if it comes from the member whom that key was for."""
+        if self.sender not in self.post.committee or self.envelope.forged:
+            return None
+        contests = (edition.contest for edition in self.ledger.all_editions())
+        keys = {committee_key(self.store, c.id, self.sender): c for c in contests}
+        return next(
+            (keys[k.upper()] for k in KEY.findall(self.all_text) if k.upper() in keys), None
+        )
 
     def subject_for(self, contest: Contest) -> Subject:
         return read_subject(self.envelope.subject, contest)

@@ -12,12 +12,8 @@ _PASSED_ON_A_DAY = 10
 
 
 def pass_on(mail: Incoming, contest: Contest, call: str) -> None:
-    ledger, post, key = (
-        mail.ledger,
-        mail.post,
-        f"forward:{mail.sender}:{mail.stored.arrived.date()}:",
-    )
-    today = letters.where(ledger.store, "key > ? AND key < ?", key, f"{key}~")
+    post, key = mail.post, f"forward:{mail.sender}:{mail.stored.arrived.date()}:"
+    today = letters.where(mail.store, "key > ? AND key < ?", key, f"{key}~")
     if len(today) >= _PASSED_ON_A_DAY * len(post.committee):
         post.alert("capped", mail.sender, address=mail.sender)
         return
@@ -32,17 +28,17 @@ def _acknowledge(mail: Incoming, contest: Contest, call: str) -> None:
     """A thank-you needs no answer, but nobody may be left believing that a matter is settled."""
     ledger, post = mail.ledger, mail.post
     dossier = ledger.dossier(contest, calls.station(call))
-    unsettled = [v for v in dossier.roster.waiting() if v.state != "rejected"]
+    unsettled = set(map(dossier.roster.state, dossier.roster.waiting()))
     about = {
-        "held": any(version.state == "held" for version in unsettled),
-        "question": any(v.state == "asking" for v in unsettled)
+        "held": "held" in unsettled,
+        "question": "asking" in unsettled
         or any(s.status == "needs_answer" for s in dossier.roster.entries.values()),
         "appeal": says_appeal(mail)
         or (in_window(mail, dossier) and all(a.sender != mail.sender for a in dossier.appeals)),
     }
     if dossier.published(*CHECKED):
         about["held"] = about["question"] = False
-    if any(about.values()) and may_answer(ledger, post, mail.sender):
+    if any(about.values()) and may_answer(mail.store, post, mail.sender):
         language, thread = contest.language_for(call), mail.envelope.thread
         key = f"passed-on:{mail.stored.id}"
         post.send("passed-on", key, mail.sender, contest, language, about, thread=thread)

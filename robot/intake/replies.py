@@ -1,15 +1,13 @@
 """An entrant's short replies that settle something: a category, a consent, a receipt code."""
 
 import re
-from dataclasses import replace
 from itertools import takewhile
 
 from robot.intake.incoming import Incoming
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.entries import read_version
 from robot.ledger.keys import receipt_codes
-from robot.ledger.receipt import receipt, review_again
-from robot.publish.receipts import send_answer
+from robot.publish import receipts
 from robot.review.subject import read_subject
 from robot.rules.categories import is_only_category, named_categories, narrowed
 from robot.rules.contest import CHECKLOG, Contest
@@ -37,7 +35,7 @@ def settle_consent(mail: Incoming) -> Version | None:
     codes = receipt_codes(mail.envelope.subject) or mail.origin.codes
     for version in filter(None, (facts.version_by_code(mail.store, c) for c in codes)):
         dossier = _dossier(mail, version)
-        waits = dossier and version.state == "held" and not dossier.roster.is_let_in(version)
+        waits = dossier and dossier.roster.state(version) == "held"
         if dossier and waits and mail.sender in dossier.roster.owners[version.station]:
             return _decide(mail, dossier, version, "agree")
     return None
@@ -46,10 +44,11 @@ def settle_consent(mail: Incoming) -> Version | None:
 def settle_code(mail: Incoming) -> Version | None:
     """The sender of a held log shows the receipt code of the entry."""
     for version in reversed(mail.earlier_logs if mail.origin.codes else []):
-        dossier = _dossier(mail, version) if version.state == "held" else None
+        dossier = _dossier(mail, version) if _may_wait(version) else None
         if not dossier or version not in dossier.roster.waiting():
             continue
-        if dossier.roster.has_code(version.station, mail.origin.codes):
+        held = dossier.roster.state(version) == "held"
+        if held and dossier.roster.has_code(version.station, mail.origin.codes):
             return _decide(mail, dossier, version, "agree")
     return None
 
@@ -59,7 +58,7 @@ def settle_category(mail: Incoming) -> Version | None:
     asked = [
         (version, dossier)
         for version in mail.earlier_logs
-        if version.state == "asking" or (not version.category and version.state != "rejected")
+        if _may_wait(version)
         if (dossier := _dossier(mail, version)) and _is_open_question(dossier, version)
         if mail.origin.proven or dossier.roster.has_code(version.station, mail.origin.codes)
     ]
@@ -76,6 +75,11 @@ def settle_category(mail: Incoming) -> Version | None:
     return None
 
 
+def _may_wait(version: Version) -> bool:
+    """Spares a look at the roster for each of a secretary's many logs."""
+    return version.told is None or version.told.kind != "accepted"
+
+
 def _first_lines(mail: Incoming) -> list[str]:
     return [line[:200] for line in mail.own_words.split("\n") if line.strip()][:4]
 
@@ -88,7 +92,7 @@ def _dossier(mail: Incoming, version: Version) -> Dossier | None:
 
 
 def _is_open_question(dossier: Dossier, version: Version) -> bool:
-    if version.state == "asking":
+    if dossier.roster.state(version) == "asking":
         return version in dossier.roster.waiting()
     standing = dossier.roster.entries.get((version.station, version.slot))
     return (
@@ -124,6 +128,7 @@ def _category_in(mail: Incoming, contest: Contest, version: Version, line: str) 
 def _decide(mail: Incoming, dossier: Dossier, version: Version, verb: str, **args: str) -> Version:
     ledger, post, contest = mail.ledger, mail.post, dossier.contest
     decision = Decision(
+        id=facts.next_decision(ledger.store),
         contest=contest.id,
         verb=verb,
         station=version.station,
@@ -131,14 +136,7 @@ def _decide(mail: Incoming, dossier: Dossier, version: Version, verb: str, **arg
         who=mail.sender,
         at=mail.stored.arrived,
     )
-    number = ledger.store.insert("decisions", decision)
-    earlier = dossier.roster.entries.get((version.station, version.slot))
-    after = ledger.dossier(contest, version.station)
-    answer = receipt(
-        review_again(mail.store, after, version), version, after, earlier, post.clock()
-    )
-    send_answer(ledger, post, mail.origin, answer, version, occasion=f":{number}")
-    if version.sender != mail.sender:
-        origin = replace(mail.origin, sender=version.sender, thread=None)
-        send_answer(ledger, post, origin, answer, version, occasion=f":{number}:sender")
+    ledger.store.insert("decisions", decision)
+    prompt = receipts.Prompt(version, mail.sender, mail.envelope.thread)
+    receipts.answer(ledger, post, ledger.dossier(contest, version.station), prompt)
     return version

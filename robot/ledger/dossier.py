@@ -1,17 +1,17 @@
-"""All the facts of one contest at one moment, and what follows from them."""
+"""All the facts of one edition at one moment, and what follows from them."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 
-from robot.ledger.roster import Roster, in_force
+from robot.ledger.edition import Edition
+from robot.ledger.roster import Roster, not_undone
 from robot.rules.contest import Contest
 from robot.rules.timetable import Timetable, timetable
 from robot.store import facts
 from robot.store.db import Store
 from robot.store.facts import Appeal, Decision, Publication, Version
-from robot.store.upkeep import is_erased
 
 CHECKED = ("unofficial", "official")
 PUBLIC = ("claimed", *CHECKED)
@@ -19,45 +19,60 @@ PUBLIC = ("claimed", *CHECKED)
 
 @dataclass(frozen=True)
 class Dossier:
-    contest: Contest
+    edition: Edition
     versions: list[Version]
-    all_decisions: list[Decision]
+    all_decisions: list[Decision]  # in the order of time
     all_publications: list[Publication]
     appeals: list[Appeal]
-    erased: bool
 
     @classmethod
-    def load(cls, store: Store, contest: Contest, station: str | None = None) -> "Dossier":
+    def load(cls, store: Store, edition: Edition, station: str | None = None) -> "Dossier":
         """With a station, only its logs: then an answer costs the same in a contest of any size."""
         return cls(
-            contest,
-            facts.versions(store, contest.id, station),
-            facts.decisions(store, contest.id),
-            facts.publications(store, contest.id),
-            facts.appeals(store, contest.id),
-            is_erased(store, contest.id),
+            edition,
+            facts.versions(store, edition.id, station),
+            facts.decisions(store, edition.id),
+            facts.publications(store, edition.id),
+            facts.appeals(store, edition.id),
         )
+
+    def as_decided_by(self, moment: datetime) -> "Dossier":
+        return replace(self, all_decisions=[d for d in self.all_decisions if d.at <= moment])
+
+    def with_decisions(self, more: list[Decision]) -> "Dossier":
+        return replace(self, all_decisions=facts.in_order([*self.all_decisions, *more]))
+
+    @property
+    def contest(self) -> Contest:
+        return self.edition.contest
 
     @cached_property
     def decisions(self) -> list[Decision]:
-        return in_force(self.all_decisions)
+        return not_undone(self.all_decisions)
 
     @cached_property
     def timetable(self) -> Timetable:
-        extended = self.last("extend")
-        closes = datetime.fromisoformat(extended.args["closes"]) if extended else None
-        return timetable(self.contest, closes)
+        planned, extension = timetable(self.contest), self.last("extend")
+        closes = datetime.fromisoformat(extension.args["closes"]) if extension else planned.closes
+        return timetable(self.contest, closes) if closes > planned.closes else planned
 
     @cached_property
     def publications(self) -> list[Publication]:
-        """Moving the deadline cancels what was published for the old one, until checked results."""
-        final = next((e.closes for e in self.all_publications if e.stage in CHECKED), None)
-        closes = final or self.timetable.closes
-        return [e for e in self.all_publications if e.closes == closes or e.stage in CHECKED]
+        """Until checked results are out, a later deadline cancels what went out before it."""
+        made = [p for p in self.all_publications if not p.cancelled]
+        closes = next((p.closes for p in made if p.stage in CHECKED), self.timetable.closes)
+        extension = self.last("extend")
+
+        def stands(p: Publication) -> bool:
+            extended_since = extension is not None and extension.at >= p.at and p.closes != closes
+            return p.stage in CHECKED or (p.at >= closes and not extended_since)
+
+        return list(filter(stands, made))
 
     @cached_property
     def roster(self) -> Roster:
-        return Roster(self.versions, self.decisions, self.timetable.closes, self.refused_from)
+        closes, categories = self.timetable.closes, self.contest.categories
+        return Roster(self.versions, self.decisions, categories, closes, self.refused_from)
 
     @property
     def refused_from(self) -> datetime | None:
@@ -66,10 +81,22 @@ class Dossier:
         if until == "deadline":
             return self.timetable.closes
         stages = PUBLIC if until == "claimed" else CHECKED
-        return next(
-            (publication.at for publication in self.publications if publication.stage in stages),
-            None,
-        )
+        return next((p.at for p in self.publications if p.stage in stages), None)
+
+    @property
+    def finished(self) -> datetime | None:
+        """When the official results first went out."""
+        return next((p.at for p in self.publications if p.stage == "official"), None)
+
+    def is_over(self, moment: datetime) -> bool:
+        if self.finished and self.finished <= moment:
+            return True
+        edition = self.edition
+        unattended = edition.is_silent or (edition.was_long_over and moment < edition.first_seen)
+        return unattended and self.timetable.official < moment
+
+    def is_running(self, moment: datetime) -> bool:
+        return self.contest.start <= moment and not self.is_over(moment)
 
     @property
     def open_appeals(self) -> list[Appeal]:
@@ -79,20 +106,21 @@ class Dossier:
     @property
     def held(self) -> bool:
         last = self.last("hold", "release")
-        return last is not None and last.verb == "hold"
+        return self.edition.is_silent or (last is not None and last.verb == "hold")
 
     @cached_property
     def digest(self) -> str:
         """Changes whenever the results may have changed."""
         entries = sorted(
-            (s.version.id, s.late, [d.id for d in s.decisions if d.verb != "resolve"])
+            (s.version.id, s.late, sorted(d.id for d in s.decisions if d.verb != "resolve"))
             for s in self.roster.entries.values()
         )
-        return hashlib.sha256(repr(entries).encode()).hexdigest()
+        new_rules = [d.id for d in self.decisions if "rules" in d.args]
+        return hashlib.sha256(repr([*entries, *new_rules]).encode()).hexdigest()
 
     def last(self, *verbs: str) -> Decision | None:
         return next((d for d in reversed(self.decisions) if d.verb in verbs), None)
 
     def published(self, *stages: str) -> Publication | None:
         """The latest publication of any of these stages."""
-        return next((e for e in reversed(self.publications) if e.stage in stages), None)
+        return next((p for p in reversed(self.publications) if p.stage in stages), None)

@@ -1,6 +1,6 @@
 """Turns the stored logs and the committee's corrections into entries for the scoring."""
 
-from robot.formats.model import NO_TIME, Log
+from robot.formats.model import NO_TIME, Log, NotALog
 from robot.formats.reader import Reader
 from robot.ledger.dossier import Dossier
 from robot.ledger.roster import Standing
@@ -13,7 +13,10 @@ from robot.store.facts import Version
 
 
 def read_version(store: Store, reader: Reader, version: Version) -> Log:
-    log = reader.read(facts.log_data(store, version.id), version.charset)[version.part]
+    try:
+        log = reader.read(facts.log_data(store, version.id), version.charset)[version.part]
+    except (NotALog, IndexError):  # admitted, and unreadable under later rules
+        log = Log("cabrillo", b"")
     log.call = version.call
     return log
 
@@ -51,7 +54,7 @@ def corrected_log(store: Store, contest: Contest, reader: Reader, standing: Stan
     for decision in standing.decisions:
         if decision.verb == "shift":
             shift = decision.args["minutes"]  # the last one stands, so a repeat changes nothing
-        elif decision.verb == "sent":
+        elif decision.verb == "sent" and decision.args["field"] in contest.field_names:
             _correct_sent(contest, log, **{k: decision.args[k] for k in ("field", "value", "line")})
     for qso in log.qsos if shift else ():
         qso.minute += 0 if qso.minute == NO_TIME else shift

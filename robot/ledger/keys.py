@@ -20,22 +20,31 @@ def committee_key(store: Store, contest: str, member: str) -> str:
 
 def make_keys(store: Store) -> None:
     """At the very start, so that even the earliest backup knows the keys."""
-    if not store.get("committee secret"):
-        store.execute(
-            "INSERT OR IGNORE INTO state VALUES (?, ?)", "committee secret", secrets.token_hex(32)
-        )
+    for name in ("committee secret", "code secret"):
+        if not store.get(name):
+            store.execute("INSERT OR IGNORE INTO state VALUES (?, ?)", name, secrets.token_hex(32))
 
 
 def change_keys(store: Store) -> None:
     store.set("committee secret", secrets.token_hex(32))
 
 
+def key_generation(store: Store) -> str:
+    """Changes with the keys, and gives nothing away."""
+    return hmac.digest(store.get("committee secret").encode(), b"generation", "sha256").hex()[:8]
+
+
 def without_keys(text: str) -> str:
     return KEY.sub("…", re.sub(rf"(?i) ?\[{KEY.pattern[4:]}\]", "", text))
 
 
-def new_receipt_code() -> str:
-    letters = "".join(secrets.choice(_CODE_LETTERS) for _ in range(8))
+def new_receipt_code(store: Store, mail: int | None) -> str:
+    """A mail that is read again after a restore gets the codes that it got before."""
+    earlier = "SELECT count(*) FROM versions WHERE mail = ?1"
+    sql = f"SELECT fingerprint || ({earlier}) FROM mails WHERE id = ?1"
+    source = store.value(sql, mail) or secrets.token_hex(16)
+    digest = hmac.digest(store.get("code secret").encode(), source.encode(), "sha256")
+    letters = "".join(_CODE_LETTERS[byte % len(_CODE_LETTERS)] for byte in digest[:8])
     return f"{letters[:4]}-{letters[4:]}"
 
 

@@ -1,33 +1,104 @@
-"""The way into the facts: which contests there are, and the dossier of each."""
+"""The way into the facts: which editions there are, and the dossier of each."""
 
+from collections import defaultdict
 from datetime import datetime
+from pathlib import Path
 
 from robot.errors import RobotError
 from robot.ledger.dossier import Dossier
+from robot.ledger.edition import Edition, in_force
+from robot.ledger.roster import not_undone
 from robot.ledger.schedule import Schedule
 from robot.rules.contest import Contest
+from robot.rules.loader import parse_contest
+from robot.store import mails, rules
 from robot.store.db import Store
+from robot.store.facts import Decision
+from robot.store.rules import RulesVersion
 from robot.store.upkeep import is_erased
 from robot.tomlfile import nearest
 
 
 class Ledger:
-    def __init__(self, store: Store, contests: list[Contest], preview_hours: float) -> None:
-        self.store, self.contests, self._preview_hours = store, contests, preview_hours
+    """It remembers no conclusion, since other threads and processes add facts at any time."""
 
-    def contest(self, id: str) -> Contest:
-        known = {contest.id: contest for contest in self.contests}
-        if id not in known:
-            raise RobotError(f'"{id}" is not among the robot\'s contests. {nearest(id, [*known])}')
-        return known[id]
+    def __init__(self, store: Store, preview_hours: float) -> None:
+        self.store, self._preview_hours = store, preview_hours
+        self._parsed: dict[tuple[int, str], Contest] = {}
+
+    def all_editions(self) -> list[Edition]:
+        """In the order of the settings, then those whose file is gone."""
+        # Contests first: each is stored together with its first rules.
+        stored, histories = rules.contests(self.store), defaultdict(list)
+        for version in rules.versions(self.store):
+            histories[version.contest].append(version)
+        releases = not_undone(
+            self.store.select(Decision, "decisions", "verb IN ('release', 'undo')")
+        )
+        released = frozenset(d.args["rules"] for d in releases if "rules" in d.args)
+        woken = {d.contest for d in releases if d.args.get("wakes")}
+        editions = []
+        for contest in stored:
+            history, erased = histories[contest.id], is_erased(self.store, contest.id)
+            ruling = in_force(history, released)
+            parsed = self.under(ruling)
+            editions.append(
+                Edition(contest, history, ruling, parsed, released, contest.id in woken, erased)
+            )
+        return editions
+
+    @property
+    def editions(self) -> list[Edition]:
+        return [edition for edition in self.all_editions() if edition.stored.listing != "dropped"]
+
+    @property
+    def contests(self) -> list[Contest]:
+        return [edition.contest for edition in self.editions]
+
+    def edition(self, name: str) -> Edition:
+        """By its id, or by the name that its file has now."""
+        editions = self.all_editions()
+        known = {e.stored.file: e for e in reversed(editions)} | {e.id: e for e in editions}
+        if name not in known:
+            hint = nearest(name, [edition.id for edition in editions])
+            raise RobotError(f'"{name}" is not among the robot\'s contests. {hint}')
+        return known[name]
+
+    def under(self, version: RulesVersion) -> Contest:
+        key = version.id, version.contest
+        if key not in self._parsed:
+            text, files = rules.content(self.store, version.id)
+            self._parsed[key] = parse_contest(version.contest, text, Path(version.path), files)
+        return self._parsed[key]
 
     def live_contests(self, now: datetime) -> list[Contest]:
-        """Those that have not been erased: the latest to have begun first, future ones last."""
-        live = [contest for contest in self.contests if not is_erased(self.store, contest.id)]
+        """Those that still have their logs: the latest to have begun first, future ones last."""
+        live = [edition.contest for edition in self.editions if edition.is_live]
         return sorted(live, key=lambda contest: (contest.start > now, abs(now - contest.start)))
 
     def dossier(self, contest: Contest, station: str | None = None) -> Dossier:
-        return Dossier.load(self.store, contest, station)
+        return Dossier.load(self.store, self.edition(contest.id), station)
+
+    def dossiers(self) -> list[Dossier]:
+        return [Dossier.load(self.store, edition) for edition in self.editions]
 
     def schedule(self, dossier: Dossier, now: datetime) -> Schedule:
         return Schedule(self.store, dossier, self._preview_hours, now)
+
+    def rules_in_force(self) -> str:
+        """Names all that mail is judged under. Each conclusion is stored with it."""
+        live = [edition for edition in self.editions if edition.is_live]
+        return " ".join(sorted(f"{e.rules.id}{'*' * e.is_silent}" for e in live)) or "none"
+
+    def is_up_to_date(self) -> bool:
+        """Whether every stored conclusion follows from the rules that are now in force."""
+        judged = self.rules_in_force()
+        sql = "SELECT 1 FROM versions WHERE judged < ?1 OR judged > ?1 LIMIT 1"
+        return not (self.store.value(sql, judged) or mails.judged_otherwise(self.store, judged, 1))
+
+    def note_hold(self, dossier: Dossier) -> None:
+        """For the outbox, which knows nothing of decisions."""
+        sql = "SELECT held FROM contests WHERE id = ?"
+        if self.store.value(sql, dossier.contest.id) != dossier.held:
+            sql = "UPDATE contests SET held = ? WHERE id = ?"
+            self.store.execute(sql, dossier.held, dossier.contest.id)

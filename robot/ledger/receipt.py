@@ -5,8 +5,8 @@ from datetime import datetime, timedelta
 
 from robot.formats.contents import File
 from robot.ledger.dossier import Dossier
-from robot.ledger.entries import corrected_log, entry_of, read_version
-from robot.ledger.roster import Standing
+from robot.ledger.entries import corrected_log, entry_of
+from robot.ledger.versions import review_stored
 from robot.review.answer import Answer, review
 from robot.review.find import Found
 from robot.review.subject import NO_SUBJECT
@@ -16,9 +16,9 @@ from robot.store.facts import Version
 
 
 def receipt(
-    reviewed: Answer, version: Version, dossier: Dossier, earlier: Standing | None, now: datetime
+    reviewed: Answer, version: Version, dossier: Dossier, replaces: Version | None, now: datetime
 ) -> Answer:
-    """`earlier` is the entry as the sender last heard of it."""
+    """`replaces` is the entry as the sender last heard of it."""
     roster, table = dossier.roster, dossier.timetable
     kind, reason = roster.outcome(version)
     answer = replace(
@@ -35,15 +35,17 @@ def receipt(
         deadline=table.deadline,
         time_left=max(table.closes - now, timedelta()),
     )
-    standing = roster.entries.get((version.station, version.slot))
+    standing = roster.entry_for(version)
+    if standing is None and not version.has_log:  # which of the station's logs was meant is open
+        standing = next((s for k, s in roster.entries.items() if k[0] == version.station), None)
     if standing is None or standing.version.id != version.id:
         return replace(answer, stands=standing.version if standing else None)
     answer.category = standing.listed_category
     if standing.decisions and answer.entry:
         answer.entry = entry_of(dossier.contest, standing, answer.entry.log)
         claim(dossier.contest, [answer.entry])
-    if earlier and earlier.version.id != version.id:
-        answer.replaces, answer.earlier_category = earlier.version, earlier.listed_category
+    if replaces and replaces.told:
+        answer.replaces, answer.earlier_category = replaces, replaces.told.category
     return answer
 
 
@@ -51,10 +53,9 @@ def review_again(store: Store, dossier: Dossier, version: Version) -> Answer:
     """A stored log's review, with the committee's corrections if it is the entry."""
     contest = dossier.contest
     standing = dossier.roster.entries.get((version.station, version.slot))
-    if standing and standing.version.id == version.id:
-        log, category = corrected_log(store, contest, contest.reader(), standing), standing.category
-    else:
-        log, category = read_version(store, contest.reader(), version), version.category
+    if not (standing and standing.version.id == version.id and standing.decisions):
+        return review_stored(store, contest, version, lambda station, slot: version.category)
+    log, category = corrected_log(store, contest, contest.reader(), standing), standing.category
     subject = NO_SUBJECT._replace(words=category)
     answer = review(Found(contest, log, File(version.file, b""), version.part), subject)
     answer.problems = [p for p in answer.problems if p.code != "category_differs"]

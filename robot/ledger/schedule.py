@@ -4,11 +4,12 @@ from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
 from robot.ledger.dossier import CHECKED, Dossier
+from robot.ledger.edition import LONG_OVER
 from robot.store import letters
 from robot.store.db import Store
 from robot.store.facts import Publication
 
-Obstacle = Literal["", "letters", "hold", "approval", "appeals"]
+Obstacle = Literal["", "letters", "hold", "approval", "appeals", "rules", "long over"]
 PREVIEW = "preview of "
 
 
@@ -48,10 +49,12 @@ class Schedule:
         """All that is still to come, with the times as they look now."""
         dossier, table = self._dossier, self._table
         hold: Obstacle = "hold" if dossier.held else ""
+        if not dossier.edition.is_live:
+            return []
         if official := dossier.published("official"):
-            corrected = official.facts != dossier.digest and not dossier.erased
             since = max([official.at, *(decision.at for decision in dossier.all_decisions)])
-            return [Step("official", since, hold)] if corrected else []
+            step = Step("official", since, hold or self.correction_waits_for())
+            return [step] if official.facts != dossier.digest else []
         steps: list[Step] = []
         if not dossier.published("summary", *CHECKED):
             steps.append(Step("summary", table.closes))
@@ -61,7 +64,25 @@ class Schedule:
         for stage, planned in (("unofficial", table.unofficial), ("official", table.official)):
             if planned and not dossier.published(stage):
                 steps += self._checked_steps(stage, planned, steps)
+        if dossier.edition.is_silent:
+            return [step._replace(waits_for="long over") for step in steps]
         return steps
+
+    def correction_waits_for(self) -> Obstacle:
+        """A correction goes at once, unless a person should see it first."""
+        dossier, official = self._dossier, self._dossier.published("official")
+        if official is None or dossier.finished is None:
+            return ""
+        if dossier.edition.is_unproven:
+            return "rules"
+        # What is read again after a restore may have been sent, or taken back, since the backup.
+        restored = self._store.get_time("restored") or official.at
+        replayed = any(official.at < d.at < restored for d in dossier.all_decisions)
+        if not replayed and self._now <= dossier.finished + LONG_OVER:
+            return ""
+        last = dossier.all_decisions[-1] if dossier.all_decisions else None
+        approved = last and last.args.get("corrects") == official.id and last.at >= restored
+        return "" if approved else "approval"
 
     def _checked_steps(self, stage: str, planned: datetime, before: list[Step]) -> list[Step]:
         dossier, released = self._dossier, self._released(stage)
@@ -85,6 +106,8 @@ class Schedule:
             waits = "approval"
         if stage == "official" and dossier.open_appeals:
             waits = "appeals"
+        if dossier.edition.proposed:
+            waits = "rules"
         return [*steps, Step(stage, due, "hold" if dossier.held else waits)]
 
     def _after(

@@ -1,16 +1,30 @@
-"""A reviewed log as a stored version, with where it came from."""
+"""A log as a stored version: where it came from, and what its review concludes."""
 
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
+from msgspec import structs
+
 from robot.formats import calls
+from robot.formats.contents import File
+from robot.formats.model import NotALog
+from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.keys import new_receipt_code
 from robot.ledger.roster import Roster
 from robot.mail.compose import Thread
-from robot.review.answer import Answer
+from robot.review.answer import Answer, refusal, review
 from robot.review.find import Found
+from robot.review.identify import Earlier
+from robot.review.subject import read_subject
+from robot.rules.contest import Contest
+from robot.scoring.same_log import Contact, are_the_same, contacts
+from robot.store import facts
 from robot.store.db import Store
-from robot.store.facts import Door, Version, VersionState
+from robot.store.facts import Door, Trust, Version
+
+_MOST_COMPARED = 60  # of one sender's earlier logs
 
 
 @dataclass
@@ -20,6 +34,9 @@ class Origin:
     door: Door
     sender: str
     arrived: datetime
+    judged: str  # the rules that were in force when its contest was chosen
+    subject: str = ""
+    alone: bool = True
     mail: int | None = None
     thread: Thread | None = None
     codes: list[str] = field(default_factory=list)
@@ -32,33 +49,154 @@ class Origin:
         known = self.proven and self.sender in roster.owners[station]
         return known or roster.has_code(station, self.codes)
 
+    def trust(self, station_has_entry: bool) -> Trust:
+        if self.automatic or self.door == "committee":
+            return "withheld"
+        if self.proven:
+            return "address"
+        return "first" if self.door == "web" and not station_has_entry else "none"
+
 
 def store_version(
-    store: Store, origin: Origin, answer: Answer, state: VersionState, found: Found | None
+    store: Store, dossier: Dossier, origin: Origin, answer: Answer, found: Found | None
 ) -> Version:
-    assert answer.contest is not None
+    """`found` is None for an attempt that brought no log."""
+    file = found.file if found else File("", b"")
     version = Version(
-        contest=answer.contest.id,
         mail=origin.mail,
         door=origin.door,
         arrived=origin.arrived,
         sender=origin.sender,
-        state=state,
+        trust=origin.trust(bool(dossier.roster.owners[calls.station(answer.call)])),
+        shown=origin.codes,
+        subject=origin.subject,
+        alone=origin.alone,
+        language=origin.language,
+        code=new_receipt_code(store, origin.mail),
+        has_log=found is not None,
+        file=file.name,
+        charset=file.charset,
+        part=found.part if found else 0,
+        contest=dossier.contest.id,
+        judged=origin.judged,
+    )
+    version = _concluded(version, answer, dossier)
+    if version.state == "usable":
+        theirs = facts.versions_from(store, origin.sender) if origin.proven else []
+        theirs += filter(None, (facts.version_by_code(store, code) for code in origin.codes))
+        version.same_as = _same_as(store, dossier.contest, version, answer, theirs, {})
+    version.id = store.insert("versions", version, data=file.data)
+    return version
+
+
+def judged_again(store: Store, dossier: Dossier) -> Dossier:
+    """The dossier with every log reviewed under its rules. Nothing is stored."""
+    done: dict[str, list[Version]] = defaultdict(list)  # by station
+    by_proof: dict[str, list[Version]] = defaultdict(list)  # by sender, and by code
+    read: dict[int, frozenset[Contact]] = {}
+
+    def earlier_category(station: str, slot: str) -> str:
+        standing = replace(dossier, versions=done[station]).roster.entries.get((station, slot))
+        return standing.category if standing else ""
+
+    for version in sorted(dossier.versions, key=lambda v: (v.arrived, v.id)):
+        if _needs_review(version, dossier):
+            answer = review_stored(store, dossier.contest, version, earlier_category)
+            version = _concluded(version, answer, dossier)
+            proofs = [*version.shown, version.sender] if _is_proven(version) else version.shown
+            theirs = [earlier for proof in proofs for earlier in by_proof[proof]]
+            version.same_as = _same_as(store, dossier.contest, version, answer, theirs, read)
+        version = structs.replace(version, rules=dossier.edition.rules.id)
+        done[version.station].append(version)
+        by_proof[version.sender].append(version)
+        by_proof[version.code].append(version)
+    versions = sorted((v for own in done.values() for v in own), key=lambda v: v.id)
+    return replace(dossier, versions=versions)
+
+
+def review_stored(
+    store: Store, contest: Contest, version: Version, earlier: Earlier = lambda station, slot: ""
+) -> Answer:
+    try:
+        found = _found(store, contest, version)
+    except NotALog as error:
+        return refusal(contest, [error.problem], version.call)
+    # The form's list and the committee's `add` give a category, which no contest's name hides.
+    subject = read_subject(version.subject, contest if version.door != "web" else None)
+    return review(found, subject, version.alone, earlier)
+
+
+def _found(store: Store, contest: Contest, version: Version) -> Found:
+    logs = contest.reader().read(facts.log_data(store, version.id), version.charset)
+    if version.part >= len(logs):
+        raise NotALog("not_a_log")
+    return Found(contest, logs[version.part], File(version.file, b""), version.part)
+
+
+def _needs_review(version: Version, dossier: Dossier) -> bool:
+    if not version.has_log or version.rules == dossier.edition.rules.id:
+        return False
+    # An upgrade must move nobody. But what the earlier release kept out may have been its
+    # file's fault, and that file may have been mended since.
+    from_earlier_release = not version.rules and len(dossier.edition.history) == 1
+    kept_out = version.state == "rejected" and not dossier.published(*CHECKED)
+    return kept_out or not from_earlier_release
+
+
+def _is_proven(version: Version) -> bool:
+    return version.trust == "address" or (version.trust, version.door) == ("settled", "mail")
+
+
+def _concluded(version: Version, answer: Answer, dossier: Dossier) -> Version:
+    rejected, entry = answer.kind == "rejected", answer.entry
+    version = structs.replace(
+        version,
+        rules=dossier.edition.rules.id,
+        state="rejected" if rejected else "usable",
         station=calls.station(answer.call),
         call=answer.call,
         category=answer.category,
         choices=answer.choices,
-        code=new_receipt_code(),
         problems=[group[0].code for group in answer.grouped() if group[0].severity != "note"],
+        fault=answer.reason if rejected else answer.grave.code if answer.grave else "",
+        same_as=[],
     )
-    if found and (entry := answer.entry):
+    if entry:
         log = entry.log
-        version.slot, version.name, version.address = entry.slot, log.name, log.address
-        version.qsos, version.claimed = log.read, entry.claimed.score
-        version.file, version.charset, version.part = (
-            found.file.name,
-            found.file.charset,
-            found.part,
-        )
-    version.id = store.insert("versions", version, data=found.file.data if found else b"")
+        version.slot, version.qsos, version.claimed = entry.slot, log.read, entry.claimed.score
+        # Erasing another person from the same file takes its whole header.
+        version.name, version.address = log.name or version.name, log.address or version.address
     return version
+
+
+def _same_as(
+    store: Store,
+    contest: Contest,
+    version: Version,
+    answer: Answer,
+    theirs: Iterable[Version],
+    read: dict[int, frozenset[Contact]],
+) -> list[int]:
+    """Those of `theirs` that are this log under another call. `read` keeps their QSOs."""
+    others: Sequence[Version] = [
+        other
+        for other in theirs
+        if (other.contest, other.state) == (version.contest, "usable")
+        and other.station != version.station
+        and other.arrived <= version.arrived
+        and not _came_together(version, other)
+    ][-_MOST_COMPARED:]
+    if not others or answer.entry is None or version.state != "usable":
+        return []
+    if len(read) > 4 * _MOST_COMPARED:
+        read.clear()
+    for other in others:
+        if other.id not in read:
+            read[other.id] = contacts(_found(store, contest, other).log)
+    ours = contacts(answer.entry.log)
+    return sorted({other.id for other in others if are_the_same(ours, read[other.id])})
+
+
+def _came_together(a: Version, b: Version) -> bool:
+    """Then the sender means both."""
+    return not a.alone and (a.mail, a.arrived) == (b.mail, b.arrived)

@@ -38,7 +38,7 @@ class Mailbox:
         try:
             with self._connected():
                 for folder in self.folders():
-                    self._fetch_folder(store, folder, since, stop)
+                    self._fetch_folder(store, folder, since, began, stop)
         except MailError:
             if not reused:
                 raise
@@ -46,7 +46,9 @@ class Mailbox:
             self.fetch(store, since, clock, stop)
             return
         if not stop.is_set():
-            store.set("fetched until", began)
+            with store.transaction():
+                store.set("fetched since", since)
+                store.set("fetched until", began)
 
     def folders(self) -> list[str]:
         """All that can hold incoming mail: people file it, and filters take it for spam."""
@@ -144,7 +146,7 @@ class Mailbox:
                 return
 
     def _fetch_folder(
-        self, store: Store, name: str, since: datetime, stop: threading.Event
+        self, store: Store, name: str, since: datetime, now: datetime, stop: threading.Event
     ) -> None:
         client, server = self._client, self._settings
         status = client.select_folder(name, readonly=True)
@@ -167,7 +169,7 @@ class Mailbox:
             with store.transaction():
                 for uid, arrived, size in batch:
                     if uid in bodies:  # else somebody moved it meanwhile
-                        mails.keep(store, name, arrived, size, bodies[uid])
+                        mails.keep(store, name, arrived, size, bodies[uid], now)
                 cursor.next_uid = batch[-1][0] + 1
                 mails.move_cursor(store, cursor)
         cursor.next_uid = max(cursor.next_uid, end or 1, *(uid + 1 for uid in uids[-1:]))

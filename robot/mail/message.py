@@ -2,11 +2,12 @@
 
 import re
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from email.errors import HeaderParseError
 from email.header import decode_header
 from email.message import Message
 from email.parser import BytesParser
-from email.utils import getaddresses
+from email.utils import getaddresses, parsedate_to_datetime
 
 from robot.formats.decode import decode
 from robot.formats.model import NotALog
@@ -36,6 +37,8 @@ class Envelope:
     automatic: bool = False
     bounce: bool = False
     forged: bool = False
+    date: datetime | None = None  # by the sender's clock
+    received: list[datetime] = field(default_factory=list)  # by each server, the last first
 
     @property
     def thread(self) -> Thread:
@@ -103,6 +106,8 @@ def read_envelope(raw: bytes) -> Envelope:
         automatic,
         bounce,
         _is_forged(headers.get("authentication-results", [])),
+        _time(first("date")),
+        [at for hop in headers.get("received", [])[:30] if (at := _time(hop.rpartition(";")[2]))],
     )
 
 
@@ -146,6 +151,14 @@ def _addresses(values: list[str]) -> list[str]:
         bracketed = re.findall(r"<([^<>\s]+)>\s*$", value) if value.count("<") == 1 else []
         found += bracketed if len(plain) != 1 and bracketed else plain
     return list(dict.fromkeys(address.lower() for address in found if is_address(address)))
+
+
+def _time(text: str) -> datetime | None:
+    try:
+        at = parsedate_to_datetime(text.strip())
+        return (at if at.tzinfo else at.replace(tzinfo=UTC)).astimezone(UTC)
+    except (ValueError, OverflowError, IndexError):
+        return None
 
 
 def _ids(text: str) -> list[str]:

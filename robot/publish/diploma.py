@@ -15,6 +15,8 @@ from robot.scoring.model import Row
 
 _LOGOS = ("logo.svg", "logo.png", "logo.jpg")
 
+Picture = tuple[str, bytes]  # its name and content
+
 
 def diploma(words: Words, contest: Contest, row: Row, name: str, language: str) -> bytes:
     document = words.document("diploma.j2", language, contest=contest, row=row, name=name)
@@ -36,20 +38,21 @@ def diploma(words: Words, contest: Contest, row: Row, name: str, language: str) 
         return _compile(plain, data, None, None)
 
 
-def _logo(words: Words, contest: Contest) -> Path | None:
-    if contest.rules.diplomas.logo:
-        return contest.path.parent / contest.rules.diplomas.logo
-    return next((path for name in _LOGOS if (path := words.file(name)).is_file()), None)
+def _logo(words: Words, contest: Contest) -> Picture | None:
+    if name := contest.rules.diplomas.logo:
+        return name, contest.files[name]
+    paths = (words.file(name) for name in _LOGOS)
+    return next(((path.name, path.read_bytes()) for path in paths if path.is_file()), None)
 
 
-def _compile(template: Path, data: dict[str, Any], logo: Path | None, own: Path | None) -> bytes:
+def _compile(template: Path, data: dict[str, Any], logo: Picture | None, own: Path | None) -> bytes:
     files = {"main.typ": template.read_bytes()}
     for path in own.iterdir() if own else ():
         if path.suffix.lower() in (".png", ".jpg", ".jpeg", ".svg"):
             files[path.name] = path.read_bytes()
-    data = {**data, "logo": f"logo{logo.suffix.lower()}" if logo else None}
+    data = {**data, "logo": f"logo{Path(logo[0]).suffix.lower()}" if logo else None}
     if logo:
-        files[data["logo"]] = logo.read_bytes()
+        files[data["logo"]] = logo[1]
     build: Any = typst.compile
     pdf: bytes = build(files, font_paths=_fonts(own), sys_inputs={"data": json.dumps(data)})
     return pdf

@@ -1,5 +1,6 @@
 """The way to the outbox. Every letter is worded, addressed and queued here."""
 
+import copy
 import re
 from collections.abc import Mapping, Sequence
 
@@ -20,6 +21,13 @@ class Post:
         self.settings, self.words, self.clock = settings, words, clock
         self.address = settings.address.lower()
         self.committee = list(dict.fromkeys(member.lower() for member in settings.committee))
+        self.is_muted = False
+
+    def muted(self) -> "Post":
+        """For mail that was answered before a restore: letters to entrants are only filed."""
+        twin = copy.copy(self)
+        twin.is_muted = True
+        return twin
 
     def committee_language(self, contest: Contest) -> str:
         return self.settings.committee_language or contest.rules.language
@@ -84,6 +92,7 @@ class Post:
                     publication=publication,
                     version=version,
                     created=now,
+                    state="recalled" if self.is_muted and not secret else "waiting",
                     next_try=now,
                     subject=subject,
                     text=text,
@@ -121,7 +130,9 @@ class Post:
 
     def alert(self, what: str, key: str, contest: Contest | None = None, **args: object) -> None:
         """At most one letter a day for each `what` and `key`."""
-        day = self.clock().date()
-        self.tell_committee(
-            "alert", f"alert:{what}:{key}:{day}", contest, {"what": what, "a": args}
-        )
+        self.alert_once(what, f"{key}:{self.clock().date()}", contest, **args)
+
+    def alert_once(
+        self, what: str, key: str, contest: Contest | None = None, **args: object
+    ) -> None:
+        self.tell_committee("alert", f"alert:{what}:{key}", contest, {"what": what, "a": args})

@@ -1,50 +1,173 @@
-"""The letters that tell senders where their logs stand."""
+"""Tells senders where their logs stand: at once for a new log, and again when that changes."""
 
+from typing import NamedTuple
+
+from msgspec import structs
+
+from robot.ledger.dossier import Dossier
 from robot.ledger.ledger import Ledger
-from robot.ledger.versions import Origin
+from robot.ledger.receipt import receipt, review_again
+from robot.ledger.told import Change, changes
+from robot.mail.compose import Thread
+from robot.mail.message import read_envelope
 from robot.publish.post import Post
 from robot.review.answer import Answer
-from robot.store import letters
+from robot.store import letters, mails, recall
+from robot.store.db import Store
 from robot.store.facts import Version
 
 # Answers to one address in a day. A club's secretary may send the logs of many stations.
 STATION_CAP, ADDRESS_CAP, WEB_CAP = 20, 200, 10
 
 
-def send_answer(
-    ledger: Ledger,
-    post: Post,
-    origin: Origin,
-    answer: Answer,
-    version: Version,
-    occasion: str = "",
-) -> None:
-    contest = answer.contest
-    if origin.automatic or contest is None:
-        return
-    if origin.door == "web":
-        allowed = may_answer(ledger, post, origin.sender, WEB_CAP)
-    else:
-        allowed = may_answer(ledger, post, origin.sender, ADDRESS_CAP)
-        allowed = allowed and may_answer(ledger, post, origin.sender, STATION_CAP, version.station)
-    if allowed:
-        post.send(
-            answer.kind,
-            f"answer:{version.id}{occasion}",
-            origin.sender,
-            contest,
-            origin.language or contest.language_for(answer.call),
-            {"answer": answer},
-            thread=origin.thread,
-            version=version.id,
-        )
+class Prompt(NamedTuple):
+    """A mail or an upload about one version. It is answered even if it changed nothing."""
+
+    version: Version
+    sender: str
+    thread: Thread | None
+    reviewed: Answer | None = None  # for a new log
+
+
+def may_tell(ledger: Ledger, post: Post, dossier: Dossier) -> bool:
+    """Whether what has changed is final enough to be told unasked."""
+    edition, schedule = dossier.edition, ledger.schedule(dossier, post.clock())
+    settled = edition.is_live and not edition.is_silent and not schedule.correction_waits_for()
+    return settled and ledger.is_up_to_date() and not recall.is_pending(ledger.store)
+
+
+def tell_changes(ledger: Ledger, post: Post, dossier: Dossier) -> None:
+    """Must run in a transaction, on a dossier that was loaded in it."""
+    if (found := changes(dossier)) and may_tell(ledger, post, dossier):
+        for change in found:
+            _tell(ledger.store, post, dossier, change)
+
+
+def tell_all_changes(ledger: Ledger, post: Post) -> None:
+    for dossier in ledger.dossiers():
+        tell_changes_if_any(ledger, post, dossier)
+
+
+def tell_changes_if_any(ledger: Ledger, post: Post, dossier: Dossier) -> None:
+    """Usually there are none, and then the database is not locked."""
+    if changes(dossier) and may_tell(ledger, post, dossier):
+        with ledger.store.transaction():
+            tell_changes(ledger, post, ledger.dossier(dossier.contest))
+
+
+def answer(ledger: Ledger, post: Post, dossier: Dossier, prompt: Prompt) -> Answer:
+    """Answers a new log, or a reply that settled one, and tells whomever else it moved."""
+    store, version, found = ledger.store, prompt.version, changes(dossier)
+    own = next((change for change in found if change.version.id == version.id), None)
+    said = _receipt(store, post, dossier, version, own.replaces if own else None, prompt.reviewed)
+    if own is None or dossier.edition.is_silent:
+        return said
+    _write(store, post, dossier, own, said, prompt)
+    others = [change for change in found if change is not own]
+    for change in others if others and may_tell(ledger, post, dossier) else ():
+        _tell(store, post, dossier, change)
+    return said
 
 
 def may_answer(
-    ledger: Ledger, post: Post, address: str, cap: int = STATION_CAP, station: str | None = None
+    store: Store, post: Post, address: str, cap: int = STATION_CAP, station: str | None = None
 ) -> bool:
     """Ends any loop between two robots. The logs are entered all the same."""
-    if letters.answers_today(ledger.store, address, post.clock(), station) < cap:
+    if letters.answers_today(store, address, post.clock(), station) < cap:
         return True
     post.alert("capped", address, address=address)
     return False
+
+
+def _tell(store: Store, post: Post, dossier: Dossier, change: Change) -> None:
+    if change.is_news:
+        said = _receipt(store, post, dossier, change.version, change.replaces)
+        _write(store, post, dossier, change, said, None)
+    else:
+        store.update("versions", change.version.id, told=change.now)
+
+
+def _receipt(
+    store: Store,
+    post: Post,
+    dossier: Dossier,
+    version: Version,
+    replaces: Version | None,
+    reviewed: Answer | None = None,
+) -> Answer:
+    reviewed = reviewed or review_again(store, dossier, version)
+    return receipt(reviewed, version, dossier, replaces, post.clock())
+
+
+def _write(
+    store: Store, post: Post, dossier: Dossier, change: Change, said: Answer, prompt: Prompt | None
+) -> None:
+    version, now, contest = change.version, change.now, dossier.contest
+    was_entry = version.told is not None and version.told.is_entry
+    taken_out = was_entry and _was_taken_out(dossier, version)
+    if now.kind == "held" and not taken_out:
+        _ask_consent(store, post, dossier, version)
+    if said.stands and said.stands.station != version.station and now.reason == "late":
+        about = {"call": version.call, "other": said.stands.call, "log": version.id}
+        post.alert("late_call", f"{contest.id}:{version.id}", contest, **about)
+    recipients = {prompt.sender: prompt.thread} if prompt else {}
+    if not (prompt and prompt.reviewed):
+        recipients.setdefault(change.recipient, _first_thread(store, version))
+    by_reply = prompt is not None and prompt.reviewed is None
+    if version.trust == "withheld" and not (now.is_entry or was_entry or by_reply):
+        recipients = {}  # automatic mail is never answered
+    count = now.letters
+    for address, thread in recipients.items():
+        if prompt and not _within_caps(store, post, version, address):
+            continue
+        key = f"answer:{version.id}" + (f"#{count}" if version.told or count else "")
+        language = version.language or contest.language_for(version.call)
+        context = {"answer": said, "version": version}
+        template = "withdrawn" if taken_out else said.kind
+        post.send(
+            template, key, address, contest, language, context, thread=thread, version=version.id
+        )
+        count += 1
+    store.update("versions", version.id, told=structs.replace(now, letters=count))
+    if not post.is_muted:
+        recall.forget(store, version.code)
+
+
+def _was_taken_out(dossier: Dossier, version: Version) -> bool:
+    """By `withdraw`, or by undoing the decision that had let it in."""
+    roster = dossier.roster
+    admitted = any(
+        d.verb in ("admit", "add")
+        and d.args["version"] == version.id
+        and d not in dossier.decisions
+        for d in dossier.all_decisions
+    )
+    return roster.state(version) == "withdrawn" or (admitted and not roster.is_let_in(version))
+
+
+def _first_thread(store: Store, version: Version) -> Thread | None:
+    """A first answer belongs under the mail, however late it comes."""
+    if version.told or not version.mail:
+        return None
+    return read_envelope(mails.raw(store, version.mail)).thread
+
+
+def _within_caps(store: Store, post: Post, version: Version, address: str) -> bool:
+    if version.door == "web" and not version.told:
+        return may_answer(store, post, address, WEB_CAP)
+    in_all = may_answer(store, post, address, ADDRESS_CAP)
+    return in_all and may_answer(store, post, address, STATION_CAP, version.station)
+
+
+def _ask_consent(store: Store, post: Post, dossier: Dossier, held: Version) -> None:
+    contest, automatic = dossier.contest, held.trust == "withheld"
+    about = {"call": held.call, "address": held.sender, "log": held.id}
+    post.alert(
+        "automatic" if automatic else "held", f"{contest.id}:{held.station}", contest, **about
+    )
+    own = [s for (station, _), s in dossier.roster.entries.items() if station == held.station]
+    standing = dossier.roster.entry_for(held) or next(iter(own), None)
+    if standing and not automatic and may_answer(store, post, standing.recipient, WEB_CAP):
+        language = contest.language_for(held.call)
+        context: dict[str, object] = {"held": held, "entry": standing.version}
+        post.send("consent", f"consent:{held.id}", standing.recipient, contest, language, context)

@@ -132,6 +132,7 @@ class Site:
             "logs/*.txt",
             "*/entry-*.html",
             "*/claimed.html",
+            "*/*official.html",
             "*.csv",
         ):
             for path in set(folder.glob(pattern)) - kept:

@@ -7,6 +7,7 @@ from itertools import chain
 
 from robot import __version__
 from robot.clock import Clock
+from robot.files import write_whole
 from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
 from robot.ledger.entries import read_version
 from robot.ledger.ledger import Ledger
@@ -32,18 +33,26 @@ class Website:
         with self._lock:
             if not (self._settings.site / "index.html").exists():
                 self._shown.clear()
-            if not self._shown:
-                self._site.write_home(self._ledger.contests)
-            for contest in self._ledger.contests:
-                dossier = self._ledger.dossier(contest)
-                received = [
-                    Received(s.version.call, s.listed_category, s.version.arrived)
-                    for s in dossier.roster.entries.values()
-                ]
-                content = self._dates(dossier), received, self.stages(dossier)
-                if self._shown.get(contest.id) != content:
-                    self._site.write_front(contest, *content, self._settings.address.lower())
-                    self._shown[contest.id] = content
+            dossiers = self._ledger.dossiers()
+            listed = [(d.contest.id, d.edition.rules.id) for d in dossiers]
+            if self._shown.get("") != listed:
+                self._site.write_home([dossier.contest for dossier in dossiers])
+                self._shown[""] = listed
+            for dossier in dossiers:
+                if not dossier.edition.is_lost:  # its pages can only stay as they are
+                    self._refresh_front(dossier)
+
+    def _refresh_front(self, dossier: Dossier) -> None:
+        contest, rules = dossier.contest, dossier.edition.rules.id
+        received = [
+            Received(s.version.call, s.listed_category, s.version.arrived)
+            for s in dossier.roster.entries.values()
+            if not dossier.edition.is_silent
+        ]
+        content = self._dates(dossier), received, self.stages(dossier)
+        if self._shown.get(contest.id) != (rules, content):
+            self._site.write_front(contest, *content, self._settings.address.lower())
+            self._shown[contest.id] = rules, content
 
     def stages(self, dossier: Dossier) -> list[str]:
         """The stages whose pages are there to link to."""
@@ -52,7 +61,8 @@ class Website:
 
     def results_are_stale(self, dossier: Dossier) -> bool:
         marker = self._settings.site / dossier.contest.id / _MARKER
-        return (marker.read_text() if marker.exists() else "") != self._source(dossier)
+        written = marker.read_text() if marker.exists() else ""
+        return not dossier.edition.is_lost and written != self._source(dossier)
 
     def refresh_results(self, dossier: Dossier) -> None:
         store = self._ledger.store
@@ -64,17 +74,17 @@ class Website:
         written = [self._site.write_entrant(contest, stages, e) for e in self._entrants(dossier)]
         self._site.write_tables(contest, tables, chain.from_iterable(written))
         marker = self._settings.site / dossier.contest.id / _MARKER
-        marker.write_text(self._source(dossier))
+        write_whole(marker, self._source(dossier).encode())
 
     def _source(self, dossier: Dossier) -> str:
         if not (latest := dossier.published(*PUBLIC)):
             return ""
-        rules, web = dossier.contest.rules, self._settings.web
-        shown = latest.id, latest.at, latest.queued, bool(dossier.versions)
-        return repr((__version__, shown, rules.site, rules.language, web and web.url))
+        web, erased = self._settings.web, [v.id for v in dossier.versions if v.erased]
+        shown = latest.id, latest.at, latest.queued, bool(dossier.versions), erased
+        return repr((__version__, shown, dossier.edition.rules.id, web and web.url))
 
     def _entrants(self, dossier: Dossier) -> Iterator[Entrant]:
-        if not (publication := dossier.published(*PUBLIC)):
+        if not (publication := dossier.published(*PUBLIC)) or dossier.edition.is_lost:
             return
         store, reader = self._ledger.store, dossier.contest.reader()
         versions = {version.id: version for version in dossier.versions}
@@ -82,6 +92,8 @@ class Website:
         with_logs = dossier.refused_from is not None and dossier.contest.rules.site.logs
         for sheets in facts.sheets(store, publication.id):
             for sheet in sheets:
+                if versions[sheet.version].erased:
+                    continue
                 yield Entrant(
                     sheet.report.row,
                     WordedReport(self._words, dossier.contest, sheet.report)

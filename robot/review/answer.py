@@ -20,6 +20,8 @@ _ABOUT_THE_LINE = ("reading", "words", "value", "date")
 
 
 class EarlierLog(Protocol):
+    call: str
+    station: str
     arrived: datetime
     qsos: int
 

@@ -32,8 +32,11 @@ class Span(NamedTuple):
 
 
 class Contest:
-    def __init__(self, id: str, rules: Rules, path: Path) -> None:
-        self.id, self.rules, self.path = id, rules, path
+    def __init__(
+        self, id: str, rules: Rules, path: Path, text: str, files: dict[str, bytes]
+    ) -> None:
+        """`text` is that of the contest file, and `files` are those that it names."""
+        self.id, self.rules, self.path, self.text, self.files = id, rules, path, text, files
         self.periods = [self._span(n, period) for n, period in enumerate(rules.periods, 1)]
         self.first_minute = min(period.first for period in self.periods)
         self.last_minute = max(period.last for period in self.periods)
@@ -58,6 +61,10 @@ class Contest:
             raise ValueError(
                 f'calendar.timezone: "{name}" is not known. Write it like "Europe/Belgrade".'
             ) from None
+
+    def says_the_same(self, other: "Contest") -> bool:
+        """Comments and layout aside."""
+        return (self.rules, self.files) == (other.rules, other.files)
 
     def spelt(self, text: str, language: str) -> str:
         """A name from the file. Serbian Cyrillic turns Latin in letters that are not Cyrillic."""

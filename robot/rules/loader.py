@@ -33,7 +33,14 @@ def find_contest(name: str, base: Path = Path()) -> Path:
 
 def load_contest(name: str | Path, base: Path = Path()) -> Contest:
     path = find_contest(str(name), base)
-    contest = Contest(file_name(path.stem), tomlfile.load(path, Rules), path.resolve())
+    return parse_contest(file_name(path.stem), tomlfile.read_text(path), path)
+
+
+def parse_contest(id: str, text: str, path: Path, files: dict[str, bytes] | None = None) -> Contest:
+    """Without `files`, those that the text names are read from beside `path`."""
+    rules = tomlfile.convert(tomlfile.parse(text, path), Rules, path)
+    files = _named_files(rules, path) if files is None else files
+    contest = Contest(id, rules, path.resolve(), text, files)
     try:
         _check_periods(contest)
         _check_names(contest)
@@ -43,6 +50,18 @@ def load_contest(name: str | Path, base: Path = Path()) -> Contest:
     except ValueError as error:
         raise RobotError(f"{path}: {error}") from None
     return contest
+
+
+def _named_files(rules: Rules, path: Path) -> dict[str, bytes]:
+    files = {}
+    for name in filter(None, [rules.diplomas.logo]):
+        try:
+            files[name] = (path.resolve().parent / name).read_bytes()
+        except OSError:
+            raise RobotError(
+                f'{path}: diplomas.logo: there is no "{name}" beside this file.'
+            ) from None
+    return files
 
 
 @contextmanager
@@ -89,8 +108,6 @@ def _check_names(contest: Contest) -> None:
             if code not in contest.categories:
                 hint = nearest(code, list(contest.categories))
                 raise ValueError(f'{key}: the category "{code}" is not known. {hint}')
-    if rules.diplomas.logo and not (contest.path.parent / rules.diplomas.logo).is_file():
-        raise ValueError(f'diplomas.logo: there is no "{rules.diplomas.logo}" beside this file.')
 
 
 def _check_references(contest: Contest) -> None:

@@ -12,10 +12,13 @@ from typing import Any, TypeVar
 import msgspec
 
 from robot.errors import RobotError
+from robot.store.identity import identity
 
 T = TypeVar("T", bound=msgspec.Struct)
 DATABASE = "robot.sqlite3"
 MIGRATIONS = Path(__file__).parent / "migrations"
+# With secure_delete, what is dropped or erased does not linger in the file's free pages.
+_PRAGMAS = ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "secure_delete = ON")
 
 sqlite3.register_converter("JSON", json.loads)
 
@@ -50,7 +53,8 @@ class Store:
                 self.path, timeout=60, detect_types=sqlite3.PARSE_DECLTYPES, isolation_level=None
             )
             db.row_factory = sqlite3.Row
-            for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+            db.create_function("mail_identity", 1, identity)  # for a migration
+            for pragma in _PRAGMAS:
                 db.execute(f"PRAGMA {pragma}")
             self._local.connection = db
         connection: sqlite3.Connection = self._local.connection
@@ -89,7 +93,8 @@ class Store:
 
     def insert(self, table: str, record: msgspec.Struct | None = None, **columns: object) -> int:
         columns = {**(msgspec.structs.asdict(record) if record else {}), **columns}
-        columns.pop("id", None)
+        if not columns.get("id"):  # then SQLite gives the next
+            columns.pop("id", None)
         names, marks = ", ".join(columns), ", ".join("?" * len(columns))
         sql = f"INSERT INTO {table} ({names}) VALUES ({marks})"
         return self.execute(sql, *columns.values()).lastrowid or 0
@@ -102,10 +107,13 @@ class Store:
     def get(self, key: str) -> str:
         return self.value("SELECT value FROM state WHERE key = ?", key) or ""
 
+    def get_json(self, key: str) -> Any:
+        return json.loads(self.get(key) or "null")
+
     def get_time(self, key: str) -> datetime | None:
         return as_time(self.get(key))
 
-    def set(self, key: str, value: str | datetime) -> None:
+    def set(self, key: str, value: str | datetime | list[Any] | dict[str, Any]) -> None:
         self.execute("INSERT OR REPLACE INTO state VALUES (?, ?)", key, value)
 
     def _migrate(self) -> None:

@@ -1,6 +1,6 @@
 """The facts of a contest: every version of every log, decisions, appeals and publications."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Any, Literal
 
@@ -11,33 +11,65 @@ from robot.scoring.report import Report
 from robot.store.db import Store
 
 Door = Literal["mail", "web", "committee"]
-VersionState = Literal["entered", "asking", "held", "rejected"]
+# What the sender's address proves.
+#   address   It came by mail, and was not marked as forged.
+#   first     It was typed into the form, while the station had no entry to protect.
+#   none      Nothing.
+#   withheld  The log counts only through a decision: it came in automatic mail, or with `add`.
+#   settled   An earlier release had let the log in.
+Trust = Literal["address", "first", "none", "withheld", "settled"]
+
+
+class Told(Struct, frozen=True):
+    """What the sender was last told of a version."""
+
+    contest: str
+    kind: str
+    reason: str
+    is_entry: bool = False
+    category: str = ""
+    must_mend: bool = False
+    letters: int = 0
 
 
 class Version(Struct, kw_only=True):
-    """One attempt to enter. Whether it was late or has been replaced is derived, not stored."""
+    """One attempt to enter. Whether it was late, held or replaced is the roster's to say."""
 
+    # The facts.
     id: int = 0
-    contest: str
     mail: int | None = None
     door: Door
     arrived: datetime
     sender: str
-    state: VersionState
-    station: str
+    trust: Trust
+    shown: list[str] = []  # the receipt codes that came with it
+    subject: str = ""
+    alone: bool = True  # no other log came with it
+    language: str = ""  # if the sender chose one
+    code: str = ""
+    has_log: bool = False
+    file: str = ""
+    charset: str = ""
+    part: int = 0  # which log of the file
+    erased: bool = False
+    told: Told | None = None
+    # What its review concluded. That is done again whenever the rules change.
+    contest: str
+    rules: int = 0  # its own contest's
+    judged: str = ""  # the rules of all contests
+    state: str = "rejected"  # or "usable"
+    station: str = ""
     slot: str = ""
-    call: str
+    call: str = ""
     category: str = ""
     choices: list[str] = []  # the categories that it may mean, while none is known
-    code: str = ""
     name: str = ""
     address: str = ""
     qsos: int = 0
     claimed: int = 0
     problems: list[str] = []
-    file: str = ""
-    charset: str = ""
-    part: int = 0  # which log of the file
+    fault: str = ""  # the error of the whole log, if it has one
+    same_as: list[int] = []  # the same sender's earlier versions of it under another call
 
 
 class Decision(Struct, kw_only=True):
@@ -49,6 +81,10 @@ class Decision(Struct, kw_only=True):
     who: str
     at: datetime
     reason: str = ""
+
+
+def in_order(decisions: Iterable[Decision]) -> list[Decision]:
+    return sorted(decisions, key=lambda decision: (decision.at, decision.id))
 
 
 class Appeal(Struct, kw_only=True):
@@ -70,6 +106,8 @@ class Publication(Struct, kw_only=True):
     facts: str  # a digest of all that the results came from
     queued: bool = False
     seed: str = ""
+    rules: int | None = None
+    cancelled: bool = False
 
 
 class Sheet(Struct, kw_only=True):
@@ -86,8 +124,27 @@ class Sheet(Struct, kw_only=True):
 def versions(store: Store, contest: str, station: str | None = None) -> list[Version]:
     if station is None:
         return store.select(Version, "versions", "contest = ? ORDER BY id", contest)
-    condition = "contest = ? AND station = ? ORDER BY id"
-    return store.select(Version, "versions", condition, contest, station)
+    stations = sorted(_with_other_calls(store, contest, station))
+    condition = "contest = ? AND station IN (SELECT value FROM json_each(?)) ORDER BY id"
+    return store.select(Version, "versions", condition, contest, stations)
+
+
+def _with_other_calls(store: Store, contest: str, station: str) -> set[str]:
+    """The station, and every call under which one of its logs also came."""
+    links = store.execute(
+        "SELECT later.station, earlier.station FROM versions AS later, json_each(later.same_as)"
+        " JOIN versions AS earlier ON earlier.id = value"
+        " WHERE later.contest = ? AND later.same_as != '[]'",
+        contest,
+    ).fetchall()
+    stations = {station}
+    while more := {call for link in links if stations & set(link) for call in link} - stations:
+        stations |= more
+    return stations
+
+
+def versions_of_mail(store: Store, mail: int) -> list[Version]:
+    return store.select(Version, "versions", "mail = ? ORDER BY id", mail)
 
 
 def versions_from(store: Store, sender: str) -> list[Version]:
@@ -103,7 +160,12 @@ def log_data(store: Store, version: int) -> bytes:
 
 
 def decisions(store: Store, contest: str) -> list[Decision]:
-    return store.select(Decision, "decisions", "contest = ? ORDER BY id", contest)
+    return store.select(Decision, "decisions", "contest = ? ORDER BY at, id", contest)
+
+
+def next_decision(store: Store) -> int:
+    """The holds of a restore are numbered below zero."""
+    return int(store.value("SELECT coalesce(max(id), 0) + 1 FROM decisions WHERE id > 0"))
 
 
 def appeals(store: Store, contest: str) -> list[Appeal]:
@@ -112,6 +174,11 @@ def appeals(store: Store, contest: str) -> list[Appeal]:
 
 def publications(store: Store, contest: str) -> list[Publication]:
     return store.select(Publication, "publications", "contest = ? ORDER BY id", contest)
+
+
+def cancel(store: Store, publication: int) -> None:
+    store.update("publications", publication, cancelled=True)
+    store.execute("DELETE FROM letters WHERE publication = ? AND state = 'waiting'", publication)
 
 
 def rows(store: Store, publication: int) -> list[Row]:

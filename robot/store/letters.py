@@ -5,9 +5,15 @@ from datetime import datetime, timedelta
 from msgspec import Struct
 
 from robot.store.db import Store, as_time
+from robot.store.mails import COMMANDS
 
 ANSWER, COMMITTEE, BULK = 0, 1, 2  # priorities
 DAY = timedelta(days=1)
+# A hold also stops results that are queued already, and a command that is unread may be a hold.
+_HELD_BACK = (
+    f"priority = {BULK} AND (contest IN (SELECT id FROM contests WHERE held)"
+    f" OR EXISTS (SELECT 1 FROM mails WHERE state IN {COMMANDS}))"
+)
 
 
 class Letter(Struct):
@@ -19,7 +25,8 @@ class Letter(Struct):
     message_id: str
     priority: int
     version: int | None
-    state: str  # waiting, sent, failed, bounced or resent
+    created: datetime
+    state: str  # waiting, sent, failed, bounced, resent or recalled
     refusals: int
     tried: datetime | None
     error: str
@@ -39,7 +46,7 @@ def raw(store: Store, id: int) -> bytes:
 
 
 def next_due(store: Store, now: datetime, lowest: int) -> Letter | None:
-    due = "state = 'waiting' AND priority <= ? AND next_try <= ?"
+    due = f"state = 'waiting' AND priority <= ? AND next_try <= ? AND NOT ({_HELD_BACK})"
     found = where(store, f"{due} ORDER BY priority, next_try, id LIMIT 1", lowest, now)
     return found[0] if found else None
 

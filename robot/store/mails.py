@@ -1,16 +1,20 @@
 """Mail as it arrived, and the robot's place in each folder."""
 
-import hashlib
-import re
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from msgspec import Struct
 
 from robot.store.db import Store
+from robot.store.identity import fingerprint, identity
 
-_IDENTITY = re.compile(rb"(?im)^(?:message-id|from|subject|date):.*(?:\n[ \t].*)*")
 # They wait for the calendar. An extension also holds back all mail that came after it.
 COMMANDS = ("command", "extension")
+# Other rules may make more of these. "noted" was answered or passed on, but brought no log.
+# "stray" has a log that fits no contest. "unrelated" may have been an attempt to enter, and
+# "other" is the club's own business.
+OPEN = ("noted", "stray", "unrelated", "other")
+KEPT_FOR = timedelta(days=29)  # the last two; a day less than is promised, for a robot run daily
+DROP = "UPDATE mails SET raw = x'', sender = '', subject = '', contest = '', state = 'dropped'"
 
 
 class StoredMail(Struct):
@@ -18,11 +22,13 @@ class StoredMail(Struct):
     folder: str
     arrived: datetime
     size: int
-    state: str  # new, command, extension, done, unrelated or failed
+    state: str  # new, done, failed, dropped, or one of COMMANDS or OPEN
     contest: str
     sender: str
     subject: str
     outcome: str
+    identity: str | None
+    judged: str  # under which rules
 
 
 class Cursor(Struct):
@@ -32,13 +38,39 @@ class Cursor(Struct):
     since: datetime
 
 
-def keep(store: Store, folder: str, arrived: datetime, size: int, raw: bytes) -> None:
-    """Stores the mail, unless it is one that was seen before in any folder."""
-    fingerprint = _fingerprint(raw)
-    if not store.value("SELECT 1 FROM mails WHERE fingerprint = ?", fingerprint):
-        store.insert(
-            "mails", fingerprint=fingerprint, folder=folder, arrived=arrived, size=size, raw=raw
-        )
+def keep(store: Store, folder: str, arrived: datetime, size: int, raw: bytes, now: datetime) -> int:
+    """Stores the mail, unless it is one that was seen before in any folder. Returns its id."""
+    marks = {"fingerprint": fingerprint(raw), "identity": identity(raw)}
+    known = store.value("SELECT id FROM mails WHERE fingerprint = ?", marks["fingerprint"])
+    return known or store.insert(
+        "mails", None, **marks, folder=folder, arrived=arrived, seen=now, size=size, raw=raw
+    )
+
+
+def by_id(store: Store, id: int) -> StoredMail:
+    return store.select(StoredMail, "mails", "id = ?", id)[0]
+
+
+def judged_otherwise(store: Store, rules: str, limit: int = -1) -> list[StoredMail]:
+    """Mail that is still open, and was last read under other rules than these."""
+    condition = f"state IN {OPEN} AND judged != ? ORDER BY arrived, id LIMIT ?"
+    return store.select(StoredMail, "mails", condition, rules, limit)
+
+
+def earlier_copy(store: Store, mail: StoredMail) -> StoredMail | None:
+    """A mail with the same Message-ID that arrived well before."""
+    condition = "identity = ? AND arrived < ? AND sender IN ('', ?) ORDER BY arrived LIMIT 1"
+    before = mail.arrived - timedelta(hours=1)
+    found = store.select(StoredMail, "mails", condition, mail.identity, before, mail.sender)
+    return found[0] if found else None
+
+
+def drop_others(store: Store, now: datetime) -> None:
+    """Of mail that is not ours, only the fingerprint stays, which keeps it from coming again."""
+    due = "state IN ('unrelated', 'other') AND seen IS NOT NULL AND min(arrived, seen) < ?"
+    if store.value(f"SELECT 1 FROM mails WHERE {due} LIMIT 1", now - KEPT_FOR):
+        store.execute(f"{DROP} WHERE {due}", now - KEPT_FOR)
+        store.execute("PRAGMA wal_checkpoint(TRUNCATE)")  # the journal has older copies
 
 
 def in_state(store: Store, *states: str, limit: int = -1) -> list[StoredMail]:
@@ -64,9 +96,3 @@ def read_until(store: Store) -> datetime | None:
     fetched = store.get_time("fetched until")
     waiting = [mail.arrived for mail in in_state(store, "new", *COMMANDS, limit=1)]
     return fetched and min([fetched, *waiting])
-
-
-def _fingerprint(raw: bytes) -> str:
-    # Mail programs add headers of their own when they move a mail, so only a few count.
-    head, _, body = raw.replace(b"\r\n", b"\n").partition(b"\n\n")
-    return hashlib.sha256(b"\n".join([*sorted(_IDENTITY.findall(head)), body])).hexdigest()

@@ -11,6 +11,7 @@ from typing import TextIO
 
 from robot.errors import RobotError
 from robot.store.db import DATABASE, Store, schema_version
+from robot.store.mails import DROP, KEPT_FOR
 
 
 @contextmanager
@@ -45,7 +46,7 @@ def _lock(file: TextIO) -> bool:
 def backup(store: Store, target: Path) -> None:
     if target.exists():
         raise RobotError(f"{target} exists already. Choose another name.")
-    _copy(store.connection, target)
+    _copy(store.connection, target, without_others=True)
 
 
 def restore(source: Path, folder: Path, now: datetime) -> Path | None:
@@ -83,17 +84,23 @@ def erase(store: Store, contest: str, now: datetime, strays_before: datetime) ->
         )
         store.execute(
             "UPDATE mails SET raw = x'', sender = '', subject = '', outcome = 'erased',"
-            f" state = 'done' WHERE state != 'new' AND ({theirs.format('arrived')})",
+            f" state = 'done' WHERE state != 'new' AND ({theirs.format('arrived')})"
+            " AND NOT (state = 'stray' AND arrived > ?)",  # its contest's file may yet come
             contest,
             strays_before,
+            now - KEPT_FOR,
         )
         store.set(f"erased {contest}", now)
-    # Deleted rows stay in the file and its journal until both are rewritten.
+    leave_no_trace(store)
+
+
+def leave_no_trace(store: Store) -> None:
+    """Deleted rows stay in the file and its journal until both are rewritten."""
     store.execute("VACUUM")
     store.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
 
-def _copy(db: sqlite3.Connection, target: Path) -> None:
+def _copy(db: sqlite3.Connection, target: Path, without_others: bool = False) -> None:
     draft = target.with_name(f".{target.name}.part")
     try:
         draft.unlink(missing_ok=True)
@@ -101,6 +108,10 @@ def _copy(db: sqlite3.Connection, target: Path) -> None:
         with closing(sqlite3.connect(draft)) as copy:
             db.backup(copy)
             copy.execute("PRAGMA journal_mode = DELETE")  # one file, with nothing beside it
+            if without_others:  # a backup is kept for longer than the club's other mail may be
+                with copy:
+                    copy.execute(f"{DROP} WHERE state = 'other' AND seen IS NOT NULL")
+                copy.execute("VACUUM")
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)

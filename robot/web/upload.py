@@ -50,6 +50,7 @@ def practise(contest: Contest, form: Form, now: datetime) -> list[Answer]:
 def upload(
     ledger: Ledger, post: Post, contest: Contest, form: Form, language: str, now: datetime
 ) -> list[Answer]:
+    judged, contest = ledger.rules_in_force(), ledger.edition(contest.id).contest
     if now < contest.start or is_erased(ledger.store, contest.id):
         raise FormError("not_open", 403)
     _check_form(contest, form)
@@ -58,7 +59,8 @@ def upload(
     logs, others = find_logs(unpack_file(form.file_name or "log", form.data), [contest])
     if not logs:
         return [refusal(contest, others or [Problem("not_a_log", "error")])]
-    origin = Origin("web", email, now, codes=receipt_codes(form.code), language=language)
+    origin = Origin("web", email, now, judged, form.category, len(logs) == 1, language=language)
+    origin.codes = receipt_codes(form.code)
     subject = read_subject(form.category)
     with ledger.store.transaction():
         theirs = [v for v in facts.versions_from(ledger.store, email) if v.contest == contest.id]
@@ -69,7 +71,7 @@ def upload(
         ):
             raise FormError("too_many", 429)
         logs.sort(key=lambda found: found.log.read)
-        return [enter(ledger, post, origin, found, subject, len(logs) == 1) for found in logs]
+        return [enter(ledger, post, origin, found, subject) for found in logs]
 
 
 def _check_form(contest: Contest, form: Form) -> None:

@@ -18,6 +18,7 @@ def test_the_summary_comes_once_at_the_deadline(club):
     club.enter("DL8HHH", day="2012-03-15")
     club.enter("DL8HHH")
     club.send("shop@example.org", "Half price")
+    club.send("dl9zzz@example.org", "Greetings from DL9ZZZ")
     closes = club.dossier.timetable.closes
     assert kinds(club.run(closes - SECOND)) == [("reminder", "dl7ggg@example.org")]
     (summary,) = club.run(closes)
@@ -28,10 +29,11 @@ def test_the_summary_comes_once_at_the_deadline(club):
         "DL2BBB 4",
         "DL5EEE QSOs outside the hours",
         "1. DL1AAA 3 15",
-        "Half price",
+        "Greetings from DL9ZZZ",
     ):
         assert fact in text
     assert "DL8HHH rejected" not in text
+    assert "Half price" not in text
     assert b"NM,1,DL1AAA,ranked,15" in summary.files["scwc-2013-1-summary.csv"]
     assert club.wait(hours=1) == []
 

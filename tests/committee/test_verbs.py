@@ -49,7 +49,8 @@ def table(club):
 )
 def test_a_decision_by_mail_applies_once_and_can_be_undone(club, command, ours, theirs):
     before = table(club)
-    (answer,) = club.reply(club.summary, f"Hello,\n\n{command}\n\nSent from my phone")
+    *receipts, answer = club.reply(club.summary, f"Hello,\n\n{command}\n\nSent from my phone")
+    assert [letter.to for letter in receipts] == [ANA] * (ours[0] != "LP CW")
     assert (answer.kind, answer.to, answer.first_line) == ("command", CHAIR, "Done.")
     assert "What moved" in answer.text
     assert table(club) == {"DL1AAA": ours, "DL2BBB": ("LP CW", *theirs)}
@@ -234,7 +235,7 @@ def test_a_command_can_be_typed_again_after_the_robot_quoted_it(club):
 
 def test_a_letter_can_be_resent_to_one_address_after_another(club):
     for to in ("typo@example.org", "right@example.org"):
-        assert only(club.reply(club.summary, f"resend 1 {to}"), "accepted").to == to
+        assert only(club.reply(club.summary, f"resend 3 {to}"), "accepted").to == to
 
 
 def test_thanks_for_a_ruling_is_no_new_appeal(club):

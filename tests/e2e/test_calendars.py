@@ -58,7 +58,7 @@ def test_the_whole_calendar(open_club, name):
         )
         assert own == ["checklog" if operator is late else "accepted", *stages[missed:]]
     committee = Counter(letter.kind for letter in letters if letter.to == CHAIR)
-    assert committee == {"summary": 1, "preview": len(stages) - 1, "awards": 1}
+    assert committee == {"opening": 1, "summary": 1, "preview": len(stages) - 1, "awards": 1}
 
     rows = facts.rows(club.robot.store, club.dossier.published("official").id)
     field = [row for row in rows if row.category == category and club.contest.is_home(row.call)]

@@ -25,7 +25,7 @@ def test_idle_answers_at_once_even_after_a_restart_and_sigterm_stops_it(dovecot,
         with Running(config) as robot:
             wait_until(lambda: logrobot("health", "--config", config).returncode == 0)
             account.deliver(entry(contest, "DL1AAA"))
-            smtp.wait_for(lambda letters: len(letters) == 1)
+            smtp.wait_for(lambda letters: len(letters) == 2)
 
             second = logrobot("run", "--once", "--config", config)
             assert (second.returncode, "already running" in second.stderr) == (2, True)
@@ -37,7 +37,7 @@ def test_idle_answers_at_once_even_after_a_restart_and_sigterm_stops_it(dovecot,
             server.stop()
             server.start()
             account.deliver(entry(contest, "DL5EEE"))
-            smtp.wait_for(lambda letters: len(letters) == 2)
+            smtp.wait_for(lambda letters: len(letters) == 4)
             robot.process.terminate()
             assert robot.process.wait(30) == 0
         assert "has stopped" in logrobot("health", "--config", config).stdout
@@ -49,7 +49,7 @@ def test_the_running_daemon_keeps_the_calendar_and_obeys_mail(tmp_path, account,
     contest = recent_contest(tmp_path, 50)
     account.deliver(entry(contest, "DL1AAA"), datetime.now(UTC) - timedelta(days=49))
     with Running(write_settings(tmp_path, account, smtp, [contest], imap="poll_seconds = 0.2")):
-        smtp.wait_for(lambda letters: len(letters) == 4)
+        smtp.wait_for(lambda letters: len(letters) == 5)
         (preview,) = [letter for letter in smtp.letters if letter.kind == "preview"]
         account.deliver(bytes(mail(CHAIR, f"Re: {preview.message['Subject']}", body="release")))
         smtp.wait_for(lambda letters: "official" in [letter.kind for letter in letters])
@@ -78,4 +78,4 @@ def test_a_full_disk_loses_and_repeats_nothing(tmp_path, account, smtp):
     assert (codes[0], codes[-1], 1 in codes) == (2, 0, True)
     # Only a letter whose 250 could not be written down may go again, under the same id.
     distinct = {(letter.to, letter.message["Message-ID"]) for letter in smtp.letters}
-    assert sorted(to for to, _ in distinct) == sorted(map(address, calls))
+    assert sorted(to for to, _ in distinct) == sorted([CHAIR, *map(address, calls)])

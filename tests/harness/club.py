@@ -9,11 +9,15 @@ from robot.clock import SetClock
 from robot.club import Club as Robot
 from robot.committee.carry_out import carry_out
 from robot.committee.commands import command
+from robot.committee.health import troubles
+from robot.committee.restored import hold_after_restore
 from robot.committee.status import contest_status
 from robot.daemon import Daemon
 from robot.demo.simulate import log_text, simulate
 from robot.formats.contents import Contents
-from tests.harness.logs import CHAIR, MAILBOX, cabrillo, mail
+from robot.rules.listed import list_files, read_file
+from robot.store import upkeep
+from tests.harness.logs import CHAIR, DEPUTY, MAILBOX, cabrillo, mail
 
 
 def write_settings(folder, account, smtp, contests, top="", imap="", smtp_extra="", tail=""):
@@ -54,13 +58,18 @@ def receipt_code(letter):
 
 
 class Club:
-    def __init__(self, folder, account, smtp, contests, **options):
+    def __init__(self, folder, account, smtp, contests, now=None, run=True, **options):
         self.folder, self.account, self.smtp = folder, account, smtp
         self.config = write_settings(folder, account, smtp, contests, **options)
-        self.clock, self._seen = SetClock(None), 0
+        first = read_file(list_files(list(map(str, contests)), self.config)[0]).contest
+        self.clock, self._seen = SetClock(now or first.end + timedelta(hours=1)), 0
         self.restart()
-        self.contest = self.robot.ledger.contests[0]
-        self.clock.now = self.contest.end + timedelta(hours=1)
+        self.contest_id = self.robot.ledger.contests[0].id
+        self.openings = self.run() if run else []
+
+    @property
+    def contest(self):
+        return self.robot.ledger.edition(self.contest_id).contest
 
     def restart(self):
         if hasattr(self, "daemon"):
@@ -127,6 +136,22 @@ class Club:
             Contents(),
         )
 
+    def backup(self, name="backup"):
+        upkeep.backup(self.robot.store, self.folder / name)
+        return self.folder / name
+
+    def restore(self, backup):
+        """What `logrobot restore` does, by the test's clock."""
+        self.close()
+        self.clock.now += timedelta(seconds=1)
+        replaced = upkeep.restore(backup, self.robot.settings.data, self.clock.now)
+        self.restart()
+        hold_after_restore(self.robot.ledger, self.clock.now, replaced)
+
+    @property
+    def health(self):
+        return troubles(self.robot.ledger, self.robot.settings, self.clock.now)
+
     def run_until(self, stage):
         """Moves the clock from step to step. Returns all letters on the way."""
         letters = []
@@ -155,3 +180,7 @@ def kinds(letters):
 def only(letters, kind, to=None):
     (letter,) = [x for x in letters if x.kind == kind and to in (None, x.to)]
     return letter
+
+
+def to_entrants(letters):
+    return kinds(letter for letter in letters if letter.to not in (CHAIR, DEPUTY))

@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from robot.committee.status import mail_status
-from robot.intake import router
+from robot.intake import logs
 from tests.harness.club import kinds, only
 from tests.harness.logs import CHAIR, QSOS, cabrillo, mail
 
@@ -117,14 +117,14 @@ def test_mail_from_before_the_contest_is_never_answered(club):
         ("QSL card for YU1XYZ", []),
     ],
 )
-def test_other_mail_is_only_listed(club, subject, files):
+def test_other_mail_is_neither_answered_nor_listed(club, subject, files):
     assert club.send("shop@example.org", subject, files) == []
     assert [
         m["subject"]
         for m in mail_status(club.robot.ledger, club.robot.settings, club.robot.clock())[
             "unrelated"
         ]
-    ] == [subject]
+    ] == []
 
 
 @pytest.mark.parametrize(
@@ -200,7 +200,7 @@ def test_contests_on_one_mailbox_are_told_apart_by_date(open_club):
     assert [line.split(" for ")[1] for line in receipts] == ["KTSCWC-1 2013.", "KTSCWC-2 2013."]
     assert [
         v.qsos for c in club.robot.ledger.contests for v in club.robot.ledger.dossier(c).versions
-    ] == [3, 2]
+    ] == [3, 3, 2]
 
 
 def test_a_loop_ends_and_no_log_is_lost(club):
@@ -221,14 +221,14 @@ def test_text_from_a_mail_stays_text(club):
 
 
 def test_a_mail_that_breaks_the_work_is_kept_and_reported(club, monkeypatch):
-    enter = router.enter
+    enter = logs.enter
 
-    def failing(ledger, post, origin, *rest):
-        answer = enter(ledger, post, origin, *rest)
+    def failing(ledger, post, origin, *rest, **more):
+        answer = enter(ledger, post, origin, *rest, **more)
         assert origin.sender != ANA, "a fault"
         return answer
 
-    monkeypatch.setattr(router, "enter", failing)
+    monkeypatch.setattr(logs, "enter", failing)
     club.deliver(mail(files=[cabrillo()]))
     assert kinds(club.enter("DL9ZZZ")) == [("accepted", "dl9zzz@example.org"), ("alert", CHAIR)]
     monkeypatch.undo()

@@ -86,7 +86,10 @@ either = pytest.mark.parametrize("security", ["tls", "starttls"])
 @either
 def test_a_trusted_certificate(connect):
     daemon, smtp = connect(TRUSTING + BY_PASSWORD, TRUSTING + BY_PASSWORD)
-    assert (daemon.once(), [letter.kind for letter in smtp.letters]) == ([], ["accepted"])
+    assert (daemon.once(), [letter.kind for letter in smtp.letters]) == (
+        [],
+        ["accepted", "opening"],
+    )
 
 
 @either
@@ -168,7 +171,7 @@ def test_oauth2_from_the_first_consent_to_a_revoked_token(connect, token_server,
         {"access_token": "expired", "refresh_token": "second"},
         {"access_token": PASSWORD},
     ]
-    assert (daemon.once(), len(smtp.letters)) == ([], 1)
+    assert (daemon.once(), len(smtp.letters)) == ([], 2)
     assert [request["refresh_token"] for request in token_server.requests[1:]] == [
         "first",
         "second",

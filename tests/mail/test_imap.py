@@ -1,6 +1,6 @@
 from datetime import timedelta
 
-from robot.committee.status import troubles
+from robot.committee.health import troubles
 from robot.mail import imap
 from tests.harness.club import Club, kinds
 from tests.harness.imap import Dovecot, dovecot_account

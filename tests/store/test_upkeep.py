@@ -1,6 +1,7 @@
 import shutil
 import sqlite3
 from contextlib import closing
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,7 @@ from tests.harness.club import kinds, only
 from tests.harness.logs import QSOS, cabrillo
 
 WRITTEN = Path(__file__).parent / "written"
+SAMPLES_END = datetime(2018, 11, 14, 12, tzinfo=UTC)  # just after their unofficial results
 
 
 def command(club, *args):
@@ -55,7 +57,7 @@ def test_a_restore_replays_appeals_and_rulings_and_publishes_nothing_unasked(ope
     assert not {"claimed", "unofficial", "official"} & {
         letter.kind for letter in club.wait(days=30)
     }
-    assert [decision.verb for decision in club.dossier.decisions] == ["hold", "void", "resolve"]
+    assert [decision.verb for decision in club.dossier.decisions] == ["void", "resolve", "hold"]
 
 
 def test_export_gives_every_version_as_it_came(club, tmp_path):
@@ -110,8 +112,7 @@ def test_a_contest_stored_under_each_schema_runs_to_its_end(tmp_path, open_club,
     (tmp_path / "data").mkdir()
     with closing(sqlite3.connect(tmp_path / "data" / DATABASE)) as old:
         old.executescript((WRITTEN / f"{version:03}.sql").read_text())
-    club = open_club("beogradski-pobednik-2018")
-    club.clock.now = club.dossier.published("unofficial").at
+    club = open_club("beogradski-pobednik-2018", now=SAMPLES_END, run=False)
     status = contest_status(club.robot.ledger, club.dossier, club.robot.clock())
     assert (status["stage"], status["appeals"]) == (
         "unofficial",

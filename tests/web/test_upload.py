@@ -40,6 +40,7 @@ def test_practice_stores_nothing_and_says_so(web):
         assert "would be accepted" in page
     status, page = web.upload(cabrillo())
     assert (status, "NOT entered" in page) == (403, True)
+    club.clock.now = club.contest.end + timedelta(hours=1)
     assert (club.dossier.versions, club.run()) == ([], [])
 
 

@@ -13,6 +13,7 @@ VERBS = {
         entry.CHECK_LOG,
         admit.ADMIT,
         add.ADD,
+        entry.WITHDRAW,
         entry.DISQUALIFY,
         lines.CREDIT,
         lines.VOID,

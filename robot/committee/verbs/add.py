@@ -28,27 +28,28 @@ def _add(order: Order) -> None:
         raise Refused("whose_address")
     if not logs:
         raise Refused("no_log", problem=others[0] if others else None)
+    judged = order.ledger.rules_in_force()
     for found in logs:
-        _add_one(order, found, subject, len(logs) == 1, addresses[0] if addresses else "")
+        origin = Origin("committee", "".join(addresses[:1]), order.at, judged, text, len(logs) == 1)
+        _add_one(order, found, subject, origin)
 
 
-def _add_one(order: Order, found: Found, subject: Subject, alone: bool, address: str) -> None:
-    """The log is stored at once, as held: it counts only through the decision."""
+def _add_one(order: Order, found: Found, subject: Subject, origin: Origin) -> None:
+    """The log is stored at once, but counts only through the decision."""
     store, dossier = order.ledger.store, order.dossier
-    answer = review(found, subject, alone)
+    answer = review(found, subject, origin.alone)
     if answer.reason in ("no_call", "no_qsos") or answer.entry is None:
         raise Refused("no_log", problem=answer.grouped()[0][0])
     standing = dossier.roster.entries.get((answer.entry.station, answer.entry.slot))
-    sender = address or (standing.recipient if standing else "")
+    origin.sender = origin.sender or (standing.recipient if standing else "")
     same = (
         version
         for version in dossier.versions
         if (version.door, version.call, version.part) == ("committee", answer.call, found.part)
-        and (version.category, version.sender) == (answer.category, sender)
+        and (version.category, version.sender) == (answer.category, origin.sender)
         and facts.log_data(store, version.id) == found.file.data
     )
-    origin = Origin("committee", sender, order.at)
-    version = next(same, None) or store_version(store, origin, answer, "held", found)
+    version = next(same, None) or store_version(store, dossier, origin, answer, found)
     if not standing or standing.version.id != version.id:
         order.station = version.station
         order.decide(version=version.id)

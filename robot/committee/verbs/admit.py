@@ -1,7 +1,6 @@
 """`admit`: a late, held or rejected log becomes the entry."""
 
 from robot.committee.order import Order, Refused, Verb
-from robot.store import facts
 
 
 def _admit(order: Order) -> None:
@@ -12,7 +11,7 @@ def _admit(order: Order) -> None:
         if version.station == order.station
         and slot in (None, version.slot)
         and "no_qsos" not in version.problems
-        and facts.log_data(order.ledger.store, version.id)
+        and version.has_log
     ]
     if order.words and order.words[0].isdecimal():
         number = order.whole_number()

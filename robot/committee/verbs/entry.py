@@ -40,6 +40,21 @@ def _disqualify(order: Order) -> None:
         order.decide(**{"slot": standing.version.slot} if one_log else {})
 
 
+def _withdraw(order: Order) -> None:
+    """It names the logs that it takes out, so that one which is sent later counts."""
+    slot, roster = order.call(), order.dossier.roster
+    numbers = [
+        version.id
+        for version in roster.versions
+        if version.station == order.station
+        and slot in (None, version.slot)
+        and version.arrived <= order.at
+        and roster.state(version) != "withdrawn"
+    ]
+    if numbers:
+        order.decide(versions=numbers)
+
+
 def _name(order: Order) -> None:
     standing, name = order.entry(), order.rest()[:120]
     if standing.name != name:
@@ -55,7 +70,7 @@ def _address(order: Order) -> None:
     mail = typed_address(order.word())
     order.words = [word for word in order.words if not word.startswith("<mailto:")]
     if standing.recipient != mail or order.dossier.roster.owners[order.station] != {mail}:
-        order.decide(mail=mail)
+        order.decide(mail=mail, after_log=max(version.id for version in order.dossier.versions))
 
 
 CATEGORY = Verb("category CALL CATEGORY", "kategorija", _category, "station", moves_scores=True)
@@ -63,5 +78,6 @@ CHECK_LOG = Verb("checklog CALL", "kontrola", _check_log, "station", moves_score
 DISQUALIFY = Verb(
     "disqualify CALL because REASON", "diskvalifikuj", _disqualify, "station", moves_scores=True
 )
+WITHDRAW = Verb("withdraw CALL", "povuci", _withdraw, "station", moves_scores=True)
 NAME = Verb("name CALL NAME", "ime", _name, "station")
 ADDRESS = Verb("address CALL MAIL-OR-POSTAL-ADDRESS", "adresa", _address, "station")

@@ -18,6 +18,8 @@ def _resend(order: Order) -> None:
     if not (found := letters.where(store, "id = ?", number)):
         raise Refused("unknown_letter")
     letter = found[0]
+    if not letters.raw(store, letter.id):  # erased
+        raise Refused("unknown_letter")
     to = typed_address(order.word()) if order.words else letter.recipient
     order.end()
     if KEY.search(letter.subject) and to != letter.recipient:

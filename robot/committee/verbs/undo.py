@@ -7,7 +7,9 @@ from robot.ledger.dossier import CHECKED
 def _undo(order: Order) -> None:
     dossier, every = order.dossier, order.dossier.all_decisions
     # What an entrant settled by a reply is undone only by its number.
-    last = next((d.id for d in reversed(every) if d.verb not in ("answer", "agree")), 0)
+    last = next(
+        (d.id for d in reversed(every) if d.verb not in ("answer", "agree") and d.id > 0), 0
+    )
     number = order.whole_number() if order.words else last
     order.end()
     decision = next((d for d in every if d.id == number), None)

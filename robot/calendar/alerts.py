@@ -1,0 +1,94 @@
+"""Tells the committee of trouble, at once and not too often."""
+
+import hashlib
+import shutil
+from datetime import datetime, timedelta
+
+from robot.committee.health import LOW_DISK, PARTS, PATIENCE, common_fault, trouble_with
+from robot.ledger import setback
+from robot.ledger.dossier import Dossier
+from robot.ledger.edition import LONG_OVER
+from robot.ledger.ledger import Ledger
+from robot.publish.post import Post
+from robot.store import letters, mails
+from robot.store.db import Store
+
+_BETWEEN_LISTS = timedelta(hours=1)
+
+
+def mind_the_clock(ledger: Ledger, post: Post) -> None:
+    store, now = ledger.store, post.clock()
+    if not setback.setback(store, now):
+        setback.note_time(store, now)
+    elif setback.is_behind(store, now):
+        post.alert("clock_behind", "", now=now)
+    else:
+        with store.transaction():
+            if ahead := setback.setback(store, now):
+                cancelled = setback.come_back(ledger, now)
+                post.alert_once("clock_back", f"{now}", ahead=ahead, now=now, cancelled=cancelled)
+
+
+def raise_alerts(store: Store, post: Post) -> None:
+    for alert in (_failing_parts, _full_disk, _faulty_files, _stray_logs, _undelivered):
+        alert(store, post)
+
+
+def alert_about(post: Post, dossier: Dossier) -> None:
+    edition, contest = dossier.edition, dossier.contest
+    key = f"{contest.id}:{edition.rules.id}"
+    if edition.stored.listing == "gone" and not dossier.finished:
+        post.alert_once("rules_lost" if edition.is_lost else "file_gone", key, contest)
+    if edition.is_live and not edition.is_silent and (fault := common_fault(dossier)):
+        post.alert_once("common_fault", f"{key}:{fault.code}", contest, **fault._asdict())
+
+
+def _failing_parts(store: Store, post: Post) -> None:
+    for part in PARTS:
+        trouble = trouble_with(store, part)
+        lasts = trouble and post.clock() - datetime.fromisoformat(trouble["since"]) >= PATIENCE
+        # While SMTP is down an alert could only arrive after the trouble is over.
+        if lasts and part != "smtp":
+            post.alert("trouble", part, part=part, error=trouble["error"])
+
+
+def _full_disk(store: Store, post: Post) -> None:
+    if (free := shutil.disk_usage(store.folder).free) < LOW_DISK:
+        post.alert("disk", "", free=free >> 20)
+
+
+def _faulty_files(store: Store, post: Post) -> None:
+    for fault in sorted(post.words.faults)[:1]:
+        post.alert("template", "", error=fault)
+    for fault in store.get_json("file faults") or []:
+        key = hashlib.sha256(f"{store.get('file faults since')} {fault}".encode()).hexdigest()
+        post.alert_once("contest_file", key, error=fault)
+
+
+def _stray_logs(store: Store, post: Post) -> None:
+    recent = [m for m in mails.in_state(store, "stray") if post.clock() - m.arrived < LONG_OVER]
+    new = [mail for mail in recent if mail.id > int(store.get("strays reported") or 0)]
+    if new and _is_time_for_a_list(store, post, "strays listed"):
+        with store.transaction():
+            last = max(mail.id for mail in new)
+            post.alert_once("strays", str(last), mails=new)
+            store.set("strays reported", str(last))
+            store.set("strays listed", post.clock())
+
+
+def _undelivered(store: Store, post: Post) -> None:
+    # An undelivered alert is not alerted about, or a dead committee address would never stop.
+    new = letters.where(
+        store, "state IN ('failed', 'bounced') AND NOT reported AND kind != 'alert'"
+    )
+    if new and _is_time_for_a_list(store, post, "undelivered listed"):
+        with store.transaction():
+            post.alert("undelivered", str(new[-1].id), letters=new)
+            for letter in new:
+                store.update("letters", letter.id, reported=True)
+            store.set("undelivered listed", post.clock())
+
+
+def _is_time_for_a_list(store: Store, post: Post, key: str) -> bool:
+    last = store.get_time(key)
+    return not last or abs(post.clock() - last) >= _BETWEEN_LISTS

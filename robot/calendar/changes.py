@@ -1,0 +1,107 @@
+"""Shows the committee what a change of the rules, or a correction that waits, would move."""
+
+import difflib
+from pathlib import Path
+
+from robot.committee.status import contest_status
+from robot.ledger.dossier import CHECKED, Dossier
+from robot.ledger.edition import Edition, may_rule
+from robot.ledger.ledger import Ledger
+from robot.ledger.moves import Move, moves, table, under
+from robot.publish.post import Post
+from robot.rules.contest import Contest
+from robot.scoring.examples import example_score
+from robot.store import facts
+from robot.store.rules import RulesVersion
+
+
+def has_unshown_rules(edition: Edition) -> bool:
+    return edition.history[-1].shown is None
+
+
+def show_rules(ledger: Ledger, post: Post, dossier: Dossier) -> None:
+    edition, latest = dossier.edition, dossier.edition.history[-1]
+    earlier = edition.rules if edition.proposed else _last_shown(edition)
+    old, new = ledger.under(earlier), ledger.under(latest)
+    matters = not edition.erased and (bool(edition.proposed) or not old.says_the_same(new))
+    moved, harmless = _effect(ledger, dossier, earlier) if matters else ([], False)
+    with ledger.store.transaction():
+        ledger.store.update("rules", latest.id, shown=post.clock(), harmless=harmless)
+        found_as_it_was = harmless and (edition.is_unproven or edition.is_lost)
+        if not matters or found_as_it_was:
+            return
+        context = {
+            "what": "rules",
+            "waits": bool(edition.proposed) and not harmless,
+            "unproven": edition.is_unproven or edition.is_lost,
+            "lines": [] if edition.is_lost else _changed_lines(old, new),
+            "moves": moved,
+            "wrong_examples": any(example_score(new, x) != x.score for x in new.rules.examples),
+            "status": contest_status(ledger, ledger.dossier(new), post.clock()),
+        }
+        # With the old file at hand, a change that nobody wanted can be taken back.
+        kept = [(f"{Path(earlier.path).name}.txt", old.text.encode())] if context["lines"] else []
+        post.tell_committee("changes", f"rules:{latest.id}", new, context, attachments=kept)
+
+
+def has_unshown_correction(ledger: Ledger, post: Post, dossier: Dossier) -> bool:
+    step = ledger.schedule(dossier, post.clock()).next_step()
+    waits = dossier.finished is not None and step is not None and step.waits_for == "approval"
+    return waits and ledger.store.get(f"shown {dossier.contest.id}") != dossier.digest
+
+
+def show_correction(ledger: Ledger, post: Post, dossier: Dossier) -> None:
+    store, contest, official = ledger.store, dossier.contest, dossier.published("official")
+    assert official is not None
+    context = {
+        "what": "correction",
+        "moves": moves(facts.rows(store, official.id), table(store, dossier)),
+        "decisions": [decision for decision in dossier.decisions if decision.at > official.at],
+    }
+    with store.transaction():
+        key = f"correction:{official.id}:{dossier.digest}"
+        post.tell_committee("changes", key, contest, context)
+        store.set(f"shown {contest.id}", dossier.digest)
+
+
+def _last_shown(edition: Edition) -> RulesVersion:
+    known = (v for v in reversed(edition.history) if v.shown and may_rule(v, edition.released))
+    return next(known, edition.history[0])
+
+
+def _effect(ledger: Ledger, dossier: Dossier, earlier: RulesVersion) -> tuple[list[Move], bool]:
+    """What moves, and whether a change that waits is so slight that it need not."""
+    store, edition = ledger.store, dossier.edition
+    if not edition.proposed:
+        return moves(table(store, under(ledger, dossier, earlier)), table(store, dossier)), False
+    published = dossier.published(*CHECKED)
+    if published and (edition.is_unproven or edition.is_lost):
+        # The rules that made the results are not known, so the results themselves must serve.
+        then = under(ledger, dossier.as_decided_by(published.at), edition.proposed)
+        moved = moves(facts.rows(store, published.id), table(store, then))
+        return moved, not moved
+    changed = under(ledger, dossier, edition.proposed)
+    moved = moves(table(store, dossier), table(store, changed))
+    return moved, not moved and _promises(dossier) == _promises(changed)
+
+
+def _promises(dossier: Dossier) -> object:
+    """What entrants rely on, beside the table."""
+    contest, times = dossier.contest, dossier.timetable
+    draw = contest.rules.draw and (
+        contest.rules.draw.prizes,
+        contest.stations(contest.rules.draw.without),
+    )
+    if dossier.finished:
+        return draw
+    return draw, times.official, times.appeal_window, contest.rules.calendar.approval
+
+
+def _changed_lines(old: Contest, new: Contest) -> list[tuple[bool, str]]:
+    """Each with whether it is the new file's."""
+    before, after = (
+        [line.strip() for line in c.text.splitlines() if line.strip()[:1] not in ("", "#")]
+        for c in (old, new)
+    )
+    lines = difflib.ndiff(before, after)
+    return [(line[0] == "+", line[2:]) for line in lines if line[0] in "+-"]

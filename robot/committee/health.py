@@ -1,0 +1,105 @@
+"""Whatever keeps a log out or a letter in."""
+
+import shutil
+from collections import Counter
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from robot.ledger.dossier import CHECKED, Dossier
+from robot.ledger.ledger import Ledger
+from robot.ledger.setback import is_behind
+from robot.settings import Settings
+from robot.store import mails
+from robot.store.db import Store
+from robot.store.upkeep import is_running
+
+LOW_DISK = 100 * 1024 * 1024
+PATIENCE = timedelta(minutes=15)  # shorter outages mend themselves
+PARTS = ("imap", "smtp", "calendar", "site")
+_STRAYS_COUNT_FOR = timedelta(days=7)
+_ENOUGH_LOGS = 3
+_ABOUT_TIME = ("local_time", "wrong_date", "wrong_year", "other_contest")
+
+
+class CommonFault(NamedTuple):
+    code: str
+    logs: int
+    of: int
+
+
+def troubles(ledger: Ledger, settings: Settings, now: datetime) -> list[str]:
+    """What is wrong now, for `logrobot health`."""
+    store = ledger.store
+    found = [trouble["error"] for part in PARTS if (trouble := trouble_with(store, part))]
+    found += _of_the_machine(store, settings, now)
+    found += store.get_json("file faults") or []
+    for dossier in ledger.dossiers():
+        found += _of_the_contest(dossier)
+    if failed := mails.in_state(store, "failed"):
+        found.append(f"Mails set aside: {len(failed)}. See `logrobot status`.")
+    if strays := [m for m in mails.in_state(store, "stray") if now - m.arrived < _STRAYS_COUNT_FOR]:
+        found.append(
+            f"Mails of the last 7 days with a log that fits no contest: {len(strays)}. "
+            "Is a contest file missing, or is its date wrong?"
+        )
+    return found
+
+
+def trouble_with(store: Store, part: str) -> dict[str, str]:
+    """Since when a part of the robot has been failing, and why. Empty while it works."""
+    return store.get_json(f"trouble {part}") or {}
+
+
+def common_fault(dossier: Dossier) -> CommonFault | None:
+    """When most logs have one fault, it is likelier the contest file's."""
+    if dossier.published(*CHECKED):
+        return None
+    roster, start = dossier.roster, dossier.contest.start
+    last = {v.station: v for v in roster.versions if v.has_log and v.arrived >= start}
+    # A station that did as it was told has a good log now, and is no less a witness.
+    told_to_mend = {v.station: v.fault for v in roster.versions if v.fault and v.has_log}
+    faults = [told_to_mend[station] for station in last if station in told_to_mend]
+    kinds = Counter("time" if fault in _ABOUT_TIME else fault for fault in faults)
+    for kind, count in kinds.most_common(1):
+        still_wrong = any(version.fault for version in last.values())
+        if count >= _ENOUGH_LOGS and 2 * count > len(last) and still_wrong:
+            return CommonFault("wrong_date" if kind == "time" else kind, count, len(last))
+    return None
+
+
+def _of_the_machine(store: Store, settings: Settings, now: datetime) -> Iterator[str]:
+    fetched = store.get_time("fetched until")
+    allowed = max(PATIENCE, timedelta(seconds=3 * settings.imap.poll_seconds))
+    if not fetched or now - fetched > allowed:
+        when = f"since {fetched:%Y-%m-%d %H:%M} UTC" if fetched else "yet"
+        yield f"The mailbox has not been read {when}. Is `logrobot run` running?"
+    elif store.get("runs as") == "daemon" and not is_running(store.folder):
+        yield "The robot has stopped. Start it again with `logrobot run`."
+    if is_behind(store, now):
+        yield (
+            f"This machine says {now:%Y-%m-%d %H:%M} UTC, which is behind the mail server. "
+            "Run: timedatectl set-ntp true"
+        )
+    if (free := shutil.disk_usage(store.folder).free) < LOW_DISK:
+        yield f"The disk has only {free >> 20} MiB left. Make room."
+
+
+def _of_the_contest(dossier: Dossier) -> Iterator[str]:
+    edition = dossier.edition
+    if edition.is_lost and not dossier.finished:
+        yield f"{edition.id} is not finished, and its contest file is missing. Put it back."
+    if not edition.is_live:
+        return
+    if edition.is_silent and dossier.versions:
+        yield (
+            f"{edition.id} was long over when the robot first saw it, so its logs are not "
+            "answered. Give the robot this year's file, or run: logrobot committee release"
+        )
+    elif fault := common_fault(dossier):
+        yield (
+            f"{edition.id}: {fault.logs} of {fault.of} logs have the same fault ({fault.code}). "
+            "Check the contest file with: logrobot rules"
+        )
+    if edition.proposed and edition.proposed.shown and not dossier.finished:
+        yield f"{edition.id}: the results wait, because changed rules have not been released."

@@ -1,0 +1,62 @@
+"""The logs in a mail: which have a contest, and entering those."""
+
+from dataclasses import replace
+from datetime import timedelta
+
+from robot.formats.model import DAY, NO_TIME, Log, moment
+from robot.intake import replies
+from robot.intake.enter import enter
+from robot.intake.incoming import Incoming
+from robot.review.answer import Answer
+from robot.review.find import Found, lines_inside
+from robot.rules.categories import named_categories
+from robot.rules.contest import Contest
+from robot.store import facts
+
+
+def has_a_contest(mail: Incoming, found: Found) -> bool:
+    contest = found.contest
+    if contest is None or mail.stored.arrived < contest.start:
+        return False
+    return mail.is_running(contest) or lines_inside(contest, found.log) > 0
+
+
+def enter_logs(mail: Incoming, logs: list[Found]) -> list[Answer]:
+    is_new, answers = mail.stored.state == "new", []
+    if is_new and logs[0].contest:
+        _hear_the_category(mail, logs[0].contest)
+    stored = {
+        (v.file, v.part, v.qsos)
+        for v in facts.versions_of_mail(mail.store, mail.stored.id)
+        if v.has_log
+    }
+    origin = replace(mail.origin, alone=len(mail.finds.logs) == 1)
+    # Of two logs of one station in a mail, the fuller goes last and so becomes the entry.
+    for found in sorted(logs, key=lambda found: found.log.read):
+        if found.contest and (found.file.name, found.part, found.log.read) not in stored:
+            subject = mail.subject_for(found.contest)
+            answers.append(enter(mail.ledger, mail.post, origin, found, subject, at_once=is_new))
+            if answers[-1].kind == "rejected":
+                _suspect_a_missing_contest(mail, found.contest, found.log)
+    return answers
+
+
+def last_qso(log: Log) -> int:
+    return max((qso.minute for qso in log.qsos), default=NO_TIME)
+
+
+def _hear_the_category(mail: Incoming, contest: Contest) -> None:
+    """The answer to our question may come with the log attached again."""
+    late = mail.stored.arrived >= mail.dossiers[contest.id].timetable.closes
+    named = named_categories(contest, mail.subject_for(contest).words)
+    if (late or not named) and not mail.envelope.automatic:
+        replies.settle_category(mail)
+
+
+def _suspect_a_missing_contest(mail: Incoming, contest: Contest, log: Log) -> None:
+    """Fresh QSOs from well after this contest are those of one that the robot does not know."""
+    last, arrived = last_qso(log), mail.stored.arrived
+    fresh = arrived - timedelta(days=30) < moment(last) <= arrived
+    if fresh and last > contest.last_minute + 2 * DAY and not mail.is_silent(contest):
+        day = moment(last).date()
+        mail.post.alert("misfit", str(day), contest, call=log.call, day=day)

@@ -1,0 +1,69 @@
+"""Old mail that a move to another provider has stamped as new."""
+
+from datetime import datetime, timedelta
+
+from msgspec import structs
+
+from robot.formats.model import moment
+from robot.intake.incoming import Incoming
+from robot.intake.logs import last_qso
+from robot.mail.message import Envelope
+from robot.review.find import lines_inside
+from robot.store import facts, mails
+
+_A_DAY = timedelta(days=1)
+_LONGEST_DELIVERY = timedelta(days=7)
+
+
+def is_a_copy(mail: Incoming) -> bool:
+    """Of a mail that is stored already. Some programs reuse an id, so the logs must agree too."""
+    earlier = mails.earlier_copy(mail.store, structs.replace(mail.stored, sender=mail.sender))
+    if earlier is None:
+        return False
+    if not earlier.sender:  # dropped or erased: only the age can tell
+        return written(mail.envelope, mail.stored.arrived) is not None
+    versions = facts.versions_of_mail(mail.store, earlier.id)
+    known = {_words(facts.log_data(mail.store, version.id)) for version in versions}
+    same_logs = all(_words(found.file.data) in known for found in mail.finds.logs)
+    then = Incoming(mail.ledger, mail.post, earlier)
+    return same_logs and then.contents.body.split() == mail.contents.body.split()
+
+
+def is_old(mail: Incoming) -> bool:
+    """A log for a contest that is still running is news, however old its mail."""
+    at = written(mail.envelope, mail.stored.arrived)
+    if at is None or _knows_what_came_later(mail, at):
+        return False
+    return not any(
+        found.contest and mail.is_running(found.contest) and lines_inside(found.contest, found.log)
+        for found in mail.finds.logs
+    )
+
+
+def written(envelope: Envelope, arrived: datetime) -> datetime | None:
+    """When the headers say that the mail was written long before its stamp.
+
+    They never make a log punctual, since a sender can write them. And the sender's own date
+    counts only if no server disputes it: old computers have dead clocks.
+    """
+    date, received = envelope.date, envelope.received
+    if received and received[0] < arrived - _A_DAY:
+        return received[0]
+    if date is None or date >= arrived - _LONGEST_DELIVERY:
+        return None
+    undisputed = not received or any(abs(at - date) < 2 * _A_DAY for at in received)
+    return date if undisputed else None
+
+
+def _knows_what_came_later(mail: Incoming, at: datetime) -> bool:
+    """Then it is the header's clock that is wrong."""
+    later = [moment(last_qso(found.log)) for found in mail.finds.logs]
+    if mail.replied_to:
+        later.append(mail.replied_to.created)
+    if mail.keyed_contest:
+        later.append(mail.ledger.edition(mail.keyed_contest.id).history[0].at)
+    return any(at + _A_DAY < then <= mail.stored.arrived + _A_DAY for then in later)
+
+
+def _words(data: bytes) -> tuple[bytes, ...]:
+    return tuple(data.split())

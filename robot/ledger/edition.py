@@ -1,0 +1,68 @@
+"""One year's running of a contest, and which version of its rules is in force."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
+
+from robot.rules.contest import Contest
+from robot.rules.timetable import timetable
+from robot.store.rules import RulesVersion, StoredContest
+
+# So long after its official results a contest is history, and nothing about it is news.
+LONG_OVER = timedelta(days=30)
+
+
+@dataclass(frozen=True)
+class Edition:
+    stored: StoredContest
+    history: list[RulesVersion]
+    rules: RulesVersion  # in force
+    contest: Contest  # as those rules have it
+    released: frozenset[int]  # the versions that the committee has released
+    woken: bool  # the committee wants it run, although it was long over
+    erased: bool
+
+    @property
+    def id(self) -> str:
+        return self.stored.id
+
+    @property
+    def proposed(self) -> RulesVersion | None:
+        """A change that came after checked results, and waits for the committee."""
+        latest = self.history[-1]
+        return None if may_rule(latest, self.released) else latest
+
+    @property
+    def is_unproven(self) -> bool:
+        """Whether the rules at hand may not be those that made the published results."""
+        return not may_rule(self.rules, self.released)
+
+    @property
+    def is_lost(self) -> bool:
+        return self.rules.source == "stand-in"
+
+    @property
+    def is_live(self) -> bool:
+        return not (self.erased or self.is_lost or self.stored.listing == "dropped")
+
+    @cached_property
+    def first_seen(self) -> datetime:
+        """With this date, so that a slip in the year leaves nothing behind."""
+        return min(version.at for version in self.history if version.day == self.rules.day)
+
+    @cached_property
+    def was_long_over(self) -> bool:
+        """When the robot first saw it."""
+        return self.first_seen > timetable(self.contest).official + LONG_OVER
+
+    @property
+    def is_silent(self) -> bool:
+        return self.was_long_over and not self.woken
+
+
+def may_rule(version: RulesVersion, released: frozenset[int]) -> bool:
+    return not version.waits or version.harmless or version.id in released
+
+
+def in_force(history: list[RulesVersion], released: frozenset[int]) -> RulesVersion:
+    return next((v for v in reversed(history) if may_rule(v, released)), history[0])

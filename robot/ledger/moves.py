@@ -1,0 +1,34 @@
+"""What a decision or a change of the rules moves in the checked results."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from robot.ledger.dossier import Dossier
+from robot.ledger.entries import entries
+from robot.ledger.ledger import Ledger
+from robot.ledger.versions import judged_again
+from robot.scoring.adjudicate import adjudicate
+from robot.scoring.model import Row
+from robot.store.db import Store
+from robot.store.rules import RulesVersion
+
+Move = tuple[Row | None, Row | None]
+
+
+def table(store: Store, dossier: Dossier) -> list[Row]:
+    return adjudicate(dossier.contest, entries(store, dossier)).rows
+
+
+def under(ledger: Ledger, dossier: Dossier, rules: RulesVersion) -> Dossier:
+    """The dossier as it would be with these rules in force."""
+    edition = replace(dossier.edition, rules=rules, contest=ledger.under(rules))
+    return judged_again(ledger.store, replace(dossier, edition=edition))
+
+
+def moves(before: Iterable[Row], after: Iterable[Row]) -> list[Move]:
+    def shown(row: Row | None) -> object:
+        return row and (row.category, row.status, row.place, row.score, row.award, row.diploma)
+
+    old, new = ({(row.station, row.slot): row for row in rows} for rows in (before, after))
+    pairs = [(old.get(key), new.get(key)) for key in {**new, **old}]
+    return [(a, b) for a, b in pairs if shown(a) != shown(b)]

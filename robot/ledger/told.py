@@ -1,0 +1,82 @@
+"""The difference between where each log stands and what its sender was last told."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from msgspec import structs
+
+from robot.ledger.dossier import Dossier
+from robot.store.facts import Told, Version
+
+
+class Change(NamedTuple):
+    version: Version
+    now: Told
+    recipient: str
+    is_news: bool  # otherwise another letter says it, or it goes without saying
+    replaces: Version | None = None  # the entry as the sender last heard of it
+
+
+def position(dossier: Dossier, version: Version) -> Told:
+    kind, reason = dossier.roster.outcome(version)
+    told = Told(
+        dossier.contest.id, kind, reason, letters=version.told.letters if version.told else 0
+    )
+    standing = dossier.roster.entry_for(version)
+    if standing is None or standing.version.id != version.id:
+        return told
+    category, must_mend = standing.listed_category, bool(version.fault)
+    return structs.replace(told, is_entry=True, category=category, must_mend=must_mend)
+
+
+def changes(dossier: Dossier) -> list[Change]:
+    """Of each sender's versions of one log, at most one is news."""
+    roster, finished = dossier.roster, dossier.finished is not None
+    by_sender: dict[tuple[str, str, str], list[Change]] = defaultdict(list)
+    were_entries = [v for v in roster.versions if v.told and v.told.is_entry]
+    last = {(v.station, v.slot, v.sender): v.id for v in roster.versions}
+    for version in roster.versions:
+        if (now := position(dossier, version)) == version.told:
+            continue
+        standing = roster.entry_for(version)
+        recipient = standing.recipient if standing and now.is_entry else version.sender
+        is_last = last[version.station, version.slot, version.sender] == version.id
+        if now.is_entry:
+            is_news = not finished or _enters(version.told, now)
+        else:
+            is_news = _is_out_anew(dossier, version, now, is_last)
+        replaced = [v for v in were_entries if now.is_entry and _takes_the_place(version, v)]
+        by_sender[version.station, version.slot, version.sender].append(
+            Change(version, now, recipient, is_news, replaced[-1] if replaced else None)
+        )
+    return [change for own in by_sender.values() for change in _with_one_news(own)]
+
+
+def _with_one_news(own: list[Change]) -> list[Change]:
+    news = [change for change in own if change.is_news]
+    chosen = next((change for change in news if change.now.is_entry), news[-1] if news else None)
+    return [change._replace(is_news=change is chosen) for change in own]
+
+
+def _enters(before: Told | None, now: Told) -> bool:
+    """After the official results, the corrected results say all the rest."""
+    return not before or not before.is_entry or (before.reason == "late") != (now.reason == "late")
+
+
+def _is_out_anew(dossier: Dossier, version: Version, now: Told, is_last: bool) -> bool:
+    before = version.told
+    was_entry = before is not None and before.is_entry
+    if not version.has_log or now.reason == "superseded":
+        return False
+    if was_entry:
+        return True
+    if now.reason == "withdrawn" or version.door == "committee":
+        return False
+    if before and before.kind == now.kind == "rejected" and before.contest == now.contest:
+        return False
+    return is_last and version.arrived >= dossier.contest.start  # else it is another year's
+
+
+def _takes_the_place(version: Version, old: Version) -> bool:
+    same_log = (old.station, old.slot) == (version.station, version.slot)
+    return old.id != version.id and (same_log or old.id in version.same_as)

@@ -1,0 +1,57 @@
+"""The contest files that the settings name, one by one or by their folder."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from robot.errors import RobotError
+from robot.rules.contest import Contest
+from robot.rules.loader import find_contest, load_contest
+from robot.text import file_name
+
+
+class ListedFile(NamedTuple):
+    path: Path
+    in_folder: bool
+    contest: Contest | None = None
+    fault: str = ""  # why it cannot be used
+
+    @property
+    def name(self) -> str:
+        return file_name(self.path.stem if self.path.suffix else self.path.name)
+
+
+def list_files(names: list[str], settings: Path) -> list[ListedFile]:
+    """Not read yet. `settings` is the settings file, from which the names count."""
+    found: dict[Path, ListedFile] = {}
+    for name in names:
+        try:
+            files = [ListedFile(find_contest(name, settings.parent), False)]
+        except RobotError as error:
+            path = settings.parent / name
+            files = (
+                _in_folder(path) if path.is_dir() else [ListedFile(path, False, None, str(error))]
+            )
+        for file in files:
+            found.setdefault(file.path.resolve(), file)
+    found.pop(settings.resolve(), None)
+    return list(found.values())
+
+
+def read_file(file: ListedFile) -> ListedFile:
+    try:
+        return file if file.fault else file._replace(contest=load_contest(file.path))
+    except RobotError as error:
+        return file._replace(fault=str(error))
+
+
+def _in_folder(folder: Path) -> list[ListedFile]:
+    files = []
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith((".", "~", "#")) or not path.is_file():  # an editor's own copies
+            continue
+        if path.suffix.lower() == ".toml":
+            files.append(ListedFile(path, True))
+        elif path.name.lower().endswith(".toml.txt"):  # as Notepad saves it
+            fault = f"{path}: a contest file's name must end in .toml. Take off the .txt."
+            files.append(ListedFile(path, True, None, fault))
+    return files
