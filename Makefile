@@ -29,7 +29,7 @@ wheel-test: $(READY)
 	sh tests/installed.sh
 
 faults: $(READY)
-	LOGROBOT_FAULTS=full $(BIN)/pytest -s tests/e2e/test_faults.py
+	LOGROBOT_FAULTS=full $(BIN)/pytest -n 2 -rP tests/e2e/test_faults.py tests/years/test_sequences.py
 
 bench: $(READY)
 	$(BIN)/python -m compileall -q robot

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from robot.errors import RobotError
 from robot.files import write_whole
-from robot.rules.loader import load_contest, shipped_contests
+from robot.rules.listed import list_files, read_file
+from robot.rules.loader import shipped_contests
 from robot.settings import is_loopback
 from robot.text import is_address
 
@@ -58,7 +59,9 @@ def init(args: Namespace) -> int:
     address = _ask("The mail address that logs are sent to", _addresses)
     committee = _ask("The committee's addresses, with commas between", _addresses)
     print(f"Shipped contests: {', '.join(shipped_contests())}")
-    contests = _ask("Contests: shipped names or your own files", lambda text: _contests(text, path))
+    contests = _ask(
+        "Contests: shipped names, your own files or a folder", lambda text: _contests(text, path)
+    )
     domain = address.rpartition("@")[2].lower()
     guess = next((n for n, p in _PROVIDERS.items() if re.fullmatch(p.domains, domain)), "other")
     name = _ask(f"Provider ({', '.join(_PROVIDERS)} or other)", _provider, guess).lower()
@@ -130,14 +133,19 @@ def _addresses(text: str) -> None:
 
 def _anchored(name: str, settings: Path) -> str:
     """A file is named from where one stands, but the settings look from where they lie."""
-    here = Path(name).is_file() and settings.resolve().parent != Path.cwd()
+    here = Path(name).exists() and settings.resolve().parent != Path.cwd()
     return str(Path(name).resolve()) if here else name
 
 
 def _contests(text: str, settings: Path) -> None:
     for name in _split(text) or [text]:
-        contest = load_contest(_anchored(name, settings), settings.parent)
-        print(f"  {contest.name_in('en')}, on {contest.rules.date}")
+        files = list(map(read_file, list_files([_anchored(name, settings)], settings)))
+        if not files:
+            raise RobotError(f"{name} has no contest file. Put one there: logrobot new")
+        for file in files:
+            if not file.contest:
+                raise RobotError(file.fault)
+            print(f"  {file.contest.name_in('en')}, on {file.contest.rules.date}")
 
 
 def _provider(text: str) -> None:

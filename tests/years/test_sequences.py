@@ -32,7 +32,8 @@ from tests.harness.imap import dovecot_account
 from tests.harness.logs import CHAIR, mail
 from tests.harness.smtp import SmtpServer
 
-RUNS, STEPS = (150, 50) if os.environ.get("LOGROBOT_FAULTS") == "full" else (8, 25)
+IN_FULL = os.environ.get("LOGROBOT_FAULTS") == "full"
+RUNS, STEPS = (150, 50) if IN_FULL else (8, 25)
 DAYS = (DAY, DAY.replace(year=2018))
 RECEIPTS = ("accepted", "checklog", "needs-answer", "held", "rejected", "withdrawn")
 RESULTS = ("claimed", "unofficial", "official", "correction")
@@ -277,21 +278,47 @@ def test_two_editions_through_random_events(dovecot):
     play(dovecot, RUNS, STEPS)
 
 
+def by_row(store, contest):
+    return store.select(facts.Decision, "decisions", "contest = ? ORDER BY id", contest)
+
+
+# What to put back, and a short sequence that shows it. The long form finds one by itself.
 FAULTS = {
-    "conclusions are frozen": ("robot.ledger.versions._needs_review", lambda *_: False),
-    "a corrected call leaves a ghost": ("robot.ledger.versions._same_as", lambda *_: []),
+    "conclusions are frozen": (
+        ("robot.ledger.versions._needs_review", lambda *_: False),
+        [("start", 18), ("edits_the_file", 17, 1, True)],
+    ),
+    "a corrected call leaves a ghost": (
+        ("robot.ledger.versions._same_as", lambda *_: []),
+        [("start", 17), ("mails_a_log", CALLS[0], "wrong call")],
+    ),
     "decisions go by row": (
-        "robot.store.facts.decisions",
-        lambda store, contest: store.select(
-            facts.Decision, "decisions", "contest = ? ORDER BY id", contest
-        ),
+        ("robot.store.facts.decisions", by_row),
+        [
+            ("start", 17),
+            ("time_passes", 80),
+            ("backs_up_or_restores",),
+            ("commands", True, "release", CALLS[0]),
+            ("backs_up_or_restores",),
+        ],
     ),
 }
 
 
+def replay(dovecot, steps):
+    machine = Years(dovecot)
+    try:
+        for name, *arguments in steps:
+            getattr(machine, name)(*arguments)
+            machine.the_robot_keeps_its_promises()
+    finally:
+        machine.teardown()
+
+
 @pytest.mark.parametrize("fault", FAULTS)
 def test_the_machine_catches_a_fault_that_is_put_back(dovecot, monkeypatch, fault):
-    if os.environ.get("LOGROBOT_FAULTS") == "full" or fault != "decisions go by row":
-        monkeypatch.setattr(*FAULTS[fault])
-        with pytest.raises(AssertionError):
-            play(dovecot, 150, 50)
+    put_back, steps = FAULTS[fault]
+    replay(dovecot, steps)
+    monkeypatch.setattr(*put_back)
+    with pytest.raises(AssertionError):
+        play(dovecot, RUNS, STEPS) if IN_FULL else replay(dovecot, steps)
