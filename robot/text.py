@@ -60,3 +60,12 @@ def is_address(text: str) -> bool:
     """Whether this is one plain mail address, and nothing else."""
     shape = r"[\w!#$%&'*+/=^`{|}~-]+(?:\.[\w!#$%&'*+/=^`{|}~-]+)*@[\w-]+(?:\.[\w-]+)*"
     return len(text) <= 254 and re.fullmatch(shape, text) is not None
+
+
+def on_the_wire(address: str) -> str:
+    """With an international domain as mail servers spell it."""
+    local, at, domain = address.rpartition("@")
+    try:
+        return f"{local}{at}{domain.encode('idna').decode()}"
+    except UnicodeError:
+        return address

@@ -12,12 +12,17 @@ from email.utils import getaddresses, parsedate_to_datetime
 from robot.formats.decode import decode
 from robot.formats.model import NotALog
 from robot.mail.compose import KIND_HEADER, Thread
+from robot.mail.forgery import is_forged
 from robot.text import is_address, one_line
 
 PARTS = 200
 LINES = 1_000_000
 _HEADER_LENGTH = 2000
-_DAEMON = re.compile(r"(mailer-?daemon|postmaster)@")
+_DAEMON = re.compile(r"(mail(er)?[-_.]?(daemon|delivery\w*)|post[-_]?master|microsoftexchange\w+)@")
+_RETURNED = re.compile(
+    r"(?i)undeliver|returned mail|failure notice|delivery (status|fail|has fail|problem|delay)"
+    r"|(could not be|not) delivered|delayed mail|unzustellbar|neisporu[čc]|nije isporu[čc]"
+)
 _MACHINE = re.compile(
     r"(no-?reply|do-?not-?reply|bounces?)([-+.].*)?@|owner-|.*-(request|bounces)@"
 )
@@ -34,6 +39,7 @@ class Envelope:
     message_id: str = ""
     references: list[str] = field(default_factory=list)
     own_letter: bool = False
+    draft: bool = False
     automatic: bool = False
     bounce: bool = False
     forged: bool = False
@@ -84,12 +90,18 @@ def read_envelope(raw: bytes) -> Envelope:
     sender = senders[0] if len(senders) == 1 else ""
     subject = header_text(first("subject"))
     content = first("content-type").lower()
-    bounce = "delivery-status" in content or bool(_DAEMON.match(sender))
-    bounce = bounce or "x-failed-recipients" in headers
+    null_sender = first("return-path").replace(" ", "") == "<>"
+    machine = null_sender or not sender or _MACHINE.match(sender) or "auto-submitted" in headers
+    bounce = (
+        "delivery-status" in content
+        or "x-failed-recipients" in headers
+        or bool(_DAEMON.match(sender) or "mailer-daemon" in first("from").lower())
+        or bool(machine and _RETURNED.search(subject))
+    )
     automatic = (
         bounce
         or not sender
-        or first("return-path").replace(" ", "") == "<>"
+        or null_sender
         or not re.match(r"(?i)(no\b|$)", first("auto-submitted"))
         or first("precedence").lower() in ("bulk", "list", "junk", "auto_reply")
         or bool({"list-id", "list-unsubscribe", "x-autoreply", "x-autorespond"} & headers.keys())
@@ -103,9 +115,12 @@ def read_envelope(raw: bytes) -> Envelope:
         next(iter(_ids(first("message-id"))), ""),
         list(dict.fromkeys(_ids(first("references")) + _ids(first("in-reply-to")))),
         KIND_HEADER.lower() in headers,
+        "x-mozilla-draft-info" in headers
+        or first("x-unsent") == "1"
+        or "mail-draft" in first("x-uniform-type-identifier"),
         automatic,
         bounce,
-        _is_forged(headers.get("authentication-results", [])),
+        is_forged((name.lower(), " ".join(value.split())) for name, value in message.raw_items()),
         _time(first("date")),
         [at for hop in headers.get("received", [])[:30] if (at := _time(hop.rpartition(";")[2]))],
     )
@@ -163,16 +178,3 @@ def _time(text: str) -> datetime | None:
 
 def _ids(text: str) -> list[str]:
     return re.findall(r"<[!-;=?-~]{1,400}>", text)
-
-
-def _is_forged(results: list[str]) -> bool:
-    """By the top verdict, which our own provider wrote. The sender can write those below it."""
-    if not results:
-        return False
-    server = results[0].partition(";")[0]
-    ours = " ".join(r for r in results if r.partition(";")[0] == server).lower()
-    top = re.sub(r"\([^()]*\)", "", results[0].lower())
-    if re.search(r"\b(dmarc|compauth) ?= ?fail", re.sub(r"\([^()]*\)", "", ours)):
-        return True
-    failed = re.search(r"\b(spf|dkim) ?= ?fail", top)
-    return bool(failed) and not re.search(r"\b(dmarc|dkim|spf) ?= ?pass", top)
