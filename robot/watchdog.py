@@ -1,0 +1,34 @@
+"""Signs of life, for when the robot cannot mail: a monitoring service, and systemd."""
+
+import logging
+import os
+import socket
+import urllib.request
+from contextlib import suppress
+from http.client import HTTPException
+from urllib.parse import urlsplit
+
+log = logging.getLogger(__name__)
+
+
+def call_heartbeat(url: str) -> None:
+    """The monitor raises the alarm when the calls stop."""
+    try:
+        urllib.request.urlopen(url, timeout=10).close()
+    except (OSError, HTTPException, ValueError) as error:
+        # The rest of the address is a secret.
+        log.warning("the heartbeat at %s failed: %s", urlsplit(url).hostname, error)
+
+
+def notify_systemd(state: str) -> None:
+    """As sd_notify(3) does. Outside systemd, nothing."""
+    if address := os.environ.get("NOTIFY_SOCKET"):
+        with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as channel:
+            channel.settimeout(1)
+            channel.sendto(state.encode(), "\0" + address[1:] if address[0] == "@" else address)
+
+
+def watchdog_seconds() -> float | None:
+    """How often systemd wants to hear from the robot."""
+    limit = os.environ.get("WATCHDOG_USEC", "")
+    return int(limit) / 3e6 if limit.isdecimal() and int(limit) else None
