@@ -16,24 +16,30 @@ from pathlib import Path
 
 from apscheduler.schedulers.background import BackgroundScheduler
 
-from robot.calendar.agenda import do_heavy_work, do_light_work, waits_for_mailbox
+from robot.calendar.agenda import do_heavy_work, do_light_work, needs_comparison
 from robot.calendar.alerts import mind_the_clock
 from robot.clock import Clock
 from robot.club import Club
-from robot.committee.health import PARTS, trouble_with
+from robot.committee.health import PARTS, trouble_with, troubles
 from robot.errors import RobotError
 from robot.intake.process import process_mail
+from robot.mail.access import LoginGuard
+from robot.mail.fetch import Fetch
 from robot.mail.imap import Mailbox
 from robot.mail.oauth import Tokens
 from robot.mail.smtp import Outbox
 from robot.store import mails, recall
 from robot.text import one_line
+from robot.watchdog import call_heartbeat, notify_systemd, watchdog_seconds
 
 log = logging.getLogger(__name__)
 
 _TICK_SECONDS = 5
 _LONGEST_PAUSE = 600
-_MOST_ROUNDS = 12
+_MOST_ROUNDS = 20
+_BETWEEN_BEATS = 55  # seconds
+_BETWEEN_LOOKS = 2
+_STUCK = 4 * 3600
 
 
 def start_logging() -> None:
@@ -48,23 +54,31 @@ class Daemon:
         self._tokens = (
             Tokens(settings.oauth2, settings.data, club.clock) if settings.oauth2 else None
         )
-        self.mailbox = Mailbox(settings.imap, self._tokens)
+        self.login = LoginGuard("imap", settings.imap, club.store, club.clock)
+        self.mailbox = Mailbox(settings.imap, self._tokens, self.login)
         self.outbox = Outbox(settings.smtp, club.post.address, club.store, club.clock, self._tokens)
         self._wake = {part: threading.Event() for part in PARTS}
         self._in_own_process = False
+        self._busy_since: dict[str, float] = {}
+        self._last_beat: float | None = None
 
     def once(self) -> list[str]:
         """Fetches, does what is due and sends, until nothing more follows. Returns the troubles."""
-        troubles: dict[str, str] = {}
+        failed: dict[str, str] = {}
+        news: dict[str, object] = {}
         self.outbox.retry_now()
         for _ in range(_MOST_ROUNDS):
             before = self._progress()
             for part in ("imap", "smtp", "calendar", "smtp", "site"):
-                if part not in troubles and (trouble := self._attempt(part)):
-                    troubles[part] = trouble
+                if part in failed and self._news_for(part) == news[part]:
+                    continue
+                failed.pop(part, None)
+                if trouble := self._attempt(part):
+                    failed[part], news[part] = trouble, self._news_for(part)
             if self.stop.is_set() or self._progress() == before:
                 break
-        return list(troubles.values())
+        self._beat()
+        return list(failed.values())
 
     def run(self) -> None:
         """Until `stop` is set. A letter that is on its way is finished first."""
@@ -83,6 +97,9 @@ class Daemon:
                 seconds = seconds if part == "imap" else min(seconds, _TICK_SECONDS)
                 scheduler.add_job(wake.set, "interval", seconds=seconds)
                 wake.set()
+            scheduler.add_job(self._beat, "interval", seconds=min(60, settings.imap.poll_seconds))
+            if seconds_left := watchdog_seconds():
+                scheduler.add_job(self._feed_watchdog, "interval", [workers], seconds=seconds_left)
             scheduler.start()
             for worker in workers:
                 worker.start()
@@ -93,7 +110,9 @@ class Daemon:
                 self.club.post.address,
                 ", ".join(c.id for c in self.club.ledger.contests),
             )
+            notify_systemd("READY=1")
             self.stop.wait()
+            notify_systemd("STOPPING=1")
             scheduler.shutdown()
             for wake in self._wake.values():
                 wake.set()
@@ -115,7 +134,10 @@ class Daemon:
                 store.set("watching since", club.clock())
             starts = [contest.start for contest in club.ledger.live_contests(club.clock())]
             since = min([store.get_time("watching since") or club.clock(), *starts])
-            self.mailbox.fetch(store, since, club.clock, self.stop)
+            now = club.clock()
+            Fetch(self.mailbox, store, since, now, needs_comparison(club.ledger, now)).run(
+                self.stop
+            )
         finally:  # what was stored before a connection broke deserves its answer
             process_mail(club.ledger, club.post, self.stop, self._wake["smtp"].set)
         self._wake["calendar"].set()
@@ -135,7 +157,7 @@ class Daemon:
         ledger = self.club.ledger
         if self._in_own_process:
             self._look_around()
-        if not ledger.is_up_to_date() or waits_for_mailbox(ledger, self.club.clock()):
+        if not ledger.is_up_to_date() or needs_comparison(ledger, self.club.clock()):
             self._wake["imap"].set()
         if do_light_work(self.club.ledger, self.club.post, self.club.website):
             if self._in_own_process:
@@ -187,24 +209,59 @@ class Daemon:
         pause = 0.0
         while self._wake[part].wait() and not self.stop.is_set():
             self._wake[part].clear()
-            if trouble := self._attempt(part):
+            self._busy_since[part], news = time.monotonic(), self._news_for(part)
+            trouble = self._attempt(part)
+            del self._busy_since[part]
+            if trouble:
                 pause = min(2 * pause or 1, _LONGEST_PAUSE)
                 log.warning("%s Trying again in %d s.", trouble, pause)
-                self.stop.wait(pause)
+                self._rest(part, pause, news)
                 self._wake[part].set()
             else:
                 pause = 0
         if part == "imap":
             self.mailbox.close()
 
+    def _rest(self, part: str, seconds: float, news: object) -> None:
+        until = time.monotonic() + seconds
+        while not self.stop.wait(min(seconds, _BETWEEN_LOOKS)):
+            if time.monotonic() >= until or self._news_for(part) != news:
+                return
+
+    def _news_for(self, part: str) -> object:
+        """What makes a failing part worth another try at once: a new password, or a new answer."""
+        with suppress(sqlite3.Error, OSError):
+            if part == "imap":
+                return self.login.stamp()
+            if part == "smtp":
+                newest = "SELECT max(id) FROM letters WHERE state = 'waiting' AND priority < 2"
+                return self.outbox.guard.stamp(), self.club.store.value(newest)
+        return None
+
+    def _beat(self) -> None:
+        club, url = self.club, self.club.settings.heartbeat_url
+        if not url or (self._last_beat and time.monotonic() - self._last_beat < _BETWEEN_BEATS):
+            return
+        with suppress(sqlite3.Error, OSError):
+            if not troubles(club.ledger, club.settings, club.clock()):
+                self._last_beat = time.monotonic() if self._in_own_process else None
+                call_heartbeat(url)
+
+    def _feed_watchdog(self, workers: list[threading.Thread]) -> None:
+        """A server's outage is no reason for a restart; a dead or stuck thread is."""
+        began = min(self._busy_since.copy().values(), default=time.monotonic())
+        if all(worker.is_alive() for worker in workers) and time.monotonic() - began < _STUCK:
+            notify_systemd("WATCHDOG=1")
+
     def _listen(self) -> None:
         """IDLE only hurries the poll, so its failures need no alert of their own."""
-        mailbox, pause = Mailbox(self.club.settings.imap, self._tokens), 0.0
-        while not self.stop.wait(pause):
-            began = time.monotonic()
-            with suppress(RobotError):
+        mailbox, pause = Mailbox(self.club.settings.imap, self._tokens, self.login), 0.0
+        while not self.stop.is_set():
+            began, news = time.monotonic(), self._news_for("imap")
+            with suppress(RobotError, sqlite3.Error):
                 mailbox.watch(self._wake["imap"].set, self.stop)
             pause = 1 if time.monotonic() - began > 60 else min(2 * pause or 1, _LONGEST_PAUSE)
+            self._rest("imap", pause, news)
         mailbox.close()
 
     def _progress(self) -> object:
@@ -212,7 +269,9 @@ class Daemon:
         stored = [store.value(f"SELECT max(id) FROM {t}") for t in ("publications", "mails")]
         unread = mails.in_state(store, "new", *mails.COMMANDS, limit=1)
         judged = ledger.rules_in_force(), ledger.is_up_to_date()
-        return stored, unread, judged, recall.is_pending(store)
+        sent = store.value("SELECT count(*) FROM letters WHERE state != 'waiting'")
+        compared = not needs_comparison(ledger, self.club.clock())
+        return stored, unread, judged, recall.is_pending(store), sent, compared
 
 
 def _describe(error: Exception) -> str:

@@ -68,6 +68,8 @@ class Server(Section, frozen=True):
 
 class Imap(Server, frozen=True):
     folders: list[str] = []
+    skip_folders: list[str] = []
+    unread_wait_hours: Hours = 2
     poll_seconds: Seconds = 30
     idle: bool = True
 
@@ -81,6 +83,7 @@ class Imap(Server, frozen=True):
 
 class Smtp(Server, frozen=True):
     daily_limit: Annotated[int, Meta(ge=1)] | None = None
+    hourly_limit: Annotated[int, Meta(ge=1)] | None = None
 
 
 class OAuth2(Section, frozen=True):
@@ -128,6 +131,7 @@ class Settings(Section, frozen=True):
     committee_language: Literal["en", "sr-Latn", "sr-Cyrl"] | None = None
     preview_hours: Hours = 24
     reminder_hours: Hours = 24
+    heartbeat_url: str = ""
     oauth2: OAuth2 | None = None
     web: Web | None = None
 
@@ -138,6 +142,8 @@ class Settings(Section, frozen=True):
                     raise ValueError(f'{key}: "{address}" is not like name@example.org.')
         if (self.imap.oauth2 or self.smtp.oauth2) and not self.oauth2:
             raise ValueError('"oauth2 = true" needs an [oauth2] section with the client\'s id.')
+        if self.heartbeat_url and not re.match(r"https?://\S+$", self.heartbeat_url):
+            raise ValueError("heartbeat_url: it must begin with https://, and have no spaces.")
         if self.templates_dir and not Path(self.templates_dir).is_dir():
             raise ValueError(f"templates_dir: there is no folder {self.templates_dir}.")
         if self.data.is_relative_to(self.site):

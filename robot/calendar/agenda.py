@@ -1,21 +1,25 @@
 """Asks what is due and not yet done, and does it, in order."""
 
 from collections.abc import Callable
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
 
 from robot.calendar import alerts, changes, reminders
 from robot.calendar.opening import send_opening
-from robot.calendar.results import queue_letters
+from robot.calendar.results import needs_letters, queue_letters
 from robot.calendar.stages import publish
 from robot.intake.commands import obey_mail
 from robot.intake.process import guarded
 from robot.ledger.dossier import Dossier
 from robot.ledger.ledger import Ledger
+from robot.ledger.schedule import Step
 from robot.publish.post import Post
 from robot.publish.receipts import tell_changes_if_any
 from robot.publish.website import Website
-from robot.store import mails, recall
+from robot.store import mails, places, recall
+from robot.store.db import Store
+
+_COMPARISON_HOLDS = timedelta(minutes=10)
 
 
 def do_light_work(ledger: Ledger, post: Post, website: Website) -> bool:
@@ -41,11 +45,13 @@ def do_light_work(ledger: Ledger, post: Post, website: Website) -> bool:
     return heavy
 
 
-def waits_for_mailbox(ledger: Ledger, now: datetime) -> bool:
-    """Whether a step's time has come, and only a fresh look at the mailbox is missing."""
-    fetched = ledger.store.get_time("fetched until")
-    steps = (ledger.schedule(dossier, now).next_step() for dossier in ledger.dossiers())
-    return any(step and fetched and fetched < step.due <= now for step in steps)
+def needs_comparison(ledger: Ledger, now: datetime) -> bool:
+    """Whether the mailbox must be compared with the store: once a day, and before each stage."""
+    compared = ledger.store.get_time("compared")
+    if not compared or not timedelta() <= now - compared < timedelta(days=1):
+        return True
+    steps = (_ready_step(ledger, dossier, now) for dossier in ledger.dossiers())
+    return any(step and not _is_compared(ledger.store, step, now) for step in steps)
 
 
 def do_heavy_work(ledger: Ledger, post: Post, website: Website) -> None:
@@ -68,7 +74,7 @@ def _obey(ledger: Ledger, post: Post) -> None:
 
 
 def _next_job(ledger: Ledger, post: Post, dossier: Dossier) -> Callable[[], None] | None:
-    unqueued = [publication for publication in dossier.publications if not publication.queued]
+    unqueued = [p for p in dossier.publications if needs_letters(ledger.store, p, post.clock())]
     if unqueued and dossier.edition.is_live:
         return partial(queue_letters, ledger, post, dossier, unqueued[0])
     if not ledger.is_up_to_date():
@@ -77,18 +83,32 @@ def _next_job(ledger: Ledger, post: Post, dossier: Dossier) -> Callable[[], None
         return partial(changes.show_rules, ledger, post, dossier)
     if changes.has_unshown_correction(ledger, post, dossier):
         return partial(changes.show_correction, ledger, post, dossier)
-    stage = _due(ledger, dossier, post.clock())
-    return partial(publish, ledger, post, dossier, stage) if stage else None
+    step = _ready_step(ledger, dossier, post.clock())
+    if step and _all_mail_is_heard(ledger.store, post, dossier, step):
+        return partial(publish, ledger, post, dossier, step.stage)
+    return None
 
 
-def _due(ledger: Ledger, dossier: Dossier, now: datetime) -> str:
+def _ready_step(ledger: Ledger, dossier: Dossier, now: datetime) -> Step | None:
+    step = ledger.schedule(dossier, now).next_step()
+    return step if step and not step.waits_for and step.due <= now else None
+
+
+def _is_compared(store: Store, step: Step, now: datetime) -> bool:
+    compared = store.get_time("compared")
+    return compared is not None and max(step.due, now - _COMPARISON_HOLDS) <= compared <= now
+
+
+def _all_mail_is_heard(store: Store, post: Post, dossier: Dossier, step: Step) -> bool:
     """Nothing is closed or published until the mailbox has been read past its moment."""
-    store = ledger.store
-    step, read_until = ledger.schedule(dossier, now).next_step(), mails.read_until(store)
-    if not step or step.waits_for or not read_until or step.due > min(read_until, now):
-        return ""
+    now, start = post.clock(), dossier.contest.start
     # A "hold" or an appeal that has arrived but has not been read yet must be heard first.
-    unread = mails.in_state(store, "new", *mails.COMMANDS, limit=1)
+    unheard = mails.in_state(store, "new", *mails.COMMANDS, limit=1)
     # Nor has the mailbox been read for a contest that was added since, and began earlier.
-    unfetched = dossier.contest.start < (store.get_time("fetched since") or dossier.contest.start)
-    return "" if unread or unfetched else step.stage
+    unfetched = start < (store.get_time("fetched since") or start)
+    patience = timedelta(hours=post.settings.imap.unread_wait_hours)
+    # What an earlier stage has waited for in vain holds up no later one.
+    last = dossier.publications[-1].at if dossier.publications else None
+    unread = [place for place in places.unread(store) if not last or place.since > last]
+    waits = unread and now < max(step.due, unread[0].since) + patience
+    return _is_compared(store, step, now) and not (unheard or unfetched or waits)

@@ -10,7 +10,7 @@ from robot.ledger.dossier import Dossier
 from robot.ledger.edition import LONG_OVER
 from robot.ledger.ledger import Ledger
 from robot.publish.post import Post
-from robot.store import letters, mails
+from robot.store import letters, mails, places
 from robot.store.db import Store
 
 _BETWEEN_LISTS = timedelta(hours=1)
@@ -30,7 +30,14 @@ def mind_the_clock(ledger: Ledger, post: Post) -> None:
 
 
 def raise_alerts(store: Store, post: Post) -> None:
-    for alert in (_failing_parts, _full_disk, _faulty_files, _stray_logs, _undelivered):
+    for alert in (
+        _failing_parts,
+        _full_disk,
+        _faulty_files,
+        _unread_mail,
+        _stray_logs,
+        _undelivered,
+    ):
         alert(store, post)
 
 
@@ -47,9 +54,19 @@ def _failing_parts(store: Store, post: Post) -> None:
     for part in PARTS:
         trouble = trouble_with(store, part)
         lasts = trouble and post.clock() - datetime.fromisoformat(trouble["since"]) >= PATIENCE
-        # While SMTP is down an alert could only arrive after the trouble is over.
         if lasts and part != "smtp":
             post.alert("trouble", part, part=part, error=trouble["error"])
+
+
+def _paused_outbox(store: Store, post: Post) -> None:
+    """This letter can only arrive when letters go again, and so it also shows whether they do."""
+    trouble = trouble_with(store, "smtp")
+    patience = timedelta() if store.get("run of refusals") else PATIENCE
+    waiting = letters.where(store, "state = 'waiting' ORDER BY id") if trouble else []
+    since = min((letter.created for letter in waiting if not letter.tried), default=None)
+    told = any(letter.key.startswith("alert:paused:") for letter in waiting)
+    if since and post.clock() - since >= patience and not told:
+        post.alert("paused", "", since=since, error=trouble["error"])
 
 
 def _full_disk(store: Store, post: Post) -> None:
@@ -65,6 +82,22 @@ def _faulty_files(store: Store, post: Post) -> None:
         post.alert_once("contest_file", key, error=fault)
 
 
+def _unread_mail(store: Store, post: Post) -> None:
+    now, hours = post.clock(), post.settings.imap.unread_wait_hours
+    # An empty answer is often right a little later; a refusal is not.
+    unread = [p for p in places.unread(store) if p.refused or now - p.since >= PATIENCE]
+    for what, found in (("unread", unread), ("vanished", places.vanished(store, now - LONG_OVER))):
+        marks = [f"{place.folder} {place.uid} {place.since}" for place in found]
+        reported = store.get_json(f"{what} reported") or []
+        new = [place for place, mark in zip(found, marks, strict=True) if mark not in reported]
+        if new and _is_time_for_a_list(store, post, f"{what} listed"):
+            with store.transaction():
+                key = hashlib.sha256(repr(marks).encode()).hexdigest()
+                post.alert_once(what, key, places=new, hours=hours)
+                store.set(f"{what} reported", marks)
+                store.set(f"{what} listed", now)
+
+
 def _stray_logs(store: Store, post: Post) -> None:
     recent = [m for m in mails.in_state(store, "stray") if post.clock() - m.arrived < LONG_OVER]
     new = [mail for mail in recent if mail.id > int(store.get("strays reported") or 0)]
@@ -78,9 +111,7 @@ def _stray_logs(store: Store, post: Post) -> None:
 
 def _undelivered(store: Store, post: Post) -> None:
     # An undelivered alert is not alerted about, or a dead committee address would never stop.
-    new = letters.where(
-        store, "state IN ('failed', 'bounced') AND NOT reported AND kind != 'alert'"
-    )
+    new = letters.where(store, f"{letters.UNDELIVERED} AND NOT reported AND kind != 'alert'")
     if new and _is_time_for_a_list(store, post, "undelivered listed"):
         with store.transaction():
             post.alert("undelivered", str(new[-1].id), letters=new)

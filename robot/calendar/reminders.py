@@ -4,11 +4,12 @@ from datetime import datetime, timedelta
 
 from msgspec import structs
 
-from robot.ledger.dossier import Dossier
+from robot.ledger.dossier import PUBLIC, Dossier
 from robot.ledger.ledger import Ledger
 from robot.publish.post import Post
 from robot.settings import Settings
 from robot.store import letters
+from robot.store.db import Store
 
 _BETWEEN_NUDGES = timedelta(days=2)
 
@@ -42,15 +43,22 @@ def remind_entrants(ledger: Ledger, post: Post, dossier: Dossier, read_until: da
 
 def nudge_committee(ledger: Ledger, post: Post, dossier: Dossier) -> None:
     """Every other day, while results are overdue because of the committee."""
-    step, now = ledger.schedule(dossier, post.clock()).next_step(), post.clock()
-    if (
-        not step
-        or step.waits_for in ("", "letters", "long over")
-        or now < step.due
-        or dossier.published("official")
-    ):
+    now, contest = post.clock(), dossier.contest
+    step = ledger.schedule(dossier, now).next_step()
+    if not step or step.waits_for in ("", "long over") or dossier.published("official"):
         return
-    contest = dossier.contest
-    key = f"nudge:{contest.id}:{step.stage}:{step.waits_for}:{(now - step.due) // _BETWEEN_NUDGES}"
+    since = _undelivered_since(ledger.store, dossier) if step.waits_for == "letters" else step.due
+    if since is None or now < since:
+        return
+    key = f"nudge:{contest.id}:{step.stage}:{step.waits_for}:{(now - since) // _BETWEEN_NUDGES}"
     context = {"step": step, "appeals": dossier.open_appeals, "by": dossier.timetable.official_by}
     post.tell_committee("waiting", key, contest, context)
+
+
+def _undelivered_since(store: Store, dossier: Dossier) -> datetime | None:
+    """A day after results of which too many letters will not go by themselves."""
+    if not (publication := dossier.published(*PUBLIC)):
+        return None
+    sql = "SELECT 1 FROM letters WHERE publication = ? AND state = 'waiting' AND tried IS NULL"
+    went = letters.went(store, publication.id, publication.at, lenient=False)
+    return None if went or store.value(sql, publication.id) else publication.at + timedelta(days=1)

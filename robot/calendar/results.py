@@ -1,5 +1,7 @@
 """Queues a publication's letters, one entrant at a time, so that it can stop and go on anywhere."""
 
+from datetime import datetime, timedelta
+
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.ledger import Ledger
 from robot.mail.compose import Attachment
@@ -14,12 +16,19 @@ from robot.store import facts, letters
 from robot.store.db import Store
 from robot.store.facts import Publication, Sheet
 
+# A letter that says until when to appeal is worded again if it has waited so long.
+_FRESH_FOR = timedelta(hours=12)
 _TABLE_ROWS = 60  # a longer category is cut to its top and the entrant's own row
+
+
+def needs_letters(store: Store, publication: Publication, now: datetime) -> bool:
+    outdated = "state = 'waiting' AND publication = ? AND stale <= ? LIMIT 1"
+    return not publication.queued or bool(letters.where(store, outdated, publication.id, now))
 
 
 def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Publication) -> None:
     store, contest = ledger.store, dossier.contest
-    rows = facts.rows(store, publication.id)
+    rows, began = facts.rows(store, publication.id), post.clock()
     earlier = [e for e in dossier.publications if e.stage == "official" and e.id < publication.id]
     corrected = earlier[-1] if earlier else None
     drawn = _drawn(contest, rows, publication)
@@ -68,6 +77,7 @@ def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Pub
                 priority=letters.BULK,
                 attachments=[file for sheet in own for file in files[sheet.id]],
                 publication=publication.id,
+                stale=post.clock() + _FRESH_FOR if opens_appeals else None,
             )
     with store.transaction():
         if publication.stage == "official":
@@ -75,6 +85,9 @@ def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Pub
                 ledger, post, contest, publication, rows, winners, drawn, bool(corrected)
             )
         store.update("publications", publication.id, queued=True)
+        # What could not be worded again goes as it is.
+        sql = "UPDATE letters SET stale = NULL WHERE publication = ? AND stale <= ?"
+        store.execute(sql, publication.id, began)
 
 
 def _was_told_before(

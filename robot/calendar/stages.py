@@ -16,6 +16,7 @@ from robot.scoring.findings import findings, missing_logs
 from robot.scoring.model import Entry, Row
 from robot.scoring.rank import draw_seed, rank
 from robot.scoring.report import Report, claimed_report, reports
+from robot.store import places
 from robot.store.facts import Publication, Sheet
 
 log = logging.getLogger(__name__)
@@ -50,6 +51,8 @@ def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
         publication = _freeze(ledger, post, dossier, stage, rows, sheets)
         if context:
             _tell_committee(ledger, post, publication, rows, context)
+        elif unread := places.unread(ledger.store):  # the committee's own letters list them
+            post.alert_once("went_on", str(publication.id), contest, stage=stage, places=unread)
     log.info("%s: %s, with %d entries", contest.id, stage, len(rows))
 
 

@@ -1,4 +1,4 @@
-"""`logrobot doctor`: tests each thing that the robot needs. It sends no mail."""
+"""`logrobot doctor`: tests each thing that the robot needs."""
 
 import shutil
 from argparse import Namespace
@@ -12,11 +12,26 @@ from robot.committee.health import LOW_DISK
 from robot.daemon import Daemon
 from robot.errors import RobotError
 from robot.files import write_whole
+from robot.mail.imap import Mailbox, Unreadable
+from robot.mail.probe import Probe
 from robot.publish.diploma import diploma
 from robot.scoring.examples import example_score
 from robot.scoring.model import Row
 
 _SKEW = timedelta(minutes=2)
+_CHANGES = {
+    "replaces-id": "The provider replaces the Message-ID, so replies are matched by their text.",
+    "replaces-sender": 'The provider puts another sender on letters. Set "address" to that one.',
+    "drops-headers": "The provider drops the robot's own headers.",
+    "forged": "It failed the provider's own checks, so others may take the robot's letters for "
+    "spam. Ask the provider about SPF and DKIM for the club's domain.",
+    "no-checks": "It has no Authentication-Results. If mail from outside has none either, the "
+    "robot must take every sender's address at its word.",
+}
+
+
+class _Doubt(Exception):
+    """Worth a look, but no reason not to start."""
 
 
 def doctor(args: Namespace) -> int:
@@ -26,11 +41,23 @@ def doctor(args: Namespace) -> int:
         print(f"FAILED  settings: {error}")
         return 1
     print(f"ok      settings: {args.config}")
-    failures = 0
-    for test in (_contests, _secrets, _imap, _smtp, _clock, _disk, _templates, _diploma):
+    failures, probe = 0, Probe(daemon.club.post.address, daemon.club.clock())
+    sent: list[Probe] = []
+
+    def _smtp(daemon: Daemon) -> str:
+        probe.send(daemon.outbox)
+        sent.append(probe)
+        return f"the server took a letter to {daemon.club.post.address}"
+
+    def _letter(daemon: Daemon) -> str:
+        return _read_back(daemon.mailbox, sent, args.wait)
+
+    for test in (_contests, _secrets, _imap, _smtp, _clock, _disk, _templates, _diploma, _letter):
         name = test.__name__.lstrip("_")
         try:
             print(f"ok      {name}: {test(daemon)}", flush=True)
+        except _Doubt as doubt:
+            print(f"warning {name}: {doubt}", flush=True)
         except (RobotError, OSError) as error:
             failures += 1
             print(f"FAILED  {name}: {error}", flush=True)
@@ -71,13 +98,38 @@ def _secrets(daemon: Daemon) -> str:
 
 
 def _imap(daemon: Daemon) -> str:
-    daemon.mailbox.newest_arrival()
-    return f"logged in; folders that will be read: {', '.join(daemon.mailbox.folders())}"
+    daemon.login.forget()  # a person has asked
+    mailbox, shut = daemon.mailbox, []
+    folders = mailbox.folders()
+    for name in folders:
+        try:
+            mailbox.open(name)
+        except Unreadable as error:
+            shut.append(f'"{name}" cannot be opened ({error})')
+    if len(shut) == len(folders):
+        raise RobotError(f'{"; ".join(shut)}. Check "folders" in [imap].')
+    if shut:
+        raise _Doubt(f'{"; ".join(shut)}. If it has no mail, name it in "skip_folders" in [imap].')
+    return f"logged in; folders that will be read: {', '.join(folders)}"
 
 
-def _smtp(daemon: Daemon) -> str:
-    daemon.outbox.test_login()
-    return "logged in" if daemon.club.settings.smtp.user else "connected; no login is set"
+def _read_back(mailbox: Mailbox, sent: list[Probe], seconds: float) -> str:
+    try:
+        found = sent[0].wait(mailbox, seconds) if sent else None
+    except RobotError:  # reported above
+        raise _Doubt("it cannot be looked for.") from None
+    if not found:
+        raise _Doubt(
+            f"it has not come back within {seconds:g} s. Look for it in the mailbox later; if it "
+            'never comes, "address" is not the mailbox that [imap] reads.'
+            if sent
+            else "none was sent."
+        )
+    changes = sent[0].changes(found[1])
+    said = "\n        ".join([f"it came back in {found[0]}.", *map(_CHANGES.__getitem__, changes)])
+    if {"replaces-sender", "forged"} & set(changes):
+        raise _Doubt(said)
+    return said
 
 
 def _clock(daemon: Daemon) -> str:

@@ -39,7 +39,10 @@ def build_parser() -> argparse.ArgumentParser:
     templates(demo)
 
     add("init", "init:init", "ask a few questions and write a settings file")
-    add("doctor", "doctor:doctor", "test the settings, the logins, the disk and a diploma")
+    doctor = add("doctor", "doctor:doctor", "test the settings, the mail, the disk and a diploma")
+    doctor.add_argument(
+        "--wait", type=float, default=15, help="seconds for its letter to come back"
+    )
     add("authorise", "authorise:authorise", "let the robot into an OAuth2 mailbox")
     run = add("run", "daemon:run", "watch the mailbox and keep the calendar")
     run.add_argument("--once", action="store_true", help="fetch, do what is due, send, and exit")

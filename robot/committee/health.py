@@ -9,15 +9,16 @@ from typing import NamedTuple
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.ledger import Ledger
 from robot.ledger.setback import is_behind
+from robot.mail import providers
 from robot.settings import Settings
-from robot.store import mails
+from robot.store import letters, mails, places
 from robot.store.db import Store
 from robot.store.upkeep import is_running
 
 LOW_DISK = 100 * 1024 * 1024
 PATIENCE = timedelta(minutes=15)  # shorter outages mend themselves
 PARTS = ("imap", "smtp", "calendar", "site")
-_STRAYS_COUNT_FOR = timedelta(days=7)
+_RECENT = timedelta(days=7)
 _ENOUGH_LOGS = 3
 _ABOUT_TIME = ("local_time", "wrong_date", "wrong_year", "other_contest")
 
@@ -33,12 +34,14 @@ def troubles(ledger: Ledger, settings: Settings, now: datetime) -> list[str]:
     store = ledger.store
     found = [trouble["error"] for part in PARTS if (trouble := trouble_with(store, part))]
     found += _of_the_machine(store, settings, now)
+    found += _of_the_mailbox(store, now)
+    found += _of_the_outbox(store, settings, now)
     found += store.get_json("file faults") or []
     for dossier in ledger.dossiers():
         found += _of_the_contest(dossier)
     if failed := mails.in_state(store, "failed"):
         found.append(f"Mails set aside: {len(failed)}. See `logrobot status`.")
-    if strays := [m for m in mails.in_state(store, "stray") if now - m.arrived < _STRAYS_COUNT_FOR]:
+    if strays := [m for m in mails.in_state(store, "stray") if now - m.arrived < _RECENT]:
         found.append(
             f"Mails of the last 7 days with a log that fits no contest: {len(strays)}. "
             "Is a contest file missing, or is its date wrong?"
@@ -83,6 +86,49 @@ def _of_the_machine(store: Store, settings: Settings, now: datetime) -> Iterator
         )
     if (free := shutil.disk_usage(store.folder).free) < LOW_DISK:
         yield f"The disk has only {free >> 20} MiB left. Make room."
+
+
+def _of_the_mailbox(store: Store, now: datetime) -> Iterator[str]:
+    for place in places.unread(store)[:10]:
+        if place.uid == places.FOLDER:
+            yield (
+                f'The folder "{place.name}" cannot be read: {place.error}. '
+                'If it has no mail, name it in "skip_folders" in [imap].'
+            )
+        else:
+            yield (
+                f'Mail {place.uid} in "{place.name}" ({place.about or "sender unknown"}) cannot be '
+                f"read: {place.error}. Look at it in a mail program, and delete it if it is no log."
+            )
+    if vanished := places.vanished(store, now - timedelta(days=1)):
+        yield (
+            f"Mails that vanished in the last day before they could be read: {len(vanished)}. "
+            "Does a mail program take mail off the server?"
+        )
+
+
+def _of_the_outbox(store: Store, settings: Settings, now: datetime) -> Iterator[str]:
+    overdue = letters.overdue(store, now - PATIENCE)
+    spans = providers.rates(settings.smtp, store.get_json("learnt hourly limit"))
+    # Results may take days at a provider's pace, as long as they keep going.
+    paced = spans and letters.sent_since(store, now - max(spans) - PATIENCE)
+    moving = paced or letters.sent_since(store, now - PATIENCE)
+    if overdue and not (moving and overdue[0].priority == letters.BULK):
+        why = next((letter.error for letter in overdue if letter.error), "") or (
+            "the limit on sending is reached" if paced else "the robot is not sending"
+        )
+        yield f"Letters that have waited for over 15 minutes: {len(overdue)} ({why})."
+    recent = letters.where(store, "created > ? AND state != 'resent'", now - _RECENT)
+    lost = [x for x in letters.undelivered(store) if x.created > now - _RECENT]
+    lost_of = Counter((letter.contest, letter.kind) for letter in lost)
+    all_of = Counter((letter.contest, letter.kind) for letter in recent)
+    many = any(not letters.are_few(count, all_of[kind]) for kind, count in lost_of.items())
+    if many or any(letter.priority == letters.COMMITTEE for letter in lost):
+        yield (
+            f"Letters of the last 7 days that were not delivered: {len(lost)}, the last to "
+            f"{lost[-1].recipient} ({lost[-1].error}). Once the cause is mended: "
+            "logrobot committee resend all"
+        )
 
 
 def _of_the_contest(dossier: Dossier) -> Iterator[str]:

@@ -11,7 +11,7 @@ from robot.ledger.entries import claimed_score
 from robot.ledger.ledger import Ledger
 from robot.rules.contest import Contest
 from robot.settings import Settings
-from robot.store import facts, letters, mails
+from robot.store import facts, letters, mails, places
 from robot.store.mails import StoredMail
 
 
@@ -100,6 +100,11 @@ def mail_status(
             {"number": x.id, "kind": x.kind, "address": x.recipient, "error": x.error}
             for x in letters.undelivered(ledger.store)
             if contest is None or x.contest == contest.id
+        ],
+        "unread": [
+            {"folder": p.name, "uid": p.uid, "arrived": p.arrived, "about": p.about}
+            | {"state": p.state, "since": p.since, "error": p.error}
+            for p in (*places.unread(store), *places.vanished(store, since))
         ],
         "set_aside": listed(mails.in_state(store, "failed")),
         "unrelated": listed(

@@ -18,9 +18,9 @@ def says_appeal(mail: Incoming) -> bool:
     # A reply's subject was written earlier, perhaps by the robot.
     subject = mail.envelope.subject
     if mail.is_reply and any(
-        ours.removeprefix("Re: ") in subject
+        ours.subject.removeprefix("Re: ") in subject
         for ours, _ in mail.earlier_letters
-        if _APPEAL.search(fold(ours))
+        if _APPEAL.search(fold(ours.subject))
     ):
         subject = ""
     return _APPEAL.search(_NO_APPEAL.sub("", fold(f"{subject} {mail.own_words}"))) is not None
@@ -59,8 +59,8 @@ def take_appeal(mail: Incoming) -> Appeal | None:
             "appeal",
             f"{key}:committee",
             contest,
-            context,
-            attachments=[*reports, *mail.as_attachment],
+            {**context, "left_out": mail.to_pass_on[1]},
+            attachments=[*reports, *mail.to_pass_on[0]],
         )
         return appeal
     return None

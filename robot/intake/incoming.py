@@ -9,18 +9,17 @@ from robot.ledger.ledger import Ledger
 from robot.ledger.versions import Origin
 from robot.mail.compose import Attachment
 from robot.mail.message import read_envelope
+from robot.mail.slim import slimmed
 from robot.mail.unpack import unpack_mail
 from robot.publish.post import Post
 from robot.review.find import Finds, find_logs
-from robot.review.subject import Subject, is_forward, read_subject
+from robot.review.subject import Subject, bare_subject, is_forward, read_subject
 from robot.rules.contest import Contest
 from robot.store import facts, letters, mails
 from robot.store.facts import Version
 from robot.store.letters import Letter
 from robot.store.mails import StoredMail
-from robot.text import one_line
-
-_ATTACH_UP_TO = 5 * 1024 * 1024
+from robot.text import on_the_wire, one_line
 
 
 class Incoming:
@@ -29,7 +28,8 @@ class Incoming:
         self.judged = ledger.rules_in_force()  # first, so that a change after this is not missed
         self.raw = mails.raw(ledger.store, stored.id)
         self.envelope = read_envelope(self.raw)
-        self.sender = self.envelope.sender
+        own = {on_the_wire(address): address for address in (post.address, *post.committee)}
+        self.sender = own.get(on_the_wire(self.envelope.sender), self.envelope.sender)
         self.contents = unpack_mail(self.raw, stored.size)
 
     @cached_property
@@ -69,12 +69,23 @@ class Incoming:
 
     @cached_property
     def replied_to(self) -> Letter | None:
-        return letters.by_message_id(self.store, self.envelope.references)
+        """By its id; or, where our provider replaced that, by what the reply repeats of it."""
+        envelope = self.envelope
+        if found := letters.by_message_id(self.store, envelope.references):
+            return found
+        if not envelope.references or is_forward(envelope.subject):
+            return None
+        text, subject = _squeezed(self.contents.body[:100_000]), bare_subject(envelope.subject)
+        earlier = self.earlier_letters
+        quoted = (x for x, said in earlier if said and _squeezed(said[:400])[:200] in text)
+        return next(quoted, None) or next(
+            (x for x, _ in earlier if subject and bare_subject(x.subject) == subject), None
+        )
 
     @cached_property
-    def earlier_letters(self) -> list[tuple[str, str]]:
-        """The subject and text of the robot's last letters to this sender."""
-        return letters.recent_texts(self.store, self.sender)
+    def earlier_letters(self) -> list[tuple[Letter, str]]:
+        """The robot's last letters to this sender, with their texts."""
+        return letters.recent_to(self.store, self.sender)
 
     @cached_property
     def own_words(self) -> str:
@@ -84,9 +95,11 @@ class Incoming:
     def own_words_to_quote(self) -> str:
         return "\n".join(one_line(line, 2000) for line in self.own_words[:10_000].split("\n"))
 
-    @property
-    def as_attachment(self) -> list[Attachment]:
-        return [("original.eml", self.raw)] if len(self.raw) <= _ATTACH_UP_TO else []
+    @cached_property
+    def to_pass_on(self) -> tuple[list[Attachment], list[str]]:
+        """The mail as an attachment, and the names of the files that are too large for that."""
+        slim, left_out = slimmed(self.raw)
+        return [("original.eml", slim)] if slim else [], left_out
 
     @cached_property
     def earlier_logs(self) -> list[Version]:
@@ -133,3 +146,8 @@ class Incoming:
 
     def subject_for(self, contest: Contest) -> Subject:
         return read_subject(self.envelope.subject, contest)
+
+
+def _squeezed(text: str) -> str:
+    """Without the line breaks and marks that quoting adds."""
+    return "".join(text.split()).replace(">", "")

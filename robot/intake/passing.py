@@ -17,10 +17,10 @@ def pass_on(mail: Incoming, contest: Contest, call: str) -> None:
     if len(today) >= _PASSED_ON_A_DAY * len(post.committee):
         post.alert("capped", mail.sender, address=mail.sender)
         return
+    original, left_out = mail.to_pass_on
     context = {"call": call, "envelope": mail.envelope, "text": mail.own_words_to_quote}
-    post.tell_committee(
-        "forward", f"{key}{mail.stored.id}", contest, context, attachments=mail.as_attachment
-    )
+    context["left_out"] = left_out
+    post.tell_committee("forward", f"{key}{mail.stored.id}", contest, context, attachments=original)
     _acknowledge(mail, contest, call)
 
 

@@ -13,6 +13,7 @@ from robot.intake.logs import enter_logs, has_a_contest
 from robot.intake.passing import pass_on
 from robot.ledger.edition import LONG_OVER
 from robot.ledger.keys import KEY
+from robot.text import on_the_wire
 
 
 class Outcome(NamedTuple):
@@ -38,7 +39,11 @@ def route(mail: Incoming) -> Outcome:
 
 def _own_mail(mail: Incoming) -> Outcome | None:
     address, envelope = mail.post.address, mail.envelope
-    if envelope.own_letter or (mail.sender == address and address not in envelope.recipients):
+    to_us = on_the_wire(address) in map(on_the_wire, envelope.recipients)
+    delivered = to_us and (bool(envelope.received) or mail.stored.folder == "INBOX")
+    if envelope.draft and not envelope.received:
+        return Outcome("ignored: a draft", state="other")
+    if envelope.own_letter or (mail.sender == address and not delivered):
         return Outcome("ignored: a robot's letter, or the club's own outgoing mail", state="other")
     return None
 

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
-from robot.ledger.dossier import CHECKED, Dossier
+from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
 from robot.ledger.edition import LONG_OVER
 from robot.store import letters
 from robot.store.db import Store
@@ -26,8 +26,8 @@ class Schedule:
 
     def stage(self) -> str:
         """The name of where the contest stands."""
-        if self._dossier.publications:
-            last = self._dossier.publications[-1].stage
+        if gone := next(filter(self.has_gone, reversed(self._dossier.publications)), None):
+            last = gone.stage
             return "preview" if last.startswith(PREVIEW) else last
         if self._now < self._dossier.contest.start:
             return "upcoming"
@@ -64,6 +64,9 @@ class Schedule:
         for stage, planned in (("unofficial", table.unofficial), ("official", table.official)):
             if planned and not dossier.published(stage):
                 steps += self._checked_steps(stage, planned, steps)
+        earlier = dossier.published(*PUBLIC)
+        if steps and not steps[0].waits_for and earlier and not self.has_gone(earlier):
+            steps[0] = steps[0]._replace(waits_for="letters")
         if dossier.edition.is_silent:
             return [step._replace(waits_for="long over") for step in steps]
         return steps
@@ -120,9 +123,14 @@ class Schedule:
         last = self._dossier.last("hold", "release")
         return last.at if last and last.args.get("stage") == stage else None
 
+    def has_gone(self, publication: Publication) -> bool:
+        return self._went(publication) is not None
+
     def _went(self, publication: Publication) -> datetime | None:
-        return (
-            letters.went(self._store, publication.id, publication.at)
-            if publication.queued
-            else None
-        )
+        if not publication.queued:
+            return None
+        # If the committee cannot be reached, or says so itself, the contest goes on.
+        last = self._dossier.last("release")
+        released = last is not None and last.at > publication.at and bool(last.args.get("stage"))
+        lenient = released or publication.stage not in PUBLIC
+        return letters.went(self._store, publication.id, publication.at, lenient)

@@ -1,15 +1,32 @@
-"""What IMAP and SMTP share: TLS, and putting a failure into words."""
+"""What IMAP and SMTP share: TLS, logging in with care, and putting a failure into words."""
 
+import hashlib
+import re
 import socket
 import ssl
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime, timedelta
+from pathlib import Path
 
+from robot.clock import Clock
 from robot.errors import RobotError
+from robot.mail.providers import advice
 from robot.settings import Server
+from robot.store.db import Store
 from robot.text import one_line
+
+TOKEN_FILE = "oauth2-token"
+_BETWEEN_LOGINS = timedelta(minutes=30)
 
 
 class MailError(RobotError):
     """A server cannot be used now. Nothing is lost, and the robot tries again."""
+
+
+class LoginRefused(MailError):
+    """The password or the token itself is not accepted."""
 
 
 def tls_context(server: Server) -> ssl.SSLContext | None:
@@ -42,7 +59,48 @@ def refused_login(section: str, server: Server, said: str, secret: str) -> MailE
     if server.oauth2:
         remedy = "Authorise the robot again with: logrobot authorise"
     said = one_line(said.replace(secret, "…") if secret else said)
-    return MailError(
+    passing = re.match(r"4\d\d |.*\[(UNAVAILABLE|LIMIT|INUSE)\]", said)
+    return (MailError if passing else LoginRefused)(
         f"The {section.upper()} server {server.host} refused the login of {server.user}: "
-        f"{said}. {remedy}"
+        f"{said}. {advice(said) or ('That should pass by itself.' if passing else remedy)}"
     )
+
+
+class LoginGuard:
+    """Hosts shut out an address after a few failed logins, so a refused password gets a rest.
+
+    The record is in the store, so that it holds for every thread and for `run --once`.
+    """
+
+    def __init__(self, section: str, server: Server, store: Store, clock: Clock) -> None:
+        self._key, self._server, self._store, self._clock = f"login {section}", server, store, clock
+        self._lock = threading.RLock()  # the outbox may be opening two connections in one thread
+
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        with self._lock:
+            last, stamp = self._store.get_json(self._key), self.stamp()
+            if last and last["stamp"] == stamp:
+                rested = abs(self._clock() - datetime.fromisoformat(last["at"]))
+                if rested < _BETWEEN_LOGINS:
+                    raise LoginRefused(last["error"])
+            try:
+                yield
+            except LoginRefused as error:
+                record = {"stamp": self.stamp(), "at": self._clock(), "error": str(error)}
+                self._store.set(self._key, record)
+                raise
+            if last:
+                self.forget()
+
+    def forget(self) -> None:
+        self._store.set(self._key, "")
+
+    def stamp(self) -> str:
+        """Changes when a person changes the login. It is too short to give a password away."""
+        server, secret = self._server, ""
+        file = self._store.folder / TOKEN_FILE if server.oauth2 else Path(server.password_file)
+        with suppress(OSError, RobotError):
+            secret = server.password()
+            secret += str(file.stat().st_mtime_ns) if server.oauth2 or server.password_file else ""
+        return hashlib.sha256(f"{server!r} {secret}".encode()).hexdigest()[:5]

@@ -2,18 +2,20 @@
 
 import email
 import email.policy
+import email.utils
 import re
 import secrets
 from collections.abc import Sequence
 from datetime import datetime
-from email.headerregistry import Address
+from email.header import Header
 from email.message import EmailMessage
 from email.utils import format_datetime
 from typing import Any, NamedTuple
 
-from robot.text import one_line
+from robot.text import on_the_wire, one_line
 
 KIND_HEADER = "X-Logrobot-Kind"
+ID_HEADER = "X-Logrobot-Letter"  # for bounces: some providers replace the Message-ID
 OWN_MESSAGE_ID = re.compile(r"<[0-9a-f]{24}\.robot@[^\s<>]{1,255}>")
 _POLICY = email.policy.SMTP.clone(cte_type="7bit", max_line_length=76)
 _TYPES = {
@@ -34,7 +36,7 @@ class Thread(NamedTuple):
 
 def new_message_id(sender: str) -> str:
     """Unguessable, so that only who got a letter can pass something off as its bounce."""
-    return f"<{secrets.token_hex(12)}.robot@{sender.rpartition('@')[2].encode('idna').decode()}>"
+    return f"<{secrets.token_hex(12)}.robot@{on_the_wire(sender).rpartition('@')[2]}>"
 
 
 def compose(
@@ -51,10 +53,9 @@ def compose(
     thread: Thread | None,
     attachments: Sequence[Attachment],
 ) -> bytes:
-    letter = EmailMessage(_policy(to))
-    local, _, domain = sender[1].rpartition("@")
-    letter["From"] = Address(_header_text(sender[0]), local, domain)
-    letter["To"] = to
+    letter = EmailMessage(_policy(on_the_wire(to) + on_the_wire(sender[1])))
+    letter.set_raw("From", _mailbox(*sender))
+    letter["To"] = on_the_wire(to)
     letter["Subject"] = _header_text(subject)
     headers = {
         "Date": format_datetime(date),
@@ -62,6 +63,8 @@ def compose(
         "Auto-Submitted": "auto-replied" if thread else "auto-generated",
         "X-Auto-Response-Suppress": "OOF, AutoReply",
         KIND_HEADER: kind,
+        ID_HEADER: message_id,
+        "References": message_id,  # a reply repeats this, even if the Message-ID was replaced
     }
     if thread and thread.message_ids:
         headers["In-Reply-To"] = thread.message_ids[-1]
@@ -79,15 +82,25 @@ def compose(
 
 
 def readdress(raw: bytes, to: str, message_id: str, date: datetime) -> bytes:
-    letter = email.message_from_bytes(raw, policy=_policy(to))
-    for name, value in (("To", to), ("Message-ID", message_id), ("Date", format_datetime(date))):
+    letter = email.message_from_bytes(raw, policy=_policy(on_the_wire(to)))
+    headers = {"To": on_the_wire(to), "Message-ID": message_id, ID_HEADER: message_id}
+    for name, value in {**headers, "Date": format_datetime(date)}.items():
         del letter[name]
         letter.set_raw(name, value)
     return bytes(letter)
 
 
-def _policy(to: str) -> "email.policy.EmailPolicy[Any]":
-    return _POLICY.clone(utf8=not to.isascii(), refold_source="none")
+def _mailbox(name: str, address: str) -> str:
+    """The library drops the quotes of a name that it folds, and a comma then starts an address."""
+    name, address = _header_text(name), on_the_wire(address)
+    if name.isascii():
+        return f'"{email.utils.quote(name)}" <{address}>'
+    words = Header(name, "utf-8", header_name="From").encode(linesep="\r\n")
+    return f"{words}\r\n <{address}>"
+
+
+def _policy(addresses: str) -> "email.policy.EmailPolicy[Any]":
+    return _POLICY.clone(utf8=not addresses.isascii(), refold_source="none")
 
 
 def _header_text(text: str) -> str:

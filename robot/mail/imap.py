@@ -1,85 +1,108 @@
-"""Copies new mail into the store. Folders are opened read-only, so no flag ever changes."""
+"""The connection to the mailbox. Folders are opened read-only, so no flag ever changes."""
 
 import imaplib
+import re
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from datetime import datetime, timedelta
-from typing import Any
+from datetime import datetime
+from typing import Any, TypeVar
 
 from imapclient import IMAPClient
 from imapclient.exceptions import LoginError, ProtocolError
 
-from robot.clock import Clock
-from robot.mail.access import MailError, refused_login, tls_context, unreachable
-from robot.mail.limits import MAIL_BYTES
+from robot.mail.access import LoginGuard, refused_login, tls_context, unreachable
 from robot.mail.oauth import Tokens
 from robot.settings import Imap
-from robot.store import mails
-from robot.store.db import Store
+from robot.text import fold, one_line
 
-_BATCH_MAILS, _BATCH_BYTES = 100, 4 * 1024 * 1024
+T = TypeVar("T")
+
 _IDLE_SECONDS = 5 * 60  # well inside the 29 minutes allowed, and it uncovers a silent stall
-_FAILURES = (OSError, EOFError, imaplib.IMAP4.error, ProtocolError)
-_NOT_INCOMING = {b"\\sent", b"\\drafts", b"\\noselect", b"\\nonexistent", b"\\flagged"}
-# Exchange shows these as folders, but they hold no mail.
-_NOT_MAIL = {"sent", "sent items", "drafts", "outbox", "calendar", "contacts", "journal", "tasks"}
+_BROKEN = (OSError, EOFError, imaplib.IMAP4.abort, ProtocolError)
+_FAILURES = (*_BROKEN, imaplib.IMAP4.error)
+_OUTGOING = {b"\\sent", b"\\drafts"}
+_NO_MAIL_OF_ITS_OWN = {b"\\noselect", b"\\nonexistent", b"\\flagged", b"\\all", b"\\important"}
+# For servers that do not mark them. Exchange also shows its calendar and the like as folders.
+_NOT_INCOMING = re.compile(
+    r"SENT( ITEMS| MESSAGES| MAIL|-MAIL)?|DRAFTS?|OUTBOX|UNSENT( MESSAGES)?|TEMPLATES"
+    r"|POSLA[TN][OEA]( STAVKE| POSTA| PORUKE)?|NACRTI|SKICE|RADNE VERZIJE|NEDOVRSENE( PORUKE)?"
+    r"|GESENDET(E \w+)?|ENTWURFE|CALENDAR|CONTACTS|JOURNAL|TASKS"
+)
+
+
+class Unreadable(Exception):
+    """One mail or one folder cannot be read, although the server is there."""
+
+    def __init__(self, error: Exception, refused: bool) -> None:
+        super().__init__(one_line(str(error) or type(error).__name__))
+        self.refused = refused
 
 
 class Mailbox:
-    def __init__(self, settings: Imap, tokens: Tokens | None) -> None:
-        self._settings, self._tokens = settings, tokens
+    def __init__(self, settings: Imap, tokens: Tokens | None, guard: LoginGuard) -> None:
+        self.settings, self._tokens, self._guard = settings, tokens, guard
         self._client: Any = None
+        self._selected = ""
 
-    def fetch(self, store: Store, since: datetime, clock: Clock, stop: threading.Event) -> None:
-        """Stores all mail that arrived from `since` on and is not stored yet."""
-        began, reused = clock(), self._client is not None
-        try:
-            with self._connected():
-                for folder in self.folders():
-                    self._fetch_folder(store, folder, since, began, stop)
-        except MailError:
-            if not reused:
-                raise
-            # Servers close connections that they think are idle, so that deserves one more try.
-            self.fetch(store, since, clock, stop)
-            return
-        if not stop.is_set():
-            with store.transaction():
-                store.set("fetched since", since)
-                store.set("fetched until", began)
+    @property
+    def is_gmail(self) -> bool:
+        with self._connected() as client:
+            return bool(client.has_capability("X-GM-EXT-1"))
 
     def folders(self) -> list[str]:
         """All that can hold incoming mail: people file it, and filters take it for spam."""
-        if self._settings.folders:
-            return self._settings.folders
-        with self._connected() as client:
-            listed = [
-                (str(name), {flag.lower() for flag in flags})
-                for flags, _, name in client.list_folders()
-            ]
-            if client.has_capability("X-GM-EXT-1") and any(b"\\all" in f for _, f in listed):
-                # Gmail's other folders are only labels on what All Mail has.
-                listed = [(n, f) for n, f in listed if f & {b"\\all", b"\\junk", b"\\trash"}]
-        others = [
-            name
-            for name, flags in listed
-            if not flags & _NOT_INCOMING
-            and name.upper() != "INBOX"
-            and name.lower().removeprefix("inbox.").split("/")[0] not in _NOT_MAIL
+        names = self.settings.folders or ["INBOX", *self._other_folders()]
+        return [name for name in names if name not in self.settings.skip_folders]
+
+    def open(self, folder: str) -> dict[bytes, Any]:
+        self._selected = ""
+        status: dict[bytes, Any] = self.ask(lambda c: c.select_folder(folder, readonly=True))
+        self._selected = folder
+        return status
+
+    def ask(self, question: Callable[[Any], T]) -> T:
+        """Raises `Unreadable` if it is this question that fails, and `MailError` if the server."""
+        for _ in range(2):  # servers close connections that they think are idle
+            with self._connected() as client:
+                try:
+                    return question(client)
+                except _BROKEN as error:
+                    self.close()
+                    broke = error
+                except (imaplib.IMAP4.error, ValueError) as error:
+                    raise Unreadable(error, refused=True) from None
+        with self._connected():
+            raise Unreadable(broke, refused=False)
+
+    def _other_folders(self) -> list[str]:
+        try:
+            answer = self.ask(lambda client: client.list_folders())
+        except Unreadable as error:
+            raise unreachable("imap", self.settings, error) from None
+        listed = [
+            (str(name), {flag.lower() for flag in flags}, mark) for flags, mark, name in answer
         ]
-        return ["INBOX", *others]
+        if self.is_gmail and any(b"\\all" in flags for _, flags, _ in listed):
+            # Gmail's other folders are only labels on what All Mail has.
+            return [name for name, f, _ in listed if f & {b"\\all", b"\\junk", b"\\trash"}]
+        outgoing = [name for name, flags, _ in listed if flags & _OUTGOING]
+        return [
+            name
+            for name, flags, mark in listed
+            if name.upper() != "INBOX"
+            and not flags & _NO_MAIL_OF_ITS_OWN
+            and not _is_outgoing(name, (mark or b"/").decode(), outgoing)
+        ]
 
     def newest_arrival(self) -> datetime | None:
-        """Opens every folder, and returns the server's time stamp on the newest mail."""
+        """The server's time stamp on the newest mail."""
         with self._connected() as client:
-            for folder in self.folders():
-                client.select_folder(folder, readonly=True)
             if not client.select_folder("INBOX", readonly=True)[b"EXISTS"]:
                 return None
             found = client.fetch(client.search(["UID", "*"]), ["INTERNALDATE"])
-            return max((data[b"INTERNALDATE"] for data in found.values()), default=None)
+            return max(filter(None, (x.get(b"INTERNALDATE") for x in found.values())), default=None)
 
     def watch(self, wake: Callable[[], None], stop: threading.Event) -> None:
         """Calls `wake` whenever the server announces mail, until stopped or disconnected."""
@@ -111,14 +134,21 @@ class Mailbox:
     def _connected(self) -> Iterator[Any]:
         try:
             if self._client is None:
-                self._connect()
+                with self._guard.attempt():
+                    self._connect()
+                self._select_again()
             yield self._client
         except _FAILURES as error:
             self.close()
-            raise unreachable("imap", self._settings, error) from None
+            self._selected = ""
+            raise unreachable("imap", self.settings, error) from None
+
+    def _select_again(self) -> None:
+        if self._selected:
+            self._client.select_folder(self._selected, readonly=True)
 
     def _connect(self) -> None:
-        server, context = self._settings, tls_context(self._settings)
+        server, context = self.settings, tls_context(self.settings)
         tokens = self._tokens if server.oauth2 else None
         for last_try in (False, True) if tokens else (True,):
             secret = tokens.access_token() if tokens else server.password()
@@ -145,60 +175,9 @@ class Mailbox:
             else:
                 return
 
-    def _fetch_folder(
-        self, store: Store, name: str, since: datetime, now: datetime, stop: threading.Event
-    ) -> None:
-        client, server = self._client, self._settings
-        status = client.select_folder(name, readonly=True)
-        key = f"{server.user}@{server.host}/{name}"
-        cursor = mails.cursor(store, key)
-        if not cursor or cursor.validity != status[b"UIDVALIDITY"] or since < cursor.since:
-            cursor = mails.Cursor(key, status[b"UIDVALIDITY"], 1, since)
-        end = status.get(b"UIDNEXT")
-        if end == cursor.next_uid or not status[b"EXISTS"]:
-            return
-        # SINCE goes by days in the server's own zone; n:* also returns a last mail below n.
-        day = (since - timedelta(days=1)).date()
-        found = client.search(["UID", f"{cursor.next_uid}:*", "SINCE", day])
-        uids = sorted(uid for uid in found if uid >= cursor.next_uid)
-        cursor.since = since
-        for batch in self._batches(uids, since):
-            if stop.is_set():
-                return
-            bodies = self._download(batch)
-            with store.transaction():
-                for uid, arrived, size in batch:
-                    if uid in bodies:  # else somebody moved it meanwhile
-                        mails.keep(store, name, arrived, size, bodies[uid], now)
-                cursor.next_uid = batch[-1][0] + 1
-                mails.move_cursor(store, cursor)
-        cursor.next_uid = max(cursor.next_uid, end or 1, *(uid + 1 for uid in uids[-1:]))
-        mails.move_cursor(store, cursor)
 
-    def _batches(
-        self, uids: list[int], since: datetime
-    ) -> Iterator[list[tuple[int, datetime, int]]]:
-        for start in range(0, len(uids), _BATCH_MAILS):
-            wanted = uids[start : start + _BATCH_MAILS]
-            found = self._client.fetch(wanted, ["INTERNALDATE", "RFC822.SIZE"])
-            batch: list[tuple[int, datetime, int]] = []
-            for uid in wanted:
-                data = found.get(uid, {})
-                if data.get(b"INTERNALDATE") and data[b"INTERNALDATE"] >= since:
-                    batch.append((uid, data[b"INTERNALDATE"], data[b"RFC822.SIZE"]))
-                if batch and (uid == wanted[-1] or sum(size for *_, size in batch) > _BATCH_BYTES):
-                    yield batch
-                    batch = []
-
-    def _download(self, batch: list[tuple[int, datetime, int]]) -> dict[int, bytes]:
-        """Of a mail that is too large, only the start of its header."""
-        bodies = {}
-        for too_big, ask, answer in (
-            (False, "BODY.PEEK[]", b"BODY[]"),
-            (True, "BODY.PEEK[HEADER]<0.65536>", b"BODY[HEADER]<0>"),
-        ):
-            uids = [uid for uid, _, size in batch if (size > MAIL_BYTES) == too_big]
-            for uid, data in self._client.fetch(uids, [ask]).items() if uids else ():
-                if data.get(answer) is not None:
-                    bodies[uid] = data[answer]
-        return bodies
+def _is_outgoing(name: str, separator: str, marked: list[str]) -> bool:
+    """Itself, or as part of such a folder."""
+    parts = [part for part in fold(name).split(separator) if part not in ("INBOX", "[GMAIL]")]
+    inside = any(f"{name}{separator}".startswith(f"{other}{separator}") for other in marked)
+    return inside or bool(parts and _NOT_INCOMING.fullmatch(parts[0]))

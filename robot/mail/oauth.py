@@ -16,7 +16,7 @@ from urllib.parse import parse_qs, urlencode, urlsplit
 
 from robot.clock import Clock
 from robot.files import write_whole
-from robot.mail.access import MailError
+from robot.mail.access import TOKEN_FILE, LoginRefused, MailError
 from robot.settings import OAuth2, read_secret
 from robot.text import one_line
 
@@ -41,7 +41,7 @@ class Tokens:
     """The refresh token lives in a private file; access tokens live in memory only."""
 
     def __init__(self, settings: OAuth2, folder: Path, clock: Clock) -> None:
-        self._settings, self._file, self._clock = settings, folder / "oauth2-token", clock
+        self._settings, self._file, self._clock = settings, folder / TOKEN_FILE, clock
         auth_url, token_url, self._scope = _PROVIDERS[settings.provider]
         self._auth_url = settings.auth_url or auth_url
         self._token_url = settings.token_url or token_url
@@ -105,7 +105,8 @@ class Tokens:
             said = str(error.code)
             with error, suppress(ValueError, KeyError, TypeError):
                 said = one_line(str(json.load(error)["error"]), 60)
-            raise MailError(f"The token server refused the robot ({said}). {_AGAIN}") from None
+            kind = LoginRefused if error.code in (400, 401) else MailError
+            raise kind(f"The token server refused the robot ({said}). {_AGAIN}") from None
         except (OSError, HTTPException, ValueError, KeyError, TypeError) as error:
             raise MailError(f"The token server failed: {error}. Check the network.") from None
         if answer.get("refresh_token"):  # Microsoft sends a new one each time

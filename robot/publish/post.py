@@ -3,6 +3,7 @@
 import copy
 import re
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 
 from robot.clock import Clock
 from robot.ledger.keys import committee_key, without_keys
@@ -47,9 +48,15 @@ class Post:
         publication: int | None = None,
         version: int | None = None,
         secret: str = "",
+        stale: datetime | None = None,
     ) -> None:
-        """Queues a letter, unless one with this key was queued before."""
-        if not to or letters.exists(self._store, key):
+        """Queues a letter, unless one with this key was queued before.
+
+        One that has not gone by `stale` stays in the outbox until it is given here again.
+        """
+        outdated = "key = ? AND state = 'waiting' AND stale <= ?"
+        old = letters.where(self._store, outdated, key, self.clock()) if stale else []
+        if not to or (letters.exists(self._store, key) and not old):
             return
         site = self.settings.web.url.rstrip("/") if self.settings.web else ""
         context = {"contest": contest, "key": secret, "site": site, **context}
@@ -65,7 +72,7 @@ class Post:
         else:
             text, html = without_keys(text), without_keys(html)
         kind, now = template.rpartition("/")[2], self.clock()
-        message_id = new_message_id(self.address)
+        message_id = old[0].message_id if old else new_message_id(self.address)
         raw = compose(
             sender=(sender, self.address),
             to=to,
@@ -80,7 +87,9 @@ class Post:
             attachments=attachments,
         )
         with self._store.transaction():
-            if not letters.exists(self._store, key):
+            if old:
+                self._store.update("letters", old[0].id, text=text, raw=raw, stale=stale)
+            elif not letters.exists(self._store, key):
                 self._store.insert(
                     "letters",
                     key=key,
@@ -94,6 +103,8 @@ class Post:
                     created=now,
                     state="recalled" if self.is_muted and not secret else "waiting",
                     next_try=now,
+                    turn=letters.turn_of(self._store, to),
+                    stale=stale,
                     subject=subject,
                     text=text,
                     raw=raw,

@@ -29,6 +29,11 @@ def is_forward(text: str) -> bool:
     return re.match(rf"(?i)\W*({_FORWARD})\s*:", text) is not None
 
 
+def bare_subject(text: str) -> str:
+    prefix = _PREFIXES.match(text[:60])
+    return " ".join(text[prefix.end() if prefix else 0 :].split())
+
+
 def read_subject(text: str, contest: Contest | None = None) -> Subject:
     prefix = _PREFIXES.match(text[:60])
     first = prefix[0].partition(":")[0] if prefix else ""

@@ -91,12 +91,18 @@ class Store:
         rows = self.execute(f"SELECT {columns} FROM {table} WHERE {where}", *values)
         return msgspec.convert([dict(row) for row in rows], list[kind], strict=False)  # type: ignore[valid-type]
 
-    def insert(self, table: str, record: msgspec.Struct | None = None, **columns: object) -> int:
+    def insert(
+        self,
+        table: str,
+        record: msgspec.Struct | None = None,
+        replacing: bool = False,
+        **columns: object,
+    ) -> int:
         columns = {**(msgspec.structs.asdict(record) if record else {}), **columns}
         if not columns.get("id"):  # then SQLite gives the next
             columns.pop("id", None)
         names, marks = ", ".join(columns), ", ".join("?" * len(columns))
-        sql = f"INSERT INTO {table} ({names}) VALUES ({marks})"
+        sql = f"{'REPLACE' if replacing else 'INSERT'} INTO {table} ({names}) VALUES ({marks})"
         return self.execute(sql, *columns.values()).lastrowid or 0
 
     def update(self, table: str, id: int, **columns: object) -> None:

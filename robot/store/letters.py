@@ -1,5 +1,6 @@
 """The outbox, which is also the record of every letter sent."""
 
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from msgspec import Struct
@@ -14,6 +15,8 @@ _HELD_BACK = (
     f"priority = {BULK} AND (contest IN (SELECT id FROM contests WHERE held)"
     f" OR EXISTS (SELECT 1 FROM mails WHERE state IN {COMMANDS}))"
 )
+UNDELIVERED = "(state IN ('failed', 'bounced') OR (state = 'waiting' AND tried IS NOT NULL))"
+FEW = 3  # so many dead addresses, or a quarter of all, hold up nothing
 
 
 class Letter(Struct):
@@ -28,7 +31,9 @@ class Letter(Struct):
     created: datetime
     state: str  # waiting, sent, failed, bounced, resent or recalled
     refusals: int
-    tried: datetime | None
+    overtaken: bool  # another letter has gone since this one was last refused
+    tried: datetime | None  # when it went, or proved to have a trouble of its own
+    publication: int | None
     error: str
     subject: str
 
@@ -45,10 +50,46 @@ def raw(store: Store, id: int) -> bytes:
     return bytes(store.value("SELECT raw FROM letters WHERE id = ?", id))
 
 
-def next_due(store: Store, now: datetime, lowest: int) -> Letter | None:
-    due = f"state = 'waiting' AND priority <= ? AND next_try <= ? AND NOT ({_HELD_BACK})"
-    found = where(store, f"{due} ORDER BY priority, next_try, id LIMIT 1", lowest, now)
-    return found[0] if found else None
+def next_due(
+    store: Store, now: datetime, lowest: int, passed_over: Iterable[int], largest: int
+) -> Letter | None:
+    """Recipients whose letters were refused wait for their next turn, behind all others."""
+    due = (
+        "state = 'waiting' AND priority <= ?2 AND next_try <= ?1 AND coalesce(stale > ?1, 1)"
+        f" AND NOT ({_HELD_BACK}) AND id NOT IN (SELECT value FROM json_each(?3))"
+        " AND length(raw) <= ?4 ORDER BY turn, priority, id LIMIT 1"
+    )
+    return next(iter(where(store, due, now, lowest, list(passed_over), largest)), None)
+
+
+def turn_of(store: Store, recipient: str) -> int:
+    """A new letter does not overtake those that wait for the same person."""
+    sql = "SELECT max(turn) FROM letters INDEXED BY letters_by_recipient"
+    return store.value(f"{sql} WHERE recipient = ? AND state = 'waiting'", recipient) or 0
+
+
+def move_to_the_back(store: Store, recipient: str) -> None:
+    turn = store.value("SELECT max(turn) FROM letters WHERE state = 'waiting'") or 0
+    sql = "UPDATE letters SET turn = ? WHERE recipient = ? AND state = 'waiting'"
+    store.execute(sql, turn + 1, recipient)
+
+
+def note_sent(store: Store, letter: Letter, at: datetime) -> None:
+    with store.transaction():
+        store.update(
+            "letters", letter.id, state="sent", sent=at, error="", tried=letter.tried or at
+        )
+        store.execute(
+            "UPDATE letters SET overtaken = 1"
+            " WHERE state = 'waiting' AND turn > 0 AND refusals AND NOT overtaken"
+        )
+        store.execute("DELETE FROM state WHERE key = 'run of refusals'")
+
+
+def overdue(store: Store, before: datetime) -> list[Letter]:
+    """Waiting since then, and not for the committee or because of their own address."""
+    condition = f"state = 'waiting' AND created < ? AND tried IS NULL AND NOT ({_HELD_BACK})"
+    return where(store, f"{condition} ORDER BY priority, id", before)
 
 
 def by_message_id(store: Store, message_ids: list[str]) -> Letter | None:
@@ -59,9 +100,10 @@ def by_message_id(store: Store, message_ids: list[str]) -> Letter | None:
     return None
 
 
-def recent_texts(store: Store, recipient: str) -> list[tuple[str, str]]:
-    sql = "SELECT subject, text FROM letters WHERE recipient = ? ORDER BY created DESC LIMIT 10"
-    return [(row[0], row[1]) for row in store.execute(sql, recipient)]
+def recent_to(store: Store, recipient: str, limit: int = 10) -> list[tuple[Letter, str]]:
+    """Each with its text, the latest first."""
+    found = where(store, "recipient = ? ORDER BY created DESC, id DESC LIMIT ?", recipient, limit)
+    return [(x, store.value("SELECT text FROM letters WHERE id = ?", x.id)) for x in found]
 
 
 def answers_today(store: Store, recipient: str, now: datetime, station: str | None) -> int:
@@ -79,8 +121,8 @@ def answers_today(store: Store, recipient: str, now: datetime, station: str | No
     )
 
 
-def sent_today(store: Store, now: datetime) -> int:
-    return int(store.value("SELECT count(*) FROM letters WHERE sent > ?", now - DAY))
+def sent_since(store: Store, since: datetime) -> int:
+    return int(store.value("SELECT count(*) FROM letters WHERE sent > ?", since))
 
 
 def waiting(store: Store) -> int:
@@ -88,23 +130,28 @@ def waiting(store: Store) -> int:
 
 
 def undelivered(store: Store) -> list[Letter]:
-    return where(store, "state IN ('failed', 'bounced') ORDER BY id")
+    """Also those that are still being tried, although the others go."""
+    return where(store, f"{UNDELIVERED} ORDER BY id")
 
 
-def went(store: Store, publication: int, queued_at: datetime) -> datetime | None:
-    """When the last letter of a publication left, or None while some have not been offered yet.
+def are_few(count: int, of: int) -> bool:
+    return count <= max(FEW, of // 4) and (count < of or of <= 1)
 
-    A letter whose address was refused has been offered: one bad address holds up nobody,
-    provided that somebody got theirs.
+
+def went(store: Store, publication: int, queued_at: datetime, lenient: bool) -> datetime | None:
+    """When the letters of a publication had gone, or None while they have not.
+
+    A letter with a trouble of its own holds up nobody, if such letters are few or the
+    committee is `lenient`.
     """
-    untried, waiting, last_tried, first_sent = store.execute(
-        "SELECT sum(state = 'waiting' AND tried IS NULL), sum(state = 'waiting'), max(tried),"
-        " min(sent) FROM letters WHERE publication = ?",
+    total, untried, lost, last_tried = store.execute(
+        f"SELECT count(*), total(state = 'waiting' AND tried IS NULL), total({UNDELIVERED}),"
+        " max(tried) FROM letters WHERE publication = ? AND state != 'resent'",
         publication,
     ).fetchall()[0]
-    if untried or (waiting and not first_sent):
+    if untried or not (lenient or are_few(lost, total)):
         return None
-    return as_time(max(last_tried or "", first_sent or "")) or queued_at
+    return as_time(last_tried) or queued_at
 
 
 def send_again(
@@ -112,8 +159,8 @@ def send_again(
 ) -> None:
     store.execute(
         "INSERT INTO letters (key, kind, contest, recipient, message_id, priority, version,"
-        " created, next_try, subject, text, raw) SELECT ?, kind, contest, ?, ?, priority, version,"
-        " ?, ?, subject, text, ? FROM letters WHERE id = ?",
+        " created, next_try, subject, text, raw) SELECT ?, kind, contest, ?, ?,"
+        " priority, version, ?, ?, subject, text, ? FROM letters WHERE id = ?",
         f"again:{letter.id}:{to}",
         to,
         message_id,

@@ -1,4 +1,4 @@
-"""Mail as it arrived, and the robot's place in each folder."""
+"""Mail as it arrived."""
 
 from datetime import datetime, timedelta
 
@@ -31,20 +31,24 @@ class StoredMail(Struct):
     judged: str  # under which rules
 
 
-class Cursor(Struct):
-    folder: str
-    validity: int
-    next_uid: int
-    since: datetime
-
-
-def keep(store: Store, folder: str, arrived: datetime, size: int, raw: bytes, now: datetime) -> int:
-    """Stores the mail, unless it is one that was seen before in any folder. Returns its id."""
-    marks = {"fingerprint": fingerprint(raw), "identity": identity(raw)}
-    known = store.value("SELECT id FROM mails WHERE fingerprint = ?", marks["fingerprint"])
-    return known or store.insert(
-        "mails", None, **marks, folder=folder, arrived=arrived, seen=now, size=size, raw=raw
+def keep(
+    store: Store, folder: str, arrived: datetime, size: int, raw: bytes, now: datetime
+) -> bool:
+    """Stores the mail, unless it was seen before in any folder. Returns whether it is new."""
+    mark = fingerprint(raw)
+    if store.value("SELECT 1 FROM mails WHERE fingerprint = ?", mark):
+        return False
+    store.insert(
+        "mails",
+        fingerprint=mark,
+        identity=identity(raw),
+        folder=folder,
+        size=size,
+        raw=raw,
+        arrived=arrived,
+        seen=now,
     )
+    return True
 
 
 def by_id(store: Store, id: int) -> StoredMail:
@@ -80,15 +84,6 @@ def in_state(store: Store, *states: str, limit: int = -1) -> list[StoredMail]:
 
 def raw(store: Store, id: int) -> bytes:
     return bytes(store.value("SELECT raw FROM mails WHERE id = ?", id))
-
-
-def cursor(store: Store, folder: str) -> Cursor | None:
-    return next(iter(store.select(Cursor, "cursors", "folder = ?", folder)), None)
-
-
-def move_cursor(store: Store, to: Cursor) -> None:
-    sql = "INSERT OR REPLACE INTO cursors VALUES (?, ?, ?, ?)"
-    store.execute(sql, to.folder, to.validity, to.next_uid, to.since)
 
 
 def read_until(store: Store) -> datetime | None:

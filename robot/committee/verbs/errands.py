@@ -1,11 +1,17 @@
 """The verbs that decide nothing about a contest."""
 
+from datetime import datetime
 from functools import partial
 
 from robot.committee.order import Order, Refused, Verb, typed_address
+from robot.ledger.edition import LONG_OVER
 from robot.ledger.keys import KEY, change_keys
 from robot.mail.compose import new_message_id, readdress
+from robot.publish.post import Post
 from robot.store import letters
+from robot.store.db import Store
+from robot.store.letters import Letter
+from robot.text import fold
 
 
 def _status(order: Order) -> None:
@@ -14,24 +20,45 @@ def _status(order: Order) -> None:
 
 def _resend(order: Order) -> None:
     store, post = order.ledger.store, order.post
-    number = order.whole_number()
-    if not (found := letters.where(store, "id = ?", number)):
+    if [fold(word) for word in order.words] in (["ALL"], ["SVE"]):
+        for letter in _all_that_failed(store, post.clock()):
+            order.errands.append(partial(_send_again, store, post, letter, letter.recipient))
+        return
+    found = letters.where(store, "id = ? AND length(raw)", order.whole_number())
+    if not found:
         raise Refused("unknown_letter")
-    letter = found[0]
-    if not letters.raw(store, letter.id):  # erased
-        raise Refused("unknown_letter")
-    to = typed_address(order.word()) if order.words else letter.recipient
+    to = typed_address(order.word()) if order.words else found[0].recipient
     order.end()
-    if KEY.search(letter.subject) and to != letter.recipient:
+    if KEY.search(found[0].subject) and to != found[0].recipient:
         raise Refused("committee_letter")
+    order.errands.append(partial(_send_again, store, post, found[0], to))
 
-    def resend() -> None:
-        if not letters.exists(store, f"again:{letter.id}:{to}"):
-            message_id, now = new_message_id(post.address), post.clock()
-            raw = readdress(letters.raw(store, letter.id), to, message_id, now)
-            letters.send_again(store, letter, raw, message_id, to, now)
 
-    order.errands.append(resend)
+def _all_that_failed(store: Store, now: datetime) -> list[Letter]:
+    """But no receipt that a later one has replaced."""
+    later = "SELECT 1 FROM letters AS later WHERE later.version = letters.version"
+    replaced = f"EXISTS ({later} AND later.id > letters.id AND later.kind != 'reminder')"
+    recent = f"{letters.UNDELIVERED} AND created > ? AND length(raw) AND NOT {replaced}"
+    return letters.where(store, f"{recent} ORDER BY id", now - LONG_OVER)
+
+
+def _send_again(store: Store, post: Post, letter: Letter, to: str) -> None:
+    now = post.clock()
+    if letters.exists(store, f"again:{letter.id}:{to}"):
+        return
+    if letter.state != "sent" and to == letter.recipient and _is_still_owed(store, letter, now):
+        # The very letter, so that its stage goes when it does, with the dates worded anew.
+        store.update(
+            "letters", letter.id, state="waiting", tried=None, next_try=now, reported=False
+        )
+        return
+    message_id = new_message_id(post.address)
+    raw = readdress(letters.raw(store, letter.id), to, message_id, now)
+    letters.send_again(store, letter, raw, message_id, to, now)
+
+
+def _is_still_owed(store: Store, letter: Letter, now: datetime) -> bool:
+    return bool(letter.publication) and not letters.went(store, letter.publication or 0, now, False)
 
 
 def _retry(order: Order) -> None:
@@ -46,6 +73,6 @@ def _new_keys(order: Order) -> None:
 
 
 STATUS = Verb("status", "stanje", _status, "calendar")
-RESEND = Verb("resend LETTER-NUMBER [MAIL-ADDRESS]", "ponovi", _resend, "robot")
+RESEND = Verb("resend all | LETTER-NUMBER [MAIL-ADDRESS]", "ponovi", _resend, "robot")
 RETRY = Verb("retry", "obradi", _retry, "robot")
 NEW_KEYS = Verb("new-keys", "novi-ključevi", _new_keys, "robot")
