@@ -4,8 +4,11 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.harness.club import Club
+from tests.harness.club import Club, address
+from tests.harness.cup import CALLS, DAY, cup_log, evening, write_cup
 from tests.harness.imap import Dovecot, dovecot_account, fallback_account
+from tests.harness.logs import mail
+from tests.harness.proxy import ImapProxy
 from tests.harness.smtp import SmtpServer
 
 settings.register_profile(
@@ -74,3 +77,39 @@ def open_club(tmp_path, account, smtp):
 @pytest.fixture
 def club(open_club):
     return open_club()
+
+
+@pytest.fixture
+def proxy(dovecot):
+    with ImapProxy(dovecot.port) as running:
+        yield running
+
+
+@pytest.fixture
+def file(tmp_path):
+    return tmp_path / "contests" / "cup.toml"
+
+
+@pytest.fixture
+def open_cup(open_club, file):
+    def open_cup(now=None, run=True, settings=(), **rules):
+        write_cup(file, **rules)
+        club = open_club("contests", now=now or evening(), run=run, **dict(settings))
+
+        def mail_logs(calls=CALLS, day=DAY, troubles=0, **log):
+            for call in calls:
+                club.deliver(mail(address(call), call, [cup_log(call, day, **log)]))
+            return club.run(troubles=troubles)
+
+        club.mail_logs = mail_logs
+        return club
+
+    return open_cup
+
+
+@pytest.fixture
+def cup(open_cup):
+    """With all five logs in."""
+    club = open_cup()
+    club.receipts = club.mail_logs()
+    return club

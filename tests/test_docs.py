@@ -16,7 +16,8 @@ from robot.committee.verbs import VERBS
 from robot.rules.schema import Rules
 from robot.settings import Settings, load_settings
 from tests.harness.club import write_settings
-from tests.harness.logs import cabrillo
+from tests.harness.imap import Account
+from tests.harness.logs import MAILBOX, cabrillo
 from tests.harness.process import logrobot
 
 ROOT = Path(__file__).parents[1]
@@ -35,7 +36,11 @@ def named_in(page):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "sh")], ids=lambda page: page.name)
 def test_every_command_runs(page, tmp_path, account, smtp):
-    script = "".join(blocks(page, "sh"))
+    script, postman = (
+        "".join(blocks(page, "sh")),
+        Account(account.port, account.user, account.password),
+    )
+    smtp.mailboxes[MAILBOX] = postman.deliver
     (tmp_path / "logs").mkdir()
     (tmp_path / "logs/YU1AAA.log").write_text(cabrillo("YU1AAA"))
     (tmp_path / "spring-cup-2027.toml").write_text("\n".join(blocks(page, "toml")))

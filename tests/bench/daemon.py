@@ -9,6 +9,8 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from robot.club import Club as Robot
+from robot.daemon import Daemon
+from robot.mail.fetch import Fetch
 from robot.rules.loader import load_contest
 from tests.bench.generate import WORLD, generate
 from tests.harness.club import address, write_settings
@@ -151,3 +153,9 @@ def old_mail(scratch):
             f"first round over 50,000 old mails: {time.monotonic() - began:.1f} s, "
             f"{stored} downloaded"
         )
+        daemon = Daemon(Robot(config))
+        since, now = daemon.club.ledger.contests[0].start, datetime.now(UTC)
+        began = time.monotonic()
+        Fetch(daemon.mailbox, daemon.club.store, since, now, thorough=True).run(daemon.stop)
+        yield f"the daily comparison: {time.monotonic() - began:.1f} s (reach: 5 s)"
+        daemon.mailbox.close()

@@ -48,7 +48,7 @@ def test_a_robot_that_wakes_a_month_late_shortens_nothing(open_club):
     club = open_club(SUMADIJA)
     club.deliver(mail(subject="DL1AAA A", files=[cabrillo(qsos=QSOS[:1], day="2015-05-01")]))
     letters = club.run(club.dossier.timetable.official + timedelta(days=30))
-    assert [x.kind for x in letters] == ["accepted", "summary", "preview", "claimed"]
+    assert [x.kind for x in letters] == ["accepted", "summary", "claimed", "preview"]
     assert club.wait(hours=24, seconds=-1) == []
     assert kinds(club.wait(seconds=1)) == [("unofficial", ANA)]
     assert club.wait(days=6, seconds=-1) == []
@@ -66,7 +66,7 @@ def test_windows_count_from_when_the_letters_really_went(open_club):
         assert club.run(club.next_step.due, troubles=1) == []
         assert club.run(club.clock.now + timedelta(days=9), troubles=1) == []
         club.smtp.refuse_data = lambda: None
-        assert [letter.kind for letter in club.run()] == [stage]
+        assert {letter.kind for letter in club.run()} == {"alert", stage}
         assert club.next_step.due == club.clock.now + window
 
 
@@ -75,10 +75,10 @@ def test_a_preview_that_nobody_has_got_starts_no_clock(club, fault):
     club.enter()
     club.run_until("claimed")
     setattr(club.smtp, fault, lambda *_: "451 4.3.0 Try again later")
-    club.run_until("preview of official")
-    assert club.wait(days=2) == []
+    club.run(club.next_step.due, troubles=1)
+    assert club.run(club.clock.now + timedelta(days=2), troubles=1) == []
     setattr(club.smtp, fault, lambda *_: None)
-    assert kinds(club.run()) == [("preview", CHAIR)]
+    assert kinds(club.run()) == [("alert", CHAIR), ("preview", CHAIR)]
     assert club.next_step.due == club.clock.now + timedelta(days=1)
 
 
@@ -95,7 +95,7 @@ def test_a_hold_that_arrived_in_time_is_heard_first(club):
     club.enter()
     preview = only(club.run_until("preview of official"), "preview")
     club.deliver(mail(CHAIR, f"Re: {preview.message['Subject']}", body="hold"))
-    assert [letter.kind for letter in club.wait(days=1, hours=1)] == ["command"]
+    assert [letter.kind for letter in club.wait(days=1, hours=1)] == ["command", "waiting"]
 
 
 def test_an_early_release_keeps_the_order_and_the_appeal_window(open_club):

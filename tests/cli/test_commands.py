@@ -135,12 +135,12 @@ def test_init_then_doctor(cli, tmp_path, account, smtp):
         account.password,
     ]
     cli("init", answers=["logs@example.org", "chair@example.org", "scwc-2013-1", "", *servers])
-    code, out = cli("doctor")
-    assert (code, "FAILED" in out, smtp.letters) == (0, False, [])
+    code, out = cli("doctor", "--wait", "0")
+    assert (code, "FAILED" in out, smtp.letters[0].to) == (0, False, "logs@example.org")
     (tmp_path / "robot.password").write_text("wrong")
     config = tmp_path / "robot.toml"
     config.write_text(config.read_text().replace(str(smtp.port), str(free_port())))
-    code, out = cli("doctor")
+    code, out = cli("doctor", "--wait", "0")
     assert (code, "FAILED  imap" in out, 'Check the network, and "host", "port"' in out) == (
         1,
         True,

@@ -20,7 +20,9 @@ from robot.store import upkeep
 from tests.harness.logs import CHAIR, DEPUTY, MAILBOX, cabrillo, mail
 
 
-def write_settings(folder, account, smtp, contests, top="", imap="", smtp_extra="", tail=""):
+def write_settings(
+    folder, account, smtp, contests, top="", imap="", smtp_extra="", tail="", port=0
+):
     (folder / "password").write_text(account.password)
     (folder / "password").chmod(0o600)
     committee = "" if "committee =" in top else f'committee = ["{CHAIR}"]'
@@ -33,7 +35,7 @@ def write_settings(folder, account, smtp, contests, top="", imap="", smtp_extra=
         {top}
         [imap]
         host = "127.0.0.1"
-        port = {account.port}
+        port = {port or account.port}
         security = "none"
         user = "{account.user}"
         password_file = "password"
@@ -105,7 +107,7 @@ class Club:
         """One round. Returns the letters that it sent."""
         self.clock.now = at or self.clock.now
         self.troubles = self.daemon.once()
-        assert len(self.troubles) == troubles, self.troubles
+        assert troubles in (None, len(self.troubles)), self.troubles
         new, self._seen = self.smtp.letters[self._seen :], len(self.smtp.letters)
         return new
 

@@ -7,6 +7,7 @@ import time
 from functools import cached_property
 
 from aiosmtpd.controller import Controller
+from aiosmtpd.smtp import AuthResult
 
 from tests.harness.imap import HOST, free_port
 
@@ -50,11 +51,19 @@ class SmtpServer:
         self.letters, self.connections = [], 0
         self.refuse_recipient = lambda address: None  # each gives an SMTP answer, or None
         self.refuse_data = lambda: None
+        self.refuse_login = lambda: None
+        self.rewrite = lambda raw: raw  # gives None for a letter that is taken and thrown away
+        self.before_answer = None  # awaited after the final dot, with the letter
+        self.mailboxes = {}  # for an address, what delivers to it
         self._news = threading.Condition()
 
     def start(self):
         self._controller = Controller(
-            self, hostname=HOST, port=self.port, server_hostname="localhost", **self._options
+            self,
+            hostname=HOST,
+            port=self.port,
+            server_hostname="localhost",
+            **{"authenticator": self._log_in, "auth_require_tls": False, **self._options},
         )
         self._controller.start()
 
@@ -72,6 +81,10 @@ class SmtpServer:
         with self._news:
             assert self._news.wait_for(lambda: condition(self.letters), seconds), self.letters[-5:]
 
+    def _log_in(self, *_):
+        refusal = self.refuse_login()
+        return AuthResult(success=not refusal, handled=False, message=refusal)
+
     async def handle_EHLO(self, server, session, envelope, hostname, responses):
         self.connections += session.host_name is None
         session.host_name = hostname
@@ -86,7 +99,13 @@ class SmtpServer:
     async def handle_DATA(self, server, session, envelope):
         if refusal := self.refuse_data():
             return refusal
-        with self._news:
-            self.letters += [Letter(to, envelope.content) for to in envelope.rcpt_tos]
-            self._news.notify_all()
+        (to,), raw = envelope.rcpt_tos, self.rewrite(envelope.content)
+        if raw and to in self.mailboxes:
+            self.mailboxes[to](raw)
+        elif raw:
+            with self._news:
+                self.letters.append(Letter(to, raw))
+                self._news.notify_all()
+            if self.before_answer:
+                await self.before_answer(Letter(to, raw))
         return "250 OK"

@@ -179,7 +179,7 @@ def test_oauth2_from_the_first_consent_to_a_revoked_token(connect, token_server,
 
     daemon.club.clock.now += timedelta(hours=1)
     token_server.answers = [{"access_token": "expired"}, {"access_token": PASSWORD}]
-    daemon.outbox.test_login()
+    daemon.outbox.send_test("logs@example.org", b"Subject: a test\r\n\r\n")
     assert token_server.answers == []
 
     daemon.club.clock.now += timedelta(hours=1)

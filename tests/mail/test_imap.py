@@ -1,7 +1,7 @@
 from datetime import timedelta
 
 from robot.committee.health import troubles
-from robot.mail import imap
+from robot.mail import fetch
 from tests.harness.club import Club, kinds
 from tests.harness.imap import Dovecot, dovecot_account
 from tests.harness.logs import CHAIR, cabrillo, mail
@@ -41,7 +41,7 @@ def test_moving_a_mail_or_renumbering_a_folder_causes_no_second_answer(club):
 
 
 def test_old_mail_and_oversized_mail_are_not_downloaded(club, monkeypatch):
-    monkeypatch.setattr(imap, "MAIL_BYTES", 5000)
+    monkeypatch.setattr(fetch, "MAIL_BYTES", 5000)
     monkeypatch.setattr("robot.mail.unpack.MAIL_BYTES", 5000)
     for _ in range(5):
         club.deliver(mail(files=[cabrillo()]), club.contest.start - timedelta(days=30))

@@ -1,7 +1,7 @@
 import sqlite3
 
 from robot.committee.status import mail_status
-from tests.harness.club import address, kinds, only
+from tests.harness.club import address, kinds, only, to_entrants
 from tests.harness.logs import CHAIR, cabrillo, mail
 
 ANA = "dl1aaa@example.org"
@@ -22,9 +22,10 @@ def test_a_batch_takes_one_connection(club):
 def test_a_refusal_for_now_is_tried_again_later(club):
     club.smtp.refuse_recipient = lambda to: "452 4.2.2 Mailbox over quota" if to == ANA else None
     deliver_logs(club)
-    assert len(club.run()) == 2
+    assert len(to_entrants(club.run())) == 2
     club.smtp.refuse_recipient = lambda to: None
-    assert club.daemon.outbox.send(club.daemon.stop) == 0  # backing off
+    club.daemon.outbox.send(club.daemon.stop)
+    assert ANA not in [letter.to for letter in club.smtp.letters]  # backing off
     assert kinds(club.wait(minutes=1)) == [("accepted", ANA)]
 
 

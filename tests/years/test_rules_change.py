@@ -16,7 +16,7 @@ def each(kind, calls=CALLS):
 
 
 def test_each_member_gets_the_rules_and_a_key_once(open_cup):
-    club = open_cup(top=f'committee = ["{CHAIR}", "{DEPUTY}"]')
+    club = open_cup(settings={"top": f'committee = ["{CHAIR}", "{DEPUTY}"]'})
     assert kinds(club.openings) == [("opening", CHAIR), ("opening", DEPUTY)]
     opening = only(club.openings, "opening", DEPUTY)
     assert "until 22 March 2017, 23:59 UTC" in opening.first_line

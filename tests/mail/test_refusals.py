@@ -1,0 +1,204 @@
+"""Refusals, bounces, pace, and slow servers."""
+
+import asyncio
+import email
+import email.policy
+from datetime import timedelta
+
+import pytest
+
+from robot.mail import providers, smtp
+from robot.settings import Smtp
+from tests.harness.bounces import FAILURES, WARNINGS, bounce
+from tests.harness.club import address, kinds, only, to_entrants
+from tests.harness.cup import CALLS, cup_log
+from tests.harness.logs import CHAIR, mail
+from tests.harness.providers import CPANEL_LIMIT, OUTLOOK_QUOTA, SENDER_REFUSED, SMTP_LOGIN_OFF
+
+ANA, ALL = address(CALLS[0]), sorted(map(address, CALLS))
+NO_USER = "550 5.1.1 No such user"
+
+
+def undelivered(club):
+    sql = "SELECT recipient, error FROM letters WHERE state IN ('failed', 'bounced')"
+    return [tuple(row) for row in club.robot.store.execute(sql)]
+
+
+@pytest.mark.parametrize("where", ["refuse_recipient", "refuse_data"])
+@pytest.mark.parametrize(
+    "said",
+    [NO_USER, SENDER_REFUSED, OUTLOOK_QUOTA, "554 5.7.1 Relay access denied", "550 Nope", "451 Hm"],
+    ids=lambda said: said[:24],
+)
+def test_a_refusal_of_everybody_keeps_every_letter(open_cup, where, said):
+    club = open_cup()
+    setattr(club.smtp, where, lambda *_: said)
+    club.mail_logs(troubles=1)
+    club.run(club.clock.now + timedelta(hours=1), troubles=1)
+    assert (undelivered(club), said[:20] in club.health[0]) == ([], True)
+    setattr(club.smtp, where, lambda *_: None)
+    letters = club.run()
+    assert to_entrants(letters) == [("accepted", to) for to in ALL]
+    assert ("could not send letters" in only(letters, "alert").first_line, club.health) == (
+        True,
+        [],
+    )
+
+
+def test_a_run_is_noticed_when_the_letters_come_one_by_one(open_cup):
+    club = open_cup()
+    club.smtp.refuse_recipient = lambda _: NO_USER
+    for call in CALLS[:3]:
+        club.mail_logs([call], troubles=None)
+    club.smtp.refuse_recipient = lambda _: None
+    assert len(to_entrants(club.run())) == 3
+
+
+@pytest.mark.parametrize("said", [NO_USER, "550 Not today"])
+def test_a_few_dead_addresses_hold_up_nothing(cup, said):
+    cup.smtp.refuse_recipient = lambda to: said if to in ALL[:3] else None
+    for _ in range(15):
+        if step := cup.next_step:
+            cup.run(max(step.due, cup.clock.now), troubles=None)
+    assert cup.clock.now == cup.dossier.timetable.official
+    assert sorted(x.to for x in cup.smtp.letters if x.kind == "official") == ALL[3:]
+
+
+@pytest.mark.parametrize("refusal", ["554 5.7.1 Content not wanted", "hang up"])
+def test_a_letter_that_the_server_dislikes_blocks_no_other(open_cup, refusal):
+    async def handle_DATA(server, session, envelope):
+        if b"Kind: accepted" not in envelope.content or ANA not in envelope.rcpt_tos:
+            return await accept(server, session, envelope)
+        return server.transport.abort() if refusal == "hang up" else refusal
+
+    club = open_cup()
+    accept, club.smtp.handle_DATA = club.smtp.handle_DATA, handle_DATA
+    assert len(to_entrants(club.mail_logs())) == 4
+    assert len(to_entrants(club.run_until("claimed"))) == 5
+    assert undelivered(club) == []
+
+
+def test_a_slow_answer_is_waited_for_while_others_go(open_cup, monkeypatch):
+    async def until_the_others_have_gone(letter):
+        while letter.to == ANA and len(club.smtp.letters) < 6:
+            await asyncio.sleep(0.01)
+
+    monkeypatch.setattr(smtp, "SLOW_SECONDS", 0.3)
+    club = open_cup(settings={"smtp_extra": "timeout_seconds = 0.25"})
+    club.smtp.before_answer = until_the_others_have_gone
+    assert to_entrants(club.mail_logs()) == [("accepted", to) for to in ALL]
+    assert club.run() == []
+
+
+def test_a_letter_that_was_never_answered_is_not_repeated_on_every_run(open_cup, monkeypatch):
+    async def never(letter):
+        await asyncio.sleep(60 if letter.to == ANA else 0)
+
+    monkeypatch.setattr(smtp, "FINAL_DOT_SECONDS", 0)
+    monkeypatch.setattr(smtp, "_SLOWEST_UPLOAD", 10_000)
+    club = open_cup()
+    club.smtp.before_answer = never
+    assert len(club.mail_logs()) == 5
+    assert club.wait(minutes=10) == []
+
+
+def test_the_time_for_appeals_is_worded_when_the_letters_go(cup):
+    cup.run_until("preview of unofficial")
+    cup.smtp.refuse_data = lambda: OUTLOOK_QUOTA
+    cup.run(cup.next_step.due, troubles=1)
+    cup.run(cup.clock.now + timedelta(days=5), troubles=1)
+    assert (cup.status["stage"], cup.next_step.waits_for) == ("preview", "letters")
+    cup.smtp.refuse_data = lambda: None
+    assert "by 2 April 2017, 12:00 UTC" in only(cup.run(), "unofficial", ANA).text
+    assert cup.status["stage"] == "unofficial"
+
+
+def test_the_hourly_limit(open_cup):
+    club = open_cup(settings={"smtp_extra": "hourly_limit = 3"})
+    assert [len(club.mail_logs()), len(club.wait(minutes=30))] == [2, 0]
+    assert "limit on sending" in club.health[0]
+    assert (len(club.wait(minutes=31)), club.health) == (3, [])
+
+
+def test_a_providers_own_rate_is_the_default():
+    def rates(**keys):
+        return providers.rates(Smtp(host="smtp.office365.com", **keys))
+
+    assert rates() == {providers.DAY: 9000, providers.MINUTE: 25}
+    assert rates(daily_limit=7)[providers.DAY] == 7
+
+
+@pytest.mark.parametrize("shape", FAILURES)
+@pytest.mark.parametrize("id_replaced", [False, True])
+def test_the_committee_reads_the_reason_of_any_bounce(cup, shape, id_replaced):
+    receipt = only(cup.receipts, "accepted", ANA)
+    if id_replaced:
+        receipt.raw = receipt.raw.replace(b".robot@", b".other@")
+    cup.deliver(bounce(receipt, shape))
+    assert f"{ANA} (accepted): 550 5.1.1 No such user here\n" in only(cup.run(), "alert").text
+
+
+@pytest.mark.parametrize("shape", WARNINGS)
+def test_a_delay_is_no_failure(cup, shape):
+    cup.deliver(bounce(cup.receipts[0], shape, "451 4.4.1 Connection timed out", delayed=True))
+    assert (cup.run(), undelivered(cup)) == ([], [])
+
+
+def test_the_bounce_of_the_secretarys_own_mail_is_not_ours(cup):
+    receipt = only(cup.receipts, "accepted", ANA)
+    receipt.raw = bytes(mail("logs@example.org", "Your membership fee", To=ANA))
+    cup.deliver(bounce(receipt, "qmail"))
+    assert (cup.run(), undelivered(cup)) == ([], [])
+
+
+@pytest.mark.parametrize(("reason", "hours"), [(CPANEL_LIMIT, 1), ("552 5.2.2 Mailbox full", 12)])
+def test_a_letter_that_bounces_for_a_quota_goes_again(cup, reason, hours):
+    cup.wait(hours=2)
+    cup.deliver(bounce(only(cup.receipts, "accepted", ANA), "exim", reason))
+    assert to_entrants(cup.run() + cup.wait(minutes=59)) == []
+    assert to_entrants(cup.wait(hours=hours)) == [("accepted", ANA)]
+
+
+def test_results_that_mostly_bounced_wait_for_one_resend(cup):
+    for letter in cup.run_until("unofficial"):
+        if letter.kind == "unofficial" and letter.to != ANA:
+            cup.deliver(bounce(letter, reason="550 5.7.26 The sender is unauthenticated"))
+    alert = only(cup.run(), "alert")
+    assert "resend all" in cup.health[0]
+    assert kinds(cup.wait(days=3)) == [("waiting", CHAIR)]
+    assert to_entrants(cup.reply(alert, "resend all")) == [("unofficial", to) for to in ALL[1:]]
+    assert (cup.next_step.due, cup.health) == (cup.clock.now + timedelta(days=1), [])
+
+
+@pytest.mark.parametrize(
+    ("said", "advice"),
+    [
+        (SMTP_LOGIN_OFF, "no new password or consent"),
+        ("534 5.7.9 Application-specific password required", "Make an app password"),
+        ("535 5.7.8 Bad credentials", "Check the user and the password"),
+    ],
+)
+def test_the_advice_fits_the_reply_and_one_attempt_is_one_login(open_cup, smtp, said, advice):
+    logins = []
+    smtp.refuse_login = lambda: logins.append(1) or said
+    club = open_cup(run=False, settings={"smtp_extra": 'user = "a"\npassword_file = "password"'})
+    club.run(troubles=1)
+    club.run(troubles=1)
+    assert (advice in club.troubles[0], len(logins)) == (True, 1)
+
+
+def test_photographs_stay_in_the_mailbox(cup):
+    photo = ("station.jpg", b"\xff\xd8\xff" + bytes(range(256)) * 8000)
+    (letter,) = cup.send(ANA, "My station", [photo, ("note.txt", "Hello")], "Look at this!")
+    assert (len(letter.raw) < 30_000, "station.jpg" in letter.text) == (True, True)
+    original = email.message_from_bytes(letter.files["original.eml"], policy=email.policy.default)
+    assert "note.txt" in [part.get_filename() for part in original.iter_attachments()]
+
+
+def test_a_reply_is_matched_by_its_text_when_the_id_was_replaced(open_cup):
+    club = open_cup()
+    for call in CALLS[:2]:
+        (question,) = club.send(ANA, "Log", [cup_log(call, category="")])
+    quoted = "".join(f"> {line}\n" for line in question.text.splitlines())
+    club.send(ANA, "Odgovor na: Log", body=f"B\n\n{quoted}", In_Reply_To="<new@example.org>")
+    assert [entry[:2] for entry in club.entries] == [("DL1AAA", None), ("OK2BBB", "B")]
