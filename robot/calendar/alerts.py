@@ -32,6 +32,7 @@ def mind_the_clock(ledger: Ledger, post: Post) -> None:
 def raise_alerts(store: Store, post: Post) -> None:
     for alert in (
         _failing_parts,
+        _paused_outbox,
         _full_disk,
         _faulty_files,
         _unread_mail,
