@@ -11,7 +11,7 @@ from robot.ledger.roster import not_undone
 from robot.ledger.schedule import Schedule
 from robot.rules.contest import Contest
 from robot.rules.loader import parse_contest
-from robot.store import mails, rules
+from robot.store import facts, mails, rules
 from robot.store.db import Store
 from robot.store.facts import Decision
 from robot.store.rules import RulesVersion
@@ -20,11 +20,12 @@ from robot.tomlfile import nearest
 
 
 class Ledger:
-    """It remembers no conclusion, since other threads and processes add facts at any time."""
+    """It asks the store each time, since other threads and processes add facts at any time."""
 
     def __init__(self, store: Store, preview_hours: float) -> None:
         self.store, self._preview_hours = store, preview_hours
         self._parsed: dict[tuple[int, str], Contest] = {}
+        self._kept: dict[str, tuple[int | None, Dossier]] = {}
 
     def all_editions(self) -> list[Edition]:
         """In the order of the settings, then those whose file is gone."""
@@ -80,7 +81,14 @@ class Ledger:
         return Dossier.load(self.store, self.edition(contest.id), station)
 
     def dossiers(self) -> list[Dossier]:
-        return [Dossier.load(self.store, edition) for edition in self.editions]
+        return [self._kept_dossier(edition) for edition in self.editions]
+
+    def _kept_dossier(self, edition: Edition) -> Dossier:
+        """The daemon asks every few seconds, and a club's past years seldom change."""
+        revision, kept = facts.revision(self.store, edition.id), self._kept.get(edition.id)
+        if kept is None or kept[0] != revision or kept[1].edition != edition:
+            kept = self._kept[edition.id] = revision, Dossier.load(self.store, edition)
+        return kept[1]
 
     def schedule(self, dossier: Dossier, now: datetime) -> Schedule:
         return Schedule(self.store, dossier, self._preview_hours, now)

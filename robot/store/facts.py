@@ -121,6 +121,12 @@ class Sheet(Struct, kw_only=True):
     report: Report
 
 
+def revision(store: Store, contest: str) -> int | None:
+    """The same for as long as none of the contest's facts changes."""
+    mark: int | None = store.value("SELECT mark FROM revisions WHERE contest = ?", contest)
+    return mark
+
+
 def versions(store: Store, contest: str, station: str | None = None) -> list[Version]:
     if station is None:
         return store.select(Version, "versions", "contest = ? ORDER BY id", contest)

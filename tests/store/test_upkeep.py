@@ -122,3 +122,19 @@ def test_a_contest_stored_under_each_schema_runs_to_its_end(tmp_path, open_club,
     assert [loss.verdict for loss in sheet.report.losses] == ["void"]
     club.decide("resolve 1 Rejected.")
     assert "with a score of 3." in only(club.run_until("official"), "official").first_line
+
+
+def test_a_dossier_is_read_again_exactly_when_its_facts_have_changed(club):
+    ledger = club.robot.ledger
+    club.enter()
+    (first,) = ledger.dossiers()
+    assert ledger.dossiers()[0] is first
+    with pytest.raises(KeyError), ledger.store.transaction():
+        ledger.store.execute("DELETE FROM letters")
+        ledger.store.execute("DELETE FROM versions")
+        assert ledger.dossiers()[0].versions == []
+        raise KeyError
+    assert ledger.dossiers() == [first]
+    for change in (lambda: club.decide("hold"), lambda: club.enter("DL9ZZZ")):
+        change()
+        assert ledger.dossiers() == [ledger.dossier(first.contest)] != [first]

@@ -24,3 +24,30 @@ ALTER TABLE letters ADD COLUMN stale TEXT;
 DROP INDEX letters_by_state;
 CREATE INDEX letters_by_state ON letters (state, turn, priority);
 CREATE INDEX letters_by_version ON letters (version);
+
+-- Changes with every fact of a contest. It is random, so that a rollback never brings one twice.
+CREATE TABLE revisions (contest TEXT PRIMARY KEY, mark INTEGER NOT NULL) WITHOUT ROWID;
+CREATE TRIGGER versions_insert AFTER INSERT ON versions
+    BEGIN REPLACE INTO revisions VALUES (new.contest, random()); END;
+CREATE TRIGGER versions_update AFTER UPDATE ON versions
+    BEGIN REPLACE INTO revisions VALUES (old.contest, random()), (new.contest, random()); END;
+CREATE TRIGGER versions_delete AFTER DELETE ON versions
+    BEGIN REPLACE INTO revisions VALUES (old.contest, random()); END;
+CREATE TRIGGER decisions_insert AFTER INSERT ON decisions
+    BEGIN REPLACE INTO revisions VALUES (new.contest, random()); END;
+CREATE TRIGGER decisions_update AFTER UPDATE ON decisions
+    BEGIN REPLACE INTO revisions VALUES (old.contest, random()), (new.contest, random()); END;
+CREATE TRIGGER decisions_delete AFTER DELETE ON decisions
+    BEGIN REPLACE INTO revisions VALUES (old.contest, random()); END;
+CREATE TRIGGER appeals_insert AFTER INSERT ON appeals
+    BEGIN REPLACE INTO revisions VALUES (new.contest, random()); END;
+CREATE TRIGGER appeals_update AFTER UPDATE ON appeals
+    BEGIN REPLACE INTO revisions VALUES (old.contest, random()), (new.contest, random()); END;
+CREATE TRIGGER appeals_delete AFTER DELETE ON appeals
+    BEGIN REPLACE INTO revisions VALUES (old.contest, random()); END;
+CREATE TRIGGER publications_insert AFTER INSERT ON publications
+    BEGIN REPLACE INTO revisions VALUES (new.contest, random()); END;
+CREATE TRIGGER publications_update AFTER UPDATE ON publications
+    BEGIN REPLACE INTO revisions VALUES (old.contest, random()), (new.contest, random()); END;
+CREATE TRIGGER publications_delete AFTER DELETE ON publications
+    BEGIN REPLACE INTO revisions VALUES (old.contest, random()); END;
