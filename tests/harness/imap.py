@@ -130,7 +130,8 @@ class Dovecot:
         with suppress(ProcessLookupError):
             os.killpg(self._process.pid, signal.SIGKILL)
         self._process.wait()
-        (self.folder / "run" / "master.pid").unlink(missing_ok=True)
+        # A child that is still dying would keep its socket, and the next start would refuse.
+        shutil.rmtree(self.folder / "run", ignore_errors=True)
         wait_until(lambda: not is_listening(self.port))
 
     def __enter__(self):
