@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from robot.cli.output import print_bytes, print_json
+from robot.formats.model import Log
 from robot.mail.limits import MAIL_BYTES
 from robot.mail.unpack import open_file
 from robot.publish.csvfiles import as_csv
@@ -53,6 +54,10 @@ def _as_json(answers: list[Answer], words: Words, language: str) -> dict[str, An
     return {**first, "other_logs": others}
 
 
+def _format(log: Log) -> str:
+    return log.made_from if log.made_from in ("adif", "table") else log.format
+
+
 def _described(answer: Answer, words: Words, language: str) -> dict[str, Any]:
     entry, contest = answer.entry, answer.contest
     problems = [
@@ -61,7 +66,7 @@ def _described(answer: Answer, words: Words, language: str) -> dict[str, Any]:
     ]
     return {
         "outcome": answer.outcome,
-        "format": entry and entry.log.format,
+        "format": entry and _format(entry.log),
         "call": answer.call or None,
         "category": answer.category or None,
         "name": entry and entry.log.name,

@@ -16,6 +16,8 @@ from robot.settings import load_settings
 from robot.store import facts, letters, upkeep
 from robot.text import file_name
 
+_OTHER_FORMATS = ("adi", "adif", "adx", "csv", "xlsx", "xls", "ods", "docx", "odt", "rtf")
+
 
 def backup(args: Namespace) -> int:
     upkeep.backup(Club(args.config).store, args.file)
@@ -40,12 +42,14 @@ def export(args: Namespace) -> int:
     args.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     for contest in club.ledger.contests:
         dossier, listed = club.ledger.dossier(contest), []
-        used = {standing.version.id: standing for standing in dossier.roster.entries.values()}
+        used = {v.id: s for s in dossier.roster.entries.values() for v in s.files}
         for version in dossier.versions:
             if not (data := facts.log_data(club.store, version.id)):
                 continue
             standing = used.get(version.id)
             ending = "edi" if contest.rules.format == "edi" else "log"
+            own = Path(version.file).suffix.lower()[1:]
+            ending = own if own in _OTHER_FORMATS else ending
             name = (
                 f"{file_name(f'{version.call}_{version.slot}'.rstrip('_'))}-{version.id}.{ending}"
             )

@@ -69,6 +69,13 @@ def build_parser() -> argparse.ArgumentParser:
     forms.add_argument("--csv", action="store_true", help="the problems only")
     language(check)
 
+    convert = add("convert", "convert:convert", "make Cabrillo from ADIF, a table or Word", False)
+    convert.add_argument("file", type=Path)
+    convert.add_argument("--contest", help=f"{_CONTEST}; without it, every QSO is taken")
+    convert.add_argument("--call", help="the station's own call, if the file does not give it")
+    convert.add_argument("--out", type=Path, help="the file to write; without it, the screen")
+    language(convert)
+
     score = add("score", "score:score", "adjudicate a folder of logs, without mail", False)
     score.add_argument("contest", help=_CONTEST)
     score.add_argument("folder", type=Path)

@@ -14,7 +14,7 @@ from robot.cli.output import print_json
 from robot.errors import RobotError
 from robot.publish.folder import Wanted, write_folder
 from robot.publish.words import Words
-from robot.review.folder import log_files, read_folder
+from robot.review.folder import log_files, read_folder, refusals
 from robot.rules.contest import Contest
 from robot.rules.loader import load_contest
 from robot.scoring.adjudicate import Results, adjudicate
@@ -52,12 +52,13 @@ def score(args: Namespace) -> int:
     files = _files(args.folder, out)
     entries, remarks = read_folder(contest, args.folder, _progress(files, "Reading"))
     language = args.language or "en"
+    results = adjudicate(contest, entries, _progress)
+    remarks += refusals(contest, entries)
     warnings = [words.phrase("remark", language, remark, contest) for remark in remarks]
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
     if not entries:
         raise RobotError(f"There is no log in {args.folder}. Name the folder that has the logs.")
-    results = adjudicate(contest, entries, _progress)
     found = findings(results)
     said = [words.phrase("finding", language, finding) for finding in found]
     wanted = Wanted(

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 from robot.formats import calls
 from robot.formats.contents import Contents
 from robot.ledger.dossier import Dossier
-from robot.ledger.entries import read_version
+from robot.ledger.entries import read_entry
 from robot.ledger.ledger import Ledger
 from robot.ledger.roster import Standing
 from robot.publish.post import Post
@@ -115,7 +115,7 @@ class Order:
 
     def line(self, standing: Standing) -> int:
         number = self.whole_number()
-        log = read_version(self.ledger.store, self.dossier.contest.reader(), standing.version)
+        log = read_entry(self.ledger.store, self.dossier.contest.reader(), standing.files)
         if all(qso.line != number for qso in log.qsos):
             first, last = log.qsos[0].line, log.qsos[-1].line
             raise Refused("unknown_line", call=log.call, line=number, first=first, last=last)

@@ -31,6 +31,17 @@ _SPELLINGS = {
     "DIGI": "DG RY PM PS DI DIG DIGI DIGITAL DATA RTTY PSK BPSK QPSK MFSK FT8 FT4",
 }
 _MODES = {word: mode for mode, words in _SPELLINGS.items() for word in words.split()}
+# As a rig shows them, with its sideband, filter or speed.
+_ON_RIGS = {
+    "CW": re.compile(r"CW[-_/]?(?:[ULRNW]|USB|LSB|REV)|PCW"),
+    "SSB": re.compile(r"SSB[-_/](?:[UL]|USB|LSB)|[UL]SB[-_/][NW]"),
+    "FM": re.compile(r"FM[-_/]?[NW]|WFM|N-FM|NBFM"),
+    "AM": re.compile(r"AM[-_/][NW]"),
+    "DIGI": re.compile(
+        r"[BQ]?PSK-?\d+|(?:RTTY|FSK|PSK|DATA|DIGI?|PKT)[-_/]?(?:[ULR]|USB|LSB)|A?FSK|PKT"
+        r"|[UL]SB[-_/]?D(?:\d|ATA)?|JT(?:9|65)|MSK144|MFSK\d+|OLIVIA"
+    ),
+}
 MODES = tuple(_SPELLINGS)
 _FREQUENCY = re.compile(r"(\d{1,11}(?:[.,]\d{1,6})?)(?:[.,]\d\d)? ?(KHZ|MHZ|GHZ|G|M|CM)?", re.ASCII)
 _UNITS = {"KHZ": (1,), "MHZ": (1e3,), "M": (1e3,), "GHZ": (1e6,), "G": (1e6,)}
@@ -38,7 +49,9 @@ _UNITS = {"KHZ": (1,), "MHZ": (1e3,), "M": (1e3,), "GHZ": (1e6,), "G": (1e6,)}
 
 def read_mode(word: str) -> str | None:
     word = word.upper()
-    return "DIGI" if re.fullmatch(r"[BQ]?PSK-?\d+", word) else _MODES.get(word)
+    if word in _MODES:
+        return _MODES[word]
+    return next((mode for mode, words in _ON_RIGS.items() if words.fullmatch(word)), None)
 
 
 def read_frequency(word: str) -> tuple[int, str] | None:

@@ -7,16 +7,17 @@ from contextlib import suppress
 _PAGES = ("cp1250", "cp1251", "cp852", "iso8859-2", "cp1252")
 _SERBIAN = frozenset("čćđšžабвгдђежзијклљмнњопрстћуфхцчџш")
 _EUROPEAN = frozenset("äöüéáíóúőűßåæøñçãõàèêîâăşţłńśźżęąěřý")
+_COMMON = frozenset("аеионрвл")  # all that tells KOI8 from cp1251 in a name in capitals
 # The sender's country is the best hint to a name that is not Serbian.
 _HOMES = (
     (r"D[A-R]|OE|HB|LX|P[A-I]|[GKMNW]", "cp1252", "äöüßéëï"),
     (r"F|I|ON|E[A-H]|C[TU]|PY", "cp1252", "àáâãçèéêëìíîïñòóôõùú"),
     (r"O[HYZ]|L[ABN]|S[AEFKM]|TF", "cp1252", "åäöæøðþáéí"),
     (r"ES|YL|LY", "cp1257", "āąčēėęģīįķļņšūųžõäöü"),
-    (r"LZ|R|U[A-Z]|E[UVW]", "cp1251", "ёйщъыьэюяієї"),
+    *((r"LZ|R|U[A-Z]|E[UVW]", page, "ёйщъыьэюяієї") for page in ("cp1251", "cp866", "koi8-r")),
     (r"H[AG]|O[KLM]|S[NPQ]|Y[OPR]", "cp1250", "áăâąďéěęíîĺľłńňóôöőřśşťţúůüűýźż"),
 )
-_OWN_CALL = re.compile(rb"(?i)(?:CALLSIGN:|PCall=)[ \t]*([A-Z0-9]{2})")
+_OWN_CALL = re.compile(rb"(?i)(?:CALLSIGN:|PCall[=:]|<STATION_CALLSIGN:\d+>)[ \t]*([A-Z0-9]{2})")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -88,7 +89,7 @@ def _plausibility(word: str, expected: str) -> float:
         elif cyrillic and (latin or len(word) == 1):
             score += 0.6 if (coded or not latin) and letter in "АВСЕКМНОРТХУД" else -1
         elif letter.lower() in _SERBIAN or letter.lower() in expected:
-            score += 1
+            score += 1.1 if letter.lower() in _COMMON else 1
         else:
             score += 0.4 if cyrillic or letter.lower() in _EUROPEAN else -0.5
         if index and letter.isupper() and not word.isupper():

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from robot.formats.locator import LOCATOR, SQUARE
+from robot.formats.locator import LOCATOR, SQUARE, mend_locator
 from robot.formats.model import Exchange
 from robot.memo import Memo
-from robot.text import latin_readings
+from robot.text import fold, latin_readings
 
 Kind = Literal["report", "serial", "number", "locator", "square", "code", "text"]
 Words = tuple[str, ...]
@@ -22,7 +22,11 @@ _SHAPES: dict[Kind, str] = {
     "text": r"[A-Z][A-Z0-9]{0,19}",
 }
 _LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
-_PUNCTUATION = "<>()[]\"'.,;:/*-_#?"
+_PUNCTUATION = "<>()[]\"'`´’.,;:/\\*+=-_#?!~^"
+_CUT_NUMBERS = str.maketrans("TOAEN", "00159")
+# N12 is more likely a miscopied M12 than 912.
+_CUT = re.compile(r"(?=.*[TO]|\d|A[\dAEN]{2})(?=.*\d|.{3})[\dTOAEN]+")
+_FILLER = re.compile(r"00+|-+")
 # What each liberty costs when a line has several readings. The cheapest reading wins.
 _TRANSMITTER, _MENDED, ILLEGAL, _MISSING, _EXTRA = 0.5, 1.0, 3.0, 4.0, 5.0
 
@@ -49,8 +53,9 @@ class Field:
     """One field of the exchange, and which values are legal in it."""
 
     def __init__(self, name: str, kind: Kind, forms: Sequence[str] = (), optional: bool = False):
-        self.name, self.kind, self.optional = name, kind, optional
+        self.name, self.kind, self.forms, self.optional = name, kind, forms, optional
         self._legal = re.compile("|".join(filter(None, (_SHAPES[kind], pattern(forms)))), re.ASCII)
+        self._unaccented = {fold(form): form for form in forms if not form.isascii()}
         self.values: Memo[str, str | None] = Memo(self._value)
 
     def _value(self, word: str) -> str | None:
@@ -58,25 +63,42 @@ class Field:
             word = word.replace("N", "9")
             return (word[:2] if word[2:] == "9" else word) if self._legal.fullmatch(word) else None
         value = word if self.kind in ("locator", "square") else plain(word)
-        return value if self._legal.fullmatch(value) else None
+        spellings = [value, self._unaccented.get(fold(value), "")]
+        if value.isalpha() and not re.search("[Ø\u0400-\u04ff]", value):  # ČA, as on the plate
+            spellings += [fold(value), fold(value.replace("Đ", "D"))]
+        return next((s for s in spellings if s and self._legal.fullmatch(s)), None)
 
-    def mend(self, word: str) -> str | None:
-        """The legal value behind stray punctuation, Cyrillic letters or an O typed for 0."""
-        for reading in latin_readings(word.strip(_PUNCTUATION)):
-            spellings = [reading, reading.replace("-", "")]
-            if self.kind in ("serial", "number") and any(map(str.isdigit, reading)):
-                spellings.append(reading.replace("O", "0"))
-            for spelling in spellings:
-                if value := self.values[spelling]:
-                    return value
-        return None
+    def mend(self, word: str, phone: bool = False) -> str | None:
+        """The legal value behind stray punctuation, Cyrillic letters, O for 0, or cut numbers."""
+        word = word.strip(_PUNCTUATION)
+        readings = (*latin_readings(word), fold(word))
+        spellings = (s for reading in readings for s in self._respellings(reading, phone))
+        return next(filter(None, map(self.values.__getitem__, spellings)), None)
+
+    def _respellings(self, word: str, phone: bool) -> Iterator[str]:
+        yield from (word, word.replace("-", ""))
+        if self.kind in ("locator", "square"):
+            yield mend_locator(word)[: 6 if self.kind == "locator" else 4]
+        elif self.kind == "report" and word.startswith("EN"):
+            yield f"5{word[1:]}"
+        elif self.kind in ("serial", "number"):
+            if any(map(str.isdigit, word)):
+                yield word.replace("O", "0")
+            for start in () if phone else range(3):  # a member's letter may come first: MT7
+                if _CUT.fullmatch(word[start:]):
+                    yield word[:start] + word[start:].translate(_CUT_NUMBERS)
 
 
 class Reading(NamedTuple):
     cost: float
     values: Exchange = ()
-    mended: bool = False
+    mended: tuple[int, ...] = ()  # which fields
     extra: Words = ()
+
+    @property
+    def guessed(self) -> tuple[int, ...]:
+        """Beside a word too many, any value may be in the wrong place."""
+        return tuple(range(len(self.values))) if self.extra else self.mended
 
 
 class Layout:
@@ -90,7 +112,11 @@ class Layout:
         """The likeliest reading of words that may be joined, split, wrong or missing."""
         if len(self._readings) > 100_000:
             self._readings.clear()
-        return self._readings[0, words, phone]
+        best = self._readings[0, words, phone]
+        kept = tuple(word for word in words if not _FILLER.fullmatch(word))
+        if best.extra and (without := self._readings[0, kept, phone]).cost < ILLEGAL:
+            return without  # a logger's 000 for a number that the station does not send
+        return best
 
     def lacking(self, sent: Exchange, received: Exchange) -> tuple[str, str] | None:
         """The side and name of the first field without which a line cannot score."""
@@ -115,8 +141,13 @@ class Layout:
         readings = []
         for cost, value, left in _ways(self.fields[index], words, phone):
             rest = self._readings[index + 1, left, phone]
-            mended = rest.mended or cost == _MENDED
+            mended = (index, *rest.mended) if cost == _MENDED else rest.mended
+            if cost == _MENDED and len(left) == len(words):  # what was cut off is a guess too
+                mended = (*mended, index + 1)
             readings.append(Reading(cost + rest.cost, (value, *rest.values), mended, rest.extra))
+        if len(words) > 1 and words[0].isalpha() and not self.fields[index].values[words[0]]:
+            rest = self._readings[index, words[1:], phone]  # as in "599 NR 001"
+            readings.append(rest._replace(cost=rest.cost + _EXTRA, extra=(words[0], *rest.extra)))
         return min(readings, key=lambda reading: reading.cost)
 
 
@@ -128,14 +159,15 @@ def _ways(field: Field, words: Words, phone: bool) -> Iterator[tuple[float, str,
         unlikely = field.kind == "report" and not re.match(r"[3-5][3-9N]", word)
         if value := field.values[word]:
             yield (0.1 if unlikely else 0), value, rest
-        elif value := field.mend(word):
+        elif value := field.mend(word, phone):
             yield _MENDED, value, rest
         else:
             yield ILLEGAL, plain(word), rest
         for cut in _cuts(field, word, phone):
             if value := field.values[word[:cut]]:
                 yield _MENDED, value, (word[cut:].lstrip("/-"), *rest)
-        if rest and word.isalpha() and (value := field.values[word + rest[0]]):
+        splits = rest and word.isalpha() and field.kind != "text"  # two words are not one name
+        if splits and (value := field.values[word + rest[0]]):
             yield _MENDED, value, rest[1:]
     yield (0 if field.optional else _MISSING), "", words
 

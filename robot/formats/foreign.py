@@ -1,7 +1,5 @@
 """Names the files that people send instead of a log."""
 
-import re
-
 _SIGNATURES = {
     b"%PDF": "pdf",
     b"Rar!": "rar",
@@ -35,7 +33,3 @@ def foreign_kind(data: bytes) -> str | None:
     if data.startswith(b"PK"):
         return next((kind for marker, kind in _ZIPPED.items() if marker in data), None)
     return None
-
-
-def is_adif(text: str) -> bool:
-    return re.search(r"(?i)<call:\d+", text) is not None

@@ -13,6 +13,14 @@ def is_locator(text: str) -> bool:
     return _VALID.fullmatch(text) is not None
 
 
+def mend_locator(word: str) -> str:
+    """Its first six characters, with O and 0, or I and 1, as each place needs them."""
+    if not re.fullmatch(r"[A-Z01]{2}[\dOIL]{2}(?:[A-Z01]{2}(?:[\dO]{2}(?:[A-Z]{2})?)?)?", word):
+        return word
+    letters, digits = str.maketrans("01", "OI"), str.maketrans("OIL", "011")
+    return word[:2].translate(letters) + word[2:4].translate(digits) + word[4:6].translate(letters)
+
+
 def distance(a: str, b: str) -> int:
     """Whole kilometres between the centres, plus one."""
     (lat_a, lon_a), (lat_b, lon_b) = _centre(a), _centre(b)

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
 from itertools import accumulate
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from robot.text import one_line
 
@@ -17,6 +17,8 @@ Severity = Literal["error", "warning", "note"]
 Exchange = tuple[str, ...]  # one value for each of the contest's fields; "" where it is missing
 
 NO_TIME = -1
+NO_CALL = "N0CALL"
+ANY_MODE = "ANY"  # the log names none, and the contest scores all of them alike
 DAY = 24 * 60
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _CONTACT_DETAILS = re.compile(r"\S+@\S+|\+\d[\d /-]{6,}|\b0\d{1,2}/\d[\d-]{5,}|\b\d{9,}\b")
@@ -58,6 +60,15 @@ class Qso(Struct, gc=False):
     received: Exchange
     tidy: bool = False  # just as a logger writes it, with nothing but legal values
     mark: Literal["", "unreadable", "excluded", "dupe"] = ""
+    guessed: tuple[int, ...] = ()  # the sent fields that we mended, and so may have misread
+
+
+class Piece(NamedTuple):
+    """One file of a joined log."""
+
+    name: str
+    after: int  # so many lines stand before its first
+    qsos: int
 
 
 @dataclass
@@ -79,6 +90,28 @@ class Log:
     own_calls: Counter[str] = field(default_factory=Counter)  # as the QSO lines give it
     rejoined: dict[int, str] = field(default_factory=dict)  # lines that a mail program broke
     untidy: set[int] = field(default_factory=set)  # lines that hold more than a QSO
+    made_from: Literal["", "adif", "table", "document"] = ""  # then `source` is our own work
+    files: list[Piece] = field(default_factory=list)  # if it was joined from several
+
+    @property
+    def is_our_text(self) -> bool:
+        """Then the entrant has nothing that the line numbers refer to, until we send it."""
+        return bool(self.made_from or self.files)
+
+    def place(self, line: int) -> tuple[str, int]:
+        """For a joined log, the file that has this line, and its number there."""
+        piece = next(piece for piece in reversed(self.files) if piece.after < line)
+        return piece.name, line - piece.after
+
+    def take_call(self, call: str) -> None:
+        """A Cabrillo that we made has a stand-in wherever the entrant's file had no call."""
+        self.call = call
+        if self.made_from:
+            self.source = self.source.replace(NO_CALL.encode(), call.encode())
+            self.__dict__.pop("_starts", None)
+            self.problems[:] = [
+                structs.replace(p, text=p.text.replace(NO_CALL, call)) for p in self.problems
+            ]
 
     @property
     def read(self) -> int:

@@ -7,14 +7,17 @@ from typing import Any, NamedTuple
 
 from robot.formats import calls
 from robot.formats.channel import read_frequency, read_mode
+from robot.formats.columns import Plan
 from robot.formats.exchange import ILLEGAL, Layout, Reading, Words, as_written
-from robot.formats.model import NO_TIME, Qso, moment
+from robot.formats.model import ANY_MODE, NO_TIME, Qso, moment
 from robot.formats.when import read_date, read_time
 from robot.text import latin_readings
 
 Remark = tuple[str, dict[str, Any]]  # a problem's code and arguments
 
+AS_TYPED = Plan()
 _MAX_WORDS = 24
+_STRAY = ".:<>()[]*'`´’+=_-!#~^"
 _RESPELLINGS = [
     (re.compile(pattern), spelling)
     for pattern, spelling in (
@@ -45,6 +48,7 @@ class Attempt(NamedTuple):
     own_call: str
     remarks: list[Remark]
     cost: float  # how far from a tidy line this reading is
+    typed: tuple[Words, Words] | None = None  # the words of the sent and the received exchange
 
 
 class _Sides(NamedTuple):
@@ -53,9 +57,12 @@ class _Sides(NamedTuple):
     sent: Reading
     received: Reading
     glued: bool
+    typed: tuple[Words, Words]
 
 
-def read_line(number: int, text: str, layout: Layout | None, near: date | None) -> Attempt:
+def read_line(
+    number: int, text: str, layout: Layout | None, near: date | None, plan: Plan = AS_TYPED
+) -> Attempt:
     """`text` is what follows "QSO:". Without a layout, the exchanges are kept as typed."""
     words = _words(text)
     blank = ("",) * len(layout.fields) if layout else ()
@@ -63,13 +70,16 @@ def read_line(number: int, text: str, layout: Layout | None, near: date | None) 
     lacks, remarks = _read_head(qso, words, near)
     own_call = ""
     if words and re.match(r"(?!\d\d|5NN)\w{3}", words[0]):
-        own_call = calls.spell(words.pop(0))
+        own_call = calls.spell(words.pop(0).strip(_STRAY))
         if not calls.is_call(own_call) and (glued := _call_and_report(own_call)):
             own_call, words[:0] = glued[0], glued[1:]
-    sides = min(_sides(tuple(words), layout, qso.mode in ("SSB", "FM")), default=None)
+    sides = min(_sides(tuple(words), layout, plan, qso.mode in ("SSB", "FM")), default=None)
     if sides is None:
         lacks.append("call")
     else:
+        if layout and plan.locator:
+            sides = sides._replace(sent=_with_locator(layout, sides.sent, plan.locator))
+        qso.guessed = sides.sent.guessed
         qso.call, qso.station = sides.call, calls.station(sides.call)
         qso.sent, qso.received = sides.sent.values, sides.received.values
     if lacks or sides is None:
@@ -85,7 +95,16 @@ def read_line(number: int, text: str, layout: Layout | None, near: date | None) 
             and fault[0] != "missing_field"
         ):
             qso.sent = blank  # a doubtful reading must not be held against the partner
-    return Attempt(qso, own_call, remarks, 10 * len(lacks) + (sides.cost if sides else 20))
+    cost = 10 * len(lacks) + (sides.cost if sides else 20)
+    return Attempt(qso, own_call, remarks, cost, sides.typed if sides else None)
+
+
+def _with_locator(layout: Layout, sent: Reading, locator: str) -> Reading:
+    values = (
+        value or (field.mend(locator) or "" if field.kind in ("locator", "square") else "")
+        for field, value in zip(layout.fields, sent.values, strict=True)
+    )
+    return sent._replace(values=tuple(values))
 
 
 def exchange_fault(layout: Layout | None, sent: Reading, received: Reading) -> Remark | None:
@@ -118,6 +137,7 @@ def _read_head(qso: Qso, words: list[str], near: date | None) -> tuple[list[str]
         word = words[0]
         digits = word.replace("O", "0") if re.match(r"O?\d", word) else word
         mode = next(filter(None, map(read_mode, latin_readings(word))), None)
+        mode = ANY_MODE if word == ANY_MODE else mode  # in a Cabrillo that we made
         frequency = read_frequency(word)
         if mode and not qso.mode:
             qso.mode = mode
@@ -150,12 +170,14 @@ def _read_head(qso: Qso, words: list[str], near: date | None) -> tuple[list[str]
     return [part for part, found in parts.items() if not found], remarks
 
 
-def _sides(words: Words, layout: Layout | None, phone: bool) -> Iterator[_Sides]:
+def _sides(words: Words, layout: Layout | None, plan: Plan, phone: bool) -> Iterator[_Sides]:
     """Each way to cut the words into sent exchange, worked call and received exchange."""
     reach = 2 * len(layout.fields) + 1 if layout else len(words)
     for index, word in enumerate(words[:reach]):
-        for cost, before, call, after in _calls_in(calls.spell(word.strip(".:<>()*"))):
-            sent, received = (*words[:index], *before), (*after, *words[index + 1 :])
+        bare = word.strip(_STRAY)
+        for cost, before, call, after in _calls_in(calls.spell(bare)):
+            typed = (*words[:index], *before), (*after, *words[index + 1 :])
+            sent, received = plan.arrange(*typed)
             if layout:
                 own, theirs = layout.read(sent, phone), layout.read(received, phone)
             else:
@@ -163,7 +185,8 @@ def _sides(words: Words, layout: Layout | None, phone: bool) -> Iterator[_Sides]
                     Reading(abs(len(sent) - len(received)) / 2, sent),
                     Reading(0, received),
                 )
-            yield _Sides(cost + own.cost + theirs.cost, call, own, theirs, bool(before or after))
+            mended = bool(before or after) or bare != word
+            yield _Sides(cost + own.cost + theirs.cost, call, own, theirs, mended, typed)
 
 
 def _calls_in(word: str) -> Iterator[tuple[float, Words, str, Words]]:
@@ -187,15 +210,19 @@ def _call_and_report(word: str) -> tuple[str, str] | None:
     return (found[1], found[2]) if found and calls.is_call(found[1]) else None
 
 
-def _liberties(layout: Layout | None, sides: _Sides, qso: Qso, text: str) -> Iterator[Remark]:
-    """What was assumed in order to read the line."""
+def as_read(layout: Layout | None, qso: Qso) -> str:
     kinds = [field.kind for field in layout.fields] if layout else []
     sent, received = (
         [as_written(kind, value, qso.mode) for kind, value in zip(kinds, side, strict=False)]
         or side
         for side in (qso.sent, qso.received)
     )
-    reading = " ".join(filter(None, (*sent, qso.call, *received)))
+    return " ".join(filter(None, (*sent, qso.call, *received)))
+
+
+def _liberties(layout: Layout | None, sides: _Sides, qso: Qso, text: str) -> Iterator[Remark]:
+    """What was assumed in order to read the line."""
+    reading = as_read(layout, qso)
     if re.search("[\u0400-\u04ff]", text):
         yield "cyrillic_letters", {"reading": reading}
     elif sides.glued or sides.sent.mended or sides.received.mended:

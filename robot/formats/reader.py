@@ -1,43 +1,112 @@
 """The one way from bytes to logs."""
 
-from datetime import date
+import re
+from typing import Literal
 
 from robot.formats import limits
+from robot.formats.adif import from_adif, is_adif
 from robot.formats.cabrillo import CabrilloReader
 from robot.formats.decode import decode
+from robot.formats.documents import check_packing, text_of_document
 from robot.formats.edi import is_edi, read_edi
-from robot.formats.exchange import Layout
-from robot.formats.foreign import foreign_kind, is_adif
-from robot.formats.model import Log, NotALog
+from robot.formats.foreign import foreign_kind
+from robot.formats.frame import Frame
+from robot.formats.model import NO_CALL, Log, NotALog
+from robot.formats.records import Made
+from robot.formats.table import cells_of, from_table, rows_of_csv
+from robot.formats.workbook import read_sheets
+
+_IS_TAGGED = re.compile(r"(?im)^\W{0,9}QSO:[\s,;\"]*\d{2}")
 
 
 class Reader:
     """Reads logs of one contest, or, given no layout, of any."""
 
-    def __init__(
-        self, layout: Layout | None = None, day: date | None = None, only_band: str = ""
-    ) -> None:
-        self._layout, self._day, self._band = layout, day, only_band
-        self._cabrillo = CabrilloReader(layout, day)
+    def __init__(self, frame: Frame | None = None) -> None:
+        self._frame = frame or Frame()
+        self._cabrillo = CabrilloReader(self._frame.layout, self._frame.day)
 
     def read(self, data: bytes, charset: str = "") -> list[Log]:
         """Every log in the file. Raises `NotALog`, saying what it is, when there is none."""
-        if kind := foreign_kind(data):
+        kind = foreign_kind(data)
+        if kind and not (kind in ("word", "excel") and self._frame.converts):
             raise NotALog(kind)
         if len(data) > limits.LOG_BYTES:
             raise NotALog("file_too_big", limit=limits.LOG_BYTES >> 20)
-        text = decode(data, charset)
-        if not text or text.isspace():
-            raise NotALog("empty_file")
-        if text.count("\n") > limits.LINES:
-            raise NotALog("too_many_lines", limit=limits.LINES)
-        logs = read_edi(text, self._layout, self._day, self._band) if is_edi(text) else []
-        if not any(log.qsos for log in logs):
-            logs = self._cabrillo.read(text) or logs
+        if kind and data.startswith(b"PK"):
+            check_packing(data)
+        if kind:
+            logs = self._workbook(data) if kind == "excel" else self._document(data)
+        else:
+            logs = self._text(decode(data, charset))
         if not logs:
-            raise NotALog("adif" if is_adif(text) else "not_a_log")
+            raise NotALog(kind or "not_a_log")
         if len(logs) > limits.LOGS_IN_FILE:
             raise NotALog("too_many_parts", limit=limits.LOGS_IN_FILE)
+        return logs
+
+    def _text(self, text: str) -> list[Log]:
+        if not text or text.isspace():
+            raise NotALog("empty_file")
+        if _IS_TAGGED.search(text) or is_edi(text):
+            return self._as_it_is(text) or self._adif(text)
+        return self._adif(text) or self._csv(text) or self._as_it_is(text)
+
+    def _as_it_is(self, text: str) -> list[Log]:
+        if text.count("\n") > limits.LINES:
+            raise NotALog("too_many_lines", limit=limits.LINES)
+        logs = read_edi(text, self._frame) if is_edi(text) else []
+        if not any(log.qsos for log in logs):
+            logs = self._cabrillo.read(text) or logs
+        return logs
+
+    def _adif(self, text: str) -> list[Log]:
+        if not is_adif(text):
+            return []
+        if not self._frame.converts:
+            raise NotALog("adif")
+        return self._made(from_adif(text, self._frame), "adif")
+
+    def _csv(self, text: str) -> list[Log]:
+        rows = rows_of_csv(text, self._frame) if text.count("\n") <= limits.LINES else []
+        if not rows:
+            return []
+        try:
+            if not self._frame.converts:
+                raise NotALog("excel")
+            return self._made(from_table([rows], self._frame), "table")
+        except NotALog:
+            # Whatever the headings, the rows may be whole Cabrillo lines without their tag.
+            logs = self._as_it_is(text)
+            if logs and all(log.read == len(log.qsos) and log.call for log in logs):
+                return logs
+            raise
+
+    def _workbook(self, data: bytes) -> list[Log]:
+        if (sheets := read_sheets(data, limits.LINES, limits.COLUMNS)) is None:
+            raise NotALog("broken_file")
+        pasted = "\n".join(" ".join(row).strip() for sheet in sheets for row in sheet)
+        if _IS_TAGGED.search(pasted) or is_edi(pasted):
+            return self._made(Made(pasted), "document")
+        return self._made(
+            from_table([list(map(cells_of, rows)) for rows in sheets], self._frame), "table"
+        )
+
+    def _document(self, data: bytes) -> list[Log]:
+        if not data.startswith((b"PK", b"{")):  # Word's old format
+            return []
+        return self._made(Made(decode(text_of_document(data).encode())), "document")
+
+    def _made(self, made: Made | None, origin: Literal["adif", "table", "document"]) -> list[Log]:
+        logs = self._as_it_is(made.text) if made else []
         for log in logs:
-            limits.check_damage(log)
+            log.made_from = origin
+            log.report("converted", "note", origin=origin)
+            if made and made.left_out:
+                log.report("left_out", "note", count=made.left_out)
+            if made and made.nearby:
+                log.report("left_out_nearby", "warning", count=made.nearby)
+            if log.call == NO_CALL:
+                log.call = ""
+                log.own_calls.clear()
         return logs

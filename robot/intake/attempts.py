@@ -21,7 +21,7 @@ def failed_attempt(mail: Incoming, contest: Contest) -> Answer | None:
     last = mail.earlier_logs[-1] if mail.earlier_logs else None
     has_entry = last is not None and last.state != "rejected"
     category = bool(named_categories(contest, subject.words))
-    if any(problem.code == "adif" for problem in files):
+    if any(problem.code in ("adif", "no_contest_qsos", "table_columns") for problem in files):
         is_attempt = True
     elif mail.is_reply and (last or mail.replied_to):
         # "Thank you" under our receipt still has the call and the category in its subject.

@@ -1,5 +1,6 @@
 """Enters one log, or records an attempt that brought none."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
 
@@ -15,12 +16,33 @@ from robot.review.subject import Subject
 
 
 def enter(
-    ledger: Ledger, post: Post, origin: Origin, found: Found, subject: Subject, at_once: bool = True
-) -> Answer:
-    """Must run in a transaction, so that the version and its answer stand or fall together.
+    ledger: Ledger,
+    post: Post,
+    origin: Origin,
+    files: Sequence[Found],
+    subject: Subject,
+    at_once: bool = True,
+) -> list[Answer]:
+    """Enters the files that make one entry. They get one answer, and a refused one its own.
 
-    Logs that are read again are not answered `at_once`: each sender gets one answer after all.
+    Must run in a transaction, so that the versions and the answer stand or fall together. Logs
+    that are read again are not answered `at_once`: each sender gets one answer after all.
     """
+    answers = []
+    for found in files:
+        dossier, reviewed = _reviewed(ledger, origin, found, subject)
+        more_follows = found is not files[-1] and reviewed.kind != "rejected"
+        if at_once and not more_follows:
+            answers.append(_store_and_answer(ledger, post, dossier, origin, reviewed, found))
+        else:
+            store_version(ledger.store, dossier, origin, reviewed, found)
+            answers += [] if more_follows else [reviewed]
+    return answers
+
+
+def _reviewed(
+    ledger: Ledger, origin: Origin, found: Found, subject: Subject
+) -> tuple[Dossier, Answer]:
     assert found.contest is not None
     dossier_of = cache(partial(ledger.dossier, found.contest))
 
@@ -29,11 +51,7 @@ def enter(
         return standing.category if standing else ""
 
     reviewed = review(found, subject, origin.alone, earlier_category)
-    dossier = dossier_of(calls.station(reviewed.call))
-    if not at_once:
-        store_version(ledger.store, dossier, origin, reviewed, found)
-        return reviewed
-    return _store_and_answer(ledger, post, dossier, origin, reviewed, found)
+    return dossier_of(calls.station(reviewed.call)), reviewed
 
 
 def turn_away(ledger: Ledger, post: Post, origin: Origin, refusal: Answer) -> None:

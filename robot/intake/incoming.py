@@ -2,8 +2,10 @@
 
 from functools import cached_property
 
+from robot.formats.model import Log
 from robot.formats.prose import own_words
 from robot.ledger.dossier import Dossier
+from robot.ledger.entries import read_version
 from robot.ledger.keys import KEY, committee_key, receipt_codes, without_keys
 from robot.ledger.ledger import Ledger
 from robot.ledger.versions import Origin
@@ -12,7 +14,7 @@ from robot.mail.message import read_envelope
 from robot.mail.slim import slimmed
 from robot.mail.unpack import unpack_mail
 from robot.publish.post import Post
-from robot.review.find import Finds, find_logs
+from robot.review.find import Finds, Found, find_logs
 from robot.review.subject import Subject, bare_subject, is_forward, read_subject
 from robot.rules.contest import Contest
 from robot.store import facts, letters, mails
@@ -65,7 +67,17 @@ class Incoming:
         # While one contest is running, another one's log is the wrong file, not a late entry.
         contests = list(filter(self.is_running, self.contests)) or self.contests
         has_entry = any(version.state != "rejected" for version in self.earlier_logs)
-        return find_logs(self.contents, contests, self.is_reply, not has_entry)
+        logs, others = find_logs(self.contents, contests, self.is_reply, has_entry)
+        return Finds([found for found in logs if not self._is_only_talked_of(found)], others)
+
+    def _is_only_talked_of(self, found: Found) -> bool:
+        """A quoted log is not sent in by a member who answers it, nor again by its sender."""
+        if not found.quoted or found.contest is None:
+            return False
+        reader = found.contest.reader()
+        earlier = (v for v in self.earlier_logs[-5:] if v.has_log and v.mail != self.stored.id)
+        lines = [_lines(read_version(self.store, reader, version)) for version in earlier]
+        return self.sender in self.post.committee or _lines(found.log) in lines
 
     @cached_property
     def replied_to(self) -> Letter | None:
@@ -146,6 +158,10 @@ class Incoming:
 
     def subject_for(self, contest: Contest) -> Subject:
         return read_subject(self.envelope.subject, contest)
+
+
+def _lines(log: Log) -> list[str]:
+    return [_squeezed(log.text(qso.line)) for qso in log.qsos]
 
 
 def _squeezed(text: str) -> str:

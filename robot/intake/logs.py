@@ -9,6 +9,7 @@ from robot.intake.enter import enter
 from robot.intake.incoming import Incoming
 from robot.review.answer import Answer
 from robot.review.find import Found, lines_inside
+from robot.review.join import groups, in_order_of_entry
 from robot.rules.categories import named_categories
 from robot.rules.contest import Contest
 from robot.store import facts
@@ -30,14 +31,15 @@ def enter_logs(mail: Incoming, logs: list[Found]) -> list[Answer]:
         for v in facts.versions_of_mail(mail.store, mail.stored.id)
         if v.has_log
     }
-    origin = replace(mail.origin, alone=len(mail.finds.logs) == 1)
-    # Of two logs of one station in a mail, the fuller goes last and so becomes the entry.
-    for found in sorted(logs, key=lambda found: found.log.read):
-        if found.contest and (found.file.name, found.part, found.log.read) not in stored:
-            subject = mail.subject_for(found.contest)
-            answers.append(enter(mail.ledger, mail.post, origin, found, subject, at_once=is_new))
+    origin = replace(mail.origin, alone=len(groups(mail.finds.logs)) == 1)
+    new = [found for found in logs if (found.file.name, found.part, found.log.read) not in stored]
+    for files in in_order_of_entry(new):
+        if contest := files[0].contest:
+            answers += enter(
+                mail.ledger, mail.post, origin, files, mail.subject_for(contest), is_new
+            )
             if answers[-1].kind == "rejected":
-                _suspect_a_missing_contest(mail, found.contest, found.log)
+                _suspect_a_missing_contest(mail, contest, files[-1].log)
     return answers
 
 

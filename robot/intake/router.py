@@ -71,6 +71,8 @@ def _command(mail: Incoming) -> Outcome | None:
 
 def _logs(mail: Incoming) -> Outcome | None:
     logs = [found for found in mail.finds.logs if has_a_contest(mail, found)]
+    if mail.stored.state != "new" and not mail.stored.judged:  # an upgrade enters no new format
+        logs = [found for found in logs if not found.log.made_from]
     if not logs or not (contest := logs[-1].contest):
         return None
     said = [
@@ -85,7 +87,7 @@ def _logs(mail: Incoming) -> Outcome | None:
 
 def _stray_logs(mail: Incoming) -> Outcome | None:
     """They wait for their contest's file, and the committee is told."""
-    if any(found.log.qsos for found in mail.finds.logs):
+    if any(found.log.qsos and not has_a_contest(mail, found) for found in mail.finds.logs):
         return Outcome("a log that fits no contest: kept", state="stray")
     return None
 

@@ -116,7 +116,8 @@ class Dossier:
             for s in self.roster.entries.values()
         )
         new_rules = [d.id for d in self.decisions if "rules" in d.args]
-        return hashlib.sha256(repr([*entries, *new_rules]).encode()).hexdigest()
+        joined = sorted((v.id,) for s in self.roster.entries.values() for v in s.files[:-1])
+        return hashlib.sha256(repr([*entries, *new_rules, *joined]).encode()).hexdigest()
 
     def last(self, *verbs: str) -> Decision | None:
         return next((d for d in reversed(self.decisions) if d.verb in verbs), None)

@@ -4,6 +4,7 @@ from robot.formats.model import NO_TIME, Log, NotALog
 from robot.formats.reader import Reader
 from robot.ledger.dossier import Dossier
 from robot.ledger.roster import Standing
+from robot.review.join import joined
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import claim
 from robot.scoring.model import Entry
@@ -17,8 +18,12 @@ def read_version(store: Store, reader: Reader, version: Version) -> Log:
         log = reader.read(facts.log_data(store, version.id), version.charset)[version.part]
     except (NotALog, IndexError):  # admitted, and unreadable under later rules
         log = Log("cabrillo", b"")
-    log.call = version.call
+    log.take_call(version.call)
     return log
+
+
+def read_entry(store: Store, reader: Reader, files: list[Version]) -> Log:
+    return joined([(version.file, read_version(store, reader, version)) for version in files])
 
 
 def entries(store: Store, dossier: Dossier) -> list[Entry]:
@@ -30,7 +35,7 @@ def entries(store: Store, dossier: Dossier) -> list[Entry]:
 
 
 def claimed_score(store: Store, contest: Contest, standing: Standing) -> int:
-    if not standing.decisions:
+    if standing.is_as_sent:
         return standing.version.claimed
     entry = entry_of(contest, standing, corrected_log(store, contest, contest.reader(), standing))
     claim(contest, [entry])
@@ -50,7 +55,7 @@ def entry_of(contest: Contest, standing: Standing, log: Log) -> Entry:
 
 
 def corrected_log(store: Store, contest: Contest, reader: Reader, standing: Standing) -> Log:
-    log, shift = read_version(store, reader, standing.version), 0
+    log, shift = read_entry(store, reader, standing.files), 0
     for decision in standing.decisions:
         if decision.verb == "shift":
             shift = decision.args["minutes"]  # the last one stands, so a repeat changes nothing
@@ -67,6 +72,7 @@ def _correct_sent(contest: Contest, log: Log, field: str, value: str, line: int 
     for qso in log.qsos:
         if line is None or qso.line == line:
             qso.sent = (*qso.sent[:index], value, *qso.sent[index + 1 :])
+            qso.guessed = tuple(guessed for guessed in qso.guessed if guessed != index)
             if qso.line in incomplete and not layout.lacking(qso.sent, qso.received):
                 qso.mark = ""
                 log.problems = [problem for problem in log.problems if problem.line != qso.line]

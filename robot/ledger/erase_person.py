@@ -70,7 +70,7 @@ def erase_address(store: Store, address: str, contest: str) -> None:
 
 def _erase_log(store: Store, dossier: Dossier, version: Version) -> None:
     data = facts.log_data(store, version.id)
-    bare = _only_qsos(dossier.contest, data, version.charset) if data else b""
+    bare = _only_qsos(dossier.contest, data, version) if data else b""
     sql = "UPDATE versions SET data = ?, charset = '' WHERE contest = ? AND data = ?"
     store.execute(sql, bare, version.contest, data)  # also in others' copies of a shared file
     blank = {"sender": "", "name": "", "address": "", "file": "", "subject": version.category}
@@ -79,12 +79,13 @@ def _erase_log(store: Store, dossier: Dossier, version: Version) -> None:
     store.execute("DELETE FROM letters WHERE version = ?", version.id)
 
 
-def _only_qsos(contest: Contest, data: bytes, charset: str) -> bytes:
+def _only_qsos(contest: Contest, data: bytes, version: Version) -> bytes:
     """Other lines stay, but empty, since decisions name QSOs by their line."""
     try:
-        logs = contest.reader().read(data, charset)
+        logs = contest.reader().read(data, version.charset)
     except NotALog:
         return b""
+    logs[0].take_call(version.call)
     lines = logs[0].source.decode().split("\n")
     kept = [line if _KEPT_LINE.match(line) else "" for line in lines]
     for log in logs:

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from datetime import datetime, timedelta
 
+from msgspec import structs
+
 from robot.formats.contents import File
 from robot.ledger.dossier import Dossier
 from robot.ledger.entries import corrected_log, entry_of
@@ -45,7 +47,9 @@ def receipt(
         answer.entry = entry_of(dossier.contest, standing, answer.entry.log)
         claim(dossier.contest, [answer.entry])
     if replaces and replaces.told:
-        answer.replaces, answer.earlier_category = replaces, replaces.told.category
+        answer.earlier_category, files = replaces.told.category, roster.files_of(replaces)
+        if dropped := [file for file in files if file not in standing.files]:
+            answer.replaces = structs.replace(dropped[-1], qsos=sum(file.qsos for file in files))
     return answer
 
 
@@ -53,10 +57,12 @@ def review_again(store: Store, dossier: Dossier, version: Version) -> Answer:
     """A stored log's review, with the committee's corrections if it is the entry."""
     contest = dossier.contest
     standing = dossier.roster.entries.get((version.station, version.slot))
-    if not (standing and standing.version.id == version.id and standing.decisions):
+    if not standing or standing.version.id != version.id or standing.is_as_sent:
         return review_stored(store, contest, version, lambda station, slot: version.category)
     log, category = corrected_log(store, contest, contest.reader(), standing), standing.category
     subject = NO_SUBJECT._replace(words=category)
+    if not category and log.files:  # their headers disagree
+        log.category, log.category_tags = "", []
     answer = review(Found(contest, log, File(version.file, b""), version.part), subject)
     answer.problems = [p for p in answer.problems if p.code != "category_differs"]
     return answer

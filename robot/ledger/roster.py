@@ -32,12 +32,22 @@ class Standing:
     name: str
     recipient: str
     address: str
+    files: list[Version]  # the earlier versions that it completes, and itself
     disqualified: bool = False
     decisions: list[Decision] = field(default_factory=list)
 
     @property
     def checklog(self) -> bool:
         return self.late or self.category == CHECKLOG
+
+    @property
+    def is_as_sent(self) -> bool:
+        """One file, with no decision about it."""
+        return len(self.files) == 1 and not self.decisions
+
+    @property
+    def qsos(self) -> int:
+        return sum(version.qsos for version in self.files)
 
     @property
     def listed_category(self) -> str:
@@ -89,6 +99,10 @@ class Roster:
         """Whether one of these is a receipt code of the station's logs."""
         return not self.codes[station].isdisjoint(shown)
 
+    def files_of(self, version: Version) -> list[Version]:
+        """The versions that made one log with this one when it was let in, itself the last."""
+        return self._files.get(version.id, [version])
+
     def is_late(self, version: Version) -> bool:
         return version.arrived >= self._closes and not self._decided(version, "admit", "add")
 
@@ -133,6 +147,7 @@ class Roster:
         self.owners: dict[str, set[str]] = defaultdict(set)
         self.codes: dict[str, set[str]] = defaultdict(set)
         self._states: dict[int, State] = {}
+        self._files: dict[int, list[Version]] = {}
         new_addresses = {
             station: [d for d in about if d.verb == "address" and "mail" in d.args]
             for station, about in self._about.items()
@@ -193,8 +208,12 @@ class Roster:
             return
         self._under_wrong_call.update(twin.id for twin in twins)
         answer = self._decided(version, "answer")
-        category = answer.args["category"] if answer else version.category
-        standing = Standing(version, category, late, version.name, version.sender, version.address)
+        kept = [v for v in earlier.files if v.id in version.adds_to] if earlier else []
+        files = self._files[version.id] = [*kept, version]
+        category = answer.args["category"] if answer else _category(files)
+        name = next((v.name for v in reversed(files) if v.name), "")
+        address = next((v.address for v in reversed(files) if v.address), "")
+        standing = Standing(version, category, late, name, version.sender, address, files)
         for decision in self._about.get(station, ()):
             _apply(decision, standing)
         self.entries[station, version.slot] = standing
@@ -219,6 +238,14 @@ class Roster:
         """A log that the committee admits takes the place of whatever came before that."""
         admitted = self._decided(version, "admit", "add")
         return max(admitted.at, version.arrived) if admitted else version.arrived, version.id
+
+
+def _category(files: list[Version]) -> str:
+    """That of the last file, unless another that came with it says otherwise."""
+    last = files[-1]
+    together = (v for v in files if (v.mail, v.arrived) == (last.mail, last.arrived))
+    named = {version.category for version in together} - {""}
+    return named.pop() if len(named) == 1 else ""
 
 
 def _apply(decision: Decision, standing: Standing) -> None:

@@ -11,12 +11,14 @@ from robot.formats import calls
 from robot.formats.contents import File
 from robot.formats.model import NotALog
 from robot.ledger.dossier import CHECKED, Dossier
+from robot.ledger.entries import read_version
 from robot.ledger.keys import new_receipt_code
 from robot.ledger.roster import Roster
 from robot.mail.compose import Thread
 from robot.review.answer import Answer, refusal, review
 from robot.review.find import Found
 from robot.review.identify import Earlier
+from robot.review.join import are_parts
 from robot.review.subject import read_subject
 from robot.rules.contest import Contest
 from robot.scoring.same_log import Contact, are_the_same, contacts
@@ -25,6 +27,7 @@ from robot.store.db import Store
 from robot.store.facts import Door, Trust, Version
 
 _MOST_COMPARED = 60  # of one sender's earlier logs
+_BY_THE_FILE = frozenset({"out_of_period", "out_of_band", "off_frequency", "illegal_value"})
 
 
 @dataclass
@@ -85,6 +88,7 @@ def store_version(
         theirs = facts.versions_from(store, origin.sender) if origin.proven else []
         theirs += filter(None, (facts.version_by_code(store, code) for code in origin.codes))
         version.same_as = _same_as(store, dossier.contest, version, answer, theirs, {})
+        version.adds_to = _adds_to(store, dossier.contest, version, answer, dossier.versions)
     version.id = store.insert("versions", version, data=file.data)
     return version
 
@@ -106,6 +110,8 @@ def judged_again(store: Store, dossier: Dossier) -> Dossier:
             proofs = [*version.shown, version.sender] if _is_proven(version) else version.shown
             theirs = [earlier for proof in proofs for earlier in by_proof[proof]]
             version.same_as = _same_as(store, dossier.contest, version, answer, theirs, read)
+            own = done[version.station]
+            version.adds_to = _adds_to(store, dossier.contest, version, answer, own)
         version = structs.replace(version, rules=dossier.edition.rules.id)
         done[version.station].append(version)
         by_proof[version.sender].append(version)
@@ -139,7 +145,8 @@ def _needs_review(version: Version, dossier: Dossier) -> bool:
     # An upgrade must move nobody. But what the earlier release kept out may have been its
     # file's fault, and that file may have been mended since.
     from_earlier_release = not version.rules and len(dossier.edition.history) == 1
-    kept_out = version.state == "rejected" and not dossier.published(*CHECKED)
+    by_the_file = version.state == "rejected" and _BY_THE_FILE.intersection(version.problems)
+    kept_out = bool(by_the_file) and not dossier.published(*CHECKED)
     return kept_out or not from_earlier_release
 
 
@@ -160,6 +167,7 @@ def _concluded(version: Version, answer: Answer, dossier: Dossier) -> Version:
         problems=[group[0].code for group in answer.grouped() if group[0].severity != "note"],
         fault=answer.reason if rejected else answer.grave.code if answer.grave else "",
         same_as=[],
+        adds_to=[],
     )
     if entry:
         log = entry.log
@@ -195,6 +203,26 @@ def _same_as(
             read[other.id] = contacts(_found(store, contest, other).log)
     ours = contacts(answer.entry.log)
     return sorted({other.id for other in others if are_the_same(ours, read[other.id])})
+
+
+def _adds_to(
+    store: Store, contest: Contest, version: Version, answer: Answer, earlier: Iterable[Version]
+) -> list[int]:
+    """Those of the station's `earlier` versions that this one completes, and does not replace."""
+    if answer.entry is None or version.state != "usable":
+        return []
+    own = [
+        other
+        for other in earlier
+        if (other.station, other.slot, other.state) == (version.station, version.slot, "usable")
+        and other.has_log
+        and other.arrived <= version.arrived
+    ]
+    if len(contest.periods) == len(contest.rules.bands) == 1:
+        return []
+    log, reader = answer.entry.log, contest.reader()
+    others = own[-_MOST_COMPARED:]
+    return [v.id for v in others if are_parts(contest, read_version(store, reader, v), log)]
 
 
 def _came_together(a: Version, b: Version) -> bool:

@@ -17,13 +17,13 @@ from robot.formats import limits
 from robot.formats.contents import Contents, File
 from robot.formats.decode import decode
 from robot.formats.foreign import foreign_kind
+from robot.formats.limits import UNPACKED_BYTES
 from robot.formats.model import NotALog
 from robot.formats.prose import html_to_text, unflow
 from robot.mail import message
 from robot.mail.limits import MAIL_BYTES
 from robot.text import one_line
 
-UNPACKED_BYTES = 50 * 1024 * 1024
 NESTING = 8
 
 _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {

@@ -53,8 +53,15 @@ class QsosCsv:
     def add(self, entry: Entry, report: Report) -> None:
         name, lines = _quoted(entry.file), sorted(entry.lines, key=attrgetter("qso.line"))
         losses = iter(report.losses)  # in the same order
+        log = entry.log
+
+        def place(line: int) -> str:
+            file, number = log.place(line)
+            return f"{_quoted(file)},{number}"
+
         rows = [
-            f"{name},{x.qso.line},{x.qso.call if x.qso.tidy else _quoted(x.qso.call)},"
+            f"{place(x.qso.line) if log.files else f'{name},{x.qso.line}'},"
+            f"{x.qso.call if x.qso.tidy else _quoted(x.qso.call)},"
             f"{x.verdict},{x.points},{self._detail(next(losses)) if is_loss(x) else ''}\r\n"
             for x in lines
         ]

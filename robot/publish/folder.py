@@ -6,8 +6,9 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from robot.files import write_whole
 from robot.publish.csvfiles import QsosCsv, results_csv
-from robot.publish.reports import WordedReport, stem
+from robot.publish.reports import WordedReport, log_file, stem
 from robot.publish.site import Entrant, Received, Site, Table
 from robot.publish.words import Words
 from robot.rules.contest import Contest
@@ -45,6 +46,9 @@ def write_folder(
         def jobs() -> Iterator[tuple[Report, Path | None]]:
             for report, entry in reports:
                 qsos.add(entry, report)
+                if entry.log.is_our_text:
+                    name, text = log_file(entry.log, stem(report.row))
+                    write_whole(out / "converted" / name, text)
                 yield (
                     report,
                     site.write_log(contest, report.row, entry.log) if wanted.site else None,

@@ -11,6 +11,7 @@ from robot.ledger.told import Change, changes
 from robot.mail.compose import Thread
 from robot.mail.message import read_envelope
 from robot.publish.post import Post
+from robot.publish.reports import log_file
 from robot.review.answer import Answer
 from robot.store import letters, mails, recall
 from robot.store.db import Store
@@ -95,7 +96,8 @@ def _receipt(
     replaces: Version | None,
     reviewed: Answer | None = None,
 ) -> Answer:
-    reviewed = reviewed or review_again(store, dossier, version)
+    if not reviewed or len(dossier.roster.files_of(version)) > 1:
+        reviewed = review_again(store, dossier, version)
     return receipt(reviewed, version, dossier, replaces, post.clock())
 
 
@@ -116,7 +118,8 @@ def _write(
     by_reply = prompt is not None and prompt.reviewed is None
     if version.trust == "withheld" and not (now.is_entry or was_entry or by_reply):
         recipients = {}  # automatic mail is never answered
-    count = now.letters
+    count, log = now.letters, said.entry.log if said.entry else None
+    ours = [log_file(log, version.call or "log")] if log and log.is_our_text and log.qsos else []
     for address, thread in recipients.items():
         if prompt and not _within_caps(store, post, version, address):
             continue
@@ -125,7 +128,15 @@ def _write(
         context = {"answer": said, "version": version}
         template = "withdrawn" if taken_out else said.kind
         post.send(
-            template, key, address, contest, language, context, thread=thread, version=version.id
+            template,
+            key,
+            address,
+            contest,
+            language,
+            context,
+            thread=thread,
+            version=version.id,
+            attachments=ours,
         )
         count += 1
     store.update("versions", version.id, told=structs.replace(now, letters=count))

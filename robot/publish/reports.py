@@ -1,5 +1,6 @@
 """The log-check report, for its entrant and for the public."""
 
+from robot.formats.model import Log
 from robot.memo import Memo
 from robot.publish.document import Document, as_text
 from robot.publish.words import Words
@@ -36,3 +37,9 @@ class WordedReport:
         document = self._documents[language, not self._has_private]
         text = f"{document.subject}\n\n{as_text(document)}"
         return f"{stem(self.facts.row)}.txt", text.encode("utf-8-sig")
+
+
+def log_file(log: Log, name: str) -> tuple[str, bytes]:
+    """The name and content of a log that we made or joined, with line ends for Windows."""
+    ending = "edi" if log.format == "edi" else "log"
+    return f"{file_name(name)}.{ending}", log.source.replace(b"\n", b"\r\n")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from robot.files import write_whole
 from robot.formats.model import Log, without_contact_details
 from robot.publish import plots
+from robot.publish.blank import blank_table
 from robot.publish.csvfiles import results_csv
 from robot.publish.reports import WordedReport, stem
 from robot.publish.words import Words
@@ -44,7 +45,8 @@ def _public_log(log: Log, row: Row) -> str:
     """Built from the few fields that may be public, so no other can slip through."""
     if log.format == "edi":
         head = ["[REG1TEST;1]", f"PCall={row.call}", f"PWWLo={log.locator[:6]}"]
-        head += [f"PSect={row.category}", f"PBand={log.qsos[0].band if log.qsos else ''}"]
+        bands = ", ".join(dict.fromkeys(qso.band for qso in log.qsos))
+        head += [f"PSect={row.category}", f"PBand={bands}"]
         head, foot = [*head, f"[QSORecords;{len(log.qsos)}]"], []
     else:
         head = ["START-OF-LOG: 3.0", f"CALLSIGN: {row.call}", f"CATEGORY: {row.category}"]
@@ -75,6 +77,14 @@ class Site:
         """The calendar and the logs received."""
         self._page(contest, "index", "calendar", stages, dates=dates, address=address)
         self._page(contest, "logs", "logs", stages, received=sorted(received, key=lambda r: r.call))
+
+    def write_blank_tables(self, contest: Contest) -> None:
+        for language in languages(contest):
+            path = self._folder / contest.id / language / "log.xlsx"
+            if contest.rules.convert:
+                write_whole(path, blank_table(self._words, contest, language))
+            else:
+                path.unlink(missing_ok=True)
 
     def write_log(self, contest: Contest, row: Row, log: Log) -> Path | None:
         if not contest.rules.site.logs:

@@ -9,7 +9,7 @@ from robot import __version__
 from robot.clock import Clock
 from robot.files import write_whole
 from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
-from robot.ledger.entries import read_version
+from robot.ledger.entries import read_entry
 from robot.ledger.ledger import Ledger
 from robot.publish.reports import WordedReport
 from robot.publish.site import Entrant, Received, Site, Table
@@ -50,6 +50,9 @@ class Website:
             if not dossier.edition.is_silent
         ]
         content = self._dates(dossier), received, self.stages(dossier)
+        if self._shown.get(f"{contest.id}/blank") != rules:
+            self._site.write_blank_tables(contest)
+            self._shown[f"{contest.id}/blank"] = rules
         if self._shown.get(contest.id) != (rules, content):
             self._site.write_front(contest, *content, self._settings.address.lower())
             self._shown[contest.id] = rules, content
@@ -102,7 +105,7 @@ class Website:
                     self._site.write_log(
                         dossier.contest,
                         sheet.report.row,
-                        read_version(store, reader, versions[sheet.version]),
+                        read_entry(store, reader, dossier.roster.files_of(versions[sheet.version])),
                     )
                     if with_logs
                     else None,

@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 from typing import Literal, Protocol
 
 from robot.formats.model import Problem
-from robot.review.diagnose import can_be_scored, diagnose
+from robot.review.diagnose import diagnose
 from robot.review.find import Found
 from robot.review.identify import Earlier, identify, settle_call
-from robot.review.subject import Subject
+from robot.review.subject import Subject, read_subject
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import claim
 from robot.scoring.model import Entry
@@ -86,13 +86,13 @@ def review(
     """The answer to a log, leaving the deadline and other people's logs aside."""
     contest, log = found.contest, found.log
     if contest is None:
-        settle_call(log, subject)
+        settle_call(log, subject, read_subject(found.file.name.rpartition(".")[0]))
         entry, choices, usable = Entry(log, log.call, log.category), list[str](), log.read > 0
     else:
         entry, choices = identify(contest, log, subject, found.file.name, alone, earlier)
         claim(contest, [entry])
         diagnose(contest, entry)
-        usable = can_be_scored(entry)
+        usable = not entry.refused
     category = entry.listed_category
     answer = Answer("accepted", "", contest, entry, log.call, category, choices, log.problems)
     if not log.qsos or not log.call:

@@ -4,6 +4,7 @@ from robot.formats.contents import Contents
 from robot.formats.model import DAY, NO_TIME, Log, Problem
 from robot.review.answer import Answer, refusal, review
 from robot.review.find import find_logs
+from robot.review.join import groups, joined_finds
 from robot.review.subject import read_subject
 from robot.rules.contest import Contest
 
@@ -23,7 +24,8 @@ def check(
     for found in logs:
         if any_day and contest:
             _move_to_the_day(contest, found.log)
-    return [review(found, parsed, alone=len(logs) == 1) for found in logs]
+    whole = [joined_finds(group) for group in groups(logs)]
+    return [review(found, parsed, alone=len(whole) == 1) for found in whole]
 
 
 def _move_to_the_day(contest: Contest, log: Log) -> None:

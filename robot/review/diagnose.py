@@ -1,27 +1,31 @@
 """Checks a log against the contest. It names what is wrong and mends nothing."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
-from datetime import timedelta
-from itertools import pairwise
+from datetime import date, timedelta
 
 from robot.formats import calls
-from robot.formats.model import DAY, NO_TIME, Qso, moment
+from robot.formats.model import ANY_MODE, DAY, NO_TIME, Log, Qso, moment
 from robot.rules.contest import Contest
+from robot.scoring.doubt import fixed_values, is_swapped, stuck_serial
 from robot.scoring.judge import Legality
 from robot.scoring.model import Entry
+from robot.scoring.pair import edits
+from robot.text import fold
 
 _MOST = 0.8
+_FEW_CALLS = 10
+_LOOKALIKES = str.maketrans("OIL", "011")
+_EDI_KEYS = {"report": "", "serial": "", "locator": "PWWLo=", "square": "PWWLo="}
+# Words in a log's CONTEST: that do not tell which.
+_ANY_CONTEST = {"CONTEST", "CUP", "KUP", "SERIAL", "GENERAL", "OTHER", "UNKNOWN", "TAKMICENJE"}
 
 
 def diagnose(contest: Contest, entry: Entry) -> None:
     """Adds problems to the entry's log. The entry must have its claimed score."""
     for check in _CHECKS:
         check(contest, entry)
-
-
-def can_be_scored(entry: Entry) -> bool:
-    return any(line.verdict in ("ok", "dupe", "not_in_category") for line in entry.lines)
 
 
 def _dates(contest: Contest, entry: Entry) -> None:
@@ -44,57 +48,84 @@ def _dates(contest: Contest, entry: Entry) -> None:
     if not days and inside(hours * 60) >= _MOST * len(minutes):
         if not as_logged or inside(hours * 60) - as_logged >= 2:
             entry.log.report("local_time", "error", hours=hours)
+    elif not as_logged and _is_another_contests(contest, entry.log, moment(middle).date()):
+        entry.log.report("other_contest", "error", **found)
     elif days and inside(days * DAY) >= _MOST * len(minutes):
         entry.log.report("wrong_year" if abs(days) > 300 else "wrong_date", "error", **found)
     elif not as_logged:
         entry.log.report("other_contest", "error", **found)
 
 
+def _is_another_contests(contest: Contest, log: Log, day: date) -> bool:
+    """Or just misdated: with the day when it was typed in, last year's, or one figure wrong."""
+    right = contest.start.date()
+    days = (day - right).days
+    if 0 <= days <= 14 or (abs(days) > 300 and min(days % 365, -days % 365) <= 14):
+        return False
+    ours = fold(f"{contest.rules.name} {contest.rules.organiser} {contest.id}")
+    words = [w for w in re.findall(r"[A-Z]{3,}", fold(log.contest_name)) if w not in _ANY_CONTEST]
+    if words:
+        return abs(days) > 1 and not any(word in ours for word in words)
+    slip = day.day == right.day or day.month == right.month or day.day == right.month
+    return abs(days) > 45 and not slip
+
+
 def _columns(contest: Contest, entry: Entry) -> None:
-    log = entry.log
+    log, most = entry.log, max(2, _MOST * len(entry.log.qsos))
     missing = Counter(
         (p.args["side"], p.args["field"]) for p in log.problems if p.code == "missing_field"
     )
     for (side, field), count in missing.most_common(1):
-        if count >= max(2, _MOST * len(log.qsos)):
-            log.report("missing_column", "error", side=side, field=field)
+        kind = contest.rules.exchange[contest.field_index(field)].type
+        key = _EDI_KEYS.get(kind, "PExch=") if (log.format, side) == ("edi", "sent") else ""
+        if key:  # no line can be mended, so none is named
+            log.problems[:] = [p for p in log.problems if p.args.get("field") != field]
+        if key or count >= most:
+            log.report("missing_column", "error", side=side, field=field, key=key)
+    no_mode = sum(
+        not line.qso.mode or (line.qso.mode == ANY_MODE and line.fault == "not_in_category")
+        for line in entry.lines
+    )
+    if no_mode >= most and all(qso.minute != NO_TIME for qso in log.qsos[:2]):
+        log.report("mode_missing", "error")
 
 
 def _swapped(contest: Contest, entry: Entry) -> None:
     qsos = [line.qso for line in entry.lines]
-    own = sum(qso.station == entry.station for qso in qsos)
-    swapped = own >= max(2, _MOST * len(qsos))
-    if (index := contest.field_of("serial")) is not None and len(qsos) >= 5:
-        sent, received = [q.sent[index] for q in qsos], [q.received[index] for q in qsos]
-        swapped |= _is_own_series(received) and not _is_own_series(sent)
-        if not swapped and len(set(sent)) == 1 and sent[0].isdigit():
-            entry.log.report("serial_stuck", "warning", value=sent[0])
-    if swapped:
+    if is_swapped(contest, entry.station, qsos):
         entry.log.report("sides_swapped", "error")
-
-
-def _is_own_series(values: list[str]) -> bool:
-    """What one station sends: serials that count up, or one fixed value such as M24."""
-    if len(set(values)) == 1:
-        return bool(values[0]) and not values[0].isdigit()
-    numbers = sorted(int(value) for value in values if value.isdecimal())
-    steps = sum(b - a == 1 for a, b in pairwise(numbers))
-    rising = sum(a.isdecimal() and b.isdecimal() and int(a) < int(b) for a, b in pairwise(values))
-    return min(steps, rising) >= _MOST * (len(values) - 1)
+    elif value := stuck_serial(contest, qsos):
+        entry.log.report("serial_stuck", "warning", value=value)
 
 
 def _sent(contest: Contest, entry: Entry) -> None:
     log, illegal = entry.log, Legality(contest)
+    fixed = fixed_values(contest, log.qsos)
     for index, field in enumerate(contest.rules.exchange):
-        values = Counter(qso.sent[index] for qso in log.qsos if qso.sent[index])
-        usual = next((value for value, _ in values.most_common(1)), "")
-        fixed = field.type not in ("report", "serial") or not usual.isdigit()
+        wrong = {qso.line for qso in log.qsos if not qso.tidy and index in illegal[qso.sent]}
+        if wrong and log.format == "edi" and field.type in ("locator", "square"):
+            log.report("own_locator_odd", "error", value=log.locator)
+            continue
         for qso in log.qsos:
-            value = qso.sent[index]
-            if not qso.tidy and index in illegal[qso.sent]:
+            value, usual = qso.sent[index], fixed.get(index)
+            if qso.line in wrong:
                 log.report("illegal_sent", "warning", qso.line, field=field.name, value=value)
-            elif fixed and field.type != "report" and value not in ("", usual):
+            elif usual and value not in ("", usual):
                 log.report("sent_varies", "warning", qso.line, field=field.name, value=usual)
+
+
+def _bonus_calls(contest: Contest, entry: Entry) -> None:
+    """In a long list, such as a club's members, many real calls are one letter apart."""
+    bonus = contest.stations(call for rule in contest.rules.points for call in rule.calls)
+    by_look = {call.translate(_LOOKALIKES): call for call in bonus}
+    few = sorted(bonus - {entry.station}) if len(bonus) <= _FEW_CALLS else []
+    worked = {(line.channel, line.qso.station) for line in entry.lines}
+    for line in entry.lines if bonus else ():
+        logged = line.qso.station
+        near = (c for c in few if edits(c, logged) == 1 and (line.channel, c) not in worked)
+        meant = by_look.get(logged.translate(_LOOKALIKES)) or next(near, "")
+        if meant and logged not in bonus:
+            entry.log.report("near_bonus_call", "warning", line.qso.line, call=meant)
 
 
 def _lines(contest: Contest, entry: Entry) -> None:
@@ -110,7 +141,7 @@ def _lines(contest: Contest, entry: Entry) -> None:
             log.report(verdict, "note", qso.line)
         elif verdict == "ok":
             _scoring_line(contest, entry, qso)
-    if can_be_scored(entry) and not entry.claimed.qsos and not entry.checklog:
+    if not entry.refused and not entry.claimed.qsos and not entry.checklog:
         log.report("nothing_in_category", "error", category=entry.category)
 
 
@@ -123,7 +154,7 @@ def _scoring_line(contest: Contest, entry: Entry, qso: Qso) -> None:
 
 def _header(contest: Contest, entry: Entry) -> None:
     log = entry.log
-    if log.format != contest.rules.format:
+    if log.format != contest.rules.format and not log.made_from:
         log.report("other_format", "note")
     if log.claimed and log.claimed != entry.claimed.score and entry.claimed.qsos:
         log.report("claimed_differs", "note", theirs=log.claimed, ours=entry.claimed.score)
@@ -135,5 +166,6 @@ _CHECKS: tuple[Callable[[Contest, Entry], None], ...] = (
     _swapped,
     _sent,
     _lines,
+    _bonus_calls,
     _header,
 )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from robot.formats import limits
@@ -16,6 +17,15 @@ _CLOUD = re.compile(
     r"|wetransfer|we\.tl|icloud|mega\.nz|yadi\.sk|disk\.yandex)"
 )
 _BARE_LINES = 5  # fewer QSO lines with no header are a remark about a log, not a log
+# Under another contest's exchange, for one, a long log is nothing but errors.
+_DEPENDS_ON_CONTEST = (
+    "too_many_errors",
+    "no_contest_qsos",
+    "table_columns",
+    "adif",
+    "excel",
+    "word",
+)
 _LEAST_TELLING = ("picture", "not_a_log")
 
 
@@ -24,6 +34,7 @@ class Found(NamedTuple):
     log: Log
     file: File
     part: int
+    quoted: bool = False
 
 
 class Finds(NamedTuple):
@@ -32,13 +43,14 @@ class Finds(NamedTuple):
 
 
 def find_logs(
-    contents: Contents, contests: Sequence[Contest], is_reply: bool = False, bare_lines: bool = True
+    contents: Contents, contests: Sequence[Contest], is_reply: bool = False, has_entry: bool = False
 ) -> Finds:
     """`contests` come in order of likelihood. With none, only the format is read.
 
-    `bare_lines` allows a log with no header in the mail's text. From somebody who has a log in
-    already, such lines are a remark about it.
+    From somebody who `has_entry`, QSO lines with no header are a remark about that log, and a
+    log quoted in a reply is the old one, which must not replace its correction.
     """
+    bare_lines = not has_entry
     logs: list[Found] = []
     others = [contents.refused] if contents.refused else []
     seen: set[tuple[object, ...]] = set()
@@ -65,7 +77,6 @@ def find_logs(
                 [], [Problem("too_many_parts", "error", args={"limit": limits.LOGS_IN_FILE})]
             )
     for body in () if logs else contents.bodies:
-        # In a reply, a quoted log is the old one, which must not replace its correction.
         text = own_words(body) if is_reply else unquoted(body)
         try:
             logs = [
@@ -76,6 +87,8 @@ def find_logs(
                 others.append(error.problem)
         if logs:
             break
+    if is_reply and not (logs or has_entry):
+        logs = _quoted_logs(contents, contests)
     if not logs and any(_CLOUD.search(own_words(body)) for body in contents.bodies):
         others.append(Problem("cloud_link", "error"))
     others.sort(key=lambda problem: problem.code in _LEAST_TELLING)
@@ -87,6 +100,18 @@ def lines_inside(contest: Contest, log: Log) -> int:
         any(p.first <= q.minute <= p.last and q.band in p.bands for p in contest.periods)
         for q in log.qsos
     )
+
+
+def _quoted_logs(contents: Contents, contests: Sequence[Contest]) -> list[Found]:
+    """Only with a header: our own letters quote single lines, and never a header."""
+    for body in contents.bodies:
+        with suppress(NotALog):
+            quoted = _read(File("", unquoted(body).encode()), contests)
+            if logs := [
+                found._replace(quoted=True) for found in quoted if _is_whole(found.log, False)
+            ]:
+                return logs
+    return []
 
 
 def _is_whole(log: Log, bare_lines: bool) -> bool:
@@ -102,14 +127,15 @@ def _read(file: File, contests: Sequence[Contest]) -> list[Found]:
             Found(None, log, file, n)
             for n, log in enumerate(Reader().read(file.data, file.charset))
         ]
+    errors: list[NotALog] = []
     for first in contests:
         try:
             readings = {first: first.reader().read(file.data, file.charset)}
             break
         except NotALog as error:
-            # Under another contest's exchange a long log is nothing but errors.
-            if error.problem.code != "too_many_errors" or first is contests[-1]:
-                raise
+            errors.append(error)
+            if error.problem.code not in _DEPENDS_ON_CONTEST or first is contests[-1]:
+                raise errors[0] from None
     found = []
     for part, log in enumerate(readings[first]):
         contest = _closest(contests, log)

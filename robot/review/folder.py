@@ -1,12 +1,17 @@
 """A folder of logs as entries, for `logrobot score`."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from robot.formats import limits
-from robot.formats.model import NotALog
+from robot.formats.model import NotALog, Problem
+from robot.formats.reader import Reader
+from robot.review.diagnose import diagnose
 from robot.review.identify import identify
+from robot.review.join import are_parts, joined
 from robot.rules.contest import Contest
 from robot.scoring.model import Entry
 from robot.text import one_line
@@ -27,37 +32,64 @@ def read_folder(
     contest: Contest, folder: Path, files: Iterable[Path]
 ) -> tuple[list[Entry], list[Remark]]:
     reader = contest.reader()
-    chosen: dict[tuple[str, str], Entry] = {}
+    rivals: dict[tuple[str, str], list[Entry]] = defaultdict(list)
     remarks: list[Remark] = []
     for path in files:
         name = one_line(path.relative_to(folder).as_posix())
         try:
-            with path.open("rb") as file:
-                logs = reader.read(file.read(limits.LOG_BYTES + 1))
-            if not all(log.call for log in logs):
-                raise NotALog("no_call")
+            for entry in _entries_in(contest, reader, path):
+                entry.file = name
+                rivals[entry.station, entry.slot].append(entry)
         except NotALog as error:
             remarks.append(Remark("skipped", name, {"problem": error.problem}))
-            continue
         except OSError as error:
-            remarks.append(Remark("unopened", name, {"error": error.strerror}))
-            continue
-        for log in logs:
-            entry = identify(contest, log, file=path.name).entry
-            entry.file = name
-            if rival := chosen.get((entry.station, entry.slot)):
-                left, entry = sorted((rival, entry), key=lambda e: _merit(contest, e))
-                remarks.append(Remark("twice", left.file, {"call": log.call, "used": entry.file}))
-            chosen[entry.station, entry.slot] = entry
-    for entry in chosen.values():
+            remarks.append(Remark("unopened", name, {"error": error.strerror or str(error)}))
+    chosen = [_one_entry(contest, own, remarks) for own in rivals.values()]
+    for entry in chosen:
         if not entry.category and not entry.checklog:
             remarks.append(Remark("no_category", entry.file, {"call": entry.log.call}))
         remarks += [
             Remark("assumed", entry.file, {"problem": problem})
             for problem in entry.log.problems
-            if problem.line is None
+            if problem.line is None and problem.code != "converted"
         ]
-    return list(chosen.values()), remarks
+    return chosen, remarks
+
+
+def refusals(contest: Contest, entries: Iterable[Entry]) -> Iterator[Remark]:
+    """After the adjudication: the logs that the robot would not have accepted."""
+    for entry in entries:
+        if entry.refused:
+            diagnose(contest, entry)
+            causes = (p for p in entry.log.problems if p.severity == "error" and not p.line)
+            cause = next(causes, Problem("no_scoring_line", "error"))
+            yield Remark("refused", entry.file, {"call": entry.log.call, "problem": cause})
+
+
+def _entries_in(contest: Contest, reader: Reader, path: Path) -> list[Entry]:
+    with path.open("rb") as file:
+        logs = reader.read(file.read(limits.LOG_BYTES + 1))
+    entries = [identify(contest, log, file=path.name).entry for log in logs]
+    if not all(entry.station for entry in entries):
+        raise NotALog("no_call")
+    return entries
+
+
+def _one_entry(contest: Contest, own: list[Entry], remarks: list[Remark]) -> Entry:
+    """The best of a station's logs, with those that add other periods or bands to it."""
+    if len(own) == 1:
+        return own[0]
+    best, *others = sorted(own, key=lambda entry: _merit(contest, entry), reverse=True)
+    parts = [best]
+    for other in others:
+        if all(are_parts(contest, other.log, part.log) for part in parts):
+            parts.append(other)
+        else:
+            remarks.append(Remark("twice", other.file, {"call": best.log.call, "used": best.file}))
+    parts.sort(key=lambda entry: entry.file)
+    named = {part.category for part in parts} - {""}
+    log = joined([(part.file, part.log) for part in parts])
+    return replace(best, log=log, category=named.pop() if len(named) == 1 else "")
 
 
 def _merit(contest: Contest, entry: Entry) -> tuple[bool, bool, int, str]:

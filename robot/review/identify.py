@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from robot.formats import calls
 from robot.formats.model import Log
+from robot.review.stated import stated_categories
 from robot.review.subject import NO_SUBJECT, Subject, read_subject
-from robot.rules.categories import header_categories, named_categories, narrowed
+from robot.rules.categories import header_categories
 from robot.rules.contest import CHECKLOG, Contest
 from robot.scoring.model import Entry
 from robot.scoring.pair import edits
@@ -19,6 +20,45 @@ class Identity(NamedTuple):
     choices: list[str]  # the categories to ask about, when the entry has none
 
 
+class _Clues(NamedTuple):
+    """What each source says of the category. More than one code means that it is unclear."""
+
+    plain: list[str]  # the subject, where it plainly names one for this station
+    passing: list[str]  # the subject, in a sentence or about several logs
+    header: list[str]
+    file: list[str]
+
+
+def _subject_and_header_agree(clues: _Clues) -> list[str]:
+    return [code for code in clues.plain or clues.passing if code in clues.header]
+
+
+def _subject_is_plain(clues: _Clues) -> list[str]:
+    return clues.plain if len(clues.plain) == 1 or len(clues.header) != 1 else []
+
+
+def _header_names_one(clues: _Clues) -> list[str]:
+    return clues.header if len(clues.header) == 1 else []
+
+
+def _subject_is_all_that_there_is(clues: _Clues) -> list[str]:
+    return [] if clues.header or clues.passing == [CHECKLOG] else clues.passing
+
+
+def _header_or_file_name(clues: _Clues) -> list[str]:
+    return clues.header or clues.file
+
+
+# The first that gives an answer decides what the entrant asked for.
+_RULES: tuple[Callable[[_Clues], list[str]], ...] = (
+    _subject_and_header_agree,
+    _subject_is_plain,
+    _header_names_one,
+    _subject_is_all_that_there_is,
+    _header_or_file_name,
+)
+
+
 def identify(
     contest: Contest,
     log: Log,
@@ -27,47 +67,79 @@ def identify(
     alone: bool = True,
     earlier: Earlier = lambda station, slot: "",
 ) -> Identity:
-    """`alone` says that the mail holds no other log, so the subject must be about this one."""
-    settle_call(log, subject if alone else NO_SUBJECT)
-    station = calls.station(log.call)
-    # With several stations in the subject, there is no telling which word is whose.
-    about_it = alone or set(map(calls.station, subject.calls)) <= {station}
-    own = header_categories(contest, log)
-    stated = _from_subject(contest, log, subject, own, alone) if about_it else []
-    found = [code for code in stated if code in own] if len(stated) > 1 else []
-    found = found or stated or own
-    found = found or named_categories(contest, read_subject(file.rpartition(".")[0], contest).words)
-    slot = contest.slot(found[0] if len(found) == 1 else "", log.qsos)
+    """`alone` says that the mail holds no other log."""
+    in_file_name = read_subject(file.rpartition(".")[0], contest)
+    settle_call(log, subject if alone else NO_SUBJECT, in_file_name)
+    station, clues = calls.station(log.call), _clues(contest, log, subject, in_file_name, alone)
+    asked = next(filter(None, (rule(clues) for rule in _RULES)), [])
+    _say_what_was_overruled(log, clues, asked, alone)
+    slot = contest.slot(asked[0] if len(asked) == 1 else "", log.qsos)
     fitting = [c.code for c in contest.rules.categories if contest.may_enter(c, log)]
     fitting = [code for code in fitting if contest.slot(code) == slot] or fitting
-    if len(found) == 1 and stated and len(own) == 1 and found != own:
-        log.report("category_differs", "note", subject=found[0], header=own[0])
-    allowed = [code for code in found if code in fitting or code == CHECKLOG]
-    if found and not allowed:
-        moved = len(fitting) == 1
-        code = "category_moved" if moved else "category_closed"
-        log.report(code, "warning", named=found[0], category=fitting[0] if moved else "")
-        allowed = fitting
-    if len(allowed) != 1 and (before := earlier(station, slot)) in (allowed or fitting):
-        log.report("category_kept", "note", category=before)
-        allowed = [before]
-    if not allowed and (slot or len(contest.categories) == 1):
-        allowed = fitting
-    category = allowed[0] if len(allowed) == 1 else ""
+    choices = _within_the_rules(log, asked, fitting)
+    category = _settle(contest, log, choices, earlier(station, slot), bool(asked))
     checklog = category == CHECKLOG
     entry = Entry(log, station, "" if checklog else category, slot, file, checklog)
-    return Identity(entry, [] if category else allowed or fitting)
+    return Identity(entry, [] if category else choices)
 
 
-def settle_call(log: Log, subject: Subject) -> None:
+def _clues(contest: Contest, log: Log, subject: Subject, file: Subject, alone: bool) -> _Clues:
+    header, station = header_categories(contest, log), calls.station(log.call)
+    in_name = stated_categories(contest, file, Log(log.format, b"")).codes
+    named = set(map(calls.station, subject.calls))
+    about_it = named == {station} or (alone and not named)
+    # A slip in the call, or a second call such as the operator's.
+    may_be = alone and any(edits(call, station) <= 2 for call in named)
+    stated = stated_categories(contest, subject, log)
+    codes = _for_this_log(contest, log, stated.codes, header, alone)
+    plain = codes if about_it and stated.is_plain else []
+    passing = codes if about_it or may_be or not named else []
+    return _Clues(plain, passing, header, in_name)
+
+
+def _say_what_was_overruled(log: Log, clues: _Clues, asked: list[str], alone: bool) -> None:
+    if len(asked) != 1 or len(clues.header) != 1:
+        return
+    if asked != clues.header:
+        log.report("category_differs", "note", subject=asked[0], header=clues.header[0])
+    elif alone and len(clues.passing) == 1 and clues.passing != asked:
+        about = {"subject": clues.passing[0], "header": asked[0], "call": log.call}
+        log.report("category_in_passing", "warning", **about)
+
+
+def _within_the_rules(log: Log, asked: list[str], fitting: list[str]) -> list[str]:
+    allowed = [code for code in asked if code in fitting or code == CHECKLOG]
+    if asked and not allowed:
+        moved = len(fitting) == 1
+        code = "category_moved" if moved else "category_closed"
+        log.report(code, "warning", named=asked[0], category=fitting[0] if moved else "")
+    return allowed or fitting
+
+
+def _settle(contest: Contest, log: Log, choices: list[str], before: str, asked: bool) -> str:
+    """The only choice, or that of the station's earlier log. Otherwise we must ask."""
+    if len(choices) == 1:
+        if not asked and len(contest.categories) > 1:
+            log.report("category_only", "note", category=choices[0])
+        return choices[0]
+    if before in choices:
+        log.report("category_kept", "note", category=before)
+        return before
+    return ""
+
+
+def settle_call(log: Log, subject: Subject, file: Subject = NO_SUBJECT) -> None:
     """The log's own call stands, unless it has none that could be one."""
     named = [calls.station(call) for call in subject.calls]
     in_lines = next((call for call, _ in log.own_calls.most_common(1)), "")
     if not calls.is_call(log.call):
         alike = [c for c in subject.calls if not log.call or edits(c, log.call) <= 2]
         if alike:
-            log.call = alike[0]
-            log.report("call_from_subject", "warning", call=log.call)
+            log.take_call(alike[0])
+            log.report("call_from_subject", "note" if log.made_from else "warning", call=log.call)
+        elif log.made_from and not log.call and len(file.calls) == 1:
+            log.take_call(file.calls[0])
+            log.report("call_from_file", "warning", call=log.call)
         elif log.call:
             log.report("own_call_odd", "warning", call=log.call)
         return
@@ -81,10 +153,9 @@ def settle_call(log: Log, subject: Subject) -> None:
         log.report("subject_call_differs", "warning", subject=subject.calls[0], call=log.call)
 
 
-def _from_subject(
-    contest: Contest, log: Log, subject: Subject, own: list[str], alone: bool
+def _for_this_log(
+    contest: Contest, log: Log, stated: list[str], own: list[str], alone: bool
 ) -> list[str]:
-    stated = named_categories(contest, subject.words) or narrowed(contest, subject.words, log)
     if not stated or stated == [CHECKLOG]:
         return stated
     # One subject may cover a main log and a separate one: each takes only what is meant for it.

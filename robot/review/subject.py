@@ -1,6 +1,7 @@
 """The subject line: calls, and what may name a category, in any order, case and script."""
 
 import re
+from itertools import compress
 from typing import NamedTuple
 
 from robot.formats import calls
@@ -11,6 +12,11 @@ _REPLY = "re|r|odg|odp|одг|aw|sv|vs|antw|res|rif|ответ|отг|vá|ynt"
 _FORWARD = "fwd?|wg|tr|pd|prosl\\w*|просл\\w*"
 _PREFIXES = re.compile(rf"(?i)(?:\W*(?:\[[\w ]+\]\s*)?(?:{_REPLY}|{_FORWARD})\s*(?:\[\d\])?:)+")
 _LOG_WORDS = re.compile(r"\b(LOG|LOGS|CHECKLOG|DNEVNIK\w*|CABRILLO|KABRILO|CBR|EDI|ADIF)\b")
+_A_REQUEST = re.compile(
+    r"(?i)\b(?:please|pls|plz|pse|kindly|you|to)\W+check\W+log\b"
+    r"|(?<!as )(?<!as a )\bcheck\s+log\W+(?:please|pls|plz|pse|and|for)\b"
+    r"|\b(?:molim|молим)\W+(?:(?:vas|te|вас|те)\W+)?(?:(?:za|за)\W+)?(?:kontrol|контрол)[uaуа]\b"
+)
 _CATEGORY_WORDS = re.compile(r"CAT|KAT|CLASS|KLASA|SECTION")
 
 
@@ -20,6 +26,7 @@ class Subject(NamedTuple):
     is_reply: bool
     mentions_log: bool
     names_contest: bool
+    beside: str = ""  # the words that stand where a category would: by a call, or last
 
 
 NO_SUBJECT = Subject([], "", False, False, False)
@@ -38,7 +45,8 @@ def read_subject(text: str, contest: Contest | None = None) -> Subject:
     prefix = _PREFIXES.match(text[:60])
     first = prefix[0].partition(":")[0] if prefix else ""
     is_reply = re.search(rf"(?i)\b({_REPLY})\b", first) is not None
-    words = re.findall(r"[^\W_]+(?:/[^\W_]+)*", text[prefix.end() if prefix else 0 :][:300])
+    text = _A_REQUEST.sub(" log ", text[prefix.end() if prefix else 0 :][:300])
+    words = re.findall(r"[^\W_]+(?:/[^\W_]+)*", text)
     words = [part for word in words for part in _parts(word, contest)]
     own = _without_name(words, contest) if contest else words
     is_call = [calls.is_call(calls.spell(word)) for word in own]
@@ -47,12 +55,14 @@ def read_subject(text: str, contest: Contest | None = None) -> Subject:
         for index, word in enumerate(own)
         if not is_call[index] and not _is_plain_word(own, is_call, index)
     ]
+    near = [any([*is_call, True][max(index - 1, 0) : index + 2]) for index in range(len(own))]
     return Subject(
         [calls.spell(word) for word, found in zip(own, is_call, strict=True) if found],
         " ".join(rest),
         is_reply,
         _LOG_WORDS.search(fold(" ".join(words))) is not None,
         len(own) < len(words),
+        " ".join(word for word in compress(own, near) if word in rest),
     )
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from robot.formats.channel import read_mode
+from robot.formats.channel import MODES, read_mode
 from robot.formats.model import Log
 from robot.rules.contest import CHECKLOG, Contest
 from robot.text import fold, latin_readings
@@ -26,6 +26,9 @@ _PHRASES = [
 ]
 _NOT_MODES = {"AM", "DI", "PS", "PM", "DATA", "A1"}  # commoner as plain words or as codes
 
+_POWERS = ("QRP", "LP", "HP")
+_QRP_WATTS = 5
+
 Names = dict[str, list[frozenset[str]]]
 
 
@@ -37,12 +40,25 @@ def named_categories(contest: Contest, text: str) -> list[str]:
 def is_only_category(contest: Contest, text: str) -> bool:
     """Whether every word of the text is part of some category's name."""
     names = [name for names in _names(contest).values() for name in names]
-    return _words(contest, text) <= frozenset([CHECKLOG, "QRP"]).union(*names)
+    return _words(contest, text) <= frozenset([CHECKLOG, "QRP", *MODES, *_POWERS]).union(*names)
+
+
+def is_in_a_code(contest: Contest, word: str) -> bool:
+    """Whether the word is part of a category's own code, and not just a mode."""
+    codes = frozenset().union(*(names[0] for names in _names(contest).values()))
+    return bool(_words(contest, word) & codes.difference(MODES))
+
+
+def is_term(contest: Contest, word: str) -> bool:
+    """A code, a mode or a power. Unlike "club" or "member", those mean little else."""
+    terms = {*MODES, *_POWERS, "MIX", CHECKLOG}
+    return is_in_a_code(contest, word) or bool(_words(contest, word) & terms)
 
 
 def narrowed(contest: Contest, text: str, log: Log) -> list[str]:
     """What half a name, such as "MIX", comes to with the header's other half, "LOW"."""
     words, names = _words(contest, text), _names(contest)
+    names = {c: [n for n in own if not _leaves_out_a_mode(n, words)] for c, own in names.items()}
     touched = [code for code in contest.categories if any(name & words for name in names[code])]
     if not touched:
         return []
@@ -61,6 +77,26 @@ def header_categories(contest: Contest, log: Log) -> list[str]:
         or narrowed(contest, log.category, log)
         or named_categories(contest, tags)
     )
+
+
+def power_class(contest: Contest, code: str) -> str:
+    """QRP, LP or HP, if the category is one of those."""
+    category = contest.categories.get(code)
+    words = _canonical(" ".join([code, *category.aliases[:1]])) if category else ()
+    return next((power for power in _POWERS if power in words), "")
+
+
+def header_power(contest: Contest, log: Log) -> str:
+    """QRP, LP or HP, if the header says. The lowest class that the contest has stands for QRP."""
+    if (number := watts(log)) is None:
+        said = (_canonical(text) for text in (log.power, log.category))
+        power = next((p for words in said for p in _POWERS if p in words), "")
+    elif number <= _QRP_WATTS:
+        power = "QRP"
+    else:
+        power = "LP" if number <= contest.rules.checking.low_power_watts else "HP"
+    has_qrp = power == "QRP" and any(power_class(contest, c) == "QRP" for c in contest.categories)
+    return "LP" if power == "QRP" and not has_qrp else power
 
 
 def watts(log: Log) -> float | None:
@@ -82,12 +118,18 @@ def _matches(contest: Contest, words: frozenset[str]) -> list[str]:
         (code, name, index == 0)
         for code, names in _names(contest).items()
         for index, name in enumerate(names)
-        if name <= words
+        if name <= words and not _leaves_out_a_mode(name, words)
     ]
     # The longest name wins ("CW SSB" over "CW"), and a code wins over a description of another.
     hits = [hit for hit in hits if not any(hit[1] < other for _, other, _ in hits)]
     by_code = [code for code, _, is_code in hits if is_code]
     return list(dict.fromkeys(by_code or [code for code, _, _ in hits]))
+
+
+def _leaves_out_a_mode(name: frozenset[str], words: frozenset[str]) -> bool:
+    """In "CW/SSB/FM", FM names no category."""
+    modes = name.intersection(MODES)
+    return len(modes) == 1 and len(words.intersection(MODES)) > 1
 
 
 def _names(contest: Contest) -> Names:
@@ -106,6 +148,8 @@ def _words(contest: Contest, text: str) -> frozenset[str]:
     for word in _canonical(" ".join(spelt)):
         word = re.sub(r"^(?:CAT|KAT)(?=.$)", "", word)
         words.update(joined.get(word, [word]))
+    if "MIX" in known and len(words.intersection(MODES)) > 1:
+        words.add("MIX")
     if "QRP" in words and "QRP" not in known:
         words.add("LP")
     return frozenset(words)

@@ -10,7 +10,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from robot.formats import calls
 from robot.formats.channel import BANDS, read_mode
 from robot.formats.exchange import Field, Layout, pattern
-from robot.formats.model import DAY, Exchange, Log, Qso, first_minute, moment
+from robot.formats.frame import Frame
+from robot.formats.model import ANY_MODE, DAY, Exchange, Log, Qso, first_minute, moment
 from robot.formats.reader import Reader
 from robot.formats.when import read_time
 from robot.rules.schema import Category, Language, Period, Rules, Station
@@ -79,8 +80,12 @@ class Contest:
         return Layout([Field(f.name, f.type, self.expand(f.values), f.optional) for f in fields])
 
     def reader(self) -> Reader:
-        bands = self.rules.bands
-        return Reader(self.layout(), self.rules.date, bands[0] if len(bands) == 1 else "")
+        return Reader(self.frame())
+
+    def frame(self) -> Frame:
+        rules, periods = self.rules, tuple((p.first, p.last) for p in self.periods)
+        bands, name = tuple(rules.bands), rules.name
+        return Frame(self.layout(), rules.date, bands, periods, self.mode_at, name, rules.convert)
 
     def period_at(self, minute: int) -> int:
         return next((p.number for p in self.periods if p.first <= minute <= p.last), NO_PERIOD)
@@ -174,6 +179,16 @@ class Contest:
             if lines and sum(self.scores(other, *line) for line in lines) >= 0.8 * len(lines):
                 return other
         return ""
+
+    def mode_at(self, minute: int) -> str:
+        """For a QSO that names no mode: the period's only one, or any if all score alike."""
+        nearest = min(self.periods, key=lambda p: max(p.first - minute, minute - p.last))
+        if len(nearest.modes) == 1:
+            return min(nearest.modes)
+        rules = self.rules
+        scopes = [rules.scoring.once_per, *(rule.per for rule in rules.multipliers)]
+        matters = any(rule.modes for rule in rules.points) or any("mode" in s for s in scopes)
+        return "" if matters else ANY_MODE
 
     def _span(self, number: int, period: Period) -> Span:
         midnight = first_minute(self.rules.date)

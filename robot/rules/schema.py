@@ -238,6 +238,7 @@ class Rules(Section, frozen=True):
     organiser: str = ""
     language: Language = "en"
     format: Literal["cabrillo", "edi"] = "cabrillo"
+    convert: bool = True
     home_prefixes: list[str] = []
     segments: list[Segment] = []
     multipliers: list[Multiplier] = []

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from robot.rules.contest import Contest
+from robot.scoring.doubt import doubt_by_itself, doubt_by_partners
 from robot.scoring.judge import Judge
 from robot.scoring.lines import Screen
 from robot.scoring.model import Entry, Row
@@ -34,6 +35,7 @@ def claim(contest: Contest, entries: Iterable[Entry]) -> None:
     screen, scorer = Screen(contest), Scorer(contest)
     for entry in entries:
         entry.lines = screen.lines(entry)
+        entry.refused = _is_refused(entry, scorer)
         scorer.score(entry)
 
 
@@ -44,8 +46,19 @@ def adjudicate(
     screen, scorer = Screen(contest), Scorer(contest)
     for entry in progress(ordered, "Sorting"):
         entry.lines = screen.lines(entry)
+        entry.refused = _is_refused(entry, scorer)
+        doubt_by_itself(contest, entry, scorer.illegal)
     Pairing(contest).run(ordered)
+    for entry in ordered:
+        entry.contradicted = doubt_by_partners(contest, entry)
     judge = Judge(contest, ordered, scorer.illegal)
     for entry in progress(ordered, "Scoring"):
         scorer.score(entry, judge)
     return Results(contest, rank(contest, ordered, checked=True), judge)
+
+
+def _is_refused(entry: Entry, scorer: Scorer) -> bool:
+    return not any(
+        line.fault == "not_in_category" or not (line.fault or scorer.illegal[line.qso.received])
+        for line in entry.lines
+    )

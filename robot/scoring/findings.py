@@ -1,4 +1,4 @@
-"""Patterns that a committee should see. None of them changes a score."""
+"""Patterns that a committee should see."""
 
 import re
 from collections import Counter, defaultdict
@@ -6,11 +6,10 @@ from collections.abc import Iterator, Sequence
 
 from robot.formats.model import moment
 from robot.memo import Memo
-from robot.rules.categories import watts
+from robot.rules.categories import header_power, power_class, watts
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import Results
 from robot.scoring.model import Entry, Finding, Line
-from robot.scoring.pair import differences
 from robot.scoring.same_log import twins
 
 _ENOUGH = 4  # fewer lines than this are chance, not a pattern
@@ -33,8 +32,7 @@ def findings(results: Results) -> list[Finding]:
             if line.verdict == "not_in_log":
                 missed[line.qso.station].append(line)
         found += _clock(entry, paired)
-        found += _sent_exchange(contest, entry, paired)
-        found += _own_call(entry, paired)
+        found += entry.contradicted
         found += _segments(entry, inside) if contest.rules.segments else []
         found += _conduct(contest, entry)
     for entry in entries:
@@ -68,33 +66,6 @@ def _clock(entry: Entry, paired: list[Line]) -> Iterator[Finding]:
             yield Finding("clock_offset", entry.station, {"minutes": usual, "lost": lost})
 
 
-def _sent_exchange(contest: Contest, entry: Entry, paired: list[Line]) -> Iterator[Finding]:
-    copies: Counter[tuple[int, str, str]] = Counter()
-    shifts: Counter[tuple[int, int]] = Counter()
-    for sent, received in [
-        (x.qso.sent, x.partner.qso.received) for x in paired if not x.agreed and x.partner
-    ]:
-        for index in differences(received, sent):
-            copies[index, sent[index], received[index]] += 1
-            if sent[index].isdecimal() and received[index].isdecimal():
-                shifts[index, int(received[index]) - int(sent[index])] += 1
-    for (index, logged, copied), count in copies.items():
-        if count >= _BUSY and count >= _MOST * sum(x.qso.sent[index] == logged for x in paired):
-            args = {"field": contest.field_names[index], "logged": logged, "copied": copied}
-            yield Finding("sent_exchange", entry.station, {**args, "count": count})
-    for (index, shift), count in shifts.items():
-        serial = contest.rules.exchange[index].type == "serial"
-        if serial and count >= max(_ENOUGH, len(paired) / 4):
-            yield Finding("serial_shift", entry.station, {"shift": shift, "count": count})
-
-
-def _own_call(entry: Entry, paired: list[Line]) -> Iterator[Finding]:
-    heard = Counter([x.partner.qso.station for x in paired if not x.agreed and x.partner])
-    for call, count in heard.most_common(1):
-        if call != entry.station and count >= _BUSY and 2 * count > len(paired):
-            yield Finding("own_call", entry.station, {"copied": call, "count": count})
-
-
 def _cut_short(contest: Contest, entry: Entry, missed: list[Line]) -> Iterator[Finding]:
     last = entry.lines[-1].qso.minute if entry.lines else 0
     later = sum(
@@ -120,12 +91,16 @@ def _segments(entry: Entry, inside: Memo[tuple[int, str, str], bool]) -> Iterato
 
 def _conduct(contest: Contest, entry: Entry) -> Iterator[Finding]:
     if len(entry.lines) >= 10 and entry.invalid >= _HIGH_ERROR_RATE * len(entry.lines):
-        args = {"invalid": entry.invalid, "lines": len(entry.lines)}
-        yield Finding("error_rate", entry.station, args)
+        counts = {"invalid": entry.invalid, "lines": len(entry.lines)}
+        yield Finding("error_rate", entry.station, counts)
     if limit := contest.rules.checking.max_watts:
         power = " ".join([entry.log.power, entry.log.category]).upper()
         if re.search(r"\b(HIGH|HP)\b", power) or (watts(entry.log) or 0) > limit:
             yield Finding("high_power", entry.station, {"limit": limit})
+    entered, stated = power_class(contest, entry.category), header_power(contest, entry.log)
+    if entered and stated and entered != stated:
+        args = {"category": entry.category, "power": entry.log.power or entry.log.category}
+        yield Finding("power_class", entry.station, args)
     if not entry.category and not entry.checklog:
         yield Finding("no_category", entry.station)
 

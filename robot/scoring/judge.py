@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from robot.formats.model import Exchange
+from robot.formats.model import Exchange, Qso
 from robot.memo import Memo
 from robot.rules.contest import NO_PERIOD, Contest
+from robot.scoring.doubt import other_calls
 from robot.scoring.model import Entry, Line
 from robot.scoring.pair import differences
 
@@ -24,8 +25,13 @@ class Judge:
         self.illegal = illegal
         self._speaks: dict[str, set[tuple[int, str]]] = {}
         heard: dict[str, list[set[str]]] = {}
+        self._other_calls = {(e.station, call) for e in entries for call in other_calls(e)}
+        doubted: set[str] = set()
         for entry in entries:
-            self._speaks.setdefault(entry.station, set()).update(_spoken_for(contest, entry))
+            if entry.refused or not entry.lines[0].is_witness:
+                doubted.add(entry.station)
+            else:
+                self._speaks.setdefault(entry.station, set()).update(_spoken_for(contest, entry))
             by_period = heard.setdefault(entry.station, [])
             if self._checking.min_logs or self._checking.min_logs_percent:
                 by_period += [set() for _ in range(len(contest.periods) + 1 - len(by_period))]
@@ -37,7 +43,7 @@ class Judge:
         for station, by_period in heard.items():
             for period, worked in enumerate(by_period):
                 self.appearances[period].update(worked - {station})
-                active[period] += bool(worked)
+                active[period] += bool(worked) and station not in doubted
         self.needed = [
             max(
                 self._checking.min_logs, -(-active[period] * self._checking.min_logs_percent // 100)
@@ -67,20 +73,26 @@ class Judge:
             if own != "ok":
                 return own
             return "too_few_logs" if self.is_rare(line) else "no_log"
-        if partner.owner != qso.station:
+        if not self._is_call_of(partner.owner, qso.station):
             return "busted_call"
         if line.far_apart:
             return "time_mismatch"
         theirs = partner.qso
-        if own != "ok" or (qso.received != theirs.sent and differences(qso.received, theirs.sent)):
+        if own != "ok" or differences(qso.received, partner.vouched):
             return "busted_exchange"
-        if theirs.station != line.owner and self._checking.miscopied_call_costs == "both":
-            return "partner_error"
-        if self._checking.miscopied_exchange_costs == "both" and differences(
-            theirs.received, qso.sent
-        ):
+        if partner.is_witness and self._costs_us_too(line, theirs):
             return "partner_error"
         return "too_few_logs" if self.is_rare(line) else "ok"
+
+    def _costs_us_too(self, line: Line, theirs: Qso) -> bool:
+        checking, wrong_call = self._checking, not self._is_call_of(line.owner, theirs.station)
+        if wrong_call and checking.miscopied_call_costs == "both":
+            return True
+        miscopied = differences(theirs.received, line.vouched)
+        return bool(miscopied) and checking.miscopied_exchange_costs == "both"
+
+    def _is_call_of(self, station: str, logged: str) -> bool:
+        return logged == station or (station, logged) in self._other_calls
 
 
 def _spoken_for(contest: Contest, entry: Entry) -> set[tuple[int, str]]:

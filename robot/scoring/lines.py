@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import repeat
 from operator import attrgetter
 
-from robot.formats.model import Exchange, Qso
+from robot.formats.model import ANY_MODE, Exchange, Qso
 from robot.memo import Memo
 from robot.rules.contest import NO_PERIOD, Contest
 from robot.scoring.model import Channel, Entry, Line
@@ -31,7 +31,7 @@ class Screen:
         marks = [qso.mark for qso in qsos]
         faults = self._faults.of(zip(repeat(entry.category), channels, khz, marks))
         owner, log = repeat(entry.station), repeat(entry.log)
-        return list(map(Line, qsos, owner, log, channels, faults))
+        return list(map(Line, qsos, owner, log, channels, faults, [qso.sent for qso in qsos]))
 
     def _fault(self, key: tuple[str, Channel, int, str]) -> str:
         category, channel, khz, mark = key
@@ -44,7 +44,9 @@ class Screen:
         period = contest.periods[number - 1]
         if band not in period.bands:
             return "out_of_band"
-        if mode not in period.modes and not (mode == "CROSS" and contest.rules.checking.cross_mode):
+        crossed = mode == "CROSS" and contest.rules.checking.cross_mode
+        unnamed = mode == ANY_MODE == contest.mode_at(period.first)
+        if mode not in period.modes and not (crossed or unnamed):
             return "wrong_mode"
         if not contest.in_segment(khz, band, mode):
             return "off_frequency"

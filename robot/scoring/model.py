@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from msgspec import Struct
 
-from robot.formats.model import Log, Qso
+from robot.formats.model import Exchange, Log, Qso
 from robot.rules.contest import CHECKLOG
 
 Status = Literal["ranked", "unranked", "checklog", "disqualified"]
@@ -30,6 +30,9 @@ class Line(Struct, gc=False):
     log: Log
     channel: Channel
     fault: str  # the verdict that the line earns by itself, if any
+    vouched: Exchange  # what was sent, without the values that we doubt
+    is_witness: bool = True  # or its log is so damaged that it may only confirm
+    disputed: bool = False  # most partners disagree with what it says was sent
     partner: "Line | None" = None
     agreed: bool = False  # both logs say the same of this QSO
     ahead: int = 0  # minutes after the partner's time
@@ -78,6 +81,8 @@ class Entry:
     claimed: Tally = field(default_factory=Tally)
     final: Tally = field(default_factory=Tally)
     invalid: int = 0
+    refused: bool = False  # not one of its lines can be scored
+    contradicted: "list[Finding]" = field(default_factory=list)  # by its partners
     lost_multipliers: list[Mult] = field(default_factory=list)
 
     @property
@@ -110,7 +115,7 @@ class Row(Struct):
 
 
 class Finding(Struct):
-    """Something for the committee to look at. It changes no score."""
+    """Something for the committee to look at."""
 
     code: str
     call: str

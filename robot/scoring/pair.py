@@ -83,6 +83,8 @@ class Pairing:
         x, y = a.qso, b.qso
         if x.band != y.band or not (x.mode == y.mode or self._any_mode):
             return False
+        if not (a.is_witness and b.is_witness):
+            return False
         same_period = a.period and a.period == b.period
         return bool(same_period) or not (
             differences(x.received, y.sent) or differences(y.received, x.sent)
@@ -127,7 +129,7 @@ class Pairing:
             minutes = list(map(_minute, own))
             for b in lines:
                 for a in own[self._near(minutes, b)]:
-                    if self._in_time(a, b) and self._backed_up(a, b):
+                    if b.is_witness and self._in_time(a, b) and self._backed_up(a, b):
                         yield from self._if_alike(a, b)
         yield from self._both_calls_busted(left)
 
@@ -144,6 +146,8 @@ class Pairing:
             for a, b in self._rivals(ours, theirs) if theirs and numbers else ():
                 if (
                     a.owner < b.owner
+                    and a.is_witness
+                    and b.is_witness
                     and self._in_time(a, b)
                     and self._copied(a, b)
                     and self._copied(b, a)
@@ -160,6 +164,8 @@ class Pairing:
         """`a` holds what `b` sent, or `b` holds the very serial that `a` sent."""
         if self._copied(a, b):
             return True
+        if self._serial is not None and not a.vouched[self._serial]:
+            return True  # `b` must not lose because we cannot tell
         return (
             self._serial is not None and a.qso.sent[self._serial].isdigit() and self._copied(b, a)
         )

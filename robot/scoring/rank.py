@@ -67,7 +67,7 @@ def _row(contest: Contest, entry: Entry, unranked: frozenset[str], checked: bool
         status = "disqualified"
     elif entry.checklog:
         status = "checklog"
-    elif not entry.category or entry.station in unranked or not _qualifies(contest, entry):
+    elif entry.station in unranked or not _qualifies(contest, entry):
         status = "unranked"
     return Row(
         entry.listed_category,
@@ -86,6 +86,8 @@ def _row(contest: Contest, entry: Entry, unranked: frozenset[str], checked: bool
 
 
 def _qualifies(contest: Contest, entry: Entry) -> bool:
+    if not entry.category or (entry.refused and entry.lines and not entry.final.qsos):
+        return False
     category = contest.categories[entry.category]
     if not category.min_qsos:
         return True

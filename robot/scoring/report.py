@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from robot.formats.exchange import as_written
 from robot.formats.locator import bearing, distance, is_locator
-from robot.formats.model import Qso, moment
+from robot.formats.model import moment
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import Results
 from robot.scoring.model import Entry, Finding, Line, Part, Row
@@ -20,6 +20,7 @@ Where = tuple[int, str, str]  # period, band and mode, each blank if it does not
 
 _BIN_MINUTES = (5, 10, 15, 30, 60, 120, 240, 1440)
 _MOST_BINS = 48
+_MISCOPIES = ("busted_call", "busted_exchange", "partner_error")
 
 
 class Loss(Struct):
@@ -50,6 +51,7 @@ class Report(Struct):
     activity: list[tuple[int, int]] = []  # for each bin, the lines that scored and the others
     bearings: list[tuple[int, int, str]] = []  # degrees, km, call
     decisions: list[dict[str, Any]] = []
+    our_lines: bool = False  # the line numbers are those of a log that we made or joined
 
 
 def claimed_report(row: Row, entry: Entry) -> Report:
@@ -84,6 +86,7 @@ def reports(results: Results, findings: list[Finding]) -> Iterator[tuple[Report,
             width,
             [(sum(scores[a:b]), scores[a:b].count(False)) for a, b in pairwise(starts)],
             _bearings(contest, entry),
+            our_lines=entry.log.is_our_text,
         )
         yield report, entry
 
@@ -97,6 +100,9 @@ def _loss(results: Results, line: Line, seen_by_partner: bool = False) -> Loss:
     public = line.log.public_text(qso)
     text = public if seen_by_partner or qso.tidy else line.log.text(qso.line)
     found = Loss(qso.line, text, public, qso.call, line.verdict, line.points, _facts(results, line))
+    blamed = line if line.verdict == "partner_error" else partner
+    if blamed and blamed.disputed and line.verdict in _MISCOPIES:
+        found.args["disputed"] = True
     if seen_by_partner:
         found.partner = line.owner
     elif partner and not line.fault and line.verdict not in ("dupe", "too_few_logs"):
@@ -117,14 +123,14 @@ def _facts(results: Results, line: Line) -> dict[str, Any]:
         case "busted_call" if partner:
             return {"right": partner.owner}
         case "busted_exchange":
-            if partner and (wrong := _miscopied(contest, qso, partner.qso)):
+            if partner and (wrong := _miscopied(contest, line, partner)):
                 return {"fields": wrong}
             index = results.judge.illegal[qso.received][0]
             return {"field": contest.field_names[index], "value": qso.received[index]}
         case "partner_error" if partner:
             if partner.qso.station != line.owner:
                 return {"call": partner.qso.call}
-            return {"fields": _miscopied(contest, partner.qso, qso)}
+            return {"fields": _miscopied(contest, partner, line)}
         case "too_few_logs":
             count = results.judge.appearances[line.period][qso.station]
             return {"count": count, "needed": results.judge.needed[line.period]}
@@ -135,15 +141,16 @@ def _facts(results: Results, line: Line) -> dict[str, Any]:
     return {}
 
 
-def _miscopied(contest: Contest, receiver: Qso, sender: Qso) -> list[tuple[str, str, str]]:
+def _miscopied(contest: Contest, receiver: Line, sender: Line) -> list[tuple[str, str, str]]:
     """For each miscopied field: its name, what was logged and what was sent."""
 
     def shown(index: int, value: str) -> str:
-        return as_written(contest.rules.exchange[index].type, value, sender.mode)
+        return as_written(contest.rules.exchange[index].type, value, sender.qso.mode)
 
+    received, sent = receiver.qso.received, sender.vouched
     return [
-        (contest.field_names[i], shown(i, receiver.received[i]), shown(i, sender.sent[i]))
-        for i in differences(receiver.received, sender.sent)
+        (contest.field_names[i], shown(i, received[i]), shown(i, sent[i]))
+        for i in differences(received, sent)
     ]
 
 
@@ -155,7 +162,9 @@ def _lost_multipliers(entry: Entry) -> list[tuple[Where, list[str]]]:
 
 
 def _miscopies(entry: Entry) -> list[Line]:
-    partners = [line.partner for line in entry.lines if not line.agreed and line.partner]
+    partners = [
+        line.partner for line in entry.lines if line.partner and not (line.agreed or line.disputed)
+    ]
     return [x for x in partners if x.verdict == "busted_call" or x.verdict == "busted_exchange"]
 
 

@@ -135,7 +135,7 @@ class Scorer:
         if "busted_exchange" in self._credit and rule.field is not None:
             for index, line in enumerate(lines):
                 if line.verdict == "busted_exchange" and line.partner:
-                    theirs = line.partner.qso.sent[rule.field]
+                    theirs = line.partner.vouched[rule.field]
                     counts[index] &= theirs in ("", line.qso.received[rule.field])
         first = dict(compress(zip(mults[::-1], parts[::-1], strict=True), counts[::-1]))
         for scope in set(rule.scope.values()):

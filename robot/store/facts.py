@@ -70,6 +70,7 @@ class Version(Struct, kw_only=True):
     problems: list[str] = []
     fault: str = ""  # the error of the whole log, if it has one
     same_as: list[int] = []  # the same sender's earlier versions of it under another call
+    adds_to: list[int] = []  # the station's earlier versions that cover other periods or bands
 
 
 class Decision(Struct, kw_only=True):

@@ -35,6 +35,7 @@ _TYPES = {
     ".csv": "text/csv",
     ".txt": "text/plain",
     ".pdf": "application/pdf",
+    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src 'self' data:; "

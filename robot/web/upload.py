@@ -14,6 +14,7 @@ from robot.publish.post import Post
 from robot.review.answer import Answer, refusal
 from robot.review.check import check
 from robot.review.find import find_logs
+from robot.review.join import in_order_of_entry
 from robot.review.subject import read_subject
 from robot.rules.contest import CHECKLOG, Contest
 from robot.store import facts
@@ -59,7 +60,8 @@ def upload(
     logs, others = find_logs(unpack_file(form.file_name or "log", form.data), [contest])
     if not logs:
         return [refusal(contest, others or [Problem("not_a_log", "error")])]
-    origin = Origin("web", email, now, judged, form.category, len(logs) == 1, language=language)
+    entries = in_order_of_entry(logs)
+    origin = Origin("web", email, now, judged, form.category, len(entries) == 1, language=language)
     origin.codes = receipt_codes(form.code)
     subject = read_subject(form.category)
     with ledger.store.transaction():
@@ -70,8 +72,7 @@ def upload(
             ledger.store.value(today, now - timedelta(days=1)) >= UPLOADS_A_DAY
         ):
             raise FormError("too_many", 429)
-        logs.sort(key=lambda found: found.log.read)
-        return [enter(ledger, post, origin, found, subject) for found in logs]
+        return [said for files in entries for said in enter(ledger, post, origin, files, subject)]
 
 
 def _check_form(contest: Contest, form: Form) -> None:

@@ -57,7 +57,7 @@ def test_score_names_what_it_skips_and_chooses(cli, tmp_path):
     files = {
         "z.log": cabrillo(qsos=QSOS[:1]),
         "=a.log": cabrillo(),
-        "b.log": cabrillo("DL9ZZZ", ""),
+        "b.log": cabrillo("YU1DX", ""),
         "notes.txt": "Hi",
     }
     for name, text in files.items():
@@ -68,12 +68,12 @@ def test_score_names_what_it_skips_and_chooses(cli, tmp_path):
     for said in (
         "notes.txt: Skipped.",
         "z.log: Not used: DL1AAA has another log",
-        "DL9ZZZ has no clear category",
+        "YU1DX has no clear category",
     ):
         assert said in out
     with (logs / "out/results.csv").open(encoding="utf-8-sig") as file:
         rows = [(r["call"], r["status"], r["place"], r["qsos"]) for r in csv.DictReader(file)]
-    assert rows == [("DL1AAA", "ranked", "1", "3"), ("DL9ZZZ", "unranked", "", "3")]
+    assert rows == [("DL1AAA", "ranked", "1", "3"), ("YU1DX", "unranked", "", "3")]
     assert "'=a.log,5,DL2BBB,too_few_logs,0" in (logs / "out/qsos.csv").read_text()
     for name in (
         "reports/DL1AAA.txt",

@@ -56,7 +56,7 @@ def test_oddities_read_as_the_clean_log(old, new):
 def test_modes_dupes_and_aurora():
     records = [RECORD.replace(";1;", f";{mode};") for mode in ("", 2, 3, 4, 6)]
     log = read(edi(*records, RECORD.replace("59;011", "53A;011") + "D"))
-    assert [qso.mode for qso in log.qsos] == ["OTHER", "CW", "CROSS", "CROSS", "FM", "SSB"]
+    assert [qso.mode for qso in log.qsos] == ["ANY", "CW", "CROSS", "CROSS", "FM", "SSB"]
     assert (log.qsos[-1].mark, log.qsos[-1].received[0]) == ("dupe", "53A")
 
 

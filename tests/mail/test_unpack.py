@@ -124,14 +124,6 @@ def nested(depth):
         (lambda: mail(files=["x"] * 201), "too_many_parts"),
         (lambda: mail(files=[nested(9)]), "nested_too_deep"),
         (lambda: b"From: a@example.org\n" + b"\n" * 1_000_001, "too_many_lines"),
-        (
-            lambda: mail(subject="Re: DL1AAA NM", body="Thanks\n> " + LOG.replace("\n", "\n> ")),
-            "no_attachment",
-        ),
-        (
-            lambda: mail(subject="Re: DL1AAA", body=f"Thanks\n-----Original Message-----\n{LOG}"),
-            "no_attachment",
-        ),
         (lambda: mail(body="Line 5 should be\n" + LOG.splitlines()[4]), "no_attachment"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

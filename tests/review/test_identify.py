@@ -1,6 +1,6 @@
 import pytest
 
-from tests.harness.logs import cabrillo, check, contest
+from tests.harness.logs import cabrillo, check, contest, edi, mail
 
 SUMADIJA, JUBILEJ, BEOGRAD = "sumadija-kup-2015", "yu70hfg-jubilej-2020", "beogradski-pobednik-2018"
 
@@ -114,3 +114,52 @@ def test_header_and_lines_disagree_on_the_call():
     for subject, call in (("DL1AAA", "DL1AAA"), ("", "DL1AAB")):
         found = check("x", text, contest("scwc-2013-1"), subject)[0]
         assert (found.call, codes(found)) == (call, ["own_call_differs"])
+
+
+VHF = "smederevo-75-2025"
+
+
+def on_vhf(subject, section="B"):
+    text = edi("250921;0801;YU7BBB;1;59;001;59;004;;KN05LV;;;;;", section=section)
+    return check("x.edi", text.encode(), contest(VHF), subject)[0]
+
+
+@pytest.mark.parametrize(
+    ("subject", "category"),
+    [
+        *((subject, "B") for subject in (
+            "YU1AAA SSB, FM", "YU1AAA 2m CW-SSB-FM", "Anniversary of the Radio Club, YU1AAA",
+            "YU1AAA, pozdrav za ceo klub", "Re: YU1ZZZ FM", "YU1AAA YU1ZZZ A",
+            "YU1AAA please check log", "check log pls YU1AAA", "YU1AAA molim kontrolu",
+            "YU1AAA bilo je malo FM veza",
+        )),
+        ("YU1AAA klub", "A"),
+        ("YU1AAA 144 MHz samo FM", "C"),
+        ("YU1AAA evo ga, kategorija klubovi, hvala", "A"),
+        ("Pera Peric YU1AAA A", "A"),
+        ("YU1AAA check log", "CHECKLOG"),
+        ("YU1AAA please take it as a check log", "CHECKLOG"),
+    ],
+)  # fmt: skip
+def test_a_subject_overrides_the_header_only_when_it_is_plain(subject, category):
+    assert on_vhf(subject).category == category
+
+
+def test_a_word_in_passing_is_pointed_out_or_asked_about():
+    assert "category_in_passing" in codes(on_vhf("YU1AAA bilo je malo FM veza"))
+    for subject in ("YU1AAA, pozdrav za ceo klub", "YU1ZZZ FM", "YU1AAA CW/FM"):
+        assert on_vhf(subject, section="").outcome == "needs_answer"
+    assert on_vhf("", section="SINGLE FM, SSB").category == "B"
+
+
+def test_a_subject_about_several_logs_overrides_none():
+    logs = [
+        cabrillo(call, code, day="2015-05-01") for call, code in (("YU1AAA", "B"), ("YU1BBB", "C"))
+    ]
+    found = check("x.eml", bytes(mail(subject="Dnevnici: CW i SSB", files=logs)), contest(SUMADIJA))
+    assert [answer.category for answer in found] == ["B", "C"]
+
+
+def test_the_only_possible_category_is_taken_and_said():
+    found = answer("scwc-2013-1", header="SINGLE-OP ALL LOW")
+    assert (found.outcome, found.category, codes(found)) == ("accepted", "NM", ["category_only"])

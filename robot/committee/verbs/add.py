@@ -7,6 +7,7 @@ from robot.formats.contents import Contents
 from robot.ledger.versions import Origin, store_version
 from robot.review.answer import review
 from robot.review.find import Found, find_logs
+from robot.review.join import groups
 from robot.review.subject import Subject, read_subject
 from robot.rules.categories import named_categories
 from robot.store import facts
@@ -28,9 +29,9 @@ def _add(order: Order) -> None:
         raise Refused("whose_address")
     if not logs:
         raise Refused("no_log", problem=others[0] if others else None)
-    judged = order.ledger.rules_in_force()
+    judged, alone = order.ledger.rules_in_force(), len(groups(logs)) == 1
     for found in logs:
-        origin = Origin("committee", "".join(addresses[:1]), order.at, judged, text, len(logs) == 1)
+        origin = Origin("committee", "".join(addresses[:1]), order.at, judged, text, alone)
         _add_one(order, found, subject, origin)
 
 

@@ -1,0 +1,51 @@
+"""`logrobot convert`."""
+
+import sys
+from argparse import Namespace
+
+from robot.cli.output import print_bytes
+from robot.errors import RobotError
+from robot.formats import calls
+from robot.formats.model import Problem
+from robot.mail.limits import MAIL_BYTES
+from robot.mail.unpack import open_file
+from robot.publish.reports import log_file
+from robot.publish.words import Words
+from robot.review.check import check
+from robot.rules.loader import load_contest
+
+_ABOUT_THE_CONVERSION = ("left_out", "left_out_nearby", "joined", "call_from_file")
+
+
+def convert(args: Namespace) -> int:
+    contest, words = load_contest(args.contest) if args.contest else None, Words()
+    if args.call and not calls.is_call(calls.spell(args.call)):
+        raise RobotError(f'--call: "{args.call}" is not a call. Write it like YU1ABC.')
+    if args.out and args.out.exists() and args.out.samefile(args.file):
+        raise RobotError("--out must not be the file itself. Name another.")
+    with args.file.open("rb") as stream:
+        contents = open_file(args.file.name, stream.read(MAIL_BYTES + 1))
+    answer, *others = check(contents, contest, args.call)
+
+    def said(problem: Problem) -> str:
+        return words.phrase("problem", args.language, problem, contest)
+
+    if others:
+        raise RobotError(f"{args.file} holds several logs. Convert them one at a time.")
+    if answer.entry is None or not answer.entry.log.qsos:
+        print(f"{args.file}: {said(answer.cause)}", file=sys.stderr)
+        return 1
+    if not answer.call:
+        raise RobotError(
+            f"{args.file} does not say whose log it is. Add --call, like --call YU1ABC."
+        )
+    for group in answer.grouped():
+        if group[0].severity == "error" or group[0].code in _ABOUT_THE_CONVERSION:
+            lines = ", ".join(str(problem.line) for problem in group[:20] if problem.line)
+            print(f"{lines and f'line {lines}: '}{said(group[0])}", file=sys.stderr)
+    _, text = log_file(answer.entry.log, answer.call)
+    if args.out:
+        args.out.write_bytes(text)
+    else:
+        print_bytes(text)
+    return 1 if answer.kind == "rejected" else 0

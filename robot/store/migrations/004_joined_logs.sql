@@ -1,0 +1,1 @@
+ALTER TABLE versions ADD COLUMN adds_to JSON NOT NULL DEFAULT '[]';

@@ -1,0 +1,131 @@
+"""Made-up logs as ADIF, tables and documents."""
+
+import io
+import zipfile
+from xml.sax.saxutils import escape
+
+import xlsxwriter
+import xlwt
+
+from robot.formats.model import moment
+
+_OFFICE = " ".join(
+    f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+    for name in ("office", "table", "text")
+)
+
+
+def adi(*records, head="Made up <EOH>\n"):
+    def record(fields):
+        tags = (f"<{name}:{len(str(v).encode())}>{v} " for name, v in fields.items() if v != "")
+        return "".join(tags) + "<EOR>\n"
+
+    return (head + "".join(map(record, records))).encode()
+
+
+def adx(*records):
+    parts = ("".join(f"<{k}>{escape(str(v))}</{k}>" for k, v in r.items()) for r in records)
+    body = "".join(f"<RECORD>{part}</RECORD>" for part in parts)
+    return f'<?xml version="1.0" encoding="UTF-8"?><ADX><RECORDS>{body}</RECORDS></ADX>'.encode()
+
+
+def adif_fields(rules, own_call, contact, as_strings):
+    at = moment(contact.minute)
+    fields = {"STATION_CALLSIGN": own_call, "CALL": contact.call, "MODE": contact.mode}
+    fields |= {"QSO_DATE": f"{at:%Y%m%d}", "TIME_ON": f"{at:%H%M}17", "FREQ": contact.khz / 1000}
+    for values, report, number, grid in (
+        (contact.sent, "RST_SENT", "STX", "MY_GRIDSQUARE"),
+        (contact.received, "RST_RCVD", "SRX", "GRIDSQUARE"),
+    ):
+        rest = []
+        for field, value in zip(rules.rules.exchange, values, strict=True):
+            if field.type == "report":
+                fields[report] = value
+            elif field.type == "serial" and value.isdigit() and not as_strings:
+                fields[number] = int(value)
+            elif field.type == "locator" and not as_strings:
+                fields[grid] = value[:4] + value[4:].lower()
+            else:
+                rest.append(value)
+        fields[f"{number}_STRING"] = " ".join(rest)
+    return fields
+
+
+def csv(rows, separator=";", encoding="utf-8-sig"):
+    return "".join(separator.join(map(str, row)) + "\r\n" for row in rows).encode(encoding)
+
+
+def xlsx(*sheets):
+    file = io.BytesIO()
+    options = {
+        "in_memory": True,
+        "default_date_format": "d.m.yy hh:mm",
+        "strings_to_formulas": False,
+    }
+    with xlsxwriter.Workbook(file, options) as book:
+        for rows in sheets:
+            sheet = book.add_worksheet()
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+    return file.getvalue()
+
+
+def xls(rows):
+    book, file, dated = xlwt.Workbook(), io.BytesIO(), xlwt.easyxf(num_format_str="D.M.YY h:mm")
+    sheet = book.add_sheet("log")
+    for number, row in enumerate(rows):
+        for column, cell in enumerate(row):
+            sheet.write(number, column, cell, *[dated] * hasattr(cell, "isoformat"))
+    book.save(file)
+    return file.getvalue()
+
+
+def packed(members):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content, zipfile.ZIP_STORED if name == "mimetype" else None)
+    return file.getvalue()
+
+
+def open_document(kind, body):
+    content = (
+        f"<office:document-content {_OFFICE}><office:body><office:{kind}>{body}"
+        f"</office:{kind}></office:body></office:document-content>"
+    )
+    mime = f"application/vnd.oasis.opendocument.{kind}"
+    return packed(
+        {"mimetype": mime, "META-INF/manifest.xml": "<manifest/>", "content.xml": content}
+    )
+
+
+def ods(rows, row_attributes="", cell_attributes=""):
+    def cell(value):
+        start = f'<table:table-cell office:value-type="string" {cell_attributes}>'
+        return f"{start}<text:p>{escape(str(value))}</text:p></table:table-cell>"
+
+    body = "".join(
+        f"<table:table-row {row_attributes}>{''.join(map(cell, row))}</table:table-row>"
+        for row in rows
+    )
+    return open_document("spreadsheet", f'<table:table table:name="log">{body}</table:table>')
+
+
+def odt(text):
+    lines = (escape(line).replace(" ", "<text:s/>") for line in text.splitlines())
+    return open_document("text", "".join(f"<text:p>{line}</text:p>" for line in lines))
+
+
+def docx(text, extra=""):
+    """Each line is cut into two runs, as Word does after an edit."""
+    runs = "<w:p><w:r><w:t>{}</w:t></w:r>{}<w:r><w:t>{}</w:t></w:r></w:p>"
+    body = "".join(runs.format(escape(x[:7]), extra, escape(x[7:])) for x in text.splitlines())
+    namespace = "http://schemas.openxmlformats.org/wordprocessingml/2006/main"
+    document = f'<w:document xmlns:w="{namespace}"><w:body>{body}</w:body></w:document>'
+    return packed({"word/document.xml": document})
+
+
+def rtf(text):
+    coded = "".join(c if c.isascii() else f"\\'{c.encode('cp1250').hex()}" for c in text)
+    head = r"{\rtf1\ansi\ansicpg1250{\fonttbl{\f0 Courier;}}\f0 "
+    return (head + coded.replace("\n", "\\par\n") + "}").encode()
