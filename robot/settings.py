@@ -128,6 +128,7 @@ class Settings(Section, frozen=True):
     data_dir: str = "data"
     site_dir: str = ""
     templates_dir: str = ""
+    language: Literal["en", "sr-Latn", "sr-Cyrl"] = "en"
     committee_language: Literal["en", "sr-Latn", "sr-Cyrl"] | None = None
     preview_hours: Hours = 24
     reminder_hours: Hours = 24

@@ -71,7 +71,10 @@
 #v(1.8fr)
 #block(width: 88%, grid(
   columns: data.signatories.map(_ => calc.min(1 / data.signatories.len(), 0.34) * 100%),
-  ..data.signatories.map(((name, title)) => block(width: 86%, {
+  ..data.signatories.zip(data.signatures).map((((name, title), signature)) => block(width: 86%, {
+    if signature != none {
+      place(top + center, dy: -13mm, image(signature, height: 14mm, width: 100%, fit: "contain"))
+    }
     line(length: 100%, stroke: 0.5pt + ink)
     v(2mm)
     if name != "" {

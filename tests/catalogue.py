@@ -1,4 +1,8 @@
-"""`make messages`: brings templates/locale/sr.po into line with the templates."""
+"""`make messages`: brings the catalogues in templates/locale/ into line with the source."""
+
+import ast
+import re
+from itertools import count
 
 from babel.messages import Catalog, pofile
 from babel.messages.extract import extract_from_file
@@ -6,6 +10,87 @@ from babel.messages.extract import extract_from_file
 from robot.publish.words import CATALOGUE
 from robot.resources import shipped
 
+OWN_MESSAGES = CATALOGUE.with_name("sr-messages.po")
+SPEAKING = """
+    cli/__init__ cli/authorise cli/committee cli/contests cli/convert cli/daemon cli/data cli/doctor
+    cli/init cli/score club committee/health daemon demo/play demo/script ledger/adopt ledger/ledger
+    mail/access mail/oauth mail/providers mail/refusals mail/smtp publish/diploma rules/[cls]*
+    rules/timetable settings store/db store/upkeep tomlfile web/server
+"""
+NOT_SPOKEN = {"compile", "match", "search", "sub", "fullmatch", "findall", "startswith", "replace"}
+NOT_SPOKEN |= {"get", "get_json", "get_time", "set", "execute", "value", "where", "select"}
+NOT_SPOKEN |= {"info", "warning", "error", "exception", "import_module"}
+NO_PROSE = re.compile(
+    r"^https:|\||\\\\|^[^ ]*$| = [\"\0?'A-Z]\S*\n|\b(SELECT|UPDATE|AND|WHERE|PRAGMA)\b"
+)
+# Values of the contest file, made-up mail, and what a server says.
+KEPT = {
+    "stations without a log",
+    "Ana Example",
+    "SmtpClientAuthentication is disabled",
+    "Antennas at half price!",
+    "until official",
+    "prize winners",
+    "more valid",
+    "more multipliers",
+    "not used",
+    "fewer invalid",
+    "edomir Uzorić",
+    "eljko Ogledić",
+    "Ime Prezime",
+    "after appeals",
+    "points x multipliers per band",
+    "points x multipliers",
+    "Buy now.",
+    "points x multipliers per period",
+    "the demo",
+}
+# What libraries say, and what is too short or too well hidden to be found.
+FROM_LIBRARIES = [
+    "Invalid value",
+    "Invalid statement",
+    "Cannot overwrite a value",
+    "Unclosed array",
+    "Unclosed inline table",
+    "Unterminated string",
+    "Illegal character",
+    "Expected newline or end of document after a statement",
+    "Expected '=' after a key in a key/value pair",
+    "Expected ']' at the end of a table declaration",
+    "Expected ']]' at the end of an array declaration",
+    "Cannot declare {1} twice",
+    "Invalid initial character for a key part",
+    "Invalid date or datetime",
+    "Unescaped '\\' in a string",
+    "(at line {1}, column {2})",
+    "(at end of document)",
+    "expected {1} or {2}, got",
+    "expected {1}, got",
+    "expected",
+    "of length",
+    "a number",
+    "a [section]",
+    "(no. {1})",
+    "No such file or directory",
+    "Permission denied",
+    "Is a directory",
+    "No space left on device",
+    "Connection refused",
+    "Name or service not known",
+    "timed out",
+    "warning:",
+    "Password",
+    "Wrote",
+    "The committee gets a preview, with the findings.",
+    "The mailbox has not been read yet. Is `logrobot run` running?",
+    "Monday",
+    "Tuesday",
+    "Wednesday",
+    "Thursday",
+    "Friday",
+    "Saturday",
+    "Sunday",
+]
 OPTIONS = {"extensions": "jinja2.ext.do", "newstyle_gettext": "true", "silent": "false"}
 
 
@@ -18,16 +103,54 @@ def template_messages():
     return list(messages)
 
 
-def read_catalogue():
-    with CATALOGUE.open("rb") as file:
+def source_messages():
+    """Each English text of the modules that speak to a person, with {1} for what is filled in."""
+    messages = dict.fromkeys(FROM_LIBRARIES)
+    for pattern in SPEAKING.split():
+        for path in sorted(shipped("templates").parent.glob(f"robot/{pattern}.py")):
+            for pieces in _texts(ast.parse(path.read_text())):
+                text = re.sub(r"^[^A-Za-z\"(-]+|(?<=[^\s\0])[\s\0]+$", "", pieces)
+                text = re.sub(r"[\s:;,(]*\0[\0\s.:;)]*$", "", text)
+                if re.search(r"[a-z]{2,} [a-zA-Z\"\0]|[a-z]{5,}[:.]", text) and not NO_PROSE.search(
+                    text
+                ):
+                    numbers = count(1)
+                    messages[re.sub("\0", lambda _, n=numbers: f"{{{next(n)}}}", text)] = None
+    return [message for message in messages if message not in KEPT]
+
+
+def _texts(node):
+    match node:
+        case ast.Expr(value=ast.Constant()):  # a docstring
+            pass
+        case ast.Call(func=ast.Attribute(attr=name)) if name in NOT_SPOKEN:
+            pass
+        case ast.Constant(value=str(text)):
+            yield text
+        case ast.JoinedStr(values=parts):
+            yield "".join(p.value if isinstance(p, ast.Constant) else "\0" for p in parts)
+            for part in parts:
+                yield from () if isinstance(part, ast.Constant) else _texts(part)
+        case _:
+            for child in ast.iter_child_nodes(node):
+                yield from _texts(child)
+
+
+def read_catalogue(path=CATALOGUE):
+    with path.open("rb") as file:
         return pofile.read_po(file)
 
 
-if __name__ == "__main__":
-    catalogue, wanted = read_catalogue(), Catalog()
-    for message in template_messages():
+def update(path, messages):
+    catalogue, wanted = read_catalogue(path), Catalog()
+    for message in messages:
         wanted.add(message)
     catalogue.update(wanted, no_fuzzy_matching=True, update_creation_date=False)
-    with CATALOGUE.open("wb") as file:
+    with path.open("wb") as file:
         pofile.write_po(file, catalogue, width=0, ignore_obsolete=True)
-    print(f"{sum(not m.string or not all(m.string) for m in catalogue)} messages need Serbian.")
+    return sum(not m.string or not all(m.string) for m in catalogue)
+
+
+if __name__ == "__main__":
+    missing = update(CATALOGUE, template_messages()) + update(OWN_MESSAGES, source_messages())
+    print(f"{missing} messages need Serbian.")

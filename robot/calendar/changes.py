@@ -93,8 +93,14 @@ def _promises(dossier: Dossier) -> object:
         contest.stations(contest.rules.draw.without),
     )
     if dossier.finished:
-        return draw
-    return draw, times.official, times.appeal_window, contest.rules.calendar.approval
+        return draw, times.late_appeal_window
+    return (
+        draw,
+        times.official,
+        times.appeal_window,
+        times.late_appeal_window,
+        contest.rules.calendar.approval,
+    )
 
 
 def _changed_lines(old: Contest, new: Contest) -> list[tuple[bool, str]]:

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from msgspec import structs
 
 from robot.ledger.dossier import PUBLIC, Dossier
+from robot.ledger.edition import LONG_OVER
 from robot.ledger.ledger import Ledger
 from robot.publish.post import Post
 from robot.settings import Settings
@@ -34,7 +35,7 @@ def remind_entrants(ledger: Ledger, post: Post, dossier: Dossier, read_until: da
             }
             key, language = (
                 f"reminder:{contest.id}:{version.sender}",
-                contest.language_for(version.call),
+                post.language_for(contest, version.call, version.sender),
             )
             post.send(
                 "reminder", key, version.sender, contest, language, context, version=version.id
@@ -44,6 +45,8 @@ def remind_entrants(ledger: Ledger, post: Post, dossier: Dossier, read_until: da
 def nudge_committee(ledger: Ledger, post: Post, dossier: Dossier) -> None:
     """Every other day, while results are overdue because of the committee."""
     now, contest = post.clock(), dossier.contest
+    if dossier.finished and dossier.open_appeals:
+        _nudge_about_appeals(post, dossier)
     step = ledger.schedule(dossier, now).next_step()
     if not step or step.waits_for in ("", "long over") or dossier.published("official"):
         return
@@ -53,6 +56,16 @@ def nudge_committee(ledger: Ledger, post: Post, dossier: Dossier) -> None:
     key = f"nudge:{contest.id}:{step.stage}:{step.waits_for}:{(now - since) // _BETWEEN_NUDGES}"
     context = {"step": step, "appeals": dossier.open_appeals, "by": dossier.timetable.official_by}
     post.tell_committee("waiting", key, contest, context)
+
+
+def _nudge_about_appeals(post: Post, dossier: Dossier) -> None:
+    """After the official results nothing else waits for a ruling, so it is easily forgotten."""
+    contest, oldest = dossier.contest, dossier.open_appeals[0]
+    waited = post.clock() - oldest.arrived
+    if _BETWEEN_NUDGES <= waited < LONG_OVER:
+        key = f"nudge:{contest.id}:appeal:{oldest.number}:{waited // _BETWEEN_NUDGES}"
+        context = {"step": None, "appeals": dossier.open_appeals, "by": None}
+        post.tell_committee("waiting", key, contest, context)
 
 
 def _undelivered_since(store: Store, dossier: Dossier) -> datetime | None:

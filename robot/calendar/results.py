@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from robot.ledger.dossier import CHECKED, Dossier
+from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
 from robot.ledger.ledger import Ledger
 from robot.mail.compose import Attachment
 from robot.publish.csvfiles import as_csv, results_csv
@@ -37,12 +37,16 @@ def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Pub
     for row in rows:
         by_category.setdefault(row.category, []).append(row)
     schedule = ledger.schedule(dossier, post.clock())
-    opens_appeals = publication.stage == dossier.timetable.appeals_after
+    goes_on = publication.stage == "official" and dossier.timetable.late_appeal_window
+    opens_appeals = publication.stage == dossier.timetable.appeals_after or bool(
+        goes_on and not corrected
+    )
     common = {
-        "appeals_end": schedule.appeals_end() if opens_appeals else None,
+        "appeals_end": schedule.last_appeal() if opens_appeals else None,
         "next": next((s for s in schedule.steps() if s.stage in CHECKED), None),
         "drawn": drawn,
         "seed": publication.seed,
+        "announced": _announced(dossier, publication),
     }
     winners: list[Sheet] = []
     for sheets in facts.sheets(store, publication.id):
@@ -72,7 +76,7 @@ def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Pub
                 f"results:{publication.id}:{station}:{recipient}",
                 recipient,
                 contest,
-                contest.language_for(station),
+                post.language_for(contest, station, recipient),
                 context,
                 priority=letters.BULK,
                 attachments=[file for sheet in own for file in files[sheet.id]],
@@ -88,6 +92,13 @@ def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Pub
         # What could not be worded again goes as it is.
         sql = "UPDATE letters SET stale = NULL WHERE publication = ? AND stale <= ?"
         store.execute(sql, publication.id, began)
+
+
+def _announced(dossier: Dossier, publication: Publication) -> list[str]:
+    """What the committee has announced since the results before these."""
+    earlier = [p.id for p in dossier.publications if p.stage in PUBLIC and p.id < publication.id]
+    since, said = max(earlier, default=0), (decision.args for decision in dossier.announcements)
+    return [one["text"] for one in said if since <= one["after"] < publication.id]
 
 
 def _was_told_before(
@@ -108,7 +119,7 @@ def _files(
 ) -> list[Attachment]:
     if publication.stage not in CHECKED:
         return []
-    report, language = sheet.report, contest.language_for(sheet.station)
+    report, language = sheet.report, post.language_for(contest, sheet.station, sheet.recipient)
     files = [WordedReport(post.words, contest, report).file(language)]
     if publication.stage == "official" and report.row.diploma:
         if not (pdf := facts.diploma(ledger.store, sheet.id)):

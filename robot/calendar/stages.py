@@ -16,12 +16,21 @@ from robot.scoring.findings import findings, missing_logs
 from robot.scoring.model import Entry, Row
 from robot.scoring.rank import draw_seed, rank
 from robot.scoring.report import Report, claimed_report, reports
-from robot.store import places
+from robot.store import messages, places
 from robot.store.facts import Publication, Sheet
 
 log = logging.getLogger(__name__)
 
-_TOLD_TO_THE_ENTRANT = ("category", "checklog", "disqualify", "credit", "void", "shift", "sent")
+_TOLD_TO_THE_ENTRANT = (
+    "category",
+    "checklog",
+    "disqualify",
+    "unrank",
+    "credit",
+    "void",
+    "shift",
+    "sent",
+)
 
 
 def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
@@ -36,7 +45,9 @@ def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
         if stage == "summary":
             context = {"missing": missing_logs(logs)}
         else:
-            sheets = [_sheet(dossier, claimed_report(row, entry), entry) for row, entry in table]
+            sheets = [
+                _sheet(dossier, claimed_report(contest, row, entry), entry) for row, entry in table
+            ]
     else:
         results = adjudicate(contest, logs)
         table = results.table
@@ -108,6 +119,7 @@ def _tell_committee(
                 ]
             )
         ],
+        "remarks": [m for m in messages.of_contest(ledger.store, contest.id) if m.kind == "remark"],
         "verbs": VERBS,
     }
     attachment = f"{contest.id}-{template}.csv", results_csv(rows)

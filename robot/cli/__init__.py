@@ -3,13 +3,17 @@
 import importlib
 import io
 import os
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
 from typing import NoReturn
 
 from robot.cli.parser import build_parser
 from robot.errors import RobotError
+from robot.messages import screen
 
 
 def program() -> NoReturn:
@@ -28,9 +32,30 @@ def main(argv: Sequence[str]) -> int:
     return _run(build_parser().parse_args(argv))
 
 
+def _choose_language(args: Namespace) -> None:
+    """`args.asked_language` is the flag alone: only that changes reports, JSON and CSV."""
+    for_a_program = getattr(args, "json", False) or getattr(args, "csv", False)
+    settings = getattr(args, "config", Path("robot.toml"))
+    usual = "en" if for_a_program else _language_in(settings)
+    args.asked_language = args.language
+    screen.language = args.language = args.language or usual
+
+
+def _language_in(settings: Path) -> str:
+    """Without parsing the file, since its own errors are wanted in that language."""
+    with suppress(OSError):
+        text = settings.read_bytes().replace(b"\0", b"").decode(errors="replace")
+        if found := re.search(
+            r"(?m)^\W*language\s*=\s*[\"'](sr-Latn|sr-Cyrl)[\"']", text.replace("#", "x")
+        ):
+            return found[1]
+    return "en"
+
+
 def _run(args: Namespace) -> int:
     """Exit code 0: done. 1: the answer is no. 2: bad usage or a bad file."""
     module, _, function = args.handler.partition(":")
+    _choose_language(args)
     try:
         code: int = getattr(importlib.import_module(f"robot.cli.{module}"), function)(args)
         sys.stdout.flush()
@@ -38,12 +63,12 @@ def _run(args: Namespace) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except RobotError as error:
-        print(f"logrobot: {error}", file=sys.stderr)
+        screen.say(f"logrobot: {error}", file=sys.stderr)
         return 2
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
         remedy = "Check the name, the permissions and the room on the disk."
-        print(f"logrobot: {where}{error.strerror or error}. {remedy}", file=sys.stderr)
+        screen.say(f"logrobot: {where}{error.strerror or error}. {remedy}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
@@ -53,6 +78,6 @@ def _run(args: Namespace) -> int:
         if not isinstance(error, sqlite3.Error):
             raise
         remedy = "Check the room on the disk; if the file is damaged, restore a backup."
-        print(f"logrobot: the database failed: {error}. {remedy}", file=sys.stderr)
+        screen.say(f"logrobot: the database failed: {error}. {remedy}", file=sys.stderr)
         return 2
     return code

@@ -10,6 +10,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from robot.club import Club
 from robot.errors import RobotError
 from robot.mail.oauth import Tokens
+from robot.messages import screen
 
 _WAIT_SECONDS = 900
 
@@ -41,10 +42,10 @@ def authorise(args: Namespace) -> int:
     with ThreadingHTTPServer(("127.0.0.1", 0), Landing) as server:
         host = "localhost" if settings.oauth2.provider == "microsoft" else "127.0.0.1"
         redirect = f"http://{host}:{server.server_port}/"
-        print(f"Open this address in a browser, and sign in as {settings.imap.user}:\n")
-        print(tokens.consent_url(redirect, settings.imap.user))
-        print("\nIf the browser is on another machine, it ends on a page that does not load.")
-        print("Paste that page's address here, and press Enter.", flush=True)
+        screen.say(f"Open this address in a browser, and sign in as {settings.imap.user}:\n")
+        screen.say(tokens.consent_url(redirect, settings.imap.user))
+        screen.say("\nIf the browser is on another machine, it ends on a page that does not load.")
+        screen.say("Paste that page's address here, and press Enter.")
         for work in (server.serve_forever, read_pasted):
             threading.Thread(target=work, daemon=True).start()
         try:
@@ -53,5 +54,5 @@ def authorise(args: Namespace) -> int:
             raise RobotError("No answer came from the browser. Run the command again.") from None
         finally:
             server.shutdown()
-    print("The robot is authorised. Next: logrobot doctor")
+    screen.say("The robot is authorised. Next: logrobot doctor")
     return 0

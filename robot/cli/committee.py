@@ -20,6 +20,7 @@ from robot.ledger.dossier import Dossier
 from robot.ledger.edition import LONG_OVER
 from robot.ledger.ledger import Ledger
 from robot.mail.unpack import unpack_file
+from robot.messages import screen
 from robot.publish.csvfiles import as_csv
 from robot.publish.document import as_text
 from robot.review.find import find_logs
@@ -56,15 +57,16 @@ def status(args: Namespace) -> int:
 def health(args: Namespace) -> int:
     club = Club(args.config)
     found = troubles(club.ledger, club.settings, club.clock())
-    print("\n".join(found) or "The robot is well.")
+    screen.say("\n".join(found) or "The robot is well.")
     return 1 if found else 0
 
 
 def committee(args: Namespace) -> int:
     club, order = Club(args.config), command(args.words, args.reason)
     if order.verb == "help":
-        for name, verb in VERBS.items():
-            print(f"{verb.form:<42}{club.words.phrase('verb_help', args.language, name)}")
+        for name in VERBS:
+            form = club.words.phrase("form", args.language, name)
+            print(f"{form:<41} {club.words.phrase('verb_help', args.language, name)}")
         return 0
     attached = Contents()
     if order.verb == "add" and order.words:
@@ -72,7 +74,7 @@ def committee(args: Namespace) -> int:
         order = command([order.verb, *args.words[2:]], args.reason)
         attached = unpack_file(path.name, path.read_bytes())
         if attached.refused:
-            raise RobotError(club.words.phrase("problem", "en", attached.refused, None))
+            raise RobotError(club.words.phrase("problem", args.language, attached.refused, None))
     contest = (
         club.ledger.edition(args.contest).contest
         if args.contest

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from robot import tomlfile
 from robot.errors import RobotError
+from robot.messages import screen
 from robot.publish import diploma as diplomas
 from robot.publish.document import as_text
 from robot.publish.words import Words
@@ -42,13 +43,16 @@ def new(args: Namespace) -> int:
     text = tomlfile.read_text(old.path).replace(f"rules {old.id}\n", f"rules {path.name}\n")
     text = re.sub(r"(?m)^(\s*date\s*=\s*)\"?[\d-]+\"?", rf"\g<1>{day}", text, count=1)
     text = re.sub(r"(?m)^\s*name\s*=.*", lambda m: m[0].replace(year, str(day.year)), text, count=1)
-    if (logo := old.rules.diplomas.logo) and old.path.parent != path.resolve().parent:
-        text = text.replace(logo, (old.path.parent / logo).as_posix())
+    for picture in old.files if old.path.parent != path.resolve().parent else ():
+        there = (old.path.parent / picture).as_posix()
+        text = text.replace(f'"{picture}"', f'"{there}"').replace(f"'{picture}'", f"'{there}'")
     path.write_text(text, encoding="utf-8")
-    print(f'Wrote {path}: "{load_contest(path).rules.name}" on {day:%A}, {day}.')
+    screen.say(f'Wrote {path}: "{load_contest(path).rules.name}" on {day:%A}, {day}.')
     if day.weekday() != old.rules.date.weekday():
-        print(f"Note: the old edition was on a {old.rules.date:%A}.")
-    print(f"Check its name, lists and signatories, then read it back with: logrobot rules {path}")
+        screen.say(f"Note: the old edition was on a {old.rules.date:%A}.")
+    screen.say(
+        f"Check its name, lists and signatories, then read it back with: logrobot rules {path}"
+    )
     return 0
 
 
@@ -62,10 +66,10 @@ def diploma(args: Namespace) -> int:
         row.status = "ranked"
         if args.place > 0:
             row.place, row.diploma = args.place, "place"
-    language = args.language or contest.language_for(args.call)
+    language = args.asked_language or contest.language_for(args.call)
     pdf = diplomas.diploma(words, contest, row, args.name, language)
     if words.faults:
         raise RobotError(f"Mend your template: {'; '.join(words.faults)}")
     args.out.write_bytes(pdf)
-    print(f"Wrote {args.out}.")
+    screen.say(f"Wrote {args.out}.")
     return 0

@@ -9,6 +9,7 @@ from robot.formats import calls
 from robot.formats.model import Problem
 from robot.mail.limits import MAIL_BYTES
 from robot.mail.unpack import open_file
+from robot.messages import screen
 from robot.publish.reports import log_file
 from robot.publish.words import Words
 from robot.review.check import check
@@ -33,7 +34,7 @@ def convert(args: Namespace) -> int:
     if others:
         raise RobotError(f"{args.file} holds several logs. Convert them one at a time.")
     if answer.entry is None or not answer.entry.log.qsos:
-        print(f"{args.file}: {said(answer.cause)}", file=sys.stderr)
+        screen.say(f"{args.file}: {said(answer.cause)}", file=sys.stderr)
         return 1
     if not answer.call:
         raise RobotError(
@@ -42,7 +43,7 @@ def convert(args: Namespace) -> int:
     for group in answer.grouped():
         if group[0].severity == "error" or group[0].code in _ABOUT_THE_CONVERSION:
             lines = ", ".join(str(problem.line) for problem in group[:20] if problem.line)
-            print(f"{lines and f'line {lines}: '}{said(group[0])}", file=sys.stderr)
+            screen.say(f"{lines and f'line {lines}: '}{said(group[0])}", file=sys.stderr)
     _, text = log_file(answer.entry.log, answer.call)
     if args.out:
         args.out.write_bytes(text)

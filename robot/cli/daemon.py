@@ -6,6 +6,7 @@ from argparse import Namespace
 from robot.club import Club
 from robot.daemon import Daemon, start_logging
 from robot.errors import RobotError
+from robot.messages import screen
 from robot.store.upkeep import only_robot
 
 
@@ -24,7 +25,7 @@ def run(args: Namespace) -> int:
         troubles = daemon.once()
         daemon.mailbox.close()
     for trouble in [*troubles, *(club.store.get_json("file faults") or [])]:
-        print(f"logrobot: {trouble}", file=sys.stderr)
+        screen.say(f"logrobot: {trouble}", file=sys.stderr)
     return 1 if troubles else 0
 
 

@@ -11,6 +11,7 @@ from robot.files import write_whole
 from robot.formats import calls
 from robot.ledger.edition import Edition
 from robot.ledger.erase_person import belongs_to, erase_address, erase_station
+from robot.messages import screen
 from robot.publish.csvfiles import as_csv
 from robot.settings import load_settings
 from robot.store import facts, letters, upkeep
@@ -21,19 +22,19 @@ _OTHER_FORMATS = ("adi", "adif", "adx", "csv", "xlsx", "xls", "ods", "docx", "od
 
 def backup(args: Namespace) -> int:
     upkeep.backup(Club(args.config).store, args.file)
-    print(f"Wrote {args.file}. It holds personal data: keep it private.")
+    screen.say(f"Wrote {args.file}. It holds personal data: keep it private.")
     return 0
 
 
 def restore(args: Namespace) -> int:
     aside = upkeep.restore(args.file, load_settings(args.config).data, system_clock())
-    print(f"Restored {args.file}. Mail that came after it will be read again.")
+    screen.say(f"Restored {args.file}. Mail that came after it will be read again.")
     club = Club(args.config)
     for id in hold_after_restore(club.ledger, club.clock(), aside):
-        print(f"The results of {id} are held. Run the robot, compare its status")
-        print("with what was decided and sent since the backup, and then release them.")
+        screen.say(f"The results of {id} are held. Run the robot, compare its status")
+        screen.say("with what was decided and sent since the backup, and then release them.")
     if aside:
-        print(f"The database that was there is kept as {aside}.")
+        screen.say(f"The database that was there is kept as {aside}.")
     return 0
 
 
@@ -68,7 +69,7 @@ def export(args: Namespace) -> int:
             text = club.ledger.under(rules).text.encode()
             write_whole(args.folder / contest.id / "rules" / f"{rules.id}.toml", text)
         count += len(listed)
-    print(f"Wrote {count} logs to {args.folder}.")
+    screen.say(f"Wrote {count} logs to {args.folder}.")
     return 0
 
 
@@ -81,9 +82,9 @@ def erase(args: Namespace) -> int:
     else:
         raise RobotError("Name a contest, or one person with --call or --address.")
     club.website.refresh_front()
-    print("Backups, copies of the site and the mailbox still have the data.")
+    screen.say("Backups, copies of the site and the mailbox still have the data.")
     for copy in club.settings.data.glob("before-restore-*"):
-        print(f"So does {copy}, from a restore. Delete it if you no longer need it.")
+        screen.say(f"So does {copy}, from a restore. Delete it if you no longer need it.")
     return 0
 
 
@@ -105,7 +106,7 @@ def _erase_contest(club: Club, edition: Edition, confirmed: bool) -> None:
     others = [c.start for c in ledger.live_contests(now) if c.start > contest.start]
     upkeep.erase(club.store, contest.id, now, min([now, *others]))
     club.website.refresh_results(ledger.dossier(contest))
-    print(f"Erased {contest.id}.", end=" ")
+    screen.say(f"Erased {contest.id}.", end=" ")
 
 
 def _erase_person(club: Club, args: Namespace) -> None:
@@ -132,4 +133,4 @@ def _erase_person(club: Club, args: Namespace) -> None:
     upkeep.leave_no_trace(store)
     for dossier in {d.contest.id: d for d, _ in found}.values():
         club.website.refresh_results(ledger.dossier(dossier.contest))
-    print(f"Erased the personal data of {named}.", end=" ")
+    screen.say(f"Erased the personal data of {named}.", end=" ")

@@ -14,10 +14,13 @@ from robot.errors import RobotError
 from robot.files import write_whole
 from robot.mail.imap import Mailbox, Unreadable
 from robot.mail.probe import Probe
+from robot.messages import screen
 from robot.publish.diploma import diploma
+from robot.publish.words import Words
 from robot.scoring.examples import example_score
 from robot.scoring.model import Row
 
+_WORDS = Words()
 _SKEW = timedelta(minutes=2)
 _CHANGES = {
     "replaces-id": "The provider replaces the Message-ID, so replies are matched by their text.",
@@ -38,9 +41,9 @@ def doctor(args: Namespace) -> int:
     try:
         daemon = Daemon(Club(args.config))
     except RobotError as error:
-        print(f"FAILED  settings: {error}")
+        _report("FAILED", "settings", error)
         return 1
-    print(f"ok      settings: {args.config}")
+    _report("ok", "settings", args.config)
     failures, probe = 0, Probe(daemon.club.post.address, daemon.club.clock())
     sent: list[Probe] = []
 
@@ -55,17 +58,22 @@ def doctor(args: Namespace) -> int:
     for test in (_contests, _secrets, _imap, _smtp, _clock, _disk, _templates, _diploma, _letter):
         name = test.__name__.lstrip("_")
         try:
-            print(f"ok      {name}: {test(daemon)}", flush=True)
+            _report("ok", name, test(daemon))
         except _Doubt as doubt:
-            print(f"warning {name}: {doubt}", flush=True)
+            _report("warning", name, doubt)
         except (RobotError, OSError) as error:
             failures += 1
-            print(f"FAILED  {name}: {error}", flush=True)
+            _report("FAILED", name, error)
     daemon.mailbox.close()
-    print(
+    screen.say(
         "Mend what failed, and run this again." if failures else "All is well. Next: logrobot run"
     )
     return 1 if failures else 0
+
+
+def _report(verdict: str, name: str, said: object) -> None:
+    verdict, name = (_WORDS.phrase("checked", screen.language, word) for word in (verdict, name))
+    screen.say(f"{verdict:<7} {name}: {said}")
 
 
 def _contests(daemon: Daemon) -> str:
@@ -79,7 +87,11 @@ def _contests(daemon: Daemon) -> str:
             )
         dossier = club.ledger.dossier(contest)
         stage = club.ledger.schedule(dossier, club.clock()).stage()
-        said.append(f"{contest.id} on {contest.rules.date} ({stage})")
+        if screen.language != "en":
+            stage = _WORDS.phrase("stage", screen.language, stage)
+        said.append(
+            f"{_WORDS.phrase('on_day', screen.language, contest.id, contest.rules.date)} ({stage})"
+        )
         if dossier.edition.is_silent:
             said[-1] += (
                 "\n        Note: that contest is long over, so the robot will write to none of its "

@@ -6,15 +6,18 @@ import re
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from robot.cli.parser import LANGUAGES
 from robot.errors import RobotError
 from robot.files import write_whole
+from robot.messages import screen
 from robot.rules.listed import list_files, read_file
 from robot.rules.loader import shipped_contests
 from robot.settings import is_loopback
-from robot.text import is_address
+from robot.text import fold, is_address
 
 
 class Provider(NamedTuple):
@@ -56,14 +59,17 @@ def init(args: Namespace) -> int:
     path: Path = args.config
     if path.exists():
         raise RobotError(f"{path} exists already. Edit it, or name another file with --config.")
+    # A script that answers through a pipe may not know of this question, so it gets it last.
+    language = args.asked_language or (_ask_language() if sys.stdin.isatty() else "")
     address = _ask("The mail address that logs are sent to", _addresses)
     committee = _ask("The committee's addresses, with commas between", _addresses)
-    print(f"Shipped contests: {', '.join(shipped_contests())}")
+    screen.say(f"Shipped contests: {', '.join(shipped_contests())}")
     contests = _ask(
         "Contests: shipped names, your own files or a folder", lambda text: _contests(text, path)
     )
     domain = address.rpartition("@")[2].lower()
-    guess = next((n for n, p in _PROVIDERS.items() if re.fullmatch(p.domains, domain)), "other")
+    guess = next((n for n, p in _PROVIDERS.items() if re.fullmatch(p.domains, domain)), "")
+    guess = guess or ("other" if screen.language == "en" else "drugi")
     name = _ask(f"Provider ({', '.join(_PROVIDERS)} or other)", _provider, guess).lower()
     provider, user = _PROVIDERS.get(name), address
     if provider is None:
@@ -72,17 +78,19 @@ def init(args: Namespace) -> int:
         provider, user = Provider("", imap, smtp), _ask("Login name", str, address)
     password_file, oauth = path.with_suffix(".password"), ""
     if name in ("outlook", "microsoft365"):
-        print("Microsoft allows only OAuth2. docs/setup.md says how to get a client id.")
+        screen.say("Microsoft allows only OAuth2. docs/setup.md says how to get a client id.")
         login = "oauth2 = true"
         oauth = (
             f'\n[oauth2]\nprovider = "microsoft"\nclient_id = {_quoted(_ask("Client id", str))}\n'
         )
     else:
-        print(provider.advice or "The password is kept in a file that only you can read.")
+        screen.say(provider.advice or "The password is kept in a file that only you can read.")
         password = _ask("Password", str, secret=True)
         password = password.replace(" ", "") if name == "gmail" else password  # shown in fours
         write_whole(password_file, f"{password}\n".encode(), private=True)
         login = f"password_file = {_quoted(password_file.name)}"
+    language = language or _ask_language()
+    language_key = "" if language == "en" else f"language = {_quoted(language)}\n"
     login = f"user = {_quoted(user)}\n{login}\n"
     # A mail server on this machine takes mail without a login.
     smtp_login = "" if is_loopback(provider.smtp.rpartition(":")[0]) else login
@@ -91,15 +99,29 @@ def init(args: Namespace) -> int:
         f"address = {_quoted(address)}\n"
         f"committee = {_quoted(_split(committee))}\n"
         f"contests = {_quoted([_anchored(name, path) for name in _split(contests)])}\n"
-        'data_dir = "data"\n'
+        f'data_dir = "data"\n{language_key}'
         f"\n[imap]\n{_section(provider.imap)}{login}"
         f"\n[smtp]\n{_section(provider.smtp)}{smtp_login}{oauth}"
     )
     write_whole(path, text.encode())
     flag = "" if path == Path("robot.toml") else f" --config {path}"
     steps = [*(["authorise"] if oauth else []), "doctor", "run"]
-    print(f"\nWrote {path}. Next:", *(f"  logrobot {step}{flag}" for step in steps), sep="\n")
+    screen.say(
+        "\n".join([f"\nWrote {path}. Next:", *(f"  logrobot {step}{flag}" for step in steps)])
+    )
     return 0
+
+
+def _ask_language() -> str:
+    known = {name.lower(): name for name in LANGUAGES} | {"sr": "sr-Latn", "srpski": "sr-Latn"}
+    answer = "?"
+    with suppress(EOFError):
+        while answer not in known:
+            answer = (
+                input(f"Language / Jezik ({', '.join(LANGUAGES)}) [en]: ").strip().lower() or "en"
+            )
+    screen.language = known.get(answer, "en")
+    return screen.language
 
 
 def _ask(
@@ -108,7 +130,10 @@ def _ask(
     read = getpass.getpass if secret and sys.stdin.isatty() else input
     while True:
         try:
-            answer = read(f"{question}{f' [{default}]' if default else ''}: ").strip() or default
+            answer = (
+                read(f"{screen.translated(question)}{f' [{default}]' if default else ''}: ").strip()
+                or default
+            )
         except EOFError:
             raise RobotError(
                 "The answers ended early, so nothing was written. Run it again, or copy "
@@ -119,7 +144,7 @@ def _ask(
                 check(answer)
                 return answer
         except RobotError as error:
-            print(error)
+            screen.say(error)
 
 
 def _split(text: str) -> list[str]:
@@ -145,11 +170,12 @@ def _contests(text: str, settings: Path) -> None:
         for file in files:
             if not file.contest:
                 raise RobotError(file.fault)
-            print(f"  {file.contest.name_in('en')}, on {file.contest.rules.date}")
+            name, on = file.contest.name_in(screen.language), "on " * (screen.language == "en")
+            screen.say(f"  {name}, {on}{file.contest.rules.date}")
 
 
 def _provider(text: str) -> None:
-    if text.lower() not in (*_PROVIDERS, "other"):
+    if fold(text).lower() not in (*_PROVIDERS, "other", "drugi"):
         raise RobotError("Choose one of those in brackets.")
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from robot import __version__
 
 _CONTEST = "the name of a shipped contest, or the path of a contest file"
-_LANGUAGES = ("en", "sr-Latn", "sr-Cyrl")
+LANGUAGES = ("en", "sr-Latn", "sr-Cyrl")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -21,13 +21,12 @@ def build_parser() -> argparse.ArgumentParser:
     def add(name: str, handler: str, about: str, config: bool = True) -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=about, description=about)
         command.set_defaults(handler=handler)
+        about_language = 'default: "language" in the settings file, else English'
+        command.add_argument("--language", choices=LANGUAGES, help=about_language)
         if config:
             about = "the settings file (default: robot.toml)"
             command.add_argument("--config", type=Path, default=Path("robot.toml"), help=about)
         return command
-
-    def language(command: argparse.ArgumentParser, default: str | None = "en") -> None:
-        command.add_argument("--language", choices=_LANGUAGES, default=default)
 
     def templates(command: argparse.ArgumentParser) -> None:
         command.add_argument("--templates", type=Path, help="a folder of the club's own templates")
@@ -51,14 +50,12 @@ def build_parser() -> argparse.ArgumentParser:
     forms = status.add_mutually_exclusive_group()
     forms.add_argument("--json", action="store_true")
     forms.add_argument("--csv", action="store_true", help="the entries only")
-    language(status)
     add("health", "committee:health", "exit 0 if the robot is well, 1 if it is in trouble")
 
     committee = add("committee", "committee:committee", "make a decision; try: committee help")
     committee.add_argument("words", nargs="+", metavar="VERB ...")
     committee.add_argument("--reason", default="")
     committee.add_argument("--contest", help="needed only when several contests fit")
-    language(committee)
 
     check = add("check", "check:check", "what the robot would answer, the deadline aside", False)
     check.add_argument("file", type=Path, help="a log, an archive or an .eml")
@@ -67,14 +64,12 @@ def build_parser() -> argparse.ArgumentParser:
     forms = check.add_mutually_exclusive_group()
     forms.add_argument("--json", action="store_true")
     forms.add_argument("--csv", action="store_true", help="the problems only")
-    language(check)
 
     convert = add("convert", "convert:convert", "make Cabrillo from ADIF, a table or Word", False)
     convert.add_argument("file", type=Path)
     convert.add_argument("--contest", help=f"{_CONTEST}; without it, every QSO is taken")
     convert.add_argument("--call", help="the station's own call, if the file does not give it")
     convert.add_argument("--out", type=Path, help="the file to write; without it, the screen")
-    language(convert)
 
     score = add("score", "score:score", "adjudicate a folder of logs, without mail", False)
     score.add_argument("contest", help=_CONTEST)
@@ -83,12 +78,10 @@ def build_parser() -> argparse.ArgumentParser:
     score.add_argument("--diplomas", action="store_true", help="also make the diplomas")
     score.add_argument("--no-site", action="store_true", help="leave out the web pages")
     score.add_argument("--json", action="store_true", help="print results and findings as JSON")
-    language(score, None)
     templates(score)
 
     rules = add("rules", "contests:rules", "check a contest file and say it in plain words", False)
     rules.add_argument("contest", nargs="?", help=f"{_CONTEST}; without it, list the shipped ones")
-    language(rules)
     new = add("new", "contests:new", "start a new edition from an old one and a date", False)
     new.add_argument("contest", help=_CONTEST)
     new.add_argument("date", help="the new date, like 2027-03-19")
@@ -102,7 +95,6 @@ def build_parser() -> argparse.ArgumentParser:
     diploma.add_argument("--category")
     diploma.add_argument("--place", type=int, default=1, help="0 for a diploma for taking part")
     diploma.add_argument("--score", type=int, default=1234)
-    language(diploma, None)
     templates(diploma)
 
     add("backup", "data:backup", "copy the database, also while the robot runs").add_argument(

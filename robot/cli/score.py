@@ -12,6 +12,7 @@ import msgspec
 
 from robot.cli.output import print_json
 from robot.errors import RobotError
+from robot.messages import screen
 from robot.publish.folder import Wanted, write_folder
 from robot.publish.words import Words
 from robot.review.folder import log_files, read_folder, refusals
@@ -42,8 +43,12 @@ def score_folder(contest: str | Path, folder: str | Path) -> list[dict[str, Any]
     """The rows of results.csv."""
     rules = load_contest(contest)
     entries, _ = read_folder(rules, Path(folder), _files(Path(folder), None))
-    rows: list[dict[str, Any]] = msgspec.to_builtins(adjudicate(rules, entries).rows)
-    return rows
+    return _listed(adjudicate(rules, entries))
+
+
+def _listed(results: Results) -> list[dict[str, Any]]:
+    rows = map(msgspec.structs.asdict, results.rows)
+    return [{key: value for key, value in row.items() if key != "parts"} for row in rows]
 
 
 @_without_collector()
@@ -51,18 +56,18 @@ def score(args: Namespace) -> int:
     contest, words, out = load_contest(args.contest), Words(args.templates), args.out
     files = _files(args.folder, out)
     entries, remarks = read_folder(contest, args.folder, _progress(files, "Reading"))
-    language = args.language or "en"
+    language = args.language
     results = adjudicate(contest, entries, _progress)
     remarks += refusals(contest, entries)
     warnings = [words.phrase("remark", language, remark, contest) for remark in remarks]
     for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+        screen.say(f"warning: {warning}", file=sys.stderr)
     if not entries:
         raise RobotError(f"There is no log in {args.folder}. Name the folder that has the logs.")
     found = findings(results)
     said = [words.phrase("finding", language, finding) for finding in found]
     wanted = Wanted(
-        contest.path, out, args.templates, args.language, not args.no_site, args.diplomas
+        contest.path, out, args.templates, args.asked_language, not args.no_site, args.diplomas
     )
     ticks = _progress(results.table, "Reports")
     write_folder(
@@ -73,7 +78,7 @@ def score(args: Namespace) -> int:
         listed = [
             {**msgspec.structs.asdict(f), "message": m} for f, m in zip(found, said, strict=True)
         ]
-        print_json({"results": results.rows, "findings": listed, "warnings": warnings})
+        print_json({"results": _listed(results), "findings": listed, "warnings": warnings})
     else:
         _print_summary(args, contest, results, len(found))
     args.keep = results  # freeing millions of lines one by one would only delay the exit
@@ -103,14 +108,13 @@ def _progress(items: Sequence[T], title: str) -> Iterable[T]:
 
 def _print_summary(args: Namespace, contest: Contest, results: Results, found: int) -> None:
     rows = results.rows
-    print(
-        f"{contest.name_in('en')}: {len(rows)} logs, {sum(row.qsos for row in rows):,} QSO lines."
-    )
+    name, lines = contest.name_in(args.language), sum(row.qsos for row in rows)
+    screen.say(f"{name}: {len(rows)} logs, {lines:,} QSO lines.")
     for row in rows:
         if row.place == 1:
-            print(f"  First in {row.category}: {row.call}, {row.score:,}")
-    print(
-        f"In {args.out}: results.csv, qsos.csv, reports/, findings.txt ({found} findings)", end=""
+            screen.say(f"  First in {row.category}: {row.call}, {row.score:,}")
+    written = f"In {args.out}: results.csv, qsos.csv, reports/, findings.txt ({found} findings)"
+    written += "" if args.no_site else ", site/index.html"
+    screen.say(
+        f"{written}, diplomas/." if args.diplomas else f"{written}. For diplomas, add --diplomas."
     )
-    print("" if args.no_site else ", site/index.html", end="")
-    print(", diplomas/." if args.diplomas else ". For diplomas, add --diplomas.")

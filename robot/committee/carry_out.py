@@ -89,14 +89,17 @@ def _consider(
     reply, errands = Reply(), list[Callable[[], object]]()
     first_number = facts.next_decision(ledger.store)
     for command in commands:
-        if command.verb == "status":
+        if command.verb == "status" and not command.doubt:
             reply.wants_status = True
             continue
         number, words = first_number + len(reply.decisions), list(command.words)
         order = Order(
             command.verb, words, command.reason, who, at, attached, dossier, ledger, post, number
         )
+        order.about_mail = command.about_mail
         try:
+            if command.doubt:
+                raise Refused(command.doubt)
             if command.verb not in VERBS:
                 raise Refused("unknown_verb")
             if dossier.edition.erased:

@@ -48,6 +48,7 @@ class Order:
     ledger: Ledger
     post: Post
     number: int  # that the first decision will have
+    about_mail: int | None = None  # the entrant's mail that the member is answering about
     station: str = ""
     decisions: list[Decision] = field(default_factory=list)
     errands: list[Callable[[], object]] = field(default_factory=list)
@@ -83,6 +84,12 @@ class Order:
 
     def rest(self) -> str:
         text, self.words = " ".join([self.word(), *self.words]).strip('"'), []
+        return text
+
+    def take_text(self) -> str:
+        """All that is left, with its lines and paragraphs."""
+        text = " ".join([*self.words, self.reason]).strip().lstrip(":- \n")
+        self.words, self.reason = [], ""
         return text
 
     def whole_number(self) -> int:

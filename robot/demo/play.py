@@ -20,6 +20,7 @@ from robot.demo import script
 from robot.demo.servers import HOST, USER, Servers
 from robot.errors import RobotError
 from robot.formats.contents import Contents
+from robot.messages import screen
 from robot.rules.contest import Contest
 from robot.rules.loader import load_contest
 from robot.text import file_name
@@ -47,7 +48,7 @@ def play(out: Path, contest_name: str | None, logs: Path | None, templates: Path
     contest = load_contest(contest_name or _CONTEST)
     scenes = script.from_folder(contest, logs) if logs else script.made_up(contest)
     _clear(out)
-    print(f"{contest.name_in('en')}, played on this machine. No mail leaves it.")
+    screen.say(f"{contest.name_in(screen.language)}, played on this machine. No mail leaves it.")
     with Servers() as servers, tempfile.TemporaryDirectory() as scratch:
         config = _write_settings(Path(scratch), servers, contest, out, templates)
         theatre = _Theatre(config, servers, out, contest.start)
@@ -59,7 +60,7 @@ def play(out: Path, contest_name: str | None, logs: Path | None, templates: Path
     words = theatre.daemon.club.words
     page = words.render("site/demo.html", "en", contest=contest, chapters=theatre.chapters)
     (out / "index.html").write_text(page, encoding="utf-8")
-    print(f"\nThe letters, results and diplomas: {(out / 'index.html').resolve()}")
+    screen.say(f"\nThe letters, results and diplomas: {(out / 'index.html').resolve()}")
 
 
 class _Theatre:
@@ -113,13 +114,15 @@ class _Theatre:
         if not saved:
             return
         self.chapters.append((self._clock.now, scene.story, saved))
-        print(f"\n{self._clock.now:%Y-%m-%d %H:%M} UTC  {scene.story}")
+        screen.say(f"\n{self._clock.now:%Y-%m-%d %H:%M} UTC  {scene.story}")
         for kind, count in Counter(letter.kind for letter in saved).items():
             of_kind = [letter for letter in saved if letter.kind == kind]
             for letter in of_kind[:2]:
-                print(f"  to {letter.to}: {letter.first_line}")
+                print(
+                    f"  {'to' if screen.language == 'en' else '→'} {letter.to}: {letter.first_line}"
+                )
             if count > 2:
-                print(f"  ... and {count - 2} more ({kind})")
+                screen.say(f"  ... and {count - 2} more" + f" ({kind})" * (screen.language == "en"))
 
     def _save(self, number: int, to: str, raw: bytes) -> Saved:
         letter: Any = email.message_from_bytes(raw, policy=email.policy.default)

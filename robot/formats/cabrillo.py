@@ -36,6 +36,7 @@ _TAGS = {
     "power": "CATEGORYPOWER POWER SNAGA",
     "name": "NAME IME IMEIPREZIME",
     "address": "ADDRESS ADRESA ADDRESSCITY ADDRESSPOSTALCODE ADDRESSSTATEPROVINCE ADDRESSCOUNTRY",
+    "email": "EMAIL MAIL EPOSTA",
     "contest": "CONTEST",
     "claimed": "CLAIMEDSCORE",
     "locator": "GRIDLOCATOR LOCATOR LOKATOR QTHLOCATOR",
@@ -244,4 +245,5 @@ def _apply_header(log: Log, tags: dict[str, list[str]]) -> None:
     log.category, log.power = " ".join(tags["category"]).strip(), first("power")
     log.category_tags = tags["tags"][:10]
     log.contest_name, log.locator = first("contest"), _own_locator(tags)
+    log.email = header.email_in(tags["email"] + tags["address"])
     header.fill(log, first("call"), _name(tags), tags["address"], first("claimed"))

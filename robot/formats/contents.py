@@ -11,6 +11,7 @@ class File(NamedTuple):
     data: bytes
     charset: str = ""
     fault: NotALog | None = None  # why it could not be opened
+    sender: str = ""  # of the forwarded mail that it was in
 
 
 @dataclass

@@ -80,6 +80,7 @@ def _read_log(log: Log, lines: list[tuple[int, str]], frame: Frame) -> Log:
         limits.check_damage(log)
     log.cut_short = len(records) < promised and section != "END"
     address = [keys[key] for key in ("radr1", "radr2", "rpoco", "rcity", "rcoun")]
+    log.email = header.email_in([keys["rhbbs"], keys["remail"], keys["rmail"]])
     header.fill(log, keys["pcall"], keys["rname"], address, keys["ctosc"])
     return log
 

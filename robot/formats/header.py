@@ -5,7 +5,7 @@ import unicodedata
 
 from robot.formats import calls
 from robot.formats.model import Log
-from robot.text import one_line
+from robot.text import is_address, one_line
 
 
 def fill(log: Log, call: str, name: str, address: list[str], claimed: str) -> None:
@@ -16,6 +16,11 @@ def fill(log: Log, call: str, name: str, address: list[str], claimed: str) -> No
     log.claimed = int(score[0]) if score else None
     if log.cut_short:
         log.report("cut_short", "warning")
+
+
+def email_in(texts: list[str]) -> str:
+    words = (word.strip("<>(),;.").lower() for text in texts for word in text[:300].split())
+    return next((word for word in words if is_address(word) and "." in word.partition("@")[2]), "")
 
 
 def _own_call(log: Log, typed: str) -> str:

@@ -78,6 +78,7 @@ class Log:
     call: str = ""
     name: str = ""
     address: str = ""
+    email: str = ""
     locator: str = ""
     contest_name: str = ""
     category: str = ""  # as typed in the tag that is meant for it

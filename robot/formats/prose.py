@@ -13,6 +13,10 @@ _QUOTE_BEGINS = re.compile(
     r"(?i)\s*(?:-{2,}\s*(?:original|forwarded|izvorna|originalna|prosle[đd]|оригинал|прослеђ|изворна)"
     r"|_{10,}|begin forwarded message|\*?(?:from|od|šalje|von|од|шаље):\*? .*[@<]|-- $)"
 )
+_OF_A_LOG = re.compile(
+    r"(?i)\W*(?:(?:START|END).OF.LOG|(?:X-)?QSO:|CALLSIGN:|CATEGORY\S*:|REG.TEST|QSORecords|END\W"
+    r"|PCall[=:]|\d{6};\d{4};)"
+)
 _ATTRIBUTION = re.compile(r"(?i)(wrote|napisa[ol]\S*|piše|написа[ол]\S*|пише|schrieb).{0,120}:\s*$")
 
 
@@ -70,6 +74,21 @@ def own_words(text: str, robot_letters: Sequence[str] = ()) -> str:
     return "\n".join(kept).strip()
 
 
+def forwarded_sender(text: str) -> str:
+    """The address after the first "From:" of a mail that is forwarded in the text."""
+    found = re.search(
+        r"(?im)^[\s>*]*(?:from|od|šalje|von|од|шаље):.*?([\w.+-]+@[\w.-]+\w)", text[:20_000]
+    )
+    return found[1].lower() if found else ""
+
+
 def unquoted(text: str) -> str:
     """A forwarded text without its quotation marks."""
     return re.sub(r"(?m)^[ \t]*>[> ]*", "", text)
+
+
+def without_log(text: str) -> str:
+    """What stands before and after a log that was pasted in. A single QSO line is a remark."""
+    lines = text.split("\n")
+    own = [number for number, line in enumerate(lines) if _OF_A_LOG.match(line)]
+    return "\n".join(lines[: own[0]] + lines[own[-1] + 1 :]).strip() if len(own) > 3 else text

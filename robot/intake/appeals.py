@@ -1,86 +1,59 @@
-"""Recognising an appeal, numbering it and passing it on."""
+"""Recognising an appeal, and whose it is."""
 
 import re
 
+from robot.committee.verbs.appeals import open_appeal
 from robot.formats import calls
 from robot.intake.incoming import Incoming
+from robot.intake.meaning import Stance, stance
 from robot.ledger.dossier import Dossier
-from robot.publish.reports import WordedReport
-from robot.store import facts
+from robot.review.subject import bare_subject
 from robot.store.facts import Appeal
-from robot.text import fold
-
-_APPEAL = re.compile(r"\b(ZALB[AEUIO]M?|PRIGOVOR(A|U|OM)?|APPEAL(S|ING)?)\b")
-_NO_APPEAL = re.compile(rf"\b(NO|NOT|WITHOUT|NEMAM|NEMAMO|NEMA|BEZ|NE ULAZEM) {_APPEAL.pattern}")
+from robot.store.messages import Message
 
 
-def says_appeal(mail: Incoming) -> bool:
-    # A reply's subject was written earlier, perhaps by the robot.
-    subject = mail.envelope.subject
-    if mail.is_reply and any(
-        ours.subject.removeprefix("Re: ") in subject
-        for ours, _ in mail.earlier_letters
-        if _APPEAL.search(fold(ours.subject))
-    ):
-        subject = ""
-    return _APPEAL.search(_NO_APPEAL.sub("", fold(f"{subject} {mail.own_words}"))) is not None
+def stance_of(mail: Incoming) -> Stance:
+    """The text goes before the subject, which in a reply may be old, or our own."""
+    subject, in_text = bare_subject(mail.envelope.subject), stance(mail.prose)
+    is_ours = mail.is_reply and any(
+        bare_subject(ours.subject) in subject for ours, _ in mail.earlier_letters
+    )
+    return "appeal" if not is_ours and stance(subject) == "appeal" else in_text
 
 
 def take_appeal(mail: Incoming) -> Appeal | None:
-    """Numbers, acknowledges and passes on an appeal, if the sender has a window open."""
-    ledger, post = mail.ledger, mail.post
-    for contest in mail.contests:
-        dossier = ledger.dossier(contest)
-        if not in_window(mail, dossier):
-            continue
-        station = _station_of(mail, dossier)
-        if not station or any(appeal.station == station for appeal in dossier.open_appeals):
-            continue
-        appeal = Appeal(
-            contest=contest.id,
-            number=len(dossier.appeals) + 1,
-            station=station,
-            sender=mail.sender,
-            arrived=mail.stored.arrived,
-            text=mail.own_words_to_quote,
-        )
-        key = f"appeal:{ledger.store.insert('appeals', appeal)}:{mail.stored.id}"
-        context: dict[str, object] = {"appeal": appeal}
-        language = contest.language_for(station)
-        post.send(
-            "appeal", key, mail.sender, contest, language, context, thread=mail.envelope.thread
-        )
-        opened = dossier.published(dossier.timetable.appeals_after)
-        reports = [
-            WordedReport(post.words, contest, sheet.report).file(post.committee_language(contest))
-            for sheet in (facts.sheets_of(ledger.store, opened.id, station) if opened else [])
-        ]
-        post.tell_committee(
-            "appeal",
-            f"{key}:committee",
-            contest,
-            {**context, "left_out": mail.to_pass_on[1]},
-            attachments=[*reports, *mail.to_pass_on[0]],
-        )
-        return appeal
-    return None
+    """If the sender has a window open, and no appeal that is still open."""
+    if not (found := appellant(mail)):
+        return None
+    dossier, station = found
+    if any(appeal.station == station for appeal in dossier.open_appeals):
+        return None
+    message = Message(
+        contest=dossier.contest.id,
+        mail=mail.stored.id,
+        kind="letter",
+        station=station,
+        sender=mail.sender,
+        arrived=mail.stored.arrived,
+        text=mail.own_words_to_quote,
+    )
+    thread = mail.envelope.thread
+    return open_appeal(mail.store, mail.post, dossier, message, thread, mail.to_pass_on)
+
+
+def appellant(mail: Incoming) -> tuple[Dossier, str] | None:
+    """The contest and the station for which this sender could appeal now."""
+    dossiers = (
+        mail.ledger.dossier(c) for c in mail.contests if in_window(mail, mail.dossiers[c.id])
+    )
+    stations = ((dossier, _station_of(mail, dossier)) for dossier in dossiers)
+    found = [(dossier, station) for dossier, station in stations if station]
+    found.sort(key=lambda item: any(a.station == item[1] for a in item[0].open_appeals))
+    return found[0] if found else None
 
 
 def in_window(mail: Incoming, dossier: Dossier) -> bool:
-    table, arrived = dossier.timetable, mail.stored.arrived
-    if not table.appeals_after:
-        return False
-    if not (opened := dossier.published(table.appeals_after)):
-        # A restored backup has forgotten the results that this appeal was about.
-        return table.closes <= arrived < (mail.store.get_time("restored") or table.closes)
-    if dossier.contest.rules.calendar.appeal_days == "until official":
-        official = dossier.published("official")
-        return opened.at <= arrived and not (official and official.at <= arrived)
-    return (
-        opened.at
-        <= arrived
-        < (mail.ledger.schedule(dossier, mail.post.clock()).appeals_end() or arrived)
-    )
+    return mail.ledger.schedule(dossier, mail.post.clock()).takes_appeals(mail.stored.arrived)
 
 
 def _station_of(mail: Incoming, dossier: Dossier) -> str:

@@ -1,14 +1,17 @@
 """One stored mail, opened as far as each check needs."""
 
+import re
 from functools import cached_property
 
 from robot.formats.model import Log
-from robot.formats.prose import own_words
+from robot.formats.prose import own_words, without_log
+from robot.intake.meaning import language_asked
 from robot.ledger.dossier import Dossier
 from robot.ledger.entries import read_version
 from robot.ledger.keys import KEY, committee_key, receipt_codes, without_keys
 from robot.ledger.ledger import Ledger
 from robot.ledger.versions import Origin
+from robot.mail import courtesy
 from robot.mail.compose import Attachment
 from robot.mail.message import read_envelope
 from robot.mail.slim import slimmed
@@ -21,7 +24,7 @@ from robot.store import facts, letters, mails
 from robot.store.facts import Version
 from robot.store.letters import Letter
 from robot.store.mails import StoredMail
-from robot.text import on_the_wire, one_line
+from robot.text import fold, on_the_wire, one_line
 
 
 class Incoming:
@@ -105,7 +108,49 @@ class Incoming:
 
     @property
     def own_words_to_quote(self) -> str:
-        return "\n".join(one_line(line, 2000) for line in self.own_words[:10_000].split("\n"))
+        lines = without_keys(self.own_words[:10_000]).split("\n")
+        return "\n".join(one_line(line, 2000) for line in lines)
+
+    @cached_property
+    def prose(self) -> str:
+        """The sender's own words, without a log that was pasted among them."""
+        return without_log(self.own_words_to_quote)
+
+    def substance(self, contest: Contest, also_harmless: str = "") -> str:
+        """What the sender wrote beyond greetings and "here is my log"."""
+        names = [found.log.name for found in self.finds.logs] + [v.name for v in self.earlier_logs]
+        named = [name for c in contest.rules.categories for name in (c.code, c.name, *c.aliases)]
+        about = [contest.rules.name, contest.rules.organiser, contest.id, *names, *named]
+        lines = [line for line in self.prose.split("\n") if not language_asked(line)]
+        harmless = re.findall(r"\w+", fold(" ".join([*about, also_harmless])))
+        return courtesy.substance("\n".join(lines), harmless)
+
+    @cached_property
+    def outsiders(self) -> list[str]:
+        """The other recipients, who are neither the robot nor members."""
+        ours = set(map(on_the_wire, (self.post.address, *self.post.committee)))
+        others = [to for to in self.envelope.recipients if on_the_wire(to) not in ours]
+        # With a single recipient, that is the robot under another name.
+        return others if len(self.envelope.recipients) > 1 else []
+
+    @property
+    def about_mail(self) -> int | None:
+        """The entrant's mail, if this one answers the letter that passed it on."""
+        found = (
+            re.match(r"forward:.*:(\d+):[^:]+$", self.replied_to.key) if self.replied_to else None
+        )
+        return int(found[1]) if found else None
+
+    @cached_property
+    def keys_shown(self) -> list[tuple[str, Contest]]:
+        """Whose valid keys the mail has in it, and for which contests."""
+        shown = {key.upper() for key in KEY.findall(self.all_text)}
+        return [
+            (member, edition.contest)
+            for edition in (self.ledger.all_editions() if shown else ())
+            for member in self.post.committee
+            if committee_key(self.store, edition.id, member) in shown
+        ]
 
     @cached_property
     def to_pass_on(self) -> tuple[list[Attachment], list[str]]:
@@ -150,11 +195,10 @@ class Incoming:
         """The one whose key the mail shows, if it comes from the member whom that key was for."""
         if self.sender not in self.post.committee or self.envelope.forged:
             return None
-        contests = (edition.contest for edition in self.ledger.all_editions())
-        keys = {committee_key(self.store, c.id, self.sender): c for c in contests}
-        return next(
-            (keys[k.upper()] for k in KEY.findall(self.all_text) if k.upper() in keys), None
-        )
+        own = [contest for member, contest in self.keys_shown if member == self.sender]
+        keys = {committee_key(self.store, contest.id, self.sender): contest for contest in own}
+        shown = (key.upper() for key in KEY.findall(self.all_text))
+        return next((keys[key] for key in shown if key in keys), None)
 
     def subject_for(self, contest: Contest) -> Subject:
         return read_subject(self.envelope.subject, contest)

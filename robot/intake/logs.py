@@ -3,13 +3,17 @@
 from dataclasses import replace
 from datetime import timedelta
 
+from robot.formats import calls
 from robot.formats.model import DAY, NO_TIME, Log, moment
 from robot.intake import replies
 from robot.intake.enter import enter
 from robot.intake.incoming import Incoming
+from robot.ledger.versions import Origin
 from robot.review.answer import Answer
+from robot.review.entrant import entrants_address
 from robot.review.find import Found, lines_inside
 from robot.review.join import groups, in_order_of_entry
+from robot.review.subject import is_forward
 from robot.rules.categories import named_categories
 from robot.rules.contest import Contest
 from robot.store import facts
@@ -35,9 +39,10 @@ def enter_logs(mail: Incoming, logs: list[Found]) -> list[Answer]:
     new = [found for found in logs if (found.file.name, found.part, found.log.read) not in stored]
     for files in in_order_of_entry(new):
         if contest := files[0].contest:
-            answers += enter(
-                mail.ledger, mail.post, origin, files, mail.subject_for(contest), is_new
-            )
+            subject, whose = mail.subject_for(contest), _whose(mail, origin, files[0])
+            answers += enter(mail.ledger, mail.post, whose, files, subject, is_new)
+            if is_new and mail.sender in mail.post.committee:
+                _tell_the_member(mail, contest, answers[-1], whose.sender)
             if answers[-1].kind == "rejected":
                 _suspect_a_missing_contest(mail, contest, files[-1].log)
     return answers
@@ -45,6 +50,29 @@ def enter_logs(mail: Incoming, logs: list[Found]) -> list[Answer]:
 
 def last_qso(log: Log) -> int:
     return max((qso.minute for qso in log.qsos), default=NO_TIME)
+
+
+def _whose(mail: Incoming, origin: Origin, found: Found) -> Origin:
+    """A log that a member forwards belongs to its entrant."""
+    post = mail.post
+    if mail.sender not in post.committee or not origin.proven or origin.automatic:
+        return origin
+    own = [version.station for version in mail.earlier_logs if version.state != "rejected"]
+    if calls.station(found.log.call) in own and not _is_forwarded(mail):
+        return origin
+    address = entrants_address(found, mail.contents, (post.address, mail.sender))
+    return replace(origin, sender=address, thread=None) if address else origin
+
+
+def _is_forwarded(mail: Incoming) -> bool:
+    return is_forward(mail.envelope.subject) or any(file.sender for file in mail.contents.files)
+
+
+def _tell_the_member(mail: Incoming, contest: Contest, answer: Answer, address: str) -> None:
+    if address != mail.sender or _is_forwarded(mail):
+        context = {"answer": answer, "address": "" if address == mail.sender else address}
+        key = f"handed-in:{mail.stored.id}:{answer.call}:{answer.category}"
+        mail.post.tell_committee("handed-in", key, contest, context, only=mail.sender)
 
 
 def _hear_the_category(mail: Incoming, contest: Contest) -> None:

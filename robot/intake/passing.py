@@ -1,44 +1,86 @@
-"""Passes on to the committee what an entrant wrote for a person to read."""
+"""Whatever an entrant writes beyond a greeting reaches the committee."""
 
 from robot.formats import calls
-from robot.intake.appeals import in_window, says_appeal
+from robot.intake.appeals import appellant, in_window, stance_of
 from robot.intake.incoming import Incoming
+from robot.intake.meaning import asks_for_something
 from robot.ledger.dossier import CHECKED
 from robot.publish.receipts import may_answer
 from robot.rules.contest import Contest
-from robot.store import letters
+from robot.store import letters, messages
+from robot.store.messages import Message
 
 _PASSED_ON_A_DAY = 10
 
 
-def pass_on(mail: Incoming, contest: Contest, call: str) -> None:
+def pass_on_remark(mail: Incoming, contest: Contest, call: str, harmless: str = "") -> None:
+    """For words beside a log, or beside an answer to our question. The mail has had its answer."""
+    if mail.envelope.automatic or mail.is_silent(contest) or mail.stored.state != "new":
+        return
+    if not (words := mail.substance(contest, harmless)):
+        return
+    summary_has_gone = mail.stored.arrived >= mail.dossiers[contest.id].timetable.closes
+    if summary_has_gone or asks_for_something(words):
+        _tell_committee(mail, contest, call)
+    else:
+        messages.keep(mail.store, _message(mail, contest, call, words))
+
+
+def pass_on(mail: Incoming, contest: Contest, call: str, had_no_log: bool = False) -> None:
+    """`had_no_log` says that it came under the subject that is meant for a log."""
+    if _tell_committee(mail, contest, call):
+        _acknowledge(mail, contest, call, had_no_log)
+
+
+def _message(mail: Incoming, contest: Contest, call: str, text: str) -> Message:
+    return Message(
+        contest=contest.id,
+        mail=mail.stored.id,
+        kind="remark",
+        station=calls.station(call),
+        sender=mail.sender,
+        arrived=mail.stored.arrived,
+        text=text,
+    )
+
+
+def _tell_committee(mail: Incoming, contest: Contest, call: str) -> bool:
     post, key = mail.post, f"forward:{mail.sender}:{mail.stored.arrived.date()}:"
     today = letters.where(mail.store, "key > ? AND key < ?", key, f"{key}~")
     if len(today) >= _PASSED_ON_A_DAY * len(post.committee):
         post.alert("capped", mail.sender, address=mail.sender)
-        return
+        return False
+    dossier, station = appellant(mail) or (None, "")
+    may_appeal = dossier is not None and all(a.station != station for a in dossier.open_appeals)
+    if dossier and may_appeal:
+        contest, call = dossier.contest, station
+    message = _message(mail, contest, call, mail.prose)
+    possible = may_appeal and stance_of(mail) != "none"
+    message.kind = "possible appeal" if possible else "letter"
+    messages.keep(mail.store, message)
     original, left_out = mail.to_pass_on
-    context = {"call": call, "envelope": mail.envelope, "text": mail.own_words_to_quote}
-    context["left_out"] = left_out
+    context = {"call": call, "envelope": mail.envelope, "text": message.text, "left_out": left_out}
+    context |= {"possible": possible, "may_appeal": may_appeal, "with_log": bool(mail.finds.logs)}
     post.tell_committee("forward", f"{key}{mail.stored.id}", contest, context, attachments=original)
-    _acknowledge(mail, contest, call)
+    return True
 
 
-def _acknowledge(mail: Incoming, contest: Contest, call: str) -> None:
+def _acknowledge(mail: Incoming, contest: Contest, call: str, had_no_log: bool) -> None:
     """A thank-you needs no answer, but nobody may be left believing that a matter is settled."""
     ledger, post = mail.ledger, mail.post
     dossier = ledger.dossier(contest, calls.station(call))
     unsettled = set(map(dossier.roster.state, dossier.roster.waiting()))
+    stance, entries = stance_of(mail), dossier.roster.entries.values()
     about = {
         "held": "held" in unsettled,
-        "question": "asking" in unsettled
-        or any(s.status == "needs_answer" for s in dossier.roster.entries.values()),
-        "appeal": says_appeal(mail)
-        or (in_window(mail, dossier) and all(a.sender != mail.sender for a in dossier.appeals)),
+        "question": "asking" in unsettled or any(s.status == "needs_answer" for s in entries),
+        "appeal": stance == "appeal" or (stance == "possible" and in_window(mail, dossier)),
+        "had_no_log": had_no_log,
     }
     if dossier.published(*CHECKED):
         about["held"] = about["question"] = False
     if any(about.values()) and may_answer(mail.store, post, mail.sender):
-        language, thread = contest.language_for(call), mail.envelope.thread
-        key = f"passed-on:{mail.stored.id}"
-        post.send("passed-on", key, mail.sender, contest, language, about, thread=thread)
+        has_entry = any(mail.origin.speaks_for(s.version.station, dossier.roster) for s in entries)
+        language, thread = post.language_for(contest, call, mail.sender), mail.envelope.thread
+        key, context = f"passed-on:{mail.stored.id}", {**about, "has_entry": has_entry}
+        post.send("passed-on", key, mail.sender, contest, language, context, thread=thread)

@@ -1,18 +1,24 @@
 """What happens to each mail. The whole policy is the table `_CHECKS`, tried in order."""
 
+import hashlib
 from collections.abc import Callable
 from typing import NamedTuple
 
-from robot.committee.commands import commands_in, is_command
+from robot.committee.commands import Command, commands_in, is_command
+from robot.committee.verbs import VERBS
 from robot.intake import appeals, old_mail, replies
 from robot.intake.attempts import failed_attempt, may_be_an_attempt
 from robot.intake.bounces import note_bounce
 from robot.intake.enter import turn_away
 from robot.intake.incoming import Incoming
 from robot.intake.logs import enter_logs, has_a_contest
-from robot.intake.passing import pass_on
+from robot.intake.meaning import announces_a_log, language_asked
+from robot.intake.passing import pass_on, pass_on_remark
 from robot.ledger.edition import LONG_OVER
-from robot.ledger.keys import KEY
+from robot.ledger.keys import KEY, change_key_of, without_keys
+from robot.publish.receipts import Prompt, say_again
+from robot.rules.categories import named_categories
+from robot.store import letters, messages
 from robot.text import on_the_wire
 
 
@@ -23,6 +29,7 @@ class Outcome(NamedTuple):
 
 
 Check = Callable[[Incoming], Outcome | None]
+_ANSWERS = "DA YES SLAZEM AGREE AGREED CODE KOD RECEIPT SORRY IZVINITE KONTROLA KONTROLU"
 
 
 def route(mail: Incoming) -> Outcome:
@@ -65,6 +72,8 @@ def _bounce(mail: Incoming) -> Outcome | None:
 def _command(mail: Incoming) -> Outcome | None:
     if mail.envelope.automatic or not (contest := mail.keyed_contest):
         return None
+    if _is_own_appeal(mail):
+        return None
     extends = any(found.verb == "extend" for found in commands_in(mail.own_words))
     return Outcome("a command", contest.id, "extension" if extends else "command")
 
@@ -79,8 +88,10 @@ def _logs(mail: Incoming) -> Outcome | None:
         " ".join(filter(None, (answer.kind, answer.call, answer.category, answer.reason)))
         for answer in enter_logs(mail, logs)
     ]
-    if mail.stored.state == "new" and (appealed := _appeal(mail)):
+    if mail.stored.state == "new" and (appealed := _numbered_appeal(mail)):
         said.append(appealed.text)
+    else:
+        pass_on_remark(mail, contest, logs[-1].log.call)
     state = "done" if len(logs) == len(mail.finds.logs) else "stray"
     return Outcome("; ".join(said) or mail.stored.outcome, contest.id, state)
 
@@ -100,18 +111,56 @@ def _automatic(mail: Incoming) -> Outcome | None:
     return _unanswered(mail, "automatic mail")
 
 
-def _key_of_another(mail: Incoming) -> Outcome | None:
-    if mail.sender in mail.post.committee or not KEY.search(mail.all_text):
+def _key_seen_by_others(mail: Incoming) -> None:
+    """Such a key is replaced at once. The mail itself goes on: it may be an appeal, or a log."""
+    post, is_member = mail.post, mail.sender in mail.post.committee
+    _ = mail.keyed_contest  # judged by the keys as they were
+    seen_by = mail.outsiders if is_member else [mail.sender]
+    members = {member for member, _ in mail.keys_shown} if seen_by else set()
+    for member in members:
+        change_key_of(mail.store, member, hashlib.sha256(mail.raw).hexdigest())
+    if members:
+        key, contest = str(mail.stored.id), mail.keys_shown[0][1]
+        post.alert_once("key_changed", key, contest, members=sorted(members), seen_by=seen_by)
+
+
+def _language(mail: Incoming) -> Outcome | None:
+    """The wish is noted first, so that the answer to whatever else the mail has is in it."""
+    asked = next(filter(None, map(language_asked, mail.prose.split("\n")[:8])), None)
+    contest = next((c for c in mail.contests if not mail.is_silent(c)), None)
+    if not (asked and contest) or mail.envelope.automatic or mail.envelope.forged:
         return None
-    mail.post.alert("key_shown", mail.sender, address=mail.sender)
-    return Outcome("a committee key from another address: refused")
+    own = [version for version in mail.earlier_logs if version.contest == contest.id]
+    contest = next((found.contest for found in mail.finds.logs if found.contest), contest)
+    if own or mail.finds.logs:
+        messages.set_language(mail.store, contest.id, mail.sender, asked)
+    if not own or mail.finds.logs or mail.substance(contest):
+        return None
+    dossier = mail.ledger.dossier(contest, own[-1].station)
+    prompt = Prompt(own[-1], mail.sender, mail.envelope.thread)
+    say_again(mail.ledger, mail.post, dossier, prompt)
+    return Outcome(f"asks for letters in {asked}", contest.id)
+
+
+def _is_own_appeal(mail: Incoming) -> bool:
+    """A member may be an entrant too."""
+    found = commands_in(without_keys(mail.own_words))
+    obeys = any(c.verb in VERBS and (c.verb != "appeal" or _names_a_letter(mail, c)) for c in found)
+    return not obeys and appeals.stance_of(mail) == "appeal" and bool(appeals.appellant(mail))
+
+
+def _names_a_letter(mail: Incoming, command: Command) -> bool:
+    short = len(command.words) <= 1 and not command.doubt and len(mail.own_words) < 80
+    return mail.about_mail is not None or (short and bool(mail.keyed_contest))
 
 
 def _command_without_key(mail: Incoming) -> Outcome | None:
     post, letter = mail.post, mail.replied_to
-    as_entrant = letter is not None and letter.version is not None
+    as_entrant = letter is not None and letter.priority != letters.COMMITTEE
     commands = not as_entrant and (is_command(mail.own_words) or is_command(mail.envelope.subject))
     if mail.sender not in post.committee or not (commands or KEY.search(mail.all_text)):
+        return None
+    if _is_own_appeal(mail):
         return None
     contest = (mail.contests or mail.ledger.contests)[0]
     key = f"refused:{mail.sender}:{mail.stored.arrived:%F %H}"
@@ -129,28 +178,43 @@ def _no_contest(mail: Incoming) -> Outcome | None:
 def _reply(mail: Incoming) -> Outcome | None:
     for settle in (replies.settle_consent, replies.settle_code, replies.settle_category):
         if version := settle(mail):
+            contest = mail.dossiers[version.contest].contest
+            pass_on_remark(mail, contest, version.call, " ".join([_ANSWERS, *mail.origin.codes]))
             return Outcome(f"settled log {version.id} of {version.call}", version.contest)
     return None
 
 
-def _appeal(mail: Incoming) -> Outcome | None:
-    if mail.envelope.automatic or not appeals.says_appeal(mail):
-        return None
-    if appeal := appeals.take_appeal(mail):
+def _numbered_appeal(mail: Incoming) -> Outcome | None:
+    is_one = not mail.envelope.automatic and appeals.stance_of(mail) == "appeal"
+    if is_one and (appeal := appeals.take_appeal(mail)):
         return Outcome(f"appeal {appeal.number} of {appeal.station}", appeal.contest)
-    return _human(mail, stranger_too=bool(mail.subject_for(mail.contests[0]).calls))
+    return None
+
+
+def _unnumbered_appeal(mail: Incoming) -> Outcome | None:
+    """It is out of time, a second one, from another address, or not plainly one."""
+    stance = appeals.stance_of(mail)
+    if stance == "appeal" or (stance == "possible" and appeals.appellant(mail)):
+        return _human(mail, stranger_too=bool(mail.subject_for(mail.contests[0]).calls))
+    return None
 
 
 def _attempt_without_log(mail: Incoming) -> Outcome | None:
     contest = next(filter(mail.is_running, mail.contests), None)
     if not contest or mail.is_silent(contest) or not (answer := failed_attempt(mail, contest)):
         return None
+    words = mail.substance(contest) if answer.reason == "no_attachment" else ""
+    if words and not announces_a_log(mail.prose):
+        pass_on(mail, contest, answer.call, had_no_log=True)
+        return Outcome("passed on to the committee", contest.id, "noted")
     turn_away(mail.ledger, mail.post, mail.origin, answer)
+    pass_on_remark(mail, contest, answer.call)
     return Outcome(f"rejected {answer.call} {answer.reason}", contest.id, "noted")
 
 
 def _human(mail: Incoming, stranger_too: bool = False) -> Outcome | None:
     logs, letter = mail.earlier_logs, mail.replied_to
+    stranger_too = stranger_too or _has_the_taught_subject(mail)
     if not (logs or letter or stranger_too):
         return None
     known = letter.contest if letter else logs[-1].contest if logs else ""
@@ -165,6 +229,13 @@ def _human(mail: Incoming, stranger_too: bool = False) -> Outcome | None:
     return Outcome("passed on to the committee", contest.id, "noted")
 
 
+def _has_the_taught_subject(mail: Incoming) -> bool:
+    contest = mail.contests[0]
+    subject = mail.subject_for(contest)
+    named = subject.calls and named_categories(contest, subject.words)
+    return bool(named) and mail.is_running(contest) and bool(mail.substance(contest))
+
+
 def _unanswered(mail: Incoming, why: str) -> Outcome:
     """It is listed for the committee only if it may be meant for a contest."""
     running = filter(mail.is_running, mail.contests)
@@ -176,15 +247,17 @@ _CHECKS: tuple[Check, ...] = (
     _own_mail,
     _stamped_anew,
     _bounce,
+    _key_seen_by_others,
     _command,
+    _language,
     _logs,
     _stray_logs,
     _automatic,
-    _key_of_another,
     _command_without_key,
     _no_contest,
     _reply,
-    _appeal,
+    _numbered_appeal,
+    _unnumbered_appeal,
     _attempt_without_log,
     _human,
 )

@@ -104,6 +104,10 @@ class Dossier:
         return [appeal for appeal in self.appeals if appeal.number not in resolved]
 
     @property
+    def announcements(self) -> list[Decision]:
+        return [decision for decision in self.decisions if decision.verb == "announce"]
+
+    @property
     def held(self) -> bool:
         last = self.last("hold", "release")
         return self.edition.is_silent or (last is not None and last.verb == "hold")

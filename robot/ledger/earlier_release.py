@@ -17,6 +17,7 @@ from robot.rules.listed import ListedFile
 from robot.rules.loader import parse_contest
 from robot.store import facts, rules
 from robot.store.db import Store, as_time
+from robot.store.facts import Decision
 from robot.store.rules import RulesVersion, StoredContest
 from robot.store.upkeep import is_erased
 
@@ -62,9 +63,28 @@ def take_over(ledger: Ledger, files: list[tuple[ListedFile, Contest]], now: date
             stored.listing = "gone" if _first_entry(store, id) else "dropped"
         rules.put_contest(store, stored)
         rules.keep(store, version, contest.text, contest.files)
+        _keep_on_time(store, Dossier.load(store, ledger.edition(id)))
         dossier = Dossier.load(store, ledger.edition(id))
         for log in dossier.versions:  # the earlier release has told them all where they stand
             store.update("versions", log.id, told=position(dossier, log))
+
+
+def _keep_on_time(store: Store, dossier: Dossier) -> None:
+    """A log that was answered as on time stays so, even if the file's deadline is now earlier."""
+    sql = "SELECT 1 FROM letters WHERE key = ? AND kind IN ('accepted', 'needs-answer')"
+    for log in dossier.roster.versions:
+        was_in = log.state == "usable" and store.value(sql, f"answer:{log.id}")
+        if was_in and dossier.roster.is_late(log) and dossier.roster.is_let_in(log):
+            admission = Decision(
+                id=facts.next_decision(store),
+                contest=dossier.contest.id,
+                verb="admit",
+                station=log.station,
+                args={"version": log.id},
+                who="logrobot",
+                at=log.arrived,
+            )
+            store.insert("decisions", admission)
 
 
 def is_its_file(store: Store, id: str, name: str, contest: Contest) -> bool:

@@ -48,6 +48,7 @@ def entry_of(contest: Contest, standing: Standing, log: Log) -> Entry:
     category = standing.category if standing.category in contest.categories else ""
     entry = Entry(log, version.station, category, version.slot, version.file)
     entry.checklog, entry.disqualified = standing.checklog, standing.disqualified
+    entry.unranked = standing.unranked
     for decision in standing.decisions:
         if decision.verb in ("credit", "void"):
             entry.rulings[decision.args["line"]] = "credit" if decision.verb == "credit" else "void"

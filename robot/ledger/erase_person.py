@@ -8,7 +8,7 @@ from robot.formats.model import NotALog, without_contact_details
 from robot.ledger.dossier import Dossier
 from robot.mail.unpack import unpack_mail
 from robot.rules.contest import Contest
-from robot.store import facts, letters, mails
+from robot.store import facts, letters, mails, messages
 from robot.store.db import Store
 from robot.store.facts import Version
 
@@ -45,6 +45,7 @@ def erase_station(store: Store, dossier: Dossier, station: str) -> None:
         store.update("decisions", decision.id, args=args, reason="", who=who)
     sql = "UPDATE appeals SET sender = '', text = '' WHERE contest = ? AND station = ?"
     store.execute(sql, contest.id, station)
+    store.execute("DELETE FROM messages WHERE contest = ? AND station = ?", contest.id, station)
     for publication in dossier.all_publications:
         for sheet in facts.sheets_of(store, publication.id, station):
             losses = [structs.replace(x, text=x.public_text) for x in sheet.report.losses]
@@ -64,6 +65,7 @@ def erase_address(store: Store, address: str, contest: str) -> None:
         contest,
     )
     store.execute("DELETE FROM letters WHERE recipient = ? AND contest = ?", address, contest)
+    messages.erase(store, contest, address)
     sql = "UPDATE versions SET sender = '', subject = '' WHERE sender = ? AND contest = ?"
     store.execute(sql, address, contest)
 

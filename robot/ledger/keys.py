@@ -14,7 +14,8 @@ _CODE_LETTERS = "ACDEFHJKMNPRTUVWXY34679"  # none that can be mistaken for anoth
 def committee_key(store: Store, contest: str, member: str) -> str:
     """Each member has their own, so a key is worth nothing with another address."""
     secret = store.get("committee secret")
-    digest = hmac.digest(secret.encode(), f"{contest} {member}".encode(), "sha256")
+    turn = store.get(f"key turn {member}")
+    digest = hmac.digest(secret.encode(), f"{contest} {member}{turn}".encode(), "sha256")
     return f"KEY-{base64.b32encode(digest).decode()[:16]}"
 
 
@@ -27,6 +28,11 @@ def make_keys(store: Store) -> None:
 
 def change_keys(store: Store) -> None:
     store.set("committee secret", secrets.token_hex(32))
+
+
+def change_key_of(store: Store, member: str, mail: str) -> None:
+    """`mail` is the fingerprint of the cause, so that a restore leads to the same new key."""
+    store.set(f"key turn {member}", f" {mail}")
 
 
 def key_generation(store: Store) -> str:

@@ -34,6 +34,7 @@ class Standing:
     address: str
     files: list[Version]  # the earlier versions that it completes, and itself
     disqualified: bool = False
+    unranked: bool = False
     decisions: list[Decision] = field(default_factory=list)
 
     @property
@@ -261,6 +262,8 @@ def _apply(decision: Decision, standing: Standing) -> None:
             standing.category = CHECKLOG
         case "disqualify":
             standing.disqualified = True
+        case "unrank":
+            standing.unranked = True
         case "name":
             standing.name = args["name"]
         case "address" if "mail" in args:

@@ -42,6 +42,28 @@ class Schedule:
         opened = self._dossier.published(self._table.appeals_after)
         return (self._went(opened) or self._now) + self._table.appeal_window if opened else None
 
+    def last_appeal(self) -> datetime | None:
+        """Until when appeals are taken, those after the official results included."""
+        if not (late := self._table.late_appeal_window):
+            return self.appeals_end()
+        if first := next((p for p in self._dossier.publications if p.stage == "official"), None):
+            return (self._went(first) or self._now) + late
+        planned = next((step.due for step in self.steps() if step.stage == "official"), None)
+        return max(planned or self._now, self._now) + late
+
+    def takes_appeals(self, arrived: datetime) -> bool:
+        dossier, table = self._dossier, self._table
+        if dossier.finished and dossier.finished <= arrived:
+            return bool(table.late_appeal_window) and arrived < (self.last_appeal() or arrived)
+        if not table.appeals_after:
+            return False
+        if not (opened := dossier.published(table.appeals_after)):
+            # A restored backup has forgotten the results that this appeal was about.
+            return table.closes <= arrived < (self._store.get_time("restored") or table.closes)
+        until_official = dossier.contest.rules.calendar.appeal_days == "until official"
+        open_ended = until_official or bool(table.late_appeal_window)
+        return opened.at <= arrived and (open_ended or arrived < (self.appeals_end() or arrived))
+
     def next_step(self) -> Step | None:
         return next(iter(self.steps()), None)
 

@@ -86,8 +86,7 @@ def read_envelope(raw: bytes) -> Envelope:
     def first(name: str) -> str:
         return headers.get(name, [""])[0]
 
-    senders = _addresses(headers.get("from", []))
-    sender = senders[0] if len(senders) == 1 else ""
+    sender = sender_of(message)
     subject = header_text(first("subject"))
     content = first("content-type").lower()
     null_sender = first("return-path").replace(" ", "") == "<>"
@@ -124,6 +123,12 @@ def read_envelope(raw: bytes) -> Envelope:
         _time(first("date")),
         [at for hop in headers.get("received", [])[:30] if (at := _time(hop.rpartition(";")[2]))],
     )
+
+
+def sender_of(message: Message) -> str:
+    values = [" ".join(v.split()) for name, v in message.raw_items() if name.lower() == "from"]
+    senders = _addresses(values)
+    return senders[0] if len(senders) == 1 else ""
 
 
 def header_text(value: str) -> str:

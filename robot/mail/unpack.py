@@ -85,8 +85,10 @@ class _Unpacker:
         if isinstance(payload, list):
             forwarded = part.get_content_maintype() == "message"
             for inner in payload:
-                if isinstance(inner, Message):
-                    self.part(inner, self._deeper(depth, forwarded), own and not forwarded)
+                if isinstance(inner, Message) and forwarded:
+                    self._forwarded(inner, depth)
+                elif isinstance(inner, Message):
+                    self.part(inner, self._deeper(depth, 0), own)
             return
         data, charset = part.get_payload(decode=True), _parameter(part.get_content_charset)
         if not isinstance(data, bytes):
@@ -115,7 +117,7 @@ class _Unpacker:
             return
         data = file.data
         if is_mail(data):
-            self.part(message.parse(data), self._deeper(depth), own=False)
+            self._forwarded(message.parse(data), depth)
             return
         try:
             members = self._members(file)
@@ -130,6 +132,12 @@ class _Unpacker:
             self.contents.files.append(File(file.name, text.encode()))
         else:
             self.contents.files.append(file)
+
+    def _forwarded(self, mail: Message, depth: int) -> None:
+        files, before = self.contents.files, len(self.contents.files)
+        self.part(mail, self._deeper(depth), own=False)
+        sender = message.sender_of(mail)
+        files[before:] = [file._replace(sender=file.sender or sender) for file in files[before:]]
 
     def _members(self, file: File) -> list[tuple[str, bytes]] | None:
         """What an archive holds, or None when the file is no archive."""

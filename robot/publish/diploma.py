@@ -28,14 +28,18 @@ def diploma(words: Words, contest: Contest, row: Row, name: str, language: str) 
     data["signatories"] = next((b[2] for b in document.blocks if b[0] == "table"), [])
     data["language"] = language[:2]
     template, logo = words.file("diploma.typ"), _logo(words, contest)
+    signed = [who.signature for who in contest.rules.diplomas.signatories]
+    pictures = {"logo": logo} | {
+        f"signature-{n}": (name, contest.files[name]) for n, name in enumerate(signed) if name
+    }
     try:
-        return _compile(template, data, logo, words.own_folder)
+        return _compile(template, data, pictures, words.own_folder)
     except typst.TypstError as error:
         plain = shipped("templates") / "diploma.typ"
-        if template == plain and not logo:
+        if template == plain and not any(pictures.values()):
             raise RobotError(f"The diploma cannot be made: {error}") from None
-        words.note_fault(f"{template.name} or the logo: {error}")
-        return _compile(plain, data, None, None)
+        words.note_fault(f"{template.name} or a picture: {error}")
+        return _compile(plain, data, {}, None)
 
 
 def _logo(words: Words, contest: Contest) -> Picture | None:
@@ -45,14 +49,20 @@ def _logo(words: Words, contest: Contest) -> Picture | None:
     return next(((path.name, path.read_bytes()) for path in paths if path.is_file()), None)
 
 
-def _compile(template: Path, data: dict[str, Any], logo: Picture | None, own: Path | None) -> bytes:
+def _compile(
+    template: Path, data: dict[str, Any], pictures: dict[str, Picture | None], own: Path | None
+) -> bytes:
     files = {"main.typ": template.read_bytes()}
     for path in own.iterdir() if own else ():
         if path.suffix.lower() in (".png", ".jpg", ".jpeg", ".svg"):
             files[path.name] = path.read_bytes()
-    data = {**data, "logo": f"logo{Path(logo[0]).suffix.lower()}" if logo else None}
-    if logo:
-        files[data["logo"]] = logo[1]
+    names = {}
+    for role, picture in pictures.items():
+        if picture:
+            names[role] = f"{role}{Path(picture[0]).suffix.lower()}"
+            files[names[role]] = picture[1]
+    signatures = [names.get(f"signature-{n}") for n in range(len(data["signatories"]))]
+    data = {**data, "logo": names.get("logo"), "signatures": signatures}
     build: Any = typst.compile
     pdf: bytes = build(files, font_paths=_fonts(own), sys_inputs={"data": json.dumps(data)})
     return pdf

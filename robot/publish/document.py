@@ -36,12 +36,18 @@ def _table(head: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     return _block("table", [t.lstrip(">") for t in head], [_cells(row) for row in rows], right)
 
 
+def _paragraphs(text: str) -> str:
+    """A person's own text, as it was written."""
+    return "".join(_block("text", " ".join(part.split())) for part in text.split("\n\n"))
+
+
 BLOCKS: dict[str, Any] = {
     "subject": lambda text: _block("subject", text),
     "heading": lambda text: _block("heading", text),
     "bullet": lambda text: _block("bullet", text),
     "small": lambda text: _block("small", text),
     "quote": lambda text, label="": _block("quote", text.splitlines(), label),
+    "paragraphs": _paragraphs,
     "facts": lambda *pairs: _block("facts", [_cells(pair) for pair in pairs if pair[1] != ""]),
     "table": _table,
 }

@@ -13,7 +13,7 @@ from robot.publish.document import as_text
 from robot.publish.words import Words
 from robot.rules.contest import Contest
 from robot.settings import Settings
-from robot.store import letters
+from robot.store import letters, messages
 
 
 class Post:
@@ -32,6 +32,11 @@ class Post:
 
     def committee_language(self, contest: Contest) -> str:
         return self.settings.committee_language or contest.rules.language
+
+    def language_for(self, contest: Contest, call: str, address: str, chosen: str = "") -> str:
+        """What the entrant asked for goes before what was `chosen` on the form, and the call."""
+        asked = messages.language_of(self._store, contest.id, address)
+        return asked or chosen or contest.language_for(call)
 
     def send(
         self,

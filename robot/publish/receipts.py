@@ -7,7 +7,7 @@ from msgspec import structs
 from robot.ledger.dossier import Dossier
 from robot.ledger.ledger import Ledger
 from robot.ledger.receipt import receipt, review_again
-from robot.ledger.told import Change, changes
+from robot.ledger.told import Change, changes, position
 from robot.mail.compose import Thread
 from robot.mail.message import read_envelope
 from robot.publish.post import Post
@@ -70,6 +70,14 @@ def answer(ledger: Ledger, post: Post, dossier: Dossier, prompt: Prompt) -> Answ
     return said
 
 
+def say_again(ledger: Ledger, post: Post, dossier: Dossier, prompt: Prompt) -> None:
+    """The last answer once more, in the language that its reader has asked for."""
+    version = prompt.version
+    said = _receipt(ledger.store, post, dossier, version, None)
+    change = Change(version, position(dossier, version), prompt.sender, True)
+    _write(ledger.store, post, dossier, change, said, prompt)
+
+
 def may_answer(
     store: Store, post: Post, address: str, cap: int = STATION_CAP, station: str | None = None
 ) -> bool:
@@ -124,7 +132,7 @@ def _write(
         if prompt and not _within_caps(store, post, version, address):
             continue
         key = f"answer:{version.id}" + (f"#{count}" if version.told or count else "")
-        language = version.language or contest.language_for(version.call)
+        language = post.language_for(contest, version.call, address, version.language)
         context = {"answer": said, "version": version}
         template = "withdrawn" if taken_out else said.kind
         post.send(
@@ -179,6 +187,6 @@ def _ask_consent(store: Store, post: Post, dossier: Dossier, held: Version) -> N
     own = [s for (station, _), s in dossier.roster.entries.items() if station == held.station]
     standing = dossier.roster.entry_for(held) or next(iter(own), None)
     if standing and not automatic and may_answer(store, post, standing.recipient, WEB_CAP):
-        language = contest.language_for(held.call)
+        language = post.language_for(contest, held.call, standing.recipient)
         context: dict[str, object] = {"held": held, "entry": standing.version}
         post.send("consent", f"consent:{held.id}", standing.recipient, contest, language, context)

@@ -73,9 +73,12 @@ class Site:
         received: list[Received],
         stages: list[str],
         address: str = "",
+        announced: Sequence[str] = (),
     ) -> None:
         """The calendar and the logs received."""
-        self._page(contest, "index", "calendar", stages, dates=dates, address=address)
+        self._page(
+            contest, "index", "calendar", stages, dates=dates, address=address, announced=announced
+        )
         self._page(contest, "logs", "logs", stages, received=sorted(received, key=lambda r: r.call))
 
     def write_blank_tables(self, contest: Contest) -> None:

@@ -49,12 +49,14 @@ class Website:
             for s in dossier.roster.entries.values()
             if not dossier.edition.is_silent
         ]
-        content = self._dates(dossier), received, self.stages(dossier)
+        announced = [decision.args["text"] for decision in dossier.announcements]
+        address = self._settings.address.lower()
+        content = self._dates(dossier), received, self.stages(dossier), address, announced
         if self._shown.get(f"{contest.id}/blank") != rules:
             self._site.write_blank_tables(contest)
             self._shown[f"{contest.id}/blank"] = rules
         if self._shown.get(contest.id) != (rules, content):
-            self._site.write_front(contest, *content, self._settings.address.lower())
+            self._site.write_front(contest, *content)
             self._shown[contest.id] = rules, content
 
     def stages(self, dossier: Dossier) -> list[str]:

@@ -15,6 +15,7 @@ from jinja2.bccache import Bucket
 from jinja2.runtime import Context
 
 from robot.memo import Memo
+from robot.messages import translated_message
 from robot.publish.document import BLOCKS, Document, parse
 from robot.resources import shipped
 from robot.text import to_latin
@@ -86,6 +87,7 @@ class Words:
         translated = Memo(translations.gettext)
         environment.globals["_"] = lambda message, /, **names: translated[message] % names
         environment.globals.update(BLOCKS, language=language, say=_Phrases(environment))
+        environment.filters["translated"] = lambda text: translated_message(text, language)
         separator = "," if language == "en" else "."
         environment.filters["number"] = lambda n: f"{n:,}".replace(",", separator)
         result: jinja2.Environment = environment

@@ -12,7 +12,8 @@ from robot.scoring.doubt import fixed_values, is_swapped, stuck_serial
 from robot.scoring.judge import Legality
 from robot.scoring.model import Entry
 from robot.scoring.pair import edits
-from robot.text import fold
+from robot.scoring.rank import short_of_minimum
+from robot.text import file_name, fold
 
 _MOST = 0.8
 _FEW_CALLS = 10
@@ -132,7 +133,9 @@ def _lines(contest: Contest, entry: Entry) -> None:
     log, illegal = entry.log, Legality(contest)
     for line in entry.lines:
         qso, verdict = line.qso, line.verdict
-        if verdict in ("out_of_period", "out_of_band", "wrong_mode", "off_frequency"):
+        if verdict == "wrong_mode" and qso.mode == "CROSS":
+            log.report(verdict, "error", qso.line, cross=True)
+        elif verdict in ("out_of_period", "out_of_band", "wrong_mode", "off_frequency"):
             log.report(verdict, "error", qso.line)
         elif verdict == "busted_exchange":
             field = contest.field_names[illegal[qso.received][0]]
@@ -152,6 +155,20 @@ def _scoring_line(contest: Contest, entry: Entry, qso: Qso) -> None:
         entry.log.report("outside_segment", "warning", qso.line)
 
 
+def _category(contest: Contest, entry: Entry) -> None:
+    log = entry.log
+    if not entry.refused and (count := short_of_minimum(contest, entry)) is not None:
+        log.report("too_few_qsos", "warning", category=entry.category, count=count)
+    separate = [c.code for c in contest.rules.categories if c.separate_log and not entry.slot]
+    unscored = [line for line in entry.lines if line.verdict == "not_in_category"]
+    for code in separate:
+        if any(contest.scores(code, x.period, x.qso.band, x.qso.mode) for x in unscored):
+            file = (
+                f"{file_name(f'{entry.station}_{code}')}.{'edi' if log.format == 'edi' else 'log'}"
+            )
+            log.report("separate_log", "warning", category=code, call=log.call, file=file)
+
+
 def _header(contest: Contest, entry: Entry) -> None:
     log = entry.log
     if log.format != contest.rules.format and not log.made_from:
@@ -167,5 +184,6 @@ _CHECKS: tuple[Callable[[Contest, Entry], None], ...] = (
     _sent,
     _lines,
     _bonus_calls,
+    _category,
     _header,
 )

@@ -18,8 +18,8 @@ _PHRASES = [
         (r"MIXED|MIXT|MIKS|MESOVITO|MJESOVITO", "MIX"),
         (r"HIGH(?: POWER)?|QRO|VELIKA SNAGA", "HP"),
         (r"LOW(?: POWER)?|MALA SNAGA", "LP"),
-        (r"SO(?:SB|MB|AB)?|SINGLEOP", "SINGLE"),
-        (r"MO(?:SB|MB|AB)|MULTIOP", "MULTI"),
+        (r"SO(?:SB|MB|AB)?|SINGLEOP|JEDAN OPERAT[OE]R", "SINGLE"),
+        (r"MO(?:SB|MB|AB)?|MULTIOP|VISE OPERAT[OE]RA", "MULTI"),
         (r"TELEGRAFIJA", "CW"),
         (r"TELEFONIJA", "SSB"),
     )

@@ -104,6 +104,9 @@ class Contest:
         return calls.prefix(call).startswith(tuple(self.rules.home_prefixes))
 
     def language_for(self, call: str) -> Language:
+        neighbours = tuple(self.rules.neighbour_prefixes)
+        if call and not self.is_home(call) and calls.prefix(call).startswith(neighbours):
+            return "sr-Latn" if self.rules.language.startswith("sr") else self.rules.language
         foreign = call and self.rules.home_prefixes and not self.is_home(call)
         return "en" if foreign else self.rules.language
 
@@ -120,6 +123,12 @@ class Contest:
             text = listed if isinstance(listed, str) else " ".join(listed)
             words += map(calls.spell, re.findall(r"[^\s,;()]+", text))
         return words
+
+    def empty_lists(self) -> list[str]:
+        """The lists that the file leaves for the committee to fill."""
+        names = [name for name in self.rules.lists if not self.expand([f"@{name}"])]
+        left_open = re.search(r"(?m)^\s*unranked\s*=\s*\[\s*\]", self.text)
+        return [*names, *["unranked"] * bool(left_open)]
 
     def stations(self, items: Iterable[str]) -> frozenset[str]:
         return frozenset(map(calls.station, self.expand(items)))

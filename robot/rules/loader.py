@@ -52,14 +52,20 @@ def parse_contest(id: str, text: str, path: Path, files: dict[str, bytes] | None
     return contest
 
 
+def pictures(rules: Rules) -> list[tuple[str, str]]:
+    """Each with its key."""
+    signatures = [("signatories", who.signature) for who in rules.diplomas.signatories]
+    return [(key, name) for key, name in [("logo", rules.diplomas.logo), *signatures] if name]
+
+
 def _named_files(rules: Rules, path: Path) -> dict[str, bytes]:
     files = {}
-    for name in filter(None, [rules.diplomas.logo]):
+    for key, name in pictures(rules):
         try:
             files[name] = (path.resolve().parent / name).read_bytes()
         except OSError:
             raise RobotError(
-                f'{path}: diplomas.logo: there is no "{name}" beside this file.'
+                f'{path}: diplomas.{key}: there is no "{name}" beside this file.'
             ) from None
     return files
 

@@ -173,6 +173,7 @@ class Calendar(Section, frozen=True):
     unofficial: str = ""
     official_by: str = ""
     appeal_days: Count | Literal["until official"] = 0
+    appeal_days_after_official: Count = 0
     late_logs_until: Literal["deadline", "claimed", "checked"] = "checked"
     approval: bool = False
 
@@ -193,6 +194,7 @@ class PlaceDiploma(Section, frozen=True):
 class Signatory(Section, frozen=True):
     name: str
     title: str = ""
+    signature: str = ""  # a picture
 
 
 class Diplomas(Section, frozen=True):
@@ -240,6 +242,7 @@ class Rules(Section, frozen=True):
     format: Literal["cabrillo", "edi"] = "cabrillo"
     convert: bool = True
     home_prefixes: list[str] = []
+    neighbour_prefixes: list[str] = []
     segments: list[Segment] = []
     multipliers: list[Multiplier] = []
     scoring: Scoring = Scoring()

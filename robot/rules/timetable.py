@@ -23,6 +23,7 @@ class Timetable(NamedTuple):
     official_by: datetime | None
     appeals_after: str  # the stage whose letters open the window for appeals
     appeal_window: timedelta
+    late_appeal_window: timedelta  # after the official results
 
     @property
     def deadline(self) -> datetime:
@@ -62,7 +63,8 @@ def timetable(contest: Contest, extended: datetime | None = None) -> Timetable:
         window = official - previous
     official_by = resolve("official_by", official) if calendar.official_by else None
     after = "" if not window else "unofficial" if unofficial else "claimed"
-    return Timetable(closes, claimed, unofficial, official, official_by, after, window)
+    late = timedelta(days=calendar.appeal_days_after_official)
+    return Timetable(closes, claimed, unofficial, official, official_by, after, window, late)
 
 
 def _resolve(

@@ -75,6 +75,7 @@ class Entry:
     file: str = ""
     checklog: bool = False
     disqualified: bool = False
+    unranked: bool = False
     rulings: dict[int, Literal["credit", "void"]] = field(default_factory=dict)
     # The adjudication fills in the rest.
     lines: list[Line] = field(default_factory=list)
@@ -112,6 +113,7 @@ class Row(Struct):
     diploma: Literal["", "place", "participation"] = ""
     station: str = ""
     slot: str = ""
+    parts: list[tuple[str, int, int]] = []  # each period's or band's points and multipliers
 
 
 class Finding(Struct):

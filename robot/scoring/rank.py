@@ -82,19 +82,25 @@ def _row(contest: Contest, entry: Entry, unranked: frozenset[str], checked: bool
         tally.score,
         station=entry.station,
         slot=entry.slot,
+        parts=[(part.name, part.points, part.multipliers) for part in tally.parts],
     )
 
 
 def _qualifies(contest: Contest, entry: Entry) -> bool:
-    if not entry.category or (entry.refused and entry.lines and not entry.final.qsos):
+    if not entry.category:
         return False
-    category = contest.categories[entry.category]
-    if not category.min_qsos:
-        return True
+    return not entry.unranked and short_of_minimum(contest, entry) is None
+
+
+def short_of_minimum(contest: Contest, entry: Entry) -> int | None:
+    """How many QSOs count towards the category's minimum, if they are too few."""
+    category = contest.categories.get(entry.category)
+    if not category or not category.min_qsos:
+        return None
     who = category.min_qsos_with
     fits, sends = contest.call_test(who), contest.exchange_test(who)
     counted = sum(x.scores and fits(x.qso.station) and sends(x.qso.received) for x in entry.lines)
-    return counted >= category.min_qsos
+    return counted if counted < category.min_qsos else None
 
 
 def _award(contest: Contest, row: Row, ranked: int) -> None:

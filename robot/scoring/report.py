@@ -15,6 +15,7 @@ from robot.rules.contest import Contest
 from robot.scoring.adjudicate import Results
 from robot.scoring.model import Entry, Finding, Line, Part, Row
 from robot.scoring.pair import differences
+from robot.scoring.rank import short_of_minimum
 
 Where = tuple[int, str, str]  # period, band and mode, each blank if it does not matter
 
@@ -52,10 +53,11 @@ class Report(Struct):
     bearings: list[tuple[int, int, str]] = []  # degrees, km, call
     decisions: list[dict[str, Any]] = []
     our_lines: bool = False  # the line numbers are those of a log that we made or joined
+    short: int | None = None  # its QSOs that count towards the category's minimum, if too few
 
 
-def claimed_report(row: Row, entry: Entry) -> Report:
-    return Report(row, entry.log.name, entry.claimed.parts)
+def claimed_report(contest: Contest, row: Row, entry: Entry) -> Report:
+    return Report(row, entry.log.name, entry.claimed.parts, short=short_of_minimum(contest, entry))
 
 
 def reports(results: Results, findings: list[Finding]) -> Iterator[tuple[Report, Entry]]:
@@ -87,6 +89,7 @@ def reports(results: Results, findings: list[Finding]) -> Iterator[tuple[Report,
             [(sum(scores[a:b]), scores[a:b].count(False)) for a, b in pairwise(starts)],
             _bearings(contest, entry),
             our_lines=entry.log.is_our_text,
+            short=short_of_minimum(contest, entry),
         )
         yield report, entry
 
@@ -134,6 +137,8 @@ def _facts(results: Results, line: Line) -> dict[str, Any]:
         case "too_few_logs":
             count = results.judge.appearances[line.period][qso.station]
             return {"count": count, "needed": results.judge.needed[line.period]}
+        case "wrong_mode" if qso.mode == "CROSS":
+            return {"cross": True}
         case "dupe":
             return {"earlier": line.repeats}
         case "off_frequency":

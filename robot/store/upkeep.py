@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TextIO
 
 from robot.errors import RobotError
+from robot.store import messages
 from robot.store.db import DATABASE, Store, schema_version
 from robot.store.mails import DROP, KEPT_FOR
 
@@ -90,6 +91,7 @@ def erase(store: Store, contest: str, now: datetime, strays_before: datetime) ->
             strays_before,
             now - KEPT_FOR,
         )
+        messages.erase(store, contest)
         store.set(f"erased {contest}", now)
     leave_no_trace(store)
 

@@ -44,7 +44,8 @@ def test_check(cli, tmp_path):
         "outcome": "accepted", "format": "cabrillo", "call": "DL1AAA", "category": "NM",
         "name": "Ana", "qsos": 3, "claimed_score": 15, "other_logs": [],
     }  # fmt: skip
-    assert cli("check", "a.eml", "--contest", "scwc-2013-1", "--subject", "log")[0] == 1
+    assert cli("check", "a.eml", "--contest", "scwc-2013-1", "--subject", "log")[0] == 0
+    assert cli("check", "a.eml", "--contest", "scwc-2013-2")[0] == 1
     assert "DL1AAA,unreadable_line,error,8" in cli("check", "a.eml", "--csv")[1]
     assert cli("check", "missing.log")[0] == 2
     code, out = cli("check", "a.eml", "--contest", "scwc-2031-1")

@@ -98,9 +98,10 @@ def test_forged_commands_are_refused(club):
     club.reply(club.summary, order, sender=DEPUTY)
     club.reply(club.summary, order, Authentication_Results="mx.example.org; dmarc=fail")
     club.reply(club.summary, order, Auto_Submitted="auto-replied")
-    assert {letter.kind for letter in club.reply(club.summary, order, sender=BOB)} == {"alert"}
-    club.reply(club.summary, "new-keys")
+    alert = only(club.reply(club.summary, order, sender=BOB), "alert", CHAIR)
     club.reply(club.summary, order)
+    club.reply(alert, "new-keys")
+    club.reply(alert, order)
     assert club.dossier.all_decisions == []
 
 
@@ -141,7 +142,7 @@ def test_an_appeal_that_changes_the_winner(club):
     unofficial = only(club.run_until("unofficial"), "unofficial", ANA)
     assert "place 2" in unofficial.first_line
     thanks = club.reply(unofficial, "Thanks, no appeal from me!")  # and ours is only quoted
-    assert {letter.kind for letter in thanks} == {"forward", "passed-on"}
+    assert {letter.kind for letter in thanks} == {"forward"}
     letters = club.reply(unofficial, "Улажем жалбу: I have the recordings.")
     assert kinds(letters) == [("appeal", CHAIR), ("appeal", DEPUTY), ("appeal", ANA)]
     assert "number 1" in only(letters, "appeal", ANA).first_line
@@ -181,7 +182,7 @@ def test_a_wrapped_ruling_is_one_command():
         "resolve 1 The committee has looked at both logs and finds that the\nQSO was made.\n\nPetar"
     )
     (command,) = commands_in(text)
-    assert str(command).endswith("finds that the QSO was made.")
+    assert command.reason.endswith("finds that the QSO was made.")
 
 
 def test_two_members_lifting_a_hold_publish_nothing(club):

@@ -26,7 +26,12 @@ CONTESTS = {
     "scwc-2013-1": ("NM", ["claimed", "official"], ["plaque"], 5),
     "smederevo-75-2025": ("B", ["claimed", "official"], ["trophy"] * 3, 3),
 }
-PRIZES = {"trophy": "pehar", "prize": "nagrada", "plaque": "plaketa", "medal": "medalja"}
+PRIZES = {
+    "trophy": ": pehar.",
+    "prize": "Osvojili ste",
+    "plaque": ": plaketa.",
+    "medal": ": medalja.",
+}
 
 
 def pdf_text(letter):
@@ -66,10 +71,8 @@ def test_the_whole_calendar(open_club, name):
     for row in field:
         letter = only(letters, "official", address(row.call))
         text, diploma = to_latin(letter.text), to_latin(pdf_text(letter))
-        prize = [f"nagrada: {PRIZES[prize]}." for prize in prizes[row.place - 1 : row.place]]
-        assert [
-            word for word in map("nagrada: {}.".format, PRIZES.values()) if word in text
-        ] == prize
+        prize = [PRIZES[prize] for prize in prizes[row.place - 1 : row.place]]
+        assert [words for words in PRIZES.values() if words in text] == prize
         assert (
             f"za osvojeno {row.place}. mesto" if row.place <= with_place else "za učešće"
         ) in diploma

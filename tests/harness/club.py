@@ -25,12 +25,13 @@ def write_settings(
 ):
     (folder / "password").write_text(account.password)
     (folder / "password").chmod(0o600)
+    language = "" if "committee_language" in top else 'committee_language = "en"'
     committee = "" if "committee =" in top else f'committee = ["{CHAIR}"]'
     (folder / "robot.toml").write_text(
         f"""
         address = "{MAILBOX}"
         contests = {json.dumps([str(contest) for contest in contests])}
-        committee_language = "en"
+        {language}
         {committee}
         {top}
         [imap]

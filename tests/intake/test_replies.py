@@ -87,4 +87,4 @@ def test_a_finished_contests_log_is_the_wrong_file_while_another_runs(open_club)
     club = open_club("scwc-2013-1", "scwc-2013-2")
     club.run_until("official")
     club.clock.now = club.robot.ledger.contests[1].end
-    assert "KTSCWC-2 2013: the QSOs are dated 2013-03-15" in club.enter()[0].first_line
+    assert "KTSCWC-2 2013: this seems to be the log of another" in club.enter()[0].first_line

@@ -131,8 +131,8 @@ def test_other_mail_is_neither_answered_nor_listed(club, subject, files):
     ("subject", "files", "cause"),
     [
         ("DL1AAA NM", [], "forgotten the attachment"),
-        ("DL1AAA", [("log.docx", b"PK\3\4word/document")], "Word document"),
-        ("hello", [("export.txt", b"<CALL:6>DL2BBB<EOR>")], "ADIF"),
+        ("DL1AAA", [("log.docx", b"PK\3\4word/document")], "damaged"),
+        ("hello", [("export.txt", b"<CALL:6>DL2BBB<EOR>")], "nijedna veza"),
         ("my log", [("dl1aaa.pdf", b"%PDF")], "PDF"),
     ],
 )
@@ -152,13 +152,13 @@ def test_thanks_under_our_letter_is_passed_on_and_is_no_log(club):
 
 
 def test_one_word_settles_the_category_even_after_the_deadline(club):
-    (question,) = club.enter(category="")
-    assert (question.kind, club.entries) == ("needs-answer", [("DL1AAA", None, "needs_answer", 3)])
+    (question,) = club.enter("VA2AN", "", ANA)  # a member who sends serials may be either
+    assert (question.kind, club.entries) == ("needs-answer", [("VA2AN", None, "needs_answer", 3)])
     assert kinds(club.reply(question, "Am I M or NM?")) == [("forward", CHAIR), ("passed-on", ANA)]
-    assert club.send("eve@example.org", "Re: DL1AAA", body="NM") == []
+    assert club.send("eve@example.org", "Re: VA2AN", body="NM") == []
     club.run_until("summary")
     assert kinds(club.reply(question, "Hello,\nnm\n73 Ana")) == [("accepted", ANA)]
-    assert club.entries == [("DL1AAA", "NM", "accepted", 3)]
+    assert club.entries == [("VA2AN", "NM", "accepted", 3)]
 
 
 def test_half_a_category_is_completed_by_the_reply(open_club):

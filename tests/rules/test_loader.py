@@ -21,7 +21,7 @@ def test_worked_examples_hold(name):
 @pytest.mark.parametrize(
     ("name", "moments", "appeal_days"),
     [
-        ("sumadija-kup-2015", ("05-04 23:00", "05-09 10:00", "05-15 10:00", "05-22 10:00"), 7),
+        ("sumadija-kup-2015", ("05-04 22:00", "05-09 10:00", "05-15 10:00", "05-22 10:00"), 7),
         ("yu70hfg-jubilej-2020", ("07-20 22:00", "07-25 10:00", "07-29 10:00", "08-01 10:00"), 3),
         (
             "beogradski-pobednik-2018",

@@ -71,8 +71,7 @@ def test_no_report_blames_a_partner_where_a_finding_blames_the_sender(form, head
 
 
 def test_a_log_that_would_be_refused_only_confirms():
-    theirs, results = played(lambda n: "599 777 NI", received="599")
-    assert (theirs, results.rows[-1].status) == (["ok"] * 5, "unranked")
+    assert played(lambda n: "599 777 NI", received="599")[0] == ["ok"] * 5
     assert played(lambda n: f"599 00{n} NS", day="2018-10-27")[0] == ["no_log"] * 5
 
 

@@ -175,7 +175,9 @@ def test_trophies_depend_on_the_size_of_the_field(ranked, winners):
     record = "250921;0726;YU7ZZZ;1;59;001;59;011;;KN0{}LV;;;;;"
     logs = [edi(record.format(4 + n), call=f"YU{n}AAA") for n in range(ranked)]
     rows = results_of(contest("smederevo-75-2025"), *logs).rows
-    expected = [("trophy", "place")] * winners + [("", "participation")] * (ranked - winners)
+    expected = [
+        ("trophy" * (n < winners), "place" if n < 3 else "participation") for n in range(ranked)
+    ]
     assert [(row.award, row.diploma) for row in rows] == expected
 
 

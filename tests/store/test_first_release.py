@@ -1,6 +1,7 @@
 """Databases that the first release wrote, one for each stage of one contest."""
 
 import gzip
+import re
 import sqlite3
 from contextlib import closing
 from datetime import datetime, timedelta
@@ -100,3 +101,10 @@ def test_a_file_that_was_reused_for_the_next_year(upgrade):
     assert "Beogradski" in (site / "index.html").read_text().partition('"cup/')[2]
     assert main(["erase", "cup", "--yes", "--config", str(club.config)]) == 0
     assert "DL2BBB" in (site / "cup/en/official.html").read_text()
+
+
+def test_a_log_that_was_accepted_stays_on_time_under_an_earlier_deadline(upgrade):
+    deadline = re.search(r'deadline = "(.*?)"', (WRITTEN / "cup.toml").read_text())[1]
+    club = upgrade("open", (deadline, "contest + 1 minute"))
+    assert to_entrants(club.run()) == []
+    assert "checklog" not in {status for *_, status, _ in club.entries} and len(club.entries) > 1

@@ -1,3 +1,4 @@
+import gc
 import shutil
 import sqlite3
 from contextlib import closing
@@ -37,6 +38,7 @@ def test_a_restored_backup_goes_on_where_it_was_made(club, tmp_path):
         assert command(club, "restore", tmp_path / "backup") == 2
     club.enter("DL9ZZZ")
     club.close()
+    gc.collect()  # closes the commands' connections, whose journal would hide the damage
     (data / DATABASE).write_bytes(b"ruined" * 1000)
     assert (command(club, "status"), command(club, "restore", club.config)) == (2, 2)
     assert command(club, "restore", tmp_path / "backup") == 0

@@ -25,7 +25,7 @@ def names(pages):
 def test_nothing_appears_before_its_stage(web):
     club = web.club
     (receipt,) = club.send("ana@example.org", "DL1AAA NM", [cabrillo(qsos=LINES, extra=HEADER)])
-    front = {"index.html", "style.css", "logs.html"}
+    front = {"index.html", "style.css", "logs.html", "log.xlsx"}
     assert names(fetch_all(web)) == front
     assert (
         '<th scope="row">DL1AAA</th><td>NM</td><td>2013-03-15 20:00 UTC</td></tr>'

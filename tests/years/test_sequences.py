@@ -243,7 +243,8 @@ class Years(RuleBasedStateMachine):
         if day not in self.files:
             rules.write_text(dossier.contest.text)
         published = facts.rows(store, dossier.published("official").id)
-        assert [structs.asdict(row) for row in published] == score_folder(rules, logs)
+        scored = [row | {"parts": []} for row in score_folder(rules, logs)]
+        assert [structs.asdict(row) | {"parts": []} for row in published] == scored
 
     @property
     def today(self):

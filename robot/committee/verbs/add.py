@@ -3,9 +3,11 @@
 import re
 
 from robot.committee.order import Order, Refused, Verb, typed_address
+from robot.formats import calls
 from robot.formats.contents import Contents
 from robot.ledger.versions import Origin, store_version
 from robot.review.answer import review
+from robot.review.entrant import entrants_address
 from robot.review.find import Found, find_logs
 from robot.review.join import groups
 from robot.review.subject import Subject, read_subject
@@ -31,7 +33,10 @@ def _add(order: Order) -> None:
         raise Refused("no_log", problem=others[0] if others else None)
     judged, alone = order.ledger.rules_in_force(), len(groups(logs)) == 1
     for found in logs:
+        ours = (order.post.address, *order.post.committee)
         origin = Origin("committee", "".join(addresses[:1]), order.at, judged, text, alone)
+        if not order.dossier.roster.owners[calls.station(found.log.call)]:
+            origin.sender = origin.sender or entrants_address(found, attached, ours)
         _add_one(order, found, subject, origin)
 
 

@@ -1,8 +1,78 @@
-"""`resolve`: the ruling on an appeal."""
+"""`appeal` makes a letter an appeal, and `resolve` is the ruling on one."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from robot.committee.order import Order, Refused, Verb
+from robot.ledger.dossier import PUBLIC, Dossier
+from robot.mail.compose import Attachment, Thread
+from robot.publish.post import Post
+from robot.publish.reports import WordedReport
+from robot.store import facts, messages
+from robot.store.db import Store
+from robot.store.facts import Appeal
+from robot.store.messages import Message
+
+
+def open_appeal(
+    store: Store,
+    post: Post,
+    dossier: Dossier,
+    message: Message,
+    thread: Thread | None = None,
+    original: tuple[Sequence[Attachment], Sequence[str]] = ((), ()),
+) -> Appeal:
+    """Numbers it, acknowledges it, and sends it to the committee with the entrant's report."""
+    contest, station = dossier.contest, message.station
+    appeal = Appeal(
+        contest=contest.id,
+        number=len(facts.appeals(store, contest.id)) + 1,
+        station=station,
+        sender=message.sender,
+        arrived=message.arrived,
+        text=message.text,
+    )
+    key = f"appeal:{store.insert('appeals', appeal)}:{message.mail}"
+    context = {"appeal": appeal, "finished": dossier.finished is not None}
+    language = post.language_for(contest, station, message.sender)
+    post.send("appeal", key, message.sender, contest, language, context, thread=thread)
+    results = dossier.published(*PUBLIC)
+    sheets = facts.sheets_of(store, results.id, station) if results else []
+    reports = [
+        WordedReport(post.words, contest, sheet.report).file(post.committee_language(contest))
+        for sheet in sheets
+        if sheet.report.final
+    ]
+    post.tell_committee(
+        "appeal",
+        f"{key}:committee",
+        contest,
+        {**context, "left_out": original[1], "has_report": bool(reports)},
+        attachments=[*reports, *original[0]],
+    )
+    return appeal
+
+
+def _appeal(order: Order) -> None:
+    """Of the letter that the member is answering, or of the last one from the station named."""
+    store, dossier = order.ledger.store, order.dossier
+    letters = [m for m in messages.of_contest(store, dossier.contest.id) if m.station]
+    appealed = {(appeal.station, appeal.arrived) for appeal in dossier.appeals}
+    if order.words:
+        order.call()
+        order.end()
+        meant = [m for m in letters if m.station == order.station][-1:]
+    else:
+        possible = [m for m in letters if m.kind == "possible appeal"]
+        meant = [m for m in letters if m.mail == order.about_mail] or (
+            [m for m in possible if (m.station, m.arrived) not in appealed] or possible[-1:]
+        )
+    if len(meant) != 1:
+        raise Refused("which_letter", calls=sorted({message.station for message in meant}))
+    message = meant[0]
+    is_open = any(appeal.station == message.station for appeal in dossier.open_appeals)
+    if not is_open and (message.station, message.arrived) not in appealed:
+        order.errands.append(partial(open_appeal, store, order.post, dossier, message))
 
 
 def _resolve(order: Order) -> None:
@@ -14,12 +84,13 @@ def _resolve(order: Order) -> None:
     if appeal not in dossier.open_appeals:
         return
     order.station, contest = appeal.station, dossier.contest
+    order.reason = order.take_text()
     decision = order.decide(appeal=number)
-    key, language = f"ruling:{decision.id}", contest.language_for(appeal.station)
-    context = {"appeal": appeal, "ruling": decision.reason}
-    order.errands.append(
-        partial(order.post.send, "ruling", key, appeal.sender, contest, language, context)
-    )
+    language = order.post.language_for(contest, appeal.station, appeal.sender)
+    context = {"appeal": appeal, "ruling": order.reason, "finished": dossier.finished is not None}
+    send = partial(order.post.send, "ruling", f"ruling:{decision.id}", appeal.sender)
+    order.errands.append(partial(send, contest, language, context))
 
 
+APPEAL = Verb("appeal [CALL]", "žalba", _appeal, "station")
 RESOLVE = Verb("resolve APPEAL-NUMBER RULING", "reši", _resolve, "appeal")

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, time, timedelta
 from robot.committee.order import Order, Refused, Verb
 from robot.formats.model import moment
 from robot.formats.when import read_date, read_time
-from robot.ledger.dossier import CHECKED
+from robot.ledger.dossier import CHECKED, PUBLIC
 from robot.ledger.schedule import PREVIEW
 from robot.text import fold
 
@@ -82,6 +82,15 @@ def _extend(order: Order) -> None:
         order.decide(closes=closes.isoformat())
 
 
+def _announce(order: Order) -> None:
+    order.need_reason()
+    text = order.take_text()
+    if all(earlier.args["text"] != text for earlier in order.dossier.announcements):
+        last = order.dossier.published(*PUBLIC)
+        order.decide(text=text, after=last.id if last else 0)
+
+
+ANNOUNCE = Verb("announce TEXT", "saopšti", _announce, "calendar")
 HOLD = Verb("hold", "zadrži", _hold, "calendar")
 RELEASE = Verb("release [now]", "objavi", _release, "calendar")
 EXTEND = Verb("extend YYYY-MM-DD [HH:MM]", "produži", _extend, "calendar", moves_scores=True)

@@ -40,6 +40,13 @@ def _disqualify(order: Order) -> None:
         order.decide(**{"slot": standing.version.slot} if one_log else {})
 
 
+def _unrank(order: Order) -> None:
+    one_log = "_" in "".join(order.words[:1])
+    standing = order.entry()
+    if not standing.unranked:
+        order.decide(**{"slot": standing.version.slot} if one_log else {})
+
+
 def _withdraw(order: Order) -> None:
     """It names the logs that it takes out, so that one which is sent later counts."""
     slot, roster = order.call(), order.dossier.roster
@@ -78,6 +85,7 @@ CHECK_LOG = Verb("checklog CALL", "kontrola", _check_log, "station", moves_score
 DISQUALIFY = Verb(
     "disqualify CALL because REASON", "diskvalifikuj", _disqualify, "station", moves_scores=True
 )
+UNRANK = Verb("unrank CALL", "van plasmana", _unrank, "station", moves_scores=True)
 WITHDRAW = Verb("withdraw CALL", "povuci", _withdraw, "station", moves_scores=True)
 NAME = Verb("name CALL NAME", "ime", _name, "station")
 ADDRESS = Verb("address CALL MAIL-OR-POSTAL-ADDRESS", "adresa", _address, "station")

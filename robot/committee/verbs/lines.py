@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from robot.committee.order import Order, Refused, Verb
+from robot.formats.exchange import Field
 from robot.text import fold
 
 
@@ -23,10 +24,7 @@ def _shift(order: Order) -> None:
 
 
 def _sent(order: Order) -> None:
-    standing, name, contest = order.entry(), fold(order.word()), order.dossier.contest
-    field = next((f for f in contest.layout().fields if fold(f.name) == name), None)
-    if field is None:
-        raise Refused("unknown_field", known=contest.field_names)
+    standing, field = order.entry(), _take_field(order)
     if not (value := field.mend(order.word().upper())):
         raise Refused("illegal_value", field=field.name)
     line = order.line(standing) if order.words else None
@@ -35,6 +33,26 @@ def _sent(order: Order) -> None:
         raise Refused("form")  # one serial for every line cannot be meant
     version = standing.version.id
     _decide_once(order, ("sent",), version=version, field=field.name, value=value, line=line)
+
+
+def _take_field(order: Order) -> Field:
+    """By its name in the contest file, or as any letter calls it; "redni broj" or just "broj"."""
+    contest, say = order.dossier.contest, order.post.words.phrase
+    names = {
+        fold(name): field
+        for field in contest.layout().fields
+        for said in (
+            field.name,
+            say("field", "en", field.name),
+            say("field", "sr-Latn", field.name),
+        )
+        for name in (said, said.split()[-1])
+    } | {fold(field.name): field for field in contest.layout().fields}
+    for count in (3, 2, 1):
+        if field := names.get(fold(" ".join(order.words[:count])).rstrip(":")):
+            del order.words[:count]
+            return field
+    raise Refused("unknown_field" if order.words else "form", known=contest.field_names)
 
 
 def _decide_once(order: Order, kin: tuple[str, ...], **args: Any) -> None:
