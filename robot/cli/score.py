@@ -109,10 +109,15 @@ def _progress(items: Sequence[T], title: str) -> Iterable[T]:
 def _print_summary(args: Namespace, contest: Contest, results: Results, found: int) -> None:
     rows = results.rows
     name, lines = contest.name_in(args.language), sum(row.qsos for row in rows)
-    screen.say(f"{name}: {len(rows)} logs, {lines:,} QSO lines.")
+    comma = "," if args.language == "en" else "."
+
+    def grouped(number: int) -> str:
+        return f"{number:,}".replace(",", comma)
+
+    screen.say(f"{name}: {len(rows)} logs, {grouped(lines)} QSO lines.")
     for row in rows:
         if row.place == 1:
-            screen.say(f"  First in {row.category}: {row.call}, {row.score:,}")
+            screen.say(f"  First in {row.category}: {row.call}, {grouped(row.score)}")
     written = f"In {args.out}: results.csv, qsos.csv, reports/, findings.txt ({found} findings)"
     written += "" if args.no_site else ", site/index.html"
     screen.say(

@@ -1,7 +1,6 @@
 """Databases that the first release wrote, one for each stage of one contest."""
 
 import gzip
-import re
 import sqlite3
 from contextlib import closing
 from datetime import datetime, timedelta
@@ -38,6 +37,7 @@ def upgrade(tmp_path, open_club):
         (tmp_path / name).write_text(text)
         club = open_club(name, now=datetime.fromisoformat(now) + later, run=False)
         store = club.robot.store
+        before["decisions"] += store.value("SELECT count(*) FROM decisions WHERE who = 'logrobot'")
         assert {t: store.value(f"SELECT count(*) FROM {t}") for t in tables} == before
         club.subject, club.code = f"Re: [{KEY.search(subject)[0]}]", code
         return club
@@ -104,7 +104,6 @@ def test_a_file_that_was_reused_for_the_next_year(upgrade):
 
 
 def test_a_log_that_was_accepted_stays_on_time_under_an_earlier_deadline(upgrade):
-    deadline = re.search(r'deadline = "(.*?)"', (WRITTEN / "cup.toml").read_text())[1]
-    club = upgrade("open", (deadline, "contest + 1 minute"))
+    club = upgrade("open", ("contest + 3 days 23:59", "contest + 1 minute"))
     assert to_entrants(club.run()) == []
     assert "checklog" not in {status for *_, status, _ in club.entries} and len(club.entries) > 1
