@@ -73,7 +73,9 @@ def _keep_on_time(store: Store, dossier: Dossier) -> None:
     """A log that was answered as on time stays so, even if the file's deadline is now earlier."""
     sql = "SELECT 1 FROM letters WHERE key = ? AND kind IN ('accepted', 'needs-answer')"
     for log in dossier.roster.versions:
-        was_in = log.state == "usable" and store.value(sql, f"answer:{log.id}")
+        # A check log needs no deadline, and admitting it would answer an open question.
+        competes = log.state == "usable" and log.category != CHECKLOG
+        was_in = competes and store.value(sql, f"answer:{log.id}")
         if was_in and dossier.roster.is_late(log) and dossier.roster.is_let_in(log):
             admission = Decision(
                 id=facts.next_decision(store),

@@ -106,4 +106,6 @@ def test_a_file_that_was_reused_for_the_next_year(upgrade):
 def test_a_log_that_was_accepted_stays_on_time_under_an_earlier_deadline(upgrade):
     club = upgrade("open", ("contest + 3 days 23:59", "contest + 1 minute"))
     assert {kind for kind, _ in to_entrants(club.run())} == {"claimed"}
-    assert "checklog" not in {status for *_, status, _ in club.entries} and len(club.entries) > 1
+    entries = club.dossier.roster.entries.values()
+    assert all(s.version.arrived > club.dossier.timetable.closes for s in entries)
+    assert [standing.status for standing in entries] == ["accepted", "accepted"]
