@@ -58,7 +58,9 @@ def play(out: Path, contest_name: str | None, logs: Path | None, templates: Path
             theatre.daemon.mailbox.close()
     shutil.copy(out / "site" / contest.id / "official.csv", out / "results.csv")
     words = theatre.daemon.club.words
-    page = words.render("site/demo.html", "en", contest=contest, chapters=theatre.chapters)
+    page = words.render(
+        "site/demo.html", screen.language, contest=contest, chapters=theatre.chapters
+    )
     (out / "index.html").write_text(page, encoding="utf-8")
     screen.say(f"\nThe letters, results and diplomas: {(out / 'index.html').resolve()}")
 
@@ -167,7 +169,7 @@ def _write_settings(
         contests = [{quoted(contest.path)}]
         site_dir = {quoted(out / "site")}
         templates_dir = {quoted(templates)}
-        committee_language = "en"
+        committee_language = "{screen.language}"
         [imap]
         host = "{HOST}"
         port = {servers.imap_port}

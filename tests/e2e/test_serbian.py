@@ -140,3 +140,10 @@ def test_init_asks_for_the_language_or_takes_it(tmp_path, monkeypatch, capsys, f
     assert main(["init", "--config", str(tmp_path / "robot.toml"), *flag]) == 0
     written = re.findall(r'language = "(.*)"', (tmp_path / "robot.toml").read_text())
     assert (written, "Lozinka" in capsys.readouterr().out) == ([key] * bool(key), bool(flag))
+
+
+def test_the_demo(tmp_path, capsys):
+    assert main(["demo", "--language", "sr-Latn", "--out", str(tmp_path / "out")]) == 0
+    lines = capsys.readouterr().out.replace(str(tmp_path), "").splitlines()
+    ours = [line for line in lines[:-1] if "→" not in line or "committee@" in line]
+    assert len(ours) > 10 and english_in("\n".join(ours)) == set()
