@@ -105,7 +105,9 @@ def _passages(lines: list[str]) -> list[_Passage]:
         elif current and (in_a_text or (line and in_a_reason and not signs and not _verb_of(bare))):
             current.lines.append(line)
         elif line and _may_be_meant(bare, signs, alone=not passages):
-            is_prose = bool(_verb_of(bare)) and (wrapped or _is_a_sentence(bare))
+            is_prose = bool(_verb_of(bare)) and (
+                wrapped or _is_a_sentence(bare) or _has_no_figure(bare)
+            )
             current = _Passage([bare], is_prose or cut_off)
             passages.append(current)
         else:
@@ -138,7 +140,16 @@ def _is_a_sentence(line: str) -> bool:
         return "?" in line
     # "Kontrola" is a noun too, so a reason after it needs its "because" or a comma.
     is_noun = fold(words[0]) == "KONTROLA" and after[:1].isalpha() if words else False
-    return "?" in line or is_noun or _GOES_ON.fullmatch(after) is not None
+    return (
+        ("?" in line and _verb_of(line) != "status")
+        or is_noun
+        or _GOES_ON.fullmatch(after) is not None
+    )
+
+
+def _has_no_figure(line: str) -> bool:
+    """A long command always has a call or a number."""
+    return len(line.split()) > 3 and not re.search(r"\d", line)
 
 
 def _is_cut_off(line: str, following: list[str]) -> bool:
@@ -168,7 +179,7 @@ def _is_nearly_a_verb(line: str) -> bool:
 
 def _verb_of(line: str) -> str:
     words = _joined(line).split(maxsplit=1)
-    return _SPELLINGS.get(fold(words[0]).rstrip(":.!,"), "") if words else ""
+    return _SPELLINGS.get(fold(words[0]).rstrip(":.!,?"), "") if words else ""
 
 
 def _joined(line: str) -> str:
@@ -196,7 +207,10 @@ def _without_goodbye(line: str) -> str:
         number = rest.startswith("73") and words[start - 1][-1] not in ",.!" and start < 3
         number = number and _verb_of(line) not in ("status", "hold", "release")
         polite = re.fullmatch(r"(PLEASE|PLS|MOLIM( VAS)?)\W*", fold(rest))
-        stands_apart = start < 4 or words[start - 1][-1] in ",.!" or words[start][0].isupper()
+        is_last = start == len(words) - 1 and not _BECAUSE.search(line)
+        stands_apart = (
+            start < 4 or is_last or words[start - 1][-1] in ",.!" or words[start][0].isupper()
+        )
         if (polite or (courtesy.is_closing(rest) and stands_apart)) and not number:
             if _verb_of(line) in ("sent", "address", "name") and words[start - 1][-1] not in ",.":
                 continue

@@ -119,6 +119,7 @@ def _side(fields: Fields, layout: Layout | None, side: int) -> list[str]:
     number = number.zfill(3) if number.isdigit() else number
     number = number if number.strip("0") else ""
     words = f"{after_report} {string}".upper().split()
+    words = [part for word in words for part in _apart(word, number)]
     if layout is None:
         return list(dict.fromkeys(filter(None, (report, number, *words))))
     kinds = [field.kind for field in layout.fields]
@@ -127,6 +128,12 @@ def _side(fields: Fields, layout: Layout | None, side: int) -> list[str]:
         words.insert(len(words) > 0 and words[0] == report, number)
     spare = {n: _spare(fields, field, side) for n, field in enumerate(layout.fields)}
     return exchange(layout, given, " ".join(words), spare)
+
+
+def _apart(word: str, number: str) -> tuple[str, ...]:
+    """The string may have the number again, joined to what follows: 004/KG."""
+    found = re.fullmatch(r"(\d+)[/-]?([A-Z].*)", word)
+    return found.groups() if found and plain(found[1]) == plain(number) else (word,)
 
 
 def _stands_in(words: list[str], number: str, layout: Layout) -> bool:

@@ -119,7 +119,11 @@ class Incoming:
     def substance(self, contest: Contest, also_harmless: str = "") -> str:
         """What the sender wrote beyond greetings and "here is my log"."""
         names = [found.log.name for found in self.finds.logs] + [v.name for v in self.earlier_logs]
-        named = [name for c in contest.rules.categories for name in (c.code, c.name, *c.aliases)]
+        # Another category than the subject's or the header's is news.
+        named = [
+            self.subject_for(contest).words,
+            *(found.log.category for found in self.finds.logs),
+        ]
         about = [contest.rules.name, contest.rules.organiser, contest.id, *names, *named]
         lines = [line for line in self.prose.split("\n") if not language_asked(line)]
         harmless = re.findall(r"\w+", fold(" ".join([*about, also_harmless])))

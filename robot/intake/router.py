@@ -179,7 +179,10 @@ def _reply(mail: Incoming) -> Outcome | None:
     for settle in (replies.settle_consent, replies.settle_code, replies.settle_category):
         if version := settle(mail):
             contest = mail.dossiers[version.contest].contest
-            pass_on_remark(mail, contest, version.call, " ".join([_ANSWERS, *mail.origin.codes]))
+            named = (name for c in contest.rules.categories for name in (c.code, *c.aliases))
+            pass_on_remark(
+                mail, contest, version.call, " ".join([_ANSWERS, *named, *mail.origin.codes])
+            )
             return Outcome(f"settled log {version.id} of {version.call}", version.contest)
     return None
 

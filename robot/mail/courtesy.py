@@ -44,6 +44,14 @@ _DETAILS = re.compile(
     r"\W*(?:(?:NAME|IME|ADDRESS|ADRESA|TEL|MOB|PHONE|TELEFON|E-?MAIL|QTH|WEB)\w*\s*[:.] "
     r"|[+\d][\d /()-]{7,}$|\S+@\S+$|(?:HTTPS?://|WWW\.)\S+$)"
 )
+# These show a request, however short or politely worded the line is.
+_URGES = re.compile(
+    r"\?|\b(?:\w{3,}(?:[AEU]JTE|ITE)|POVLACIM|WITHDRAW\w*|WRONG|POGRES\w+|PLEASE SEND)\b"
+    r"|^\W*(?:IS|ARE|P\.? ?S)\b"
+)
+_IN_A_SIGNATURE = re.compile(
+    r"\d|\b(?:KLUB|CLUB|KOMISIJ|COMMITTEE|PREDSEDNI|PRESIDENT|SEKRETAR|SECRETARY|MANAGER|ING|DR)"
+)
 _NAME_WORDS = 4
 
 
@@ -66,7 +74,7 @@ def is_courtesy(line: str, harmless: Iterable[str] = ()) -> bool:
     known = _SMALL_TALK.union(harmless)
     rest, formulas = _FORMULA.subn(" ", fold(line[:500]))
     words = [word for word in re.findall(r"[\w/]+", rest) if not _is_idle(word, known)]
-    if "?" in line or len(line) > 500:
+    if len(line) > 500 or _URGES.search(fold(line)):
         return False
     # In capitals, "Dear Marko" cannot be told from a sentence, so less is allowed.
     names = {fold(word) for word in re.findall(r"\w+", line) if word.istitle() or line.isupper()}
@@ -80,7 +88,7 @@ def is_a_name(line: str) -> bool:
         (word[0].isupper() and not word.isupper()) or _is_call(word) or len(word) == 1
         for word in words
     )
-    return 0 < len(words) <= _NAME_WORDS and all(like_names) and line.rstrip()[-1] not in "?!"
+    return 0 < len(words) <= _NAME_WORDS and all(like_names) and not _URGES.search(fold(line))
 
 
 def without_signature(lines: list[str], harmless: Iterable[str] = ()) -> list[str]:
@@ -104,10 +112,10 @@ def substance(text: str, harmless: Iterable[str] = ()) -> str:
 def _may_sign(line: str, known: frozenset[str]) -> bool:
     """A name, a club, a street or a town. A postscript is a sentence."""
     words = re.findall(r"[^\W\d]+", line)
-    small = [word for word in words if word.islower()]
-    shouts = line.isupper() and len(words) > 3
-    is_postscript = re.match(r"(?i)\W*(P\.? ?S|П\.? ?С)\b", line) or "?" in line or shouts
-    return is_courtesy(line, known) or not (is_postscript or len(small) > 2 or len(words) > 6)
+    small, shouts = sum(map(str.islower, words)), line.isupper() and len(words) > 3
+    allowed = 2 if _IN_A_SIGNATURE.search(fold(line)) else 0
+    is_sentence = shouts or small > allowed or len(words) > 6 or _URGES.search(fold(line))
+    return is_courtesy(line, known) or not is_sentence
 
 
 def _is_idle(word: str, known: frozenset[str]) -> bool:

@@ -47,6 +47,13 @@ def test_nor_does_it_end_up_in_a_reason(ending):
     assert read(f"diskvalifikuj YU7DUX jer {reason}{ending}") == [("disqualify YU7DUX", reason)]
 
 
+def test_a_last_word_of_thanks_is_no_reason():
+    assert read("category YU1AAA LP CW thanks\nStatus?") == [
+        ("category YU1AAA LP CW", ""),
+        ("status", ""),
+    ]
+
+
 def test_a_wrapped_reason_is_whole_and_the_next_command_is_its_own():
     text = (
         "void YU1AAA 73 because the recording shows that nobody answered this\ncall\nvoid YU1AAA 7"
@@ -64,6 +71,7 @@ def test_a_wrapped_reason_is_whole_and_the_next_command_is_its_own():
         "kontrola YU7DUX\nnije potrebna.",
         "We have talked about this, and we think we should not\ndisqualify YU7DUX at all.",
         "withdraw YU7DUX?",
+        "Adresa za dodelu je ista kao lane.",
         f"{LONG}\nobjavi",
     ],
 )

@@ -84,6 +84,8 @@ def test_adif_as_loggers_and_people_write_it(data):
 def test_adif_has_the_exchange_in_its_usual_fields():
     record = FIRST | {"QSO_DATE": "20181026", "STATE": "KG", "MY_STATE": "NS", "QTH": "Kragujevac"}
     assert qsos(answer(adi(record), BEOGRAD))[0][2:] == (("59", "1", "NS"), ("59", "4", "KG"))
+    record = FIRST | {"QSO_DATE": "20181026", "STX_STRING": "001NS", "SRX_STRING": "004/KG"}
+    assert qsos(answer(adi(record), BEOGRAD))[0][2:] == (("59", "1", "NS"), ("59", "4", "KG"))
 
 
 def test_of_a_logbook_only_the_contest_is_taken_or_shown():

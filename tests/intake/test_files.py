@@ -4,10 +4,12 @@ import csv
 
 from robot.api import score_folder
 from robot.cli import main
+from robot.ledger.moves import table
 from robot.store import facts
+from robot.web.upload import Form, upload
 from tests.harness.club import only
 from tests.harness.logs import CHAIR, cabrillo
-from tests.harness.writers import adi, xlsx
+from tests.harness.writers import adi, packed, xlsx
 
 FIRST = ["1701 599 001 DL2BBB 599 004", "1712 599 002 OK3CCC 599 M07"]
 SECOND = ["1735 599 003 DL2BBB 599 011", "1740 599 004 OK3CCC 599 M07"]
@@ -140,3 +142,25 @@ def test_convert(tmp_path, capfd):
     assert "not a valid value" in capfd.readouterr().err
     line = "QSO: 3500 CW 2013-03-15 1701 DL1AAA 599 001 DL2BBB 599 004"
     assert line in [" ".join(text.split()) for text in made.read_text().splitlines()]
+
+
+def test_the_form_takes_a_table_and_an_archive_of_two_periods(club):
+    def uploaded(name, data, code=""):
+        form, robot = Form("NM", "ana@example.org", code, name, data), club.robot
+        return upload(robot.ledger, robot.post, club.contest, form, "en", club.clock())
+
+    (answer,) = uploaded("paper.xlsx", xlsx([["Znak", "DL1AAA"], *TABLE]))
+    assert (answer.kind, len(attached(only(club.run(), "accepted")))) == ("accepted", 6)
+    both = packed({"1.log": cabrillo(qsos=FIRST), "2.log": cabrillo(qsos=SECOND)})
+    (answer,) = uploaded("both.zip", both, answer.code)
+    assert (answer.kind, qsos(club)) == ("accepted", [4])
+
+
+def test_erasing_a_person_keeps_the_score_of_a_converted_log_and_drops_the_rest(club):
+    book = adi(RECORD | {"CALL": "G1SECRET", "QSO_DATE": "20130101"}, RECORD)
+    club.send(files=[("book.adi", book)], body="Ana's own remark about the weather.")
+    before = table(club.robot.store, club.dossier)
+    assert main(["erase", "--call", "DL1AAA", "--yes", "--config", str(club.config)]) == 0
+    dump = "".join(club.robot.store.connection.iterdump())
+    assert table(club.robot.store, club.dossier) == before
+    assert "weather" not in dump and b"SECRET".hex().upper() not in dump
