@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test lint wheel-test faults bench messages lock
+.PHONY: install demo test lint wheel-test faults bench same-results messages lock
 
 install: $(READY)
 
@@ -34,6 +34,9 @@ faults: $(READY)
 bench: $(READY)
 	$(BIN)/python -m compileall -q robot
 	$(BIN)/python -m tests.bench $(ONLY)
+
+same-results: $(READY)
+	$(BIN)/python -m tests.same_results $(or $(BASE),HEAD)
 
 messages: $(READY)
 	$(BIN)/python -m tests.catalogue
