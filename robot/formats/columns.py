@@ -64,12 +64,20 @@ def _order(layout: Layout, rows: Sequence[Words]) -> Order:
     """Another order of the columns, if the usual one fails and only one other fits."""
     width, count = Counter(map(len, rows)).most_common(1)[0]
     rows = [row for row in rows if len(row) == width]
-    failing = sum(layout.read(row, False).cost >= ILLEGAL for row in rows)
-    if count < 2 or failing < _MOST * count or not len(layout.fields) <= width <= _WIDEST:
+    if count < 2 or not len(layout.fields) <= width <= _WIDEST or not _most_fail(layout, rows):
         return Order()
     columns = list(zip(*rows, strict=True))
     readings = {tuple(columns[n] for n in order): order for order in _orders(layout, columns)}
     return Order(width, *readings.values()) if len(readings) == 1 else Order()
+
+
+def _most_fail(layout: Layout, rows: Sequence[Words]) -> bool:
+    may_fail = len(rows)
+    for row in rows:
+        may_fail -= layout.read(row, False).cost < ILLEGAL
+        if may_fail < _MOST * len(rows):
+            return False
+    return True
 
 
 def _orders(layout: Layout, columns: list[Words]) -> Iterator[tuple[int, ...]]:
