@@ -1,6 +1,6 @@
-"""A cache for the hot loops, where a dict lookup is much cheaper than a call."""
+"""A dict that works out what it lacks."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import TypeVar
 
 K = TypeVar("K")
@@ -8,7 +8,7 @@ V = TypeVar("V")
 
 
 class Memo(dict[K, V]):
-    """Computes each missing value once. It also makes equal values share one object."""
+    """Computes each missing value once."""
 
     def __init__(self, compute: Callable[[K], V]) -> None:
         self._compute = compute
@@ -16,6 +16,3 @@ class Memo(dict[K, V]):
     def __missing__(self, key: K) -> V:
         value = self[key] = self._compute(key)
         return value
-
-    def of(self, keys: Iterable[K]) -> list[V]:
-        return list(map(self.__getitem__, keys))

@@ -40,14 +40,12 @@ def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
     context: dict[str, object] = {}
     sheets: list[Sheet] = []
     if stage in ("summary", "claimed"):
-        claim(contest, logs)
+        qsos = claim(contest, logs)
         table = rank(contest, logs, checked=False)
         if stage == "summary":
-            context = {"missing": missing_logs(logs)}
+            context = {"missing": missing_logs(qsos)}
         else:
-            sheets = [
-                _sheet(dossier, claimed_report(contest, row, entry), entry) for row, entry in table
-            ]
+            sheets = [_sheet(dossier, claimed_report(row, entry), entry) for row, entry in table]
     else:
         results = adjudicate(contest, logs)
         table = results.table

@@ -17,15 +17,12 @@ from robot.messages import screen
 
 
 def program() -> NoReturn:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or NumPy starts threads that we never use
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     args = build_parser().parse_args()
-    code = _run(args)
-    if hasattr(args, "keep"):
-        sys.stderr.flush()
-        os._exit(code)
-    sys.exit(code)
+    sys.exit(_run(args))
 
 
 def main(argv: Sequence[str]) -> int:

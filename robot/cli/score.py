@@ -1,10 +1,8 @@
 """`logrobot score`."""
 
-import gc
 import sys
 from argparse import Namespace
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -26,19 +24,6 @@ T = TypeVar("T")
 _MANY_LOGS = 500
 
 
-@contextmanager
-def _without_collector() -> Iterator[None]:
-    """Nothing here is garbage, and looking for some takes a sixth of the time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_without_collector()
 def score_folder(contest: str | Path, folder: str | Path) -> list[dict[str, Any]]:
     """The rows of results.csv."""
     rules = load_contest(contest)
@@ -51,13 +36,12 @@ def _listed(results: Results) -> list[dict[str, Any]]:
     return [{key: value for key, value in row.items() if key != "parts"} for row in rows]
 
 
-@_without_collector()
 def score(args: Namespace) -> int:
     contest, words, out = load_contest(args.contest), Words(args.templates), args.out
     files = _files(args.folder, out)
     entries, remarks = read_folder(contest, args.folder, _progress(files, "Reading"))
     language = args.language
-    results = adjudicate(contest, entries, _progress)
+    results = adjudicate(contest, entries)
     remarks += refusals(contest, entries)
     warnings = [words.phrase("remark", language, remark, contest) for remark in remarks]
     for warning in warnings:
@@ -81,8 +65,6 @@ def score(args: Namespace) -> int:
         print_json({"results": _listed(results), "findings": listed, "warnings": warnings})
     else:
         _print_summary(args, contest, results, len(found))
-    args.keep = results  # freeing millions of lines one by one would only delay the exit
-    gc.freeze()
     return 0
 
 

@@ -8,12 +8,13 @@ from datetime import date
 from itertools import compress
 
 from robot.formats import calls, header, limits
+from robot.formats.bulk import BulkReader
 from robot.formats.columns import Plan, plan_for
 from robot.formats.exchange import Layout, Words
 from robot.formats.locator import is_locator, mend_locator
 from robot.formats.model import NO_TIME, Log, Qso
 from robot.formats.qsoline import AS_TYPED, Attempt, as_read, read_line
-from robot.formats.tidy import TidyLines
+from robot.formats.tidy import read_tidy
 from robot.memo import Memo
 from robot.text import fold
 
@@ -65,15 +66,30 @@ class CabrilloReader:
 
     def __init__(self, layout: Layout | None, near: date | None) -> None:
         self._layout, self._near = layout, near
-        self._tidy = TidyLines(layout, near) if layout else None
+        self._bulk = BulkReader(layout, near) if layout else None
         self._meanings = Memo(_meaning)
 
     def read(self, text: str) -> list[Log]:
         """The logs in the text: none when it is not Cabrillo, several when files were joined."""
+        return self._in_bulk(text) or self._line_by_line(text)
+
+    def _in_bulk(self, text: str) -> list[Log]:
+        """Only if the rest of the text is nothing but that log's header."""
+        if not (block := self._bulk and self._bulk.read(text)):
+            return []
+        logs = self._line_by_line(block.rest)
+        if [len(log.qsos) for log in logs] != [1] or any(p.line for p in logs[0].problems):
+            return []
+        log = logs[0]
+        log.source, log.qsos = text.encode(), block.qsos
+        log.own_calls[block.own_call] = len(block.qsos)
+        return logs
+
+    def _line_by_line(self, text: str) -> list[Log]:
         source, lines = text.encode(), text.split("\n")
         logs: list[Log] = []
         no_tidy: list[Qso | None] = [None] * len(lines)
-        tidy, own_calls = self._tidy.read(lines) if self._tidy else (no_tidy, [])
+        tidy, own_calls = self._tidy(lines)
         ends = [index for index, qso in enumerate(tidy) if qso is None] + [len(lines)]
         start = 0
         while start < len(lines) and len(logs) <= limits.LOGS_IN_FILE:
@@ -92,6 +108,12 @@ class CabrilloReader:
                 logs.append(draft.log)
             start = draft.end
         return [log for log in logs if log.qsos] or logs[:1]
+
+    def _tidy(self, lines: list[str]) -> tuple[list[Qso | None], list[str]]:
+        """For each line its QSO, or None where it needs more care; and its own call."""
+        layout, numbered = self._layout, enumerate(lines, 1)
+        found = [read_tidy(n, line, layout, self._near) if layout else None for n, line in numbered]
+        return [x[0] if x else None for x in found], [x[1] if x else "" for x in found]
 
     def _read_log(
         self, draft: _Draft, lines: list[str], tidy: list[Qso | None], ends: list[int]

@@ -127,6 +127,10 @@ class Layout:
                 return "sent", field.name
         return None
 
+    def illegal(self, values: Exchange) -> list[int]:
+        """The fields whose value the contest does not know."""
+        return [n for n, value in enumerate(values) if value and not self.fields[n].values[value]]
+
     def is_doubtful(self, extra: Words) -> bool:
         """Whether a word too many could itself be the value of a field."""
         fields = [field for field in self.fields if field.kind != "text"]

@@ -3,6 +3,7 @@
 import re
 from array import array
 from collections import Counter
+from collections.abc import MutableSequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
@@ -86,7 +87,7 @@ class Log:
     power: str = ""
     claimed: int | None = None
     cut_short: bool = False
-    qsos: list[Qso] = field(default_factory=list)
+    qsos: MutableSequence[Qso] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     own_calls: Counter[str] = field(default_factory=Counter)  # as the QSO lines give it
     rejoined: dict[int, str] = field(default_factory=dict)  # lines that a mail program broke
@@ -137,6 +138,8 @@ class Log:
 
     def public_lines(self) -> list[str]:
         lines = ["", *self.source.decode().split("\n")]
+        if (rows := getattr(self.qsos, "rows", None)) is not None:  # all tidy, in one block
+            return lines[rows[0, 0] : rows[0, -1] + 1]
         return [lines[qso.line] if qso.tidy else self.public_text(qso) for qso in self.qsos]
 
     def report(

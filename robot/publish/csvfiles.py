@@ -4,12 +4,13 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
-from operator import attrgetter
 from typing import BinaryIO
 
+import numpy as np
+
 from robot.publish.words import Words
-from robot.rules.contest import Contest
 from robot.scoring.model import Entry, Row
+from robot.scoring.qsos import Qsos
 from robot.scoring.report import Loss, Report, is_loss
 
 _RESULTS = (
@@ -29,6 +30,7 @@ _RESULTS = (
 _QSOS = ("file", "line", "worked", "verdict", "points", "detail")
 # Where Excel splits on semicolons, as in Serbia, each one starts a new cell.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])")
+_SIGN = re.compile(r"[=+\-@]")
 
 
 def as_csv(head: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
@@ -46,29 +48,36 @@ def results_csv(rows: Iterable[Row]) -> bytes:
 class QsosCsv:
     """Joins its rows itself: the csv module takes three times as long over millions of them."""
 
-    def __init__(self, file: BinaryIO, words: Words, contest: Contest) -> None:
-        self._file, self._words, self._contest = file, words, contest
+    def __init__(self, file: BinaryIO, words: Words, qsos: Qsos) -> None:
+        self._file, self._words, self._qsos, self._lost = file, words, qsos, is_loss(qsos)
+        self._numbers = {entry: number for number, entry in enumerate(qsos.entries)}
+        self._cells = list(map(_quoted, qsos.vocabulary.words))
         file.write(as_csv(_QSOS, []))
 
     def add(self, entry: Entry, report: Report) -> None:
-        name, lines = _quoted(entry.file), sorted(entry.lines, key=attrgetter("qso.line"))
-        losses = iter(report.losses)  # in the same order
-        log = entry.log
-
-        def place(line: int) -> str:
-            file, number = log.place(line)
-            return f"{_quoted(file)},{number}"
-
-        rows = [
-            f"{place(x.qso.line) if log.files else f'{name},{x.qso.line}'},"
-            f"{x.qso.call if x.qso.tidy else _quoted(x.qso.call)},"
-            f"{x.verdict},{x.points},{self._detail(next(losses)) if is_loss(x) else ''}\r\n"
-            for x in lines
+        q, log = self._qsos, entry.log
+        own = q.rows_of(self._numbers[entry])
+        rows = own.start + np.argsort(q.line[own], kind="stable")
+        lines, files = q.line[rows].tolist(), [_quoted(entry.file)] * len(rows)
+        if log.files:
+            places = list(map(log.place, lines))
+            files, lines = [_quoted(file) for file, _ in places], [line for _, line in places]
+        details = [""] * len(rows)
+        for place, loss in zip(
+            np.flatnonzero(self._lost[rows]).tolist(), report.losses, strict=True
+        ):
+            details[place] = self._detail(loss)
+        cells, columns = self._cells, (c[rows].tolist() for c in (q.call, q.verdict, q.points))
+        text = [
+            f"{file},{line},{cells[call]},{cells[verdict]},{points},{detail}\r\n"
+            for file, line, detail, call, verdict, points in zip(
+                files, lines, details, *columns, strict=True
+            )
         ]
-        self._file.write("".join(rows).encode())
+        self._file.write("".join(text).encode())
 
     def _detail(self, loss: Loss) -> str:
-        why = loss.verdict, loss.worked, loss.args, self._contest
+        why = loss.verdict, loss.worked, loss.args, self._qsos.contest
         return _quoted(self._words.phrase("verdict", "en", *why))
 
 
@@ -78,4 +87,4 @@ def _quoted(cell: str) -> str:
 
 
 def _text(cell: str) -> str:
-    return _FORMULA.sub(r"\1'", cell)
+    return _FORMULA.sub(r"\1'", cell) if _SIGN.search(cell) else cell

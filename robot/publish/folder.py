@@ -41,7 +41,7 @@ def write_folder(
     (out / "reports").mkdir(parents=True, exist_ok=True)
     (out / "results.csv").write_bytes(results_csv(rows))
     with (out / "qsos.csv").open("wb") as file:
-        qsos = QsosCsv(file, words, contest)
+        qsos = QsosCsv(file, words, results.qsos)
 
         def jobs() -> Iterator[tuple[Report, Path | None]]:
             for report, entry in reports:
@@ -56,7 +56,7 @@ def write_folder(
 
         many = len(rows) >= _MANY_LOGS
         done = (
-            _in_second_process(wanted, jobs())
+            _on_two_cores(wanted, contest, words, jobs())
             if many
             else (_write_entrant(wanted, contest, words, *job) for job in jobs())
         )
@@ -71,8 +71,8 @@ def write_folder(
         site.write_tables(contest, [table], written)
 
 
-def _in_second_process(
-    wanted: Wanted, jobs: Iterable[tuple[Report, Path | None]]
+def _on_two_cores(
+    wanted: Wanted, contest: Contest, words: Words, jobs: Iterable[tuple[Report, Path | None]]
 ) -> Iterator[list[Path]]:
     from concurrent.futures import Future, ProcessPoolExecutor
     from multiprocessing import get_context
@@ -80,9 +80,12 @@ def _in_second_process(
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         queued: deque[Future[list[Path]]] = deque()
         for job in jobs:
-            queued.append(pool.submit(_write_there, wanted, *job))
-            if len(queued) > _QUEUED:
+            while queued and queued[0].done():
                 yield queued.popleft().result()
+            if len(queued) < _QUEUED:
+                queued.append(pool.submit(_write_there, wanted, *job))
+            else:  # the other process is behind
+                yield _write_entrant(wanted, contest, words, *job)
         yield from (future.result() for future in queued)
 
 

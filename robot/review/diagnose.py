@@ -8,11 +8,8 @@ from datetime import date, timedelta
 from robot.formats import calls
 from robot.formats.model import ANY_MODE, DAY, NO_TIME, Log, Qso, moment
 from robot.rules.contest import Contest
-from robot.scoring.doubt import fixed_values, is_swapped, stuck_serial
-from robot.scoring.judge import Legality
 from robot.scoring.model import Entry
 from robot.scoring.pair import edits
-from robot.scoring.rank import short_of_minimum
 from robot.text import file_name, fold
 
 _MOST = 0.8
@@ -92,23 +89,21 @@ def _columns(contest: Contest, entry: Entry) -> None:
 
 
 def _swapped(contest: Contest, entry: Entry) -> None:
-    qsos = [line.qso for line in entry.lines]
-    if is_swapped(contest, entry.station, qsos):
+    if entry.swapped:
         entry.log.report("sides_swapped", "error")
-    elif value := stuck_serial(contest, qsos):
+    elif value := entry.stuck_serial:
         entry.log.report("serial_stuck", "warning", value=value)
 
 
 def _sent(contest: Contest, entry: Entry) -> None:
-    log, illegal = entry.log, Legality(contest)
-    fixed = fixed_values(contest, log.qsos)
+    log, illegal = entry.log, contest.layout().illegal
     for index, field in enumerate(contest.rules.exchange):
-        wrong = {qso.line for qso in log.qsos if not qso.tidy and index in illegal[qso.sent]}
+        wrong = {qso.line for qso in log.qsos if not qso.tidy and index in illegal(qso.sent)}
         if wrong and log.format == "edi" and field.type in ("locator", "square"):
             log.report("own_locator_odd", "error", value=log.locator)
             continue
         for qso in log.qsos:
-            value, usual = qso.sent[index], fixed.get(index)
+            value, usual = qso.sent[index], entry.usual.get(index)
             if qso.line in wrong:
                 log.report("illegal_sent", "warning", qso.line, field=field.name, value=value)
             elif usual and value not in ("", usual):
@@ -120,17 +115,21 @@ def _bonus_calls(contest: Contest, entry: Entry) -> None:
     bonus = contest.stations(call for rule in contest.rules.points for call in rule.calls)
     by_look = {call.translate(_LOOKALIKES): call for call in bonus}
     few = sorted(bonus - {entry.station}) if len(bonus) <= _FEW_CALLS else []
-    worked = {(line.channel, line.qso.station) for line in entry.lines}
+    worked = {(line.period, line.qso.band, line.qso.station) for line in entry.lines}
     for line in entry.lines if bonus else ():
         logged = line.qso.station
-        near = (c for c in few if edits(c, logged) == 1 and (line.channel, c) not in worked)
+        near = (
+            c
+            for c in few
+            if edits(c, logged) == 1 and (line.period, line.qso.band, c) not in worked
+        )
         meant = by_look.get(logged.translate(_LOOKALIKES)) or next(near, "")
         if meant and logged not in bonus:
             entry.log.report("near_bonus_call", "warning", line.qso.line, call=meant)
 
 
 def _lines(contest: Contest, entry: Entry) -> None:
-    log, illegal = entry.log, Legality(contest)
+    log, illegal = entry.log, contest.layout().illegal
     for line in entry.lines:
         qso, verdict = line.qso, line.verdict
         if verdict == "wrong_mode" and qso.mode == "CROSS":
@@ -138,7 +137,7 @@ def _lines(contest: Contest, entry: Entry) -> None:
         elif verdict in ("out_of_period", "out_of_band", "wrong_mode", "off_frequency"):
             log.report(verdict, "error", qso.line)
         elif verdict == "busted_exchange":
-            field = contest.field_names[illegal[qso.received][0]]
+            field = contest.field_names[illegal(qso.received)[0]]
             log.report("illegal_value", "error", qso.line, field=field)
         elif verdict == "dupe" or (verdict == "not_in_category" and qso.mark != "excluded"):
             log.report(verdict, "note", qso.line)
@@ -157,8 +156,8 @@ def _scoring_line(contest: Contest, entry: Entry, qso: Qso) -> None:
 
 def _category(contest: Contest, entry: Entry) -> None:
     log = entry.log
-    if not entry.refused and (count := short_of_minimum(contest, entry)) is not None:
-        log.report("too_few_qsos", "warning", category=entry.category, count=count)
+    if not entry.refused and entry.short is not None:
+        log.report("too_few_qsos", "warning", category=entry.category, count=entry.short)
     separate = [c.code for c in contest.rules.categories if c.separate_log and not entry.slot]
     unscored = [line for line in entry.lines if line.verdict == "not_in_category"]
     for code in separate:

@@ -68,7 +68,7 @@ def refusals(contest: Contest, entries: Iterable[Entry]) -> Iterator[Remark]:
 
 def _entries_in(contest: Contest, reader: Reader, path: Path) -> list[Entry]:
     with path.open("rb") as file:
-        logs = reader.read(file.read(limits.LOG_BYTES + 1))
+        logs = reader.read(file.read(min(path.stat().st_size, limits.LOG_BYTES) + 1))
     entries = [identify(contest, log, file=path.name).entry for log in logs]
     if not all(entry.station for entry in entries):
         raise NotALog("no_call")

@@ -1,6 +1,7 @@
 """Which categories a subject names, and whether it does so plainly or only in passing."""
 
 import re
+from functools import lru_cache
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -27,7 +28,8 @@ class Stated(NamedTuple):
 
 
 def stated_categories(contest: Contest, subject: Subject, log: Log) -> Stated:
-    words = _without_echoes(contest, subject.words.split())
+    if not (words := _without_echoes(contest, subject.words.split())):
+        return Stated([])
 
     def named(some: list[str]) -> list[str]:
         text = " ".join(some)
@@ -94,6 +96,7 @@ def _is_radio_club(pair: list[str]) -> bool:
     return list(map(_stem, pair)) == ["RADI", "KLUB"]
 
 
+@lru_cache(maxsize=32)
 def _name_words(contest: Contest) -> set[str]:
     return set(re.findall(r"[A-Z0-9]+", fold(f"{contest.rules.name} {contest.rules.organiser}")))
 

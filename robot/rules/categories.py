@@ -132,6 +132,7 @@ def _leaves_out_a_mode(name: frozenset[str], words: frozenset[str]) -> bool:
     return len(modes) == 1 and len(words.intersection(MODES)) > 1
 
 
+@lru_cache(maxsize=32)
 def _names(contest: Contest) -> Names:
     return {
         category.code: [frozenset(_canonical(name)) for name in (category.code, *category.aliases)]
@@ -139,6 +140,7 @@ def _names(contest: Contest) -> Names:
     }
 
 
+@lru_cache(maxsize=1024)
 def _words(contest: Contest, text: str) -> frozenset[str]:
     names = [name for names in _names(contest).values() for name in names]
     known = frozenset().union(*names)

@@ -1,25 +1,23 @@
 """The whole adjudication, from entries to the results table."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from robot.rules.contest import Contest
 from robot.scoring.doubt import doubt_by_itself, doubt_by_partners
-from robot.scoring.judge import Judge
-from robot.scoring.lines import Screen
+from robot.scoring.judge import judge_alone, judge_by_partners
 from robot.scoring.model import Entry, Row
 from robot.scoring.pair import Pairing
+from robot.scoring.qsos import Qsos
 from robot.scoring.rank import rank
 from robot.scoring.tally import Scorer
-
-Progress = Callable[[Sequence[Entry], str], Iterable[Entry]]
 
 
 @dataclass
 class Results:
     contest: Contest
     table: list[tuple[Row, Entry]]
-    judge: Judge
+    qsos: Qsos
 
     @property
     def rows(self) -> list[Row]:
@@ -30,35 +28,27 @@ class Results:
         return [entry for _, entry in self.table]
 
 
-def claim(contest: Contest, entries: Iterable[Entry]) -> None:
+def claim(contest: Contest, entries: Sequence[Entry]) -> Qsos:
     """Gives each entry its lines and its claimed score."""
-    screen, scorer = Screen(contest), Scorer(contest)
-    for entry in entries:
-        entry.lines = screen.lines(entry)
-        entry.refused = _is_refused(entry, scorer)
-        scorer.score(entry)
+    qsos, scorer = _each_by_itself(contest, entries)
+    scorer.note_minimums()
+    return qsos
 
 
-def adjudicate(
-    contest: Contest, entries: Iterable[Entry], progress: Progress = lambda items, _: items
-) -> Results:
+def adjudicate(contest: Contest, entries: Iterable[Entry]) -> Results:
     ordered = sorted(entries, key=lambda entry: (entry.station, entry.slot))
-    screen, scorer = Screen(contest), Scorer(contest)
-    for entry in progress(ordered, "Sorting"):
-        entry.lines = screen.lines(entry)
-        entry.refused = _is_refused(entry, scorer)
-        doubt_by_itself(contest, entry, scorer.illegal)
-    Pairing(contest).run(ordered)
-    for entry in ordered:
-        entry.contradicted = doubt_by_partners(contest, entry)
-    judge = Judge(contest, ordered, scorer.illegal)
-    for entry in progress(ordered, "Scoring"):
-        scorer.score(entry, judge)
-    return Results(contest, rank(contest, ordered, checked=True), judge)
+    qsos, scorer = _each_by_itself(contest, ordered)
+    Pairing(qsos).run()
+    doubt_by_partners(qsos)
+    scorer.checked(judge_by_partners(qsos))
+    scorer.note_minimums()
+    return Results(contest, rank(contest, ordered, checked=True), qsos)
 
 
-def _is_refused(entry: Entry, scorer: Scorer) -> bool:
-    return not any(
-        line.fault == "not_in_category" or not (line.fault or scorer.illegal[line.qso.received])
-        for line in entry.lines
-    )
+def _each_by_itself(contest: Contest, entries: Sequence[Entry]) -> tuple[Qsos, Scorer]:
+    qsos = Qsos(contest, entries)
+    judge_alone(qsos)
+    doubt_by_itself(qsos)
+    scorer = Scorer(qsos)
+    scorer.claimed()
+    return qsos, scorer

@@ -1,130 +1,143 @@
 """What a log says that it sent, and we doubt. None of it is held against a partner."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import pairwise
+from collections import defaultdict
+from collections.abc import Iterator
 
-from robot.formats import calls
-from robot.formats.model import Exchange, Qso
-from robot.rules.contest import Contest
-from robot.scoring.model import Entry, Finding, Line
-from robot.scoring.pair import differences
+import numpy as np
+
+from robot.formats.columnar import BLANK, Column
+from robot.scoring.columns import key
+from robot.scoring.model import Finding
+from robot.scoring.qsos import NOBODY, Qsos
 
 _MOST = 0.8
 _AGREEING = 0.75
 _PARTNERS = 3
 _ENOUGH = 4
+_SERIES = 5  # fewer lines than this show no series
+
+Copies = dict[tuple[int, str, str], list[int]]  # by field, sent and copied: the rows
+_Found = Iterator[tuple[str, dict[str, object], list[int]]]
 
 
-def doubt_by_itself(contest: Contest, entry: Entry, illegal: Mapping[Exchange, list[int]]) -> None:
-    """Before pairing. `illegal` gives the fields of an exchange that cannot be right."""
-    lines, qsos = entry.lines, [line.qso for line in entry.lines]
-    if entry.refused or is_swapped(contest, entry.station, qsos):
-        for line in lines:
-            _doubt(line, range(len(line.vouched)))
-            line.is_witness = False
-        return
-    for line in lines:
-        if not line.qso.tidy:
-            _doubt(line, [*line.qso.guessed, *illegal[line.qso.sent]])
-    for index, usual in fixed_values(contest, qsos).items():
-        for line in [line for line in lines if line.qso.sent[index] != usual]:
-            _doubt(line, [index])
-    if stuck_serial(contest, qsos) and (serial := contest.field_of("serial")) is not None:
-        for line in lines:
-            _doubt(line, [serial])
+def doubt_by_itself(q: Qsos) -> None:
+    """Notes in each entry what is amiss with its log as a whole, and blanks what that touches."""
+    scorable, own = (
+        q.count(q.is_in(q.claim, ["ok", "not_in_category"])),
+        q.count(q.station == q.owner),
+    )
+    for entry, can_score, own_calls in zip(q.entries, scorable, own, strict=True):
+        entry.refused = not can_score
+        entry.swapped = own_calls >= max(2, _MOST * len(entry.log.qsos))
+    if (serial := q.contest.field_of("serial")) is not None:
+        _note_the_serials(q, serial)
+        q.vouched[serial, q.of_entry([bool(entry.stuck_serial) for entry in q.entries])] = BLANK
+    q.is_witness = q.of_entry([entry.is_witness for entry in q.entries])
+    q.vouched[:, ~q.is_witness] = BLANK
+    for index, field in enumerate(q.contest.rules.exchange):
+        if field.type not in ("report", "number") and (field.type != "serial" or field.values):
+            usual = _note_usual_value(q, index)
+            q.vouched[index, (usual != BLANK) & (q.sent[index] != usual)] = BLANK
 
 
-def doubt_by_partners(contest: Contest, entry: Entry) -> list[Finding]:
-    """After pairing: where the partners agree with each other, the log is likelier wrong.
+def _note_the_serials(q: Qsos, index: int) -> None:
+    sent, received = q.sent[index], q.received[index]
+    as_sent, as_received = (q.each(side, _number, float) for side in (sent, received))
+    for number, entry in enumerate(q.entries):
+        rows = q.rows_of(number)
+        if rows.stop - rows.start >= _SERIES:
+            ours, theirs = _only_value(q, sent[rows]), _only_value(q, received[rows])
+            entry.stuck_serial = ours if ours and ours.isdigit() else ""
+            if _is_own_series(theirs, as_received[rows]):
+                entry.swapped |= not _is_own_series(ours, as_sent[rows])
+
+
+def _number(text: str) -> float:
+    return float(text) if text.isdecimal() else np.nan
+
+
+def _only_value(q: Qsos, values: Column) -> str | None:
+    alike = values[0] == values[-1] and (values == values[0]).all()
+    return q.vocabulary.words[values[0]] if alike else None
+
+
+def _is_own_series(only_value: str | None, numbers: Column) -> bool:
+    """What one station sends: serials that count up, or one fixed value such as M24."""
+    if only_value is not None:
+        return bool(only_value) and not only_value.isdigit()
+    enough, numbers = _MOST * (len(numbers) - 1), numbers[~np.isnan(numbers)]
+    rises = np.count_nonzero(numbers[1:] > numbers[:-1]) >= enough
+    return bool(rises and np.count_nonzero(np.diff(np.sort(numbers)) == 1) >= enough)
+
+
+def _note_usual_value(q: Qsos, index: int) -> Column:
+    """For a field that a station keeps for the whole contest: a code, or a member's number."""
+    sent, rows = q.sent[index], np.flatnonzero(q.sent[index] != BLANK)
+    _, first, counts = np.unique(
+        key(q.entry[rows], sent[rows]), return_index=True, return_counts=True
+    )
+    by_rank = rows[first[np.lexsort((-first, counts))]]
+    commonest = dict(zip(q.entry[by_rank].tolist(), q.vocabulary.spelt(sent[by_rank]), strict=True))
+    for number, value in commonest.items():
+        if q.contest.rules.exchange[index].type != "serial" or not value.isdigit():
+            q.entries[number].usual[index] = value
+    return q.of_entry([q.word(entry.usual.get(index, "")) for entry in q.entries], np.int32)
+
+
+def doubt_by_partners(q: Qsos) -> None:
+    """Where the partners agree with each other, the log is likelier wrong.
 
     Only the committee corrects that, but until it does, nobody is told "your error".
     """
-    paired = [line for line in entry.lines if line.partner is not None]
-    disputed = [(line, line.partner.qso) for line in paired if line.partner and not line.agreed]
-    copies: dict[tuple[int, str, str], list[Line]] = {}
-    shifts: dict[tuple[int, int], list[Line]] = {}
-    for line, theirs in disputed:
-        for index in differences(theirs.received, line.qso.sent):
-            logged, copied = line.qso.sent[index], theirs.received[index]
-            copies.setdefault((index, logged, copied), []).append(line)
-            if logged.isdecimal() and copied.isdecimal():
-                shifts.setdefault((index, int(copied) - int(logged)), []).append(line)
-    found = []
-    for (index, logged, copied), lines in copies.items():
-        concerned = (line.qso.sent[index] == logged for line in paired)
-        if len(lines) >= _PARTNERS and len(lines) >= _AGREEING * sum(concerned):
-            args = {"field": contest.field_names[index], "logged": logged, "copied": copied}
-            found.append(Finding("sent_exchange", entry.station, {**args, "count": len(lines)}))
-            _dispute(lines)
-    for (index, shift), lines in shifts.items():
-        serial = contest.rules.exchange[index].type == "serial"
-        if serial and len(lines) >= max(_ENOUGH, len(paired) / 4):
-            found.append(
-                Finding("serial_shift", entry.station, {"shift": shift, "count": len(lines)})
-            )
-            _dispute(lines)
-    return found + list(_own_call(entry, disputed, len(paired)))
+    paired = q.count(q.is_paired)
+    copies: dict[int, Copies] = defaultdict(lambda: defaultdict(list))
+    for index in q.fields:
+        for number, row, logged, copied in _differing(q, q.sent[index], q.received[index]):
+            copies[number][index, logged, copied].append(row)
+    heard: dict[int, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for number, row, _, call in _differing(q, q.owner, q.station):
+        heard[number][call].append(row)
+    for number in {*copies, *heard}:
+        entry = q.entries[number]
+        for code, args, rows in (
+            *_one_other_value(q, number, copies[number]),
+            *_shifted_serials(q, copies[number], paired[number]),
+            *_one_other_call(heard[number], paired[number]),
+        ):
+            entry.contradicted.append(Finding(code, entry.station, {**args, "count": len(rows)}))
+            q.disputed[rows] = True
 
 
-def other_calls(entry: Entry) -> set[str]:
-    """The calls that the station may have used, by its own QSO lines."""
-    own = (call for call, n in entry.log.own_calls.items() if 2 * n > len(entry.lines))
-    return set(map(calls.station, own)) - {entry.station}
+def _differing(q: Qsos, logged: Column, copies: Column) -> Iterator[tuple[int, int, str, str]]:
+    """Where the partner copied something else: the entry, the row, and the two values."""
+    copied = q.theirs(copies)
+    rows = np.flatnonzero(q.is_paired & (logged != BLANK) & (logged != copied))
+    values = q.vocabulary.spelt(logged[rows]), q.vocabulary.spelt(copied[rows])
+    return zip(q.entry[rows].tolist(), rows.tolist(), *values, strict=True)
 
 
-def fixed_values(contest: Contest, qsos: list[Qso]) -> dict[int, str]:
-    """For each field that a station keeps for the whole contest, its usual value."""
-    usual = {}
-    for index, field in enumerate(contest.rules.exchange):
-        if field.type in ("report", "number") or (field.type == "serial" and not field.values):
-            continue
-        values = Counter(filter(None, (qso.sent[index] for qso in qsos)))
-        for value, _ in values.most_common(1):
-            if field.type != "serial" or not value.isdigit():
-                usual[index] = value
-    return usual
+def _one_other_value(q: Qsos, number: int, copies: Copies) -> _Found:
+    own = q.rows_of(number)
+    for (index, logged, copied), rows in copies.items():
+        if len(rows) >= _PARTNERS:
+            concerned = (q.partner[own] != NOBODY) & (q.sent[index, own] == q.word(logged))
+            if len(rows) >= _AGREEING * concerned.sum():
+                field = q.contest.field_names[index]
+                yield "sent_exchange", {"field": field, "logged": logged, "copied": copied}, rows
 
 
-def stuck_serial(contest: Contest, qsos: list[Qso]) -> str:
-    if (index := contest.field_of("serial")) is None or len(qsos) < 5:
-        return ""
-    first = qsos[0].sent[index]
-    return first if first.isdigit() and all(qso.sent[index] == first for qso in qsos) else ""
+def _shifted_serials(q: Qsos, copies: Copies, paired: int) -> _Found:
+    shifts: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for (index, logged, copied), rows in copies.items():
+        is_serial = q.contest.rules.exchange[index].type == "serial"
+        if is_serial and logged.isdecimal() and copied.isdecimal():
+            shifts[index, int(copied) - int(logged)] += rows
+    for (_, shift), rows in shifts.items():
+        if len(rows) >= max(_ENOUGH, paired / 4):
+            yield "serial_shift", {"shift": shift}, rows
 
 
-def is_swapped(contest: Contest, station: str, qsos: list[Qso]) -> bool:
-    """Whether the sent and the received columns have changed places."""
-    if sum(qso.station == station for qso in qsos) >= max(2, _MOST * len(qsos)):
-        return True
-    if (index := contest.field_of("serial")) is None or len(qsos) < 5:
-        return False
-    sent, received = [q.sent[index] for q in qsos], [q.received[index] for q in qsos]
-    return _is_own_series(received) and not _is_own_series(sent)
-
-
-def _is_own_series(values: list[str]) -> bool:
-    """What one station sends: serials that count up, or one fixed value such as M24."""
-    if len(set(values)) == 1:
-        return bool(values[0]) and not values[0].isdigit()
-    numbers = [int(value) for value in values if value.isdecimal()]
-    enough = _MOST * (len(values) - 1)
-    rises = sum(a < b for a, b in pairwise(numbers)) >= enough
-    return rises and sum(b - a == 1 for a, b in pairwise(sorted(numbers))) >= enough
-
-
-def _own_call(entry: Entry, disputed: list[tuple[Line, Qso]], paired: int) -> Iterator[Finding]:
-    for call, count in Counter(qso.station for _, qso in disputed).most_common(1):
-        if call != entry.station and count >= _PARTNERS and 2 * count > paired:
-            _dispute(line for line, theirs in disputed if theirs.station == call)
-            yield Finding("own_call", entry.station, {"copied": call, "count": count})
-
-
-def _dispute(lines: Iterable[Line]) -> None:
-    for line in lines:
-        line.disputed = True
-
-
-def _doubt(line: Line, fields: Iterable[int]) -> None:
-    doubted = set(fields)
-    line.vouched = tuple("" if n in doubted else value for n, value in enumerate(line.vouched))
+def _one_other_call(heard: dict[str, list[int]], paired: int) -> _Found:
+    for call, rows in heard.items():
+        if len(rows) >= _PARTNERS and 2 * len(rows) > paired:
+            yield "own_call", {"copied": call}, rows

@@ -1,114 +1,142 @@
-"""Gives each paired or unpaired line its verdict. Dupes are left to the tally."""
+"""The verdicts, in the order of the table in docs/adjudication.md. Dupes are left to the tally."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import defaultdict
 
-from robot.formats.model import Exchange, Qso
-from robot.memo import Memo
+import numpy as np
+
+from robot.formats import calls
+from robot.formats.columnar import BLANK, Column
 from robot.rules.contest import NO_PERIOD, Contest
-from robot.scoring.doubt import other_calls
-from robot.scoring.model import Entry, Line
-from robot.scoring.pair import differences
+from robot.scoring import rules
+from robot.scoring.columns import any_of, first_of, firsts, key
+from robot.scoring.model import Entry
+from robot.scoring.qsos import Qsos
+
+Verdicts = list[tuple[str, Column]]  # the first that applies is given
 
 
-class Legality(Memo[Exchange, list[int]]):
-    """For an exchange, the fields whose value the contest does not know."""
-
-    def __init__(self, contest: Contest) -> None:
-        legal = [field.values for field in contest.layout().fields]
-        super().__init__(lambda values: [i for i, v in enumerate(values) if v and not legal[i][v]])
-
-
-class Judge:
-    def __init__(self, contest: Contest, entries: Sequence[Entry], illegal: Legality) -> None:
-        self._checking = contest.rules.checking
-        self.illegal = illegal
-        self._speaks: dict[str, set[tuple[int, str]]] = {}
-        heard: dict[str, list[set[str]]] = {}
-        self._other_calls = {(e.station, call) for e in entries for call in other_calls(e)}
-        doubted: set[str] = set()
-        for entry in entries:
-            if entry.refused or not entry.lines[0].is_witness:
-                doubted.add(entry.station)
-            else:
-                self._speaks.setdefault(entry.station, set()).update(_spoken_for(contest, entry))
-            by_period = heard.setdefault(entry.station, [])
-            if self._checking.min_logs or self._checking.min_logs_percent:
-                by_period += [set() for _ in range(len(contest.periods) + 1 - len(by_period))]
-                for line in entry.lines:
-                    by_period[line.channel.period].add(line.qso.station)
-        # For each period: in how many logs each call stands, and in how many it must.
-        self.appearances = [Counter[str]() for _ in range(len(contest.periods) + 1)]
-        active = Counter[int]()
-        for station, by_period in heard.items():
-            for period, worked in enumerate(by_period):
-                self.appearances[period].update(worked - {station})
-                active[period] += bool(worked) and station not in doubted
-        self.needed = [
-            max(
-                self._checking.min_logs, -(-active[period] * self._checking.min_logs_percent // 100)
-            )
-            for period in range(len(contest.periods) + 1)
-        ]
-
-    def verdicts(self, entry: Entry, claimed: list[str]) -> list[str]:
-        """`claimed` are the verdicts of the lines on their own."""
-        threshold = any(self.needed)
-        return [
-            own if line.fault or (line.agreed and not threshold) else self._verdict(line, own)
-            for line, own in zip(entry.lines, claimed, strict=True)
-        ]
-
-    def is_rare(self, line: Line) -> bool:
-        needed = self.needed[line.channel.period]
-        if not needed or (line.partner and self._checking.min_logs_for != "all"):
-            return False
-        return self.appearances[line.period][line.qso.station] < needed
-
-    def _verdict(self, line: Line, own: str) -> str:
-        qso, partner = line.qso, line.partner
-        if partner is None:
-            if (line.channel.period, qso.band) in self._speaks.get(qso.station, ()):
-                return "not_in_log"
-            if own != "ok":
-                return own
-            return "too_few_logs" if self.is_rare(line) else "no_log"
-        if not self._is_call_of(partner.owner, qso.station):
-            return "busted_call"
-        if line.far_apart:
-            return "time_mismatch"
-        theirs = partner.qso
-        if own != "ok" or differences(qso.received, partner.vouched):
-            return "busted_exchange"
-        if partner.is_witness and self._costs_us_too(line, theirs):
-            return "partner_error"
-        return "too_few_logs" if self.is_rare(line) else "ok"
-
-    def _costs_us_too(self, line: Line, theirs: Qso) -> bool:
-        checking, wrong_call = self._checking, not self._is_call_of(line.owner, theirs.station)
-        if wrong_call and checking.miscopied_call_costs == "both":
-            return True
-        miscopied = differences(theirs.received, line.vouched)
-        return bool(miscopied) and checking.miscopied_exchange_costs == "both"
-
-    def _is_call_of(self, station: str, logged: str) -> bool:
-        return logged == station or (station, logged) in self._other_calls
+def faults(q: Qsos) -> Verdicts:
+    """What a line earns by itself, before any other log is opened."""
+    voids = q.contest.rules.checking.outside_segments == "void"
+    return [
+        ("unreadable", q.mark == q.word("unreadable")),
+        ("out_of_period", q.period == NO_PERIOD),
+        ("out_of_band", ~rules.on_a_band_of_its_period(q)),
+        ("wrong_mode", ~rules.in_a_mode_of_its_period(q)),
+        ("off_frequency", ~rules.in_a_segment(q) & voids),
+        ("not_in_category", (q.mark == q.word("excluded")) | ~rules.scored_by_its_category(q)),
+    ]
 
 
-def _spoken_for(contest: Contest, entry: Entry) -> set[tuple[int, str]]:
-    """The periods, band by band, in which this log's silence means "not in log"."""
-    category = contest.categories.get(entry.category)
-    channels = {line.channel for line in entry.lines}
-    present = {
-        (channel.period, channel.band) for channel in channels if channel.period != NO_PERIOD
-    }
-    periods = {period for period, _ in present}
+def cross_check(q: Qsos) -> Verdicts:
+    """What the partner's log makes of a line that is in order."""
+    checking, paired = q.contest.rules.checking, q.is_paired
+    wrong_call, miscopied = paired & ~_has_the_call(q), paired & _is_miscopied(q)
+    costs_both = (wrong_call & (checking.miscopied_call_costs == "both")) | (
+        miscopied & (checking.miscopied_exchange_costs == "both")
+    )
+    return [
+        ("busted_call", wrong_call),
+        ("time_mismatch", q.far_apart),
+        ("not_in_log", ~paired & _is_answered_for(q)),
+        ("busted_exchange", q.illegal | miscopied),
+        ("partner_error", paired & q.theirs(costs_both & q.is_witness)),
+        ("too_few_logs", is_rare(q)),
+        ("no_log", ~paired),
+    ]
+
+
+def judge_alone(q: Qsos) -> None:
+    q.period = rules.period(q)
+    q.fault = _first(q, faults(q), BLANK)
+    q.claim = _unless_faulty(q, [("busted_exchange", q.illegal)])
+
+
+def judge_by_partners(q: Qsos) -> Column:
+    _count_appearances(q)
+    rulings = [("ok", is_ruled(q, "credit")), ("void", is_ruled(q, "void"))]
+    return _first(q, rulings, _unless_faulty(q, cross_check(q)))
+
+
+def is_rare(q: Qsos) -> Column:
+    too_few = q.appearances < q.needed
+    return too_few if q.contest.rules.checking.min_logs_for == "all" else too_few & ~q.is_paired
+
+
+def is_ruled(q: Qsos, ruling: str) -> Column:
+    """Whether the committee has credited, or voided, the line."""
+    ruled = np.zeros(q.size, bool)
+    for number, entry in enumerate(q.entries):
+        if lines := [line for line, said in entry.rulings.items() if said == ruling]:
+            ruled[q.rows_of(number)] = np.isin(q.line[q.rows_of(number)], lines)
+    return ruled
+
+
+def _first(q: Qsos, verdicts: Verdicts, otherwise: Column | int) -> Column:
+    return first_of([(applies, q.word(name)) for name, applies in verdicts], otherwise, q.size)
+
+
+def _unless_faulty(q: Qsos, verdicts: Verdicts) -> Column:
+    return np.where(q.fault != BLANK, q.fault, _first(q, verdicts, q.word("ok")))
+
+
+def _is_miscopied(q: Qsos) -> Column:
+    """What the partner did not log as sent, or we doubt, is held against nobody."""
+    sent = map(q.theirs, q.vouched)
+    return any_of((v != BLANK) & (v != copy) for v, copy in zip(sent, q.received, strict=True))
+
+
+def _has_the_call(q: Qsos) -> Column:
+    """The partner's call, or the other one that the partner's own QSO lines have."""
+    in_lines = q.of_entry([q.word(_call_in_lines(entry)) for entry in q.entries], np.int32)
+    return any_of(q.station == q.theirs(call) for call in (q.owner, in_lines))
+
+
+def _call_in_lines(entry: Entry) -> str:
+    steady = (call for call, n in entry.log.own_calls.items() if 2 * n > len(entry.log.qsos))
+    return calls.station(next(steady, entry.station))
+
+
+def _is_answered_for(q: Qsos) -> Column:
+    """Whether the silence of the station worked means "not in log", in this period on this band."""
+    present = defaultdict(set)
+    rows = firsts(np.flatnonzero(q.period != NO_PERIOD), q.entry, q.period, q.band)
+    bands = q.vocabulary.spelt(q.band[rows])
+    for number, period, band in zip(
+        q.entry[rows].tolist(), q.period[rows].tolist(), bands, strict=True
+    ):
+        present[number].add((period, band))
+    answers = [
+        (q.word(entry.station), period, q.word(band))
+        for number, entry in enumerate(q.entries)
+        if entry.is_witness
+        for period, band in _spoken_for(q.contest, entry.category, present[number])
+    ]
+    asked, found = np.flatnonzero(~q.is_paired), np.zeros(q.size, bool)
+    questions = np.array([q.station[asked], q.period[asked], q.band[asked]])
+    keys = key(*np.hstack([questions, np.array(answers, np.int32).reshape(-1, 3).T]))
+    found[asked] = np.isin(keys[: len(asked)], keys[len(asked) :])
+    return found
+
+
+def _spoken_for(contest: Contest, code: str, present: set[tuple[int, str]]) -> set[tuple[int, str]]:
+    """A log answers for a period if its category scores that period, or it has a line there."""
+    category, periods = contest.categories.get(code), {period for period, _ in present}
     for span in contest.periods if category else ():
-        if any(
-            contest.scores(entry.category, span.number, b, m)
-            for b in span.bands
-            for m in span.modes
-        ):
+        if any(contest.scores(code, span.number, b, m) for b in span.bands for m in span.modes):
             periods.add(span.number)
     bands = (category.bands if category else None) or contest.rules.bands
     return present | {(period, band) for period in periods for band in bands}
+
+
+def _count_appearances(q: Qsos) -> None:
+    checking = q.contest.rules.checking
+    if not (checking.min_logs or checking.min_logs_percent):
+        return
+    places = np.unique(key(q.period, q.station), return_inverse=True)[1]
+    heard = firsts(np.flatnonzero(q.station != q.owner), places, q.owner)
+    q.appearances = np.bincount(places[heard], minlength=q.size)[places]
+    doubted = q.is_in(q.owner, (entry.station for entry in q.entries if not entry.is_witness))
+    active = q.period[firsts(np.flatnonzero(~doubted), q.period, q.owner)]
+    logs = np.bincount(active, minlength=len(q.contest.periods) + 1)[q.period]
+    q.needed = np.maximum(checking.min_logs, (logs * checking.min_logs_percent + 99) // 100)

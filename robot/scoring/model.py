@@ -1,5 +1,6 @@
 """What goes into the adjudication and what comes out."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -9,42 +10,28 @@ from robot.formats.model import Exchange, Log, Qso
 from robot.rules.contest import CHECKLOG
 
 Status = Literal["ranked", "unranked", "checklog", "disqualified"]
-Mult = tuple["Channel", str]  # where it counts, and its value
+Where = tuple[int, str, str]  # period, band and mode, each blank if it does not matter
 
 NOT_INVALID = frozenset({"ok", "no_log", "dupe", "not_in_category"})
 
 
-class Channel(Struct, eq=False):
-    """A period, band and mode. Each exists once, so it is a cheap key."""
-
-    period: int
-    band: str
-    mode: str
-
-
-class Line(Struct, gc=False):
-    """A QSO line and what became of it."""
+class Line(Struct):
+    """One row of the table of QSOs as an object, for what goes line by line."""
 
     qso: Qso
-    owner: str  # the station whose log has it
-    log: Log
-    channel: Channel
-    fault: str  # the verdict that the line earns by itself, if any
     vouched: Exchange  # what was sent, without the values that we doubt
-    is_witness: bool = True  # or its log is so damaged that it may only confirm
-    disputed: bool = False  # most partners disagree with what it says was sent
+    log: Log
+    owner: str  # the station whose log has it
+    period: int
+    fault: str  # the verdict that the line earns by itself, if any
+    verdict: str
+    points: int
+    scores: bool
+    repeats: int  # for a dupe, the line that scored before
+    disputed: bool  # most partners disagree with what it says was sent
+    appearances: int  # in how many logs of the period its station is, and must be
+    needed: int
     partner: "Line | None" = None
-    agreed: bool = False  # both logs say the same of this QSO
-    ahead: int = 0  # minutes after the partner's time
-    far_apart: bool = False
-    verdict: str = ""
-    points: int = 0
-    scores: bool = False
-    repeats: int = 0  # for a dupe, the line that scored before
-
-    @property
-    def period(self) -> int:
-        return self.channel.period
 
 
 class Part(Struct):
@@ -78,22 +65,31 @@ class Entry:
     unranked: bool = False
     rulings: dict[int, Literal["credit", "void"]] = field(default_factory=dict)
     # The adjudication fills in the rest.
-    lines: list[Line] = field(default_factory=list)
     claimed: Tally = field(default_factory=Tally)
     final: Tally = field(default_factory=Tally)
     invalid: int = 0
-    refused: bool = False  # not one of its lines can be scored
+    short: int | None = None  # its QSOs that count towards the category's minimum, if too few
+    refused: bool = True  # not one of its lines can be scored
+    swapped: bool = False  # its sent and received columns have changed places
+    stuck_serial: str = ""
+    usual: dict[int, str] = field(default_factory=dict)  # the values that it sends every time
     contradicted: "list[Finding]" = field(default_factory=list)  # by its partners
-    lost_multipliers: list[Mult] = field(default_factory=list)
+    lost_multipliers: list[tuple[Where, str]] = field(default_factory=list)
+    make_lines: Callable[[], list[Line]] = list
+
+    @property
+    def is_witness(self) -> bool:
+        """Otherwise its log is so damaged that it may only confirm."""
+        return not (self.refused or self.swapped)
+
+    @property
+    def lines(self) -> list[Line]:
+        """In the order of time."""
+        return self.make_lines()
 
     @property
     def listed_category(self) -> str:
         return CHECKLOG if self.checklog else self.category
-
-    def __del__(self) -> None:
-        # Paired lines point at each other, and for speed the garbage collector ignores them.
-        for line in self.lines:
-            line.partner = None
 
 
 class Row(Struct):

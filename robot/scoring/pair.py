@@ -1,218 +1,179 @@
-"""Pairs each line with the partner's line of the same QSO: one to one, in three passes."""
+"""Pairs each line with the partner's line of the same QSO: one to one, in three passes.
 
-from bisect import bisect_left, bisect_right
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from itertools import groupby
-from operator import attrgetter, itemgetter
+Each pass is a join. It gives two columns of rows, `a` and `b`: the candidate pairs.
+"""
+
 from typing import Any
 
+import numpy as np
 from rapidfuzz.distance import OSA
 
-from robot.formats.model import NO_TIME, Exchange
-from robot.rules.contest import Contest
-from robot.scoring.lines import natural
-from robot.scoring.model import Entry, Line
+from robot.formats.columnar import BLANK, Column
+from robot.formats.model import NO_TIME
+from robot.scoring.columns import all_of, any_of, join, key
+from robot.scoring.qsos import Qsos, natural
 
-Candidate = tuple[tuple[Any, ...], Line, Line]  # the lowest rank is paired first
+Pairs = tuple[Column, Column]
 
 _MAX_EDITS = 2
-_MAX_RIVALS = 50  # two stations that logged each other more often are compared near in time only
+_MAX_RIVALS = 50  # for one line; so no log can make a join large
 
 
-def differences(received: Exchange, sent: Exchange) -> list[int]:
-    """The fields that were miscopied. What the sender did not log is held against nobody."""
-    return [i for i, value in enumerate(sent) if value and received[i] != value]
-
-
-def edits(a: str, b: str) -> int:
-    return OSA.distance(a, b)
+def edits(first: str, second: str) -> int:
+    return OSA.distance(first, second)
 
 
 class Pairing:
-    def __init__(self, contest: Contest) -> None:
-        self._tolerance = contest.rules.checking.tolerance_minutes
-        self._any_mode = not contest.modes_are_fixed
-        fields = contest.rules.exchange
-        self._telling = [i for i, field in enumerate(fields) if field.type != "report"]
-        self._serial = contest.field_of("serial")
-
-    def run(self, entries: Iterable[Entry]) -> None:
-        logs: dict[str, list[Line]] = {}
-        for entry in entries:
-            logs[entry.station] = logs.get(entry.station, []) + entry.lines
-        in_time = self._in_time
-        for ours, theirs in _mutual(logs):
-            if len(ours) > 1 or len(theirs) > 1:
-                self._pair_in_time(ours, theirs)
-            elif in_time(ours[0], theirs[0]):
-                _join(ours[0], theirs[0])
-        left = {
-            station: [
-                line
-                for line in lines
-                if line.partner is None
-                and line.qso.minute != NO_TIME
-                and line.qso.station != station
-            ]
-            for station, lines in logs.items()
-        }
-        _settle(self._busted_calls(left))
-        left = {station: [x for x in lines if x.partner is None] for station, lines in left.items()}
-        for ours, theirs in _mutual(left):
-            _settle(self._candidates(ours, theirs, self._too_far_apart), far_apart=True)
-
-    def _pair_in_time(self, ours: list[Line], theirs: list[Line]) -> None:
-        found = [(a, b) for a, b in self._rivals(ours, theirs) if self._in_time(a, b)]
-        if len(found) > 1 and len({id(line) for pair in found for line in pair}) < 2 * len(found):
-            _settle((self._rank(a, b), a, b) for a, b in found)  # some compete for one line
-        else:
-            for a, b in found:
-                _join(a, b)
-
-    def _in_time(self, a: Line, b: Line) -> bool:
-        x, y = a.qso, b.qso
-        return (
-            abs(x.minute - y.minute) <= self._tolerance
-            and x.minute != NO_TIME
-            and x.band == y.band
-            and (x.mode == y.mode or self._any_mode)
+    def __init__(self, q: Qsos) -> None:
+        self._q, fields = q, q.contest.rules.exchange
+        self._tolerance = q.contest.rules.checking.tolerance_minutes
+        self._channel = [q.band, q.mode] if q.contest.modes_are_fixed else [q.band]
+        self._telling = [index for index, field in enumerate(fields) if field.type != "report"]
+        self._serial = q.contest.field_of("serial")
+        stations = {name: n for n, name in enumerate(sorted({e.station for e in q.entries}), 1)}
+        # The stations' places in the alphabet; 0 for one that sent no log.
+        self._owner, self._worked = (
+            q.each(column, lambda name: stations.get(name, 0), np.int32)
+            for column in (q.owner, q.station)
         )
 
-    def _too_far_apart(self, a: Line, b: Line) -> bool:
-        x, y = a.qso, b.qso
-        if x.band != y.band or not (x.mode == y.mode or self._any_mode):
-            return False
-        if not (a.is_witness and b.is_witness):
-            return False
-        same_period = a.period and a.period == b.period
-        return bool(same_period) or not (
-            differences(x.received, y.sent) or differences(y.received, x.sent)
-        )
+    def run(self) -> None:
+        self._both_calls_right_and_in_time()
+        self._a_call_miscopied()
+        self._too_far_apart()
 
-    def _candidates(
-        self, ours: list[Line], theirs: list[Line], fits: Callable[[Line, Line], bool]
-    ) -> Iterator[Candidate]:
-        return ((self._rank(a, b), a, b) for a, b in self._rivals(ours, theirs) if fits(a, b))
+    def _both_calls_right_and_in_time(self) -> None:
+        a, b = self._mutual(self._tolerance)
+        self._settle(a, b, self._miscopies(a, b))
 
-    def _rivals(self, ours: list[Line], theirs: list[Line]) -> list[tuple[Line, Line]]:
-        if len(theirs) <= _MAX_RIVALS:
-            return [(a, b) for a in ours for b in theirs]
-        theirs = sorted(theirs, key=_minute)
-        minutes = list(map(_minute, theirs))
-        return [(a, b) for a in ours for b in theirs[self._near(minutes, a)][:_MAX_RIVALS]]
+    def _a_call_miscopied(self) -> None:
+        """In each candidate, `a` has the wrong call for the station that logged `b`."""
+        q, left = self._q, self._left()
+        wanting = left[q.is_witness[left] & (self._worked[left] > 0)]
+        b, a = self._meeting(wanting, [q.station], left, [q.owner], self._tolerance)
+        backed_up = self._is_backed_up(a, b)
+        a, b = np.hstack([(a[backed_up], b[backed_up]), self._both_miscopied(left)])
+        distance = self._edits(a, b)
+        alike = (distance > 0) & (distance <= _MAX_EDITS)
+        a, b = a[alike], b[alike]
+        self._settle(a, b, q.station[b] != q.owner[a], self._miscopies(a, b), distance[alike])
 
-    def _near(self, minutes: list[int], line: Line) -> slice:
-        minute, tolerance = line.qso.minute, self._tolerance
-        return slice(
-            bisect_left(minutes, minute - tolerance), bisect_right(minutes, minute + tolerance)
-        )
-
-    def _rank(self, a: Line, b: Line) -> tuple[Any, ...]:
-        """Agreement first, then time. The rest only keeps the order of files out of it."""
-        x, y = a.qso, b.qso
-        wrong = len(differences(x.received, y.sent)) + len(differences(y.received, x.sent))
-        void = sum(bool(line.fault or line.qso.mark) for line in (a, b))
-        content = natural(x.sent + x.received + y.sent + y.received)
-        names = a.owner, b.owner, x.call, y.call, x.mode, y.mode
-        return wrong, abs(x.minute - y.minute), void, x.minute, y.minute, content, names
-
-    def _busted_calls(self, left: dict[str, list[Line]]) -> Iterator[Candidate]:
-        """Pairs in which `a` has the wrong call for the station that logged `b`."""
-        wanting: dict[str, list[Line]] = defaultdict(list)
-        for lines in left.values():
-            for line in lines:
-                if line.qso.station in left:
-                    wanting[line.qso.station].append(line)
-        for station, lines in wanting.items():
-            own = sorted(left[station], key=_minute)
-            minutes = list(map(_minute, own))
-            for b in lines:
-                for a in own[self._near(minutes, b)]:
-                    if b.is_witness and self._in_time(a, b) and self._backed_up(a, b):
-                        yield from self._if_alike(a, b)
-        yield from self._both_calls_busted(left)
-
-    def _both_calls_busted(self, left: dict[str, list[Line]]) -> Iterator[Candidate]:
+    def _both_miscopied(self, left: Column) -> Pairs:
         """With neither call right, only serials that agree both ways are proof enough."""
-        if (serial := self._serial) is None:
-            return
-        by_serials: dict[tuple[str, str], list[Line]] = defaultdict(list)
-        for line in (line for lines in left.values() for line in lines):
-            by_serials[line.qso.sent[serial], line.qso.received[serial]].append(line)
-        for (sent, received), ours in by_serials.items():
-            theirs = by_serials.get((received, sent))
-            numbers = theirs and sent.isdigit() and received.isdigit()
-            for a, b in self._rivals(ours, theirs) if theirs and numbers else ():
-                if (
-                    a.owner < b.owner
-                    and a.is_witness
-                    and b.is_witness
-                    and self._in_time(a, b)
-                    and self._copied(a, b)
-                    and self._copied(b, a)
-                    and 0 < edits(b.qso.station, a.owner) <= _MAX_EDITS
-                ):
-                    yield from self._if_alike(a, b)
+        q = self._q
+        if self._serial is None:
+            return left[:0], left[:0]
+        sent, received = q.sent[self._serial], q.received[self._serial]
+        numbered = q.each(sent[left], str.isdigit) & q.each(received[left], str.isdigit)
+        left = left[q.is_witness[left] & numbered]
+        a, b = self._meeting(left, [sent, received], left, [received, sent], self._tolerance)
+        agree = (self._owner[a] < self._owner[b]) & self._copied(a, b) & self._copied(b, a)
+        a, b = a[agree], b[agree]
+        distance = self._edits(b, a)
+        alike = (distance > 0) & (distance <= _MAX_EDITS)
+        return a[alike], b[alike]
 
-    def _if_alike(self, a: Line, b: Line) -> Iterator[Candidate]:
-        if 0 < (distance := edits(a.qso.station, b.owner)) <= _MAX_EDITS:
-            wrong, *rest = self._rank(a, b)
-            yield (b.qso.station != a.owner, wrong, distance, *rest), a, b
+    def _too_far_apart(self) -> None:
+        """In one period, or with exchanges that agree."""
+        q = self._q
+        a, b = self._mutual(None)
+        same_period, miscopies = (
+            (q.period[a] > 0) & (q.period[a] == q.period[b]),
+            self._miscopies(a, b),
+        )
+        fits = q.is_witness[a] & q.is_witness[b] & (same_period | (miscopies == 0))
+        q.far_apart[np.hstack(self._settle(a[fits], b[fits], miscopies[fits]))] = True
 
-    def _backed_up(self, a: Line, b: Line) -> bool:
-        """`a` holds what `b` sent, or `b` holds the very serial that `a` sent."""
-        if self._copied(a, b):
-            return True
-        if self._serial is not None and not a.vouched[self._serial]:
-            return True  # `b` must not lose because we cannot tell
-        return (
-            self._serial is not None and a.qso.sent[self._serial].isdigit() and self._copied(b, a)
+    def _left(self) -> Column:
+        """The rows that can still be paired."""
+        q = self._q
+        return np.flatnonzero(~q.is_paired & (q.minute != NO_TIME) & (q.station != q.owner))
+
+    def _mutual(self, minutes: int | None) -> Pairs:
+        """Lines of two stations that logged each other. `a` is that of the first by alphabet."""
+        left, owner, worked = self._left(), self._owner, self._worked
+        left = left[worked[left] > 0]
+        is_first = owner[left] < worked[left]
+        return self._meeting(
+            left[is_first], [owner, worked], left[~is_first], [worked, owner], minutes
         )
 
-    def _copied(self, receiver: Line, sender: Line) -> bool:
-        received, sent = receiver.qso.received, sender.qso.sent
-        logged = False
-        for index in self._telling:
-            if sent[index] and received[index] != sent[index]:
-                return False
-            logged = logged or bool(sent[index])
-        return logged
+    def _meeting(
+        self, ours: Column, by: list[Column], theirs: Column, on: list[Column], minutes: int | None
+    ) -> Pairs:
+        """Rows on one channel whose `by` and `on` agree, at most so many minutes apart."""
+        columns = zip([*by, *self._channel], [*on, *self._channel], strict=True)
+        both = [np.hstack([mine[ours], other[theirs]]) for mine, other in columns]
+        if minutes is not None and len(both[0]):
+            times = np.hstack([self._q.minute[ours], self._q.minute[theirs]])
+            # A last row beyond all others leaves a gap between the times of one key and the next.
+            both = [*(np.append(c, c[0]) for c in both), np.append(times, times.max() + minutes)]
+        keys = key(*both)
+        left, right = keys[: len(ours)], keys[len(ours) : len(ours) + len(theirs)]
+        found = join(left, right, minutes or 0, _MAX_RIVALS)
+        return ours[found[0]], theirs[found[1]]
 
+    def _miscopies(self, a: Column, b: Column) -> Column:
+        """How many fields differ. What a sender did not log is held against nobody."""
+        q, count = self._q, np.zeros(len(a), np.int8)
+        for receiver, sender in ((a, b), (b, a)):
+            for sent, received in zip(q.sent, q.received, strict=True):
+                count += (sent[sender] != BLANK) & (sent[sender] != received[receiver])
+        return count
 
-def _minute(line: Line) -> int:
-    return line.qso.minute
+    def _is_backed_up(self, a: Column, b: Column) -> Column:
+        """`a` holds what `b` sent, or `b` holds the very serial that `a` sent."""
+        q, serial = self._q, self._serial
+        if serial is None:
+            return self._copied(a, b)
+        cannot_tell = q.vouched[serial, a] == BLANK  # and `b` must not lose by that
+        by_serial = q.each(q.sent[serial, a], str.isdigit) & self._copied(b, a)
+        return any_of([self._copied(a, b), cannot_tell, by_serial])
 
+    def _copied(self, receiver: Column, sender: Column) -> Column:
+        q = self._q
+        fields = [(q.sent[n, sender], q.received[n, receiver]) for n in self._telling]
+        right = all_of((sent == BLANK) | (sent == copy) for sent, copy in fields)
+        logged = any_of([np.zeros(len(sender), bool), *(sent != BLANK for sent, _ in fields)])
+        return all_of([right, logged])
 
-def _mutual(logs: dict[str, list[Line]]) -> Iterator[tuple[list[Line], list[Line]]]:
-    """For each two stations that logged each other, the lines of the one and of the other."""
-    # A station's lines wait until the turn of the station that they name.
-    waiting: dict[str, list[Line]] = {station: [] for station in logs}
-    for station in sorted(logs):
-        earlier = waiting.pop(station)
-        worked: dict[str, list[Line]] = defaultdict(list)
-        for line in logs[station]:
-            if (other := line.qso.station) in waiting:
-                waiting[other].append(line)
-            else:
-                worked[other].append(line)
-        for other, lines in groupby(earlier, attrgetter("owner")):
-            if other in worked:
-                yield list(lines), worked[other]
+    def _edits(self, a: Column, b: Column) -> Column:
+        """Between the call in `a` and the station that logged `b`."""
+        q = self._q
+        return np.array(list(map(edits, *map(q.vocabulary.spelt, (q.station[a], q.owner[b])))), int)
 
+    def _settle(self, a: Column, b: Column, *merits: Column) -> Pairs:
+        """Where several want one line, the lowest merits win. Returns the pairs that were made."""
+        wanted_twice = np.bincount(np.hstack([a, b]), minlength=self._q.size) > 1
+        competes = wanted_twice[a] | wanted_twice[b]
+        rivals, wins, taken = np.flatnonzero(competes), ~competes, set[int]()
+        ranks = zip(
+            *(m[rivals].tolist() for m in merits),
+            self._nearness(a[rivals], b[rivals]),
+            rivals.tolist(),
+            strict=True,
+        )
+        for *_, (*_, ours, theirs), place in sorted(ranks):
+            if taken.isdisjoint((ours, theirs)):
+                taken.update((ours, theirs))
+                wins[place] = True
+        a, b = a[wins], b[wins]
+        self._q.partner[a], self._q.partner[b] = b, a
+        return a, b
 
-def _join(a: Line, b: Line) -> None:
-    """Compares the two at once, while both are at hand: later, most need no second look."""
-    x, y = a.qso, b.qso
-    a.partner, b.partner = b, a
-    a.ahead, b.ahead = x.minute - y.minute, y.minute - x.minute
-    a.agreed = b.agreed = x.received == y.sent and y.received == x.sent
-
-
-def _settle(candidates: Iterable[Candidate], far_apart: bool = False) -> None:
-    for _, a, b in sorted(candidates, key=itemgetter(0)):
-        if a.partner is None and b.partner is None:
-            _join(a, b)
-            a.far_apart = b.far_apart = far_apart
-            if far_apart or a.qso.station != b.owner or b.qso.station != a.owner:
-                a.agreed = b.agreed = False
+    def _nearness(self, a: Column, b: Column) -> list[tuple[Any, ...]]:
+        """The nearer time first. The rest only keeps the order of files out of it."""
+        q = self._q
+        void = sum(
+            ((q.fault[rows] != BLANK) | (q.mark[rows] != BLANK)).astype(int) for rows in (a, b)
+        )
+        columns = (np.asarray(void), self._owner[a], self._owner[b], a, b)
+        return [
+            (
+                *(abs(x.minute - y.minute), unused, x.minute, y.minute, natural(x) + natural(y)),
+                *(own, other, x.call, y.call, x.mode, y.mode, ours, theirs),
+            )
+            for x, y, unused, own, other, ours, theirs in zip(
+                q.qsos(a), q.qsos(b), *(column.tolist() for column in columns), strict=True
+            )
+        ]

@@ -12,7 +12,7 @@ def rank(contest: Contest, entries: Sequence[Entry], checked: bool) -> list[tupl
     """The results table, in order. Unchecked, it goes by the claimed scores."""
     order = [*contest.categories, "", CHECKLOG]
     unranked = contest.stations(contest.rules.scoring.unranked)
-    table = [(_row(contest, entry, unranked, checked), entry) for entry in entries]
+    table = [(_row(entry, unranked, checked), entry) for entry in entries]
 
     def merit(item: tuple[Row, Entry]) -> tuple[int, ...]:
         row, entry = item
@@ -60,14 +60,16 @@ def draw_order(contest: Contest, rows: Iterable[Row], seed: str) -> list[str]:
     return sorted(calls, key=lambda call: hashlib.sha256(f"{seed} {call}".encode()).hexdigest())
 
 
-def _row(contest: Contest, entry: Entry, unranked: frozenset[str], checked: bool) -> Row:
+def _row(entry: Entry, unranked: frozenset[str], checked: bool) -> Row:
     tally = entry.final if checked else entry.claimed
     status: Status = "ranked"
     if entry.disqualified:
         status = "disqualified"
     elif entry.checklog:
         status = "checklog"
-    elif entry.station in unranked or not _qualifies(contest, entry):
+    elif (
+        not entry.category or entry.station in unranked or entry.unranked or entry.short is not None
+    ):
         status = "unranked"
     return Row(
         entry.listed_category,
@@ -75,7 +77,7 @@ def _row(contest: Contest, entry: Entry, unranked: frozenset[str], checked: bool
         entry.log.call,
         status,
         entry.claimed.score,
-        len(entry.lines),
+        len(entry.log.qsos),
         tally.qsos,
         tally.points,
         tally.multipliers,
@@ -84,23 +86,6 @@ def _row(contest: Contest, entry: Entry, unranked: frozenset[str], checked: bool
         slot=entry.slot,
         parts=[(part.name, part.points, part.multipliers) for part in tally.parts],
     )
-
-
-def _qualifies(contest: Contest, entry: Entry) -> bool:
-    if not entry.category:
-        return False
-    return not entry.unranked and short_of_minimum(contest, entry) is None
-
-
-def short_of_minimum(contest: Contest, entry: Entry) -> int | None:
-    """How many QSOs count towards the category's minimum, if they are too few."""
-    category = contest.categories.get(entry.category)
-    if not category or not category.min_qsos:
-        return None
-    who = category.min_qsos_with
-    fits, sends = contest.call_test(who), contest.exchange_test(who)
-    counted = sum(x.scores and fits(x.qso.station) and sends(x.qso.received) for x in entry.lines)
-    return counted if counted < category.min_qsos else None
 
 
 def _award(contest: Contest, row: Row, ranked: int) -> None:

@@ -1,23 +1,21 @@
 """The facts of each entrant's log-check report. The templates put them into words."""
 
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any
 
+import numpy as np
 from msgspec import Struct
 
+from robot.formats.columnar import Column
 from robot.formats.exchange import as_written
 from robot.formats.locator import bearing, distance, is_locator
-from robot.formats.model import moment
+from robot.formats.model import Qso, moment
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import Results
-from robot.scoring.model import Entry, Finding, Line, Part, Row
-from robot.scoring.pair import differences
-from robot.scoring.rank import short_of_minimum
-
-Where = tuple[int, str, str]  # period, band and mode, each blank if it does not matter
+from robot.scoring.columns import all_of, any_of
+from robot.scoring.model import Entry, Finding, Line, Part, Row, Where
+from robot.scoring.qsos import Qsos
 
 _BIN_MINUTES = (5, 10, 15, 30, 60, 120, 240, 1440)
 _MOST_BINS = 48
@@ -56,53 +54,75 @@ class Report(Struct):
     short: int | None = None  # its QSOs that count towards the category's minimum, if too few
 
 
-def claimed_report(contest: Contest, row: Row, entry: Entry) -> Report:
-    return Report(row, entry.log.name, entry.claimed.parts, short=short_of_minimum(contest, entry))
+def claimed_report(row: Row, entry: Entry) -> Report:
+    return Report(row, entry.log.name, entry.claimed.parts, short=entry.short)
 
 
 def reports(results: Results, findings: list[Finding]) -> Iterator[tuple[Report, Entry]]:
-    contest = results.contest
+    """In the order of the files. Only the lost lines become objects."""
+    contest, qsos = results.contest, results.qsos
     own: dict[str, list[Finding]] = defaultdict(list)
     for finding in findings:
         if finding.code in ("clock_offset", "sent_exchange", "serial_shift", "own_call"):
             own[finding.call].append(finding)
-    length = contest.last_minute - contest.first_minute + 1
-    width = next((w for w in _BIN_MINUTES if length <= w * _MOST_BINS), _BIN_MINUTES[-1])
+    no_log = qsos.count((qsos.verdict == qsos.word("no_log")) & qsos.scores)
+    lost, miscopied, width = is_loss(qsos), _was_miscopied(qsos), _bin_minutes(contest)
+    has_paths = contest.field_of("locator", "square") is not None
+    numbers = {entry: number for number, entry in enumerate(qsos.entries)}
     for row, entry in sorted(results.table, key=lambda item: item[1].file):
-        lost = list(filter(is_loss, entry.lines))
-        lost.sort(key=lambda line: line.qso.line)
-        minutes = [line.qso.minute for line in entry.lines]
-        edges = range(contest.first_minute, contest.last_minute + width + 1, width)
-        starts = [bisect_left(minutes, edge) for edge in edges]
-        scores = [line.scores for line in entry.lines]
+        own_rows = qsos.rows_of(numbers[entry])
+        places = np.arange(own_rows.start, own_rows.stop)
+        losses = sorted(qsos.lines(places[lost[own_rows]]), key=lambda line: line.qso.line)
+        miscopies = qsos.lines(qsos.partner[own_rows][miscopied[own_rows]])
         report = Report(
             row,
             entry.log.name,
             entry.claimed.parts,
             entry.final.parts,
-            [_loss(results, line) for line in lost],
+            [_loss(contest, line) for line in losses],
             _lost_multipliers(entry),
-            [_loss(results, line, seen_by_partner=True) for line in _miscopies(entry)],
+            [_loss(contest, line, seen_by_partner=True) for line in miscopies],
             own[entry.station],
-            len([line for line in entry.lines if line.verdict == "no_log" and line.scores]),
+            no_log[numbers[entry]],
             width,
-            [(sum(scores[a:b]), scores[a:b].count(False)) for a, b in pairwise(starts)],
-            _bearings(contest, entry),
+            _activity(qsos, own_rows, width),
+            _bearings(contest, qsos.qsos(places[qsos.scores[own_rows]])) if has_paths else [],
             our_lines=entry.log.is_our_text,
-            short=short_of_minimum(contest, entry),
+            short=entry.short,
         )
         yield report, entry
 
 
-def is_loss(line: Line) -> bool:
-    return not line.scores or line.verdict not in ("ok", "no_log")
+def is_loss(q: Qsos) -> Column:
+    lost: Column = ~(q.scores & q.is_in(q.verdict, ["ok", "no_log"]))
+    return lost
 
 
-def _loss(results: Results, line: Line, seen_by_partner: bool = False) -> Loss:
+def _was_miscopied(q: Qsos) -> Column:
+    """By the partner. Two lines that agree on an illegal value are no miscopy of each other."""
+    ours, copies = (q.owner, *q.sent), (q.station, *q.received)
+    differ = any_of(value != q.theirs(copy) for value, copy in zip(ours, copies, strict=True))
+    busted = q.theirs(q.is_in(q.verdict, ["busted_call", "busted_exchange"]))
+    return all_of([q.is_paired, busted, ~q.disputed, differ | q.theirs(differ)])
+
+
+def _bin_minutes(contest: Contest) -> int:
+    length = contest.last_minute - contest.first_minute + 1
+    return next((w for w in _BIN_MINUTES if length <= w * _MOST_BINS), _BIN_MINUTES[-1])
+
+
+def _activity(q: Qsos, rows: slice, width: int) -> list[tuple[int, int]]:
+    edges = np.arange(q.contest.first_minute, q.contest.last_minute + width + 1, width)
+    minutes, scores = q.minute[rows], q.scores[rows]
+    scored, lost = (np.diff(np.searchsorted(minutes[own], edges)) for own in (scores, ~scores))
+    return list(zip(scored.tolist(), lost.tolist(), strict=True))
+
+
+def _loss(contest: Contest, line: Line, seen_by_partner: bool = False) -> Loss:
     qso, partner = line.qso, line.partner
     public = line.log.public_text(qso)
     text = public if seen_by_partner or qso.tidy else line.log.text(qso.line)
-    found = Loss(qso.line, text, public, qso.call, line.verdict, line.points, _facts(results, line))
+    found = Loss(qso.line, text, public, qso.call, line.verdict, line.points, _facts(contest, line))
     blamed = line if line.verdict == "partner_error" else partner
     if blamed and blamed.disputed and line.verdict in _MISCOPIES:
         found.args["disputed"] = True
@@ -113,9 +133,9 @@ def _loss(results: Results, line: Line, seen_by_partner: bool = False) -> Loss:
     return found
 
 
-def _facts(results: Results, line: Line) -> dict[str, Any]:
+def _facts(contest: Contest, line: Line) -> dict[str, Any]:
     """The figures that the explanation of this line's verdict needs."""
-    contest, qso, partner = results.contest, line.qso, line.partner
+    qso, partner = line.qso, line.partner
     match line.verdict:
         case "time_mismatch" if partner:
             return {
@@ -128,15 +148,14 @@ def _facts(results: Results, line: Line) -> dict[str, Any]:
         case "busted_exchange":
             if partner and (wrong := _miscopied(contest, line, partner)):
                 return {"fields": wrong}
-            index = results.judge.illegal[qso.received][0]
+            index = contest.layout().illegal(qso.received)[0]
             return {"field": contest.field_names[index], "value": qso.received[index]}
         case "partner_error" if partner:
             if partner.qso.station != line.owner:
                 return {"call": partner.qso.call}
             return {"fields": _miscopied(contest, partner, line)}
         case "too_few_logs":
-            count = results.judge.appearances[line.period][qso.station]
-            return {"count": count, "needed": results.judge.needed[line.period]}
+            return {"count": line.appearances, "needed": line.needed}
         case "wrong_mode" if qso.mode == "CROSS":
             return {"cross": True}
         case "dupe":
@@ -152,33 +171,23 @@ def _miscopied(contest: Contest, receiver: Line, sender: Line) -> list[tuple[str
     def shown(index: int, value: str) -> str:
         return as_written(contest.rules.exchange[index].type, value, sender.qso.mode)
 
-    received, sent = receiver.qso.received, sender.vouched
     return [
-        (contest.field_names[i], shown(i, received[i]), shown(i, sent[i]))
-        for i in differences(received, sent)
+        (contest.field_names[i], shown(i, copy), shown(i, value))
+        for i, (copy, value) in enumerate(zip(receiver.qso.received, sender.vouched, strict=True))
+        if value and value != copy
     ]
 
 
 def _lost_multipliers(entry: Entry) -> list[tuple[Where, list[str]]]:
     lost: dict[Where, list[str]] = defaultdict(list)
-    for scope, value in sorted(entry.lost_multipliers, key=lambda mult: mult[1]):
-        lost[scope.period, scope.band, scope.mode].append(value)
+    for where, value in sorted(entry.lost_multipliers):
+        lost[where].append(value)
     return sorted(lost.items())
 
 
-def _miscopies(entry: Entry) -> list[Line]:
-    partners = [
-        line.partner for line in entry.lines if line.partner and not (line.agreed or line.disputed)
-    ]
-    return [x for x in partners if x.verdict == "busted_call" or x.verdict == "busted_exchange"]
-
-
-def _bearings(contest: Contest, entry: Entry) -> list[tuple[int, int, str]]:
-    if (index := contest.field_of("locator", "square")) is None:
-        return []
-    paths = [
-        (x.qso.sent[index], x.qso.received[index], x.qso.call) for x in entry.lines if x.scores
-    ]
+def _bearings(contest: Contest, qsos: list[Qso]) -> list[tuple[int, int, str]]:
+    index = contest.field_of("locator", "square") or 0
+    paths = [(qso.sent[index], qso.received[index], qso.call) for qso in qsos]
     return [
         (bearing(own, theirs), distance(own, theirs), call)
         for own, theirs, call in paths

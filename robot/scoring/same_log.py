@@ -1,11 +1,15 @@
 """Whether two logs are one log under two calls."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import combinations
 
+import numpy as np
+
 from robot.formats.model import Exchange, Log, Qso
+from robot.scoring.columns import is_repeated, key
 from robot.scoring.model import Entry
+from robot.scoring.qsos import Qsos
 
 Contact = tuple[int, str, Exchange, Exchange]
 
@@ -25,16 +29,22 @@ def are_the_same(ours: frozenset[Contact], theirs: frozenset[Contact]) -> bool:
     return most or common == len(ours) == len(theirs) > 0
 
 
-def twins(entries: Sequence[Entry]) -> Iterator[tuple[Entry, Entry]]:
+def twins(qsos: Qsos) -> Iterator[tuple[Entry, Entry]]:
     """Only logs that share one of their first or last QSOs are compared in full."""
-    sharing: dict[Contact, list[int]] = defaultdict(list)
-    for number, entry in enumerate(entries):
-        qsos = entry.log.qsos
-        for contact in set(map(_contact, qsos[:_SAMPLES] + qsos[-_SAMPLES:])):
-            sharing[contact].append(number)
-    for a, b in sorted(
-        {pair for group in sharing.values() for pair in combinations(group[:20], 2)}
+    entries, place = qsos.entries, np.arange(qsos.size)
+    begins, ends = (
+        qsos.of_entry(edge.tolist(), int) for edge in (qsos.starts[:-1], qsos.starts[1:])
+    )
+    samples = np.flatnonzero((place < begins + _SAMPLES) | (place >= ends - _SAMPLES))
+    contact = (qsos.minute, qsos.station, *qsos.sent, *qsos.received)
+    keys = key(*(column[samples] for column in contact))
+    shared, sharing = is_repeated(keys), defaultdict(set)
+    for contact_key, number in zip(
+        keys[shared].tolist(), qsos.entry[samples[shared]].tolist(), strict=True
     ):
+        sharing[contact_key].add(number)
+    groups = map(sorted, sharing.values())
+    for a, b in sorted({pair for group in groups for pair in combinations(group[:20], 2)}):
         first, second = entries[a], entries[b]
         if first.station != second.station and are_the_same(
             contacts(first.log), contacts(second.log)

@@ -1,15 +1,16 @@
-"""Adds up a log: dupes, points, multipliers and the score."""
+"""Adds up the logs: dupes, points, multipliers and the score."""
 
-from collections import Counter
 from collections.abc import Iterable
-from itertools import accumulate, chain, compress
-from typing import Any, NamedTuple
 
-from robot.memo import Memo
-from robot.rules.contest import Contest
-from robot.scoring.judge import Judge, Legality
-from robot.scoring.model import NOT_INVALID, Channel, Entry, Line, Mult, Part, Tally
-from robot.scoring.worth import MultiplierRule, PointsTable, scope_of, share
+import numpy as np
+
+from robot.formats.columnar import BLANK, Column
+from robot.rules.schema import Multiplier
+from robot.scoring import rules
+from robot.scoring.columns import all_of, first_of, firsts, key
+from robot.scoring.judge import is_rare, is_ruled
+from robot.scoring.model import NOT_INVALID, Part, Tally
+from robot.scoring.qsos import Qsos
 
 _NOWHERE = -1
 
@@ -25,140 +26,168 @@ def total_score(formula: str, totals: Iterable[tuple[int, int]]) -> int:
     return max(0, sum(p * m for p, m in totals))
 
 
-class _Worth(NamedTuple):
-    """For each line of a log, what it would bring. The claimed and the final score share it."""
-
-    points: list[int]
-    parts: list[int]
-    contacts: list[tuple[Channel, str]]  # two lines with the same are dupes
-    mults: list[list[Mult]]  # for each rule
-
-
 class Scorer:
-    def __init__(self, contest: Contest) -> None:
-        rules = contest.rules
-        self.illegal = Legality(contest)
-        self._table = PointsTable(contest)
-        self._formula = rules.scoring.formula
-        self._credit: dict[Any, int | str] = dict(rules.checking.credit)
-        self._penalty: dict[Any, int | str] = dict(rules.checking.penalty)
-        self._in_full = {"ok"} if "no_log" in self._credit else {"ok", "no_log"}
-        self._again_after = rules.scoring.again_after_minutes
-        self._dupe_scope = scope_of(rules.scoring.once_per)
-        self._multipliers = [MultiplierRule(contest, rule) for rule in rules.multipliers]
-        by_band = self._formula.endswith("band") or (
-            len(contest.periods) == 1 and len(rules.bands) > 1
+    def __init__(self, q: Qsos) -> None:
+        self._q, self._rules = q, q.contest.rules
+        self._worth = rules.points(q)
+        self._values = [rules.multiplier(q, rule) for rule in self._rules.multipliers]
+        self._part_names, self._part = _parts(q)
+        # The rows of each contact that a log has more than once, one contact after another.
+        contacts = key(*rules.once_per(q, self._rules.scoring.once_per), q.station)
+        order = np.argsort(contacts, kind="stable")
+        same = contacts[order[1:]] == contacts[order[:-1]]
+        self._repeated = (
+            order[np.append(same, False) | np.insert(same, 0, False)] if q.size else order
         )
-        self._parts = rules.bands if by_band else [str(p.number) for p in contest.periods]
-        index = {name: number for number, name in enumerate(self._parts)}
-        self._part: Memo[Channel, int] = Memo(
-            lambda channel: index.get(channel.band if by_band else str(channel.period), _NOWHERE)
+        self._contacts = contacts[self._repeated]
+        self._hoped: list[Column] = []  # for each rule, the rows that claim a multiplier
+
+    def claimed(self) -> None:
+        """As if every partner confirmed every line that is in order."""
+        q = self._q
+        q.verdict, q.scores = q.claim.copy(), q.claim == q.word("ok")
+        self._strike_dupes(np.zeros(q.size, bool))
+        q.points = np.where(q.scores, self._worth, 0)
+        self._hoped = self._multipliers([q.scores] * len(self._values))
+        for entry, tally in zip(q.entries, self._tallies(self._hoped), strict=True):
+            entry.claimed = tally
+
+    def checked(self, verdicts: Column) -> None:
+        q, checking = self._q, self._rules.checking
+        q.verdict = verdicts
+        in_full = q.is_in(verdicts, ["ok"] if "no_log" in checking.credit else ["ok", "no_log"])
+        q.scores = in_full | self._earns_credit()
+        self._strike_dupes(is_ruled(q, "credit"))
+        credit = self._by_verdict(checking.credit.items(), self._worth)
+        q.points = np.where(q.scores, credit, -self._by_verdict(checking.penalty.items(), 0))
+        got = self._multipliers(
+            [q.scores & ~self._is_miscopied(r) for r in self._rules.multipliers]
         )
+        invalid = q.count(~q.is_in(q.verdict, NOT_INVALID))
+        for entry, tally, count in zip(q.entries, self._tallies(got), invalid, strict=True):
+            entry.final, entry.invalid = tally, count
+        for lost in zip(self._rules.multipliers, self._values, self._hoped, got, strict=True):
+            self._note_lost_multipliers(*lost)
 
-    def score(self, entry: Entry, judge: Judge | None = None) -> None:
-        """The claimed score, as if every partner confirmed the log; with a judge, the final too."""
-        lines, worth = entry.lines, self._worth(entry)
-        illegal = self.illegal
-        claimed = [
-            x.fault or ("ok" if x.qso.tidy or not illegal[x.qso.received] else "busted_exchange")
-            for x in lines
-        ]
-        entry.claimed, hoped = self._tally(entry, worth, claimed, None)
-        if judge is None:
-            return
-        verdicts = judge.verdicts(entry, claimed)
-        for index, line in enumerate(lines) if entry.rulings else ():
-            if ruling := entry.rulings.get(line.qso.line):
-                verdicts[index] = "ok" if ruling == "credit" else "void"
-        entry.final, got = self._tally(entry, worth, verdicts, judge)
-        entry.invalid = len(verdicts) - sum(map(NOT_INVALID.__contains__, verdicts))
-        entry.lost_multipliers = [m for a, b in zip(hoped, got, strict=True) for m in a.keys() - b]
+    def note_minimums(self) -> None:
+        """Which entries have too few QSOs for a place in their category."""
+        q = self._q
+        for category in (category for category in self._rules.categories if category.min_qsos):
+            counts = q.count(q.scores & rules.worked(q, category.min_qsos_with))
+            for entry, count in zip(q.entries, counts, strict=True):
+                if entry.category == category.code:
+                    entry.short = count if count < category.min_qsos else None
 
-    def _worth(self, entry: Entry) -> _Worth:
-        qsos, channels = [x.qso for x in entry.lines], [x.channel for x in entry.lines]
-        parts = self._part.of(channels)
-        if _NOWHERE in parts:  # a penalty or a ruling on such a line goes to the part before it
-            first = next((part for part in parts if part != _NOWHERE), 0)
-            parts = list(accumulate(parts, lambda a, b: a if b == _NOWHERE else b, initial=first))[
-                1:
-            ]
-        return _Worth(
-            self._table.points(qsos, channels),
-            parts,
-            list(zip(self._dupe_scope.of(channels), [qso.station for qso in qsos], strict=True)),
-            [
-                list(zip(rule.scope.of(channels), rule.values(entry.station, qsos), strict=True))
-                for rule in self._multipliers
-            ],
-        )
+    def _by_verdict(
+        self, amounts: Iterable[tuple[str, int | str]], otherwise: Column | int
+    ) -> Column:
+        q = self._q
+        choices = [(q.verdict == q.word(v), rules.share(n, self._worth)) for v, n in amounts]
+        return first_of(choices, otherwise, q.size)
 
-    def _tally(
-        self, entry: Entry, worth: _Worth, verdicts: list[str], judge: Judge | None
-    ) -> tuple[Tally, list[dict[Mult, int]]]:
-        """Leaves each line with its verdict and points. Also returns each rule's multipliers."""
-        lines, in_full = entry.lines, self._in_full
-        parts = [Part(name) for name in self._parts]
-        scored: dict[tuple[Channel, str], Line] = {}
-        for line, verdict, points, part, contact in zip(
-            lines, verdicts, worth.points, worth.parts, worth.contacts, strict=True
-        ):
-            line.verdict = verdict
-            scores = verdict in in_full or self._earns_credit(line, judge)
-            if scores and (contact in scored or line.qso.mark):
-                scores = not self._is_dupe(entry, line, scored.get(contact))
-            if scores:
-                scored[contact] = line
-                parts[part].qsos += 1
-                if verdict not in in_full:
-                    points = share(self._credit[verdict], points)
-            else:
-                points = -share(self._penalty.get(line.verdict, 0), points) if judge else 0
-            line.scores, line.points = scores, points
-            parts[part].points += points
-        mults = [
-            self._worked(lines, rule, all_of_rule, worth.parts)
-            for rule, all_of_rule in zip(self._multipliers, worth.mults, strict=True)
-        ]
-        for part, count in Counter(chain.from_iterable(map(dict.values, mults))).items():
-            parts[part].multipliers = count
-        tally = Tally(
-            parts, sum(map(len, mults)), sum(p.qsos for p in parts), sum(p.points for p in parts)
-        )
-        tally.score = total_score(self._formula, ((p.points, p.multipliers) for p in parts))
-        return tally, mults
-
-    def _worked(
-        self, lines: list[Line], rule: MultiplierRule, mults: list[Mult], parts: list[int]
-    ) -> dict[Mult, int]:
-        """Each multiplier, with the part in which it was first worked."""
-        counts = [line.scores for line in lines]
-        if "busted_exchange" in self._credit and rule.field is not None:
-            for index, line in enumerate(lines):
-                if line.verdict == "busted_exchange" and line.partner:
-                    theirs = line.partner.vouched[rule.field]
-                    counts[index] &= theirs in ("", line.qso.received[rule.field])
-        first = dict(compress(zip(mults[::-1], parts[::-1], strict=True), counts[::-1]))
-        for scope in set(rule.scope.values()):
-            first.pop((scope, ""), None)
-        return first
-
-    def _earns_credit(self, line: Line, judge: Judge | None) -> bool:
+    def _earns_credit(self) -> Column:
         """Whether a line that is not confirmed scores something all the same."""
-        if judge is None or self._credit.get(line.verdict, 0) in (0, "0%"):
-            return False
-        if line.partner is None:
-            return line.verdict == "no_log"
-        return line.partner.qso.station == line.owner and not judge.is_rare(line)
+        q, credit = self._q, self._rules.checking.credit
+        credited = q.is_in(
+            q.verdict, (v for v, amount in credit.items() if amount not in (0, "0%"))
+        )
+        confirmed = (q.theirs(q.station) == q.owner) & ~is_rare(q)
+        return all_of([credited, np.where(q.is_paired, confirmed, q.verdict == q.word("no_log"))])
 
-    def _is_dupe(self, entry: Entry, line: Line, earlier: Line | None) -> bool:
-        if entry.rulings.get(line.qso.line) == "credit":
-            return False
-        if line.qso.mark != "dupe":
-            if earlier is None:
-                return False
-            if self._again_after and line.qso.minute - earlier.qso.minute >= self._again_after:
-                return False
-        line.repeats = earlier.qso.line if earlier else 0
-        if line.verdict in ("ok", "no_log"):
-            line.verdict = "dupe"
-        return True
+    def _strike_dupes(self, credited: Column) -> None:
+        """A line is a dupe if its log marks it so, or if an earlier one has scored that contact."""
+        q, again_after = self._q, self._rules.scoring.again_after_minutes
+        is_dupe = q.scores & (q.mark == q.word("dupe")) & ~credited
+        scoring = q.scores[self._repeated]
+        rows = self._repeated[scoring]
+        columns = (
+            self._contacts[scoring],
+            q.line[rows],
+            q.minute[rows],
+            is_dupe[rows],
+            credited[rows],
+        )
+        scored, earlier, then, repeats = None, 0, 0, []
+        for contact, line, minute, is_marked, is_credited in zip(
+            *(c.tolist() for c in columns), strict=True
+        ):
+            too_soon = contact == scored and not (again_after and minute - then >= again_after)
+            if is_marked or (too_soon and not is_credited):
+                repeats.append(earlier if contact == scored else 0)
+            else:
+                scored, earlier, then = contact, line, minute
+                repeats.append(0)
+        q.repeats[:], q.repeats[rows] = 0, repeats
+        is_dupe |= q.repeats > 0
+        q.verdict[is_dupe & q.is_in(q.verdict, ["ok", "no_log"])] = q.word("dupe")
+        q.scores &= ~is_dupe
+
+    def _multipliers(self, counting: list[Column]) -> list[Column]:
+        """For each rule, the rows in which a multiplier was first worked."""
+        return [
+            firsts(
+                np.flatnonzero(counts & (value != BLANK)), *rules.once_per(self._q, rule.per), value
+            )
+            for rule, value, counts in zip(
+                self._rules.multipliers, self._values, counting, strict=True
+            )
+        ]
+
+    def _is_miscopied(self, rule: Multiplier) -> Column:
+        """A line with partial credit brings a multiplier only if that field was copied right."""
+        q, field = self._q, rules.field_counted(self._q.contest, rule)
+        if field is None or "busted_exchange" not in self._rules.checking.credit:
+            return np.array(False)
+        sent, busted = q.theirs(q.vouched[field]), q.verdict == q.word("busted_exchange")
+        miscopied: Column = busted & q.is_paired & (sent != BLANK) & (sent != q.received[field])
+        return miscopied
+
+    def _note_lost_multipliers(
+        self, rule: Multiplier, value: Column, hoped: Column, got: Column
+    ) -> None:
+        q, rows = self._q, np.hstack([hoped, got])
+        keys = key(*(column[rows] for column in (*rules.once_per(q, rule.per), value)))
+        lost = hoped[~np.isin(keys[: len(hoped)], keys[len(hoped) :])]
+        scopes = {"period": q.period, "band": q.band, "mode": q.mode}
+        period, band, mode = (column[lost] * (name in rule.per) for name, column in scopes.items())
+        places = zip(
+            period.tolist(), q.vocabulary.spelt(band), q.vocabulary.spelt(mode), strict=True
+        )
+        for number, where, word in zip(
+            q.entry[lost].tolist(), places, q.vocabulary.spelt(value[lost]), strict=True
+        ):
+            q.entries[number].lost_multipliers.append((where, word))
+
+    def _tallies(self, multipliers: list[Column]) -> list[Tally]:
+        q, names = self._q, self._part_names
+        cells, size = q.entry * len(names) + self._part, len(q.entries) * len(names)
+        worked = np.hstack([np.zeros(0, int), *multipliers])
+        sums = [
+            np.bincount(cells[q.scores], minlength=size),
+            np.bincount(cells, q.points, size).astype(int),
+            np.bincount(cells[worked], minlength=size),
+        ]
+        by_entry = zip(*(column.reshape(-1, len(names)).tolist() for column in sums), strict=True)
+        return [self._tally(list(map(Part, names, *own))) for own in by_entry]
+
+    def _tally(self, parts: list[Part]) -> Tally:
+        score = total_score(self._rules.scoring.formula, ((p.points, p.multipliers) for p in parts))
+        multipliers, qsos = sum(p.multipliers for p in parts), sum(p.qsos for p in parts)
+        return Tally(parts, multipliers, qsos, sum(p.points for p in parts), score)
+
+
+def _parts(q: Qsos) -> tuple[list[str], Column]:
+    """The rows of a score's arithmetic, which are periods or bands, and each line's."""
+    contest, bands = q.contest, q.contest.rules.bands
+    if contest.rules.scoring.formula.endswith("band") or len(contest.periods) == 1 < len(bands):
+        names, places = bands, {band: number for number, band in enumerate(bands)}
+        part = q.each(q.band, lambda band: places.get(band, _NOWHERE), np.int16)
+    else:
+        names, part = [str(period.number) for period in contest.periods], q.period - 1
+    # A penalty or a ruling on a line in none of them goes to the part before it.
+    for number in set(q.entry[part == _NOWHERE].tolist()):
+        own = part[q.rows_of(number)]
+        known = np.flatnonzero(own != _NOWHERE)
+        before = np.searchsorted(known, np.arange(len(own)), "right") - 1
+        own[:] = own[known[np.maximum(before, 0)]] if len(known) else 0
+    return names, part

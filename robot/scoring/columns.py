@@ -1,0 +1,64 @@
+"""The few operations on columns that NumPy does not have by name."""
+
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from robot.formats.columnar import Column
+
+
+def all_of(conditions: Iterable[Any]) -> Column:
+    return reduce(np.logical_and, conditions, np.array(True))
+
+
+def any_of(conditions: Iterable[Any]) -> Column:
+    return reduce(np.logical_or, conditions, np.array(False))
+
+
+def first_of(choices: Sequence[tuple[Any, Any]], otherwise: Any, size: int) -> Column:
+    """For each row, the value of the first condition that holds."""
+    result = np.empty(size, np.int32)
+    result[:] = otherwise
+    for condition, value in reversed(choices):
+        np.copyto(result, value, "unsafe", where=condition)
+    return result
+
+
+def key(*columns: Column) -> Column:
+    """One number for each row, which two rows share if they agree in all these columns."""
+    combined = np.zeros(len(columns[0]), np.int64)
+    for column in columns if len(combined) else ():
+        lowest = int(column.min())
+        span = int(column.max()) - lowest + 1
+        if (int(combined.max()) + 1) * span >= 2**62:
+            combined = np.unique(combined, return_inverse=True)[1]
+        combined *= span
+        combined += column
+        combined -= lowest
+    return combined
+
+
+def firsts(rows: Column, *columns: Column) -> Column:
+    """Of these rows, the first with each combination of values."""
+    first: Column = rows[
+        np.unique(key(*(column[rows] for column in columns)), return_index=True)[1]
+    ]
+    return first
+
+
+def is_repeated(values: Column) -> Column:
+    ordered = np.sort(values)
+    repeated = ordered[1:][ordered[1:] == ordered[:-1]]
+    return np.isin(values, repeated) if len(repeated) else np.zeros(len(values), bool)
+
+
+def join(left: Column, right: Column, within: int, most: int) -> tuple[Column, Column]:
+    """The places of each left and right that differ by at most `within`; `most` for each left."""
+    by_left, by_right = np.argsort(left), np.argsort(right, kind="stable")
+    wanted, ordered = left[by_left], right[by_right]
+    starts = np.searchsorted(ordered, wanted - within)
+    counts = np.minimum(np.searchsorted(ordered, wanted + within, "right") - starts, most)
+    steps = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+    return np.repeat(by_left, counts), by_right[np.repeat(starts, counts) + steps]

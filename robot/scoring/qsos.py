@@ -1,0 +1,180 @@
+"""The one table of QSOs: a row for each line of each log, by entry and in the order of time."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from robot.formats.columnar import (
+    BLANK,
+    HEAD,
+    Column,
+    QsosInRows,
+    Rows,
+    Vocabulary,
+    as_qsos,
+    as_rows,
+)
+from robot.formats.model import Qso
+from robot.rules.contest import Contest
+from robot.scoring.columns import key
+from robot.scoring.model import Entry, Line
+
+NOBODY = -1
+
+
+def natural(qso: Qso) -> list[str]:
+    """A sort key of both exchanges, under which serial 9 comes before serial 10."""
+    return [value.zfill(6) for value in qso.sent + qso.received]
+
+
+class Qsos:
+    """Each column is an array. One of words holds their numbers: compare it with `word()`."""
+
+    # What the rules make of each line by itself.
+    period: Column
+    fault: Column  # the verdict that it earns by itself, if any
+    claim: Column  # its verdict if every partner confirmed it
+    is_witness: Column  # or its log is so damaged that it may only confirm
+    # The tally, first as claimed and then as checked.
+    verdict: Column
+    scores: Column
+    points: Column
+
+    def __init__(self, contest: Contest, entries: Sequence[Entry]) -> None:
+        self.contest, self.entries = contest, entries
+        self.fields = range(len(contest.field_names))
+        sizes = [len(entry.log.qsos) for entry in entries]
+        self.size, self.starts = sum(sizes), np.cumsum([0, *sizes])
+        self.entry = np.repeat(np.arange(len(entries), dtype=np.int32), sizes)
+        self._gather()
+        self.line, self.minute, self.khz, _, self.band, self.mode = self._rows[:6]
+        self.call, self.station, self.mark = self._rows[6 : len(HEAD)]
+        self.sent, self.received = np.split(self._rows[len(HEAD) :], 2)
+        self._put_in_order()
+        self.owner = self.of_entry([self.word(entry.station) for entry in entries], np.int32)
+        self.vouched = np.where(self._misread, BLANK, self.sent)  # without what we doubt
+        # What the cross-check adds.
+        self.partner = np.full(self.size, NOBODY, np.int32)  # the row of the partner's line
+        self.far_apart, self.disputed = np.zeros((2, self.size), bool)
+        self.repeats = np.zeros(self.size, np.int32)  # for a dupe, the line that scored before
+        # In how many logs of its period the station worked is, and in how many it must be.
+        self.appearances: Column = np.zeros(self.size, np.int32)
+        self.needed: Column = np.zeros(self.size, np.int32)
+        for number, entry in enumerate(entries):
+            entry.make_lines = cache(partial(self._lines_of, number))
+
+    @property
+    def is_paired(self) -> Column:
+        paired: Column = self.partner != NOBODY
+        return paired
+
+    def theirs(self, column: Column) -> Column:
+        """The same of the partner's line. It means nothing for a line that is not paired."""
+        return column[self.partner]
+
+    def word(self, text: str) -> int:
+        return self.vocabulary[text]
+
+    def is_in(self, column: Column, texts: Iterable[str]) -> Column:
+        numbers = [self.word(text) for text in texts]
+        wanted = np.zeros(len(self.vocabulary), bool)
+        wanted[numbers] = True
+        return wanted[column]
+
+    def each(self, column: Column, meaning: Callable[[str], Any], kind: type = bool) -> Column:
+        """A Python function of a column of words. It is called once for each different word."""
+        used = np.zeros(len(self.vocabulary), bool)
+        used[column] = True
+        meanings: Column = np.zeros(len(used), kind)
+        meanings[used] = list(map(meaning, self.vocabulary.spelt(np.flatnonzero(used))))
+        return meanings[column]
+
+    def of_entry(self, values: Sequence[object], kind: type = bool) -> Column:
+        """For each line, the value that belongs to its entry."""
+        return np.repeat(np.array(values, kind), np.diff(self.starts))
+
+    def count(self, condition: Column) -> list[int]:
+        """For each entry, how many of its lines meet the condition."""
+        counts: list[int] = np.bincount(self.entry[condition], minlength=len(self.entries)).tolist()
+        return counts
+
+    def rows_of(self, number: int) -> slice:
+        return slice(self.starts[number], self.starts[number + 1])
+
+    def qsos(self, rows: Column) -> list[Qso]:
+        return as_qsos(self._rows[:, rows], self.vocabulary)
+
+    def lines(self, rows: Column) -> list[Line]:
+        """These rows as objects, each with its partner's."""
+        lines, partners = self._lines(rows), self.partner[rows]
+        paired = np.flatnonzero(partners != NOBODY)
+        for place, partner in zip(paired.tolist(), self._lines(partners[paired]), strict=True):
+            lines[place].partner = partner
+        return lines
+
+    def _lines_of(self, number: int) -> list[Line]:
+        return self.lines(np.arange(self.starts[number], self.starts[number + 1]))
+
+    def _lines(self, rows: Column) -> list[Line]:
+        if not len(rows):
+            return []
+        spelt = self.vocabulary.spelt
+        logs = [self.entries[number].log for number in self.entry[rows].tolist()]
+        vouched = zip(*map(spelt, self.vouched[:, rows]), strict=True)
+        owner, fault, verdict = (spelt(c[rows]) for c in (self.owner, self.fault, self.verdict))
+        numbers = (
+            self.points,
+            self.scores,
+            self.repeats,
+            self.disputed,
+            self.appearances,
+            self.needed,
+        )
+        parts: list[Any] = [vouched, logs, owner, self.period[rows].tolist(), fault, verdict]
+        return list(map(Line, self.qsos(rows), *parts, *(c[rows].tolist() for c in numbers)))
+
+    def _gather(self) -> None:
+        """Only the careful reader's lines can have illegal or guessed values."""
+        logs = [entry.log.qsos for entry in self.entries]
+        in_bulk = (own.vocabulary for own in logs if isinstance(own, QsosInRows))
+        self.vocabulary, layout = next(in_bulk, Vocabulary()), self.contest.layout()
+        self._rows: Rows = np.empty((len(HEAD) + 2 * len(self.fields), self.size), np.int32)
+        self.illegal = np.zeros(self.size, bool)  # something received is no legal value
+        self._misread = np.zeros((len(self.fields), self.size), bool)
+        for number, own in enumerate(logs):
+            place = self.rows_of(number)
+            if (
+                isinstance(own, QsosInRows)
+                and own.is_untouched
+                and own.vocabulary is self.vocabulary
+            ):
+                self._rows[:, place] = own.rows
+                continue
+            self._rows[:, place] = as_rows(own, len(self.fields), self.vocabulary)
+            for row, qso in enumerate(own, place.start):
+                if not qso.tidy:
+                    self.illegal[row] = bool(layout.illegal(qso.received))
+                    doubted = {*qso.guessed, *layout.illegal(qso.sent)}
+                    self._misread[:, row] = [index in doubted for index in self.fields]
+
+    def _put_in_order(self) -> None:
+        """By time. Repeats within a minute go by what they say, not by where they stand."""
+        moments = key(self.entry, self.minute)
+        order = np.argsort(moments, kind="stable")
+        contacts = key(moments, self.station)
+        by_contact = np.argsort(contacts, kind="stable")  # nearly in order already
+        with_repeats = moments[by_contact[1:][np.diff(contacts[by_contact]) == 0]]
+        crowded = np.flatnonzero(np.isin(moments[order], with_repeats))
+        rows = order[crowded]
+        ranks = [
+            (moment, natural(q), q.mark, q.band, q.mode, q.khz, row)
+            for moment, q, row in zip(
+                moments[rows].tolist(), self.qsos(rows), rows.tolist(), strict=True
+            )
+        ]
+        order[crowded] = [rank[-1] for rank in sorted(ranks)]
+        moved = np.flatnonzero(order != np.arange(self.size))
+        for column in (*self._rows, self.illegal, *self._misread) if len(moved) else ():
+            column[moved] = column[order[moved]]
