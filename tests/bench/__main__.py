@@ -5,7 +5,7 @@ from pathlib import Path
 from tests.bench import daemon, scoring
 
 ALL = [scoring.small, scoring.million, scoring.world]
-ALL += [daemon.latency, daemon.backlog, daemon.idle, daemon.old_mail]
+ALL += [daemon.latency, daemon.backlog, daemon.decision, daemon.idle, daemon.old_mail]
 
 if __name__ == "__main__":
     by_name = {benchmark.__name__: benchmark for benchmark in ALL}

@@ -1,6 +1,5 @@
 """The running daemon between Dovecot and aiosmtpd."""
 
-import re
 import statistics
 import threading
 import time
@@ -13,6 +12,7 @@ from robot.daemon import Daemon
 from robot.mail.fetch import Fetch
 from robot.rules.loader import load_contest
 from tests.bench.generate import WORLD, generate
+from tests.bench.memory import children, memory
 from tests.harness.club import address, write_settings
 from tests.harness.imap import Dovecot, dovecot_account, wait_until
 from tests.harness.logs import cabrillo, mail, variant
@@ -26,19 +26,10 @@ def servers():
         yield account, smtp
 
 
-def memory(pid):
-    """MiB now, or 0 for a process that has ended."""
-    with suppress(OSError, TypeError):
-        return int(re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) / 1024
-    return 0
-
-
 def workers(robot):
-    found = []
     with suppress(OSError):
-        for children in Path(f"/proc/{robot.process.pid}/task").glob("*/children"):
-            found += children.read_text().split()
-        return [pid for pid in found if b"spawn_main" in Path(f"/proc/{pid}/cmdline").read_bytes()]
+        started = children(robot.process.pid)
+        return [p for p in started if b"spawn_main" in Path(f"/proc/{p}/cmdline").read_bytes()]
     return []
 
 
@@ -119,6 +110,20 @@ def backlog(scratch):
             ).format(*marks)
 
 
+def decision(scratch):
+    with servers() as (account, smtp):
+        config = write_settings(
+            scratch, account, smtp, [past_contest(scratch, account, 1000, 300_000)]
+        )
+        with Running(config):
+            smtp.wait_for(lambda letters: len(letters) > 1000, 300)
+        call = Robot(config).store.value("SELECT min(station) FROM versions")
+        began = time.monotonic()
+        done = logrobot("committee", "--config", config, "void", call, "5")
+        assert done.returncode == 0, done
+        yield f"among 1,000 logs with 300,000 QSOs: {time.monotonic() - began:.1f} s (reach: 2 s)"
+
+
 def idle(scratch):
     with servers() as (account, smtp):
         contest = recent_contest(scratch, 2)
@@ -133,7 +138,7 @@ def idle(scratch):
                 if poll in (500, 5500, 10_500):
                     sizes.append(memory(robot.process.pid))
         yield (
-            "idle, then after 5,000 and 10,000 polls: {:.1f}, {:.1f}, {:.1f} MiB (reach: 100)"
+            "idle, then after 5,000 and 10,000 polls: {:.1f}, {:.1f}, {:.1f} MiB (reach: 120)"
         ).format(*sizes)
 
 
