@@ -2,19 +2,19 @@
 
 from collections.abc import Callable
 from datetime import date
-from operator import itemgetter
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from robot.formats import limits, tidy
-from robot.formats.columnar import BLANK, HEAD, QsosInRows, Vocabulary
+from robot.formats.columnar import BLANK, HEAD, Column, QsosInRows, Rows, Vocabulary
 from robot.formats.exchange import Layout
-from robot.memo import Memo
+from robot.formats.splitter import Splitter
 
 _TAG = "\nQSO:"
-_WORTH_IT = 20  # lines
-_NO_VALUE = -(2**30)
+_WORTH_IT, _ROOM = 20, 600_000  # lines
+_MOST, _NOT_ASKED = 2**30, -1  # -_MOST stands for a word that has no meaning there
 
 
 class Block(NamedTuple):
@@ -23,73 +23,91 @@ class Block(NamedTuple):
     rest: str  # the text with the first QSO line standing for all
 
 
+class _Meaning:
+    """What each word means in one column. Each is looked at only once."""
+
+    def __init__(self, meaning: Callable[[str], int | None]) -> None:
+        self._meaning, self._known = meaning, np.zeros(0, np.int32)
+
+    def __call__(self, column: Column, words: list[str]) -> Column:
+        if len(words) > len(self._known):
+            self._known = np.append(self._known, np.full(len(words), _NOT_ASKED, np.int32))
+        found = self._known.take(column)
+        if found.min() >= 0:
+            return found
+        for number in set(column[found == _NOT_ASKED].tolist()):
+            value = self._meaning(words[number])
+            self._known[number] = value if value is not None and 0 <= value < _MOST else -_MOST
+        return self._known.take(column)
+
+
 class BulkReader:
-    """Gives what `tidy.read_tidy` would, column by column, looking at each word only once."""
+    """Gives what `tidy.read_tidy` would, column by column."""
 
     def __init__(self, layout: Layout, near: date | None) -> None:
         self._size, self._vocabulary = len(layout.fields), Vocabulary()
-        self._days = _numbers(lambda word: tidy.day_of(word, near))
-        self._times = _numbers(tidy.time_of)
-        self._khz = _numbers(lambda word: tidy.channel_of(word)[0])
-        self._bands = self._words(lambda word: tidy.channel_of(word)[1])
-        self._modes, self._calls = self._words(tidy.mode_of), self._words(str)
-        self._stations = self._words(tidy.station_of)
-        self._values = [self._words(field.values.__getitem__) for field in layout.fields]
+        self._days, self._times = _Meaning(lambda w: tidy.day_of(w, near)), _Meaning(tidy.time_of)
+        self._khz = _Meaning(lambda word: tidy.channel_of(word)[0])
+        self._bands = self._as_words(lambda word: tidy.channel_of(word)[1])
+        self._modes, self._calls = self._as_words(tidy.mode_of), self._as_words(str)
+        self._stations = self._as_words(tidy.station_of)
+        self._values = [self._as_words(field.values.__getitem__) for field in layout.fields]
+        self._is_transmitter = _Meaning(tidy.TRANSMITTERS.__contains__)
+        self._room: Rows = np.empty((len(HEAD) + 2 * self._size, 0), np.int32)
+
+    @cached_property
+    def _splitter(self) -> Splitter:
+        return Splitter()
 
     def read(self, text: str) -> Block | None:
         start = text.find(_TAG) + 1
         end = text.find("\n", text.rfind(_TAG) + 1) % (len(text) + 1)
-        block, size = text[start:end], self._size
-        count, words = block.count("\n") + 1, block.split()
-        width, uneven = divmod(len(words), count)
-        if not start or uneven or not _WORTH_IT <= count <= limits.QSO_LINES:
+        count = text.count("\n", start, end) + 1
+        if not start or not _WORTH_IT <= count <= limits.QSO_LINES:
             return None
-        if width - 2 * size not in (7, 8) or block.count(_TAG) != count - 1:
+        numbers, size = self._splitter.split(text[start:end]), self._size
+        if numbers is None or text.count(_TAG, start, end) != count - 1:
             return None
-        tag, frequency, mode, day, time, own, *rest = (words[n::width] for n in range(width))
+        width, uneven = divmod(len(numbers), count)
+        if uneven or width - 2 * size not in (7, 8):
+            return None
+        words = self._splitter.vocabulary.words
+        tag, frequency, mode, day, time, own, *rest = numbers.reshape(count, width).T
         sent, call, received = rest[:size], rest[size], rest[size + 1 : 2 * size + 1]
         # The columns as a whole must show whether a last 0 or 1 is a transmitter's number.
-        transmitters = sum(map(rest[-1].count, tidy.TRANSMITTERS))
+        transmitters = self._is_transmitter(rest[-1], words).sum()
         ends_well = transmitters == (count if width == 8 + 2 * size else 0)
-        if not (
-            ends_well and tag.count("QSO:") == own.count(own[0]) == count and tidy.is_call(own[0])
-        ):
+        is_steady = words[tag[0]] == "QSO:" and (tag == tag[0]).all() and (own == own[0]).all()
+        if not (ends_well and is_steady and tidy.is_call(words[own[0]])):
             return None
         first_line = text.count("\n", 0, start) + 1
-        stations = _column(self._stations, call)
-        columns = {
+        columns: dict[str, Column | int] = {
             "line": np.arange(first_line, first_line + count),
-            "minute": _column(self._days, day) + _column(self._times, time),
-            "khz": _column(self._khz, frequency),
+            "minute": self._days(day, words) + self._times(time, words),
+            "khz": self._khz(frequency, words),
             "tidy": True,
-            "band": _column(self._bands, frequency),
-            "mode": _column(self._modes, mode),
-            "call": _column(self._calls, call) if "/" in block else stations,
-            "station": stations,
+            "band": self._bands(frequency, words),
+            "mode": self._modes(mode, words),
+            "call": self._calls(call, words),
+            "station": self._stations(call, words),
             "mark": BLANK,
         }
-        values = map(_column, self._values * 2, [*sent, *received])
-        rows = np.empty((len(HEAD) + 2 * size, count), np.int32)
+        exchange = zip(self._values * 2, [*sent, *received], strict=True)
+        values = (meaning(column, words) for meaning, column in exchange)
+        rows = self._room_for(count)
         for place, column in enumerate([*(columns[name] for name in HEAD), *values]):
             rows[place] = column
         if rows.min() < 0:
             return None
         rest_of_it = text[: text.index("\n", start)] + text[end:]
-        return Block(QsosInRows(rows, self._vocabulary), own[0], rest_of_it)
+        return Block(QsosInRows(rows, self._vocabulary), words[own[0]], rest_of_it)
 
-    def _words(self, meaning: Callable[[str], str | None]) -> Memo[str, int]:
-        return Memo(lambda word: self._vocabulary[meaning(word) or ""] or _NO_VALUE)
+    def _room_for(self, count: int) -> Rows:
+        """Cut from a large array, whose memory is given back when the table has taken it over."""
+        if self._room.shape[1] < count:
+            self._room = np.empty((len(self._room), _ROOM), np.int32)
+        rows, self._room = self._room[:, :count], self._room[:, count:]
+        return rows
 
-
-def _numbers(meaning: Callable[[str], int | None]) -> Memo[str, int]:
-    def number(word: str) -> int:
-        found = meaning(word)
-        return _NO_VALUE if found is None or found > -_NO_VALUE else found
-
-    return Memo(number)
-
-
-def _column(meaning: Memo[str, int], words: list[str]) -> "int | np.ndarray":
-    if words[0] == words[-1] and words.count(words[0]) == len(words):
-        return meaning[words[0]]
-    return np.fromiter(itemgetter(*words)(meaning), np.int32, len(words))
+    def _as_words(self, meaning: Callable[[str], str | None]) -> _Meaning:
+        return _Meaning(lambda word: self._vocabulary[meaning(word) or ""] or None)

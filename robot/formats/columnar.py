@@ -61,11 +61,11 @@ class QsosInRows(UserList[Qso]):
     """The QSOs of a log that was read in bulk. They become objects only when one is asked for."""
 
     def __init__(self, rows: Rows, vocabulary: Vocabulary) -> None:
-        self.rows, self.vocabulary = rows, vocabulary
+        self.rows, self.vocabulary = rows, vocabulary  # the rows may be in any order
 
     @cached_property
     def data(self) -> list[Qso]:  # type: ignore[override]
-        return as_qsos(self.rows, self.vocabulary)
+        return as_qsos(self.rows[:, np.argsort(self.rows[0])], self.vocabulary)
 
     @property
     def is_untouched(self) -> bool:
