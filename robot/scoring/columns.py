@@ -42,9 +42,10 @@ def key(*columns: Column) -> Column:
 
 def firsts(rows: Column, *columns: Column) -> Column:
     """Of these rows, the first with each combination of values."""
-    first: Column = rows[
-        np.unique(key(*(column[rows] for column in columns)), return_index=True)[1]
-    ]
+    # With its place as the last digits of its key, a plain sort will do: much the quickest.
+    keys = np.sort(key(*(column[rows] for column in columns), np.arange(len(rows))))
+    combinations, places = np.divmod(keys, max(len(rows), 1))
+    first: Column = rows[places[np.diff(combinations, prepend=-1) != 0]]
     return first
 
 

@@ -96,31 +96,28 @@ class Scorer:
 
     def _strike_dupes(self, credited: Column) -> None:
         """A line is a dupe if its log marks it so, or if an earlier one has scored that contact."""
-        q, again_after = self._q, self._rules.scoring.again_after_minutes
-        is_dupe = q.scores & (q.mark == q.word("dupe")) & ~credited
+        q = self._q
+        is_marked = q.scores & (q.mark == q.word("dupe")) & ~credited
         scoring = q.scores[self._repeated]
-        rows = self._repeated[scoring]
-        columns = (
-            self._contacts[scoring],
-            q.line[rows],
-            q.minute[rows],
-            is_dupe[rows],
-            credited[rows],
-        )
-        scored, earlier, then, repeats = None, 0, 0, []
-        for contact, line, minute, is_marked, is_credited in zip(
-            *(c.tolist() for c in columns), strict=True
-        ):
-            too_soon = contact == scored and not (again_after and minute - then >= again_after)
-            if is_marked or (too_soon and not is_credited):
-                repeats.append(earlier if contact == scored else 0)
-            else:
-                scored, earlier, then = contact, line, minute
-                repeats.append(0)
-        q.repeats[:], q.repeats[rows] = 0, repeats
-        is_dupe |= q.repeats > 0
+        rows, contacts = self._repeated[scoring], self._contacts[scoring]
+        counts = self._counts_anew(rows, contacts, ~is_marked[rows], credited[rows])
+        last = np.maximum.accumulate(np.where(counts, np.arange(len(rows)), 0))
+        repeats = ~counts & counts[last] & (contacts[last] == contacts)
+        q.repeats[:], q.repeats[rows[repeats]] = 0, q.line[rows[last[repeats]]]
+        is_dupe = is_marked | (q.repeats > 0)
         q.verdict[is_dupe & q.is_in(q.verdict, ["ok", "no_log"])] = q.word("dupe")
         q.scores &= ~is_dupe
+
+    def _counts_anew(self, rows: Column, contacts: Column, may: Column, credited: Column) -> Column:
+        """Of each contact's lines that may: the first, and any after `again_after_minutes`."""
+        counts, again_after = credited.copy(), self._rules.scoring.again_after_minutes
+        candidates = np.flatnonzero(may)
+        counts[candidates[np.diff(contacts[candidates], prepend=-1) != 0]] = True
+        minutes, then = self._q.minute[rows], 0
+        for place in candidates.tolist() if again_after else ():
+            if counts[place] or minutes[place] - then >= again_after:
+                counts[place], then = True, minutes[place]
+        return counts
 
     def _multipliers(self, counting: list[Column]) -> list[Column]:
         """For each rule, the rows in which a multiplier was first worked."""
