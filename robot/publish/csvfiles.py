@@ -8,10 +8,11 @@ from typing import BinaryIO
 
 import numpy as np
 
-from robot.publish.words import Words
+from robot.formats.columnar import Column
+from robot.memo import Memo
 from robot.scoring.model import Entry, Row
 from robot.scoring.qsos import Qsos
-from robot.scoring.report import Loss, Report, is_loss
+from robot.scoring.report import is_loss
 
 _RESULTS = (
     "category",
@@ -30,6 +31,7 @@ _RESULTS = (
 _QSOS = ("file", "line", "worked", "verdict", "points", "detail")
 # Where Excel splits on semicolons, as in Serbia, each one starts a new cell.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])")
+_NEEDS_QUOTES = re.compile('[",\r\n]')
 _SIGN = re.compile(r"[=+\-@]")
 
 
@@ -48,42 +50,35 @@ def results_csv(rows: Iterable[Row]) -> bytes:
 class QsosCsv:
     """Joins its rows itself: the csv module takes three times as long over millions of them."""
 
-    def __init__(self, file: BinaryIO, words: Words, qsos: Qsos) -> None:
-        self._file, self._words, self._qsos, self._lost = file, words, qsos, is_loss(qsos)
+    def __init__(self, file: BinaryIO, qsos: Qsos) -> None:
+        self._file, self._qsos, self._lost = file, qsos, is_loss(qsos)
         self._numbers = {entry: number for number, entry in enumerate(qsos.entries)}
-        self._cells = list(map(_quoted, qsos.vocabulary.words))
+        self._words = np.array([f"{_quoted(word)}," for word in qsos.vocabulary.words], object)
+        self._spelt: Memo[int, str] = Memo("{},".format)
         file.write(as_csv(_QSOS, []))
 
-    def add(self, entry: Entry, report: Report) -> None:
+    def add(self, entry: Entry, reasons: list[str]) -> None:
+        """`reasons` has one for each lost line."""
         q, log = self._qsos, entry.log
         own = q.rows_of(self._numbers[entry])
         rows = own.start + np.argsort(q.line[own], kind="stable")
-        lines, files = q.line[rows].tolist(), [_quoted(entry.file)] * len(rows)
-        if log.files:
-            places = list(map(log.place, lines))
-            files, lines = [_quoted(file) for file, _ in places], [line for _, line in places]
-        details = [""] * len(rows)
-        for place, loss in zip(
-            np.flatnonzero(self._lost[rows]).tolist(), report.losses, strict=True
-        ):
-            details[place] = self._detail(loss)
-        cells, columns = self._cells, (c[rows].tolist() for c in (q.call, q.verdict, q.points))
-        text = [
-            f"{file},{line},{cells[call]},{cells[verdict]},{points},{detail}\r\n"
-            for file, line, detail, call, verdict, points in zip(
-                files, lines, details, *columns, strict=True
-            )
-        ]
-        self._file.write("".join(text).encode())
+        cells = np.empty((len(rows), 6), object)  # each with what follows it
+        cells[:, 0], cells[:, 1] = f"{_quoted(entry.file)},", self._numerals(q.line[rows])
+        for place, line in enumerate(q.line[rows].tolist() if log.files else ()):
+            file, number = log.place(line)
+            cells[place, :2] = f"{_quoted(file)},", f"{number},"
+        cells[:, 2], cells[:, 3] = self._words[q.call[rows]], self._words[q.verdict[rows]]
+        cells[:, 4], cells[:, 5] = self._numerals(q.points[rows]), "\r\n"
+        cells[self._lost[rows], 5] = [f"{_quoted(reason)}\r\n" for reason in reasons]
+        self._file.write("".join(cells.ravel().tolist()).encode())
 
-    def _detail(self, loss: Loss) -> str:
-        why = loss.verdict, loss.worked, loss.args, self._qsos.contest
-        return _quoted(self._words.phrase("verdict", "en", *why))
+    def _numerals(self, column: Column) -> list[str]:
+        return list(map(self._spelt.__getitem__, column.tolist()))
 
 
 def _quoted(cell: str) -> str:
     cell = _text(cell)
-    return '"{}"'.format(cell.replace('"', '""')) if re.search('[",\r\n]', cell) else cell
+    return '"{}"'.format(cell.replace('"', '""')) if _NEEDS_QUOTES.search(cell) else cell
 
 
 def _text(cell: str) -> str:

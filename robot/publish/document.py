@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import msgspec
 
+from robot.scoring.report import Loss
 from robot.text import QUOTE_MARK
 
 _MARK = f"\x00{os.urandom(8).hex()}"
@@ -41,6 +42,20 @@ def _paragraphs(text: str) -> str:
     return "".join(_block("text", " ".join(part.split())) for part in text.split("\n\n"))
 
 
+def _lost_lines(
+    losses: list[Loss], why: list[str], public: bool, line: str, own: str, points: str
+) -> str:
+    """A bullet and its quotes for each. A loop in the template would double a report's time."""
+    blocks: list[Block] = []
+    for loss, reason in zip(losses, why, strict=True):
+        if loss.verdict != "not_in_category":
+            earned = f" {points.format(loss.points)}" if loss.points else ""
+            blocks.append(["bullet", f"{line} {loss.line}. {reason}{earned}"])
+            blocks.append(["quote", [loss.public_text if public else loss.text], own])
+            blocks += [["quote", [loss.partner_text], loss.partner]] if loss.partner else []
+    return _block("several", blocks)
+
+
 BLOCKS: dict[str, Any] = {
     "subject": lambda text: _block("subject", text),
     "heading": lambda text: _block("heading", text),
@@ -50,6 +65,7 @@ BLOCKS: dict[str, Any] = {
     "paragraphs": _paragraphs,
     "facts": lambda *pairs: _block("facts", [_cells(pair) for pair in pairs if pair[1] != ""]),
     "table": _table,
+    "lost_lines": _lost_lines,
 }
 
 
@@ -62,6 +78,8 @@ def parse(output: str) -> Document:
             blocks += [["text", " ".join(filter(None, lines))]] if chunk else []
         elif (block := msgspec.json.decode(chunk[len(_MARK) :]))[0] == "subject":
             subject = block[1]
+        elif block[0] == "several":
+            blocks += block[1]
         else:
             blocks.append(block)
     return Document(subject, blocks)
@@ -70,10 +88,11 @@ def parse(output: str) -> Document:
 def as_text(document: Document) -> str:
     lines: list[str] = []
     previous = ""
-    for kind, *content in document.blocks:
-        joined = kind == "quote" or kind == previous == "bullet"
-        lines += [] if joined or not lines else [""]
-        lines += _lines(kind, content)
+    for block in document.blocks:
+        kind = block[0]
+        if lines and not (kind == "quote" or kind == previous == "bullet"):
+            lines.append("")
+        lines += _lines(kind, block[1:])
         previous = kind
     return "\n".join(lines) + "\n"
 
@@ -85,7 +104,8 @@ def _lines(kind: str, content: list[Any]) -> Iterator[str]:
         yield f"* {content[0]}"
     elif kind == "quote":
         label = f"{content[1]}: " if content[1] else ""
-        yield from (f"  {QUOTE_MARK} {label}{line}".rstrip() for line in content[0])
+        for line in content[0]:
+            yield f"  {QUOTE_MARK} {label}{line}".rstrip()
     elif kind == "facts":
         width = max((len(name) for name, _ in content[0]), default=0) + 1
         yield from (f"  {name + ':':<{width}} {value}" for name, value in content[0])

@@ -1,10 +1,12 @@
 """The files that `logrobot score` leaves in its folder."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
+
+import msgspec
 
 from robot.files import write_whole
 from robot.publish.csvfiles import QsosCsv, results_csv
@@ -33,6 +35,16 @@ class Wanted(NamedTuple):
     diplomas: bool
 
 
+class _Job(NamedTuple):
+    report: Report
+    log: Path | None
+
+
+class _Done(NamedTuple):
+    paths: list[Path]  # on the site
+    reasons: list[str]  # for qsos.csv
+
+
 def write_folder(
     wanted: Wanted, words: Words, results: Results, reports: Iterable[tuple[Report, Entry]]
 ) -> None:
@@ -40,27 +52,25 @@ def write_folder(
     site = Site(out / "site", words)
     (out / "reports").mkdir(parents=True, exist_ok=True)
     (out / "results.csv").write_bytes(results_csv(rows))
+    begun: deque[Entry] = deque()
+
+    def jobs() -> Iterator[_Job]:
+        for report, entry in reports:
+            begun.append(entry)
+            if entry.log.is_our_text:
+                name, text = log_file(entry.log, stem(report.row))
+                write_whole(out / "converted" / name, text)
+            log = site.write_log(contest, report.row, entry.log) if wanted.site else None
+            yield _Job(report, log)
+
+    here = partial(_write_entrant, wanted, contest, words)
+    written: list[Path] = []
     with (out / "qsos.csv").open("wb") as file:
-        qsos = QsosCsv(file, words, results.qsos)
-
-        def jobs() -> Iterator[tuple[Report, Path | None]]:
-            for report, entry in reports:
-                qsos.add(entry, report)
-                if entry.log.is_our_text:
-                    name, text = log_file(entry.log, stem(report.row))
-                    write_whole(out / "converted" / name, text)
-                yield (
-                    report,
-                    site.write_log(contest, report.row, entry.log) if wanted.site else None,
-                )
-
+        qsos = QsosCsv(file, results.qsos)
         many = len(rows) >= _MANY_LOGS
-        done = (
-            _on_two_cores(wanted, contest, words, jobs())
-            if many
-            else (_write_entrant(wanted, contest, words, *job) for job in jobs())
-        )
-        written = [path for paths in done for path in paths]
+        for done in _on_two_cores(wanted, here, jobs()) if many else map(here, jobs()):
+            qsos.add(begun.popleft(), done.reasons)
+            written += done.paths
     if wanted.site:
         dates = [("start", contest.start, True), ("deadline", timetable(contest).deadline, True)]
         site.write_home([contest])
@@ -72,30 +82,35 @@ def write_folder(
 
 
 def _on_two_cores(
-    wanted: Wanted, contest: Contest, words: Words, jobs: Iterable[tuple[Report, Path | None]]
-) -> Iterator[list[Path]]:
+    wanted: Wanted, here: Callable[[_Job], _Done], jobs: Iterable[_Job]
+) -> Iterator[_Done]:
+    """In the order of the jobs."""
     from concurrent.futures import Future, ProcessPoolExecutor
     from multiprocessing import get_context
 
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        queued: deque[Future[list[Path]]] = deque()
+        queued: deque[Future[_Done]] = deque()
         for job in jobs:
-            while queued and queued[0].done():
+            while queued and (queued[0].done() or len(queued) > 8 * _QUEUED):
                 yield queued.popleft().result()
-            if len(queued) < _QUEUED:
-                queued.append(pool.submit(_write_there, wanted, *job))
+            if sum(not future.done() for future in queued) < _QUEUED:
+                queued.append(
+                    pool.submit(_write_there, wanted, msgspec.msgpack.encode(job.report), job.log)
+                )
             else:  # the other process is behind
-                yield _write_entrant(wanted, contest, words, *job)
+                queued.append(Future())
+                queued[-1].set_result(here(job))
         yield from (future.result() for future in queued)
 
 
-def _write_there(wanted: Wanted, report: Report, log: Path | None) -> list[Path]:
-    return _write_entrant(wanted, *_tools(wanted), report, log)
+def _write_there(wanted: Wanted, report: bytes, log: Path | None) -> _Done:
+    return _write_entrant(
+        wanted, *_tools(wanted), _Job(msgspec.msgpack.decode(report, type=Report), log)
+    )
 
 
-def _write_entrant(
-    wanted: Wanted, contest: Contest, words: Words, report: Report, log: Path | None
-) -> list[Path]:
+def _write_entrant(wanted: Wanted, contest: Contest, words: Words, job: _Job) -> _Done:
+    report, log = job
     out, row = wanted.out, report.row
     language = wanted.language or contest.language_for(row.station)
     worded, pdf = WordedReport(words, contest, report), None
@@ -107,11 +122,9 @@ def _write_entrant(
         pdf = diploma(words, contest, row, report.name, language)
         (out / "diplomas").mkdir(exist_ok=True)
         (out / "diplomas" / f"{stem(row)}.pdf").write_bytes(pdf)
-    if not wanted.site:
-        return []
-    return Site(out / "site", words).write_entrant(
-        contest, [_STAGE], Entrant(row, worded, log, pdf)
-    )
+    site, entrant = Site(out / "site", words), Entrant(row, worded, log, pdf)
+    paths = site.write_entrant(contest, [_STAGE], entrant) if wanted.site else []
+    return _Done(paths, worded.reasons["en"])
 
 
 @cache

@@ -23,9 +23,20 @@ class WordedReport:
         self._has_private = bool(report.decisions) or any(
             loss.text != loss.public_text for loss in report.losses
         )
+        self.reasons: Memo[str, list[str]] = Memo(  # by language, one for each loss
+            lambda language: words.phrases(
+                "verdict", language, [(x.verdict, x.worked, x.args, contest) for x in report.losses]
+            )
+        )
+        reasons = self.reasons
         self._documents: Memo[tuple[str, bool], Document] = Memo(
             lambda key: words.document(
-                "report.j2", key[0], contest=contest, report=report, public=key[1]
+                "report.j2",
+                key[0],
+                contest=contest,
+                report=report,
+                public=key[1],
+                why=reasons[key[0]],
             )
         )
 

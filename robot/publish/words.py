@@ -3,9 +3,10 @@
 import gettext
 import io
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache, lru_cache
+from itertools import starmap
 from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar
@@ -45,6 +46,11 @@ class Words:
 
     def phrase(self, name: str, language: str, /, *args: object) -> str:
         return self._with(language, lambda env: str(getattr(env.globals["say"], name)(*args)))
+
+    def phrases(self, name: str, language: str, cases: Sequence[Sequence[object]]) -> list[str]:
+        return self._with(
+            language, lambda env: list(starmap(getattr(env.globals["say"], name), cases))
+        )
 
     def file(self, name: str) -> Path:
         own = self.own_folder / name if self.own_folder else None

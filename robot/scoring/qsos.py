@@ -49,7 +49,7 @@ class Qsos:
         self.size, self.starts = sum(sizes), np.cumsum([0, *sizes])
         self.entry = np.repeat(np.arange(len(entries), dtype=np.int32), sizes)
         self._gather()
-        self.line, self.minute, self.khz, _, self.band, self.mode = self._rows[:6]
+        self.line, self.minute, self.khz, self.tidy, self.band, self.mode = self._rows[:6]
         self.call, self.station, self.mark = self._rows[6 : len(HEAD)]
         self.sent, self.received = np.split(self._rows[len(HEAD) :], 2)
         self._put_in_order()
@@ -151,6 +151,7 @@ class Qsos:
                 and own.vocabulary is self.vocabulary
             ):
                 self._rows[:, place] = own.rows
+                own.rows = self._rows[:, place]  # so that they are held only once
                 continue
             self._rows[:, place] = as_rows(own, len(self.fields), self.vocabulary)
             for row, qso in enumerate(own, place.start):

@@ -53,6 +53,11 @@ class Report(Struct):
     our_lines: bool = False  # the line numbers are those of a log that we made or joined
     short: int | None = None  # its QSOs that count towards the category's minimum, if too few
 
+    @property
+    def outside(self) -> list[int]:
+        """The lines that its category does not score. They are no errors."""
+        return [loss.line for loss in self.losses if loss.verdict == "not_in_category"]
+
 
 def claimed_report(row: Row, entry: Entry) -> Report:
     return Report(row, entry.log.name, entry.claimed.parts, short=entry.short)
@@ -72,14 +77,14 @@ def reports(results: Results, findings: list[Finding]) -> Iterator[tuple[Report,
     for row, entry in sorted(results.table, key=lambda item: item[1].file):
         own_rows = qsos.rows_of(numbers[entry])
         places = np.arange(own_rows.start, own_rows.stop)
-        losses = sorted(qsos.lines(places[lost[own_rows]]), key=lambda line: line.qso.line)
+        in_order = places[np.argsort(qsos.line[own_rows], kind="stable")]
         miscopies = qsos.lines(qsos.partner[own_rows][miscopied[own_rows]])
         report = Report(
             row,
             entry.log.name,
             entry.claimed.parts,
             entry.final.parts,
-            [_loss(contest, line) for line in losses],
+            _losses(qsos, entry, in_order[lost[in_order]]),
             _lost_multipliers(entry),
             [_loss(contest, line, seen_by_partner=True) for line in miscopies],
             own[entry.station],
@@ -116,6 +121,26 @@ def _activity(q: Qsos, rows: slice, width: int) -> list[tuple[int, int]]:
     minutes, scores = q.minute[rows], q.scores[rows]
     scored, lost = (np.diff(np.searchsorted(minutes[own], edges)) for own in (scores, ~scores))
     return list(zip(scored.tolist(), lost.tolist(), strict=True))
+
+
+def _losses(q: Qsos, entry: Entry, rows: Column) -> list[Loss]:
+    """Most are repeats in tidy lines, which need no look at the partner's line."""
+    is_plain = (q.verdict[rows] == q.word("dupe")) & (q.tidy[rows] != 0)
+    plain = rows[is_plain]
+    lines, calls = q.line[plain].tolist(), q.vocabulary.spelt(q.call[plain])
+    repeats = (
+        Loss(line, text, text, call, "dupe", points, {"earlier": earlier})
+        for line, text, call, points, earlier in zip(
+            lines,
+            map(entry.log.text, lines),
+            calls,
+            q.points[plain].tolist(),
+            q.repeats[plain].tolist(),
+            strict=True,
+        )
+    )
+    others = (_loss(q.contest, line) for line in q.lines(rows[~is_plain]))
+    return [next(repeats if plain else others) for plain in is_plain.tolist()]
 
 
 def _loss(contest: Contest, line: Line, seen_by_partner: bool = False) -> Loss:
