@@ -1,6 +1,7 @@
 """What a log is, whatever its format."""
 
 import re
+import sys
 from array import array
 from collections import Counter
 from collections.abc import MutableSequence
@@ -8,10 +9,11 @@ from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
 from itertools import accumulate
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from msgspec import Struct, structs
 
+from robot.formats.shelf import Shelf
 from robot.text import one_line
 
 Severity = Literal["error", "warning", "note"]
@@ -123,8 +125,22 @@ class Log:
         """The line as the entrant wrote it."""
         if line in self.rejoined:
             return one_line(self.rejoined[line].strip(), 160)
-        raw = self.source[self._starts[line - 1] : self._starts[line]]
-        return one_line(raw.decode().strip(), 160)
+        return one_line(self._part(*self._starts[line - 1 : line + 1]).decode().strip(), 160)
+
+    def shelve(self, shelf: Shelf) -> None:
+        if fetch := shelf.put(self.source):
+            del self.source
+            self.__dict__["_part"] = fetch
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> bytes:
+            if name != "source":
+                raise AttributeError(name)
+            return self._part(0, sys.maxsize)  # it is on the shelf
+
+    def _part(self, start: int, end: int) -> bytes:
+        return self.source[start:end]
 
     def public_text(self, qso: Qso) -> str:
         """The line as others may see it: without whatever else was typed on it."""
@@ -139,7 +155,7 @@ class Log:
     def public_lines(self) -> list[str]:
         lines = ["", *self.source.decode().split("\n")]
         if (rows := getattr(self.qsos, "rows", None)) is not None:  # all tidy, in one block
-            return lines[rows[0, 0] : rows[0, -1] + 1]
+            return lines[rows[0].min() : rows[0].max() + 1]
         return [lines[qso.line] if qso.tidy else self.public_text(qso) for qso in self.qsos]
 
     def report(

@@ -2,6 +2,7 @@
 
 from robot.formats.model import NO_TIME, Log, NotALog
 from robot.formats.reader import Reader
+from robot.formats.shelf import Shelf
 from robot.ledger.dossier import Dossier
 from robot.ledger.roster import Standing
 from robot.review.join import joined
@@ -28,10 +29,12 @@ def read_entry(store: Store, reader: Reader, files: list[Version]) -> Log:
 
 def entries(store: Store, dossier: Dossier) -> list[Entry]:
     contest, reader = dossier.contest, dossier.contest.reader()
-    return [
-        entry_of(contest, standing, corrected_log(store, contest, reader, standing))
-        for standing in dossier.roster.entries.values()
-    ]
+    found, shelf = [], Shelf()
+    for standing in dossier.roster.entries.values():
+        log = corrected_log(store, contest, reader, standing)
+        log.shelve(shelf)
+        found.append(entry_of(contest, standing, log))
+    return found
 
 
 def claimed_score(store: Store, contest: Contest, standing: Standing) -> int:

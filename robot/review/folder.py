@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from robot.formats import limits
 from robot.formats.model import NotALog, Problem
 from robot.formats.reader import Reader
+from robot.formats.shelf import Shelf
 from robot.review.diagnose import diagnose
 from robot.review.identify import identify
 from robot.review.join import are_parts, joined
@@ -31,19 +32,22 @@ def log_files(folder: Path) -> list[Path]:
 def read_folder(
     contest: Contest, folder: Path, files: Iterable[Path]
 ) -> tuple[list[Entry], list[Remark]]:
-    reader = contest.reader()
+    reader, shelf = contest.reader(), Shelf()
     rivals: dict[tuple[str, str], list[Entry]] = defaultdict(list)
     remarks: list[Remark] = []
     for path in files:
         name = one_line(path.relative_to(folder).as_posix())
+        entries: list[Entry] = []
         try:
-            for entry in _entries_in(contest, reader, path):
-                entry.file = name
-                rivals[entry.station, entry.slot].append(entry)
+            entries = _entries_in(contest, reader, path)
         except NotALog as error:
             remarks.append(Remark("skipped", name, {"problem": error.problem}))
         except OSError as error:
             remarks.append(Remark("unopened", name, {"error": error.strerror or str(error)}))
+        for entry in entries:
+            entry.file = name
+            entry.log.shelve(shelf)
+            rivals[entry.station, entry.slot].append(entry)
     chosen = [_one_entry(contest, own, remarks) for own in rivals.values()]
     for entry in chosen:
         if not entry.category and not entry.checklog:

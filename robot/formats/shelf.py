@@ -1,0 +1,29 @@
+"""Where the texts of very many logs wait, since only a few lines of each are wanted again."""
+
+import os
+import tempfile
+import weakref
+from collections.abc import Callable
+
+_IN_MEMORY = 100 * 2**20  # bytes
+
+Fetch = Callable[[int, int], bytes]  # from a place, up to a place
+
+
+class Shelf:
+    def __init__(self) -> None:
+        self._seen, self._file = 0, -1
+
+    def put(self, data: bytes) -> Fetch | None:
+        """None while there is still room in memory."""
+        self._seen += len(data)
+        if self._seen <= _IN_MEMORY:
+            return None
+        if self._file < 0:
+            with tempfile.TemporaryFile() as file:
+                self._file = os.dup(file.fileno())
+            weakref.finalize(self, os.close, self._file)
+        begins, size = os.lseek(self._file, 0, os.SEEK_END), len(data)
+        if os.write(self._file, data) < size:  # the disk is full
+            return None
+        return lambda start, end: os.pread(self._file, min(end, size) - start, begins + start)
