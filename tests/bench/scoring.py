@@ -4,6 +4,7 @@ The floor is a process that only reads and splits the same lines.
 """
 
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -38,7 +39,10 @@ def measure(*command):
 def against_the_floor(logs, rounds, *commands):
     """The floor's seconds, then seconds and MiB for each command. Medians of rounds in turn."""
     everything = [(sys.executable, "-c", SPLIT, logs), *commands]
-    runs = [[measure(*command) for command in everything] for _ in range(rounds)]
+    runs = []
+    for _ in range(rounds):
+        runs.append([measure(*command) for command in everything])
+        shutil.rmtree(commands[-1][-1])  # a file system is slower to replace a file than to make it
     floor, *rest = (statistics.median_low(run) for run in zip(*runs, strict=True))
     return floor[0], *rest
 
@@ -72,6 +76,6 @@ def million(scratch):
 def world(scratch):
     logs = write_folder(scratch / "logs", 8500, 5_500_000)
     score = (LOGROBOT, "score", WORLD, logs, "--out", scratch / "out")
-    floor, site = against_the_floor(logs, 1, score)
+    floor, site = against_the_floor(logs, 3, score)
     yield f"floor: {floor:.2f} s"
     yield said("with reports and site", site, floor, "12 times, 1,536 MiB")
