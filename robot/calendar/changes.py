@@ -6,6 +6,7 @@ from pathlib import Path
 from robot.committee.status import contest_status
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.edition import Edition, may_rule
+from robot.ledger.entries import ReadLogs
 from robot.ledger.ledger import Ledger
 from robot.ledger.moves import Move, moves, table, under
 from robot.publish.post import Post
@@ -55,7 +56,7 @@ def show_correction(ledger: Ledger, post: Post, dossier: Dossier) -> None:
     assert official is not None
     context = {
         "what": "correction",
-        "moves": moves(facts.rows(store, official.id), table(store, dossier)),
+        "moves": moves(facts.rows(store, official.id), table(ReadLogs(store), dossier)),
         "decisions": [decision for decision in dossier.decisions if decision.at > official.at],
     }
     with store.transaction():
@@ -71,17 +72,17 @@ def _last_shown(edition: Edition) -> RulesVersion:
 
 def _effect(ledger: Ledger, dossier: Dossier, earlier: RulesVersion) -> tuple[list[Move], bool]:
     """What moves, and whether a change that waits is so slight that it need not."""
-    store, edition = ledger.store, dossier.edition
+    store, edition, logs = ledger.store, dossier.edition, ReadLogs(ledger.store)
     if not edition.proposed:
-        return moves(table(store, under(ledger, dossier, earlier)), table(store, dossier)), False
+        return moves(table(logs, under(ledger, dossier, earlier)), table(logs, dossier)), False
     published = dossier.published(*CHECKED)
     if published and (edition.is_unproven or edition.is_lost):
         # The rules that made the results are not known, so the results themselves must serve.
         then = under(ledger, dossier.as_decided_by(published.at), edition.proposed)
-        moved = moves(facts.rows(store, published.id), table(store, then))
+        moved = moves(facts.rows(store, published.id), table(logs, then))
         return moved, not moved
     changed = under(ledger, dossier, edition.proposed)
-    moved = moves(table(store, dossier), table(store, changed))
+    moved = moves(table(logs, dossier), table(logs, changed))
     return moved, not moved and _promises(dossier) == _promises(changed)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from robot.committee.status import contest_status, mail_status
 from robot.committee.verbs import VERBS
 from robot.ledger.dossier import CHECKED, Dossier
-from robot.ledger.entries import entries
+from robot.ledger.entries import ReadLogs
 from robot.ledger.ledger import Ledger
 from robot.ledger.schedule import PREVIEW
 from robot.publish.csvfiles import results_csv
@@ -36,7 +36,7 @@ _TOLD_TO_THE_ENTRANT = (
 def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
     """Does nothing if the facts change while the results are worked out: it is still due then."""
     contest = dossier.contest
-    logs = entries(ledger.store, dossier)
+    logs = ReadLogs(ledger.store).entries(dossier)
     context: dict[str, object] = {}
     sheets: list[Sheet] = []
     if stage in ("summary", "claimed"):

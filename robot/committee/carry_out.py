@@ -11,6 +11,7 @@ from robot.committee.verbs import VERBS
 from robot.formats.contents import Contents
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import in_force
+from robot.ledger.entries import ReadLogs
 from robot.ledger.ledger import Ledger
 from robot.ledger.moves import Move, moves, table, under
 from robot.publish.post import Post
@@ -140,4 +141,5 @@ def _what_moves(ledger: Ledger, before: Dossier, decisions: list[Decision]) -> l
     released = frozenset(d.args["rules"] for d in after.decisions if "rules" in d.args)
     if (rules := in_force(edition.history, released)) != edition.rules:
         after = under(ledger, after, rules)
-    return moves(table(store, before), table(store, after))
+    logs = ReadLogs(store)
+    return moves(table(logs, before), table(logs, after))

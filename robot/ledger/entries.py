@@ -5,6 +5,7 @@ from robot.formats.reader import Reader
 from robot.formats.shelf import Shelf
 from robot.ledger.dossier import Dossier
 from robot.ledger.roster import Standing
+from robot.memo import Memo
 from robot.review.join import joined
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import claim
@@ -27,14 +28,25 @@ def read_entry(store: Store, reader: Reader, files: list[Version]) -> Log:
     return joined([(version.file, read_version(store, reader, version)) for version in files])
 
 
-def entries(store: Store, dossier: Dossier) -> list[Entry]:
-    contest, reader = dossier.contest, dossier.contest.reader()
-    found, shelf = [], Shelf()
-    for standing in dossier.roster.entries.values():
-        log = corrected_log(store, contest, reader, standing)
-        log.shelve(shelf)
-        found.append(entry_of(contest, standing, log))
-    return found
+class ReadLogs:
+    """Reads each log once, however often its contest is scored. It is for one thread."""
+
+    def __init__(self, store: Store) -> None:
+        self._store, self._shelf = store, Shelf()
+        self._readers: Memo[Contest, Reader] = Memo(Contest.reader)
+        self._logs: dict[tuple[object, ...], Log] = {}
+
+    def entries(self, dossier: Dossier) -> list[Entry]:
+        contest, standings = dossier.contest, dossier.roster.entries.values()
+        return [entry_of(contest, standing, self._log(contest, standing)) for standing in standings]
+
+    def _log(self, contest: Contest, standing: Standing) -> Log:
+        corrections = [d.args for d in standing.decisions if d.verb in ("shift", "sent")]
+        key = contest, repr(corrections), *((v.id, v.call, v.erased) for v in standing.files)
+        if key not in self._logs:
+            self._logs[key] = corrected_log(self._store, contest, self._readers[contest], standing)
+            self._logs[key].shelve(self._shelf)
+        return self._logs[key]
 
 
 def claimed_score(store: Store, contest: Contest, standing: Standing) -> int:

@@ -4,19 +4,18 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from robot.ledger.dossier import Dossier
-from robot.ledger.entries import entries
+from robot.ledger.entries import ReadLogs
 from robot.ledger.ledger import Ledger
 from robot.ledger.versions import judged_again
 from robot.scoring.adjudicate import adjudicate
 from robot.scoring.model import Row
-from robot.store.db import Store
 from robot.store.rules import RulesVersion
 
 Move = tuple[Row | None, Row | None]
 
 
-def table(store: Store, dossier: Dossier) -> list[Row]:
-    return adjudicate(dossier.contest, entries(store, dossier)).rows
+def table(logs: ReadLogs, dossier: Dossier) -> list[Row]:
+    return adjudicate(dossier.contest, logs.entries(dossier)).rows
 
 
 def under(ledger: Ledger, dossier: Dossier, rules: RulesVersion) -> Dossier:

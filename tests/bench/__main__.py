@@ -8,10 +8,10 @@ ALL = [scoring.small, scoring.million, scoring.world]
 ALL += [daemon.latency, daemon.backlog, daemon.decision, daemon.idle, daemon.old_mail]
 
 if __name__ == "__main__":
-    by_name = {benchmark.__name__: benchmark for benchmark in ALL}
+    by_name = {benchmark.__name__: benchmark for benchmark in [*ALL, daemon.world_by_mail]}
     if unknown := set(sys.argv[1:]) - set(by_name):
         sys.exit(f"Unknown: {', '.join(unknown)}. Choose from: {', '.join(by_name)}")
-    for name in sys.argv[1:] or by_name:
+    for name in sys.argv[1:] or [benchmark.__name__ for benchmark in ALL]:
         with tempfile.TemporaryDirectory() as scratch:
             for line in by_name[name](Path(scratch)):
                 print(f"{name}: {line}", flush=True)

@@ -8,11 +8,14 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from robot.club import Club as Robot
+from robot.committee.carry_out import carry_out
+from robot.committee.commands import command
 from robot.daemon import Daemon
+from robot.formats.contents import Contents
 from robot.mail.fetch import Fetch
 from robot.rules.loader import load_contest
 from tests.bench.generate import WORLD, generate
-from tests.bench.memory import children, memory
+from tests.bench.memory import children, memory, memory_with_children
 from tests.harness.club import address, write_settings
 from tests.harness.imap import Dovecot, dovecot_account, wait_until
 from tests.harness.logs import cabrillo, mail, variant
@@ -118,10 +121,38 @@ def decision(scratch):
         with Running(config):
             smtp.wait_for(lambda letters: len(letters) > 1000, 300)
         call = Robot(config).store.value("SELECT min(station) FROM versions")
+        times = []
+        for line in range(5, 10):
+            club, void = Robot(config), [command(["void", call, str(line)], "")]
+            began = time.monotonic()
+            reply = carry_out(club.ledger, club.post, club.ledger.contests[0], void, "", Contents())
+            times.append(time.monotonic() - began)
+            assert reply.decisions and reply.moves is not None
+        yield f"among 1,000 logs with 300,000 QSOs: {statistics.median(times):.1f} s (reach: 2 s)"
         began = time.monotonic()
-        done = logrobot("committee", "--config", config, "void", call, "5")
-        assert done.returncode == 0, done
-        yield f"among 1,000 logs with 300,000 QSOs: {time.monotonic() - began:.1f} s (reach: 2 s)"
+        assert logrobot("committee", "--config", config, "undo").returncode == 0
+        yield f"as a whole process: {time.monotonic() - began:.1f} s"
+
+
+def world_by_mail(scratch):
+    """Only on request, since it takes a quarter of an hour."""
+    with servers() as (account, smtp):
+        contest = past_contest(scratch, account, 8500, 5_500_000)
+        config, peak = write_settings(scratch, account, smtp, [contest]), 0
+
+        def until(count):
+            nonlocal peak
+            began, peak = time.monotonic(), 0
+            while len(smtp.letters) < count:
+                assert robot.process.poll() is None
+                peak = max(peak, memory_with_children(robot.process.pid))
+                threading.Event().wait(0.5)
+            return f"{time.monotonic() - began:.0f} s, {peak:.0f} MiB"
+
+        with Running(config) as robot:
+            yield f"8,500 waiting logs answered: {until(8500)}"
+            logrobot("committee", "--config", config, "release", "now")
+            yield f"scored, and 8,500 letters with diplomas sent: {until(len(smtp.letters) + 8500)}"
 
 
 def idle(scratch):

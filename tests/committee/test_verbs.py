@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 
 from robot.committee.commands import commands_in
-from robot.ledger.entries import entries
+from robot.ledger.entries import ReadLogs
 from robot.ledger.keys import KEY
 from robot.scoring.adjudicate import adjudicate
 from tests.harness.club import kinds, only
@@ -30,7 +30,7 @@ def club(open_club):
 
 
 def table(club):
-    rows = adjudicate(club.contest, entries(club.robot.store, club.dossier)).rows
+    rows = adjudicate(club.contest, ReadLogs(club.robot.store).entries(club.dossier)).rows
     return {row.call: (row.category, row.place, row.score) for row in rows}
 
 

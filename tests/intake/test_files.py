@@ -4,6 +4,7 @@ import csv
 
 from robot.api import score_folder
 from robot.cli import main
+from robot.ledger.entries import ReadLogs
 from robot.ledger.moves import table
 from robot.store import facts
 from robot.web.upload import Form, upload
@@ -159,8 +160,8 @@ def test_the_form_takes_a_table_and_an_archive_of_two_periods(club):
 def test_erasing_a_person_keeps_the_score_of_a_converted_log_and_drops_the_rest(club):
     book = adi(RECORD | {"CALL": "G1SECRET", "QSO_DATE": "20130101"}, RECORD)
     club.send(files=[("book.adi", book)], body="Ana's own remark about the weather.")
-    before = table(club.robot.store, club.dossier)
+    before = table(ReadLogs(club.robot.store), club.dossier)
     assert main(["erase", "--call", "DL1AAA", "--yes", "--config", str(club.config)]) == 0
     dump = "".join(club.robot.store.connection.iterdump())
-    assert table(club.robot.store, club.dossier) == before
+    assert table(ReadLogs(club.robot.store), club.dossier) == before
     assert "weather" not in dump and b"SECRET".hex().upper() not in dump
