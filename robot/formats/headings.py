@@ -32,10 +32,13 @@ _ROLES = {
 }
 _KINDS = {
     "report": r"RST?|REPORT|RAPORT|RPRT|RPT",
-    "locator square": r"LOC|LOK|LO[CK]ATOR|GRID|GRIDSQUARE|WWL|SQUARE",
+    "locator square": r"LOC|LOK|LO[CK]ATOR|GRID|GRIDSQUARE|WWL|SQUARE|KVADRAT",
     "serial number": r"NR|NO|NUM|NUMBER|SERIAL|BROJ|BR|RB|REDNI|STX|SRX",
     "code text": r"CODE|KOD|OZNAKA|REG|TABLIC[AE]|PLATE|OKRUG|QTH",
 }
+# The names of fields that our own blank table translates, beyond those of their kinds.
+_IN_SERBIAN = {"name": "IME", "zone": "ZONA", "member": "CLAN", "power": "SNAGA", "year": "GODINA"}
+_IN_SERBIAN |= {"age": "GODINE", "county": "OKRUG", "district": "OKRUG", "exchange": "RAZMENA"}
 _WHOLE = r"EXCH|EXCHANGE|RAZMENA|RAZMJENA|GRUPA|INFO|STRING|MSG"
 _JOINED = re.compile(r"\b(RST|RS|NR|MY)(S|R|SENT|RCVD|CALL|LOC|GRID)\b")
 
@@ -54,7 +57,8 @@ def read_heading(text: str, layout: Layout | None) -> Column:
         return Column()
     fields = layout.fields if layout else ()
     for index, field in enumerate(fields):
-        if field.kind != "report" and set(fold(field.name).replace("_", " ").split()) <= {*words}:
+        is_named = set(fold(field.name).replace("_", " ").split()) <= {*words}
+        if field.kind != "report" and (is_named or _IN_SERBIAN.get(field.name) in words):
             return Column("exchange", side, LOOSE if has(_KINDS["report"]) else index)
     kinds = [names.split() for names, pattern in _KINDS.items() if has(pattern)]
     roles = [role for role, pattern in _ROLES.items() if has(pattern)]
