@@ -100,7 +100,7 @@ def _record(fields: Fields, layout: Layout | None) -> Record:
         first("QSO_DATE", "QSO_DATE_OFF"),
         first("TIME_ON", "TIME_OFF"),
         str(named[0] or named[1]) if named[1] else first("BAND", "FREQ"),
-        next(filter(None, map(read_mode, modes)), "DIGI" if any(modes) else ""),
+        next(filter(read_mode, modes), "DIGI" if any(modes) else ""),
         first("CALL"),
         _side(fields, layout, _SENT),
         _side(fields, layout, _RECEIVED),

@@ -33,7 +33,11 @@ _BARE_TAG = re.compile(r"(?i)\s*(CALLSIGN|CATEGORY|NAME|END.OF.LOG|START.OF.LOG)
 _TAGS = {
     "call": "CALLSIGN CALL ZNAK POZIVNIZNAK",
     "category": "CATEGORY KATEGORIJA CATEGORIA CAT",
-    "tags": "CATEGORYOPERATOR CATEGORYMODE CATEGORYBAND CATEGORYOVERLAY CATEGORYSTATION",
+    "tags": "CATEGORYOPERATOR CATEGORYMODE CATEGORYBAND CATEGORYSTATION CATEGORYTRANSMITTER",
+    "assisted": "CATEGORYASSISTED",
+    "overlay": "CATEGORYOVERLAY",
+    "club": "CLUB KLUB CLUBNAME RADIOKLUB",
+    "team": "TEAM XTEAM TIM EKIPA",
     "power": "CATEGORYPOWER POWER SNAGA",
     "name": "NAME IME IMEIPREZIME",
     "address": "ADDRESS ADRESA ADDRESSCITY ADDRESSPOSTALCODE ADDRESSSTATEPROVINCE ADDRESSCOUNTRY",
@@ -265,7 +269,10 @@ def _apply_header(log: Log, tags: dict[str, list[str]]) -> None:
 
     log.cut_short = "start" in tags and "end" not in tags
     log.category, log.power = " ".join(tags["category"]).strip(), first("power")
-    log.category_tags = tags["tags"][:10]
+    assisted = [tag for tag in tags["assisted"] if tag.upper() == "ASSISTED"]
+    log.category_tags = [*tags["tags"], *tags["overlay"], *assisted][:10]
+    log.club, log.team = header.group_name(first("club")), header.group_name(first("team"))
+    log.overlay = header.group_name(" ".join(tags["overlay"]))
     log.contest_name, log.locator = first("contest"), _own_locator(tags)
     log.email = header.email_in(tags["email"] + tags["address"])
     header.fill(log, first("call"), _name(tags), tags["address"], first("claimed"))

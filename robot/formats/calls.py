@@ -33,14 +33,30 @@ def prefix(call: str) -> str:
     """The WPX prefix."""
     if "/" not in call:
         return _leading(call)
+    home, added = taken_apart(call)
+    if not added:
+        return _leading(home)
+    if added.isdigit():
+        return _leading(home).rstrip("0123456789") + added
+    return _leading(added)
+
+
+def taken_apart(call: str) -> tuple[str, str]:
+    """The home call, and the prefix or the area's number that is added to it, if any."""
     parts = station(call).split("/")
     home = max(reversed(parts), key=lambda part: (is_call(part), len(part)))
     parts.remove(home)
-    if not parts:
-        return _leading(home)
-    if parts[0].isdigit():
-        return _leading(home).rstrip("0123456789") + parts[0]
-    return _leading(parts[0])
+    return home, next(iter(parts), "")
+
+
+def area_call(call: str) -> str:
+    """As it would be where it operates: SV5XYZ for SV0XYZ/5."""
+    home, _ = taken_apart(call)
+    return prefix(call) + home.removeprefix(_leading(home))
+
+
+def suffixes(call: str) -> list[str]:
+    return call.split("/")[1:]
 
 
 def _leading(part: str) -> str:

@@ -1,6 +1,7 @@
 """Frequencies, bands and modes, as loggers and people write them."""
 
 import re
+from itertools import product
 
 BANDS = {  # kHz
     "160m": (1800, 2000),
@@ -22,7 +23,19 @@ BANDS = {  # kHz
     "9cm": (3_300_000, 3_500_000),
     "6cm": (5_650_000, 5_925_000),
     "3cm": (10_000_000, 10_500_000),
+    "1.2cm": (24_000_000, 24_250_000),
+    "6mm": (47_000_000, 47_200_000),
+    "4mm": (75_000_000, 81_500_000),
+    "2.5mm": (119_980_000, 123_000_000),
+    "2mm": (134_000_000, 149_000_000),
+    "1mm": (241_000_000, 250_000_000),
 }
+_MILLIMETRES = 20_000_000  # kHz
+# 144300000 is 144 MHz in Hz sooner than 144 GHz in kHz.
+_LIKELIER_FIRST = [
+    [band for band, (low, _) in BANDS.items() if (low > _MILLIMETRES) == rare]
+    for rare in (False, True)
+]
 _SPELLINGS = {
     "CW": "CW A1 A1A TLG",
     "SSB": "PH SSB USB LSB PHONE FONE FONIJA J3E A3J",
@@ -43,7 +56,9 @@ _ON_RIGS = {
     ),
 }
 MODES = tuple(_SPELLINGS)
-_FREQUENCY = re.compile(r"(\d{1,11}(?:[.,]\d{1,6})?)(?:[.,]\d\d)? ?(KHZ|MHZ|GHZ|G|M|CM)?", re.ASCII)
+_FREQUENCY = re.compile(
+    r"(\d{1,11}(?:[.,]\d{1,6})?)(?:[.,]\d\d)? ?(KHZ|MHZ|GHZ|G|M|CM|MM)?", re.ASCII
+)
 _UNITS = {"KHZ": (1,), "MHZ": (1e3,), "M": (1e3,), "GHZ": (1e6,), "G": (1e6,)}
 
 
@@ -54,18 +69,26 @@ def read_mode(word: str) -> str | None:
     return next((mode for mode, words in _ON_RIGS.items() if words.fullmatch(word)), None)
 
 
+def is_rtty(line: str) -> bool:
+    """Of a line whose mode is DIGI. Nothing else can be told of it, as loggers write it."""
+    return re.search(r"(?i)\b(RY|RTTY|A?FSK)\b", line) is not None
+
+
 def read_frequency(word: str) -> tuple[int, str] | None:
     """(kHz, band). The kHz are 0 when only the band is named; the band is "" outside all."""
     found = _FREQUENCY.fullmatch(word.upper())
     if not found:
         return None
     number, unit = found[1].replace(",", "."), found[2]
-    if (name := number + (unit or "m").lower()) in BANDS and number != "10":
+    if (
+        name := (number + (unit or "m").lower()).replace("1.25cm", "1.2cm")
+    ) in BANDS and number != "10":
         return 0, name
     # With no unit: kHz as Cabrillo says, else MHz, Hz, tenths of kHz or tens of Hz.
-    for scale in _UNITS.get(unit, (1, 1e3, 1e-3, 0.1, 0.01)):
+    for bands, scale in product(_LIKELIER_FIRST, _UNITS.get(unit, (1, 1e3, 1e-3, 0.1, 0.01))):
         khz = float(number) * scale
-        for band, (low, high) in BANDS.items():
+        for band in bands:
+            low, high = BANDS[band]
             if low <= round(khz, 3) <= high:
                 only_band = khz == low or (scale >= 1e3 and khz > 30_000 and khz % 1000 == 0)
                 return (0 if only_band else int(round(khz, 3))), band

@@ -72,6 +72,7 @@ def _read_log(log: Log, lines: list[tuple[int, str]], frame: Frame) -> Log:
         log.report("locator_mended", "note", locator=log.locator)
     own = _Own(keys["pexch"].upper(), typed[:10])
     log.category, log.power, log.contest_name = keys["psect"], keys["spowe"], keys["tname"]
+    log.club, log.team = header.group_name(keys["pclub"]), header.group_name(keys["pteam"])
     if not (band := (read_frequency(keys["pband"]) or (0, ""))[1]):
         band = frame.only_band
         log.report("band_unknown", "warning", band=band)

@@ -4,8 +4,8 @@ import re
 import unicodedata
 
 from robot.formats import calls
-from robot.formats.model import Log
-from robot.text import is_address, one_line
+from robot.formats.model import Log, without_contact_details
+from robot.text import fold, is_address, one_line
 
 
 def fill(log: Log, call: str, name: str, address: list[str], claimed: str) -> None:
@@ -21,6 +21,13 @@ def fill(log: Log, call: str, name: str, address: list[str], claimed: str) -> No
 def email_in(texts: list[str]) -> str:
     words = (word.strip("<>(),;.").lower() for text in texts for word in text[:300].split())
     return next((word for word in words if is_address(word) and "." in word.partition("@")[2]), "")
+
+
+def group_name(typed: str) -> str:
+    """A club's or a team's, fit to be published. People fill in the tag to say "none", too."""
+    name = without_contact_details(one_line(unicodedata.normalize("NFC", typed), 60))
+    is_none = re.fullmatch(r"\W*(NONE|NO|NO CLUB|N\W?A|NIL|NEMA|BEZ( KLUBA)?|0|X*)\W*", fold(name))
+    return "" if is_none else " ".join(name.split())
 
 
 def _own_call(log: Log, typed: str) -> str:

@@ -39,9 +39,19 @@ def bearing(a: str, b: str) -> int:
     return round(math.degrees(math.atan2(east, north))) % 360
 
 
+def rings(a: str, b: str) -> int:
+    """0 in the same big square, 1 in the eight around it, and so on."""
+    east, north = (abs(_square(a, axis) - _square(b, axis)) for axis in (0, 1))
+    return max(min(east, 180 - east), north)
+
+
+def _square(locator: str, axis: int) -> int:
+    return (ord(locator[axis]) - 65) * 10 + int(locator[2 + axis])
+
+
 def _centre(locator: str) -> tuple[float, float]:
     def offset(axis: int) -> float:
-        square = (ord(locator[axis]) - 65) * 10 + int(locator[2 + axis])
-        return square + ((ord(locator[4 + axis]) - 64.5) / 24 if len(locator) == 6 else 0.5)
+        inside = (ord(locator[4 + axis]) - 64.5) / 24 if len(locator) == 6 else 0.5
+        return _square(locator, axis) + inside
 
     return math.radians(offset(1) - 90), math.radians(offset(0) * 2 - 180)

@@ -87,6 +87,9 @@ class Log:
     category: str = ""  # as typed in the tag that is meant for it
     category_tags: list[str] = field(default_factory=list)
     power: str = ""
+    club: str = ""
+    team: str = ""
+    overlay: str = ""
     claimed: int | None = None
     cut_short: bool = False
     qsos: MutableSequence[Qso] = field(default_factory=list)

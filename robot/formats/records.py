@@ -9,7 +9,7 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from robot.formats import limits
-from robot.formats.channel import BANDS, read_frequency, read_mode
+from robot.formats.channel import BANDS, is_rtty, read_frequency, read_mode
 from robot.formats.exchange import Field, Layout
 from robot.formats.frame import Frame
 from robot.formats.model import ANY_MODE, NO_CALL, NO_TIME, NotALog, moment
@@ -145,6 +145,7 @@ def _line(record: Record, own_call: str, frame: Frame) -> str:
     clock = _word(record.time) if time is None else f"{time // 60:02}{time % 60:02}"
     typed = _word(record.mode).rstrip(".")
     mode = read_mode(typed) or typed or frame.mode_at(minute_of(record, frame))
+    mode = "RY" if mode == "DIGI" and is_rtty(typed) else mode
     sent, received = (" ".join(map(_word, side)) for side in (record.sent, record.received))
     return (
         f"QSO: {_frequency(record.frequency or frame.only_band):>5}"

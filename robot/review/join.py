@@ -9,9 +9,10 @@ from msgspec import structs
 from robot.formats import calls
 from robot.formats.model import Log, Piece, Problem
 from robot.review.find import Found
-from robot.rules.categories import header_categories
+from robot.rules.categories import header_categories, on_its_band
 from robot.rules.contest import CHECKLOG, NO_PERIOD, Contest
 
+_ALIKE_BY_CHANCE = 3  # QSOs: on microwaves the same few stations move up from band to band
 _STRAYS = 0.1  # a slow clock puts a QSO or two into the next period
 
 
@@ -23,7 +24,12 @@ def are_parts(contest: Contest, a: Log, b: Log) -> bool:
         return False
     # The same QSOs with the band or the hour put right are a correction.
     marks = [{(q.station, q.sent, q.received, q.minute % 60) for q in x.qsos} for x in (a, b)]
-    return 2 * len(marks[0] & marks[1]) < fewer
+    by_chance = _ALIKE_BY_CHANCE if a.format == b.format == "edi" and _bands(a) != _bands(b) else 0
+    return 2 * len(marks[0] & marks[1]) < fewer or fewer <= by_chance
+
+
+def _bands(log: Log) -> set[str]:
+    return {qso.band for qso in log.qsos}
 
 
 def groups(logs: Sequence[Found]) -> list[list[Found]]:
@@ -63,6 +69,7 @@ def joined(parts: Sequence[tuple[str, Log]], contest: Contest | None = None) -> 
             whole.source += log.source.removesuffix(b"\n") + b"\n"
         _append(whole, log, Piece(name, starts[log.source], log.read))
         whole.name, whole.address = whole.name or log.name, whole.address or log.address
+        whole.club, whole.team = whole.club or log.club, whole.team or log.team
     if contest:
         _agree_on_the_category(contest, whole, logs)
     files = ", ".join(f"{piece.name or '?'} ({piece.qsos})" for piece in whole.files)
@@ -95,7 +102,7 @@ def _belong(a: Found, b: Found) -> bool:
 
 
 def _entry(contest: Contest, log: Log) -> tuple[str, str]:
-    named = [code for code in header_categories(contest, log) if code != CHECKLOG]
+    named = [c for c in on_its_band(contest, log, header_categories(contest, log)) if c != CHECKLOG]
     return calls.station(log.call), contest.slot(named[0] if len(named) == 1 else "", log.qsos)
 
 
