@@ -13,6 +13,7 @@ from robot.publish.post import Post
 from robot.publish.website import Website
 from robot.publish.words import Words
 from robot.rules.listed import ListedFile, list_files, read_file
+from robot.rules.loader import country_files
 from robot.settings import load_settings
 from robot.store import rules
 from robot.store.db import Store
@@ -34,7 +35,7 @@ class Club:
         self.website = Website(self.ledger, settings, self.words, clock)
         self._stamps: list[Stamp] = []
         if read_files:
-            files = [read_file(file) for file in list_files(settings.contests, self.config)]
+            files = self._read(list_files(settings.contests, self.config))
             self._refuse_to_start_without(files, config)
             self._adopt(files)
 
@@ -46,12 +47,18 @@ class Club:
         # A fault may lie in a file that is not watched yet, such as a logo that is still to come.
         changed = stamps != self._stamps or self.store.get_json("file faults")
         if not patient or (changed and not fresh):
-            self._adopt([read_file(file) for file in files])
+            self._adopt(self._read(files))
             self._stamps = stamps
+
+    def _read(self, files: list[ListedFile]) -> list[ListedFile]:
+        return [read_file(file, self.config.parent, self.settings.country_file) for file in files]
 
     def _stamp(self, files: list[ListedFile]) -> list[Stamp]:
         latest = (self.ledger.under(edition.history[-1]) for edition in self.ledger.editions)
-        named = [contest.path.parent / name for contest in latest for name in contest.files]
+        named = country_files(self.config.parent, self.settings.country_file)
+        for contest in latest:
+            names = filter(None, (*contest.files, contest.rules.country_file))
+            named += [contest.path.parent / name for name in names]
         stamps = []
         for path in [*(file.path for file in files), *named]:
             with suppress(OSError):

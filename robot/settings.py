@@ -16,7 +16,15 @@ from robot.tomlfile import Section
 
 Hours = Annotated[float, Meta(ge=0, le=24 * 365)]
 Seconds = Annotated[float, Meta(gt=0, le=24 * 3600)]
-_PATHS = ("data_dir", "site_dir", "templates_dir", "password_file", "client_secret_file", "ca_file")
+_PATHS = (
+    "data_dir",
+    "site_dir",
+    "templates_dir",
+    "password_file",
+    "client_secret_file",
+    "ca_file",
+    "country_file",
+)
 
 
 def is_loopback(host: str) -> bool:
@@ -128,6 +136,7 @@ class Settings(Section, frozen=True):
     data_dir: str = "data"
     site_dir: str = ""
     templates_dir: str = ""
+    country_file: str = ""
     language: Literal["en", "sr-Latn", "sr-Cyrl"] = "en"
     committee_language: Literal["en", "sr-Latn", "sr-Cyrl"] | None = None
     preview_hours: Hours = 24

@@ -9,8 +9,9 @@ from robot.ledger.entries import read_version
 from robot.ledger.keys import receipt_codes
 from robot.publish import receipts
 from robot.review.subject import read_subject
-from robot.rules.categories import is_only_category, named_categories, narrowed
+from robot.rules.categories import is_only_category, named_categories, narrowed, on_its_band
 from robot.rules.contest import CHECKLOG, Contest
+from robot.rules.stations import may_enter
 from robot.store import facts
 from robot.store.facts import Decision, Version
 from robot.text import fold
@@ -111,7 +112,7 @@ def _category_in(mail: Incoming, contest: Contest, version: Version, line: str) 
             return ""
         words = " ".join(takewhile(lambda word: is_only_category(contest, word), found[1].split()))
     log = read_version(mail.store, contest.reader(), version)
-    named = named_categories(contest, words)
+    named = on_its_band(contest, log, named_categories(contest, words))
     if not named:  # half a name, such as "LP" after a subject with "MIX"
         named = [code for code in narrowed(contest, words, log) if code in version.choices]
         named = named or [c for c in version.choices if set(fold(words).split()) & set(c.split())]
@@ -119,8 +120,8 @@ def _category_in(mail: Incoming, contest: Contest, version: Version, line: str) 
         return ""
     if named[0] == CHECKLOG:
         return CHECKLOG
-    fits = contest.may_enter(contest.categories[named[0]], log)
-    if fits and contest.slot(named[0]) == version.slot:
+    fits = may_enter(contest, contest.categories[named[0]], log)
+    if fits and (contest.slot(named[0]) == version.slot or named[0] in version.choices):
         return named[0]
     return version.choices[0] if len(version.choices) == 1 else ""
 

@@ -8,6 +8,7 @@ from datetime import date, timedelta
 from robot.formats import calls
 from robot.formats.model import ANY_MODE, DAY, NO_TIME, Log, Qso, moment
 from robot.rules.contest import Contest
+from robot.rules.stations import is_nowhere
 from robot.scoring.model import Entry
 from robot.scoring.pair import edits
 from robot.text import file_name, fold
@@ -110,6 +111,24 @@ def _sent(contest: Contest, entry: Entry) -> None:
                 log.report("sent_varies", "warning", qso.line, field=field.name, value=usual)
 
 
+def _sent_kind(contest: Contest, entry: Entry) -> None:
+    named = {problem.line for problem in entry.log.problems if problem.severity != "note"}
+    for line, index in entry.wrongly_sent:
+        if line not in named:
+            entry.log.report(
+                "wrong_kind", "warning", line, field=contest.field_names[index], own=True
+            )
+    if is_nowhere(contest, entry.log.call):
+        entry.log.report("unknown_country", "warning", own=True)
+
+
+def _limits(contest: Contest, entry: Entry) -> None:
+    for breach in entry.breaches if not entry.refused else ():
+        lines: list[int | None] = [line for line, _, _ in breach.lines]
+        for line in lines or [None]:
+            entry.log.report("over_limit", "warning", line, **breach.in_brief())
+
+
 def _bonus_calls(contest: Contest, entry: Entry) -> None:
     """In a long list, such as a club's members, many real calls are one letter apart."""
     bonus = contest.stations(call for rule in contest.rules.points for call in rule.calls)
@@ -137,19 +156,26 @@ def _lines(contest: Contest, entry: Entry) -> None:
         elif verdict in ("out_of_period", "out_of_band", "wrong_mode", "off_frequency"):
             log.report(verdict, "error", qso.line)
         elif verdict == "busted_exchange":
-            field = contest.field_names[illegal(qso.received)[0]]
-            log.report("illegal_value", "error", qso.line, field=field)
+            code = "illegal_value" if illegal(qso.received) else "wrong_kind"
+            field = contest.field_names[[*illegal(qso.received), line.wrong_kind - 1][0]]
+            log.report(code, "error", qso.line, field=field)
+        elif verdict == "not_allowed":
+            log.report(verdict, "warning", qso.line)
+        elif verdict == "dupe" and contest.rules.scoring.repeat_voids_first:
+            log.report("costly_dupe", "warning", qso.line)
         elif verdict == "dupe" or (verdict == "not_in_category" and qso.mark != "excluded"):
             log.report(verdict, "note", qso.line)
         elif verdict == "ok":
             _scoring_line(contest, entry, qso)
-    if not entry.refused and not entry.claimed.qsos and not entry.checklog:
+    if not (entry.refused or entry.claimed.qsos or entry.checklog or entry.breaches):
         log.report("nothing_in_category", "error", category=entry.category)
 
 
 def _scoring_line(contest: Contest, entry: Entry, qso: Qso) -> None:
     if not calls.is_call(qso.call) or qso.station == entry.station:
         entry.log.report("odd_call", "warning", qso.line)
+    elif is_nowhere(contest, qso.call):
+        entry.log.report("unknown_country", "warning", qso.line)
     if not contest.in_segment(qso.khz, qso.band, qso.mode):
         entry.log.report("outside_segment", "warning", qso.line)
 
@@ -158,7 +184,8 @@ def _category(contest: Contest, entry: Entry) -> None:
     log = entry.log
     if not entry.refused and entry.short is not None:
         log.report("too_few_qsos", "warning", category=entry.category, count=entry.short)
-    separate = [c.code for c in contest.rules.categories if c.separate_log and not entry.slot]
+    slots = dict.fromkeys(map(contest.slot, contest.categories))
+    separate = [slot for slot in slots if slot not in ("", entry.slot)]
     unscored = [line for line in entry.lines if line.verdict == "not_in_category"]
     for code in separate:
         if any(contest.scores(code, x.period, x.qso.band, x.qso.mode) for x in unscored):
@@ -181,6 +208,8 @@ _CHECKS: tuple[Callable[[Contest, Entry], None], ...] = (
     _columns,
     _swapped,
     _sent,
+    _sent_kind,
+    _limits,
     _lines,
     _bonus_calls,
     _category,

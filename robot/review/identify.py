@@ -7,8 +7,9 @@ from robot.formats import calls
 from robot.formats.model import Log
 from robot.review.stated import stated_categories
 from robot.review.subject import NO_SUBJECT, Subject, read_subject
-from robot.rules.categories import header_categories
+from robot.rules.categories import header_categories, on_its_band
 from robot.rules.contest import CHECKLOG, Contest
+from robot.rules.stations import may_enter
 from robot.scoring.model import Entry
 from robot.scoring.pair import edits
 
@@ -73,11 +74,15 @@ def identify(
     station, clues = calls.station(log.call), _clues(contest, log, subject, in_file_name, alone)
     asked = next(filter(None, (rule(clues) for rule in _RULES)), [])
     _say_what_was_overruled(log, clues, asked, alone)
-    slot = contest.slot(asked[0] if len(asked) == 1 else "", log.qsos)
-    fitting = [c.code for c in contest.rules.categories if contest.may_enter(c, log)]
-    fitting = [code for code in fitting if contest.slot(code) == slot] or fitting
+    is_named = len(asked) == 1 and asked[0] in contest.categories
+    slots = [contest.slot(asked[0])] if is_named else contest.slots_for(log.qsos)
+    fitting = [c.code for c in contest.rules.categories if may_enter(contest, c, log)]
+    fitting = [code for code in fitting if contest.slot(code) in slots] or fitting
     choices = _within_the_rules(log, asked, fitting)
-    category = _settle(contest, log, choices, earlier(station, slot), bool(asked))
+    before = next(filter(None, (earlier(station, slot) for slot in slots)), "")
+    category = _settle(contest, log, choices, before, bool(asked))
+    is_placed = category in contest.categories and contest.slot(category) in slots
+    slot = contest.slot(category) if is_placed else slots[0]
     checklog = category == CHECKLOG
     entry = Entry(log, station, "" if checklog else category, slot, file, checklog)
     return Identity(entry, [] if category else choices)
@@ -94,7 +99,11 @@ def _clues(contest: Contest, log: Log, subject: Subject, file: Subject, alone: b
     codes = _for_this_log(contest, log, stated.codes, header, alone)
     plain = codes if about_it and stated.is_plain else []
     passing = codes if about_it or may_be or not named else []
-    return _Clues(plain, passing, header, in_name)
+    clues = _Clues(plain, passing, header, in_name)
+    kept = _Clues(*(on_its_band(contest, log, codes) for codes in clues))
+    if len(header) == 1 and not (kept.header or kept.plain):
+        log.report("category_other_band", "warning", category=header[0])
+    return kept
 
 
 def _say_what_was_overruled(log: Log, clues: _Clues, asked: list[str], alone: bool) -> None:
@@ -159,11 +168,11 @@ def _for_this_log(
     if not stated or stated == [CHECKLOG]:
         return stated
     # One subject may cover a main log and a separate one: each takes only what is meant for it.
-    slot = contest.slot("", log.qsos)
-    if not slot and len(own) == 1 and (not alone or len(stated) > 1):
-        slot = contest.slot(own[0])
-    meant = [code for code in stated if contest.slot(code) == slot]
-    if meant or slot or not alone:
+    slots = contest.slots_for(log.qsos)
+    if "" in slots and len(own) == 1 and (not alone or len(stated) > 1):
+        slots = [contest.slot(own[0])]
+    meant = [code for code in stated if contest.slot(code) in slots]
+    if meant or any(slots) or not alone:
         return meant
     lines = [(contest.period_at(qso.minute), qso.band, qso.mode) for qso in log.qsos]
     return [code for code in stated if any(contest.scores(code, *line) for line in lines)]

@@ -37,6 +37,10 @@ def named_categories(contest: Contest, text: str) -> list[str]:
     return _matches(contest, _words(contest, text))
 
 
+def read_as(contest: Contest, code: str) -> frozenset[str]:
+    return _names(contest)[code][0]
+
+
 def is_only_category(contest: Contest, text: str) -> bool:
     """Whether every word of the text is part of some category's name."""
     names = [name for names in _names(contest).values() for name in names]
@@ -75,8 +79,26 @@ def header_categories(contest: Contest, log: Log) -> list[str]:
     return (
         named_categories(contest, log.category)
         or narrowed(contest, log.category, log)
-        or named_categories(contest, tags)
+        or _the_more_telling(contest, named_categories(contest, tags), _words(contest, tags))
     )
+
+
+def on_its_band(contest: Contest, log: Log, codes: list[str]) -> list[str]:
+    """Where each band has its own log: without the categories of bands that this one lacks."""
+    categories = contest.categories
+    if not any(category.separate_log and category.bands for category in categories.values()):
+        return codes
+    bands = {qso.band for qso in log.qsos}.intersection(contest.rules.bands)
+    others = [c.code for c in categories.values() if c.bands and bands.isdisjoint(c.bands)]
+    return [code for code in codes if code not in others] if bands else codes
+
+
+def _the_more_telling(contest: Contest, codes: list[str], words: frozenset[str]) -> list[str]:
+    """Cabrillo's tags always give a mode and a power. MULTI-OP, or one band, goes before those."""
+    for telling in ({"MULTI"}, {band.upper() for band in contest.rules.bands}):
+        said = words & telling
+        codes = [c for c in codes if any(name & said for name in _names(contest)[c])] or codes
+    return codes
 
 
 def power_class(contest: Contest, code: str) -> str:

@@ -1,24 +1,29 @@
 """A contest: its rules, and the questions that the rest of the robot asks of them."""
 
 import re
-from collections.abc import Callable, Iterable
-from datetime import datetime
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date, datetime, timedelta
+from functools import cached_property
+from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from robot.formats import calls
 from robot.formats.channel import BANDS, read_mode
+from robot.formats.countries import Countries, read_countries
 from robot.formats.exchange import Field, Layout, pattern
 from robot.formats.frame import Frame
-from robot.formats.model import ANY_MODE, DAY, Exchange, Log, Qso, first_minute, moment
+from robot.formats.model import ANY_MODE, DAY, Qso, first_minute, moment
 from robot.formats.reader import Reader
 from robot.formats.when import read_time
-from robot.rules.schema import Category, Language, Period, Rules, Station
+from robot.rules.schema import Category, Language, Period, Rules
 from robot.text import to_latin
 from robot.tomlfile import nearest
 
 CHECKLOG = "CHECKLOG"
+COUNTRY_FILE = "cty.dat"  # its name among the contest's files, wherever it was found
 NO_PERIOD = 0  # periods are numbered from 1
 
 
@@ -30,6 +35,16 @@ class Span(NamedTuple):
     last: int
     modes: frozenset[str]
     bands: frozenset[str]
+
+    @property
+    def day(self) -> date:
+        return moment(self.first).date()
+
+    @property
+    def hours(self) -> str:
+        """In UTC."""
+        days = self.last // DAY - self.first // DAY
+        return f"{moment(self.first):%H:%M}–{moment(self.last):%H:%M}" + f" (+{days})" * bool(days)
 
 
 class Contest:
@@ -63,6 +78,11 @@ class Contest:
                 f'calendar.timezone: "{name}" is not known. Write it like "Europe/Belgrade".'
             ) from None
 
+    @cached_property
+    def countries(self) -> Countries:
+        """Only a contest whose rules need it has a country file."""
+        return read_countries(self.files[COUNTRY_FILE], self.rules.country_list == "WAE")
+
     def says_the_same(self, other: "Contest") -> bool:
         """Comments and layout aside."""
         return (self.rules, self.files) == (other.rules, other.files)
@@ -77,7 +97,9 @@ class Contest:
 
     def layout(self) -> Layout:
         fields = self.rules.exchange
-        return Layout([Field(f.name, f.type, self.expand(f.values), f.optional) for f in fields])
+        return Layout(
+            [Field(f.name, f.type, self.expand(f.values), f.may_be_empty) for f in fields]
+        )
 
     def reader(self) -> Reader:
         return Reader(self.frame())
@@ -144,27 +166,6 @@ class Contest:
     def field_of(self, *kinds: str) -> int | None:
         return next((i for i, f in enumerate(self.rules.exchange) if f.type in kinds), None)
 
-    def call_test(self, who: Station) -> Callable[[str], bool]:
-        listed = self.stations(who.calls)
-        return lambda station: (
-            (not who.calls or station in listed)
-            and (who.where is None or self.is_home(station) == (who.where == "home"))
-        )
-
-    def exchange_test(self, who: Station) -> Callable[[Exchange], bool]:
-        tests = [(self.field_index(name), self.value_test(v)) for name, v in who.sends.items()]
-        return lambda exchange: all(test(exchange[index]) for index, test in tests)
-
-    def may_enter(self, category: Category, log: Log) -> bool:
-        def describes(who: Station) -> bool:
-            if not self.call_test(who)(calls.station(log.call)):
-                return False
-            sends = self.exchange_test(who)
-            return not who.sends or 2 * sum(sends(qso.sent) for qso in log.qsos) > len(log.qsos)
-
-        invited = not category.open_to or any(map(describes, category.open_to))
-        return invited and not any(map(describes, category.closed_to))
-
     def scores(self, code: str, period: int, band: str, mode: str) -> bool:
         """Whether the category counts such a QSO. With no category, every QSO counts."""
         category = self.categories.get(code)
@@ -175,19 +176,49 @@ class Contest:
         )
 
     def slot(self, code: str, qsos: Iterable[Qso] = ()) -> str:
-        """Which of a station's logs this is: "" for the main one, else a separate category.
+        """Which of a station's logs this is. Where the category does not tell, the QSOs do."""
+        return self._slots[code] if code in self._slots else self.slots_for(qsos)[0]
 
-        Where the category does not tell, the QSOs do.
-        """
-        if code in self.categories:
-            return code if self.categories[code].separate_log else ""
-        separate = [c.code for c in self.rules.categories if c.separate_log]
+    def slots_for(self, qsos: Iterable[Qso]) -> list[str]:
+        """The logs that these QSOs can be, the likeliest first."""
+        separate = [code for code, slot in self._slots.items() if slot]
         lines = [(self.period_at(q.minute), q.band, q.mode) for q in qsos] if separate else []
-        lines = [line for line in lines if line[0] != NO_PERIOD]
-        for other in separate:
-            if lines and sum(self.scores(other, *line) for line in lines) >= 0.8 * len(lines):
-                return other
-        return ""
+        counts = Counter(line for line in lines if line[0] != NO_PERIOD)
+
+        def fits(code: str) -> bool:
+            scored = sum(n for line, n in counts.items() if self.scores(code, *line))
+            return scored >= 0.8 * counts.total() > 0
+
+        fitting = [self.categories[code] for code in separate if fits(code)]
+        rivals = [
+            main
+            for main in self.rules.categories
+            if any(self._are_rivals(main, c) for c in fitting) and fits(main.code)
+        ]
+        return list(dict.fromkeys(self._slots[c.code] for c in (*fitting, *rivals))) or [""]
+
+    @cached_property
+    def _slots(self) -> dict[str, str]:
+        """For each category: "" for the main log, else the first code among its rivals."""
+        slots = {c.code: c.code if c.separate_log else "" for c in self.rules.categories}
+        order = list(slots)
+        for a, b in combinations([c for c in self.rules.categories if c.separate_log], 2):
+            if self._are_rivals(a, b):
+                kept, dropped = sorted((slots[a.code], slots[b.code]), key=order.index)
+                slots = {code: kept if slot == dropped else slot for code, slot in slots.items()}
+        return slots
+
+    def _are_rivals(self, a: Category, b: Category) -> bool:
+        """They score the same QSOs, as do single and multi-operator on one band."""
+        ours, theirs = self.scored_by(a.code), self.scored_by(b.code)
+        return bool(ours & theirs) and {c[:2] for c in ours} == {c[:2] for c in theirs}
+
+    def scored_by(self, code: str) -> set[tuple[int, str, str]]:
+        """Each period, band and mode of the contest that the category scores."""
+        cells = (
+            (p.number, band, mode) for p in self.periods for band in p.bands for mode in p.modes
+        )
+        return {cell for cell in cells if self.scores(code, *cell)}
 
     def mode_at(self, minute: int) -> str:
         """For a QSO that names no mode: the period's only one, or any if all score alike."""
@@ -195,17 +226,26 @@ class Contest:
         if len(nearest.modes) == 1:
             return min(nearest.modes)
         rules = self.rules
-        scopes = [rules.scoring.once_per, *(rule.per for rule in rules.multipliers)]
-        matters = any(rule.modes for rule in rules.points) or any("mode" in s for s in scopes)
+        scopes: list[Sequence[str]] = [rules.scoring.once_per]
+        scopes += [rule.per for rule in rules.multipliers] + [rule.per for rule in rules.limits]
+        matters = any(rule.modes for rule in rules.points) or any(
+            "mode" in " ".join(s) for s in scopes
+        )
         return "" if matters else ANY_MODE
 
+    def minute_of(self, day: int, time: str) -> int:
+        """`day` counts from the contest's date. The time is UTC, unless it ends in "local"."""
+        clock, _, is_local = time.partition(" ")
+        minute = first_minute(self.rules.date) + day * DAY + (read_time(clock) or 0)
+        ahead = self.zone.utcoffset(moment(minute).replace(tzinfo=None)) if is_local else None
+        return minute - (ahead // timedelta(minutes=1) if ahead else 0)
+
     def _span(self, number: int, period: Period) -> Span:
-        midnight = first_minute(self.rules.date)
         end_day = period.day if period.end_day is None else period.end_day
         return Span(
             number,
-            midnight + period.day * DAY + (read_time(period.start) or 0),
-            midnight + end_day * DAY + (read_time(period.end) or 0),
+            self.minute_of(period.day, period.start),
+            self.minute_of(end_day, period.end),
             frozenset(filter(None, map(read_mode, period.modes))),
             frozenset(period.bands or self.rules.bands),
         )

@@ -37,9 +37,12 @@ def list_files(names: list[str], settings: Path) -> list[ListedFile]:
     return list(found.values())
 
 
-def read_file(file: ListedFile) -> ListedFile:
+def read_file(file: ListedFile, base: Path = Path(), country_file: str = "") -> ListedFile:
+    """`base` is the folder of the settings."""
+    if file.fault:
+        return file
     try:
-        return file if file.fault else file._replace(contest=load_contest(file.path))
+        return file._replace(contest=load_contest(file.path.absolute(), base, country_file))
     except RobotError as error:
         return file._replace(fault=str(error))
 

@@ -6,37 +6,14 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, field
 
-from robot.formats.channel import BANDS, MODES, read_mode
 from robot.formats.exchange import Kind
-from robot.tomlfile import Section, nearest
+from robot.rules.keys import TRAITS, Count, Fault, Partner, Place, Scope, Station, check_channels
+from robot.rules.limits import Limit
+from robot.rules.tables import ExtraTable
+from robot.tomlfile import Section
 
 Language = Literal["en", "sr-Latn", "sr-Cyrl"]
-Scope = Literal["period", "band", "mode"]
-Count = Annotated[int, Meta(ge=0)]
-Place = Annotated[int, Meta(ge=1)]
-Fault = Literal[
-    "unreadable",
-    "out_of_period",
-    "out_of_band",
-    "wrong_mode",
-    "off_frequency",
-    "busted_call",
-    "time_mismatch",
-    "not_in_log",
-    "busted_exchange",
-    "partner_error",
-    "too_few_logs",
-    "dupe",
-]
-
-
-def _check(modes: list[str], bands: list[str]) -> None:
-    for mode in modes:
-        if not read_mode(mode):
-            raise ValueError(f'the mode "{mode}" is not known. {nearest(mode, list(MODES))}')
-    for band in bands:
-        if band not in BANDS:
-            raise ValueError(f'the band "{band}" is not known. {nearest(band, list(BANDS))}')
+OF_THE_CALL = ("prefix", "call", "area_call", *TRAITS)  # multipliers that are in no field
 
 
 class Period(Section, frozen=True):
@@ -48,9 +25,9 @@ class Period(Section, frozen=True):
     end_day: Count | None = None
 
     def __post_init__(self) -> None:
-        _check(self.modes, self.bands)
+        check_channels(self.modes, self.bands)
         for time in (self.start, self.end):
-            if not re.fullmatch(r"([01]?\d|2[0-3]):[0-5]\d", time):
+            if not re.fullmatch(r"([01]?\d|2[0-3]):[0-5]\d( local)?", time):
                 raise ValueError(f'"{time}" is no time of day. Write it like "17:29".')
 
 
@@ -60,7 +37,7 @@ class Segment(Section, frozen=True):
     modes: list[str] = []
 
     def __post_init__(self) -> None:
-        _check(self.modes, [])
+        check_channels(self.modes, [])
         if self.low >= self.high:
             raise ValueError('"from" must be below "to"; both are in kHz.')
 
@@ -70,18 +47,16 @@ class ExchangeField(Section, frozen=True):
     type: Kind
     values: list[str] = []
     optional: bool = False
+    sent_by: Station | None = None
+
+    @property
+    def may_be_empty(self) -> bool:
+        """Others than those of `sent_by` send the field's type, if that is not theirs alone."""
+        return self.optional or bool(self.sent_by and (self.type == "code" or not self.values))
 
     def __post_init__(self) -> None:
         if self.type == "code" and not self.values:
             raise ValueError('a field of type "code" needs "values".')
-
-
-class Station(Section, frozen=True):
-    """A description of stations. All that it says must hold."""
-
-    calls: list[str] = []
-    sends: dict[str, list[str]] = {}
-    where: Literal["home", "abroad"] | None = None
 
 
 class Category(Section, frozen=True):
@@ -98,30 +73,40 @@ class Category(Section, frozen=True):
     min_qsos_with: Station = Station()
 
     def __post_init__(self) -> None:
-        _check(self.modes, self.bands)
+        check_channels(self.modes, self.bands)
 
 
-class Points(Station, frozen=True):
+class Points(Partner, frozen=True):
     modes: list[str] = []
     bands: list[str] = []
     periods: list[Place] = []
     same: str = ""  # a field in which the partner sends what the entrant sends
     min_km: Count = 0
+    max_km: Place | None = None
     points: Count | None = None
     per_km: Count = 0
+    per_ring: Count = 0
 
     def __post_init__(self) -> None:
-        _check(self.modes, self.bands)
-        if self.points is None and not self.per_km:
-            raise ValueError('give "points" or "per_km".')
+        check_channels(self.modes, self.bands)
+        if self.points is None and not (self.per_km or self.per_ring):
+            raise ValueError('give "points", "per_km" or "per_ring".')
+        if self.max_km and self.max_km < self.min_km:
+            raise ValueError('"min_km" must not be above "max_km".')
+
+    @property
+    def needs_km(self) -> bool:
+        return bool(self.per_km or self.min_km or self.max_km)
 
 
-class Multiplier(Section, frozen=True):
-    count: str  # a field of the exchange, "prefix" or "call"
+class Multiplier(Partner, frozen=True, kw_only=True):
+    count: str  # a field of the exchange, or one of OF_THE_CALL
     per: list[Scope] = []
     only: list[str] = []
     first_characters: Place | None = None
-    own: bool = True
+    own: bool | Literal["always"] = True
+    weight: Place = 1
+    at_most: Place | None = None
 
 
 class Scoring(Section, frozen=True):
@@ -131,10 +116,16 @@ class Scoring(Section, frozen=True):
         "points x multipliers per period",
         "points x multipliers per band",
     ] = "points"
-    once_per: list[Scope] = []
+    once_per: list[Literal["period", "band", "mode", "digital mode"]] = []
     again_after_minutes: Place | None = None
     tie_breaks: list[Literal["fewer invalid", "more valid", "more multipliers"]] = []
     unranked: list[str] = []
+    repeat_voids_first: bool = False
+    band_factors: dict[str, Count] = {}
+    home_and_abroad_apart: bool = False
+
+    def __post_init__(self) -> None:
+        check_channels([], list(self.band_factors))
 
 
 class Checking(Section, frozen=True):
@@ -146,6 +137,7 @@ class Checking(Section, frozen=True):
     min_logs_for: Literal["all", "stations without a log"] = "all"
     outside_segments: Literal["flag", "void"] = "flag"
     cross_mode: bool = False
+    by_home_call: bool = False
     max_watts: Place | None = None
     low_power_watts: Place = 100
     credit: dict[Literal["no_log", "busted_exchange", "partner_error"], Count | str] = {}
@@ -243,7 +235,12 @@ class Rules(Section, frozen=True):
     convert: bool = True
     home_prefixes: list[str] = []
     neighbour_prefixes: list[str] = []
+    country_file: str = ""
+    country_list: Literal["DXCC", "WAE"] = "DXCC"
     segments: list[Segment] = []
+    may_work: list[Partner] = []
+    limits: list[Limit] = []
+    tables: list[ExtraTable] = []
     multipliers: list[Multiplier] = []
     scoring: Scoring = Scoring()
     checking: Checking = Checking()
@@ -256,4 +253,4 @@ class Rules(Section, frozen=True):
     examples: list[Example] = []
 
     def __post_init__(self) -> None:
-        _check([], self.bands)
+        check_channels([], self.bands)

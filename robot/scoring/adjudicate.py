@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from robot.rules.contest import Contest
 from robot.scoring.doubt import doubt_by_itself, doubt_by_partners
 from robot.scoring.judge import judge_alone, judge_by_partners
-from robot.scoring.model import Entry, Row
+from robot.scoring.model import Entry, Row, Standings
 from robot.scoring.pair import Pairing
 from robot.scoring.qsos import Qsos
-from robot.scoring.rank import rank
+from robot.scoring.rank import note_distances, rank
+from robot.scoring.shares import note_shares
+from robot.scoring.standings import Round, standings
 from robot.scoring.tally import Scorer
 
 
@@ -18,6 +20,7 @@ class Results:
     contest: Contest
     table: list[tuple[Row, Entry]]
     qsos: Qsos
+    standings: list[Standings]  # the tables beyond the categories
 
     @property
     def rows(self) -> list[Row]:
@@ -30,19 +33,27 @@ class Results:
 
 def claim(contest: Contest, entries: Sequence[Entry]) -> Qsos:
     """Gives each entry its lines and its claimed score."""
-    qsos, scorer = _each_by_itself(contest, entries)
-    scorer.note_minimums()
-    return qsos
+    return _each_by_itself(contest, entries)[0]
 
 
-def adjudicate(contest: Contest, entries: Iterable[Entry]) -> Results:
+def adjudicate(
+    contest: Contest, entries: Iterable[Entry], earlier: Sequence[Round] = ()
+) -> Results:
+    """`earlier` are the rounds of its season that went before."""
     ordered = sorted(entries, key=lambda entry: (entry.station, entry.slot))
-    qsos, scorer = _each_by_itself(contest, ordered)
+    qsos = _cross_checked(contest, ordered)
+    table = rank(contest, ordered, checked=True)
+    note_distances(qsos, table)
+    note_shares(qsos, table)
+    return Results(contest, table, qsos, standings(contest, [row for row, _ in table], earlier))
+
+
+def _cross_checked(contest: Contest, entries: Sequence[Entry]) -> Qsos:
+    qsos, scorer = _each_by_itself(contest, entries)
     Pairing(qsos).run()
     doubt_by_partners(qsos)
     scorer.checked(judge_by_partners(qsos))
-    scorer.note_minimums()
-    return Results(contest, rank(contest, ordered, checked=True), qsos)
+    return qsos
 
 
 def _each_by_itself(contest: Contest, entries: Sequence[Entry]) -> tuple[Qsos, Scorer]:

@@ -9,6 +9,7 @@ from robot.formats.columnar import BLANK, Column
 from robot.scoring.columns import key
 from robot.scoring.model import Finding
 from robot.scoring.qsos import NOBODY, Qsos
+from robot.scoring.stations import entrants, sends_the_wrong_kind
 
 _MOST = 0.8
 _AGREEING = 0.75
@@ -23,7 +24,7 @@ _Found = Iterator[tuple[str, dict[str, object], list[int]]]
 def doubt_by_itself(q: Qsos) -> None:
     """Notes in each entry what is amiss with its log as a whole, and blanks what that touches."""
     scorable, own = (
-        q.count(q.is_in(q.claim, ["ok", "not_in_category"])),
+        q.count(q.is_in(q.claim, ["ok", "not_in_category", "over_limit"])),
         q.count(q.station == q.owner),
     )
     for entry, can_score, own_calls in zip(q.entries, scorable, own, strict=True):
@@ -35,6 +36,9 @@ def doubt_by_itself(q: Qsos) -> None:
     q.is_witness = q.of_entry([entry.is_witness for entry in q.entries])
     q.vouched[:, ~q.is_witness] = BLANK
     for index, field in enumerate(q.contest.rules.exchange):
+        for row in np.flatnonzero(sends_the_wrong_kind(q, index, entrants(q))).tolist():
+            q.vouched[index, row] = BLANK
+            q.entries[q.entry[row]].wrongly_sent.append((int(q.line[row]), index))
         if field.type not in ("report", "number") and (field.type != "serial" or field.values):
             usual = _note_usual_value(q, index)
             q.vouched[index, (usual != BLANK) & (q.sent[index] != usual)] = BLANK

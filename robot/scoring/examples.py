@@ -1,7 +1,8 @@
 """Runs the worked examples of a contest file."""
 
 from robot.formats import calls
-from robot.formats.model import NotALog
+from robot.formats.model import NotALog, moment
+from robot.formats.when import read_time
 from robot.rules.contest import Contest
 from robot.rules.schema import Example
 from robot.scoring.adjudicate import claim
@@ -14,9 +15,14 @@ def example_score(contest: Contest, example: Example) -> int | None:
     if example.totals:
         return total_score(contest.rules.scoring.formula, example.totals)
     # An example leaves out the date and the own call, so it holds in every year's edition.
+    zone = contest.rules.periods[0].start.partition(" ")[2]
     lines = ["START-OF-LOG: 3.0"]
     for words in filter(None, (line.split() for line in example.qsos.splitlines())):
-        head = [*words[:2], str(contest.start.date()), *words[2:3], example.call or "N0CALL"]
+        time, _, later = "".join(words[2:3]).partition("+")
+        if read_time(time) is None or not (later or "0").isdecimal():
+            return None
+        at = moment(contest.minute_of(min(int(later or 0), 999), f"{time} {zone}".strip()))
+        head = [*words[:2], f"{at:%Y-%m-%d %H%M}", example.call or "N0CALL"]
         lines.append(" ".join(["QSO:", *head, *words[3:]]))
     try:
         log = contest.reader().read("\n".join(lines).encode())[0]

@@ -3,16 +3,22 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
+from robot.formats import calls
 from robot.formats.columnar import BLANK, Column
 from robot.formats.model import moment
 from robot.rules.categories import header_power, power_class, watts
-from robot.rules.contest import Contest
+from robot.rules.contest import COUNTRY_FILE, Contest
+from robot.rules.stations import is_nowhere
+from robot.rules.tables import GROUPS
 from robot.scoring.adjudicate import Results
 from robot.scoring.columns import firsts
+from robot.scoring.groups import group_key
 from robot.scoring.model import Entry, Finding
+from robot.scoring.pair import edits
 from robot.scoring.qsos import Qsos
 from robot.scoring.rules import in_a_segment
 from robot.scoring.same_log import twins
@@ -30,6 +36,9 @@ def findings(results: Results) -> list[Finding]:
     for entry in qsos.entries:
         found += filter(None, [clocks.get(entry), *entry.contradicted, off_frequency.get(entry)])
         found += _conduct(contest, entry)
+        found += (Finding("limit", entry.station, b.in_brief()) for b in entry.breaches)
+    found += unknown_countries(qsos)
+    found += _groups(results)
     found += _cut_short(qsos)
     found += _unlisted(qsos)
     found += [Finding("same_log", a.station, {"other": b.station}) for a, b in twins(qsos)]
@@ -38,10 +47,52 @@ def findings(results: Results) -> list[Finding]:
 
 def missing_logs(qsos: Qsos) -> list[tuple[str, int]]:
     """Much-worked stations that sent no log, with the number of logs that they are in."""
-    senders = {entry.station for entry in qsos.entries}
+    senders = {qsos.name_of(entry.station) for entry in qsos.entries}
     enough = max(_BUSY, len(senders) // 10)
     absent = [(c, n) for c, n in _logs_with(qsos).items() if n >= enough and c not in senders]
     return sorted(absent, key=lambda item: (-item[1], item[0]))
+
+
+def unknown_countries(q: Qsos) -> Iterator[Finding]:
+    """A call that is known to be miscopied has no need of a country."""
+    if COUNTRY_FILE not in q.contest.files:
+        return
+    unknown = q.each(q.call, partial(is_nowhere, q.contest)) & q.scores
+    rows = firsts(np.flatnonzero(unknown), q.entry, q.call)
+    yield from (
+        Finding("unknown_country", entry.station, {"worked": entry.log.call})
+        for entry in q.entries
+        if is_nowhere(q.contest, entry.log.call)
+    )
+    for number, call in zip(q.entry[rows].tolist(), q.vocabulary.spelt(q.call[rows]), strict=True):
+        yield Finding("unknown_country", q.entries[number].station, {"worked": call})
+
+
+def _groups(results: Results) -> Iterator[Finding]:
+    """Clubs or teams that may be one, and those with too many members."""
+    seen = set()
+    for table in (table for table in results.contest.rules.tables if table.add_up in GROUPS):
+        groups: dict[str, dict[str, str]] = defaultdict(dict)  # each member's spelling
+        for row in results.rows:
+            for share in (share for share in row.shares if share.table == table.key):
+                groups[group_key(share.name, table.add_up)][row.station] = share.name
+        keys = sorted(groups, key=lambda key: (-len(groups[key]), key))
+        for place, key in enumerate(keys):
+            (call, name), members = min(groups[key].items()), len(groups[key])
+            like = next((other for other in keys[:place] if _are_alike(key, other)), None)
+            if like and (table.add_up, key) not in seen:
+                seen.add((table.add_up, key))
+                args = {"kind": table.add_up, "name": name, "like": min(groups[like].items())[1]}
+                yield from (Finding("similar_name", member, args) for member in groups[key])
+            if members > (table.max_members or members):
+                yield Finding("too_many_members", call, {"name": name, "count": members})
+
+
+def _are_alike(a: str, b: str) -> bool:
+    """Team 1 and Team 2 are not, nor are two clubs' calls."""
+    if re.sub(r"\D", "", a) != re.sub(r"\D", "", b) or calls.is_call(a) or min(len(a), len(b)) < 5:
+        return False
+    return a in b or b in a or edits(a, b) <= 1 + len(a) // 10
 
 
 def _logs_with(q: Qsos) -> dict[str, int]:
@@ -78,7 +129,7 @@ def _cut_short(q: Qsos) -> Iterator[Finding]:
         last = int(q.minute[q.rows_of(number)].max(initial=0))
         later = sum(
             minute > last and q.contest.scores(entry.category, period, band, mode)
-            for minute, period, band, mode in missed[entry.station]
+            for minute, period, band, mode in missed[q.name_of(entry.station)]
         )
         if later >= _BUSY or entry.log.cut_short:
             yield Finding(
@@ -122,7 +173,7 @@ def _distinct(q: Qsos, calls: Column, values: Column) -> Iterator[tuple[str, str
 
 
 def _uniques(qsos: Qsos) -> Iterator[Finding]:
-    counts, senders = _logs_with(qsos), {entry.station for entry in qsos.entries}
+    counts, senders = _logs_with(qsos), {qsos.name_of(e.station) for e in qsos.entries}
     lonely = {call for call, count in counts.items() if count == 1} - senders
     # Two calls are one edit apart only if dropping at most one letter from each makes them equal.
     busy: dict[str, str] = {}

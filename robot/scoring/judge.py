@@ -1,4 +1,4 @@
-"""The verdicts, in the order of the table in docs/adjudication.md. Dupes are left to the tally."""
+"""The verdicts, in the order of the table in docs/adjudication.md. The tally finds dupes."""
 
 from collections import defaultdict
 
@@ -9,8 +9,10 @@ from robot.formats.columnar import BLANK, Column
 from robot.rules.contest import NO_PERIOD, Contest
 from robot.scoring import rules
 from robot.scoring.columns import any_of, first_of, firsts, key
+from robot.scoring.limits import beyond_the_limits
 from robot.scoring.model import Entry
 from robot.scoring.qsos import Qsos
+from robot.scoring.stations import partners, sends_the_wrong_kind
 
 Verdicts = list[tuple[str, Column]]  # the first that applies is given
 
@@ -18,13 +20,15 @@ Verdicts = list[tuple[str, Column]]  # the first that applies is given
 def faults(q: Qsos) -> Verdicts:
     """What a line earns by itself, before any other log is opened."""
     voids = q.contest.rules.checking.outside_segments == "void"
+    left_out = (q.mark == q.word("excluded")) | rules.within_its_own_group(q)
     return [
         ("unreadable", q.mark == q.word("unreadable")),
         ("out_of_period", q.period == NO_PERIOD),
         ("out_of_band", ~rules.on_a_band_of_its_period(q)),
         ("wrong_mode", ~rules.in_a_mode_of_its_period(q)),
         ("off_frequency", ~rules.in_a_segment(q) & voids),
-        ("not_in_category", (q.mark == q.word("excluded")) | ~rules.scored_by_its_category(q)),
+        ("not_in_category", left_out | ~rules.scored_by_its_category(q)),
+        ("not_allowed", ~rules.may_be_worked(q)),
     ]
 
 
@@ -39,7 +43,7 @@ def cross_check(q: Qsos) -> Verdicts:
         ("busted_call", wrong_call),
         ("time_mismatch", q.far_apart),
         ("not_in_log", ~paired & _is_answered_for(q)),
-        ("busted_exchange", q.illegal | miscopied),
+        ("busted_exchange", q.illegal | miscopied | ((q.wrong_kind > 0) & ~paired)),
         ("partner_error", paired & q.theirs(costs_both & q.is_witness)),
         ("too_few_logs", is_rare(q)),
         ("no_log", ~paired),
@@ -49,7 +53,10 @@ def cross_check(q: Qsos) -> Verdicts:
 def judge_alone(q: Qsos) -> None:
     q.period = rules.period(q)
     q.fault = _first(q, faults(q), BLANK)
-    q.claim = _unless_faulty(q, [("busted_exchange", q.illegal)])
+    q.fault[beyond_the_limits(q, excused=is_ruled(q, "credit"))] = q.word("over_limit")
+    for index in reversed(q.fields):
+        np.copyto(q.wrong_kind, index + 1, where=sends_the_wrong_kind(q, index, partners(q)))
+    q.claim = _unless_faulty(q, [("busted_exchange", q.illegal | (q.wrong_kind > 0))])
 
 
 def judge_by_partners(q: Qsos) -> Column:
@@ -88,7 +95,9 @@ def _is_miscopied(q: Qsos) -> Column:
 
 def _has_the_call(q: Qsos) -> Column:
     """The partner's call, or the other one that the partner's own QSO lines have."""
-    in_lines = q.of_entry([q.word(_call_in_lines(entry)) for entry in q.entries], np.int32)
+    in_lines = q.of_entry(
+        [q.word(q.name_of(_call_in_lines(entry))) for entry in q.entries], np.int32
+    )
     return any_of(q.station == q.theirs(call) for call in (q.owner, in_lines))
 
 
@@ -107,10 +116,10 @@ def _is_answered_for(q: Qsos) -> Column:
     ):
         present[number].add((period, band))
     answers = [
-        (q.word(entry.station), period, q.word(band))
+        (q.word(q.name_of(entry.station)), period, q.word(band))
         for number, entry in enumerate(q.entries)
         if entry.is_witness
-        for period, band in _spoken_for(q.contest, entry.category, present[number])
+        for period, band in _spoken_for(q.contest, entry, present[number])
     ]
     asked, found = np.flatnonzero(~q.is_paired), np.zeros(q.size, bool)
     questions = np.array([q.station[asked], q.period[asked], q.band[asked]])
@@ -119,13 +128,18 @@ def _is_answered_for(q: Qsos) -> Column:
     return found
 
 
-def _spoken_for(contest: Contest, code: str, present: set[tuple[int, str]]) -> set[tuple[int, str]]:
+def _spoken_for(
+    contest: Contest, entry: Entry, present: set[tuple[int, str]]
+) -> set[tuple[int, str]]:
     """A log answers for a period if its category scores that period, or it has a line there."""
+    code = entry.category
     category, periods = contest.categories.get(code), {period for period, _ in present}
     for span in contest.periods if category else ():
         if any(contest.scores(code, span.number, b, m) for b in span.bands for m in span.modes):
             periods.add(span.number)
     bands = (category.bands if category else None) or contest.rules.bands
+    if len(contest.rules.bands) > 1 and (entry.log.format == "edi" or (entry.slot and not code)):
+        bands = [band for _, band in present]  # each band has a file of its own
     return present | {(period, band) for period in periods for band in bands}
 
 
@@ -136,7 +150,7 @@ def _count_appearances(q: Qsos) -> None:
     places = np.unique(key(q.period, q.station), return_inverse=True)[1]
     heard = firsts(np.flatnonzero(q.station != q.owner), places, q.owner)
     q.appearances = np.bincount(places[heard], minlength=q.size)[places]
-    doubted = q.is_in(q.owner, (entry.station for entry in q.entries if not entry.is_witness))
+    doubted = q.is_in(q.owner, (q.name_of(e.station) for e in q.entries if not e.is_witness))
     active = q.period[firsts(np.flatnonzero(~doubted), q.period, q.owner)]
     logs = np.bincount(active, minlength=len(q.contest.periods) + 1)[q.period]
     q.needed = np.maximum(checking.min_logs, (logs * checking.min_logs_percent + 99) // 100)

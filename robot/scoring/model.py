@@ -8,11 +8,12 @@ from msgspec import Struct
 
 from robot.formats.model import Exchange, Log, Qso
 from robot.rules.contest import CHECKLOG
+from robot.rules.limits import Limit
 
 Status = Literal["ranked", "unranked", "checklog", "disqualified"]
 Where = tuple[int, str, str]  # period, band and mode, each blank if it does not matter
 
-NOT_INVALID = frozenset({"ok", "no_log", "dupe", "not_in_category"})
+NOT_INVALID = frozenset({"ok", "no_log", "dupe", "not_in_category", "not_allowed", "over_limit"})
 
 
 class Line(Struct):
@@ -31,6 +32,7 @@ class Line(Struct):
     disputed: bool  # most partners disagree with what it says was sent
     appearances: int  # in how many logs of the period its station is, and must be
     needed: int
+    wrong_kind: int  # from 1, the field in which that station cannot have sent this value
     partner: "Line | None" = None
 
 
@@ -51,6 +53,73 @@ class Tally(Struct):
     score: int = 0
 
 
+class Breach(Struct):
+    """How a log breaks one of the contest's limits."""
+
+    limit: Limit
+    found: int  # minutes, QSOs or bands, as the limit measures
+    lines: list[tuple[int, str, int]] = []  # each with the call worked, and its own figure
+    where: Where = (0, "", "")
+    out_of: int = 0  # for a share
+
+    def excess(self, figure: int) -> dict[str, Any]:
+        """What is said of one of its lines."""
+        limit = self.limit
+        allowed = limit.max_minutes if limit.max_hours else getattr(limit, limit.measure)
+        return {"measure": limit.measure, "allowed": allowed, "figure": figure}
+
+    def in_brief(self) -> dict[str, Any]:
+        """For a finding or a problem, which may be printed as JSON."""
+        facts = {"where": self.where, "out_of": self.out_of, "count": len(self.lines)}
+        return (
+            self.excess(self.found) | facts | {"then": self.limit.then, "table": self.limit.table}
+        )
+
+
+class Share(Struct):
+    """What an entry brings to one of the tables beyond its category."""
+
+    table: str  # its key
+    section: list[tuple[str, str]]  # such as its country
+    name: str  # its call, or its club's or team's name
+    score: int
+    is_active: bool = True
+    ties: list[int] = []
+
+
+class Title(Struct):
+    name: str  # as the contest file gives it, if it does
+    add_up: str
+    season: str
+    section: list[tuple[str, str]]
+
+
+class Placing(Struct):
+    """Where an entry, or its club, stands in such a table."""
+
+    title: Title
+    place: int
+    name: str
+    score: int
+    on_diploma: bool = False
+
+
+class TableLine(Struct):
+    """One line of such a table."""
+
+    place: int | None
+    name: str
+    score: int
+    members: list[str] = []  # the calls, or a station's categories, that count
+    rounds: list[int | None] = []
+
+
+class Standings(Struct):
+    title: Title
+    lines: list[TableLine]
+    rounds: list[str] = []  # their dates
+
+
 @dataclass(eq=False)
 class Entry:
     """One log as it takes part, with the committee's decisions about it."""
@@ -64,11 +133,14 @@ class Entry:
     disqualified: bool = False
     unranked: bool = False
     rulings: dict[int, Literal["credit", "void"]] = field(default_factory=dict)
+    assigned: dict[str, str] = field(default_factory=dict)  # its club, team or overlay
     # The adjudication fills in the rest.
     claimed: Tally = field(default_factory=Tally)
     final: Tally = field(default_factory=Tally)
     invalid: int = 0
     short: int | None = None  # its QSOs that count towards the category's minimum, if too few
+    breaches: list[Breach] = field(default_factory=list)
+    wrongly_sent: list[tuple[int, int]] = field(default_factory=list)  # lines, each with its field
     refused: bool = True  # not one of its lines can be scored
     swapped: bool = False  # its sent and received columns have changed places
     stuck_serial: str = ""
@@ -86,6 +158,10 @@ class Entry:
     def lines(self) -> list[Line]:
         """In the order of time."""
         return self.make_lines()
+
+    def named(self, kind: str) -> str:
+        """Its club, team or overlay."""
+        return self.assigned.get(kind, getattr(self.log, kind))
 
     @property
     def listed_category(self) -> str:
@@ -110,6 +186,28 @@ class Row(Struct):
     station: str = ""
     slot: str = ""
     parts: list[tuple[str, int, int]] = []  # each period's or band's points and multipliers
+    group: str = ""  # "home" or "abroad", where those are ranked apart
+    invalid: int | None = None
+    locator: str = ""
+    odx: tuple[str, str, int] | None = None  # call, locator, km
+    shares: list[Share] = []
+    placings: list[Placing] = []
+
+    @property
+    def ranking(self) -> tuple[str, str]:
+        """Those who are ranked together have the same."""
+        return self.category, self.group
+
+    @property
+    def outcome(self) -> tuple[object, ...]:
+        """All that its entrant must be told of, if it changes."""
+        won = self.award, self.diploma, self.placings
+        return self.ranking, self.status, self.place, self.score, *won
+
+    @property
+    def error_percent(self) -> float | None:
+        counted = self.valid_qsos + (self.invalid or 0)
+        return None if self.invalid is None or not counted else 100 * self.invalid / counted
 
 
 class Finding(Struct):

@@ -30,7 +30,9 @@ class Pairing:
         self._channel = [q.band, q.mode] if q.contest.modes_are_fixed else [q.band]
         self._telling = [index for index, field in enumerate(fields) if field.type != "report"]
         self._serial = q.contest.field_of("serial")
-        stations = {name: n for n, name in enumerate(sorted({e.station for e in q.entries}), 1)}
+        stations = {
+            name: n for n, name in enumerate(sorted({q.name_of(e.station) for e in q.entries}), 1)
+        }
         # The stations' places in the alphabet; 0 for one that sent no log.
         self._owner, self._worked = (
             q.each(column, lambda name: stations.get(name, 0), np.int32)

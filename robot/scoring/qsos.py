@@ -1,11 +1,14 @@
 """The one table of QSOs: a row for each line of each log, by entry and in the order of time."""
 
+import copy
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
+from robot.formats import calls
 from robot.formats.columnar import (
     BLANK,
     HEAD,
@@ -18,6 +21,7 @@ from robot.formats.columnar import (
 )
 from robot.formats.model import Qso
 from robot.rules.contest import Contest
+from robot.rules.tables import ExtraTable
 from robot.scoring.columns import key
 from robot.scoring.model import Entry, Line
 
@@ -53,17 +57,34 @@ class Qsos:
         self.call, self.station, self.mark = self._rows[6 : len(HEAD)]
         self.sent, self.received = np.split(self._rows[len(HEAD) :], 2)
         self._put_in_order()
-        self.owner = self.of_entry([self.word(entry.station) for entry in entries], np.int32)
+        if contest.rules.checking.by_home_call:
+            self.station = self.each(self.station, lambda s: self.word(self.name_of(s)), np.int32)
+        self.owner = self.of_entry([self.word(self.name_of(e.station)) for e in entries], np.int32)
+        self.table: ExtraTable | None = None  # whose own rules it is scored by
+        self.wrong_kind = np.zeros(self.size, np.int8)
         self.vouched = np.where(self._misread, BLANK, self.sent)  # without what we doubt
         # What the cross-check adds.
         self.partner = np.full(self.size, NOBODY, np.int32)  # the row of the partner's line
         self.far_apart, self.disputed = np.zeros((2, self.size), bool)
-        self.repeats = np.zeros(self.size, np.int32)  # for a dupe, the line that scored before
+        # For a dupe, the line that scored before. Below 0, the later line that voids this one.
+        self.repeats = np.zeros(self.size, np.int32)
         # In how many logs of its period the station worked is, and in how many it must be.
         self.appearances: Column = np.zeros(self.size, np.int32)
         self.needed: Column = np.zeros(self.size, np.int32)
         for number, entry in enumerate(entries):
             entry.make_lines = cache(partial(self._lines_of, number))
+
+    def name_of(self, station: str) -> str:
+        """As the columns `station` and `owner` have it."""
+        by_home_call = self.contest.rules.checking.by_home_call
+        return calls.taken_apart(station)[0] if by_home_call else station
+
+    def for_table(self, table: ExtraTable) -> "Qsos":
+        """A copy, paired as this is, that can be judged and added up anew."""
+        twin = copy.copy(self)
+        twin.table, twin.repeats = table, self.repeats.copy()
+        twin.entries = [replace(entry, breaches=[], lost_multipliers=[]) for entry in self.entries]
+        return twin
 
     @property
     def is_paired(self) -> Column:
@@ -104,7 +125,9 @@ class Qsos:
         return slice(self.starts[number], self.starts[number + 1])
 
     def qsos(self, rows: Column) -> list[Qso]:
-        return as_qsos(self._rows[:, rows], self.vocabulary)
+        chosen = self._rows[:, rows]
+        chosen[HEAD.index("station")] = self.station[rows]
+        return as_qsos(chosen, self.vocabulary)
 
     def lines(self, rows: Column) -> list[Line]:
         """These rows as objects, each with its partner's."""
@@ -131,6 +154,7 @@ class Qsos:
             self.disputed,
             self.appearances,
             self.needed,
+            self.wrong_kind,
         )
         parts: list[Any] = [vouched, logs, owner, self.period[rows].tolist(), fault, verdict]
         return list(map(Line, self.qsos(rows), *parts, *(c[rows].tolist() for c in numbers)))

@@ -4,8 +4,13 @@ import hashlib
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
+import numpy as np
+
+from robot.formats.locator import distance, is_locator
 from robot.rules.contest import CHECKLOG, Contest
 from robot.scoring.model import Entry, Row, Status
+from robot.scoring.qsos import Qsos
+from robot.scoring.rules import between_locators
 
 
 def rank(contest: Contest, entries: Sequence[Entry], checked: bool) -> list[tuple[Row, Entry]]:
@@ -13,27 +18,24 @@ def rank(contest: Contest, entries: Sequence[Entry], checked: bool) -> list[tupl
     order = [*contest.categories, "", CHECKLOG]
     unranked = contest.stations(contest.rules.scoring.unranked)
     table = [(_row(entry, unranked, checked), entry) for entry in entries]
+    for row, _ in table if contest.rules.scoring.home_and_abroad_apart else ():
+        if row.category in contest.categories:
+            row.group = where_from(contest, row.call)
 
     def merit(item: tuple[Row, Entry]) -> tuple[int, ...]:
-        row, entry = item
-        ties = {
-            "fewer invalid": entry.invalid,
-            "more valid": -row.valid_qsos,
-            "more multipliers": -row.multipliers,
-        }
-        breaks = contest.rules.scoring.tie_breaks if checked else []
-        return (-row.score, *(ties[name] for name in breaks))
+        return (-item[0].score, *(tie_breaks(contest, item[0]) if checked else ()))
 
     table.sort(
         key=lambda item: (
             order.index(item[0].category),
+            item[0].group == "abroad",
             item[0].status == "disqualified",
             merit(item),
             item[0].call,
             item[0].slot,
         )
     )
-    for _, category in groupby(table, key=lambda item: item[0].category):
+    for _, category in groupby(table, key=lambda item: item[0].ranking):
         items = list(category)
         ranked = [item for item in items if item[0].status == "ranked"]
         place = 1
@@ -45,6 +47,34 @@ def rank(contest: Contest, entries: Sequence[Entry], checked: bool) -> list[tupl
         for row, _ in items if checked else ():
             _award(contest, row, len(ranked))
     return table
+
+
+def where_from(contest: Contest, call: str) -> str:
+    return "home" if contest.is_home(call) else "abroad"
+
+
+def tie_breaks(contest: Contest, row: Row) -> list[int]:
+    """The lower, the better."""
+    ties = {
+        "fewer invalid": row.invalid or 0,
+        "more valid": -row.valid_qsos,
+        "more multipliers": -row.multipliers,
+    }
+    return [ties[name] for name in contest.rules.scoring.tie_breaks]
+
+
+def note_distances(q: Qsos, table: list[tuple[Row, Entry]]) -> None:
+    """Each row's own locator, and its ODX: the farthest QSO that scored."""
+    if (index := q.contest.field_of("locator", "square")) is None:
+        return
+    km, words = np.where(q.scores, between_locators(q, distance), 0), q.vocabulary.words
+    numbers = {entry: number for number, entry in enumerate(q.entries)}
+    for row, entry in table:
+        own, sent = q.rows_of(numbers[entry]), entry.usual.get(index, "")
+        row.locator = sent if is_locator(sent) else ""
+        if km[own].any():
+            best = own.start + np.flatnonzero(km[own] == km[own].max())
+            row.odx = min((words[q.call[n]], words[q.received[index, n]], int(km[n])) for n in best)
 
 
 def draw_seed(rows: Iterable[Row]) -> str:
@@ -67,9 +97,7 @@ def _row(entry: Entry, unranked: frozenset[str], checked: bool) -> Row:
         status = "disqualified"
     elif entry.checklog:
         status = "checklog"
-    elif (
-        not entry.category or entry.station in unranked or entry.unranked or entry.short is not None
-    ):
+    elif not entry.category or entry.station in unranked or has_lost_its_place(entry):
         status = "unranked"
     return Row(
         entry.listed_category,
@@ -85,7 +113,14 @@ def _row(entry: Entry, unranked: frozenset[str], checked: bool) -> Row:
         station=entry.station,
         slot=entry.slot,
         parts=[(part.name, part.points, part.multipliers) for part in tally.parts],
+        invalid=entry.invalid if checked else None,
     )
+
+
+def has_lost_its_place(entry: Entry, table: str = "") -> bool:
+    limits = (breach.limit for breach in entry.breaches)
+    by_a_limit = any(limit.then == "unrank" and limit.table == table for limit in limits)
+    return entry.unranked or entry.short is not None or by_a_limit
 
 
 def _award(contest: Contest, row: Row, ranked: int) -> None:

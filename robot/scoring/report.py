@@ -14,7 +14,7 @@ from robot.formats.model import Qso, moment
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import Results
 from robot.scoring.columns import all_of, any_of
-from robot.scoring.model import Entry, Finding, Line, Part, Row, Where
+from robot.scoring.model import Breach, Entry, Finding, Line, Part, Row, Where
 from robot.scoring.qsos import Qsos
 
 _BIN_MINUTES = (5, 10, 15, 30, 60, 120, 240, 1440)
@@ -52,6 +52,7 @@ class Report(Struct):
     decisions: list[dict[str, Any]] = []
     our_lines: bool = False  # the line numbers are those of a log that we made or joined
     short: int | None = None  # its QSOs that count towards the category's minimum, if too few
+    breaches: list[Breach] = []
 
     @property
     def outside(self) -> list[int]:
@@ -60,7 +61,9 @@ class Report(Struct):
 
 
 def claimed_report(row: Row, entry: Entry) -> Report:
-    return Report(row, entry.log.name, entry.claimed.parts, short=entry.short)
+    return Report(
+        row, entry.log.name, entry.claimed.parts, short=entry.short, breaches=entry.breaches
+    )
 
 
 def reports(results: Results, findings: list[Finding]) -> Iterator[tuple[Report, Entry]]:
@@ -94,8 +97,17 @@ def reports(results: Results, findings: list[Finding]) -> Iterator[tuple[Report,
             _bearings(contest, qsos.qsos(places[qsos.scores[own_rows]])) if has_paths else [],
             our_lines=entry.log.is_our_text,
             short=entry.short,
+            breaches=entry.breaches,
         )
+        _name_the_limits(report)
         yield report, entry
+
+
+def _name_the_limits(report: Report) -> None:
+    voiding = [b for b in report.breaches if b.limit.then == "void" and not b.limit.table]
+    facts = {line: b.excess(figure) for b in reversed(voiding) for line, _, figure in b.lines}
+    for loss in report.losses if facts else ():
+        loss.args |= facts.get(loss.line, {}) if loss.verdict == "over_limit" else {}
 
 
 def is_loss(q: Qsos) -> Column:
@@ -125,7 +137,7 @@ def _activity(q: Qsos, rows: slice, width: int) -> list[tuple[int, int]]:
 
 def _losses(q: Qsos, entry: Entry, rows: Column) -> list[Loss]:
     """Most are repeats in tidy lines, which need no look at the partner's line."""
-    is_plain = (q.verdict[rows] == q.word("dupe")) & (q.tidy[rows] != 0)
+    is_plain = (q.verdict[rows] == q.word("dupe")) & (q.tidy[rows] != 0) & (q.repeats[rows] >= 0)
     plain = rows[is_plain]
     lines, calls = q.line[plain].tolist(), q.vocabulary.spelt(q.call[plain])
     repeats = (
@@ -173,8 +185,9 @@ def _facts(contest: Contest, line: Line) -> dict[str, Any]:
         case "busted_exchange":
             if partner and (wrong := _miscopied(contest, line, partner)):
                 return {"fields": wrong}
-            index = contest.layout().illegal(qso.received)[0]
-            return {"field": contest.field_names[index], "value": qso.received[index]}
+            index = [*contest.layout().illegal(qso.received), line.wrong_kind - 1][0]
+            facts = {"field": contest.field_names[index], "value": qso.received[index]}
+            return facts if contest.layout().illegal(qso.received) else facts | {"kind": "wrong"}
         case "partner_error" if partner:
             if partner.qso.station != line.owner:
                 return {"call": partner.qso.call}
@@ -184,7 +197,7 @@ def _facts(contest: Contest, line: Line) -> dict[str, Any]:
         case "wrong_mode" if qso.mode == "CROSS":
             return {"cross": True}
         case "dupe":
-            return {"earlier": line.repeats}
+            return {"later": -line.repeats} if line.repeats < 0 else {"earlier": line.repeats}
         case "off_frequency":
             return {"khz": qso.khz}
     return {}

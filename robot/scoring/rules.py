@@ -1,18 +1,22 @@
 """The rules of the contest file, each as one expression over the table of QSOs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from robot.formats import calls
-from robot.formats.channel import BANDS, read_mode
+from robot.formats.channel import BANDS, is_rtty, read_mode
 from robot.formats.columnar import BLANK, Column
-from robot.formats.locator import distance, is_locator
+from robot.formats.locator import distance, is_locator, rings
 from robot.formats.model import ANY_MODE
 from robot.rules.contest import NO_PERIOD, Contest, Span
-from robot.rules.schema import Category, Multiplier, Points, Scope, Station
-from robot.scoring.columns import all_of, any_of, first_of
+from robot.rules.keys import TRAITS
+from robot.rules.schema import Category, Multiplier, Points
+from robot.rules.stations import trait_values
+from robot.scoring.columns import all_of, any_of, first_of, key
+from robot.scoring.groups import group_key, group_names
 from robot.scoring.qsos import Qsos
+from robot.scoring.stations import Side, entrants, entries_that_fit, fits, holds, partners
 
 
 def period(q: Qsos) -> Column:
@@ -43,7 +47,7 @@ def in_a_segment(q: Qsos) -> Column:
 
 def scored_by_its_category(q: Qsos) -> Column:
     """With no category, every QSO counts."""
-    entered = {entry.category for entry in q.entries}
+    entered = set() if q.table and q.table.whole_log else {entry.category for entry in q.entries}
     return all_of(
         q.of_entry([entry.category != c.code for entry in q.entries]) | _on_the_air(q, c)
         for c in q.contest.rules.categories
@@ -51,53 +55,98 @@ def scored_by_its_category(q: Qsos) -> Column:
     )
 
 
-def worked(q: Qsos, who: Station) -> Column:
-    """Whether the station worked fits the description."""
-    contest = q.contest
-    sends = [
-        q.each(q.received[contest.field_index(name)], _as_truth(contest.value_test(values)))
-        for name, values in who.sends.items()
-    ]
-    is_called = [q.each(q.station, contest.call_test(who))] if who.calls or who.where else []
-    return all_of([*sends, *is_called])
+def may_be_worked(q: Qsos) -> Column:
+    allowed = q.contest.rules.may_work
+    return any_of(holds(q, rule) for rule in allowed) if allowed else np.array(True)
+
+
+def within_its_own_group(q: Qsos) -> Column:
+    """For a table of clubs or teams that leaves out the QSOs between members."""
+    if not q.table or q.table.own_qsos:
+        return np.array(False)
+    names = group_names(q.contest, q.table, q.entries)
+    keys = [q.word(group_key(name, q.table.add_up)) for name in names]
+    by_station = dict(zip((q.name_of(entry.station) for entry in q.entries), keys, strict=True))
+    theirs = q.each(q.station, lambda station: by_station.get(station, BLANK), np.int32)
+    return all_of([theirs != BLANK, theirs == q.of_entry(keys, np.int32)])
 
 
 def points(q: Qsos) -> Column:
     """The first [[points]] rule that fits a QSO decides."""
-    rules = q.contest.rules.points
-    km = _km(q) if any(rule.per_km or rule.min_km for rule in rules) else np.array(0)
-    choices = [(_fits(q, rule, km), (rule.points or 0) + rule.per_km * km) for rule in rules]
-    return first_of(choices, 0, q.size)
+    rules, nothing = q.contest.rules.points, np.array(0)
+    km = between_locators(q, distance) if any(rule.needs_km for rule in rules) else nothing
+    ring = between_locators(q, rings) if any(rule.per_ring for rule in rules) else nothing
+    choices = [
+        (_fits(q, rule, km), (rule.points or 0) + rule.per_km * km + rule.per_ring * ring)
+        for rule in rules
+    ]
+    worth = first_of(choices, 0, q.size)
+    factors = (q.table and q.table.band_factors) or q.contest.rules.scoring.band_factors
+    return worth * q.each(q.band, lambda band: factors.get(band, 1), int) if factors else worth
 
 
 def multiplier(q: Qsos, rule: Multiplier) -> Column:
     """The multiplier that a QSO brings, or BLANK."""
+    value, counts = _counted(q, rule, partners(q)), holds(q, rule)
+    if not rule.own:
+        counts = counts & (value != _counted(q, rule, entrants(q)))
+    return np.where(counts, value, BLANK)
+
+
+def own_multiplier(q: Qsos, rule: Multiplier) -> Column:
+    """For `own = "always"`: what the entrant would be worth to itself."""
+    counts = fits(q, rule, entrants(q)) & q.of_entry(entries_that_fit(q, rule.entrant))
+    field = field_counted(q.contest, rule)
+    if field is not None and any(field in entry.usual for entry in q.entries):  # not a slip
+        usual = [q.word(entry.usual.get(field, "")) for entry in q.entries]
+        counts &= q.sent[field] == q.of_entry(usual, np.int32)
+    return np.where(counts, _counted(q, rule, entrants(q)), BLANK)
+
+
+def _counted(q: Qsos, rule: Multiplier, side: Side) -> Column:
     contest, field = q.contest, field_counted(q.contest, rule)
-    wanted = contest.value_test(rule.only) if rule.only else bool
-    read: Callable[[str], str | None] = calls.prefix if rule.count == "prefix" else str
-    if field is not None:
-        read = contest.layout().fields[field].values.__getitem__
+    wanted: Callable[[str], object] = contest.value_test(rule.only) if rule.only else bool
+    of_the_call = {
+        "call": lambda call: q.name_of(calls.station(call)),
+        "prefix": calls.prefix,
+        "area_call": calls.area_call,
+    }
+
+    def read(text: str) -> str | None:
+        if field is not None:
+            return legal[text]
+        if rule.count in TRAITS:
+            return str(getattr(contest.countries.locate[text], rule.count))
+        return of_the_call[rule.count](text)
 
     def value_of(text: str) -> int:
         value = (read(text) or "")[: rule.first_characters] if text else ""
         return q.word(value) if wanted(value) else BLANK
 
-    value = q.each(q.station if field is None else q.received[field], value_of, np.int32)
-    if rule.own:
-        return value
-    own = q.each(q.owner if field is None else q.sent[field], value_of, np.int32)
-    return np.where(value == own, BLANK, value)
+    if field is not None:
+        legal = contest.layout().fields[field].values
+        return q.each(side.values[field], value_of, np.int32)
+    if rule.only and rule.count == "country":
+        wanted = trait_values(contest, rule.count, rule.only).__contains__
+    return side.of_call(value_of, np.int32)
 
 
 def field_counted(contest: Contest, rule: Multiplier) -> int | None:
-    by_call = rule.count in ("prefix", "call") and rule.count not in contest.field_names
-    return None if by_call else contest.field_index(rule.count)
+    return contest.field_index(rule.count) if rule.count in contest.field_names else None
 
 
-def once_per(q: Qsos, scopes: list[Scope]) -> list[Column]:
+def once_per(q: Qsos, scopes: Sequence[str]) -> list[Column]:
     """The columns that tell apart the places in which something counts once."""
     columns = {"period": q.period, "band": q.band, "mode": q.mode}
-    return [q.entry, *(columns[scope] for scope in scopes)]
+    return [q.entry, *(columns[s] if s in columns else _digital_mode(q) for s in scopes)]
+
+
+def _digital_mode(q: Qsos) -> Column:
+    mode, rows = q.mode.copy(), np.flatnonzero(q.mode == q.word("DIGI"))
+    lines = zip(q.entry[rows].tolist(), q.line[rows].tolist(), strict=True)
+    rtty = np.array([is_rtty(q.entries[entry].log.text(line)) for entry, line in lines], bool)
+    mode[rows[rtty]] = q.word("RTTY")
+    return np.asarray(mode)
 
 
 def share(amount: int | str, worth: Column) -> Column | int:
@@ -108,16 +157,19 @@ def share(amount: int | str, worth: Column) -> Column | int:
 def _fits(q: Qsos, rule: Points, km: Column) -> Column:
     fields = [q.contest.field_index(rule.same)] if rule.same else []
     same = (q.sent[field] == q.received[field] for field in fields)
-    return all_of([worked(q, rule), _on_the_air(q, rule), km >= rule.min_km, *same])
+    near = [(km > 0) & (km <= rule.max_km)] if rule.max_km else []
+    return all_of([holds(q, rule), _on_the_air(q, rule), km >= rule.min_km, *near, *same])
 
 
-def _km(q: Qsos) -> Column:
+def between_locators(q: Qsos, measure: Callable[[str, str], int]) -> Column:
+    """It is worked out once for each path, and is 0 where a locator is not valid."""
     index = q.contest.field_of("locator", "square") or 0
-    own, theirs = (q.vocabulary.spelt(side[index]) for side in (q.sent, q.received))
-    paths = zip(own, theirs, strict=True)
-    return np.array(
-        [distance(a, b) if is_locator(a) and is_locator(b) else 0 for a, b in paths], int
-    )
+    sides = q.sent[index], q.received[index]
+    _, first, path = np.unique(key(*sides), return_index=True, return_inverse=True)
+    paths = zip(*(q.vocabulary.spelt(side[first]) for side in sides), strict=True)
+    found = [measure(a, b) if is_locator(a) and is_locator(b) else 0 for a, b in paths]
+    measured: Column = np.array(found, int)[path]
+    return measured
 
 
 def _on_the_air(q: Qsos, rule: Points | Category) -> Column:
@@ -128,7 +180,3 @@ def _on_the_air(q: Qsos, rule: Points | Category) -> Column:
 
 def _in_modes(q: Qsos, modes: list[str]) -> Column:
     return q.is_in(q.mode, [read_mode(mode) or "" for mode in modes]) if modes else np.array(True)
-
-
-def _as_truth(test: Callable[[str], object]) -> Callable[[str], bool]:
-    return lambda text: bool(test(text))

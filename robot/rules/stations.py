@@ -1,0 +1,100 @@
+"""Whether a call, or a log, fits a description. What needs a QSO is in scoring/stations.py."""
+
+import re
+from collections.abc import Callable
+
+from robot.formats import calls
+from robot.formats.countries import CONTINENTS, is_afloat
+from robot.formats.model import Exchange, Log
+from robot.rules.contest import COUNTRY_FILE, Contest
+from robot.rules.keys import UNKNOWN, Station, listed
+from robot.rules.schema import Category
+from robot.text import fold
+from robot.tomlfile import nearest
+
+CallTest = Callable[[str], bool]
+
+
+def call_tests(contest: Contest, who: Station) -> list[CallTest]:
+    """One for each part of the description that the call alone decides, without "but_not"."""
+    named, prefixes = contest.stations(who.calls), tuple(contest.expand(who.prefixes))
+    endings = {ending.lstrip("/") for ending in contest.expand(listed(who.suffix))}
+    tests: list[tuple[object, CallTest]] = [
+        (who.calls, lambda call: calls.station(call) in named),
+        (who.prefixes, lambda call: calls.area_call(call).startswith(prefixes)),
+        (who.suffix, lambda call: not endings.isdisjoint(calls.suffixes(call))),
+        (who.where, lambda call: contest.is_home(call) == (who.where == "home")),
+    ]
+    located = [_is_located(contest, trait, values) for trait, values in who.traits.items()]
+    return [*(test for given, test in tests if given), *located]
+
+
+def fits_call(contest: Contest, who: Station, call: str) -> bool:
+    is_excepted = who.but_not is not None and fits_call(contest, who.but_not, call)
+    return not is_excepted and all(test(call) for test in call_tests(contest, who))
+
+
+def is_nowhere(contest: Contest, call: str) -> bool:
+    """Whether the rules go by countries, and the country file lacks this call."""
+    matters = COUNTRY_FILE in contest.files and not is_afloat(call)
+    return matters and not contest.countries.locate[call].country
+
+
+def has_overlay(who: Station, overlay: str) -> bool:
+    def words(text: str) -> set[str]:
+        return set(re.findall(r"[A-Z0-9]+", fold(text)))
+
+    return not who.overlay or any(words(name) <= words(overlay) for name in listed(who.overlay))
+
+
+def may_enter(contest: Contest, category: Category, log: Log) -> bool:
+    invited = not category.open_to or any(_fits_log(contest, w, log) for w in category.open_to)
+    return invited and not any(_fits_log(contest, who, log) for who in category.closed_to)
+
+
+def trait_values(contest: Contest, trait: str, said: list[str]) -> list[str]:
+    """As the country file has them. A country may be given by its main prefix or its name."""
+    if trait.endswith("zone"):
+        return said
+    names = contest.countries.names if trait == "country" else {c: c for c in CONTINENTS}
+    known = {fold(name): code for code, name in names.items()} | {code: code for code in names}
+    values = []
+    for word in (
+        w for item in said for w in (contest.expand([item]) if item[:1] == "@" else [item])
+    ):
+        if fold(word) == UNKNOWN.upper():
+            values.append("")
+        elif fold(word) in known:
+            values.append(known[fold(word)])
+        else:
+            # YT is a prefix of Serbia, but not its main one.
+            meant = contest.countries.locate[fold(word)].country if trait == "country" else ""
+            is_prefix = meant and (len(word) < 3 or not word.isalpha())
+            hint = nearest(meant, [meant]) if is_prefix else nearest(word, [*names.values()])
+            hint = hint if len(hint) < 200 else 'Give its main prefix, like "YU".'
+            raise ValueError(f'the {trait} "{word}" is not known. {hint}')
+    return values
+
+
+def trait_names(contest: Contest, trait: str, said: list[str]) -> list[str]:
+    names = contest.countries.names if trait == "country" else {}
+    return [names.get(value, value) for value in trait_values(contest, trait, said)]
+
+
+def _is_located(contest: Contest, trait: str, said: list[str]) -> CallTest:
+    wanted = set(trait_values(contest, trait, said))
+    return lambda call: getattr(contest.countries.locate[call], trait) in wanted
+
+
+def _fits_log(contest: Contest, who: Station, log: Log) -> bool:
+    tests = [(contest.field_index(f), contest.value_test(v)) for f, v in who.sent_values.items()]
+
+    def sends(exchange: Exchange) -> bool:
+        return all(test(exchange[index]) for index, test in tests)
+
+    return (
+        all(test(log.call) for test in call_tests(contest, who))
+        and has_overlay(who, log.overlay)
+        and (not tests or 2 * sum(sends(qso.sent) for qso in log.qsos) > len(log.qsos))
+        and not (who.but_not and _fits_log(contest, who.but_not, log))
+    )

@@ -1,0 +1,138 @@
+"""What is legal in a contest file, but surely not meant. phrases/rules.j2 has the words."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from itertools import combinations
+
+from msgspec import structs
+
+from robot.formats.channel import BANDS
+from robot.formats.exchange import plain
+from robot.rules.categories import read_as
+from robot.rules.contest import Contest, allows
+from robot.rules.descriptions import descriptions
+from robot.rules.keys import Station
+from robot.rules.schema import Points
+
+Remark = tuple[str, Mapping[str, object]]
+Remarks = Iterator[Remark]
+
+
+def unmeant(contest: Contest) -> list[Remark]:
+    return [remark for check in _CHECKS for remark in check(contest)]
+
+
+def _categories(contest: Contest) -> Remarks:
+    categories = contest.rules.categories
+    for c in categories:
+        closed = [any(_covers(no, who) for no in c.closed_to) for who in c.open_to or [Station()]]
+        empty = [bool(who.calls) and not contest.stations(who.calls) for who in c.open_to]
+        if not contest.scored_by(c.code):
+            yield "scores_nothing", {"code": c.code}
+        elif all(closed) or (empty and all(empty)):
+            yield "nobody_may_enter", {"code": c.code}
+    for a, b in combinations(categories, 2):
+        if read_as(contest, a.code) == read_as(contest, b.code):
+            yield "same_name", {"code": b.code, "other": a.code}
+    main = [c for c in categories if c.bands and not c.separate_log]
+    apart = [(a, b) for a, b in combinations(main, 2) if set(a.bands).isdisjoint(b.bands)]
+    for a, b in apart[:1] if contest.rules.format == "edi" else ():
+        yield "one_log", {"code": a.code, "other": b.code}
+
+
+def _points(contest: Contest) -> Remarks:
+    rules = contest.rules.points
+    cells = [_cells(contest, rule) for rule in rules]
+    for index, (rule, own) in enumerate(zip(rules, cells, strict=True)):
+        wider = (n for n in range(index) if own <= cells[n] and _goes_before(rules[n], rule))
+        if not own:
+            yield "never_fits", {"number": index + 1}
+        elif (other := next(wider, None)) is not None:
+            yield "never_reached", {"number": index + 1, "other": other + 1}
+    for band, mode in sorted({cell[1:] for cell in contest.scored_by("").difference(*cells)}):
+        yield "no_points", {"band": band, "mode": mode}
+
+
+def _values(contest: Contest) -> Remarks:
+    rules, fields = contest.rules, {field.name: field for field in contest.layout().fields}
+    wanted = [(d.key, *item) for d in descriptions(rules) for item in d.who.sent_values.items()]
+    wanted += [
+        ("multipliers", m.count, m.only) for m in rules.multipliers if not m.first_characters
+    ]
+    wanted += [("listed", rule.field, rule.values) for rule in rules.listed]
+    for key, name, values in wanted:
+        for value in contest.expand(values) if name in fields else ():
+            if not _may_be_sent(contest, name, value):
+                yield "never_sent", {"key": key, "value": value, "field": name}
+
+
+def _may_be_sent(contest: Contest, name: str, form: str) -> bool:
+    field = contest.layout().fields[contest.field_index(name)]
+    forms = [own.replace("#", "1").replace("?", "A") for own in (form, *field.forms)]
+    is_open = field.kind in ("locator", "square", "report") and forms[0] != form
+    return is_open or any(field.values[s] and contest.value_test([form])(plain(s)) for s in forms)
+
+
+def _bands(contest: Contest) -> Remarks:
+    rules = contest.rules
+    named = {
+        "periods": [band for period in rules.periods for band in period.bands],
+        "band_factors": [
+            *rules.scoring.band_factors,
+            *(b for t in rules.tables for b in t.band_factors),
+        ],
+    }
+    for key, bands in named.items():
+        yield from (("other_band", {"key": key, "band": b}) for b in bands if b not in rules.bands)
+    for segment in rules.segments:
+        if not any(BANDS[band][0] <= segment.low <= BANDS[band][1] for band in rules.bands):
+            yield "other_band", {"key": "segments", "band": f"{segment.low} kHz"}
+
+
+def _scoring(contest: Contest) -> Remarks:
+    rules, scoring = contest.rules, contest.rules.scoring
+    several = {"period": len(rules.periods) > 1, "band": len(rules.bands) > 1}
+    for scope in (scope for scope in several if several[scope]):
+        anew = [scope in rule.per for rule in rules.multipliers]
+        if any(anew) and not (scoring.once_per or scoring.again_after_minutes):
+            yield "once_only", {"scope": scope}
+        if scoring.formula.endswith(scope) and not any(rule.per for rule in rules.multipliers):
+            yield "not_per_part", {"scope": scope}
+    yield from (("no_place", {"prize": a.prize}) for a in rules.awards if a.from_place > a.to_place)
+    if any(x.max_minutes > contest.last_minute - contest.first_minute for x in rules.limits):
+        yield "limit_too_long", {}
+    text = re.sub(r"(?m)^\s*#.*", "", contest.text)
+    yield from (("unused_list", {"name": n}) for n in rules.lists if f"@{n}" not in text)
+
+
+def _covers(wider: Station, narrower: Station) -> bool:
+    """Whether all that the one asks for, the other asks for too."""
+    asked = {key: value for key, value in structs.asdict(wider).items() if value}
+    return all(
+        asked[key] == getattr(narrower, key) for key in Station.__struct_fields__ if key in asked
+    )
+
+
+def _goes_before(first: Points, later: Points) -> bool:
+    in_reach = first.min_km <= later.min_km and (later.max_km or 10**6) <= (first.max_km or 10**6)
+    described = _covers(first, later) and _covers(first.entrant, later.entrant)
+    return in_reach and described and first.same in ("", later.same)
+
+
+def _cells(contest: Contest, rule: Points) -> set[tuple[int, str, str]]:
+    return {
+        (period, band, mode)
+        for period, band, mode in contest.scored_by("")
+        if period in (rule.periods or [period])
+        and band in (rule.bands or [band])
+        and allows(rule.modes, mode)
+    }
+
+
+_CHECKS: tuple[Callable[[Contest], Remarks], ...] = (
+    _categories,
+    _points,
+    _values,
+    _bands,
+    _scoring,
+)

@@ -1,0 +1,106 @@
+"""The limits on operating time and on changes of band or mode, which one log alone shows."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from robot.formats.columnar import BLANK, Column
+from robot.rules.limits import Limit
+from robot.rules.tables import ExtraTable
+from robot.scoring.model import Breach, Entry
+from robot.scoring.qsos import Qsos
+from robot.scoring.stations import entries_that_fit
+
+# From one log's rows, in the order of time: which break the limit, and each row's figure.
+Measure = Callable[[Qsos, Limit, Column], tuple[Column, Column]]
+
+
+def operating_time(q: Qsos, limit: Limit, rows: Column) -> tuple[Column, Column]:
+    """The figure is the minute of operating in which the QSO falls, counted from 1."""
+    gaps = np.diff(q.minute[rows], prepend=q.minute[rows[0]])
+    is_break = gaps >= (limit.min_break_minutes or np.inf)
+    if limit.max_spells:  # a later pause is part of the last spell
+        is_break &= is_break.cumsum() < limit.max_spells
+    minute = np.where(is_break, 0, gaps).cumsum() + 1
+    return minute > limit.max_minutes, minute
+
+
+def time_before_a_change(q: Qsos, limit: Limit, rows: Column) -> tuple[Column, Column]:
+    """The figure is the minutes since the last change that was in order."""
+    places = (q.band if limit.minutes_on_band else q.mode)[rows].tolist()
+    least, minutes = limit.minutes_on_band or limit.minutes_on_mode or 0, q.minute[rows].tolist()
+    current, since = places[0], minutes[0] - least * limit.first_is_free
+    too_soon, stayed = np.zeros(len(rows), bool), np.zeros(len(rows), int)
+    for number, (place, minute) in enumerate(zip(places, minutes, strict=True)):
+        if place != current and minute - since < least:
+            too_soon[number], stayed[number] = True, minute - since
+        elif place != current:
+            current, since = place, minute
+    return too_soon, stayed
+
+
+def changes_in_an_hour(q: Qsos, limit: Limit, rows: Column) -> tuple[Column, Column]:
+    """The figure is the number of changes so far in that hour of the clock."""
+    by_band = limit.band_changes_per_hour is not None
+    most = (limit.band_changes_per_hour if by_band else limit.mode_changes_per_hour) or 0
+    places, hours = (q.band if by_band else q.mode)[rows], q.minute[rows] // 60
+    changes = np.cumsum(np.diff(places, prepend=places[0]) != 0)
+    before_the_hour = np.append(0, changes)[np.searchsorted(hours, hours)]
+    return changes - before_the_hour > most, changes - before_the_hour
+
+
+def bands_used(q: Qsos, limit: Limit, rows: Column) -> tuple[Column, Column]:
+    """The bands with the most QSOs are kept. The figure is the number of bands."""
+    counts = Counter(q.band[rows].tolist())
+    kept = [band for band, _ in counts.most_common(limit.max_bands)]
+    return ~np.isin(q.band[rows], kept), np.full(len(rows), len(counts))
+
+
+_MEASURES: dict[str, Measure] = {
+    "max_hours": operating_time,
+    "minutes_on_band": time_before_a_change,
+    "minutes_on_mode": time_before_a_change,
+    "band_changes_per_hour": changes_in_an_hour,
+    "mode_changes_per_hour": changes_in_an_hour,
+    "max_bands": bands_used,
+}
+
+
+def beyond_the_limits(q: Qsos, excused: Column) -> Column:
+    """Notes each entry's breaches, and returns the rows that are void for them."""
+    void = np.zeros(q.size, bool)
+    for limit in (limit for limit in q.contest.rules.limits if limit.measure in _MEASURES):
+        for number, entry in bound_by(q, limit):
+            own = q.rows_of(number)
+            rows = own.start + np.flatnonzero(q.fault[own] == BLANK)
+            if not len(rows):
+                continue
+            breaks, figures = _MEASURES[limit.measure](q, limit, rows)
+            breaks &= ~excused[rows]
+            if breaks.any():
+                lines = lines_of(q, rows[breaks], figures[breaks])
+                entry.breaches.append(Breach(limit, int(figures.max()), lines))
+                void[rows[breaks]] |= has_effect(q, limit, "void")
+    return void
+
+
+def bound_by(q: Qsos, limit: Limit) -> Iterator[tuple[int, Entry]]:
+    """The entries for which a limit holds, each with its number."""
+    tables = (table for table in q.contest.rules.tables if table.name == limit.table != "")
+    scopes: list[Limit | ExtraTable] = [limit, *tables]
+    fitting = np.all([entries_that_fit(q, scope.entrant) for scope in scopes], axis=0).tolist()
+    for number, entry in enumerate(q.entries):
+        in_category = all(not s.categories or entry.category in s.categories for s in scopes)
+        if fitting[number] and in_category and not entry.checklog:
+            yield number, entry
+
+
+def has_effect(q: Qsos, limit: Limit, effect: str) -> bool:
+    """A table's own limit is noted everywhere, but acts only in that table."""
+    return limit.then == effect and limit.table in ("", q.table and q.table.name)
+
+
+def lines_of(q: Qsos, rows: Column, figures: Column) -> list[tuple[int, str, int]]:
+    calls = q.vocabulary.spelt(q.call[rows])
+    return list(zip(q.line[rows].tolist(), calls, figures.tolist(), strict=True))

@@ -1,0 +1,69 @@
+"""What each ranked entry brings to each of the tables beyond the categories."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from robot.rules.contest import Contest
+from robot.rules.tables import GROUPS, ExtraTable
+from robot.scoring.groups import group_names
+from robot.scoring.judge import judge_alone, judge_by_partners
+from robot.scoring.model import Entry, Row, Share, Tally
+from robot.scoring.qsos import Qsos
+from robot.scoring.rank import has_lost_its_place, tie_breaks, where_from
+from robot.scoring.stations import entries_that_fit
+from robot.scoring.tally import Scorer
+
+
+def note_shares(q: Qsos, results: list[tuple[Row, Entry]]) -> None:
+    contest, by_entry = q.contest, {entry: row for row, entry in results}
+    rows = [by_entry[entry] for entry in q.entries]
+    winners_qsos = {row.ranking: row.valid_qsos for row in reversed(rows) if row.place == 1}
+    for table in contest.rules.tables:
+        tallies = _tallies(q, table)
+        scores = _scaled(table, rows, tallies)
+        is_group = table.add_up in GROUPS
+        names = group_names(contest, table, q.entries) if is_group else [row.call for row in rows]
+        columns = rows, q.entries, tallies, scores, names, entries_that_fit(q, table.entrant)
+        for row, entry, tally, score, name, fits in zip(*columns, strict=True):
+            in_category = not table.categories or row.category in table.categories
+            is_out = row.status != "ranked" or has_lost_its_place(entry, table.name)
+            if name and fits and in_category and not is_out:
+                needed = int(table.times_active[:-1] or 0) * winners_qsos[row.ranking]
+                ties = [] if table.add_up else tie_breaks(contest, row)
+                section, is_active = _section(contest, table, row), 100 * tally.qsos >= needed
+                row.shares.append(Share(table.key, section, name, score, is_active, ties))
+
+
+def _tallies(q: Qsos, table: ExtraTable) -> list[Tally]:
+    """A table with rules of its own is judged again, on the same pairs."""
+    voids = any(x.table == table.name != "" and x.then == "void" for x in q.contest.rules.limits)
+    if voids or table.whole_log or table.band_factors or not table.own_qsos:
+        q = q.for_table(table)
+        judge_alone(q)
+        Scorer(q).checked(judge_by_partners(q))
+    return [entry.final for entry in q.entries]
+
+
+def _scaled(table: ExtraTable, rows: Sequence[Row], tallies: Sequence[Tally]) -> list[int]:
+    """To the best of the category, and rounded."""
+    if not table.scale_to:
+        return [tally.score for tally in tallies]
+    best: dict[tuple[str, str], int] = defaultdict(lambda: 1)
+    for row, tally in zip(rows, tallies, strict=True):
+        if row.status == "ranked":
+            best[row.ranking] = max(best[row.ranking], tally.score)
+    return [
+        (2 * tally.score * table.scale_to + best[row.ranking]) // (2 * best[row.ranking])
+        for row, tally in zip(rows, tallies, strict=True)
+    ]
+
+
+def _section(contest: Contest, table: ExtraTable, row: Row) -> list[tuple[str, str]]:
+    def value(kind: str) -> str:
+        if kind in ("category", "where"):
+            return row.category if kind == "category" else where_from(contest, row.call)
+        location = contest.countries.locate[row.call]
+        names = contest.countries.names
+        return names.get(location.country, "") if kind == "country" else location.continent
+
+    return [(kind, value(kind)) for kind in table.by]

@@ -1,0 +1,103 @@
+"""Whether the station worked, or the entrant, fits a description: a column of yes and no."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from robot.formats.columnar import BLANK, Column
+from robot.rules.keys import Partner, Station, listed
+from robot.rules.stations import call_tests, has_overlay, is_nowhere
+from robot.scoring.columns import all_of
+from robot.scoring.model import Entry
+from robot.scoring.qsos import Qsos
+
+
+class Side(NamedTuple):
+    """One end of each QSO."""
+
+    of_call: Callable[[Callable[[str], object], type], Column]  # any function of its call
+    values: Column  # what it sent, field by field
+    of_entry: Callable[[Callable[[Entry], bool]], Column]  # no, for one that sent no log
+
+
+def partners(q: Qsos) -> Side:
+    def of_entry(test: Callable[[Entry], bool]) -> Column:
+        return q.is_in(q.station, (q.name_of(e.station) for e in q.entries if test(e)))
+
+    return Side(lambda meaning, kind: q.each(q.call, meaning, kind), q.received, of_entry)
+
+
+def entrants(q: Qsos) -> Side:
+    def of_call(meaning: Callable[[str], object], kind: type) -> Column:
+        return q.of_entry([meaning(entry.log.call) for entry in q.entries], kind)
+
+    return Side(of_call, q.sent, lambda test: q.of_entry(list(map(test, q.entries))))
+
+
+def worked(q: Qsos, who: Station) -> Column:
+    return fits(q, who, partners(q))
+
+
+def holds(q: Qsos, rule: Partner) -> Column:
+    """Whether a rule is about this entrant and this partner."""
+    if rule.entrant.is_anybody:
+        return worked(q, rule)
+    return all_of([q.of_entry(entries_that_fit(q, rule.entrant)), worked(q, rule)])
+
+
+def entries_that_fit(q: Qsos, who: Station) -> list[bool]:
+    """What an entrant sends is what most of its lines say."""
+    if who.is_anybody:
+        return [True] * len(q.entries)
+    counts = q.count(fits(q, who, entrants(q)))
+    return [
+        2 * count > lines for count, lines in zip(counts, np.diff(q.starts).tolist(), strict=True)
+    ]
+
+
+def fits(q: Qsos, who: Station, side: Side) -> Column:
+    contest = q.contest
+    parts = [side.of_call(test, bool) for test in call_tests(contest, who)]
+    for name, values in who.sent_values.items():
+        parts.append(is_one_of(q, side.values[contest.field_index(name)], values))
+    for name, relation in who.sent_relations.items():
+        index = contest.field_index(name)
+        parts.append(_compared(q.sent[index], q.received[index], relation))
+    for name, relation in who.relations.items():
+        ours, theirs = trait(q, name, entrants(q)), trait(q, name, partners(q))
+        parts.append(_compared(ours, theirs, relation))
+    if who.category:
+        parts.append(side.of_entry(lambda entry: entry.category in listed(who.category)))
+    if who.overlay:
+        parts.append(side.of_entry(lambda entry: has_overlay(who, entry.named("overlay"))))
+    if who.but_not:
+        parts.append(~fits(q, who.but_not, side))
+    return all_of(parts)
+
+
+def trait(q: Qsos, name: str, side: Side) -> Column:
+    """The country, the continent or a zone; BLANK where the country file does not say."""
+    locate = q.contest.countries.locate
+    return side.of_call(lambda call: q.word(getattr(locate[call], name)), np.int32)
+
+
+def is_one_of(q: Qsos, column: Column, values: list[str]) -> Column:
+    test = q.contest.value_test(values)
+    return q.each(column, lambda text: bool(test(text)))
+
+
+def sends_the_wrong_kind(q: Qsos, index: int, side: Side) -> Column:
+    """Such as a county from abroad, or a serial from a station that must send its county."""
+    field, value = q.contest.rules.exchange[index], side.values[index]
+    if field.sent_by is None:
+        return np.array(False)
+    is_special = is_one_of(q, value, field.values) if field.values else value != BLANK
+    is_unknown = side.of_call(lambda call: is_nowhere(q.contest, call), bool)
+    excused = is_unknown | ((value == BLANK) & field.optional)
+    return all_of([is_special != fits(q, field.sent_by, side), ~excused])
+
+
+def _compared(ours: Column, theirs: Column, relation: str) -> Column:
+    """What is not known is neither the same nor another."""
+    return all_of([ours != BLANK, theirs != BLANK, (ours == theirs) == (relation == "same")])
