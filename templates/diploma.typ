@@ -68,6 +68,10 @@
 #fit(text(size: 24pt, weight: "bold", fill: if data.place != none { gold } else { ink }, data.achievement))
 #v(5mm)
 #fit(text(size: 16pt, (data.category, data.score).filter(part => part != "").join(", ", default: "")))
+#if data.also != "" {
+  v(4mm)
+  fit(text(size: 13pt, data.also.split("\n").join("  ·  ")))
+}
 #v(1.8fr)
 #block(width: 88%, grid(
   columns: data.signatories.map(_ => calc.min(1 / data.signatories.len(), 0.34) * 100%),

@@ -14,8 +14,8 @@ OWN_MESSAGES = CATALOGUE.with_name("sr-messages.po")
 SPEAKING = """
     cli/__init__ cli/authorise cli/committee cli/contests cli/convert cli/daemon cli/data cli/doctor
     cli/init cli/score club committee/health daemon demo/play demo/script ledger/adopt ledger/ledger
-    mail/access mail/oauth mail/providers mail/refusals mail/smtp publish/diploma rules/[cls]*
-    rules/timetable settings store/db store/upkeep tomlfile web/server
+    mail/access mail/oauth mail/providers mail/refusals mail/smtp publish/diploma
+    publish/pdf rules/[cdklst]* settings store/db store/upkeep tomlfile web/server
 """
 NOT_SPOKEN = {"compile", "match", "search", "sub", "fullmatch", "findall", "startswith", "replace"}
 NOT_SPOKEN |= {"get", "get_json", "get_time", "set", "execute", "value", "where", "select"}
@@ -34,6 +34,7 @@ KEPT = {
     "more valid",
     "more multipliers",
     "not used",
+    "digital mode",
     "fewer invalid",
     "edomir Uzorić",
     "eljko Ogledić",

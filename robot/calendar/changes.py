@@ -10,7 +10,7 @@ from robot.ledger.entries import ReadLogs
 from robot.ledger.ledger import Ledger
 from robot.ledger.moves import Move, moves, table, under
 from robot.publish.post import Post
-from robot.rules.contest import Contest
+from robot.rules.contest import COUNTRY_FILE, Contest
 from robot.scoring.examples import example_score
 from robot.store import facts
 from robot.store.rules import RulesVersion
@@ -37,6 +37,7 @@ def show_rules(ledger: Ledger, post: Post, dossier: Dossier) -> None:
             "unproven": edition.is_unproven or edition.is_lost,
             "lines": [] if edition.is_lost else _changed_lines(old, new),
             "moves": moved,
+            "new_countries": old.files.get(COUNTRY_FILE) != new.files.get(COUNTRY_FILE),
             "wrong_examples": any(example_score(new, x) != x.score for x in new.rules.examples),
             "status": contest_status(ledger, ledger.dossier(new), post.clock()),
         }
@@ -48,7 +49,7 @@ def show_rules(ledger: Ledger, post: Post, dossier: Dossier) -> None:
 def has_unshown_correction(ledger: Ledger, post: Post, dossier: Dossier) -> bool:
     step = ledger.schedule(dossier, post.clock()).next_step()
     waits = dossier.finished is not None and step is not None and step.waits_for == "approval"
-    return waits and ledger.store.get(f"shown {dossier.contest.id}") != dossier.digest
+    return waits and ledger.store.get(f"shown {dossier.contest.id}") != dossier.basis
 
 
 def show_correction(ledger: Ledger, post: Post, dossier: Dossier) -> None:
@@ -60,9 +61,9 @@ def show_correction(ledger: Ledger, post: Post, dossier: Dossier) -> None:
         "decisions": [decision for decision in dossier.decisions if decision.at > official.at],
     }
     with store.transaction():
-        key = f"correction:{official.id}:{dossier.digest}"
+        key = f"correction:{official.id}:{dossier.basis}"
         post.tell_committee("changes", key, contest, context)
-        store.set(f"shown {contest.id}", dossier.digest)
+        store.set(f"shown {contest.id}", dossier.basis)
 
 
 def _last_shown(edition: Edition) -> RulesVersion:

@@ -2,15 +2,18 @@
 
 from datetime import datetime, timedelta
 
+from msgspec import structs
+
 from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
 from robot.ledger.ledger import Ledger
 from robot.mail.compose import Attachment
 from robot.publish.csvfiles import as_csv, results_csv
 from robot.publish.diploma import diploma
+from robot.publish.downloads import Table, downloads
 from robot.publish.post import Post
 from robot.publish.reports import WordedReport, stem
 from robot.rules.contest import Contest
-from robot.scoring.model import Row
+from robot.scoring.model import Row, Standings
 from robot.scoring.rank import draw_order
 from robot.store import facts, letters
 from robot.store.db import Store
@@ -29,13 +32,14 @@ def needs_letters(store: Store, publication: Publication, now: datetime) -> bool
 def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Publication) -> None:
     store, contest = ledger.store, dossier.contest
     rows, began = facts.rows(store, publication.id), post.clock()
+    standings = facts.standings(store, publication.id)
     earlier = [e for e in dossier.publications if e.stage == "official" and e.id < publication.id]
     corrected = earlier[-1] if earlier else None
     drawn = _drawn(contest, rows, publication)
     drawn_before = _drawn(contest, facts.rows(store, corrected.id), corrected) if corrected else []
-    by_category: dict[str, list[Row]] = {}
+    by_category: dict[tuple[str, str], list[Row]] = {}
     for row in rows:
-        by_category.setdefault(row.category, []).append(row)
+        by_category.setdefault(row.ranking, []).append(row)
     schedule = ledger.schedule(dossier, post.clock())
     goes_on = publication.stage == "official" and dossier.timetable.late_appeal_window
     opens_appeals = publication.stage == dossier.timetable.appeals_after or bool(
@@ -52,7 +56,7 @@ def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Pub
     for sheets in facts.sheets(store, publication.id):
         station = sheets[0].station
         winners += [sheet for sheet in sheets if sheet.report.row.award or station in drawn]
-        files = {sheet.id: _files(ledger, post, contest, publication, sheet) for sheet in sheets}
+        attached = {sheet.id: _files(ledger, post, contest, publication, sheet) for sheet in sheets}
         before = facts.sheets_of(store, corrected.id, station) if corrected else []
         if corrected and (_gist(before), station in drawn_before) == (
             _gist(sheets),
@@ -68,7 +72,8 @@ def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Pub
             context = {
                 **common,
                 "reports": [sheet.report for sheet in own],
-                "tables": [_table(by_category[s.report.row.category], s.report.row) for s in own],
+                "tables": [_table(by_category[s.report.row.ranking], s.report.row) for s in own],
+                "standings": _own_standings(standings, own),
                 "before": [sheet.report.row for sheet in before],
             }
             post.send(
@@ -79,15 +84,16 @@ def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Pub
                 post.language_for(contest, station, recipient),
                 context,
                 priority=letters.BULK,
-                attachments=[file for sheet in own for file in files[sheet.id]],
+                attachments=[file for sheet in own for file in attached[sheet.id]],
                 publication=publication.id,
                 stale=post.clock() + _FRESH_FOR if opens_appeals else None,
             )
+    if publication.stage == "official":
+        table = Table("official", publication.at, rows, publication.seed, standings)
+        files = downloads(post.words, contest, table, post.committee_language(contest))
     with store.transaction():
         if publication.stage == "official":
-            _tell_committee(
-                ledger, post, contest, publication, rows, winners, drawn, bool(corrected)
-            )
+            _tell_committee(post, contest, publication, rows, winners, files, bool(corrected))
         store.update("publications", publication.id, queued=True)
         # What could not be worded again goes as it is.
         sql = "UPDATE letters SET stale = NULL WHERE publication = ? AND stale <= ?"
@@ -131,21 +137,7 @@ def _files(
 
 def _gist(sheets: list[Sheet]) -> list[tuple[object, ...]]:
     """All that, if it changes, the entrant must be told."""
-    return [
-        (
-            s.recipient,
-            s.report.name,
-            r.call,
-            r.category,
-            r.status,
-            r.place,
-            r.score,
-            r.award,
-            r.diploma,
-        )
-        for s in sheets
-        for r in [s.report.row]
-    ]
+    return [(s.recipient, s.report.name, s.report.row.call, s.report.row.outcome) for s in sheets]
 
 
 def _table(rows: list[Row], own: Row) -> list[Row]:
@@ -153,6 +145,17 @@ def _table(rows: list[Row], own: Row) -> list[Row]:
         return rows
     top = rows[:10]
     return top if own in top else [*top, own]
+
+
+def _own_standings(standings: list[Standings], sheets: list[Sheet]) -> list[Standings]:
+    """Those in which the entrant has a place: the top of each, and its own line."""
+    placings = [placing for sheet in sheets for placing in sheet.report.row.placings]
+    found = []
+    for table in standings:
+        if own := [placing.name for placing in placings if placing.title == table.title]:
+            lines = [line for n, line in enumerate(table.lines) if n < 10 or line.name in own]
+            found.append(structs.replace(table, lines=lines))
+    return found
 
 
 def _drawn(contest: Contest, rows: list[Row], publication: Publication) -> list[str]:
@@ -165,15 +168,15 @@ def _drawn(contest: Contest, rows: list[Row], publication: Publication) -> list[
 
 
 def _tell_committee(
-    ledger: Ledger,
     post: Post,
     contest: Contest,
     publication: Publication,
     rows: list[Row],
     winners: list[Sheet],
-    drawn: list[str],
+    files: dict[str, bytes],
     corrected: bool,
 ) -> None:
+    drawn = _drawn(contest, rows, publication)
     order = {(row.station, row.slot): index for index, row in enumerate(rows)}
     winners.sort(key=lambda sheet: order[sheet.station, sheet.slot])
     prizes = [(sheet.report.row.award, sheet) for sheet in winners if sheet.report.row.award]
@@ -192,5 +195,6 @@ def _tell_committee(
         attachments=[
             (f"{contest.id}-prizes.csv", as_csv(head, listed)),
             (f"{contest.id}-official.csv", results_csv(rows)),
+            *((f"{contest.id}-official.{ending}", data) for ending, data in files.items()),
         ],
     )

@@ -8,15 +8,16 @@ from robot.committee.verbs import VERBS
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.entries import ReadLogs
 from robot.ledger.ledger import Ledger
+from robot.ledger.moves import checked
 from robot.ledger.schedule import PREVIEW
 from robot.publish.csvfiles import results_csv
 from robot.publish.post import Post
-from robot.scoring.adjudicate import Results, adjudicate, claim
+from robot.scoring.adjudicate import Results, claim
 from robot.scoring.findings import findings, missing_logs
-from robot.scoring.model import Entry, Row
+from robot.scoring.model import Entry, Row, Standings
 from robot.scoring.rank import draw_seed, rank
 from robot.scoring.report import Report, claimed_report, reports
-from robot.store import messages, places
+from robot.store import facts, messages, places
 from robot.store.facts import Publication, Sheet
 
 log = logging.getLogger(__name__)
@@ -30,16 +31,19 @@ _TOLD_TO_THE_ENTRANT = (
     "void",
     "shift",
     "sent",
+    "assign",
 )
 
 
 def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
     """Does nothing if the facts change while the results are worked out: it is still due then."""
     contest = dossier.contest
-    logs = ReadLogs(ledger.store).entries(dossier)
+    read = ReadLogs(ledger.store)
+    standings: list[Standings] = []
     context: dict[str, object] = {}
     sheets: list[Sheet] = []
     if stage in ("summary", "claimed"):
+        logs = read.entries(dossier)
         qsos = claim(contest, logs)
         table = rank(contest, logs, checked=False)
         if stage == "summary":
@@ -47,8 +51,8 @@ def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
         else:
             sheets = [_sheet(dossier, claimed_report(row, entry), entry) for row, entry in table]
     else:
-        results = adjudicate(contest, logs)
-        table = results.table
+        results = checked(read, dossier)
+        table, standings = results.table, results.standings
         if stage in CHECKED:
             sheets = list(_sheets(dossier, results))
         else:
@@ -58,6 +62,7 @@ def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
         if _basis(ledger.dossier(contest)) != _basis(dossier):
             return
         publication = _freeze(ledger, post, dossier, stage, rows, sheets)
+        ledger.store.update("publications", publication.id, standings=standings)
         if context:
             _tell_committee(ledger, post, publication, rows, context)
         elif unread := places.unread(ledger.store):  # the committee's own letters list them
@@ -67,7 +72,7 @@ def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
 
 def _basis(dossier: Dossier) -> object:
     rules = [version.id for version in dossier.edition.history]
-    return rules, dossier.digest, dossier.all_decisions, dossier.all_publications, dossier.appeals
+    return rules, dossier.basis, dossier.all_decisions, dossier.all_publications, dossier.appeals
 
 
 def _freeze(
@@ -104,6 +109,7 @@ def _tell_committee(
     template = "summary" if publication.stage == "summary" else "preview"
     context |= {
         "rows": rows,
+        "standings": facts.standings(ledger.store, publication.id),
         "status": contest_status(ledger, dossier, post.clock()),
         "mail": mail_status(ledger, post.settings, post.clock(), contest),
         "troubled": [

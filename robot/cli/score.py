@@ -11,17 +11,20 @@ import msgspec
 from robot.cli.output import print_json
 from robot.errors import RobotError
 from robot.messages import screen
-from robot.publish.folder import Wanted, write_folder
+from robot.publish.folder import ROUND_FILE, Wanted, write_folder
 from robot.publish.words import Words
 from robot.review.folder import log_files, read_folder, refusals
 from robot.rules.contest import Contest
 from robot.rules.loader import load_contest
 from robot.scoring.adjudicate import Results, adjudicate
 from robot.scoring.findings import findings
+from robot.scoring.model import Row
 from robot.scoring.report import reports
+from robot.scoring.standings import Round
 
 T = TypeVar("T")
 _MANY_LOGS = 500
+_LISTED = Row.__struct_fields__[: Row.__struct_fields__.index("parts")]
 
 
 def score_folder(contest: str | Path, folder: str | Path) -> list[dict[str, Any]]:
@@ -32,16 +35,33 @@ def score_folder(contest: str | Path, folder: str | Path) -> list[dict[str, Any]
 
 
 def _listed(results: Results) -> list[dict[str, Any]]:
-    rows = map(msgspec.structs.asdict, results.rows)
-    return [{key: value for key, value in row.items() if key != "parts"} for row in rows]
+    keys = (*_LISTED, "group") if any(row.group for row in results.rows) else _LISTED
+    return [{key: getattr(row, key) for key in keys} for row in results.rows]
+
+
+def _earlier_round(contest: Contest, folder: Path) -> Round:
+    try:
+        found = msgspec.json.decode((folder / ROUND_FILE).read_bytes(), type=Round)
+    except (OSError, msgspec.DecodeError):
+        found = Round(contest.rules.date, [])
+    seasons = {table.key for table in contest.rules.tables if table.season}
+    if seasons.isdisjoint(share.table for row in found.rows for share in row.shares):
+        raise RobotError(
+            f"--earlier: {folder} has no round of this season. Name the --out folder of a round "
+            "whose contest file has the same season's table."
+        )
+    return found
 
 
 def score(args: Namespace) -> int:
     contest, words, out = load_contest(args.contest), Words(args.templates), args.out
     files = _files(args.folder, out)
+    earlier = [_earlier_round(contest, folder) for folder in args.earlier]
+    if len({contest.rules.date, *(round.day for round in earlier)}) <= len(earlier):
+        raise RobotError("--earlier: two of the rounds have one date. Name each round once.")
     entries, remarks = read_folder(contest, args.folder, _progress(files, "Reading"))
     language = args.language
-    results = adjudicate(contest, entries)
+    results = adjudicate(contest, entries, earlier)
     remarks += refusals(contest, entries)
     warnings = [words.phrase("remark", language, remark, contest) for remark in remarks]
     for warning in warnings:
@@ -62,7 +82,8 @@ def score(args: Namespace) -> int:
         listed = [
             {**msgspec.structs.asdict(f), "message": m} for f, m in zip(found, said, strict=True)
         ]
-        print_json({"results": _listed(results), "findings": listed, "warnings": warnings})
+        tables = {"tables": results.standings} if contest.rules.tables else {}
+        print_json({"results": _listed(results), "findings": listed, "warnings": warnings} | tables)
     else:
         _print_summary(args, contest, results, len(found))
     return 0
@@ -99,8 +120,10 @@ def _print_summary(args: Namespace, contest: Contest, results: Results, found: i
     screen.say(f"{name}: {len(rows)} logs, {grouped(lines)} QSO lines.")
     for row in rows:
         if row.place == 1:
-            screen.say(f"  First in {row.category}: {row.call}, {grouped(row.score)}")
-    written = f"In {args.out}: results.csv, qsos.csv, reports/, findings.txt ({found} findings)"
+            where = f" ({row.group})" * bool(row.group)
+            screen.say(f"  First in {row.category + where}: {row.call}, {grouped(row.score)}")
+    tables = ", ".join(f"results.{ending}" for ending in ("csv", "xlsx", "pdf"))
+    written = f"In {args.out}: {tables}, qsos.csv, reports/, findings.txt ({found} findings)"
     written += "" if args.no_site else ", site/index.html"
     screen.say(
         f"{written}, diplomas/." if args.diplomas else f"{written}. For diplomas, add --diplomas."

@@ -21,7 +21,7 @@ from robot.demo.servers import HOST, USER, Servers
 from robot.errors import RobotError
 from robot.formats.contents import Contents
 from robot.messages import screen
-from robot.rules.contest import Contest
+from robot.rules.contest import COUNTRY_FILE, Contest
 from robot.rules.loader import load_contest
 from robot.text import file_name
 
@@ -138,7 +138,7 @@ class _Theatre:
         }
         for part in letter.iter_attachments():
             file = part.get_filename()
-            path = f"diplomas/{file}" if file.endswith(".pdf") else f"letters/{name}-{file}"
+            path = f"diplomas/{file}" if file.startswith("diploma-") else f"letters/{name}-{file}"
             files[path] = part.get_payload(decode=True)
         for path, data in files.items():
             (self._out / path).write_bytes(data)
@@ -161,6 +161,8 @@ def _write_settings(
     def quoted(path: Path | None) -> str:
         return json.dumps(str(path.resolve()) if path else "", ensure_ascii=False)
 
+    if COUNTRY_FILE in contest.files:
+        (folder / COUNTRY_FILE).write_bytes(contest.files[COUNTRY_FILE])
     (folder / "password").write_text(servers.password)
     (folder / "robot.toml").write_text(
         f"""
@@ -168,6 +170,7 @@ def _write_settings(
         committee = ["committee@example.org"]
         contests = [{quoted(contest.path)}]
         site_dir = {quoted(out / "site")}
+        country_file = {quoted(folder / COUNTRY_FILE if COUNTRY_FILE in contest.files else None)}
         templates_dir = {quoted(templates)}
         committee_language = "{screen.language}"
         [imap]

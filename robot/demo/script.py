@@ -8,7 +8,7 @@ from email.utils import make_msgid
 from pathlib import Path
 from typing import NamedTuple
 
-from robot.demo.simulate import Operator, log_text, plant_error, simulate
+from robot.demo.simulate import Operator, files_of, plant_error, simulate
 from robot.errors import RobotError
 from robot.formats.model import NotALog
 from robot.review.folder import log_files
@@ -94,15 +94,15 @@ def from_folder(contest: Contest, folder: Path) -> list[Scene]:
 
 
 def _entry(contest: Contest, operator: Operator) -> bytes:
-    log = f"{operator.call}.log", log_text(contest, operator).encode()
-    return _mail(operator.call, f"{operator.call} {operator.category}", "My log. 73!", log)
+    logs = [(name, text.encode()) for name, text in files_of(contest, operator)]
+    return _mail(operator.call, f"{operator.call} {operator.category}", "My log. 73!", *logs)
 
 
-def _mail(who: str, subject: str, text: str, file: tuple[str, bytes] | None = None) -> bytes:
+def _mail(who: str, subject: str, text: str, *files: tuple[str, bytes]) -> bytes:
     mail = EmailMessage()
     mail["From"], mail["To"] = f"{file_name(who).lower()}@example.org", MAILBOX
     mail["Subject"], mail["Message-ID"] = subject.strip(), make_msgid(domain="example.org")
     mail.set_content(text)
-    if file:
-        mail.add_attachment(file[1], "application", "octet-stream", filename=file[0])
+    for name, data in files:
+        mail.add_attachment(data, "application", "octet-stream", filename=name)
     return mail.as_bytes()

@@ -2,14 +2,16 @@
 
 import random
 import string
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from robot.formats.channel import BANDS
 from robot.formats.model import moment
 from robot.rules.contest import Contest, Span, allows
 from robot.rules.schema import ExchangeField
+from robot.rules.stations import fits_call, may_enter
 
 _FOREIGN = ("9A", "S5", "LZ", "YO", "E7", "HA", "OK", "DL")
+_GROUPS = ("Primer", "Ogled", "Uzorak")
 _CABRILLO_MODES = {"SSB": "PH", "DIGI": "DG"}
 _EDI_MODES = {"SSB": 1, "CW": 2, "AM": 5, "FM": 6, "DIGI": 7}
 
@@ -31,6 +33,7 @@ class Operator:
     category: str = ""
     name: str = ""
     contacts: list[Contact] = field(default_factory=list)
+    groups: dict[str, str] = field(default_factory=dict)  # its club and its team
 
 
 def simulate(
@@ -54,11 +57,47 @@ def simulate(
                 met.add((a, b))
                 _meet(contest, span, minute, operators[a], operators[b], rng)
     for operator in operators:
-        log = contest.reader().read(log_text(contest, operator).encode())[0]
-        categories = [c for c in contest.rules.categories if not c.separate_log]
-        fitting = [c.code for c in categories if contest.may_enter(c, log)]
-        operator.category = rng.choice(fitting or [categories[0].code])
+        operator.category = rng.choice(
+            _categories(contest, operator, _by_file(contest, operator)[0])
+        )
     return operators
+
+
+def files_of(contest: Contest, operator: Operator) -> list[tuple[str, str]]:
+    """Each with its name. In EDI each band has a file, and `log_text` is the first."""
+    others = _by_file(contest, operator)[1:]
+    files = [(f"{operator.call}.log", log_text(contest, operator))]
+    for number, contacts in enumerate(others, 2):
+        own = _categories(contest, operator, contacts)
+        same_log = [code for code in own if code == operator.category]
+        part = replace(operator, contacts=contacts, category=(same_log or own)[0])
+        files.append((f"{operator.call}-{number}.log", log_text(contest, part)))
+    return files
+
+
+def _by_file(contest: Contest, operator: Operator) -> list[list[Contact]]:
+    if contest.rules.format != "edi":
+        return [operator.contacts]
+    bands = {band: list[Contact]() for band in contest.rules.bands}
+    for contact in operator.contacts:
+        bands.get(_band(contact), bands[contest.rules.bands[0]]).append(contact)
+    return [contacts for contacts in bands.values() if contacts] or [[]]
+
+
+def _band(contact: Contact) -> str:
+    return next((band for band, (low, high) in BANDS.items() if low <= contact.khz <= high), "")
+
+
+def _categories(contest: Contest, operator: Operator, contacts: list[Contact]) -> list[str]:
+    """Those that a log of these contacts could well be in."""
+    text = log_text(contest, replace(operator, contacts=contacts))
+    log, categories = contest.reader().read(text.encode())[0], contest.rules.categories
+    slot = contest.slot("", log.qsos) if contest.rules.format == "edi" else ""
+    codes = [c.code for c in categories if contest.slot(c.code) == slot] or [categories[0].code]
+    fitting = [code for code in codes if may_enter(contest, contest.categories[code], log)]
+    bands = {qso.band for qso in log.qsos}
+    used = [c for c in fitting if bands & set(contest.categories[c].bands or contest.rules.bands)]
+    return used or fitting or codes[:1]
 
 
 def plant_error(operator: Operator, rng: random.Random) -> None:
@@ -78,9 +117,10 @@ def plant_error(operator: Operator, rng: random.Random) -> None:
 
 def log_text(contest: Contest, operator: Operator) -> str:
     if contest.rules.format == "edi":
-        return _edi(contest, operator)
+        return _edi(contest, replace(operator, contacts=_by_file(contest, operator)[0]))
     lines = ["START-OF-LOG: 3.0", f"CALLSIGN: {operator.call}", f"CATEGORY: {operator.category}"]
     lines += [f"NAME: {operator.name}", "ADDRESS: Primer 1, 11000 Beograd"]
+    lines += [f"{kind.upper()}: {name}" for kind, name in operator.groups.items()]
     lines += [
         f"QSO: {c.khz:>5} {_CABRILLO_MODES.get(c.mode, c.mode)} {moment(c.minute):%Y-%m-%d %H%M} "
         f"{operator.call:<8} {' '.join(c.sent)} {c.call:<8} {' '.join(c.received)}"
@@ -99,7 +139,9 @@ def _edi(contest: Contest, operator: Operator) -> str:
     own = [operator.fixed.get(index, "") for index in range(len(kinds))]
     lines = ["[REG1TEST;1]", f"PCall={operator.call}", f"PWWLo={cells(own, 'locator')}"]
     lines += [f"PExch={cells(own, 'code')}", f"PSect={operator.category}"]
-    lines += [f"PBand={contest.rules.bands[0]}", f"RName={operator.name}", "RAdr1=Primer 1"]
+    lines += [f"P{kind.title()}={name}" for kind, name in operator.groups.items()]
+    band = next((_band(c) for c in operator.contacts if _band(c) in contest.rules.bands), "")
+    lines += [f"PBand={band or contest.rules.bands[0]}", f"RName={operator.name}", "RAdr1=Primer 1"]
     lines += [f"[QSORecords;{len(operator.contacts)}]"]
     lines += [
         f"{moment(c.minute):%y%m%d;%H%M};{c.call};{_EDI_MODES[c.mode]};"
@@ -114,12 +156,23 @@ def _operator(contest: Contest, rng: random.Random, number: int) -> Operator:
     prefixes = contest.rules.home_prefixes if number % 4 != 1 else _FOREIGN
     suffix = "".join(rng.choices(string.ascii_uppercase, k=3))
     call = f"{rng.choice(prefixes or _FOREIGN)}{rng.choice('1247')}{suffix}"
-    values = (_fixed_value(contest, field, rng, number) for field in contest.rules.exchange)
-    return Operator(call, {index: value for index, value in enumerate(values) if value})
+    values = (_fixed_value(contest, field, rng, number, call) for field in contest.rules.exchange)
+    operator = Operator(call, {index: v for index, v in enumerate(values) if v is not None})
+    for kind in (table.add_up for table in contest.rules.tables):
+        if kind and kind != "station":
+            operator.groups[kind] = _GROUPS[number % len(_GROUPS)]
+    return operator
 
 
-def _fixed_value(contest: Contest, field: ExchangeField, rng: random.Random, number: int) -> str:
-    if field.values and (field.type == "code" or number % 3 == 0):
+def _fixed_value(
+    contest: Contest, field: ExchangeField, rng: random.Random, number: int, call: str
+) -> str | None:
+    is_special = field.type == "code" or number % 3 == 0
+    if field.sent_by:
+        is_special = fits_call(contest, field.sent_by, call)
+        if field.may_be_empty and not is_special:
+            return ""
+    if field.values and is_special:
         form = rng.choice(contest.expand(field.values))
         return form.replace("#", f"{10 + number}").replace("?", rng.choice("ABCDE"))
     square = f"KN0{rng.randint(2, 5)}"
@@ -128,13 +181,16 @@ def _fixed_value(contest: Contest, field: ExchangeField, rng: random.Random, num
         "square": square,
         "number": str(rng.randint(10, 40)),
         "text": rng.choice(("ANA", "IVAN", "MIRA")),
-    }.get(field.type, "")
+    }.get(field.type)
 
 
 def _meet(
     contest: Contest, span: Span, minute: int, a: Operator, b: Operator, rng: random.Random
 ) -> None:
-    mode, (low, high) = rng.choice(sorted(span.modes)), BANDS[rng.choice(sorted(span.bands))]
+    bands = sorted(span.bands)
+    if contest.rules.format == "edi" and len(bands) > 1:  # most QSOs are on the lowest band
+        bands += [min(bands, key=BANDS.__getitem__)] * 2 * len(bands)
+    mode, (low, high) = rng.choice(sorted(span.modes)), BANDS[rng.choice(bands)]
     segments = [s for s in contest.rules.segments if low <= s.low <= high and allows(s.modes, mode)]
     khz = rng.randint(segments[0].low, segments[0].high) if segments else low
 
@@ -142,7 +198,7 @@ def _meet(
         usual = {"report": "59" if mode in ("SSB", "FM", "AM") else "599"}
         serial = f"{len(operator.contacts) + 1:03}"
         fields = enumerate(contest.rules.exchange)
-        return [operator.fixed.get(i) or usual.get(field.type, serial) for i, field in fields]
+        return [operator.fixed.get(i, usual.get(field.type, serial)) for i, field in fields]
 
     from_a, from_b = exchange(a), exchange(b)
     a.contacts.append(Contact(minute, khz, mode, from_a, b.call, [*from_b]))

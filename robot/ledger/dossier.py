@@ -24,6 +24,7 @@ class Dossier:
     all_decisions: list[Decision]  # in the order of time
     all_publications: list[Publication]
     appeals: list[Appeal]
+    rounds: list[Publication]  # the latest checked results of the other rounds of its season
 
     @classmethod
     def load(cls, store: Store, edition: Edition, station: str | None = None) -> "Dossier":
@@ -34,6 +35,7 @@ class Dossier:
             facts.decisions(store, edition.id),
             facts.publications(store, edition.id),
             facts.appeals(store, edition.id),
+            [last for id in edition.other_rounds for last in facts.last_checked(store, id)],
         )
 
     def as_decided_by(self, moment: datetime) -> "Dossier":
@@ -122,6 +124,22 @@ class Dossier:
         new_rules = [d.id for d in self.decisions if "rules" in d.args]
         joined = sorted((v.id,) for s in self.roster.entries.values() for v in s.files[:-1])
         return hashlib.sha256(repr([*entries, *new_rules, *joined]).encode()).hexdigest()
+
+    @property
+    def earlier_rounds(self) -> list[Publication]:
+        days, own = self.edition.other_rounds, self.edition
+        return [p for p in self.rounds if (days[p.contest], p.contest) < (own.rules.day, own.id)]
+
+    def is_outdated(self, official: Publication) -> bool:
+        """Of a season's rounds, only the latest to have results follows the others' corrections."""
+        is_latest = self.earlier_rounds == self.rounds
+        season_moved = is_latest and any(round.id > official.id for round in self.rounds)
+        return official.facts != self.digest or season_moved
+
+    @property
+    def basis(self) -> str:
+        """The digest, and what its season rests on."""
+        return ":".join([self.digest, *(str(round.id) for round in self.earlier_rounds)])
 
     def last(self, *verbs: str) -> Decision | None:
         return next((d for d in reversed(self.decisions) if d.verb in verbs), None)

@@ -1,7 +1,7 @@
 """One year's running of a contest, and which version of its rules is in force."""
 
-from dataclasses import dataclass
-from datetime import datetime, timedelta
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, timedelta
 from functools import cached_property
 
 from robot.rules.contest import Contest
@@ -21,6 +21,7 @@ class Edition:
     released: frozenset[int]  # the versions that the committee has released
     woken: bool  # the committee wants it run, although it was long over
     erased: bool
+    other_rounds: dict[str, date] = field(default_factory=dict)  # of its season, by their ids
 
     @property
     def id(self) -> str:
@@ -58,6 +59,15 @@ class Edition:
     @property
     def is_silent(self) -> bool:
         return self.was_long_over and not self.woken
+
+
+def with_other_rounds(edition: Edition, editions: list[Edition]) -> Edition:
+    def seasons(one: Edition) -> set[str]:
+        return {table.key for table in one.contest.rules.tables if table.season}
+
+    own = seasons(edition)
+    rounds = {e.id: e.rules.day for e in editions if own and own & seasons(e) and e is not edition}
+    return replace(edition, other_rounds=rounds) if rounds else edition
 
 
 def may_rule(version: RulesVersion, released: frozenset[int]) -> bool:

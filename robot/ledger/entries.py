@@ -32,7 +32,7 @@ class ReadLogs:
     """Reads each log once, however often its contest is scored. It is for one thread."""
 
     def __init__(self, store: Store) -> None:
-        self._store, self._shelf = store, Shelf()
+        self.store, self._shelf = store, Shelf()
         self._readers: Memo[Contest, Reader] = Memo(Contest.reader)
         self._logs: dict[tuple[object, ...], Log] = {}
 
@@ -44,7 +44,7 @@ class ReadLogs:
         corrections = [d.args for d in standing.decisions if d.verb in ("shift", "sent")]
         key = contest, repr(corrections), *((v.id, v.call, v.erased) for v in standing.files)
         if key not in self._logs:
-            self._logs[key] = corrected_log(self._store, contest, self._readers[contest], standing)
+            self._logs[key] = corrected_log(self.store, contest, self._readers[contest], standing)
             self._logs[key].shelve(self._shelf)
         return self._logs[key]
 
@@ -65,6 +65,8 @@ def entry_of(contest: Contest, standing: Standing, log: Log) -> Entry:
     entry.checklog, entry.disqualified = standing.checklog, standing.disqualified
     entry.unranked = standing.unranked
     for decision in standing.decisions:
+        if decision.verb == "assign":
+            entry.assigned[decision.args["kind"]] = decision.args["to"]
         if decision.verb in ("credit", "void"):
             entry.rulings[decision.args["line"]] = "credit" if decision.verb == "credit" else "void"
     return entry

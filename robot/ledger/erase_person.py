@@ -14,6 +14,7 @@ from robot.store.facts import Version
 
 _KEPT_LINE = re.compile(
     r"(?i)\W*(START-OF-LOG|END-OF-LOG|CALLSIGN|CATEGORY|CONTEST|GRID-LOCATOR|CLAIMED"
+    r"|(RADIO.?|P)?[CK]LUB|(X-|P)?TEAM|TIM\b|EKIPA"
     r"|REG.TEST|QSORecords|Remarks\]|TName|TDate|PCall|PWWLo|PExch|PSect|PBand|SPowe|CToSc)"
 )
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from robot.errors import RobotError
 from robot.ledger.dossier import Dossier
-from robot.ledger.edition import Edition, in_force
+from robot.ledger.edition import Edition, in_force, with_other_rounds
 from robot.ledger.roster import not_undone
 from robot.ledger.schedule import Schedule
 from robot.rules.contest import Contest
@@ -25,7 +25,7 @@ class Ledger:
     def __init__(self, store: Store, preview_hours: float) -> None:
         self.store, self._preview_hours = store, preview_hours
         self._parsed: dict[tuple[int, str], Contest] = {}
-        self._kept: dict[str, tuple[int | None, Dossier]] = {}
+        self._kept: dict[str, tuple[list[int | None], Dossier]] = {}
 
     def all_editions(self) -> list[Edition]:
         """In the order of the settings, then those whose file is gone."""
@@ -46,7 +46,7 @@ class Ledger:
             editions.append(
                 Edition(contest, history, ruling, parsed, released, contest.id in woken, erased)
             )
-        return editions
+        return [with_other_rounds(edition, editions) for edition in editions]
 
     @property
     def editions(self) -> list[Edition]:
@@ -85,7 +85,8 @@ class Ledger:
 
     def _kept_dossier(self, edition: Edition) -> Dossier:
         """The daemon asks every few seconds, and a club's past years seldom change."""
-        revision, kept = facts.revision(self.store, edition.id), self._kept.get(edition.id)
+        revision = [facts.revision(self.store, id) for id in (edition.id, *edition.other_rounds)]
+        kept = self._kept.get(edition.id)
         if kept is None or kept[0] != revision or kept[1].edition != edition:
             kept = self._kept[edition.id] = revision, Dossier.load(self.store, edition)
         return kept[1]

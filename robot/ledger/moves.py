@@ -7,15 +7,23 @@ from robot.ledger.dossier import Dossier
 from robot.ledger.entries import ReadLogs
 from robot.ledger.ledger import Ledger
 from robot.ledger.versions import judged_again
-from robot.scoring.adjudicate import adjudicate
+from robot.scoring.adjudicate import Results, adjudicate
 from robot.scoring.model import Row
+from robot.scoring.standings import Round
+from robot.store import facts
 from robot.store.rules import RulesVersion
 
 Move = tuple[Row | None, Row | None]
 
 
 def table(logs: ReadLogs, dossier: Dossier) -> list[Row]:
-    return adjudicate(dossier.contest, logs.entries(dossier)).rows
+    return checked(logs, dossier).rows
+
+
+def checked(logs: ReadLogs, dossier: Dossier) -> Results:
+    days = dossier.edition.other_rounds
+    earlier = [Round(days[p.contest], facts.rows(logs.store, p.id)) for p in dossier.earlier_rounds]
+    return adjudicate(dossier.contest, logs.entries(dossier), earlier)
 
 
 def under(ledger: Ledger, dossier: Dossier, rules: RulesVersion) -> Dossier:
@@ -25,9 +33,6 @@ def under(ledger: Ledger, dossier: Dossier, rules: RulesVersion) -> Dossier:
 
 
 def moves(before: Iterable[Row], after: Iterable[Row]) -> list[Move]:
-    def shown(row: Row | None) -> object:
-        return row and (row.category, row.status, row.place, row.score, row.award, row.diploma)
-
     old, new = ({(row.station, row.slot): row for row in rows} for rows in (before, after))
     pairs = [(old.get(key), new.get(key)) for key in {**new, **old}]
-    return [(a, b) for a, b in pairs if shown(a) != shown(b)]
+    return [(a, b) for a, b in pairs if (a and a.outcome) != (b and b.outcome)]

@@ -76,7 +76,7 @@ class Schedule:
         if official := dossier.published("official"):
             since = max([official.at, *(decision.at for decision in dossier.all_decisions)])
             step = Step("official", since, hold or self.correction_waits_for())
-            return [step] if official.facts != dossier.digest else []
+            return [step] if dossier.is_outdated(official) else []
         steps: list[Step] = []
         if not dossier.published("summary", *CHECKED):
             steps.append(Step("summary", table.closes))

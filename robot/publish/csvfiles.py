@@ -10,7 +10,9 @@ import numpy as np
 
 from robot.formats.columnar import Column
 from robot.memo import Memo
-from robot.scoring.model import Entry, Row
+from robot.publish.words import Words
+from robot.rules.contest import Contest
+from robot.scoring.model import Entry, Row, Standings
 from robot.scoring.qsos import Qsos
 from robot.scoring.report import is_loss
 
@@ -43,8 +45,19 @@ def as_csv(head: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
-def results_csv(rows: Iterable[Row]) -> bytes:
-    return as_csv(_RESULTS, ([getattr(row, name) for name in _RESULTS] for row in rows))
+def results_csv(rows: Sequence[Row]) -> bytes:
+    head = (*_RESULTS, "group") if any(row.group for row in rows) else _RESULTS
+    return as_csv(head, ([getattr(row, name) for name in head] for row in rows))
+
+
+def tables_csv(words: Words, contest: Contest, standings: Iterable[Standings]) -> bytes:
+    rows = [
+        (title, line.place, line.name, line.score, " ".join(line.members))
+        for table in standings
+        for title in [words.phrase("table_title", "en", table.title, contest)]
+        for line in table.lines
+    ]
+    return as_csv(("table", "place", "name", "score", "members"), rows)
 
 
 class QsosCsv:

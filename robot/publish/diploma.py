@@ -1,13 +1,13 @@
-"""Diplomas as PDF. All text reaches Typst as JSON data, so none of it is ever markup."""
+"""Diplomas as PDF."""
 
 import json
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import typst
 
 from robot.errors import RobotError
+from robot.publish.pdf import compile_typst
 from robot.publish.words import Words
 from robot.resources import shipped
 from robot.rules.contest import Contest
@@ -20,11 +20,12 @@ Picture = tuple[str, bytes]  # its name and content
 
 def diploma(words: Words, contest: Contest, row: Row, name: str, language: str) -> bytes:
     document = words.document("diploma.j2", language, contest=contest, row=row, name=name)
-    data: dict[str, Any] = dict.fromkeys(("name", "organiser", "category", "score"), "")
+    data: dict[str, Any] = dict.fromkeys(("name", "organiser", "category", "score", "also"), "")
     data.update(
         pair for kind, *content in document.blocks if kind == "facts" for pair in content[0]
     )
-    data["place"] = row.place if row.diploma == "place" else None
+    won = (placing.place for placing in row.placings if placing.on_diploma)
+    data["place"] = row.place if row.diploma == "place" else next(won, None)
     data["signatories"] = next((b[2] for b in document.blocks if b[0] == "table"), [])
     data["language"] = language[:2]
     template, logo = words.file("diploma.typ"), _logo(words, contest)
@@ -53,9 +54,6 @@ def _compile(
     template: Path, data: dict[str, Any], pictures: dict[str, Picture | None], own: Path | None
 ) -> bytes:
     files = {"main.typ": template.read_bytes()}
-    for path in own.iterdir() if own else ():
-        if path.suffix.lower() in (".png", ".jpg", ".jpeg", ".svg"):
-            files[path.name] = path.read_bytes()
     names = {}
     for role, picture in pictures.items():
         if picture:
@@ -63,12 +61,4 @@ def _compile(
             files[names[role]] = picture[1]
     signatures = [names.get(f"signature-{n}") for n in range(len(data["signatories"]))]
     data = {**data, "logo": names.get("logo"), "signatures": signatures}
-    build: Any = typst.compile
-    pdf: bytes = build(files, font_paths=_fonts(own), sys_inputs={"data": json.dumps(data)})
-    return pdf
-
-
-@cache
-def _fonts(own: Path | None) -> typst.Fonts:
-    """Never the system's fonts, so that a diploma looks the same on every machine."""
-    return typst.Fonts(include_system_fonts=False, font_paths=[str(own)] if own else [])
+    return compile_typst(files, json.dumps(data), own)

@@ -65,6 +65,7 @@ BLOCKS: dict[str, Any] = {
     "paragraphs": _paragraphs,
     "facts": lambda *pairs: _block("facts", [_cells(pair) for pair in pairs if pair[1] != ""]),
     "table": _table,
+    "blocks_of": lambda output: parse(str(output)).blocks,  # for a page to show a letter's part
     "lost_lines": _lost_lines,
 }
 

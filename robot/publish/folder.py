@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
@@ -9,9 +10,10 @@ from typing import NamedTuple
 import msgspec
 
 from robot.files import write_whole
-from robot.publish.csvfiles import QsosCsv, results_csv
+from robot.publish.csvfiles import QsosCsv, results_csv, tables_csv
+from robot.publish.downloads import Table, downloads
 from robot.publish.reports import WordedReport, log_file, stem
-from robot.publish.site import Entrant, Received, Site, Table
+from robot.publish.site import Entrant, Received, Site
 from robot.publish.words import Words
 from robot.rules.contest import Contest
 from robot.rules.loader import load_contest
@@ -20,7 +22,9 @@ from robot.scoring.adjudicate import Results
 from robot.scoring.model import Entry
 from robot.scoring.rank import draw_seed
 from robot.scoring.report import Report
+from robot.scoring.standings import Round
 
+ROUND_FILE = "round.json"
 _STAGE = "checked"
 _MANY_LOGS = 500  # from here on, a second process pays for its start
 _QUEUED = 16
@@ -52,6 +56,17 @@ def write_folder(
     site = Site(out / "site", words)
     (out / "reports").mkdir(parents=True, exist_ok=True)
     (out / "results.csv").write_bytes(results_csv(rows))
+    if contest.rules.tables:
+        (out / "tables.csv").write_bytes(tables_csv(words, contest, results.standings))
+    if any(table.season for table in contest.rules.tables):
+        (out / ROUND_FILE).write_bytes(msgspec.json.encode(Round(contest.rules.date, rows)))
+    table = Table(
+        _STAGE, None, rows, draw_seed(rows) if contest.rules.draw else "", results.standings
+    )
+    language = wanted.language or contest.rules.language
+    printing = ThreadPoolExecutor(1)  # Typst works beside the reports
+    files = printing.submit(downloads, Words(wanted.templates), contest, table, language)
+    printing.shutdown(wait=False)
     begun: deque[Entry] = deque()
 
     def jobs() -> Iterator[_Job]:
@@ -71,14 +86,15 @@ def write_folder(
         for done in _on_two_cores(wanted, here, jobs()) if many else map(here, jobs()):
             qsos.add(begun.popleft(), done.reasons)
             written += done.paths
+    for ending, data in files.result().items():
+        (out / f"results.{ending}").write_bytes(data)
     if wanted.site:
         dates = [("start", contest.start, True), ("deadline", timetable(contest).deadline, True)]
         site.write_home([contest])
         site.write_front(
             contest, dates, [Received(r.call, r.category, None) for r in rows], [_STAGE]
         )
-        table = Table(_STAGE, None, rows, draw_seed(rows) if contest.rules.draw else "")
-        site.write_tables(contest, [table], written)
+        site.write_tables(contest, [table], written, {language: files.result()})
 
 
 def _on_two_cores(

@@ -4,7 +4,7 @@ from robot.formats.model import Log
 from robot.memo import Memo
 from robot.publish.document import Document, as_text
 from robot.publish.words import Words
-from robot.rules.contest import Contest
+from robot.rules.contest import CHECKLOG, Contest
 from robot.scoring.model import Row
 from robot.scoring.report import Report
 from robot.text import file_name
@@ -12,7 +12,8 @@ from robot.text import file_name
 
 def stem(row: Row) -> str:
     """The name under which an entry's files go."""
-    return file_name(f"{row.station}_{row.slot}" if row.slot else row.station)
+    which = row.slot if row.category in ("", CHECKLOG) else row.category
+    return file_name(f"{row.station}_{which}" if row.slot else row.station)
 
 
 class WordedReport:

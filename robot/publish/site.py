@@ -10,6 +10,7 @@ from robot.formats.model import Log, without_contact_details
 from robot.publish import plots
 from robot.publish.blank import blank_table
 from robot.publish.csvfiles import results_csv
+from robot.publish.downloads import Table, downloads
 from robot.publish.reports import WordedReport, stem
 from robot.publish.words import Words
 from robot.rules.contest import Contest
@@ -21,13 +22,6 @@ class Received(NamedTuple):
     call: str
     category: str
     arrived: datetime | None
-
-
-class Table(NamedTuple):
-    stage: str  # claimed, unofficial or official; "checked" for a folder scored by hand
-    at: datetime | None
-    rows: list[Row]
-    seed: str = ""
 
 
 class Entrant(NamedTuple):
@@ -117,8 +111,17 @@ class Site:
             compass=report and plots.compass(report.facts),
         )
 
-    def write_tables(self, contest: Contest, tables: list[Table], entrants: Iterable[Path]) -> None:
-        """`entrants` is all that `write_entrant` wrote for the last table."""
+    def write_tables(
+        self,
+        contest: Contest,
+        tables: list[Table],
+        entrants: Iterable[Path],
+        made: dict[str, dict[str, bytes]] | None = None,
+    ) -> None:
+        """`entrants` is all that `write_entrant` wrote for the last table.
+
+        `made` has the downloads of a single table, by language, if they are made already.
+        """
         stages, folder = [table.stage for table in tables], self._folder / contest.id
         kept = set(entrants)
         pages = {path.stem.removeprefix("entry-") for path in kept if path.suffix == ".html"}
@@ -126,6 +129,12 @@ class Site:
         for table in tables:
             latest = table is tables[-1]
             kept.add(self._write(folder / f"{table.stage}.csv", results_csv(table.rows)))
+            for language in languages(contest):
+                files = (made or {}).get(language) or downloads(
+                    self._words, contest, table, language
+                )
+                for ending, data in files.items():
+                    kept.add(self._write(folder / language / f"{table.stage}.{ending}", data))
             kept.update(
                 self._page(
                     contest,
@@ -144,8 +153,8 @@ class Site:
             "diplomas/*.pdf",
             "logs/*.txt",
             "*/entry-*.html",
-            "*/claimed.html",
-            "*/*official.html",
+            "*/claimed.*",
+            "*/*official.*",
             "*.csv",
         ):
             for path in set(folder.glob(pattern)) - kept:

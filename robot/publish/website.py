@@ -11,8 +11,9 @@ from robot.files import write_whole
 from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
 from robot.ledger.entries import read_entry
 from robot.ledger.ledger import Ledger
+from robot.publish.downloads import Table
 from robot.publish.reports import WordedReport
-from robot.publish.site import Entrant, Received, Site, Table
+from robot.publish.site import Entrant, Received, Site
 from robot.publish.words import Words
 from robot.settings import Settings
 from robot.store import facts
@@ -74,7 +75,10 @@ class Website:
         publications = [
             publication for stage in PUBLIC if (publication := dossier.published(stage))
         ]
-        tables = [Table(e.stage, e.at, facts.rows(store, e.id), e.seed) for e in publications]
+        tables = [
+            Table(p.stage, p.at, facts.rows(store, p.id), p.seed, facts.standings(store, p.id))
+            for p in publications
+        ]
         contest, stages = dossier.contest, [table.stage for table in tables]
         written = [self._site.write_entrant(contest, stages, e) for e in self._entrants(dossier)]
         self._site.write_tables(contest, tables, chain.from_iterable(written))

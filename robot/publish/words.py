@@ -6,7 +6,7 @@ import logging
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache, lru_cache
-from itertools import starmap
+from itertools import groupby, starmap
 from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar
@@ -19,6 +19,9 @@ from robot.memo import Memo
 from robot.messages import translated_message
 from robot.publish.document import BLOCKS, Document, parse
 from robot.resources import shipped
+from robot.rules.stations import trait_names
+from robot.rules.unmeant import unmeant
+from robot.scoring.model import Row
 from robot.text import to_latin
 
 log = logging.getLogger(__name__)
@@ -26,7 +29,7 @@ T = TypeVar("T")
 
 CATALOGUE = shipped("templates") / "locale" / "sr.po"
 _CONSTANT_PHRASES = ("field", "part", "stage", "category")  # few arguments, asked for very often
-_PHRASE_FILES = ("common", "verdicts", "findings", "problems", "decisions")
+_PHRASE_FILES = ("common", "verdicts", "findings", "problems", "decisions", "rules", "tables")
 
 
 class Words:
@@ -96,8 +99,16 @@ class Words:
         environment.filters["translated"] = lambda text: translated_message(text, language)
         separator = "," if language == "en" else "."
         environment.filters["number"] = lambda n: f"{n:,}".replace(",", separator)
+        environment.filters["rankings"] = _rankings
+        environment.filters["located"] = trait_names
+        environment.filters["unmeant"] = unmeant
         result: jinja2.Environment = environment
         return result
+
+
+def _rankings(rows: Sequence[Row]) -> list[list[Row]]:
+    """Those together that are ranked together."""
+    return [list(own) for _, own in groupby(rows, key=lambda row: row.ranking)]
 
 
 class _Context(Context):

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from msgspec import Struct
 
-from robot.scoring.model import Row
+from robot.scoring.model import Row, Standings
 from robot.scoring.report import Report
 from robot.store.db import Store
 
@@ -192,6 +192,16 @@ def rows(store: Store, publication: int) -> list[Row]:
     return store.select(_Table, "publications", "id = ?", publication)[0].rows
 
 
+def standings(store: Store, publication: int) -> list[Standings]:
+    return store.select(_Standings, "publications", "id = ?", publication)[0].standings
+
+
+def last_checked(store: Store, contest: str) -> list[Publication]:
+    """Its latest checked results, if it has any."""
+    condition = "contest = ? AND stage IN ('unofficial', 'official') AND NOT cancelled"
+    return store.select(Publication, "publications", f"{condition} ORDER BY -id LIMIT 1", contest)
+
+
 def sheets_of(store: Store, publication: int, station: str) -> list[Sheet]:
     return store.select(
         Sheet, "sheets", "publication = ? AND station = ? ORDER BY slot", publication, station
@@ -212,3 +222,7 @@ def diploma(store: Store, sheet: int) -> bytes | None:
 
 class _Table(Struct):
     rows: list[Row]
+
+
+class _Standings(Struct):
+    standings: list[Standings]

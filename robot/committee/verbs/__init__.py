@@ -20,6 +20,7 @@ VERBS = {
         lines.VOID,
         lines.SHIFT,
         lines.SENT,
+        entry.ASSIGN,
         entry.NAME,
         entry.ADDRESS,
         appeals.APPEAL,

@@ -1,8 +1,13 @@
 """The verbs about an entry as a whole."""
 
 from robot.committee.order import Order, Refused, Verb, typed_address
+from robot.formats.header import group_name
 from robot.rules.categories import named_categories
 from robot.rules.contest import CHECKLOG
+from robot.text import fold
+
+_KINDS = {"CLUB": "club", "KLUB": "club", "OVERLAY": "overlay", "POTKATEGORIJA": "overlay"}
+_KINDS |= dict.fromkeys(("TEAM", "TIM", "EKIPA"), "team")
 
 
 def _category(order: Order) -> None:
@@ -80,6 +85,21 @@ def _address(order: Order) -> None:
         order.decide(mail=mail, after_log=max(version.id for version in order.dossier.versions))
 
 
+def _assign(order: Order) -> None:
+    order.entry()
+    if not (kind := _KINDS.get(fold(order.word()))):
+        raise Refused("form")
+    name = group_name(order.rest())  # which is blank for "none"
+    earlier = [
+        d for d in order.dossier.decisions if (d.verb, d.station) == ("assign", order.station)
+    ]
+    if [d.args["to"] for d in earlier if d.args["kind"] == kind][-1:] != [name]:
+        order.decide(kind=kind, to=name)
+
+
+ASSIGN = Verb(
+    "assign CALL club|team|overlay NAME", "rasporedi", _assign, "station", moves_scores=True
+)
 CATEGORY = Verb("category CALL CATEGORY", "kategorija", _category, "station", moves_scores=True)
 CHECK_LOG = Verb("checklog CALL", "kontrola", _check_log, "station", moves_scores=True)
 DISQUALIFY = Verb(

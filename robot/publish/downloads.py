@@ -1,0 +1,131 @@
+"""The results as a workbook and as a PDF to print, both from `templates/results.j2`."""
+
+import io
+import json
+import re
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from robot.publish.document import Block, Document
+from robot.publish.words import Words
+from robot.rules.contest import Contest
+from robot.scoring.model import Row, Standings
+
+_NUMBER = re.compile(r"-?\d{1,15}(\.\d+)?", re.ASCII)
+_ROWS_IN_A_BLOCK = 10  # Typst sets lines of text many times faster than the cells of a table
+_WIDE = 9  # columns, from which the page lies on its side
+_PRINTED_LETTERS = 60
+
+
+class Table(NamedTuple):
+    stage: str  # claimed, unofficial or official; "checked" for a folder scored by hand
+    at: datetime | None
+    rows: list[Row]
+    seed: str = ""
+    standings: Sequence[Standings] = ()
+
+
+def downloads(words: Words, contest: Contest, table: Table, language: str) -> dict[str, bytes]:
+    """By the ending of the file's name."""
+    document = words.document("results.j2", language, contest=contest, results=table)
+    return {"xlsx": _workbook(document, contest), "pdf": _printed(words, document, language)}
+
+
+def _workbook(document: Document, contest: Contest) -> bytes:
+    """Text is written as text, so that no name can become a formula."""
+    import xlsxwriter
+
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        book.set_properties(
+            {"title": document.subject, "created": contest.start.replace(tzinfo=None)}
+        )
+        for name, blocks in _sheets(document):
+            title = re.sub(r"[\[\]:*?/\\']", " ", name)[:27].strip()
+            taken = not title or any(s.name.lower() == title.lower() for s in book.worksheets())
+            sheet = book.add_worksheet(f"{title} {len(book.worksheets()) + 1}" if taken else title)
+            sheet.write_string(
+                0, 0, document.subject, book.add_format({"bold": True, "font_size": 14})
+            )
+            _fill(book, sheet, blocks)
+    return file.getvalue()
+
+
+def _sheets(document: Document) -> list[tuple[str, list[Block]]]:
+    """A `small` line begins a new sheet, and names it."""
+    sheets: list[tuple[str, list[Block]]] = []
+    for block in document.blocks:
+        if block[0] == "small" or not sheets:
+            sheets.append((block[1] if block[0] == "small" else "", []))
+        if block[0] != "small":
+            sheets[-1][1].append(block)
+    return sheets
+
+
+def _fill(book: Any, sheet: Any, blocks: list[Block]) -> None:
+    bold, whole = book.add_format({"bold": True}), book.add_format({"num_format": "#,##0"})
+    tenths, to_the_right = (
+        book.add_format({"num_format": "0.0"}),
+        book.add_format({"align": "right"}),
+    )
+    head = {"bold": True, "bottom": 1, "bg_color": "#E8EEF4"}
+    heads = [book.add_format(head | {"align": side}) for side in ("left", "right")]
+    row, widths = 1, dict[int, int]()
+    for kind, *content in blocks:
+        if kind != "table":
+            row += kind == "heading"
+            sheet.write_string(row, 0, str(content[0]), bold if kind == "heading" else None)
+            row += 1
+            continue
+        titles, body, right = content
+        for cells in (titles, *body):
+            for column, cell in enumerate(cells):
+                widths[column] = max(widths.get(column, 0), len(cell))
+                if cells is titles:
+                    sheet.write_string(row, column, cell, heads[right[column]])
+                elif right[column] and _NUMBER.fullmatch(cell):
+                    sheet.write_number(row, column, float(cell), tenths if "." in cell else whole)
+                elif cell:
+                    sheet.write_string(row, column, cell, to_the_right if right[column] else None)
+            row += 1
+    for column, width in widths.items():
+        sheet.set_column(column, column, min(width, 50) + 4)
+    sheet.set_paper(9)  # A4
+    sheet.fit_to_pages(1, 0)
+
+
+def _printed(words: Words, document: Document, language: str) -> bytes:
+    from robot.publish.pdf import typeset
+
+    blocks = [
+        _in_blocks(content, language) if kind == "table" else {"kind": kind, "text": content[0]}
+        for kind, *content in document.blocks
+        if kind in ("table", "heading", "text")
+    ]
+    wide = any(len(block.get("head", ())) > _WIDE for block in blocks)
+    data = {"title": document.subject, "language": language[:2], "wide": wide, "blocks": blocks}
+    return typeset(words, "results.typ", json.dumps(data))
+
+
+def _in_blocks(table: list[Any], language: str) -> dict[str, Any]:
+    head, body, right = table
+
+    def shown(cell: str, is_number: bool) -> str:
+        if is_number and _NUMBER.fullmatch(cell):
+            english = cell if "." in cell else f"{int(cell):,}"
+            return english if language == "en" else english.translate(str.maketrans(",.", ".,"))
+        return cell if len(cell) <= _PRINTED_LETTERS else f"{cell[: _PRINTED_LETTERS - 1]}…"
+
+    columns = [[shown(row[n], is_number) for row in body] for n, is_number in enumerate(right)]
+    parts = [
+        [
+            "\n".join(c or " " for c in column[start : start + _ROWS_IN_A_BLOCK])
+            for column in columns
+        ]
+        for start in range(0, len(body), _ROWS_IN_A_BLOCK)
+    ]
+    # By this the type is made so small that no line wraps, which would put it beside the wrong one.
+    words = [max(title.split() or [""], key=len) for title in head]
+    letters = sum(max(map(len, [w, *column])) + 2 for w, column in zip(words, columns, strict=True))
+    return {"kind": "table", "head": head, "right": right, "parts": parts, "letters": letters}

@@ -1,0 +1,39 @@
+"""Typst. All text reaches it as JSON data, so none of it is ever markup."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import typst
+
+from robot.errors import RobotError
+from robot.publish.words import Words
+from robot.resources import shipped
+
+
+def typeset(words: Words, name: str, data: str) -> bytes:
+    """A slip in the club's own template must not cost the results."""
+    template, plain = words.file(name), shipped("templates") / name
+    try:
+        return compile_typst({"main.typ": template.read_bytes()}, data, words.own_folder)
+    except typst.TypstError as error:
+        if template == plain:
+            raise RobotError(f"The PDF cannot be made: {error}") from None
+        words.note_fault(f"{name}: {error}")
+        return compile_typst({"main.typ": plain.read_bytes()}, data, None)
+
+
+def compile_typst(files: dict[str, bytes], data: str, own: Path | None) -> bytes:
+    """`own` is the club's folder of templates, whose pictures and fonts may be used."""
+    kinds = (".png", ".jpg", ".jpeg", ".svg")
+    paths = (path for path in (own.iterdir() if own else ()) if path.suffix.lower() in kinds)
+    files = {path.name: path.read_bytes() for path in paths} | files
+    build: Any = typst.compile
+    pdf: bytes = build(files, font_paths=_fonts(own), sys_inputs={"data": data})
+    return pdf
+
+
+@cache
+def _fonts(own: Path | None) -> typst.Fonts:
+    """Never the system's fonts, so that a page looks the same on every machine."""
+    return typst.Fonts(include_system_fonts=False, font_paths=[str(own)] if own else [])
