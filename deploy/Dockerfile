@@ -5,6 +5,8 @@ COPY pyproject.toml requirements.lock README.md LICENSE /source/
 COPY robot /source/robot
 COPY templates /source/templates
 COPY config /source/config
+RUN apt-get update && apt-get install -y --no-install-recommends hamradio-files \
+    && rm -r /var/lib/apt/lists
 RUN pip install --no-cache-dir --constraint /source/requirements.lock /source \
     && rm -r /source \
     && useradd --uid 10001 --home-dir /club --no-create-home logrobot \
