@@ -4,12 +4,16 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from robot.rules import loader
 from tests.harness.club import Club, address
 from tests.harness.cup import CALLS, DAY, cup_log, evening, write_cup
 from tests.harness.imap import Dovecot, dovecot_account, fallback_account
-from tests.harness.logs import mail
+from tests.harness.logs import COUNTRIES, mail
 from tests.harness.proxy import ImapProxy
 from tests.harness.smtp import SmtpServer
+
+if not loader.DEBIANS_COUNTRY_FILE.exists():  # the shipped contests need some country file
+    loader.DEBIANS_COUNTRY_FILE = COUNTRIES
 
 settings.register_profile(
     "seeded",

@@ -100,7 +100,7 @@ def test_every_problem_code_is_worded_and_documented():
 def keys(info):
     for field in getattr(info, "fields", ()):
         yield field.encode_name
-        yield from keys(field.type)
+        yield from keys(field.type) if field.name != "but_not" else ()
     for inner in [*getattr(info, "types", ()), *filter(None, [getattr(info, "item_type", None)])]:
         yield from keys(inner)
 

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from robot.api import check_file
+from robot.api import check_file, score_folder
 from robot.cli import main
+from robot.rules import loader
 from tests.harness.club import address
-from tests.harness.logs import mail
+from tests.harness.logs import COUNTRIES, check, mail
 
 EXAMPLES = [
     "sumadija-kup-2015",
@@ -100,3 +101,25 @@ def test_real_logs_through_the_mailbox(corpus, open_club):
     assert len(rejected) <= 8
     official = [letter for letter in club.run_until("official") if letter.kind == "official"]
     assert len(official) == len(answers) - len(rejected)
+
+
+@pytest.mark.parametrize(
+    ("name", "file"), [("cq-wpx-cw-2025", "cq-wpx-cw-kb4dx"), ("cq-ww-cw-2024", "cq-ww-cw-w3lpl")]
+)
+def test_dx_logs_come_close_to_their_loggers_claims(corpus, name, file):
+    if loader.DEBIANS_COUNTRY_FILE == COUNTRIES:
+        pytest.skip("needs a real country file: apt-get install hamradio-files")
+    data = (corpus / f"logs/dx/{file}.log").read_bytes()
+    (answer,) = check(file, data, loader.load_contest(name))
+    print(f"{name}: {answer.entry.claimed.score}, and the logger {answer.entry.log.claimed}")
+    assert answer.entry.claimed.score == pytest.approx(answer.entry.log.claimed, rel=0.005)
+
+
+def test_a_real_contest_of_several_bands_loses_no_file(corpus):
+    folder = corpus / "logs/napoca-2016"
+    rows = score_folder(Path(__file__).parent / "napoca-contest.toml", folder)
+    assert len(rows) == len(list(folder.iterdir()))
+    single = [
+        p for p in folder.iterdir() if re.search(rb"(?i)PSect= ?(SINGLE|SO|A)", p.read_bytes())
+    ]
+    assert sum(row["category"].startswith("SO") for row in rows) == len(single)

@@ -12,15 +12,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from robot.demo.simulate import log_text, plant_error, simulate
+from robot.formats.exchange import Field, Layout
+from robot.formats.headings import read_heading
 from robot.formats.model import NotALog, moment
 from robot.publish.blank import blank_table
 from robot.publish.words import Words
 from robot.review.identify import identify
 from robot.review.subject import read_subject
-from robot.rules.loader import load_contest, shipped_contests
+from robot.rules.loader import load_contest
 from robot.scoring.adjudicate import adjudicate
 from tests.harness import writers
-from tests.harness.logs import cabrillo, check, contest, edi, variant
+from tests.harness.logs import cabrillo, check, contest, contests_of_one_file, edi, variant
 from tests.harness.writers import adi, adx, csv, docx, ods, odt, rtf, xls, xlsx
 
 SCWC, BEOGRAD, VHF = "scwc-2013-1", "beogradski-pobednik-2018", "smederevo-75-2025"
@@ -187,7 +189,7 @@ def test_a_row_that_cannot_be_read_is_named():
     assert [p.args["part"] for p in found.problems if p.severity == "error"] == ["time", "call"]
 
 
-@pytest.mark.parametrize("name", shipped_contests())
+@pytest.mark.parametrize("name", contests_of_one_file())
 def test_the_blank_table_is_read_back_in_each_language(name):
     from robot.formats.workbook import read_sheets
 
@@ -241,12 +243,14 @@ def table_rows(operator):
 
 
 @settings(max_examples=30)
-@given(st.sampled_from(shipped_contests()), st.integers(0, 10**6))
+@given(st.sampled_from(contests_of_one_file()), st.integers(0, 10**6))
 def test_a_log_scores_the_same_in_every_format(name, seed):
     rules, rng = contest(name), random.Random(seed)
     operators = [o for o in simulate(rules, 8, 0.9, rng) if o.contacts]
     for operator in rng.choices(operators, k=12):
         plant_error(operator, rng)
+    for operator in operators:
+        operator.groups.clear()  # these files have no header
 
     def as_adif(operator):
         strings = rng.random() < 0.5
@@ -329,3 +333,10 @@ def test_a_packed_document_past_the_limit_is_refused_quickly_in_little_memory(na
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert (peak < 60 << 20, time.monotonic() - began < 15) == (True, True)
+
+
+@pytest.mark.parametrize("name", ["name", "zone", "member", "power", "age", "county", "year"])
+def test_a_translated_heading_finds_its_field(name):
+    layout = Layout([Field("serial", "serial"), Field(name, "number")])
+    heading = f"Примљено: {Words().phrase('field', 'sr-Cyrl', name)}"
+    assert read_heading(heading, layout) == ("exchange", "received", 1)

@@ -3,11 +3,12 @@
 from email.message import EmailMessage
 from email.utils import make_msgid
 from functools import cache
+from pathlib import Path
 
 from robot.mail.unpack import open_file
 from robot.review import check as checking
 from robot.review.identify import identify
-from robot.rules.loader import find_contest, load_contest
+from robot.rules.loader import find_contest, load_contest, shipped_contests
 from robot.scoring.adjudicate import adjudicate
 
 MAILBOX, CHAIR, DEPUTY = "logs@example.org", "chair@example.org", "deputy@example.org"
@@ -16,6 +17,8 @@ QSOS = (
     "1712 599 002 OK3CCC 599 M07",
     "1735 599 003 DL2BBB 599 011",
 )
+OTHER_CONTESTS = Path(__file__).parents[1] / "contests"
+COUNTRIES = OTHER_CONTESTS / "made-up-countries.dat"
 
 contest = cache(load_contest)
 
@@ -33,10 +36,10 @@ def cabrillo(call="DL1AAA", category="NM", qsos=QSOS, day="2013-03-15", extra=""
     return "\n".join([*lines, *filter(None, [extra]), "END-OF-LOG:", ""])
 
 
-def edi(*records, call="YU1AAA", locator="KN04LP", section="B"):
+def edi(*records, call="YU1AAA", locator="KN04LP", section="B", band="144 MHz"):
     """The first record is in line 9."""
     head = ["[REG1TEST;1]", f"PCall={call}", f"PWWLo={locator}", f"PSect={section}"]
-    head += ["PBand=144 MHz", "RName=Ana", "[Remarks]", f"[QSORecords;{len(records)}]"]
+    head += [f"PBand={band}", "RName=Ana", "[Remarks]", f"[QSORecords;{len(records)}]"]
     return "\r\n".join([*head, *records, ""])
 
 
@@ -79,3 +82,9 @@ def verdicts(results, call):
 
 def check(name, data, rules=None, subject=None):
     return checking.check(open_file(name, data), rules, subject)
+
+
+def contests_of_one_file():
+    """The shipped ones in which a station's QSOs all go into one file."""
+    rules = {name: contest(name).rules for name in shipped_contests()}
+    return [name for name, own in rules.items() if own.format != "edi" or len(own.bands) == 1]

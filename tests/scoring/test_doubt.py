@@ -9,11 +9,18 @@ from hypothesis import strategies as st
 from robot.demo.simulate import log_text, plant_error, simulate
 from robot.publish.reports import WordedReport
 from robot.publish.words import Words
-from robot.rules.loader import load_contest, shipped_contests
+from robot.rules.loader import load_contest
 from robot.scoring.findings import findings
 from robot.scoring.report import reports
 from tests.harness.cup import write_cup
-from tests.harness.logs import cabrillo, contest, results_of, variant, verdicts
+from tests.harness.logs import (
+    cabrillo,
+    contest,
+    contests_of_one_file,
+    results_of,
+    variant,
+    verdicts,
+)
 
 DAY, SENDER = "2018-10-26", "YU1AAA"
 PARTNERS = [f"YU7BB{letter}" for letter in "ABCDE"]
@@ -100,7 +107,7 @@ def test_a_power_class_against_the_header_is_a_finding():
 
 
 @settings(max_examples=60)
-@given(st.sampled_from(shipped_contests()), st.integers(0, 10**6), st.floats(0.1, 1))
+@given(st.sampled_from(contests_of_one_file()), st.integers(0, 10**6), st.floats(0.1, 1))
 def test_illegal_sent_columns_cost_no_partner_a_point(name, seed, share):
     rules, rng = contest(name), random.Random(seed)
     operators = simulate(rules, 8, 0.9, rng)

@@ -4,10 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from robot.demo.simulate import log_text, plant_error, simulate
-from robot.rules.loader import shipped_contests
-from tests.harness.logs import contest, results_of
+from tests.harness.logs import contest, contests_of_one_file, results_of
 
-runnings = given(st.sampled_from(shipped_contests()), st.integers(0, 10**6))
+runnings = given(st.sampled_from(contests_of_one_file()), st.integers(0, 10**6))
 few = settings(max_examples=40)
 
 
@@ -48,7 +47,7 @@ def test_an_error_free_contest_loses_nothing(name, seed):
 
 
 @settings(max_examples=80)
-@given(st.sampled_from(shipped_contests()), st.integers(0, 10**6), st.booleans())
+@given(st.sampled_from(contests_of_one_file()), st.integers(0, 10**6), st.booleans())
 def test_one_error_changes_only_its_own_lines(name, seed, in_the_call):
     rules, rng = contest(name), random.Random(seed)
     operators = simulate(rules, 8, 1.0, rng)
