@@ -1,5 +1,6 @@
 """Typst. All text reaches it as JSON data, so none of it is ever markup."""
 
+import tempfile
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -29,7 +30,12 @@ def compile_typst(files: dict[str, bytes], data: str, own: Path | None) -> bytes
     paths = (path for path in (own.iterdir() if own else ()) if path.suffix.lower() in kinds)
     files = {path.name: path.read_bytes() for path in paths} | files
     build: Any = typst.compile
-    pdf: bytes = build(files, font_paths=_fonts(own), sys_inputs={"data": data})
+    # In a folder, since Typst takes nothing but text from memory.
+    with tempfile.TemporaryDirectory() as root:
+        for name, content in files.items():
+            Path(root, name).write_bytes(content)
+        options = {"font_paths": _fonts(own), "sys_inputs": {"data": data}, "pdf_tags": False}
+        pdf: bytes = build(str(Path(root, "main.typ")), root=root, **options)
     return pdf
 
 

@@ -1,7 +1,9 @@
 """Made-up logs as ADIF, tables and documents."""
 
 import io
+import struct
 import zipfile
+import zlib
 from xml.sax.saxutils import escape
 
 import xlsxwriter
@@ -129,3 +131,15 @@ def rtf(text):
     coded = "".join(c if c.isascii() else f"\\'{c.encode('cp1250').hex()}" for c in text)
     head = r"{\rtf1\ansi\ansicpg1250{\fonttbl{\f0 Courier;}}\f0 "
     return (head + coded.replace("\n", "\\par\n") + "}").encode()
+
+
+def png():
+    def chunk(kind, data):
+        return (
+            struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        )
+
+    head = chunk(b"IHDR", struct.pack(">IIBBBBB", 1, 1, 8, 0, 0, 0, 0))
+    return (
+        b"\x89PNG\r\n\x1a\n" + head + chunk(b"IDAT", zlib.compress(b"\0\0")) + chunk(b"IEND", b"")
+    )

@@ -6,10 +6,12 @@ from pypdf import PdfReader
 from robot.publish.diploma import diploma
 from robot.publish.reports import WordedReport
 from robot.publish.words import Words
+from robot.rules.loader import load_contest
 from robot.scoring.findings import findings
 from robot.scoring.model import Row
 from robot.scoring.report import reports
-from tests.harness.logs import cabrillo, contest, results_of
+from tests.harness.logs import cabrillo, contest, results_of, variant
+from tests.harness.writers import png
 
 ROW = Row("A", 2, "YU1AAA", "ranked", 0, 0, 0, 0, 0, 1201, "", "place")
 
@@ -77,3 +79,18 @@ def test_the_report_explains_each_loss():
         "YU1BBB logged your call as YU7AAN.",
     ):
         assert said in text
+
+
+@pytest.mark.parametrize("where", ["contest", "templates"])
+def test_a_png_is_printed(tmp_path, where):
+    (tmp_path / "logo.png").write_bytes(png())
+    logo = 'logo = "logo.png"' * (where == "contest")
+    rules = load_contest(
+        variant(tmp_path, "sumadija-kup-2015", ("[diplomas]", f"[diplomas]\n{logo}"))
+    )
+    words, row = (
+        Words(tmp_path if not logo else None),
+        Row("A", 1, "YU1AAA", "ranked", 0, 0, 0, 0, 0, 0),
+    )
+    (page,) = PdfReader(io.BytesIO(diploma(words, rules, row, "Ana", "en"))).pages
+    assert page["/Resources"]["/XObject"] and not words.faults
