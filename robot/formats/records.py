@@ -120,7 +120,10 @@ def _may_belong(record: Record, frame: Frame, minute: int, is_export: bool) -> b
     in_mode = mode in ("", ANY_MODE, read_mode(record.mode)) or not record.mode
     if on_band and in_mode and is_inside(minute, frame):
         return True
-    has_exchange = frame.layout is not None and len(record.received) >= len(frame.layout.fields)
+    needed = (
+        [field for field in frame.layout.fields if not field.optional] if frame.layout else None
+    )
+    has_exchange = needed is not None and len(record.received) >= len(needed)
     return has_exchange and (on_band or is_export)
 
 
