@@ -75,7 +75,10 @@ def _explain(error: str, kind: type) -> str:
     message, _, where = error.partition(" - at `$")
     where = where.rstrip("`").lstrip(".")
     if found := re.match(r"Object contains unknown field `(.*)`", message):
-        message = f'unknown key "{found[1]}". {nearest(found[1], _choices(kind, where))}'
+        hint = nearest(found[1], _choices(kind, where))
+        if found[1] in _choices(kind, "") and not hint.startswith("Did"):
+            hint = "Move it above the first [section] of the file."
+        message = f'unknown key "{found[1]}". {hint}'
     elif found := re.match(r"Object missing required field `(.*)`", message):
         message = f'the key "{found[1]}" is missing. Add it.'
     elif found := re.match(r"Invalid enum value '?(.*?)'?$", message):

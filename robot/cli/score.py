@@ -123,6 +123,7 @@ def _print_summary(args: Namespace, contest: Contest, results: Results, found: i
             where = f" ({row.group})" * bool(row.group)
             screen.say(f"  First in {row.category + where}: {row.call}, {grouped(row.score)}")
     tables = ", ".join(f"results.{ending}" for ending in ("csv", "xlsx", "pdf"))
+    tables += ", tables.csv" if contest.rules.tables else ""
     written = f"In {args.out}: {tables}, qsos.csv, reports/, findings.txt ({found} findings)"
     written += "" if args.no_site else ", site/index.html"
     screen.say(

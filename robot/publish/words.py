@@ -21,6 +21,7 @@ from robot.publish.document import BLOCKS, Document, parse
 from robot.resources import shipped
 from robot.rules.stations import trait_names
 from robot.rules.unmeant import unmeant
+from robot.scoring.examples import example_entry
 from robot.scoring.model import Row
 from robot.text import to_latin
 
@@ -28,7 +29,15 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 CATALOGUE = shipped("templates") / "locale" / "sr.po"
-_CONSTANT_PHRASES = ("field", "part", "stage", "category")  # few arguments, asked for very often
+_CONSTANT_PHRASES = (
+    "field",
+    "part",
+    "stage",
+    "category",
+    "code",
+    "status",
+    "verb_title",
+)  # few arguments, asked for very often
 _PHRASE_FILES = ("common", "verdicts", "findings", "problems", "decisions", "rules", "tables")
 
 
@@ -102,6 +111,7 @@ class Words:
         environment.filters["rankings"] = _rankings
         environment.filters["located"] = trait_names
         environment.filters["unmeant"] = unmeant
+        environment.filters["worked_out"] = example_entry
         result: jinja2.Environment = environment
         return result
 

@@ -37,6 +37,10 @@ class Span(NamedTuple):
     bands: frozenset[str]
 
     @property
+    def moments(self) -> tuple[datetime, datetime]:
+        return moment(self.first), moment(self.last)
+
+    @property
     def day(self) -> date:
         return moment(self.first).date()
 

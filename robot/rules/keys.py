@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
-from robot.formats.channel import BANDS, MODES, read_mode
+from robot.formats.channel import BANDS, MODES, read_frequency, read_mode
 from robot.formats.countries import Location
 from robot.tomlfile import Section, nearest
 
@@ -41,7 +41,8 @@ def check_channels(modes: list[str], bands: list[str]) -> None:
             raise ValueError(f'the mode "{mode}" is not known. {nearest(mode, list(MODES))}')
     for band in bands:
         if band not in BANDS:
-            raise ValueError(f'the band "{band}" is not known. {nearest(band, list(BANDS))}')
+            meant = (read_frequency(band) or (0, ""))[1] or band
+            raise ValueError(f'the band "{band}" is not known. {nearest(meant, list(BANDS))}')
 
 
 class Station(Section, frozen=True):

@@ -20,7 +20,7 @@ class ExtraTable(Section, frozen=True):
     members: dict[str, list[str]] = {}
     min_members: Place | None = None
     max_members: Place | None = None
-    times_active: str = ""
+    times_active: str | int = ""
     own_qsos: bool = True
     whole_log: bool = False
     band_factors: dict[str, Count] = {}
@@ -41,10 +41,14 @@ class ExtraTable(Section, frozen=True):
             raise ValueError('"best" and "season" need add_up = "station", "club" or "team".')
         if self.best_rounds and not self.season:
             raise ValueError('"best_rounds" needs "season", the name that its rounds share.')
-        if self.times_active and not re.fullmatch(r"\d{1,3}%", self.times_active):
+        if self.times_active and not re.fullmatch(r"\d{1,3}%", str(self.times_active)):
             raise ValueError('"times_active" must be a share of the winner\'s QSOs, like "20%".')
         if not (self.name or self.by or self.add_up):
             raise ValueError('give the table a "name".')
+
+    @property
+    def active_percent(self) -> int:
+        return int(str(self.times_active).rstrip("%") or 0)
 
     @property
     def key(self) -> str:

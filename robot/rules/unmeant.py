@@ -98,6 +98,8 @@ def _scoring(contest: Contest) -> Remarks:
             yield "once_only", {"scope": scope}
         if scoring.formula.endswith(scope) and not any(rule.per for rule in rules.multipliers):
             yield "not_per_part", {"scope": scope}
+    for span in (span for span in contest.periods if (span.last - span.first) % 60 == 0):
+        yield "minute_too_long", {"number": span.number}
     yield from (("no_place", {"prize": a.prize}) for a in rules.awards if a.from_place > a.to_place)
     if any(x.max_minutes > contest.last_minute - contest.first_minute for x in rules.limits):
         yield "limit_too_long", {}

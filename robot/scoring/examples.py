@@ -14,6 +14,13 @@ def example_score(contest: Contest, example: Example) -> int | None:
     """The score that the rules give, or None when a line of the example cannot be read."""
     if example.totals:
         return total_score(contest.rules.scoring.formula, example.totals)
+    entry = example_entry(contest, example)
+    lines = [line for line in example.qsos.splitlines() if line.strip()]
+    return entry.claimed.score if entry and entry.log.read == len(lines) else None
+
+
+def example_entry(contest: Contest, example: Example) -> Entry | None:
+    """Its first QSO is in line 2."""
     # An example leaves out the date and the own call, so it holds in every year's edition.
     zone = contest.rules.periods[0].start.partition(" ")[2]
     lines = ["START-OF-LOG: 3.0"]
@@ -30,4 +37,4 @@ def example_score(contest: Contest, example: Example) -> int | None:
         return None
     entry = Entry(log, calls.station(log.call), example.category)
     claim(contest, [entry])
-    return entry.claimed.score if log.read == len(lines) - 1 else None
+    return entry

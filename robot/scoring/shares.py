@@ -28,7 +28,7 @@ def note_shares(q: Qsos, results: list[tuple[Row, Entry]]) -> None:
             in_category = not table.categories or row.category in table.categories
             is_out = row.status != "ranked" or has_lost_its_place(entry, table.name)
             if name and fits and in_category and not is_out:
-                needed = int(table.times_active[:-1] or 0) * winners_qsos[row.ranking]
+                needed = table.active_percent * winners_qsos[row.ranking]
                 ties = [] if table.add_up else tie_breaks(contest, row)
                 section, is_active = _section(contest, table, row), 100 * tally.qsos >= needed
                 row.shares.append(Share(table.key, section, name, score, is_active, ties))

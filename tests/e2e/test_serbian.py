@@ -33,9 +33,14 @@ def english_in(text, contest=None):
     english = words_of(re.sub(r"%\(\w+\)s", "", repr(template_messages() + source_messages())))
     serbian = " ".join(str(m.string) for m in read_catalogue() if m.id)
     cyrillic = words_of(to_latin(" ".join(re.findall(r"[\u0400-\u04ff]+", serbian))))
-    names = words_of("utc qso edi ubn ssb khz cabrillo adif excel pwwlo pband non mix csv pdf")
+    names = words_of(
+        "utc qso edi ubn ssb khz cabrillo adif excel pwwlo pband non mix csv pdf srpski"
+    )
+    rules = contest and contest.rules
+    aliases = rules and [category.aliases for category in rules.categories]
     own = (
-        words_of(f"{contest.id} {contest.rules.name} {contest.rules.organiser}")
+        words_of(repr((contest.id, rules.name, rules.organiser, rules.calendar.timezone, aliases)))
+        | words_of(repr(list(rules.lists.values())))
         if contest
         else set()
     )

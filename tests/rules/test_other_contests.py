@@ -96,6 +96,8 @@ def test_where_the_country_file_is_looked_for(tmp_path, monkeypatch):
         ("kt-kup-srbije-2009", '"3%"', '"3%", max_hours = 2', "limits (no. 1): each limit needs"),
         ("kt-kup-srbije-2009", "min_qsos = 20", "max_hours = 2", '"per" goes only with "min_qsos"'),
         ("kt-kup-srbije-2009", 'add_up = "team"', 'add_up = "station"', '"max_members" needs'),
+        ("yu-dx-2024", "[scoring]", "[scoring]\nlimits = []", "Move it above the first [section]"),
+        ("yu-dx-2024", '["80m", "40m"', '["145 MHz", "40m"', 'Did you mean "2m"?'),
         ("cq-ww-cw-2024", 'table = "Classic"', 'table = "Clasic"', 'Did you mean "Classic"?'),
     ],
     ids=lambda value: value[:16],
@@ -119,6 +121,7 @@ def test_a_rule_that_cannot_work_is_refused(tmp_path, name, old, new, message):
         ("yu-dx-2024", "[scoring]", "[scoring]\nband_factors = { 2m = 2 }", "other_band"),
         ("kt-kup-srbije-2009", 'once_per = ["period"]', "", "once_only"),
         ("kt-kup-srbije-2009", 'per = ["period"], own', "own", "not_per_part"),
+        ("yu-dx-2024", '"06:59"', '"07:00"', "minute_too_long"),
         ("sumadija-kup-2015", "to_place = 3", "from_place = 3", "no_place"),
         ("cq-wpx-cw-2025", "max_hours = 36", "max_hours = 360", "limit_too_long"),
         ("cq-ww-cw-2024", 'only = ["@zones"], ', "", "unused_list"),
@@ -168,3 +171,11 @@ def test_every_key_changes_what_is_said_back():
             (unsaid if after == before else seen).add(key)
     assert unsaid - seen == set()
     assert seen >= set(Station.__struct_fields__)
+
+
+def test_a_wrong_example_shows_its_working(tmp_path, capsys):
+    slips = ("3520 CW 1803", "3520 CW 1603"), ("YU7ZYX 59  009 NS", "YU7ZYX")
+    assert main(["rules", str(variant(tmp_path, "kt-kup-srbije-2009", *slips))]) == 1
+    out = capsys.readouterr().out
+    assert re.search(r"2 +YU7XYZ +0 +out_of_period", out) and "6 × 1 + 1 × 1 = 7" in out
+    assert "Line 6. " in out and "(UTC; 18:00–18:59 local time)" in out

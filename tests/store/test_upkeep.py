@@ -82,7 +82,11 @@ def test_erasing_keeps_only_the_results(club):
     assert club.wait(days=1) == []
     data = club.robot.settings.data
     left = b"".join(path.read_bytes() for path in data.rglob("*") if path.is_file())
-    assert [x for x in (b"Zvezdana", b"Tajna", b"dl1aaa@", b"shop@", b"%PDF") if x in left] == []
+    assert [x for x in (b"Zvezdana", b"Tajna", b"dl1aaa@", b"shop@") if x in left] == []
+    printed = [
+        path.name for path in data.rglob("*") if path.is_file() and b"%PDF" in path.read_bytes()
+    ]
+    assert set(printed) == {"claimed.pdf", "official.pdf"}
     assert "DL1AAA" in (data / "site/scwc-2013-1/en/official.html").read_text()
     assert (club.entries, club.status["next"]) == ([("DL1AAA", "NM", "ranked", 3)], [])
 

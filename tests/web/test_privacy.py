@@ -32,13 +32,15 @@ def test_nothing_appears_before_its_stage(web):
         in web.request("/scwc-2013-1/en/logs.html")[1]
     )
     club.run_until("preview of official")
-    claimed = front | {"claimed.html", "claimed.csv"}
+    claimed = front | {"claimed.html", "claimed.csv", "claimed.xlsx", "claimed.pdf"}
     assert names(fetch_all(web)) == claimed
     club.run_until("official")
     pages = fetch_all(web)
     assert names(pages) - claimed == {
         "official.html",
         "official.csv",
+        "official.xlsx",
+        "official.pdf",
         "entry-DL1AAA.html",
         "DL1AAA.txt",
         "DL1AAA.pdf",

@@ -20,7 +20,6 @@ from hypothesis.stateful import (
     rule,
     run_state_machine_as_test,
 )
-from msgspec import structs
 
 from robot.api import score_folder
 from robot.ledger.dossier import Dossier
@@ -243,8 +242,9 @@ class Years(RuleBasedStateMachine):
         if day not in self.files:
             rules.write_text(dossier.contest.text)
         published = facts.rows(store, dossier.published("official").id)
-        scored = [row | {"parts": []} for row in score_folder(rules, logs)]
-        assert [structs.asdict(row) | {"parts": []} for row in published] == scored
+        scored = score_folder(rules, logs)
+        keys = scored[0] if scored else ()
+        assert [{key: getattr(row, key) for key in keys} for row in published] == scored
 
     @property
     def today(self):
