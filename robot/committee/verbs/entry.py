@@ -23,6 +23,11 @@ def _category(order: Order) -> None:
 
 def _take_category(order: Order) -> str:
     contest = order.dossier.contest
+    codes = {tuple(fold(code).split()): code for code in contest.categories}
+    for words in sorted(codes, key=len, reverse=True):  # "SO CW" is not SO, because of CW
+        if tuple(map(fold, order.words[: len(words)])) == words:
+            del order.words[: len(words)]
+            return codes[words]
     for count in range(1, min(3, len(order.words)) + 1):
         named = named_categories(contest, " ".join(order.words[:count]))
         if len(named) == 1:
