@@ -1,18 +1,21 @@
 """Queues a publication's letters, one entrant at a time, so that it can stop and go on anywhere."""
 
 from datetime import datetime, timedelta
+from itertools import groupby
 
 from msgspec import structs
 
 from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
 from robot.ledger.ledger import Ledger
 from robot.mail.compose import Attachment
-from robot.publish.csvfiles import as_csv, results_csv
+from robot.publish.csvfiles import prizes_csv, results_csv
 from robot.publish.diploma import diploma
+from robot.publish.document import Document
 from robot.publish.downloads import Table, downloads
 from robot.publish.post import Post
 from robot.publish.reports import WordedReport, stem
 from robot.rules.contest import Contest
+from robot.scoring.adjudicate import Results
 from robot.scoring.model import Row, Standings
 from robot.scoring.rank import draw_order
 from robot.store import facts, letters
@@ -37,15 +40,13 @@ def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Pub
     corrected = earlier[-1] if earlier else None
     drawn = _drawn(contest, rows, publication)
     drawn_before = _drawn(contest, facts.rows(store, corrected.id), corrected) if corrected else []
-    by_category: dict[tuple[str, str], list[Row]] = {}
-    for row in rows:
-        by_category.setdefault(row.ranking, []).append(row)
+    by_category = _by_ranking(rows)
     schedule = ledger.schedule(dossier, post.clock())
     goes_on = publication.stage == "official" and dossier.timetable.late_appeal_window
     opens_appeals = publication.stage == dossier.timetable.appeals_after or bool(
         goes_on and not corrected
     )
-    common = {
+    common: dict[str, object] = {
         "appeals_end": schedule.last_appeal() if opens_appeals else None,
         "next": next((s for s in schedule.steps() if s.stage in CHECKED), None),
         "drawn": drawn,
@@ -69,13 +70,7 @@ def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Pub
             continue
         for recipient in dict.fromkeys(sheet.recipient for sheet in sheets):
             own = [sheet for sheet in sheets if sheet.recipient == recipient]
-            context = {
-                **common,
-                "reports": [sheet.report for sheet in own],
-                "tables": [_table(by_category[s.report.row.ranking], s.report.row) for s in own],
-                "standings": _own_standings(standings, own),
-                "before": [sheet.report.row for sheet in before],
-            }
+            context = common | _about(own, before, by_category, standings)
             post.send(
                 "correction" if before else publication.stage,
                 f"results:{publication.id}:{station}:{recipient}",
@@ -98,6 +93,55 @@ def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Pub
         # What could not be worded again goes as it is.
         sql = "UPDATE letters SET stale = NULL WHERE publication = ? AND stale <= ?"
         store.execute(sql, publication.id, began)
+
+
+def letter_to_come(
+    ledger: Ledger, post: Post, dossier: Dossier, results: Results, sheets: list[Sheet]
+) -> Document:
+    """One station's next letter with checked results. The draw is made only when they go out."""
+    contest, schedule, first = dossier.contest, ledger.schedule(dossier, post.clock()), sheets[0]
+    stage, official = schedule.next_checked(), dossier.published("official")
+    is_correction = official is not None and dossier.is_outdated(official)
+    before = (
+        facts.sheets_of(ledger.store, official.id, first.station)
+        if official and is_correction
+        else []
+    )
+    steps = {step.stage: step for step in schedule.steps()}
+    opens = stage == dossier.timetable.appeals_after
+    last = dossier.published(*PUBLIC)
+    context = _about(sheets, before, _by_ranking(results.rows), results.standings) | {
+        "appeals_end": steps[stage].due + dossier.timetable.appeal_window if opens else None,
+        "next": steps.get("official") if stage == "unofficial" else None,
+        "announced": [
+            d.args["text"]
+            for d in dossier.announcements
+            if d.args["after"] >= (last.id if last else 0)
+        ],
+    }
+    context |= {"contest": contest, "drawn": [], "seed": "", "key": "", "site": post.site}
+    language = post.language_for(contest, first.station, first.recipient)
+    return post.words.document(
+        f"letters/{'correction' if before else stage}.j2", language, **context
+    )
+
+
+def _by_ranking(rows: list[Row]) -> dict[tuple[str, str], list[Row]]:
+    return {ranking: list(own) for ranking, own in groupby(rows, key=lambda row: row.ranking)}
+
+
+def _about(
+    own: list[Sheet],
+    before: list[Sheet],
+    rankings: dict[tuple[str, str], list[Row]],
+    standings: list[Standings],
+) -> dict[str, object]:
+    return {
+        "reports": [sheet.report for sheet in own],
+        "tables": [_table(rankings[sheet.report.row.ranking], sheet.report.row) for sheet in own],
+        "standings": _own_standings(standings, own),
+        "before": [sheet.report.row for sheet in before],
+    }
 
 
 def _announced(dossier: Dossier, publication: Publication) -> list[str]:
@@ -181,19 +225,14 @@ def _tell_committee(
     winners.sort(key=lambda sheet: order[sheet.station, sheet.slot])
     prizes = [(sheet.report.row.award, sheet) for sheet in winners if sheet.report.row.award]
     prizes += [("draw", next(s for s in winners if s.station == station)) for station in drawn]
-    listed = [
-        (prize, r.category, r.place, r.call, sheet.report.name, sheet.address, sheet.recipient)
-        for prize, sheet in prizes
-        for r in [sheet.report.row]
-    ]
-    head = ("prize", "category", "place", "call", "name", "postal_address", "mail_address")
+    listed = [(prize, s.report.row, s.report.name, s.address, s.recipient) for prize, s in prizes]
     post.tell_committee(
         "awards",
         f"awards:{publication.id}",
         contest,
         {"prizes": prizes, "seed": publication.seed, "corrected": corrected},
         attachments=[
-            (f"{contest.id}-prizes.csv", as_csv(head, listed)),
+            (f"{contest.id}-prizes.csv", prizes_csv(listed)),
             (f"{contest.id}-official.csv", results_csv(rows)),
             *((f"{contest.id}-official.{ending}", data) for ending, data in files.items()),
         ],

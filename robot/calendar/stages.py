@@ -14,7 +14,7 @@ from robot.publish.csvfiles import results_csv
 from robot.publish.post import Post
 from robot.scoring.adjudicate import Results, claim
 from robot.scoring.findings import findings, missing_logs
-from robot.scoring.model import Entry, Row, Standings
+from robot.scoring.model import Entry, Finding, Row, Standings
 from robot.scoring.rank import draw_seed, rank
 from robot.scoring.report import Report, claimed_report, reports
 from robot.store import facts, messages, places
@@ -54,7 +54,7 @@ def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
         results = checked(read, dossier)
         table, standings = results.table, results.standings
         if stage in CHECKED:
-            sheets = list(_sheets(dossier, results))
+            sheets = list(sheets_for(dossier, results, findings(results)))
         else:
             context = {"findings": findings(results), "stage": stage.removeprefix(PREVIEW)}
     rows = [row for row, _ in table]
@@ -133,8 +133,10 @@ def _tell_committee(
     )
 
 
-def _sheets(dossier: Dossier, results: Results) -> Iterator[Sheet]:
-    for report, entry in reports(results, findings(results)):
+def sheets_for(
+    dossier: Dossier, results: Results, found: list[Finding], station: str = ""
+) -> Iterator[Sheet]:
+    for report, entry in reports(results, found, station):
         yield _sheet(dossier, report, entry)
 
 

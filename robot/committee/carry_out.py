@@ -33,6 +33,10 @@ class Reply:
     wants_status: bool = False
 
 
+class Overtaken(Exception):
+    """Something has happened since the command was rehearsed."""
+
+
 def carry_out(
     ledger: Ledger,
     post: Post,
@@ -42,30 +46,45 @@ def carry_out(
     attached: Contents,
     at: datetime | None = None,
     conclude: Callable[[Reply], None] = lambda reply: None,
+    as_rehearsed: str = "",
 ) -> Reply:
-    """A mailed command counts `at` its arrival. `conclude` runs in the same transaction."""
+    """A mailed command counts `at` its arrival. `conclude` runs in the same transaction.
+
+    `as_rehearsed` is the `mark` of the dossier on which a person has seen what would move.
+    Raises `Overtaken` if the facts are no longer those.
+    """
     while True:
         # Scoring a large contest takes long, so it happens before the database is locked.
         before = ledger.dossier(contest)
         moment = _moment(before, at) if at else post.clock()
+        if as_rehearsed not in ("", before.mark):
+            raise Overtaken
         then = before.as_decided_by(moment)
-        reply, errands = _consider(ledger, post, then, commands, who, attached, moment)
-        reply.moves = _what_moves(ledger, before, reply.decisions)
+        reply, errands = consider(ledger, post, then, commands, who, attached, moment)
+        reply.moves = None if as_rehearsed else _what_moves(ledger, before, reply.decisions)
         with ledger.store.transaction():
+            if as_rehearsed and as_rehearsed != ledger.dossier(contest).mark:
+                raise Overtaken
             if facts.decisions(ledger.store, contest.id) != before.all_decisions or (
                 reply.decisions and reply.decisions[0].id != facts.next_decision(ledger.store)
             ):
                 continue  # somebody else decided something meanwhile
-            for decision in reply.decisions:
-                ledger.store.insert("decisions", decision)
-            for errand in errands:
-                errand()
-            if reply.decisions:
-                after = ledger.dossier(contest)
-                ledger.note_hold(after)
-                tell_changes(ledger, post, after)
+            enact(ledger, post, contest, reply, errands)
             conclude(reply)
             return reply
+
+
+def enact(
+    ledger: Ledger, post: Post, contest: Contest, reply: Reply, errands: list[Callable[[], object]]
+) -> None:
+    for decision in reply.decisions:
+        ledger.store.insert("decisions", decision)
+    for errand in errands:
+        errand()
+    if reply.decisions:
+        after = ledger.dossier(contest)
+        ledger.note_hold(after)
+        tell_changes(ledger, post, after)
 
 
 def reply_context(ledger: Ledger, post: Post, contest: Contest, reply: Reply) -> dict[str, object]:
@@ -78,7 +97,7 @@ def reply_context(ledger: Ledger, post: Post, contest: Contest, reply: Reply) ->
     }
 
 
-def _consider(
+def consider(
     ledger: Ledger,
     post: Post,
     dossier: Dossier,
@@ -133,13 +152,20 @@ def _moment(dossier: Dossier, arrived: datetime) -> datetime:
     return max([arrived, *same_second])
 
 
+def may_move_scores(decisions: list[Decision]) -> bool:
+    return any(VERBS[d.verb].moves_scores or "rules" in d.args for d in decisions)
+
+
+def under_released_rules(ledger: Ledger, dossier: Dossier) -> Dossier:
+    edition = dossier.edition
+    released = frozenset(d.args["rules"] for d in dossier.decisions if "rules" in d.args)
+    rules = in_force(edition.history, released)
+    return dossier if rules == edition.rules else under(ledger, dossier, rules)
+
+
 def _what_moves(ledger: Ledger, before: Dossier, decisions: list[Decision]) -> list[Move] | None:
-    store, edition = ledger.store, before.edition
-    if not any(VERBS[d.verb].moves_scores or "rules" in d.args for d in decisions):
+    if not may_move_scores(decisions):
         return None
-    after = replace(before.with_decisions(decisions), versions=facts.versions(store, edition.id))
-    released = frozenset(d.args["rules"] for d in after.decisions if "rules" in d.args)
-    if (rules := in_force(edition.history, released)) != edition.rules:
-        after = under(ledger, after, rules)
-    logs = ReadLogs(store)
-    return moves(table(logs, before), table(logs, after))
+    versions, logs = facts.versions(ledger.store, before.edition.id), ReadLogs(ledger.store)
+    after = replace(before.with_decisions(decisions), versions=versions)
+    return moves(table(logs, before), table(logs, under_released_rules(ledger, after)))

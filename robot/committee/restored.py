@@ -15,6 +15,7 @@ def hold_after_restore(ledger: Ledger, now: datetime, replaced: Path | None) -> 
     with store.transaction():
         store.set("restored", now)
         store.execute("DELETE FROM state WHERE key = 'fetched until'")
+        store.execute("DELETE FROM passes")  # some have been used, or ended, since the backup
         if replaced:
             recall.remember(store, replaced)
         for dossier in ledger.dossiers():

@@ -141,6 +141,15 @@ class Dossier:
         """The digest, and what its season rests on."""
         return ":".join([self.digest, *(str(round.id) for round in self.earlier_rounds)])
 
+    @property
+    def mark(self) -> str:
+        """Changes with all that the effect of a decision depends on."""
+        counts = [len(self.edition.history), len(self.all_decisions), len(self.appeals)]
+        sent = [version.id for version in self.versions if version.door != "committee"]
+        shown = self.edition.history[-1].shown, self.edition.rules.id
+        state = self.basis, counts, len(self.all_publications), sent, shown
+        return hashlib.sha256(repr(state).encode()).hexdigest()[:24]
+
     def last(self, *verbs: str) -> Decision | None:
         return next((d for d in reversed(self.decisions) if d.verb in verbs), None)
 

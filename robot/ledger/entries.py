@@ -42,7 +42,11 @@ class ReadLogs:
 
     def _log(self, contest: Contest, standing: Standing) -> Log:
         corrections = [d.args for d in standing.decisions if d.verb in ("shift", "sent")]
-        key = contest, repr(corrections), *((v.id, v.call, v.erased) for v in standing.files)
+        key = (
+            contest,
+            repr(corrections),
+            *((v.id, v.code, v.call, v.erased) for v in standing.files),
+        )
         if key not in self._logs:
             self._logs[key] = corrected_log(self.store, contest, self._readers[contest], standing)
             self._logs[key].shelve(self._shelf)

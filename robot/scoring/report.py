@@ -66,8 +66,10 @@ def claimed_report(row: Row, entry: Entry) -> Report:
     )
 
 
-def reports(results: Results, findings: list[Finding]) -> Iterator[tuple[Report, Entry]]:
-    """In the order of the files. Only the lost lines become objects."""
+def reports(
+    results: Results, findings: list[Finding], station: str = ""
+) -> Iterator[tuple[Report, Entry]]:
+    """In the order of the files, or one station's. Only the lost lines become objects."""
     contest, qsos = results.contest, results.qsos
     own: dict[str, list[Finding]] = defaultdict(list)
     for finding in findings:
@@ -76,8 +78,9 @@ def reports(results: Results, findings: list[Finding]) -> Iterator[tuple[Report,
     no_log = qsos.count((qsos.verdict == qsos.word("no_log")) & qsos.scores)
     lost, miscopied, width = is_loss(qsos), _was_miscopied(qsos), _bin_minutes(contest)
     has_paths = contest.field_of("locator", "square") is not None
+    wanted = [item for item in results.table if station in ("", item[1].station)]
     numbers = {entry: number for number, entry in enumerate(qsos.entries)}
-    for row, entry in sorted(results.table, key=lambda item: item[1].file):
+    for row, entry in sorted(wanted, key=lambda item: item[1].file):
         own_rows = qsos.rows_of(numbers[entry])
         places = np.arange(own_rows.start, own_rows.stop)
         in_order = places[np.argsort(qsos.line[own_rows], kind="stable")]

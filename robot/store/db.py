@@ -79,6 +79,16 @@ class Store:
             finally:
                 db.rollback()
 
+    @contextmanager
+    def rehearsal(self) -> Iterator[None]:
+        """A transaction of which nothing is kept."""
+        with self._writing:
+            self.connection.execute("BEGIN IMMEDIATE")
+            try:
+                yield
+            finally:
+                self.connection.rollback()
+
     def execute(self, sql: str, *values: object) -> sqlite3.Cursor:
         return self.connection.execute(sql, [_bind(value) for value in values])
 

@@ -28,6 +28,16 @@ def of_contest(store: Store, contest: str) -> list[Message]:
     return store.select(Message, "messages", "contest = ? ORDER BY arrived, id", contest)
 
 
+def dealt_with(store: Store, contest: str) -> list[int]:
+    """The mails that a member has put aside at the desk."""
+    return store.get_json(f"dealt with {contest}") or []
+
+
+def put_aside(store: Store, contest: str, mail: int) -> None:
+    with store.transaction():
+        store.set(f"dealt with {contest}", sorted({*dealt_with(store, contest), mail}))
+
+
 def language_of(store: Store, contest: str, address: str) -> str:
     return store.get(f"language {contest} {address}")
 

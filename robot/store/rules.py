@@ -31,6 +31,7 @@ class RulesVersion(Struct, kw_only=True):
     waits: bool = False  # it came when checked results were out
     harmless: bool = False  # and was then found to move nothing
     shown: datetime | None = None  # when the robot had worked out what it moves
+    who: str = ""  # if it was saved at the desk
 
 
 def contests(store: Store) -> list[StoredContest]:

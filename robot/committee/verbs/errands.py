@@ -29,7 +29,8 @@ def _resend(order: Order) -> None:
         raise Refused("unknown_letter")
     to = typed_address(order.word()) if order.words else found[0].recipient
     order.end()
-    if KEY.search(found[0].subject) and to != found[0].recipient:
+    opens_doors = found[0].kind == "sign-in" or KEY.search(found[0].subject)
+    if opens_doors and to != found[0].recipient:
         raise Refused("committee_letter")
     order.errands.append(partial(_send_again, store, post, found[0], to))
 
