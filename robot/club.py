@@ -1,5 +1,6 @@
 """One club's robot, put together from its settings. Only the doors hold the whole of it."""
 
+import threading
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -34,23 +35,31 @@ class Club:
         self.post = Post(self.ledger, settings, self.words, clock)
         self.website = Website(self.ledger, settings, self.words, clock)
         self._stamps: list[Stamp] = []
+        self.files_lock = threading.RLock()  # the desk saves while the daemon looks
         if read_files:
-            files = self._read(list_files(settings.contests, self.config))
+            files = self.read(self.listed_files())
             self._refuse_to_start_without(files, config)
             self._adopt(files)
 
     def read_contest_files(self, patient: bool = False) -> None:
         """Cheap while they are unchanged. If `patient`, it waits for an editor to finish saving."""
-        files = list_files(self.settings.contests, self.config)
+        with self.files_lock:
+            self._read_contest_files(patient)
+
+    def listed_files(self) -> list[ListedFile]:
+        return list_files(self.settings.contests, self.config, self.settings.desk_contests)
+
+    def _read_contest_files(self, patient: bool) -> None:
+        files = self.listed_files()
         stamps = self._stamp(files)
         fresh = any(0 <= time.time_ns() - saved < _SETTLING for _, saved, _ in stamps)
         # A fault may lie in a file that is not watched yet, such as a logo that is still to come.
         changed = stamps != self._stamps or self.store.get_json("file faults")
         if not patient or (changed and not fresh):
-            self._adopt(self._read(files))
+            self._adopt(self.read(files))
             self._stamps = stamps
 
-    def _read(self, files: list[ListedFile]) -> list[ListedFile]:
+    def read(self, files: list[ListedFile]) -> list[ListedFile]:
         return [read_file(file, self.config.parent, self.settings.country_file) for file in files]
 
     def _stamp(self, files: list[ListedFile]) -> list[Stamp]:

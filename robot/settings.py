@@ -126,6 +126,12 @@ class Web(Section, frozen=True):
         host, _, port = self.listen.rpartition(":")
         return host.strip("[]"), int(port)
 
+    @property
+    def base(self) -> str:
+        """What links begin with. Without `url` they work only on this machine."""
+        here = re.sub(r"^(0\.0\.0\.0|\[::])(?=:)", "localhost", self.listen)
+        return self.url.rstrip("/") or f"http://{here}"
+
 
 class Settings(Section, frozen=True):
     address: str
@@ -162,6 +168,11 @@ class Settings(Section, frozen=True):
     @property
     def data(self) -> Path:
         return Path(self.data_dir)
+
+    @property
+    def desk_contests(self) -> Path:
+        """For contest files that are made at the desk and have no other place."""
+        return self.data / "contests"
 
     @property
     def site(self) -> Path:

@@ -16,6 +16,7 @@ SPEAKING = """
     cli/init cli/score club committee/health daemon demo/play demo/script ledger/adopt ledger/ledger
     mail/access mail/oauth mail/providers mail/refusals mail/smtp publish/diploma
     publish/pdf rules/[cdklst]* settings store/db store/upkeep tomlfile web/server
+    web/desk/saving web/desk/contest_file
 """
 NOT_SPOKEN = {"compile", "match", "search", "sub", "fullmatch", "findall", "startswith", "replace"}
 NOT_SPOKEN |= {"get", "get_json", "get_time", "set", "execute", "value", "where", "select"}

@@ -80,7 +80,7 @@ def committee(args: Namespace) -> int:
         if args.contest
         else _fitting(club.ledger, order, attached, club.clock())
     )
-    reply = carry_out(club.ledger, club.post, contest, [order], _who(), attached)
+    reply = carry_out(club.ledger, club.post, contest, [order], user_name(), attached)
     context = {
         "contest": contest,
         "key": "",
@@ -124,7 +124,7 @@ def _is_unsettled(ledger: Ledger, dossier: Dossier, now: datetime) -> bool:
     return bool(dossier.held or dossier.edition.proposed or ledger.schedule(dossier, now).steps())
 
 
-def _who() -> str:
+def user_name() -> str:
     try:
         return os.environ.get("SUDO_USER") or getpass.getuser()
     except (KeyError, OSError):  # a container's user may have no name

@@ -1,6 +1,5 @@
 """`logrobot rules`, `new` and `diploma`."""
 
-import re
 from argparse import Namespace
 from datetime import date
 from pathlib import Path
@@ -12,7 +11,7 @@ from robot.publish import diploma as diplomas
 from robot.publish.document import as_text
 from robot.publish.words import Words
 from robot.rules.contest import CHECKLOG
-from robot.rules.loader import load_contest, shipped_contests
+from robot.rules.loader import load_contest, pictures, shipped_contests
 from robot.rules.timetable import timetable
 from robot.scoring.examples import example_score
 from robot.scoring.model import Row
@@ -35,15 +34,15 @@ def new(args: Namespace) -> int:
         day = date.fromisoformat(args.date)
     except ValueError:
         raise RobotError(f'"{args.date}" is no date. Write it like 2027-03-19.') from None
-    year = str(old.rules.date.year)
-    name = old.id.replace(year, str(day.year)) if year in old.id else f"{old.id}-{day.year}"
+    from robot.rules.editing import next_edition
+
+    name, text = next_edition(old, day)
     path: Path = args.out or Path(f"{name}.toml")
     if path.exists():
         raise RobotError(f"{path} exists already. Choose another name with --out.")
-    text = tomlfile.read_text(old.path).replace(f"rules {old.id}\n", f"rules {path.name}\n")
-    text = re.sub(r"(?m)^(\s*date\s*=\s*)\"?[\d-]+\"?", rf"\g<1>{day}", text, count=1)
-    text = re.sub(r"(?m)^\s*name\s*=.*", lambda m: m[0].replace(year, str(day.year)), text, count=1)
-    for picture in old.files if old.path.parent != path.resolve().parent else ():
+    text = text.replace(f"rules {old.id}\n", f"rules {path.name}\n")
+    named = [name for _, name in pictures(old.rules)] + [*filter(None, [old.rules.country_file])]
+    for picture in named if old.path.parent != path.resolve().parent else ():
         there = (old.path.parent / picture).as_posix()
         text = text.replace(f'"{picture}"', f'"{there}"').replace(f"'{picture}'", f"'{there}'")
     path.write_text(text, encoding="utf-8")

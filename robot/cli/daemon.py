@@ -1,13 +1,15 @@
-"""`logrobot run` and `logrobot demo`."""
+"""`logrobot run`, `desk` and `logrobot demo`."""
 
+import signal
 import sys
+import threading
 from argparse import Namespace
 
 from robot.club import Club
 from robot.daemon import Daemon, start_logging
 from robot.errors import RobotError
 from robot.messages import screen
-from robot.store.upkeep import only_robot
+from robot.store.upkeep import is_running, only_robot
 
 
 def run(args: Namespace) -> int:
@@ -29,6 +31,41 @@ def run(args: Namespace) -> int:
     return 1 if troubles else 0
 
 
+def desk(args: Namespace) -> int:
+    from robot.cli.committee import user_name
+    from robot.web.desk.passes import Passes
+    from robot.web.server import serving
+
+    club, who = Club(args.config), user_name().replace("@", " ")
+    if not 0 <= args.port <= 65535:
+        raise RobotError("--port must be a number from 1 to 65535.")
+    if not is_running(club.settings.data):
+        said = "The robot is not running. No letter goes out until: logrobot run"
+        unserved = "The robot is not running, and it serves the desk. Start it with: logrobot run"
+        screen.say(unserved if club.settings.web else said, file=sys.stderr)
+    if web := club.settings.web:
+        _print_link(Passes(club, web.base, club.clock).link_for(who))
+        return 0
+    stop = _until_stopped()
+    with serving(club, lambda: None, args.port) as served:
+        _print_link(served.passes.link_for(who))
+        screen.say("The desk is served on this machine until you press Ctrl-C.", file=sys.stderr)
+        stop.wait()
+    return 0
+
+
+def _print_link(link: str) -> None:
+    screen.say("Open this link. It works once, and for half an hour:", file=sys.stderr)
+    print(link, flush=True)
+
+
+def _until_stopped() -> threading.Event:
+    stop = threading.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: stop.set())
+    return stop
+
+
 def demo(args: Namespace) -> int:
     try:
         from robot.demo.play import play
@@ -39,5 +76,5 @@ def demo(args: Namespace) -> int:
         ) from None
     if args.logs and not args.contest:
         raise RobotError("--logs needs --contest: say which contest the logs are for.")
-    play(args.out, args.contest, args.logs, args.templates)
+    play(args.out, args.contest, args.logs, args.templates, _until_stopped() if args.desk else None)
     return 0

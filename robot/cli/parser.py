@@ -35,6 +35,8 @@ def build_parser() -> argparse.ArgumentParser:
     demo.add_argument("--out", type=Path, default=Path("demo-output"), help="where to leave it all")
     demo.add_argument("--contest", help=_CONTEST)
     demo.add_argument("--logs", type=Path, help="a folder of logs to mail in")
+    about_desk = "stop before the checked results, and serve the committee's desk"
+    demo.add_argument("--desk", action="store_true", help=about_desk)
     templates(demo)
 
     add("init", "init:init", "ask a few questions and write a settings file")
@@ -56,6 +58,9 @@ def build_parser() -> argparse.ArgumentParser:
     committee.add_argument("words", nargs="+", metavar="VERB ...")
     committee.add_argument("--reason", default="")
     committee.add_argument("--contest", help="needed only when several contests fit")
+
+    desk = add("desk", "daemon:desk", "print a link that signs in to the committee's desk")
+    desk.add_argument("--port", type=int, default=0, help="without [web] (default: any free one)")
 
     check = add("check", "check:check", "what the robot would answer, the deadline aside", False)
     check.add_argument("file", type=Path, help="a log, an archive or an .eml")

@@ -5,13 +5,14 @@ import email.policy
 import json
 import shutil
 import tempfile
+import threading
 from collections import Counter
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from robot.calendar.reminders import reminder_time
-from robot.clock import SetClock
+from robot.clock import SetClock, system_clock
 from robot.club import Club
 from robot.committee.carry_out import carry_out
 from robot.committee.commands import Command
@@ -19,11 +20,16 @@ from robot.daemon import Daemon
 from robot.demo import script
 from robot.demo.servers import HOST, USER, Servers
 from robot.errors import RobotError
+from robot.files import write_whole
 from robot.formats.contents import Contents
+from robot.ledger.dossier import CHECKED
+from robot.ledger.entries import ReadLogs
+from robot.ledger.moves import checked
 from robot.messages import screen
-from robot.rules.contest import COUNTRY_FILE, Contest
+from robot.rules.contest import Contest
 from robot.rules.loader import load_contest
 from robot.text import file_name
+from robot.web.desk.saving import brought_along
 
 _CONTEST = "scwc-2013-1"
 _MARK = ".logrobot-demo"
@@ -44,7 +50,14 @@ class Saved(NamedTuple):
     attachments: list[str]
 
 
-def play(out: Path, contest_name: str | None, logs: Path | None, templates: Path | None) -> None:
+def play(
+    out: Path,
+    contest_name: str | None,
+    logs: Path | None,
+    templates: Path | None,
+    desk_until: threading.Event | None = None,
+) -> None:
+    """With `desk_until`, it stops before the checked results and serves the desk."""
     contest = load_contest(contest_name or _CONTEST)
     scenes = script.from_folder(contest, logs) if logs else script.made_up(contest)
     _clear(out)
@@ -53,15 +66,14 @@ def play(out: Path, contest_name: str | None, logs: Path | None, templates: Path
         config = _write_settings(Path(scratch), servers, contest, out, templates)
         theatre = _Theatre(config, servers, out, contest.start)
         try:
-            theatre.perform(scenes)
+            theatre.perform(scenes, until_preview=desk_until is not None)
+            if desk_until:
+                theatre.keep_the_desk(desk_until)
+                return
         finally:
             theatre.daemon.mailbox.close()
     shutil.copy(out / "site" / contest.id / "official.csv", out / "results.csv")
-    words = theatre.daemon.club.words
-    page = words.render(
-        "site/demo.html", screen.language, contest=contest, chapters=theatre.chapters
-    )
-    (out / "index.html").write_text(page, encoding="utf-8")
+    theatre.write_index()
     screen.say(f"\nThe letters, results and diplomas: {(out / 'index.html').resolve()}")
 
 
@@ -72,7 +84,7 @@ class _Theatre:
         self.chapters: list[tuple[datetime, str, list[Saved]]] = []
         self._seen = 0
 
-    def perform(self, scenes: list[script.Scene]) -> None:
+    def perform(self, scenes: list[script.Scene], until_preview: bool) -> None:
         club = self.daemon.club
         contest = club.ledger.contests[0]
         reminder = reminder_time(club.settings, club.ledger.dossier(contest))
@@ -87,22 +99,62 @@ class _Theatre:
             key=lambda s: s.at,
         )
         while step := club.ledger.schedule(club.ledger.dossier(contest), club.clock()).next_step():
+            if until_preview and step.stage in CHECKED:
+                break
             if scenes and scenes[0].at < step.due:
                 self._act(scenes.pop(0))
                 continue
             if step.waits_for == "approval":
-                carry_out(
-                    club.ledger,
-                    club.post,
-                    contest,
-                    [Command("release", [])],
-                    "the demo",
-                    Contents(),
-                )
+                self._decide("release")
             story = _STORIES.get(step.stage, "The committee gets a preview, with the findings.")
             self._act(script.Scene(step.due, story, []))
             if club.ledger.schedule(club.ledger.dossier(contest), club.clock()).next_step() == step:
                 raise RobotError(f"The rehearsal is stuck before: {step.stage}.")
+
+    def keep_the_desk(self, stop: threading.Event) -> None:
+        from robot.web.server import serving
+
+        club = self.daemon.club
+        contest = club.ledger.contests[0]
+        results = checked(ReadLogs(club.store), club.ledger.dossier(contest))
+        station, appeal = script.appeal(results, self._clock.now, screen.language)
+        self._act(appeal)
+        if not club.ledger.dossier(
+            contest
+        ).open_appeals:  # these rules have no time for appeals yet
+            self._decide("appeal", station)
+            self._act(script.Scene(appeal.at, "The committee takes it as an appeal.", []))
+        with serving(club, lambda: None, clock=system_clock) as desk:
+            screen.say("\nNow you are the committee. Open this link, and settle the appeal:")
+            print(desk.passes.link_for(script.COMMITTEE), flush=True)
+            screen.say(f"The letters are kept in {(self._out / 'index.html').resolve()}")
+            screen.say("Press Ctrl-C to end the demo.")
+            while not stop.is_set():
+                self.write_index()
+                stop.wait(1)
+                self._go_on(contest)
+
+    def write_index(self) -> None:
+        club = self.daemon.club
+        contest = club.ledger.contests[0]
+        context = {"contest": contest, "chapters": self.chapters}
+        context["finished"] = (self._out / "site" / contest.id / "official.csv").exists()
+        page = club.words.render("site/demo.html", screen.language, **context)
+        write_whole(self._out / "index.html", page.encode())
+
+    def _go_on(self, contest: Contest) -> None:
+        """Once results are released, nobody wants to wait for their day."""
+        ledger, at = self.daemon.club.ledger, self._clock.now + timedelta(seconds=1)
+        dossier = ledger.dossier(contest)
+        step, last = ledger.schedule(dossier, at).next_step(), dossier.last("hold", "release")
+        if step and not step.waits_for and last and last.verb == "release":
+            is_released = last.args.get("stage") == step.stage or step.stage not in CHECKED
+            at = max(at, step.due) if is_released else at
+        self._act(script.Scene(at, "The robot goes on.", []))
+
+    def _decide(self, verb: str, *words: str) -> None:
+        club, order = self.daemon.club, [Command(verb, list(words))]
+        carry_out(club.ledger, club.post, club.ledger.contests[0], order, "the demo", Contents())
 
     def _act(self, scene: script.Scene) -> None:
         self._clock.now = max(self._clock.now, scene.at)
@@ -161,16 +213,18 @@ def _write_settings(
     def quoted(path: Path | None) -> str:
         return json.dumps(str(path.resolve()) if path else "", ensure_ascii=False)
 
-    if COUNTRY_FILE in contest.files:
-        (folder / COUNTRY_FILE).write_bytes(contest.files[COUNTRY_FILE])
+    # A copy, since the desk can change it.
+    path = folder / "contests" / f"{contest.id}.toml"
+    text, files = brought_along(contest.text, contest, path)
+    for name, data in {**files, path.name: text.encode()}.items():
+        write_whole(path.parent / name, data)
     (folder / "password").write_text(servers.password)
     (folder / "robot.toml").write_text(
         f"""
         address = "{script.MAILBOX}"
-        committee = ["committee@example.org"]
-        contests = [{quoted(contest.path)}]
+        committee = ["{script.COMMITTEE}"]
+        contests = ["contests"]
         site_dir = {quoted(out / "site")}
-        country_file = {quoted(folder / COUNTRY_FILE if COUNTRY_FILE in contest.files else None)}
         templates_dir = {quoted(templates)}
         committee_language = "{screen.language}"
         [imap]

@@ -10,14 +10,16 @@ from typing import NamedTuple
 
 from robot.demo.simulate import Operator, files_of, plant_error, simulate
 from robot.errors import RobotError
-from robot.formats.model import NotALog
+from robot.formats.model import NotALog, moment
+from robot.messages import translated_message
 from robot.review.folder import log_files
 from robot.review.identify import identify
 from robot.rules.contest import Contest
 from robot.rules.timetable import timetable
+from robot.scoring.adjudicate import Results
 from robot.text import file_name
 
-MAILBOX = "logs@example.org"
+MAILBOX, COMMITTEE = "logs@example.org", "committee@example.org"
 _NAMES = ("Đorđe Primerović", "Ana Example", "Милица Пробић", "Željko Ogledić", "Čedomir Uzorić")
 
 
@@ -91,6 +93,22 @@ def from_folder(contest: Contest, folder: Path) -> list[Scene]:
             sender, subject = path.stem, path.stem
         mails.append(_mail(sender, subject, "My log. 73!", (path.name, data)))
     return [Scene(contest.end, f"{len(mails)} logs are mailed in.", mails)]
+
+
+def appeal(results: Results, at: datetime, language: str) -> tuple[str, Scene]:
+    """A station, and its appeal against a QSO that it is about to lose."""
+    lines = [line for row, entry in results.table if row.place for line in entry.lines]
+    if not lines:
+        raise RobotError("No log is ranked, so there is nothing to appeal against.")
+    line = min(lines, key=lambda line: (line.scores, line.verdict != "busted_exchange"))
+    text = translated_message(
+        f"I appeal. {line.qso.call} tells me that our logs differ on our QSO at "
+        f"{moment(line.qso.minute):%H:%M}. My recording shows that I logged it as it was sent. "
+        "Please count it.",
+        language,
+    )
+    story = f"{line.log.call} appeals."
+    return line.owner, Scene(at, story, [_mail(line.log.call, line.log.call, text)])
 
 
 def _entry(contest: Contest, operator: Operator) -> bytes:

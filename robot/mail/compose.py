@@ -21,6 +21,7 @@ _POLICY = email.policy.SMTP.clone(cte_type="7bit", max_line_length=76)
 _TYPES = {
     "pdf": ("application", "pdf"),
     "csv": ("text", "csv"),
+    "xlsx": ("application", "vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
     "txt": ("text", "plain"),
 }
 

@@ -50,6 +50,12 @@ def results_csv(rows: Sequence[Row]) -> bytes:
     return as_csv(head, ([getattr(row, name) for name in head] for row in rows))
 
 
+def prizes_csv(prizes: Iterable[tuple[str, Row, str, str, str]]) -> bytes:
+    """Each prize comes with its winner's row, name, postal address and mail address."""
+    head = ("prize", "category", "place", "call", "name", "postal_address", "mail_address")
+    return as_csv(head, ((prize, r.category, r.place, r.call, *rest) for prize, r, *rest in prizes))
+
+
 def tables_csv(words: Words, contest: Contest, standings: Iterable[Standings]) -> bytes:
     rows = [
         (title, line.place, line.name, line.score, " ".join(line.members))

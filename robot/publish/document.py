@@ -27,6 +27,11 @@ def _block(*block: object) -> str:
     return f"\n\n{_MARK}{msgspec.json.encode(block).decode()}\n\n"
 
 
+def link(url: str) -> Block:
+    """Only for addresses of our own. A club's older letter.html shows it as a paragraph."""
+    return ["text", url, "link"]
+
+
 def _cells(row: Iterable[object]) -> list[str]:
     return ["" if cell is None else str(cell) for cell in row]
 
@@ -60,6 +65,7 @@ BLOCKS: dict[str, Any] = {
     "subject": lambda text: _block("subject", text),
     "heading": lambda text: _block("heading", text),
     "bullet": lambda text: _block("bullet", text),
+    "link": lambda url: _block(*link(url)),
     "small": lambda text: _block("small", text),
     "quote": lambda text, label="": _block("quote", text.splitlines(), label),
     "paragraphs": _paragraphs,

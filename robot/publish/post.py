@@ -9,7 +9,8 @@ from robot.clock import Clock
 from robot.ledger.keys import committee_key, without_keys
 from robot.ledger.ledger import Ledger
 from robot.mail.compose import Attachment, Thread, compose, new_message_id
-from robot.publish.document import as_text
+from robot.publish.document import as_text, link
+from robot.publish.links import page_about
 from robot.publish.words import Words
 from robot.rules.contest import Contest
 from robot.settings import Settings
@@ -22,6 +23,7 @@ class Post:
         self.settings, self.words, self.clock = settings, words, clock
         self.address = settings.address.lower()
         self.committee = list(dict.fromkeys(member.lower() for member in settings.committee))
+        self.site = settings.web.url.rstrip("/") if settings.web else ""
         self.is_muted = False
 
     def muted(self) -> "Post":
@@ -63,10 +65,13 @@ class Post:
         old = letters.where(self._store, outdated, key, self.clock()) if stale else []
         if not to or (letters.exists(self._store, key) and not old):
             return
-        site = self.settings.web.url.rstrip("/") if self.settings.web else ""
-        context = {"contest": contest, "key": secret, "site": site, **context}
+        context = {"contest": contest, "key": secret, "site": self.site, **context}
         document = self.words.document(f"letters/{template}.j2", language, **context)
-        sender = contest.name_in(language)
+        sender, kind = contest.name_in(language), template.rpartition("/")[2]
+        if secret and self.settings.web:
+            page = page_about(self.settings.web.base, kind, contest.id, context)
+            where = ["text", self.words.phrase("at_the_desk", language)]
+            document.blocks[1:1] = [where, link(page)]
         text, html = as_text(document), self.words.html(document, language, sender)
         subject = document.subject
         if thread and thread.subject:
@@ -76,7 +81,7 @@ class Post:
             subject = f"{subject[:160]} [{secret}]"
         else:
             text, html = without_keys(text), without_keys(html)
-        kind, now = template.rpartition("/")[2], self.clock()
+        now = self.clock()
         message_id = old[0].message_id if old else new_message_id(self.address)
         raw = compose(
             sender=(sender, self.address),

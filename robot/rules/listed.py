@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from robot.errors import RobotError
 from robot.rules.contest import Contest
-from robot.rules.loader import find_contest, load_contest
+from robot.rules.loader import find_contest, is_shipped, load_contest
 from robot.text import file_name
 
 
@@ -20,8 +20,11 @@ class ListedFile(NamedTuple):
         return file_name(self.path.stem if self.path.suffix else self.path.name)
 
 
-def list_files(names: list[str], settings: Path) -> list[ListedFile]:
-    """Not read yet. `settings` is the settings file, from which the names count."""
+def list_files(names: list[str], settings: Path, desk: Path | None = None) -> list[ListedFile]:
+    """Not read yet. `settings` is the settings file, from which the names count.
+
+    A file in the `desk`'s folder is added, or takes the place of the shipped one of its name.
+    """
     found: dict[Path, ListedFile] = {}
     for name in names:
         try:
@@ -34,7 +37,10 @@ def list_files(names: list[str], settings: Path) -> list[ListedFile]:
         for file in files:
             found.setdefault(file.path.resolve(), file)
     found.pop(settings.resolve(), None)
-    return list(found.values())
+    own = {file.name: file for file in (_in_folder(desk) if desk and desk.is_dir() else ())}
+    own = {name: file for name, file in own.items() if file.path.resolve() not in found}
+    listed = [own.pop(f.name, f) if is_shipped(f.path) else f for f in found.values()]
+    return [*listed, *own.values()]
 
 
 def read_file(file: ListedFile, base: Path = Path(), country_file: str = "") -> ListedFile:

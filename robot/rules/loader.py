@@ -32,11 +32,15 @@ def find_contest(name: str, base: Path = Path()) -> Path:
     )
 
 
+def is_shipped(path: Path) -> bool:
+    return path.resolve().is_relative_to(shipped("config").resolve())
+
+
 def load_contest(name: str | Path, base: Path = Path(), country_file: str = "") -> Contest:
     """`country_file` is that of the settings."""
     path = find_contest(str(name), base)
     text = tomlfile.read_text(path)
-    beside = base if path.resolve().is_relative_to(shipped("config").resolve()) else path.parent
+    beside = base if is_shipped(path) else path.parent
     files = named_files(read_rules(text, path), path, country_files(beside, country_file))
     return parse_contest(file_name(path.stem), text, path, files)
 
@@ -68,11 +72,15 @@ def country_files(beside: Path, in_settings: str = "") -> list[Path]:
     return [beside / COUNTRY_FILE, beside / COUNTRY_FILE.upper(), DEBIANS_COUNTRY_FILE]
 
 
-def named_files(rules: Rules, path: Path, countries: list[Path]) -> dict[str, bytes]:
-    folder, files = path.resolve().parent, {}
+def named_files(
+    rules: Rules, path: Path, countries: list[Path], unsaved: dict[str, bytes] | None = None
+) -> dict[str, bytes]:
+    """`unsaved` are files that are about to be put beside it."""
+    folder, files, unsaved = path.resolve().parent, {}, unsaved or {}
     named = [(f"diplomas.{key}", name, name) for key, name in pictures(rules)]
     if needs_countries(rules):
         found = rules.country_file or next((str(p.resolve()) for p in countries if p.is_file()), "")
+        found = COUNTRY_FILE if COUNTRY_FILE in unsaved and not rules.country_file else found
         if not found:
             raise RobotError(
                 f"{path}: country_file: these rules go by countries, and there is no country "
@@ -82,7 +90,7 @@ def named_files(rules: Rules, path: Path, countries: list[Path]) -> dict[str, by
         named.append(("country_file", found, COUNTRY_FILE))
     for key, name, kept_as in named:
         try:
-            files[kept_as] = (folder / name).read_bytes()
+            files[kept_as] = unsaved[name] if name in unsaved else (folder / name).read_bytes()
         except (OSError, ValueError):
             raise RobotError(f'{path}: {key}: there is no "{name}" beside this file.') from None
     return files

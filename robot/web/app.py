@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
 
@@ -21,6 +21,7 @@ from robot.publish.site import languages
 from robot.review.answer import Answer
 from robot.rules.contest import Contest
 from robot.text import one_line
+from robot.web.headers import HEADERS, TYPES
 from robot.web.limits import RateLimit
 from robot.web.upload import Form, FormError, practise, upload
 
@@ -29,21 +30,6 @@ log = logging.getLogger(__name__)
 UPLOADS_PER_VISITOR = 30  # in ten minutes
 _UPLOAD_SECONDS = 120
 _DISCARD_BYTES = 100 * 1024 * 1024
-_TYPES = {
-    ".html": "text/html",
-    ".css": "text/css",
-    ".csv": "text/csv",
-    ".txt": "text/plain",
-    ".pdf": "application/pdf",
-    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-}
-_HEADERS = {
-    "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src 'self' data:; "
-    "form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
-    "X-Content-Type-Options": "nosniff",
-    "Referrer-Policy": "no-referrer",
-    "Cache-Control": "no-cache",
-}
 
 
 class Pages:
@@ -52,15 +38,10 @@ class Pages:
         self._rate = RateLimit(UPLOADS_PER_VISITOR, timedelta(minutes=10))
         self._checking = asyncio.Semaphore(2)  # leaves threads, and the processor, for pages
 
-    def app(self) -> Starlette:
-        both = ["GET", "POST"]
-        return Starlette(
-            routes=[
-                Route("/upload", self._form, methods=both),
-                Route("/practice", self._form, methods=both),
-                Route("/{path:path}", self._file),
-            ]
-        )
+    def app(self, desk: Sequence[Route], with_forms: bool) -> Starlette:
+        paths = ("/upload", "/practice") if with_forms else ()
+        forms = [Route(path, self._form, methods=["GET", "POST"]) for path in paths]
+        return Starlette(routes=[*forms, *desk, Route("/{path:path}", self._file)])
 
     def _file(self, request: Request) -> Response:
         site, parts = self._club.settings.site.resolve(), request.path_params["path"].split("/")
@@ -68,21 +49,16 @@ class Pages:
             path = site.joinpath(*parts).resolve()
             path = path / "index.html" if path.is_dir() else path
             hidden = any(part.startswith(".") for part in parts)
-            if (
-                not hidden
-                and path.is_relative_to(site)
-                and path.suffix in _TYPES
-                and path.is_file()
-            ):
+            if not hidden and path.is_relative_to(site) and path.suffix in TYPES and path.is_file():
                 # A browser shows a PDF with a plug-in, which the policy would block.
-                headers = {} if path.suffix == ".pdf" else _HEADERS
-                return FileResponse(path, media_type=_TYPES[path.suffix], headers=headers)
+                headers = {} if path.suffix == ".pdf" else HEADERS
+                return FileResponse(path, media_type=TYPES[path.suffix], headers=headers)
         return self._not_found(max(0, len(parts) - 1))
 
     def _not_found(self, depth: int = 0) -> Response:
         language = self._club.ledger.contests[0].rules.language
         page = self._club.words.render("site/missing.html", language, root="../" * depth or "./")
-        return HTMLResponse(page, 404, _HEADERS)
+        return HTMLResponse(page, 404, HEADERS)
 
     async def _form(self, request: Request) -> Response:
         club, query = self._club, request.query_params
@@ -212,4 +188,4 @@ class Pages:
         )
         refused = any(answer.kind == "rejected" for answer in answers)
         status = error.status if error else 422 if refused else 200
-        return HTMLResponse(page, status, {**_HEADERS, "Cache-Control": "no-store"})
+        return HTMLResponse(page, status, {**HEADERS, "Cache-Control": "no-store"})

@@ -7,15 +7,23 @@ from contextlib import contextmanager
 
 import uvicorn
 
+from robot.clock import Clock
 from robot.club import Club
 from robot.errors import RobotError
+from robot.settings import Web
 from robot.web.app import Pages
+from robot.web.desk.door import Desk
 
 
 @contextmanager
-def serving(club: Club, queued: Callable[[], None]) -> Iterator[None]:
-    web = club.settings.web
-    assert web is not None
+def serving(
+    club: Club, queued: Callable[[], None], port: int = 0, clock: Clock | None = None
+) -> Iterator[Desk]:
+    """Without [web] in the settings: the desk and the site, on this `port` of this machine.
+
+    `clock` is that of the desk's sessions, where the club's own jumps about.
+    """
+    web = club.settings.web or Web(listen=f"127.0.0.1:{port}")
     try:
         family = socket.AF_INET6 if ":" in web.address[0] else socket.AF_INET
         listener = socket.create_server(web.address, family=family)
@@ -25,8 +33,10 @@ def serving(club: Club, queued: Callable[[], None]) -> Iterator[None]:
             "Stop what is using the port, or choose another."
         ) from None
     club.website.refresh_front()
+    base = web.base if club.settings.web else f"http://127.0.0.1:{listener.getsockname()[1]}"
+    desk = Desk(club, base, queued, clock or club.clock)
     config = uvicorn.Config(
-        Pages(club, queued).app(),
+        Pages(club, queued).app(desk.routes(), club.settings.web is not None),
         log_config=None,
         access_log=False,
         server_header=False,
@@ -40,8 +50,9 @@ def serving(club: Club, queued: Callable[[], None]) -> Iterator[None]:
     thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
     thread.start()
     try:
-        yield
+        yield desk
     finally:
         server.should_exit = True
         thread.join(10)
         listener.close()
+        desk.bench.clear()

@@ -1,0 +1,202 @@
+"""The rules in plain words, the forms that change them, and next year's edition."""
+
+import difflib
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+
+from starlette.responses import Response
+
+from robot.errors import RobotError
+from robot.rules.contest import Contest
+from robot.rules.editing import Key, next_edition, with_signatories, with_values
+from robot.rules.loader import read_rules
+from robot.rules.schema import Rules, Signatory
+from robot.scoring.examples import example_score
+from robot.store import rules
+from robot.text import one_line
+from robot.web.desk.saving import Source, brought_along, name_for, place_for, save, source_of
+from robot.web.desk.visit import Fields, NotFound, Visit
+
+MOMENTS = ("deadline", "claimed", "unofficial", "official")
+_LARGEST_LOGO = 2 * 1024 * 1024
+_PICTURES = {b"\x89PNG": ".png", b"\xff\xd8\xff": ".jpg"}
+
+Edit = Callable[[Visit, Source], tuple[str, dict[str, bytes]]]
+
+
+def rules_page(visit: Visit) -> Response:
+    edition, contest = visit.dossier.edition, visit.contest
+    examples = [(example, example_score(contest, example)) for example in contest.rules.examples]
+    context = {"contest": contest, "times": visit.dossier.timetable, "examples": examples}
+    said = visit.club.words.document("rules.j2", visit.language, **context)
+    latest = visit.club.ledger.under(edition.history[-1])
+    waiting = _changes(contest.text, latest.text) if edition.proposed else []
+    return visit.show("rules", blocks=said.blocks[1:], edition=edition, waiting=waiting)
+
+
+def details_form(visit: Visit) -> Response:
+    source = _source(visit)
+    visit.form = _details(source.contest)
+    return _form(visit, "edit", source)
+
+
+def text_form(visit: Visit) -> Response:
+    source = _source(visit)
+    earlier = [v.id for v in visit.dossier.edition.history if v.id == visit.query.number("version")]
+    visit.form["text"] = rules.content(visit.club.store, earlier[0])[0] if earlier else source.text
+    return _form(visit, "text", source)
+
+
+def new_form(visit: Visit) -> Response:
+    return _form(visit, "new", _source(visit))
+
+
+def save_details(visit: Visit) -> Response:
+    return _save(visit, "edit", _with_details)
+
+
+def save_text(visit: Visit) -> Response:
+    return _save(visit, "text", lambda visit, _: (visit.form["text"].rstrip("\n") + "\n", {}))
+
+
+def start_edition(visit: Visit) -> Response:
+    with visit.club.files_lock:
+        source = _source(visit)
+        try:
+            name, text = next_edition(source.contest, day := _date(visit.form["date"]))
+            path = place_for(visit.club, name, f"{name}-{day:%m-%d}")
+            text = text.replace(f"rules {source.contest.id}\n", f"rules {path.name}\n")
+            id = save(visit.club, path, *brought_along(text, source.contest, path), "", visit.who)
+        except RobotError as error:
+            return _form(visit, "new", source, 422, error=_said(error, source.path))
+    weekday = "" if day.weekday() == source.contest.rules.date.weekday() else "other"
+    return visit.go_to("rules", contest=id, done="new", weekday=weekday)
+
+
+def _save(visit: Visit, page: str, edit: Edit) -> Response:
+    club, form = visit.club, visit.form
+    with club.files_lock:
+        source = _source(visit)
+        if form["once"] and visit.passes.was_sent(form["once"]):
+            return _form(visit, page, source, 409, said="twice")
+        if form["mark"] != source.mark:
+            return _form(visit, page, source, 409, said="overtaken", changes=_since(visit, source))
+        try:
+            save(club, source.path, *edit(visit, source), visit.contest.id, visit.who)
+        except RobotError as error:
+            return _form(visit, page, source, 422, error=_said(error, source.path))
+        if form["once"]:
+            visit.passes.note_sent(form["once"])
+    return visit.go_to("rules", done="saved")
+
+
+def _source(visit: Visit) -> Source:
+    if not visit.dossier.edition.is_live and (visit.page != "new" or visit.dossier.edition.is_lost):
+        raise NotFound
+    return source_of(visit.club, visit.dossier.edition)
+
+
+def _form(visit: Visit, page: str, source: Source, status: int = 200, **notice: object) -> Response:
+    notice = {"said": "", "error": "", "changes": [], **notice}
+    return visit.show(page, status, source=source, moments=MOMENTS, **notice)
+
+
+def _said(error: RobotError, path: Path) -> str:
+    return str(error).removeprefix(f"{path}: ").removeprefix(f"{path.name}: ")
+
+
+def _opened(visit: Visit, source: Source) -> Contest:
+    """The version that the form was opened on."""
+    for version in reversed(visit.dossier.edition.history):
+        with suppress(RobotError):
+            contest = visit.club.ledger.under(version)
+            if source._replace(text=contest.text).mark == (
+                visit.form["opened"] or visit.form["mark"]
+            ):
+                return contest
+    return source.contest
+
+
+def _since(visit: Visit, source: Source) -> list[tuple[bool, str]]:
+    return _changes(_opened(visit, source).text, source.text)
+
+
+def _changes(old: str, new: str) -> list[tuple[bool, str]]:
+    """Each line with whether it is the new text's."""
+    lines = difflib.ndiff(old.splitlines(), new.splitlines())
+    return [(line[0] == "+", line[2:]) for line in lines if line[0] in "+-"]
+
+
+def _details(contest: Contest) -> Fields:
+    """What the form shows of a file."""
+    said = contest.rules
+    fields = Fields(name=said.name, organiser=said.organiser, date=str(said.date))
+    fields |= {moment: getattr(said.calendar, moment) for moment in MOMENTS}
+    fields["unranked"] = " ".join(said.scoring.unranked)
+    for name, items in said.lists.items():
+        fields[f"list-{name}"] = items.strip() if isinstance(items, str) else " ".join(items)
+    for number, who in enumerate(said.diplomas.signatories):
+        fields |= {f"signatory-{number}": who.name, f"title-{number}": who.title}
+    return fields
+
+
+def _with_details(visit: Visit, source: Source) -> tuple[str, dict[str, bytes]]:
+    """Only what the member has changed is written, so that another's change stays."""
+    old, shown = source.contest, _details(_opened(visit, source))
+    if source.text != old.text:
+        raise RobotError("The file has a fault, or has just been changed. Open it as text.")
+    typed = {
+        name: value.strip() for name, value in visit.form.items() if value.strip() != shown[name]
+    }
+    text, files = brought_along(source.text, old, source.path)
+    keys: dict[str, Key] = {name: (name,) for name in ("name", "organiser")}
+    keys |= {moment: ("calendar", moment) for moment in MOMENTS}
+    changes: dict[Key, object] = {
+        keys[n]: one_line(v) or None for n, v in typed.items() if n in keys
+    }
+    if "date" in typed:
+        changes["date",] = _date(typed["date"])
+    if "unranked" in typed:
+        changes["scoring", "unranked"] = typed["unranked"].replace(",", " ").split()
+    for name, items in old.rules.lists.items():
+        if (value := typed.get(f"list-{name}")) is not None:
+            changes["lists", name] = (
+                value if isinstance(items, str) else value.replace(",", " ").split()
+            )
+    if visit.upload:
+        logo = _logo_name(visit.upload.data)
+        changes["diplomas", "logo"], files[logo] = logo, visit.upload.data
+    elif visit.form["no_logo"]:
+        changes["diplomas", "logo"] = None
+    text = with_values(text, changes)
+    if any(name.startswith(("signatory-", "title-")) for name in typed):
+        text = with_signatories(text, _signatories(read_rules(text, source.path), typed))
+    return text, files
+
+
+def _signatories(said: Rules, typed: dict[str, str]) -> list[Signatory]:
+    """A scanned signature goes with its owner's name."""
+    found = []
+    for number, who in enumerate([*said.diplomas.signatories, Signatory(name="")]):
+        name = one_line(typed.get(f"signatory-{number}", who.name))
+        title = one_line(typed.get(f"title-{number}", who.title))
+        found.append(
+            Signatory(name=name, title=title, signature=who.signature * (name == who.name))
+        )
+    return found
+
+
+def _logo_name(data: bytes) -> str:
+    ending = next((ending for mark, ending in _PICTURES.items() if data.startswith(mark)), "")
+    if not ending or len(data) > _LARGEST_LOGO:
+        raise RobotError("The logo must be a PNG or JPEG picture of at most 2 MB. Choose another.")
+    return name_for("logo", ending, data)
+
+
+def _date(text: str) -> date:
+    with suppress(ValueError):
+        if 1900 < (day := date.fromisoformat(text.strip())).year < 2200:
+            return day
+    raise RobotError(f'"{one_line(text, 30)}" is no date. Write it like 2027-03-19.')

@@ -1,0 +1,182 @@
+"""Every verb as a form: first what it would do, and then the deed."""
+
+import hashlib
+import logging
+import sqlite3
+
+from starlette.responses import RedirectResponse, Response
+
+from robot.committee.carry_out import Overtaken, Reply, carry_out
+from robot.committee.commands import Command, command
+from robot.committee.order import Refused
+from robot.committee.rehearsal import Rehearsal, rehearse
+from robot.formats import calls
+from robot.formats.contents import Contents
+from robot.ledger.entries import read_entry
+from robot.ledger.roster import Standing
+from robot.mail.unpack import open_file
+from robot.publish.links import desk_url
+from robot.text import one_line
+from robot.web.desk.visit import Fields, NotFound, Visit, named
+
+log = logging.getLogger(__name__)
+
+# The words of each command, in order. One with "?" may be left empty.
+FORMS = {
+    "hold": "",
+    "release": "now?",
+    "extend": "day time?",
+    "category": "call category",
+    "checklog": "call",
+    "admit": "call number",
+    "add": "category? email?",
+    "withdraw": "call",
+    "unrank": "call",
+    "disqualify": "call",
+    "credit": "call line",
+    "void": "call line",
+    "shift": "call minutes",
+    "sent": "call field value line?",
+    "assign": "call kind name",
+    "name": "call name",
+    "address": "call address",
+    "appeal": "",
+    "resolve": "number text",
+    "announce": "text",
+    "undo": "number",
+    "resend": "number email?",
+    "retry": "",
+    "new-keys": "",
+}
+
+
+def blank_form(visit: Visit) -> Response:
+    visit.form = Fields(visit.query)
+    return _page(visit)
+
+
+def decide(visit: Visit) -> Response:
+    form, dossier = visit.form, visit.dossier
+    if form["once"] and visit.passes.was_sent(form["once"]):
+        return _page(visit, 409, said="twice")
+    try:
+        order, attached = _command(visit)
+    except Refused as refused:
+        return _page(visit, 422, refused=refused)
+    standing = _standing(visit)
+    if form["version"] and (not standing or str(standing.version.id) != form["version"]):
+        return _page(visit, 409, said="replaced")
+    mark, asked = dossier.mark, _digest(order, visit)
+    said = "" if not form["mark"] else "edited" if form["asked"] != asked else "overtaken"
+    if (form["mark"], form["asked"]) == (mark, asked) and form["once"]:
+        try:
+            reply = _carry_out(visit, order, attached)
+        except sqlite3.IntegrityError:  # the same form, at the same moment
+            return _page(visit, 409, said="twice")
+        except Overtaken:
+            del visit.dossier
+            return decide(visit)
+        if reply.decisions or reply.errands:
+            return _onwards(visit, reply)
+        said = ""
+    club = visit.club
+    with visit.bench.scored(dossier) as scored:
+        found = rehearse(
+            club.ledger,
+            club.post,
+            dossier,
+            order,
+            visit.who,
+            attached,
+            scored.logs,
+            scored.results.rows,
+        )
+    if found.reply.refused or found.reply.repeated:
+        refusal = found.reply.refused[0][1] if found.reply.refused else None
+        return _page(visit, 422 if refusal else 409, "" if refusal else "already", refusal)
+    return _page(visit, 409 if said else 200, said, None, found, asked)
+
+
+def _command(visit: Visit) -> tuple[Command, Contents]:
+    form, verb = visit.form, visit.form["verb"]
+    if verb not in FORMS:
+        raise NotFound
+    fields = FORMS[verb].split()
+    if any(not form[name].strip() for name in fields if not name.endswith("?")):
+        raise Refused("form")
+    values = [form[name.rstrip("?")].strip() for name in fields]
+    attached = open_file(*visit.upload) if visit.upload and verb == "add" else Contents()
+    if attached.refused:
+        raise Refused("no_log", problem=attached.refused)
+    if "text" in fields:
+        return command([verb, *values]), attached
+    words, reason = one_line(" ".join(values), 1000).split(), one_line(form["reason"], 3000).strip()
+    return Command(verb, words, reason, about_mail=form.number("mail") or None), attached
+
+
+def _digest(order: Command, visit: Visit) -> str:
+    """Of all that was shown. A reason may still be added after that."""
+    text = order.reason if "text" in FORMS[order.verb] else ""
+    shown = order.verb, order.words, order.about_mail, text, visit.upload
+    return hashlib.sha256(repr(shown).encode()).hexdigest()[:24]
+
+
+def _carry_out(visit: Visit, order: Command, attached: Contents) -> Reply:
+    def conclude(reply: Reply) -> None:
+        if reply.decisions or reply.errands:
+            visit.passes.note_sent(visit.form["once"])
+
+    club, mark = visit.club, visit.form["mark"]
+    return carry_out(
+        club.ledger, club.post, visit.contest, [order], visit.who, attached, None, conclude, mark
+    )
+
+
+def _onwards(visit: Visit, reply: Reply) -> Response:
+    verb, last = visit.form["verb"], reply.decisions[-1] if reply.decisions else None
+    log.info("%s at the desk: %s", visit.who, verb)
+    if verb == "new-keys":
+        return RedirectResponse(desk_url(visit.root), 303)
+    if last and last.station and verb != "resolve":
+        return visit.go_to("entry", call=last.station, done=last.id)
+    page = {"undo": "history", "hold": "results", "release": "results"}.get(verb, "")
+    return visit.go_to(page, done=last.id if last else verb)
+
+
+def _standing(visit: Visit) -> Standing | None:
+    entries = visit.dossier.roster.entries
+    return next((s for key, s in entries.items() if named(*key) == visit.form["call"]), None)
+
+
+def _page(
+    visit: Visit,
+    status: int = 200,
+    said: str = "",
+    refused: Refused | None = None,
+    rehearsal: Rehearsal | None = None,
+    asked: str = "",
+) -> Response:
+    form, dossier, standing = visit.form, visit.dossier, _standing(visit)
+    if form["verb"] not in FORMS:
+        raise NotFound
+    line = ""
+    if standing and form["verb"] in ("credit", "void") and said != "replaced":
+        own = read_entry(visit.club.store, visit.contest.reader(), standing.files)
+        line = next((own.text(q.line) for q in own.qsos if q.line == form.number("line")), "")
+    undone = (
+        d for d in dossier.all_decisions if (form["verb"], d.id) == ("undo", form.number("number"))
+    )
+    return visit.show(
+        "decide",
+        status,
+        fields=FORMS[form["verb"]].split(),
+        said=said,
+        refused=refused,
+        rehearsal=rehearsal,
+        asked=asked,
+        mark=dossier.mark,
+        station=calls.station(form["call"].partition("_")[0]),
+        line=line,
+        undone=next(undone, None),
+        meanwhile=[d for d in dossier.all_decisions if form["seen"] and d.id > form.number("seen")],
+    )

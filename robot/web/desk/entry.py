@@ -1,0 +1,102 @@
+"""A station's page, and its log line by line."""
+
+import re
+from datetime import datetime
+from typing import NamedTuple
+
+from starlette.responses import Response
+
+from robot.formats import calls
+from robot.ledger.dossier import Dossier
+from robot.ledger.entries import read_entry
+from robot.ledger.keys import without_keys
+from robot.mail.unpack import unpack_mail
+from robot.store import letters, mails, messages
+from robot.store.db import Store
+from robot.web.desk.evidence import evidence
+from robot.web.desk.overview import unread_messages
+from robot.web.desk.visit import NotFound, Visit
+
+_MOST_LETTERS = 40
+_LONGEST_TEXT = 6000
+
+
+class Exchanged(NamedTuple):
+    at: datetime
+    address: str
+    subject: str
+    text: str
+    letter: letters.Letter | None = None  # if it is one of ours
+
+
+def entry_page(visit: Visit) -> Response:
+    dossier, store = visit.dossier, visit.club.store
+    station = calls.station(visit.query["call"].upper().partition("_")[0])
+    versions = [version for version in dossier.roster.versions if version.station == station]
+    written = [m for m in messages.of_contest(store, visit.contest.id) if m.station == station]
+    if not station or not (versions or written):
+        raise NotFound
+    with visit.bench.scored(dossier) as scored:
+        own = {entry.slot: entry for entry in scored.results.entries if entry.station == station}
+        entries = [
+            (
+                dossier.roster.entries[station, sheet.slot],
+                sheet.report,
+                evidence(scored.results.qsos, own[sheet.slot], sheet.report.losses),
+            )
+            for sheet in scored.sheets(station)
+        ]
+        findings = [finding for finding in scored.findings if finding.call == station]
+    return visit.show(
+        "entry",
+        station=station,
+        entries=entries,
+        findings=findings,
+        versions=versions[::-1],
+        roster=dossier.roster,
+        appeals=[appeal for appeal in dossier.appeals if appeal.station == station],
+        open_appeals=dossier.open_appeals,
+        messages=[m for m in unread_messages(visit.club.ledger, dossier) if m.station == station],
+        exchanged=_exchanged(store, dossier, station, {m.sender for m in written}),
+        decisions=[d for d in reversed(dossier.all_decisions) if d.station == station],
+        standing={decision.id for decision in dossier.decisions},
+    )
+
+
+def log_page(visit: Visit) -> Response:
+    roster = visit.dossier.roster
+    version = next((v for v in roster.versions if v.id == visit.query.number("number")), None)
+    if version is None or not version.has_log:
+        raise NotFound
+    log = read_entry(visit.club.store, visit.contest.reader(), roster.files_of(version))
+    standing = roster.entries.get((version.station, version.slot))
+    is_entry = standing is not None and standing.version.id == version.id
+    lines = [(n, log.text(n)) for n in range(1, len(log.source.splitlines()) + 1)]
+    qso_lines = {qso.line for qso in log.qsos} if is_entry else set()
+    return visit.show("log", version=version, lines=lines, qso_lines=qso_lines)
+
+
+def _exchanged(store: Store, dossier: Dossier, station: str, writers: set[str]) -> list[Exchanged]:
+    """The latest first. A member may be an entrant too, and the committee's keys stay out."""
+    own = [version for version in dossier.versions if version.station == station]
+    entries = (s for key, s in dossier.roster.entries.items() if key[0] == station)
+    addresses = sorted({*writers, *(v.sender for v in own), *(s.recipient for s in entries)} - {""})
+    theirs = "IN (SELECT value FROM json_each(?2)) AND contest = ?1"
+    latest, found = f"ORDER BY id DESC LIMIT {_MOST_LETTERS}", []
+    ours = f"recipient {theirs} AND priority != {letters.COMMITTEE} {latest}"
+    for letter in letters.where(store, ours, dossier.contest.id, addresses):
+        text = store.value("SELECT text FROM letters WHERE id = ?", letter.id)
+        found.append(Exchanged(letter.created, letter.recipient, letter.subject, text, letter))
+    for mail in store.select(
+        mails.StoredMail, "mails", f"sender {theirs} {latest}", dossier.contest.id, addresses
+    ):
+        raw = mails.raw(store, mail.id)
+        text = unpack_mail(raw, len(raw)).body if raw else ""
+        found.append(Exchanged(mail.arrived, mail.sender, mail.subject, text))
+    found.sort(key=lambda item: (item.at, item.letter is not None), reverse=True)
+    return [x._replace(subject=_safe(x.subject), text=_safe(x.text)) for x in found]
+
+
+def _safe(text: str) -> str:
+    """A member's reply may quote a sign-in link."""
+    return re.sub(r"token=\S+", "token=…", without_keys(text))[:_LONGEST_TEXT]

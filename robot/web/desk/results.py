@@ -1,0 +1,111 @@
+"""The results before they go out, and what can be downloaded."""
+
+import io
+
+from starlette.responses import Response
+
+from robot.calendar.results import letter_to_come
+from robot.ledger.dossier import CHECKED
+from robot.publish.csvfiles import prizes_csv, results_csv
+from robot.publish.diploma import diploma
+from robot.publish.downloads import Table, downloads
+from robot.publish.reports import WordedReport, stem
+from robot.scoring.model import Row
+from robot.scoring.rank import draw_order
+from robot.store import facts
+from robot.web.desk.visit import NotFound, Visit, named
+
+
+def results_page(visit: Visit) -> Response:
+    club, dossier, table = visit.club, visit.dossier, _table(visit)
+    with visit.bench.scored(dossier) as scored:
+        findings = scored.findings if dossier.edition.is_live else []
+    steps = club.ledger.schedule(dossier, club.clock()).steps()
+    return visit.show(
+        "results",
+        results=table,
+        findings=sorted(findings, key=lambda finding: finding.code == "unique_call"),
+        step=next((step for step in steps if step.stage in CHECKED), None),
+        is_open=club.clock() < dossier.timetable.closes,
+    )
+
+
+def letter_page(visit: Visit) -> Response:
+    club, dossier = visit.club, visit.dossier
+    with visit.bench.scored(dossier) as scored:
+        if not (sheets := scored.sheets(visit.query["call"] or "?")):
+            raise NotFound
+        letter = letter_to_come(club.ledger, club.post, dossier, scored.results, sheets)
+    language = club.post.language_for(visit.contest, sheets[0].station, sheets[0].recipient)
+    texts = [WordedReport(club.words, visit.contest, s.report).file(language)[1] for s in sheets]
+    reports = [text.decode("utf-8-sig") for text in texts]
+    return visit.show("letter", letter=letter, sheets=sheets, reports=reports, written_in=language)
+
+
+def diploma_file(visit: Visit) -> Response:
+    rows = (
+        row for row in _table(visit).rows if named(row.station, row.slot) == visit.query["call"]
+    )
+    row = next(rows, None)
+    if not row or not _has_diploma(visit, row):
+        raise NotFound
+    return visit.download(f"diploma-{stem(row)}", "pdf", _diploma(visit, row))
+
+
+def download(visit: Visit) -> Response:
+    table, what, id = _table(visit), visit.query["what"], visit.contest.id
+    if what == "csv":
+        return visit.download(f"{id}-{table.stage}", what, results_csv(table.rows))
+    if what in ("xlsx", "pdf"):
+        files = downloads(visit.club.words, visit.contest, table, visit.language)
+        return visit.download(f"{id}-{table.stage}", what, files[what])
+    if what == "prizes":
+        return visit.download(f"{id}-prizes", "csv", _prizes(visit, table))
+    if what == "diplomas" and (rows := [row for row in table.rows if _has_diploma(visit, row)]):
+        return visit.download(f"{id}-diplomas", "pdf", _all_diplomas(visit, rows))
+    raise NotFound
+
+
+def _table(visit: Visit) -> Table:
+    """The official results while they stand; else the results as they would be now."""
+    dossier, store = visit.dossier, visit.club.store
+    official = dossier.published("official")
+    if official and not (dossier.edition.is_live and dossier.is_outdated(official)):
+        rows, standings = facts.rows(store, official.id), facts.standings(store, official.id)
+        return Table("official", official.at, rows, official.seed, standings)
+    with visit.bench.scored(dossier) as scored:
+        seed = official.seed if official else ""
+        return Table("checked", None, scored.results.rows, seed, scored.results.standings)
+
+
+def _prizes(visit: Visit, table: Table) -> bytes:
+    contest, entries = visit.contest, visit.dossier.roster.entries
+    prizes = [(row.award, row) for row in table.rows if row.award]
+    if contest.rules.draw and table.seed:
+        drawn = draw_order(contest, table.rows, table.seed)[: contest.rules.draw.prizes]
+        prizes += [("draw", next(r for r in table.rows if r.station == call)) for call in drawn]
+    winners = ((prize, row, entries.get((row.station, row.slot))) for prize, row in prizes)
+    return prizes_csv((p, row, s.name, s.address, s.recipient) for p, row, s in winners if s)
+
+
+def _has_diploma(visit: Visit, row: Row) -> bool:
+    """Not one whose owner has been erased."""
+    standing = visit.dossier.roster.entries.get((row.station, row.slot))
+    return bool(row.diploma and standing and not standing.version.erased)
+
+
+def _diploma(visit: Visit, row: Row) -> bytes:
+    club, standing = visit.club, visit.dossier.roster.entries[row.station, row.slot]
+    language = club.post.language_for(visit.contest, row.station, standing.recipient)
+    return diploma(club.words, visit.contest, row, standing.name, language)
+
+
+def _all_diplomas(visit: Visit, rows: list[Row]) -> bytes:
+    from pypdf import PdfWriter
+
+    whole, file = PdfWriter(), io.BytesIO()
+    for row in rows:
+        whole.append(io.BytesIO(_diploma(visit, row)))
+    whole.compress_identical_objects()  # the logo, once
+    whole.write(file)
+    return file.getvalue()

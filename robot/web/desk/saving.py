@@ -1,0 +1,187 @@
+"""Saves a contest file from the desk, only if it is sound and nobody has changed it meanwhile."""
+
+import hashlib
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from robot import tomlfile
+from robot.club import Club
+from robot.errors import RobotError
+from robot.files import write_whole
+from robot.ledger.adopt import adopt
+from robot.ledger.edition import Edition
+from robot.ledger.ledger import Ledger
+from robot.publish.diploma import diploma
+from robot.publish.words import Words
+from robot.rules.contest import COUNTRY_FILE, Contest
+from robot.rules.editing import Key, with_values
+from robot.rules.listed import ListedFile
+from robot.rules.loader import (
+    country_files,
+    is_shipped,
+    named_files,
+    parse_contest,
+    pictures,
+    read_rules,
+)
+from robot.scoring.examples import example_score
+from robot.scoring.model import Row
+from robot.store import rules
+from robot.text import file_name
+
+_PICTURES: tuple[str, ...] = (".png", ".jpg", ".jpeg", ".svg")
+
+
+class Source(NamedTuple):
+    """An edition's file as it is now."""
+
+    path: Path  # where a change of it is saved
+    text: str
+    contest: Contest  # its last sound version
+
+    @property
+    def mark(self) -> str:
+        return hashlib.sha256(self.text.encode()).hexdigest()[:24]
+
+
+def source_of(club: Club, edition: Edition) -> Source:
+    """A shipped file is never changed. Its copy in the desk's folder takes its place."""
+    contest = club.ledger.under(edition.history[-1])
+    listed = (f.path for f in club.listed_files() if f.name == edition.stored.file and not f.fault)
+    path, text = next(listed, None) if edition.stored.listing == "listed" else None, contest.text
+    with suppress(RobotError):
+        text = tomlfile.read_text(path) if path else text
+    if path is None or is_shipped(path):
+        path = club.settings.desk_contests / f"{edition.stored.file if path else edition.id}.toml"
+    return Source(path, text, contest)
+
+
+def place_for(club: Club, *names: str) -> Path:
+    """For a new edition: in the settings' own folder of contests, under the first free name."""
+    folders = (club.config.parent / name for name in club.settings.contests)
+    own = (folder for folder in folders if folder.is_dir() and not is_shipped(folder))
+    folder = next(own, club.settings.desk_contests)
+    taken = {file.name for file in club.listed_files()} | {e.id for e in club.ledger.all_editions()}
+    for name in names:
+        if name not in taken and not (folder / f"{name}.toml").exists():
+            return folder / f"{name}.toml"
+    raise RobotError("There is an edition with that date already. Choose it on the first page.")
+
+
+def brought_along(text: str, old: Contest, path: Path) -> tuple[str, dict[str, bytes]]:
+    """The text with each file of `old` named beside `path`, and those that must be put there."""
+    signed = enumerate(old.rules.diplomas.signatories)
+    keys: dict[Key, str] = {
+        ("diplomas", "signatories", n, "signature"): s.signature for n, s in signed
+    }
+    keys |= {
+        ("diplomas", "logo"): old.rules.diplomas.logo,
+        ("country_file",): old.rules.country_file,
+    }
+    changes, files = {}, {}
+    for key, name in keys.items():
+        data = old.files.get(COUNTRY_FILE if key == ("country_file",) else name)
+        there = path.parent / name
+        if (
+            name
+            and data
+            and not (_is_inside(name, path) and there.is_file() and there.read_bytes() == data)
+        ):
+            changes[key] = name_for(Path(name).stem, Path(name).suffix, data)
+            files[changes[key]] = data
+    usual = next((place for place in country_files(path.parent) if place.is_file()), None)
+    if COUNTRY_FILE in old.files and not old.rules.country_file:
+        is_beside = usual is not None and usual.parent == path.parent
+        if not is_beside and (usual is None or usual.read_bytes() != old.files[COUNTRY_FILE]):
+            files[COUNTRY_FILE] = old.files[COUNTRY_FILE]
+    return with_values(text, changes), files
+
+
+def name_for(stem: str, ending: str, data: bytes) -> str:
+    """It goes by the content, so that it takes the place of no other edition's file."""
+    return f"{file_name(stem)[:20]}-{hashlib.sha256(data).hexdigest()[:8]}{ending.lower()}"
+
+
+def save(club: Club, path: Path, text: str, files: dict[str, bytes], id: str, who: str) -> str:
+    """Returns the edition's id. `id` is the one that it must keep, or "" for a new edition.
+
+    The caller holds `club.files_lock`. Raises `RobotError`, and then nothing is saved.
+    """
+    contest = _sound(club, path, text, files)
+    id = _edition_of(club, ListedFile(path, True, contest), id)
+    try:
+        for name, data in {**files, path.name: text.encode()}.items():
+            write_whole((path.parent / name).resolve(), data)
+    except OSError as error:
+        raise RobotError(
+            f"{path} cannot be written ({error.strerror}). Ask whoever installed the robot."
+        ) from None
+    known = {version.id for version in rules.versions(club.store)}
+    club.read_contest_files()
+    if (latest := club.ledger.edition(id).history[-1]).id not in known:
+        club.store.update("rules", latest.id, who=who)
+    return id
+
+
+def _sound(club: Club, path: Path, text: str, new_files: dict[str, bytes]) -> Contest:
+    said = read_rules(text, Path(path.name))
+    named = [(f"diplomas.{key}", name, _PICTURES) for key, name in pictures(said)]
+    named += [("country_file", said.country_file, (".dat",))] if said.country_file else []
+    for key, name, endings in named:
+        if not _is_inside(name, path) or not name.lower().endswith(endings):
+            raise RobotError(
+                f'{key}: "{name}" must be a file in the folder of this contest file, and its name '
+                f"must end in one of: {', '.join(endings)}."
+            )
+    files = named_files(
+        said, path, country_files(path.parent, club.settings.country_file), new_files
+    )
+    contest = parse_contest(file_name(path.stem), text, path, files)
+    for example in contest.rules.examples:
+        if (score := example_score(contest, example)) != example.score:
+            raise RobotError(
+                f'The example "{example.name}" should give {example.score}, but these rules give '
+                f"{'?' if score is None else score}. Correct the rules, or the example."
+            )
+    if pictures(said):
+        words, row = Words(), Row("", 1, "YU1XYZ", "ranked", 0, 0, 0, 0, 0, 0, diploma="place")
+        diploma(words, contest, row, "", "en")
+        if words.faults:
+            raise RobotError("A picture is damaged, or is no PNG or JPEG. Choose another.")
+    return contest
+
+
+def _edition_of(club: Club, new: ListedFile, id: str) -> str:
+    """Tries the file among the others, as the robot would take it."""
+    listed = club.listed_files()
+    files = [new if file.name == new.name else club.read([file])[0] for file in listed]
+    files += [new] * (new not in files)
+    ledger = Ledger(club.store, club.settings.preview_hours)  # the club's would remember the trial
+    with club.store.rehearsal():
+        known = {edition.id for edition in ledger.editions}
+        faults = [
+            file.fault for file in adopt(ledger, files, club.clock()) if file.name == new.name
+        ]
+        own = (
+            e for e in ledger.editions if (e.stored.file, e.stored.listing) == (new.name, "listed")
+        )
+        found = next((edition.id for edition in own), "")
+    if faults:
+        raise RobotError(faults[0])
+    if id and found != id:
+        raise RobotError(
+            "Logs are in for the old date, so this would be another edition. Keep the date here, "
+            "and start the next edition from the page of the rules."
+        )
+    if not id and found in known:
+        raise RobotError("There is an edition with that date already. Choose it on the first page.")
+    return found
+
+
+def _is_inside(name: str, path: Path) -> bool:
+    try:
+        inside = (path.parent / name).resolve().is_relative_to(path.parent.resolve())
+    except (OSError, ValueError):
+        return False
+    return inside and not Path(name).is_absolute() and ".." not in Path(name).parts

@@ -1,0 +1,100 @@
+"""One request to the desk, and the ways to answer it."""
+
+import base64
+import secrets
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+
+from robot.club import Club
+from robot.ledger.dossier import Dossier
+from robot.publish.links import desk_url
+from robot.rules.contest import Contest
+from robot.text import file_name, fold
+from robot.web.desk.passes import Pass, Passes
+from robot.web.desk.workbench import Workbench
+from robot.web.headers import TYPES
+
+
+class NotFound(Exception):
+    pass
+
+
+class Upload(NamedTuple):
+    name: str
+    data: bytes
+
+    @property
+    def as_text(self) -> str:
+        """For a hidden field: a browser cannot be asked to keep a chosen file."""
+        return base64.b64encode(self.data).decode()
+
+
+class Fields(dict[str, str]):
+    def __missing__(self, name: str) -> str:
+        return ""
+
+    def number(self, name: str) -> int:
+        text = self[name]
+        return int(text) if text.isascii() and text.isdecimal() and len(text) < 10 else 0
+
+
+@dataclass
+class Visit:
+    club: Club
+    passes: Passes
+    bench: Workbench
+    root: str  # the path under which the site is served
+    page: str
+    language: str
+    query: Fields
+    session: Pass | None = None
+    form: Fields = field(default_factory=Fields)
+    upload: Upload | None = None
+
+    @property
+    def who(self) -> str:
+        return self.session.who if self.session else ""
+
+    @cached_property
+    def dossier(self) -> Dossier:
+        ledger = self.club.ledger
+        usual = (ledger.live_contests(self.club.clock()) or ledger.contests)[0]
+        wanted = self.query["contest"] or usual.id
+        for dossier in ledger.dossiers():
+            if dossier.contest.id == wanted:
+                return dossier
+        raise NotFound
+
+    @property
+    def contest(self) -> Contest:
+        return self.dossier.contest
+
+    def url(self, page: str = "", **query: object) -> str:
+        return desk_url(self.root, page, **{"contest": self.contest.id, **query})
+
+    def show(self, template: str, status: int = 200, /, **context: object) -> Response:
+        common: dict[str, object] = {"root": f"{self.root}/", "visit": self, "form": self.form}
+        common["in_language"] = lambda code: desk_url(
+            self.root, self.page, **{**self.query, "lang": code}
+        )
+        if self.session and template != "missing":
+            common |= {"contest": self.contest, "url": self.url, "named": named}
+            common |= {"csrf": self.session.csrf, "once": secrets.token_urlsafe(16)}
+            common["seen"] = max((d.id for d in self.dossier.all_decisions), default=0)
+        page = self.club.words.render(f"desk/{template}.html", self.language, **common | context)
+        return HTMLResponse(page, status)
+
+    def go_to(self, page: str = "", **query: object) -> Response:
+        return RedirectResponse(self.url(page, **query), 303)
+
+    def download(self, name: str, ending: str, data: bytes) -> Response:
+        disposition = f'attachment; filename="{file_name(name)}.{ending}"'
+        return Response(data, 200, {"Content-Disposition": disposition}, TYPES[f".{ending}"])
+
+
+def named(station: str, slot: str) -> str:
+    """An entry as a command names it."""
+    return f"{station}_{fold(slot).replace(' ', '-')}" if slot else station

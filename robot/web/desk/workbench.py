@@ -1,0 +1,57 @@
+"""One contest's checked results as they would be now, kept while the committee looks at them."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+
+from robot.calendar.stages import sheets_for
+from robot.ledger.dossier import Dossier
+from robot.ledger.entries import ReadLogs
+from robot.ledger.moves import checked
+from robot.scoring.findings import findings
+from robot.scoring.model import Finding
+from robot.store.db import Store
+from robot.store.facts import Sheet
+
+_KEPT_SECONDS = 600
+
+
+class Scored:
+    def __init__(self, logs: ReadLogs, dossier: Dossier) -> None:
+        self.logs, self.dossier, self.results = logs, dossier, checked(logs, dossier)
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        return findings(self.results)
+
+    def sheets(self, station: str) -> list[Sheet]:
+        return list(sheets_for(self.dossier, self.results, self.findings, station))
+
+
+class Workbench:
+    def __init__(self, store: Store) -> None:
+        self._store, self._lock = store, threading.RLock()
+        self._scored: Scored | None = None
+        self._timer: threading.Timer | None = None
+
+    @contextmanager
+    def scored(self, dossier: Dossier) -> Iterator[Scored]:
+        """One visitor at a time, which also leaves the processor to the receipts."""
+        with self._lock:
+            kept = self._scored
+            if not kept or kept.dossier.contest is not dossier.contest:
+                kept = Scored(ReadLogs(self._store), dossier)
+            elif (kept.dossier.mark, kept.dossier.versions) != (dossier.mark, dossier.versions):
+                kept = Scored(kept.logs, dossier)
+            self.clear()
+            self._scored, self._timer = kept, threading.Timer(_KEPT_SECONDS, self.clear)
+            self._timer.daemon = True
+            self._timer.start()
+            yield kept
+
+    def clear(self) -> None:
+        with self._lock:
+            if self._timer:
+                self._timer.cancel()
+            self._scored = self._timer = None
