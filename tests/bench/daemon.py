@@ -46,36 +46,38 @@ def past_contest(scratch, account, logs, lines):
     return path
 
 
+def receipt_times(account, smtp, contest):
+    """Mails in one log after another."""
+    for call in (f"DL{n}AAA" for n in range(1, 10**4)):
+        seen, log = len(smtp.letters), cabrillo(call, day=str(contest.rules.date))
+        raw, to = bytes(mail(address(call), f"{call} NM", [log])), address(call)
+        began = time.monotonic()
+        account.deliver(raw)
+        smtp.wait_for(lambda letters, to=to, seen=seen: any(x.to == to for x in letters[seen:]))
+        yield time.monotonic() - began
+
+
+def slowest(times):
+    slow = statistics.quantiles(times, n=20, method="inclusive")[-1]
+    return f"{slow:.2f} s at the 95th percentile of {len(times)}"
+
+
 def latency(scratch):
     with servers() as (account, smtp):
         current = recent_contest(scratch, 2)
-        day = str(load_contest(current).rules.date)
         config = write_settings(
             scratch, account, smtp, [current, past_contest(scratch, account, 1550, 10**6)]
         )
         assert logrobot("run", "--once", "--config", config).returncode == 0
-        calls = (f"DL{n}AAA" for n in range(1, 10**4))
-
-        def receipt():
-            call, seen = next(calls), len(smtp.letters)
-            raw = bytes(mail(address(call), f"{call} NM", [cabrillo(call, day=day)]))
-            began = time.monotonic()
-            account.deliver(raw)
-            smtp.wait_for(lambda letters: any(x.to == address(call) for x in letters[seen:]))
-            return time.monotonic() - began
-
-        def summary(times):
-            slow = statistics.quantiles(times, n=20)[-1]
-            return f"{slow:.2f} s at the 95th percentile of {len(times)}"
-
+        receipts = receipt_times(account, smtp, load_contest(current))
         with Running(config) as robot:
-            yield f"at rest: {summary([receipt() for _ in range(60)])} (reach: 1 s)"
+            yield f"at rest: {slowest([next(receipts) for _ in range(60)])} (reach: 1 s)"
             logrobot("committee", "--config", config, "--contest", "past", "release")
             wait_until(lambda: workers(robot), 60)
             busy = []
             while workers(robot):
-                busy.append(receipt())
-            yield f"while 1 million QSOs are scored and published: {summary(busy)} (reach: 1 s)"
+                busy.append(next(receipts))
+            yield f"while 1 million QSOs are scored and published: {slowest(busy)} (reach: 1 s)"
 
 
 def backlog(scratch):

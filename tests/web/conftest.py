@@ -1,10 +1,19 @@
 import http.client
+import shutil
 from contextlib import ExitStack
 
 import pytest
+from playwright.sync_api import sync_playwright
 
+from robot.web.desk import door
 from robot.web.server import serving
+from tests.harness.club import address
+from tests.harness.cup import CALLS, cup_log, write_cup
+from tests.harness.desk import Member
 from tests.harness.imap import free_port
+from tests.harness.logs import CHAIR, DEPUTY, mail
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
 class Visitor:
@@ -33,13 +42,47 @@ class Visitor:
 def open_web(open_club):
     with ExitStack() as stack:
 
-        def open_web(*contests):
+        def open_web(*contests, url="", top=""):
             port = free_port()
-            club = open_club(*contests, tail=f'[web]\nlisten = "127.0.0.1:{port}"')
+            club = open_club(
+                *contests, top=top, tail=f'[web]\nlisten = "127.0.0.1:{port}"\nurl = "{url}"'
+            )
             stack.enter_context(serving(club.robot, lambda: None))
             return Visitor(club, port)
 
         yield open_web
+
+
+@pytest.fixture
+def open_desk(open_web, file, monkeypatch):
+    """The cup, with DL1AAA's miscopy in line 5, and the chair signed in."""
+    monkeypatch.setattr(door, "SAME_SECONDS", 0)
+
+    def open_desk(**options):
+        write_cup(file, tail='# a remark\n[lists]\nours = "DL1AAA"  # kept\n')
+        web = open_web("contests", top=f'committee = ["{CHAIR}", "{DEPUTY}"]', **options)
+        for call in CALLS:
+            log = cup_log(call).replace("002 OK2BBB 599 001", "002 OK2BBB 599 077")
+            web.club.deliver(mail(address(call), call, [log]))
+        web.club.run()
+        return Member(web.port, web.club).sign_in()
+
+    return open_desk
+
+
+@pytest.fixture
+def chair(open_desk):
+    return open_desk()
+
+
+@pytest.fixture
+def chromium():
+    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("needs Chromium: apt-get install chromium")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield browser
+        browser.close()
 
 
 @pytest.fixture

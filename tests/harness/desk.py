@@ -1,0 +1,109 @@
+"""A member at the desk: plain HTTP, with forms filled in as a browser would."""
+
+import http.client
+import re
+from html.parser import HTMLParser
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+from tests.harness.club import only
+from tests.harness.logs import CHAIR
+
+
+class Form(NamedTuple):
+    action: str
+    fields: dict[str, str]
+    buttons: list[str]
+
+
+class Page(HTMLParser):
+    def __init__(self, response):
+        super().__init__()
+        self.status, self.headers, self.data = response.status, response.headers, response.read()
+        self.forms, self.links, self._texts, self._in = [], [], [], None
+        self.html = self.data.decode(errors="replace")
+        if "html" in self.headers.get("Content-Type", ""):
+            self.feed(self.html)
+        self.text = " ".join("".join(self._texts).split())
+
+    def handle_starttag(self, tag, attributes):
+        given = dict(attributes)
+        self._texts.append(" " * (tag not in ("b", "mark", "a")))
+        if tag == "form":
+            self.forms.append(Form(given["action"], {}, []))
+        elif tag == "a":
+            self.links.append(given["href"])
+        elif tag == "input" and given["type"] not in ("file", "checkbox"):
+            self.forms[-1].fields[given["name"]] = given.get("value") or ""
+        elif tag in ("textarea", "select", "button") and self.forms:
+            self._in = tag, given.get("name")
+        elif tag == "option" and ("selected" in given or self._in[1] not in self.forms[-1].fields):
+            self.forms[-1].fields[self._in[1]] = given["value"]
+
+    def handle_endtag(self, tag):
+        self._in = None if self._in and tag == self._in[0] else self._in
+
+    def handle_data(self, data):
+        self._texts.append(data)
+        if self._in and self._in[0] == "button":
+            self.forms[-1].buttons.append(data.strip())
+        elif self._in and self._in[0] == "textarea":
+            self.forms[-1].fields[self._in[1]] = data.removeprefix("\n")
+
+    def form(self, button):
+        found = [form for form in self.forms if button in form.buttons]
+        assert found, self.text
+        return found[0]
+
+
+def link_in(letter):
+    return re.search(r"http\S+/desk\S*", letter.text)[0]
+
+
+class Member:
+    def __init__(self, port, club=None):
+        self.port, self.club, self.cookie = port, club, ""
+
+    def request(self, url, fields=None, file=None, follow=True, **headers):
+        parts, body = urlsplit(url), None
+        headers = {name.replace("_", "-"): value for name, value in headers.items()}
+        if fields is not None:
+            part = '--b0undary\r\nContent-Disposition: form-data; name="{}"{}\r\n\r\n'
+            body = "".join(f"{part.format(n, '')}{v}\r\n" for n, v in fields.items()).encode()
+            if file:
+                body += part.format("file", f'; filename="{file[0]}"').encode() + file[1] + b"\r\n"
+            body += b"--b0undary--\r\n"
+            headers["Content-Type"] = "multipart/form-data; boundary=b0undary"
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
+        path = f"{parts.path}?{parts.query}".rstrip("?")
+        connection.request(
+            "POST" if body else "GET", path, body, {"Cookie": self.cookie, **headers}
+        )
+        page = Page(connection.getresponse())
+        connection.close()
+        if (cookie := page.headers.get("Set-Cookie", "")).startswith("desk="):
+            self.cookie = cookie.partition(";")[0]
+        return self.request(page.headers["Location"]) if follow and page.status == 303 else page
+
+    def get(self, page=""):
+        return self.request(f"/desk{'/' * bool(page)}{page}")
+
+    def press(self, page, button, file=None, **typed):
+        form = page.form(button)
+        typed = {name.replace("__", "-"): value for name, value in typed.items()}
+        return self.request(form.action, form.fields | typed, file)
+
+    def use(self, link):
+        return self.press(self.request(link), "Open the desk")
+
+    def sign_in(self, address=CHAIR):
+        self.request("/desk", {"email": address})
+        self.use(link_in(only(self.club.run(), "sign-in", address)))
+        return self
+
+    def propose(self, verb, file=None, **typed):
+        blank = self.get(f"decide?verb={verb}")
+        return self.press(blank, "Show what would happen", file, **typed)
+
+    def decide(self, verb, file=None, **typed):
+        return self.press(self.propose(verb, file, **typed), "Confirm")

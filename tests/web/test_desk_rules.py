@@ -1,0 +1,110 @@
+"""Contest files, edited at the desk."""
+
+import pytest
+
+from robot.rules.loader import find_contest, load_contest
+from tests.harness.club import only
+from tests.harness.desk import Member
+from tests.harness.logs import CHAIR, DEPUTY
+from tests.harness.writers import png
+from tests.web.test_desk_access import everything
+
+EXAMPLE = '[[examples]]\nname = "One"\nqsos = "3520 CW 1701 599 1 F1XYZ 599 1"\nscore = 2\n'
+
+
+def test_the_form_changes_what_was_typed_and_keeps_the_comments(chair, file):
+    before = file.read_text()
+    assert "saved" in chair.press(chair.get("edit"), "Save").text and file.read_text() == before
+    typed = {"name": 'Cup "Đak"\\', "list__ours": "DL1AAA\nOK2BBB", "unranked": "@ours, HA3CCC"}
+    typed |= {"signatory__0": "Ana", "title__0": "president", "deadline": "contest + 4 days"}
+    page = chair.press(chair.get("edit"), "Save", ("our.png", png()), **typed)
+    assert "Not ranked: DL1AAA, OK2BBB, HA3CCC." in page.text and "Ana, President" in page.text
+    assert all(remark in file.read_text() for remark in ("# a remark", "# kept"))
+    contest = chair.club.contest
+    assert (contest.rules.name, list(contest.files.values())) == ('Cup "Đak"\\', [png()])
+    assert "in force" in only(chair.club.run(), "changes", CHAIR).first_line
+    chair.press(chair.get("edit"), "Save", signatory__0="", signatory__1="Bob", no_logo="on")
+    diplomas = load_contest(file).rules.diplomas
+    assert (diplomas.logo, [who.name for who in diplomas.signatories]) == ("", ["Bob"])
+    assert f"{CHAIR}, in force" in chair.get("history").text
+
+
+@pytest.mark.parametrize(
+    ("more", "said"),
+    [
+        ("[", "Nothing was saved."),
+        ("[scoring]\nunrankd = []", 'Did you mean "unranked"?'),
+        (EXAMPLE, 'The example "One" should give 2, but these rules give 1.'),
+        ('[diplomas]\nlogo = "../outside.png"', "must be a file in the folder"),
+        ('[diplomas]\nlogo = "FOLDER/outside.png"', "must be a file in the folder"),
+        ('[diplomas]\nlogo = "link.png"', "must be a file in the folder"),
+        ('[diplomas]\nlogo = "cup.toml"', "must be a file in the folder"),
+        (
+            '[diplomas]\nsignatories = [{ name = "A", signature = "../outside.png" }]',
+            "in the folder",
+        ),
+        ('[diplomas]\nlogo = "torn.png"', "A picture is damaged"),
+    ],
+)
+def test_an_unsound_file_is_not_saved_and_the_text_is_kept(chair, file, tmp_path, more, said):
+    (tmp_path / "outside.png").write_bytes(png())
+    file.with_name("link.png").symlink_to(tmp_path / "outside.png")
+    file.with_name("torn.png").write_bytes(png()[:20])
+    before, text = everything(chair.club), file.read_text() + more.replace("FOLDER", str(tmp_path))
+    page = chair.press(chair.get("text"), "Save", text=text)
+    assert (page.status, page.form("Save").fields["text"]) == (422, text)
+    assert said in page.text and everything(chair.club) == before
+
+
+def test_a_date_that_would_make_another_edition_is_refused(chair):
+    before = everything(chair.club)
+    assert "another edition" in chair.press(chair.get("edit"), "Save", date="2018-03-18").text
+    assert "Nothing was saved" in chair.press(chair.get("new"), "Start it", date="2017-03-19").text
+    assert everything(chair.club) == before
+    form = chair.get("new")
+    assert "another day of the week" in chair.press(form, "Start it", date="2018-03-17").text
+    assert chair.press(form, "Start it", date="2018-03-17").status == 422
+    assert [contest.id for contest in chair.club.robot.ledger.contests] == ["cup-2018", "cup"]
+
+
+def test_two_members_see_each_others_change_and_both_are_kept(chair, file):
+    deputy = Member(chair.port, chair.club).sign_in(DEPUTY)
+    form, text = chair.get("edit"), chair.get("text")
+    theirs = deputy.get("edit")
+    deputy.press(theirs, "Save", organiser="Deputy's club")
+    assert "sent already" in deputy.press(theirs, "Save", organiser="Again").text
+    assert "Deputy's club" in chair.press(text, "Save").text
+    warned = chair.press(form, "Save", name="Chair's cup")
+    assert warned.status == 409 and "Deputy's club" in warned.text
+    chair.press(warned, "Save")
+    rules = load_contest(file).rules
+    assert (rules.name, rules.organiser) == ("Chair's cup", "Deputy's club")
+
+
+def test_a_change_after_checked_results_waits_and_shows_what_it_moves(chair, file):
+    club = chair.club
+    club.run_until("unofficial")
+    text = file.read_text().replace("points = 1", "points = 2")
+    assert (
+        "waits for your release" in chair.press(chair.sign_in().get("text"), "Save", text=text).text
+    )
+    club.run()
+    preview = chair.press(chair.get("rules"), "See what it would move")
+    assert "A 1. 8 A 1. 16" in preview.text and club.contest.rules.points[0].points == 1
+    chair.press(preview, "Confirm")
+    assert club.contest.rules.points[0].points == 2
+
+
+@pytest.mark.parametrize("name", ["beogradski-pobednik-2018", "yu-dx-2024"])
+def test_a_shipped_contest_is_edited_and_renewed_without_a_folder(open_web, name):
+    web, shipped = open_web(name), find_contest(name).read_text()
+    chair = Member(web.port, web.club).sign_in()
+    chair.press(chair.get("edit"), "Save", signatory__0="Ana")
+    chair.press(chair.get("new"), "Start it", date="2030-04-20")
+    web.club.restart()
+    contests = web.club.robot.ledger.contests
+    assert [contest.id for contest in contests] == [name, f"{name[:-4]}2030"]
+    assert {contest.rules.diplomas.signatories[0].name for contest in contests} == {"Ana"}
+    assert find_contest(name).read_text() == shipped
+    remarks = [line.partition("#")[2] for line in shipped.splitlines()[1:]]
+    assert all(remark in contests[1].text for remark in remarks)
