@@ -24,16 +24,17 @@ for number, (contest, logs) in enumerate(json.load(sys.stdin)):
 
 
 def folders(scratch):
-    """Each with its contest file."""
+    """Each with its contest file, as the earlier commit has it."""
+    base = scratch / "base"
     corpus = Path(os.environ.get("LOGROBOT_CORPUS", ROOT.parent / "shared")).resolve()
     for logs in sorted(corpus.glob("*/*/logs")):
-        if (contest := ROOT / "config/contests" / f"{logs.parent.name}.toml").exists():
+        if (contest := base / "config/contests" / f"{logs.parent.name}.toml").exists():
             yield contest, logs
     if (romanian := corpus / "logs/rro-2024").is_dir():
-        yield ROOT / "tests/e2e/romanian-contest.toml", romanian
+        yield base / "tests/e2e/romanian-contest.toml", romanian
     for seed in range(RANDOM_CONTESTS):
         yield write_random_contest(scratch / f"random-{seed}", seed)
-    yield WORLD, write_folder(scratch / "million", 1550, 10**6)
+    yield base / WORLD.relative_to(ROOT), write_folder(scratch / "million", 1550, 10**6)
 
 
 def score_all(tree, jobs, out):

@@ -1,5 +1,7 @@
 """Turns the stored logs and the committee's corrections into entries for the scoring."""
 
+import copy
+
 from robot.formats.model import NO_TIME, Log, NotALog
 from robot.formats.reader import Reader
 from robot.formats.shelf import Shelf
@@ -63,6 +65,7 @@ def claimed_score(store: Store, contest: Contest, standing: Standing) -> int:
 
 def entry_of(contest: Contest, standing: Standing, log: Log) -> Entry:
     version = standing.version
+    log = copy.copy(log)  # it may be in other scorings too
     log.name = standing.name
     category = standing.category if standing.category in contest.categories else ""
     entry = Entry(log, version.station, category, version.slot, version.file)
