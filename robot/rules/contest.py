@@ -193,13 +193,10 @@ class Contest:
             scored = sum(n for line, n in counts.items() if self.scores(code, *line))
             return scored >= 0.8 * counts.total() > 0
 
-        fitting = [self.categories[code] for code in separate if fits(code)]
-        rivals = [
-            main
-            for main in self.rules.categories
-            if any(self._are_rivals(main, c) for c in fitting) and fits(main.code)
-        ]
-        return list(dict.fromkeys(self._slots[c.code] for c in (*fitting, *rivals))) or [""]
+        fitting = list(filter(fits, separate))
+        scopes = list(map(self.scored_by, fitting))
+        alike = [code for code in self.categories if scopes and self.scored_by(code) in scopes]
+        return list(dict.fromkeys(self._slots[code] for code in (*fitting, *alike))) or [""]
 
     @cached_property
     def _slots(self) -> dict[str, str]:

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 
 import pytest
 
+from robot.rules.loader import load_contest
 from tests.harness.club import address, only, to_entrants
 from tests.harness.logs import CHAIR, COUNTRIES, cabrillo, check, contest, edi, mail, variant
 from tests.harness.meet import logs_of, write_rules
@@ -104,3 +105,9 @@ def test_a_season_and_its_clubs_follow_the_committees_corrections(tmp_path, open
     assert to_entrants(letters) == [("correction", beta)]
     assert "(Beta): place 2, with a score of 3." in only(letters, "correction").text
     assert club.wait(days=1) == []
+
+
+def test_a_main_category_is_not_lost_to_a_separate_one_that_scores_the_same(tmp_path):
+    path = variant(tmp_path, "ukt-kup-srs-2011", ('["SINGLE"], separate_log = true', '["SINGLE"]'))
+    (answer,) = check("my.edi", vhf("144 MHz", "").encode(), load_contest(path), "DL1AAA B")
+    assert (answer.category, answer.entry.slot) == ("B", "")
