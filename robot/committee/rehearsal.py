@@ -22,6 +22,7 @@ class Rehearsal:
     at_once: list[tuple[str, str]] = field(default_factory=list)  # each letter's address and kind
     results: Step | None = None  # that would then go out, or wait to
     are_due: bool = False
+    unreachable: str = ""  # the call of an added log for which there is no address
     with_results: list[tuple[str, str]] = field(default_factory=list)  # calls and addresses
 
 
@@ -57,6 +58,9 @@ def rehearse(
         rows, earlier = table(logs, after), rows
         reply.moves = moves(earlier, rows)
     found = Rehearsal(reply, [(letter.recipient, letter.kind) for letter in queued])
+    added = {decision.args["version"] for decision in reply.decisions if decision.verb == "add"}
+    unaddressed = (s.version for s in after.roster.entries.values() if not s.recipient)
+    found.unreachable = next((version.call for version in unaddressed if version.id in added), "")
     if step and reply.decisions:
         found.results, found.are_due = step, step.due <= now and not step.waits_for
         found.with_results = _told_with_the_results(store, after, rows)

@@ -97,7 +97,7 @@ def test_a_wrong_form_keeps_what_was_typed_and_says_why(chair):
     assert page.form("Show what would happen").fields["reason"] == "Summer time"
     page = chair.propose("add", ADDED, email="not an@address@")
     assert page.status == 422 and "Chosen: new.log" in page.text
-    assert chair.press(page, "Show what would happen", email="").form("Confirm")
+    assert "no mail address" in chair.press(page, "Show what would happen", email="").text
     edited = chair.press(chair.propose("name", call="DL1AAA", name="Anna"), "Confirm", name="Ann")
     assert "you have edited the form" in edited.text and "is Ann." in edited.text
     assert "already so" in chair.propose("name", call="DL1AAA", name="Ana").text

@@ -32,7 +32,7 @@ def test_the_form_changes_what_was_typed_and_keeps_the_comments(chair, file):
 @pytest.mark.parametrize(
     ("more", "said"),
     [
-        ("[", "Nothing was saved."),
+        ('organiser = "Us\n', 'That line: organiser = "Us'),
         ("[scoring]\nunrankd = []", 'Did you mean "unranked"?'),
         (EXAMPLE, 'The example "One" should give 2, but these rules give 1.'),
         ('[diplomas]\nlogo = "../outside.png"', "must be a file in the folder"),
@@ -85,10 +85,9 @@ def test_a_change_after_checked_results_waits_and_shows_what_it_moves(chair, fil
     club = chair.club
     club.run_until("unofficial")
     text = file.read_text().replace("points = 1", "points = 2")
-    assert (
-        "waits for your release" in chair.press(chair.sign_in().get("text"), "Save", text=text).text
-    )
+    assert "working out" in chair.press(chair.sign_in().get("text"), "Save", text=text).text
     club.run()
+    assert "waits for your release" in chair.get().text
     preview = chair.press(chair.get("rules"), "See what it would move")
     assert "A 1. 8 A 1. 16" in preview.text and club.contest.rules.points[0].points == 1
     chair.press(preview, "Confirm")

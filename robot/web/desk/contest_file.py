@@ -1,6 +1,7 @@
 """The rules in plain words, the forms that change them, and next year's edition."""
 
 import difflib
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
@@ -86,7 +87,10 @@ def _save(visit: Visit, page: str, edit: Edit) -> Response:
         try:
             save(club, source.path, *edit(visit, source), visit.contest.id, visit.who)
         except RobotError as error:
-            return _form(visit, page, source, 422, error=_said(error, source.path))
+            said, lines = _said(error, source.path), form["text"].split("\n")
+            at = re.search(r"at line (\d+)", said)
+            wrong = "".join(lines[int(at[1]) - 1 : int(at[1])]) if at else ""
+            return _form(visit, page, source, 422, error=said, wrong_line=wrong)
         if form["once"]:
             visit.passes.note_sent(form["once"])
     return visit.go_to("rules", done="saved")
@@ -99,7 +103,7 @@ def _source(visit: Visit) -> Source:
 
 
 def _form(visit: Visit, page: str, source: Source, status: int = 200, **notice: object) -> Response:
-    notice = {"said": "", "error": "", "changes": [], **notice}
+    notice = {"said": "", "error": "", "wrong_line": "", "changes": [], **notice}
     return visit.show(page, status, source=source, moments=MOMENTS, **notice)
 
 
@@ -126,7 +130,7 @@ def _since(visit: Visit, source: Source) -> list[tuple[bool, str]]:
 def _changes(old: str, new: str) -> list[tuple[bool, str]]:
     """Each line with whether it is the new text's."""
     lines = difflib.ndiff(old.splitlines(), new.splitlines())
-    return [(line[0] == "+", line[2:]) for line in lines if line[0] in "+-"]
+    return [(line[0] == "+", line[2:]) for line in lines if line[0] in "+-" and line[2:].strip()]
 
 
 def _details(contest: Contest) -> Fields:

@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import secrets
 import sqlite3
 
 from starlette.responses import RedirectResponse, Response
@@ -21,6 +22,7 @@ from robot.web.desk.visit import Fields, NotFound, Visit, named
 
 log = logging.getLogger(__name__)
 
+_DRAFTS = 20
 # The words of each command, in order. One with "?" may be left empty.
 FORMS = {
     "hold": "",
@@ -50,12 +52,28 @@ FORMS = {
 }
 
 
-def blank_form(visit: Visit) -> Response:
+def form_or_preview(visit: Visit) -> Response:
+    if draft := visit.drafts.get((visit.who, visit.query["draft"])):
+        visit.form, visit.upload = draft
+        return _weigh(visit)
     visit.form = Fields(visit.query)
     return _page(visit)
 
 
 def decide(visit: Visit) -> Response:
+    """A preview gets an address of its own, so that the browser's Back can show it again."""
+    if visit.form["mark"]:
+        return _weigh(visit)
+    name = secrets.token_urlsafe(8)
+    visit.drafts[visit.who, name] = visit.form, visit.upload
+    for old in list(visit.drafts)[:-_DRAFTS]:
+        visit.drafts.pop(old, None)
+    named_by = {key: visit.form[key][:40] for key in ("verb", "call", "line", "number")}
+    return visit.go_to("decide", draft=name, **named_by)
+
+
+def _weigh(visit: Visit) -> Response:
+    """Only a form with the mark of its preview is carried out."""
     form, dossier = visit.form, visit.dossier
     if form["once"] and visit.passes.was_sent(form["once"]):
         return _page(visit, 409, said="twice")
@@ -75,7 +93,7 @@ def decide(visit: Visit) -> Response:
             return _page(visit, 409, said="twice")
         except Overtaken:
             del visit.dossier
-            return decide(visit)
+            return _weigh(visit)
         if reply.decisions or reply.errands:
             return _onwards(visit, reply)
         said = ""

@@ -26,7 +26,7 @@ from robot.publish.links import desk_url
 from robot.text import one_line
 from robot.web.desk import contest_file, deciding, entry, overview, results
 from robot.web.desk.passes import LIFETIMES, Passes
-from robot.web.desk.visit import Fields, NotFound, Upload, Visit
+from robot.web.desk.visit import Drafts, Fields, NotFound, Upload, Visit
 from robot.web.desk.workbench import Workbench
 from robot.web.headers import HEADERS
 from robot.web.limits import RateLimit
@@ -40,7 +40,7 @@ PAGES: dict[str, Handler] = {
     "style.css": overview.style,
     "entry": entry.entry_page,
     "log": entry.log_page,
-    "decide": deciding.blank_form,
+    "decide": deciding.form_or_preview,
     "results": results.results_page,
     "letter": results.letter_page,
     "diploma": results.diploma_file,
@@ -72,6 +72,7 @@ class Desk:
         self._root = urlsplit(base).path
         self.passes, self.bench = Passes(club, base, clock), Workbench(club.store)
         self.passes.end_those_of_former_members()
+        self._drafts: Drafts = {}
         self._sign_ins = RateLimit(SIGN_INS_PER_VISITOR, timedelta(minutes=10))
 
     def routes(self) -> list[Route]:
@@ -103,7 +104,9 @@ class Desk:
             asked if asked in _LANGUAGES else usual,
         )
         session = self.passes.find("session", request.cookies.get(_COOKIE, ""))
-        return Visit(club, self.passes, self.bench, self._root, page, language, query, session)
+        return Visit(
+            club, self.passes, self.bench, self._drafts, self._root, page, language, query, session
+        )
 
     def _answer(self, request: Request, visit: Visit, trouble: str) -> Response:
         is_post = request.method == "POST"

@@ -56,6 +56,7 @@ def entry_page(visit: Visit) -> Response:
         roster=dossier.roster,
         appeals=[appeal for appeal in dossier.appeals if appeal.station == station],
         open_appeals=dossier.open_appeals,
+        reads=lambda address: visit.club.post.language_for(visit.contest, station, address),
         messages=[m for m in unread_messages(visit.club.ledger, dossier) if m.station == station],
         exchanged=_exchanged(store, dossier, station, {m.sender for m in written}),
         decisions=[d for d in reversed(dossier.all_decisions) if d.station == station],

@@ -26,6 +26,7 @@ def results_page(visit: Visit) -> Response:
         results=table,
         findings=sorted(findings, key=lambda finding: finding.code == "unique_call"),
         step=next((step for step in steps if step.stage in CHECKED), None),
+        now=club.clock(),
         is_open=club.clock() < dossier.timetable.closes,
     )
 

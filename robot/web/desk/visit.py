@@ -41,11 +41,15 @@ class Fields(dict[str, str]):
         return int(text) if text.isascii() and text.isdecimal() and len(text) < 10 else 0
 
 
+Drafts = dict[tuple[str, str], tuple[Fields, Upload | None]]  # unconfirmed forms, by whose they are
+
+
 @dataclass
 class Visit:
     club: Club
     passes: Passes
     bench: Workbench
+    drafts: Drafts
     root: str  # the path under which the site is served
     page: str
     language: str
