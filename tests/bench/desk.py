@@ -28,7 +28,7 @@ def _pages(scratch, logs, lines, aim):
         web = f'[web]\nlisten = "127.0.0.1:{port}"'
         config = write_settings(scratch, account, smtp, contests, tail=web)
         with Running(config) as robot:
-            smtp.wait_for(lambda letters: any(x.kind == "preview" for x in letters), 300)
+            smtp.wait_for(lambda letters: any(x.kind == "summary" for x in letters), 300)
             wait_until(lambda: not workers(robot), 60)
             member, store = Member(port), Robot(config).store
             member.use(logrobot("desk", "--config", config).stdout.strip())

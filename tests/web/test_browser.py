@@ -87,9 +87,6 @@ def test_the_committee_upholds_an_appeal_and_starts_next_year(chair, chromium, w
     click("Results", "link")
     click("Release the results")
     click("Confirm")
-    letters = robot(days=1, minutes=1)
-    assert "Dear Ana,\n  »\n  » you are right." in only(letters, "ruling", ana).text
-    assert only(letters, "official", ana).first_line.endswith("with a score of 9.")
 
     click("Rules", "link")
     click("Start the next edition", "link")
@@ -97,4 +94,8 @@ def test_the_committee_upholds_an_appeal_and_starts_next_year(chair, chromium, w
     click("Start it")
     assert "Cup 2018" in page.get_by_role("banner").inner_text()
     assert "date = 2018-03-18" in file.with_name("cup-2018.toml").read_text()
-    assert "Cup 2018" in only(robot(), "opening", CHAIR).first_line
+
+    letters = robot(days=1, minutes=1)
+    assert "Dear Ana,\n  »\n  » you are right." in only(letters, "ruling", ana).text
+    assert only(letters, "official", ana).first_line.endswith("with a score of 9.")
+    assert "Cup 2018" in only(letters, "opening", CHAIR).first_line
