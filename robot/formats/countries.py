@@ -1,6 +1,7 @@
 """AD1C's country file, cty.dat: where a call is."""
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -41,20 +42,10 @@ class Countries:
                 self._entries |= {entry[1]: (home, entry[2]) for entry in found if entry}
 
     def _locate(self, call: str) -> Location:
-        if is_afloat(call):
-            return Location()
-        home, added = calls.taken_apart(call)
-        if added.isalpha() and call.startswith(home) and len(added) > 2:  # such as /YOTA
-            added = ""
-        keys = [f"={call}", f"={calls.station(call)}"]
-        if added.isdigit():  # KH6XYZ/4 is on the mainland
-            keys += _prefixes(f"K{added}" if _OF_THE_USA.match(home) else calls.area_call(call))
-        else:
-            keys += _prefixes(added)
-        is_stateside = home.startswith("KG4") and len(home) != 5  # else it is Guantanamo
-        keys += [f"={home}", *(key for key in _prefixes(home) if key != "KG4" or not is_stateside)]
-        found = next((self._entries[key] for key in keys if key in self._entries), None)
-        return _overridden(*found) if found else Location()
+        for key in () if is_afloat(call) else _keys(call):
+            if key in self._entries:
+                return _overridden(*self._entries[key])
+        return Location()
 
 
 @lru_cache(maxsize=4)
@@ -65,18 +56,33 @@ def read_countries(data: bytes, wae: bool) -> Countries:
 
 def is_afloat(call: str) -> bool:
     """At sea or in the air, a station is in no country."""
-    return not _AFLOAT.isdisjoint(calls.suffixes(call))
+    return "/" in call and not _AFLOAT.isdisjoint(calls.suffixes(call))
 
 
 def _is_wae_only(country: list[str]) -> bool:
     return len(country) > 7 and country[7].startswith("*")
 
 
+def _keys(call: str) -> Iterator[str]:
+    """Under which the file may have the call: the whole call first, then the longest prefix."""
+    yield f"={call}"
+    home, added = calls.taken_apart(call) if "/" in call else (call, "")
+    if home != call:
+        yield f"={calls.station(call)}"
+        if added.isdigit():  # KH6XYZ/4 is on the mainland
+            yield from _prefixes(f"K{added}" if _OF_THE_USA.match(home) else calls.area_call(call))
+        elif not (added.isalpha() and len(added) > 2 and call.startswith(home)):  # not /YOTA
+            yield from _prefixes(added)
+        yield f"={home}"
+    is_stateside = home.startswith("KG4") and len(home) != 5  # else it is Guantanamo
+    yield from _prefixes("KG" if is_stateside else home)
+
+
 def _prefixes(call: str) -> list[str]:
-    """The longest first."""
     return [call[:length] for length in range(len(call), 0, -1)]
 
 
+@lru_cache(maxsize=4096)
 def _overridden(location: Location, marks: str) -> Location:
     patterns = {"cq_zone": r"\(0*(\d+)\)", "itu_zone": r"\[0*(\d+)]", "continent": r"{(\w\w)}"}
     found = {name: re.search(pattern, marks) for name, pattern in patterns.items() if marks}

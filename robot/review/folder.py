@@ -25,8 +25,9 @@ class Remark(NamedTuple):
 
 
 def log_files(folder: Path) -> list[Path]:
-    files = (path for path in folder.rglob("*") if path.is_file())
-    return sorted(p for p in files if not any(x[0] == "." for x in p.relative_to(folder).parts))
+    depth = len(folder.parts)
+    visible = (p for p in folder.rglob("*") if not any(part[0] == "." for part in p.parts[depth:]))
+    return sorted(path for path in visible if path.is_file())
 
 
 def read_folder(
@@ -36,7 +37,7 @@ def read_folder(
     rivals: dict[tuple[str, str], list[Entry]] = defaultdict(list)
     remarks: list[Remark] = []
     for path in files:
-        name = one_line(path.relative_to(folder).as_posix())
+        name = one_line("/".join(path.parts[len(folder.parts) :]))
         entries: list[Entry] = []
         try:
             entries = _entries_in(contest, reader, path)

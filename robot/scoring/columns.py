@@ -8,6 +8,8 @@ import numpy as np
 
 from robot.formats.columnar import Column
 
+_SLOTS_PER_ROW = 8
+
 
 def all_of(conditions: Iterable[Any]) -> Column:
     return reduce(np.logical_and, conditions, np.array(True))
@@ -42,11 +44,22 @@ def key(*columns: Column) -> Column:
 
 def firsts(rows: Column, *columns: Column) -> Column:
     """Of these rows, the first with each combination of values."""
-    # With its place as the last digits of its key, a plain sort will do: much the quickest.
-    keys = np.sort(key(*(column[rows] for column in columns), np.arange(len(rows))))
-    combinations, places = np.divmod(keys, max(len(rows), 1))
-    first: Column = rows[places[np.diff(combinations, prepend=-1) != 0]]
-    return first
+    keys = key(*(_without_gaps(column[rows]) for column in columns))
+    if len(rows) and keys.max() < _SLOTS_PER_ROW * len(rows):  # then nothing need be sorted
+        first = np.full(keys.max() + 1, len(rows), np.int32)
+        np.minimum.at(first, keys, np.arange(len(rows), dtype=np.int32))
+        places = first[first < len(rows)]
+    else:
+        places = np.unique(keys, return_index=True)[1]
+    found: Column = rows[places]
+    return found
+
+
+def _without_gaps(column: Column) -> Column:
+    """The few bands or zones of a contest lie scattered among all its words."""
+    is_used = np.zeros(column.max(initial=0) + 1, bool)
+    is_used[column] = True
+    return is_used.cumsum(dtype=np.int32).take(column)
 
 
 def is_repeated(values: Column) -> Column:
