@@ -54,17 +54,14 @@ def missing_logs(qsos: Qsos) -> list[tuple[str, int]]:
 
 
 def unknown_countries(q: Qsos) -> Iterator[Finding]:
-    """A call that is known to be miscopied has no need of a country."""
+    """Each call once: with its own log, or else the first in which it scores."""
     if COUNTRY_FILE not in q.contest.files:
         return
     unknown = q.each(q.call, partial(is_nowhere, q.contest)) & q.scores
-    rows = firsts(np.flatnonzero(unknown), q.entry, q.call)
-    yield from (
-        Finding("unknown_country", entry.station, {"worked": entry.log.call})
-        for entry in q.entries
-        if is_nowhere(q.contest, entry.log.call)
-    )
-    for number, call in zip(q.entry[rows].tolist(), q.vocabulary.spelt(q.call[rows]), strict=True):
+    rows = firsts(np.flatnonzero(unknown), q.call)
+    logs = dict(zip(q.vocabulary.spelt(q.call[rows]), q.entry[rows].tolist(), strict=True))
+    logs |= {e.log.call: n for n, e in enumerate(q.entries) if is_nowhere(q.contest, e.log.call)}
+    for call, number in sorted(logs.items()):
         yield Finding("unknown_country", q.entries[number].station, {"worked": call})
 
 
