@@ -1,5 +1,6 @@
 """The `logrobot` command. Each command imports only what it needs, so that it starts at once."""
 
+import gc
 import importlib
 import io
 import os
@@ -21,6 +22,7 @@ def program() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    gc.set_threshold(20_000)  # a report is thousands of small lists, and none is in a cycle
     args = build_parser().parse_args()
     sys.exit(_run(args))
 

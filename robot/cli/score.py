@@ -3,6 +3,7 @@
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,7 +12,7 @@ import msgspec
 from robot.cli.output import print_json
 from robot.errors import RobotError
 from robot.messages import screen
-from robot.publish.folder import ROUND_FILE, Wanted, write_folder
+from robot.publish.folder import ROUND_FILE, Wanted, second_process, write_folder
 from robot.publish.words import Words
 from robot.review.folder import log_files, read_folder, refusals
 from robot.rules.contest import Contest
@@ -54,8 +55,17 @@ def _earlier_round(contest: Contest, folder: Path) -> Round:
 
 
 def score(args: Namespace) -> int:
-    contest, words, out = load_contest(args.contest), Words(args.templates), args.out
-    files = _files(args.folder, out)
+    contest, files = load_contest(args.contest), _files(args.folder, args.out)
+    looks = args.templates, args.asked_language, not args.no_site, args.diplomas
+    wanted = Wanted(contest.path, args.out, *looks)
+    with second_process(wanted, len(files)) as pool:
+        return _score(args, contest, files, wanted, pool)
+
+
+def _score(
+    args: Namespace, contest: Contest, files: list[Path], wanted: Wanted, pool: Executor | None
+) -> int:
+    words, out = Words(args.templates), args.out
     earlier = [_earlier_round(contest, folder) for folder in args.earlier]
     if len({contest.rules.date, *(round.day for round in earlier)}) <= len(earlier):
         raise RobotError("--earlier: two of the rounds have one date. Name each round once.")
@@ -70,13 +80,9 @@ def score(args: Namespace) -> int:
         raise RobotError(f"There is no log in {args.folder}. Name the folder that has the logs.")
     found = findings(results)
     said = [words.phrase("finding", language, finding) for finding in found]
-    wanted = Wanted(
-        contest.path, out, args.templates, args.asked_language, not args.no_site, args.diplomas
-    )
     ticks = _progress(results.table, "Reports")
-    write_folder(
-        wanted, words, results, (r for _, r in zip(ticks, reports(results, found), strict=True))
-    )
+    ticked = (report for _, report in zip(ticks, reports(results, found), strict=True))
+    write_folder(wanted, words, results, ticked, pool)
     (out / "findings.txt").write_text("".join(f"{x}\n" for x in warnings + said), encoding="utf-8")
     if args.json:
         listed = [

@@ -6,9 +6,12 @@ rest. Those return JSON behind a mark that no outside text can know.
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from html import escape
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import msgspec
+from markupsafe import Markup
 
 from robot.scoring.report import Loss
 from robot.text import QUOTE_MARK
@@ -61,6 +64,22 @@ def _lost_lines(
     return _block("several", blocks)
 
 
+def _in_runs(blocks: list[Block]) -> Iterator[Block]:
+    """For a page: each run of bullets and quotes as one block of HTML. A report has thousands."""
+    for is_run, run in groupby(blocks, key=lambda block: block[0] in ("bullet", "quote")):
+        own = list(run)
+        yield from [["html", Markup("\n".join(map(_as_html, own)))]] if is_run else own
+
+
+def _as_html(block: Block) -> str:
+    if block[0] == "bullet":
+        return f'<p class="bullet">{escape(block[1], False)}</p>'
+    label = f"<b>{escape(block[2], False)}:</b> " if block[2] else ""
+    return "".join(
+        [f'<p class="line">{label}<code>{escape(x, False)}</code></p>' for x in block[1]]
+    )
+
+
 BLOCKS: dict[str, Any] = {
     "subject": lambda text: _block("subject", text),
     "heading": lambda text: _block("heading", text),
@@ -72,6 +91,7 @@ BLOCKS: dict[str, Any] = {
     "facts": lambda *pairs: _block("facts", [_cells(pair) for pair in pairs if pair[1] != ""]),
     "table": _table,
     "blocks_of": lambda output: parse(str(output)).blocks,  # for a page to show a letter's part
+    "in_runs": _in_runs,
     "lost_lines": _lost_lines,
 }
 
@@ -97,9 +117,13 @@ def as_text(document: Document) -> str:
     previous = ""
     for block in document.blocks:
         kind = block[0]
-        if lines and not (kind == "quote" or kind == previous == "bullet"):
-            lines.append("")
-        lines += _lines(kind, block[1:])
+        if kind == "quote":
+            start = f"  {QUOTE_MARK} {block[2]}: " if block[2] else f"  {QUOTE_MARK} "
+            for line in block[1]:
+                lines.append((start + line).rstrip())
+        else:
+            lines += [""] if lines and not kind == previous == "bullet" else ()
+            lines += [f"* {block[1]}"] if kind == "bullet" else _lines(kind, block[1:])
         previous = kind
     return "\n".join(lines) + "\n"
 
@@ -107,12 +131,6 @@ def as_text(document: Document) -> str:
 def _lines(kind: str, content: list[Any]) -> Iterator[str]:
     if kind == "heading":
         yield from (content[0], "-" * min(len(content[0]), 72))
-    elif kind == "bullet":
-        yield f"* {content[0]}"
-    elif kind == "quote":
-        label = f"{content[1]}: " if content[1] else ""
-        for line in content[0]:
-            yield f"  {QUOTE_MARK} {label}{line}".rstrip()
     elif kind == "facts":
         width = max((len(name) for name, _ in content[0]), default=0) + 1
         yield from (f"  {name + ':':<{width}} {value}" for name, value in content[0])

@@ -2,7 +2,8 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
@@ -49,8 +50,26 @@ class _Done(NamedTuple):
     reasons: list[str]  # for qsos.csv
 
 
+@contextmanager
+def second_process(wanted: Wanted, files: int) -> Iterator[Executor | None]:
+    """If it is worth one. It gets ready while the logs are read."""
+    if files < _MANY_LOGS:
+        yield None
+        return
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import get_context
+
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        pool.submit(_get_ready, wanted)
+        yield pool
+
+
 def write_folder(
-    wanted: Wanted, words: Words, results: Results, reports: Iterable[tuple[Report, Entry]]
+    wanted: Wanted,
+    words: Words,
+    results: Results,
+    reports: Iterable[tuple[Report, Entry]],
+    pool: Executor | None,
 ) -> None:
     contest, out, rows = results.contest, wanted.out, results.rows
     site = Site(out / "site", words)
@@ -82,8 +101,7 @@ def write_folder(
     written: list[Path] = []
     with (out / "qsos.csv").open("wb") as file:
         qsos = QsosCsv(file, results.qsos)
-        many = len(rows) >= _MANY_LOGS
-        for done in _on_two_cores(wanted, here, jobs()) if many else map(here, jobs()):
+        for done in _on_two_cores(pool, wanted, here, jobs()) if pool else map(here, jobs()):
             qsos.add(begun.popleft(), done.reasons)
             written += done.paths
     for ending, data in files.result().items():
@@ -98,25 +116,25 @@ def write_folder(
 
 
 def _on_two_cores(
-    wanted: Wanted, here: Callable[[_Job], _Done], jobs: Iterable[_Job]
+    pool: Executor, wanted: Wanted, here: Callable[[_Job], _Done], jobs: Iterable[_Job]
 ) -> Iterator[_Done]:
     """In the order of the jobs."""
-    from concurrent.futures import Future, ProcessPoolExecutor
-    from multiprocessing import get_context
+    queued: deque[Future[_Done]] = deque()
+    for job in jobs:
+        while queued and (queued[0].done() or len(queued) > 8 * _QUEUED):
+            yield queued.popleft().result()
+        if sum(not future.done() for future in queued) < _QUEUED:
+            report = msgspec.msgpack.encode(job.report)
+            queued.append(pool.submit(_write_there, wanted, report, job.log))
+        else:  # the other process is behind
+            queued.append(Future())
+            queued[-1].set_result(here(job))
+    yield from (future.result() for future in queued)
 
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        queued: deque[Future[_Done]] = deque()
-        for job in jobs:
-            while queued and (queued[0].done() or len(queued) > 8 * _QUEUED):
-                yield queued.popleft().result()
-            if sum(not future.done() for future in queued) < _QUEUED:
-                queued.append(
-                    pool.submit(_write_there, wanted, msgspec.msgpack.encode(job.report), job.log)
-                )
-            else:  # the other process is behind
-                queued.append(Future())
-                queued[-1].set_result(here(job))
-        yield from (future.result() for future in queued)
+
+def _get_ready(wanted: Wanted) -> None:
+    contest, words = _tools(wanted)
+    words.phrase("qsos", wanted.language or contest.rules.language, 0)
 
 
 def _write_there(wanted: Wanted, report: bytes, log: Path | None) -> _Done:

@@ -6,8 +6,10 @@ from robot.publish.document import Document, as_text
 from robot.publish.words import Words
 from robot.rules.contest import CHECKLOG, Contest
 from robot.scoring.model import Row
-from robot.scoring.report import Report
+from robot.scoring.report import Loss, Report
 from robot.text import file_name
+
+_CALL, _LINE = "\x00call", "\x00line"
 
 
 def stem(row: Row) -> str:
@@ -24,10 +26,9 @@ class WordedReport:
         self._has_private = bool(report.decisions) or any(
             loss.text != loss.public_text for loss in report.losses
         )
-        self.reasons: Memo[str, list[str]] = Memo(  # by language, one for each loss
-            lambda language: words.phrases(
-                "verdict", language, [(x.verdict, x.worked, x.args, contest) for x in report.losses]
-            )
+        # By language, one for each loss.
+        self.reasons: Memo[str, list[str]] = Memo(
+            lambda language: _reasons(words, contest, report.losses, language)
         )
         reasons = self.reasons
         self._documents: Memo[tuple[str, bool], Document] = Memo(
@@ -49,6 +50,20 @@ class WordedReport:
         document = self._documents[language, not self._has_private]
         text = f"{document.subject}\n\n{as_text(document)}"
         return f"{stem(self.facts.row)}.txt", text.encode("utf-8-sig")
+
+
+def _reasons(words: Words, contest: Contest, losses: list[Loss], language: str) -> list[str]:
+    """Repeats are most of a large log's losses, and all have one sentence."""
+    others = [(x.verdict, x.worked, x.args, contest) for x in losses if not x.args.get("earlier")]
+    any_repeat = "dupe", _CALL, {"earlier": _LINE}, contest
+    repeat, *rest = words.phrases("verdict", language, [any_repeat, *others])
+    worded = iter(rest)
+    return [
+        repeat.replace(_LINE, str(x.args["earlier"])).replace(_CALL, x.worked)
+        if x.args.get("earlier")
+        else next(worded)
+        for x in losses
+    ]
 
 
 def log_file(log: Log, name: str) -> tuple[str, bytes]:

@@ -61,13 +61,13 @@ def small(scratch):
     score = (LOGROBOT, "score", "nrau-baltic-2022-cw", logs, "--out", scratch / "out")
     floor, site = against_the_floor(logs, 15, score)
     yield f"floor: {floor:.3f} s"
-    yield said("with reports and site", site, floor, "26 times")
+    yield said("with reports and site", site, floor, "no slower than the first release")
 
 
 def million(scratch):
     logs = write_folder(scratch / "logs", 1550, 10**6)
     score = (LOGROBOT, "score", WORLD, logs, "--out", scratch / "out")
-    floor, core, site = against_the_floor(logs, 3, (sys.executable, "-c", CORE, WORLD, logs), score)
+    floor, core, site = against_the_floor(logs, 5, (sys.executable, "-c", CORE, WORLD, logs), score)
     yield f"floor: {floor:.2f} s"
     yield said("score_folder", core, floor, "4 times, at most 6")
     yield said("with reports and site", site, floor, "13 times")
