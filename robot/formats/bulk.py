@@ -14,6 +14,7 @@ from robot.formats.splitter import Splitter
 
 _TAG = "\nQSO:"
 _WORTH_IT, _ROOM = 20, 600_000  # lines
+_WORTH_STARTING = 1000  # lines; a receipt's one log does not pay for the tables
 _MOST, _NOT_ASKED = 2**30, -1  # -_MOST stands for a word that has no meaning there
 
 
@@ -54,6 +55,7 @@ class BulkReader:
         self._values = [self._as_words(field.values.__getitem__) for field in layout.fields]
         self._is_transmitter = _Meaning(tidy.TRANSMITTERS.__contains__)
         self._room: Rows = np.empty((len(HEAD) + 2 * self._size, 0), np.int32)
+        self._lines = 0  # of all its logs so far
 
     @cached_property
     def _splitter(self) -> Splitter:
@@ -64,6 +66,9 @@ class BulkReader:
         end = text.find("\n", text.rfind(_TAG) + 1) % (len(text) + 1)
         count = text.count("\n", start, end) + 1
         if not start or not _WORTH_IT <= count <= limits.QSO_LINES:
+            return None
+        self._lines += count
+        if self._lines < _WORTH_STARTING:
             return None
         numbers, size = self._splitter.split(text[start:end]), self._size
         if numbers is None or text.count(_TAG, start, end) != count - 1:
@@ -105,7 +110,8 @@ class BulkReader:
     def _room_for(self, count: int) -> Rows:
         """Cut from a large array, whose memory is given back when the table has taken it over."""
         if self._room.shape[1] < count:
-            self._room = np.empty((len(self._room), _ROOM), np.int32)
+            size = max(count, _ROOM) if self._lines > _ROOM // 10 else count
+            self._room = np.empty((len(self._room), size), np.int32)
         rows, self._room = self._room[:, :count], self._room[:, count:]
         return rows
 

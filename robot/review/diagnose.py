@@ -134,8 +134,9 @@ def _bonus_calls(contest: Contest, entry: Entry) -> None:
     bonus = contest.stations(call for rule in contest.rules.points for call in rule.calls)
     by_look = {call.translate(_LOOKALIKES): call for call in bonus}
     few = sorted(bonus - {entry.station}) if len(bonus) <= _FEW_CALLS else []
-    worked = {(line.period, line.qso.band, line.qso.station) for line in entry.lines}
-    for line in entry.lines if bonus else ():
+    lines = entry.lines if bonus else []
+    worked = {(line.period, line.qso.band, line.qso.station) for line in lines}
+    for line in lines:
         logged = line.qso.station
         near = (
             c
