@@ -8,8 +8,10 @@ import secrets
 from collections.abc import Sequence
 from datetime import datetime
 from email.header import Header
+from email.headerregistry import HeaderRegistry
 from email.message import EmailMessage
 from email.utils import format_datetime
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from robot.text import on_the_wire, one_line
@@ -17,7 +19,6 @@ from robot.text import on_the_wire, one_line
 KIND_HEADER = "X-Logrobot-Kind"
 ID_HEADER = "X-Logrobot-Letter"  # for bounces: some providers replace the Message-ID
 OWN_MESSAGE_ID = re.compile(r"<[0-9a-f]{24}\.robot@[^\s<>]{1,255}>")
-_POLICY = email.policy.SMTP.clone(cte_type="7bit", max_line_length=76)
 _TYPES = {
     "pdf": ("application", "pdf"),
     "csv": ("text", "csv"),
@@ -26,6 +27,26 @@ _TYPES = {
 }
 
 Attachment = tuple[str, bytes]  # its name and content
+
+
+class _Headers(HeaderRegistry):
+    """The library makes a class for every header, and parses Content-Type at every look."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._kind, self._parsed = (
+            lru_cache(64)(super().__getitem__),
+            lru_cache(64)(super().__call__),
+        )
+
+    def __getitem__(self, name: str) -> Any:
+        return self._kind(name)
+
+    def __call__(self, name: str, value: Any) -> Any:
+        return self._parsed(name, value)
+
+
+_POLICY = email.policy.SMTP.clone(cte_type="7bit", max_line_length=76, header_factory=_Headers())
 
 
 class Thread(NamedTuple):

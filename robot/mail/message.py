@@ -18,6 +18,7 @@ from robot.text import is_address, one_line
 PARTS = 200
 LINES = 1_000_000
 _HEADER_LENGTH = 2000
+_BLANK_LINE = re.compile(rb"(?<=\n)\r?\n")
 _DAEMON = re.compile(r"(mail(er)?[-_.]?(daemon|delivery\w*)|post[-_]?master|microsoftexchange\w+)@")
 _RETURNED = re.compile(
     r"(?i)undeliver|returned mail|failure notice|delivery (status|fail|has fail|problem|delay)"
@@ -73,7 +74,7 @@ def parse(raw: bytes, headers_only: bool = False) -> Message:
 
     if not headers_only and max(raw.count(b"\n"), raw.count(b"\r")) > LINES:
         raise NotALog("too_many_lines", limit=LINES)
-    data = raw[: 256 * 1024] if headers_only else raw
+    data = _BLANK_LINE.split(raw[: 256 * 1024], 1)[0] if headers_only else raw
     return BytesParser(Part).parsebytes(data.removeprefix(b"\xef\xbb\xbf"), headers_only)
 
 
