@@ -49,6 +49,11 @@ def made_up(contest: Contest) -> list[Scene]:
     closes = timetable(contest).closes
     step = (closes - contest.end) / 20
     at = [contest.end + step * n for n in range(1, 8)]
+    corrected = [_entry(contest, typist), _entry(contest, clock)]
+    story = f"{typist.call} and {clock.call} send corrected logs."
+    if _is_asked_for_its_category(contest, vague):
+        corrected.append(_mail(vague.call, f"Re: {vague.call}", category))
+        story += f" {vague.call} answers with one word."
     advert = _mail("shop", "Antennas at half price!", "Buy now.")
     return [
         Scene(at[0], f"{len(good)} stations mail their logs.", [_entry(contest, o) for o in good]),
@@ -64,16 +69,7 @@ def made_up(contest: Contest) -> list[Scene]:
                 advert,
             ],
         ),
-        Scene(
-            at[3],
-            f"{typist.call} and {clock.call} send corrected logs, and {vague.call} answers with "
-            "one word.",
-            [
-                _entry(contest, typist),
-                _entry(contest, clock),
-                _mail(vague.call, f"Re: {vague.call}", category),
-            ],
-        ),
+        Scene(at[3], story, corrected),
         Scene(closes + step / 10, f"{late.call} misses the deadline.", [_entry(contest, late)]),
     ]
 
@@ -109,6 +105,12 @@ def appeal(results: Results, at: datetime, language: str) -> tuple[str, Scene]:
     )
     story = f"{line.log.call} appeals."
     return line.owner, Scene(at, story, [_mail(line.log.call, line.log.call, text)])
+
+
+def _is_asked_for_its_category(contest: Contest, operator: Operator) -> bool:
+    """It is not where its log allows only one."""
+    logs = (contest.reader().read(text.encode())[0] for _, text in files_of(contest, operator))
+    return any(identify(contest, log).choices for log in logs)
 
 
 def _entry(contest: Contest, operator: Operator) -> bytes:
