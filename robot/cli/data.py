@@ -16,6 +16,7 @@ from robot.publish.csvfiles import as_csv
 from robot.settings import load_settings
 from robot.store import facts, letters, upkeep
 from robot.text import file_name
+from robot.web.desk.saving import put_back
 
 _OTHER_FORMATS = ("adi", "adif", "adx", "csv", "xlsx", "xls", "ods", "docx", "odt", "rtf")
 
@@ -29,6 +30,8 @@ def backup(args: Namespace) -> int:
 def restore(args: Namespace) -> int:
     aside = upkeep.restore(args.file, load_settings(args.config).data, system_clock())
     screen.say(f"Restored {args.file}. Mail that came after it will be read again.")
+    for path in put_back(Club(args.config, read_files=False)):
+        screen.say(f"Put back {path}, as it was saved at the desk.")
     club = Club(args.config)
     for id in hold_after_restore(club.ledger, club.clock(), aside):
         screen.say(f"The results of {id} are held. Run the robot, compare its status")

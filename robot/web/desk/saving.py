@@ -124,6 +124,29 @@ def save(club: Club, path: Path, text: str, files: dict[str, bytes], id: str, wh
     return id
 
 
+def put_back(club: Club) -> list[Path]:
+    """After a restore: the desk's files that this machine lacks, made from the stored rules.
+
+    Without its copy, a shipped contest would lose the committee's changes.
+    """
+    own = {file.name for file in club.listed_files() if not is_shipped(file.path)}
+    folder, written = club.settings.desk_contests, []
+    for edition in club.ledger.editions:
+        stored, latest = edition.stored, edition.history[-1]
+        is_the_desks = latest.who or Path(latest.path).parent == folder.absolute()
+        if stored.listing != "listed" or stored.file in own or not is_the_desks:
+            continue
+        contest, path = club.ledger.under(latest), folder / f"{stored.file}.toml"
+        for _, name in pictures(contest.rules):
+            if _is_inside(name, path) and not (folder / name).exists():
+                write_whole(folder / name, contest.files[name])
+        text, files = brought_along(contest.text, contest, path)
+        for name, data in {**files, path.name: text.encode()}.items():
+            write_whole(folder / name, data)
+        written.append(path)
+    return written
+
+
 def _sound(club: Club, path: Path, text: str, new_files: dict[str, bytes]) -> Contest:
     said = read_rules(text, Path(path.name))
     named = [(f"diplomas.{key}", name, _PICTURES) for key, name in pictures(said)]
