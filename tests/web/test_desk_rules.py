@@ -1,5 +1,7 @@
 """Contest files, edited at the desk."""
 
+import shutil
+
 import pytest
 
 from robot.rules.loader import find_contest, load_contest
@@ -7,6 +9,7 @@ from tests.harness.club import only
 from tests.harness.desk import Member
 from tests.harness.logs import CHAIR, DEPUTY
 from tests.harness.writers import png
+from tests.store.test_upkeep import command
 from tests.web.test_desk_access import everything
 
 EXAMPLE = '[[examples]]\nname = "One"\nqsos = "3520 CW 1701 599 1 F1XYZ 599 1"\nscore = 2\n'
@@ -88,6 +91,7 @@ def test_a_change_after_checked_results_waits_and_shows_what_it_moves(chair, fil
     assert "working out" in chair.press(chair.sign_in().get("text"), "Save", text=text).text
     club.run()
     assert "waits for your release" in chair.get().text
+    assert "Before: Points – any station: 1 Now: Points – any station: 2" in chair.get("rules").text
     preview = chair.press(chair.get("rules"), "See what it would move")
     assert "A 1. 8 A 1. 16" in preview.text and club.contest.rules.points[0].points == 1
     chair.press(preview, "Confirm")
@@ -107,3 +111,18 @@ def test_a_shipped_contest_is_edited_and_renewed_without_a_folder(open_web, name
     assert find_contest(name).read_text() == shipped
     remarks = [line.partition("#")[2] for line in shipped.splitlines()[1:]]
     assert all(remark in contests[1].text for remark in remarks)
+
+
+def test_a_restore_on_a_new_machine_keeps_what_was_saved_at_the_desk(open_web, tmp_path):
+    web = open_web("beogradski-pobednik-2018")
+    club, chair = web.club, Member(web.port, web.club).sign_in()
+    chair.press(chair.get("edit"), "Save", ("our.png", png()), signatory__0="Ana")
+    chair.press(chair.get("new"), "Start it", date="2030-04-20")
+    before = club.robot.ledger.editions
+    assert command(club, "backup", tmp_path / "backup") == 0
+    club.close()
+    shutil.rmtree(club.robot.settings.data)
+    assert command(club, "restore", tmp_path / "backup") == 0
+    club.restart()
+    after = club.robot.ledger.editions
+    assert [(e.stored, e.history) for e in after] == [(e.stored, e.history) for e in before]

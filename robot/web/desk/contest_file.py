@@ -10,10 +10,12 @@ from pathlib import Path
 from starlette.responses import Response
 
 from robot.errors import RobotError
+from robot.publish.document import Document, as_text
 from robot.rules.contest import Contest
 from robot.rules.editing import Key, next_edition, with_signatories, with_values
 from robot.rules.loader import read_rules
 from robot.rules.schema import Rules, Signatory
+from robot.rules.timetable import timetable
 from robot.scoring.examples import example_score
 from robot.store import rules
 from robot.text import one_line
@@ -33,8 +35,27 @@ def rules_page(visit: Visit) -> Response:
     context = {"contest": contest, "times": visit.dossier.timetable, "examples": examples}
     said = visit.club.words.document("rules.j2", visit.language, **context)
     latest = visit.club.ledger.under(edition.history[-1])
-    waiting = _changes(contest.text, latest.text) if edition.proposed else []
+    waiting = _changes_in_words(visit, contest, latest) if edition.proposed else []
     return visit.show("rules", blocks=said.blocks[1:], edition=edition, waiting=waiting)
+
+
+def _changes_in_words(visit: Visit, old: Contest, new: Contest) -> list[tuple[bool, str]]:
+    """The lines of the file stand in where the words are the same."""
+    before, after = (_in_words(visit, contest) for contest in (old, new))
+    return _changes(before, after) or _changes(old.text, new.text)
+
+
+def _in_words(visit: Visit, contest: Contest) -> str:
+    """One rule to a line, each behind its heading."""
+    context = {"contest": contest, "times": timetable(contest), "examples": []}
+    heading, lines = "", [contest.name_in(visit.language)]
+    for block in visit.club.words.document("rules.j2", visit.language, **context).blocks[1:]:
+        if block[0] == "heading":
+            heading = f"{block[1].partition(':')[0]} – "
+        else:
+            said = as_text(Document("", [block])).splitlines()
+            lines += [heading + " ".join(line.removeprefix("* ").split()) for line in said]
+    return "\n".join(lines)
 
 
 def details_form(visit: Visit) -> Response:
