@@ -29,10 +29,10 @@ class Table(NamedTuple):
 def downloads(words: Words, contest: Contest, table: Table, language: str) -> dict[str, bytes]:
     """By the ending of the file's name."""
     document = words.document("results.j2", language, contest=contest, results=table)
-    return {"xlsx": _workbook(document, contest), "pdf": _printed(words, document, language)}
+    return {"xlsx": workbook(document, contest), "pdf": _printed(words, document, language)}
 
 
-def _workbook(document: Document, contest: Contest) -> bytes:
+def workbook(document: Document, contest: Contest) -> bytes:
     """Text is written as text, so that no name can become a formula."""
     import xlsxwriter
 

@@ -5,6 +5,7 @@ import pytest
 from pypdf import PdfReader
 
 from robot.committee.verbs import VERBS
+from robot.formats.workbook import read_sheets
 from robot.web.desk.deciding import FORMS
 from tests.e2e.test_serbian import english_in
 from tests.harness.club import address, kinds, only
@@ -154,7 +155,9 @@ def test_the_preview_is_the_letter_that_goes_and_the_downloads_are_whole(chair):
         chair.get("download?what=csv").data
         == (club.robot.settings.site / "cup/official.csv").read_bytes()
     )
-    starts = {"xlsx": b"PK", "pdf": b"%PDF", "prizes": "\ufeffprize".encode()}
+    (prizes,) = read_sheets(chair.get("download?what=prizes").data, 100, 100)
+    assert prizes[1][:4] == ["Prize", "Category", "Place", "Call"]
+    starts = {"xlsx": b"PK", "pdf": b"%PDF"}
     assert all(chair.get(f"download?what={what}").data.startswith(s) for what, s in starts.items())
     assert kinds(club.run()) == []
 

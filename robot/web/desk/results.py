@@ -6,9 +6,9 @@ from starlette.responses import Response
 
 from robot.calendar.results import letter_to_come
 from robot.ledger.dossier import CHECKED
-from robot.publish.csvfiles import prizes_csv, results_csv
+from robot.publish.csvfiles import results_csv
 from robot.publish.diploma import diploma
-from robot.publish.downloads import Table, downloads
+from robot.publish.downloads import Table, downloads, workbook
 from robot.publish.reports import WordedReport, stem
 from robot.scoring.model import Row
 from robot.scoring.rank import draw_order
@@ -61,7 +61,7 @@ def download(visit: Visit) -> Response:
         files = downloads(visit.club.words, visit.contest, table, visit.language)
         return visit.download(f"{id}-{table.stage}", what, files[what])
     if what == "prizes":
-        return visit.download(f"{id}-prizes", "csv", _prizes(visit, table))
+        return visit.download(f"{id}-prizes", "xlsx", _prizes(visit, table))
     if what == "diplomas" and (rows := [row for row in table.rows if _has_diploma(visit, row)]):
         return visit.download(f"{id}-diplomas", "pdf", _all_diplomas(visit, rows))
     raise NotFound
@@ -85,8 +85,11 @@ def _prizes(visit: Visit, table: Table) -> bytes:
     if contest.rules.draw and table.seed:
         drawn = draw_order(contest, table.rows, table.seed)[: contest.rules.draw.prizes]
         prizes += [("draw", next(r for r in table.rows if r.station == call)) for call in drawn]
-    winners = ((prize, row, entries.get((row.station, row.slot))) for prize, row in prizes)
-    return prizes_csv((p, row, s.name, s.address, s.recipient) for p, row, s in winners if s)
+    winners = [(p, row, own) for p, row in prizes if (own := entries.get((row.station, row.slot)))]
+    listed = visit.club.words.document(
+        "prizes.j2", visit.language, contest=contest, winners=winners
+    )
+    return workbook(listed, contest)
 
 
 def _has_diploma(visit: Visit, row: Row) -> bool:
