@@ -8,9 +8,9 @@ from collections.abc import MutableSequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
-from itertools import accumulate
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+import numpy as np
 from msgspec import Struct, structs
 
 from robot.formats.shelf import Shelf
@@ -156,9 +156,11 @@ class Log:
         return without_contact_details(one_line(line, 160))
 
     def public_lines(self) -> list[str]:
+        """A block of tidy lines comes as one text."""
+        if (rows := getattr(self.qsos, "rows", None)) is not None:
+            block = self._part(self._starts[rows[0].min() - 1], self._starts[rows[0].max()])
+            return [block.decode().removesuffix("\n")]
         lines = ["", *self.source.decode().split("\n")]
-        if (rows := getattr(self.qsos, "rows", None)) is not None:  # all tidy, in one block
-            return lines[rows[0].min() : rows[0].max() + 1]
         return [lines[qso.line] if qso.tidy else self.public_text(qso) for qso in self.qsos]
 
     def report(
@@ -168,7 +170,9 @@ class Log:
 
     @cached_property
     def _starts(self) -> "array[int]":
-        return array("I", accumulate(map(len, self.source.splitlines(keepends=True)), initial=0))
+        source = self.source
+        ends = np.flatnonzero(np.frombuffer(source, np.uint8) == ord("\n")) + 1
+        return array("I", np.concatenate([[0], ends, [len(source)]]).astype(np.uintc).tobytes())
 
 
 def without_contact_details(text: str) -> str:

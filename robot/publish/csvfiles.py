@@ -9,7 +9,6 @@ from typing import BinaryIO
 import numpy as np
 
 from robot.formats.columnar import Column
-from robot.memo import Memo
 from robot.publish.words import Words
 from robot.rules.contest import Contest
 from robot.scoring.model import Entry, Row, Standings
@@ -73,7 +72,7 @@ class QsosCsv:
         self._file, self._qsos, self._lost = file, qsos, is_loss(qsos)
         self._numbers = {entry: number for number, entry in enumerate(qsos.entries)}
         self._words = np.array([f"{_quoted(word)}," for word in qsos.vocabulary.words], object)
-        self._spelt: Memo[int, str] = Memo("{},".format)
+        self._lines = _numerals(np.arange(qsos.line.max(initial=0) + 1))
         file.write(as_csv(_QSOS, []))
 
     def add(self, entry: Entry, reasons: list[str]) -> None:
@@ -82,17 +81,19 @@ class QsosCsv:
         own = q.rows_of(self._numbers[entry])
         rows = own.start + np.argsort(q.line[own], kind="stable")
         cells = np.empty((len(rows), 6), object)  # each with what follows it
-        cells[:, 0], cells[:, 1] = f"{_quoted(entry.file)},", self._numerals(q.line[rows])
+        cells[:, 0], cells[:, 1] = f"{_quoted(entry.file)},", self._lines[q.line[rows]]
         for place, line in enumerate(q.line[rows].tolist() if log.files else ()):
             file, number = log.place(line)
             cells[place, :2] = f"{_quoted(file)},", f"{number},"
         cells[:, 2], cells[:, 3] = self._words[q.call[rows]], self._words[q.verdict[rows]]
-        cells[:, 4], cells[:, 5] = self._numerals(q.points[rows]), "\r\n"
+        points, which = np.unique(q.points[rows], return_inverse=True)
+        cells[:, 4], cells[:, 5] = _numerals(points)[which], "\r\n"
         cells[self._lost[rows], 5] = [f"{_quoted(reason)}\r\n" for reason in reasons]
         self._file.write("".join(cells.ravel().tolist()).encode())
 
-    def _numerals(self, column: Column) -> list[str]:
-        return list(map(self._spelt.__getitem__, column.tolist()))
+
+def _numerals(column: Column) -> Column:
+    return np.array([f"{number}," for number in column.tolist()], object)
 
 
 def _quoted(cell: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache, partial
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,7 +29,7 @@ from robot.scoring.standings import Round
 ROUND_FILE = "round.json"
 _STAGE = "checked"
 _MANY_LOGS = 500  # from here on, a second process pays for its start
-_QUEUED = 16
+_BATCH, _QUEUED = 8, 3  # reports in a batch, and batches that wait for the other process
 
 
 class Wanted(NamedTuple):
@@ -116,20 +117,21 @@ def write_folder(
 
 
 def _on_two_cores(
-    pool: Executor, wanted: Wanted, here: Callable[[_Job], _Done], jobs: Iterable[_Job]
+    pool: Executor, wanted: Wanted, here: Callable[[_Job], _Done], jobs: Iterator[_Job]
 ) -> Iterator[_Done]:
     """In the order of the jobs."""
-    queued: deque[Future[_Done]] = deque()
-    for job in jobs:
+    queued: deque[Future[list[_Done]]] = deque()
+    while batch := list(islice(jobs, _BATCH)):
         while queued and (queued[0].done() or len(queued) > 8 * _QUEUED):
-            yield queued.popleft().result()
+            yield from queued.popleft().result()
         if sum(not future.done() for future in queued) < _QUEUED:
-            report = msgspec.msgpack.encode(job.report)
-            queued.append(pool.submit(_write_there, wanted, report, job.log))
+            reports = msgspec.msgpack.encode([job.report for job in batch])
+            queued.append(pool.submit(_write_there, wanted, reports, [job.log for job in batch]))
         else:  # the other process is behind
             queued.append(Future())
-            queued[-1].set_result(here(job))
-    yield from (future.result() for future in queued)
+            queued[-1].set_result(list(map(here, batch)))
+    for future in queued:
+        yield from future.result()
 
 
 def _get_ready(wanted: Wanted) -> None:
@@ -137,10 +139,9 @@ def _get_ready(wanted: Wanted) -> None:
     words.phrase("qsos", wanted.language or contest.rules.language, 0)
 
 
-def _write_there(wanted: Wanted, report: bytes, log: Path | None) -> _Done:
-    return _write_entrant(
-        wanted, *_tools(wanted), _Job(msgspec.msgpack.decode(report, type=Report), log)
-    )
+def _write_there(wanted: Wanted, reports: bytes, logs: list[Path | None]) -> list[_Done]:
+    jobs = map(_Job, msgspec.msgpack.decode(reports, type=list[Report]), logs)
+    return [_write_entrant(wanted, *_tools(wanted), job) for job in jobs]
 
 
 def _write_entrant(wanted: Wanted, contest: Contest, words: Words, job: _Job) -> _Done:

@@ -1,9 +1,11 @@
 """The geometry of the plots on an entrant's page. The templates draw it as SVG."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 from robot.formats.model import moment
+from robot.memo import Memo
 from robot.rules.contest import Contest
 from robot.scoring.report import Report
 
@@ -25,22 +27,34 @@ class Compass(NamedTuple):
 def activity(contest: Contest, report: Report) -> Activity:
     bins = report.activity
     top = max(1, *(scored + lost for scored, lost in bins))
-    step, unit = WIDTH / len(bins), HEIGHT / top
+    corners, width, ticks = _time_axis(contest.first_minute, report.bin_minutes, len(bins))
+    heights: Memo[int, str] = Memo(lambda count: f"{count * HEIGHT / top:.1f}")
 
-    def bar(index: int, base: int, count: int) -> str:
-        corner = f"M{index * step + 0.5:.1f} {HEIGHT - base * unit:.1f}"
-        return f"{corner}v{-count * unit:.1f}h{step - 1:.1f}v{count * unit:.1f}z" if count else ""
+    def bar(corner: str, base: int, count: int) -> str:
+        height = heights[count]
+        return f"M{corner} {heights[top - base]}v-{height}h{width}v{height}z" if count else ""
 
-    every = next(n for n in (1, 2, 3, 6, 12, len(bins)) if len(bins) <= 6 * n)
+    placed = list(zip(corners, bins, strict=True))
     return Activity(
-        "".join(bar(i, 0, scored) for i, (scored, _) in enumerate(bins)),
-        "".join(bar(i, scored, lost) for i, (scored, lost) in enumerate(bins)),
+        "".join([bar(corner, 0, scored) for corner, (scored, _) in placed]),
+        "".join([bar(corner, scored, lost) for corner, (scored, lost) in placed]),
         top,
-        [
-            (round(i * step, 1), f"{moment(contest.first_minute + i * report.bin_minutes):%H:%M}")
-            for i in range(0, len(bins) + 1, every)
-        ],
+        ticks,
     )
+
+
+@lru_cache(8)
+def _time_axis(
+    first: int, minutes: int, bins: int
+) -> tuple[list[str], str, list[tuple[float, str]]]:
+    """Where each bar begins, the bars' width, and the ticks. A contest's plots all share them."""
+    step = WIDTH / bins
+    every = next(n for n in (1, 2, 3, 6, 12, bins) if bins <= 6 * n)
+    ticks = [
+        (round(i * step, 1), f"{moment(first + i * minutes):%H:%M}")
+        for i in range(0, bins + 1, every)
+    ]
+    return [f"{i * step + 0.5:.1f}" for i in range(bins)], f"{step - 1:.1f}", ticks
 
 
 def compass(report: Report) -> Compass | None:

@@ -131,11 +131,12 @@ class Qsos:
 
     def lines(self, rows: Column) -> list[Line]:
         """These rows as objects, each with its partner's."""
-        lines, partners = self._lines(rows), self.partner[rows]
+        partners = self.partner[rows]
         paired = np.flatnonzero(partners != NOBODY)
-        for place, partner in zip(paired.tolist(), self._lines(partners[paired]), strict=True):
+        lines = self._lines(np.concatenate([rows, partners[paired]]))
+        for place, partner in zip(paired.tolist(), lines[len(rows) :], strict=True):
             lines[place].partner = partner
-        return lines
+        return lines[: len(rows)]
 
     def _lines_of(self, number: int) -> list[Line]:
         return self.lines(np.arange(self.starts[number], self.starts[number + 1]))

@@ -84,15 +84,16 @@ def reports(
         own_rows = qsos.rows_of(numbers[entry])
         places = np.arange(own_rows.start, own_rows.stop)
         in_order = places[np.argsort(qsos.line[own_rows], kind="stable")]
-        miscopies = qsos.lines(qsos.partner[own_rows][miscopied[own_rows]])
+        copies = qsos.partner[own_rows][miscopied[own_rows]]
+        losses, miscopies = _losses(qsos, entry, in_order[lost[in_order]], copies)
         report = Report(
             row,
             entry.log.name,
             entry.claimed.parts,
             entry.final.parts,
-            _losses(qsos, entry, in_order[lost[in_order]]),
+            losses,
             _lost_multipliers(entry),
-            [_loss(contest, line, seen_by_partner=True) for line in miscopies],
+            miscopies,
             own[entry.station],
             no_log[numbers[entry]],
             width,
@@ -138,8 +139,11 @@ def _activity(q: Qsos, rows: slice, width: int) -> list[tuple[int, int]]:
     return list(zip(scored.tolist(), lost.tolist(), strict=True))
 
 
-def _losses(q: Qsos, entry: Entry, rows: Column) -> list[Loss]:
-    """Most are repeats in tidy lines, which need no look at the partner's line."""
+def _losses(q: Qsos, entry: Entry, rows: Column, copies: Column) -> tuple[list[Loss], list[Loss]]:
+    """Of its own `rows`, and of the partners' `copies`.
+
+    Most are repeats in tidy lines, which need no look at the partner's line.
+    """
     is_plain = (q.verdict[rows] == q.word("dupe")) & (q.tidy[rows] != 0) & (q.repeats[rows] >= 0)
     plain = rows[is_plain]
     lines, calls = q.line[plain].tolist(), q.vocabulary.spelt(q.call[plain])
@@ -154,8 +158,10 @@ def _losses(q: Qsos, entry: Entry, rows: Column) -> list[Loss]:
             strict=True,
         )
     )
-    others = (_loss(q.contest, line) for line in q.lines(rows[~is_plain]))
-    return [next(repeats if plain else others) for plain in is_plain.tolist()]
+    in_full = q.lines(np.concatenate([copies, rows[~is_plain]]))
+    miscopies = [_loss(q.contest, line, seen_by_partner=True) for line in in_full[: len(copies)]]
+    others = (_loss(q.contest, line) for line in in_full[len(copies) :])
+    return [next(repeats if plain else others) for plain in is_plain.tolist()], miscopies
 
 
 def _loss(contest: Contest, line: Line, seen_by_partner: bool = False) -> Loss:

@@ -65,7 +65,8 @@ def test_two_processes_write_what_one_does(tmp_path, monkeypatch):
     written = []
     for many in (1, 500):
         monkeypatch.setattr(folder, "_MANY_LOGS", many)
-        monkeypatch.setattr(folder, "_QUEUED", 2)
+        monkeypatch.setattr(folder, "_BATCH", 2)
+        monkeypatch.setattr(folder, "_QUEUED", 1)
         out = tmp_path / str(many)
         assert main(["score", str(contest), str(logs), "--out", str(out)]) == 0
         written.append({p.relative_to(out): p.read_bytes() for p in out.rglob("*.*")})
