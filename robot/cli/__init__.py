@@ -24,7 +24,10 @@ def program() -> NoReturn:
             stream.reconfigure(errors="replace")
     gc.set_threshold(20_000)  # a report is thousands of small lists, and none is in a cycle
     args = build_parser().parse_args()
-    sys.exit(_run(args))
+    status = _run(args)
+    if args.handler == "score:score":  # it has no database to close
+        gc.freeze()  # or Python searches every object for cycles as it ends
+    sys.exit(status)
 
 
 def main(argv: Sequence[str]) -> int:

@@ -2,12 +2,12 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from functools import cache, partial
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import msgspec
 
@@ -26,9 +26,11 @@ from robot.scoring.rank import draw_seed
 from robot.scoring.report import Report
 from robot.scoring.standings import Round
 
+T = TypeVar("T")
+
 ROUND_FILE = "round.json"
 _STAGE = "checked"
-_MANY_LOGS = 500  # from here on, a second process pays for its start
+_MANY_LOGS = 100  # from here on, a second process pays for its start
 _BATCH, _QUEUED = 8, 3  # reports in a batch, and batches that wait for the other process
 
 
@@ -60,7 +62,9 @@ def second_process(wanted: Wanted, files: int) -> Iterator[Executor | None]:
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing import get_context
 
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+    # A fork needs no new imports, but hangs where Typst has started threads of its own.
+    start = "fork" if len(list(Path("/proc/self/task").glob("*"))) == 1 else "spawn"
+    with ProcessPoolExecutor(1, get_context(start)) as pool:
         pool.submit(_get_ready, wanted)
         yield pool
 
@@ -84,9 +88,11 @@ def write_folder(
         _STAGE, None, rows, draw_seed(rows) if contest.rules.draw else "", results.standings
     )
     language = wanted.language or contest.rules.language
-    printing = ThreadPoolExecutor(1)  # Typst works beside the reports
-    files = printing.submit(downloads, Words(wanted.templates), contest, table, language)
-    printing.shutdown(wait=False)
+    files = (
+        pool.submit(_downloads_there, wanted, table, language)
+        if pool
+        else _done(downloads(words, contest, table, language))
+    )
     begun: deque[Entry] = deque()
 
     def jobs() -> Iterator[_Job]:
@@ -102,7 +108,7 @@ def write_folder(
     written: list[Path] = []
     with (out / "qsos.csv").open("wb") as file:
         qsos = QsosCsv(file, results.qsos)
-        for done in _on_two_cores(pool, wanted, here, jobs()) if pool else map(here, jobs()):
+        for done in _on_two_cores(pool, files, wanted, here, jobs()) if pool else map(here, jobs()):
             qsos.add(begun.popleft(), done.reasons)
             written += done.paths
     for ending, data in files.result().items():
@@ -117,26 +123,41 @@ def write_folder(
 
 
 def _on_two_cores(
-    pool: Executor, wanted: Wanted, here: Callable[[_Job], _Done], jobs: Iterator[_Job]
+    pool: Executor,
+    first: Future[Any],
+    wanted: Wanted,
+    here: Callable[[_Job], _Done],
+    jobs: Iterator[_Job],
 ) -> Iterator[_Done]:
-    """In the order of the jobs."""
+    """In the order of the jobs. The other process gets none until it has done its `first` work."""
     queued: deque[Future[list[_Done]]] = deque()
     while batch := list(islice(jobs, _BATCH)):
         while queued and (queued[0].done() or len(queued) > 8 * _QUEUED):
             yield from queued.popleft().result()
-        if sum(not future.done() for future in queued) < _QUEUED:
+        if first.done() and sum(not future.done() for future in queued) < _QUEUED:
             reports = msgspec.msgpack.encode([job.report for job in batch])
             queued.append(pool.submit(_write_there, wanted, reports, [job.log for job in batch]))
         else:  # the other process is behind
-            queued.append(Future())
-            queued[-1].set_result(list(map(here, batch)))
+            queued.append(_done(list(map(here, batch))))
     for future in queued:
         yield from future.result()
 
 
+def _done(result: T) -> Future[T]:
+    future: Future[T] = Future()
+    future.set_result(result)
+    return future
+
+
 def _get_ready(wanted: Wanted) -> None:
+    """Empty tables load the libraries, templates and fonts."""
+    language = wanted.language or _tools(wanted)[0].rules.language
+    _downloads_there(wanted, Table(_STAGE, None, []), language)
+
+
+def _downloads_there(wanted: Wanted, table: Table, language: str) -> dict[str, bytes]:
     contest, words = _tools(wanted)
-    words.phrase("qsos", wanted.language or contest.rules.language, 0)
+    return downloads(words, contest, table, language)
 
 
 def _write_there(wanted: Wanted, reports: bytes, logs: list[Path | None]) -> list[_Done]:

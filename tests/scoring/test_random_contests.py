@@ -63,7 +63,7 @@ def test_an_untidy_running_of_a_real_contest_adds_up_in_any_order(tmp_path, path
 def test_two_processes_write_what_one_does(tmp_path, monkeypatch):
     contest, logs = write_random_contest(tmp_path, 4)
     written = []
-    for many in (1, 500):
+    for many in (500, 1):  # in this order, Typst has run before the second process starts
         monkeypatch.setattr(folder, "_MANY_LOGS", many)
         monkeypatch.setattr(folder, "_BATCH", 2)
         monkeypatch.setattr(folder, "_QUEUED", 1)
