@@ -1,5 +1,6 @@
 """`logrobot score`."""
 
+import ctypes
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
@@ -80,6 +81,7 @@ def _score(
         raise RobotError(f"There is no log in {args.folder}. Name the folder that has the logs.")
     found = findings(results)
     said = [words.phrase("finding", language, finding) for finding in found]
+    _give_back_memory()
     ticks = _progress(results.table, "Reports")
     ticked = (report for _, report in zip(ticks, reports(results, found), strict=True))
     write_folder(wanted, words, results, ticked, pool)
@@ -93,6 +95,12 @@ def _score(
     else:
         _print_summary(args, contest, results, len(found))
     return 0
+
+
+def _give_back_memory() -> None:
+    """glibc keeps what the cross-check has freed, and the PDF of a large contest needs it."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
 
 
 def _files(folder: Path, out: Path | None) -> list[Path]:
