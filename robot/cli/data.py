@@ -10,7 +10,7 @@ from robot.errors import RobotError
 from robot.files import write_whole
 from robot.formats import calls
 from robot.ledger.edition import Edition
-from robot.ledger.erase_person import belongs_to, erase_address, erase_station
+from robot.ledger.erase_person import Eraser, belongs_to
 from robot.messages import screen
 from robot.publish.csvfiles import as_csv
 from robot.settings import load_settings
@@ -129,10 +129,12 @@ def _erase_person(club: Club, args: Namespace) -> None:
             "out of the results, first use: logrobot committee withdraw. To go ahead, add --yes."
         )
     with store.transaction():
+        eraser = Eraser(store)
         for dossier, station in found:
-            erase_station(store, ledger.dossier(dossier.contest), station)
-        for contest in ["", *(edition.id for edition in editions)] if address else ():
-            erase_address(store, address, contest)
+            eraser.station(ledger.dossier(dossier.contest), station)
+        for dossier in dossiers if address else ():
+            eraser.address(dossier, address)
+            eraser.mail(address, "")
     upkeep.leave_no_trace(store)
     for dossier in {d.contest.id: d for d, _ in found}.values():
         club.website.refresh_results(ledger.dossier(dossier.contest))

@@ -1,6 +1,8 @@
 """Erases one person's data. The call, the QSOs and the score stay: others' results rest on them."""
 
 import re
+import secrets
+from datetime import UTC, datetime
 
 from msgspec import structs
 
@@ -10,8 +12,9 @@ from robot.mail.unpack import unpack_mail
 from robot.rules.contest import Contest
 from robot.store import facts, letters, mails, messages
 from robot.store.db import Store
-from robot.store.facts import Version
+from robot.store.facts import Decision, Sheet, Version
 
+_EVER = datetime.max.replace(tzinfo=UTC)
 _KEPT_LINE = re.compile(
     r"(?i)\W*(START-OF-LOG|END-OF-LOG|CALLSIGN|CATEGORY|CONTEST|GRID-LOCATOR|CLAIMED"
     r"|(RADIO.?|P)?[CK]LUB|(X-|P)?TEAM|TIM\b|EKIPA"
@@ -20,66 +23,97 @@ _KEPT_LINE = re.compile(
 
 
 def belongs_to(dossier: Dossier, call: str, address: str) -> set[str]:
-    """The stations of a call, or of an address."""
-    versions = dossier.versions
+    """The stations of a call, or of an address. A held log does not make a station its sender's."""
+    versions, roster = dossier.versions, dossier.roster
     stations = {v.station for v in versions if call and v.station == call}
-    stations |= {v.station for v in versions if address and v.sender == address}
-    entries = dossier.roster.entries
-    stations |= {key[0] for key, s in entries.items() if address and s.recipient == address}
+    entered = {v.station for v in versions if roster.is_let_in(v)}
+    theirs = [v for v in versions if address and v.sender == address]
+    stations |= {v.station for v in theirs if roster.is_let_in(v) or v.station not in entered}
+    stations |= {key[0] for key, s in roster.entries.items() if address and s.recipient == address}
     wrong_calls = {id for v in versions if v.station in stations for id in v.same_as}
     return (stations | {v.station for v in versions if v.id in wrong_calls}) - {""}
 
 
-def erase_station(store: Store, dossier: Dossier, station: str) -> None:
-    contest = dossier.contest
-    own = [version for version in dossier.versions if version.station == station]
-    decisions = [decision for decision in dossier.all_decisions if decision.station == station]
-    addresses = {v.sender for v in own} | {d.args.get("mail", "") for d in decisions}
-    addresses |= {appeal.sender for appeal in dossier.appeals if appeal.station == station}
-    # A club's secretary sends the logs of others too, and stays their address.
-    addresses -= {"", *(v.sender for v in dossier.versions if v.station not in ("", station))}
-    for version in own:
-        _erase_log(store, dossier, version)
-    for decision in decisions:
+class Eraser:
+    """Erases what came `until` a moment. It must be used in a transaction."""
+
+    def __init__(self, store: Store, until: datetime = _EVER) -> None:
+        self._store, self._until = store, until
+        self._aliases: dict[str, str] = {}
+        self.addresses: set[tuple[str, str]] = set()  # those erased, each after its contest
+
+    def station(self, dossier: Dossier, station: str) -> None:
+        store, contest, until = self._store, dossier.contest.id, self._until
+        own = [v for v in dossier.versions if v.station == station and v.arrived <= until]
+        decisions = [d for d in dossier.all_decisions if d.station == station and d.at <= until]
+        addresses = {v.sender for v in own} | {d.args.get("mail", "") for d in decisions}
+        addresses |= {appeal.sender for appeal in dossier.appeals if appeal.station == station}
+        # A club's secretary sends the logs of others too, and stays their address.
+        addresses -= {"", *(v.sender for v in dossier.versions if v.station and v not in own)}
+        for version in own:
+            self._log(dossier, version)
+        for decision in decisions:
+            self._decision(decision)
+        theirs = "contest = ? AND station = ? AND arrived <= ?"
+        sql = f"UPDATE appeals SET sender = '', text = '' WHERE {theirs}"
+        store.execute(sql, contest, station, until)
+        store.execute(f"DELETE FROM messages WHERE {theirs}", contest, station, until)
+        for publication in dossier.all_publications:
+            for sheet in facts.sheets_of(store, publication.id, station):
+                if any(version.id == sheet.version for version in own):
+                    _erase_sheet(store, sheet)
+        for address in addresses:
+            self.address(dossier, address)
+            self.mail(address, "")
+        _erase_mentions(store, contest, [station, *addresses])
+
+    def address(self, dossier: Dossier, address: str) -> None:
+        """Its mail in one contest, and what logs it sent that are not erased with a station."""
+        store, contest = self._store, dossier.contest.id
+        own = [v for v in facts.versions_from(store, address) if v.contest == contest]
+        if any(version.arrived > self._until for version in own):
+            return  # who has entered again since wants to be written to
+        for version in own:
+            self._log(dossier, version)
+        self.mail(address, contest)
+        _erase_mentions(store, contest, [address])
+
+    def mail(self, address: str, contest: str) -> None:
+        """With no contest, its mail that belongs to none."""
+        store = self._store
+        theirs = f"sender = ? AND contest = ? AND arrived <= ? AND state NOT IN {mails.COMMANDS}"
+        store.execute(f"{mails.DROP} WHERE {theirs}", address, contest, self._until)
+        store.execute("DELETE FROM letters WHERE recipient = ? AND contest = ?", address, contest)
+        messages.erase(store, contest, address)
+        self.addresses.add((contest, address))
+
+    def _alias(self, address: str) -> str:
+        """Blank addresses would all be one person's, and one's held log would be let in."""
+        return address and self._aliases.setdefault(address, f"erased {secrets.token_hex(8)}")
+
+    def _decision(self, decision: Decision) -> None:
         args = {k: "" if k in ("name", "mail", "postal") else v for k, v in decision.args.items()}
+        if address := decision.args.get("mail"):
+            args["alias"] = self._alias(address)
         who = "" if decision.verb in ("answer", "agree") else decision.who
-        store.update("decisions", decision.id, args=args, reason="", who=who)
-    sql = "UPDATE appeals SET sender = '', text = '' WHERE contest = ? AND station = ?"
-    store.execute(sql, contest.id, station)
-    store.execute("DELETE FROM messages WHERE contest = ? AND station = ?", contest.id, station)
-    for publication in dossier.all_publications:
-        for sheet in facts.sheets_of(store, publication.id, station):
-            losses = [structs.replace(x, text=x.public_text) for x in sheet.report.losses]
-            report = structs.replace(sheet.report, name="", decisions=[], losses=losses)
-            store.update("sheets", sheet.id, recipient="", address="", report=report, diploma=None)
-    for address in addresses:
-        erase_address(store, address, contest.id)
-        erase_address(store, address, "")
-    _erase_mentions(store, contest.id, [station, *addresses])
+        self._store.update("decisions", decision.id, args=args, reason="", who=who)
+
+    def _log(self, dossier: Dossier, version: Version) -> None:
+        store, data = self._store, facts.log_data(self._store, version.id)
+        bare = _only_qsos(dossier.contest, data, version) if data else b""
+        sql = "UPDATE versions SET data = ?, charset = '' WHERE contest = ? AND data = ?"
+        store.execute(sql, bare, version.contest, data)  # also in others' copies of a shared file
+        blank = {"sender": "", "name": "", "address": "", "file": "", "subject": version.category}
+        alias = version.alias or self._alias(version.sender)
+        store.update("versions", version.id, **blank, alias=alias, erased=True, has_log=bool(bare))
+        store.execute(f"{mails.DROP} WHERE id = ?", version.mail)
+        store.execute("DELETE FROM letters WHERE version = ?", version.id)
 
 
-def erase_address(store: Store, address: str, contest: str) -> None:
-    """With no contest, its mail that belongs to none."""
-    store.execute(
-        f"{mails.DROP} WHERE sender = ? AND contest = ? AND state NOT IN {mails.COMMANDS}",
-        address,
-        contest,
-    )
-    store.execute("DELETE FROM letters WHERE recipient = ? AND contest = ?", address, contest)
-    messages.erase(store, contest, address)
-    sql = "UPDATE versions SET sender = '', subject = '' WHERE sender = ? AND contest = ?"
-    store.execute(sql, address, contest)
-
-
-def _erase_log(store: Store, dossier: Dossier, version: Version) -> None:
-    data = facts.log_data(store, version.id)
-    bare = _only_qsos(dossier.contest, data, version) if data else b""
-    sql = "UPDATE versions SET data = ?, charset = '' WHERE contest = ? AND data = ?"
-    store.execute(sql, bare, version.contest, data)  # also in others' copies of a shared file
-    blank = {"sender": "", "name": "", "address": "", "file": "", "subject": version.category}
-    store.update("versions", version.id, **blank, erased=True, has_log=bool(bare))
-    store.execute(f"{mails.DROP} WHERE id = ?", version.mail)
-    store.execute("DELETE FROM letters WHERE version = ?", version.id)
+def _erase_sheet(store: Store, sheet: Sheet) -> None:
+    losses = [structs.replace(loss, text=loss.public_text) for loss in sheet.report.losses]
+    report = structs.replace(sheet.report, name="", decisions=[], losses=losses)
+    store.update("sheets", sheet.id, recipient="", address="", report=report, diploma=None)
 
 
 def _only_qsos(contest: Contest, data: bytes, version: Version) -> bytes:

@@ -132,15 +132,15 @@ class Roster:
 
     def waiting(self) -> list[Version]:
         """For each log, its last version if that is held, unanswered, rejected or refused."""
-        last = {(v.station or v.sender, v.slot): v for v in self.versions if v.door != "committee"}
+        last = {(v.station or v.owner, v.slot): v for v in self.versions if v.door != "committee"}
         let_in: dict[str, list[Version]] = defaultdict(list)
         for version in filter(self.is_let_in, self.versions):
-            let_in[version.sender].append(version)
+            let_in[version.owner].append(version)
         return [
             version
             for version in last.values()
             if self.state(version) in ("held", "asking", "rejected", "refused")
-            and not any(_makes_good(later, version) for later in let_in[version.sender])
+            and not any(_makes_good(later, version) for later in let_in[version.owner])
         ]
 
     def _play(self) -> None:
@@ -187,7 +187,7 @@ class Roster:
 
     def _is_entitled(self, version: Version) -> bool:
         owners = self.owners[version.station]
-        known = version.sender in owners and version.trust in ("address", "first")
+        known = version.owner in owners and version.trust in ("address", "first")
         proof = not owners or known or self.has_code(version.station, version.shown)
         return proof and version.trust != "withheld"
 
@@ -203,7 +203,7 @@ class Roster:
         station, late = version.station, self.is_late(version)
         twins = [self._by_id[id] for id in version.same_as if id in self._states]
         self.codes[station].update(v.code for v in (version, *twins))
-        self.owners[station].add(version.sender)
+        self.owners[station].add(version.owner)
         earlier = self.entry_for(version)
         if earlier and late and not earlier.late:
             return
@@ -223,7 +223,7 @@ class Roster:
         """Whoever else had sent a log for this call has no say any more, code and all."""
         station = new_address.station
         if own := [s.version for (call, _), s in self.entries.items() if call == station]:
-            self.owners[station] = {new_address.args["mail"]}
+            self.owners[station] = {new_address.args["mail"] or new_address.args.get("alias", "")}
             self.codes[station] = {version.code for version in own}
 
     def _comes_before(self, decision: Decision, version: Version) -> bool:

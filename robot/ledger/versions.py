@@ -107,14 +107,14 @@ def judged_again(store: Store, dossier: Dossier) -> Dossier:
         if _needs_review(version, dossier):
             answer = review_stored(store, dossier.contest, version, earlier_category)
             version = _concluded(version, answer, dossier)
-            proofs = [*version.shown, version.sender] if _is_proven(version) else version.shown
+            proofs = [*version.shown, version.owner] if _is_proven(version) else version.shown
             theirs = [earlier for proof in proofs for earlier in by_proof[proof]]
             version.same_as = _same_as(store, dossier.contest, version, answer, theirs, read)
             own = done[version.station]
             version.adds_to = _adds_to(store, dossier.contest, version, answer, own)
         version = structs.replace(version, rules=dossier.edition.rules.id)
         done[version.station].append(version)
-        by_proof[version.sender].append(version)
+        by_proof[version.owner].append(version)
         by_proof[version.code].append(version)
     versions = sorted((v for own in done.values() for v in own), key=lambda v: v.id)
     return replace(dossier, versions=versions)

@@ -52,6 +52,7 @@ class Version(Struct, kw_only=True):
     charset: str = ""
     part: int = 0  # which log of the file
     erased: bool = False
+    alias: str = ""  # stands for the sender, once that is erased
     told: Told | None = None
     # What its review concluded. That is done again whenever the rules change.
     contest: str
@@ -71,6 +72,11 @@ class Version(Struct, kw_only=True):
     fault: str = ""  # the error of the whole log, if it has one
     same_as: list[int] = []  # the same sender's earlier versions of it under another call
     adds_to: list[int] = []  # the station's earlier versions that cover other periods or bands
+
+    @property
+    def owner(self) -> str:
+        """Who sent it. Unlike `sender`, it still tells people apart after they are erased."""
+        return self.sender or self.alias
 
 
 class Decision(Struct, kw_only=True):
@@ -109,6 +115,7 @@ class Publication(Struct, kw_only=True):
     seed: str = ""
     rules: int | None = None
     cancelled: bool = False
+    decisions: list[int] = []  # those that it was made with
 
 
 class Sheet(Struct, kw_only=True):

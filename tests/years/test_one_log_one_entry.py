@@ -1,5 +1,7 @@
 """A wrong own call, `withdraw`, and erasing one person."""
 
+import pytest
+
 from robot.cli import main
 from tests.harness.club import address, kinds, only, receipt_code, to_entrants
 from tests.harness.cup import CALLS, cup_log
@@ -95,6 +97,23 @@ def test_erasing_one_person_keeps_everybodys_score(open_cup):
     club.decide("name OK2BBB Bob")
     assert to_entrants(club.run()) == [("correction", address("OK2BBB"))]
     assert (data / "site/cup/official.csv").read_bytes() == results
+
+
+@pytest.mark.parametrize(
+    "who", [("--call", "DL1AAA"), ("--address", ANA), ("--address", "other@example.org")]
+)
+@pytest.mark.parametrize("readdressed", [False, True])
+def test_erasing_lets_no_held_log_in(cup, who, readdressed):
+    if readdressed:
+        cup.decide(f"address DL1AAA {ANA.replace('@', '.new@')}")
+    cup.send("other@example.org", "DL1AAA", [cup_log("DL1AAA", qsos=2, name="Stranac")])
+    cup.run_until("official")
+    before = cup.entries, cup.dossier.digest
+    assert main(["erase", *who, "--yes", "--config", str(cup.config)]) == 0
+    assert (cup.run(), (cup.entries, cup.dossier.digest)) == ([], before)
+    assert b"Stranac" not in cup.backup().read_bytes()
+    is_reachable = bool(cup.status["entries"][0]["address"])
+    assert is_reachable == (who[1] == "other@example.org")
 
 
 def test_other_mail_is_not_listed_and_is_dropped(cup):
