@@ -28,6 +28,7 @@ from robot.mail.fetch import Fetch
 from robot.mail.imap import Mailbox
 from robot.mail.oauth import Tokens
 from robot.mail.smtp import Outbox
+from robot.publish.leaving import Leaving
 from robot.store import mails, recall
 from robot.text import one_line
 from robot.watchdog import call_heartbeat, notify_systemd, watchdog_seconds
@@ -56,7 +57,10 @@ class Daemon:
         )
         self.login = LoginGuard("imap", settings.imap, club.store, club.clock)
         self.mailbox = Mailbox(settings.imap, self._tokens, self.login)
-        self.outbox = Outbox(settings.smtp, club.post.address, club.store, club.clock, self._tokens)
+        way_out = Leaving(club.ledger, club.post)
+        self.outbox = Outbox(
+            settings.smtp, club.post.address, club.store, club.clock, self._tokens, way_out
+        )
         self._wake = {part: threading.Event() for part in PARTS}
         self._in_own_process = False
         self._busy_since: dict[str, float] = {}

@@ -14,7 +14,7 @@ from robot.ledger.rejudge import judge_logs_again
 from robot.mail.message import Envelope, read_envelope
 from robot.publish.post import Post
 from robot.publish.receipts import tell_all_changes
-from robot.store import mails, recall
+from robot.store import mails, passes, recall
 from robot.store.db import Store
 from robot.store.mails import StoredMail
 from robot.text import one_line
@@ -99,3 +99,15 @@ def _process(mail: Incoming) -> None:
     with mail.store.transaction():
         if mails.by_id(mail.store, mail.stored.id) == mail.stored:  # else dropped or erased since
             record(mail.store, mail.stored, mail.envelope, route(mail), mail.judged)
+            _keep_no_link(mail)
+
+
+def _keep_no_link(mail: Incoming) -> None:
+    """A mail may quote a sign-in link. A machine's answer must not cost the member that link."""
+    store = mail.store
+    whole = mail.raw[:200_000].decode("latin-1") if mail.envelope.automatic else ""
+    for link in passes.unused_links_in(store, f"{mail.all_text} {whole}"):
+        if mail.envelope.automatic and not mail.finds.logs:
+            store.execute(f"{mails.DROP} WHERE id = ?", mail.stored.id)
+        else:
+            passes.end(store, link)

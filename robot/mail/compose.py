@@ -112,6 +112,16 @@ def readdress(raw: bytes, to: str, message_id: str, date: datetime) -> bytes:
     return bytes(letter)
 
 
+def filled_in(raw: bytes, blank: str, value: str) -> bytes:
+    """The letter with `value` for each `blank` in its text."""
+    letter = email.message_from_bytes(raw, policy=_policy(raw.decode(errors="replace")))
+    for part in letter.walk():
+        if part.get_content_maintype() == "text":
+            text = part.get_content().replace(blank, value)
+            part.set_content(text, subtype=part.get_content_subtype(), cte="quoted-printable")
+    return bytes(letter)
+
+
 def _mailbox(name: str, address: str) -> str:
     """The library drops the quotes of a name that it folds, and a comma then starts an address."""
     name, address = _header_text(name), on_the_wire(address)

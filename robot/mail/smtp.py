@@ -6,6 +6,7 @@ import threading
 import time
 from contextlib import suppress
 from datetime import datetime
+from typing import Protocol
 
 import aiosmtplib
 
@@ -31,10 +32,25 @@ _KEPT_FOR_ANSWERS = 0.1  # of an hour's or a day's limit
 _FAILURES = (aiosmtplib.SMTPException, OSError)
 
 
+class Exit(Protocol):
+    """What each letter passes on its way out."""
+
+    def lets_through(self, letter: Letter) -> bool: ...
+    def content(self, letter: Letter) -> bytes: ...
+    def went(self, letter: Letter) -> None: ...
+
+
 class Outbox:
     def __init__(
-        self, settings: Smtp, sender: str, store: Store, clock: Clock, tokens: Tokens | None
+        self,
+        settings: Smtp,
+        sender: str,
+        store: Store,
+        clock: Clock,
+        tokens: Tokens | None,
+        way_out: Exit,
     ) -> None:
+        self._exit = way_out
         self._settings, self._store, self._clock = settings, store, clock
         self._sender, self._tokens = on_the_wire(sender), tokens if settings.oauth2 else None
         self.guard = LoginGuard("smtp", settings, store, clock)
@@ -123,7 +139,11 @@ class Outbox:
             if left <= int(limit * _KEPT_FOR_ANSWERS):
                 lowest = letters.COMMITTEE
         largest = _SMALL if len(self._under_way) == _MOST_CONNECTIONS - 1 else 2**31
-        return letters.next_due(store, now, lowest, self._offered, largest)
+        while letter := letters.next_due(store, now, lowest, self._offered, largest):
+            if self._exit.lets_through(letter):
+                return letter
+            self._offered.add(letter.id)
+        return None
 
     async def _send_one(self, client: aiosmtplib.SMTP, letter: Letter, refusals: Refusals) -> None:
         # Written first: on a full disk this fails, and nothing goes that cannot be recorded.
@@ -131,8 +151,7 @@ class Outbox:
         self._offered.add(letter.id)
         self._under_way[letter.id] = time.monotonic()
         try:
-            raw = letters.raw(self._store, letter.id)
-            refusal = await self._offer(client, letter.recipient, raw)
+            refusal = await self._offer(client, letter.recipient, self._exit.content(letter))
         finally:
             del self._under_way[letter.id]
         if refusal:
@@ -174,6 +193,7 @@ class Outbox:
             letter, at = self._unrecorded[0]
             letters.note_sent(self._store, letter, at)
             del self._unrecorded[0]
+            self._exit.went(letter)
             log.info("letter %d, %s, went to %s", letter.id, letter.kind, letter.recipient)
 
     async def _connect(self) -> aiosmtplib.SMTP:

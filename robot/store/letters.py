@@ -29,13 +29,15 @@ class Letter(Struct):
     priority: int
     version: int | None
     created: datetime
-    state: str  # waiting, sent, failed, bounced, resent or recalled
+    state: str  # waiting, sent, failed, bounced, resent, recalled, or dropped as no longer true
     refusals: int
     overtaken: bool  # another letter has gone since this one was last refused
     tried: datetime | None  # when it went, or proved to have a trouble of its own
     publication: int | None
     error: str
     subject: str
+    sent: datetime | None
+    basis: str  # of a letter with results: what it was worded from
 
 
 def where(store: Store, condition: str, *values: object) -> list[Letter]:

@@ -97,10 +97,34 @@ def test_a_link_works_once_for_half_an_hour_and_only_by_its_button(chair):
     assert "too old" in Member(chair.port).request(late).text
 
 
-def test_signing_in_is_limited(chair):
-    statuses = [chair.request("/desk", {"email": DEPUTY}).status for _ in range(11)]
-    assert statuses == [200] * 9 + [429] * 2
-    assert len(chair.club.run()) == 5
+def test_a_stranger_neither_uses_up_the_post_nor_locks_a_member_out(chair):
+    club, stranger, letters = chair.club, Member(chair.port), []
+    for _ in range(48):
+        assert {stranger.request("/desk", {"email": DEPUTY}).status for _ in range(2)} == {200}
+        letters += club.wait(minutes=0) + club.wait(minutes=30)
+    assert [letter.kind for letter in letters] == ["sign-in"] * 6
+    deputy = Member(chair.port, club)
+    deputy.request("/desk", {"email": DEPUTY})
+    assert club.run() == [] and deputy.request(link_in(letters[-2])).status == 403
+    assert "What needs you" in deputy.use(link_in(letters[-1])).text
+    assert Member(chair.port, club).sign_in(DEPUTY).cookie
+
+
+def test_a_link_counts_from_when_it_leaves_and_is_never_stored(chair):
+    club, deputy = chair.club, Member(chair.port)
+    club.smtp.refuse_data = lambda: "451 Try later"
+    for _ in range(3):
+        deputy.request("/desk", {"email": DEPUTY})
+        club.run(club.clock.now + timedelta(hours=1), troubles=1)
+    club.smtp.refuse_data = lambda: None
+    letter = only(club.run(), "sign-in")
+    club.reply(letter, "I am away.", Auto_Submitted="auto-replied")
+    token = link_in(letter).rpartition("=")[2]
+    stored = club.backup().read_bytes().replace(b"=\r\n", b"").replace(b"=\n", b"")
+    assert token in letter.html and token.encode() not in stored
+    assert letter.message["Content-Language"] == "en"
+    club.wait(minutes=29)
+    assert "What needs you" in deputy.use(link_in(letter)).text
 
 
 def test_links_and_cookies_go_by_the_url_in_the_settings(open_desk):

@@ -29,7 +29,6 @@ from robot.web.desk.passes import LIFETIMES, Passes
 from robot.web.desk.visit import Drafts, Fields, NotFound, Upload, Visit
 from robot.web.desk.workbench import Workbench
 from robot.web.headers import HEADERS
-from robot.web.limits import RateLimit
 
 log = logging.getLogger(__name__)
 
@@ -58,7 +57,6 @@ CHANGES: dict[str, Handler] = {
     "new": contest_file.start_edition,
     "sign-out": overview.sign_out,
 }
-SIGN_INS_PER_VISITOR = 10  # in ten minutes
 SAME_SECONDS = 0.3  # so long a sign-in takes, for a member and for a stranger
 _COOKIE, _LANGUAGE_COOKIE = "desk", "desk-language"
 _LANGUAGES = ("en", "sr-Latn", "sr-Cyrl")
@@ -73,7 +71,6 @@ class Desk:
         self.passes, self.bench = Passes(club, base, clock), Workbench(club.store)
         self.passes.end_those_of_former_members()
         self._drafts: Drafts = {}
-        self._sign_ins = RateLimit(SIGN_INS_PER_VISITOR, timedelta(minutes=10))
 
     def routes(self) -> list[Route]:
         paths = ("/desk", "/desk/", "/desk/{page}")
@@ -87,7 +84,7 @@ class Desk:
         if is_post:
             trouble = "foreign" if is_foreign else await _read_form(request, visit)
         if is_post and not visit.page and not trouble:
-            response = await self._ask_for_a_link(request, visit)
+            response = await self._ask_for_a_link(visit)
         else:
             response = await run_in_threadpool(self._answer, request, visit, trouble)
         if visit.query["lang"] in _LANGUAGES:
@@ -133,11 +130,8 @@ class Desk:
             if is_post:
                 self._queued()
 
-    async def _ask_for_a_link(self, request: Request, visit: Visit) -> Response:
+    async def _ask_for_a_link(self, visit: Visit) -> Response:
         visit.session, wanted = None, _own_page(visit.form["wanted"])
-        host = request.client.host if request.client else ""
-        if not self._sign_ins.allows(host, self._club.clock()):
-            return visit.show("sign-in", 429, said="too_often", wanted=wanted)
         address = visit.form["email"].strip().lower()
         mailing = run_in_threadpool(self.passes.mail_a_link, address, visit.language, wanted)
         await asyncio.gather(mailing, asyncio.sleep(SAME_SECONDS))

@@ -1,6 +1,5 @@
 """Sign-in links and sessions. Each hangs on its member's key, and ends when that changes."""
 
-import hashlib
 import hmac
 import secrets
 from datetime import timedelta
@@ -12,15 +11,18 @@ from robot.errors import RobotError
 from robot.ledger.keys import committee_key
 from robot.publish.links import desk_url
 from robot.settings import load_settings
-from robot.store import letters
+from robot.store import letters, passes
+from robot.store.passes import digest
 
 Kind = Literal["link", "session", "form"]
 LIFETIMES = {
-    "link": timedelta(minutes=30),
+    "link": passes.LINK_LIFETIME,
     "session": timedelta(hours=12),
     "form": timedelta(days=1),
 }
-_LETTERS_AN_HOUR = 5  # to one member
+# From one letter to the next, after one, two, three and more links that were not used.
+_GAPS = [timedelta(hours=hours) for hours in (0.5, 0.5, 2, 8)]
+_REMEMBERED = timedelta(days=1)  # an unused link, after it has run out
 
 
 class Pass(NamedTuple):
@@ -41,28 +43,38 @@ class Passes:
         return desk_url(self._base, "enter", token=self._issue("link", who, page))
 
     def mail_a_link(self, address: str, language: str, page: str) -> None:
-        """Only to a member, and not too often."""
-        club, now = self._club, self._club.clock()
-        if address not in club.post.committee or not self._is_member(address):
+        """Only to a member. Anybody can ask, so unused links make the letters ever rarer.
+
+        Between two letters the last link is made to work again, so that nobody is locked out.
+        """
+        store, now = self._store, self._club.clock()
+        if address not in self._club.post.committee or not self._is_member(address):
             return
-        contest = (club.ledger.live_contests(now) or club.ledger.contests)[0]
-        with self._store.transaction():
-            recent = "recipient = ? AND kind = 'sign-in' AND created > ?"
-            sent = letters.where(self._store, recent, address, now - timedelta(hours=1))
-            if len(sent) < _LETTERS_AN_HOUR:
-                key, context = (
-                    f"sign-in:{secrets.token_hex(8)}",
-                    {"url": self.link_for(address, page)},
-                )
-                about = contest, language, context
-                club.post.send(
-                    "committee/sign-in", key, address, *about, priority=letters.COMMITTEE
-                )
+        with store.transaction():
+            theirs = "id IN (SELECT letter FROM passes WHERE who = ? AND key = ?) ORDER BY id"
+            unused = letters.where(store, theirs, address, self._key_of(address))
+            if unused and (last := unused[-1]).state == "waiting":
+                return
+            if not unused or now >= (last.sent or last.created) + _GAPS[: len(unused)][-1]:
+                self._queue_a_link(address, language, page)
+            else:
+                sql = "UPDATE passes SET expires = ?, page = ? WHERE letter = ? AND expires <= ?"
+                store.execute(sql, self._clock() + LIFETIMES["link"], page, last.id, self._clock())
+
+    def _queue_a_link(self, address: str, language: str, page: str) -> None:
+        club, key = self._club, f"sign-in:{secrets.token_hex(8)}"
+        contest = (club.ledger.live_contests(club.clock()) or club.ledger.contests)[0]
+        about = contest, language, {"url": desk_url(self._base, "enter", token=passes.BLANK)}
+        club.post.send("committee/sign-in", key, address, *about, priority=letters.COMMITTEE)
+        (letter,) = letters.where(self._store, "key = ?", key)
+        sql = "UPDATE passes SET expires = min(expires, ?) WHERE who = ? AND letter"
+        self._store.execute(sql, self._clock(), address)
+        self._keep("link", passes.new_token(), address, page, letter.id)
 
     def find(self, kind: Kind, token: str) -> Pass | None:
         sql = "SELECT who, key, page FROM passes WHERE digest = ? AND kind = ? AND expires > ?"
         for who, key, page in self._store.execute(
-            sql, _digest(token), kind, self._clock()
+            sql, digest(token), kind, self._clock()
         ).fetchall():
             if key == self._key_of(who) and self._is_member(who):
                 return Pass(token, who, page)
@@ -74,39 +86,42 @@ class Passes:
         with self._store.transaction():
             if link := self.find("link", token):
                 self.end(token)
+                self._store.execute("DELETE FROM passes WHERE who = ? AND letter", link.who)
                 return link._replace(token=self._issue("session", link.who, ""))
         return None
 
     def end(self, token: str) -> None:
-        self._store.execute("DELETE FROM passes WHERE digest = ?", _digest(token))
+        passes.end(self._store, digest(token))
 
     def end_those_of_former_members(self) -> None:
         former = "instr(who, '@') AND who NOT IN (SELECT value FROM json_each(?))"
         self._store.execute(f"DELETE FROM passes WHERE {former}", self._club.post.committee)
 
     def was_sent(self, form: str) -> bool:
-        return bool(self._store.value("SELECT 1 FROM passes WHERE digest = ?", _digest(form)))
+        return bool(self._store.value("SELECT 1 FROM passes WHERE digest = ?", digest(form)))
 
     def note_sent(self, form: str) -> None:
         """In the transaction that carries it out."""
         self._keep("form", form, "", "")
 
     def _issue(self, kind: Kind, who: str, page: str) -> str:
-        token = secrets.token_urlsafe(32)
+        token = passes.new_token()
         self._keep(kind, token, who, page)
         return token
 
-    def _keep(self, kind: Kind, token: str, who: str, page: str) -> None:
+    def _keep(self, kind: Kind, token: str, who: str, page: str, letter: int | None = None) -> None:
         now, key = self._clock(), self._key_of(who)
         with self._store.transaction():
-            self._store.execute("DELETE FROM passes WHERE expires <= ?", now)
-            about = {"kind": kind, "who": who, "key": key, "page": page}
+            unsent = "SELECT 1 FROM letters WHERE id = letter AND state = 'waiting'"
+            sql = f"DELETE FROM passes WHERE expires <= iif(letter, ?, ?) AND NOT EXISTS ({unsent})"
+            self._store.execute(sql, now - _REMEMBERED, now)
+            about = {"kind": kind, "who": who, "key": key, "page": page, "letter": letter}
             self._store.insert(
-                "passes", None, False, digest=_digest(token), expires=now + LIFETIMES[kind], **about
+                "passes", None, False, digest=digest(token), expires=now + LIFETIMES[kind], **about
             )
 
     def _key_of(self, who: str) -> str:
-        return _digest(committee_key(self._store, "the desk", who))
+        return digest(committee_key(self._store, "the desk", who))
 
     def _is_member(self, who: str) -> bool:
         """By the settings as they are now: whoever is struck out must not last until a restart."""
@@ -115,7 +130,3 @@ class Passes:
         except RobotError:
             members = self._club.settings.committee
         return "@" not in who or who in map(str.lower, members)
-
-
-def _digest(token: str) -> str:
-    return hashlib.sha256(token.encode(errors="replace")).hexdigest()
