@@ -275,7 +275,8 @@ class Daemon:
         judged = ledger.rules_in_force(), ledger.is_up_to_date()
         sent = store.value("SELECT count(*) FROM letters WHERE state != 'waiting'")
         compared = not needs_comparison(ledger, self.club.clock())
-        return stored, unread, judged, recall.is_pending(store), sent, compared
+        stale = store.value("SELECT count(*) FROM letters WHERE stale IS created")
+        return stored, stale, unread, judged, recall.is_pending(store), sent, compared
 
 
 def _describe(error: Exception) -> str:

@@ -6,7 +6,8 @@ from functools import partial
 
 from robot.calendar import alerts, changes, reminders
 from robot.calendar.opening import send_opening
-from robot.calendar.results import needs_letters, queue_letters
+from robot.calendar.results import queue_letters
+from robot.calendar.rewording import has_letters_to_reword, reword_letters
 from robot.calendar.stages import publish
 from robot.intake.commands import obey_mail
 from robot.intake.process import guarded
@@ -74,7 +75,7 @@ def _obey(ledger: Ledger, post: Post) -> None:
 
 
 def _next_job(ledger: Ledger, post: Post, dossier: Dossier) -> Callable[[], None] | None:
-    unqueued = [p for p in dossier.publications if needs_letters(ledger.store, p, post.clock())]
+    unqueued = [p for p in dossier.publications if not p.queued]
     if unqueued and dossier.edition.is_live:
         return partial(queue_letters, ledger, post, dossier, unqueued[0])
     if not ledger.is_up_to_date():
@@ -83,6 +84,8 @@ def _next_job(ledger: Ledger, post: Post, dossier: Dossier) -> Callable[[], None
         return partial(changes.show_rules, ledger, post, dossier)
     if changes.has_unshown_correction(ledger, post, dossier):
         return partial(changes.show_correction, ledger, post, dossier)
+    if has_letters_to_reword(ledger.store, dossier, post.clock()):
+        return partial(reword_letters, ledger, post, dossier)
     step = _ready_step(ledger, dossier, post.clock())
     if step and _all_mail_is_heard(ledger.store, post, dossier, step):
         return partial(publish, ledger, post, dossier, step.stage)

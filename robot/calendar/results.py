@@ -1,6 +1,6 @@
 """Queues a publication's letters, one entrant at a time, so that it can stop and go on anywhere."""
 
-from datetime import datetime, timedelta
+from datetime import timedelta
 from itertools import groupby
 
 from msgspec import structs
@@ -27,72 +27,126 @@ _FRESH_FOR = timedelta(hours=12)
 _TABLE_ROWS = 60  # a longer category is cut to its top and the entrant's own row
 
 
-def needs_letters(store: Store, publication: Publication, now: datetime) -> bool:
-    outdated = "state = 'waiting' AND publication = ? AND stale <= ? LIMIT 1"
-    return not publication.queued or bool(letters.where(store, outdated, publication.id, now))
+class Mailing:
+    """The letters of one publication. `rows` and `standings` are the tables that they show."""
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        post: Post,
+        dossier: Dossier,
+        publication: Publication,
+        rows: list[Row],
+        standings: list[Standings],
+        basis: str,
+    ) -> None:
+        self._ledger, self._post, self._dossier = ledger, post, dossier
+        self._publication, self._basis = publication, basis
+        self._by_category, self._standings = _by_ranking(rows), standings
+        officials = [p for p in dossier.publications if p.stage == "official"]
+        self.corrected = [p for p in officials if p.id < publication.id]
+        self.drawn = _drawn(dossier.contest, rows, publication)
+        schedule = ledger.schedule(dossier, post.clock())
+        self._last_appeal = schedule.last_appeal()
+        self._next = next((s for s in schedule.steps() if s.stage in CHECKED), None)
+
+    @property
+    def opens_appeals(self) -> bool:
+        stage, times = self._publication.stage, self._dossier.timetable
+        return stage == times.appeals_after or bool(
+            stage == "official" and times.late_appeal_window
+        )
+
+    def last_heard(self, station: str) -> Publication | None:
+        """The earlier official results that the station knows. A letter may never have left."""
+        missed = False
+        for earlier in reversed(self.corrected):
+            own = letters.under_key(self._ledger.store, f"results:{earlier.id}:{station}:")
+            if any(letter.state in ("waiting", "dropped") for letter in own):
+                missed = True
+            elif own or not missed:
+                return earlier
+        return None
+
+    def send(self, sheets: list[Sheet], before: list[Sheet], to: str, key: str = "") -> None:
+        """`before` are the sheets that this letter corrects."""
+        post, dossier, publication = self._post, self._dossier, self._publication
+        contest, station = dossier.contest, sheets[0].station
+        is_first = not before and self.opens_appeals and self._is_time_left()
+        since = self.corrected[0] if self.corrected and not before else publication
+        context = _about(sheets, before, self._by_category, self._standings) | {
+            "appeals_end": self._last_appeal if is_first else None,
+            "next": self._next,
+            "drawn": self.drawn,
+            "seed": publication.seed,
+            "announced": _announced(dossier, since, publication),
+        }
+        post.send(
+            "correction" if before else publication.stage,
+            key or f"results:{publication.id}:{station}:{to}",
+            to,
+            contest,
+            post.language_for(contest, station, to),
+            context,
+            priority=letters.BULK,
+            attachments=[file for sheet in sheets for file in self.files(sheet)],
+            publication=publication.id,
+            stale=post.clock() + _FRESH_FOR if is_first else None,
+            basis=self._basis,
+        )
+
+    def files(self, sheet: Sheet) -> list[Attachment]:
+        post, contest, store = self._post, self._dossier.contest, self._ledger.store
+        if self._publication.stage not in CHECKED or post.is_dry:
+            return []
+        report, language = sheet.report, post.language_for(contest, sheet.station, sheet.recipient)
+        files = [WordedReport(post.words, contest, report).file(language)]
+        if self._publication.stage == "official" and report.row.diploma:
+            if not (pdf := facts.diploma(store, sheet.id)):
+                pdf = diploma(post.words, contest, report.row, report.name, language)
+                store.update("sheets", sheet.id, diploma=pdf)
+            files.append((f"diploma-{stem(report.row)}.pdf", pdf))
+        return files
+
+    def _is_time_left(self) -> bool:
+        return not self.corrected or (self._last_appeal or self._post.clock()) > self._post.clock()
 
 
 def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Publication) -> None:
     store, contest = ledger.store, dossier.contest
-    rows, began = facts.rows(store, publication.id), post.clock()
-    standings = facts.standings(store, publication.id)
-    earlier = [e for e in dossier.publications if e.stage == "official" and e.id < publication.id]
-    corrected = earlier[-1] if earlier else None
-    drawn = _drawn(contest, rows, publication)
-    drawn_before = _drawn(contest, facts.rows(store, corrected.id), corrected) if corrected else []
-    by_category = _by_ranking(rows)
-    schedule = ledger.schedule(dossier, post.clock())
-    goes_on = publication.stage == "official" and dossier.timetable.late_appeal_window
-    opens_appeals = publication.stage == dossier.timetable.appeals_after or bool(
-        goes_on and not corrected
-    )
-    common: dict[str, object] = {
-        "appeals_end": schedule.last_appeal() if opens_appeals else None,
-        "next": next((s for s in schedule.steps() if s.stage in CHECKED), None),
-        "drawn": drawn,
-        "seed": publication.seed,
-        "announced": _announced(dossier, publication),
-    }
+    rows, standings = facts.rows(store, publication.id), facts.standings(store, publication.id)
+    basis = dossier.letter_basis if dossier.is_as_published(publication) else ""
+    mailing = Mailing(ledger, post, dossier, publication, rows, standings, basis)
+    drawn = {p.id: _drawn(contest, facts.rows(store, p.id), p) for p in mailing.corrected}
+    may_repeat = not (mailing.corrected or mailing.opens_appeals)
     winners: list[Sheet] = []
     for sheets in facts.sheets(store, publication.id):
-        station = sheets[0].station
-        winners += [sheet for sheet in sheets if sheet.report.row.award or station in drawn]
-        attached = {sheet.id: _files(ledger, post, contest, publication, sheet) for sheet in sheets}
-        before = facts.sheets_of(store, corrected.id, station) if corrected else []
-        if corrected and (_gist(before), station in drawn_before) == (
+        station, is_drawn = sheets[0].station, sheets[0].station in mailing.drawn
+        winners += [sheet for sheet in sheets if sheet.report.row.award or is_drawn]
+        heard = mailing.last_heard(station)
+        before = facts.sheets_of(store, heard.id, station) if heard else []
+        is_known = heard and (_gist(before), station in drawn[heard.id]) == (
             _gist(sheets),
-            station in drawn,
-        ):
-            continue
-        if not (corrected or opens_appeals) and _was_told_before(
-            store, dossier, publication, sheets
-        ):
-            continue
-        for recipient in dict.fromkeys(sheet.recipient for sheet in sheets):
-            own = [sheet for sheet in sheets if sheet.recipient == recipient]
-            context = common | _about(own, before, by_category, standings)
-            post.send(
-                "correction" if before else publication.stage,
-                f"results:{publication.id}:{station}:{recipient}",
-                recipient,
-                contest,
-                post.language_for(contest, station, recipient),
-                context,
-                priority=letters.BULK,
-                attachments=[file for sheet in own for file in attached[sheet.id]],
-                publication=publication.id,
-                stale=post.clock() + _FRESH_FOR if opens_appeals else None,
-            )
-    if publication.stage == "official":
+            is_drawn,
+        )
+        if is_known or (may_repeat and _was_told_before(store, dossier, publication, sheets)):
+            recipients = []
+        else:
+            recipients = [sheet.recipient for sheet in sheets if sheet.recipient]
+        for recipient in dict.fromkeys(recipients):
+            mailing.send([s for s in sheets if s.recipient == recipient], before, recipient)
+        for sheet in sheets:
+            if publication.stage == "official" and sheet.recipient not in recipients:
+                mailing.files(sheet)  # its diploma, for the site
+    files: dict[str, bytes] = {}
+    if publication.stage == "official" and not post.is_dry:
         table = Table("official", publication.at, rows, publication.seed, standings)
         files = downloads(post.words, contest, table, post.committee_language(contest))
     with store.transaction():
         if publication.stage == "official":
-            _tell_committee(post, contest, publication, rows, winners, files, bool(corrected))
+            corrected = bool(mailing.corrected)
+            _tell_committee(post, contest, publication, rows, winners, files, corrected)
         store.update("publications", publication.id, queued=True)
-        # What could not be worded again goes as it is.
-        sql = "UPDATE letters SET stale = NULL WHERE publication = ? AND stale <= ?"
-        store.execute(sql, publication.id, began)
 
 
 def letter_to_come(
@@ -144,11 +198,11 @@ def _about(
     }
 
 
-def _announced(dossier: Dossier, publication: Publication) -> list[str]:
-    """What the committee has announced since the results before these."""
-    earlier = [p.id for p in dossier.publications if p.stage in PUBLIC and p.id < publication.id]
+def _announced(dossier: Dossier, first: Publication, last: Publication) -> list[str]:
+    """What the committee has announced for these publications."""
+    earlier = [p.id for p in dossier.publications if p.stage in PUBLIC and p.id < first.id]
     since, said = max(earlier, default=0), (decision.args for decision in dossier.announcements)
-    return [one["text"] for one in said if since <= one["after"] < publication.id]
+    return [one["text"] for one in said if since <= one["after"] < last.id]
 
 
 def _was_told_before(
@@ -159,24 +213,9 @@ def _was_told_before(
     for earlier in reversed(dossier.all_publications):
         key = f"results:{earlier.id}:{station}:{recipient}"
         same_stage = earlier.stage == publication.stage and earlier.id < publication.id
-        if same_stage and letters.exists(store, key):
+        if same_stage and letters.where(store, "key = ? AND state != 'dropped'", key):
             return _gist(facts.sheets_of(store, earlier.id, station)) == _gist(sheets)
     return False
-
-
-def _files(
-    ledger: Ledger, post: Post, contest: Contest, publication: Publication, sheet: Sheet
-) -> list[Attachment]:
-    if publication.stage not in CHECKED:
-        return []
-    report, language = sheet.report, post.language_for(contest, sheet.station, sheet.recipient)
-    files = [WordedReport(post.words, contest, report).file(language)]
-    if publication.stage == "official" and report.row.diploma:
-        if not (pdf := facts.diploma(ledger.store, sheet.id)):
-            pdf = diploma(post.words, contest, report.row, report.name, language)
-            ledger.store.update("sheets", sheet.id, diploma=pdf)
-        files.append((f"diploma-{stem(report.row)}.pdf", pdf))
-    return files
 
 
 def _gist(sheets: list[Sheet]) -> list[tuple[object, ...]]:

@@ -2,11 +2,11 @@
 
 import logging
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from robot.committee.status import contest_status, mail_status
 from robot.committee.verbs import VERBS
 from robot.ledger.dossier import CHECKED, Dossier
-from robot.ledger.entries import ReadLogs
 from robot.ledger.ledger import Ledger
 from robot.ledger.moves import checked
 from robot.ledger.schedule import PREVIEW
@@ -35,29 +35,38 @@ _TOLD_TO_THE_ENTRANT = (
 )
 
 
-def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
-    """Does nothing if the facts change while the results are worked out: it is still due then."""
-    contest = dossier.contest
-    read = ReadLogs(ledger.store)
-    standings: list[Standings] = []
-    context: dict[str, object] = {}
-    sheets: list[Sheet] = []
+class Worked(NamedTuple):
+    """What a stage says. `context` is for the committee's own letter, if it is one."""
+
+    rows: list[Row]
+    standings: list[Standings]
+    sheets: list[Sheet]
+    context: dict[str, object]
+
+
+def work_out(ledger: Ledger, dossier: Dossier, stage: str) -> Worked:
+    contest, read = dossier.contest, ledger.read_logs()
     if stage in ("summary", "claimed"):
         logs = read.entries(dossier)
         qsos = claim(contest, logs)
         table = rank(contest, logs, checked=False)
+        rows = [row for row, _ in table]
         if stage == "summary":
-            context = {"missing": missing_logs(qsos)}
-        else:
-            sheets = [_sheet(dossier, claimed_report(row, entry), entry) for row, entry in table]
-    else:
-        results = checked(read, dossier)
-        table, standings = results.table, results.standings
-        if stage in CHECKED:
-            sheets = list(sheets_for(dossier, results, findings(results)))
-        else:
-            context = {"findings": findings(results), "stage": stage.removeprefix(PREVIEW)}
-    rows = [row for row, _ in table]
+            return Worked(rows, [], [], {"missing": missing_logs(qsos)})
+        sheets = [_sheet(dossier, claimed_report(row, entry), entry) for row, entry in table]
+        return Worked(rows, [], sheets, {})
+    results = checked(read, dossier)
+    if stage in CHECKED:
+        sheets = list(sheets_for(dossier, results, findings(results)))
+        return Worked(results.rows, results.standings, sheets, {})
+    context = {"findings": findings(results), "stage": stage.removeprefix(PREVIEW)}
+    return Worked(results.rows, results.standings, [], dict(context))
+
+
+def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
+    """Does nothing if the facts change while the results are worked out: it is still due then."""
+    contest = dossier.contest
+    rows, standings, sheets, context = work_out(ledger, dossier, stage)
     with ledger.store.transaction():
         if _basis(ledger.dossier(contest)) != _basis(dossier):
             return
@@ -67,7 +76,8 @@ def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
             _tell_committee(ledger, post, publication, rows, context)
         elif unread := places.unread(ledger.store):  # the committee's own letters list them
             post.alert_once("went_on", str(publication.id), contest, stage=stage, places=unread)
-    log.info("%s: %s, with %d entries", contest.id, stage, len(rows))
+    if not post.is_dry:
+        log.info("%s: %s, with %d entries", contest.id, stage, len(rows))
 
 
 def _basis(dossier: Dossier) -> object:
@@ -85,6 +95,7 @@ def _freeze(
         at=post.clock(),
         facts=dossier.digest,
         rules=dossier.edition.rules.id,
+        decisions=[decision.id for decision in dossier.all_decisions],
         queued=stage == "summary" or stage.startswith(PREVIEW),
     )
     if stage == "official" and dossier.contest.rules.draw:

@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import cached_property
 
 from robot.ledger.edition import Edition
-from robot.ledger.roster import Roster, not_undone
+from robot.ledger.roster import Roster, Standing, not_undone
 from robot.rules.contest import Contest
 from robot.rules.timetable import Timetable, timetable
 from robot.store import facts
@@ -117,13 +117,35 @@ class Dossier:
     @cached_property
     def digest(self) -> str:
         """Changes whenever the results may have changed."""
+        return self._digest_of(list(self.roster.entries.values()))
+
+    def _digest_of(self, standings: list[Standing]) -> str:
         entries = sorted(
             (s.version.id, s.late, sorted(d.id for d in s.decisions if d.verb != "resolve"))
-            for s in self.roster.entries.values()
+            for s in standings
         )
         new_rules = [d.id for d in self.decisions if "rules" in d.args]
-        joined = sorted((v.id,) for s in self.roster.entries.values() for v in s.files[:-1])
+        joined = sorted((v.id,) for s in standings for v in s.files[:-1])
         return hashlib.sha256(repr([*entries, *new_rules, *joined]).encode()).hexdigest()
+
+    @cached_property
+    def letter_basis(self) -> str:
+        """What a letter with results is worded from. Late check logs keep coming, and are not."""
+        latest, edition = self.published(*PUBLIC), self.edition
+        competing = [s for s in self.roster.entries.values() if not s.late or s.decisions]
+        retracted = [
+            d.id for d in self.all_decisions if d.verb == "announce" and d not in self.decisions
+        ]
+        digest = self._digest_of(competing)[:24]
+        return f"{latest.id if latest else 0} {edition.rules.meaning} {digest} {retracted}"
+
+    def is_as_published(self, publication: Publication) -> bool:
+        """Whether the same logs, decisions and rules would go into it now."""
+        if publication.stage == "official":
+            return not self.is_outdated(publication)
+        rules = self.edition.rules
+        then = next((v for v in self.edition.history if v.id == publication.rules), rules)
+        return (publication.facts, then.meaning) == (self.digest, rules.meaning)
 
     @property
     def earlier_rounds(self) -> list[Publication]:

@@ -38,6 +38,12 @@ class ReadLogs:
         self._readers: Memo[Contest, Reader] = Memo(Contest.reader)
         self._logs: dict[tuple[object, ...], Log] = {}
 
+    def for_a_copy(self, store: Store) -> "ReadLogs":
+        """For a copy of the store. The two share what either has read."""
+        twin = copy.copy(self)
+        twin.store = store
+        return twin
+
     def entries(self, dossier: Dossier) -> list[Entry]:
         contest, standings = dossier.contest, dossier.roster.entries.values()
         return [entry_of(contest, standing, self._log(contest, standing)) for standing in standings]

@@ -7,6 +7,7 @@ from pathlib import Path
 from robot.errors import RobotError
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import Edition, in_force, with_other_rounds
+from robot.ledger.entries import ReadLogs
 from robot.ledger.roster import not_undone
 from robot.ledger.schedule import Schedule
 from robot.rules.contest import Contest
@@ -26,6 +27,10 @@ class Ledger:
         self.store, self._preview_hours = store, preview_hours
         self._parsed: dict[tuple[int, str], Contest] = {}
         self._kept: dict[str, tuple[list[int | None], Dossier]] = {}
+
+    def read_logs(self) -> ReadLogs:
+        """For a piece of work that needs the contest scored."""
+        return ReadLogs(self.store)
 
     def all_editions(self) -> list[Edition]:
         """In the order of the settings, then those whose file is gone."""
@@ -81,9 +86,9 @@ class Ledger:
         return Dossier.load(self.store, self.edition(contest.id), station)
 
     def dossiers(self) -> list[Dossier]:
-        return [self._kept_dossier(edition) for edition in self.editions]
+        return [self.kept_dossier(edition) for edition in self.editions]
 
-    def _kept_dossier(self, edition: Edition) -> Dossier:
+    def kept_dossier(self, edition: Edition) -> Dossier:
         """The daemon asks every few seconds, and a club's past years seldom change."""
         revision = [facts.revision(self.store, id) for id in (edition.id, *edition.other_rounds)]
         kept = self._kept.get(edition.id)

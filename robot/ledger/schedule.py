@@ -46,7 +46,10 @@ class Schedule:
         """Until when appeals are taken, those after the official results included."""
         if not (late := self._table.late_appeal_window):
             return self.appeals_end()
-        if first := next((p for p in self._dossier.publications if p.stage == "official"), None):
+        if officials := [p for p in self._dossier.publications if p.stage == "official"]:
+            # Those whose first letter was dropped heard of the results only with a correction.
+            whole = (p for p in officials if not letters.any_dropped(self._store, p.id))
+            first = next(whole, officials[-1])
             return (self._went(first) or self._now) + late
         planned = next((step.due for step in self.steps() if step.stage == "official"), None)
         return max(planned or self._now, self._now) + late

@@ -1,10 +1,18 @@
-"""The last look at a letter, as it leaves."""
+"""The last look at a letter, as it leaves. One that is no longer true does not go."""
+
+import logging
+import sqlite3
 
 from robot.ledger.ledger import Ledger
 from robot.mail.compose import filled_in
 from robot.publish.post import Post
-from robot.store import letters, passes
+from robot.publish.receipts import tell_anew
+from robot.publish.truth import log_of, truth_of
+from robot.store import facts, letters, passes
 from robot.store.letters import Letter
+from robot.text import one_line
+
+log = logging.getLogger(__name__)
 
 
 class Leaving:
@@ -12,10 +20,18 @@ class Leaving:
         self._ledger, self._store, self._post = ledger, ledger.store, post
 
     def lets_through(self, letter: Letter) -> bool:
-        if letter.kind == "sign-in" and not passes.is_expected(self._store, letter.id):
-            self._store.update("letters", letter.id, state="dropped")
+        """If not, the letter is dropped, is put up to be worded again, or waits."""
+        try:
+            if truth_of(self._ledger, letter, self._post.clock()) == "true":
+                return True
+            with self._store.transaction():
+                return self._keep_back(letter)
+        except (sqlite3.OperationalError, OSError):
+            raise
+        except Exception as error:  # the other letters go on, and `health` shows this one
+            log.exception("letter %d could not be checked", letter.id)
+            self._store.update("letters", letter.id, error=one_line(f"It has a fault: {error!r}"))
             return False
-        return True
 
     def content(self, letter: Letter) -> bytes:
         raw = letters.raw(self._store, letter.id)
@@ -27,3 +43,28 @@ class Leaving:
     def went(self, letter: Letter) -> None:
         if letter.kind == "sign-in":
             passes.count_from(self._store, letter.id, self._post.clock())
+
+    def _keep_back(self, letter: Letter) -> bool:
+        """Looks again, now that the facts cannot move. Returns whether it may go after all."""
+        truth = truth_of(self._ledger, letter, self._post.clock())
+        if truth == "outdated" and letter.kind in letters.RESULTS:
+            self._put_up_with_its_like(letter)
+        elif truth in ("outdated", "needless"):
+            self._drop(letter)
+            if truth == "outdated" and (version := log_of(self._store, letter)):
+                tell_anew(self._ledger, self._post, version)
+        return truth == "true"
+
+    def _put_up_with_its_like(self, letter: Letter) -> None:
+        like = "id = ? OR (publication = ? AND basis = ?)"
+        sql = f"UPDATE letters SET stale = created WHERE state = 'waiting' AND ({like})"
+        self._store.execute(sql, letter.id, letter.publication, letter.basis)
+
+    def _drop(self, letter: Letter) -> None:
+        letters.drop(self._store, letter)
+        if not self._post.is_dry:
+            log.info("letter %d, %s, is no longer true, and is dropped", letter.id, letter.kind)
+        dossier = self._ledger.kept_dossier(self._ledger.edition(letter.contest))
+        if letter.publication and all(p.id != letter.publication for p in dossier.publications):
+            # If its deadline comes back, the stage is made again for those who missed it.
+            facts.cancel(self._store, letter.publication)

@@ -4,6 +4,7 @@ import copy
 import re
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from typing import NamedTuple
 
 from robot.clock import Clock
 from robot.ledger.keys import committee_key, without_keys
@@ -17,6 +18,17 @@ from robot.settings import Settings
 from robot.store import letters, messages
 
 
+class _Draft(NamedTuple):
+    template: str
+    to: str
+    contest: Contest
+    language: str
+    thread: Thread | None
+    attachments: Sequence[Attachment]
+    secret: str
+    message_id: str
+
+
 class Post:
     def __init__(self, ledger: Ledger, settings: Settings, words: Words, clock: Clock) -> None:
         self._ledger, self._store = ledger, ledger.store
@@ -25,6 +37,7 @@ class Post:
         self.committee = list(dict.fromkeys(member.lower() for member in settings.committee))
         self.site = settings.web.url.rstrip("/") if settings.web else ""
         self.is_muted = False
+        self.is_dry = False  # in a rehearsal: letters are listed, but not worded
 
     def muted(self) -> "Post":
         """For mail that was answered before a restore: letters to entrants are only filed."""
@@ -56,15 +69,47 @@ class Post:
         version: int | None = None,
         secret: str = "",
         stale: datetime | None = None,
+        basis: str = "",
     ) -> None:
         """Queues a letter, unless one with this key was queued before.
 
         One that has not gone by `stale` stays in the outbox until it is given here again.
         """
-        outdated = "key = ? AND state = 'waiting' AND stale <= ?"
-        old = letters.where(self._store, outdated, key, self.clock()) if stale else []
-        if not to or (letters.exists(self._store, key) and not old):
+        store, now, kind = self._store, self.clock(), template.rpartition("/")[2]
+        old = letters.where(store, "key = ? AND state = 'waiting' AND stale <= ?", key, now)
+        if not to or (letters.exists(store, key) and not old):
             return
+        message_id = old[0].message_id if old else new_message_id(self.address)
+        draft = _Draft(template, to, contest, language, thread, attachments, secret, message_id)
+        subject, text, raw = ("", "", b"-") if self.is_dry else self._worded(draft, context)
+        wording = {"kind": kind, "subject": subject, "text": text, "raw": raw}
+        with store.transaction():
+            if old:
+                store.update("letters", old[0].id, **wording, stale=stale, basis=basis)
+            elif not letters.exists(store, key):
+                store.insert(
+                    "letters",
+                    None,
+                    False,
+                    **wording,
+                    key=key,
+                    contest=contest.id,
+                    recipient=to,
+                    message_id=message_id,
+                    priority=priority,
+                    publication=publication,
+                    version=version,
+                    created=now,
+                    state="recalled" if self.is_muted and not secret else "waiting",
+                    next_try=now,
+                    turn=letters.turn_of(store, to),
+                    stale=stale,
+                    basis=basis,
+                )
+
+    def _worded(self, draft: _Draft, context: Mapping[str, object]) -> tuple[str, str, bytes]:
+        """The subject, the text, and the whole letter."""
+        template, to, contest, language, thread, attachments, secret, message_id = draft
         context = {"contest": contest, "key": secret, "site": self.site, **context}
         document = self.words.document(f"letters/{template}.j2", language, **context)
         sender, kind = contest.name_in(language), template.rpartition("/")[2]
@@ -81,8 +126,6 @@ class Post:
             subject = f"{subject[:160]} [{secret}]"
         else:
             text, html = without_keys(text), without_keys(html)
-        now = self.clock()
-        message_id = old[0].message_id if old else new_message_id(self.address)
         raw = compose(
             sender=(sender, self.address),
             to=to,
@@ -92,33 +135,11 @@ class Post:
             kind=kind,
             language=language,
             message_id=message_id,
-            date=now,
+            date=self.clock(),
             thread=thread,
             attachments=attachments,
         )
-        with self._store.transaction():
-            if old:
-                self._store.update("letters", old[0].id, text=text, raw=raw, stale=stale)
-            elif not letters.exists(self._store, key):
-                self._store.insert(
-                    "letters",
-                    key=key,
-                    kind=kind,
-                    contest=contest.id,
-                    recipient=to,
-                    message_id=message_id,
-                    priority=priority,
-                    publication=publication,
-                    version=version,
-                    created=now,
-                    state="recalled" if self.is_muted and not secret else "waiting",
-                    next_try=now,
-                    turn=letters.turn_of(self._store, to),
-                    stale=stale,
-                    subject=subject,
-                    text=text,
-                    raw=raw,
-                )
+        return subject, text, raw
 
     def tell_committee(
         self,

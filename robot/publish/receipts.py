@@ -78,6 +78,14 @@ def say_again(ledger: Ledger, post: Post, dossier: Dossier, prompt: Prompt) -> N
     _write(ledger.store, post, dossier, change, said, prompt)
 
 
+def tell_anew(ledger: Ledger, post: Post, version: Version) -> None:
+    """In place of a receipt that became untrue before it left."""
+    dossier = ledger.dossier(ledger.edition(version.contest).contest, version.station)
+    now, standing = position(dossier, version), dossier.roster.entry_for(version)
+    recipient = standing.recipient if standing and now.is_entry else version.sender
+    _tell(ledger.store, post, dossier, Change(version, now, recipient, True))
+
+
 def may_answer(
     store: Store, post: Post, address: str, cap: int = STATION_CAP, station: str | None = None
 ) -> bool:
@@ -114,7 +122,7 @@ def _write(
 ) -> None:
     version, now, contest = change.version, change.now, dossier.contest
     was_entry = version.told is not None and version.told.is_entry
-    taken_out = was_entry and _was_taken_out(dossier, version)
+    taken_out = now.reason == "withdrawn" or (was_entry and _was_taken_out(dossier, version))
     if now.kind == "held" and not taken_out:
         _ask_consent(store, post, dossier, version)
     if said.stands and said.stands.station != version.station and now.reason == "late":

@@ -16,6 +16,7 @@ _HELD_BACK = (
     f" OR EXISTS (SELECT 1 FROM mails WHERE state IN {COMMANDS}))"
 )
 UNDELIVERED = "(state IN ('failed', 'bounced') OR (state = 'waiting' AND tried IS NOT NULL))"
+RESULTS = ("claimed", "unofficial", "official", "correction")  # kinds
 FEW = 3  # so many dead addresses, or a quarter of all, hold up nothing
 
 
@@ -46,6 +47,37 @@ def where(store: Store, condition: str, *values: object) -> list[Letter]:
 
 def exists(store: Store, key: str) -> bool:
     return bool(store.value("SELECT 1 FROM letters WHERE key = ?", key))
+
+
+def original(store: Store, letter: Letter) -> Letter:
+    """The letter of which this one is a copy that `resend` made, or else itself."""
+    found = letter.key.startswith("again:") and where(store, "id = ?", letter.key.split(":")[1])
+    return original(store, found[0]) if found else letter
+
+
+def under_key(store: Store, beginning: str) -> list[Letter]:
+    return where(store, "key > ?1 AND key < ?1 || char(1114111) ORDER BY id", beginning)
+
+
+def station_of(store: Store, letter: Letter) -> str:
+    """Of a letter with results, or a copy of one."""
+    return "".join(original(store, letter).key.split(":")[2:3])
+
+
+def stale(store: Store, contest: str, now: datetime, limit: int = -1) -> list[Letter]:
+    """Those that wait to be worded again."""
+    condition = "state = 'waiting' AND contest = ? AND stale <= ? ORDER BY id LIMIT ?"
+    return where(store, condition, contest, now, limit)
+
+
+def drop(store: Store, letter: Letter) -> None:
+    sql = "UPDATE letters SET state = 'dropped', error = '' WHERE id = ? AND state = 'waiting'"
+    store.execute(sql, letter.id)
+
+
+def any_dropped(store: Store, publication: int) -> bool:
+    sql = "SELECT 1 FROM letters WHERE publication = ? AND state = 'dropped' LIMIT 1"
+    return bool(store.value(sql, publication))
 
 
 def raw(store: Store, id: int) -> bytes:
@@ -91,7 +123,7 @@ def note_sent(store: Store, letter: Letter, at: datetime) -> None:
 def overdue(store: Store, before: datetime) -> list[Letter]:
     """Waiting since then, and not for the committee or because of their own address."""
     condition = f"state = 'waiting' AND created < ? AND tried IS NULL AND NOT ({_HELD_BACK})"
-    return where(store, f"{condition} ORDER BY priority, id", before)
+    return where(store, f"{condition} AND stale IS NOT created ORDER BY priority, id", before)
 
 
 def by_message_id(store: Store, message_ids: list[str]) -> Letter | None:
@@ -148,7 +180,7 @@ def went(store: Store, publication: int, queued_at: datetime, lenient: bool) -> 
     """
     total, untried, lost, last_tried = store.execute(
         f"SELECT count(*), total(state = 'waiting' AND tried IS NULL), total({UNDELIVERED}),"
-        " max(tried) FROM letters WHERE publication = ? AND state != 'resent'",
+        " max(tried) FROM letters WHERE publication = ? AND state NOT IN ('resent', 'dropped')",
         publication,
     ).fetchall()[0]
     if untried or not (lenient or are_few(lost, total)):
@@ -161,8 +193,8 @@ def send_again(
 ) -> None:
     store.execute(
         "INSERT INTO letters (key, kind, contest, recipient, message_id, priority, version,"
-        " created, next_try, subject, text, raw) SELECT ?, kind, contest, ?, ?,"
-        " priority, version, ?, ?, subject, text, ? FROM letters WHERE id = ?",
+        " basis, created, next_try, subject, text, raw) SELECT ?, kind, contest, ?, ?,"
+        " priority, version, basis, ?, ?, subject, text, ? FROM letters WHERE id = ?",
         f"again:{letter.id}:{to}",
         to,
         message_id,

@@ -32,6 +32,12 @@ class RulesVersion(Struct, kw_only=True):
     harmless: bool = False  # and was then found to move nothing
     shown: datetime | None = None  # when the robot had worked out what it moves
     who: str = ""  # if it was saved at the desk
+    same_as: int | None = None  # an earlier version that differs only in comments and layout
+
+    @property
+    def meaning(self) -> int:
+        """The first version that says this. Logs are judged again only when that changes."""
+        return self.same_as or self.id
 
 
 def contests(store: Store) -> list[StoredContest]:

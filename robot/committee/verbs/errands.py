@@ -1,14 +1,14 @@
 """The verbs that decide nothing about a contest."""
 
-from datetime import datetime
 from functools import partial
 
 from robot.committee.order import Order, Refused, Verb, typed_address
+from robot.ledger.dossier import PUBLIC
 from robot.ledger.edition import LONG_OVER
 from robot.ledger.keys import KEY, change_keys
 from robot.mail.compose import new_message_id, readdress
-from robot.publish.post import Post
-from robot.store import letters
+from robot.publish.truth import truth_of
+from robot.store import facts, letters
 from robot.store.db import Store
 from robot.store.letters import Letter
 from robot.text import fold
@@ -21,8 +21,10 @@ def _status(order: Order) -> None:
 def _resend(order: Order) -> None:
     store, post = order.ledger.store, order.post
     if [fold(word) for word in order.words] in (["ALL"], ["SVE"]):
-        for letter in _all_that_failed(store, post.clock()):
-            order.errands.append(partial(_send_again, store, post, letter, letter.recipient))
+        recent = f"{letters.UNDELIVERED} AND created > ? AND length(raw) ORDER BY id"
+        for letter in letters.where(store, recent, post.clock() - LONG_OVER):
+            if not _is_replaced(order, letter) and not _newer_results(store, letter):
+                order.errands.append(partial(_send_again, order, letter, letter.recipient))
         return
     found = letters.where(store, "id = ? AND length(raw)", order.whole_number())
     if not found:
@@ -32,22 +34,37 @@ def _resend(order: Order) -> None:
     opens_doors = found[0].kind == "sign-in" or KEY.search(found[0].subject)
     if opens_doors and to != found[0].recipient:
         raise Refused("committee_letter")
-    order.errands.append(partial(_send_again, store, post, found[0], to))
+    if _is_replaced(order, found[0]):
+        raise Refused("untrue_letter")
+    order.errands.append(partial(_send_again, order, found[0], to))
 
 
-def _all_that_failed(store: Store, now: datetime) -> list[Letter]:
-    """But no receipt that a later one has replaced."""
-    later = "SELECT 1 FROM letters AS later WHERE later.version = letters.version"
-    replaced = f"EXISTS ({later} AND later.id > letters.id AND later.kind != 'reminder')"
-    recent = f"{letters.UNDELIVERED} AND created > ? AND length(raw) AND NOT {replaced}"
-    return letters.where(store, f"{recent} ORDER BY id", now - LONG_OVER)
+def _is_replaced(order: Order, letter: Letter) -> bool:
+    """A letter with results is worded again as it leaves, for as long as its log is in."""
+    if letter.kind in letters.RESULTS:
+        dossier = order.ledger.kept_dossier(order.ledger.edition(letter.contest))
+        station = letters.station_of(order.ledger.store, letter)
+        is_in = any(own == station for own, _ in dossier.roster.entries)
+        return not is_in or not dossier.published(*PUBLIC)
+    return letter.kind == "sign-in" or truth_of(order.ledger, letter, order.at) == "needless"
 
 
-def _send_again(store: Store, post: Post, letter: Letter, to: str) -> None:
-    now = post.clock()
+def _newer_results(store: Store, letter: Letter) -> bool:
+    """Whether its station has been written to with later results."""
+    if letter.kind not in letters.RESULTS:
+        return False
+    station, first = letters.station_of(store, letter), letters.original(store, letter)
+    later = (
+        p for p in facts.publications(store, letter.contest) if p.id > (first.publication or 0)
+    )
+    return any(letters.under_key(store, f"results:{p.id}:{station}:") for p in later)
+
+
+def _send_again(order: Order, letter: Letter, to: str) -> None:
+    store, post, now = order.ledger.store, order.post, order.post.clock()
     if letters.exists(store, f"again:{letter.id}:{to}"):
         return
-    if letter.state != "sent" and to == letter.recipient and _is_still_owed(store, letter, now):
+    if letter.state != "sent" and to == letter.recipient and _is_still_owed(order, letter):
         # The very letter, so that its stage goes when it does, with the dates worded anew.
         store.update(
             "letters", letter.id, state="waiting", tried=None, next_try=now, reported=False
@@ -58,8 +75,11 @@ def _send_again(store: Store, post: Post, letter: Letter, to: str) -> None:
     letters.send_again(store, letter, raw, message_id, to, now)
 
 
-def _is_still_owed(store: Store, letter: Letter, now: datetime) -> bool:
-    return bool(letter.publication) and not letters.went(store, letter.publication or 0, now, False)
+def _is_still_owed(order: Order, letter: Letter) -> bool:
+    ledger, now = order.ledger, order.post.clock()
+    if not letter.publication or letters.went(ledger.store, letter.publication, now, False):
+        return False
+    return truth_of(ledger, letter, now) != "needless"
 
 
 def _retry(order: Order) -> None:

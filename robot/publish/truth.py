@@ -1,0 +1,153 @@
+"""Whether a letter that was worded earlier still agrees with the ledger."""
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import Literal
+
+from robot.ledger.dossier import PUBLIC, Dossier
+from robot.ledger.ledger import Ledger
+from robot.ledger.schedule import PREVIEW
+from robot.ledger.told import position
+from robot.store import letters, passes
+from robot.store.db import Store
+from robot.store.facts import Version
+from robot.store.letters import Letter
+
+#   true       It may go.
+#   needless   Another letter has taken its place, or its occasion has passed.
+#   outdated   Its reader is still owed a letter, which must be worded again.
+#   unsettled  What its reader is to be told is still being decided.
+Truth = Literal["true", "needless", "outdated", "unsettled"]
+RECEIPTS = ("accepted", "checklog", "needs-answer", "held", "rejected", "withdrawn")
+
+
+def truth_of(ledger: Ledger, letter: Letter, now: datetime) -> Truth:
+    """A letter of any other kind reports an event, and stays true."""
+    if letter.kind == "sign-in":
+        return _while(passes.is_expected(ledger.store, letter.id))
+    if not (check := _CHECKS.get(letter.kind)):
+        return "true"
+    edition = next((e for e in ledger.all_editions() if e.id == letter.contest), None)
+    if edition is None or not edition.is_live:
+        return "true"
+    first = letters.original(ledger.store, letter)
+    if version := log_of(ledger.store, first):  # one station's logs are enough, and far quicker
+        dossier = Dossier.load(ledger.store, edition, version.station)
+    else:
+        dossier = ledger.kept_dossier(edition)
+    return check(_Look(ledger, dossier, letter, first, version, now))
+
+
+def log_of(store: Store, letter: Letter) -> Version | None:
+    number = _number_in(letter) if letter.kind == "consent" else letter.version
+    return next(iter(store.select(Version, "versions", "id = ?", number)), None)
+
+
+class _Look:
+    """All that a check needs. `first` is the letter itself, or the one that it is a copy of."""
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        dossier: Dossier,
+        letter: Letter,
+        first: Letter,
+        version: Version | None,
+        now: datetime,
+    ) -> None:
+        self.ledger, self.dossier, self.now = ledger, dossier, now
+        self.letter, self.first = letter, first
+        self.version = version if version in dossier.versions else None
+
+    def results(self) -> Truth:
+        dossier, letter, first = self.dossier, self.letter, self.first
+        latest = dossier.published(*PUBLIC)
+        if not latest or (letter is first and letter.publication != latest.id):
+            return "needless"
+        as_published = dossier.is_as_published(latest)
+        if not letter.basis:
+            is_true = as_published and first.publication == latest.id
+        else:
+            is_true = letter.basis == dossier.letter_basis
+        return "true" if is_true and (as_published or latest.stage != "official") else "outdated"
+
+    def receipt(self) -> Truth:
+        version, letter = self.version, self.letter
+        if not version:  # it has moved to another contest, which answers it
+            return "needless" if letter.version else "true"
+        if self._is_followed_by_one_about([version.id]):
+            return "needless"
+        now = position(self.dossier, version)
+        agrees = not now.is_entry if letter.kind == "withdrawn" else letter.kind == now.kind
+        if now.reason == "superseded" or (agrees and not self._is_misaddressed(version)):
+            return "true"
+        same_log = [v.id for v in self.dossier.versions if v.slot == version.slot]
+        if not now.is_entry and self._is_followed_by_one_about(same_log):
+            return "needless"
+        return "outdated" if version.told == now else "unsettled"
+
+    def reminder(self) -> Truth:
+        roster, version = self.dossier.roster, self.version
+        asked = [s.version for s in roster.entries.values() if s.status == "needs_answer"]
+        is_open = version in asked or version in roster.waiting()
+        return _while(is_open and self.now < self.dossier.timetable.closes)
+
+    def consent(self) -> Truth:
+        roster, held = self.dossier.roster, self.version
+        return _while(held is not None and roster.state(held) == "held")
+
+    def ruling(self) -> Truth:
+        undone = {d.args["number"] for d in self.dossier.all_decisions if d.verb == "undo"}
+        return _while(_number_in(self.first) not in undone)
+
+    def preview(self) -> Truth:
+        own = next((p for p in self.dossier.publications if p.id == self.first.publication), None)
+        return _while(own is not None and not self.dossier.published(own.stage[len(PREVIEW) :]))
+
+    def awards(self) -> Truth:
+        official = self.dossier.published("official")
+        if not official or official.id != _number_in(self.first):
+            return "needless"
+        return "unsettled" if self.dossier.is_outdated(official) else "true"
+
+    def nudge(self) -> Truth:
+        steps = self.ledger.schedule(self.dossier, self.now).steps()
+        return _while(bool(self.dossier.open_appeals) or any(step.waits_for for step in steps))
+
+    def _is_followed_by_one_about(self, logs: list[int]) -> bool:
+        later = (
+            "version IN (SELECT value FROM json_each(?)) AND id > ? AND recipient = ?"
+            f" AND kind IN {RECEIPTS} AND state != 'dropped' AND key NOT LIKE 'again:%'"
+        )
+        first = self.first
+        return bool(letters.where(self.ledger.store, later, logs, first.id, first.recipient))
+
+    def _is_misaddressed(self, version: Version) -> bool:
+        """The committee has given the entry another address since."""
+        standing, letter = self.dossier.roster.entry_for(version), self.letter
+        if not standing or standing.version != version or standing.recipient == letter.recipient:
+            return False
+        moved = (d for d in standing.decisions if d.verb == "address" and "mail" in d.args)
+        return any(d.at >= letter.created.replace(microsecond=0) for d in moved)
+
+
+def _while(holds: bool) -> Truth:
+    return "true" if holds else "needless"
+
+
+def _number_in(letter: Letter) -> int:
+    """Of the log, decision or publication that its key names."""
+    number = "".join(letter.key.split(":")[1:2])
+    return int(number) if number.isdecimal() else 0
+
+
+_CHECKS: dict[str, Callable[[_Look], Truth]] = {
+    **dict.fromkeys(letters.RESULTS, _Look.results),
+    **dict.fromkeys(RECEIPTS, _Look.receipt),
+    "reminder": _Look.reminder,
+    "consent": _Look.consent,
+    "ruling": _Look.ruling,
+    "preview": _Look.preview,
+    "awards": _Look.awards,
+    "waiting": _Look.nudge,
+}
