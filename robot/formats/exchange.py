@@ -45,8 +45,18 @@ def as_written(kind: Kind, value: str, mode: str) -> str:
 
 def pattern(forms: Sequence[str]) -> str:
     """A regular expression for values as a contest file gives them: # a number, ? a letter."""
-    wild = {"#": r"\d+", "?": "[A-Z]"}
-    return "|".join("".join(wild.get(c, re.escape(c)) for c in plain(f.upper())) for f in forms)
+    return "|".join(_expression(plain(form.upper())) for form in forms)
+
+
+def _expression(form: str) -> str:
+    """Each number but the last ends as early as it can, and is never tried again.
+
+    The next one takes up the digits that are left, so nothing is lost, and "#1#1#1" cannot hang.
+    """
+    head, *rest = (re.escape(part).replace(r"\?", "[A-Z]") for part in re.split("#+", form))
+    numbers = [rf"\d{{{len(run)},}}" for run in re.findall("#+", form)]
+    early = (f"(?>{number}?{text})" for number, text in zip(numbers[:-1], rest, strict=False))
+    return "".join([head, *early, *numbers[-1:], *rest[-1:]])
 
 
 class Field:

@@ -18,7 +18,7 @@ from robot.formats.frame import Frame
 from robot.formats.model import ANY_MODE, DAY, Qso, first_minute, moment
 from robot.formats.reader import Reader
 from robot.formats.when import read_time
-from robot.rules.schema import Category, Language, Period, Rules
+from robot.rules.schema import Language, Period, Rules
 from robot.text import to_latin
 from robot.tomlfile import nearest
 
@@ -77,7 +77,8 @@ class Contest:
         name = self.rules.calendar.timezone
         try:
             return ZoneInfo(name)
-        except (ZoneInfoNotFoundError, ValueError, OSError):
+        # The last two come from looking for the name among Python's packages.
+        except (ZoneInfoNotFoundError, ValueError, OSError, TypeError, RecursionError):
             raise ValueError(
                 f'calendar.timezone: "{name}" is not known. Write it like "Europe/Belgrade".'
             ) from None
@@ -203,16 +204,14 @@ class Contest:
         """For each category: "" for the main log, else the first code among its rivals."""
         slots = {c.code: c.code if c.separate_log else "" for c in self.rules.categories}
         order = list(slots)
-        for a, b in combinations([c for c in self.rules.categories if c.separate_log], 2):
-            if self._are_rivals(a, b):
-                kept, dropped = sorted((slots[a.code], slots[b.code]), key=order.index)
+        cells = {code: self.scored_by(code) for code, slot in slots.items() if slot}
+        places = {code: {cell[:2] for cell in own} for code, own in cells.items()}
+        for a, b in combinations(cells, 2):
+            # Rivals score the same QSOs, as do single and multi-operator on one band.
+            if slots[a] != slots[b] and places[a] == places[b] and cells[a] & cells[b]:
+                kept, dropped = sorted((slots[a], slots[b]), key=order.index)
                 slots = {code: kept if slot == dropped else slot for code, slot in slots.items()}
         return slots
-
-    def _are_rivals(self, a: Category, b: Category) -> bool:
-        """They score the same QSOs, as do single and multi-operator on one band."""
-        ours, theirs = self.scored_by(a.code), self.scored_by(b.code)
-        return bool(ours & theirs) and {c[:2] for c in ours} == {c[:2] for c in theirs}
 
     def scored_by(self, code: str) -> set[tuple[int, str, str]]:
         """Each period, band and mode of the contest that the category scores."""

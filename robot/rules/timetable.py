@@ -9,7 +9,8 @@ from robot.rules.contest import Contest
 
 _WHEN = re.compile(
     r"(?P<anchor>[a-z]+)(?: *\+ *(?P<count>\d{1,4}) *(?P<unit>day|hour|minute)s?)?"
-    r"(?:,? +(?:at )?(?P<time>([01]?\d|2[0-3]):[0-5]\d)(?: +(?P<zone>UTC(?:[+-]\d\d?)?|local))?)?"
+    r"(?:,? +(?:at )?(?P<time>([01]?\d|2[0-3]):[0-5]\d)"
+    r"(?: +(?P<zone>UTC(?:[+-](?!2[4-9]|[3-9]\d)\d\d?)?|local))?)?"
 )
 _NOON, _LAST_MINUTE = time(12), time(23, 59)
 AFTER_APPEALS = "after appeals"

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from itertools import combinations
+from itertools import combinations, islice
 
 from msgspec import structs
 
 from robot.formats.channel import BANDS
-from robot.formats.exchange import plain
+from robot.formats.exchange import Field, plain
 from robot.rules.categories import read_as
 from robot.rules.contest import Contest, allows
 from robot.rules.descriptions import descriptions
@@ -16,6 +16,8 @@ from robot.rules.schema import Points
 
 Remark = tuple[str, Mapping[str, object]]
 Remarks = Iterator[Remark]
+
+_MOST_DOUBTS = 1_000  # each is held against all the values of its field
 
 
 def unmeant(contest: Contest) -> list[Remark]:
@@ -60,17 +62,31 @@ def _values(contest: Contest) -> Remarks:
         ("multipliers", m.count, m.only) for m in rules.multipliers if not m.first_characters
     ]
     wanted += [("listed", rule.field, rule.values) for rule in rules.listed]
-    for key, name, values in wanted:
-        for value in contest.expand(values) if name in fields else ():
-            if not _may_be_sent(contest, name, value):
-                yield "never_sent", {"key": key, "value": value, "field": name}
+    doubts = (
+        (key, name, value)
+        for key, name, values in wanted
+        for value in (contest.expand(values) if name in fields else ())
+        if not _is_plainly_sent(contest, fields[name], value)
+    )
+    samples: dict[str, list[str]] = {}
+    for key, name, value in islice(doubts, _MOST_DOUBTS):
+        if name not in samples:
+            field = fields[name]
+            samples[name] = [plain(s) for s in map(_sample, field.forms) if field.values[s]]
+        if not any(map(contest.value_test([value]), samples[name])):
+            yield "never_sent", {"key": key, "value": value, "field": name}
 
 
-def _may_be_sent(contest: Contest, name: str, form: str) -> bool:
-    field = contest.layout().fields[contest.field_index(name)]
-    forms = [own.replace("#", "1").replace("?", "A") for own in (form, *field.forms)]
-    is_open = field.kind in ("locator", "square", "report") and forms[0] != form
-    return is_open or any(field.values[s] and contest.value_test([form])(plain(s)) for s in forms)
+def _is_plainly_sent(contest: Contest, field: Field, form: str) -> bool:
+    sample = _sample(form)
+    if sample == form:
+        return bool(field.values[form])
+    is_open = field.kind in ("locator", "square", "report")
+    return is_open or bool(field.values[sample] and contest.value_test([form])(plain(sample)))
+
+
+def _sample(form: str) -> str:
+    return form.replace("#", "1").replace("?", "A")
 
 
 def _bands(contest: Contest) -> Remarks:

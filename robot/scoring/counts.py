@@ -21,7 +21,8 @@ def below_the_minimums(q: Qsos, excused: Column) -> Column:
         counted = q.scores & (worked(q, limit.worked) if limit.worked else True)
         enough = q.scores & (worked(q, limit.unless_worked) if limit.unless_worked else False)
         bound = list(bound_by(q, limit))
-        places = {code: _places(q, limit, code) for code in ("", *q.contest.categories)}
+        entered = {"", *(entry.category for _, entry in bound)}
+        places = {code: _places(q, limit, code) for code in entered}
         for where in sorted(places[""]):
             there = _is_in(q, where)
             counts, excuses = q.count(counted & there), q.count(enough & there)

@@ -28,7 +28,7 @@ def example_entry(contest: Contest, example: Example) -> Entry | None:
         time, _, later = "".join(words[2:3]).partition("+")
         if read_time(time) is None or not (later or "0").isdecimal():
             return None
-        at = moment(contest.minute_of(min(int(later or 0), 999), f"{time} {zone}".strip()))
+        at = moment(contest.minute_of(int(min(float(later or 0), 999)), f"{time} {zone}".strip()))
         head = [*words[:2], f"{at:%Y-%m-%d %H%M}", example.call or "N0CALL"]
         lines.append(" ".join(["QSO:", *head, *words[3:]]))
     try:

@@ -26,7 +26,9 @@ def edits(first: str, second: str) -> int:
 class Pairing:
     def __init__(self, q: Qsos) -> None:
         self._q, fields = q, q.contest.rules.exchange
-        self._tolerance = q.contest.rules.checking.tolerance_minutes
+        # More than lies between the first line and the last finds no more, and may overflow.
+        widest = int(np.ptp(q.minute)) if q.size else 0
+        self._tolerance = min(q.contest.rules.checking.tolerance_minutes, widest)
         self._channel = [q.band, q.mode] if q.contest.modes_are_fixed else [q.band]
         self._telling = [index for index, field in enumerate(fields) if field.type != "report"]
         self._serial = q.contest.field_of("serial")

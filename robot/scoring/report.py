@@ -19,6 +19,7 @@ from robot.scoring.qsos import Qsos
 
 _BIN_MINUTES = (5, 10, 15, 30, 60, 120, 240, 1440)
 _MOST_BINS = 48
+_MOST_WIDE_BINS = 1_000  # in a contest of months or years
 _MISCOPIES = ("busted_call", "busted_exchange", "partner_error")
 
 
@@ -129,7 +130,8 @@ def _was_miscopied(q: Qsos) -> Column:
 
 def _bin_minutes(contest: Contest) -> int:
     length = contest.last_minute - contest.first_minute + 1
-    return next((w for w in _BIN_MINUTES if length <= w * _MOST_BINS), _BIN_MINUTES[-1])
+    widest = _BIN_MINUTES[-1] * -(-length // (_BIN_MINUTES[-1] * _MOST_WIDE_BINS))
+    return next((w for w in _BIN_MINUTES if length <= w * _MOST_BINS), widest)
 
 
 def _activity(q: Qsos, rows: slice, width: int) -> list[tuple[int, int]]:

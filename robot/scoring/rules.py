@@ -151,7 +151,7 @@ def _digital_mode(q: Qsos) -> Column:
 
 def share(amount: int | str, worth: Column) -> Column | int:
     """A credit or a penalty: either points, or a percentage of the QSO's own."""
-    return amount if isinstance(amount, int) else worth * int(amount[:-1]) // 100
+    return amount if isinstance(amount, int) else worth.astype(int) * int(amount[:-1]) // 100
 
 
 def _fits(q: Qsos, rule: Points, km: Column) -> Column:
