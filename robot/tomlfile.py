@@ -20,6 +20,13 @@ _PLAIN = {
     "object": "a [section]",
     "date": "a date without quotes, such as 2027-03-19",
 }
+DEEPEST = 50  # half of what tomlkit edits, and far from Python's limit of recursion
+# Possessive, and content with a text that is never closed, so that one pass reads any file.
+_TOKEN = re.compile(
+    r'"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]|\\.)*+"?'
+    r"|'''(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*+|[\w-]++|[][{}.,=\n]",
+    re.DOTALL,
+)
 
 
 class Section(msgspec.Struct, forbid_unknown_fields=True, kw_only=True, frozen=True):
@@ -31,6 +38,18 @@ def read(path: Path) -> dict[str, Any]:
 
 
 def parse(text: str, path: Path) -> dict[str, Any]:
+    """Refuses what is nested too deep: tomllib itself recurses, and is slow on many dots."""
+    key = _too_deep_as_written(text)
+    table = {} if key else parse_at_any_depth(text, path)
+    for name in [key] if key else (k for k, value in table.items() if _depth(value) > DEEPEST):
+        raise RobotError(
+            f"{path}: {name[:50]}: it is nested more than {DEEPEST} deep. "
+            "Close each bracket, and write it with fewer levels."
+        )
+    return table
+
+
+def parse_at_any_depth(text: str, path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text.replace("\xa0", " "))  # as pasted from a web page
     except tomllib.TOMLDecodeError as error:
@@ -38,6 +57,40 @@ def parse(text: str, path: Path) -> dict[str, Any]:
             f"{path}: {error}. Check that line: text needs straight double quotes, "
             "and a key may stand only once in its section."
         ) from None
+    except ValueError:  # Python reads no whole number of thousands of digits
+        found = max(re.finditer(r"[\d_]+", text), key=lambda digits: len(digits[0]))
+        line = text.count("\n", 0, found.start()) + 1
+        raise RobotError(f"{path}: line {line} has too long a number. Shorten it.") from None
+
+
+def _too_deep_as_written(text: str) -> str:
+    """The first key that has too many brackets open, or too many dots."""
+    key, brackets, dots = "", 0, 0
+    for found in _TOKEN.finditer(text):
+        token = found[0]
+        if token in "[{]}":
+            brackets += 1 if token in "[{" else -1
+        elif token == ".":
+            dots += 1
+        elif token in ",=\n":
+            key, dots = "" if token == "\n" and not brackets else key, 0
+        elif not key and token[0] != "#":
+            key = token
+        if max(brackets, dots) > DEEPEST:
+            return key or token
+    return ""
+
+
+def _depth(value: object) -> int:
+    depth, level = 0, [value]
+    while level := [v for v in level if isinstance(v, dict | list)]:
+        depth += 1
+        level = [x for v in level for x in _inside(v)]
+    return depth
+
+
+def _inside(value: Any) -> list[object]:
+    return list(value.values() if isinstance(value, dict) else value)
 
 
 def read_text(path: Path) -> str:
@@ -109,7 +162,8 @@ def _choices(kind: type, where: str) -> list[str]:
 
     info = inner(inspect.type_info(kind))
     for key in re.findall(r"[a-z_]+", where):
-        info = inner(next(field.type for field in info.fields if field.encode_name == key))
+        fields = getattr(info, "fields", ())
+        info = inner(next((field.type for field in fields if field.encode_name == key), None))
     if isinstance(info, inspect.LiteralType):
         return [str(value) for value in info.values]
     return [field.encode_name for field in getattr(info, "fields", ())]

@@ -5,7 +5,9 @@ from datetime import date
 from typing import Any
 
 import tomlkit
+from tomlkit.exceptions import TOMLKitError
 
+from robot.errors import RobotError
 from robot.rules.contest import Contest
 from robot.rules.schema import Signatory
 
@@ -56,7 +58,13 @@ def with_signatories(text: str, wanted: Sequence[Signatory]) -> str:
 
 
 def _parsed(text: str) -> tomlkit.TOMLDocument:
-    return tomlkit.parse(text.replace("\xa0", " "))
+    try:
+        return tomlkit.parse(text.replace("\xa0", " "))
+    except (TOMLKitError, RecursionError):  # stored rules may be nested beyond today's bounds
+        raise RobotError(
+            "This file is nested too deep, or is too unusual, for the robot to change it. "
+            "Change it as text."
+        ) from None
 
 
 def _set(place: Any, key: str, value: object) -> None:

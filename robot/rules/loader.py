@@ -5,6 +5,7 @@ from pathlib import Path
 from robot import tomlfile
 from robot.errors import RobotError
 from robot.resources import shipped
+from robot.rules import bounds
 from robot.rules.checks import check_contest
 from robot.rules.contest import COUNTRY_FILE, Contest
 from robot.rules.descriptions import needs_countries
@@ -46,12 +47,26 @@ def load_contest(name: str | Path, base: Path = Path(), country_file: str = "") 
 
 
 def read_rules(text: str, path: Path) -> Rules:
-    return tomlfile.convert(tomlfile.parse(text, path), Rules, path)
+    """Of a file that is loaded or typed, which must keep within the bounds."""
+    if len(text) > bounds.MOST_CHARACTERS:
+        raise RobotError(
+            f"{path}: the file has more than {bounds.MOST_CHARACTERS} characters. Shorten it."
+        )
+    table = tomlfile.parse(text, path)
+    try:
+        bounds.check_sizes(table)
+        rules = tomlfile.convert(table, Rules, path)
+        bounds.check_rules(rules)
+    except ValueError as error:
+        raise RobotError(f"{path}: {error}") from None
+    return rules
 
 
 def parse_contest(id: str, text: str, path: Path, files: dict[str, bytes]) -> Contest:
+    """Without the bounds of `read_rules`, since rules that were stored before them must open."""
+    rules = tomlfile.convert(tomlfile.parse_at_any_depth(text, path), Rules, path)
     try:
-        contest = Contest(id, read_rules(text, path), path.resolve(), text, files)
+        contest = Contest(id, rules, path.resolve(), text, files)
         check_contest(contest)
         timetable(contest)
     except ValueError as error:
@@ -90,7 +105,20 @@ def named_files(
         named.append(("country_file", found, COUNTRY_FILE))
     for key, name, kept_as in named:
         try:
-            files[kept_as] = unsaved[name] if name in unsaved else (folder / name).read_bytes()
+            files[kept_as] = unsaved[name] if name in unsaved else _start_of(folder / name)
         except (OSError, ValueError):
             raise RobotError(f'{path}: {key}: there is no "{name}" beside this file.') from None
+        if len(files[kept_as]) > bounds.MOST_BYTES:
+            raise RobotError(
+                f'{path}: {key}: "{name}" has more than {bounds.MOST_BYTES // 10**6} MB. '
+                "Choose a smaller file."
+            )
     return files
+
+
+def _start_of(path: Path) -> bytes:
+    """Enough to tell that it is too large."""
+    if not path.is_file():  # a pipe or a device may never end
+        raise FileNotFoundError
+    with path.open("rb") as file:
+        return file.read(min(path.stat().st_size, bounds.MOST_BYTES) + 1)
