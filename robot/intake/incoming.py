@@ -107,6 +107,10 @@ class Incoming:
         return own_words(self.contents.body[:100_000], [text for _, text in self.earlier_letters])
 
     @property
+    def signer(self) -> str:
+        return f"{self.envelope.name} {self.sender}"
+
+    @property
     def own_words_to_quote(self) -> str:
         lines = without_keys(self.own_words[:10_000]).split("\n")
         return "\n".join(one_line(line, 2000) for line in lines)

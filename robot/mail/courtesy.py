@@ -59,6 +59,19 @@ def is_from_a_device(line: str) -> bool:
     return _DEVICE.match(fold(line[:200])) is not None
 
 
+def opens_with_hello(line: str) -> bool:
+    return _OPENS.match(fold(line[:200])) is not None
+
+
+def opens_with_goodbye(line: str) -> bool:
+    return _CLOSES.match(fold(line[:200])) is not None
+
+
+def formula_words(line: str) -> set[str]:
+    """The words of the line's hellos, goodbyes and thanks, folded."""
+    return set(" ".join(_FORMULA.findall(fold(line[:200]))).split())
+
+
 def is_greeting(line: str) -> bool:
     return _OPENS.match(fold(line[:200])) is not None and is_courtesy(line)
 

@@ -46,6 +46,7 @@ class Envelope:
     forged: bool = False
     date: datetime | None = None  # by the sender's clock
     received: list[datetime] = field(default_factory=list)  # by each server, the last first
+    name: str = ""  # the sender's
 
     @property
     def thread(self) -> Thread:
@@ -123,6 +124,7 @@ def read_envelope(raw: bytes) -> Envelope:
         is_forged((name.lower(), " ".join(value.split())) for name, value in message.raw_items()),
         _time(first("date")),
         [at for hop in headers.get("received", [])[:30] if (at := _time(hop.rpartition(";")[2]))],
+        header_text(first("from").rpartition("<")[0]).strip(' "'),
     )
 
 
