@@ -52,6 +52,18 @@ class Dossier:
     def decisions(self) -> list[Decision]:
         return not_undone(self.all_decisions)
 
+    @property
+    def released_rules(self) -> frozenset[int]:
+        """The versions that the committee has put in force."""
+        return frozenset(d.args["rules"] for d in self.decisions if "rules" in d.args)
+
+    @cached_property
+    def as_last_checked(self) -> "Dossier":
+        """With today's logs, but only the decisions that the last checked results had."""
+        last = self.published(*CHECKED)
+        known = [d for d in self.all_decisions if not last or d.id in last.decisions]
+        return self if known == self.all_decisions else replace(self, all_decisions=known)
+
     @cached_property
     def timetable(self) -> Timetable:
         planned, extension = timetable(self.contest), self.last("extend")
@@ -113,6 +125,12 @@ class Dossier:
     def held(self) -> bool:
         last = self.last("hold", "release")
         return self.edition.is_silent or (last is not None and last.verb == "hold")
+
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether a restore could not repeat a command, and nobody has lifted its hold since."""
+        telling = (d for d in reversed(self.decisions) if d.verb == "release" or "doubt" in d.args)
+        return "doubt" in next((decision.args for decision in telling), {})
 
     @cached_property
     def digest(self) -> str:

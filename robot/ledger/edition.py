@@ -29,9 +29,14 @@ class Edition:
 
     @property
     def proposed(self) -> RulesVersion | None:
-        """A change that came after checked results, and waits for the committee."""
+        """A change that is not in force: it is being weighed, or waits for the committee."""
         latest = self.history[-1]
         return None if may_rule(latest, self.released) else latest
+
+    @property
+    def is_unweighed(self) -> bool:
+        """Whether the robot has yet to find out if a change must wait for the committee."""
+        return self.is_live and self.proposed is not None and self.proposed.shown is None
 
     @property
     def is_unproven(self) -> bool:

@@ -80,3 +80,12 @@ def _is_out_anew(dossier: Dossier, version: Version, now: Told, is_last: bool) -
 def _takes_the_place(version: Version, old: Version) -> bool:
     same_log = (old.station, old.slot) == (version.station, version.slot)
     return old.id != version.id and (same_log or old.id in version.same_as)
+
+
+def stands_worse(before: Told, now: Told) -> bool:
+    """Whether an entry is now out, or without a place, or charged with an error."""
+    if not before.is_entry:
+        return False
+    became_late = now.reason == "late" and before.reason != "late"
+    lost_its_place = became_late or (before.kind == "accepted" and now.kind != "accepted")
+    return not now.is_entry or lost_its_place or (now.must_mend and not before.must_mend)

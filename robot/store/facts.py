@@ -203,10 +203,11 @@ def standings(store: Store, publication: int) -> list[Standings]:
     return store.select(_Standings, "publications", "id = ?", publication)[0].standings
 
 
-def last_checked(store: Store, contest: str) -> list[Publication]:
-    """Its latest checked results, if it has any."""
-    condition = "contest = ? AND stage IN ('unofficial', 'official') AND NOT cancelled"
-    return store.select(Publication, "publications", f"{condition} ORDER BY -id LIMIT 1", contest)
+def last_checked(store: Store, contest: str, before: int = 2**62) -> list[Publication]:
+    """Its latest checked results `before` that publication, if it has any."""
+    condition = "contest = ? AND stage IN ('unofficial', 'official') AND NOT cancelled AND id < ?"
+    latest = f"{condition} ORDER BY -id LIMIT 1"
+    return store.select(Publication, "publications", latest, contest, before)
 
 
 def sheets_of(store: Store, publication: int, station: str) -> list[Sheet]:

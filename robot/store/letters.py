@@ -120,6 +120,11 @@ def note_sent(store: Store, letter: Letter, at: datetime) -> None:
         store.execute("DELETE FROM state WHERE key = 'run of refusals'")
 
 
+def free_to_go(store: Store) -> list[Letter]:
+    """Those that wait for nothing but the mail server."""
+    return where(store, f"state = 'waiting' AND tried IS NULL AND NOT ({_HELD_BACK})")
+
+
 def overdue(store: Store, before: datetime) -> list[Letter]:
     """Waiting since then, and not for the committee or because of their own address."""
     condition = f"state = 'waiting' AND created < ? AND tried IS NULL AND NOT ({_HELD_BACK})"
