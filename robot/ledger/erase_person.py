@@ -40,14 +40,18 @@ class Eraser:
     def __init__(self, store: Store, until: datetime = _EVER) -> None:
         self._store, self._until = store, until
         self._aliases: dict[str, str] = {}
-        self.addresses: set[tuple[str, str]] = set()  # those erased, each after its contest
+        # Those erased, each after its contest.
+        self.stations: set[tuple[str, str]] = set()
+        self.addresses: set[tuple[str, str]] = set()
 
     def station(self, dossier: Dossier, station: str) -> None:
         store, contest, until = self._store, dossier.contest.id, self._until
         own = [v for v in dossier.versions if v.station == station and v.arrived <= until]
         decisions = [d for d in dossier.all_decisions if d.station == station and d.at <= until]
         addresses = {v.sender for v in own} | {d.args.get("mail", "") for d in decisions}
-        addresses |= {appeal.sender for appeal in dossier.appeals if appeal.station == station}
+        addresses |= {
+            a.sender for a in dossier.appeals if a.station == station and a.arrived <= until
+        }
         # A club's secretary sends the logs of others too, and stays their address.
         addresses -= {"", *(v.sender for v in dossier.versions if v.station and v not in own)}
         for version in own:
@@ -66,6 +70,7 @@ class Eraser:
             self.address(dossier, address)
             self.mail(address, "")
         _erase_mentions(store, contest, [station, *addresses])
+        self.stations.add((contest, station))
 
     def address(self, dossier: Dossier, address: str) -> None:
         """Its mail in one contest, and what logs it sent that are not erased with a station."""
@@ -143,10 +148,10 @@ def _erase_mentions(store: Store, contest: str, words: list[str]) -> None:
             # Its key stays, so that it is not written again.
             key = f"erased:{id}" if "@" in "".join(mention.findall(key)) else key
             store.update("letters", id, raw=b"", text="", subject="", key=key)
-    sql = "SELECT id FROM mails WHERE contest = ? AND state IN ('done', 'noted')"
-    for (id,) in store.execute(sql, contest).fetchall():
+    sql = "SELECT id, +deed FROM mails WHERE contest = ? AND state IN ('done', 'noted')"
+    for id, deed in store.execute(sql, contest).fetchall():
         raw = mails.raw(store, id)
         if not facts.versions_of_mail(store, id) and mention.search(
-            " ".join([raw.decode("latin-1"), *unpack_mail(raw, len(raw)).bodies])
+            " ".join([raw.decode("latin-1"), deed or "", *unpack_mail(raw, len(raw)).bodies])
         ):
             store.execute(f"{mails.DROP} WHERE id = ?", id)

@@ -14,7 +14,10 @@ COMMANDS = ("command", "extension")
 # "other" is the club's own business.
 OPEN = ("noted", "stray", "unrelated", "other")
 KEPT_FOR = timedelta(days=29)  # the last two; a day less than is promised, for a robot run daily
-DROP = "UPDATE mails SET raw = x'', sender = '', subject = '', contest = '', state = 'dropped'"
+DROP = (
+    "UPDATE mails SET raw = x'', sender = '', subject = '', contest = '', deed = NULL,"
+    " state = 'dropped'"
+)
 
 
 class StoredMail(Struct):
@@ -29,6 +32,7 @@ class StoredMail(Struct):
     outcome: str
     identity: str | None
     judged: str  # under which rules
+    fingerprint: str
 
 
 def keep(
@@ -53,6 +57,10 @@ def keep(
 
 def by_id(store: Store, id: int) -> StoredMail:
     return store.select(StoredMail, "mails", "id = ?", id)[0]
+
+
+def by_fingerprint(store: Store, mark: str) -> StoredMail | None:
+    return next(iter(store.select(StoredMail, "mails", "fingerprint = ?", mark)), None)
 
 
 def judged_otherwise(store: Store, rules: str, limit: int = -1) -> list[StoredMail]:

@@ -85,7 +85,7 @@ def erase(store: Store, contest: str, now: datetime, strays_before: datetime) ->
         )
         store.execute(
             "UPDATE mails SET raw = x'', sender = '', subject = '', outcome = 'erased',"
-            f" state = 'done' WHERE state != 'new' AND ({theirs.format('arrived')})"
+            f" deed = NULL, state = 'done' WHERE state != 'new' AND ({theirs.format('arrived')})"
             " AND NOT (state = 'stray' AND arrived > ?)",  # its contest's file may yet come
             contest,
             strays_before,

@@ -1,0 +1,42 @@
+"""What each of the committee's mails carried out, and what the robot asked about it."""
+
+import msgspec
+from msgspec import Struct
+
+from robot.store.db import Store
+
+
+class Said(Struct):
+    """One command, as the robot understood it."""
+
+    verb: str
+    words: list[str]
+    reason: str
+    about_mail: int | None
+    typed: str
+    names: str
+
+
+class Question(Struct):
+    code: str  # printed in its letter, for a reply whose thread is lost
+    commands: list[Said]
+    gist: str  # of the rehearsal that was shown
+    is_open: bool = True
+
+
+class Deed(Struct):
+    contest: str
+    source: str  # the fingerprint of the mail that had the commands, and their attachments
+    done: list[Said] = []
+    question: Question | None = None
+
+
+def keep(store: Store, mail: int, deed: Deed) -> None:
+    store.update("mails", mail, deed=deed)
+
+
+def questions_to(store: Store, member: str, contest: str) -> dict[int, Deed]:
+    """By the mail that each was asked about, the latest first."""
+    theirs = "sender = ? AND contest = ? AND json_extract(deed, '$.question') NOTNULL"
+    sql = f"SELECT id, deed FROM mails WHERE {theirs} ORDER BY arrived DESC, id DESC"
+    return {id: msgspec.convert(deed, Deed) for id, deed in store.execute(sql, member, contest)}
