@@ -16,13 +16,14 @@ from pathlib import Path
 
 from apscheduler.schedulers.background import BackgroundScheduler
 
-from robot.calendar.agenda import do_heavy_work, do_light_work, needs_comparison
+from robot.calendar.agenda import needs_comparison
 from robot.calendar.alerts import mind_the_clock
 from robot.clock import Clock
 from robot.club import Club
 from robot.committee.health import PARTS, trouble_with, troubles
 from robot.errors import RobotError
-from robot.intake.process import process_mail
+from robot.gate.work import do_heavy_work, do_light_work
+from robot.intake.process import process_mail, rules_are_being_weighed
 from robot.mail.access import LoginGuard
 from robot.mail.fetch import Fetch
 from robot.mail.imap import Mailbox
@@ -272,7 +273,7 @@ class Daemon:
         store, ledger = self.club.store, self.club.ledger
         stored = [store.value(f"SELECT max(id) FROM {t}") for t in ("publications", "mails")]
         unread = mails.in_state(store, "new", *mails.COMMANDS, limit=1)
-        judged = ledger.rules_in_force(), ledger.is_up_to_date()
+        judged = ledger.rules_in_force(), ledger.is_up_to_date(), rules_are_being_weighed(ledger)
         sent = store.value("SELECT count(*) FROM letters WHERE state != 'waiting'")
         compared = not needs_comparison(ledger, self.club.clock())
         stale = store.value("SELECT count(*) FROM letters WHERE stale IS created")

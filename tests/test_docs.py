@@ -11,7 +11,7 @@ import msgspec
 import pytest
 
 from robot.cli.parser import build_parser
-from robot.committee.commands import commands_in
+from robot.committee.commands import plain_commands
 from robot.committee.verbs import VERBS
 from robot.rules.schema import Rules
 from robot.settings import Settings, load_settings
@@ -120,7 +120,7 @@ def test_every_command_and_kind_of_letter_is_documented():
 @pytest.mark.parametrize("page", ["committee.md", "sr/komisija.md"])
 def test_the_guides_show_every_verb(page):
     examples = re.findall(r"(?m)^\| `(.*?)` \|", (ROOT / "docs" / page).read_text())
-    assert [commands_in(example)[0].verb for example in examples] == list(VERBS)
+    assert [plain_commands(example)[0].verb for example in examples] == list(VERBS)
 
 
 def test_the_example_settings_load():

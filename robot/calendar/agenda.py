@@ -5,33 +5,28 @@ from datetime import datetime, timedelta
 from functools import partial
 
 from robot.calendar import alerts, changes, reminders
+from robot.calendar.differences import look_for_a_difference
 from robot.calendar.opening import send_opening
 from robot.calendar.results import queue_letters
 from robot.calendar.rewording import has_letters_to_reword, reword_letters
 from robot.calendar.stages import publish
-from robot.intake.commands import obey_mail
-from robot.intake.process import guarded
+from robot.ledger import difference
 from robot.ledger.dossier import Dossier
 from robot.ledger.ledger import Ledger
 from robot.ledger.schedule import Step
 from robot.publish.post import Post
 from robot.publish.receipts import tell_changes_if_any
-from robot.publish.website import Website
 from robot.store import mails, places, recall
 from robot.store.db import Store
 
 _COMPARISON_HOLDS = timedelta(minutes=10)
 
 
-def do_light_work(ledger: Ledger, post: Post, website: Website) -> bool:
-    """All that needs no scoring. Returns whether `do_heavy_work` has anything to do."""
-    store = ledger.store
-    mails.drop_others(store, post.clock())
-    recall.finish(store)
-    up_to_date, read_until = ledger.is_up_to_date(), mails.read_until(store)
-    alerts.raise_alerts(store, post)
-    heavy = up_to_date and bool(mails.in_state(store, *mails.COMMANDS, limit=1))
-    for dossier in ledger.dossiers() if up_to_date else ():
+def keep_up(ledger: Ledger, post: Post) -> None:
+    """Writes the letters that need no scoring."""
+    read_until = mails.read_until(ledger.store)
+    alerts.raise_alerts(ledger.store, post)
+    for dossier in ledger.dossiers() if ledger.is_up_to_date() else ():
         ledger.note_hold(dossier)
         alerts.alert_about(post, dossier)
         if dossier.edition.is_live:
@@ -40,10 +35,6 @@ def do_light_work(ledger: Ledger, post: Post, website: Website) -> bool:
         if dossier.edition.is_live and read_until:
             reminders.remind_entrants(ledger, post, dossier, read_until)
             reminders.nudge_committee(ledger, post, dossier)
-        heavy = (
-            heavy or website.results_are_stale(dossier) or bool(_next_job(ledger, post, dossier))
-        )
-    return heavy
 
 
 def needs_comparison(ledger: Ledger, now: datetime) -> bool:
@@ -55,41 +46,38 @@ def needs_comparison(ledger: Ledger, now: datetime) -> bool:
     return any(step and not _is_compared(ledger.store, step, now) for step in steps)
 
 
-def do_heavy_work(ledger: Ledger, post: Post, website: Website) -> None:
-    """All that needs the contest scored: commands, stages and the pages of results."""
-    _obey(ledger, post)
-    for contest in ledger.contests:
-        while job := _next_job(ledger, post, ledger.dossier(contest)):
-            job()
-            _obey(ledger, post)
-    for dossier in ledger.dossiers():
-        if website.results_are_stale(dossier):
-            website.refresh_results(dossier)
-    alerts.raise_alerts(ledger.store, post)
-
-
-def _obey(ledger: Ledger, post: Post) -> None:
-    for stored in mails.in_state(ledger.store, *mails.COMMANDS):
-        if ledger.is_up_to_date():  # a release may have changed the rules
-            guarded(ledger, post, stored, obey_mail)
-
-
-def _next_job(ledger: Ledger, post: Post, dossier: Dossier) -> Callable[[], None] | None:
+def next_job(
+    ledger: Ledger, post: Post, dossier: Dossier, foresee: changes.Foresee | None = None
+) -> Callable[[], object] | None:
+    """What needs the contest scored. A rehearsal, which can `foresee` nothing, weighs no rules."""
+    store, now, edition = ledger.store, post.clock(), dossier.edition
     unqueued = [p for p in dossier.publications if not p.queued]
-    if unqueued and dossier.edition.is_live:
+    if unqueued and edition.is_live:
         return partial(queue_letters, ledger, post, dossier, unqueued[0])
     if not ledger.is_up_to_date():
         return None
-    if changes.has_unshown_rules(dossier.edition):
-        return partial(changes.show_rules, ledger, post, dossier)
+    if changes.has_unshown_rules(edition) and (foresee or not edition.proposed):
+        return partial(changes.show_rules, ledger, post, dossier, foresee)
+    if recall.is_pending(store):
+        return None
+    look = partial(look_for_a_difference, ledger, post, dossier, foresee)
+    if difference.needs_a_look(store, dossier):
+        return look
     if changes.has_unshown_correction(ledger, post, dossier):
-        return partial(changes.show_correction, ledger, post, dossier)
-    if has_letters_to_reword(ledger.store, dossier, post.clock()):
-        return partial(reword_letters, ledger, post, dossier)
-    step = _ready_step(ledger, dossier, post.clock())
-    if step and _all_mail_is_heard(ledger.store, post, dossier, step):
-        return partial(publish, ledger, post, dossier, step.stage)
+        show = partial(changes.show_correction, ledger, post, dossier, foresee)
+        return partial(_unless_different, look, show)
+    if has_letters_to_reword(store, dossier, now) and not difference.waiting(store, dossier):
+        return partial(_unless_different, look, partial(reword_letters, ledger, post, dossier))
+    step = _ready_step(ledger, dossier, now)
+    if step and (post.is_dry or _all_mail_is_heard(store, post, dossier, step)):
+        work = partial(publish, ledger, post, dossier, step.stage)
+        return work if step.stage == "summary" else partial(_unless_different, look, work)
     return None
+
+
+def _unless_different(look: Callable[[], bool], work: Callable[[], None]) -> None:
+    if not look():
+        work()
 
 
 def _ready_step(ledger: Ledger, dossier: Dossier, now: datetime) -> Step | None:

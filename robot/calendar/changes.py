@@ -1,45 +1,66 @@
 """Shows the committee what a change of the rules, or a correction that waits, would move."""
 
 import difflib
+from collections.abc import Callable
+from datetime import datetime
 from pathlib import Path
 
+from robot.committee.rehearsal import Rehearsal
 from robot.committee.status import contest_status
+from robot.ledger.adopt import is_bound, make_way_for_new_rules
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.edition import Edition, may_rule
-from robot.ledger.entries import ReadLogs
 from robot.ledger.ledger import Ledger
 from robot.ledger.moves import Move, moves, table, under
+from robot.ledger.told import position, stands_worse
 from robot.publish.post import Post
 from robot.rules.contest import COUNTRY_FILE, Contest
 from robot.scoring.examples import example_score
 from robot.store import facts
 from robot.store.rules import RulesVersion
 
+# Rehearses `release`, after the given function has put a change before the committee.
+Foresee = Callable[[Dossier, Callable[[Ledger], None]], Rehearsal]
+
 
 def has_unshown_rules(edition: Edition) -> bool:
     return edition.history[-1].shown is None
 
 
-def show_rules(ledger: Ledger, post: Post, dossier: Dossier) -> None:
-    edition, latest = dossier.edition, dossier.edition.history[-1]
+def show_rules(
+    ledger: Ledger, post: Post, dossier: Dossier, foresee: Foresee | None, may_wait: bool = True
+) -> None:
+    """Weighs a change, and tells the committee. Unless it `may_wait`, only a harmless one."""
+    edition, latest, now = dossier.edition, dossier.edition.history[-1], post.clock()
     earlier = edition.rules if edition.proposed else _last_shown(edition)
     old, new = ledger.under(earlier), ledger.under(latest)
     matters = not edition.erased and (bool(edition.proposed) or not old.says_the_same(new))
-    moved, harmless = _effect(ledger, dossier, earlier) if matters else ([], False)
+    moved, harmless, rehearsal = list[Move](), False, None
+    if matters and not edition.proposed and not post.is_dry:
+        logs = ledger.read_logs()
+        moved = moves(table(logs, under(ledger, dossier, earlier)), table(logs, dossier))
+    elif matters and edition.proposed and foresee:
+        moved, harmless, rehearsal = _weigh(ledger, dossier, foresee, now)
+    if edition.proposed and not (harmless or may_wait):
+        return
     with ledger.store.transaction():
-        ledger.store.update("rules", latest.id, shown=post.clock(), harmless=harmless)
+        if harmless:
+            make_way_for_new_rules(ledger.store, ledger.dossier(new))
+        ledger.store.update("rules", latest.id, shown=now, harmless=harmless or latest.harmless)
         found_as_it_was = harmless and (edition.is_unproven or edition.is_lost)
         if not matters or found_as_it_was:
             return
         context = {
             "what": "rules",
             "waits": bool(edition.proposed) and not harmless,
+            "is_bound": is_bound(ledger.store, dossier),
+            "rehearsal": None if harmless else rehearsal,
             "unproven": edition.is_unproven or edition.is_lost,
             "lines": [] if edition.is_lost else _changed_lines(old, new),
             "moves": moved,
             "new_countries": old.files.get(COUNTRY_FILE) != new.files.get(COUNTRY_FILE),
             "wrong_examples": any(example_score(new, x) != x.score for x in new.rules.examples),
-            "status": contest_status(ledger, ledger.dossier(new), post.clock()),
+            "status": contest_status(ledger, ledger.dossier(new), now),
         }
         # With the old file at hand, a change that nobody wanted can be taken back.
         kept = [(f"{Path(earlier.path).name}.txt", old.text.encode())] if context["lines"] else []
@@ -52,13 +73,14 @@ def has_unshown_correction(ledger: Ledger, post: Post, dossier: Dossier) -> bool
     return waits and ledger.store.get(f"shown {dossier.contest.id}") != dossier.basis
 
 
-def show_correction(ledger: Ledger, post: Post, dossier: Dossier) -> None:
+def show_correction(ledger: Ledger, post: Post, dossier: Dossier, foresee: Foresee | None) -> None:
     store, contest, official = ledger.store, dossier.contest, dossier.published("official")
     assert official is not None
     context = {
         "what": "correction",
-        "moves": moves(facts.rows(store, official.id), table(ReadLogs(store), dossier)),
+        "moves": moves(facts.rows(store, official.id), table(ledger.read_logs(), dossier)),
         "decisions": [decision for decision in dossier.decisions if decision.at > official.at],
+        "rehearsal": foresee(dossier, lambda _: None) if foresee else None,
     }
     with store.transaction():
         key = f"correction:{official.id}:{dossier.basis}"
@@ -71,20 +93,38 @@ def _last_shown(edition: Edition) -> RulesVersion:
     return next(known, edition.history[0])
 
 
-def _effect(ledger: Ledger, dossier: Dossier, earlier: RulesVersion) -> tuple[list[Move], bool]:
-    """What moves, and whether a change that waits is so slight that it need not."""
-    store, edition, logs = ledger.store, dossier.edition, ReadLogs(ledger.store)
-    if not edition.proposed:
-        return moves(table(logs, under(ledger, dossier, earlier)), table(logs, dossier)), False
-    published = dossier.published(*CHECKED)
+def _weigh(
+    ledger: Ledger, dossier: Dossier, foresee: Foresee, now: datetime
+) -> tuple[list[Move], bool, Rehearsal | None]:
+    """What the proposed rules move, whether they need not wait, and what `release` would do."""
+    latest = dossier.edition.history[-1].id
+
+    def rehearsed() -> Rehearsal:
+        return foresee(dossier, lambda where: where.store.update("rules", latest, shown=now))
+
+    if is_bound(ledger.store, dossier):
+        moved, is_slight = effect_on_results(ledger, dossier)
+        return moved, is_slight, None if is_slight else rehearsed()
+    found = rehearsed()
+    due = {step.stage for step in ledger.schedule(dossier, now).steps() if step.due <= now}
+    return found.moves, not found.taken_out and due.issuperset(found.stages), found
+
+
+def effect_on_results(ledger: Ledger, dossier: Dossier) -> tuple[list[Move], bool]:
+    """What the proposed rules move in published results, and whether they change nothing at all."""
+    store, edition, logs = ledger.store, dossier.edition, ledger.read_logs()
+    proposed, published = edition.history[-1], dossier.published(*CHECKED)
     if published and (edition.is_unproven or edition.is_lost):
         # The rules that made the results are not known, so the results themselves must serve.
-        then = under(ledger, dossier.as_decided_by(published.at), edition.proposed)
+        then = under(ledger, dossier.as_decided_by(published.at), proposed)
         moved = moves(facts.rows(store, published.id), table(logs, then))
         return moved, not moved
-    changed = under(ledger, dossier, edition.proposed)
+    changed = under(ledger, dossier, proposed)
     moved = moves(table(logs, dossier), table(logs, changed))
-    return moved, not moved and _promises(dossier) == _promises(changed)
+    entries = (standing.version for standing in dossier.roster.entries.values())
+    now = {version.id: position(changed, version) for version in changed.versions}
+    is_worse = any(stands_worse(position(dossier, v), now[v.id]) for v in entries)
+    return moved, not moved and not is_worse and _promises(dossier) == _promises(changed)
 
 
 def _promises(dossier: Dossier) -> object:

@@ -8,14 +8,19 @@ from pathlib import Path
 
 from robot.cli.output import print_bytes, print_json
 from robot.club import Club
-from robot.committee.carry_out import carry_out, reply_context
+from robot.committee.carry_out import Guessed, Reply, carry_out, reply_context
 from robot.committee.commands import Command, command
 from robot.committee.health import troubles
+from robot.committee.rehearsal import Rehearsal
 from robot.committee.status import contest_status, mail_status
+from robot.committee.understand import read_mail
 from robot.committee.verbs import VERBS
 from robot.errors import RobotError
 from robot.formats import calls
 from robot.formats.contents import Contents
+from robot.gate.rehearse import Sandbox
+from robot.gate.work import take_in_harmless_rules
+from robot.ledger import difference
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import LONG_OVER
 from robot.ledger.ledger import Ledger
@@ -80,16 +85,47 @@ def committee(args: Namespace) -> int:
         if args.contest
         else _fitting(club.ledger, order, attached, club.clock())
     )
-    reply = carry_out(club.ledger, club.post, contest, [order], user_name(), attached)
-    context = {
-        "contest": contest,
-        "key": "",
-        **reply_context(club.ledger, club.post, contest, reply),
-    }
-    print(
-        as_text(club.words.document("letters/committee/command.j2", args.language, **context)),
-        end="",
+    take_in_harmless_rules(club.ledger, club.post)
+    contest = club.ledger.edition(contest.id).contest
+    if args.dry_run:
+        return _rehearse(club, args, contest, [order], attached)
+    about = club.ledger, club.post, contest
+    try:
+        reply = carry_out(*about, [order], user_name(), attached, no_guess_at=("calls", "time"))
+    except Guessed:
+        orders = [
+            one._replace(reason=f"{one.reason} {order.reason}".strip())
+            for one in read_mail(str(order)).commands
+        ] or [order]
+        if not args.yes:
+            _rehearse(club, args, contest, orders, attached)
+            raise RobotError("Nothing was changed. If that is what you mean, add --yes.") from None
+        reply = carry_out(*about, orders, user_name(), attached)
+    return _print_reply(club, args, contest, reply)
+
+
+def _rehearse(
+    club: Club, args: Namespace, contest: Contest, orders: list[Command], attached: Contents
+) -> int:
+    with Sandbox(club.ledger, club.post) as sandbox:
+        found = sandbox.obey(contest, orders, user_name(), attached)
+    if not found.reply.done:
+        return _print_reply(club, args, contest, found.reply)
+    print_rehearsal(club, args.language, contest, found)
+    return 0
+
+
+def print_rehearsal(club: Club, language: str, contest: Contest, found: Rehearsal) -> None:
+    said = club.words.document("rehearsal.j2", language, contest=contest, rehearsal=found)
+    print(as_text(said), end="")
+
+
+def _print_reply(club: Club, args: Namespace, contest: Contest, reply: Reply) -> int:
+    context = {"contest": contest, "key": ""} | reply_context(
+        club.ledger, club.post, contest, reply
     )
+    said = club.words.document("letters/committee/command.j2", args.language, **context)
+    print(as_text(said), end="")
     return 1 if reply.refused else 0
 
 
@@ -121,7 +157,8 @@ def _fitting(ledger: Ledger, order: Command, attached: Contents, now: datetime) 
 
 
 def _is_unsettled(ledger: Ledger, dossier: Dossier, now: datetime) -> bool:
-    return bool(dossier.held or dossier.edition.proposed or ledger.schedule(dossier, now).steps())
+    waits = dossier.edition.proposed or difference.waiting(ledger.store, dossier)
+    return bool(dossier.held or waits or ledger.schedule(dossier, now).steps())
 
 
 def user_name() -> str:

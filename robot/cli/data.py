@@ -3,14 +3,18 @@
 from argparse import Namespace
 from pathlib import Path
 
+from robot.cli.committee import print_rehearsal
 from robot.clock import system_clock
 from robot.club import Club
 from robot.committee.restored import hold_after_restore
 from robot.errors import RobotError
 from robot.files import write_whole
 from robot.formats import calls
+from robot.gate.rehearse import Sandbox
+from robot.ledger import erasures
 from robot.ledger.edition import Edition
 from robot.ledger.erase_person import Eraser, belongs_to
+from robot.ledger.ledger import Ledger
 from robot.messages import screen
 from robot.publish.csvfiles import as_csv
 from robot.settings import load_settings
@@ -36,6 +40,7 @@ def restore(args: Namespace) -> int:
     for id in hold_after_restore(club.ledger, club.clock(), aside):
         screen.say(f"The results of {id} are held. Run the robot, compare its status")
         screen.say("with what was decided and sent since the backup, and then release them.")
+    upkeep.leave_no_trace(club.store)  # of the people who have been erased again
     if aside:
         screen.say(f"The database that was there is kept as {aside}.")
     return 0
@@ -81,7 +86,7 @@ def erase(args: Namespace) -> int:
     if args.call or args.address:
         _erase_person(club, args)
     elif args.contest:
-        _erase_contest(club, club.ledger.edition(args.contest), args.yes)
+        _erase_contest(club, club.ledger.edition(args.contest), args)
     else:
         raise RobotError("Name a contest, or one person with --call or --address.")
     club.website.refresh_front()
@@ -91,7 +96,7 @@ def erase(args: Namespace) -> int:
     return 0
 
 
-def _erase_contest(club: Club, edition: Edition, confirmed: bool) -> None:
+def _erase_contest(club: Club, edition: Edition, args: Namespace) -> None:
     ledger, contest, now = club.ledger, edition.contest, club.clock()
     dossier = ledger.dossier(contest)
     unsent = letters.where(club.store, "state = 'waiting' AND contest = ? LIMIT 1", contest.id)
@@ -101,12 +106,15 @@ def _erase_contest(club: Club, edition: Edition, confirmed: bool) -> None:
         raise RobotError(
             f"{contest.id} is not finished. Erase it after its last letters have gone."
         )
-    if not confirmed:
+    others = [c.start for c in ledger.live_contests(now) if c.start > contest.start]
+    if not args.yes:
+        with Sandbox(ledger, club.post) as sandbox:
+            upkeep.erase(sandbox.store, contest.id, now, min([now, *others]))
+            print_rehearsal(club, args.language, contest, sandbox.outcome(contest.id))
         raise RobotError(
             f"This erases the logs, mail, letters, reports and diplomas of {contest.id} for good, "
             "and keeps its tables of results. To go ahead, add --yes."
         )
-    others = [c.start for c in ledger.live_contests(now) if c.start > contest.start]
     upkeep.erase(club.store, contest.id, now, min([now, *others]))
     club.website.refresh_results(ledger.dossier(contest))
     screen.say(f"Erased {contest.id}.", end=" ")
@@ -122,19 +130,29 @@ def _erase_person(club: Club, args: Namespace) -> None:
     if not found and not has_mail:
         raise RobotError(f"The robot has nothing of {call or address}. See: logrobot status")
     named = ", ".join(f"{station} in {d.contest.id}" for d, station in found) or address
+
+    def erase_in(ledger: Ledger) -> Eraser:
+        eraser = Eraser(ledger.store)
+        with ledger.store.transaction():
+            for dossier, station in found:
+                eraser.station(ledger.dossier(dossier.contest), station)
+            for dossier in dossiers if address else ():
+                eraser.address(dossier, address)
+                eraser.mail(address, "")
+        return eraser
+
     if not args.yes:
+        for contest in dict.fromkeys(dossier.contest for dossier, _ in found):
+            with Sandbox(ledger, club.post) as sandbox:
+                erase_in(sandbox.ledger)
+                print_rehearsal(club, args.language, contest, sandbox.outcome(contest.id))
         raise RobotError(
             f"This erases the name, addresses, mail, letters and diploma of {named} for good, and "
             "no more letters can go there. The call, the QSOs and the score stay; to take those "
             "out of the results, first use: logrobot committee withdraw. To go ahead, add --yes."
         )
     with store.transaction():
-        eraser = Eraser(store)
-        for dossier, station in found:
-            eraser.station(ledger.dossier(dossier.contest), station)
-        for dossier in dossiers if address else ():
-            eraser.address(dossier, address)
-            eraser.mail(address, "")
+        erasures.note(store, erase_in(ledger), club.clock())
     upkeep.leave_no_trace(store)
     for dossier in {d.contest.id: d for d, _ in found}.values():
         club.website.refresh_results(ledger.dossier(dossier.contest))

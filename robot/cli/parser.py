@@ -58,6 +58,8 @@ def build_parser() -> argparse.ArgumentParser:
     committee.add_argument("words", nargs="+", metavar="VERB ...")
     committee.add_argument("--reason", default="")
     committee.add_argument("--contest", help="needed only when several contests fit")
+    committee.add_argument("--dry-run", action="store_true", help="only show what it would do")
+    committee.add_argument("--yes", action="store_true", help="do what the robot has asked about")
 
     desk = add("desk", "daemon:desk", "print a link that signs in to the committee's desk")
     desk.add_argument("--port", type=int, default=0, help="without [web] (default: any free one)")

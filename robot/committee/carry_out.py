@@ -1,19 +1,17 @@
 """Carries out the committee's commands: all of them or none, and says what moved."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from robot.committee.commands import Command
-from robot.committee.order import Order, Refused
+from robot.committee.order import Guess, Order, Refused
 from robot.committee.status import contest_status, mail_status
 from robot.committee.verbs import VERBS
 from robot.formats.contents import Contents
 from robot.ledger.dossier import Dossier
-from robot.ledger.edition import in_force
-from robot.ledger.entries import ReadLogs
 from robot.ledger.ledger import Ledger
-from robot.ledger.moves import Move, moves, table, under
+from robot.ledger.moves import Move, moves, table, under_released_rules
 from robot.publish.post import Post
 from robot.publish.receipts import tell_changes
 from robot.rules.contest import Contest
@@ -31,10 +29,17 @@ class Reply:
     refused: list[tuple[Command, Refused]] = field(default_factory=list)
     moves: list[Move] | None = None
     wants_status: bool = False
+    done: list[Command] = field(default_factory=list)  # each with what it `names`
+    guesses: set[Guess] = field(default_factory=set)
+    qsos: list[str] = field(default_factory=list)
 
 
 class Overtaken(Exception):
     """Something has happened since the command was rehearsed."""
+
+
+class Guessed(Exception):
+    """The commands could be read only by a guess, so nothing was done."""
 
 
 def carry_out(
@@ -47,11 +52,14 @@ def carry_out(
     at: datetime | None = None,
     conclude: Callable[[Reply], None] = lambda reply: None,
     as_rehearsed: str = "",
+    no_guess_at: Collection[Guess] = (),
+    each_alone: bool = False,
 ) -> Reply:
     """A mailed command counts `at` its arrival. `conclude` runs in the same transaction.
 
     `as_rehearsed` is the `mark` of the dossier on which a person has seen what would move.
-    Raises `Overtaken` if the facts are no longer those.
+    Raises `Overtaken` if the facts are no longer those. With `each_alone`, a command that is
+    refused does not stop the others.
     """
     while True:
         # Scoring a large contest takes long, so it happens before the database is locked.
@@ -60,7 +68,11 @@ def carry_out(
         if as_rehearsed not in ("", before.mark):
             raise Overtaken
         then = before.as_decided_by(moment)
-        reply, errands = consider(ledger, post, then, commands, who, attached, moment)
+        reply, errands = _consider(ledger, post, then, commands, who, attached, moment)
+        if reply.refused and not each_alone:
+            reply, errands = Reply(refused=reply.refused), []
+        if reply.guesses.intersection(no_guess_at):
+            raise Guessed
         reply.moves = None if as_rehearsed else _what_moves(ledger, before, reply.decisions)
         with ledger.store.transaction():
             if as_rehearsed and as_rehearsed != ledger.dossier(contest).mark:
@@ -69,12 +81,12 @@ def carry_out(
                 reply.decisions and reply.decisions[0].id != facts.next_decision(ledger.store)
             ):
                 continue  # somebody else decided something meanwhile
-            enact(ledger, post, contest, reply, errands)
+            _enact(ledger, post, contest, reply, errands)
             conclude(reply)
             return reply
 
 
-def enact(
+def _enact(
     ledger: Ledger, post: Post, contest: Contest, reply: Reply, errands: list[Callable[[], object]]
 ) -> None:
     for decision in reply.decisions:
@@ -94,10 +106,11 @@ def reply_context(ledger: Ledger, post: Post, contest: Contest, reply: Reply) ->
         "status": status,
         "mail": mail_status(ledger, post.settings, post.clock(), contest),
         "verbs": VERBS,
+        **dict.fromkeys(("rehearsal", "note", "why", "code", "passed_over", "not_repeated"), ()),
     }
 
 
-def consider(
+def _consider(
     ledger: Ledger,
     post: Post,
     dossier: Dossier,
@@ -109,17 +122,15 @@ def consider(
     reply, errands = Reply(), list[Callable[[], object]]()
     first_number = facts.next_decision(ledger.store)
     for command in commands:
-        if command.verb == "status" and not command.doubt:
+        if command.verb == "status":
             reply.wants_status = True
             continue
         number, words = first_number + len(reply.decisions), list(command.words)
         order = Order(
             command.verb, words, command.reason, who, at, attached, dossier, ledger, post, number
         )
-        order.about_mail = command.about_mail
+        order.about_mail, order.names = command.about_mail, command.names
         try:
-            if command.doubt:
-                raise Refused(command.doubt)
             if command.verb not in VERBS:
                 raise Refused("unknown_verb")
             if dossier.edition.erased:
@@ -132,13 +143,15 @@ def consider(
             continue
         errands += order.errands
         reply.decisions += order.decisions
+        reply.guesses |= order.guesses
+        reply.qsos += order.qsos
+        if order.decisions or order.errands:
+            reply.done.append(command._replace(names=order.names))
         if not order.decisions:
             (reply.errands if order.errands else reply.repeated).append(command)
         dossier = dossier.with_decisions(order.decisions)
         if VERBS[command.verb].about == "log":
             dossier = replace(dossier, versions=facts.versions(ledger.store, dossier.contest.id))
-    if reply.refused:
-        return Reply(refused=reply.refused), []
     return reply, errands
 
 
@@ -152,20 +165,13 @@ def _moment(dossier: Dossier, arrived: datetime) -> datetime:
     return max([arrived, *same_second])
 
 
-def may_move_scores(decisions: list[Decision]) -> bool:
+def _may_move_scores(decisions: list[Decision]) -> bool:
     return any(VERBS[d.verb].moves_scores or "rules" in d.args for d in decisions)
 
 
-def under_released_rules(ledger: Ledger, dossier: Dossier) -> Dossier:
-    edition = dossier.edition
-    released = frozenset(d.args["rules"] for d in dossier.decisions if "rules" in d.args)
-    rules = in_force(edition.history, released)
-    return dossier if rules == edition.rules else under(ledger, dossier, rules)
-
-
 def _what_moves(ledger: Ledger, before: Dossier, decisions: list[Decision]) -> list[Move] | None:
-    if not may_move_scores(decisions):
+    if not _may_move_scores(decisions):
         return None
-    versions, logs = facts.versions(ledger.store, before.edition.id), ReadLogs(ledger.store)
+    versions, logs = facts.versions(ledger.store, before.edition.id), ledger.read_logs()
     after = replace(before.with_decisions(decisions), versions=versions)
     return moves(table(logs, before), table(logs, under_released_rules(ledger, after)))

@@ -1,237 +1,166 @@
-"""Reading the committee's commands from a command line or the text of a mail.
+"""The grammar of the committee's commands.
 
-A mail is written by a person: it has greetings, prose and wrapped lines. What may be a command
-but is not plainly one is neither carried out nor passed over. It is asked about.
+A mail is plain if it is a greeting, commands in their documented form, a closing and a signature,
+in that order. Nothing here guesses: what is not plain is left to `understand`.
 """
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from robot.committee import wording
 from robot.committee.verbs import VERBS
-from robot.formats import calls
-from robot.mail import courtesy
 from robot.text import fold, one_line
 
-_SPELLINGS = {
-    fold(word).replace(" ", "-"): name
-    for name, verb in VERBS.items()
-    for word in (name, verb.serbian)
-}
+BECAUSE = re.compile(r"(?i)(?:^|,?\s)(?:because|--reason|reason:|jer|razlog:|јер|разлог:)(?:\s|$)")
+WITH_A_TEXT = ("resolve", "announce")
+MOST_LINES, LINE_LENGTH, TEXT_LENGTH = 400, 3000, 20_000
 _TWO_WORDS = re.compile(r"(?i)^(van|ван|novi|нови|new) (?=plasmana|пласмана|klju|кључ|keys)")
-_BECAUSE = re.compile(r"(?i)(?:^|,?\s)(?:because|--reason|reason:|jer|razlog:|јер|разлог:)(?:\s|$)")
-_PLEASE = re.compile(r"(PLEASE|PLS|MOLIM( VAS| TE)?|OK|DA|YES|U REDU)\W*")
-# After a call, these make a sentence of the line: "Kontrola YU7DUX je pokazala ...".
-_GOES_ON = re.compile(
-    r"JE|SU|NIJE|NISU|CE|NECE|BI|SE|SMO|SAM|NAM|NE|TREBA\w*|MORA|POKAZ\w+|IS|ARE|WAS|WERE|HAS|HAVE|WILL"
-    r"|WOULD|SHOULD|MUST|SHOW\w+|IF|AKO|UNLESS|LATER|KASNIJE|OR|ILI|AND|I"
-)
-_WITH_A_TEXT = ("resolve", "announce")
-_WITHOUT_A_CALL = ("status", "hold", "release", "retry", "new-keys", "undo", "resend", "appeal")
-_WRAPPED = 45  # a mail program may have broken a line this long
 _LINE_BREAK = re.compile(r"(?m)^(.{56,})\n(?=[^\W\d])")  # that a mail program made
-_TEXT_LENGTH = 20_000
+_NUMBER, _MAIL = r"#?\d+", r"[^\s@]+@\S+(?: <MAILTO:\S+)?"
+# The folded arguments of each verb, with © for a call. A verb that is not here takes none.
+# In a group named "free" the member chooses the words.
+_SHAPES = {
+    "release": "(?:NOW|ODMAH)?",
+    "extend": r"\d[\w./-]{5,11}(?: \d\d?[:.]?\d\d)?",
+    "category": r"© (?P<free>(?!I |AND )[^\s©]+(?: [^\s©]+){0,2})",
+    "admit": f"©(?: {_NUMBER})?",
+    "add": r"(?P<free>\S+(?: \S+){0,5})?",
+    **dict.fromkeys(("checklog", "withdraw", "unrank", "disqualify"), "©"),
+    **dict.fromkeys(("credit", "void"), f"© {_NUMBER}"),
+    "shift": r"© [-+−–]?\d+(?: MIN\w*)?",
+    "sent": rf"© (?P<free>[^\s©]+(?: [^\s©]+){{1,2}})(?: {_NUMBER})?",
+    "assign": "© (?:[CK]LUB|TEAM|TIM|EKIPA|OVERLAY|POTKATEGORIJA) (?P<free>.+)",
+    "name": "© (?P<free>.+)",
+    "address": f"© (?:{_MAIL}|(?P<free>[^@©]+))",
+    "appeal": "©?",
+    "resolve": r"#?\d+[.:,)]?",
+    "undo": f"(?:{_NUMBER})?",
+    "resend": f"ALL|SVE|{_NUMBER}(?: {_MAIL})?",
+}
 
 
 class Command(NamedTuple):
     verb: str  # as typed, when it is none of VERBS
     words: list[str]
     reason: str = ""
-    doubt: str = ""  # why it is not carried out unasked: a refusal's code
     about_mail: int | None = None
     typed: str = ""  # the verb
+    names: str = ""  # what its number stood for, when it was first carried out
 
     def __str__(self) -> str:
         return " ".join([self.typed or self.verb, *self.words])
 
 
-@dataclass
-class _Passage:
-    """A command's line, and those that belong to it."""
-
-    lines: list[str]
-    doubtful: bool = False
-
-    @property
-    def verb(self) -> str:
-        return _verb_of(self.lines[0])
-
-
 def command(words: list[str], reason: str = "") -> Command:
-    typed, _, rest = re.sub(r"^(\S*)\s", r"\1 ", _joined(" ".join(words).strip())).partition(" ")
-    verb, typed = _verb_of(typed) or one_line(typed, 40), one_line(typed, 40)
-    if verb in _WITH_A_TEXT:  # a person's own text, with its own "because"
-        number, text = (
-            re.split(r"\s|$", rest.strip(), maxsplit=1) if verb == "resolve" else ("", rest)
-        )
+    typed, rest = _first_word(_TWO_WORDS.sub(r"\1-", " ".join(words).strip()))
+    typed = one_line(typed, 40)
+    verb = wording.SPELLINGS.get(fold(typed).rstrip(":.!,?"), typed)
+    if verb in WITH_A_TEXT:  # a person's own text, with its own "because"
+        number, text = _first_word(rest.strip()) if verb == "resolve" else ("", rest)
         return Command(verb, one_line(number, 40).split(), _tamed(f"{text} {reason}"), typed=typed)
-    text, *because = _BECAUSE.split(one_line(" ".join(rest.split()), 3000), maxsplit=1)
-    reason = one_line(" ".join([*because, reason]).strip(' "'), 3000)
+    text, *because = BECAUSE.split(one_line(" ".join(rest.split()), LINE_LENGTH), maxsplit=1)
+    reason = one_line(" ".join([*because, reason]).strip(' "'), LINE_LENGTH)
     return Command(verb, text.split(), reason, typed=typed)
 
 
-def commands_in(text: str) -> list[Command]:
-    found = []
-    for passage in _passages([line.strip() for line in text.split("\n")[:400]]):
-        if passage.verb in _WITH_A_TEXT:
-            one = command([_own_text(passage.lines)])
-        else:
-            one = command(_without_goodbye(" ".join(passage.lines)).split())
-        found.append(one._replace(doubt="unclear") if passage.doubtful else one)
-    return found
+def plain_commands(text: str, signer: str = "") -> list[Command] | None:
+    """None if the mail is not plain. `signer` is the name and address in its From header."""
+    lines = [line.strip() for line in text.strip().split("\n")]
+    if len(lines) > MOST_LINES or len(text) > TEXT_LENGTH or max(map(len, lines)) > LINE_LENGTH:
+        return None
+    found = {n: one for n, line in enumerate(lines) if (one := plain_line(line, signer))}
+    opening = lines[: min(found) if found else wording.signature_start(lines, signer)]
+    if not all(wording.is_added(line) or wording.is_greeting(line, signer) for line in opening):
+        return None
+    if any(wording.opens_with_a_formula(lines[number]) for number in list(found)[1:]):
+        return None  # a greeting or a closing between commands
+    for start, end in pairwise([*found, len(lines)]):
+        if not _stands_alone(found[start], lines[start:end], found.get(end), signer):
+            return None
+        if found[start].verb in WITH_A_TEXT:
+            found[start] = with_its_text(lines[start:end], signer)
+    return list(found.values())
 
 
-def is_command(text: str) -> bool:
-    return any(found.verb in VERBS for found in commands_in(text))
+def plain_line(line: str, signer: str = "") -> Command | None:
+    """The command, if the line is one in its documented form, with or without courtesy."""
+    for bare in wording.after_greetings(line, signer):
+        whole = command([bare])
+        if whole.verb in WITH_A_TEXT:
+            return whole if _has_its_shape(whole) else None
+        if whole.verb in VERBS:
+            return next(filter(_has_its_shape, _readings(bare, signer)), None)
+    return None
 
 
-def _passages(lines: list[str]) -> list[_Passage]:
-    passages: list[_Passage] = []
-    current: _Passage | None = None
-    lines = [line for line in lines if not courtesy.is_from_a_device(line) or _is_plain(line)]
-    unsigned = len(courtesy.without_signature(lines))
-    for number, (before, line) in enumerate(pairwise(["", *lines])):
-        wrapped = len(before) > _WRAPPED and before[-1] not in ".:!?"
-        bare = _without_greeting(line)
-        in_a_text = current is not None and current.verb in _WITH_A_TEXT
-        in_a_reason = current is not None and (wrapped or len(before) > _WRAPPED + 10)
-        signs = number >= unsigned or (not _is_plain(bare) and courtesy.is_courtesy(line))
-        cut_off = _is_cut_off(bare, lines[number + 1 : number + 2])
-        if _is_plain(bare) and not cut_off:
-            # After another command it is the next one. In the middle of a sentence, who knows.
-            current = _Passage([bare], doubtful=wrapped and (current is None or in_a_text))
-            passages.append(current)
-        elif current and (in_a_text or (line and in_a_reason and not signs and not _verb_of(bare))):
-            current.lines.append(line)
-        elif line and _may_be_meant(bare, signs, alone=not passages):
-            is_prose = bool(_verb_of(bare)) and (
-                wrapped or _is_a_sentence(bare) or _has_no_figure(bare)
-            )
-            current = _Passage([bare], is_prose or cut_off)
-            passages.append(current)
-        else:
-            current = None
-    return passages
+def with_its_text(lines: list[str], signer: str = "") -> Command:
+    """`resolve` or `announce`, from its line and those under it."""
+    bare = wording.after_greetings(lines[0], signer)
+    first = next(rest for rest in bare if command([rest]).verb in WITH_A_TEXT)
+    text = command(["\n".join([first, *lines[1:]])]).reason
+    own = wording.without_the_mails_closing(text.split("\n"), signer)
+    # Put back behind the verb, since the width of the line tells whether it was wrapped.
+    head = str(command([first])) + (" " if command([first]).reason else "\n")
+    return command([_LINE_BREAK.sub(r"\1 ", head + "\n".join(own))])
 
 
-def _is_plain(line: str) -> bool:
-    """Whether the line has the shape of a command, and not of a sentence."""
-    verb, words = _verb_of(line), _BECAUSE.split(_without_goodbye(_joined(line)))[0].split()[1:]
-    first = words[0].strip("#.,:;!") if words else ""
-    if verb in _WITH_A_TEXT:
-        return verb == "announce" or first.isdecimal()
-    if not verb or _is_a_sentence(line) or (verb in ("name", "address", "sent") and not words):
+def is_nearly_plain(line: str) -> bool:
+    """Whether a line inside a text begins as a command does."""
+    found = command([line])
+    said = fold(" ".join(found.words[:2]))
+    if found.verb in ("hold", "release"):
+        return bool(wording.CONDITION.search(said) or wording.RESULTS.search(said))
+    return found.verb in VERBS and any(wording.is_call(w.rstrip("?")) for w in found.words[:1])
+
+
+def _stands_alone(one: Command, lines: list[str], following: Command | None, signer: str) -> bool:
+    """Whether the lines from this command to the following one leave no doubt about either."""
+    if one.verb in WITH_A_TEXT:
+        runs_on = following and wording.may_be_wrapped(lines[-1])
+        unsure = any(map(is_nearly_plain, lines[1:])) or wording.has_an_afterthought(lines[1:])
+        return not runs_on and not unsure
+    if not following:
+        return wording.signature_start(lines, signer) <= 1
+    # A bare verb may be the last word of a wrapped reason.
+    runs_on = bool(one.reason) and not following.words and wording.may_be_wrapped(lines[-1])
+    return not runs_on and all(map(wording.is_added, lines[1:]))
+
+
+def _readings(line: str, signer: str) -> Iterator[Command]:
+    """The command without each closing that may end its line, and then with it."""
+    for space in re.finditer(" +", line):
+        head, tail = line[: space.start()], line[space.end() :]
+        if len(tail) < 80 and wording.is_closing(tail, signer):
+            may_be_a_number = tail.startswith("73") and _has_its_shape(command([head, "73"]))
+            if head[-1] in ",.!" or not (may_be_a_number or BECAUSE.search(head)):
+                yield _unpunctuated(command([head.rstrip(",.!")]))
+    if not wording.is_unfinished(line) and not line.endswith(".."):
+        yield _unpunctuated(command([line]))
+
+
+def _unpunctuated(one: Command) -> Command:
+    return one._replace(words=" ".join(one.words).rstrip(",.!").split())
+
+
+def _has_its_shape(one: Command) -> bool:
+    said = " ".join("©" if wording.is_call(word) else fold(word) for word in one.words)
+    shape = re.fullmatch(_SHAPES.get(one.verb, ""), said)
+    if not shape or ("?" in str(one) and one.verb != "status"):
         return False
-    if verb in _WITHOUT_A_CALL:
-        return (
-            not words
-            or first.isdecimal()
-            or _is_call(first)
-            or fold(first) in ("NOW", "ODMAH", "ALL", "SVE")
-        )
-    return verb == "add" or _is_call(first) or (verb == "extend" and first[:1].isdigit())
+    if one.verb in WITH_A_TEXT:
+        return not re.match(r"(?:I|AND) #?\d", fold(one.reason))  # "resolve 1 and 2"
+    free = shape.groupdict().get("free") or ""
+    if free and one.verb in ("name", "address") and one.words[0].isupper():
+        return not one.words[1].islower() and wording.leaves_no_doubt(free, one.reason)
+    return wording.leaves_no_doubt(free, one.reason)
 
 
-def _is_a_sentence(line: str) -> bool:
-    words = _BECAUSE.split(_without_goodbye(_joined(line)))[0].split()
-    after = fold(words[2]) if len(words) > 2 and _is_call(words[1]) else ""
-    if _verb_of(line) in ("category", "name", "address") and len(words) == 3:
-        return "?" in line
-    # "Kontrola" is a noun too, so a reason after it needs its "because" or a comma.
-    is_noun = fold(words[0]) == "KONTROLA" and after[:1].isalpha() if words else False
-    return (
-        ("?" in line and _verb_of(line) != "status")
-        or is_noun
-        or _GOES_ON.fullmatch(after) is not None
-    )
-
-
-def _has_no_figure(line: str) -> bool:
-    """A long command always has a call or a number."""
-    return len(line.split()) > 3 and not re.search(r"\d", line)
-
-
-def _is_cut_off(line: str, following: list[str]) -> bool:
-    """Whether a sentence goes on in the next line, where a command would have ended."""
-    if _verb_of(line) in ("", *_WITH_A_TEXT) or len(line) > _WRAPPED or not any(following):
-        return False
-    word = fold(following[0].split()[0])
-    return following[0][0].islower() and _GOES_ON.fullmatch(word) is not None
-
-
-def _may_be_meant(line: str, signs: bool, alone: bool) -> bool:
-    """A signature may look like a verb, so it counts only if the mail has nothing better."""
-    words = re.findall(r"[\w/-]+", fold(_joined(line[:300])))
-    inside = any(verb in _SPELLINGS and _is_call(call) for verb, call in pairwise(words))
-    if signs:
-        return inside or (alone and len(words) == 1 and _is_nearly_a_verb(line))
-    return bool(_verb_of(line)) or _is_nearly_a_verb(line) or inside
-
-
-def _is_nearly_a_verb(line: str) -> bool:
-    import difflib
-
-    first, *rest = fold(line).split() or [""]
-    near = len(first) > 3 and difflib.get_close_matches(first.rstrip(":.!,"), _SPELLINGS, 1, 0.8)
-    return bool(near) and (len(rest) < 2 or _is_call(rest[0]) or rest[0][0].isdigit())
-
-
-def _verb_of(line: str) -> str:
-    words = _joined(line).split(maxsplit=1)
-    return _SPELLINGS.get(fold(words[0]).rstrip(":.!,?"), "") if words else ""
-
-
-def _joined(line: str) -> str:
-    return _TWO_WORDS.sub(r"\1-", line)
-
-
-def _without_greeting(line: str) -> str:
-    """ "Zdravo, objavi" and "please hold" are commands."""
-    words = line.split(" ")
-    for count in range(1, min(5, len(words))) if not _verb_of(line) else ():
-        opening, rest = " ".join(words[:count]), " ".join(words[count:])
-        parts = [part.strip() for part in re.split(r"[,!.]", opening) if part.strip()]
-        polite = all(_PLEASE.fullmatch(fold(p)) or courtesy.is_greeting(p) for p in parts)
-        if polite and _verb_of(rest) and fold(opening) != "DA":
-            return rest
-    return line
-
-
-def _without_goodbye(line: str) -> str:
-    """ "objavi, hvala. Pera" is "objavi"."""
-    words = line.split()
-    for start in range(1, len(words)):
-        rest = " ".join(words[start:])
-        # A line number or a shift of 73 is no greeting, unless a comma or a number precedes it.
-        number = rest.startswith("73") and words[start - 1][-1] not in ",.!" and start < 3
-        number = number and _verb_of(line) not in ("status", "hold", "release")
-        polite = re.fullmatch(r"(PLEASE|PLS|MOLIM( VAS)?)\W*", fold(rest))
-        is_last = start == len(words) - 1 and not _BECAUSE.search(line)
-        stands_apart = (
-            start < 4 or is_last or words[start - 1][-1] in ",.!" or words[start][0].isupper()
-        )
-        if (polite or (courtesy.is_closing(rest) and stands_apart)) and not number:
-            if _verb_of(line) in ("sent", "address", "name") and words[start - 1][-1] not in ",.":
-                continue
-            return _without_goodbye(" ".join(words[:start]).rstrip(",.!"))
-    return line
-
-
-def _own_text(lines: list[str]) -> str:
-    """A ruling that is written as a letter keeps its own closing; a bare one loses the mail's."""
-    body = re.sub(r"^\S+\s*(#?\d+\W?)?\s*", "", "\n".join(lines))
-    is_a_letter = courtesy.is_greeting(re.split(r"[,!\n]", body)[0])
-    rest = lines[1:] if is_a_letter or not body else courtesy.without_signature(lines)[1:]
-    if not rest and re.fullmatch(r"\S+(\s+#?\d+\W?)?", lines[0]):  # "Thank you" may be all of it
-        rest = lines[1:]
-    return _LINE_BREAK.sub(r"\1 ", "\n".join([lines[0], *rest]))
+def _first_word(text: str) -> list[str]:
+    return re.split(r"\s|$", text, maxsplit=1)
 
 
 def _tamed(text: str) -> str:
-    lines = (one_line(line, _TEXT_LENGTH).strip() for line in text[:_TEXT_LENGTH].split("\n"))
+    lines = (one_line(line, TEXT_LENGTH).strip() for line in text[:TEXT_LENGTH].split("\n"))
     return re.sub(r"\n{3,}", "\n\n", "\n".join(lines)).strip().strip('"')
-
-
-def _is_call(word: str) -> bool:
-    return calls.is_call(calls.spell(word.strip(".,:;!")).partition("_")[0])

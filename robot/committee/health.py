@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from robot.ledger import difference
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.ledger import Ledger
 from robot.ledger.setback import is_behind
@@ -38,7 +39,7 @@ def troubles(ledger: Ledger, settings: Settings, now: datetime) -> list[str]:
     found += _of_the_outbox(store, settings, now)
     found += store.get_json("file faults") or []
     for dossier in ledger.dossiers():
-        found += _of_the_contest(dossier)
+        found += _of_the_contest(store, dossier)
     if failed := mails.in_state(store, "failed"):
         found.append(f"Mails set aside: {len(failed)}. See `logrobot status`.")
     if strays := [m for m in mails.in_state(store, "stray") if now - m.arrived < _RECENT]:
@@ -131,7 +132,7 @@ def _of_the_outbox(store: Store, settings: Settings, now: datetime) -> Iterator[
         )
 
 
-def _of_the_contest(dossier: Dossier) -> Iterator[str]:
+def _of_the_contest(store: Store, dossier: Dossier) -> Iterator[str]:
     edition = dossier.edition
     if edition.is_lost and not dossier.finished:
         yield f"{edition.id} is not finished, and its contest file is missing. Put it back."
@@ -147,5 +148,18 @@ def _of_the_contest(dossier: Dossier) -> Iterator[str]:
             f"{edition.id}: {fault.logs} of {fault.of} logs have the same fault ({fault.code}). "
             "Check the contest file with: logrobot rules"
         )
-    if edition.proposed and edition.proposed.shown and not dossier.finished:
-        yield f"{edition.id}: the results wait, because changed rules have not been released."
+    if edition.proposed and edition.proposed.shown:
+        yield (
+            f"{edition.id}: changed rules wait for the committee. "
+            "Release them, or put the file back."
+        )
+    if dossier.is_in_doubt:
+        yield (
+            f"{edition.id} is held, because a command could not be repeated after the restore. "
+            "Check the decisions, and then run: logrobot committee resume"
+        )
+    if difference.waiting(store, dossier):
+        yield (
+            f"{edition.id}: a log or a published result would change without a decision. "
+            "That waits for the committee, which has a letter about it: logrobot committee release"
+        )

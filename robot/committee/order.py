@@ -8,6 +8,8 @@ from typing import Any, Literal, NamedTuple
 
 from robot.formats import calls
 from robot.formats.contents import Contents
+from robot.formats.model import DAY, NO_TIME, Log
+from robot.formats.when import read_time
 from robot.ledger.dossier import Dossier
 from robot.ledger.entries import read_entry
 from robot.ledger.ledger import Ledger
@@ -15,6 +17,9 @@ from robot.ledger.roster import Standing
 from robot.publish.post import Post
 from robot.store.facts import Decision
 from robot.text import fold, is_address
+
+# Words left over were taken for a reason, or may be more calls; a QSO was found by its time.
+Guess = Literal["reason", "calls", "time"]
 
 
 class Refused(Exception):
@@ -49,12 +54,19 @@ class Order:
     post: Post
     number: int  # that the first decision will have
     about_mail: int | None = None  # the entrant's mail that the member is answering about
+    names: str = ""  # what its number stands for. It is given when the command is read again
     station: str = ""
+    guesses: set[Guess] = field(default_factory=set)
+    qsos: list[str] = field(default_factory=list)  # the lines that it is about
     decisions: list[Decision] = field(default_factory=list)
     errands: list[Callable[[], object]] = field(default_factory=list)
 
     def decide(self, **args: Any) -> Decision:
         """The words that are left over become its reason."""
+        if self.words:
+            known = {version.station for version in self.dossier.versions}
+            named = {calls.station(calls.spell(word.strip(",."))) for word in self.words[:2]}
+            self.guesses.add("calls" if self.station and named & known else "reason")
         decision = Decision(
             id=self.number + len(self.decisions),
             contest=self.dossier.contest.id,
@@ -121,12 +133,32 @@ class Order:
         return own[slot]
 
     def line(self, standing: Standing) -> int:
-        number = self.whole_number()
+        """Takes a QSO's line number, or else its time."""
         log = read_entry(self.ledger.store, self.dossier.contest.reader(), standing.files)
-        if all(qso.line != number for qso in log.qsos):
-            first, last = log.qsos[0].line, log.qsos[-1].line
-            raise Refused("unknown_line", call=log.call, line=number, first=first, last=last)
+        if ":" in "".join(self.words[:1]).rstrip(":"):
+            number = self._line_at(log, self.word())
+        else:
+            may_be_a_time = "".join(self.words[:1])
+            number = self.whole_number()
+            if all(qso.line != number for qso in log.qsos):
+                if len(may_be_a_time) != 4 or not _lines_at(log, may_be_a_time):
+                    span = {"first": log.qsos[0].line, "last": log.qsos[-1].line}
+                    raise Refused("unknown_line", call=log.call, line=number, **span)
+                number = self._line_at(log, may_be_a_time)
+        self.qsos.append(log.text(number))
         return number
+
+    def _line_at(self, log: Log, time: str) -> int:
+        found = _lines_at(log, time)
+        if len(found) != 1:
+            raise Refused("which_qso" if found else "no_qso", call=log.call, time=time, lines=found)
+        self.guesses.add("time")
+        return found[0]
+
+
+def _lines_at(log: Log, time: str) -> list[int]:
+    minute = read_time(time)
+    return [qso.line for qso in log.qsos if qso.minute != NO_TIME and qso.minute % DAY == minute]
 
 
 def typed_address(word: str) -> str:

@@ -3,7 +3,9 @@
 from datetime import datetime
 from pathlib import Path
 
+from robot.ledger import erasures
 from robot.ledger.ledger import Ledger
+from robot.rules.contest import Contest
 from robot.rules.timetable import timetable
 from robot.store import recall
 from robot.store.facts import Decision
@@ -16,8 +18,10 @@ def hold_after_restore(ledger: Ledger, now: datetime, replaced: Path | None) -> 
         store.set("restored", now)
         store.execute("DELETE FROM state WHERE key = 'fetched until'")
         store.execute("DELETE FROM passes")  # some have been used, or ended, since the backup
+        recall.remember(store, replaced)
         if replaced:
-            recall.remember(store, replaced)
+            erasures.take_over(store, replaced, now)
+        erasures.erase_again(ledger)
         for dossier in ledger.dossiers():
             contest, official = dossier.contest, dossier.published("official")
             unsent = "SELECT 1 FROM letters WHERE publication = ? AND state = 'waiting'"
@@ -25,12 +29,33 @@ def hold_after_restore(ledger: Ledger, now: datetime, replaced: Path | None) -> 
             closes = min(dossier.timetable.closes, timetable(contest).closes)
             if done or now < closes or not dossier.edition.is_live or dossier.edition.is_silent:
                 continue
-            # Below zero, so that the commands which are read again get their old numbers.
-            number = store.value("SELECT min(0, coalesce(min(id), 0)) - 1 FROM decisions")
-            hold = Decision(
-                contest=contest.id, verb="hold", who="restore", at=now, reason="restored"
-            )
-            store.insert("decisions", hold, id=number)
-            ledger.note_hold(ledger.dossier(contest))
+            _hold(ledger, contest, now)
             held.append(contest.id)
     return held
+
+
+def hold_in_doubt(ledger: Ledger, contest: Contest) -> None:
+    """A command could not be repeated, so entrants are told nothing until a person has looked."""
+    restored = ledger.store.get_time("restored")
+    if restored and not ledger.dossier(contest, "").is_in_doubt:
+        _hold(ledger, contest, restored, doubt=True)
+
+
+def finish_restore(ledger: Ledger) -> None:
+    """Once the mail since the backup has been read again."""
+    store = ledger.store
+    if recall.is_all_read(store):
+        with store.transaction():
+            erasures.erase_again(ledger)
+            recall.finish(store)
+        store.execute("PRAGMA wal_checkpoint(TRUNCATE)")  # the journal has what was erased
+
+
+def _hold(ledger: Ledger, contest: Contest, at: datetime, **args: bool) -> None:
+    # Below zero, so that the commands which are read again get their old numbers.
+    number = ledger.store.value("SELECT min(0, coalesce(min(id), 0)) - 1 FROM decisions")
+    hold = Decision(
+        contest=contest.id, verb="hold", args=args, who="restore", at=at, reason="restored"
+    )
+    ledger.store.insert("decisions", hold, id=number)
+    ledger.note_hold(ledger.dossier(contest))

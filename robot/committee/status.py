@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from robot.committee.health import troubles
+from robot.ledger import difference
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import LONG_OVER
 from robot.ledger.entries import claimed_score
@@ -44,6 +45,7 @@ def contest_status(ledger: Ledger, dossier: Dossier, now: datetime) -> dict[str,
         "held": dossier.held,
         "file": dossier.edition.stored.file if dossier.edition.stored.listing == "listed" else None,
         "rules_wait": dossier.edition.proposed is not None,
+        "difference_waits": difference.waiting(ledger.store, dossier) is not None,
         "next": [step._asdict() for step in schedule.steps()],
         "entries": entries,
         "waiting": [

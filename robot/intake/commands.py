@@ -1,40 +1,36 @@
-"""The committee's commands that come by mail."""
+"""What a member's mail says to the robot."""
 
-from robot.committee.carry_out import Reply, carry_out, reply_context
-from robot.committee.commands import Command, commands_in
+import re
+
+from robot.committee.understand import Reading, answer_in, read_mail
 from robot.intake.incoming import Incoming
-from robot.intake.process import record
-from robot.intake.router import Outcome
 from robot.ledger.keys import KEY, without_keys
 from robot.review.subject import read_subject
-
-_HARMLESS = ("hold", "status")
-
-
-def obey_mail(mail: Incoming) -> None:
-    """The router has checked the address and the key."""
-    ledger, post, commands = mail.ledger, mail.post, _commands(mail)
-    contest = ledger.edition(mail.stored.contest).contest
-
-    def conclude(reply: Reply) -> None:
-        context, key = reply_context(ledger, post, contest, reply), f"command:{mail.stored.id}"
-        post.tell_committee(
-            "command", key, contest, context, only=mail.sender, thread=mail.envelope.thread
-        )
-        said = "; ".join(command.verb for command in commands) or "no command"
-        outcome = Outcome(f"{said}{': refused' if reply.refused else ''}", contest.id)
-        record(ledger.store, mail.stored, mail.envelope, outcome)
-
-    carry_out(
-        ledger, post, contest, commands, mail.sender, mail.contents, mail.stored.arrived, conclude
-    )
+from robot.store.facts import Appeal
 
 
-def _commands(mail: Incoming) -> list[Command]:
-    commands = commands_in(without_keys(mail.own_words))
-    if not commands and not read_subject(mail.envelope.subject).is_reply:
-        commands = commands_in(KEY.sub("", without_keys(mail.envelope.subject)))
-    # A mail that goes to others too is a conversation, whatever its lines begin with.
-    if mail.outsiders and any(command.verb not in _HARMLESS for command in commands):
-        commands = [command._replace(doubt="outsiders") for command in commands]
-    return [command._replace(about_mail=mail.about_mail) for command in commands]
+def reading_of(mail: Incoming) -> Reading:
+    words, signer, appeal = without_keys(mail.own_words), mail.signer, appeal_answered(mail)
+    found = read_mail(words, signer, *(appeal.number, appeal.station) if appeal else ())
+    if not found.commands and not read_subject(mail.envelope.subject).is_reply:
+        subject = read_mail(KEY.sub("", without_keys(mail.envelope.subject)), signer)
+        if subject.commands:
+            found = Reading(
+                subject.commands, subject.is_plain and found.is_plain, found.passed_over
+            )
+    commands = [command._replace(about_mail=mail.about_mail) for command in found.commands]
+    return found._replace(commands=commands)
+
+
+def answer_of(mail: Incoming) -> bool | None:
+    """True for a mail that says only yes, and False for one that says only no."""
+    return answer_in(without_keys(mail.own_words), mail.signer)
+
+
+def appeal_answered(mail: Incoming) -> Appeal | None:
+    """The open appeal, if the mail replies to the letter that brought it to the committee."""
+    letter = mail.replied_to
+    if not letter or not (found := re.match(r"appeal:(\d+):\d+:committee:", letter.key)):
+        return None
+    dossier = mail.ledger.dossier(mail.ledger.edition(letter.contest).contest, "")
+    return next((appeal for appeal in dossier.open_appeals if appeal.id == int(found[1])), None)

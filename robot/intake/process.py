@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 
+from robot.committee.health import trouble_with
 from robot.intake.incoming import Incoming
 from robot.intake.router import Outcome, route
 from robot.ledger.keys import without_keys
@@ -30,6 +31,8 @@ def process_mail(
         if not ledger.is_up_to_date():
             _catch_up(ledger, post, stop)
             continue
+        if rules_are_being_weighed(ledger):
+            return
         if not (batch := mails.in_state(store, "new", limit=100)):
             return
         for stored in batch:
@@ -38,6 +41,12 @@ def process_mail(
                 return
             guarded(ledger, post, stored, _process)
             done()
+
+
+def rules_are_being_weighed(ledger: Ledger) -> bool:
+    """An answer given now might be overturned in a moment. If the weighing fails, mail goes on."""
+    unweighed = any(edition.is_unweighed for edition in ledger.editions)
+    return unweighed and not trouble_with(ledger.store, "calendar")
 
 
 def _catch_up(ledger: Ledger, post: Post, stop: threading.Event) -> None:
@@ -86,7 +95,7 @@ def record(
         outcome=outcome.text,
         judged=judged,
     )
-    if outcome.state in mails.COMMANDS or outcome.state == stored.state:
+    if outcome.state in mails.COMMANDS or outcome.state == stored.state or store.is_scratch:
         return
     if outcome.state in ("unrelated", "other"):  # the journal outlives the 30 days
         log.info("mail %d: %s", stored.id, outcome.text)

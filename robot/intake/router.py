@@ -4,11 +4,11 @@ import hashlib
 from collections.abc import Callable
 from typing import NamedTuple
 
-from robot.committee.commands import Command, commands_in, is_command
-from robot.committee.verbs import VERBS
+from robot.committee.understand import is_command
 from robot.intake import appeals, old_mail, replies
 from robot.intake.attempts import failed_attempt, may_be_an_attempt
 from robot.intake.bounces import note_bounce
+from robot.intake.commands import answer_of, appeal_answered, reading_of
 from robot.intake.enter import turn_away
 from robot.intake.incoming import Incoming
 from robot.intake.logs import enter_logs, has_a_contest
@@ -18,8 +18,8 @@ from robot.ledger.edition import LONG_OVER
 from robot.ledger.keys import KEY, change_key_of, without_keys
 from robot.publish.receipts import Prompt, say_again
 from robot.rules.categories import named_categories
-from robot.store import letters, messages
-from robot.text import on_the_wire
+from robot.store import letters, messages, recall
+from robot.text import fold, on_the_wire
 
 
 class Outcome(NamedTuple):
@@ -70,12 +70,24 @@ def _bounce(mail: Incoming) -> Outcome | None:
 
 
 def _command(mail: Incoming) -> Outcome | None:
-    if mail.envelope.automatic or not (contest := mail.keyed_contest):
+    if mail.envelope.automatic or not (contest := _commanded(mail)):
         return None
     if _is_own_appeal(mail):
         return None
-    extends = any(found.verb == "extend" for found in commands_in(mail.own_words))
-    return Outcome("a command", contest.id, "extension" if extends else "command")
+    may_extend = answer_of(mail) or any(c.verb == "extend" for c in reading_of(mail).commands)
+    return Outcome("a command", contest, "extension" if may_extend else "command")
+
+
+def _commanded(mail: Incoming) -> str:
+    """The contest whose key the mail has. After a restore, the key may be one of those lost."""
+    if deed := recall.deed_of(mail.store, mail.stored):
+        return deed.contest if deed.contest in mail.dossiers else ""
+    if mail.keyed_contest:
+        return mail.keyed_contest.id
+    is_members = mail.sender in mail.post.committee and not mail.envelope.forged
+    had_a_key = is_members and KEY.search(mail.all_text) and mail.contests
+    was_obeyed = had_a_key and recall.may_have_been_obeyed(mail.store, mail.stored)
+    return mail.contests[0].id if was_obeyed else ""
 
 
 def _logs(mail: Incoming) -> Outcome | None:
@@ -144,14 +156,21 @@ def _language(mail: Incoming) -> Outcome | None:
 
 def _is_own_appeal(mail: Incoming) -> bool:
     """A member may be an entrant too."""
-    found = commands_in(without_keys(mail.own_words))
-    obeys = any(c.verb in VERBS and (c.verb != "appeal" or _names_a_letter(mail, c)) for c in found)
-    return not obeys and appeals.stance_of(mail) == "appeal" and bool(appeals.appellant(mail))
+    if appeals.stance_of(mail) != "appeal" or appeal_answered(mail) or not appeals.appellant(mail):
+        return False
+    lines = without_keys(mail.own_words).split("\n")
+    return not _names_a_letter(mail) and not any(
+        is_command(line) and not fold(line).lstrip().startswith(("APPEAL", "ZALBA"))
+        for line in lines[:400]
+    )
 
 
-def _names_a_letter(mail: Incoming, command: Command) -> bool:
-    short = len(command.words) <= 1 and not command.doubt and len(mail.own_words) < 80
-    return mail.about_mail is not None or (short and bool(mail.keyed_contest))
+def _names_a_letter(mail: Incoming) -> bool:
+    """Whether its "appeal" is the command that makes an entrant's letter one."""
+    found = reading_of(mail)
+    is_the_command = any(command.verb == "appeal" for command in found.commands)
+    is_plain = found.is_plain and bool(mail.keyed_contest)
+    return is_the_command and (is_plain or mail.about_mail is not None)
 
 
 def _command_without_key(mail: Incoming) -> Outcome | None:

@@ -138,22 +138,30 @@ def _keep_version(
         latest = ledger.under(edition.history[-1])
         if (latest.text, latest.files) == (contest.text, contest.files):
             return
-        if edition.is_unproven or not contest.says_the_same(edition.contest):
-            version.waits = _settle_publications(store, Dossier.load(store, edition, ""))
+        is_the_same = contest.says_the_same(edition.contest) and not edition.is_lost
+        version.same_as = edition.rules.meaning if is_the_same else None
+        if (edition.is_unproven or not is_the_same) and not edition.erased:
+            dossier = Dossier.load(store, edition)
+            at_stake = edition.is_live and not edition.is_silent and bool(dossier.roster.entries)
+            version.waits = at_stake or is_bound(store, dossier)
+            if not version.waits:
+                make_way_for_new_rules(store, dossier)
     else:
         version.shown = now  # the opening letter does that
     rules.keep(store, version, contest.text, contest.files)
 
 
-def _settle_publications(store: Store, dossier: Dossier) -> bool:
-    """For a change of the rules. Returns whether published results bind the contest to the old."""
-    if dossier.edition.erased:
-        return False
+def is_bound(store: Store, dossier: Dossier) -> bool:
+    """Whether checked results are out. Those that list nobody were told to no entrant."""
     checked = dossier.published(*CHECKED)
-    if checked and facts.rows(store, checked.id):
-        return True
+    sql = "SELECT rows != '[]' FROM publications WHERE id = ?"
+    return checked is not None and bool(store.value(sql, checked.id))
+
+
+def make_way_for_new_rules(store: Store, dossier: Dossier) -> None:
+    """Cancels a preview, which is out of date, and results that list nobody."""
+    if is_bound(store, dossier):
+        return
     for publication in dossier.publications:
-        # A preview is out of date. Results that list nobody were told to no entrant.
-        if checked or publication.stage.startswith(PREVIEW):
+        if dossier.published(*CHECKED) or publication.stage.startswith(PREVIEW):
             facts.cancel(store, publication.id)
-    return False

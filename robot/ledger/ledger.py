@@ -25,12 +25,19 @@ class Ledger:
 
     def __init__(self, store: Store, preview_hours: float) -> None:
         self.store, self._preview_hours = store, preview_hours
-        self._parsed: dict[tuple[int, str], Contest] = {}
+        self._parsed: dict[tuple[int, str, datetime], Contest] = {}
         self._kept: dict[str, tuple[list[int | None], Dossier]] = {}
+        self._logs: ReadLogs | None = None
+
+    def for_a_copy(self, store: Store, logs: ReadLogs) -> "Ledger":
+        """For a copy of the store. It reads no rules or logs again that are read already."""
+        twin = Ledger(store, self._preview_hours)
+        twin._parsed, twin._logs = dict(self._parsed), logs.for_a_copy(store)
+        return twin
 
     def read_logs(self) -> ReadLogs:
         """For a piece of work that needs the contest scored."""
-        return ReadLogs(self.store)
+        return self._logs or ReadLogs(self.store)
 
     def all_editions(self) -> list[Edition]:
         """In the order of the settings, then those whose file is gone."""
@@ -39,7 +46,7 @@ class Ledger:
         for version in rules.versions(self.store):
             histories[version.contest].append(version)
         releases = not_undone(
-            self.store.select(Decision, "decisions", "verb IN ('release', 'undo')")
+            self.store.select(Decision, "decisions", "verb IN ('release', 'adopt', 'undo')")
         )
         released = frozenset(d.args["rules"] for d in releases if "rules" in d.args)
         woken = {d.contest for d in releases if d.args.get("wakes")}
@@ -71,7 +78,7 @@ class Ledger:
         return known[name]
 
     def under(self, version: RulesVersion) -> Contest:
-        key = version.id, version.contest
+        key = version.id, version.contest, version.at
         if key not in self._parsed:
             text, files = rules.content(self.store, version.id)
             self._parsed[key] = parse_contest(version.contest, text, Path(version.path), files)
@@ -102,7 +109,7 @@ class Ledger:
     def rules_in_force(self) -> str:
         """Names all that mail is judged under. Each conclusion is stored with it."""
         live = [edition for edition in self.editions if edition.is_live]
-        return " ".join(sorted(f"{e.rules.id}{'*' * e.is_silent}" for e in live)) or "none"
+        return " ".join(sorted(f"{e.rules.meaning}{'*' * e.is_silent}" for e in live)) or "none"
 
     def is_up_to_date(self) -> bool:
         """Whether every stored conclusion follows from the rules that are now in force."""

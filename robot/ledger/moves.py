@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from robot.ledger.dossier import Dossier
+from robot.ledger.edition import in_force
 from robot.ledger.entries import ReadLogs
 from robot.ledger.ledger import Ledger
 from robot.ledger.versions import judged_again
@@ -30,6 +31,13 @@ def under(ledger: Ledger, dossier: Dossier, rules: RulesVersion) -> Dossier:
     """The dossier as it would be with these rules in force."""
     edition = replace(dossier.edition, rules=rules, contest=ledger.under(rules))
     return judged_again(ledger.store, replace(dossier, edition=edition))
+
+
+def under_released_rules(ledger: Ledger, dossier: Dossier) -> Dossier:
+    """For a dossier with decisions that are not stored yet."""
+    edition = dossier.edition
+    rules = in_force(edition.history, dossier.released_rules)
+    return dossier if rules == edition.rules else under(ledger, dossier, rules)
 
 
 def moves(before: Iterable[Row], after: Iterable[Row]) -> list[Move]:

@@ -46,12 +46,13 @@ def _better_fit(store: Store, own: Dossier, version: Version, live: list[Dossier
     if not version.has_log or version.door == "committee" or decided or published:
         return ""
     misfit = bool(version.fault) or not own.roster.is_let_in(version)
-    doubtful = misfit or version.rules != own.edition.rules.id or not own.edition.is_live
+    doubtful = misfit or version.rules != own.edition.rules.meaning or not own.edition.is_live
     rivals = [
         other
         for other in live
         if other.contest.id != own.contest.id
         and other.is_running(version.arrived)
+        and (misfit or not own.edition.is_live or version.arrived < other.timetable.closes)
         and (doubtful or abs(other.contest.start - own.contest.start) < _SAME_WEEKEND)
     ]
 

@@ -3,13 +3,14 @@
 from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
+from robot.ledger import difference
 from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
 from robot.ledger.edition import LONG_OVER
 from robot.store import letters
 from robot.store.db import Store
 from robot.store.facts import Publication
 
-Obstacle = Literal["", "letters", "hold", "approval", "appeals", "rules", "long over"]
+Obstacle = Literal["", "letters", "hold", "approval", "appeals", "rules", "difference", "long over"]
 PREVIEW = "preview of "
 
 
@@ -85,7 +86,8 @@ class Schedule:
             steps.append(Step("summary", table.closes))
         if table.claimed and not dossier.published("claimed", *CHECKED):
             early = self._released(self.next_checked())
-            steps.append(Step("claimed", self._after(steps, table.claimed, early), hold))
+            due = self._after(steps, table.claimed, early)
+            steps.append(Step("claimed", due, hold or self._change_that_waits()))
         for stage, planned in (("unofficial", table.unofficial), ("official", table.official)):
             if planned and not dossier.published(stage):
                 steps += self._checked_steps(stage, planned, steps)
@@ -103,6 +105,8 @@ class Schedule:
             return ""
         if dossier.edition.is_unproven:
             return "rules"
+        if difference.waiting(self._store, dossier):
+            return "difference"
         # What is read again after a restore may have been sent, or taken back, since the backup.
         restored = self._store.get_time("restored") or official.at
         replayed = any(official.at < d.at < restored for d in dossier.all_decisions)
@@ -128,15 +132,21 @@ class Schedule:
             went = self._went(preview)
             due, waits = max(due, (went or self._now) + self._preview), waits if went else "letters"
         elif not released:
-            steps.append(Step(PREVIEW + stage, self._after(before, due - self._preview), waits))
+            in_doubt = self._change_that_waits() == "difference"
+            shown = self._after(before, due - self._preview)
+            steps.append(Step(PREVIEW + stage, shown, "difference" if in_doubt else waits))
             due = max(due, max(steps[0].due, self._now) + self._preview)
         if dossier.contest.rules.calendar.approval and not released:
             waits = "approval"
         if stage == "official" and dossier.open_appeals:
             waits = "appeals"
-        if dossier.edition.proposed:
-            waits = "rules"
+        waits = self._change_that_waits() or waits
         return [*steps, Step(stage, due, "hold" if dossier.held else waits)]
+
+    def _change_that_waits(self) -> Obstacle:
+        if self._dossier.edition.proposed:
+            return "rules"
+        return "difference" if difference.waiting(self._store, self._dossier) else ""
 
     def _after(
         self, before: list[Step], planned: datetime, early: datetime | None = None

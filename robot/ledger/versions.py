@@ -112,7 +112,7 @@ def judged_again(store: Store, dossier: Dossier) -> Dossier:
             version.same_as = _same_as(store, dossier.contest, version, answer, theirs, read)
             own = done[version.station]
             version.adds_to = _adds_to(store, dossier.contest, version, answer, own)
-        version = structs.replace(version, rules=dossier.edition.rules.id)
+        version = structs.replace(version, rules=dossier.edition.rules.meaning)
         done[version.station].append(version)
         by_proof[version.owner].append(version)
         by_proof[version.code].append(version)
@@ -140,11 +140,12 @@ def _found(store: Store, contest: Contest, version: Version) -> Found:
 
 
 def _needs_review(version: Version, dossier: Dossier) -> bool:
-    if not version.has_log or version.rules == dossier.edition.rules.id:
+    if not version.has_log or version.rules == dossier.edition.rules.meaning:
         return False
     # An upgrade must move nobody. But what the earlier release kept out may have been its
     # file's fault, and that file may have been mended since.
-    from_earlier_release = not version.rules and len(dossier.edition.history) == 1
+    edition = dossier.edition
+    from_earlier_release = not version.rules and edition.rules.meaning == edition.history[0].id
     by_the_file = version.state == "rejected" and _BY_THE_FILE.intersection(version.problems)
     kept_out = bool(by_the_file) and not dossier.published(*CHECKED)
     return kept_out or not from_earlier_release
@@ -158,7 +159,7 @@ def _concluded(version: Version, answer: Answer, dossier: Dossier) -> Version:
     rejected, entry = answer.kind == "rejected", answer.entry
     version = structs.replace(
         version,
-        rules=dossier.edition.rules.id,
+        rules=dossier.edition.rules.meaning,
         state="rejected" if rejected else "usable",
         station=calls.station(answer.call),
         call=answer.call,

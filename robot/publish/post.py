@@ -37,7 +37,11 @@ class Post:
         self.committee = list(dict.fromkeys(member.lower() for member in settings.committee))
         self.site = settings.web.url.rstrip("/") if settings.web else ""
         self.is_muted = False
-        self.is_dry = False  # in a rehearsal: letters are listed, but not worded
+
+    @property
+    def is_dry(self) -> bool:
+        """In a rehearsal, letters are listed but not worded."""
+        return self._store.is_scratch
 
     def muted(self) -> "Post":
         """For mail that was answered before a restore: letters to entrants are only filed."""

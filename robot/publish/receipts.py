@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from msgspec import structs
 
-from robot.ledger.dossier import Dossier
+from robot.ledger import difference
+from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.ledger import Ledger
 from robot.ledger.receipt import receipt, review_again
 from robot.ledger.told import Change, changes, position
@@ -33,15 +34,17 @@ class Prompt(NamedTuple):
 def may_tell(ledger: Ledger, post: Post, dossier: Dossier) -> bool:
     """Whether what has changed is final enough to be told unasked."""
     edition, schedule = dossier.edition, ledger.schedule(dossier, post.clock())
-    settled = edition.is_live and not edition.is_silent and not schedule.correction_waits_for()
+    waits = edition.is_silent or dossier.is_in_doubt or schedule.correction_waits_for()
+    settled = edition.is_live and not waits
     return settled and ledger.is_up_to_date() and not recall.is_pending(ledger.store)
 
 
 def tell_changes(ledger: Ledger, post: Post, dossier: Dossier) -> None:
-    """Must run in a transaction, on a dossier that was loaded in it."""
-    if (found := changes(dossier)) and may_tell(ledger, post, dossier):
-        for change in found:
+    """Must run in a transaction, on a whole dossier that was loaded in it."""
+    if _may_tell_all(ledger, post, dossier):
+        for change in _explained(ledger.store, dossier, changes(dossier)):
             _tell(ledger.store, post, dossier, change)
+        difference.note_all_told(ledger.store, dossier)
 
 
 def tell_all_changes(ledger: Ledger, post: Post) -> None:
@@ -51,9 +54,27 @@ def tell_all_changes(ledger: Ledger, post: Post) -> None:
 
 def tell_changes_if_any(ledger: Ledger, post: Post, dossier: Dossier) -> None:
     """Usually there are none, and then the database is not locked."""
-    if changes(dossier) and may_tell(ledger, post, dossier):
+    found = _explained(ledger.store, dossier, changes(dossier))
+    if (found or not difference.is_all_told(ledger.store, dossier)) and _may_tell_all(
+        ledger, post, dossier
+    ):
         with ledger.store.transaction():
             tell_changes(ledger, post, ledger.dossier(dossier.contest))
+
+
+def _may_tell_all(ledger: Ledger, post: Post, dossier: Dossier) -> bool:
+    """Not while published results may have moved without a decision."""
+    store = ledger.store
+    in_doubt = dossier.published(*CHECKED) and (
+        difference.needs_a_look(store, dossier) or difference.waiting(store, dossier)
+    )
+    return not in_doubt and may_tell(ledger, post, dossier)
+
+
+def _explained(store: Store, dossier: Dossier, found: list[Change]) -> list[Change]:
+    unexplained = difference.unexplained_exits(store, dossier) if found else []
+    stations = {version.station for version in unexplained}
+    return [change for change in found if change.version.station not in stations]
 
 
 def answer(ledger: Ledger, post: Post, dossier: Dossier, prompt: Prompt) -> Answer:
@@ -64,7 +85,9 @@ def answer(ledger: Ledger, post: Post, dossier: Dossier, prompt: Prompt) -> Answ
     if own is None or dossier.edition.is_silent:
         return said
     _write(store, post, dossier, own, said, prompt)
-    others = [change for change in found if change is not own]
+    others = _explained(store, dossier, [change for change in found if change is not own])
+    if dossier.published(*CHECKED):
+        others = []  # they are told once the results have been looked at
     for change in others if others and may_tell(ledger, post, dossier) else ():
         _tell(store, post, dossier, change)
     return said

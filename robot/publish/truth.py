@@ -4,11 +4,13 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Literal
 
+from robot.ledger import erasures
 from robot.ledger.dossier import PUBLIC, Dossier
+from robot.ledger.edition import may_rule
 from robot.ledger.ledger import Ledger
 from robot.ledger.schedule import PREVIEW
 from robot.ledger.told import position
-from robot.store import letters, passes
+from robot.store import letters, passes, recall
 from robot.store.db import Store
 from robot.store.facts import Version
 from robot.store.letters import Letter
@@ -25,14 +27,21 @@ def truth_of(ledger: Ledger, letter: Letter, now: datetime) -> Truth:
     """A letter of any other kind reports an event, and stays true."""
     if letter.kind == "sign-in":
         return _while(passes.is_expected(ledger.store, letter.id))
+    store, first = ledger.store, letters.original(ledger.store, letter)
+    version = log_of(store, first)
+    is_to_an_entrant = letter.priority != letters.COMMITTEE
+    if is_to_an_entrant and recall.is_pending(store):
+        if erasures.is_to_be_erased(store, letter.contest, letter.recipient, version):
+            return "needless"
+        if letter.priority == letters.BULK:  # mail that is still to be read again may stop it
+            return "unsettled"
     if not (check := _CHECKS.get(letter.kind)):
         return "true"
     edition = next((e for e in ledger.all_editions() if e.id == letter.contest), None)
     if edition is None or not edition.is_live:
         return "true"
-    first = letters.original(ledger.store, letter)
-    if version := log_of(ledger.store, first):  # one station's logs are enough, and far quicker
-        dossier = Dossier.load(ledger.store, edition, version.station)
+    if version:  # one station's logs are enough, and far quicker
+        dossier = Dossier.load(store, edition, version.station)
     else:
         dossier = ledger.kept_dossier(edition)
     return check(_Look(ledger, dossier, letter, first, version, now))
@@ -110,6 +119,15 @@ class _Look:
             return "needless"
         return "unsettled" if self.dossier.is_outdated(official) else "true"
 
+    def change(self) -> Truth:
+        """One that asks about rules is needless once the file is put back."""
+        edition, number = self.dossier.edition, _number_in(self.first)
+        if not self.first.key.startswith("rules:") or number == edition.history[-1].id:
+            return "true"
+        return _while(
+            any(v.id == number and may_rule(v, edition.released) for v in edition.history)
+        )
+
     def nudge(self) -> Truth:
         steps = self.ledger.schedule(self.dossier, self.now).steps()
         return _while(bool(self.dossier.open_appeals) or any(step.waits_for for step in steps))
@@ -149,5 +167,6 @@ _CHECKS: dict[str, Callable[[_Look], Truth]] = {
     "ruling": _Look.ruling,
     "preview": _Look.preview,
     "awards": _Look.awards,
+    "changes": _Look.change,
     "waiting": _Look.nudge,
 }

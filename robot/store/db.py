@@ -26,6 +26,8 @@ sqlite3.register_converter("JSON", json.loads)
 class Store:
     """Each thread gets its own connection, so readers never wait for a writer."""
 
+    is_scratch = False  # a rehearsal's copy: its letters are not worded, and nothing is logged
+
     def __init__(self, folder: Path) -> None:
         self.folder, self.path = folder, folder / DATABASE
         self._local = threading.local()
@@ -49,16 +51,19 @@ class Store:
     @property
     def connection(self) -> sqlite3.Connection:
         if not hasattr(self._local, "connection"):
-            db = sqlite3.connect(
-                self.path, timeout=60, detect_types=sqlite3.PARSE_DECLTYPES, isolation_level=None
-            )
-            db.row_factory = sqlite3.Row
-            db.create_function("mail_identity", 1, identity)  # for a migration
-            for pragma in _PRAGMAS:
-                db.execute(f"PRAGMA {pragma}")
-            self._local.connection = db
+            self._local.connection = self._connect(self.path)
         connection: sqlite3.Connection = self._local.connection
         return connection
+
+    def _connect(self, path: Path | str) -> sqlite3.Connection:
+        db = sqlite3.connect(
+            path, timeout=60, detect_types=sqlite3.PARSE_DECLTYPES, isolation_level=None
+        )
+        db.row_factory = sqlite3.Row
+        db.create_function("mail_identity", 1, identity)  # for a migration
+        for pragma in _PRAGMAS:
+            db.execute(f"PRAGMA {pragma}")
+        return db
 
     def close(self) -> None:
         if hasattr(self._local, "connection"):
@@ -78,16 +83,6 @@ class Store:
                 db.execute("COMMIT")
             finally:
                 db.rollback()
-
-    @contextmanager
-    def rehearsal(self) -> Iterator[None]:
-        """A transaction of which nothing is kept."""
-        with self._writing:
-            self.connection.execute("BEGIN IMMEDIATE")
-            try:
-                yield
-            finally:
-                self.connection.rollback()
 
     def execute(self, sql: str, *values: object) -> sqlite3.Cursor:
         return self.connection.execute(sql, [_bind(value) for value in values])

@@ -1,4 +1,4 @@
-"""Carries over a restore what entrants have been told, if the replaced database can be read.
+"""Carries over a restore what was told and obeyed, if the replaced database can be read.
 
 Mail that came after the backup is then read again without being answered again. Once it has all
 been read, each log gets back what its sender last heard, and only the difference is told.
@@ -12,23 +12,65 @@ import msgspec
 
 from robot.store import facts, mails
 from robot.store.db import Store
+from robot.store.deeds import Deed
+from robot.store.mails import StoredMail
 
+# One of these keys is there until all is read again. Blind: the replaced database told nothing.
+_PENDING, _BLIND = "pending", "blind"
 _NOT_OWED = "sender NOT IN (SELECT recipient FROM letters WHERE state = 'waiting')"
 
 
-def remember(store: Store, replaced: Path) -> None:
+def remember(store: Store, replaced: Path | None) -> None:
     rows: list[tuple[str, str | None]] = []
-    with suppress(sqlite3.Error), closing(sqlite3.connect(replaced)) as old:
-        answered = f"state IN ('done', 'noted') AND {_NOT_OWED}"
+    is_later = False
+    with suppress(sqlite3.Error), closing(sqlite3.connect(replaced or ":memory:")) as old:
+        answered = f"state IN ('done', 'noted', 'dropped') AND {_NOT_OWED}"
         rows += old.execute(f"SELECT fingerprint, NULL FROM mails WHERE {answered}").fetchall()
         rows += old.execute(f"SELECT code, told FROM versions WHERE {_NOT_OWED}").fetchall()
         rows += old.execute("SELECT key, told FROM recalled").fetchall()  # a restore of a restore
-        # Letters that the backup has yet to send went long ago.
-        for (message_id,) in old.execute("SELECT message_id FROM letters WHERE state = 'sent'"):
-            sql = "UPDATE letters SET state = 'sent', tried = created, sent = created"
-            store.execute(f"{sql} WHERE message_id = ? AND state = 'waiting'", message_id)
+        # Letters that the backup has yet to send went long ago, or were dropped.
+        gone = "SELECT message_id, state FROM letters WHERE state IN ('sent', 'dropped')"
+        for message_id, state in old.execute(gone):
+            sql = "UPDATE letters SET state = ?, tried = created, sent = created"
+            store.execute(f"{sql} WHERE message_id = ? AND state = 'waiting'", state, message_id)
+        rows += _deeds(old)
+        is_later = _take_over_the_keys(store, old)
+    rows.append((_PENDING if is_later else _BLIND, None))
     for key, told in rows:
         store.execute("INSERT OR REPLACE INTO recalled VALUES (?, ?)", key, told)
+
+
+def _deeds(old: sqlite3.Connection) -> list[tuple[str, str | None]]:
+    """Each mail that may have been a command. An earlier release kept no record of what it did."""
+    has_deeds = any(row[1] == "deed" for row in old.execute("PRAGMA table_info(mails)"))
+    dealt_with = "state = 'dropped' OR (state = 'done' AND contest != '')"
+    sql = f"SELECT 'deed ' || fingerprint, {'deed' if has_deeds else 'NULL'} FROM mails"
+    return old.execute(f"{sql} WHERE {dealt_with}").fetchall()
+
+
+def _take_over_the_keys(store: Store, old: sqlite3.Connection) -> bool:
+    """If `old` is this database at a later time. Keys that were changed must stay changed."""
+    state = dict(old.execute("SELECT key, value FROM state").fetchall())
+    is_ours = state.get("code secret") == store.get("code secret")
+    if not is_ours or state.get("clock", "") < store.get("clock"):
+        return False
+    for key, value in state.items():
+        if key == "committee secret" or key.startswith("key turn "):
+            store.set(key, value)
+    return True
+
+
+def deed_of(store: Store, mail: StoredMail) -> Deed | None:
+    """What this mail did before the restore, if that is known."""
+    found = store.value("SELECT told FROM recalled WHERE key = ?", f"deed {mail.fingerprint}")
+    return msgspec.convert(found, Deed) if found else None
+
+
+def may_have_been_obeyed(store: Store, mail: StoredMail) -> bool:
+    """Before the restore, and with nothing to show what it did."""
+    sql, restored = "SELECT 1 FROM recalled WHERE key IN (?, ?)", store.get_time("restored")
+    is_older = restored is not None and mail.arrived < restored
+    return is_older and bool(store.value(sql, _BLIND, f"deed {mail.fingerprint}"))
 
 
 def is_pending(store: Store) -> bool:
@@ -45,11 +87,16 @@ def forget(store: Store, code: str) -> None:
     store.execute("DELETE FROM recalled WHERE key = ?", code)
 
 
-def finish(store: Store) -> None:
+def is_all_read(store: Store) -> bool:
+    """Whether a restore's mail has been read again, and it only remains to `finish`."""
+    if not is_pending(store):
+        return False
     restored, read_until = store.get_time("restored"), mails.read_until(store)
     unread = mails.in_state(store, "new", *mails.COMMANDS, limit=1)
-    if not is_pending(store) or unread or not read_until or (restored and read_until < restored):
-        return
+    return not unread and read_until is not None and read_until >= (restored or read_until)
+
+
+def finish(store: Store) -> None:
     with store.transaction():
         for code, recalled in store.execute("SELECT * FROM recalled WHERE told NOTNULL").fetchall():
             if version := facts.version_by_code(store, code):

@@ -28,8 +28,8 @@ class RulesVersion(Struct, kw_only=True):
     path: str
     day: date  # of the contest
     source: Source = "file"
-    waits: bool = False  # it came when checked results were out
-    harmless: bool = False  # and was then found to move nothing
+    waits: bool = False  # it came when logs were in, and so had to be weighed
+    harmless: bool = False  # and was then found to need no decision
     shown: datetime | None = None  # when the robot had worked out what it moves
     who: str = ""  # if it was saved at the desk
     same_as: int | None = None  # an earlier version that differs only in comments and layout

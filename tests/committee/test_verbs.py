@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import pytest
 
-from robot.committee.commands import commands_in
+from robot.committee.understand import read_mail
 from robot.ledger.entries import ReadLogs
 from robot.ledger.keys import KEY
 from robot.scoring.adjudicate import adjudicate
@@ -67,20 +67,17 @@ def test_a_decision_by_mail_applies_once_and_can_be_undone(club, command, ours, 
     ("command", "said"),
     [
         ("banish DL1AAA", "disqualify CALL because REASON"),
-        ("credt DL1AAA 5\nrelease", "no such command"),
         ("void DL1AAB 5", "Did you mean DL1AAA?"),
         ("void DL1AAA 2", "lines 5 to 7"),
         ("void DL1AAA", "void CALL LINE"),
         ("disqualify DL1AAA", "because REASON"),
         ("category DL1AAA Q", "HP MIX, HP CW"),
-        ("release them tomorrow", "do not belong"),
         ("shift DL1AAA 1 hour", "do not belong"),
         ("sent DL1AAA code XX", "not a valid value"),
         ("checklog DL2BBB\nundo 99", "no such decision"),
         ("extend 2018-10-01", "only be moved later"),
         ("resolve 1 No.", "no such appeal"),
         ("add", "Attach it"),
-        ("checklog DL2BBB\nplease also void DL1AAA 5", "first word of its line"),
     ],
 )
 def test_a_wrong_command_changes_nothing_and_shows_the_form(club, command, said):
@@ -181,7 +178,7 @@ def test_a_wrapped_ruling_is_one_command():
     text = (
         "resolve 1 The committee has looked at both logs and finds that the\nQSO was made.\n\nPetar"
     )
-    (command,) = commands_in(text)
+    (command,) = read_mail(text).commands
     assert command.reason.endswith("finds that the QSO was made.")
 
 
@@ -223,8 +220,9 @@ def test_admit_passes_over_a_rejected_file_and_undoing_it_tells_the_entrant(club
     club.run_until("unofficial")
     club.enter("DL4DDD", "LP CW", qsos=OURS, day=DAY)
     club.decide("admit DL4DDD")
+    assert [letter.kind for letter in club.run()] == ["accepted"]
     club.decide("undo")
-    assert [letter.kind for letter in club.run()] == ["accepted", "withdrawn"]
+    assert [letter.kind for letter in club.run()] == ["withdrawn"]
 
 
 def test_a_command_can_be_typed_again_after_the_robot_quoted_it(club):

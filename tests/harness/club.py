@@ -187,3 +187,11 @@ def only(letters, kind, to=None):
 
 def to_entrants(letters):
     return kinds(letter for letter in letters if letter.to not in (CHAIR, DEPUTY))
+
+
+def named_in(preview):
+    """The address of each letter that a preview says would go."""
+    listed = preview.partition("Letters that would go at once")[2].partition("no plain command")[0]
+    listed = listed or preview.partition("LETTERS THAT WOULD GO AT ONCE")[2]
+    listed = re.split(r"(?i)would move|What would follow|What changed in|no plain command", listed)
+    return sorted(re.findall(r"[\w.+-]+@example\.org", listed[0]))

@@ -33,6 +33,8 @@ class Page(HTMLParser):
             self.forms.append(Form(given["action"], {}, []))
         elif tag == "a":
             self.links.append(given["href"])
+        elif tag == "input" and "checked" in given:
+            self.forms[-1].fields[given["name"]] = "on"
         elif tag == "input" and given["type"] not in ("file", "checkbox"):
             self.forms[-1].fields[given["name"]] = given.get("value") or ""
         elif tag in ("textarea", "select", "button") and self.forms:
@@ -92,6 +94,11 @@ class Member:
         form = page.form(button)
         typed = {name.replace("__", "-"): value for name, value in typed.items()}
         return self.request(form.action, form.fields | typed, file)
+
+    def save(self, page, file=None, **typed):
+        """A form that changes a contest file: its preview, and then the deed."""
+        shown = self.press(page, "Show what would happen", file, **typed)
+        return self.press(shown, "Confirm") if "gist" in shown.html else shown
 
     def use(self, link):
         return self.press(self.request(link), "Open the desk")

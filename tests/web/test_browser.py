@@ -91,7 +91,8 @@ def test_the_committee_upholds_an_appeal_and_starts_next_year(chair, chromium, w
     click("Rules", "link")
     click("Start the next edition", "link")
     page.get_by_label("The date of the contest").fill("2018-03-18")
-    click("Start it")
+    click("Show what would happen")
+    click("Confirm")
     assert "Cup 2018" in page.get_by_role("banner").inner_text()
     assert "date = 2018-03-18" in file.with_name("cup-2018.toml").read_text()
 

@@ -23,13 +23,20 @@ def everything(club):
 def sound_forms(chair):
     """For each route that changes something, a form that would."""
     chair.club.send(address("DL1AAA"), "DL1AAA", body="Please spell my name as Anna.")
-    text = chair.get("text").form("Save").fields
+
+    def confirming(page, **typed):
+        return (
+            chair.press(chair.get(page), "Show what would happen", **typed).form("Confirm").fields
+        )
+
+    text = chair.get("text").form("Show what would happen").fields["text"]
     forms = {
         "decide": chair.propose("hold").form("Confirm").fields,
         "put-aside": chair.get().form("Dealt with").fields,
-        "edit": chair.get("edit").form("Save").fields | {"organiser": "Us"},
-        "text": text | {"text": f"{text['text']}# more\n"},
-        "new": chair.get("new").form("Start it").fields | {"date": "2018-03-18"},
+        "edit": confirming("edit", organiser="Us"),
+        "text": confirming("text", text=f"{text}# more\n"),
+        "new": confirming("new", date="2018-03-18"),
+        "remove": confirming("new", date="2018-03-18"),
         "sign-out": chair.get().form("Sign out").fields,
     }
     assert set(forms) == set(CHANGES)

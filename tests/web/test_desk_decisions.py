@@ -1,5 +1,6 @@
 import io
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 
 import pytest
 from pypdf import PdfReader
@@ -8,7 +9,7 @@ from robot.committee.verbs import VERBS
 from robot.formats.workbook import read_sheets
 from robot.web.desk.deciding import FORMS
 from tests.e2e.test_serbian import english_in
-from tests.harness.club import address, kinds, only
+from tests.harness.club import address, kinds, named_in, only
 from tests.harness.cup import cup_log
 from tests.harness.desk import Member
 from tests.harness.logs import CHAIR, DEPUTY, cabrillo
@@ -18,6 +19,7 @@ ANA = address("DL1AAA")
 ADDED = "new.log", cabrillo("YU1ZZZ", "A", ["1720 599 001 F1XYZ 599 009"], "2017-03-19").encode()
 TYPED = {
     "hold": {},
+    "resume": {},
     "release": {"now": "now"},
     "extend": {"day": "2017-04-01", "time": "18:00"},
     "category": {"call": "DL1AAA", "category": "B"},
@@ -57,6 +59,8 @@ def test_the_preview_changes_nothing_and_names_the_letters_that_then_go(chair, v
     if verb == "resolve":
         club.decide("appeal DL1AAA")
     club.run_until("claimed")
+    if verb == "resume":
+        club.decide("hold")
     chair.sign_in()
     before = everything(club)
     preview = chair.propose(verb, **TYPED[verb])
@@ -65,11 +69,7 @@ def test_the_preview_changes_nothing_and_names_the_letters_that_then_go(chair, v
     assert ("Done." in done.text) == (verb != "new-keys")
     if len(club.dossier.all_decisions) > 1:
         assert club.dossier.all_decisions[-1].who == CHAIR
-    promised = preview.text.partition("Who would get a letter")[2]
-    letters = [x for x in club.run() if x.kind not in ("opening", "preview")]
-    for letter in letters:
-        assert letter.to in promised or letter.to[:6].upper() in promised
-    assert ("Nobody, for now." in promised) == (not letters)
+    assert named_in(preview.text) == sorted(letter.to for letter in club.run())
     after = everything(club)
     again = chair.press(preview, "Confirm")
     assert again.status == (403 if verb == "new-keys" else 409) and everything(club) == after
@@ -87,8 +87,32 @@ def test_the_preview_of_a_correction_names_just_those_who_get_one(chair):
         preview = chair.propose(verb, call="DL1AAA", **typed)
         chair.press(preview, "Confirm")
         told = [letter.to for letter in club.wait(seconds=1) if letter.kind == "correction"]
-        assert told and f"Corrected official results, at once ({len(told)}):" in preview.text
+        assert told and f"Corrected official results ({len(told)}):" in preview.text
         assert all(to in preview.text for to in told)
+
+
+def test_the_preview_of_a_release_names_every_stage_and_a_hold_is_lifted_without_one(chair):
+    club = chair.club
+    club.run_until("summary")
+    club.decide("hold")
+    page = chair.sign_in().get("results")
+    release, lift = chair.press(page, "Release the results"), chair.press(page, "Lift the hold")
+    assert "Claimed results (5)" in release.text and "Unofficial results (5)" in release.text
+    assert "Official results: 28 March" in release.text
+    assert named_in(lift.text) == []
+    chair.press(lift, "Confirm")
+    assert (club.run(), club.dossier.held) == ([], False)
+
+
+def test_a_preview_that_time_has_made_untrue_is_shown_again(chair):
+    club = chair.club
+    club.run_until("summary")
+    club.decide("hold")
+    club.run(club.next_step.due - timedelta(minutes=1))
+    preview = chair.sign_in().propose("resume")
+    club.wait(minutes=2)
+    again = chair.press(preview, "Confirm")
+    assert (again.status, len(named_in(again.text)), club.dossier.held) == (409, 5, True)
 
 
 def test_a_wrong_form_keeps_what_was_typed_and_says_why(chair):

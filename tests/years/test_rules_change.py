@@ -94,7 +94,8 @@ def test_a_category_that_is_dropped_is_asked_for(open_cup, file):
     club.decide("category OK2BBB B")
     club.run()
     write_cup(file, second="C")
-    letters = club.run()
+    (asked,) = club.run()
+    letters = club.reply(asked, "release")
     assert to_entrants(letters) == [("accepted", address("OK2BBB")), ("needs-answer", ANA)]
     assert to_entrants(club.reply(only(letters, "needs-answer"), "C")) == [("accepted", ANA)]
 

@@ -7,6 +7,7 @@ VERBS = {
     for verb in (
         errands.STATUS,
         calendar.HOLD,
+        calendar.RESUME,
         calendar.RELEASE,
         calendar.EXTEND,
         entry.CATEGORY,

@@ -15,7 +15,8 @@ def _admit(order: Order) -> None:
     ]
     if order.words and order.words[0].isdecimal():
         number = order.whole_number()
-        own = [version for version in own if version.id == number]
+        own = [version for version in own if version.id == number or order.names]
+    own = [version for version in own if order.names in ("", version.code)]
     if not own:
         raise Refused("nothing_to_admit", call=order.station)
     entered = {s.version.id for s in roster.entries.values() if not s.late}
@@ -35,6 +36,7 @@ def _admit(order: Order) -> None:
         numbers = [version.id for version in waiting or own[-1:]]
         raise Refused("which_log", call=order.station, numbers=numbers)
     if waiting:
+        order.names = waiting[0].code
         order.decide(version=waiting[0].id)
 
 

@@ -58,7 +58,9 @@ def _appeal(order: Order) -> None:
     store, dossier = order.ledger.store, order.dossier
     letters = [m for m in messages.of_contest(store, dossier.contest.id) if m.station]
     appealed = {(appeal.station, appeal.arrived) for appeal in dossier.appeals}
-    if order.words:
+    if order.names:
+        meant = [m for m in letters if _name(m) == order.names]
+    elif order.words:
         order.call()
         order.end()
         meant = [m for m in letters if m.station == order.station][-1:]
@@ -70,6 +72,7 @@ def _appeal(order: Order) -> None:
     if len(meant) != 1:
         raise Refused("which_letter", calls=sorted({message.station for message in meant}))
     message = meant[0]
+    order.names = _name(message)
     is_open = any(appeal.station == message.station for appeal in dossier.open_appeals)
     if not is_open and (message.station, message.arrived) not in appealed:
         order.errands.append(partial(open_appeal, store, order.post, dossier, message))
@@ -77,7 +80,12 @@ def _appeal(order: Order) -> None:
 
 def _resolve(order: Order) -> None:
     dossier, number = order.dossier, order.whole_number()
-    appeal = next((a for a in dossier.appeals if a.number == number), None)
+    meant = (
+        a
+        for a in dossier.appeals
+        if (_name(a) == order.names if order.names else a.number == number)
+    )
+    appeal = next(meant, None)
     if appeal is None:
         raise Refused("unknown_appeal", known=[a.number for a in dossier.open_appeals])
     order.need_reason()
@@ -85,11 +93,17 @@ def _resolve(order: Order) -> None:
         return
     order.station, contest = appeal.station, dossier.contest
     order.reason = order.take_text()
-    decision = order.decide(appeal=number)
+    order.names = _name(appeal)
+    decision = order.decide(appeal=appeal.number)
     language = order.post.language_for(contest, appeal.station, appeal.sender)
     context = {"appeal": appeal, "ruling": order.reason, "finished": dossier.finished is not None}
     send = partial(order.post.send, "ruling", f"ruling:{decision.id}", appeal.sender)
     order.errands.append(partial(send, contest, language, context))
+
+
+def _name(written: Appeal | Message) -> str:
+    """What it is known by after a restore, which may give it another number."""
+    return f"{written.station} {written.arrived:%F %T}"
 
 
 APPEAL = Verb("appeal [CALL]", "žalba", _appeal, "station")

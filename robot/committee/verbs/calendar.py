@@ -1,10 +1,13 @@
-"""`hold`, `release` and `extend`."""
+"""`hold`, `resume`, `release`, `extend` and `announce`."""
 
 from datetime import UTC, datetime, time, timedelta
+from functools import partial
 
 from robot.committee.order import Order, Refused, Verb
 from robot.formats.model import moment
 from robot.formats.when import read_date, read_time
+from robot.ledger import difference
+from robot.ledger.adopt import is_bound, make_way_for_new_rules
 from robot.ledger.dossier import CHECKED, PUBLIC
 from robot.ledger.schedule import PREVIEW
 from robot.text import fold
@@ -21,27 +24,45 @@ def _release(order: Order) -> None:
     if at_once := [fold(word) for word in order.words] in (["NOW"], ["ODMAH"]):
         order.word()
     order.end()
-    dossier, new_rules = order.dossier, _rules_shown(order)
+    dossier, changes = order.dossier, _rules_shown(order) | _difference_shown(order)
     if dossier.edition.is_silent:
         order.decide(stage="", wakes=True)
-    elif official := dossier.published("official"):
+    elif (official := dossier.published("official")) and (not changes or _is_bound(order)):
         step = order.ledger.schedule(dossier, order.post.clock()).next_step()
-        if new_rules or dossier.held or (step and step.waits_for == "approval"):
-            order.decide(stage="", corrects=official.id, **new_rules)
+        if changes or dossier.held or (step and step.waits_for == "approval"):
+            order.decide(stage="", corrects=official.id, **changes)
+    elif changes and not (at_once and order.at >= dossier.timetable.closes):
+        # It answers the change, and so brings no results forward that were not released before.
+        last = dossier.last("hold", "release")
+        order.decide(stage=last.args.get("stage", "") if last else "", **changes)
     else:
-        _release_next(order, at_once, new_rules)
+        _release_next(order, at_once, changes)
+    if order.decisions and "rules" in changes:
+        order.errands.append(partial(make_way_for_new_rules, order.ledger.store, dossier))
 
 
-def _rules_shown(order: Order) -> dict[str, int]:
-    """A release that was written before the committee saw the change cannot have meant it."""
+def _is_bound(order: Order) -> bool:
+    return is_bound(order.ledger.store, order.dossier)
+
+
+def _rules_shown(order: Order) -> dict[str, object]:
     proposed = order.dossier.edition.proposed
-    if not proposed or not proposed.shown or proposed.shown.replace(microsecond=0) > order.at:
+    if not proposed or not _was_seen(order, proposed.shown):
         return {}
-    taken = any(d.args.get("rules") == proposed.id for d in order.dossier.decisions)
-    return {} if taken else {"rules": proposed.id}
+    return {} if proposed.id in order.dossier.released_rules else {"rules": proposed.id}
 
 
-def _release_next(order: Order, at_once: bool, new_rules: dict[str, int]) -> None:
+def _difference_shown(order: Order) -> dict[str, object]:
+    found = difference.waiting(order.ledger.store, order.dossier)
+    return found.acceptance if found and _was_seen(order, found.shown) else {}
+
+
+def _was_seen(order: Order, shown: datetime | None) -> bool:
+    """A release that was written before the committee saw a change cannot have meant it."""
+    return shown is not None and shown.replace(microsecond=0) <= order.at
+
+
+def _release_next(order: Order, at_once: bool, changes: dict[str, object]) -> None:
     dossier, last = order.dossier, order.dossier.last("hold", "release")
     stage = order.ledger.schedule(dossier, order.at).next_checked()
     unseen = not at_once and not dossier.published(PREVIEW + stage)
@@ -50,18 +71,26 @@ def _release_next(order: Order, at_once: bool, new_rules: dict[str, int]) -> Non
     just_lifted = (
         last and not last.args.get("stage") and all(p.at <= last.at for p in dossier.publications)
     )
-    if unseen and (dossier.held or just_lifted or new_rules):
-        if dossier.held or new_rules:
-            order.decide(stage="", **new_rules)
+    if unseen and (dossier.held or just_lifted):
+        if dossier.held:
+            order.decide(stage="")
         return
     if order.at < dossier.timetable.closes:
         raise Refused("before_deadline")
-    if last and last.args.get("stage") == stage and not new_rules:
+    if last and last.args.get("stage") == stage and not changes:
         return
     # A second member answering the same preview must not release the next stage unseen.
     if unseen and dossier.published("unofficial"):
         raise Refused("no_preview_yet")
-    order.decide(stage=stage, **new_rules)
+    order.decide(stage=stage, **changes)
+
+
+def _resume(order: Order) -> None:
+    """Stored as a release of nothing: the calendar goes on as it was."""
+    order.end()
+    if (last := order.dossier.last("hold", "release")) and last.verb == "hold":
+        order.verb = "release"
+        order.decide(stage="")
 
 
 def _extend(order: Order) -> None:
@@ -92,5 +121,6 @@ def _announce(order: Order) -> None:
 
 ANNOUNCE = Verb("announce TEXT", "saopšti", _announce, "calendar")
 HOLD = Verb("hold", "zadrži", _hold, "calendar")
+RESUME = Verb("resume", "nastavi", _resume, "calendar")
 RELEASE = Verb("release [now]", "objavi", _release, "calendar")
 EXTEND = Verb("extend YYYY-MM-DD [HH:MM]", "produži", _extend, "calendar", moves_scores=True)

@@ -7,10 +7,12 @@ from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
-from starlette.responses import Response
+from starlette.responses import RedirectResponse, Response
 
+from robot.committee.carry_out import Overtaken
 from robot.errors import RobotError
 from robot.publish.document import Document, as_text
+from robot.publish.links import desk_url
 from robot.rules.contest import Contest
 from robot.rules.editing import Key, next_edition, with_signatories, with_values
 from robot.rules.loader import read_rules
@@ -19,7 +21,17 @@ from robot.rules.timetable import timetable
 from robot.scoring.examples import example_score
 from robot.store import rules
 from robot.text import one_line
-from robot.web.desk.saving import Source, brought_along, name_for, place_for, save, source_of
+from robot.web.desk.saving import (
+    Change,
+    Source,
+    brought_along,
+    name_for,
+    place_for,
+    removal_of,
+    save,
+    source_of,
+    try_out,
+)
 from robot.web.desk.visit import Fields, NotFound, Visit
 
 MOMENTS = ("deadline", "claimed", "unofficial", "official")
@@ -84,37 +96,56 @@ def save_text(visit: Visit) -> Response:
 
 
 def start_edition(visit: Visit) -> Response:
-    with visit.club.files_lock:
-        source = _source(visit)
-        try:
-            name, text = next_edition(source.contest, day := _date(visit.form["date"]))
-            path = place_for(visit.club, name, f"{name}-{day:%m-%d}")
-            text = text.replace(f"rules {source.contest.id}\n", f"rules {path.name}\n")
-            id = save(visit.club, path, *brought_along(text, source.contest, path), "", visit.who)
-        except RobotError as error:
-            return _form(visit, "new", source, 422, error=_said(error, source.path))
-    weekday = "" if day.weekday() == source.contest.rules.date.weekday() else "other"
-    return visit.go_to("rules", contest=id, done="new", weekday=weekday)
+    def change(source: Source) -> Change:
+        name, text = next_edition(source.contest, day := _date(visit.form["date"]))
+        path = place_for(visit.club, name, f"{name}-{day:%m-%d}")
+        text = text.replace(f"rules {source.contest.id}\n", f"rules {path.name}\n")
+        return Change(path, *brought_along(text, source.contest, path), "")
+
+    return _preview_or_save(visit, "new", change)
+
+
+def remove_edition(visit: Visit) -> Response:
+    return _preview_or_save(visit, "remove", lambda _: removal_of(visit.club, visit.dossier))
 
 
 def _save(visit: Visit, page: str, edit: Edit) -> Response:
-    club, form = visit.club, visit.form
-    with club.files_lock:
-        source = _source(visit)
-        if form["once"] and visit.passes.was_sent(form["once"]):
-            return _form(visit, page, source, 409, said="twice")
-        if form["mark"] != source.mark:
-            return _form(visit, page, source, 409, said="overtaken", changes=_since(visit, source))
-        try:
-            save(club, source.path, *edit(visit, source), visit.contest.id, visit.who)
-        except RobotError as error:
-            said, lines = _said(error, source.path), form["text"].split("\n")
-            at = re.search(r"at line (\d+)", said)
-            wrong = "".join(lines[int(at[1]) - 1 : int(at[1])]) if at else ""
-            return _form(visit, page, source, 422, error=said, wrong_line=wrong)
-        if form["once"]:
-            visit.passes.note_sent(form["once"])
-    return visit.go_to("rules", done="saved")
+    source, form = _source(visit), visit.form
+    if form["once"] and visit.passes.was_sent(form["once"]):
+        return _form(visit, page, source, 409, said="twice")
+    if form["mark"] != source.mark:
+        return _form(visit, page, source, 409, said="overtaken", changes=_since(visit, source))
+    return _preview_or_save(
+        visit, page, lambda source: Change(source.path, *edit(visit, source), visit.contest.id)
+    )
+
+
+def _preview_or_save(visit: Visit, page: str, make: Callable[[Source], Change]) -> Response:
+    """Only a form with the gist of a preview that is still true is saved."""
+    club, form, source = visit.club, visit.form, _source(visit)
+    try:
+        change = make(source)
+        if change.id and (change.text, change.files) == (source.text, {}):
+            return visit.go_to("rules", done="unchanged")
+        tried = try_out(club, change, visit.who)
+        gist = f"{change.mark}:{tried.rehearsal.gist}"
+        with club.files_lock, suppress(Overtaken):
+            if form["gist"] == gist and make(_source(visit)) == change:
+                save(club, change, tried, visit.who)
+                if form["once"]:
+                    visit.passes.note_sent(form["once"])
+                if page == "remove":
+                    return RedirectResponse(desk_url(visit.root, done="removed"), 303)
+                return visit.go_to("rules", contest=tried.contest.id, done=page)
+    except RobotError as error:
+        said, lines = _said(error, source.path), form["text"].split("\n")
+        at = re.search(r"at line (\d+)", said)
+        wrong = "".join(lines[int(at[1]) - 1 : int(at[1])]) if at else ""
+        return _form(visit, page, source, 422, error=said, wrong_line=wrong)
+    again = "" if not form["gist"] else "moved" if change.mark in form["gist"] else "edited"
+    changes = _changes_in_words(visit, visit.contest, tried.contest) if change.id else []
+    shown = {"tried": tried, "gist": gist, "changes": changes, "again": again}
+    return _form(visit, page, source, 409 if again else 200, **shown)
 
 
 def _source(visit: Visit) -> Source:
@@ -124,7 +155,7 @@ def _source(visit: Visit) -> Source:
 
 
 def _form(visit: Visit, page: str, source: Source, status: int = 200, **notice: object) -> Response:
-    notice = {"said": "", "error": "", "wrong_line": "", "changes": [], **notice}
+    notice = {"said": "", "error": "", "wrong_line": "", "changes": [], "tried": None, **notice}
     return visit.show(page, status, source=source, moments=MOMENTS, **notice)
 
 

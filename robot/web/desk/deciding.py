@@ -10,10 +10,10 @@ from starlette.responses import RedirectResponse, Response
 from robot.committee.carry_out import Overtaken, Reply, carry_out
 from robot.committee.commands import Command, command
 from robot.committee.order import Refused
-from robot.committee.rehearsal import Rehearsal, rehearse
+from robot.committee.rehearsal import Rehearsal
 from robot.formats import calls
 from robot.formats.contents import Contents
-from robot.ledger.entries import read_entry
+from robot.gate.rehearse import Sandbox
 from robot.ledger.roster import Standing
 from robot.mail.unpack import open_file
 from robot.publish.links import desk_url
@@ -26,6 +26,7 @@ _DRAFTS = 20
 # The words of each command, in order. One with "?" may be left empty.
 FORMS = {
     "hold": "",
+    "resume": "",
     "release": "now?",
     "extend": "day time?",
     "category": "call category",
@@ -73,8 +74,8 @@ def decide(visit: Visit) -> Response:
 
 
 def _weigh(visit: Visit) -> Response:
-    """Only a form with the mark of its preview is carried out."""
-    form, dossier = visit.form, visit.dossier
+    """Only a form with the gist of a preview that is still true is carried out."""
+    club, form, dossier = visit.club, visit.form, visit.dossier
     if form["once"] and visit.passes.was_sent(form["once"]):
         return _page(visit, 409, said="twice")
     try:
@@ -84,34 +85,23 @@ def _weigh(visit: Visit) -> Response:
     standing = _standing(visit)
     if form["version"] and (not standing or str(standing.version.id) != form["version"]):
         return _page(visit, 409, said="replaced")
-    mark, asked = dossier.mark, _digest(order, visit)
-    said = "" if not form["mark"] else "edited" if form["asked"] != asked else "overtaken"
-    if (form["mark"], form["asked"]) == (mark, asked) and form["once"]:
+    with visit.bench.scored(dossier) as scored, Sandbox(club.ledger, club.post, scored.logs) as box:
+        is_current = box.ledger.dossier(visit.contest).mark == dossier.mark
+        rows = scored.results.rows if is_current else None
+        found = box.obey(visit.contest, [order], visit.who, attached, None, rows)
+    if not found.reply.done:
+        refusal = found.reply.refused[0][1] if found.reply.refused else None
+        return _page(visit, 422 if refusal else 409, "" if refusal else "already", refusal)
+    asked = _digest(order, visit)
+    if (form["mark"], form["asked"]) == (found.gist, asked) and form["once"]:
         try:
-            reply = _carry_out(visit, order, attached)
+            return _onwards(visit, _carry_out(visit, order, attached, found.mark))
         except sqlite3.IntegrityError:  # the same form, at the same moment
             return _page(visit, 409, said="twice")
         except Overtaken:
             del visit.dossier
             return _weigh(visit)
-        if reply.decisions or reply.errands:
-            return _onwards(visit, reply)
-        said = ""
-    club = visit.club
-    with visit.bench.scored(dossier) as scored:
-        found = rehearse(
-            club.ledger,
-            club.post,
-            dossier,
-            order,
-            visit.who,
-            attached,
-            scored.logs,
-            scored.results.rows,
-        )
-    if found.reply.refused or found.reply.repeated:
-        refusal = found.reply.refused[0][1] if found.reply.refused else None
-        return _page(visit, 422 if refusal else 409, "" if refusal else "already", refusal)
+    said = "" if not form["mark"] else "edited" if form["asked"] != asked else "overtaken"
     return _page(visit, 409 if said else 200, said, None, found, asked)
 
 
@@ -139,12 +129,12 @@ def _digest(order: Command, visit: Visit) -> str:
     return hashlib.sha256(repr(shown).encode()).hexdigest()[:24]
 
 
-def _carry_out(visit: Visit, order: Command, attached: Contents) -> Reply:
+def _carry_out(visit: Visit, order: Command, attached: Contents, mark: str) -> Reply:
     def conclude(reply: Reply) -> None:
         if reply.decisions or reply.errands:
             visit.passes.note_sent(visit.form["once"])
 
-    club, mark = visit.club, visit.form["mark"]
+    club = visit.club
     return carry_out(
         club.ledger, club.post, visit.contest, [order], visit.who, attached, None, conclude, mark
     )
@@ -157,7 +147,7 @@ def _onwards(visit: Visit, reply: Reply) -> Response:
         return RedirectResponse(desk_url(visit.root), 303)
     if last and last.station and verb != "resolve":
         return visit.go_to("entry", call=last.station, done=last.id)
-    page = {"undo": "history", "hold": "results", "release": "results"}.get(verb, "")
+    page = "results" if verb in ("hold", "resume", "release") else "history" * (verb == "undo")
     return visit.go_to(page, done=last.id if last else verb)
 
 
@@ -174,16 +164,9 @@ def _page(
     rehearsal: Rehearsal | None = None,
     asked: str = "",
 ) -> Response:
-    form, dossier, standing = visit.form, visit.dossier, _standing(visit)
+    form, dossier = visit.form, visit.dossier
     if form["verb"] not in FORMS:
         raise NotFound
-    line = ""
-    if standing and form["verb"] in ("credit", "void") and said != "replaced":
-        own = read_entry(visit.club.store, visit.contest.reader(), standing.files)
-        line = next((own.text(q.line) for q in own.qsos if q.line == form.number("line")), "")
-    undone = (
-        d for d in dossier.all_decisions if (form["verb"], d.id) == ("undo", form.number("number"))
-    )
     return visit.show(
         "decide",
         status,
@@ -192,9 +175,6 @@ def _page(
         refused=refused,
         rehearsal=rehearsal,
         asked=asked,
-        mark=dossier.mark,
         station=calls.station(form["call"].partition("_")[0]),
-        line=line,
-        undone=next(undone, None),
         meanwhile=[d for d in dossier.all_decisions if form["seen"] and d.id > form.number("seen")],
     )

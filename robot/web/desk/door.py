@@ -55,6 +55,7 @@ CHANGES: dict[str, Handler] = {
     "edit": contest_file.save_details,
     "text": contest_file.save_text,
     "new": contest_file.start_edition,
+    "remove": contest_file.remove_edition,
     "sign-out": overview.sign_out,
 }
 SAME_SECONDS = 0.3  # so long a sign-in takes, for a member and for a stranger

@@ -66,6 +66,6 @@ def _waits_for_a_person(visit: Visit, dossier: Dossier) -> bool:
     return bool(
         dossier.open_appeals
         or dossier.edition.proposed
-        or any(step.waits_for in ("hold", "approval") for step in steps)
+        or any(step.waits_for in ("hold", "approval", "difference") for step in steps)
         or (steps and (held or unread_messages(ledger, dossier)))
     )

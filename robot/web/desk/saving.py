@@ -1,22 +1,28 @@
-"""Saves a contest file from the desk, only if it is sound and nobody has changed it meanwhile."""
+"""Saves a contest file from the desk, once it has been found sound and has been rehearsed."""
 
 import hashlib
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
 from robot import tomlfile
+from robot.calendar.changes import effect_on_results
 from robot.club import Club
+from robot.committee.carry_out import Overtaken
+from robot.committee.rehearsal import Rehearsal
 from robot.errors import RobotError
 from robot.files import write_whole
-from robot.ledger.adopt import adopt
+from robot.gate.rehearse import Sandbox
+from robot.ledger.adopt import adopt, is_bound, make_way_for_new_rules
+from robot.ledger.dossier import Dossier
 from robot.ledger.edition import Edition
 from robot.ledger.ledger import Ledger
 from robot.publish.diploma import diploma
 from robot.publish.words import Words
 from robot.rules.contest import COUNTRY_FILE, Contest
 from robot.rules.editing import Key, with_values
-from robot.rules.listed import ListedFile
+from robot.rules.listed import ListedFile, list_files
 from robot.rules.loader import (
     country_files,
     is_shipped,
@@ -27,7 +33,8 @@ from robot.rules.loader import (
 )
 from robot.scoring.examples import example_score
 from robot.scoring.model import Row
-from robot.store import rules
+from robot.store import facts, rules
+from robot.store.facts import Decision
 from robot.text import file_name
 
 _PICTURES: tuple[str, ...] = (".png", ".jpg", ".jpeg", ".svg")
@@ -62,7 +69,7 @@ def place_for(club: Club, *names: str) -> Path:
     folders = (club.config.parent / name for name in club.settings.contests)
     own = (folder for folder in folders if folder.is_dir() and not is_shipped(folder))
     folder = next(own, club.settings.desk_contests)
-    taken = {file.name for file in club.listed_files()} | {e.id for e in club.ledger.all_editions()}
+    taken = {file.name for file in club.listed_files()} | {e.id for e in club.ledger.editions}
     for name in names:
         if name not in taken and not (folder / f"{name}.toml").exists():
             return folder / f"{name}.toml"
@@ -103,25 +110,103 @@ def name_for(stem: str, ending: str, data: bytes) -> str:
     return f"{file_name(stem)[:20]}-{hashlib.sha256(data).hexdigest()[:8]}{ending.lower()}"
 
 
-def save(club: Club, path: Path, text: str, files: dict[str, bytes], id: str, who: str) -> str:
-    """Returns the edition's id. `id` is the one that it must keep, or "" for a new edition.
+class Change(NamedTuple):
+    """A contest file as the desk would write it. With no `text`, it would be taken away."""
 
-    The caller holds `club.files_lock`. Raises `RobotError`, and then nothing is saved.
-    """
-    contest = _sound(club, path, text, files)
-    id = _edition_of(club, ListedFile(path, True, contest), id)
-    try:
-        for name, data in {**files, path.name: text.encode()}.items():
-            write_whole((path.parent / name).resolve(), data)
-    except OSError as error:
+    path: Path
+    text: str
+    files: dict[str, bytes]
+    id: str  # of the edition, which it must keep; "" for a new one
+
+    @property
+    def mark(self) -> str:
+        return hashlib.sha256(repr(self).encode()).hexdigest()[:24]
+
+
+class Tried(NamedTuple):
+    contest: Contest
+    rehearsal: Rehearsal
+    is_slight: bool  # it needs no correction of published results
+
+
+def try_out(club: Club, change: Change, who: str) -> Tried:
+    """Rehearses it among the other files. Raises `RobotError` if it cannot be saved."""
+    new = ListedFile(change.path, True)
+    listed = club.listed_files()
+    files = [new if file.name == new.name else club.read([file])[0] for file in listed]
+    files += [new] * (new not in files)
+    position = files.index(new)
+    if change.text:
+        files[position] = new._replace(contest=_sound(club, change.path, change.text, change.files))
+    else:
+        del files[position]
+    with Sandbox(club.ledger, club.post) as sandbox:
+        ledger, known = sandbox.ledger, {edition.id for edition in sandbox.ledger.editions}
+        for file in adopt(ledger, files, sandbox.now):
+            if file.name == new.name:
+                raise RobotError(file.fault)
+        id = _edition_of(ledger, new.name, change.id, known) if change.text else change.id
+        dossier = Dossier.load(sandbox.store, ledger.edition(id))
+        is_weighed = dossier.edition.proposed is not None and is_bound(sandbox.store, dossier)
+        is_slight = is_weighed and effect_on_results(ledger, dossier)[1]
+        _put_in_force(ledger, id, who, sandbox.now, is_slight)
+        return Tried(ledger.edition(id).contest, sandbox.outcome(id), is_slight)
+
+
+def save(club: Club, change: Change, tried: Tried, who: str) -> None:
+    """The caller holds `club.files_lock`. Raises `RobotError` or `Overtaken`, and saves nothing."""
+    store, path, id = club.store, change.path, tried.contest.id
+    with store.transaction():  # so that the daemon never finds the change waiting
+        if change.id and club.ledger.dossier(tried.contest).mark != tried.rehearsal.mark:
+            raise Overtaken
+        try:
+            if not change.text:
+                path.replace(f"{path}.removed")
+            for name, data in (
+                {**change.files, path.name: change.text.encode()}.items() if change.text else ()
+            ):
+                write_whole((path.parent / name).resolve(), data)
+        except OSError as error:
+            raise RobotError(
+                f"{path} cannot be written ({error.strerror}). Ask whoever installed the robot."
+            ) from None
+        known = {version.id for version in rules.versions(store)}
+        club.read_contest_files()
+        if (latest := club.ledger.edition(id).history[-1]).id not in known:
+            store.update("rules", latest.id, who=who)
+        _put_in_force(club.ledger, id, who, club.clock(), tried.is_slight)
+
+
+def removal_of(club: Club, dossier: Dossier) -> Change:
+    edition = dossier.edition
+    if dossier.roster.entries or not edition.is_live:
+        raise RobotError("This edition has entries, so it cannot be removed.")
+    if len(club.ledger.editions) < 2:
+        raise RobotError("This is the only edition, so it cannot be removed. Change its date.")
+    own = [file for file in club.listed_files() if file.name == edition.stored.file]
+    named = list_files(club.settings.contests, club.config)
+    in_settings = any(f.name == edition.stored.file and not f.in_folder for f in named)
+    if not own or in_settings or is_shipped(own[0].path):
         raise RobotError(
-            f"{path} cannot be written ({error.strerror}). Ask whoever installed the robot."
-        ) from None
-    known = {version.id for version in rules.versions(club.store)}
-    club.read_contest_files()
-    if (latest := club.ledger.edition(id).history[-1]).id not in known:
-        club.store.update("rules", latest.id, who=who)
-    return id
+            'This edition is named in the settings. Have it taken out of "contests" there.'
+        )
+    return Change(own[0].path, "", {}, edition.id)
+
+
+def _put_in_force(ledger: Ledger, id: str, who: str, now: datetime, is_slight: bool) -> None:
+    """A change that a member has seen rehearsed waits for nothing more."""
+    store, edition = ledger.store, ledger.edition(id)
+    if not (proposed := edition.proposed) or not edition.is_live:
+        return
+    dossier = Dossier.load(store, edition)
+    make_way_for_new_rules(store, dossier)
+    if is_slight:
+        store.update("rules", proposed.id, harmless=True)
+        return
+    official = dossier.published("official")
+    args = {"rules": proposed.id, "corrects": official.id if official else 0}
+    adoption = Decision(contest=id, verb="adopt", args=args, who=who, at=now)
+    store.insert("decisions", adoption, id=facts.next_decision(store))
 
 
 def put_back(club: Club) -> list[Path]:
@@ -175,23 +260,10 @@ def _sound(club: Club, path: Path, text: str, new_files: dict[str, bytes]) -> Co
     return contest
 
 
-def _edition_of(club: Club, new: ListedFile, id: str) -> str:
-    """Tries the file among the others, as the robot would take it."""
-    listed = club.listed_files()
-    files = [new if file.name == new.name else club.read([file])[0] for file in listed]
-    files += [new] * (new not in files)
-    ledger = Ledger(club.store, club.settings.preview_hours)  # the club's would remember the trial
-    with club.store.rehearsal():
-        known = {edition.id for edition in ledger.editions}
-        faults = [
-            file.fault for file in adopt(ledger, files, club.clock()) if file.name == new.name
-        ]
-        own = (
-            e for e in ledger.editions if (e.stored.file, e.stored.listing) == (new.name, "listed")
-        )
-        found = next((edition.id for edition in own), "")
-    if faults:
-        raise RobotError(faults[0])
+def _edition_of(ledger: Ledger, file: str, id: str, known: set[str]) -> str:
+    """Which edition the robot has taken the file for."""
+    own = (e for e in ledger.editions if (e.stored.file, e.stored.listing) == (file, "listed"))
+    found = next((edition.id for edition in own), "")
     if id and found != id:
         raise RobotError(
             "Logs are in for the old date, so this would be another edition. Keep the date here, "

@@ -1,0 +1,235 @@
+"""The committee's mail. A plain one is carried out. About any other the robot asks."""
+
+import re
+import secrets
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from msgspec import structs
+
+from robot.committee.carry_out import Guessed, Overtaken, Reply, carry_out, reply_context
+from robot.committee.commands import Command
+from robot.committee.rehearsal import Rehearsal
+from robot.committee.restored import hold_in_doubt
+from robot.formats.contents import Contents
+from robot.gate.rehearse import Sandbox
+from robot.intake.commands import answer_of, reading_of
+from robot.intake.incoming import Incoming
+from robot.intake.process import record
+from robot.intake.router import Outcome
+from robot.mail.unpack import unpack_mail
+from robot.store import deeds, letters, mails, recall
+from robot.store.deeds import Deed, Question, Said
+
+_ERRANDS = ("resend", "retry", "new-keys")  # never done again after a restore
+_BY_THE_MOMENT = ("release", "resume", "undo", "admit", "appeal", "resolve")
+_CODE = re.compile(r"\bQ-[0-9A-F]{8}\b")
+
+
+def obey_mail(mail: Incoming) -> None:
+    """The router has checked the address and the key."""
+    exchange = _Exchange(mail)
+    if deed := recall.deed_of(mail.store, mail.stored):
+        exchange.repeat(deed)
+    elif recall.may_have_been_obeyed(mail.store, mail.stored):
+        exchange.repeat_what_is_sure()
+    elif (answer := answer_of(mail)) is not None:
+        exchange.hear_the_answer(answer)
+    else:
+        exchange.hear_commands()
+
+
+class _Exchange:
+    """One mail, and the one letter that answers it."""
+
+    def __init__(self, mail: Incoming) -> None:
+        self._mail, self._ledger, self._post, self._store = mail, mail.ledger, mail.post, mail.store
+        self._contest = mail.ledger.edition(mail.stored.contest).contest
+        self._deed = Deed(self._contest.id, mail.stored.fingerprint)
+
+    def hear_commands(self) -> None:
+        mail, reading = self._mail, reading_of(self._mail)
+        safe = [command for command in reading.commands if _is_safe(command)]
+        rest = [command for command in reading.commands if not _is_safe(command)]
+        # A mail that goes to others too is a conversation, whatever its lines begin with.
+        if reading.is_plain and not (mail.outsiders and rest):
+            try:
+                self._carry_out(
+                    reading.commands, self._conclude, no_guess_at=("reason", "calls", "time")
+                )
+            except Guessed:
+                pass
+            else:
+                return
+        asked = self._question_answered()
+        if not reading.commands and asked and asked[1].question and asked[1].question.is_open:
+            self._deed.source, rest = asked[1].source, _commands(asked[1].question.commands)
+        done = self._carry_out(safe) if safe else Reply()
+        self._ask(done, rest, "outsiders" if mail.outsiders else "prose", reading.passed_over)
+
+    def hear_the_answer(self, is_yes: bool) -> None:
+        asked = self._question_answered()
+        number, deed = asked or self._last_open_question() or (0, self._deed)
+        if not (question := deed.question) or not question.is_open:
+            self._conclude(Reply(), note="answered" if question else "no_question")
+            return
+        self._deed.source, commands = deed.source, _commands(question.commands)
+
+        def close(reply: Reply, note: str = "") -> None:
+            deeds.keep(
+                self._store,
+                number,
+                structs.replace(deed, question=structs.replace(question, is_open=False)),
+            )
+            self._conclude(reply, note=note)
+
+        if not is_yes:
+            with self._store.transaction():
+                close(Reply(), "declined")
+            return
+        why = "outsiders" if self._mail.outsiders else "moved" if asked else "which"
+        found = self._rehearse(commands)
+        if why == "moved" and found.gist == question.gist:
+            try:
+                self._carry_out(
+                    commands, lambda reply: close(replace(reply, moves=found.moves)), found.mark
+                )
+            except Overtaken:
+                found = self._rehearse(commands)
+            else:
+                return
+        self._ask(Reply(), commands, why, [], found)
+
+    def repeat(self, deed: Deed) -> None:
+        """After a restore: just what the mail did before."""
+        self._deed = structs.replace(deed)
+        commands = [command for command in _commands(deed.done) if command.verb not in _ERRANDS]
+        if commands:
+            self._carry_out_again(commands, [])
+        else:
+            self._file("read again")
+
+    def repeat_what_is_sure(self) -> None:
+        """After a restore, with no record. Numbers may now name other things."""
+        mail, reading = self._mail, reading_of(self._mail)
+        if answer_of(mail):
+            self._carry_out_again([], [Command(mail.own_words_to_quote[:40], [])])
+        elif mail.keyed_contest and not reading.is_plain:
+            self.hear_commands()
+        else:
+            trusted = mail.keyed_contest is not None and not mail.outsiders
+            sure = [c for c in reading.commands if _is_safe(c) or (trusted and self._is_sure(c))]
+            unsure = [c for c in reading.commands if c not in sure and c.verb not in _ERRANDS]
+            self._carry_out_again(sure, unsure)
+
+    def _is_sure(self, command: Command) -> bool:
+        if command.verb == "resolve":
+            appeals = self._ledger.dossier(self._contest, "").appeals
+            subject, number = self._mail.envelope.subject, "".join(command.words).strip("#.:,)")
+            return any(str(a.number) == number and a.station in subject for a in appeals)
+        by_number = command.verb == "admit" and len(command.words) > 1
+        return not by_number and command.verb not in ("undo", "resend", "retry")
+
+    def _carry_out_again(self, commands: list[Command], unsure: list[Command]) -> None:
+        def conclude(reply: Reply) -> None:
+            # The restore's own hold has overtaken any release.
+            failed = [command for command, _ in reply.refused if command.verb != "release"]
+            if not_repeated := unsure + failed:
+                hold_in_doubt(self._ledger, self._contest)
+            note = "not_repeated" if not_repeated else ""
+            self._conclude(replace(reply, refused=[]), note=note, not_repeated=not_repeated)
+
+        self._carry_out(commands, conclude, each_alone=True)
+
+    def _ask(
+        self,
+        done: Reply,
+        commands: list[Command],
+        why: str,
+        passed_over: list[str],
+        found: Rehearsal | None = None,
+    ) -> None:
+        """`done` is what the mail has done at once."""
+        if commands:
+            found = found or self._rehearse(commands)
+            done.refused += found.reply.refused
+            done.repeated += found.reply.repeated
+        if not found or not found.reply.done:
+            self._conclude(done, passed_over=passed_over)
+            return
+        code = f"Q-{secrets.token_hex(4).upper()}"
+        self._deed.question = Question(code, [Said(*command) for command in commands], found.gist)
+        self._conclude(done, rehearsal=found, why=why, passed_over=passed_over, code=code)
+
+    def _question_answered(self) -> tuple[int, Deed] | None:
+        """By the letter that the mail replies to, or else by the code that it quotes first."""
+        mail = self._mail
+        asked = deeds.questions_to(self._store, mail.sender, self._contest.id)
+        parent = letters.by_message_id(self._store, mail.envelope.references[-1:])
+        quoted = _CODE.findall(mail.all_text)[:1]
+        for number, deed in asked.items():
+            if parent:
+                is_it = (
+                    letters.original(self._store, parent).key == f"command:{number}:{mail.sender}"
+                )
+            else:
+                is_it = deed.question is not None and [deed.question.code] == quoted
+            if is_it:
+                return number, deed
+        return None
+
+    def _last_open_question(self) -> tuple[int, Deed] | None:
+        asked = deeds.questions_to(self._store, self._mail.sender, self._contest.id)
+        last = next(iter(asked.items()), None)
+        return last if last and last[1].question and last[1].question.is_open else None
+
+    def _attached(self) -> Contents:
+        source = mails.by_fingerprint(self._store, self._deed.source)
+        if source is None or source.id == self._mail.stored.id:
+            return self._mail.contents
+        return unpack_mail(mails.raw(self._store, source.id), source.size)
+
+    def _rehearse(self, commands: Sequence[Command]) -> Rehearsal:
+        who, at = self._mail.sender, self._mail.stored.arrived
+        with Sandbox(self._ledger, self._post) as sandbox:
+            return sandbox.obey(self._contest, commands, who, self._attached(), at)
+
+    def _carry_out(
+        self,
+        commands: Sequence[Command],
+        conclude: Callable[[Reply], None] = lambda reply: None,
+        as_rehearsed: str = "",
+        **how: Any,
+    ) -> Reply:
+        about = self._contest, commands, self._mail.sender, self._attached()
+        at = self._mail.stored.arrived
+        return carry_out(self._ledger, self._post, *about, at, conclude, as_rehearsed, **how)
+
+    def _conclude(self, reply: Reply, **more: object) -> None:
+        mail, contest = self._mail, self._contest
+        # What was already so may rest on a decision at the desk, which a restore loses.
+        already = [command for command in reply.repeated if command.verb not in _BY_THE_MOMENT]
+        self._deed.done = self._deed.done or [Said(*one) for one in (*already, *reply.done)]
+        said = "; ".join(command.verb for command in reply.done) or "nothing done"
+        with self._store.transaction():
+            context = reply_context(self._ledger, self._post, contest, reply) | more
+            key, thread = f"command:{mail.stored.id}", mail.envelope.thread
+            self._post.tell_committee(
+                "command", key, contest, context, only=mail.sender, thread=thread
+            )
+            self._file(said + ": refused" * bool(reply.refused) + ": asked" * ("code" in more))
+
+    def _file(self, outcome: str) -> None:
+        mail = self._mail
+        with self._store.transaction():
+            deeds.keep(self._store, mail.stored.id, self._deed)
+            record(self._store, mail.stored, mail.envelope, Outcome(outcome, self._contest.id))
+
+
+def _is_safe(command: Command) -> bool:
+    return command.verb in ("hold", "status") and not command.words
+
+
+def _commands(said: list[Said]) -> list[Command]:
+    return [Command(*structs.astuple(one)) for one in said]
