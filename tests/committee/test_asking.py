@@ -1,0 +1,128 @@
+"""A mail that is more than plain commands is asked about, and a yes does what was shown."""
+
+import pytest
+
+from robot.cli import main
+from tests.harness.club import address, kinds, named_in, only, to_entrants
+from tests.harness.cup import CALLS, cup_log
+from tests.harness.logs import CHAIR, DEPUTY, cabrillo
+
+ANA = address(CALLS[0])
+
+
+def decided(club):
+    return [(d.verb, d.station, d.reason) for d in club.dossier.decisions]
+
+
+def ask(club, letter, text, **more):
+    before = decided(club)
+    (question,) = club.reply(letter, text, **more)
+    assert 'reply "yes"' in question.first_line and decided(club) == before
+    return question
+
+
+@pytest.mark.parametrize("yes", ["yes", "Da", "да, хвала\n\nPozdrav, Pera"])
+def test_a_release_with_a_condition_waits_for_a_yes(cup, yes):
+    preview = only(cup.run_until("preview of unofficial"), "preview")
+    question = ask(cup, preview, "Objavi\nali tek posle sastanka u ponedeljak")
+    assert "ali tek posle sastanka" in question.text
+    letters = cup.reply(question, yes)
+    assert named_in(question.text) == sorted(map(address, CALLS))
+    assert to_entrants(letters) == sorted(("unofficial", address(call)) for call in CALLS)
+    assert "answered that question already" in cup.reply(question, yes)[0].first_line
+
+
+@pytest.mark.parametrize(
+    ("text", "decisions"),
+    [
+        (
+            "Predlažem sledeće, ako se svi slažete:\ndiskvalifikuj DL1AAA jer je ometao",
+            [("disqualify", "DL1AAA", "je ometao")],
+        ),
+        ("DL1AAA van plasmana", [("unrank", "DL1AAA", "")]),
+        ("checklog DL1AAA OK2BBB", [("checklog", "DL1AAA", ""), ("checklog", "OK2BBB", "")]),
+        ("category DL1AAA B wrong power", [("category", "DL1AAA", "wrong power")]),
+        ("void DL1AAA 17:02", [("void", "DL1AAA", "")]),
+        ("void DL1AAA 1702", [("void", "DL1AAA", "")]),
+        ("credt DL1AAA 6", [("credit", "DL1AAA", "")]),
+    ],
+)
+def test_what_is_understood_is_done_after_a_yes(cup, text, decisions):
+    question = ask(cup, cup.openings[0], text)
+    assert ("1702 DL1AAA" in question.text) == (decisions[0][0] in ("void", "credit"))
+    assert only(cup.reply(question, "da"), "command").first_line == "Done."
+    assert decided(cup) == decisions
+
+
+def test_a_hold_needs_no_yes_whatever_else_the_mail_says(cup):
+    (answer,) = cup.reply(cup.openings[0], "Molim vas, zadrži rezultate.\nDL1AAA van plasmana")
+    assert answer.first_line.startswith("The results are held, but the rest is NOT")
+    assert decided(cup) == [("hold", "", "")]
+    cup.reply(answer, "yes")
+    assert [verb for verb, _, _ in decided(cup)] == ["hold", "unrank"]
+
+
+def test_a_yes_is_asked_again_when_the_facts_have_moved(cup):
+    question = ask(cup, cup.openings[0], "DL1AAA van plasmana")
+    cup.send(ANA, "DL1AAA", [cup_log("DL1AAA", qsos=3)])
+    again = ask(cup, question, "yes")
+    assert "Something has happened" in again.text
+    cup.reply(again, "yes")
+    assert decided(cup) == [("unrank", "DL1AAA", "")]
+
+
+def test_a_yes_counts_only_if_it_is_plain_and_answers_the_question(open_cup):
+    club = open_cup(settings={"top": f'committee = ["{CHAIR}", "{DEPUTY}"]'})
+    club.mail_logs()
+    ours, theirs = (only(club.openings, "opening", to) for to in (CHAIR, DEPUTY))
+    assert "asked you nothing" in club.reply(ours, "da")[0].first_line
+    question = ask(club, ours, "DL1AAA van plasmana")
+    assert "asked you nothing" in club.reply(theirs, "da")[0].first_line
+    assert "no reply to the robot's question" in ask(club, ours, "da").text
+    last = ask(club, question, "Da, ali tek sutra")
+    assert "as you wished" in club.reply(last, "ne")[0].first_line
+    club.reply(last, "da")
+    assert decided(club) == []
+
+
+def test_a_yes_is_matched_by_its_quotation_where_the_provider_replaces_ids(cup):
+    first = ask(cup, cup.openings[0], "DL1AAA van plasmana")
+    ask(cup, cup.openings[0], "OK2BBB van plasmana")
+    first.message.replace_header("Message-ID", "<replaced@example.org>")
+    cup.reply(first, "da")
+    assert decided(cup) == [("unrank", "DL1AAA", "")]
+
+
+def test_a_yes_adds_the_log_that_came_with_the_first_mail(cup):
+    paper = cabrillo("YU1ZZZ", "A", ["1720 599 001 F1XYZ 599 009"], "2017-03-19")
+    question = ask(cup, cup.openings[0], "This one came by post.\nadd z@example.org", files=[paper])
+    assert len(cup.dossier.versions) == 5 and named_in(question.text) == ["z@example.org"]
+    assert to_entrants(cup.reply(question, "yes")) == [("accepted", "z@example.org")]
+
+
+def test_plain_words_under_an_appeal_are_its_ruling_after_a_yes(cup):
+    results = only(cup.run_until("unofficial"), "unofficial", ANA)
+    (appeal,) = [x for x in cup.reply(results, "I appeal.") if x.to == CHAIR]
+    question = ask(cup, appeal, "Žalba se odbija, veze nema u drugom dnevniku.\n\nPozdrav, Pera")
+    ruling = only(cup.reply(question, "da"), "ruling", ANA)
+    assert "veze nema u drugom dnevniku." in ruling.text and "Pera" not in ruling.text
+
+
+def test_a_time_that_fits_no_qso_is_refused(cup):
+    (answer,) = cup.reply(cup.openings[0], "void DL1AAA 17:30")
+    assert "no QSO at 17:30" in answer.text and decided(cup) == []
+
+
+def test_the_command_line_rehearses_and_asks_about_a_guess(cup, capsys):
+    def committee(*words):
+        return main(["committee", "--config", str(cup.config), "--language", "en", *words])
+
+    cup.decide("hold")
+    assert committee("withdraw", "DL1AAA", "--dry-run") == 0
+    assert ANA in named_in(capsys.readouterr().out)
+    assert committee("checklog", "DL1AAA", "OK2BBB") == 2
+    assert decided(cup)[1:] == []
+    assert committee("checklog", "DL1AAA", "OK2BBB", "--yes") == 0
+    assert committee("unrank", "HA3CCC", "our", "own", "station") == 0
+    assert decided(cup)[2:] == [("checklog", "OK2BBB", ""), ("unrank", "HA3CCC", "our own station")]
+    assert kinds(cup.run()) == [("checklog", ANA), ("checklog", address("OK2BBB"))]
