@@ -1,13 +1,18 @@
 """Two editions through random events, against invariants. `make faults` runs the long form."""
 
+import io
 import os
 import re
 import shutil
 import tempfile
+from argparse import Namespace
 from collections import defaultdict
-from contextlib import ExitStack
+from contextlib import ExitStack, redirect_stdout
 from datetime import timedelta
+from itertools import pairwise
 from pathlib import Path
+from unittest.mock import patch
+from urllib.parse import urlsplit
 
 import pytest
 from hypothesis import Phase, settings
@@ -22,11 +27,17 @@ from hypothesis.stateful import (
 )
 
 from robot.api import score_folder
-from robot.ledger.dossier import Dossier
+from robot.cli import data
+from robot.errors import RobotError
+from robot.ledger import difference, entries
+from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.keys import committee_key
-from robot.store import facts
-from tests.harness.club import Club, address
+from robot.ledger.moves import moves
+from robot.store import facts, letters
+from robot.web.server import serving
+from tests.harness.club import Club, address, named_in
 from tests.harness.cup import CALLS, DAY, cup_log, evening, write_cup
+from tests.harness.desk import Member
 from tests.harness.imap import dovecot_account
 from tests.harness.logs import CHAIR, mail
 from tests.harness.smtp import SmtpServer
@@ -37,6 +48,22 @@ DAYS = (DAY, DAY.replace(year=2018))
 RECEIPTS = ("accepted", "checklog", "needs-answer", "held", "rejected", "withdrawn")
 RESULTS = ("claimed", "unofficial", "official", "correction")
 KINDS = {"needs_answer": "needs-answer", "checklog": "checklog"}
+
+VERBS = ["hold", "release", "withdraw {}", "category {} B", "name {} N{}"]
+PROSE = [
+    "{}\nali tek posle sastanka",
+    "I propose this, if all agree:\n{}",
+    "{}\n\nPera\nP.S. Not yet.",
+]
+# What schema 7 lacks.
+ADDED = {
+    "versions": "alias",
+    "rules": "same_as",
+    "publications": "decisions",
+    "letters": "basis",
+    "mails": "deed",
+    "passes": "letter",
+}
 
 calls = st.sampled_from(CALLS[:3])
 
@@ -56,6 +83,10 @@ class Years(RuleBasedStateMachine):
         self.holds = {}  # by day: whether the club believes the results held
         self.withdrawn = set()
         self.backup, self.is_down, self.count = None, False, 0
+        self.meant = defaultdict(list)  # by day: when, and what, by a plain command or a yes
+        self.previewed = {}  # for each day, when the last preview came
+        self.unanswered, self.erased = set(), set()  # addresses
+        self.is_slow = self.is_upgraded = False
 
     def teardown(self):
         try:
@@ -77,12 +108,15 @@ class Years(RuleBasedStateMachine):
 
     @rule(call=calls, how=st.sampled_from(["good", "short", "no category", "wrong call"]))
     def mails_a_log(self, call, how):
+        if address(call) in self.erased:
+            return
         own_call = f"{call[:-1]}X" if how == "wrong call" else call
         category, qsos = "" if how == "no category" else "A", 4 if how == "short" else None
         log = cup_log(call, self.today, category, own_call, qsos)
         self.club.deliver(mail(address(call), own_call, [log]))
         self.mailed[self.today, address(call)] = own_call, log.count("QSO:"), self.club.clock.now
         self.withdrawn.discard((self.today, own_call))
+        self.unanswered.add(address(call))
 
     @rule(call=calls, text=st.sampled_from(["B", "Thank you"]))
     def replies(self, call, text):
@@ -90,22 +124,66 @@ class Years(RuleBasedStateMachine):
 
     # What the committee does.
 
-    @rule(
-        first=st.booleans(),
-        verb=st.sampled_from(["hold", "release", "withdraw {}", "category {} B", "name {} N{}"]),
-        call=calls,
-    )
+    @rule(first=st.booleans(), verb=st.sampled_from(VERBS), call=calls)
     def commands(self, first, verb, call):
         day = DAYS[0] if first else self.today
-        self.count += 1
-        if (edition := self.edition(day)) is None:
+        if self.edition(day):
+            self.mail_to_the_robot(day, verb, call)
+            self.means(day, verb, call)
+
+    @rule(verb=st.sampled_from(VERBS), call=calls, prose=st.sampled_from(PROSE), yes=st.booleans())
+    def talks_of_a_command(self, verb, call, prose, yes):
+        if not self.edition(day := self.today):
             return
-        key = committee_key(self.club.robot.store, edition.id, CHAIR)
-        self.club.deliver(mail(CHAIR, f"Re: [{key}]", body=verb.format(call, self.count)))
-        if verb in ("hold", "release"):
-            self.holds[day] = verb == "hold"
-        if verb.startswith("withdraw"):
-            self.withdrawn.add((day, call))
+        self.mail_to_the_robot(day, prose.format(verb), call)
+        if verb == "hold":
+            self.means(day, verb, call)
+        elif yes and not self.is_down and not self.is_slow:
+            answer = [letter for letter in self.run() if letter.kind == "command"][-1]
+            if 'reply "yes"' in answer.first_line:
+                subject, thread = f"Re: {answer.message['Subject']}", answer.message["Message-ID"]
+                self.club.deliver(mail(CHAIR, subject, body="da", In_Reply_To=thread))
+                self.means(day, verb, call)
+                self.just_these_letters_go(answer.text, set())
+
+    @precondition(lambda self: not self.is_down and self.edition(self.today))
+    @rule(verb=st.sampled_from(["resume", *VERBS]), call=calls, now=st.sampled_from(["", "now"]))
+    def decides_at_the_desk(self, verb, call, now):
+        name, self.count = verb.split()[0], self.count + 1
+        typed = {"release": {"now": now}, "withdraw": {"call": call}}
+        typed["category"] = {"call": call, "category": "B"}
+        typed["name"] = {"call": call, "name": f"N{self.count}"}
+        self.at_the_desk(f"decide?verb={name}&", typed.get(name, {}), verb, call)
+
+    @precondition(lambda self: not self.is_down and self.edition(self.today))
+    @rule(hour=st.sampled_from([17, 18]), points=st.sampled_from([1, 2]))
+    def saves_at_the_desk(self, hour, points):
+        day, rules = self.today, {"hour": hour, "points": points}
+        text = write_cup(self.folder / "typed" / "cup.toml", day, **rules).read_text()
+        if day in self.files and self.at_the_desk("text?", {"text": text}, "adopt"):
+            self.rules[day] = rules
+
+    @precondition(lambda self: not self.is_down)
+    @rule(call=calls)
+    def erases(self, call):
+        def erase(yes):
+            args = Namespace(call=call, address="", contest=None, yes=yes, language="en")
+            with redirect_stdout(io.StringIO()) as shown:
+                try:
+                    data._erase_person(self.club.robot, args)
+                except RobotError as error:
+                    return "add --yes" in str(error) and shown.getvalue()
+            return shown.getvalue()
+
+        def standing():
+            return [self.dossier(day).digest for day in filter(self.edition, DAYS)]
+
+        before, waiting = standing(), self.waiting()
+        if (preview := erase(False)) and not self.is_slow:
+            erase(True)
+            self.erased.add(address(call))
+            assert standing() == before, "erasing has moved something"
+            self.just_these_letters_go(preview, waiting)
 
     @rule(hour=st.sampled_from([17, 18]), points=st.sampled_from([1, 2]), first=st.booleans())
     def edits_the_file(self, hour, points, first):
@@ -149,6 +227,29 @@ class Years(RuleBasedStateMachine):
             self.club.restart()
 
     @rule()
+    def the_mail_server_slows_or_recovers(self):
+        self.is_slow = not self.is_slow
+
+    @precondition(lambda self: not (self.is_upgraded or self.erased or self.is_down))
+    @rule()
+    def upgrades(self):
+        """The database is migrated from schema 7, and the new release scores one log otherwise."""
+        store, entry_of = self.club.robot.store, entries.entry_of
+        for table, column in ADDED.items():
+            store.execute(f"ALTER TABLE {table} DROP COLUMN {column}")
+        store.execute("DELETE FROM state WHERE key LIKE 'told until %'")
+        store.execute("PRAGMA user_version = 7")
+
+        def otherwise(*args):
+            entry = entry_of(*args)
+            entry.rulings |= {6: "void"} if entry.station == CALLS[0] else {}
+            return entry
+
+        self.stack.enter_context(patch.object(entries, "entry_of", otherwise))
+        self.is_upgraded = True
+        self.club.restart()
+
+    @rule()
     def backs_up_or_restores(self):
         if not self.backup:
             self.count += 1
@@ -159,8 +260,8 @@ class Years(RuleBasedStateMachine):
         self.club.restore(self.backup)
         self.backup = None
         for day in DAYS:
-            if (edition := self.edition(day)) and self.dossier(day).held:
-                self.holds[day] = not edition.is_silent
+            if edition := self.edition(day):  # a hold at the desk is lost with the rest
+                self.holds[day] = self.dossier(day).held and not edition.is_silent
 
     @invariant()
     def the_robot_keeps_its_promises(self):
@@ -168,21 +269,107 @@ class Years(RuleBasedStateMachine):
         if not self.is_down:
             self.run()
             for day in filter(self.edition, DAYS):
+                self.every_decision_and_move_was_meant(day)
+            for day in filter(self.edition, () if self.is_slow else DAYS):
                 self.every_log_is_entered_or_its_sender_knows_why(day)
                 self.what_was_last_told_agrees_with_the_ledger(day)
         self.failed = False
 
     def run(self):
-        for letter in self.club.run():
-            year = int(re.search(r"Cup (\d{4})", letter.message["From"])[1])
-            if letter.kind in RESULTS:
-                assert not self.holds.get(DAY.replace(year=year)), f"{letter} under a hold"
-            elif letter.kind in RECEIPTS:
-                self.heard[year, letter.to].append(letter)
+        """A slow server takes two letters in a round."""
+        answers = iter([None, None])
+        self.smtp.refuse_data = lambda: next(answers, "421 Busy") if self.is_slow else None
+        sent = self.club.run(troubles=None if self.is_slow else 0)
+        assert all("takes no letters" in trouble for trouble in self.club.troubles)
+        for letter in sent:
+            day = DAY.replace(year=int(re.search(r"Cup (\d{4})", letter.message["From"])[1]))
+            assert letter.to not in self.erased, letter
+            self.a_letter_beyond_recall_has_its_cause(day, letter)
+            if letter.kind in RECEIPTS:
+                self.heard[day.year, letter.to].append(letter)
+        if not self.is_slow:
+            self.unanswered.clear()
+        return sent
+
+    def mail_to_the_robot(self, day, text, call):
+        self.count += 1
+        key = committee_key(self.club.robot.store, self.edition(day).id, CHAIR)
+        self.club.deliver(mail(CHAIR, f"Re: [{key}]", body=text.format(call, self.count)))
+
+    def means(self, day, verb, call=""):
+        name = verb.split()[0].replace("resume", "release")
+        self.meant[day].append((self.club.clock.now, name, call if "{}" in verb else ""))
+        if name in ("hold", "release"):
+            self.holds[day] = name == "hold"
+        if name == "withdraw":
+            self.withdrawn.add((day, call))
+
+    def at_the_desk(self, page, typed, verb, call=""):
+        """Returns whether there was something to confirm."""
+        day, waiting = self.today, self.waiting()
+        self.club.clock.now += timedelta(seconds=1)
+        with serving(self.club.robot, lambda: None) as desk:
+            link = desk.passes.link_for(CHAIR)
+            chair = Member(urlsplit(link).port)
+            chair.use(link)
+            form = chair.get(f"{page}contest={self.edition(day).id}")
+            preview = chair.press(form, "Show what would happen", **typed)
+            assert preview.status != 500
+            if not any("Confirm" in form.buttons for form in preview.forms):
+                return False
+            assert chair.press(preview, "Confirm").status == 200
+        self.means(day, verb, call)
+        self.just_these_letters_go(preview.text, waiting)
+        return True
+
+    def waiting(self):
+        found = letters.where(self.club.robot.store, "state = 'waiting'")
+        return {letter.message_id for letter in found}
+
+    def just_these_letters_go(self, preview, waiting):
+        """Beside them, only the answer to the yes, and letters that were waiting in any case."""
+        self.is_slow, named = False, named_in(preview)
+        sent = [letter for letter in self.run() if letter.kind != "command"]
+        for letter in sorted(sent, key=lambda letter: letter.message["Message-ID"] in waiting):
+            if letter.to in named:
+                named.remove(letter.to)
+            else:
+                assert letter.message["Message-ID"] in waiting, f"{letter} is not in: {preview}"
+        assert named == [], preview
+
+    def a_letter_beyond_recall_has_its_cause(self, day, letter):
+        now, verbs = self.club.clock.now, {verb for _, verb, _ in self.meant[day]}
+        earlier = self.heard[day.year, letter.to]
+        if letter.kind == "preview":
+            self.previewed.setdefault(day, now)
+        elif letter.kind in RESULTS:
+            assert not self.holds.get(day), f"{letter} under a hold"
+            planned = getattr(self.dossier(day).timetable, letter.kind, now)
+            seen = letter.kind == "claimed" or self.previewed.get(day, now) <= now - timedelta(1)
+            assert (now >= planned and seen) or "release" in verbs, f"{letter} came early"
+            assert letter.kind != "correction" or verbs - {"hold"}, letter
+        elif letter.kind == "withdrawn":
+            assert "withdraw" in verbs, letter
+        elif letter.kind in RECEIPTS and letter.kind != "accepted" and earlier:
+            is_taken_out = earlier[-1].kind == "accepted" and letter.to not in self.unanswered
+            assert not is_taken_out or verbs & {"release", "adopt", "category"}, letter
+
+    def every_decision_and_move_was_meant(self, day):
+        dossier, store, meant = self.dossier(day), self.club.robot.store, self.meant[day]
+        for d in dossier.all_decisions:
+            is_meant = (d.at, d.verb, d.station) in meant
+            assert is_meant or d.who == "restore" or d.verb == "answer", d
+        checked = [p for p in dossier.publications if p.stage in CHECKED]
+        for earlier, later in pairwise(checked):
+            since = {verb for at, verb, _ in meant if at >= earlier.at}
+            moved = moves(facts.rows(store, earlier.id), facts.rows(store, later.id))
+            assert not moved or since - {"hold", "name"}, moved
 
     def every_log_is_entered_or_its_sender_knows_why(self, day):
         dossier, entries = self.dossier(day), self.entries(day)
         for (mailed_on, sender), (call, qsos, arrived) in self.mailed.items():
+            if sender in self.erased:
+                continue
             if mailed_on != day or arrived >= dossier.timetable.closes or self.waits(day):
                 continue
             assert self.heard[day.year, sender], f"{call} has had no answer"
@@ -195,7 +382,7 @@ class Years(RuleBasedStateMachine):
             return
         entries = self.entries(day)
         for (year, sender), answers in self.heard.items():
-            if year != day.year or not answers:
+            if year != day.year or not answers or sender in self.erased:
                 continue
             last, own = answers[-1], [s for s in entries.values() if s.recipient == sender]
             if "stays in the contest" in last.text:
@@ -214,7 +401,7 @@ class Years(RuleBasedStateMachine):
         """Released and left alone, each edition ends with the results that `score` gives."""
         for day, path in self.files.items():
             self.write(day, path, **self.rules[day])
-        self.holds.clear()
+        self.is_slow = False
         self.club.restart()
         self.run()
         for day in filter(self.edition, DAYS):
@@ -225,10 +412,13 @@ class Years(RuleBasedStateMachine):
                 self.club.clock.now += timedelta(seconds=1)
                 if not step or step.waits_for:
                     self.club.decide("release")
+                    self.means(day, "release")
                 else:
                     self.club.clock.now = max(self.club.clock.now, step.due)
                 self.run()
-            self.results_equal_score(day)
+            assert self.dossier(day).finished and not self.club.next_step
+            if not self.is_upgraded:
+                self.results_equal_score(day)
 
     def results_equal_score(self, day):
         dossier, store, logs = self.dossier(day), self.club.robot.store, self.folder / "logs"
@@ -267,7 +457,8 @@ class Years(RuleBasedStateMachine):
         """For the committee, which has been asked; entrants hear nothing meanwhile."""
         dossier, robot = self.dossier(day), self.club.robot
         schedule = robot.ledger.schedule(dossier, robot.clock())
-        return dossier.edition.is_silent or bool(schedule.correction_waits_for())
+        differs = difference.waiting(robot.store, dossier)
+        return bool(dossier.edition.is_silent or differs or schedule.correction_waits_for())
 
 
 def play(dovecot, runs, steps):
@@ -292,6 +483,25 @@ FAULTS = {
     "a corrected call leaves a ghost": (
         ("robot.ledger.versions._same_as", lambda *_: []),
         [("start", 17), ("mails_a_log", CALLS[0], "wrong call")],
+    ),
+    "prose is obeyed": (
+        ("robot.gate.by_mail._is_safe", lambda _: True),
+        [("start", 17), ("talks_of_a_command", "withdraw {}", CALLS[0], PROSE[0], False)],
+    ),
+    "a preview stops after one stage": (
+        ("robot.gate.rehearse._MOST_ROUNDS", 1),
+        [("start", 17), ("time_passes", 80), ("decides_at_the_desk", "release", CALLS[0], "now")],
+    ),
+    "an upgrade moves published results": (
+        ("robot.calendar.differences._unexplained_moves", lambda *_: ("", [])),
+        [
+            ("start", 17),
+            ("time_passes", 200),
+            ("time_passes", 30),
+            ("upgrades",),
+            ("time_passes", 80),
+            ("time_passes", 30),
+        ],
     ),
     "decisions go by row": (
         ("robot.store.facts.decisions", by_row),
