@@ -114,7 +114,7 @@ class _Exchange:
         """After a restore, with no record. Numbers may now name other things."""
         mail, reading = self._mail, reading_of(self._mail)
         if answer_of(mail):
-            self._carry_out_again([], [Command(mail.own_words_to_quote[:40], [])])
+            self._carry_out_again([], [Command("yes", [], typed=mail.own_words_to_quote[:40])])
         elif mail.keyed_contest and not reading.is_plain:
             self.hear_commands()
         else:
