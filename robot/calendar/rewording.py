@@ -34,7 +34,7 @@ def reword_letters(ledger: Ledger, post: Post, dossier: Dossier) -> None:
                 fresh[sheet.station].append(sheet)
         mailing = Mailing(ledger, post, dossier, latest, rows, standings, dossier.letter_basis)
         for letter in stale:
-            if letter.publication in (None, latest.id):
+            if letter.publication in (None, latest.id, *(p.id for p in mailing.corrected)):
                 station = letters.station_of(store, letter)
                 own = (
                     facts.sheets_of(store, latest.id, station) if fresh is None else fresh[station]
@@ -53,6 +53,8 @@ def _reword(store: Store, mailing: Mailing, letter: Letter, sheets: list[Sheet])
         mailing.send(sheets, [], letter.recipient, letter.key)
         return
     heard = mailing.last_heard(sheets[0].station)
+    if heard and heard.id > letter.publication:
+        return
     before = facts.sheets_of(store, heard.id, sheets[0].station) if heard else []
     for recipient in dict.fromkeys(sheet.recipient for sheet in sheets):
         mailing.send([sheet for sheet in sheets if sheet.recipient == recipient], before, recipient)

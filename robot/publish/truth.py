@@ -71,8 +71,10 @@ class _Look:
     def results(self) -> Truth:
         dossier, letter, first = self.dossier, self.letter, self.first
         latest = dossier.published(*PUBLIC)
-        if not latest or (letter is first and letter.publication != latest.id):
+        if not latest:
             return "needless"
+        if letter is first and letter.publication != latest.id:
+            return "outdated" if self._is_left_without_a_successor() else "needless"
         as_published = dossier.is_as_published(latest)
         if not letter.basis:
             is_true = as_published and first.publication == latest.id
@@ -131,6 +133,16 @@ class _Look:
     def nudge(self) -> Truth:
         steps = self.ledger.schedule(self.dossier, self.now).steps()
         return _while(bool(self.dossier.open_appeals) or any(step.waits_for for step in steps))
+
+    def _is_left_without_a_successor(self) -> bool:
+        """An earlier release corrected official results only for those whose row had changed."""
+        store, letter = self.ledger.store, self.letter
+        officials = [p.id for p in self.dossier.publications if p.stage == "official"]
+        if letter.publication not in officials:
+            return False
+        station = letters.station_of(store, letter)
+        later = officials[officials.index(letter.publication) + 1 :]
+        return not any(letters.under_key(store, f"results:{id}:{station}:") for id in later)
 
     def _is_followed_by_one_about(self, logs: list[int]) -> bool:
         later = (

@@ -114,3 +114,18 @@ def test_a_reminder_is_dropped_once_the_log_is_mended(open_cup):
         club.run(club.dossier.timetable.deadline, troubles=1)
         club.decide("category DL1AAA A")
     assert to_entrants(club.run()) == [("accepted", ANA)]
+
+
+def test_official_letters_that_an_earlier_release_queued_survive_its_correction(cup):
+    """That release corrected only the rows that had changed, whoever was still to be told."""
+    cup.run_until("preview of official")
+    store = cup.robot.store
+    with server_down(cup):
+        cup.run(cup.next_step.due, troubles=1)
+        assert cup.decide("name DL1AAA Ana Druga").decisions
+        cup.run(troubles=None)
+        first, last = (p.id for p in cup.dossier.publications if p.stage == "official")
+        store.execute("DELETE FROM letters WHERE publication = ? AND recipient != ?", last, ANA)
+        as_then = "state = 'waiting', stale = NULL, basis = ''"
+        store.execute(f"UPDATE letters SET {as_then} WHERE publication IN (?, ?)", first, last)
+    assert to_entrants(cup.wait(hours=1)) == each("official")
