@@ -5,6 +5,7 @@ from pathlib import Path
 
 from robot.ledger import erasures
 from robot.ledger.ledger import Ledger
+from robot.publish.post import Post
 from robot.rules.contest import Contest
 from robot.rules.timetable import timetable
 from robot.store import recall
@@ -41,14 +42,25 @@ def hold_in_doubt(ledger: Ledger, contest: Contest) -> None:
         _hold(ledger, contest, restored, doubt=True)
 
 
-def finish_restore(ledger: Ledger) -> None:
+def finish_restore(ledger: Ledger, post: Post) -> None:
     """Once the mail since the backup has been read again."""
     store = ledger.store
     if recall.is_all_read(store):
         with store.transaction():
             erasures.erase_again(ledger)
+            _tell_what_is_lost(ledger, post)
             recall.finish(store)
         store.execute("PRAGMA wal_checkpoint(TRUNCATE)")  # the journal has what was erased
+
+
+def _tell_what_is_lost(ledger: Ledger, post: Post) -> None:
+    """Decisions at the desk or the machine leave no mail, so a person must make them again."""
+    lost = recall.lost_decisions(ledger.store)
+    for edition in ledger.editions:
+        if edition.is_live and (own := [d for d in lost if d.contest == edition.id]):
+            hold_in_doubt(ledger, edition.contest)
+            key = f"{edition.id}:{ledger.store.get('restored')}"
+            post.alert_once("decisions_lost", key, edition.contest, decisions=own)
 
 
 def _hold(ledger: Ledger, contest: Contest, at: datetime, **args: bool) -> None:

@@ -112,7 +112,7 @@ class Sandbox:
         ledger, post = self.ledger, self.post
         process_mail(ledger, post, threading.Event())
         self._send()
-        finish_restore(ledger)
+        finish_restore(ledger, post)
         agenda.keep_up(ledger, post)
         for id in [edition.id for edition in ledger.editions]:
             while job := agenda.next_job(ledger, post, ledger.kept_dossier(ledger.edition(id))):

@@ -17,7 +17,7 @@ from robot.store import mails
 def do_light_work(ledger: Ledger, post: Post, website: Website) -> bool:
     """All that needs no scoring. Returns whether `do_heavy_work` has anything to do."""
     mails.drop_others(ledger.store, post.clock())
-    finish_restore(ledger)
+    finish_restore(ledger, post)
     keep_up(ledger, post)
     foresee = partial(foresee_release, ledger, post)
     return ledger.is_up_to_date() and (

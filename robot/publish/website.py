@@ -1,5 +1,6 @@
 """Keeps the site up to date, handing it only what its stage has made public."""
 
+import re
 import threading
 from collections.abc import Iterator
 from datetime import datetime
@@ -19,6 +20,7 @@ from robot.settings import Settings
 from robot.store import facts
 
 _MARKER = ".written-from"
+_PUBLICATION = re.compile(r", \((\d+), ")  # its number, in the marker
 
 
 class Website:
@@ -69,6 +71,14 @@ class Website:
         marker = self._settings.site / dossier.contest.id / _MARKER
         written = marker.read_text() if marker.exists() else ""
         return not dossier.edition.is_lost and written != self._source(dossier)
+
+    def keep_later_correction(self, dossier: Dossier) -> None:
+        """After a restore, the pages of a correction stay, though the backup does not have it."""
+        marker = self._settings.site / dossier.contest.id / _MARKER
+        shown = _PUBLICATION.search(marker.read_text()) if marker.exists() else None
+        is_later = shown and all(p.id < int(shown[1]) for p in dossier.all_publications)
+        if is_later and dossier.finished:
+            write_whole(marker, self._source(dossier).encode())
 
     def refresh_results(self, dossier: Dossier) -> None:
         store = self._ledger.store

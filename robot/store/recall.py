@@ -5,8 +5,10 @@ been read, each log gets back what its sender last heard, and only the differenc
 """
 
 import sqlite3
+from collections import Counter
 from contextlib import closing, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import msgspec
 
@@ -17,7 +19,18 @@ from robot.store.mails import StoredMail
 
 # One of these keys is there until all is read again. Blind: the replaced database told nothing.
 _PENDING, _BLIND = "pending", "blind"
+_DECIDED = "decided"
+# Without what a restore's own hold overtakes, and what comes back with the files and the mail.
+_DECISIONS = """SELECT contest, verb, station, who FROM decisions
+    WHERE id > 0 AND verb NOT IN ('release', 'adopt', 'answer') ORDER BY id"""
 _NOT_OWED = "sender NOT IN (SELECT recipient FROM letters WHERE state = 'waiting')"
+
+
+class Decided(NamedTuple):
+    contest: str
+    verb: str
+    station: str
+    who: str
 
 
 def remember(store: Store, replaced: Path | None) -> None:
@@ -27,6 +40,7 @@ def remember(store: Store, replaced: Path | None) -> None:
         answered = f"state IN ('done', 'noted', 'dropped') AND {_NOT_OWED}"
         rows += old.execute(f"SELECT fingerprint, NULL FROM mails WHERE {answered}").fetchall()
         rows += old.execute(f"SELECT code, told FROM versions WHERE {_NOT_OWED}").fetchall()
+        rows.append((_DECIDED, msgspec.json.encode(old.execute(_DECISIONS).fetchall()).decode()))
         rows += old.execute("SELECT key, told FROM recalled").fetchall()  # a restore of a restore
         # Letters that the backup has yet to send went long ago, or were dropped.
         gone = "SELECT message_id, state FROM letters WHERE state IN ('sent', 'dropped')"
@@ -71,6 +85,15 @@ def may_have_been_obeyed(store: Store, mail: StoredMail) -> bool:
     sql, restored = "SELECT 1 FROM recalled WHERE key IN (?, ?)", store.get_time("restored")
     is_older = restored is not None and mail.arrived < restored
     return is_older and bool(store.value(sql, _BLIND, f"deed {mail.fingerprint}"))
+
+
+def lost_decisions(store: Store) -> list[Decided]:
+    """Those of the replaced database that the mail, read again, has not brought back."""
+    if not store.value("SELECT 1 FROM recalled WHERE key = ?", _PENDING):
+        return []
+    before = store.value("SELECT told FROM recalled WHERE key = ?", _DECIDED) or []
+    now = Counter(Decided(*row) for row in store.execute(_DECISIONS))
+    return list((Counter(Decided(*row) for row in before) - now).elements())
 
 
 def is_pending(store: Store) -> bool:

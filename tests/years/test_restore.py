@@ -55,7 +55,7 @@ def test_an_undo_takes_back_no_other_decision(cup, is_lost, undo):
     cup.reply(cup.openings[0], "name HA3CCC Bela")
     letters = restore(cup, backup, is_lost)
     assert decided(cup) == [("disqualify", "DL1AAA"), ("name", "HA3CCC")]
-    assert (to_entrants(letters), cup.dossier.held) == ([], is_lost)
+    assert to_entrants(letters) == [] and cup.dossier.held
 
 
 def test_an_undo_follows_its_decision_to_another_number(cup):
@@ -101,3 +101,28 @@ def test_an_erased_person_stays_erased(open_cup, is_lost, in_the_backup):
     assert ANA not in [letter.to for letter in letters] and len(club.entries) == 5
     left = club.backup("last").read_bytes()
     assert b"Zvezdana" not in left and ANA.encode() not in left
+
+
+def test_a_decision_that_the_backup_lacks_is_named_and_moves_nothing(cup):
+    cup.run_until("official")
+    backup, page = cup.backup(), cup.robot.settings.site / cup.contest.id / "official.csv"
+    cup.decide("disqualify DL1AAA because of splatter")
+    cup.run()
+    corrected = page.read_text()
+    cup.close()
+    assert main(["restore", "--config", str(cup.folder / "robot.toml"), str(backup)]) == 0
+    cup.restart()
+    cup.robot.store.set("restored", cup.clock.now)  # the command goes by the machine's clock
+    (alert,) = cup.wait(hours=1)
+    assert "lacks some decisions" in alert.first_line and "disqualify DL1AAA" in alert.text
+    assert page.read_text() == corrected and "is held" in cup.health[0]
+    cup.reply(alert, "disqualify DL1AAA because of splatter\nresume")
+    assert page.read_text() == corrected and cup.health == []
+
+
+def test_a_withdrawal_that_the_backup_lacks_brings_no_receipt(cup):
+    backup = cup.backup()
+    cup.decide("withdraw DL1AAA")
+    cup.run()
+    assert kinds(restore(cup, backup, False)) == [("alert", CHAIR)]
+    assert to_entrants(cup.wait(days=20)) == []

@@ -351,7 +351,8 @@ class Years(RuleBasedStateMachine):
         elif letter.kind == "withdrawn":
             assert "withdraw" in verbs, letter
         elif letter.kind in RECEIPTS and letter.kind != "accepted" and earlier:
-            is_taken_out = earlier[-1].kind == "accepted" and letter.to not in self.unanswered
+            was_accepted = earlier[-1].kind == "accepted" and not is_another(letter, earlier[-1])
+            is_taken_out = was_accepted and letter.to not in self.unanswered
             assert not is_taken_out or verbs & {"release", "adopt", "category"}, letter
 
     def every_decision_and_move_was_meant(self, day):
@@ -458,7 +459,14 @@ class Years(RuleBasedStateMachine):
         dossier, robot = self.dossier(day), self.club.robot
         schedule = robot.ledger.schedule(dossier, robot.clock())
         differs = difference.waiting(robot.store, dossier)
-        return bool(dossier.edition.is_silent or differs or schedule.correction_waits_for())
+        is_silent = dossier.edition.is_silent or dossier.is_in_doubt
+        return bool(is_silent or differs or schedule.correction_waits_for())
+
+
+def is_another(receipt, earlier):
+    """Whether they are about the logs of two calls."""
+    ours, theirs = (re.findall(r"\b[A-Z]{2}\d[A-Z]{3}\b", x.first_line) for x in (receipt, earlier))
+    return bool(ours) and ours[0] != theirs[0]
 
 
 def play(dovecot, runs, steps):
