@@ -120,7 +120,7 @@ def _stands_alone(one: Command, lines: list[str], following: Command | None, sig
     if one.verb in WITH_A_TEXT:
         runs_on = following and wording.may_be_wrapped(lines[-1])
         unsure = any(map(is_nearly_plain, lines[1:])) or wording.has_an_afterthought(lines[1:])
-        return not runs_on and not unsure
+        return not (runs_on or unsure or wording.is_in_doubt(with_its_text(lines, signer).reason))
     if not following:
         return wording.signature_start(lines, signer) <= 1
     # A bare verb may be the last word of a wrapped reason.

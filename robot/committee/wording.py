@@ -37,7 +37,12 @@ CONDITION = any_of(_CONDITIONS)
 # A reason may well say "not" or "after". These are more than a part of it.
 DOUBT = any_of(
     rf"{_DOUBTS} NOT~YET JOS~NE TEK~(?:KADA?|POSLE|NAKON|U) ONLY~(?:WHEN|AFTER|ONCE)"
-    rf" (?:ALI|BUT)~(?:\w+~){{0,2}}{CONDITION.pattern}"
+    rf" (?:ALI|BUT)~(?:\w+~){{0,2}}{CONDITION.pattern} CIM ASSUMING AS~(?:SOON|LONG)~AS SUBJECT~TO"
+    r" PENDING (?:POD|UZ)~USLOV\w* AGREES APPROVES SLOZ[IE] SLAZETE"
+)
+_SECOND_CLAUSE = re.compile(r"(?:[,;!]|[^\W\d]{4}\.| [-–—]) +\w|\(")
+_AFTERTHOUGHT = any_of(
+    r"P\.?~?S N\.?B ALI BUT TEK SAMO ONLY NOT~(?:YET|BEFORE|UNTIL) NEMOJ\w* WAIT (?:SA)?CEKAJ\w*"
 )
 # These make a sentence of a line: "Kategorija YU7DUX je pogrešna".
 SENTENCE = any_of(
@@ -109,9 +114,21 @@ def leaves_no_doubt(free: str, reason: str) -> bool:
     free = re.sub(r"\S+@\S+|\S+\.[A-Z]{3}\b", "", free)  # an address or a file says nothing
     if CONDITION.search(free) or SENTENCE.search(free) or _A_CLOCK.search(free):
         return False
-    words = words_of(reason)
+    # No list of words knows every condition, so a reason of two clauses is asked about.
+    return not is_in_doubt(reason) and not _SECOND_CLAUSE.search(reason)
+
+
+def is_in_doubt(text: str) -> bool:
+    """Whether a reason or a ruling has a question, a condition or a command in it."""
+    words = words_of(text)
     holds_a_command = any(fold(verb) in SPELLINGS and is_call(c) for verb, c in pairwise(words))
-    return "?" not in reason and not DOUBT.search(fold(reason)) and not holds_a_command
+    asks = re.search(r"\?(?!\w)", text)  # not the one in a link
+    return bool(asks or holds_a_command or DOUBT.search(fold(" ".join(text.split()))))
+
+
+def afterthoughts(signature: str) -> list[str]:
+    """What a member has typed under the signature that the mail program put in."""
+    return [line for line in signature.split("\n") if _AFTERTHOUGHT.match(fold(line.strip()))]
 
 
 def is_signers(line: str, signer: str) -> bool:

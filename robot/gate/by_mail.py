@@ -18,12 +18,14 @@ from robot.intake.commands import answer_of, reading_of
 from robot.intake.incoming import Incoming
 from robot.intake.process import record
 from robot.intake.router import Outcome
+from robot.ledger import difference
 from robot.mail.unpack import unpack_mail
 from robot.store import deeds, letters, mails, recall
 from robot.store.deeds import Deed, Question, Said
 
 _ERRANDS = ("resend", "retry", "new-keys")  # never done again after a restore
 _BY_THE_MOMENT = ("release", "resume", "undo", "admit", "appeal", "resolve")
+_SAY_WHAT_WAITS = ("changes", "waiting", "command")  # kinds of letter
 _CODE = re.compile(r"\bQ-[0-9A-F]{8}\b")
 
 
@@ -53,7 +55,11 @@ class _Exchange:
         safe = [command for command in reading.commands if _is_safe(command)]
         rest = [command for command in reading.commands if not _is_safe(command)]
         # A mail that goes to others too is a conversation, whatever its lines begin with.
-        if reading.is_plain and not (mail.outsiders and rest):
+        why = "outsiders" if mail.outsiders and rest else "prose"
+        is_plain = reading.is_plain and why == "prose"
+        if is_plain and any(c.verb == "release" for c in rest) and self._answers_another_matter():
+            why = "matter"
+        elif is_plain:
             try:
                 self._carry_out(
                     reading.commands, self._conclude, no_guess_at=("reason", "calls", "time")
@@ -66,7 +72,21 @@ class _Exchange:
         if not reading.commands and asked and asked[1].question and asked[1].question.is_open:
             self._deed.source, rest = asked[1].source, _commands(asked[1].question.commands)
         done = self._carry_out(safe) if safe else Reply()
-        self._ask(done, rest, "outsiders" if mail.outsiders else "prose", reading.passed_over)
+        self._ask(done, rest, "outsiders" if mail.outsiders else why, reading.passed_over)
+
+    def _answers_another_matter(self) -> bool:
+        """`release` accepts a change that waits, or else sends results. Was that one meant?"""
+        if not self._mail.replied_to:
+            return False
+        store, dossier = self._store, self._ledger.dossier(self._contest, "")
+        answered = letters.original(store, self._mail.replied_to)
+        proposed = dossier.edition.proposed
+        if not (proposed or difference.waiting(store, dossier)):
+            return answered.key.startswith(("rules:", "difference:"))
+        newer = "kind = 'changes' AND contest = ? AND recipient = ? AND id > ?"
+        is_overtaken = letters.where(store, newer, self._contest.id, self._mail.sender, answered.id)
+        is_unshown = proposed is not None and not proposed.shown
+        return bool(is_overtaken) or is_unshown or answered.kind not in _SAY_WHAT_WAITS
 
     def hear_the_answer(self, is_yes: bool) -> None:
         asked = self._question_answered()

@@ -3,6 +3,7 @@
 import re
 
 from robot.committee.understand import Reading, answer_in, read_mail
+from robot.committee.wording import afterthoughts
 from robot.intake.incoming import Incoming
 from robot.ledger.keys import KEY, without_keys
 from robot.review.subject import read_subject
@@ -10,7 +11,7 @@ from robot.store.facts import Appeal
 
 
 def reading_of(mail: Incoming) -> Reading:
-    words, signer, appeal = without_keys(mail.own_words), mail.signer, appeal_answered(mail)
+    words, signer, appeal = _words(mail), mail.signer, appeal_answered(mail)
     found = read_mail(words, signer, *(appeal.number, appeal.station) if appeal else ())
     if not found.commands and not read_subject(mail.envelope.subject).is_reply:
         subject = read_mail(KEY.sub("", without_keys(mail.envelope.subject)), signer)
@@ -24,7 +25,7 @@ def reading_of(mail: Incoming) -> Reading:
 
 def answer_of(mail: Incoming) -> bool | None:
     """True for a mail that says only yes, and False for one that says only no."""
-    return answer_in(without_keys(mail.own_words), mail.signer)
+    return answer_in(_words(mail), mail.signer)
 
 
 def appeal_answered(mail: Incoming) -> Appeal | None:
@@ -34,3 +35,7 @@ def appeal_answered(mail: Incoming) -> Appeal | None:
         return None
     dossier = mail.ledger.dossier(mail.ledger.edition(letter.contest).contest, "")
     return next((appeal for appeal in dossier.open_appeals if appeal.id == int(found[1])), None)
+
+
+def _words(mail: Incoming) -> str:
+    return without_keys("\n".join([mail.own_words, *afterthoughts(mail.signature)]))

@@ -106,6 +106,13 @@ class Incoming:
     def own_words(self) -> str:
         return own_words(self.contents.body[:100_000], [text for _, text in self.earlier_letters])
 
+    @cached_property
+    def signature(self) -> str:
+        """What stands under a line of "-- ", where the sender's own words are taken to end."""
+        body = re.sub(r"(?m)^[ \t]*-- $", "", self.contents.body[:100_000])
+        whole = own_words(body, [text for _, text in self.earlier_letters])
+        return whole.removeprefix(self.own_words) if whole.startswith(self.own_words) else ""
+
     @property
     def signer(self) -> str:
         return f"{self.envelope.name} {self.sender}"

@@ -175,14 +175,15 @@ def _names_a_letter(mail: Incoming) -> bool:
 
 def _command_without_key(mail: Incoming) -> Outcome | None:
     post, letter = mail.post, mail.replied_to
-    as_entrant = letter is not None and letter.priority != letters.COMMITTEE
+    refusal = letter.id if letter and letter.kind == "refused" else ""
+    as_entrant = letter is not None and letter.priority != letters.COMMITTEE and not refusal
     commands = not as_entrant and (is_command(mail.own_words) or is_command(mail.envelope.subject))
     if mail.sender not in post.committee or not (commands or KEY.search(mail.all_text)):
         return None
     if _is_own_appeal(mail):
         return None
     contest = (mail.contests or mail.ledger.contests)[0]
-    key = f"refused:{mail.sender}:{mail.stored.arrived:%F %H}"
+    key = f"refused:{mail.sender}:{mail.stored.arrived:%F %H}:{refusal}"
     language, thread = post.committee_language(contest), mail.envelope.thread
     post.send("committee/refused", key, mail.sender, contest, language, {}, thread=thread)
     return Outcome("a command without the right key: refused")

@@ -126,3 +126,59 @@ def test_the_command_line_rehearses_and_asks_about_a_guess(cup, capsys):
     assert committee("unrank", "HA3CCC", "our", "own", "station") == 0
     assert decided(cup)[2:] == [("checklog", "OK2BBB", ""), ("unrank", "HA3CCC", "our own station")]
     assert kinds(cup.run()) == [("checklog", ANA), ("checklog", address("OK2BBB"))]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "diskvalifikuj DL1AAA jer je radio van opsega, čim Boris potvrdi",
+        "disqualify DL1AAA because of splatter, should Boris see it so too",
+        "disqualify DL1AAA because of splatter (Boris to confirm)",
+        "disqualify DL1AAA because of splatter assuming Boris agrees",
+        "withdraw DL1AAA\n\n-- \nAna\nPS: not before Monday please",
+        "announce Prizes are given on 1 June.\nBoris, is that date right?",
+    ],
+)
+def test_a_condition_is_asked_about_wherever_it_stands(cup, text):
+    question = ask(cup, cup.openings[0], text)
+    assert only(cup.reply(question, "yes"), "command").first_line == "Done."
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "resolve 1 Odbijeno.\nAli nemoj ovo još da šalješ, čekamo Borisa.",
+        "resolve 1 Rejected, if everybody agrees.",
+        "resolve 1 Rejected. Boris, what do you think?",
+        "resolve 1 Upheld.\nPlease also credit DL1AAA 6",
+    ],
+)
+def test_a_ruling_that_is_in_doubt_is_not_mailed(cup, text):
+    results = only(cup.run_until("unofficial"), "unofficial", ANA)
+    (appeal,) = [x for x in cup.reply(results, "I appeal.") if x.to == CHAIR]
+    ask(cup, appeal, text)
+
+
+def test_a_postscript_under_the_signature_counts_and_a_motto_does_not(cup):
+    question = ask(cup, cup.openings[0], "DL1AAA van plasmana")
+    question = ask(cup, question, "yes\n\n-- \nAna\nPS: but wait for Boris first")
+    cup.reply(question, "yes\n\n-- \nAna\nIf all else fails, there is radio.")
+    assert decided(cup) == [("unrank", "DL1AAA", "")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Please don't send the results yet",
+        "Molim vas da se rezultati ne objavljuju do ponedeljka",
+        "Ne šaljite rezultate",
+    ],
+)
+def test_asking_not_to_send_the_results_holds_them(cup, text):
+    cup.reply(cup.openings[0], text)
+    assert cup.dossier.held
+
+
+def test_a_command_in_reply_to_a_refusal_is_refused_too(cup):
+    (refusal,) = cup.send(CHAIR, "Results", body="hold")
+    assert kinds(cup.reply(refusal, "hold")) == [("refused", CHAIR)]

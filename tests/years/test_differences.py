@@ -99,7 +99,7 @@ def test_other_scores_from_the_same_facts_ride_on_no_decision(cup, monkeypatch, 
     letters = cup.wait(days=5)
     assert to_entrants(letters) == [] and "without a decision" in cup.health[0]
     assert "HA3CCC A 3. 7 A 3. 6" in " ".join(only(letters, "changes").text.split())
-    letters = cup.reply(cup.openings[0], "release") + cup.run_until("official")
+    letters = cup.reply(only(letters, "changes"), "release") + cup.run_until("official")
     assert address("HA3CCC") in [letter.to for letter in letters] and cup.health == []
 
 
@@ -120,3 +120,35 @@ def test_a_comment_has_no_log_judged_again(cup, file, monkeypatch):
     monkeypatch.setattr(versions, "review_stored", None)
     write_cup(file, tail="# a note")
     assert (cup.run(), cup.health) == ([], [])
+
+
+def is_only_asked_about(club, letter):
+    (answer,) = club.reply(letter, "release")
+    return 'reply "yes"' in answer.first_line and answer
+
+
+def test_a_release_of_results_accepts_no_change(cup, file):
+    preview = only(cup.run_until("preview of unofficial"), "preview")
+    write_cup(file, hour=18)
+    cup.run()
+    question = is_only_asked_about(cup, preview)
+    assert to_entrants(cup.reply(question, "yes")) == each("rejected")
+
+
+def test_a_release_of_a_change_that_is_put_back_sends_no_results(cup, file):
+    cup.run_until("preview of unofficial")
+    write_cup(file, hour=18)
+    (asked,) = cup.run()
+    write_cup(file)
+    cup.run()
+    assert is_only_asked_about(cup, asked)
+
+
+def test_a_release_of_one_change_accepts_no_later_one(cup, file):
+    cup.run_until("official")
+    write_cup(file, points=2)
+    (first,) = cup.run()
+    write_cup(file, points=3)
+    (second,) = cup.run()
+    assert is_only_asked_about(cup, first)
+    assert to_entrants(cup.reply(second, "release")) == each("correction")
