@@ -8,6 +8,7 @@ from robot.ledger import erasures
 from robot.ledger.dossier import PUBLIC, Dossier
 from robot.ledger.edition import may_rule
 from robot.ledger.ledger import Ledger
+from robot.ledger.roster import Standing
 from robot.ledger.schedule import PREVIEW
 from robot.ledger.told import position
 from robot.store import letters, passes, recall
@@ -153,12 +154,16 @@ class _Look:
         return bool(letters.where(self.ledger.store, later, logs, first.id, first.recipient))
 
     def _is_misaddressed(self, version: Version) -> bool:
-        """The committee has given the entry another address since."""
         standing, letter = self.dossier.roster.entry_for(version), self.letter
         if not standing or standing.version != version or standing.recipient == letter.recipient:
             return False
-        moved = (d for d in standing.decisions if d.verb == "address" and "mail" in d.args)
-        return any(d.at >= letter.created.replace(microsecond=0) for d in moved)
+        return has_moved(standing, letter)
+
+
+def has_moved(standing: Standing, letter: Letter) -> bool:
+    """Whether the committee has given the entry a mail address since the letter was made."""
+    moved = (d for d in standing.decisions if d.verb == "address" and "mail" in d.args)
+    return any(d.at >= letter.created.replace(microsecond=0) for d in moved)
 
 
 def _while(holds: bool) -> Truth:

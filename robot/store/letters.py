@@ -197,10 +197,11 @@ def send_again(
     store: Store, letter: Letter, raw: bytes, message_id: str, to: str, now: datetime
 ) -> None:
     store.execute(
-        "INSERT INTO letters (key, kind, contest, recipient, message_id, priority, version,"
-        " basis, created, next_try, subject, text, raw) SELECT ?, kind, contest, ?, ?,"
+        "INSERT OR IGNORE INTO letters (key, kind, contest, recipient, message_id, priority,"
+        " version, basis, created, next_try, subject, text, raw)"
+        " SELECT ?, kind, contest, ?, ?,"
         " priority, version, basis, ?, ?, subject, text, ? FROM letters WHERE id = ?",
-        f"again:{letter.id}:{to}",
+        f"again:{letter.id}:{to}:{now:%FT%H%M}",
         to,
         message_id,
         now,

@@ -129,3 +129,16 @@ def test_official_letters_that_an_earlier_release_queued_survive_its_correction(
         as_then = "state = 'waiting', stale = NULL, basis = ''"
         store.execute(f"UPDATE letters SET {as_then} WHERE publication IN (?, ?)", first, last)
     assert to_entrants(cup.wait(hours=1)) == each("official")
+
+
+@pytest.mark.parametrize("kind", ["accepted", "official"])
+def test_resend_follows_a_new_address_and_works_again_another_day(cup, kind):
+    cup.run_until("official")
+    cup.reply(cup.openings[0], "address DL1AAA new@example.org")
+    sql = "SELECT id FROM letters WHERE kind = ? AND recipient = ?"
+    resend = f"resend {cup.robot.store.value(sql, kind, ANA)}"
+    for _ in range(2):
+        cup.wait(days=1)
+        assert to_entrants(cup.reply(cup.openings[0], resend)) == [(kind, "new@example.org")]
+        (answer,) = cup.reply(cup.openings[0], resend)
+        assert "already so" in answer.first_line

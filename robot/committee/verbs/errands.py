@@ -1,5 +1,6 @@
 """The verbs that decide nothing about a contest."""
 
+from datetime import timedelta
 from functools import partial
 
 from robot.committee.order import Order, Refused, Verb, typed_address
@@ -7,11 +8,13 @@ from robot.ledger.dossier import PUBLIC
 from robot.ledger.edition import LONG_OVER
 from robot.ledger.keys import KEY, change_keys
 from robot.mail.compose import new_message_id, readdress
-from robot.publish.truth import truth_of
+from robot.publish.truth import has_moved, truth_of
 from robot.store import facts, letters
 from robot.store.db import Store
 from robot.store.letters import Letter
 from robot.text import fold
+
+_TWICE_WITHIN = timedelta(hours=1)
 
 
 def _status(order: Order) -> None:
@@ -24,19 +27,41 @@ def _resend(order: Order) -> None:
         recent = f"{letters.UNDELIVERED} AND created > ? AND length(raw) ORDER BY id"
         for letter in letters.where(store, recent, post.clock() - LONG_OVER):
             if not _is_replaced(order, letter) and not _newer_results(store, letter):
-                order.errands.append(partial(_send_again, order, letter, letter.recipient))
+                _plan_again(order, letter, _present_address(order, letter))
         return
     found = letters.where(store, "id = ? AND length(raw)", order.whole_number())
     if not found:
         raise Refused("unknown_letter")
-    to = typed_address(order.word()) if order.words else found[0].recipient
+    to = typed_address(order.word()) if order.words else _present_address(order, found[0])
     order.end()
     opens_doors = found[0].kind == "sign-in" or KEY.search(found[0].subject)
     if opens_doors and to != found[0].recipient:
         raise Refused("committee_letter")
     if _is_replaced(order, found[0]):
         raise Refused("untrue_letter")
-    order.errands.append(partial(_send_again, order, found[0], to))
+    _plan_again(order, found[0], to)
+
+
+def _present_address(order: Order, letter: Letter) -> str:
+    """The letter's own, unless the committee has given its entrant another one since."""
+    dossier = order.dossier
+    if letter.contest != dossier.contest.id:
+        dossier = order.ledger.kept_dossier(order.ledger.edition(letter.contest))
+    is_result = letter.kind in letters.RESULTS
+    station = letters.station_of(order.ledger.store, letter) if is_result else None
+    for standing in dossier.roster.entries.values():
+        is_theirs = standing.version.station == station or standing.version.id == letter.version
+        if is_theirs and letter.priority != letters.COMMITTEE and has_moved(standing, letter):
+            return standing.recipient
+    return letter.recipient
+
+
+def _plan_again(order: Order, letter: Letter, to: str) -> None:
+    """A command that arrives twice makes one copy."""
+    copies = letters.under_key(order.ledger.store, f"again:{letter.id}:{to}")
+    lately = order.post.clock() - _TWICE_WITHIN
+    if not any(x.recipient == to and (x.state == "waiting" or x.created > lately) for x in copies):
+        order.errands.append(partial(_send_again, order, letter, to))
 
 
 def _is_replaced(order: Order, letter: Letter) -> bool:
@@ -62,8 +87,6 @@ def _newer_results(store: Store, letter: Letter) -> bool:
 
 def _send_again(order: Order, letter: Letter, to: str) -> None:
     store, post, now = order.ledger.store, order.post, order.post.clock()
-    if letters.exists(store, f"again:{letter.id}:{to}"):
-        return
     if letter.state != "sent" and to == letter.recipient and _is_still_owed(order, letter):
         # The very letter, so that its stage goes when it does, with the dates worded anew.
         store.update(
