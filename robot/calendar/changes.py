@@ -8,7 +8,7 @@ from pathlib import Path
 from robot.committee.rehearsal import Rehearsal
 from robot.committee.status import contest_status
 from robot.ledger.adopt import is_bound, make_way_for_new_rules
-from robot.ledger.dossier import CHECKED, Dossier
+from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
 from robot.ledger.edition import Edition, may_rule
 from robot.ledger.ledger import Ledger
 from robot.ledger.moves import Move, moves, table, under
@@ -107,7 +107,16 @@ def _weigh(
         return moved, is_slight, None if is_slight else rehearsed()
     found = rehearsed()
     due = {step.stage for step in ledger.schedule(dossier, now).steps() if step.due <= now}
-    return found.moves, not found.taken_out and due.issuperset(found.stages), found
+    is_early = not due.issuperset(found.stages) or _brings_a_date_forward(ledger, dossier)
+    return found.moves, not found.taken_out and not is_early, found
+
+
+def _brings_a_date_forward(ledger: Ledger, dossier: Dossier) -> bool:
+    """Whether the proposed rules close earlier, publish earlier, or leave less time to appeal."""
+    old, new = dossier.timetable, under(ledger, dossier, dossier.edition.history[-1]).timetable
+    dates = [(getattr(old, s), getattr(new, s)) for s in PUBLIC if not dossier.published(s)]
+    is_earlier = any(before and after and after < before for before, after in dates)
+    return is_earlier or new.closes < old.closes or new.appeal_window < old.appeal_window
 
 
 def effect_on_results(ledger: Ledger, dossier: Dossier) -> tuple[list[Move], bool]:

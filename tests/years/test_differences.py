@@ -152,3 +152,9 @@ def test_a_release_of_one_change_accepts_no_later_one(cup, file):
     (second,) = cup.run()
     assert is_only_asked_about(cup, first)
     assert to_entrants(cup.reply(second, "release")) == each("correction")
+
+
+def test_an_earlier_deadline_waits_though_it_is_still_to_come(cup, file):
+    write_cup(file, days=1)
+    assert "NOT in force" in only(cup.run(), "changes").first_line
+    assert to_entrants(cup.wait(days=2)) == []
