@@ -16,7 +16,6 @@ from robot.committee.commands import (
     WITH_A_TEXT,
     Command,
     command,
-    is_nearly_plain,
     plain_commands,
     plain_line,
     with_its_text,
@@ -31,7 +30,7 @@ _STEMS = {
     "hold": r"""(?:ZADRZ|ZAUSTAV|OBUSTAV|ODLOZ)[AI](?:TE|TI|MO)? STOPIRA(?:J|JTE|TI|MO) STOP PAUSE
         DELAY POSTPONE SUSPEND (?:SA|PRI)?CEKAJ(?:TE)?~SA?""",
     "release": r"""OBJAVI(?:TE|TI|MO)? OBJAVLJ(?:UJ|UJTE|UJEMO|UJU|IVATI) PUBLISH
-        (?:SEND|(?:PO)?SALJI(?:TE)?|SLATI)(?=~(?:\w+~)?(?:RESULTS|REZULTATE))""",
+        (?:SEND|(?:PO)?SALJI(?:TE)?|SLATI)(?=~(?:\w+~)?(?:RESULTS|REZULTATE|ANYTHING|NISTA|DIPLOM\w+))""",
     "extend": "PRODUZI(?:TE|TI|MO)",
     "category": "KATEGORIJU",
     "checklog": r"CHECK.LOG KONTROLU KONTROLNI",
@@ -58,6 +57,7 @@ _FILLER = any_of(
 _ASKING = any_of("WHAT WHAT'S IS SEND SHOW ME CURRENT KAKVO KOJE JE POSALJI(?:TE)? DAJ MI")
 _NO_REQUEST = any_of("IF AKO WHY ZASTO IS ARE WERE")
 _JOINS = any_of("I AND ALI BUT PA SO ZATO THEN ONDA")
+_SENDING = any_of(r"SLANJE SENDING EVERYTHING ANYTHING NISTA DIPLOM\w+ LETTERS PISMA")
 _RULING = any_of(r"USV[AO]J\w+ ODBIJ\w+ PRIHVA\w+ UPHELD REJECTED DISMISSED DENIED ACCEPTED")
 _OF_A_QSO = any_of(r"VEZ[AEU] QSOS? RED\w? LINES? BROJ U AT IN THE OKO SA WITH UTC KOD OF I AND")
 _HOURS = any_of("H HOURS? SAT[AI]?")
@@ -127,6 +127,10 @@ def answer_in(text: str, signer: str = "") -> bool | None:
     return None
 
 
+def opens_with_no(text: str) -> bool:
+    return re.match(r"(?:NO|NE)[,.!]", fold(text.lstrip()[:4])) is not None
+
+
 def _lines(text: str) -> list[str]:
     lines = text.strip()[:TEXT_LENGTH].split("\n")[:MOST_LINES]
     return [line[:LINE_LENGTH].strip() for line in lines]
@@ -148,7 +152,9 @@ def _passages(lines: list[str], signer: str, station: str) -> list[list[str]]:
     end, closed = wording.signature_start(lines, signer), False
     for number, line in enumerate(lines):
         last = passages[-1] if passages else [""]
-        is_one = plain_line(line, signer) or (is_nearly_plain(line) and _in_sentence(line, station))
+        is_one = plain_line(line, signer) or (
+            _is_nearly_plain(line) and _in_sentence(line, station)
+        )
         is_polite = wording.is_greeting(line, signer) or wording.is_closing(line, signer)
         if _has_a_text(last[0], signer) and not is_one:
             last.append(line)
@@ -161,6 +167,15 @@ def _passages(lines: list[str], signer: str, station: str) -> list[list[str]]:
         else:
             passages.append([line])
     return passages
+
+
+def _is_nearly_plain(line: str) -> bool:
+    """Whether a line inside a text begins as a command does."""
+    found = command([line])
+    said = fold(" ".join(found.words[:2]))
+    if found.verb in ("hold", "release"):
+        return bool(wording.CONDITION.search(said) or wording.RESULTS.search(said))
+    return found.verb in VERBS and any(wording.is_call(w.rstrip("?")) for w in found.words[:1])
 
 
 def _goes_on(passage: list[str], line: str, is_a_command: bool) -> bool:
@@ -276,12 +291,15 @@ def _about_results(verb: str, before: list[str], after: list[str]) -> list[Comma
     if verb == "status":
         asks = all(map(_ASKING.fullmatch, lead)) and thing in ("", "OF", "TAKMICENJA")
         return [Command(verb, [])] if asks else []
-    is_named = any(map(wording.RESULTS.match, [*lead, thing]))
+    is_named = any(map(wording.RESULTS.match, [*lead, *_telling(after)[:2]]))
     others = [
         key for key in lead if not _NEGATION.fullmatch(key) and not wording.RESULTS.match(key)
     ]
-    is_idiom = keys[:1] == ["ON"] or (thing and not wording.CONDITION.match(thing))
+    is_idiom = thing and not wording.CONDITION.match(thing) and not _SENDING.fullmatch(thing)
     is_a_noun = bool(before) and _key(before[-1]) in ("THE", "A", "O", "U")
+    is_told = list(map(_key, before[-1:])) == ["WE"]  # "we hold the meeting on Monday"
+    if verb == "hold" and not (lead or is_a_noun or is_told):
+        return [Command(verb, [])]  # whatever follows: a needless hold costs only a "resume"
     if is_a_noun or (not is_named and (is_idiom or (others and verb == "hold"))):
         is_mistaken = not before and (is_call(thing) or thing.isdigit())
         return [Command(verb, _bare(after))] if is_mistaken else []

@@ -41,9 +41,6 @@ DOUBT = any_of(
     r" PENDING (?:POD|UZ)~USLOV\w* AGREES APPROVES SLOZ[IE] SLAZETE"
 )
 _SECOND_CLAUSE = re.compile(r"(?:[,;!]|[^\W\d]{4}\.| [-–—]) +\w|\(")
-_AFTERTHOUGHT = any_of(
-    r"P\.?~?S N\.?B ALI BUT TEK SAMO ONLY NOT~(?:YET|BEFORE|UNTIL) NEMOJ\w* WAIT (?:SA)?CEKAJ\w*"
-)
 # These make a sentence of a line: "Kategorija YU7DUX je pogrešna".
 SENTENCE = any_of(
     r"""JE SU NIJE NISU CE NECE BI SE SMO SAM NAM TREBA\w* MORA OSTAJE POKAZ\w+ ILI IS ARE WAS WERE
@@ -124,11 +121,6 @@ def is_in_doubt(text: str) -> bool:
     holds_a_command = any(fold(verb) in SPELLINGS and is_call(c) for verb, c in pairwise(words))
     asks = re.search(r"\?(?!\w)", text)  # not the one in a link
     return bool(asks or holds_a_command or DOUBT.search(fold(" ".join(text.split()))))
-
-
-def afterthoughts(signature: str) -> list[str]:
-    """What a member has typed under the signature that the mail program put in."""
-    return [line for line in signature.split("\n") if _AFTERTHOUGHT.match(fold(line.strip()))]
 
 
 def is_signers(line: str, signer: str) -> bool:

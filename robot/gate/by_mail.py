@@ -12,6 +12,7 @@ from robot.committee.carry_out import Guessed, Overtaken, Reply, carry_out, repl
 from robot.committee.commands import Command
 from robot.committee.rehearsal import Rehearsal
 from robot.committee.restored import hold_in_doubt
+from robot.committee.understand import opens_with_no
 from robot.formats.contents import Contents
 from robot.gate.rehearse import Sandbox
 from robot.intake.commands import answer_of, reading_of
@@ -20,8 +21,10 @@ from robot.intake.process import record
 from robot.intake.router import Outcome
 from robot.ledger import difference
 from robot.mail.unpack import unpack_mail
+from robot.publish.truth import truth_of
 from robot.store import deeds, letters, mails, recall
 from robot.store.deeds import Deed, Question, Said
+from robot.store.letters import Letter
 
 _ERRANDS = ("resend", "retry", "new-keys")  # never done again after a restore
 _BY_THE_MOMENT = ("release", "resume", "undo", "admit", "appeal", "resolve")
@@ -70,6 +73,9 @@ class _Exchange:
                 return
         asked = self._question_answered()
         if not reading.commands and asked and asked[1].question and asked[1].question.is_open:
+            if opens_with_no(mail.own_words):
+                self.hear_the_answer(False, reading.passed_over)
+                return
             self._deed.source, rest = asked[1].source, _commands(asked[1].question.commands)
         done = self._carry_out(safe) if safe else Reply()
         self._ask(done, rest, "outsiders" if mail.outsiders else why, reading.passed_over)
@@ -82,27 +88,27 @@ class _Exchange:
         answered = letters.original(store, self._mail.replied_to)
         proposed = dossier.edition.proposed
         if not (proposed or difference.waiting(store, dossier)):
-            return answered.key.startswith(("rules:", "difference:"))
+            is_old_preview = answered.kind == "preview" and not self._is_true(answered)
+            return is_old_preview or answered.key.startswith(("rules:", "difference:"))
         newer = "kind = 'changes' AND contest = ? AND recipient = ? AND id > ?"
         is_overtaken = letters.where(store, newer, self._contest.id, self._mail.sender, answered.id)
         is_unshown = proposed is not None and not proposed.shown
         return bool(is_overtaken) or is_unshown or answered.kind not in _SAY_WHAT_WAITS
 
-    def hear_the_answer(self, is_yes: bool) -> None:
+    def _is_true(self, letter: Letter) -> bool:
+        return truth_of(self._ledger, letter, self._mail.stored.arrived) == "true"
+
+    def hear_the_answer(self, is_yes: bool, passed_over: Sequence[str] = ()) -> None:
         asked = self._question_answered()
-        number, deed = asked or self._last_open_question() or (0, self._deed)
+        _, deed = asked or self._last_open_question() or (0, self._deed)
         if not (question := deed.question) or not question.is_open:
             self._conclude(Reply(), note="answered" if question else "no_question")
             return
         self._deed.source, commands = deed.source, _commands(question.commands)
 
         def close(reply: Reply, note: str = "") -> None:
-            deeds.keep(
-                self._store,
-                number,
-                structs.replace(deed, question=structs.replace(question, is_open=False)),
-            )
-            self._conclude(reply, note=note)
+            deeds.close_questions(self._store, self._mail.sender, deed)
+            self._conclude(reply, note=note, passed_over=passed_over)
 
         if not is_yes:
             with self._store.transaction():

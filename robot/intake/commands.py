@@ -2,12 +2,14 @@
 
 import re
 
+from robot.committee import wording
 from robot.committee.understand import Reading, answer_in, read_mail
-from robot.committee.wording import afterthoughts
 from robot.intake.incoming import Incoming
 from robot.ledger.keys import KEY, without_keys
 from robot.review.subject import read_subject
+from robot.store import deeds
 from robot.store.facts import Appeal
+from robot.text import fold
 
 
 def reading_of(mail: Incoming) -> Reading:
@@ -38,4 +40,25 @@ def appeal_answered(mail: Incoming) -> Appeal | None:
 
 
 def _words(mail: Incoming) -> str:
-    return without_keys("\n".join([mail.own_words, *afterthoughts(mail.signature)]))
+    """What was typed into the signature or the subject follows as a postscript."""
+    above, below = mail.parted_at_the_signature
+    more = [line for line in below if not wording.is_signature(line, mail.signer)]
+    usual = _usual_signature(mail) if more else set()
+    more = [line for line in more if line not in usual] + _condition_in_the_subject(mail)
+    return without_keys("\n".join([above, *(f"P.S. {line}" for line in more)]))
+
+
+def _usual_signature(mail: Incoming) -> set[str]:
+    """A motto is known by having stood under other words of this member before."""
+    own, _ = mail.parted_at_the_signature
+    earlier = deeds.mails_before(mail.store, mail.sender, mail.stored.id)
+    parted = (Incoming(mail.ledger, mail.post, one).parted_at_the_signature for one in earlier)
+    return {line for above, below in parted if above != own for line in below}
+
+
+def _condition_in_the_subject(mail: Incoming) -> list[str]:
+    if not mail.replied_to:
+        return []
+    ours = set(wording.words_of(mail.replied_to.subject))
+    added = " ".join(word for word in wording.words_of(mail.envelope.subject) if word not in ours)
+    return [added] if wording.CONDITION.search(fold(added)) else []

@@ -107,11 +107,13 @@ class Incoming:
         return own_words(self.contents.body[:100_000], [text for _, text in self.earlier_letters])
 
     @cached_property
-    def signature(self) -> str:
-        """What stands under a line of "-- ", where the sender's own words are taken to end."""
-        body = re.sub(r"(?m)^[ \t]*-- $", "", self.contents.body[:100_000])
+    def parted_at_the_signature(self) -> tuple[str, list[str]]:
+        """The sender's words above a line of "--", and the lines under it."""
+        body = re.sub(r"(?m)^[ \t]*-- $", "--", self.contents.body[:100_000])
         whole = own_words(body, [text for _, text in self.earlier_letters])
-        return whole.removeprefix(self.own_words) if whole.startswith(self.own_words) else ""
+        above, *below = re.split(r"(?m)^--$", whole, maxsplit=1)
+        lines = (line.strip() for line in "".join(below).split("\n")[:400])
+        return above.strip(), list(filter(None, lines))
 
     @property
     def signer(self) -> str:

@@ -4,6 +4,7 @@ import msgspec
 from msgspec import Struct
 
 from robot.store.db import Store
+from robot.store.mails import StoredMail
 
 
 class Said(Struct):
@@ -40,3 +41,17 @@ def questions_to(store: Store, member: str, contest: str) -> dict[int, Deed]:
     theirs = "sender = ? AND contest = ? AND json_extract(deed, '$.question') NOTNULL"
     sql = f"SELECT id, deed FROM mails WHERE {theirs} ORDER BY arrived DESC, id DESC"
     return {id: msgspec.convert(deed, Deed) for id, deed in store.execute(sql, member, contest)}
+
+
+def close_questions(store: Store, member: str, answered: Deed) -> None:
+    """The one that is answered, and each other time that the robot asked about the same mail."""
+    for mail, deed in questions_to(store, member, answered.contest).items():
+        if deed.question and deed.source == answered.source:
+            deed.question.is_open = False
+            keep(store, mail, deed)
+
+
+def mails_before(store: Store, member: str, mail: int) -> list[StoredMail]:
+    """The member's last few mails with a key."""
+    theirs = "sender = ? AND id < ? AND deed NOTNULL AND length(raw) ORDER BY id DESC LIMIT 3"
+    return store.select(StoredMail, "mails", theirs, member, mail)

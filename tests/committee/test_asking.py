@@ -151,6 +151,8 @@ def test_a_condition_is_asked_about_wherever_it_stands(cup, text):
         "resolve 1 Rejected, if everybody agrees.",
         "resolve 1 Rejected. Boris, what do you think?",
         "resolve 1 Upheld.\nPlease also credit DL1AAA 6",
+        "resolve 1 Rejected.\n\nBoris, can you check the recording first",
+        "reši 1 Odbija se, jer te veze nema ni u jednom drugom dnevniku.\nBorise, pogledaj i ti.",
     ],
 )
 def test_a_ruling_that_is_in_doubt_is_not_mailed(cup, text):
@@ -159,11 +161,36 @@ def test_a_ruling_that_is_in_doubt_is_not_mailed(cup, text):
     ask(cup, appeal, text)
 
 
-def test_a_postscript_under_the_signature_counts_and_a_motto_does_not(cup):
-    question = ask(cup, cup.openings[0], "DL1AAA van plasmana")
-    question = ask(cup, question, "yes\n\n-- \nAna\nPS: but wait for Boris first")
-    cup.reply(question, "yes\n\n-- \nAna\nIf all else fails, there is radio.")
-    assert decided(cup) == [("unrank", "DL1AAA", "")]
+@pytest.mark.parametrize("mark", ["-- ", "--"])
+def test_words_under_the_signature_count_unless_they_are_the_usual_ones(cup, mark):
+    signature = f"\n\n{mark}\nAna\nIf all else fails, there is radio."
+    question = ask(cup, cup.openings[0], f"unrank DL1AAA{signature}")
+    question = ask(cup, question, f"yes{signature}\nActually, leave it")
+    cup.reply(question, f"yes{signature}")
+    cup.reply(cup.openings[0], f"unrank OK2BBB{signature}")
+    assert decided(cup) == [("unrank", "DL1AAA", ""), ("unrank", "OK2BBB", "")]
+
+
+def test_a_condition_in_the_subject_is_asked_about(cup):
+    preview = only(cup.run_until("preview of unofficial"), "preview").message
+    subject = f"NE PRE PONEDELJKA! Re: {preview['Subject']}"
+    (question,) = cup.send(CHAIR, subject, body="objavi", In_Reply_To=preview["Message-ID"])
+    assert len(to_entrants(cup.reply(question, "da"))) == len(CALLS)
+
+
+def test_a_release_of_the_unofficial_results_does_not_send_the_official_ones(cup):
+    preview = only(cup.run_until("unofficial"), "preview")
+    cup.run_until("preview of official")
+    cup.decide("hold")
+    ask(cup, preview, "objavi")
+
+
+def test_a_no_with_more_words_closes_each_copy_of_the_question(cup):
+    first = ask(cup, cup.openings[0], "DL1AAA van plasmana")
+    second = ask(cup, first, "Hm, let me think")
+    assert "as you wished" in cup.reply(second, "No, that is wrong, forget it")[0].first_line
+    cup.reply(first, "yes")
+    assert decided(cup) == []
 
 
 @pytest.mark.parametrize(
@@ -172,6 +199,14 @@ def test_a_postscript_under_the_signature_counts_and_a_motto_does_not(cup):
         "Please don't send the results yet",
         "Molim vas da se rezultati ne objavljuju do ponedeljka",
         "Ne šaljite rezultate",
+        "Zadrži slanje",
+        "Please hold everything, I found a mistake",
+        "Zadrži zbog žalbe DL1AAA",
+        "hold for two days",
+        "Hold while we check DL1AAA",
+        "Molim vas da zadržite slanje rezultata",
+        "Do not send anything",
+        "release\nThanks, Ana\n-- \nPlease hold this until Monday",
     ],
 )
 def test_asking_not_to_send_the_results_holds_them(cup, text):

@@ -106,8 +106,8 @@ def test_courtesy_leaves_a_command_plain(text):
         ("resolve 1\nUpheld.\n\nPetar", ["resolve 1 | Upheld."]),
         (f"reši 1 {LONG}\nprovera.", [f"resolve 1 | {LONG} provera."]),
         (
-            "reši 1\nUsvaja se.\n\nVeza važi.\nreši 2 Odbija se.\n\nobjavi\n\nPozdrav, Pera",
-            ["resolve 1 | Usvaja se.\n\nVeza važi.", "resolve 2 | Odbija se.", "release"],
+            "reši 1\nUsvaja se. Veza važi.\nreši 2 Odbija se.\n\nobjavi\n\nPozdrav, Pera",
+            ["resolve 1 | Usvaja se. Veza važi.", "resolve 2 | Odbija se.", "release"],
         ),
         (
             "Resolve 1 Dear Marko,\n\nNo, because QRM.\nHold on.\n\n73,\nPera\nSent from my iPad",
