@@ -12,6 +12,7 @@ from robot.rules.schema import Rules
 MOST_CHARACTERS = 5_000_000  # of the file, and again with every "@name" written out
 MOST_BYTES = 100_000_000  # of a picture or a country file
 _MOST_IN_VALUES = 300_000  # characters; they become regular expressions
+_MOST_NUMBERS_IN_A_VALUE = 20
 _LONGEST_TEXT = 2_000
 _LONGEST_EXAMPLE = 200_000
 _MOST_DESCRIPTIONS = 5_000
@@ -26,6 +27,7 @@ _LARGEST = {
     "appeal_days": 99_999,
     "appeal_days_after_official": 99_999,
     "weight": 1_000_000,
+    "tolerance_minutes": 999_999_999,
 }
 _MOST_POINTS = 2_000_000_000  # the column of points has 32 bits
 _FARTHEST_KM, _FARTHEST_RING = 20_100, 180
@@ -142,6 +144,11 @@ def _check_values(rules: Rules) -> None:
     total = 0
     # Rules that have the same values share one expression.
     for values, key in {tuple(values): key for key, values in reversed(given)}.items():
+        if any(value.count("#") > _MOST_NUMBERS_IN_A_VALUE for value in values):
+            raise ValueError(
+                f'{key}: a value has more than {_MOST_NUMBERS_IN_A_VALUE} of "#". '
+                'One "#" stands for a whole number, so write fewer.'
+            )
         total += sum(lengths.get(value, len(value) + 1) for value in values)
         if total > _MOST_IN_VALUES:
             raise ValueError(

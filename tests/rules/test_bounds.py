@@ -191,8 +191,9 @@ RULES = ", ".join([LAST_RULE] * 300)
 REFUSED = {
     "tolerance": (
         changed("cross_mode = true", f"tolerance_minutes = {10**20}"),
-        "checking.tolerance_minutes: the number is too long",
+        "checking.tolerance_minutes: the number is too large",
     ),
+    "run": (changed("optional = true", f'values = ["{"#" * 60}X"]'), "exchange: a value has more"),
     "digits": (changed("weight = 2", f"weight = {'9' * 5000}"), "line 15 has too long a number"),
     "hex": (changed("at_most = 3", f"at_most = 0x{'f' * 5000}"), "at_most: the number is too"),
     "points": (changed(LAST_RULE, "{ points = 3000000000 }"), "points (no. 3): one QSO could"),
@@ -242,14 +243,14 @@ EXAMPLE = 'examples = [{{ name = "A", score = 1, call = "YU1A", qsos = "{}" }}]\
     "{", "{{"
 ).replace("}", "}}")
 HARMLESS = {
-    "tolerance": changed("cross_mode = true", f"tolerance_minutes = {10**17}"),
+    "tolerance": changed("cross_mode = true", f"tolerance_minutes = {10**9 - 1}"),
     "but_not": changed(LAST_RULE, chain(DEEPEST - 3)),
     "years": changed("day = 1", "day = 1, end_day = 9999").replace("3 days", "3 hours"),
     "last year": changed("2024-03-21", "2999-12-31").replace("+ 3 days", "+ 9999 days"),
     "first year": changed("2024-03-21", "1900-01-01"),
     "marks in text": changed('"Every key"', f"'''{'[{.' * 99}''' # {'[{.' * 99}"),
     "lists of lists": 'lists = { a = "@b", b = ["@a"] }\n' + changed('"YU1XYZ"', '"@a"'),
-    "run": changed("optional = true", f'values = ["{"#" * 60}X", "{"#" * 90}"]'),
+    "run": changed("optional = true", f'values = ["{"#" * 20}X", "{"#" * 20}"]'),
     "values": changed("optional = true", f"values = [{SOME}]").replace('"other"', f"[{SOME}]"),
     "logs": changed(
         '{ code = "A" }',
