@@ -40,9 +40,6 @@ def restore(args: Namespace) -> int:
     for id in hold_after_restore(club.ledger, club.clock(), aside):
         screen.say(f"The results of {id} are held. Run the robot, compare its status")
         screen.say("with what was decided and sent since the backup, and then release them.")
-    for dossier in club.ledger.dossiers() if aside else ():
-        club.website.keep_later_correction(dossier)
-    upkeep.leave_no_trace(club.store)  # of the people who have been erased again
     if aside:
         screen.say(f"The database that was there is kept as {aside}.")
     return 0

@@ -22,7 +22,6 @@ def hold_after_restore(ledger: Ledger, now: datetime, replaced: Path | None) -> 
         recall.remember(store, replaced)
         if replaced:
             erasures.take_over(store, replaced, now)
-        erasures.erase_again(ledger)
         for dossier in ledger.dossiers():
             contest, official = dossier.contest, dossier.published("official")
             unsent = "SELECT 1 FROM letters WHERE publication = ? AND state = 'waiting'"
@@ -43,7 +42,10 @@ def hold_in_doubt(ledger: Ledger, contest: Contest) -> None:
 
 
 def finish_restore(ledger: Ledger, post: Post) -> None:
-    """Once the mail since the backup has been read again."""
+    """Once the mail since the backup has been read again.
+
+    People are erased only now, since a corrected log is known by its sender's address.
+    """
     store = ledger.store
     if recall.is_all_read(store):
         with store.transaction():

@@ -17,7 +17,7 @@ from robot.publish.reports import WordedReport
 from robot.publish.site import Entrant, Received, Site
 from robot.publish.words import Words
 from robot.settings import Settings
-from robot.store import facts
+from robot.store import facts, recall
 
 _MARKER = ".written-from"
 _PUBLICATION = re.compile(r", \((\d+), ")  # its number, in the marker
@@ -70,15 +70,18 @@ class Website:
     def results_are_stale(self, dossier: Dossier) -> bool:
         marker = self._settings.site / dossier.contest.id / _MARKER
         written = marker.read_text() if marker.exists() else ""
-        return not dossier.edition.is_lost and written != self._source(dossier)
+        if dossier.edition.is_lost or written == self._source(dossier):
+            return False
+        # Until a restore is through, the database may have people who have been erased.
+        return not (recall.is_pending(self._ledger.store) or self._is_ahead(written, dossier))
 
-    def keep_later_correction(self, dossier: Dossier) -> None:
-        """After a restore, the pages of a correction stay, though the backup does not have it."""
-        marker = self._settings.site / dossier.contest.id / _MARKER
-        shown = _PUBLICATION.search(marker.read_text()) if marker.exists() else None
-        is_later = shown and all(p.id < int(shown[1]) for p in dossier.all_publications)
-        if is_later and dossier.finished:
-            write_whole(marker, self._source(dossier).encode())
+    def _is_ahead(self, written: str, dossier: Dossier) -> bool:
+        """Whether the pages show a correction that a restored backup does not have."""
+        shown, official = _PUBLICATION.search(written), dossier.published("official")
+        restored = self._ledger.store.get_time("restored")
+        if not (shown and official and restored):
+            return False
+        return official.at < restored and official.id < int(shown[1])
 
     def refresh_results(self, dossier: Dossier) -> None:
         store = self._ledger.store

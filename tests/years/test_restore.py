@@ -109,11 +109,7 @@ def test_a_decision_that_the_backup_lacks_is_named_and_moves_nothing(cup):
     cup.decide("disqualify DL1AAA because of splatter")
     cup.run()
     corrected = page.read_text()
-    cup.close()
-    assert main(["restore", "--config", str(cup.folder / "robot.toml"), str(backup)]) == 0
-    cup.restart()
-    cup.robot.store.set("restored", cup.clock.now)  # the command goes by the machine's clock
-    (alert,) = cup.wait(hours=1)
+    (alert,) = restore(cup, backup, False)
     assert "lacks some decisions" in alert.first_line and "disqualify DL1AAA" in alert.text
     assert page.read_text() == corrected and "is held" in cup.health[0]
     cup.reply(alert, "disqualify DL1AAA because of splatter\nresume")
@@ -126,3 +122,13 @@ def test_a_withdrawal_that_the_backup_lacks_brings_no_receipt(cup):
     cup.run()
     assert kinds(restore(cup, backup, False)) == [("alert", CHAIR)]
     assert to_entrants(cup.wait(days=20)) == []
+
+
+@with_and_without_the_database
+def test_a_corrected_log_of_an_erased_person_stays_the_entry(cup, is_lost):
+    cup.send(ANA, "DL1AAA", [cup_log("DL1AAA", qsos=2)])
+    backup = cup.backup()
+    cup.send(ANA, "DL1AAA", [cup_log("DL1AAA", qsos=4)])
+    assert main(["erase", "--call", "DL1AAA", "--yes", "--config", str(cup.config)]) == 0
+    assert restore(cup, backup, is_lost) == []
+    assert cup.dossier.roster.entries["DL1AAA", ""].version.qsos == 4
