@@ -11,6 +11,7 @@ from robot.club import Club
 from robot.committee.carry_out import Guessed, Reply, carry_out, reply_context
 from robot.committee.commands import Command, command
 from robot.committee.health import troubles
+from robot.committee.order import Guess
 from robot.committee.rehearsal import Rehearsal
 from robot.committee.status import contest_status, mail_status
 from robot.committee.understand import read_mail
@@ -91,7 +92,8 @@ def committee(args: Namespace) -> int:
         return _rehearse(club, args, contest, [order], attached)
     about = club.ledger, club.post, contest
     try:
-        reply = carry_out(*about, [order], user_name(), attached, no_guess_at=("calls", "time"))
+        unsure: list[Guess] = ["calls", "time", "change"]
+        reply = carry_out(*about, [order], user_name(), attached, no_guess_at=unsure)
     except Guessed:
         orders = [
             one._replace(reason=f"{one.reason} {order.reason}".strip())

@@ -106,8 +106,22 @@ def reply_context(ledger: Ledger, post: Post, contest: Contest, reply: Reply) ->
         "status": status,
         "mail": mail_status(ledger, post.settings, post.clock(), contest),
         "verbs": VERBS,
+        "not_held": _likelier_meant(ledger, contest, post.clock()),
         **dict.fromkeys(("rehearsal", "note", "why", "code", "passed_over", "not_repeated"), ()),
     }
+
+
+def _likelier_meant(ledger: Ledger, contest: Contest, now: datetime) -> list[Contest]:
+    """Others whose results are on their way, if this one has none that a hold could stop."""
+
+    def has_results_to_come(dossier: Dossier) -> bool:
+        is_closed = dossier.edition.is_live and dossier.timetable.closes <= now
+        return is_closed and not dossier.finished
+
+    dossiers = {e.id: Dossier.load(ledger.store, e, "") for e in ledger.editions}
+    if contest.id in dossiers and has_results_to_come(dossiers[contest.id]):
+        return []
+    return [d.contest for d in dossiers.values() if has_results_to_come(d) and not d.held]
 
 
 def _consider(
@@ -137,6 +151,8 @@ def _consider(
                 raise Refused("erased")
             if dossier.edition.is_lost:
                 raise Refused("rules_lost")
+            if not dossier.edition.is_live:
+                raise Refused("removed")
             VERBS[command.verb].carry(order)
         except Refused as refused:
             reply.refused.append((command, refused))

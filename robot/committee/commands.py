@@ -107,14 +107,24 @@ def with_its_text(lines: list[str], signer: str = "") -> Command:
     return command([_LINE_BREAK.sub(r"\1 ", head + "\n".join(own))])
 
 
+def is_nearly_plain(line: str) -> bool:
+    """Whether a line inside a text begins as a command does."""
+    found = command([line])
+    said = fold(" ".join(found.words[:2]))
+    if found.verb in ("hold", "release"):
+        return bool(wording.CONDITION.search(said) or wording.RESULTS.search(said))
+    return found.verb in VERBS and any(wording.is_call(w.rstrip("?")) for w in found.words[:1])
+
+
 def _stands_alone(one: Command, lines: list[str], following: Command | None, signer: str) -> bool:
     """Whether the lines from this command to the following one leave no doubt about either."""
     if one.verb in WITH_A_TEXT:
         runs_on = following and wording.may_be_wrapped(lines[-1])
         text = with_its_text(lines, signer).reason
-        if courtesy.opens_with_hello(text):  # a letter, which is all for its reader
-            is_whole = not wording.has_an_afterthought(lines[1:])
-        else:  # a second line may be meant for a colleague, or for the robot
+        if one.verb == "announce" or courtesy.opens_with_hello(text):
+            rest = lines[1:]
+            is_whole = not (wording.has_an_afterthought(rest) or any(map(is_nearly_plain, rest)))
+        else:  # a ruling is mailed at once, and its second line may be meant for a colleague
             said = lines[not one.reason : max(1, wording.signature_start(lines, signer))]
             is_whole = "\n" not in text and all(map(wording.may_be_wrapped, said[:-1]))
         return is_whole and not runs_on and not wording.is_in_doubt(text)

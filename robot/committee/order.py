@@ -18,8 +18,12 @@ from robot.publish.post import Post
 from robot.store.facts import Decision
 from robot.text import fold, is_address
 
-# Words left over were taken for a reason, or may be more calls; a QSO was found by its time.
-Guess = Literal["reason", "calls", "time"]
+#   reason  Words that were left over were taken for a reason.
+#   calls   They may be more calls.
+#   time    A QSO was found by its time.
+#   change  A release that may only be meant to lift a hold accepts a change.
+#   whose   The last decision, which a bare `undo` takes back, is somebody else's.
+Guess = Literal["reason", "calls", "time", "change", "whose"]
 
 
 class Refused(Exception):

@@ -16,6 +16,7 @@ from robot.committee.commands import (
     WITH_A_TEXT,
     Command,
     command,
+    is_nearly_plain,
     plain_commands,
     plain_line,
     with_its_text,
@@ -153,7 +154,7 @@ def _passages(lines: list[str], signer: str, station: str) -> list[list[str]]:
     for number, line in enumerate(lines):
         last = passages[-1] if passages else [""]
         is_one = plain_line(line, signer) or (
-            _is_nearly_plain(line) and _in_sentence(line, station)
+            is_nearly_plain(line) and _in_sentence(line, station)
         )
         is_polite = wording.is_greeting(line, signer) or wording.is_closing(line, signer)
         if _has_a_text(last[0], signer) and not is_one:
@@ -167,15 +168,6 @@ def _passages(lines: list[str], signer: str, station: str) -> list[list[str]]:
         else:
             passages.append([line])
     return passages
-
-
-def _is_nearly_plain(line: str) -> bool:
-    """Whether a line inside a text begins as a command does."""
-    found = command([line])
-    said = fold(" ".join(found.words[:2]))
-    if found.verb in ("hold", "release"):
-        return bool(wording.CONDITION.search(said) or wording.RESULTS.search(said))
-    return found.verb in VERBS and any(wording.is_call(w.rstrip("?")) for w in found.words[:1])
 
 
 def _goes_on(passage: list[str], line: str, is_a_command: bool) -> bool:

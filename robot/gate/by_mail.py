@@ -4,31 +4,29 @@ import re
 import secrets
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 from msgspec import structs
 
 from robot.committee.carry_out import Guessed, Overtaken, Reply, carry_out, reply_context
 from robot.committee.commands import Command
+from robot.committee.order import Guess
 from robot.committee.rehearsal import Rehearsal
 from robot.committee.restored import hold_in_doubt
 from robot.committee.understand import opens_with_no
 from robot.formats.contents import Contents
+from robot.gate.matter import answers_another_matter
 from robot.gate.rehearse import Sandbox
 from robot.intake.commands import answer_of, reading_of
 from robot.intake.incoming import Incoming
 from robot.intake.process import record
 from robot.intake.router import Outcome
-from robot.ledger import difference
 from robot.mail.unpack import unpack_mail
-from robot.publish.truth import truth_of
 from robot.store import deeds, letters, mails, recall
 from robot.store.deeds import Deed, Question, Said
-from robot.store.letters import Letter
 
 _ERRANDS = ("resend", "retry", "new-keys")  # never done again after a restore
 _BY_THE_MOMENT = ("release", "resume", "undo", "admit", "appeal", "resolve")
-_SAY_WHAT_WAITS = ("changes", "waiting", "command")  # kinds of letter
 _CODE = re.compile(r"\bQ-[0-9A-F]{8}\b")
 
 
@@ -57,18 +55,22 @@ class _Exchange:
         mail, reading = self._mail, reading_of(self._mail)
         safe = [command for command in reading.commands if _is_safe(command)]
         rest = [command for command in reading.commands if not _is_safe(command)]
+
+        def conclude(reply: Reply) -> None:
+            if reply.refused and any(command.verb == "hold" for command in safe):
+                raise Guessed  # a slip in another line must not let the results go
+            self._conclude(reply)
+
         # A mail that goes to others too is a conversation, whatever its lines begin with.
         why = "outsiders" if mail.outsiders and rest else "prose"
         is_plain = reading.is_plain and why == "prose"
-        if is_plain and any(c.verb == "release" for c in rest) and self._answers_another_matter():
+        if is_plain and any(c.verb == "release" for c in rest) and answers_another_matter(mail):
             why = "matter"
         elif is_plain:
             try:
-                self._carry_out(
-                    reading.commands, self._conclude, no_guess_at=("reason", "calls", "time")
-                )
+                self._carry_out(reading.commands, conclude, no_guess_at=get_args(Guess))
             except Guessed:
-                pass
+                why = "guess"
             else:
                 return
         asked = self._question_answered()
@@ -79,24 +81,6 @@ class _Exchange:
             self._deed.source, rest = asked[1].source, _commands(asked[1].question.commands)
         done = self._carry_out(safe) if safe else Reply()
         self._ask(done, rest, "outsiders" if mail.outsiders else why, reading.passed_over)
-
-    def _answers_another_matter(self) -> bool:
-        """`release` accepts a change that waits, or else sends results. Was that one meant?"""
-        if not self._mail.replied_to:
-            return False
-        store, dossier = self._store, self._ledger.dossier(self._contest, "")
-        answered = letters.original(store, self._mail.replied_to)
-        proposed = dossier.edition.proposed
-        if not (proposed or difference.waiting(store, dossier)):
-            is_old_preview = answered.kind == "preview" and not self._is_true(answered)
-            return is_old_preview or answered.key.startswith(("rules:", "difference:"))
-        newer = "kind = 'changes' AND contest = ? AND recipient = ? AND id > ?"
-        is_overtaken = letters.where(store, newer, self._contest.id, self._mail.sender, answered.id)
-        is_unshown = proposed is not None and not proposed.shown
-        return bool(is_overtaken) or is_unshown or answered.kind not in _SAY_WHAT_WAITS
-
-    def _is_true(self, letter: Letter) -> bool:
-        return truth_of(self._ledger, letter, self._mail.stored.arrived) == "true"
 
     def hear_the_answer(self, is_yes: bool, passed_over: Sequence[str] = ()) -> None:
         asked = self._question_answered()

@@ -206,6 +206,7 @@ def test_a_no_with_more_words_closes_each_copy_of_the_question(cup):
         "Hold while we check DL1AAA",
         "Molim vas da zadržite slanje rezultata",
         "Do not send anything",
+        "saopšti Dodela je 1. juna.\nzadrži rezultate",
         "release\nThanks, Ana\n-- \nPlease hold this until Monday",
     ],
 )
@@ -217,3 +218,23 @@ def test_asking_not_to_send_the_results_holds_them(cup, text):
 def test_a_command_in_reply_to_a_refusal_is_refused_too(cup):
     (refusal,) = cup.send(CHAIR, "Results", body="hold")
     assert kinds(cup.reply(refusal, "hold")) == [("refused", CHAIR)]
+
+
+def test_a_bare_undo_of_somebody_elses_decision_is_asked_about(cup):
+    (done,) = cup.reply(cup.openings[0], "name OK2BBB Bob")
+    cup.decide("unrank DL1AAA")
+    cup.reply(ask(cup, done, "undo"), "yes")
+    assert decided(cup) == [("name", "OK2BBB", "")]
+
+
+def test_a_hold_stands_though_another_line_is_wrong(cup):
+    (answer,) = cup.reply(cup.openings[0], "zadrži\ndiskvalifikuj DL1AAA\nunrank OK2BBB")
+    assert answer.first_line.startswith("The results are held, but another command")
+    assert decided(cup) == [("hold", "", "")]
+
+
+def test_a_second_members_other_ruling_is_not_called_already_so(cup):
+    results = only(cup.run_until("unofficial"), "unofficial", ANA)
+    (appeal,) = [x for x in cup.reply(results, "I appeal.") if x.to == CHAIR]
+    cup.decide("resolve 1 Upheld.")
+    assert "another ruling" in only(cup.reply(appeal, "resolve 1 No."), "command").text

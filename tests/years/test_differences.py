@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 
+from robot.cli import main
 from robot.ledger import entries, roster, versions
 from tests.harness.club import address, kinds, named_in, only, to_entrants
 from tests.harness.cup import CALLS, DAY, cup_log, evening, write_cup
@@ -158,3 +159,33 @@ def test_an_earlier_deadline_waits_though_it_is_still_to_come(cup, file):
     write_cup(file, days=1)
     assert "NOT in force" in only(cup.run(), "changes").first_line
     assert to_entrants(cup.wait(days=2)) == []
+
+
+def test_a_release_that_may_only_lift_a_hold_accepts_no_change(cup, file):
+    write_cup(file, hour=18)
+    (asked,) = cup.run()
+    (held,) = cup.reply(asked, "hold")
+    assert is_only_asked_about(cup, held) and is_only_asked_about(cup, asked)
+    assert main(["committee", "release", "--config", str(cup.config)]) != 0
+    assert to_entrants(cup.run()) == []
+
+
+def test_a_release_of_a_change_that_status_listed_sends_no_results(cup, file):
+    cup.run_until("preview of unofficial")
+    write_cup(file, hour=18)
+    (status,) = cup.reply(only(cup.run(), "changes"), "status")
+    write_cup(file)
+    cup.wait(hours=1)
+    assert is_only_asked_about(cup, status)
+
+
+def test_a_hold_of_next_years_edition_says_first_that_this_years_goes_on(open_cup, file):
+    club = open_cup()
+    club.mail_logs(CALLS)
+    club.run_until("preview of unofficial")
+    write_cup(file.with_name("next.toml"), DAY.replace(year=2018))
+    opening = only(club.run(), "opening")
+    assert club.reply(opening, "hold")[0].first_line.startswith("The results of Cup 2017 are NOT")
+    file.with_name("next.toml").unlink()
+    club.run()
+    assert "has been removed" in only(club.reply(opening, "hold"), "command").text

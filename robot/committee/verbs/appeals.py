@@ -89,10 +89,14 @@ def _resolve(order: Order) -> None:
     if appeal is None:
         raise Refused("unknown_appeal", known=[a.number for a in dossier.open_appeals])
     order.need_reason()
+    order.reason = order.take_text()
     if appeal not in dossier.open_appeals:
+        rulings = (d for d in dossier.decisions if d.verb == "resolve")
+        given = next(d for d in rulings if d.args["appeal"] == appeal.number)
+        if given.reason != order.reason and given.who != order.who and not order.names:
+            raise Refused("ruled_otherwise", who=given.who, number=given.id)
         return
     order.station, contest = appeal.station, dossier.contest
-    order.reason = order.take_text()
     order.names = _name(appeal)
     decision = order.decide(appeal=appeal.number)
     language = order.post.language_for(contest, appeal.station, appeal.sender)

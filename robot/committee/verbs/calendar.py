@@ -25,6 +25,8 @@ def _release(order: Order) -> None:
         order.word()
     order.end()
     dossier, changes = order.dossier, _rules_shown(order) | _difference_shown(order)
+    if changes and dossier.held and not dossier.edition.is_silent:
+        order.guesses.add("change")
     if dossier.edition.is_silent:
         order.decide(stage="", wakes=True)
     elif (official := dossier.published("official")) and (not changes or _is_bound(order)):

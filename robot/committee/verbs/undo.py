@@ -28,10 +28,13 @@ def _numbered(order: Order) -> Decision:
     last = next(
         (d.id for d in reversed(every) if d.verb not in ("answer", "agree") and d.id > 0), 0
     )
-    number = order.whole_number() if order.words else last
+    is_bare = not order.words
+    number = last if is_bare else order.whole_number()
     order.end()
     if not (decision := next((d for d in every if d.id == number), None)):
         raise Refused("unknown_decision")
+    if is_bare and decision.who != order.who:
+        order.guesses.add("whose")
     return decision
 
 
