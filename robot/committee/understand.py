@@ -153,9 +153,7 @@ def _passages(lines: list[str], signer: str, station: str) -> list[list[str]]:
     end, closed = wording.signature_start(lines, signer), False
     for number, line in enumerate(lines):
         last = passages[-1] if passages else [""]
-        is_one = plain_line(line, signer) or (
-            is_nearly_plain(line) and _in_sentence(line, station)
-        )
+        is_one = plain_line(line, signer) or (is_nearly_plain(line) and _in_sentence(line, station))
         is_polite = wording.is_greeting(line, signer) or wording.is_closing(line, signer)
         if _has_a_text(last[0], signer) and not is_one:
             last.append(line)

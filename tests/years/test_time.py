@@ -49,7 +49,9 @@ def test_a_restore_tells_only_the_difference_and_codes_still_work(open_cup):
     club.decide("withdraw OK2BBB")  # typed at the machine, and so lost
     club.run()
     club.restore(backup)
-    (alert,) = club.run()
+    letters = club.run()
+    assert to_entrants(letters) == []
+    alert = only(letters, "alert")
     assert to_entrants(club.reply(alert, "resume")) == [("accepted", address("OK2BBB"))]
     letters = club.send("new@example.org", "HA3CCC", [cup_log("HA3CCC")], receipt_code(receipt))
     assert kinds(letters) == [("accepted", "new@example.org")]
