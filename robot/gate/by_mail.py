@@ -8,12 +8,12 @@ from typing import Any, get_args
 
 from msgspec import structs
 
+from robot.committee.answer import opens_with_no
 from robot.committee.carry_out import Guessed, Overtaken, Reply, carry_out, reply_context
 from robot.committee.commands import Command
 from robot.committee.order import Guess
 from robot.committee.rehearsal import Rehearsal
 from robot.committee.restored import hold_in_doubt
-from robot.committee.understand import opens_with_no
 from robot.formats.contents import Contents
 from robot.gate.matter import answers_another_matter
 from robot.gate.rehearse import Sandbox

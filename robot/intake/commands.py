@@ -3,7 +3,8 @@
 import re
 
 from robot.committee import wording
-from robot.committee.understand import Reading, answer_in, read_mail
+from robot.committee.answer import answer_in
+from robot.committee.understand import Reading, read_mail
 from robot.intake.incoming import Incoming
 from robot.ledger.keys import KEY, without_keys
 from robot.review.subject import read_subject

@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 
 from robot.committee import wording
+from robot.committee.answer import answer_in
 from robot.committee.commands import command, plain_commands
-from robot.committee.understand import answer_in, is_command, read_mail
+from robot.committee.understand import is_command, read_mail
 from robot.committee.verbs import VERBS
 from robot.formats.prose import own_words
 from robot.publish.words import Words

@@ -1,0 +1,85 @@
+"""The calls, QSOs, figures and reason that stand around a verb in a member's sentence."""
+
+import re
+from itertools import dropwhile, takewhile
+
+from robot.committee import wording
+from robot.committee.commands import (
+    Command,
+)
+from robot.committee.wording import any_of, is_call
+from robot.text import fold
+
+_ABOUT_A_CALL = ("checklog", "withdraw", "unrank", "disqualify")
+_OF_A_QSO = any_of(r"VEZ[AEU] QSOS? RED\w? LINES? BROJ U AT IN THE OKO SA WITH UTC KOD OF I AND")
+_HOURS = any_of("H HOURS? SAT[AI]?")
+_TIME = re.compile(r"([01]?\d|2[0-3])([:.H]?)([0-5]\d)(Z|H|UTC)?")
+
+
+def key_of(word: str) -> str:
+    return fold(word.replace("’", "'")).strip(".,:;!?\"'()*„“”")
+
+
+def unpunctuated(words: list[str]) -> list[str]:
+    return " ".join(words).rstrip(".,:;!?").split()
+
+
+def with_arguments(verb: str, stations: list[str], words: list[str], own: str) -> list[Command]:
+    if verb in ("credit", "void"):
+        return _about_qsos(verb, stations, words, own)
+    if verb in ("extend", "undo", "resend"):
+        figures = [word.rstrip(".,!?") for word in words if re.search(r"^#?\d|@", word)]
+        return [Command(verb, figures)] if figures and not stations else []
+    first = next((n for n, word in enumerate(words[:4]) if is_call(key_of(word))), None)
+    if not stations and first is not None:
+        listed = list(takewhile(_is_listed, words[first:]))
+        stations = [word.strip(".,:;!?") for word in listed if is_call(key_of(word))]
+        words = words[first + len(listed) :]
+    if verb in _ABOUT_A_CALL:
+        return [Command(verb, [call], _reason(words)) for call in stations]
+    reason = ""
+    if verb in ("category", "shift", "admit"):
+        words = list(dropwhile(lambda word: key_of(word) in ("U", "NA", "ZA", "TO", "BY"), words))
+        is_short = verb == "category"
+        taken = list(takewhile(lambda word: _is_an_argument(word, is_short), words[:3]))
+        if verb == "shift" and _HOURS.fullmatch(key_of("".join(words[len(taken) :][:1]))):
+            taken = words  # it is refused, with the form that asks for minutes
+        words, reason = taken or words[: int(is_short)], _reason(words[len(taken) or is_short :])
+    return [Command(verb, [call, *unpunctuated(words)], reason) for call in stations]
+
+
+def _is_listed(word: str) -> bool:
+    return is_call(key_of(word)) or key_of(word) in ("I", "AND")
+
+
+def _is_an_argument(word: str, is_a_category: bool) -> bool:
+    if is_a_category:
+        return word.isupper() and not wording.CONDITION.match(key_of(word))
+    return re.fullmatch(r"[-+−–#]?\d+|MIN\w*", key_of(word)) is not None
+
+
+def _about_qsos(verb: str, stations: list[str], words: list[str], own: str) -> list[Command]:
+    """Each line number or time is of the call before it. The call after "with" is the partner's."""
+    call, found, used = next(iter(stations), ""), [], 0
+    for before, key, word in zip(
+        ["", *map(key_of, words)], map(key_of, words), words, strict=False
+    ):
+        time = _TIME.fullmatch(key)
+        if is_call(key):
+            call = call if before in ("SA", "WITH") else word.strip(".,:;!?()")
+        elif time and (time[2] or time[4] or (before in ("U", "AT", "OKO") and len(key) == 4)):
+            found.append([call, f"{time[1]:0>2}:{time[3]}"])
+        elif key.lstrip("#").isdecimal():
+            found.append([call, key])
+        elif found and not _OF_A_QSO.fullmatch(key):
+            break
+        used += 1
+    reason = _reason(words[used:])
+    named = [[station or call or own, qso] for station, qso in found]
+    return [Command(verb, words, reason) for words in named if words[0]]
+
+
+def _reason(words: list[str]) -> str:
+    """The words that are left, unless they are a condition or mere courtesy."""
+    text = " ".join(words).strip(" ,:-–")
+    return "" if wording.CONDITION.match(fold(text)) or wording.is_closing(text) else text

@@ -1,0 +1,169 @@
+"""The commands that one sentence of a member's may mean.
+
+`hold` and `status` are carried out unasked, and so are read narrowly.
+"""
+
+import re
+from itertools import dropwhile
+
+from robot.committee import wording
+from robot.committee.arguments import key_of, unpunctuated, with_arguments
+from robot.committee.commands import (
+    BECAUSE,
+    WITH_A_TEXT,
+    Command,
+    command,
+)
+from robot.committee.verbs import VERBS
+from robot.committee.wording import any_of, is_call
+
+# What a verb may be called, beside its two documented spellings.
+_STEMS = {
+    "resume": r"(?:LIFT|RELEASE|END)~THE~HOLD (?:UKIN|SKIN)\w+~ZADRZAVANJE NASTAVI(?:TE|TI|MO)",
+    "hold": r"""(?:ZADRZ|ZAUSTAV|OBUSTAV|ODLOZ)[AI](?:TE|TI|MO)? STOPIRA(?:J|JTE|TI|MO) STOP PAUSE
+        DELAY POSTPONE SUSPEND (?:SA|PRI)?CEKAJ(?:TE)?~SA?""",
+    "release": r"""OBJAVI(?:TE|TI|MO)? OBJAVLJ(?:UJ|UJTE|UJEMO|UJU|IVATI) PUBLISH
+        (?:SEND|(?:PO)?SALJI(?:TE)?|SLATI)(?=~(?:\w+~)?(?:RESULTS|REZULTATE|ANYTHING|NISTA|DIPLOM\w+))""",
+    "extend": "PRODUZI(?:TE|TI|MO)",
+    "category": "KATEGORIJU",
+    "checklog": r"CHECK.LOG KONTROLU KONTROLNI",
+    "admit": "PRIMI(?:TE|TI|MO)",
+    "withdraw": "POVU[CK](?:ITE|EMO)",
+    "unrank": "VAN~(?:PLASMANA|KONKURENCIJE) UNRANKED",
+    "disqualify": r"DISKVALIFIK\w+ DISQUALIFIED DQ",
+    "credit": "PRIZNA(?:JTE|TI|MO)",
+    "void": "PONISTI(?:TE|TI|MO)",
+    "shift": "POMERI(?:TE|TI|MO)",
+    "undo": "OPOZ(?:OVITE|VATI)",
+    "resend": "PONOVI(?:TE|TI)",
+    "new-keys": "NEW~KEYS NOV[EI]~KLJUCEV[EI]",
+}
+_PATTERNS = {verb: any_of(stems) for verb, stems in _STEMS.items()}
+_ORDINARY_WORDS = ("add", "sent", "name", "address", "appeal", "assign", "retry", "resume")
+_NOUNS = ("checklog", "category", "name", "address", "appeal", "sent")
+_NEGATION = any_of(r"NE NEMOJ\w* NIJE NECEMO NEMA NIKAKO NOT NO NEVER CANNOT \w+N'T DONT")
+_FILLER = any_of(
+    r"""PLEASE PLS KINDLY MOLIM VAS TE SE JOS IPAK SAMO DA TREBA MORAMO HAJDE OK JUST DO WE YOU CAN
+    COULD SHOULD MUST LET'S THE ALL SVE IT THEM IH OFF BACK NOW ODMAH SADA? ZA FOR PUT ON ANY"""
+)
+_ASKING = any_of("WHAT WHAT'S IS SEND SHOW ME CURRENT KAKVO KOJE JE POSALJI(?:TE)? DAJ MI")
+_NO_REQUEST = any_of("IF AKO WHY ZASTO IS ARE WERE")
+_JOINS = any_of("I AND ALI BUT PA SO ZATO THEN ONDA")
+_SENDING = any_of(r"SLANJE SENDING EVERYTHING ANYTHING NISTA DIPLOM\w+ LETTERS PISMA")
+
+
+def in_sentence(sentence: str, station: str) -> list[Command]:
+    """The first verb that makes sense in each clause. Clauses without a verb belong to it."""
+    said, *because = BECAUSE.split(sentence, maxsplit=1)
+    clauses = _clauses(re.sub(r"^(?:[-*•]|\d+[.)]) +", "", said).split()[:150])
+    commands: list[Command] = []
+    reason = " ".join(because).strip()
+    more: list[str] = []
+    for clause in reversed(clauses):
+        verbs = _verbs_in(clause)
+        readings = (
+            _meant(verb, clause[:start], clause[end:], more, station) for verb, start, end in verbs
+        )
+        found = next(filter(None, readings), [])
+        commands[:0] = [
+            one._replace(reason=f"{one.reason} {reason}".strip()) if not commands else one
+            for one in found
+        ]
+        more = [] if verbs else clause + more
+    return commands
+
+
+def _clauses(words: list[str]) -> list[list[str]]:
+    clauses: list[list[str]] = [[]]
+    for before, word, after in zip(["", *words], words, [*words[1:], ""], strict=False):
+        joins = _JOINS.fullmatch(key_of(word))
+        in_a_list = is_call(before) and is_call(after if joins else word)
+        if (joins or before.endswith((",", ":", ";", "."))) and not in_a_list:
+            clauses.append([])
+        clauses[-1].append(word)
+    return clauses
+
+
+def _verbs_in(clause: list[str]) -> list[tuple[str, int, int]]:
+    """Each verb, and where its words start and end."""
+    keys, found = list(map(key_of, clause)), []
+    for start, key in enumerate(keys):
+        ahead = " ".join(keys[start : start + 3])
+        for verb, pattern in _PATTERNS.items():
+            if verb in VERBS and (stem := pattern.match(ahead)):
+                found.append((verb, start, start + len(stem[0].split())))
+                break
+        else:
+            found += (
+                [(wording.SPELLINGS[key], start, start + 1)] if key in wording.SPELLINGS else []
+            )
+    return found or [(verb, 0, 1) for verb in _mistyped(clause)]
+
+
+def _mistyped(clause: list[str]) -> list[str]:
+    """The verb that the first word nearly is, if what follows could be its arguments."""
+    import difflib
+
+    first, second, *_ = [*map(key_of, clause), "", ""]
+    fits = not second or is_call(second) or second[0].isdigit() or wording.RESULTS.match(second)
+    if len(first) < 4 or not fits or re.search("(?:ED|[EA]N[AOI]?|[AEI]L[AIO]|IO)$", first):
+        return []  # "released" and "objavljeno" tell what was done
+    swapped = [word for word in wording.SPELLINGS if sorted(word) == sorted(first)]
+    near = swapped or difflib.get_close_matches(first, wording.SPELLINGS, 1, 0.8)
+    verbs = [wording.SPELLINGS[word] for word in near[:1]]
+    return [] if verbs == ["status"] and clause[0].istitle() else verbs  # "Stanoje" is a name
+
+
+def _meant(
+    verb: str, before: list[str], after: list[str], more: list[str], station: str
+) -> list[Command]:
+    """What the verb asks for, given the words before and after it in its clause."""
+    lead = _telling(before)
+    if verb in ("hold", "release", "status"):
+        return _about_results(verb, before, after)
+    stations = [word.strip(".,:;!?") for word in before if is_call(word)]
+    words = [word for word in after + more if key_of(word)]
+    rest = list(dropwhile(lambda word: is_call(key_of(word)), words))
+    is_subject = (
+        verb in _NOUNS and not stations and rest and wording.SENTENCE.match(key_of(rest[0]))
+    )
+    is_told = verb in _ORDINARY_WORDS and (lead or "I" in before)  # "I sent YU1AAA a mail"
+    if any(map(_NEGATION.fullmatch, lead)) or is_subject or is_told:
+        return []
+    if verb in WITH_A_TEXT:
+        return [] if lead else [command([verb, *words])]
+    found = with_arguments(verb, stations, words, station)
+    names_a_call = any(is_call(key_of(word)) for word in words[:1])
+    is_an_order = not before and (names_a_call or (verb not in _NOUNS and len(words) < 5))
+    # With the wrong arguments it is still given, so that the robot can show its form.
+    return found or ([Command(verb, unpunctuated(words))] if is_an_order else [])
+
+
+def _telling(words: list[str]) -> list[str]:
+    keys = filter(None, map(key_of, words))
+    return [key for key in keys if not _FILLER.fullmatch(key) and not _JOINS.fullmatch(key)]
+
+
+def _about_results(verb: str, before: list[str], after: list[str]) -> list[Command]:
+    lead, keys = _telling(before), list(map(key_of, after))
+    thing = next(iter(_telling(after)), "")
+    if verb == "status":
+        asks = all(map(_ASKING.fullmatch, lead)) and thing in ("", "OF", "TAKMICENJA")
+        return [Command(verb, [])] if asks else []
+    is_named = any(map(wording.RESULTS.match, [*lead, *_telling(after)[:2]]))
+    others = [
+        key for key in lead if not _NEGATION.fullmatch(key) and not wording.RESULTS.match(key)
+    ]
+    is_idiom = thing and not wording.CONDITION.match(thing) and not _SENDING.fullmatch(thing)
+    is_a_noun = bool(before) and key_of(before[-1]) in ("THE", "A", "O", "U")
+    is_told = list(map(key_of, before[-1:])) == ["WE"]  # "we hold the meeting on Monday"
+    if verb == "hold" and not (lead or is_a_noun or is_told):
+        return [Command(verb, [])]  # whatever follows: a needless hold costs only a "resume"
+    if is_a_noun or (not is_named and (is_idiom or (others and verb == "hold"))):
+        is_mistaken = not before and (is_call(thing) or thing.isdigit())
+        return [Command(verb, unpunctuated(after))] if is_mistaken else []
+    if any(map(_NEGATION.fullmatch, lead)):
+        return [Command("hold", [])] if verb == "release" and not others else []
+    if verb == "hold":
+        return [] if any(map(_NO_REQUEST.fullmatch, lead)) else [Command(verb, [])]
+    return [Command(verb, ["now"] if {"NOW", "ODMAH"} & set(keys) else [])]
