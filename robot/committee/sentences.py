@@ -14,7 +14,6 @@ from robot.committee.commands import (
     Command,
     command,
 )
-from robot.committee.verbs import VERBS
 from robot.committee.wording import any_of, is_call
 
 # What a verb may be called, beside its two documented spellings.
@@ -90,7 +89,7 @@ def _verbs_in(clause: list[str]) -> list[tuple[str, int, int]]:
     for start, key in enumerate(keys):
         ahead = " ".join(keys[start : start + 3])
         for verb, pattern in _PATTERNS.items():
-            if verb in VERBS and (stem := pattern.match(ahead)):
+            if stem := pattern.match(ahead):
                 found.append((verb, start, start + len(stem[0].split())))
                 break
         else:
