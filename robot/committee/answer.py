@@ -4,10 +4,7 @@ import re
 from itertools import takewhile
 
 from robot.committee import wording
-from robot.committee.commands import (
-    LINE_LENGTH,
-    MOST_LINES,
-)
+from robot.committee.commands import LINE_LENGTH, MOST_LINES
 from robot.committee.understand import lines_of
 from robot.committee.wording import any_of
 from robot.text import fold

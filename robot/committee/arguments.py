@@ -4,9 +4,7 @@ import re
 from itertools import dropwhile, takewhile
 
 from robot.committee import wording
-from robot.committee.commands import (
-    Command,
-)
+from robot.committee.commands import Command
 from robot.committee.wording import any_of, is_call
 from robot.text import fold
 

@@ -8,12 +8,7 @@ from itertools import dropwhile
 
 from robot.committee import wording
 from robot.committee.arguments import key_of, unpunctuated, with_arguments
-from robot.committee.commands import (
-    BECAUSE,
-    WITH_A_TEXT,
-    Command,
-    command,
-)
+from robot.committee.commands import BECAUSE, WITH_A_TEXT, Command, command
 from robot.committee.wording import any_of, is_call
 
 # What a verb may be called, beside its two documented spellings.
@@ -93,9 +88,8 @@ def _verbs_in(clause: list[str]) -> list[tuple[str, int, int]]:
                 found.append((verb, start, start + len(stem[0].split())))
                 break
         else:
-            found += (
-                [(wording.SPELLINGS[key], start, start + 1)] if key in wording.SPELLINGS else []
-            )
+            if key in wording.SPELLINGS:
+                found.append((wording.SPELLINGS[key], start, start + 1))
     return found or [(verb, 0, 1) for verb in _mistyped(clause)]
 
 
@@ -117,9 +111,9 @@ def _meant(
     verb: str, before: list[str], after: list[str], more: list[str], station: str
 ) -> list[Command]:
     """What the verb asks for, given the words before and after it in its clause."""
-    lead = _telling(before)
     if verb in ("hold", "release", "status"):
         return _about_results(verb, before, after)
+    lead = _telling(before)
     stations = [word.strip(".,:;!?") for word in before if is_call(word)]
     words = [word for word in after + more if key_of(word)]
     rest = list(dropwhile(lambda word: is_call(key_of(word)), words))
@@ -144,12 +138,12 @@ def _telling(words: list[str]) -> list[str]:
 
 
 def _about_results(verb: str, before: list[str], after: list[str]) -> list[Command]:
-    lead, keys = _telling(before), list(map(key_of, after))
-    thing = next(iter(_telling(after)), "")
+    lead, rest = _telling(before), _telling(after)
+    thing = next(iter(rest), "")
     if verb == "status":
         asks = all(map(_ASKING.fullmatch, lead)) and thing in ("", "OF", "TAKMICENJA")
         return [Command(verb, [])] if asks else []
-    is_named = any(map(wording.RESULTS.match, [*lead, *_telling(after)[:2]]))
+    is_named = any(map(wording.RESULTS.match, [*lead, *rest[:2]]))
     others = [
         key for key in lead if not _NEGATION.fullmatch(key) and not wording.RESULTS.match(key)
     ]
@@ -165,4 +159,4 @@ def _about_results(verb: str, before: list[str], after: list[str]) -> list[Comma
         return [Command("hold", [])] if verb == "release" and not others else []
     if verb == "hold":
         return [] if any(map(_NO_REQUEST.fullmatch, lead)) else [Command(verb, [])]
-    return [Command(verb, ["now"] if {"NOW", "ODMAH"} & set(keys) else [])]
+    return [Command(verb, ["now"] if {"NOW", "ODMAH"} & set(map(key_of, after)) else [])]
