@@ -4,32 +4,27 @@ import asyncio
 import logging
 import threading
 import time
-from contextlib import suppress
 from datetime import datetime
+from functools import partial
 from typing import Protocol
-
-import aiosmtplib
 
 from robot.clock import Clock
 from robot.mail import providers
-from robot.mail.access import LoginGuard, MailError, refused_login, tls_context, unreachable
+from robot.mail.access import LoginGuard, MailError
+from robot.mail.connection import Connection
 from robot.mail.oauth import Tokens
-from robot.mail.refusals import Refusal, Refusals
+from robot.mail.refusals import Refusals
 from robot.settings import Smtp
 from robot.store import letters
 from robot.store.db import Store
 from robot.store.letters import Letter
-from robot.text import on_the_wire, one_line
 
 log = logging.getLogger(__name__)
 
-FINAL_DOT_SECONDS = 600  # RFC 5321, 4.5.3.2.6
 SLOW_SECONDS = 2.0  # after so long with one letter, another connection takes the next
-_SLOWEST_UPLOAD = 5000  # bytes a second; the library's one time-out covers the upload too
 _MOST_CONNECTIONS = 3  # Microsoft allows no more
 _SMALL = 100_000  # bytes; the last connection is kept for such letters
 _KEPT_FOR_ANSWERS = 0.1  # of an hour's or a day's limit
-_FAILURES = (aiosmtplib.SMTPException, OSError)
 
 
 class Exit(Protocol):
@@ -52,8 +47,8 @@ class Outbox:
     ) -> None:
         self._exit = way_out
         self._settings, self._store, self._clock = settings, store, clock
-        self._sender, self._tokens = on_the_wire(sender), tokens if settings.oauth2 else None
         self.guard = LoginGuard("smtp", settings, store, clock)
+        self._connection = partial(Connection, settings, sender, self.guard, tokens)
         self._unrecorded: list[tuple[Letter, datetime]] = []
         self._offered: set[int] = set()  # in this round, and not sent
         self._under_way: dict[int, float] = {}  # since when
@@ -73,13 +68,14 @@ class Outbox:
         """For `doctor`: at once, and without a record."""
 
         async def attempt() -> None:
-            client = await self._connect()
+            connection = self._connection()
+            await connection.open()
             try:
-                if refusal := await self._offer(client, to, raw):
+                if refusal := await connection.offer(to, raw):
                     remedy = providers.advice(refusal.said, logged_in=True)
                     raise MailError(f"The server refused the letter: {refusal.said}. {remedy}")
             finally:
-                client.close()
+                connection.close()
 
         self.guard.forget()
         asyncio.run(attempt())
@@ -108,23 +104,21 @@ class Outbox:
     async def _lane(
         self, refusals: Refusals, stop: threading.Event, halt: asyncio.Event, first: bool
     ) -> None:
-        client = None
+        connection = self._connection()
         try:
             while not stop.is_set() and not halt.is_set() and (letter := self._next()):
-                if client and client.is_connected:
-                    await self._send_one(client, letter, refusals)
+                if connection.is_open:
+                    await self._send_one(connection, letter, refusals)
                     continue
                 try:
-                    client = await self._connect()
+                    await connection.open()
                 except MailError:
                     if first:
                         raise
                     return  # the server may allow only one connection
-            with suppress(*_FAILURES):
-                await client.quit() if client else None
+            await connection.quit()
         finally:
-            if client:
-                client.close()
+            connection.close()
 
     def _next(self) -> Letter | None:
         store, now, lowest = self._store, self._clock(), letters.BULK
@@ -145,13 +139,13 @@ class Outbox:
             self._offered.add(letter.id)
         return None
 
-    async def _send_one(self, client: aiosmtplib.SMTP, letter: Letter, refusals: Refusals) -> None:
+    async def _send_one(self, connection: Connection, letter: Letter, refusals: Refusals) -> None:
         # Written first: on a full disk this fails, and nothing goes that cannot be recorded.
         self._store.update("letters", letter.id, next_try=self._clock())
         self._offered.add(letter.id)
         self._under_way[letter.id] = time.monotonic()
         try:
-            refusal = await self._offer(client, letter.recipient, self._exit.content(letter))
+            refusal = await connection.offer(letter.recipient, self._exit.content(letter))
         finally:
             del self._under_way[letter.id]
         if refusal:
@@ -162,31 +156,6 @@ class Outbox:
         self._offered.remove(letter.id)
         refusals.went()
 
-    async def _offer(self, client: aiosmtplib.SMTP, to: str, raw: bytes) -> Refusal | None:
-        to, sent = on_the_wire(to), False
-        plain = to.isascii() and self._sender.isascii()
-        if not plain and not client.supports_extension("smtputf8"):
-            said = "553 The server cannot send to an address with such letters"
-            return Refusal(said, "us" if to.isascii() else "recipient", is_final=True)
-        options, encoding = ([], "ascii") if plain else (["SMTPUTF8"], "utf-8")
-        options += [f"SIZE={len(raw)}"] if client.supports_extension("size") else []
-        try:
-            await client.mail(self._sender, options=options, encoding=encoding)
-            await client.rcpt(to, encoding=encoding)
-            sent = True
-            await client.data(raw, timeout=FINAL_DOT_SECONDS + len(raw) / _SLOWEST_UPLOAD)
-        except aiosmtplib.SMTPResponseException as error:
-            with suppress(*_FAILURES):
-                await client.rset()
-            return _refusal(error)
-        except ValueError as error:
-            return Refusal(one_line(f"553 {error}"), "recipient", is_final=True)
-        except _FAILURES as error:
-            client.close()
-            timed_out = sent and isinstance(error, aiosmtplib.SMTPTimeoutError)
-            return Refusal(one_line(str(error) or "no answer"), "unknown", unanswered=timed_out)
-        return None
-
     def _record(self) -> None:
         """If this fails, the letter is remembered here, so it is not sent again."""
         while self._unrecorded:
@@ -195,59 +164,3 @@ class Outbox:
             del self._unrecorded[0]
             self._exit.went(letter)
             log.info("letter %d, %s, went to %s", letter.id, letter.kind, letter.recipient)
-
-    async def _connect(self) -> aiosmtplib.SMTP:
-        server = self._settings
-        client = aiosmtplib.SMTP(
-            hostname=server.host,
-            port=server.port or {"tls": 465, "starttls": 587, "none": 25}[server.security],
-            local_hostname=self._sender.rpartition("@")[2],
-            use_tls=server.security == "tls",
-            start_tls=server.security == "starttls",
-            tls_context=tls_context(server),
-            timeout=server.timeout_seconds,
-        )
-        try:
-            with self.guard.attempt():
-                await client.connect()
-                await _greet(client)
-                if server.user:
-                    await self._log_in(client)
-        except BaseException as error:
-            client.close()
-            if isinstance(error, _FAILURES):
-                raise unreachable("smtp", server, error) from None
-            raise
-        return client
-
-    async def _log_in(self, client: aiosmtplib.SMTP, last_try: bool = False) -> None:
-        """By one method: the library would try each, and each would count as a failed login."""
-        server, tokens = self._settings, self._tokens
-        secret = tokens.access_token() if tokens else server.password()
-        methods = {"plain": client.auth_plain, "login": client.auth_login}
-        offered = (way for name, way in methods.items() if name in client.server_auth_methods)
-        try:
-            log_in = client.auth_xoauth2 if tokens else next(offered, client.login)
-            await log_in(server.user, secret)
-        except aiosmtplib.SMTPAuthenticationError as error:
-            if not tokens or last_try or providers.advice(error.message):
-                said = f"{error.code} {error.message}"
-                raise refused_login("smtp", server, said, secret) from None
-            tokens.forget()
-            await self._log_in(client, last_try=True)
-
-
-async def _greet(client: aiosmtplib.SMTP) -> None:
-    try:
-        await client.ehlo()
-    except aiosmtplib.SMTPHeloError:
-        await client.helo()
-
-
-def _refusal(error: aiosmtplib.SMTPResponseException) -> Refusal:
-    said = one_line(" ".join(f"{error.code} {error.message}".split()))
-    of_recipient = isinstance(error, aiosmtplib.SMTPRecipientRefused)
-    blame = providers.blame(error.code, error.message, of_recipient)
-    if isinstance(error, aiosmtplib.SMTPSenderRefused) and error.code != 552:  # too large
-        blame = "us"
-    return Refusal(said, blame, is_final=of_recipient and error.code >= 500)

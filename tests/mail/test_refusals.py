@@ -7,7 +7,7 @@ from datetime import timedelta
 
 import pytest
 
-from robot.mail import providers, smtp
+from robot.mail import connection, providers, smtp
 from robot.settings import Smtp
 from tests.harness.bounces import FAILURES, WARNINGS, bounce
 from tests.harness.club import address, kinds, only, to_entrants
@@ -94,8 +94,8 @@ def test_a_letter_that_was_never_answered_is_not_repeated_on_every_run(open_cup,
     async def never(letter):
         await asyncio.sleep(60 if letter.to == ANA else 0)
 
-    monkeypatch.setattr(smtp, "FINAL_DOT_SECONDS", 0)
-    monkeypatch.setattr(smtp, "_SLOWEST_UPLOAD", 10_000)
+    monkeypatch.setattr(connection, "FINAL_DOT_SECONDS", 0)
+    monkeypatch.setattr(connection, "_SLOWEST_UPLOAD", 10_000)
     club = open_cup()
     club.smtp.before_answer = never
     assert len(club.mail_logs()) == 5
