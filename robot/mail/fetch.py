@@ -31,7 +31,6 @@ class Fetch:
         self._mailbox, self._store = mailbox, store
         self._since, self._now, self._thorough = since, now, thorough
         self._account = f"{mailbox.settings.user}@{mailbox.settings.host}/"
-        self._gap: list[int] = []  # UIDs that the inbox gave out and no longer has
         self._found_elsewhere = 0
         self._gone: list[Place] = []
 
@@ -114,9 +113,6 @@ class Fetch:
             self._write_list(name, cursor, there - old - known, cursor.messages, cursor.next_uid)
             self._note_unread(self._folder_itself(name), said, refused=False)
             return
-        if name == "INBOX" and end and cursor.messages >= 0:
-            given_out = range(cursor.next_uid, min(end, cursor.next_uid + 1000))
-            self._gap = [uid for uid in given_out if uid not in there and uid not in known]
         waiting = places.in_folder(store, key, "listed", "unread")
         self._gone += [place for place in waiting if place.uid not in there | {FOLDER}]
         with store.transaction():
@@ -223,9 +219,7 @@ class Fetch:
         """Mail that was only moved has turned up in another folder by now."""
         moved = "SELECT 1 FROM mails WHERE arrived = ? AND size = ?"
         lost = [p for p in self._gone if not self._store.value(moved, p.arrived, p.size)]
-        key = self._account + "INBOX"
         unseen = [place for place in lost if not place.arrived]
-        unseen += [Place(key, uid, "INBOX", "vanished", self._now) for uid in self._gap]
         for place in self._gone:
             places.forget(self._store, place.folder, [place.uid])
         for place in [*(p for p in lost if p.arrived), *unseen[self._found_elsewhere :]]:

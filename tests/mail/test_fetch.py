@@ -58,15 +58,25 @@ def test_the_comparison_finds_what_a_consistent_lie_hid_and_downloads_nothing_kn
     assert [uids_in(command) for command in proxy.heard if "PEEK" in command] == [[5]]
 
 
-@pytest.mark.parametrize("was_listed", [True, False])
-def test_mail_that_vanished_is_reported_and_mail_that_moved_is_not(club, proxy, was_listed):
+def test_a_gap_in_the_uids_is_no_lost_mail(club):
+    client = club.account.client
+    club.deliver(mail("shop@example.org", "Half price"))
+    client.select_folder("INBOX")
+    client.delete_messages([1])
+    client.expunge()
+    assert (kinds(club.mail_logs(CALLS[:1])), club.health) == (
+        [("accepted", address(CALLS[0]))],
+        [],
+    )
+
+
+def test_mail_that_vanished_is_reported_and_mail_that_moved_is_not(club, proxy):
     client = club.account.client
     for call in CALLS[:2]:
         club.deliver(mail(address(call), call, [cup_log(call)]))
-    if was_listed:
-        proxy.answers.append(lambda command, _: "OK Done" if "PEEK[]" in command else None)
-        assert club.run() == []
-        proxy.answers.clear()
+    proxy.answers.append(lambda command, _: "OK Done" if "PEEK[]" in command else None)
+    assert club.run() == []
+    proxy.answers.clear()
     client.create_folder("Logs")
     client.select_folder("INBOX")
     client.move([2], "Logs")
