@@ -13,6 +13,7 @@ _ONLY_DELAYED = re.compile(
     r"(?i)\bdelay(ed)?\b|warning only|only a warning|not yet been delivered|been delivered yet"
     r"|will (continue|keep) (to )?(try|attempt)|will (be )?retr(y|ied)|still (being retried|trying)"
     r"|attempts will continue|(do not|don.t) need to resend"
+    r"|^\W*warning\b|(still|remains?|kept) (in|on) (the|our) queue|still queued|will try again"
 )
 _GIVEN_UP = re.compile(
     r"(?i)permanent|given up|giving up|will not (be )?retr|won.t retry|discarded"

@@ -19,7 +19,10 @@ PARTS = 200
 LINES = 1_000_000
 _HEADER_LENGTH = 2000
 _BLANK_LINE = re.compile(rb"(?<=\n)\r?\n")
-_DAEMON = re.compile(r"(mail(er)?[-_.]?(daemon|delivery\w*)|post[-_]?master|microsoftexchange\w+)@")
+_DAEMON = re.compile(
+    r"(mail(er)?[-_.]?(daemon|delivery[\w.-]*)|post[-_]?master|microsoftexchange\w+)@"
+)
+_DAEMONS_NAME = re.compile(r"(?i)mailer.daemon|mail delivery (sub)?(system|service)")
 _RETURNED = re.compile(
     r"(?i)undeliver|returned mail|failure notice|delivery (status|fail|has fail|problem|delay)"
     r"|(could not be|not) delivered|delayed mail|unzustellbar|neisporu[čc]|nije isporu[čc]"
@@ -96,7 +99,7 @@ def read_envelope(raw: bytes) -> Envelope:
     bounce = (
         "delivery-status" in content
         or "x-failed-recipients" in headers
-        or bool(_DAEMON.match(sender) or "mailer-daemon" in first("from").lower())
+        or bool(_DAEMON.match(sender) or _DAEMONS_NAME.search(first("from")))
         or bool(machine and _RETURNED.search(subject))
     )
     automatic = (

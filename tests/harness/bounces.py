@@ -73,6 +73,9 @@ This is only a warning: delivery to {to} is delayed.
 ----- Original message -----
 {letter}
 """
+_QUEUED = """
+What you wrote to {to} remains in our queue.
+"""
 DAEMON = "MAILER-DAEMON@example.org"
 FAILURES = {
     "report": (DAEMON, "Undelivered Mail Returned to Sender", _DSN),
@@ -80,11 +83,15 @@ FAILURES = {
     "qmail": (DAEMON, "failure notice", _QMAIL),
     "no copy": ("postmaster@example.org", "Returned mail", _BARE),
     "no daemon": ("no-reply@example.org", "Undeliverable: your letter", _BARE),
+    "dotted": ("mail.delivery.system@example.org", "Delivery status notification", _BARE),
+    "named": ("Mail Delivery Subsystem <mta@example.org>", "Your letter", _BARE),
     "html": ("MicrosoftExchange329e71ec@example.org", "Undeliverable: your letter", _HTML),
 }
 WARNINGS = {
     "report": (DAEMON, "Delayed Mail (still being retried)", _DSN),
     "exim": (DAEMON, "Warning: message delayed 24 hours", _EXIM_WARNING),
+    "queued": (DAEMON, "Could not send your mail for 4 hours", _QUEUED),
+    "warned": (DAEMON, "Warning: could not send your mail for 4 hours", _BARE),
     "worded": (DAEMON, "Delivery Status Notification", _WORDED_WARNING),
 }
 
