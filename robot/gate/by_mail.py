@@ -53,8 +53,8 @@ class _Exchange:
 
     def hear_commands(self) -> None:
         mail, reading = self._mail, reading_of(self._mail)
-        safe = [command for command in reading.commands if _is_safe(command)]
-        rest = [command for command in reading.commands if not _is_safe(command)]
+        safe = [command for command in reading.commands if self._is_safe(command)]
+        rest = [command for command in reading.commands if not self._is_safe(command)]
 
         def conclude(reply: Reply) -> None:
             if reply.refused and any(command.verb == "hold" for command in safe):
@@ -63,6 +63,7 @@ class _Exchange:
 
         # A mail that goes to others too is a conversation, whatever its lines begin with.
         why = "outsiders" if mail.outsiders and rest else "prose"
+        why = "forged" if mail.envelope.forged and rest else why
         is_plain = reading.is_plain and why == "prose"
         if is_plain and any(c.verb == "release" for c in rest) and answers_another_matter(mail):
             why = "matter"
@@ -94,7 +95,8 @@ class _Exchange:
             deeds.close_questions(self._store, self._mail.sender, deed)
             self._conclude(reply, note=note, passed_over=passed_over)
 
-        if not is_yes:
+        # Only who got the question knows its code, so a reply to it may look as forged as it likes.
+        if not is_yes and (asked or not self._mail.envelope.forged):
             with self._store.transaction():
                 close(Reply(), "declined")
             return
@@ -125,13 +127,20 @@ class _Exchange:
         mail, reading = self._mail, reading_of(self._mail)
         if answer_of(mail):
             self._carry_out_again([], [Command("yes", [], typed=mail.own_words_to_quote[:40])])
-        elif mail.keyed_contest and not reading.is_plain:
+        elif mail.keyed_contest and (mail.envelope.forged or not reading.is_plain):
             self.hear_commands()
         else:
             trusted = mail.keyed_contest is not None and not mail.outsiders
-            sure = [c for c in reading.commands if _is_safe(c) or (trusted and self._is_sure(c))]
+            sure = [
+                c for c in reading.commands if self._is_safe(c) or (trusted and self._is_sure(c))
+            ]
             unsure = [c for c in reading.commands if c not in sure and c.verb not in _ERRANDS]
             self._carry_out_again(sure, unsure)
+
+    def _is_safe(self, command: Command) -> bool:
+        """Whether it is carried out even when the robot must ask about the rest."""
+        verbs = ("status",) if self._mail.envelope.forged else ("hold", "status")
+        return command.verb in verbs and not command.words
 
     def _is_sure(self, command: Command) -> bool:
         if command.verb == "resolve":
@@ -235,10 +244,6 @@ class _Exchange:
         with self._store.transaction():
             deeds.keep(self._store, mail.stored.id, self._deed)
             record(self._store, mail.stored, mail.envelope, Outcome(outcome, self._contest.id))
-
-
-def _is_safe(command: Command) -> bool:
-    return command.verb in ("hold", "status") and not command.words
 
 
 def _commands(said: list[Said]) -> list[Command]:

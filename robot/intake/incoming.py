@@ -209,8 +209,8 @@ class Incoming:
 
     @cached_property
     def keyed_contest(self) -> Contest | None:
-        """The one whose key the mail shows, if it comes from the member whom that key was for."""
-        if self.sender not in self.post.committee or self.envelope.forged:
+        """The one whose key the mail shows, if it names as sender the member whose key that is."""
+        if self.sender not in self.post.committee:
             return None
         own = [contest for member, contest in self.keys_shown if member == self.sender]
         keys = {committee_key(self.store, contest.id, self.sender): contest for contest in own}

@@ -1,61 +1,121 @@
 """Whether our own provider found a mail to be forged, by its Authentication-Results.
 
-A provider writes its headers above all that came with the mail. Some write one for each check, and
-a sender can add more below those, so a failure is believed from any of the provider's headers, but
-a pass only from that header or one above it.
+Anybody can write such a header. It is the provider's if it stands among the provider's Received
+lines, or bears its name: some filters write theirs under the last of those lines. There a sender
+could add one too, so a pass counts only above the failure, or where no sender can write.
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from typing import NamedTuple
 
 _UNDER_A_COUNTRY = {"ac", "co", "com", "edu", "gov", "in", "net", "org"}
-_CLAUSE = re.compile(r"\s*(spf|dkim|dmarc|compauth) ?= ?(\w+)(?:.*\breason ?= ?(\d+))?")
+_RESULTS = "authentication-results"
+_CLAUSE = re.compile(r"\s*(spf|dkim|dmarc|arc|compauth) ?= ?(\w+)(?:.*\breason ?= ?(\d+))?")
+_HOP = re.compile(r"\s*(?:from +(\S+))?.*?\bby +([^\s;]+)")
+_FORWARDED = re.compile(r"\bdmarc=fail \(p=none\b([^()]*)\)")
+
+Header = tuple[str, str]
 
 
-def is_forged(headers: Iterable[tuple[str, str]]) -> bool:
+class _Hop(NamedTuple):
+    """A Received line."""
+
+    place: int  # among the headers
+    source: str
+    server: str
+    is_handover: bool  # within one system, as from the mail server to the mailbox
+
+
+def is_forged(headers: Iterable[Header]) -> bool:
     """`headers` are all of the mail's, from the top, with their names in lower case."""
+    headers = [(name, value.lower()) for name, value in headers]
+    hops = _hops(headers)
+    own = _providers_own(headers, hops)
+    out_of_reach = next((hop.place for hop in hops if not hop.is_handover), 0)
+    passed = any(_passes(text) for place, text in own if place < out_of_reach)
     checked: set[str] = set()
-    passed = False
-    for number, header in enumerate(_providers_own(headers)):
-        clauses = filter(None, map(_CLAUSE.match, header.split(";")))
-        results = [found.groups("") for found in clauses if found[1] not in checked]
-        verdicts = {(method, result) for method, result, _ in results}
+    for _, text in own:
+        results = [result for result in _results(text) if result[0] not in checked]
+        verdicts = {(method, verdict) for method, verdict, _ in results}
         checked |= {method for method, _ in verdicts}
         # Microsoft's 130 is a failure that a trusted forwarder explains. Its 001 and 601 only
         # say that the domain publishes nothing to check against.
         reasons = {reason for method, _, reason in results if method == "compauth"}
-        if "130" in reasons:
+        if "130" in reasons or _was_forwarded(text):
             return False
         by_microsoft = ("compauth", "fail") in verdicts and not reasons & {"001", "601"}
         if ("dmarc", "fail") in verdicts or by_microsoft:
             return True
-        passed |= any(r in ("pass", "bestguesspass") and m != "compauth" for m, r in verdicts)
-        # A lower header's broken signature may be outweighed by a pass that is lower still.
-        failed = ("spf", "fail") in verdicts or (number == 0 and ("dkim", "fail") in verdicts)
-        if failed and not passed:
+        # A signature that fails counts as none (RFC 6376, 6.1).
+        passed = passed or _passes(text)
+        if ("spf", "fail") in verdicts and not passed:
             return True
     return False
 
 
-def _providers_own(headers: Iterable[tuple[str, str]]) -> Iterator[str]:
-    """The top result, and those of the same domain down to where the mail came in."""
-    provider = None
-    for name, value in headers:
-        text = re.sub(r"\([^()]*\)", " ", re.sub(r'"[^"]*"', '""', value.lower()))
-        if name == "authentication-results":
-            server = text.partition(";")[0].strip()
-            if provider is None:
-                provider = "" if "=" in server else _domain(server)  # Microsoft gives no name
-                yield text
-            elif provider and "=" not in server and _domain(server) == provider:
-                yield text
-        elif name == "received" and provider is not None:
-            hosts = re.findall(r"\b(?:from|by) ([\w.-]+\.[a-z]+)", text.partition(";")[0])
-            if any(_domain(host) != provider for host in hosts):
-                return
+def _results(header: str) -> list[tuple[str, ...]]:
+    """Each check's method, its verdict, and Microsoft's reason."""
+    return [found.groups("") for found in map(_CLAUSE.match, _bare(header).split(";")) if found]
+
+
+def _passes(header: str) -> bool:
+    checks = (result for result in _results(header) if result[0] in ("spf", "dkim", "dmarc"))
+    return any(verdict in ("pass", "bestguesspass") for _, verdict, _ in checks)
+
+
+def _was_forwarded(header: str) -> bool:
+    """As Gmail says it: the forwarder vouches for the mail, and the domain forbids nothing."""
+    found = _FORWARDED.search(re.sub(r'"[^"]*"', "", header))
+    return bool(found and ("arc=pass" in found[1] or ("arc", "pass", "") in _results(header)))
+
+
+def _providers_own(headers: list[Header], hops: list[_Hop]) -> list[tuple[int, str]]:
+    """Its results, each with its place among the headers."""
+    found = [(n, text) for n, (name, text) in enumerate(headers) if name == _RESULTS]
+    names = _providers_names(hops)
+    last_hop = max((hop.place for hop in hops if _domain(hop.server) in names), default=-1)
+    if found and (not hops or found[0][0] < hops[0].place):  # nothing stands above it
+        names.add(_signer(found[0][1]))
+        last_hop = max(last_hop, found[0][0])
+    return [(n, text) for n, text in found if n <= last_hop or _signer(text) in names - {""}]
+
+
+def _providers_names(hops: list[_Hop]) -> set[str]:
+    """The domains of its servers, down to the one that took the mail from outside."""
+    names = set()
+    for hop in hops:
+        names.add(_domain(hop.server))
+        is_inside = hop.source.strip("[]") in ("localhost", "localhost.localdomain", "127.0.0.1")
+        if not (hop.is_handover or is_inside or _domain(hop.source) in names):
+            break
+    return names
+
+
+def _hops(headers: list[Header]) -> list[_Hop]:
+    hops = []
+    for place, (name, value) in enumerate(headers):
+        if name == "received" and (hop := _HOP.match(text := _bare(value))):
+            is_handover = not hop[1] or bool(re.search(r"\bwith lmtp", text[hop.end() :]))
+            hops.append(_Hop(place, hop[1] or "", hop[2], is_handover))
+    return hops
+
+
+def _signer(header: str) -> str:
+    """The domain that a result names as its writer. Microsoft names none."""
+    server = _bare(header).partition(";")[0].strip()
+    return "" if "=" in server else _domain(server)
+
+
+def _bare(value: str) -> str:
+    """Without quoted text and comments, in which a sender's own words may stand."""
+    text = re.sub(r'"[^"]*"', '""', value)
+    for _ in range(3):  # comments nest
+        text = re.sub(r"\([^()]*\)", " ", text)
+    return text
 
 
 def _domain(host: str) -> str:
-    labels = host.partition(" ")[0].split(".")
+    labels = host.partition(" ")[0].rstrip(".").split(".")
     longer = len(labels) > 2 and labels[-2] in _UNDER_A_COUNTRY and len(labels[-1]) == 2
     return ".".join(labels[-3 if longer else -2 :])

@@ -7,11 +7,14 @@ import pytest
 from robot.mail.compose import compose
 from robot.mail.message import read_envelope
 from tests.harness.club import only
-from tests.harness.logs import MAILBOX, mail
+from tests.harness.logs import CHAIR, MAILBOX, mail
 from tests.harness.providers import NO_RECORDS, icloud
 
 A = "Authentication-Results: "
 FROM_OUTSIDE = "Received: from mail.example.net by mx.example.org; 1 Mar 2017 10:00 +0000"
+TO_THE_MAILBOX = "Received: from mx.example.org by store.internal with LMTP; 1 Mar 2017 10:00 +0000"
+FROM_THE_FILTER = "Received: from localhost (localhost [127.0.0.1]) by mx.example.org with ESMTP"
+SUBMITTED = "Received: from pc (unknown [192.0.2.7]) by mail.example.net with ESMTPSA"
 MICROSOFT = f"{A}spf=fail smtp.mailfrom=example.org; dkim=none;dmarc=fail action=none;compauth="
 
 
@@ -33,7 +36,24 @@ MICROSOFT = f"{A}spf=fail smtp.mailfrom=example.org; dkim=none;dmarc=fail action
         (True, [f'{A}mx.example.org; spf=fail smtp.mailfrom="a; dkim=pass"@example.net']),
         (False, [f"{A}mx.example.org; spf=pass (not dmarc=fail)"]),
         (False, [f"{A}mx.example.org; spf=none", f"{A}mx.example.net; dmarc=fail"]),
-        (False, [f"{A}mx.example.org; spf=none", FROM_OUTSIDE, f"{A}mx.example.org; dmarc=fail"]),
+        (True, [f"{A}mx.example.org; spf=none", FROM_OUTSIDE, f"{A}mx.example.org; dmarc=fail"]),
+        # A plain host writes none, so these are of the sender's own server.
+        (False, [TO_THE_MAILBOX, FROM_OUTSIDE, f"{A}mail.example.net; dmarc=fail", SUBMITTED]),
+        (False, [FROM_OUTSIDE, SUBMITTED, f"{MICROSOFT}fail reason=000"]),
+        (False, [FROM_OUTSIDE, f"{MICROSOFT}fail reason=000", SUBMITTED]),
+        # Filters that write under the provider's own line.
+        (True, [FROM_OUTSIDE, f"{A}mx.example.org; dkim=none", f"{A}example.org; dmarc=fail"]),
+        (True, [FROM_OUTSIDE, f"{A}mx.example.org; dmarc=fail", f"{A}example.org; dmarc=pass"]),
+        (True, [FROM_OUTSIDE, f"{A}mx.example.org; spf=fail", f"{A}mx.example.org; dkim=pass"]),
+        (True, [FROM_OUTSIDE, f"{A}example.net; dmarc=pass", f"{A}mx.example.org; dmarc=fail"]),
+        (True, [TO_THE_MAILBOX, FROM_THE_FILTER, f"{A}filter; dmarc=fail", FROM_OUTSIDE]),
+        (True, [TO_THE_MAILBOX, f"{MICROSOFT}fail reason=000", FROM_OUTSIDE]),
+        (False, [f"{A}mx.example.org; spf=fail", f"{A}mx.example.org; dkim=pass", FROM_OUTSIDE]),
+        (False, [f"{A}mx.example.org (amavis); dkim=fail (2048-bit key)", FROM_OUTSIDE]),
+        (False, [f"{A}mx.example.org; spf=fail; dmarc=fail (p=NONE dis=NONE arc=pass)"]),
+        (False, [f"{A}mx.example.org; arc=pass (i=1 spf=pass); dmarc=fail (p=NONE dis=NONE)"]),
+        (True, [f"{A}mx.example.org; arc=pass (i=1 spf=pass); dmarc=fail (p=REJECT arc=pass)"]),
+        (True, [f"{A}mx.example.org; spf=none (arc=pass@example.net); dmarc=fail (p=NONE)"]),
     ],
 )
 def test_forged_means_that_our_own_provider_saw_a_check_fail(forged, headers):
@@ -68,3 +88,23 @@ def test_a_club_and_a_member_at_international_domains(open_cup):
     club.restart()
     opening = only(club.run(), "opening", "ana@xn--90ard6a.example.org")
     assert club.reply(opening, "hold")[0].first_line == "Done."
+
+
+LOOKS_FORGED = {"Authentication_Results": "mx.example.org; dmarc=fail"}
+
+
+@pytest.mark.parametrize("said", ["hold", "disqualify DL1AAA because of his power"])
+def test_a_command_that_looks_forged_is_asked_about_and_the_reply_settles_it(cup, said):
+    (question,) = cup.reply(cup.openings[0], said, Reply_To="x@example.net", **LOOKS_FORGED)
+    assert (question.to, cup.status["decisions"]) == (CHAIR, [])
+    assert "doubts that it is from you" in question.text
+    cup.reply(question, "yes", **LOOKS_FORGED)
+    assert [decision["verb"] for decision in cup.status["decisions"]] == said.split()[:1]
+
+
+@pytest.mark.parametrize("answer", ["yes", "no"])
+def test_a_forger_who_has_only_the_key_cannot_answer_the_question(cup, answer):
+    cup.reply(cup.openings[0], "disqualify DL1AAA because of his power", **LOOKS_FORGED)
+    (again,) = cup.reply(cup.openings[0], answer, **LOOKS_FORGED)
+    assert (again.to, cup.status["decisions"]) == (CHAIR, [])
+    assert again.first_line.startswith("Nothing is changed yet")
