@@ -14,9 +14,9 @@ OWN_MESSAGES = CATALOGUE.with_name("sr-messages.po")
 SPEAKING = """
     cli/__init__ cli/authorise cli/committee cli/contests cli/convert cli/daemon cli/data cli/doctor
     cli/init cli/score club committee/health daemon demo/play demo/script ledger/adopt ledger/ledger
-    ledger/erasures mail/access mail/connection mail/oauth mail/providers mail/refusals mail/smtp publish/diploma
-    publish/pdf rules/[bcdeklst]* settings store/db store/upkeep tomlfile web/server
-    web/desk/saving web/desk/contest_file
+    ledger/erasures mail/access mail/connection mail/oauth mail/providers mail/refusals mail/smtp
+    opening/worker publish/diploma publish/pdf publish/pictures rules/[bcdeklpst]* settings store/db
+    store/upkeep tomlfile web/server web/desk/saving web/desk/contest_file
 """
 NOT_SPOKEN = {"compile", "match", "search", "sub", "fullmatch", "findall", "startswith", "replace"}
 NOT_SPOKEN |= {"get", "get_json", "get_time", "set", "execute", "value", "where", "select"}

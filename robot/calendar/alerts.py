@@ -62,11 +62,10 @@ def _failing_parts(store: Store, post: Post) -> None:
 def _paused_outbox(store: Store, post: Post) -> None:
     """This letter can only arrive when letters go again, and so it also shows whether they do."""
     trouble = trouble_with(store, "smtp")
-    patience = timedelta() if store.get("run of refusals") else PATIENCE
     waiting = letters.where(store, "state = 'waiting' ORDER BY id") if trouble else []
     since = min((letter.created for letter in waiting if not letter.tried), default=None)
     told = any(letter.key.startswith("alert:paused:") for letter in waiting)
-    if since and post.clock() - since >= patience and not told:
+    if since and post.clock() - since >= PATIENCE and not told:
         post.alert("paused", "", since=since, error=trouble["error"])
 
 
@@ -112,7 +111,10 @@ def _stray_logs(store: Store, post: Post) -> None:
 
 def _undelivered(store: Store, post: Post) -> None:
     # An undelivered alert is not alerted about, or a dead committee address would never stop.
-    new = letters.where(store, f"{letters.UNDELIVERED} AND NOT reported AND kind != 'alert'")
+    unreported = f"{letters.UNDELIVERED} AND NOT reported AND kind != 'alert'"
+    # One that is still tried may well go in a moment.
+    lasting = "(state != 'waiting' OR tried <= ?)"
+    new = letters.where(store, f"{unreported} AND {lasting}", post.clock() - PATIENCE)
     if new and _is_time_for_a_list(store, post, "undelivered listed"):
         with store.transaction():
             post.alert("undelivered", str(new[-1].id), letters=new)

@@ -10,7 +10,7 @@ from robot.ledger import difference
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.ledger import Ledger
 from robot.ledger.setback import is_behind
-from robot.mail import providers
+from robot.mail import pace
 from robot.settings import Settings
 from robot.store import letters, mails, places
 from robot.store.db import Store
@@ -110,7 +110,7 @@ def _of_the_mailbox(store: Store, now: datetime) -> Iterator[str]:
 
 def _of_the_outbox(store: Store, settings: Settings, now: datetime) -> Iterator[str]:
     overdue = letters.overdue(store, now - PATIENCE)
-    spans = providers.rates(settings.smtp, store.get_json("learnt hourly limit"))
+    spans = pace.rates(store, settings.smtp, now)
     # Results may take days at a provider's pace, as long as they keep going.
     paced = spans and letters.sent_since(store, now - max(spans) - PATIENCE)
     moving = paced or letters.sent_since(store, now - PATIENCE)

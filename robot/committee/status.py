@@ -4,12 +4,15 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
+from msgspec import structs
+
 from robot.committee.health import troubles
 from robot.ledger import difference
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import LONG_OVER
 from robot.ledger.entries import claimed_score
 from robot.ledger.ledger import Ledger
+from robot.mail import pace
 from robot.rules.contest import Contest
 from robot.settings import Settings
 from robot.store import facts, letters, mails, places
@@ -88,6 +91,7 @@ def mail_status(
     editions = [ledger.edition(contest.id)] if contest else ledger.editions
     running = [e for e in editions if not Dossier.load(store, e, "").finished]
     since = min([now - LONG_OVER, *(edition.contest.start for edition in running)])
+    learnt = pace.learnt_limit(store, now)
 
     def listed(found: Iterable[StoredMail]) -> list[dict[str, Any]]:
         return [
@@ -98,8 +102,10 @@ def mail_status(
     return {
         "read_until": ledger.store.get_time("fetched until"),
         "letters_waiting": letters.waiting(ledger.store),
+        "learnt_limit": learnt and structs.asdict(learnt),
         "undelivered": [
             {"number": x.id, "kind": x.kind, "address": x.recipient, "error": x.error}
+            | {"still_tried": x.state == "waiting"}
             for x in letters.undelivered(ledger.store)
             if contest is None or x.contest == contest.id
         ],

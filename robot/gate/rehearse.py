@@ -121,7 +121,9 @@ class Sandbox:
 
     def _send(self) -> None:
         store, leaving, kept_back = self.store, Leaving(self.ledger, self.post), set[int]()
-        while letter := letters.next_due(store, self.now, letters.BULK, kept_back, 2**31):
+        while letter := letters.next_due(
+            store, self.now, letters.BULK, kept_back, 2**31, letters.ALL
+        ):
             if not letter.tried and leaving.lets_through(letter):
                 letters.note_sent(store, letter, self.now)
                 self._went.append(letter)

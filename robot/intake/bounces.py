@@ -4,14 +4,16 @@ import re
 from datetime import datetime, timedelta
 
 from robot.intake.incoming import Incoming
-from robot.mail import providers
+from robot.mail import pace
 from robot.mail.bounce import Bounce, read_bounce
+from robot.mail.refusals import names_no_such_address
 from robot.store import letters
 from robot.store.db import Store
 from robot.store.letters import Letter
 
 _BOUNCES_WITHIN = timedelta(days=7)
-_TRIES_OF_A_FULL_MAILBOX = 3
+_TRIES = 6  # the waits between them double, and add up to about four days
+_HOURLY_LIMIT = re.compile(r"(?i)max e-?mails per hour \(\d+/([1-9]\d{0,5})\b")  # cPanel's
 
 
 def note_bounce(mail: Incoming) -> Letter | None:
@@ -22,17 +24,17 @@ def note_bounce(mail: Incoming) -> Letter | None:
     letter = named or _by_recipient(store, bounce, mail.stored.arrived)
     if not letter or letter.state != "sent" or not bounce.is_failure:
         return letter
-    store.update("letters", letter.id, error=bounce.reason, refusals=letter.refusals + 1)
-    if providers.OUR_QUOTA.search(bounce.reason):
+    store.update("letters", letter.id, error=bounce.reason, bounces=letter.bounces + 1)
+    is_unknown = names_no_such_address(bounce.reason)
+    if limit := _HOURLY_LIMIT.search(bounce.reason):
         # It never left, so its stage has not gone either.
-        later = now + min(providers.HOUR * 2 ** min(letter.refusals, 4), providers.DAY / 2)
-        _queue_again(store, letter, later, tried=None)
+        _queue_again(store, letter, now, tried=None)
         if named:
-            _slow_down(store, bounce.reason, now)
-    elif providers.THEIR_QUOTA.search(bounce.reason) and letter.refusals < _TRIES_OF_A_FULL_MAILBOX:
-        _queue_again(store, letter, now + providers.DAY / 2, tried=letter.tried)
+            pace.learn_limit(store, int(limit[1]), now)
+    elif is_unknown or letter.bounces >= _TRIES:
+        letters.give_up(store, letter, "bounced", is_unknown)
     else:
-        store.update("letters", letter.id, state="bounced", reported=False)
+        _queue_again(store, letter, now, tried=letter.tried)
     return letter
 
 
@@ -46,12 +48,8 @@ def _by_recipient(store: Store, bounce: Bounce, arrived: datetime) -> Letter | N
     return None
 
 
-def _queue_again(store: Store, letter: Letter, at: datetime, tried: datetime | None) -> None:
+def _queue_again(store: Store, letter: Letter, now: datetime, tried: datetime | None) -> None:
+    # Letters that came back together go again apart, since the cause may be their number.
+    spread = 1 + letter.id * 7 % 10 / 10
+    at = now + timedelta(hours=2 ** min(letter.bounces, _TRIES - 1) * spread)
     store.update("letters", letter.id, state="waiting", next_try=at, patient=True, tried=tried)
-
-
-def _slow_down(store: Store, reason: str, now: datetime) -> None:
-    """What is offered meanwhile would be thrown away too. cPanel even says its limit."""
-    store.set("smtp paused until", now + providers.HOUR)
-    if found := re.search(r"per hour \(\d+/([1-9]\d{0,5})\b", reason):
-        store.set("learnt hourly limit", found[1])

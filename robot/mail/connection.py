@@ -1,5 +1,6 @@
 """One connection to the SMTP server: logging in, and offering letters."""
 
+from collections.abc import Callable
 from contextlib import suppress
 
 import aiosmtplib
@@ -7,13 +8,13 @@ import aiosmtplib
 from robot.mail import providers
 from robot.mail.access import LoginGuard, refused_login, tls_context, unreachable
 from robot.mail.oauth import Tokens
-from robot.mail.refusals import Refusal
+from robot.mail.refusals import Refusal, names_no_such_address
 from robot.settings import Smtp
 from robot.text import on_the_wire, one_line
 
 FINAL_DOT_SECONDS = 600  # RFC 5321, 4.5.3.2.6
 _SLOWEST_UPLOAD = 5000  # bytes a second; the library's one time-out covers the upload too
-_FAILURES = (aiosmtplib.SMTPException, OSError)
+_FAILURES = (aiosmtplib.SMTPException, OSError, ValueError)
 
 
 class Connection:
@@ -23,13 +24,14 @@ class Connection:
         self._settings, self._sender = settings, on_the_wire(sender)
         self._guard, self._tokens = guard, tokens if settings.oauth2 else None
         self._client = aiosmtplib.SMTP()
+        self.may_be_worn = False  # it has served a letter, and the server may allow no more
 
     @property
     def is_open(self) -> bool:
         return self._client.is_connected
 
     async def open(self) -> None:
-        server = self._settings
+        server, self.may_be_worn = self._settings, False
         self._client = client = aiosmtplib.SMTP(
             hostname=server.host,
             port=server.port or {"tls": 465, "starttls": 587, "none": 25}[server.security],
@@ -51,13 +53,16 @@ class Connection:
                 raise unreachable("smtp", server, error) from None
             raise
 
-    async def offer(self, to: str, raw: bytes) -> Refusal | None:
-        client = self._client
-        to, sent = on_the_wire(to), False
+    async def offer(
+        self, to: str, raw: bytes, others: Callable[[Refusal], list[str]] = lambda refusal: []
+    ) -> Refusal | None:
+        """If the address is refused, the server is asked about the `others`, who get nothing."""
+        client, to, sent = self._client, on_the_wire(to), False
         plain = to.isascii() and self._sender.isascii()
         if not plain and not client.supports_extension("smtputf8"):
             said = "553 The server cannot send to an address with such letters"
-            return Refusal(said, "us" if to.isascii() else "recipient", is_final=True)
+            is_theirs = not to.isascii()
+            return Refusal(said, takes_others=is_theirs, no_such_address=is_theirs)
         options, encoding = ([], "ascii") if plain else (["SMTPUTF8"], "utf-8")
         options += [f"SIZE={len(raw)}"] if client.supports_extension("size") else []
         try:
@@ -66,16 +71,40 @@ class Connection:
             sent = True
             await client.data(raw, timeout=FINAL_DOT_SECONDS + len(raw) / _SLOWEST_UPLOAD)
         except aiosmtplib.SMTPResponseException as error:
-            with suppress(*_FAILURES):
-                await client.rset()
-            return _refusal(error)
-        except ValueError as error:
-            return Refusal(one_line(f"553 {error}"), "recipient", is_final=True)
+            refusal = Refusal(one_line(" ".join(f"{error.code} {error.message}".split())))
+            if isinstance(error, aiosmtplib.SMTPRecipientRefused):
+                refusal = refusal._replace(no_such_address=names_no_such_address(refusal.said))
+                refusal = refusal._replace(takes_others=await self._takes_any(others(refusal)))
+            await self._start_afresh(is_in_step=400 <= error.code < 600)
+            return refusal
         except _FAILURES as error:
             client.close()
             timed_out = sent and isinstance(error, aiosmtplib.SMTPTimeoutError)
-            return Refusal(one_line(str(error) or "no answer"), "unknown", unanswered=timed_out)
+            return Refusal(one_line(str(error) or "no answer"), unanswered=timed_out)
         return None
+
+    async def _takes_any(self, addresses: list[str]) -> bool | None:
+        """None if the server gave no answer."""
+        answer = None
+        for address in map(on_the_wire, addresses):
+            try:
+                await self._client.rcpt(address)
+            except aiosmtplib.SMTPRecipientRefused:
+                answer = False
+            except _FAILURES:
+                self.close()
+                break
+            else:
+                return True
+        return answer
+
+    async def _start_afresh(self, is_in_step: bool) -> None:
+        """Unless the server forgets the recipients, the next letter might reach them too."""
+        with suppress(*_FAILURES):
+            if is_in_step:
+                await self._client.rset()
+                return
+        self.close()
 
     async def quit(self) -> None:
         with suppress(*_FAILURES):
@@ -106,12 +135,3 @@ async def _greet(client: aiosmtplib.SMTP) -> None:
         await client.ehlo()
     except aiosmtplib.SMTPHeloError:
         await client.helo()
-
-
-def _refusal(error: aiosmtplib.SMTPResponseException) -> Refusal:
-    said = one_line(" ".join(f"{error.code} {error.message}".split()))
-    of_recipient = isinstance(error, aiosmtplib.SMTPRecipientRefused)
-    blame = providers.blame(error.code, error.message, of_recipient)
-    if isinstance(error, aiosmtplib.SMTPSenderRefused) and error.code != 552:  # too large
-        blame = "us"
-    return Refusal(said, blame, is_final=of_recipient and error.code >= 500)

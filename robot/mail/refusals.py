@@ -1,14 +1,16 @@
-"""What a refused letter means: for itself, and for all the others.
+"""Decides what a refused letter means, by what the server does next.
 
-A letter is blamed only when the refusal names its recipient, or when other letters have gone
-since it was last refused. Anything else pauses the outbox, and every letter is kept.
+A refusal is the letter's own trouble when the server takes another address or another letter
+right after it. That letter is tried over days, and the rest go on. A refusal that nothing explains
+may be of everybody, as under a rate limit, so a few of those in a row pause the outbox.
 """
 
 import logging
+import re
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from robot.mail import providers
+from robot.mail import pace, providers
 from robot.mail.access import MailError
 from robot.store import letters
 from robot.store.db import Store
@@ -16,17 +18,33 @@ from robot.store.letters import Letter
 
 log = logging.getLogger(__name__)
 
-_GIVE_UP_AFTER = timedelta(days=5)  # of refusing one letter while others go
-_MOST_UNEXPLAINED = letters.FEW + 1  # in a row, before the outbox pauses
-_MOST_DEAD = 6  # likewise, for refusals that name the recipient
-_SUSPICIOUS_RUN = 3  # of those, when not one letter went
+_GIVE_UP_AFTER = timedelta(days=5)  # of refusing one letter while the server works
+_FEWEST_TRIES = 8  # so that a robot that was off for days gives nothing up at once
+_GIVE_UP_ANYWAY = timedelta(days=30)
+_LONGEST_WAIT = timedelta(hours=6)
+_EAGER_TRIES = 4  # so often `run --once` offers a letter before its time
+_NO_SUCH_ADDRESS = re.compile(
+    r"(?i)\b5\.1\.(1|2|3|6|10)\b|no such (user|recipient|mailbox|person|domain)"
+    r"|(user|recipient|mailbox|domain|address|account) (is )?(unknown|not found|does ?n.t exist)"
+    r"|(unknown|invalid) (user|recipient|mailbox)|unrouteable address"
+)
 
 
 class Refusal(NamedTuple):
     said: str
-    blame: providers.Blame
-    is_final: bool = False  # if it does turn out to be about the recipient
+    takes_others: bool | None = None  # asked right after a refused address; None: not asked
+    no_such_address: bool = False
     unanswered: bool = False  # the letter may have gone
+
+
+def names_no_such_address(said: str) -> bool:
+    """The only words of a refusal that decide anything."""
+    is_for_now, of_the_sender = re.match(r"4\d\d\b", said), re.search(r"(?i)\bsender\b", said)
+    return bool(_NO_SUCH_ADDRESS.search(said)) and not (is_for_now or of_the_sender)
+
+
+def may_be_given_up(letter: Letter, now: datetime) -> bool:
+    return now - (letter.tried or now) > _GIVE_UP_AFTER and letter.refusals >= _FEWEST_TRIES
 
 
 class Refusals:
@@ -34,81 +52,71 @@ class Refusals:
 
     def __init__(self, store: Store, host: str) -> None:
         self._store, self._host = store, host
-        self._unexplained: list[Refusal] = []
-        self._dead: list[Refusal] = []
-        self._any_went = False
+        self.unexplained: list[tuple[Letter, Refusal]] = []  # since a letter last went
 
-    def went(self) -> None:
-        self._unexplained, self._dead, self._any_went = [], [], True
+    def went(self, now: datetime) -> None:
+        """A letter has gone, which explains the refusals just before it."""
+        for letter, refusal in self.unexplained:
+            if refusal.takes_others is None:
+                self._blame(letter, refusal, now)
+        pace.end_pause(self._store)
+        self.unexplained = []
 
     def note(self, letter: Letter, refusal: Refusal, now: datetime) -> None:
         """Raises `MailError` when no more letters should be offered."""
         log.warning("letter %d to %s was refused: %s", letter.id, letter.recipient, refusal.said)
-        store = self._store
-        as_before = f"recipient = ? AND error = ? AND {letters.UNDELIVERED} LIMIT 1"
-        singled_out = letter.overtaken or letters.where(
-            store, as_before, letter.recipient, refusal.said
-        )
-        own = refusal.blame == "recipient" or (refusal.blame == "unknown" and bool(singled_out))
+        store, is_own = self._store, self._is_own_trouble(letter, refusal, now)
         with store.transaction():
-            letters.move_to_the_back(store, letter.recipient)
-            refusals = letter.refusals + 1
-            store.update(
-                "letters", letter.id, refusals=refusals, error=refusal.said, overtaken=False
-            )
-            if own:
+            letters.note_refused(store, letter, refusal.said)
+            if is_own:
                 self._blame(letter, refusal, now)
-            elif refusal.unanswered or letter.overtaken:
+            elif refusal.unanswered:
                 self._put_off(letter, refusal, now)
-        if refusal.blame == "recipient":
-            self._dead.append(refusal)
-        elif not own:
-            self._unexplained.append(refusal)
-        if len(self._dead) >= _MOST_DEAD:
-            self._keep_the_run()
-            raise self._paused(refusal)
-        if refusal.blame == "us" or len(self._unexplained) >= _MOST_UNEXPLAINED:
-            raise self._paused(refusal)
+        if not is_own:
+            self.unexplained.append((letter, refusal))
+        if len(self.unexplained) >= pace.refusals_before_a_pause(store):
+            self.conclude(now)
 
-    def conclude(self) -> None:
-        """With no letter left that could show the server to work."""
-        run = dict(self._store.get_json("run of refusals") or [])
-        if self._dead and not self._any_went and len(set(run.values())) >= _SUSPICIOUS_RUN:
-            self._keep_the_run()
-            raise self._paused(self._dead[-1])
-        if self._unexplained:
-            raise self._paused(self._unexplained[-1])
+    def conclude(self, now: datetime) -> None:
+        """Raises `MailError` for as long as the server's last word is an unexplained refusal."""
+        store = self._store
+        if self.unexplained:
+            pace.begin_pause(store, self.unexplained[-1][1].said, now)
+        if (pause := pace.pause(store)) and letters.count_in_doubt(store):
+            remedy = providers.advice(pause.said, logged_in=True) or (
+                "If this lasts, ask the provider what it means."
+            )
+            raise MailError(
+                f"The SMTP server {self._host} takes no letters now: {pause.said}. "
+                f"They wait in the outbox. {remedy}"
+            )
+
+    def _is_own_trouble(self, letter: Letter, refusal: Refusal, now: datetime) -> bool:
+        if letter.tried:  # that was settled before
+            return True
+        if refusal.takes_others is not None:
+            return refusal.takes_others
+        # Under a rate limit too, others go between two refusals; but then many letters wait.
+        stands_out = (
+            letters.count_in_doubt(self._store) <= letters.FEW
+            or now - letter.created > providers.DAY
+        )
+        return (letter.overtaken and stands_out) or letters.is_troubled(self._store, letter)
 
     def _blame(self, letter: Letter, refusal: Refusal, now: datetime) -> None:
-        store = self._store
-        final = refusal.is_final or now - (letter.tried or now) > _GIVE_UP_AFTER
-        state = "failed" if final else "waiting"
-        store.update("letters", letter.id, state=state, tried=letter.tried or now)
-        self._put_off(letter, refusal, now)
-        if refusal.blame == "recipient":
-            run = store.get_json("run of refusals") or []
-            store.set("run of refusals", [*run[-50:], [letter.id, letter.recipient]])
+        since = letter.tried or now
+        server_works = letter.overtaken if refusal.takes_others is None else refusal.takes_others
+        is_unknown = refusal.no_such_address and bool(refusal.takes_others)
+        gives_up = may_be_given_up(letter, now) and (server_works or now - since > _GIVE_UP_ANYWAY)
+        self._store.update("letters", letter.id, tried=since)
+        if is_unknown or gives_up:
+            letters.give_up(self._store, letter, "failed", is_unknown)
+        else:
+            self._put_off(letter, refusal, now)
 
     def _put_off(self, letter: Letter, refusal: Refusal, now: datetime) -> None:
-        # A letter that may have gone is offered again seldom, not even by `run --once`.
-        first = 30 * 60 if refusal.unanswered else 30
-        delay = timedelta(seconds=min(first * 2 ** min(letter.refusals, 10), 4 * 3600))
-        self._store.update("letters", letter.id, next_try=now + delay, patient=refusal.unanswered)
-
-    def _keep_the_run(self) -> None:
-        """So many dead addresses in a row are likelier a server that says that of everybody."""
-        self._store.execute(
-            "UPDATE letters SET state = 'waiting', tried = NULL, next_try = created"
-            " WHERE state IN ('waiting', 'failed')"
-            " AND id IN (SELECT value FROM json_each(?))",
-            [id for id, _ in self._store.get_json("run of refusals") or []],
-        )
-
-    def _paused(self, refusal: Refusal) -> MailError:
-        remedy = providers.advice(refusal.said, logged_in=True) or (
-            "If this lasts, ask the provider what it means."
-        )
-        return MailError(
-            f"The SMTP server {self._host} takes no letters now: {refusal.said}. "
-            f"They wait in the outbox. {remedy}"
-        )
+        # A letter that may have gone is offered again seldom.
+        first = timedelta(minutes=30 if refusal.unanswered else 1)
+        wait = min(first * 3 ** min(letter.refusals, 10), _LONGEST_WAIT)
+        patient = refusal.unanswered or letter.refusals >= _EAGER_TRIES
+        self._store.update("letters", letter.id, next_try=now + wait, patient=patient)

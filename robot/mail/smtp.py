@@ -9,11 +9,11 @@ from functools import partial
 from typing import Protocol
 
 from robot.clock import Clock
-from robot.mail import providers
+from robot.mail import pace, providers
 from robot.mail.access import LoginGuard, MailError
 from robot.mail.connection import Connection
 from robot.mail.oauth import Tokens
-from robot.mail.refusals import Refusals
+from robot.mail.refusals import Refusal, Refusals, may_be_given_up
 from robot.settings import Smtp
 from robot.store import letters
 from robot.store.db import Store
@@ -24,7 +24,6 @@ log = logging.getLogger(__name__)
 SLOW_SECONDS = 2.0  # after so long with one letter, another connection takes the next
 _MOST_CONNECTIONS = 3  # Microsoft allows no more
 _SMALL = 100_000  # bytes; the last connection is kept for such letters
-_KEPT_FOR_ANSWERS = 0.1  # of an hour's or a day's limit
 
 
 class Exit(Protocol):
@@ -45,7 +44,7 @@ class Outbox:
         tokens: Tokens | None,
         way_out: Exit,
     ) -> None:
-        self._exit = way_out
+        self._exit, self._sender = way_out, sender
         self._settings, self._store, self._clock = settings, store, clock
         self.guard = LoginGuard("smtp", settings, store, clock)
         self._connection = partial(Connection, settings, sender, self.guard, tokens)
@@ -57,12 +56,15 @@ class Outbox:
         """Sends all that is due, over one connection unless a letter is slow."""
         self._record()
         self._offered.clear()
-        if self._next():
-            asyncio.run(self._send(stop))
+        refusals = Refusals(self._store, self._settings.host)
+        if self._next(refusals):
+            asyncio.run(self._send(refusals, stop))
+        refusals.conclude(self._clock())
 
     def retry_now(self) -> None:
         sql = "UPDATE letters SET next_try = ?1 WHERE state = 'waiting' AND next_try > ?1"
         self._store.execute(f"{sql} AND NOT patient", self._clock())
+        pace.cut_short(self._store, self._clock())
 
     def send_test(self, to: str, raw: bytes) -> None:
         """For `doctor`: at once, and without a record."""
@@ -80,8 +82,8 @@ class Outbox:
         self.guard.forget()
         asyncio.run(attempt())
 
-    async def _send(self, stop: threading.Event) -> None:
-        refusals, halt = Refusals(self._store, self._settings.host), asyncio.Event()
+    async def _send(self, refusals: Refusals, stop: threading.Event) -> None:
+        halt = asyncio.Event()
         lanes = {asyncio.create_task(self._lane(refusals, stop, halt, first=True))}
         failures: list[BaseException] = []
         may_add = time.monotonic()
@@ -90,23 +92,26 @@ class Outbox:
             failures += filter(None, (lane.exception() for lane in done))
             if failures:
                 halt.set()  # a letter that is on its way is still waited for
-            elif not stop.is_set() and time.monotonic() >= may_add and self._all_are_slow(lanes):
+            elif (
+                not stop.is_set()
+                and time.monotonic() >= may_add
+                and self._needs_a_lane(lanes, refusals)
+            ):
                 lanes.add(asyncio.create_task(self._lane(refusals, stop, halt, first=False)))
                 may_add = time.monotonic() + SLOW_SECONDS
         if failures:
             raise failures[0]
-        refusals.conclude()
 
-    def _all_are_slow(self, lanes: set["asyncio.Task[None]"]) -> bool:
+    def _needs_a_lane(self, lanes: set["asyncio.Task[None]"], refusals: Refusals) -> bool:
         slow = sum(time.monotonic() - since > SLOW_SECONDS for since in self._under_way.values())
-        return 0 < len(lanes) == slow < _MOST_CONNECTIONS and self._next() is not None
+        return 0 < len(lanes) == slow < _MOST_CONNECTIONS and self._next(refusals) is not None
 
     async def _lane(
         self, refusals: Refusals, stop: threading.Event, halt: asyncio.Event, first: bool
     ) -> None:
         connection = self._connection()
         try:
-            while not stop.is_set() and not halt.is_set() and (letter := self._next()):
+            while not stop.is_set() and not halt.is_set() and (letter := self._next(refusals)):
                 if connection.is_open:
                     await self._send_one(connection, letter, refusals)
                     continue
@@ -120,23 +125,23 @@ class Outbox:
         finally:
             connection.close()
 
-    def _next(self) -> Letter | None:
-        store, now, lowest = self._store, self._clock(), letters.BULK
-        paused = store.get_time("smtp paused until")
-        if paused and now < paused <= now + providers.DAY:
+    def _next(self, refusals: Refusals) -> Letter | None:
+        store, now = self._store, self._clock()
+        lowest = pace.lowest_priority(store, self._settings, now, len(self._under_way))
+        if lowest is None:
             return None
-        learnt = store.get_json("learnt hourly limit")
-        for span, limit in providers.rates(self._settings, learnt).items():
-            left = limit - letters.sent_since(store, now - span) - len(self._under_way)
-            if left <= 0:
-                return None
-            if left <= int(limit * _KEPT_FOR_ANSWERS):
-                lowest = letters.COMMITTEE
+        if pace.is_paused(store, now):  # a new answer is worth one try
+            lowest, queues = letters.COMMITTEE, [letters.NEVER_REFUSED]
+        elif refusals.unexplained:  # another address may explain them
+            queues = [letters.ALL]
+        else:
+            queues = [letters.REFUSED_ANSWERS, letters.ALL]
         largest = _SMALL if len(self._under_way) == _MOST_CONNECTIONS - 1 else 2**31
-        while letter := letters.next_due(store, now, lowest, self._offered, largest):
-            if self._exit.lets_through(letter):
-                return letter
-            self._offered.add(letter.id)
+        for among in queues:
+            while letter := letters.next_due(store, now, lowest, self._offered, largest, among):
+                if self._exit.lets_through(letter):
+                    return letter
+                self._offered.add(letter.id)
         return None
 
     async def _send_one(self, connection: Connection, letter: Letter, refusals: Refusals) -> None:
@@ -145,16 +150,32 @@ class Outbox:
         self._offered.add(letter.id)
         self._under_way[letter.id] = time.monotonic()
         try:
-            refusal = await connection.offer(letter.recipient, self._exit.content(letter))
+            raw, others = self._exit.content(letter), partial(self._addresses_to_compare, letter)
+            refusal = await connection.offer(letter.recipient, raw, others)
         finally:
             del self._under_way[letter.id]
-        if refusal:
-            refusals.note(letter, refusal, self._clock())
+        if not refusal:
+            connection.may_be_worn = True
+            self._unrecorded.append((letter, self._clock()))
+            self._record()
+            self._offered.remove(letter.id)
+            refusals.went(self._clock())
             return
-        self._unrecorded.append((letter, self._clock()))
-        self._record()
-        self._offered.remove(letter.id)
-        refusals.went()
+        is_explained = refusal.takes_others or letters.is_troubled(self._store, letter)
+        if connection.may_be_worn and not (is_explained or refusal.unanswered):
+            await connection.quit()  # the letter is offered again on a new one
+            connection.close()
+            self._offered.remove(letter.id)
+        else:
+            connection.may_be_worn = bool(is_explained)
+            refusals.note(letter, refusal, self._clock())
+
+    def _addresses_to_compare(self, letter: Letter, refusal: Refusal) -> list[str]:
+        """Some servers count such questions as letters, so none is asked without need."""
+        may_end = refusal.no_such_address or may_be_given_up(letter, self._clock())
+        if letters.is_troubled(self._store, letter) and not may_end:
+            return []
+        return letters.lately_taken(self._store, letter.recipient) or [self._sender]
 
     def _record(self) -> None:
         """If this fails, the letter is remembered here, so it is not sent again."""

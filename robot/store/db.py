@@ -124,7 +124,9 @@ class Store:
     def get_time(self, key: str) -> datetime | None:
         return as_time(self.get(key))
 
-    def set(self, key: str, value: str | datetime | list[Any] | dict[str, Any]) -> None:
+    def set(
+        self, key: str, value: str | datetime | list[Any] | dict[str, Any] | msgspec.Struct
+    ) -> None:
         self.execute("INSERT OR REPLACE INTO state VALUES (?, ?)", key, value)
 
     def _migrate(self) -> None:

@@ -16,8 +16,11 @@ _HELD_BACK = (
     f" OR EXISTS (SELECT 1 FROM mails WHERE state IN {COMMANDS}))"
 )
 UNDELIVERED = "(state IN ('failed', 'bounced') OR (state = 'waiting' AND tried IS NOT NULL))"
+# Among which letters the next is sought.
+ALL, NEVER_REFUSED = "1", "NOT refusals"
+REFUSED_ANSWERS = f"turn > 0 AND priority < {BULK} AND tried IS NULL"
 RESULTS = ("claimed", "unofficial", "official", "correction")  # kinds
-FEW = 3  # so many dead addresses, or a quarter of all, hold up nothing
+FEW = 3  # so many undelivered letters say nothing about the server
 
 
 class Letter(Struct):
@@ -32,6 +35,7 @@ class Letter(Struct):
     created: datetime
     state: str  # waiting, sent, failed, bounced, resent, recalled, or dropped as no longer true
     refusals: int
+    bounces: int
     overtaken: bool  # another letter has gone since this one was last refused
     tried: datetime | None  # when it went, or proved to have a trouble of its own
     publication: int | None
@@ -85,12 +89,12 @@ def raw(store: Store, id: int) -> bytes:
 
 
 def next_due(
-    store: Store, now: datetime, lowest: int, passed_over: Iterable[int], largest: int
+    store: Store, now: datetime, lowest: int, passed_over: Iterable[int], largest: int, among: str
 ) -> Letter | None:
     """Recipients whose letters were refused wait for their next turn, behind all others."""
     due = (
         "state = 'waiting' AND priority <= ?2 AND next_try <= ?1 AND coalesce(stale > ?1, 1)"
-        f" AND NOT ({_HELD_BACK}) AND id NOT IN (SELECT value FROM json_each(?3))"
+        f" AND {among} AND NOT ({_HELD_BACK}) AND id NOT IN (SELECT value FROM json_each(?3))"
         " AND length(raw) <= ?4 ORDER BY turn, priority, id LIMIT 1"
     )
     return next(iter(where(store, due, now, lowest, list(passed_over), largest)), None)
@@ -102,10 +106,12 @@ def turn_of(store: Store, recipient: str) -> int:
     return store.value(f"{sql} WHERE recipient = ? AND state = 'waiting'", recipient) or 0
 
 
-def move_to_the_back(store: Store, recipient: str) -> None:
+def note_refused(store: Store, letter: Letter, said: str) -> None:
+    """All that waits for its recipient goes to the back."""
+    store.update("letters", letter.id, refusals=letter.refusals + 1, error=said, overtaken=False)
     turn = store.value("SELECT max(turn) FROM letters WHERE state = 'waiting'") or 0
     sql = "UPDATE letters SET turn = ? WHERE recipient = ? AND state = 'waiting'"
-    store.execute(sql, turn + 1, recipient)
+    store.execute(sql, turn + 1, letter.recipient)
 
 
 def note_sent(store: Store, letter: Letter, at: datetime) -> None:
@@ -117,7 +123,33 @@ def note_sent(store: Store, letter: Letter, at: datetime) -> None:
             "UPDATE letters SET overtaken = 1"
             " WHERE state = 'waiting' AND turn > 0 AND refusals AND NOT overtaken"
         )
-        store.execute("DELETE FROM state WHERE key = 'run of refusals'")
+
+
+def give_up(store: Store, letter: Letter, state: str, no_such_address: bool) -> None:
+    """The committee is told, even if it has heard before that the letter is being tried."""
+    store.update("letters", letter.id, state=state, no_such_address=no_such_address, reported=False)
+
+
+def is_troubled(store: Store, letter: Letter) -> bool:
+    """Whether its address is known to have a trouble of its own, and has had no letter since."""
+    last = "recipient = ? AND tried NOTNULL AND state NOT IN ('dropped', 'resent')"
+    sql = f"SELECT {UNDELIVERED} FROM letters WHERE {last} ORDER BY tried DESC LIMIT 1"
+    return bool(letter.tried or store.value(sql, letter.recipient))
+
+
+def count_in_doubt(store: Store) -> int:
+    """Of letters that were refused, and whose trouble may be everybody's."""
+    refused = f"state = 'waiting' AND refusals AND tried IS NULL AND NOT ({_HELD_BACK})"
+    return int(store.value(f"SELECT count(*) FROM letters WHERE {refused}"))
+
+
+def lately_taken(store: Store, other_than: str) -> list[str]:
+    """The last two addresses for which the server took a letter."""
+    sql = (
+        "SELECT DISTINCT recipient FROM letters INDEXED BY letters_by_sent"
+        " WHERE sent NOTNULL AND state = 'sent' AND recipient NOT IN ('', ?)"
+    )
+    return [row[0] for row in store.execute(f"{sql} ORDER BY sent DESC LIMIT 2", other_than)]
 
 
 def free_to_go(store: Store) -> list[Letter]:
@@ -180,17 +212,24 @@ def are_few(count: int, of: int) -> bool:
 def went(store: Store, publication: int, queued_at: datetime, lenient: bool) -> datetime | None:
     """When the letters of a publication had gone, or None while they have not.
 
-    A letter with a trouble of its own holds up nobody, if such letters are few or the
-    committee is `lenient`.
+    Letters with a trouble of their own hold up nobody, unless they are most of those whose address
+    exists: then the trouble is likelier ours. The committee may be `lenient` even then.
     """
-    total, untried, lost, last_tried = store.execute(
+    own = "FROM letters WHERE publication = ? AND state NOT IN ('resent', 'dropped')"
+    total, untried, lost, unknown, last_tried = store.execute(
         f"SELECT count(*), total(state = 'waiting' AND tried IS NULL), total({UNDELIVERED}),"
-        " max(tried) FROM letters WHERE publication = ? AND state NOT IN ('resent', 'dropped')",
+        f" total(no_such_address AND {UNDELIVERED}), max(tried) {own}",
         publication,
     ).fetchall()[0]
-    if untried or not (lenient or are_few(lost, total)):
+    if untried:
         return None
-    return as_time(last_tried) or queued_at
+    possible = total - int(unknown)
+    needed = max(possible - max(FEW, possible // 2), 1) if total > 1 and not lenient else 0
+    if total - lost < needed:
+        return None
+    sql = f"SELECT sent {own} AND NOT {UNDELIVERED} AND sent NOTNULL ORDER BY sent LIMIT 1 OFFSET ?"
+    enough_had_gone = store.value(sql, publication, needed - 1) if needed else None
+    return as_time(max(last_tried or "", enough_had_gone or "")) or queued_at
 
 
 def send_again(

@@ -50,6 +50,8 @@ class SmtpServer:
         self.port, self._options = free_port(), options
         self.letters, self.connections = [], 0
         self.refuse_recipient = lambda address: None  # each gives an SMTP answer, or None
+        self.refuse_greeting = self.refuse_reset = lambda: None
+        self.refuse_sender = lambda number: None  # of the letter, within its connection
         self.refuse_data = lambda: None
         self.refuse_login = lambda: None
         self.rewrite = lambda raw: raw  # gives None for a letter that is taken and thrown away
@@ -86,9 +88,21 @@ class SmtpServer:
         return AuthResult(success=not refusal, handled=False, message=refusal)
 
     async def handle_EHLO(self, server, session, envelope, hostname, responses):
+        if refusal := self.refuse_greeting():
+            return [refusal]
         self.connections += session.host_name is None
         session.host_name = hostname
         return responses
+
+    async def handle_RSET(self, server, session, envelope):
+        return self.refuse_reset() or "250 OK"
+
+    async def handle_MAIL(self, server, session, envelope, address, options):
+        session.offered = getattr(session, "offered", 0) + 1
+        if refusal := self.refuse_sender(session.offered):
+            return refusal
+        envelope.mail_from = address
+        return "250 OK"
 
     async def handle_RCPT(self, server, session, envelope, address, options):
         if refusal := self.refuse_recipient(address):

@@ -7,12 +7,13 @@ from datetime import timedelta
 
 import pytest
 
+from robot.committee.status import mail_status
 from robot.mail import connection, providers, smtp
 from robot.settings import Smtp
 from tests.harness.bounces import FAILURES, WARNINGS, bounce
-from tests.harness.club import address, kinds, only, to_entrants
+from tests.harness.club import address, only, to_entrants
 from tests.harness.cup import CALLS, cup_log
-from tests.harness.logs import CHAIR, mail
+from tests.harness.logs import mail
 from tests.harness.providers import CPANEL_LIMIT, OUTLOOK_QUOTA, SENDER_REFUSED, SMTP_LOGIN_OFF
 
 ANA, ALL = address(CALLS[0]), sorted(map(address, CALLS))
@@ -54,14 +55,79 @@ def test_a_run_is_noticed_when_the_letters_come_one_by_one(open_cup):
     assert len(to_entrants(club.run())) == 3
 
 
-@pytest.mark.parametrize("said", [NO_USER, "550 Not today"])
-def test_a_few_dead_addresses_hold_up_nothing(cup, said):
-    cup.smtp.refuse_recipient = lambda to: said if to in ALL[:3] else None
+@pytest.mark.parametrize(
+    ("said", "dead"),
+    [
+        (NO_USER, ALL[:4]),
+        ("550 Not today", ALL[:3]),
+        ("554 5.7.1 Relay access denied", ALL[2:]),
+        ("450 Sending quota exceeded", ALL[4:]),
+        ("421 Closing", ALL[:1]),
+    ],
+)
+def test_dead_addresses_hold_up_nothing(cup, said, dead):
+    cup.smtp.refuse_recipient = lambda to: said if to in dead else None
     for _ in range(15):
         if step := cup.next_step:
-            cup.run(max(step.due, cup.clock.now), troubles=None)
+            cup.run(max(step.due, cup.clock.now))
     assert cup.clock.now == cup.dossier.timetable.official
-    assert sorted(x.to for x in cup.smtp.letters if x.kind == "official") == ALL[3:]
+    assert {x.to for x in cup.smtp.letters if x.kind == "official"} == {*ALL} - {*dead}
+
+
+def test_the_last_letter_of_a_stage_cannot_hold_it_by_making_the_server_hang_up(cup):
+    cup.smtp.refuse_recipient = lambda to: "421 Closing" if to == ALL[-1] else None
+    cup.run(cup.next_step.due)
+    cup.run(cup.next_step.due, troubles=1)
+    cup.wait(minutes=16)
+    assert (cup.status["stage"], cup.health) == ("claimed", [])
+
+
+def test_a_refused_address_is_tried_for_days_ever_less_often(open_cup):
+    club, tries = open_cup(), []
+    club.smtp.refuse_recipient = lambda to: tries.append(1) or "550 No" if to == ANA else None
+    club.mail_logs(CALLS[:1])
+    club.decide("hold")
+    by_day = []
+    for _ in range(6):
+        for _ in range(8):
+            club.wait(hours=3)
+        by_day.append((len(tries), bool(undelivered(club))))
+        tries.clear()
+    assert by_day == [(7, False), (4, False), (4, False), (4, False), (4, False), (1, True)]
+
+
+@pytest.mark.parametrize("where", ["refuse_recipient", "refuse_data"])
+def test_a_rate_limit_in_any_words_blames_no_letter(cup, where):
+    def two_an_hour(*_):
+        since = [at for at in taken if cup.clock.now - at < timedelta(hours=1)]
+        return "550 5.1.1 Recipient address rejected: Quota" if len(since) >= 2 else None
+
+    cup.run_until("preview of unofficial")
+    taken, cup.clock.now = [], cup.next_step.due
+    cup.smtp.rewrite = lambda raw: taken.append(cup.clock.now) or raw
+    setattr(cup.smtp, where, two_an_hour)
+    letters = []
+    for _ in range(16):
+        letters += cup.run(cup.clock.now + timedelta(minutes=20), troubles=None)
+    assert to_entrants(letters) == [("unofficial", to) for to in ALL]
+    assert (undelivered(cup), cup.health) == ([], [])
+
+
+@pytest.mark.parametrize("said", ["421 Too many messages", "452 Enough", "550 Sender blocked"])
+def test_a_server_that_wants_a_new_connection_gets_one_at_once(open_cup, said):
+    club = open_cup()
+    club.smtp.refuse_sender = lambda number: said if number > 2 else None
+    club.smtp.connections = 0
+    assert (len(club.mail_logs()), club.smtp.connections) == (5, 3)
+
+
+def test_an_address_that_was_only_asked_about_gets_nobodys_letter(open_cup):
+    club = open_cup()
+    club.smtp.refuse_recipient = lambda to: NO_USER if to == ANA else None
+    club.smtp.refuse_reset = lambda: "502 Not here"
+    letters = club.mail_logs()
+    assert [x.to for x in letters] == [x.message["To"] for x in letters]
+    assert to_entrants(letters) == [("accepted", to) for to in ALL if to != ANA]
 
 
 @pytest.mark.parametrize("refusal", ["554 5.7.1 Content not wanted", "hang up"])
@@ -159,15 +225,50 @@ def test_a_letter_that_bounces_for_a_quota_goes_again(cup, reason, hours):
     assert to_entrants(cup.wait(hours=hours)) == [("accepted", ANA)]
 
 
-def test_results_that_mostly_bounced_wait_for_one_resend(cup):
+def test_results_that_mostly_bounced_hold_their_stage_until_they_have_gone(cup):
     for letter in cup.run_until("unofficial"):
         if letter.kind == "unofficial" and letter.to != ANA:
             cup.deliver(bounce(letter, reason="550 5.7.26 The sender is unauthenticated"))
-    alert = only(cup.run(), "alert")
-    assert "resend all" in cup.health[0]
-    assert kinds(cup.wait(days=3)) == [("waiting", CHAIR)]
-    assert to_entrants(cup.reply(alert, "resend all")) == [("unofficial", to) for to in ALL[1:]]
+    assert "keeps trying" in only(cup.wait(minutes=20), "alert").text
+    assert ("resend all" in cup.health[0], cup.next_step.waits_for) == (True, "letters")
+    assert to_entrants(cup.wait(hours=2)) == [("unofficial", to) for to in ALL[1:]]
     assert (cup.next_step.due, cup.health) == (cup.clock.now + timedelta(days=1), [])
+
+
+def test_a_letter_that_always_bounces_is_given_up_within_a_week(cup):
+    copies, alerts = [only(cup.receipts, "accepted", ANA)], []
+    new = copies[:]
+    for _ in range(7 * 4):
+        for letter in new:
+            cup.deliver(bounce(letter, reason="554 Not wanted"))
+        letters = cup.wait(hours=6)
+        copies += (new := [x for x in letters if (x.kind, x.to) == ("accepted", ANA)])
+        alerts += [x for x in letters if x.kind == "alert"]
+    assert (len(copies), undelivered(cup)) == (7, [(ANA, "554 Not wanted")])
+    assert ["keeps trying" in alert.text for alert in alerts] == [True, False]
+
+
+def learnt_limit(club):
+    return mail_status(club.robot.ledger, club.robot.settings, club.clock.now)["learnt_limit"]
+
+
+def test_a_limit_that_was_learnt_is_shown_and_expires(cup):
+    cup.deliver(bounce(only(cup.receipts, "accepted", ANA), "exim", CPANEL_LIMIT))
+    cup.run()
+    assert learnt_limit(cup)["per_hour"] == 4
+    cup.wait(hours=2)
+    assert (
+        "a limit of 4 letters an hour" in only(cup.reply(cup.openings[0], "status"), "command").text
+    )
+    cup.wait(days=1)
+    assert (learnt_limit(cup), len(cup.mail_logs())) == (None, 5)
+
+
+def test_a_limit_on_failures_is_no_limit_on_letters(cup):
+    reason = "Domain example.org has exceeded the max defers and failures per hour (5/5 (100%))"
+    cup.deliver(bounce(only(cup.receipts, "accepted", ANA), "exim", reason))
+    assert (to_entrants(cup.run()), learnt_limit(cup)) == ([], None)
+    assert to_entrants(cup.wait(hours=2)) == [("accepted", ANA)]
 
 
 @pytest.mark.parametrize(

@@ -67,7 +67,7 @@ def test_a_bounce_is_matched_to_its_letter(club):
         "<{0}@example.org>\r\n"
         'Content-Type: multipart/report; report-type=delivery-status; boundary="b"\r\n\r\n'
         "--b\r\nContent-Type: message/delivery-status\r\n\r\nAction: {0}\r\n"
-        "Diagnostic-Code: smtp; 550 gone\r\n\r\n--b\r\nContent-Type: message/rfc822\r\n\r\n"
+        "Diagnostic-Code: smtp; 550 5.1.1 gone\r\n\r\n--b\r\nContent-Type: message/rfc822\r\n\r\n"
     )
     club.deliver(report.format("delayed").encode() + receipt.raw + b"\r\n--b--\r\n")
     assert club.run() == []
@@ -75,7 +75,15 @@ def test_a_bounce_is_matched_to_its_letter(club):
     assert kinds(club.run()) == [("alert", CHAIR)]
     assert mail_status(club.robot.ledger, club.robot.settings, club.robot.clock())[
         "undelivered"
-    ] == [{"number": 2, "kind": "accepted", "address": ANA, "error": "550 gone"}]
+    ] == [
+        {
+            "number": 2,
+            "kind": "accepted",
+            "address": ANA,
+            "error": "550 5.1.1 gone",
+            "still_tried": False,
+        }
+    ]
     club.decide("resend 2")
     club.decide("resend 2")
     assert kinds(club.run()) == [("accepted", ANA)]
