@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from robot.formats.channel import read_frequency, read_mode
 from robot.formats.exchange import Field, Layout, plain
 from robot.formats.frame import Frame
-from robot.formats.model import NotALog
-from robot.formats.records import Made, Record, as_cabrillo, exchange, of_the_contest
+from robot.formats.model import Made, NotALog
+from robot.formats.records import Record, as_cabrillo, exchange, of_the_contest
 
 Fields = dict[str, str]
 
@@ -43,7 +43,7 @@ def from_adif(text: str, frame: Frame) -> Made:
     taken, nearby = of_the_contest(records, frame)
     if records and not taken:
         raise NotALog("no_contest_qsos", count=len(records))
-    return Made(as_cabrillo(taken, {}, frame), len(records) - len(taken), nearby)
+    return Made(as_cabrillo(taken, {}, frame), "adif", len(records) - len(taken), nearby)
 
 
 def _adi(text: str) -> Iterator[Fields]:

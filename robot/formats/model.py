@@ -17,6 +17,7 @@ from robot.formats.shelf import Shelf
 from robot.text import one_line
 
 Severity = Literal["error", "warning", "note"]
+Origin = Literal["adif", "table", "document"]
 Exchange = tuple[str, ...]  # one value for each of the contest's fields; "" where it is missing
 
 NO_TIME = -1
@@ -74,6 +75,15 @@ class Piece(NamedTuple):
     qsos: int
 
 
+class Made(NamedTuple):
+    """The plain log that was made of an ADIF file, a table or a document."""
+
+    text: str
+    origin: Origin
+    left_out: int = 0  # QSOs of a logbook that are not the contest's
+    nearby: int = 0  # of those, the ones that may be the contest's, in local time
+
+
 @dataclass
 class Log:
     format: Literal["cabrillo", "edi"]
@@ -99,6 +109,7 @@ class Log:
     untidy: set[int] = field(default_factory=set)  # lines that hold more than a QSO
     made_from: Literal["", "adif", "table", "document"] = ""  # then `source` is our own work
     files: list[Piece] = field(default_factory=list)  # if it was joined from several
+    conversion: Made | None = field(default=None, repr=False)  # what it was read from, if made
 
     @property
     def is_our_text(self) -> bool:

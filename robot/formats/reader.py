@@ -1,7 +1,6 @@
 """The one way from bytes to logs."""
 
 import re
-from typing import Literal
 
 from robot.formats import limits
 from robot.formats.adif import from_adif, is_adif
@@ -11,8 +10,7 @@ from robot.formats.documents import check_packing, text_of_document
 from robot.formats.edi import is_edi, read_edi
 from robot.formats.foreign import foreign_kind
 from robot.formats.frame import Frame
-from robot.formats.model import NO_CALL, Log, NotALog
-from robot.formats.records import Made
+from robot.formats.model import NO_CALL, Log, Made, NotALog
 from robot.formats.table import cells_of, from_table, rows_of_csv
 from robot.formats.workbook import read_sheets
 
@@ -45,6 +43,21 @@ class Reader:
             raise NotALog("too_many_parts", limit=limits.LOGS_IN_FILE)
         return logs
 
+    def read_conversion(self, made: Made) -> list[Log]:
+        """The logs that `read` gave for a file, from their `conversion` alone."""
+        logs = self._as_it_is(made.text)
+        for log in logs:
+            log.conversion, log.made_from = made, made.origin
+            log.report("converted", "note", origin=made.origin)
+            if made.left_out:
+                log.report("left_out", "note", count=made.left_out)
+            if made.nearby:
+                log.report("left_out_nearby", "warning", count=made.nearby)
+            if log.call == NO_CALL:
+                log.call = ""
+                log.own_calls.clear()
+        return logs
+
     def _text(self, text: str) -> list[Log]:
         if not text or text.isspace():
             raise NotALog("empty_file")
@@ -65,7 +78,7 @@ class Reader:
             return []
         if not self._frame.converts:
             raise NotALog("adif")
-        return self._made(from_adif(text, self._frame), "adif")
+        return self._made(from_adif(text, self._frame))
 
     def _csv(self, text: str) -> list[Log]:
         rows = rows_of_csv(text, self._frame) if text.count("\n") <= limits.LINES else []
@@ -74,7 +87,7 @@ class Reader:
         try:
             if not self._frame.converts:
                 raise NotALog("excel")
-            return self._made(from_table([rows], self._frame), "table")
+            return self._made(from_table([rows], self._frame))
         except NotALog:
             # Whatever the headings, the rows may be whole Cabrillo lines without their tag.
             logs = self._as_it_is(text)
@@ -87,26 +100,13 @@ class Reader:
             raise NotALog("broken_file")
         pasted = "\n".join(" ".join(row).strip() for sheet in sheets for row in sheet)
         if _IS_TAGGED.search(pasted) or is_edi(pasted):
-            return self._made(Made(pasted), "document")
-        return self._made(
-            from_table([list(map(cells_of, rows)) for rows in sheets], self._frame), "table"
-        )
+            return self._made(Made(pasted, "document"))
+        return self._made(from_table([list(map(cells_of, rows)) for rows in sheets], self._frame))
 
     def _document(self, data: bytes) -> list[Log]:
         if not data.startswith((b"PK", b"{")):  # Word's old format
             return []
-        return self._made(Made(decode(text_of_document(data).encode())), "document")
+        return self._made(Made(decode(text_of_document(data).encode()), "document"))
 
-    def _made(self, made: Made | None, origin: Literal["adif", "table", "document"]) -> list[Log]:
-        logs = self._as_it_is(made.text) if made else []
-        for log in logs:
-            log.made_from = origin
-            log.report("converted", "note", origin=origin)
-            if made and made.left_out:
-                log.report("left_out", "note", count=made.left_out)
-            if made and made.nearby:
-                log.report("left_out_nearby", "warning", count=made.nearby)
-            if log.call == NO_CALL:
-                log.call = ""
-                log.own_calls.clear()
-        return logs
+    def _made(self, made: Made | None) -> list[Log]:
+        return self.read_conversion(made) if made else []

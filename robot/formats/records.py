@@ -5,7 +5,6 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 from unicodedata import normalize
 
 from robot.formats import limits
@@ -37,12 +36,6 @@ class Record:
     own_call: str = ""
     contest: str = ""
     header: dict[str, str] = field(default_factory=dict)  # Cabrillo tags that it gives
-
-
-class Made(NamedTuple):
-    text: str
-    left_out: int = 0
-    nearby: int = 0  # of those, the ones that may be the contest's, in local time
 
 
 def exchange(

@@ -13,8 +13,8 @@ from robot.formats.channel import MODES
 from robot.formats.frame import Frame
 from robot.formats.headings import LOOSE, Column, Side, read_heading, side_of
 from robot.formats.locator import is_locator
-from robot.formats.model import DAY, NO_TIME, NotALog, moment
-from robot.formats.records import Made, Record, as_cabrillo, exchange, minute_of, of_the_contest
+from robot.formats.model import DAY, NO_TIME, Made, NotALog, moment
+from robot.formats.records import Record, as_cabrillo, exchange, minute_of, of_the_contest
 from robot.text import fold, one_line
 
 Row = list[str]
@@ -64,7 +64,7 @@ def from_table(sheets: Sequence[list[Row]], frame: Frame) -> Made | None:
     taken, nearby = (
         of_the_contest(records, frame) if _is_a_logbook(records, frame) else (records, 0)
     )
-    return Made(as_cabrillo(taken, header, frame), len(records) - len(taken), nearby)
+    return Made(as_cabrillo(taken, header, frame), "table", len(records) - len(taken), nearby)
 
 
 def cells_of(row: Row) -> Row:

@@ -1,5 +1,6 @@
 """ADIF, tables and documents."""
 
+import json
 import random
 import time
 import tracemalloc
@@ -14,7 +15,7 @@ from hypothesis import strategies as st
 from robot.demo.simulate import log_text, plant_error, simulate
 from robot.formats.exchange import Field, Layout
 from robot.formats.headings import read_heading
-from robot.formats.model import NotALog, moment
+from robot.formats.model import Made, NotALog, moment
 from robot.publish.blank import blank_table
 from robot.publish.words import Words
 from robot.review.identify import identify
@@ -222,6 +223,27 @@ def test_a_log_pasted_into_a_document(write):
 def test_what_was_deleted_in_word_is_not_read():
     struck = "<w:del><w:r><w:delText>99</w:delText></w:r></w:del>"
     assert answer(docx(cabrillo(), struck)).entry.log.qsos[0].khz == 3520
+
+
+@pytest.mark.parametrize(
+    ("origin", "data"),
+    [
+        ("adif", adi(FIRST | {"STATION_CALLSIGN": ""}, SECOND | {"QSO_DATE": "20120101"})),
+        ("table", csv([HEAD, *ROWS])),
+        ("table", xlsx([HEAD, *ROWS])),
+        ("document", docx(cabrillo())),
+    ],
+    ids=range(4),
+)
+def test_a_stored_conversion_gives_the_same_log_again(origin, data):
+    (log,) = contest(SCWC).reader().read(data)
+    stored = Made(*json.loads(json.dumps(log.conversion)))
+    assert stored.origin == origin
+    assert contest(SCWC).reader().read_conversion(stored) == [log]
+
+
+def test_a_log_that_came_as_it_is_has_no_conversion():
+    assert contest(SCWC).reader().read(cabrillo().encode())[0].conversion is None
 
 
 def test_a_contest_can_turn_it_off(tmp_path):
