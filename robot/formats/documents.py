@@ -7,6 +7,7 @@ import zlib
 
 from robot.formats import limits
 from robot.formats.model import NotALog
+from robot.formats.rtf import text_of_rtf
 
 _BODIES = ("word/document.xml", "content.xml")
 _MOST_MEMBERS = 2000
@@ -41,19 +42,9 @@ def check_packing(data: bytes) -> None:
 
 
 def text_of_document(data: bytes) -> str:
-    text = _zipped(data) if data.startswith(b"PK") else _rtf(data)
+    text = _zipped(data) if data.startswith(b"PK") else text_of_rtf(data)
     # Word processors turn what is typed into dashes and spaces of their own.
     return re.sub("[‐‑–—]", "-", text).replace("\xa0", " ").encode(errors="replace").decode()
-
-
-def _rtf(data: bytes) -> str:
-    from striprtf.striprtf import rtf_to_text
-
-    try:
-        text: str = rtf_to_text(data.decode("latin-1"), errors="replace")  # type: ignore[no-untyped-call]
-    except (ValueError, LookupError, OverflowError, TypeError):
-        raise NotALog("broken_file") from None
-    return text
 
 
 def _zipped(data: bytes) -> str:

@@ -220,6 +220,29 @@ def test_a_log_pasted_into_a_document(write):
     assert answer(write("Dear committee, 73")).reason == "word"
 
 
+LINK = rb'{\field{\*\fldinst{HYPERLINK "https://example.org/"'
+HELD_UP = {
+    "links without a text": (LINK + b"}}}") * 1700,
+    "links that are never closed": LINK * 1800,
+    "links with a text that is never closed": (LINK + rb"}}{\fldrslt ") * 1500,
+    "fonts without an end": rb"{\fonttbl" + rb"\f1\fcharset0 " * 1000 + b"}",
+}
+
+
+@pytest.mark.parametrize("before", [b"START-OF-LOG", b"END-OF-LOG"])
+@pytest.mark.parametrize("name", HELD_UP)
+def test_a_log_is_read_whole_from_an_rtf_with_broken_parts(name, before):
+    data = rtf(cabrillo()).replace(before, HELD_UP[name] + rb"\par " + before)
+    (log,) = contest(SCWC).reader().read(data)
+    assert log.source.decode().split() == cabrillo().split()
+
+
+def test_of_a_link_in_an_rtf_only_the_text_is_read():
+    link = LINK + rb"}}{\fldrslt{\ul ana@example.org}}}"
+    data = rtf(cabrillo(extra="EMAIL: link")).replace(b"link", link)
+    assert b"\nEMAIL: ana@example.org\n" in contest(SCWC).reader().read(data)[0].source
+
+
 def test_what_was_deleted_in_word_is_not_read():
     struck = "<w:del><w:r><w:delText>99</w:delText></w:r></w:del>"
     assert answer(docx(cabrillo(), struck)).entry.log.qsos[0].khz == 3520
