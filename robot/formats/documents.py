@@ -3,42 +3,18 @@
 import io
 import re
 import zipfile
-import zlib
 
 from robot.formats import limits
 from robot.formats.model import NotALog
+from robot.formats.packing import BROKEN
 from robot.formats.rtf import text_of_rtf
 
 _BODIES = ("word/document.xml", "content.xml")
-_MOST_MEMBERS = 2000
 _DEEPEST = 100
-_BROKEN = (
-    zipfile.BadZipFile,
-    zlib.error,
-    EOFError,
-    RuntimeError,
-    ValueError,
-    OverflowError,
-    OSError,
-)
 _BREAKS = {"br": "\n", "cr": "\n", "line-break": "\n", "tab": " ", "s": " ", "noBreakHyphen": "-"}
 _CELLS, _ROWS = ("tc", "table-cell"), ("tr", "table-row")
 # Deleted in a tracked change, or not part of the text.
 _UNSEEN = ("del", "moveFrom", "instrText", "tracked-changes", "annotation", "Fallback", "pPr")
-
-
-def check_packing(data: bytes) -> None:
-    """Refuses a zipped document by its own list of contents, before anything is unpacked."""
-    if data.count(b"PK\x01\x02") > _MOST_MEMBERS:
-        raise NotALog("too_many_parts", limit=_MOST_MEMBERS)
-    try:
-        members = zipfile.ZipFile(io.BytesIO(data)).infolist()
-    except _BROKEN:
-        raise NotALog("broken_file") from None
-    if sum(member.file_size for member in members) > limits.UNPACKED_BYTES:
-        raise NotALog("archive_too_big", limit=limits.UNPACKED_BYTES >> 20)
-    if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
-        raise NotALog("broken_file")
 
 
 def text_of_document(data: bytes) -> str:
@@ -59,7 +35,7 @@ def _zipped(data: bytes) -> str:
                 while chunk := body.read(1 << 20):
                     parser.feed(chunk)
         parser.close()
-    except (*_BROKEN, ParseError, LookupError):
+    except (*BROKEN, ParseError, LookupError):
         raise NotALog("broken_file") from None
     return text.written.getvalue()
 

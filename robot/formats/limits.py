@@ -1,10 +1,12 @@
-"""Bounds on a log, far above real use, that keep time and memory small on any input."""
+"""Bounds on a file and on the log in it, far above real use."""
 
 from robot.formats.model import Log, NotALog
 
-LOG_BYTES = 5 * 1024 * 1024
-UNPACKED_BYTES = 50 * 1024 * 1024
+LOG_BYTES = 5 * 1024 * 1024  # of Cabrillo or EDI, also if we made it, and of a document
+UNPACKED_BYTES = 100 * 1024 * 1024
+FILE_BYTES = UNPACKED_BYTES  # the largest file that is read: a logbook, as ADIF or a table
 LINE_LENGTH = 2000
+SHEETS = 20
 COLUMNS = 60
 CELL_LENGTH = 200
 LINES = 200_000

@@ -6,11 +6,12 @@ from robot.formats import limits
 from robot.formats.adif import from_adif, is_adif
 from robot.formats.cabrillo import CabrilloReader
 from robot.formats.decode import decode
-from robot.formats.documents import check_packing, text_of_document
+from robot.formats.documents import text_of_document
 from robot.formats.edi import is_edi, read_edi
 from robot.formats.foreign import foreign_kind
 from robot.formats.frame import Frame
 from robot.formats.model import NO_CALL, Log, Made, NotALog
+from robot.formats.packing import check_packing
 from robot.formats.table import cells_of, from_table, rows_of_csv
 from robot.formats.workbook import read_sheets
 
@@ -96,8 +97,7 @@ class Reader:
             raise
 
     def _workbook(self, data: bytes) -> list[Log]:
-        if (sheets := read_sheets(data, limits.LINES, limits.COLUMNS)) is None:
-            raise NotALog("broken_file")
+        sheets = read_sheets(data)
         pasted = "\n".join(" ".join(row).strip() for sheet in sheets for row in sheet)
         if _IS_TAGGED.search(pasted) or is_edi(pasted):
             return self._made(Made(pasted, "document"))

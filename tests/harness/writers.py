@@ -13,7 +13,7 @@ from robot.formats.model import moment
 
 _OFFICE = " ".join(
     f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
-    for name in ("office", "table", "text")
+    for name in ("office", "style", "table", "text")
 )
 
 
@@ -57,27 +57,41 @@ def csv(rows, separator=";", encoding="utf-8-sig"):
     return "".join(separator.join(map(str, row)) + "\r\n" for row in rows).encode(encoding)
 
 
-def xlsx(*sheets):
+def numbered(rows):
+    """A sheet is a list of rows, and a row a list of cells. Either may be a dict by number."""
+    return rows.items() if isinstance(rows, dict) else enumerate(rows)
+
+
+def cells(rows):
+    return ((n, column, cell) for n, row in numbered(rows) for column, cell in numbered(row))
+
+
+def xlsx(*sheets, hidden=(), inline=False, from_1904=False):
+    """`inline` keeps each text in its cell, and not in a list for the whole workbook."""
     file = io.BytesIO()
     options = {
-        "in_memory": True,
+        "constant_memory" if inline else "in_memory": True,
+        "date_1904": from_1904,
         "default_date_format": "d.m.yy hh:mm",
         "strings_to_formulas": False,
     }
     with xlsxwriter.Workbook(file, options) as book:
-        for rows in sheets:
+        for number, rows in enumerate(sheets):
             sheet = book.add_worksheet()
-            for number, row in enumerate(rows):
-                sheet.write_row(number, 0, row)
+            if number in hidden:
+                sheet.hide()
+            for row, column, cell in cells(rows):
+                sheet.write(row, column, cell)
     return file.getvalue()
 
 
-def xls(rows):
+def xls(*sheets, hidden=()):
     book, file, dated = xlwt.Workbook(), io.BytesIO(), xlwt.easyxf(num_format_str="D.M.YY h:mm")
-    sheet = book.add_sheet("log")
-    for number, row in enumerate(rows):
-        for column, cell in enumerate(row):
-            sheet.write(number, column, cell, *[dated] * hasattr(cell, "isoformat"))
+    for number, rows in enumerate(sheets):
+        sheet = book.add_sheet(f"sheet {number}")
+        sheet.visibility = int(number in hidden)
+        for row, column, cell in cells(rows):
+            sheet.write(row, column, cell, *[dated] * hasattr(cell, "isoformat"))
     book.save(file)
     return file.getvalue()
 
@@ -90,9 +104,9 @@ def packed(members):
     return file.getvalue()
 
 
-def open_document(kind, body):
+def open_document(kind, body, styles=""):
     content = (
-        f"<office:document-content {_OFFICE}><office:body><office:{kind}>{body}"
+        f"<office:document-content {_OFFICE}>{styles}<office:body><office:{kind}>{body}"
         f"</office:{kind}></office:body></office:document-content>"
     )
     mime = f"application/vnd.oasis.opendocument.{kind}"
@@ -111,6 +125,41 @@ def ods(rows, row_attributes="", cell_attributes=""):
         for row in rows
     )
     return open_document("spreadsheet", f'<table:table table:name="log">{body}</table:table>')
+
+
+def sparse_ods(*sheets, hidden=()):
+    """With one repeated row or cell for each run of empty ones, as LibreOffice writes them."""
+
+    def run(items, write, tag, counted):
+        written, place = [], 0
+        for number, item in sorted(numbered(items)):
+            if number > place:
+                inner = "<table:table-cell/>" if counted == "rows" else ""
+                repeat = f'table:number-{counted}-repeated="{number - place}"'
+                written.append(f"<table:{tag} {repeat}>{inner}</table:{tag}>")
+            written.append(write(item))
+            place = number + 1
+        return "".join(written)
+
+    def cell(value):
+        start = '<table:table-cell office:value-type="string">'
+        return f"{start}<text:p>{escape(str(value))}</text:p></table:table-cell>"
+
+    def row(values):
+        return f"<table:table-row>{run(values, cell, 'table-cell', 'columns')}</table:table-row>"
+
+    styles = "".join(
+        f'<style:style style:name="ta{number}" style:family="table"><style:table-properties'
+        f' table:display="{str(number not in hidden).lower()}"/></style:style>'
+        for number in range(len(sheets))
+    )
+    body = "".join(
+        f'<table:table table:name="sheet {number}" table:style-name="ta{number}">'
+        f"{run(rows, row, 'table-row', 'rows')}</table:table>"
+        for number, rows in enumerate(sheets)
+    )
+    styles = f"<office:automatic-styles>{styles}</office:automatic-styles>"
+    return open_document("spreadsheet", body, styles)
 
 
 def odt(text):

@@ -1,0 +1,1 @@
+"""The rows of each kind of workbook, read so that the distance between cells costs nothing."""
