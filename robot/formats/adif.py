@@ -1,20 +1,26 @@
 """ADIF, as ADI text and as ADX. docs/formats.md says why no library reads it for us."""
 
-import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
 
+from robot.formats import limits
 from robot.formats.channel import read_frequency, read_mode
 from robot.formats.exchange import Field, Layout, plain
 from robot.formats.frame import Frame
 from robot.formats.model import Made, NotALog
 from robot.formats.records import Record, as_cabrillo, exchange, of_the_contest
+from robot.formats.sieve import SPARED, Sieve
+from robot.formats.text import Text
 
 Fields = dict[str, str]
 
 _TAG = re.compile(r"<\s*(\w{1,60})\s*(?::\s*(\d{1,7})\s*(?::\s*\w?)?)?>")
 _ADI = re.compile(r"(?i)<call:\d+")
 _ADX = re.compile(r"(?i)<ADX[\s>]")
+_ADI_END, _ADX_END = re.compile(r"(?i)<\s*EOR\s*>"), re.compile("</RECORD>")
+_ADI_DAY = re.compile(r"(?i)<QSO_DATE:\d+(?::\w)?>([^<\s]*)")
+_ADX_DAY = re.compile(r"<QSO_DATE>([^<]*)<")
 # Where loggers keep a value that is in neither STX nor SRX. A word in the field's name chooses.
 _USUAL = {
     "itu": ("MY_ITU_ZONE", "ITUZ"),
@@ -37,13 +43,41 @@ def is_adif(text: str) -> bool:
     return "<" in text and bool(_ADI.search(text) or _ADX.search(text[:2000]))
 
 
-def from_adif(text: str, frame: Frame) -> Made:
-    found = _adi(text) if _ADI.search(text) else _adx(text)
+def from_adif(text: Text, frame: Frame) -> Made:
+    sieve = Sieve(frame)
+    if _ADI.search(text.head):
+        parts = _sifted(text.split(_ADI_END), _day_in_adi, sieve)
+        found: Iterable[Fields] = chain.from_iterable(map(_adi, parts))
+    else:
+        found = _adx(_sifted(text.split(_ADX_END), _day_in_adx, sieve))
     records = [_record(fields, frame.layout) for fields in found]
     taken, nearby = of_the_contest(records, frame)
-    if records and not taken:
-        raise NotALog("no_contest_qsos", count=len(records))
-    return Made(as_cabrillo(taken, {}, frame), "adif", len(records) - len(taken), nearby)
+    count = len(records) + sieve.dropped
+    if count and not taken:
+        raise NotALog("no_contest_qsos", count=count)
+    return Made(as_cabrillo(taken, {}, frame), "adif", count - len(taken), nearby)
+
+
+def _sifted(parts: Iterable[str], day_in: Callable[[str], str], sieve: Sieve) -> list[str]:
+    """The text of each record that is worth reading."""
+    most = limits.QSO_LINES + SPARED + 1
+    kept = list(islice((part for part in parts if not sieve.drops(day_in(part))), most + 1))
+    if len(kept) > most:
+        raise NotALog("too_many_lines", limit=limits.QSO_LINES)
+    return kept
+
+
+def _day_in_adi(part: str) -> str:
+    """Empty unless there is just one, as there is not where an <EOR> was lost."""
+    days = _ADI_DAY.findall(part)
+    return days[0] if len(days) == 1 else ""
+
+
+def _day_in_adx(part: str) -> str:
+    """Empty unless the XML stays whole without this part."""
+    is_a_record = part.lstrip().startswith("<RECORD>") and "</ADX>" not in part
+    found = _ADX_DAY.search(part) if is_a_record else None
+    return found[1] if found else ""
 
 
 def _adi(text: str) -> Iterator[Fields]:
@@ -72,11 +106,22 @@ def _is_an_end(name: str) -> bool:
     return name.upper() in ("EOR", "EOH")
 
 
-def _adx(text: str) -> Iterator[Fields]:
+class _AdxFile:
+    """The parts of an ADX text, put together again as the parser reads them."""
+
+    def __init__(self, parts: list[str]) -> None:
+        rest = (_ADX_END.pattern + part for part in parts[1:])
+        self._pieces = chain([parts[0].lstrip()], rest)
+
+    def read(self, size: int = -1, /) -> str:
+        return next(self._pieces, "")
+
+
+def _adx(parts: list[str]) -> Iterator[Fields]:
     from defusedxml.ElementTree import ParseError, iterparse
 
     try:
-        for _, element in iterparse(io.StringIO(text.lstrip()), forbid_dtd=True):
+        for _, element in iterparse(_AdxFile(parts), forbid_dtd=True):
             if element.tag.rpartition("}")[2].upper() == "RECORD":
                 yield {
                     part.tag.rpartition("}")[2].upper().removesuffix("_INTL"): value[:200]

@@ -2,7 +2,9 @@
 
 import codecs
 import re
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import chain
 
 _PAGES = ("cp1250", "cp1251", "cp852", "iso8859-2", "cp1252")
 _SERBIAN = frozenset("čćđšžабвгдђежзијклљмнњопрстћуфхцчџш")
@@ -25,11 +27,38 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE = 4000
+_PIECE = 1 << 20  # bytes
+_LINE_END, _ASCII = re.compile(rb"\n"), re.compile(rb"[\0-\x7f]")
 
 
 def decode(data: bytes, charset: str = "") -> str:
     """The text, with every kind of line end turned into \\n."""
-    text = _decode(data, charset)
+    return _tidied("".join(_decoded([data], charset)))
+
+
+def decode_in_pieces(data: bytes, charset: str = "") -> Iterator[str]:
+    """As `decode`, about a megabyte at a time."""
+    held = ""
+    for piece in _decoded(_cut(data), charset):
+        text = held + piece
+        end = len(text) - text.endswith("\r") - text.endswith("\r\r")  # their \n may come next
+        held = text[end:]
+        yield _tidied(text[:end])
+    yield _tidied(held)
+
+
+def _cut(data: bytes) -> Iterator[bytes]:
+    """After a line if one ends soon, and otherwise not within a letter of UTF-8."""
+    start = 0
+    while start < len(data):
+        least, most = start + _PIECE, start + 2 * _PIECE
+        found = _LINE_END.search(data, least, most) or _ASCII.search(data, least, most)
+        end = found.end() if found else most
+        yield data[start:end]
+        start = end
+
+
+def _tidied(text: str) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     for stray in "\ufeff\x1a\x00\u200b":
@@ -37,28 +66,45 @@ def decode(data: bytes, charset: str = "") -> str:
     return text
 
 
-def _decode(data: bytes, charset: str) -> str:
+def _decoded(pieces: Iterable[bytes], charset: str) -> Iterator[str]:
+    rest = iter(pieces)
+    first, page = next(rest, b""), ""
+    if encoding := _wide_encoding(first):
+        yield from codecs.iterdecode(chain([first], rest), encoding, "replace")
+        return
+    for piece in chain([first], rest):
+        try:
+            text = piece.decode()
+        except UnicodeDecodeError:
+            # An editor may have added 8-bit lines to a UTF-8 file, so each line stands alone.
+            lines = piece.splitlines(keepends=True)
+            page = page or _guess_page(
+                b"".join(x for x in lines if not _is_utf8(x)), first, charset
+            )
+            text = "".join(
+                [x.decode() if _is_utf8(x) else x.decode(page, "replace") for x in lines]
+            )
+        yield text
+
+
+def _wide_encoding(data: bytes) -> str:
+    """The name of the text's form of UTF-16 or UTF-32, if it is in one."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return data.decode(encoding, "replace")
+            return encoding
     head = data[:400]
     for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if zeros.count(0) > len(head) // 3:
-            return data.decode(encoding, "replace")
-    with suppress(UnicodeDecodeError):
-        return data.decode()
-    # An editor may have added 8-bit lines to a UTF-8 file, so each line stands alone.
-    lines = data.splitlines(keepends=True)
-    page = _guess_page(b"".join(x for x in lines if not _is_utf8(x))[:_SAMPLE], data, charset)
-    return "".join(x.decode() if _is_utf8(x) else x.decode(page, "replace") for x in lines)
+            return encoding
+    return ""
 
 
 def _is_utf8(line: bytes) -> bool:
     return line.isascii() or line.decode(errors="replace").encode() == line
 
 
-def _guess_page(sample: bytes, data: bytes, charset: str) -> str:
-    found = _OWN_CALL.search(data)
+def _guess_page(lines: bytes, data: bytes, charset: str) -> str:
+    sample, found = lines[:_SAMPLE], _OWN_CALL.search(data)
     call = found[1].decode().upper() if found else ""
     hints = {page: letters for homes, page, letters in _HOMES if re.match(homes, call)}
     with suppress(LookupError, ValueError):

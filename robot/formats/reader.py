@@ -12,8 +12,9 @@ from robot.formats.foreign import foreign_kind
 from robot.formats.frame import Frame
 from robot.formats.model import NO_CALL, Log, Made, NotALog
 from robot.formats.packing import check_packing
-from robot.formats.table import cells_of, from_table, rows_of_csv
-from robot.formats.workbook import read_sheets
+from robot.formats.rows import table_of, table_of_csv
+from robot.formats.table import from_table
+from robot.formats.text import Text
 
 _IS_TAGGED = re.compile(r"(?im)^\W{0,9}QSO:[\s,;\"]*\d{2}")
 
@@ -30,14 +31,15 @@ class Reader:
         kind = foreign_kind(data)
         if kind and not (kind in ("word", "excel") and self._frame.converts):
             raise NotALog(kind)
-        if len(data) > limits.LOG_BYTES:
-            raise NotALog("file_too_big", limit=limits.LOG_BYTES >> 20)
+        most = limits.LOG_BYTES if kind == "word" else limits.FILE_BYTES
+        if len(data) > most:
+            raise NotALog("file_too_big", limit=most >> 20)
         if kind and data.startswith(b"PK"):
             check_packing(data)
         if kind:
             logs = self._workbook(data) if kind == "excel" else self._document(data)
         else:
-            logs = self._text(decode(data, charset))
+            logs = self._text(Text(data, charset))
         if not logs:
             raise NotALog(kind or "not_a_log")
         if len(logs) > limits.LOGS_IN_FILE:
@@ -59,14 +61,25 @@ class Reader:
                 log.own_calls.clear()
         return logs
 
-    def _text(self, text: str) -> list[Log]:
-        if not text or text.isspace():
+    def _text(self, text: Text) -> list[Log]:
+        if not text.is_short:
+            return self._logbook(text)
+        whole = text.head
+        if not whole or whole.isspace():
             raise NotALog("empty_file")
-        if _IS_TAGGED.search(text) or is_edi(text):
-            return self._as_it_is(text) or self._adif(text)
-        return self._adif(text) or self._csv(text) or self._as_it_is(text)
+        if _IS_TAGGED.search(whole) or is_edi(whole):
+            return self._as_it_is(whole) or self._adif(text)
+        return self._adif(text) or self._csv(text) or self._as_it_is(whole)
+
+    def _logbook(self, text: Text) -> list[Log]:
+        """Only ADIF or a table may be larger than a log."""
+        if logs := self._adif(text) or self._csv(text):
+            return logs
+        raise NotALog("file_too_big", limit=limits.LOG_BYTES >> 20)
 
     def _as_it_is(self, text: str) -> list[Log]:
+        if len(text) > limits.LOG_BYTES:
+            raise NotALog("file_too_big", limit=limits.LOG_BYTES >> 20)
         if text.count("\n") > limits.LINES:
             raise NotALog("too_many_lines", limit=limits.LINES)
         logs = read_edi(text, self._frame) if is_edi(text) else []
@@ -74,34 +87,36 @@ class Reader:
             logs = self._cabrillo.read(text) or logs
         return logs
 
-    def _adif(self, text: str) -> list[Log]:
-        if not is_adif(text):
+    def _adif(self, text: Text) -> list[Log]:
+        if not is_adif(text.head):
             return []
         if not self._frame.converts:
             raise NotALog("adif")
         return self._made(from_adif(text, self._frame))
 
-    def _csv(self, text: str) -> list[Log]:
-        rows = rows_of_csv(text, self._frame) if text.count("\n") <= limits.LINES else []
-        if not rows:
+    def _csv(self, text: Text) -> list[Log]:
+        table = table_of_csv(text, self._frame)
+        if table is None:
             return []
         try:
             if not self._frame.converts:
                 raise NotALog("excel")
-            return self._made(from_table([rows], self._frame))
+            return self._made(from_table(table, self._frame))
         except NotALog:
             # Whatever the headings, the rows may be whole Cabrillo lines without their tag.
-            logs = self._as_it_is(text)
+            logs = self._as_it_is(text.head) if text.is_short and not table.dropped else []
             if logs and all(log.read == len(log.qsos) and log.call for log in logs):
                 return logs
             raise
 
     def _workbook(self, data: bytes) -> list[Log]:
+        from robot.formats.workbook import read_sheets  # its libraries are slow to load
+
         sheets = read_sheets(data)
         pasted = "\n".join(" ".join(row).strip() for sheet in sheets for row in sheet)
         if _IS_TAGGED.search(pasted) or is_edi(pasted):
             return self._made(Made(pasted, "document"))
-        return self._made(from_table([list(map(cells_of, rows)) for rows in sheets], self._frame))
+        return self._made(from_table(table_of(sheets, self._frame), self._frame))
 
     def _document(self, data: bytes) -> list[Log]:
         if not data.startswith((b"PK", b"{")):  # Word's old format

@@ -1,14 +1,13 @@
 """A log as a table. Columns are known by their headings, and never guessed."""
 
-import csv
-import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date, timedelta
-from itertools import islice, zip_longest
+from itertools import zip_longest
+from typing import NamedTuple
 
-from robot.formats import calls, limits
+from robot.formats import calls
 from robot.formats.channel import MODES
 from robot.formats.frame import Frame
 from robot.formats.headings import LOOSE, Column, Side, read_heading, side_of
@@ -19,11 +18,12 @@ from robot.text import fold, one_line
 
 Row = list[str]
 
-_TITLE_ROWS = 40
+TITLE_ROWS = 40
 _DAY_ZERO = date(1899, 12, 30)  # of spreadsheets
-# 599.0 and 3.52E+03, as programs export numbers; but 17.00 is a time.
-_LONG_NUMBER = re.compile(r"\d+\.0|\d{3,}\.0+|\d\.\d+[eE]\+\d\d?", re.ASCII)
-_DITTO = ('"', "''", "-", "-||-", "-II-", "〃")
+DITTO = ('"', "''", "-", "-||-", "-II-", "〃")
+_DAY_AND_TIME = re.compile(r"(\S*\d[-./]\S+[-./]\S+)[ T]+(\d.*)")
+_TIME_AFTER_DAY = re.compile(r"[ T]+\d\d?:\d\d.*")
+_SERIAL = re.compile(r"(\d{5}|0)[.,](\d{3,}|[1-9]\d?)")  # days, and a part of one
 _LABELS = {
     "CALLSIGN": r"(MY |MOJ |OWN )?(CALL ?(SIGN)?|(POZIVNI )?ZNAK)( STANICE)?|STATION|STANICA",
     "CATEGORY": r"CATEGORY|KATEGORIJA|SECTION",
@@ -36,44 +36,34 @@ _LABELS = {
 }
 
 
-def rows_of_csv(text: str, frame: Frame) -> list[Row]:
-    """Empty unless some separator makes a row of headings."""
-    for separator in ";,\t|":
-        reader = csv.reader(io.StringIO(text), delimiter=separator)
-        try:
-            top = [cells_of(row) for row in islice(reader, _TITLE_ROWS)]
-            if _heading_row(top, frame) is not None:
-                return top + [cells_of(row) for row in reader]
-        except csv.Error:
-            continue
-    return []
+class Table(NamedTuple):
+    sheets: list[list[Row]]
+    dropped: int  # QSOs far from the contest, whose rows are not in the sheets
 
 
-def from_table(sheets: Sequence[list[Row]], frame: Frame) -> Made | None:
+def from_table(table: Table, frame: Frame) -> Made | None:
     """None when no sheet has a log's headings. There may be one for each period or band."""
+    sheets = table.sheets
     header: dict[str, str] = {}
     records: list[Record] = []
-    starts = [_heading_row(rows, frame) for rows in sheets]
+    starts = [heading_row(rows, frame) for rows in sheets]
     for rows, start in zip(sheets, starts, strict=True):
-        header = _header(rows[: _TITLE_ROWS if start is None else start]) | header
+        header = _header(rows[: TITLE_ROWS if start is None else start]) | header
         records += _records(rows, start, frame) if start is not None else []
     if all(start is None for start in starts):
         return None
     if "CALLSIGN" not in header and not any(record.own_call for record in records):
         header["CALLSIGN"] = _call_in_title(sheets[0][: starts[0] or 0], records, frame)
-    taken, nearby = (
-        of_the_contest(records, frame) if _is_a_logbook(records, frame) else (records, 0)
-    )
-    return Made(as_cabrillo(taken, header, frame), "table", len(records) - len(taken), nearby)
+    is_a_logbook = table.dropped or _is_a_logbook(records, frame)
+    taken, nearby = of_the_contest(records, frame) if is_a_logbook else (records, 0)
+    count = len(records) + table.dropped
+    if table.dropped and not taken:
+        raise NotALog("no_contest_qsos", count=count)
+    return Made(as_cabrillo(taken, header, frame), "table", count - len(taken), nearby)
 
 
-def cells_of(row: Row) -> Row:
-    cells = (cell[: limits.CELL_LENGTH].strip().removeprefix("'") for cell in row[: limits.COLUMNS])
-    return [f"{float(cell):.12g}" if _LONG_NUMBER.fullmatch(cell) else cell for cell in cells]
-
-
-def _heading_row(rows: list[Row], frame: Frame) -> int | None:
-    for number, row in enumerate(rows[:_TITLE_ROWS]):
+def heading_row(rows: list[Row], frame: Frame) -> int | None:
+    for number, row in enumerate(rows[:TITLE_ROWS]):
         roles = Counter(read_heading(cell, frame.layout).role for cell in row if cell)
         if roles["call"] and roles["time"] and roles.total() - roles[""] > 2:
             return number
@@ -81,13 +71,13 @@ def _heading_row(rows: list[Row], frame: Frame) -> int | None:
 
 
 def _records(rows: list[Row], start: int, frame: Frame) -> Iterator[Record]:
-    headings, body = _headings(rows, start, frame)
+    headings, body = headings_and_body(rows, start, frame)
     body = [row for row in body if row != rows[start]]  # repeated on each printed page
     columns = _settled(headings, body, frame)
     above: dict[str, str] = {}
     for row in body:
         cells = list(zip(columns, row, strict=False))
-        said = {column.role: cell for column, cell in cells if cell and cell not in _DITTO}
+        said = {column.role: cell for column, cell in cells if cell and cell not in DITTO}
         received = _exchange(cells, "received", frame)
         call = said.get("call", "")
         if not re.search(r"\d", call + said.get("time", "") + ("".join(received) if call else "")):
@@ -110,7 +100,7 @@ def _records(rows: list[Row], start: int, frame: Frame) -> Iterator[Record]:
         )
 
 
-def _headings(rows: list[Row], start: int, frame: Frame) -> tuple[Row, list[Row]]:
+def headings_and_body(rows: list[Row], start: int, frame: Frame) -> tuple[Row, list[Row]]:
     """With "Sent" over "RST" and "Nr", in the row of the call or in the one above it."""
     below = rows[start + 1] if start + 1 < len(rows) else []
     goes_on = not re.search(r"\d", "".join(below)) and any(
@@ -178,18 +168,31 @@ def _exchange(cells: list[tuple[Column, str]], side: Side, frame: Frame) -> list
     return exchange(frame.layout, given, loose, {})
 
 
+def day_as_typed(day: str, time: str) -> str:
+    """The date from its own cell, or else from that of the time."""
+    if not day and (both := _DAY_AND_TIME.fullmatch(time)):
+        day = both[1]
+    elif not day and (serial := _SERIAL.fullmatch(time)):
+        day = serial[1].strip("0") and serial[1]
+    return _TIME_AFTER_DAY.sub("", day) if ":" in day else day
+
+
+def plain_day(typed: str) -> str:
+    """Without spaces, and as a date where it is a spreadsheet's number."""
+    day = re.sub(r"(?<=\.) +", "", typed).replace(" ", "-")
+    if re.fullmatch(r"\d{5}([.,]\d+)?", day):
+        return str(_DAY_ZERO + timedelta(days=int(day[:5])))
+    return day
+
+
 def _moment(day: str, time: str) -> tuple[str, str]:
     """The date and the time, from two cells or one, as typed or as a spreadsheet's numbers."""
-    if both := re.fullmatch(r"(\S*\d[-./]\S+[-./]\S+)[ T]+(\d.*)", time):
-        day, time = day or both[1], both[2]
-    day = re.sub(r"[ T]+\d\d?:\d\d.*", "", day)
-    day = re.sub(r"(?<=\.) +", "", day).replace(" ", "-")
-    if serial := re.fullmatch(r"(\d{5}|0)[.,](\d{3,}|[1-9]\d?)", time):
-        day = day or (serial[1].strip("0") and serial[1])
+    day = plain_day(day_as_typed(day, time))
+    if both := _DAY_AND_TIME.fullmatch(time):
+        time = both[2]
+    if serial := _SERIAL.fullmatch(time):
         minute = round(float(f"0.{serial[2]}") * DAY * 60) // 60
         time = f"{minute // 60:02}{minute % 60:02}"
-    if re.fullmatch(r"\d{5}([.,]\d+)?", day):
-        day = str(_DAY_ZERO + timedelta(days=int(day[:5])))
     if half := re.fullmatch(r"(?i)(\d\d?):(\d\d)(?::\d\d)? ?([AP])M", time):
         time = f"{int(half[1]) % 12 + 12 * (half[3].upper() == 'P'):02}{half[2]}"
     # As numbers, 0005 has lost its zeros, and 17.10 its last.
