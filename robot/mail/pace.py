@@ -19,6 +19,7 @@ class Pause(msgspec.Struct):
     count: int  # of pauses since a letter last went
     until: datetime
     said: str
+    spare: int  # so many new answers may still be tried before its end
 
 
 class LearntLimit(msgspec.Struct):
@@ -39,12 +40,20 @@ def is_paused(store: Store, now: datetime) -> bool:
     return last is not None and now < last.until <= now + providers.HOUR  # or the clock was wrong
 
 
-def begin_pause(store: Store, said: str, now: datetime) -> None:
+def begin_pause(store: Store, said: str, refused: int, now: datetime) -> None:
     """Each is twice as long as the one before, up to an hour."""
-    if not is_paused(store, now):
-        count = last.count if (last := pause(store)) else 0
-        length = min(_FIRST_PAUSE * 2 ** min(count, 10), providers.HOUR)
-        store.set(_PAUSE, Pause(count + 1, now + length, said))
+    last = pause(store)
+    if last and is_paused(store, now):
+        store.set(_PAUSE, msgspec.structs.replace(last, spare=last.spare - refused))
+        return
+    count = last.count if last else 0
+    length = min(_FIRST_PAUSE * 2 ** min(count, 10), providers.HOUR)
+    store.set(_PAUSE, Pause(count + 1, now + length, said, letters.FEW))
+
+
+def may_try_new_answers(store: Store) -> bool:
+    last = pause(store)
+    return last is None or last.spare > 0
 
 
 def end_pause(store: Store) -> None:
@@ -55,7 +64,7 @@ def end_pause(store: Store) -> None:
 def cut_short(store: Store, now: datetime) -> None:
     """For a person who has just mended something, and runs the robot to see."""
     if (last := pause(store)) and last.count < _EAGER_PAUSES:
-        store.set(_PAUSE, Pause(last.count, now, last.said))
+        store.set(_PAUSE, msgspec.structs.replace(last, until=now))
 
 
 def refusals_before_a_pause(store: Store) -> int:

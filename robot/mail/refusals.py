@@ -81,7 +81,7 @@ class Refusals:
         """Raises `MailError` for as long as the server's last word is an unexplained refusal."""
         store = self._store
         if self.unexplained:
-            pace.begin_pause(store, self.unexplained[-1][1].said, now)
+            pace.begin_pause(store, self.unexplained[-1][1].said, len(self.unexplained), now)
         if (pause := pace.pause(store)) and letters.count_in_doubt(store):
             remedy = providers.advice(pause.said, logged_in=True) or (
                 "If this lasts, ask the provider what it means."

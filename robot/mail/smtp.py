@@ -131,7 +131,8 @@ class Outbox:
         if lowest is None:
             return None
         if pace.is_paused(store, now):  # a new answer is worth one try
-            lowest, queues = letters.COMMITTEE, [letters.NEVER_REFUSED]
+            lowest = letters.COMMITTEE
+            queues = [letters.NEVER_REFUSED] if pace.may_try_new_answers(store) else []
         elif refusals.unexplained:  # another address may explain them
             queues = [letters.ALL]
         else:

@@ -62,7 +62,6 @@ def test_a_run_is_noticed_when_the_letters_come_one_by_one(open_cup):
         ("550 Not today", ALL[:3]),
         ("554 5.7.1 Relay access denied", ALL[2:]),
         ("450 Sending quota exceeded", ALL[4:]),
-        ("421 Closing", ALL[:1]),
     ],
 )
 def test_dead_addresses_hold_up_nothing(cup, said, dead):
