@@ -1,0 +1,50 @@
+"""What the worker does with a contest's rules. Contests and large files cross only one way."""
+
+import pickle
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from robot.formats.contents import Contents, File
+from robot.formats.model import Log, Problem
+from robot.review.find import find_logs
+from robot.rules.contest import Contest
+
+
+class Sighting(NamedTuple):
+    """A log that was found, with its contest and its file by their places in the request."""
+
+    contest: int | None
+    log: Log
+    file: int | File  # a log in the mail's text is in none of its files
+    part: int
+    quoted: bool
+
+
+@lru_cache(maxsize=32)
+def packed(contest: Contest) -> bytes:
+    """All that reading a log needs of it."""
+    return pickle.dumps((contest.id, contest.rules))
+
+
+@lru_cache(maxsize=32)
+def _unpacked(contest: bytes) -> Contest:
+    id, rules = pickle.loads(contest)
+    return Contest(id, rules, Path(), "", {})
+
+
+def find(
+    contents: Contents, contests: list[bytes], is_reply: bool, has_entry: bool
+) -> tuple[list[Sighting], list[Problem]]:
+    known = list(map(_unpacked, contests))
+    places = {id(file): place for place, file in enumerate(contents.files)}
+    logs, others = find_logs(contents, known, is_reply, has_entry)
+    sightings = []
+    for contest, log, file, part, quoted in logs:
+        which = known.index(contest) if contest else None
+        sightings.append(Sighting(which, log, places.get(id(file), file), part, quoted))
+    return sightings, others
+
+
+def read(contest: bytes, data: bytes, charset: str) -> list[Log]:
+    return _unpacked(contest).reader().read(data, charset)

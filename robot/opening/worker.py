@@ -1,0 +1,175 @@
+"""A process that runs functions for the robot, and is ended when one overruns its budget.
+
+Starting one takes a quarter of a second, so one is kept for the next job.
+"""
+
+import atexit
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, Literal, TypeVar
+
+import psutil
+
+from robot.errors import RobotError
+from robot.formats.model import Problem
+
+T = TypeVar("T")
+Cause = Literal["too_slow", "too_much_memory", "reader_stopped"]
+
+_BETWEEN_LOOKS = 0.02  # seconds
+_LONGEST_LOOK = 1.0  # a longer one means that the machine slept, which is not the file's fault
+_WORN_AT = 100 << 20  # bytes; a worker that has grown so large is not kept
+
+
+@dataclass
+class Budget:
+    """What is left for one mail or upload."""
+
+    seconds: float
+    memory: int  # bytes, at any one time
+
+
+class OverBudget(Exception):
+    def __init__(self, cause: Cause) -> None:
+        super().__init__(cause)
+        self.problem = Problem(cause, "error")
+
+
+class NoWorker(RobotError):
+    """The machine's fault, and no mail's."""
+
+
+class JobFailed(Exception):
+    """The function raised what it should not have."""
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self._overran: Cause | None = None
+        own = {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}
+        try:
+            self._started = subprocess.Popen(
+                [sys.executable, "-P", "-m", "robot.opening.serve"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,  # a library's last words may quote the file
+                env=os.environ | own,
+            )
+            assert self._started.stdin and self._started.stdout
+            self._requests, self._results = self._started.stdin, self._started.stdout
+            # On Windows the process that was started only starts the real one.
+            self._process = psutil.Process(pickle.load(self._results))
+        except (OSError, EOFError, pickle.UnpicklingError, psutil.Error) as error:
+            raise NoWorker(
+                f"The process that opens attachments did not start ({error!r}). Check the free "
+                "memory, and restart the robot; if that does not help, install it again."
+            ) from None
+
+    def run(self, budget: Budget, work: Callable[..., Any], args: tuple[object, ...]) -> Any:
+        finished = threading.Event()
+        watch = threading.Thread(target=self._watch, args=(budget, finished), daemon=True)
+        watch.start()
+        try:
+            for request in ((budget.seconds, budget.memory), (work, args)):
+                pickle.dump(request, self._requests, pickle.HIGHEST_PROTOCOL)
+            self._requests.flush()
+            return pickle.load(self._results)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            self._kill()
+            raise OverBudget(self._overran or "reader_stopped") from None
+        finally:
+            finished.set()
+            watch.join()
+
+    def is_fit(self) -> bool:
+        if self._overran or self._started.poll() is not None:
+            return False
+        return 0 < self._memory() < _WORN_AT
+
+    def end(self) -> None:
+        self._kill()
+        for pipe in (self._requests, self._results):
+            with suppress(OSError):
+                pipe.close()
+        self._started.wait()
+
+    def _watch(self, budget: Budget, finished: threading.Event) -> None:
+        last, is_over = time.monotonic(), False
+        while not is_over:
+            is_over = finished.wait(_BETWEEN_LOOKS)
+            now = time.monotonic()
+            budget.seconds -= min(now - last, _LONGEST_LOOK)
+            last = now
+            if not is_over and (budget.seconds <= 0 or self._memory() > budget.memory):
+                self._overran = "too_slow" if budget.seconds <= 0 else "too_much_memory"
+                self._kill()
+                return
+
+    def _memory(self) -> int:
+        try:
+            return int(self._process.memory_info().rss)
+        except psutil.Error:
+            return 0
+
+    def _kill(self) -> None:
+        with suppress(psutil.Error):
+            self._process.kill()
+
+
+_idle: list[_Worker] = []
+_idle_lock = threading.Lock()
+
+
+def run(budget: Budget, work: Callable[..., T], *args: object) -> T:
+    """`work(*args)` in a worker. Each thread gets its own, so an upload holds up no mail."""
+    if budget.seconds <= 0:
+        raise OverBudget("too_slow")
+    worker = _take()
+    try:
+        kind, outcome = worker.run(budget, work, args)
+        if kind == "memory":
+            raise OverBudget("too_much_memory")
+    except BaseException:
+        worker.end()
+        raise
+    _put_back(worker)
+    if kind == "value":
+        value: T = outcome
+        return value
+    raise outcome if kind == "refused" else JobFailed(outcome)
+
+
+def stand_by() -> None:
+    """Has a worker ready for the next job."""
+    _put_back(_take())
+
+
+def _take() -> _Worker:
+    with _idle_lock:
+        worker = _idle.pop() if _idle else None
+    if worker and worker.is_fit():
+        return worker
+    if worker:
+        worker.end()
+    return _Worker()
+
+
+def _put_back(worker: _Worker) -> None:
+    with _idle_lock:
+        if not _idle and worker.is_fit():
+            _idle.append(worker)
+            return
+    worker.end()
+
+
+@atexit.register
+def _end_the_idle() -> None:
+    while _idle:
+        _idle.pop().end()
