@@ -18,7 +18,7 @@ from robot.ledger.ledger import Ledger
 from robot.messages import screen
 from robot.publish.csvfiles import as_csv
 from robot.settings import load_settings
-from robot.store import facts, letters, upkeep
+from robot.store import letters, log_files, upkeep
 from robot.text import file_name
 from robot.web.desk.saving import put_back
 
@@ -52,7 +52,7 @@ def export(args: Namespace) -> int:
         dossier, listed = club.ledger.dossier(contest), []
         used = {v.id: s for s in dossier.roster.entries.values() for v in s.files}
         for version in dossier.versions:
-            if not (data := facts.log_data(club.store, version.id)):
+            if not (data := log_files.data_of(club.store, version.id)):
                 continue
             standing = used.get(version.id)
             ending = "edi" if contest.rules.format == "edi" else "log"

@@ -138,7 +138,7 @@ class Order:
 
     def line(self, standing: Standing) -> int:
         """Takes a QSO's line number, or else its time."""
-        log = read_entry(self.ledger.store, self.dossier.contest.reader(), standing.files)
+        log = read_entry(self.ledger.store, self.dossier.contest, standing.files)
         if ":" in "".join(self.words[:1]).rstrip(":"):
             number = self._line_at(log, self.word())
         else:

@@ -19,6 +19,11 @@ from robot.formats.text import Text
 _IS_TAGGED = re.compile(r"(?im)^\W{0,9}QSO:[\s,;\"]*\d{2}")
 
 
+def is_costly(data: bytes) -> bool:
+    """Whether reading the file may take far more time or memory than reading a plain log."""
+    return foreign_kind(data) in ("word", "excel") or len(data) > limits.LOG_BYTES
+
+
 class Reader:
     """Reads logs of one contest, or, given no layout, of any."""
 

@@ -1,5 +1,6 @@
 """Old mail that a move to another provider has stamped as new."""
 
+import hashlib
 from datetime import datetime, timedelta
 
 from msgspec import structs
@@ -9,7 +10,7 @@ from robot.intake.incoming import Incoming
 from robot.intake.logs import last_qso
 from robot.mail.message import Envelope
 from robot.review.find import lines_inside
-from robot.store import facts, mails
+from robot.store import facts, log_files, mails
 
 _A_DAY = timedelta(days=1)
 _LONGEST_DELIVERY = timedelta(days=7)
@@ -23,7 +24,7 @@ def is_a_copy(mail: Incoming) -> bool:
     if not earlier.sender:  # dropped or erased: only the age can tell
         return written(mail.envelope, mail.stored.arrived) is not None
     versions = facts.versions_of_mail(mail.store, earlier.id)
-    known = {_words(facts.log_data(mail.store, version.id)) for version in versions}
+    known = {_words(log_files.data_of(mail.store, version.id)) for version in versions}
     same_logs = all(_words(found.file.data) in known for found in mail.finds.logs)
     then = Incoming(mail.ledger, mail.post, earlier)
     return same_logs and then.contents.body.split() == mail.contents.body.split()
@@ -65,5 +66,6 @@ def _knows_what_came_later(mail: Incoming, at: datetime) -> bool:
     return any(at + _A_DAY < then <= mail.stored.arrived + _A_DAY for then in later)
 
 
-def _words(data: bytes) -> tuple[bytes, ...]:
-    return tuple(data.split())
+def _words(data: bytes) -> bytes:
+    """What stays the same when a server changes the line ends."""
+    return hashlib.sha256(data.translate(None, b" \t\r\n\v\f")).digest()

@@ -5,8 +5,8 @@ from itertools import takewhile
 
 from robot.intake.incoming import Incoming
 from robot.ledger.dossier import CHECKED, Dossier
-from robot.ledger.entries import read_version
 from robot.ledger.keys import receipt_codes
+from robot.ledger.stored import read_version
 from robot.publish import receipts
 from robot.review.subject import read_subject
 from robot.rules.categories import is_only_category, named_categories, narrowed, on_its_band
@@ -111,7 +111,7 @@ def _category_in(mail: Incoming, contest: Contest, version: Version, line: str) 
         if not (found := _AFTER_THE_WORD.search(fold(line))):
             return ""
         words = " ".join(takewhile(lambda word: is_only_category(contest, word), found[1].split()))
-    log = read_version(mail.store, contest.reader(), version)
+    log = read_version(mail.store, contest, version)
     named = on_its_band(contest, log, named_categories(contest, words))
     if not named:  # half a name, such as "LP" after a subject with "MIX"
         named = [code for code in narrowed(contest, words, log) if code in version.choices]

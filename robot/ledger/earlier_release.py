@@ -8,8 +8,8 @@ from email.utils import parseaddr
 from pathlib import Path
 
 from robot.ledger.dossier import CHECKED, Dossier
-from robot.ledger.entries import read_version
 from robot.ledger.ledger import Ledger
+from robot.ledger.stored import read_version
 from robot.ledger.told import position
 from robot.review.find import lines_inside
 from robot.rules.contest import CHECKLOG, Contest
@@ -95,7 +95,7 @@ def is_its_file(store: Store, id: str, name: str, contest: Contest) -> bool:
     if name == id:
         return first is None or contest.start <= first
     logs = [v for v in facts.versions(store, id) if v.state == "usable"][:5]
-    inside = [lines_inside(contest, read_version(store, contest.reader(), v)) for v in logs]
+    inside = [lines_inside(contest, read_version(store, contest, v)) for v in logs]
     return bool(logs) and all(2 * count > v.qsos for count, v in zip(inside, logs, strict=True))
 
 

@@ -2,32 +2,27 @@
 
 import copy
 
-from robot.formats.model import NO_TIME, Log, NotALog
+from robot.formats.model import NO_TIME, Log
 from robot.formats.reader import Reader
 from robot.formats.shelf import Shelf
 from robot.ledger.dossier import Dossier
 from robot.ledger.roster import Standing
+from robot.ledger.stored import read_version
 from robot.memo import Memo
 from robot.review.join import joined
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import claim
 from robot.scoring.model import Entry
-from robot.store import facts
 from robot.store.db import Store
 from robot.store.facts import Version
 
 
-def read_version(store: Store, reader: Reader, version: Version) -> Log:
-    try:
-        log = reader.read(facts.log_data(store, version.id), version.charset)[version.part]
-    except (NotALog, IndexError):  # admitted, and unreadable under later rules
-        log = Log("cabrillo", b"")
-    log.take_call(version.call)
-    return log
-
-
-def read_entry(store: Store, reader: Reader, files: list[Version]) -> Log:
-    return joined([(version.file, read_version(store, reader, version)) for version in files])
+def read_entry(
+    store: Store, contest: Contest, files: list[Version], reader: Reader | None = None
+) -> Log:
+    return joined(
+        [(version.file, read_version(store, contest, version, reader)) for version in files]
+    )
 
 
 class ReadLogs:
@@ -86,7 +81,7 @@ def entry_of(contest: Contest, standing: Standing, log: Log) -> Entry:
 
 
 def corrected_log(store: Store, contest: Contest, reader: Reader, standing: Standing) -> Log:
-    log, shift = read_entry(store, reader, standing.files), 0
+    log, shift = read_entry(store, contest, standing.files, reader), 0
     for decision in standing.decisions:
         if decision.verb == "shift":
             shift = decision.args["minutes"]  # the last one stands, so a repeat changes nothing

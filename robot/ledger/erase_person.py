@@ -8,9 +8,10 @@ from msgspec import structs
 
 from robot.formats.model import NotALog, without_contact_details
 from robot.ledger.dossier import Dossier
-from robot.mail.unpack import unpack_mail
+from robot.ledger.stored import read_file
+from robot.opening.opener import Opener
 from robot.rules.contest import Contest
-from robot.store import facts, letters, mails, messages
+from robot.store import facts, letters, log_files, mails, messages
 from robot.store.db import Store
 from robot.store.facts import Decision, Sheet, Version
 
@@ -104,10 +105,9 @@ class Eraser:
         self._store.update("decisions", decision.id, args=args, reason="", who=who)
 
     def _log(self, dossier: Dossier, version: Version) -> None:
-        store, data = self._store, facts.log_data(self._store, version.id)
-        bare = _only_qsos(dossier.contest, data, version) if data else b""
-        sql = "UPDATE versions SET data = ?, charset = '' WHERE contest = ? AND data = ?"
-        store.execute(sql, bare, version.contest, data)  # also in others' copies of a shared file
+        store = self._store
+        bare = _only_qsos(store, dossier.contest, version)
+        log_files.replace_everywhere(store, version.id, bare)
         blank = {"sender": "", "name": "", "address": "", "file": "", "subject": version.category}
         alias = version.alias or self._alias(version.sender)
         store.update("versions", version.id, **blank, alias=alias, erased=True, has_log=bool(bare))
@@ -121,10 +121,10 @@ def _erase_sheet(store: Store, sheet: Sheet) -> None:
     store.update("sheets", sheet.id, recipient="", address="", report=report, diploma=None)
 
 
-def _only_qsos(contest: Contest, data: bytes, version: Version) -> bytes:
+def _only_qsos(store: Store, contest: Contest, version: Version) -> bytes:
     """Other lines stay, but empty, since decisions name QSOs by their line."""
     try:
-        logs = contest.reader().read(data, version.charset)
+        logs = read_file(store, contest, version)
     except NotALog:
         return b""
     logs[0].take_call(version.call)
@@ -152,6 +152,6 @@ def _erase_mentions(store: Store, contest: str, words: list[str]) -> None:
     for id, deed in store.execute(sql, contest).fetchall():
         raw = mails.raw(store, id)
         if not facts.versions_of_mail(store, id) and mention.search(
-            " ".join([raw.decode("latin-1"), deed or "", *unpack_mail(raw, len(raw)).bodies])
+            " ".join([raw.decode("latin-1"), deed or "", *Opener().mail(raw, len(raw)).bodies])
         ):
             store.execute(f"{mails.DROP} WHERE id = ?", id)

@@ -5,8 +5,8 @@ from datetime import timedelta
 from msgspec import structs
 
 from robot.ledger.dossier import CHECKED, Dossier
-from robot.ledger.entries import read_version
 from robot.ledger.ledger import Ledger
+from robot.ledger.stored import read_version
 from robot.ledger.versions import judged_again
 from robot.review.find import lines_inside
 from robot.store.db import Store
@@ -58,7 +58,7 @@ def _better_fit(store: Store, own: Dossier, version: Version, live: list[Dossier
 
     def fit(dossier: Dossier) -> int:
         contest = dossier.contest
-        return lines_inside(contest, read_version(store, contest.reader(), version))
+        return lines_inside(contest, read_version(store, contest, version))
 
     # Of equals the first wins. A dropped edition keeps no log that another would take.
     ours = [own] if own.edition.is_live else []

@@ -1,7 +1,7 @@
 """A log as a stored version: where it came from, and what its review concludes."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
@@ -11,9 +11,9 @@ from robot.formats import calls
 from robot.formats.contents import File
 from robot.formats.model import NotALog
 from robot.ledger.dossier import CHECKED, Dossier
-from robot.ledger.entries import read_version
 from robot.ledger.keys import new_receipt_code
 from robot.ledger.roster import Roster
+from robot.ledger.stored import EarlierLogs, keep_conversion, read_file
 from robot.mail.compose import Thread
 from robot.review.answer import Answer, refusal, review
 from robot.review.find import Found
@@ -21,12 +21,11 @@ from robot.review.identify import Earlier
 from robot.review.join import are_parts
 from robot.review.subject import read_subject
 from robot.rules.contest import Contest
-from robot.scoring.same_log import Contact, are_the_same, contacts
-from robot.store import facts
+from robot.scoring.same_log import are_the_same, contacts
+from robot.store import facts, log_files
 from robot.store.db import Store
 from robot.store.facts import Door, Trust, Version
 
-_MOST_COMPARED = 60  # of one sender's earlier logs
 _BY_THE_FILE = frozenset({"out_of_period", "out_of_band", "off_frequency", "illegal_value"})
 
 
@@ -46,6 +45,7 @@ class Origin:
     proven: bool = False  # the address is the sender's own, as far as can be told
     automatic: bool = False
     language: str = ""
+    earlier: EarlierLogs = field(default_factory=EarlierLogs)  # for all the logs that it brings
 
     def speaks_for(self, station: str, roster: Roster) -> bool:
         """By an address that has a log in for the station, or by a receipt code."""
@@ -87,9 +87,13 @@ def store_version(
     if version.state == "usable":
         theirs = facts.versions_from(store, origin.sender) if origin.proven else []
         theirs += filter(None, (facts.version_by_code(store, code) for code in origin.codes))
-        version.same_as = _same_as(store, dossier.contest, version, answer, theirs, {})
-        version.adds_to = _adds_to(store, dossier.contest, version, answer, dossier.versions)
-    version.id = store.insert("versions", version, data=file.data)
+        version.same_as = _same_as(store, dossier.contest, version, answer, theirs, origin.earlier)
+        version.adds_to = _adds_to(
+            store, dossier.contest, version, answer, dossier.versions, origin.earlier
+        )
+    version.id = store.insert("versions", version, data=log_files.to_store(file.data))
+    if found:
+        keep_conversion(store, dossier.contest, version, found.log)
     return version
 
 
@@ -97,7 +101,7 @@ def judged_again(store: Store, dossier: Dossier) -> Dossier:
     """The dossier with every log reviewed under its rules. Nothing is stored."""
     done: dict[str, list[Version]] = defaultdict(list)  # by station
     by_proof: dict[str, list[Version]] = defaultdict(list)  # by sender, and by code
-    read: dict[int, frozenset[Contact]] = {}
+    read = EarlierLogs()
 
     def earlier_category(station: str, slot: str) -> str:
         standing = replace(dossier, versions=done[station]).roster.entries.get((station, slot))
@@ -111,7 +115,7 @@ def judged_again(store: Store, dossier: Dossier) -> Dossier:
             theirs = [earlier for proof in proofs for earlier in by_proof[proof]]
             version.same_as = _same_as(store, dossier.contest, version, answer, theirs, read)
             own = done[version.station]
-            version.adds_to = _adds_to(store, dossier.contest, version, answer, own)
+            version.adds_to = _adds_to(store, dossier.contest, version, answer, own, read)
         version = structs.replace(version, rules=dossier.edition.rules.meaning)
         done[version.station].append(version)
         by_proof[version.owner].append(version)
@@ -133,7 +137,7 @@ def review_stored(
 
 
 def _found(store: Store, contest: Contest, version: Version) -> Found:
-    logs = contest.reader().read(facts.log_data(store, version.id), version.charset)
+    logs = read_file(store, contest, version)
     if version.part >= len(logs):
         raise NotALog("not_a_log")
     return Found(contest, logs[version.part], File(version.file, b""), version.part)
@@ -184,30 +188,30 @@ def _same_as(
     version: Version,
     answer: Answer,
     theirs: Iterable[Version],
-    read: dict[int, frozenset[Contact]],
+    read: EarlierLogs,
 ) -> list[int]:
-    """Those of `theirs` that are this log under another call. `read` keeps their QSOs."""
-    others: Sequence[Version] = [
+    """Those of `theirs` that are this log under another call."""
+    others = [
         other
         for other in theirs
         if (other.contest, other.state) == (version.contest, "usable")
         and other.station != version.station
         and other.arrived <= version.arrived
         and not _came_together(version, other)
-    ][-_MOST_COMPARED:]
+    ]
     if not others or answer.entry is None or version.state != "usable":
         return []
-    if len(read) > 4 * _MOST_COMPARED:
-        read.clear()
-    for other in others:
-        if other.id not in read:
-            read[other.id] = contacts(_found(store, contest, other).log)
-    ours = contacts(answer.entry.log)
-    return sorted({other.id for other in others if are_the_same(ours, read[other.id])})
+    ours, compared = contacts(answer.entry.log), read.latest(store, contest, others)
+    return sorted({other.id for other, log in compared if are_the_same(ours, contacts(log))})
 
 
 def _adds_to(
-    store: Store, contest: Contest, version: Version, answer: Answer, earlier: Iterable[Version]
+    store: Store,
+    contest: Contest,
+    version: Version,
+    answer: Answer,
+    earlier: Iterable[Version],
+    read: EarlierLogs,
 ) -> list[int]:
     """Those of the station's `earlier` versions that this one completes, and does not replace."""
     if answer.entry is None or version.state != "usable":
@@ -221,9 +225,8 @@ def _adds_to(
     ]
     if len(contest.periods) == len(contest.rules.bands) == 1:
         return []
-    log, reader = answer.entry.log, contest.reader()
-    others = own[-_MOST_COMPARED:]
-    return [v.id for v in others if are_parts(contest, read_version(store, reader, v), log)]
+    compared = read.latest(store, contest, own)
+    return [other.id for other, log in compared if are_parts(contest, log, answer.entry.log)]
 
 
 def _came_together(a: Version, b: Version) -> bool:

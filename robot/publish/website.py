@@ -116,6 +116,7 @@ class Website:
             for sheet in sheets:
                 if versions[sheet.version].erased:
                     continue
+                files = dossier.roster.files_of(versions[sheet.version])
                 yield Entrant(
                     sheet.report.row,
                     WordedReport(self._words, dossier.contest, sheet.report)
@@ -124,7 +125,7 @@ class Website:
                     self._site.write_log(
                         dossier.contest,
                         sheet.report.row,
-                        read_entry(store, reader, dossier.roster.files_of(versions[sheet.version])),
+                        read_entry(store, dossier.contest, files, reader),
                     )
                     if with_logs
                     else None,

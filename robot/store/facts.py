@@ -169,10 +169,6 @@ def version_by_code(store: Store, code: str) -> Version | None:
     return next(iter(store.select(Version, "versions", "code = ?", code)), None)
 
 
-def log_data(store: Store, version: int) -> bytes:
-    return bytes(store.value("SELECT data FROM versions WHERE id = ?", version))
-
-
 def decisions(store: Store, contest: str) -> list[Decision]:
     return store.select(Decision, "decisions", "contest = ? ORDER BY at, id", contest)
 

@@ -6,13 +6,14 @@ from robot.committee.order import Order, Refused, Verb, typed_address
 from robot.formats import calls
 from robot.formats.contents import Contents
 from robot.ledger.versions import Origin, store_version
+from robot.opening.opener import Opener
 from robot.review.answer import review
 from robot.review.entrant import entrants_address
-from robot.review.find import Found, find_logs
+from robot.review.find import Found
 from robot.review.join import groups
 from robot.review.subject import Subject, read_subject
 from robot.rules.categories import named_categories
-from robot.store import facts
+from robot.store import log_files
 
 
 def _add(order: Order) -> None:
@@ -25,7 +26,7 @@ def _add(order: Order) -> None:
     subject = read_subject(text, contest)
     if subject.words and not named_categories(contest, subject.words):
         raise Refused("unknown_category", known=list(contest.categories))
-    logs, others = find_logs(Contents(files=files or attached.files), [contest])
+    logs, others = Opener().find_logs(Contents(files=files or attached.files), [contest])
     logs = [found for found in logs if found.log.call in subject.calls] or logs
     if addresses and len({found.log.call for found in logs}) > 1:
         raise Refused("whose_address")
@@ -53,7 +54,7 @@ def _add_one(order: Order, found: Found, subject: Subject, origin: Origin) -> No
         for version in dossier.versions
         if (version.door, version.call, version.part) == ("committee", answer.call, found.part)
         and (version.category, version.sender) == (answer.category, origin.sender)
-        and facts.log_data(store, version.id) == found.file.data
+        and log_files.data_of(store, version.id) == found.file.data
     )
     version = next(same, None) or store_version(store, dossier, origin, answer, found)
     if not standing or standing.version.id != version.id:

@@ -10,7 +10,7 @@ from robot.formats import calls
 from robot.ledger.dossier import Dossier
 from robot.ledger.entries import read_entry
 from robot.ledger.keys import without_keys
-from robot.mail.unpack import unpack_mail
+from robot.opening.opener import Opener
 from robot.store import letters, mails, messages
 from robot.store.db import Store
 from robot.web.desk.evidence import evidence
@@ -69,7 +69,7 @@ def log_page(visit: Visit) -> Response:
     version = next((v for v in roster.versions if v.id == visit.query.number("number")), None)
     if version is None or not version.has_log:
         raise NotFound
-    log = read_entry(visit.club.store, visit.contest.reader(), roster.files_of(version))
+    log = read_entry(visit.club.store, visit.contest, roster.files_of(version))
     standing = roster.entries.get((version.station, version.slot))
     is_entry = standing is not None and standing.version.id == version.id
     lines = [(n, log.text(n)) for n in range(1, len(log.source.splitlines()) + 1)]
@@ -92,7 +92,7 @@ def _exchanged(store: Store, dossier: Dossier, station: str, writers: set[str]) 
         mails.StoredMail, "mails", f"sender {theirs} {latest}", dossier.contest.id, addresses
     ):
         raw = mails.raw(store, mail.id)
-        text = unpack_mail(raw, len(raw)).body if raw else ""
+        text = Opener().mail(raw, len(raw)).body if raw else ""
         found.append(Exchanged(mail.arrived, mail.sender, mail.subject, text))
     found.sort(key=lambda item: (item.at, item.letter is not None), reverse=True)
     return [x._replace(subject=_safe(x.subject), text=_safe(x.text)) for x in found]
