@@ -29,6 +29,7 @@ from robot.mail.fetch import Fetch
 from robot.mail.imap import Mailbox
 from robot.mail.oauth import Tokens
 from robot.mail.smtp import Outbox
+from robot.opening.worker import stand_by
 from robot.publish.leaving import Leaving
 from robot.store import mails, recall
 from robot.text import one_line
@@ -144,8 +145,11 @@ class Daemon:
                 self.stop
             )
         finally:  # what was stored before a connection broke deserves its answer
-            process_mail(club.ledger, club.post, self.stop, self._wake["smtp"].set)
+            if process_mail(club.ledger, club.post, self.stop, self._wake["smtp"].set):
+                self._wake["imap"].set()
         self._wake["calendar"].set()
+        if self._in_own_process:
+            stand_by()  # so that the next receipt need not wait for a process to start
 
     def _look_around(self) -> None:
         club, before = self.club, self.club.ledger.rules_in_force()
@@ -272,7 +276,7 @@ class Daemon:
     def _progress(self) -> object:
         store, ledger = self.club.store, self.club.ledger
         stored = [store.value(f"SELECT max(id) FROM {t}") for t in ("publications", "mails")]
-        unread = mails.in_state(store, "new", *mails.COMMANDS, limit=1)
+        unread = mails.in_state(store, "new", *mails.COMMANDS, limit=1), mails.all_tries(store)
         judged = ledger.rules_in_force(), ledger.is_up_to_date(), rules_are_being_weighed(ledger)
         sent = store.value("SELECT count(*) FROM letters WHERE state != 'waiting'")
         compared = not needs_comparison(ledger, self.club.clock())

@@ -40,8 +40,10 @@ def troubles(ledger: Ledger, settings: Settings, now: datetime) -> list[str]:
     found += store.get_json("file faults") or []
     for dossier in ledger.dossiers():
         found += _of_the_contest(store, dossier)
-    if failed := mails.in_state(store, "failed"):
-        found.append(f"Mails set aside: {len(failed)}. See `logrobot status`.")
+    if failed := [m for m in mails.in_state(store, "failed") if now - m.arrived < _RECENT]:
+        found.append(
+            f"Mails of the last 7 days that were set aside: {len(failed)}. See `logrobot status`."
+        )
     if strays := [m for m in mails.in_state(store, "stray") if now - m.arrived < _RECENT]:
         found.append(
             f"Mails of the last 7 days with a log that fits no contest: {len(strays)}. "

@@ -21,7 +21,7 @@ from robot.intake.commands import answer_of, reading_of
 from robot.intake.incoming import Incoming
 from robot.intake.process import record
 from robot.intake.router import Outcome
-from robot.mail.unpack import unpack_mail
+from robot.opening.opener import Opener
 from robot.store import deeds, letters, mails, recall
 from robot.store.deeds import Deed, Question, Said
 
@@ -207,7 +207,7 @@ class _Exchange:
         source = mails.by_fingerprint(self._store, self._deed.source)
         if source is None or source.id == self._mail.stored.id:
             return self._mail.contents
-        return unpack_mail(mails.raw(self._store, source.id), source.size)
+        return Opener().mail(mails.raw(self._store, source.id), source.size)
 
     def _rehearse(self, commands: Sequence[Command]) -> Rehearsal:
         who, at = self._mail.sender, self._mail.stored.arrived

@@ -7,7 +7,8 @@ from robot.calendar.agenda import keep_up, next_job
 from robot.committee.restored import finish_restore
 from robot.gate.by_mail import obey_mail
 from robot.gate.rehearse import foresee_release
-from robot.intake.process import guarded, rules_are_being_weighed
+from robot.intake.process import rules_are_being_weighed
+from robot.intake.tries import guarded
 from robot.ledger.ledger import Ledger
 from robot.publish.post import Post
 from robot.publish.website import Website

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from robot.intake.incoming import Incoming
 from robot.mail import pace
-from robot.mail.bounce import Bounce, read_bounce
+from robot.mail.bounce import Bounce
 from robot.mail.refusals import names_no_such_address
 from robot.store import letters
 from robot.store.db import Store
@@ -16,9 +16,8 @@ _TRIES = 6  # the waits between them double, and add up to about four days
 _HOURLY_LIMIT = re.compile(r"(?i)max e-?mails per hour \(\d+/([1-9]\d{0,5})\b")  # cPanel's
 
 
-def note_bounce(mail: Incoming) -> Letter | None:
+def note_bounce(mail: Incoming, bounce: Bounce) -> Letter | None:
     store, now = mail.store, mail.post.clock()
-    bounce = read_bounce(mail.raw, mail.envelope.subject)
     # Only who got the letter knows its id, so only such a bounce may stop the outbox.
     named = letters.by_message_id(store, bounce.letters[:1] or mail.envelope.references)
     letter = named or _by_recipient(store, bounce, mail.stored.arrived)

@@ -7,17 +7,16 @@ from robot.formats.model import Log
 from robot.formats.prose import own_words, without_log
 from robot.intake.meaning import language_asked
 from robot.ledger.dossier import Dossier
-from robot.ledger.entries import read_version
 from robot.ledger.keys import KEY, committee_key, receipt_codes, without_keys
 from robot.ledger.ledger import Ledger
 from robot.ledger.versions import Origin
 from robot.mail import courtesy
+from robot.mail.bounce import Bounce
 from robot.mail.compose import Attachment
 from robot.mail.message import read_envelope
-from robot.mail.slim import slimmed
-from robot.mail.unpack import unpack_mail
+from robot.opening.opener import Opener
 from robot.publish.post import Post
-from robot.review.find import Finds, Found, find_logs
+from robot.review.find import Finds, Found
 from robot.review.subject import Subject, bare_subject, is_forward, read_subject
 from robot.rules.contest import Contest
 from robot.store import facts, letters, mails
@@ -28,14 +27,26 @@ from robot.text import fold, on_the_wire, one_line
 
 
 class Incoming:
-    def __init__(self, ledger: Ledger, post: Post, stored: StoredMail) -> None:
+    def __init__(
+        self, ledger: Ledger, post: Post, stored: StoredMail, opener: Opener | None = None
+    ) -> None:
+        self._opener = opener or Opener()
         self.ledger, self.store, self.post, self.stored = ledger, ledger.store, post, stored
         self.judged = ledger.rules_in_force()  # first, so that a change after this is not missed
         self.raw = mails.raw(ledger.store, stored.id)
         self.envelope = read_envelope(self.raw)
         own = {on_the_wire(address): address for address in (post.address, *post.committee)}
         self.sender = own.get(on_the_wire(self.envelope.sender), self.envelope.sender)
-        self.contents = unpack_mail(self.raw, stored.size)
+        self.contents = self._opener.mail(self.raw, stored.size)
+
+    def open(self) -> None:
+        """Does the slow part now, before the database is locked."""
+        _ = self.finds, self.bounce
+
+    @cached_property
+    def bounce(self) -> Bounce | None:
+        envelope = self.envelope
+        return self._opener.bounce(self.raw, envelope.subject) if envelope.bounce else None
 
     @cached_property
     def dossiers(self) -> dict[str, Dossier]:
@@ -70,16 +81,16 @@ class Incoming:
         # While one contest is running, another one's log is the wrong file, not a late entry.
         contests = list(filter(self.is_running, self.contests)) or self.contests
         has_entry = any(version.state != "rejected" for version in self.earlier_logs)
-        logs, others = find_logs(self.contents, contests, self.is_reply, has_entry)
+        logs, others = self._opener.find_logs(self.contents, contests, self.is_reply, has_entry)
         return Finds([found for found in logs if not self._is_only_talked_of(found)], others)
 
     def _is_only_talked_of(self, found: Found) -> bool:
         """A quoted log is not sent in by a member who answers it, nor again by its sender."""
         if not found.quoted or found.contest is None:
             return False
-        reader = found.contest.reader()
-        earlier = (v for v in self.earlier_logs[-5:] if v.has_log and v.mail != self.stored.id)
-        lines = [_lines(read_version(self.store, reader, version)) for version in earlier]
+        earlier = [v for v in self.earlier_logs[-5:] if v.has_log and v.mail != self.stored.id]
+        logs = self.origin.earlier.latest(self.store, found.contest, earlier)
+        lines = [_lines(log) for _, log in logs]
         return self.sender in self.post.committee or _lines(found.log) in lines
 
     @cached_property
@@ -172,7 +183,7 @@ class Incoming:
     @cached_property
     def to_pass_on(self) -> tuple[list[Attachment], list[str]]:
         """The mail as an attachment, and the names of the files that are too large for that."""
-        slim, left_out = slimmed(self.raw)
+        slim, left_out = self._opener.slimmed(self.raw)
         return [("original.eml", slim)] if slim else [], left_out
 
     @cached_property

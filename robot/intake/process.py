@@ -1,46 +1,67 @@
 """Takes stored mail through the policy: new mail, and old mail whose rules have changed."""
 
 import logging
-import sqlite3
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 
 from robot.committee.health import trouble_with
 from robot.intake.incoming import Incoming
 from robot.intake.router import Outcome, route
+from robot.intake.tries import envelope_of, guarded
 from robot.ledger.keys import without_keys
 from robot.ledger.ledger import Ledger
 from robot.ledger.rejudge import judge_logs_again
-from robot.mail.message import Envelope, read_envelope
+from robot.mail.message import Envelope
 from robot.publish.post import Post
 from robot.publish.receipts import tell_all_changes
-from robot.store import mails, passes, recall
+from robot.store import mails, passes
 from robot.store.db import Store
 from robot.store.mails import StoredMail
-from robot.text import one_line
 
 log = logging.getLogger(__name__)
 
 
 def process_mail(
     ledger: Ledger, post: Post, stop: threading.Event, done: Callable[[], None] = lambda: None
-) -> None:
-    store = ledger.store
+) -> bool:
+    """Returns whether to be called again at once, after a look for newer mail.
+
+    A mail that needs another try gets it only when no other waits, and then alone.
+    """
+    store, has_worked = ledger.store, False
     while not stop.is_set():
         if not ledger.is_up_to_date():
             _catch_up(ledger, post, stop)
             continue
-        if rules_are_being_weighed(ledger):
-            return
-        if not (batch := mails.in_state(store, "new", limit=100)):
-            return
-        for stored in batch:
-            # Whether a later log is late depends on it, so that one command must go first.
-            if stop.is_set() or mails.in_state(store, "extension", limit=1):
-                return
-            guarded(ledger, post, stored, _process)
-            done()
+        if rules_are_being_weighed(ledger) or _an_extension_waits(store):
+            return False
+        worked_now = False
+        for stored in mails.untried(store, limit=100):
+            if stop.is_set() or _an_extension_waits(store):
+                return False
+            if not _is_behind_its_senders_earlier(store, stored):
+                guarded(ledger, post, stored, _process)
+                has_worked = worked_now = True
+                done()
+        if not worked_now:
+            again = mails.to_try_again(store)
+            if again and not has_worked:
+                guarded(ledger, post, again[0], _process)
+                done()
+            return bool(again)
+    return False
+
+
+def _an_extension_waits(store: Store) -> bool:
+    """Whether a later log is late depends on it, so that one command must go first."""
+    return bool(mails.in_state(store, "extension", limit=1))
+
+
+def _is_behind_its_senders_earlier(store: Store, stored: StoredMail) -> bool:
+    """One person's mails are read in the order in which they came."""
+    earlier = [mail for mail in mails.to_try_again(store) if mail.arrived <= stored.arrived]
+    sender = envelope_of(store, stored).sender if earlier else ""
+    return bool(sender) and any(envelope_of(store, mail).sender == sender for mail in earlier)
 
 
 def rules_are_being_weighed(ledger: Ledger) -> bool:
@@ -58,29 +79,6 @@ def _catch_up(ledger: Ledger, post: Post, stop: threading.Event) -> None:
     tell_all_changes(ledger, post)
 
 
-def guarded(
-    ledger: Ledger, post: Post, stored: StoredMail, work: Callable[[Incoming], None]
-) -> None:
-    """A mail that breaks the work is set aside and reported, and the next one gets its turn."""
-    try:
-        answered = recall.was_answered(ledger.store, stored.id)
-        work(Incoming(ledger, post.muted() if answered else post, stored))
-    except (sqlite3.OperationalError, OSError):
-        raise  # a full disk or a locked database is not this mail's fault: try it again later
-    except Exception as error:
-        log.exception("mail %d was set aside", stored.id)
-        envelope = Envelope()
-        with suppress(Exception):
-            envelope = read_envelope(mails.raw(ledger.store, stored.id))
-        with ledger.store.transaction():
-            said = one_line(f"{type(error).__name__}: {error}")
-            record(ledger.store, stored, envelope, Outcome(f"set aside ({said})", state="failed"))
-            about = {"address": envelope.sender, "subject": without_keys(envelope.subject)}
-            post.alert(
-                "set_aside", str(stored.id), None, arrived=stored.arrived, error=said, **about
-            )
-
-
 def record(
     store: Store, stored: StoredMail, envelope: Envelope, outcome: Outcome, judged: str = ""
 ) -> None:
@@ -94,6 +92,7 @@ def record(
         subject=subject,
         outcome=outcome.text,
         judged=judged,
+        tries=0,
     )
     if outcome.state in mails.COMMANDS or outcome.state == stored.state or store.is_scratch:
         return
@@ -104,7 +103,6 @@ def record(
 
 
 def _process(mail: Incoming) -> None:
-    _ = mail.finds  # the slow part, before the database is locked
     with mail.store.transaction():
         if mails.by_id(mail.store, mail.stored.id) == mail.stored:  # else dropped or erased since
             record(mail.store, mail.stored, mail.envelope, route(mail), mail.judged)

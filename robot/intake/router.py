@@ -62,9 +62,9 @@ def _stamped_anew(mail: Incoming) -> Outcome | None:
 
 
 def _bounce(mail: Incoming) -> Outcome | None:
-    if not mail.envelope.bounce:
+    if not mail.bounce:
         return None
-    if letter := note_bounce(mail):
+    if letter := note_bounce(mail, mail.bounce):
         return Outcome(f"bounce of letter {letter.id}", letter.contest)
     return Outcome("bounce", state="other")
 

@@ -72,10 +72,8 @@ def find_logs(
                 others.append(
                     Problem(problem.code, "error", args={**problem.args, "file": file.name})
                 )
-        if len(logs) > limits.LOGS_IN_FILE:
-            return Finds(
-                [], [Problem("too_many_parts", "error", args={"limit": limits.LOGS_IN_FILE})]
-            )
+        if too_much := _too_much(logs):
+            return Finds([], [too_much])
     for body in () if logs else contents.bodies:
         text = own_words(body) if is_reply else unquoted(body)
         try:
@@ -89,6 +87,8 @@ def find_logs(
             break
     if is_reply and not (logs or has_entry):
         logs = _quoted_logs(contents, contests)
+    if too_much := _too_much(logs):
+        return Finds([], [too_much])
     if not logs and any(_CLOUD.search(own_words(body)) for body in contents.bodies):
         others.append(Problem("cloud_link", "error"))
     others.sort(key=lambda problem: problem.code in _LEAST_TELLING)
@@ -100,6 +100,16 @@ def lines_inside(contest: Contest, log: Log) -> int:
         any(p.first <= q.minute <= p.last and q.band in p.bands for p in contest.periods)
         for q in log.qsos
     )
+
+
+def _too_much(logs: list[Found]) -> Problem | None:
+    """Each log is scored, stored and read again by itself, with all of the file that it is in."""
+    size = sum(len(found.log.source) for found in logs)
+    if len(logs) > limits.LOGS_IN_FILE:
+        return Problem("too_many_parts", "error", args={"limit": limits.LOGS_IN_FILE})
+    if size > 4 * limits.LOG_BYTES or sum(len(found.log.qsos) for found in logs) > limits.QSO_LINES:
+        return Problem("too_many_lines", "error", args={"limit": limits.QSO_LINES})
+    return None
 
 
 def _quoted_logs(contents: Contents, contests: Sequence[Contest]) -> list[Found]:

@@ -84,6 +84,16 @@ class Store:
             finally:
                 db.rollback()
 
+    @contextmanager
+    def without_waiting_for_the_disk(self) -> Iterator[None]:
+        """What is written here outlives a crash of the robot, but perhaps not a power cut."""
+        self.execute("PRAGMA synchronous = NORMAL")
+        try:
+            with self.transaction():
+                yield
+        finally:
+            self.execute("PRAGMA synchronous = FULL")
+
     def execute(self, sql: str, *values: object) -> sqlite3.Cursor:
         return self.connection.execute(sql, [_bind(value) for value in values])
 

@@ -90,6 +90,33 @@ def in_state(store: Store, *states: str, limit: int = -1) -> list[StoredMail]:
     return store.select(StoredMail, "mails", condition, *states, limit)
 
 
+def untried(store: Store, limit: int) -> list[StoredMail]:
+    condition = "state = 'new' AND NOT tries ORDER BY arrived, id LIMIT ?"
+    return store.select(StoredMail, "mails", condition, limit)
+
+
+def to_try_again(store: Store) -> list[StoredMail]:
+    """New mail that was begun and not finished, with the least tried first."""
+    condition = "tries AND state = 'new' ORDER BY tries, arrived, id"
+    return store.select(StoredMail, "mails INDEXED BY mails_being_tried", condition)
+
+
+def count_try(store: Store, id: int, step: int = 1) -> int:
+    """Returns how many tries the mail has now had."""
+    with store.without_waiting_for_the_disk():
+        store.execute("UPDATE mails SET tries = max(tries + ?, 0) WHERE id = ?", step, id)
+        return int(store.value("SELECT tries FROM mails WHERE id = ?", id))
+
+
+def all_tries(store: Store) -> int:
+    return int(store.value("SELECT total(tries) FROM mails WHERE tries"))
+
+
+def set_aside(store: Store, id: int, sender: str, subject: str, why: str) -> None:
+    about = {"sender": sender, "subject": subject, "outcome": why}
+    store.update("mails", id, state="failed", contest="", judged="", tries=0, **about)
+
+
 def raw(store: Store, id: int) -> bytes:
     return bytes(store.value("SELECT raw FROM mails WHERE id = ?", id))
 

@@ -230,7 +230,8 @@ def test_a_mail_that_breaks_the_work_is_kept_and_reported(club, monkeypatch):
 
     monkeypatch.setattr(logs, "enter", failing)
     club.deliver(mail(files=[cabrillo()]))
-    assert kinds(club.enter("DL9ZZZ")) == [("accepted", "dl9zzz@example.org"), ("alert", CHAIR)]
+    told = [("accepted", "dl9zzz@example.org"), ("alert", CHAIR), ("set-aside", ANA)]
+    assert kinds(club.enter("DL9ZZZ")) == told
     monkeypatch.undo()
     club.decide("retry")
     assert kinds(club.run()) == [("accepted", ANA)]

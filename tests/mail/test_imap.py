@@ -1,7 +1,6 @@
 from datetime import timedelta
 
 from robot.committee.health import troubles
-from robot.mail import fetch
 from tests.harness.club import Club, kinds
 from tests.harness.imap import Dovecot, dovecot_account
 from tests.harness.logs import CHAIR, cabrillo, mail
@@ -40,12 +39,10 @@ def test_moving_a_mail_or_renumbering_a_folder_causes_no_second_answer(club):
     assert kinds(club.run()) == [("accepted", "dl9zzz@example.org")]
 
 
-def test_old_mail_and_oversized_mail_are_not_downloaded(club, monkeypatch):
-    monkeypatch.setattr(fetch, "MAIL_BYTES", 5000)
-    monkeypatch.setattr("robot.mail.unpack.MAIL_BYTES", 5000)
+def test_old_mail_and_oversized_mail_are_not_downloaded(club):
     for _ in range(5):
         club.deliver(mail(files=[cabrillo()]), club.contest.start - timedelta(days=30))
-    (letter,) = club.send(files=[cabrillo(), bytes(9000)])
+    (letter,) = club.send(files=[cabrillo(), bytes(19 << 20)])
     assert "the mail is larger than" in letter.first_line
     assert club.robot.store.value("SELECT count(*) = 1 AND max(length(raw)) < 1000 FROM mails")
 

@@ -1,0 +1,129 @@
+"""Each mail gets so many tries. Then it is set aside, and its sender and the committee are told."""
+
+import logging
+import sqlite3
+from collections.abc import Callable
+from contextlib import suppress
+
+from robot.formats.model import Problem
+from robot.intake.incoming import Incoming
+from robot.ledger.keys import without_keys
+from robot.ledger.ledger import Ledger
+from robot.mail.message import Envelope, read_envelope
+from robot.opening import worker
+from robot.opening.opener import Opener
+from robot.publish.post import Post
+from robot.publish.receipts import may_answer
+from robot.review.subject import read_subject
+from robot.rules.contest import Contest
+from robot.store import mails, recall
+from robot.store.db import Store
+from robot.store.mails import StoredMail
+from robot.text import one_line
+
+log = logging.getLogger(__name__)
+
+FIRST_SECONDS = 4.0  # a new mail that needs more waits until the others have been answered
+MOST_TRIES = 5  # only a mail under which the robot itself dies gets so many
+
+
+def guarded(
+    ledger: Ledger, post: Post, stored: StoredMail, work: Callable[[Incoming], None]
+) -> None:
+    """One try of `work` on the mail. Whatever the mail does, the next one gets its turn."""
+    store = ledger.store
+    post = post.muted() if recall.was_answered(store, stored.id) else post
+    worker.stand_by()
+    tries = mails.count_try(store, stored.id)  # first, so that a crash counts too
+    if tries > MOST_TRIES:
+        _set_aside(ledger, post, stored, Problem("reader_stopped", "error"), [])
+        return
+    is_quick_try = tries == 1 and stored.state == "new" and not store.is_scratch
+    mail, opener = None, Opener(FIRST_SECONDS if is_quick_try else None)
+    try:
+        mail = Incoming(ledger, post, stored, opener)
+        mail.open()
+        if not opener.overrun:
+            work(mail)
+        elif not is_quick_try:
+            _set_aside(ledger, post, stored, opener.overrun, _file_names(mail))
+    except (sqlite3.OperationalError, OSError, worker.NoWorker):
+        mails.count_try(store, stored.id, -1)  # a full disk, say, is not this mail's fault
+        raise
+    except Exception as error:
+        log.exception("mail %d broke the work", stored.id)
+        said = one_line(f"{type(error).__name__}: {error}")
+        fault = Problem("robot_fault", "error", text=said)
+        _set_aside(ledger, post, stored, fault, _file_names(mail))
+
+
+def envelope_of(store: Store, stored: StoredMail) -> Envelope:
+    with suppress(Exception):  # the header may be what breaks the work
+        return read_envelope(mails.raw(store, stored.id))
+    return Envelope()
+
+
+def _file_names(mail: Incoming | None) -> list[str]:
+    return [file.name for file in mail.contents.files if file.name][:10] if mail else []
+
+
+def _set_aside(
+    ledger: Ledger, post: Post, stored: StoredMail, cause: Problem, files: list[str]
+) -> None:
+    store, envelope = ledger.store, envelope_of(ledger.store, stored)
+    subject, contest = (
+        without_keys(envelope.subject),
+        _contest_to_answer(ledger, post, stored, envelope),
+    )
+    log.warning("mail %d was set aside: %s", stored.id, cause.text or cause.code)
+    with store.transaction():
+        mails.set_aside(store, stored.id, envelope.sender, subject, cause.text or cause.code)
+        is_told = contest is not None and may_answer(store, post, envelope.sender)
+        if contest and is_told:
+            _tell_the_sender(ledger, post, contest, stored, envelope, cause, files)
+        about = {"address": envelope.sender, "subject": subject, "arrived": stored.arrived}
+        key = f"{stored.id}:{post.clock():%FT%T}"  # a `retry` that fails is reported too
+        post.alert_once(
+            "set_aside", key, contest, cause=cause, files=files, is_told=is_told, **about
+        )
+
+
+def _contest_to_answer(
+    ledger: Ledger, post: Post, stored: StoredMail, envelope: Envelope
+) -> Contest | None:
+    """None for mail that gets no answer: a machine's, our own, or one out of season."""
+    is_ours = envelope.own_letter or envelope.draft or envelope.sender == post.address
+    if envelope.automatic or is_ours or stored.state != "new":
+        return None
+    live = (ledger.dossier(e.contest, "") for e in ledger.editions if e.is_live and not e.is_silent)
+    running = [dossier.contest for dossier in live if dossier.is_running(stored.arrived)]
+
+    def unlikeliness(contest: Contest) -> tuple[bool, object]:
+        is_named = read_subject(envelope.subject, contest).names_contest
+        return not is_named, stored.arrived - contest.start
+
+    return min(running, key=unlikeliness, default=None)
+
+
+def _tell_the_sender(
+    ledger: Ledger,
+    post: Post,
+    contest: Contest,
+    stored: StoredMail,
+    envelope: Envelope,
+    cause: Problem,
+    files: list[str],
+) -> None:
+    sender, dossier = envelope.sender, ledger.dossier(contest)
+    theirs = [s.version for s in dossier.roster.entries.values() if s.version.sender == sender]
+    calls = [*read_subject(envelope.subject, contest).calls, *(version.call for version in theirs)]
+    context = {
+        "cause": cause,
+        "files": files,
+        "entries": theirs,
+        "deadline": dossier.timetable.deadline,
+        "is_late": post.clock() >= dossier.timetable.closes,
+    }
+    language = post.language_for(contest, calls[0] if calls else "", sender)
+    key = f"set-aside:{stored.id}"
+    post.send("set-aside", key, sender, contest, language, context, thread=envelope.thread)
