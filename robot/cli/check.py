@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from robot.cli.output import print_bytes, print_json
+from robot.formats.limits import FILE_BYTES
 from robot.formats.model import Log
-from robot.mail.limits import MAIL_BYTES
-from robot.mail.unpack import open_file
+from robot.opening.opener import Opener
 from robot.publish.csvfiles import as_csv
 from robot.publish.document import as_text
 from robot.publish.words import Words
@@ -45,8 +45,10 @@ def check(args: Namespace) -> int:
 
 def _answers(file: Path, contest: str | Path | None, subject: str | None) -> list[Answer]:
     rules = load_contest(contest) if contest else None
+    opener = Opener()
     with file.open("rb") as stream:
-        return checking.check(open_file(file.name, stream.read(MAIL_BYTES + 1)), rules, subject)
+        contents = opener.file_or_saved_mail(file.name, stream.read(FILE_BYTES + 1))
+    return checking.check(contents, rules, subject, find=opener.find_logs)
 
 
 def _as_json(answers: list[Answer], words: Words, language: str) -> dict[str, Any]:

@@ -25,11 +25,10 @@ from robot.ledger import difference
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import LONG_OVER
 from robot.ledger.ledger import Ledger
-from robot.mail.unpack import unpack_file
 from robot.messages import screen
+from robot.opening.opener import Opener
 from robot.publish.csvfiles import as_csv
 from robot.publish.document import as_text
-from robot.review.find import find_logs
 from robot.rules.contest import Contest
 
 _ENTRY = ("call", "category", "status", "qsos", "claimed_score", "arrived", "address")
@@ -78,7 +77,7 @@ def committee(args: Namespace) -> int:
     if order.verb == "add" and order.words:
         path = Path(args.words[1])
         order = command([order.verb, *args.words[2:]], args.reason)
-        attached = unpack_file(path.name, path.read_bytes())
+        attached = Opener().file(path.name, path.read_bytes())
         if attached.refused:
             raise RobotError(club.words.phrase("problem", args.language, attached.refused, None))
     contest = (
@@ -138,7 +137,8 @@ def _fitting(ledger: Ledger, order: Command, attached: Contents, now: datetime) 
     if about == "robot":
         return fitting[0]
     if attached.files:
-        return next((f.contest for f in find_logs(attached, fitting).logs if f.contest), fitting[0])
+        logs = Opener().find_logs(attached, fitting).logs
+        return next((f.contest for f in logs if f.contest), fitting[0])
     dossiers = [ledger.dossier(contest) for contest in fitting]
     if about == "station" and order.words:
         station = calls.station(calls.spell(order.words[0]).partition("_")[0])

@@ -6,10 +6,10 @@ from argparse import Namespace
 from robot.cli.output import print_bytes
 from robot.errors import RobotError
 from robot.formats import calls
+from robot.formats.limits import FILE_BYTES
 from robot.formats.model import Problem
-from robot.mail.limits import MAIL_BYTES
-from robot.mail.unpack import open_file
 from robot.messages import screen
+from robot.opening.opener import Opener
 from robot.publish.reports import log_file
 from robot.publish.words import Words
 from robot.review.check import check
@@ -24,9 +24,10 @@ def convert(args: Namespace) -> int:
         raise RobotError(f'--call: "{args.call}" is not a call. Write it like YU1ABC.')
     if args.out and args.out.exists() and args.out.samefile(args.file):
         raise RobotError("--out must not be the file itself. Name another.")
+    opener = Opener()
     with args.file.open("rb") as stream:
-        contents = open_file(args.file.name, stream.read(MAIL_BYTES + 1))
-    answer, *others = check(contents, contest, args.call)
+        contents = opener.file_or_saved_mail(args.file.name, stream.read(FILE_BYTES + 1))
+    answer, *others = check(contents, contest, args.call, find=opener.find_logs)
 
     def said(problem: Problem) -> str:
         return words.phrase("problem", args.language, problem, contest)

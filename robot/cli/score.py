@@ -12,6 +12,7 @@ import msgspec
 
 from robot.cli.output import print_json
 from robot.errors import RobotError
+from robot.formats.model import Log
 from robot.messages import screen
 from robot.publish.folder import ROUND_FILE, Wanted, second_process, write_folder
 from robot.publish.words import Words
@@ -32,7 +33,7 @@ _LISTED = Row.__struct_fields__[: Row.__struct_fields__.index("parts")]
 def score_folder(contest: str | Path, folder: str | Path) -> list[dict[str, Any]]:
     """The rows of results.csv."""
     rules = load_contest(contest)
-    entries, _ = read_folder(rules, Path(folder), _files(Path(folder), None))
+    entries, _ = read_folder(rules, Path(folder), _files(Path(folder), None), _read_apart)
     return _listed(adjudicate(rules, entries))
 
 
@@ -70,7 +71,7 @@ def _score(
     earlier = [_earlier_round(contest, folder) for folder in args.earlier]
     if len({contest.rules.date, *(round.day for round in earlier)}) <= len(earlier):
         raise RobotError("--earlier: two of the rounds have one date. Name each round once.")
-    entries, remarks = read_folder(contest, args.folder, _progress(files, "Reading"))
+    entries, remarks = read_folder(contest, args.folder, _progress(files, "Reading"), _read_apart)
     language = args.language
     results = adjudicate(contest, entries, earlier)
     remarks += refusals(contest, entries)
@@ -143,3 +144,9 @@ def _print_summary(args: Namespace, contest: Contest, results: Results, found: i
     screen.say(
         f"{written}, diplomas/." if args.diplomas else f"{written}. For diplomas, add --diplomas."
     )
+
+
+def _read_apart(contest: Contest, data: bytes) -> list[Log]:
+    from robot.opening.opener import Opener  # most folders have no file that needs it
+
+    return Opener().read(contest, data)

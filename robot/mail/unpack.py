@@ -61,8 +61,8 @@ def unpack_mail(raw: bytes, size: int) -> Contents:
 
 
 def unpack_file(name: str, data: bytes) -> Contents:
-    if len(data) > MAIL_BYTES:
-        return Contents(refused=NotALog("file_too_big", limit=MAIL_BYTES >> 20).problem)
+    if len(data) > limits.FILE_BYTES:
+        return Contents(refused=NotALog("file_too_big", limit=limits.FILE_BYTES >> 20).problem)
     return _within_limits(lambda unpacker: unpacker.file(File(one_line(name, 100), data), 0))
 
 

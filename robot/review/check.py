@@ -1,9 +1,11 @@
 """Checks a file or a mail without storing anything: `logrobot check` and the practice upload."""
 
+from collections.abc import Callable
+
 from robot.formats.contents import Contents
 from robot.formats.model import DAY, NO_TIME, Log, Problem
 from robot.review.answer import Answer, refusal, review
-from robot.review.find import find_logs
+from robot.review.find import Finds, find_logs
 from robot.review.join import groups, joined_finds
 from robot.review.subject import read_subject
 from robot.rules.contest import Contest
@@ -14,10 +16,11 @@ def check(
     contest: Contest | None = None,
     subject: str | None = None,
     any_day: bool = False,
+    find: Callable[[Contents, list[Contest], bool], Finds] = find_logs,
 ) -> list[Answer]:
     """One answer for each log, or one refusal. `any_day` is for practice before the contest."""
     parsed = read_subject(contents.subject if subject is None else subject, contest)
-    logs, others = find_logs(contents, [contest] if contest else [], parsed.is_reply)
+    logs, others = find(contents, [contest] if contest else [], parsed.is_reply)
     if not logs:
         call = parsed.calls[0] if parsed.calls else ""
         return [refusal(contest, others or [Problem("no_attachment", "error")], call)]

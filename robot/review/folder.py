@@ -1,14 +1,14 @@
 """A folder of logs as entries, for `logrobot score`."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from robot.formats import limits
-from robot.formats.model import NotALog, Problem
-from robot.formats.reader import Reader
+from robot.formats.model import Log, NotALog, Problem
+from robot.formats.reader import Reader, is_costly
 from robot.formats.shelf import Shelf
 from robot.review.diagnose import diagnose
 from robot.review.identify import identify
@@ -16,6 +16,8 @@ from robot.review.join import are_parts, joined
 from robot.rules.contest import Contest
 from robot.scoring.model import Entry
 from robot.text import one_line
+
+Read = Callable[[Contest, bytes], list[Log]]
 
 
 class Remark(NamedTuple):
@@ -31,8 +33,9 @@ def log_files(folder: Path) -> list[Path]:
 
 
 def read_folder(
-    contest: Contest, folder: Path, files: Iterable[Path]
+    contest: Contest, folder: Path, files: Iterable[Path], read_costly: Read | None = None
 ) -> tuple[list[Entry], list[Remark]]:
+    """`read_costly` reads workbooks, documents and whole logbooks in place of our own reader."""
     reader, shelf = contest.reader(), Shelf()
     rivals: dict[tuple[str, str], list[Entry]] = defaultdict(list)
     remarks: list[Remark] = []
@@ -40,7 +43,7 @@ def read_folder(
         name = one_line("/".join(path.parts[len(folder.parts) :]))
         entries: list[Entry] = []
         try:
-            entries = _entries_in(contest, reader, path)
+            entries = _entries_in(contest, reader, path, read_costly)
         except NotALog as error:
             remarks.append(Remark("skipped", name, {"problem": error.problem}))
         except OSError as error:
@@ -71,9 +74,12 @@ def refusals(contest: Contest, entries: Iterable[Entry]) -> Iterator[Remark]:
             yield Remark("refused", entry.file, {"call": entry.log.call, "problem": cause})
 
 
-def _entries_in(contest: Contest, reader: Reader, path: Path) -> list[Entry]:
+def _entries_in(
+    contest: Contest, reader: Reader, path: Path, read_costly: Read | None
+) -> list[Entry]:
     with path.open("rb") as file:
-        logs = reader.read(file.read(min(path.stat().st_size, limits.LOG_BYTES) + 1))
+        data = file.read(min(path.stat().st_size, limits.FILE_BYTES) + 1)
+    logs = read_costly(contest, data) if read_costly and is_costly(data) else reader.read(data)
     entries = [identify(contest, log, file=path.name).entry for log in logs]
     if not all(entry.station for entry in entries):
         raise NotALog("no_call")

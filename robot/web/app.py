@@ -5,6 +5,8 @@ import logging
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
+from tempfile import SpooledTemporaryFile
+from typing import IO
 
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
@@ -16,7 +18,7 @@ from starlette.routing import Route
 from starlette.types import Message
 
 from robot.club import Club
-from robot.formats.limits import LOG_BYTES
+from robot.mail.limits import MAIL_BYTES
 from robot.publish.site import languages
 from robot.review.answer import Answer
 from robot.rules.contest import Contest
@@ -29,6 +31,7 @@ log = logging.getLogger(__name__)
 
 UPLOADS_PER_VISITOR = 30  # in ten minutes
 _UPLOAD_SECONDS = 120
+_CHUNK = 256 * 1024
 _DISCARD_BYTES = 100 * 1024 * 1024
 
 
@@ -72,54 +75,45 @@ class Pages:
         form, answers, error = Form(), list[Answer](), None
         if request.method == "POST":
             try:
-                await self._receive(request, form)
-                now = club.clock()  # the arrival, however long the queue for checking is
-                async with self._checking:
-                    answers = await run_in_threadpool(
-                        self._judge, contest, form, language, practice, now
-                    )
+                # On the disk until its turn comes, so that many uploads at once fill no memory.
+                with SpooledTemporaryFile(_CHUNK) as body:
+                    refusal = await self._receive(request, body)
+                    now = club.clock()  # the arrival, however long the queue for checking is
+                    async with self._checking:
+                        await _fill_in(form, request, body, refusal)
+                        answers = await run_in_threadpool(
+                            self._judge, contest, form, language, practice, now
+                        )
             except FormError as refused:
                 error = refused
         return await run_in_threadpool(
             self._page, contest, language, practice, form, answers, error
         )
 
-    async def _receive(self, request: Request, form: Form) -> None:
-        """Fills in the form. Of a file that is too large, the rest is read and dropped."""
-        kept, size = bytearray(), 0
+    async def _receive(self, request: Request, body: IO[bytes]) -> FormError | None:
+        """Returns why the upload is refused. Of one that is too large, the middle is dropped."""
         allowed = self._rate.allows(
             request.client.host if request.client else "", self._club.clock()
         )
-        room = LOG_BYTES + 64 * 1024 if allowed else 64 * 1024
-        tail = b""
+        room = MAIL_BYTES + 64 * 1024 if allowed else 64 * 1024
+        size, tail, refusal = 0, b"", None
         try:
             async with asyncio.timeout(_UPLOAD_SECONDS):
                 async for chunk in request.stream():
+                    free = max(0, room - size)
                     size += len(chunk)
-                    free = max(0, room - len(kept))
-                    kept += chunk[:free]
+                    body.write(chunk[:free])
                     tail = (tail + chunk[free:])[-8192:]  # fields may follow the file
                     if size > _DISCARD_BYTES:
                         break
-
-            async def replay() -> Message:
-                return {"type": "http.request", "body": bytes(kept) + tail}
-
-            async with Request(request.scope, replay).form(max_files=1, max_fields=10) as fields:
-                for name in ("category", "email", "code"):
-                    setattr(form, name, one_line(str(fields.get(name, ""))).strip())
-                if isinstance(file := fields.get("file"), UploadFile):
-                    form.file_name, form.data = (
-                        one_line(file.filename or "", 100),
-                        await file.read(),
-                    )
-        except (TimeoutError, ClientDisconnect, HTTPException, ValueError):
-            if size <= room:
-                raise FormError("broken") from None
+            body.write(tail)
+        except (TimeoutError, ClientDisconnect):
+            refusal = FormError("broken")
+        except OSError:
+            return FormError("failed", 503)
         if not allowed:
-            raise FormError("too_often", 429)
-        if size > room or len(form.data) > LOG_BYTES:
-            raise FormError("too_big", 413)
+            return FormError("too_often", 429)
+        return FormError("too_big", 413) if size > room else refusal
 
     def _judge(
         self, contest: Contest, form: Form, language: str, practice: bool, now: datetime
@@ -184,8 +178,30 @@ class Pages:
             late=club.clock() >= dossier.timetable.closes,
             closed=dossier.refused_from is not None and club.clock() >= dossier.refused_from,
             address=club.post.address,
-            limit=LOG_BYTES >> 20,
+            limit=MAIL_BYTES >> 20,
         )
         refused = any(answer.kind == "rejected" for answer in answers)
         status = error.status if error else 422 if refused else 200
         return HTMLResponse(page, status, {**HEADERS, "Cache-Control": "no-store"})
+
+
+async def _fill_in(
+    form: Form, request: Request, body: IO[bytes], refusal: FormError | None
+) -> None:
+    """Also for an upload that is refused, so that the page keeps what was typed."""
+
+    async def replay() -> Message:
+        chunk = body.read(_CHUNK)
+        return {"type": "http.request", "body": chunk, "more_body": bool(chunk)}
+
+    body.seek(0)
+    try:
+        async with Request(request.scope, replay).form(max_files=1, max_fields=10) as fields:
+            for name in ("category", "email", "code"):
+                setattr(form, name, one_line(str(fields.get(name, ""))).strip())
+            if isinstance(file := fields.get("file"), UploadFile):
+                form.file_name, form.data = one_line(file.filename or "", 100), await file.read()
+    except (HTTPException, ValueError):
+        raise refusal or FormError("broken") from None
+    if refusal or len(form.data) > MAIL_BYTES:
+        raise refusal or FormError("too_big", 413)

@@ -9,11 +9,10 @@ from robot.intake.enter import enter
 from robot.ledger.keys import receipt_codes
 from robot.ledger.ledger import Ledger
 from robot.ledger.versions import Origin
-from robot.mail.unpack import open_file, unpack_file
+from robot.opening.opener import Opener
 from robot.publish.post import Post
 from robot.review.answer import Answer, refusal
 from robot.review.check import check
-from robot.review.find import find_logs
 from robot.review.join import in_order_of_entry
 from robot.review.subject import read_subject
 from robot.rules.contest import CHECKLOG, Contest
@@ -44,8 +43,11 @@ class Form:
 
 def practise(contest: Contest, form: Form, now: datetime) -> list[Answer]:
     _check_form(contest, form)
-    contents = open_file(form.file_name, form.data)
-    return check(contents, contest, form.category, any_day=now < contest.start)
+    opener = Opener()
+    contents = opener.file_or_saved_mail(form.file_name, form.data)
+    return check(
+        contents, contest, form.category, any_day=now < contest.start, find=opener.find_logs
+    )
 
 
 def upload(
@@ -57,7 +59,8 @@ def upload(
     _check_form(contest, form)
     if not is_address(email := form.email.strip().lower()):
         raise FormError("email")
-    logs, others = find_logs(unpack_file(form.file_name or "log", form.data), [contest])
+    opener = Opener()
+    logs, others = opener.find_logs(opener.file(form.file_name or "log", form.data), [contest])
     if not logs:
         return [refusal(contest, others or [Problem("not_a_log", "error")])]
     entries = in_order_of_entry(logs)

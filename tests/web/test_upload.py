@@ -49,7 +49,7 @@ def test_practice_stores_nothing_and_says_so(web):
     [
         (b"", {}, 422, "the file is empty"),
         (b"%PDF-1.4", {}, 422, "a PDF document"),
-        (bytes(6 * 2**20), {}, 413, "larger than 5 MB"),
+        (bytes(26 * 2**20), {}, 413, "larger than 25 MB"),
         (b"", {"name": ""}, 400, "Choose the log"),
         (cabrillo(), {"email": "ana@example.org, eve@example.org"}, 400, "Write your mail address"),
     ],

@@ -15,7 +15,7 @@ from robot.formats import calls
 from robot.formats.contents import Contents
 from robot.gate.rehearse import Sandbox
 from robot.ledger.roster import Standing
-from robot.mail.unpack import open_file
+from robot.opening.opener import Opener
 from robot.publish.links import desk_url
 from robot.text import one_line
 from robot.web.desk.visit import Fields, NotFound, Visit, named
@@ -113,7 +113,9 @@ def _command(visit: Visit) -> tuple[Command, Contents]:
     if any(not form[name].strip() for name in fields if not name.endswith("?")):
         raise Refused("form")
     values = [form[name.rstrip("?")].strip() for name in fields]
-    attached = open_file(*visit.upload) if visit.upload and verb == "add" else Contents()
+    attached = (
+        Opener().file_or_saved_mail(*visit.upload) if visit.upload and verb == "add" else Contents()
+    )
     if attached.refused:
         raise Refused("no_log", problem=attached.refused)
     if "text" in fields:

@@ -21,7 +21,7 @@ from starlette.types import Message
 
 from robot.clock import Clock
 from robot.club import Club
-from robot.formats.limits import LOG_BYTES
+from robot.mail.limits import MAIL_BYTES
 from robot.publish.links import desk_url
 from robot.text import one_line
 from robot.web.desk import contest_file, deciding, entry, overview, results
@@ -62,7 +62,7 @@ SAME_SECONDS = 0.3  # so long a sign-in takes, for a member and for a stranger
 _COOKIE, _LANGUAGE_COOKIE = "desk", "desk-language"
 _LANGUAGES = ("en", "sr-Latn", "sr-Cyrl")
 _OWN_PAGE = re.compile(r"[a-z]*(\?[\w=&%.+-]{0,300})?", re.ASCII)
-_ROOM, _STRANGERS_ROOM = 3 * LOG_BYTES, 256 * 1024
+_ROOM, _STRANGERS_ROOM = MAIL_BYTES + 256 * 1024, 256 * 1024
 
 
 class Desk:
