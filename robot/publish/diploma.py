@@ -8,6 +8,7 @@ import typst
 
 from robot.errors import RobotError
 from robot.publish.pdf import compile_typst
+from robot.publish.pictures import for_a_diploma
 from robot.publish.words import Words
 from robot.resources import shipped
 from robot.rules.contest import Contest
@@ -33,6 +34,7 @@ def diploma(words: Words, contest: Contest, row: Row, name: str, language: str) 
     pictures = {"logo": logo} | {
         f"signature-{n}": (name, contest.files[name]) for n, name in enumerate(signed) if name
     }
+    pictures = {role: _fit(words, picture) for role, picture in pictures.items()}
     try:
         return _compile(template, data, pictures, words.own_folder)
     except typst.TypstError as error:
@@ -41,6 +43,15 @@ def diploma(words: Words, contest: Contest, row: Row, name: str, language: str) 
             raise RobotError(f"The diploma cannot be made: {error}") from None
         words.note_fault(f"{template.name} or a picture: {error}")
         return _compile(plain, data, {}, None)
+
+
+def _fit(words: Words, picture: Picture | None) -> Picture | None:
+    if not picture:
+        return None
+    name, small = picture[0], for_a_diploma(picture[1])
+    if not small:
+        words.note_fault(f"{name}: the picture is damaged or too large. Save a smaller one.")
+    return (name, small) if small else None
 
 
 def _logo(words: Words, contest: Contest) -> Picture | None:

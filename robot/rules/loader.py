@@ -9,6 +9,7 @@ from robot.rules import bounds
 from robot.rules.checks import check_contest
 from robot.rules.contest import COUNTRY_FILE, Contest
 from robot.rules.descriptions import needs_countries
+from robot.rules.pictures import MOST_PIXELS, pixels_in
 from robot.rules.schema import Rules
 from robot.rules.timetable import timetable
 from robot.text import file_name
@@ -112,6 +113,11 @@ def named_files(
             raise RobotError(
                 f'{path}: {key}: "{name}" has more than {bounds.MOST_BYTES // 10**6} MB. '
                 "Choose a smaller file."
+            )
+        if kept_as != COUNTRY_FILE and pixels_in(files[kept_as]) > MOST_PIXELS:
+            raise RobotError(
+                f'{path}: {key}: "{name}" has more than {MOST_PIXELS // 10**6} million pixels. '
+                "Make the picture smaller; 2000 pixels across are enough."
             )
     return files
 
