@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test lint wheel-test faults bench same-results messages lock
+.PHONY: install demo test lint wheel-test faults fuzz bench same-results messages lock
 
 install: $(READY)
 
@@ -29,7 +29,12 @@ wheel-test: $(READY)
 	sh tests/installed.sh
 
 faults: $(READY)
-	LOGROBOT_FAULTS=full $(BIN)/pytest -n 2 -rP tests/e2e/test_faults.py tests/years/test_sequences.py
+	LOGROBOT_FAULTS=full $(BIN)/pytest -n 2 -rP tests/e2e/test_faults.py tests/years/test_sequences.py \
+		tests/mail/test_any_reply.py tests/e2e/real_servers.py
+
+fuzz: $(READY)
+	$(BIN)/uv pip install --quiet --python $(BIN)/python atheris
+	$(BIN)/python -m tests.fuzz $(READER) $(or $(SECONDS),600)
 
 bench: $(READY)
 	$(BIN)/python -m compileall -q robot

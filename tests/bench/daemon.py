@@ -15,7 +15,7 @@ from robot.formats.contents import Contents
 from robot.mail.fetch import Fetch
 from robot.rules.loader import load_contest
 from tests.bench.generate import WORLD, generate
-from tests.bench.memory import children, memory, memory_with_children
+from tests.bench.memory import children, memory_with_children
 from tests.harness.club import address, write_settings
 from tests.harness.imap import Dovecot, dovecot_account, wait_until
 from tests.harness.logs import cabrillo, mail, variant
@@ -101,7 +101,7 @@ def backlog(scratch):
             began = time.monotonic()
             logrobot("committee", "--config", config, "release")
             while (count := len(smtp.letters) - seen) <= 1000:
-                sizes[count] = sum(map(memory, [robot.process.pid, *workers(robot)]))
+                sizes[count] = memory_with_children(robot.process.pid)
                 threading.Event().wait(0.1)
             yield (
                 "1,000 official letters with diplomas: "
@@ -111,7 +111,7 @@ def backlog(scratch):
                 next(size for count, size in sizes.items() if count >= n) for n in (100, 500, 900)
             ]
             yield (
-                "memory of both processes at 100, 500 and 900 letters: {:.0f}, {:.0f}, {:.0f} MiB"
+                "memory of all processes at 100, 500 and 900 letters: {:.0f}, {:.0f}, {:.0f} MiB"
             ).format(*marks)
 
 
@@ -169,7 +169,7 @@ def idle(scratch):
                     lambda last=last: (now := store.get("fetched until")) != last and now
                 )
                 if poll in (500, 5500, 10_500):
-                    sizes.append(memory(robot.process.pid))
+                    sizes.append(memory_with_children(robot.process.pid))
         yield (
             "idle, then after 5,000 and 10,000 polls: {:.1f}, {:.1f}, {:.1f} MiB (reach: 120)"
         ).format(*sizes)
