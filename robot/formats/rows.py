@@ -60,10 +60,17 @@ def _sheet(rows: Iterator[Row], sieve: Sieve, frame: Frame) -> list[Row]:
     roles = [read_heading(heading, frame.layout).role for heading in headings]
     # Without a contest nothing is far, and every QSO will be a line of the log.
     most = limits.LINES if frame.periods else limits.QSO_LINES + TITLE_ROWS
-    rest = list(islice(_sifted(filter(any, rows), roles, sieve), most + 1))
+    sifted = map(_cells, _sifted(filter(any, rows), roles, sieve))
+    body = (_with_a_role(row, roles) for row in sifted if row != top[start])
+    rest = list(islice(body, most + 1))
     if len(rest) > most:
         raise NotALog("too_many_lines", limit=limits.QSO_LINES)
-    return top + list(map(_cells, rest))
+    return top + rest
+
+
+def _with_a_role(row: Row, roles: list[str]) -> Row:
+    """Without the remarks and the like, which are most of a logbook's size."""
+    return [cell if role else "" for cell, role in zip(row, roles, strict=False)]
 
 
 def _sifted(rows: Iterable[Row], roles: list[str], sieve: Sieve) -> Iterator[Row]:
