@@ -83,7 +83,7 @@ def _sifted(rows: Iterable[Row], roles: list[str], sieve: Sieve) -> Iterator[Row
     def said(row: Row, role: str) -> str:
         for place in places[role]:
             if place < len(row) and (cell := row[place].strip()) and cell not in DITTO:
-                return cell
+                return cell[: limits.CELL_LENGTH]
         return ""
 
     day, repeated = "", [role for role in _REPEATED if role in roles]

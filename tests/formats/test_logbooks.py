@@ -90,6 +90,10 @@ def test_a_text_is_the_same_in_pieces(encoding, end, monkeypatch):
         assert "".join(decode.decode_in_pieces(data)) == decode.decode(data)
 
 
+def test_of_a_very_long_cell_only_the_start_is_searched_for_a_date():
+    assert read(csv([*rows(), ["", "1." * 20_000, 3520, "CW", "DL2BBB"]])).read == 40
+
+
 def test_a_hundred_thousand_qsos_are_read_in_little_memory():
     more = {"COMMENT": "Thanks for the contact. " * 12}
     years = adi(*(record(DAY - timedelta(days=n)) | more for n in range(5, 1005)), head="")
