@@ -198,7 +198,8 @@ def fuzz(name, seconds):
             (corpus / f"seed-{which}-{number}").write_bytes(bytes([which, form]) + seed)
     escaped = ("".join(f"\\x{byte:02x}" for byte in word.encode()) for word in WORDS.split())
     words.write_text("".join(f'"{word}"\n' for word in escaped))
-    options = [f"-dict={words}", f"-artifact_prefix={folder}/", "-max_len=8192", "-timeout=20"]
+    options = [f"-dict={words}", f"-artifact_prefix={folder}/", "-timeout=20"]
+    options += ["-max_len=8192", "-len_control=0"]  # long inputs from the start
     atheris.Setup([sys.argv[0], *options, str(corpus)], Run(name, seconds, folder).execute)
     atheris.Fuzz()
 
