@@ -78,11 +78,12 @@ class Refusals:
             self.conclude(now)
 
     def conclude(self, now: datetime) -> None:
-        """Raises `MailError` for as long as the server's last word is an unexplained refusal."""
+        """Raises `MailError` for as long as refused letters wait in a pause."""
         store = self._store
         if self.unexplained:
             pace.begin_pause(store, self.unexplained[-1][1].said, len(self.unexplained), now)
-        if (pause := pace.pause(store)) and letters.count_in_doubt(store):
+        pause = pace.pause(store) if pace.is_paused(store, now) else None
+        if pause and letters.count_in_doubt(store):
             remedy = providers.advice(pause.said, logged_in=True) or (
                 "If this lasts, ask the provider what it means."
             )
