@@ -62,6 +62,7 @@ def joined(parts: Sequence[tuple[str, Log]], contest: Contest | None = None) -> 
     whole = replace(logs[-1], source=b"", qsos=[], problems=[], rejoined={}, untidy=set(), files=[])
     whole.own_calls, whole.claimed = sum((log.own_calls for log in logs), Counter()), None
     whole.cut_short = any(log.cut_short for log in logs)
+    whole.conversion = None
     starts: dict[bytes, int] = {}  # one file may hold several of the logs
     for name, log in parts:
         if log.source not in starts:

@@ -119,7 +119,7 @@ def nested(depth):
         (lambda: mail(files=[PICTURE, b"%PDF-1.7"]), "pdf"),
         (lambda: mail(files=[zipped(LOG)[:60]]), "broken_archive"),
         (lambda: mail(files=[winmail(LOG.encode())[:-60]]), "broken_archive"),
-        (lambda: mail(files=[zipped(bytes(51 * 2**20))]), "archive_too_big"),
+        (lambda: mail(files=[zipped(bytes(101 * 2**20))]), "archive_too_big"),
         (lambda: mail(files=[zipped(*["x"] * 201)]), "too_many_parts"),
         (lambda: mail(files=["x"] * 201), "too_many_parts"),
         (lambda: mail(files=[nested(9)]), "nested_too_deep"),

@@ -33,7 +33,8 @@ from robot.ledger import difference, entries
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.keys import committee_key
 from robot.ledger.moves import moves
-from robot.store import facts, letters
+from robot.store import facts, letters, log_files
+from robot.store.db import MIGRATIONS
 from robot.web.server import serving
 from tests.harness.club import Club, address, named_in
 from tests.harness.cup import CALLS, DAY, cup_log, evening, write_cup
@@ -55,15 +56,6 @@ PROSE = [
     "I propose this, if all agree:\n{}",
     "{}\n\nPera\nP.S. Not yet.",
 ]
-# What schema 7 lacks.
-ADDED = {
-    "versions": "alias",
-    "rules": "same_as",
-    "publications": "decisions",
-    "letters": "basis",
-    "mails": "deed",
-    "passes": "letter",
-}
 
 calls = st.sampled_from(CALLS[:3])
 
@@ -235,8 +227,12 @@ class Years(RuleBasedStateMachine):
     def upgrades(self):
         """The database is migrated from schema 7, and the new release scores one log otherwise."""
         store, entry_of = self.club.robot.store, entries.entry_of
-        for table, column in ADDED.items():
-            store.execute(f"ALTER TABLE {table} DROP COLUMN {column}")
+        for migration in sorted(MIGRATIONS.glob("*.sql"))[7:]:
+            script = migration.read_text()
+            for kind, name in re.findall(r"CREATE (TABLE|INDEX|TRIGGER) (\w+)", script):
+                store.execute(f"DROP {kind} {name}")
+            for table, column in re.findall(r"ALTER TABLE (\w+) ADD COLUMN (\w+)", script):
+                store.execute(f"ALTER TABLE {table} DROP COLUMN {column}")
         store.execute("DELETE FROM state WHERE key LIKE 'told until %'")
         store.execute("PRAGMA user_version = 7")
 
@@ -426,7 +422,7 @@ class Years(RuleBasedStateMachine):
         shutil.rmtree(logs, ignore_errors=True)
         logs.mkdir()
         for call, standing in self.entries(day).items():
-            text = facts.log_data(store, standing.version.id).decode()
+            text = log_files.data_of(store, standing.version.id).decode()
             text = re.sub("CATEGORY:.*", f"CATEGORY: {standing.listed_category}", text)
             (logs / f"{call}.log").write_text(text)
         rules = self.files.get(day) or self.folder / "stored.toml"
@@ -493,7 +489,7 @@ FAULTS = {
         [("start", 17), ("mails_a_log", CALLS[0], "wrong call")],
     ),
     "prose is obeyed": (
-        ("robot.gate.by_mail._is_safe", lambda _: True),
+        ("robot.gate.by_mail._Exchange._is_safe", lambda *_: True),
         [("start", 17), ("talks_of_a_command", "withdraw {}", CALLS[0], PROSE[0], False)],
     ),
     "a preview stops after one stage": (
