@@ -24,6 +24,7 @@ from robot.committee.health import PARTS, trouble_with, troubles
 from robot.errors import RobotError
 from robot.gate.work import do_heavy_work, do_light_work
 from robot.intake.process import process_mail, rules_are_being_weighed
+from robot.mail import pace
 from robot.mail.access import LoginGuard
 from robot.mail.fetch import Fetch
 from robot.mail.imap import Mailbox
@@ -238,13 +239,14 @@ class Daemon:
                 return
 
     def _news_for(self, part: str) -> object:
-        """What makes a failing part worth another try at once: a new password, or a new answer."""
+        """What makes a failing part worth another try: a new password or answer, or a pause's end."""
         with suppress(sqlite3.Error, OSError):
             if part == "imap":
                 return self.login.stamp()
             if part == "smtp":
                 newest = "SELECT max(id) FROM letters WHERE state = 'waiting' AND priority < 2"
-                return self.outbox.guard.stamp(), self.club.store.value(newest)
+                is_paused = pace.is_paused(self.club.store, self.club.clock())
+                return self.outbox.guard.stamp(), self.club.store.value(newest), is_paused
         return None
 
     def _beat(self) -> None:

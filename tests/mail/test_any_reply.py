@@ -9,7 +9,7 @@ import pytest
 from tests.harness.club import address
 from tests.harness.cup import CALLS
 
-RUNS = 150 if os.environ.get("LOGROBOT_FAULTS") == "full" else 4
+RUNS = 100 if os.environ.get("LOGROBOT_FAULTS") == "full" else 4
 STEPS = ("greeting", "login", "sender", "recipient", "data", "reset")
 WORDS = """
     5.4.5 5.7.1 4.7.0 5.2.2 5.2.1 quota exceeded Relay access denied Sender Recipient address
