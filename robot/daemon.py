@@ -239,7 +239,7 @@ class Daemon:
                 return
 
     def _news_for(self, part: str) -> object:
-        """What makes a failing part worth another try: a new password or answer, or a pause's end."""
+        """What makes a failing part worth a try: a new password or answer, or a pause's end."""
         with suppress(sqlite3.Error, OSError):
             if part == "imap":
                 return self.login.stamp()

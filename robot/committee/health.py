@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from robot.ledger import difference
-from robot.ledger.dossier import CHECKED, Dossier
+from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
 from robot.ledger.ledger import Ledger
 from robot.ledger.setback import is_behind
 from robot.mail import pace
@@ -40,6 +40,7 @@ def troubles(ledger: Ledger, settings: Settings, now: datetime) -> list[str]:
     found += store.get_json("file faults") or []
     for dossier in ledger.dossiers():
         found += _of_the_contest(store, dossier)
+        found += _of_the_calendar(ledger, dossier, now)
     if failed := [m for m in mails.in_state(store, "failed") if now - m.arrived < _RECENT]:
         found.append(
             f"Mails of the last 7 days that were set aside: {len(failed)}. See `logrobot status`."
@@ -165,3 +166,14 @@ def _of_the_contest(store: Store, dossier: Dossier) -> Iterator[str]:
             f"{edition.id}: a log or a published result would change without a decision. "
             "That waits for the committee, which has a letter about it: logrobot committee release"
         )
+
+
+def _of_the_calendar(ledger: Ledger, dossier: Dossier, now: datetime) -> Iterator[str]:
+    step = ledger.schedule(dossier, now).next_step()
+    if step and step.waits_for == "letters" and not letters.free_to_go(ledger.store):
+        last = dossier.published(*PUBLIC)
+        if last and now - last.at >= _RECENT:  # until then the outbox has said so
+            yield (
+                f"{dossier.edition.id} stands still, because most of its letters were not "
+                "delivered. Once the cause is mended: logrobot committee resend all"
+            )

@@ -108,7 +108,8 @@ class Refusals:
         since = letter.tried or now
         server_works = letter.overtaken if refusal.takes_others is None else refusal.takes_others
         is_unknown = refusal.no_such_address and bool(refusal.takes_others)
-        gives_up = may_be_given_up(letter, now) and (server_works or now - since > _GIVE_UP_ANYWAY)
+        is_hopeless = server_works and not self._others_get_through(letter, now)
+        gives_up = may_be_given_up(letter, now) and (is_hopeless or now - since > _GIVE_UP_ANYWAY)
         self._store.update("letters", letter.id, tried=since)
         if is_unknown or gives_up:
             letters.give_up(self._store, letter, "failed", is_unknown)
@@ -118,6 +119,11 @@ class Refusals:
     def _put_off(self, letter: Letter, refusal: Refusal, now: datetime) -> None:
         # A letter that may have gone is offered again seldom.
         first = timedelta(minutes=30 if refusal.unanswered else 1)
-        wait = min(first * 3 ** min(letter.refusals, 10), _LONGEST_WAIT)
+        longest = providers.HOUR if self._others_get_through(letter, now) else _LONGEST_WAIT
+        wait = min(first * 3 ** min(letter.refusals, 10), longest)
         patient = refusal.unanswered or letter.refusals >= _EAGER_TRIES
         self._store.update("letters", letter.id, next_try=now + wait, patient=patient)
+
+    def _others_get_through(self, letter: Letter, now: datetime) -> bool:
+        """Then it may be a limit after all, on some of the addresses only."""
+        return letters.trouble_has_passed(self._store, letter.publication, now - providers.DAY)

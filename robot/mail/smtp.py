@@ -176,7 +176,12 @@ class Outbox:
         may_end = refusal.no_such_address or may_be_given_up(letter, self._clock())
         if letters.is_troubled(self._store, letter) and not may_end:
             return []
-        return letters.lately_taken(self._store, letter.recipient) or [self._sender]
+        # A limit may spare the club's own people, so those are asked about only for want of others.
+        own_domain = "@" + self._sender.rpartition("@")[2]
+        taken = letters.lately_taken(self._store, letter.recipient)
+        entrants = [address for address, is_members in taken if not is_members]
+        outside = [address for address in entrants if not address.endswith(own_domain)]
+        return (outside or entrants or [address for address, _ in taken] or [self._sender])[:2]
 
     def _record(self) -> None:
         """If this fails, the letter is remembered here, so it is not sent again."""

@@ -91,9 +91,11 @@ class _Look:
             return "needless"
         now = position(self.dossier, version)
         agrees = not now.is_entry if letter.kind == "withdrawn" else letter.kind == now.kind
-        if now.reason == "superseded" or (agrees and not self._is_misaddressed(version)):
-            return "true"
         same_log = [v.id for v in self.dossier.versions if v.slot == version.slot]
+        if now.reason == "superseded":  # it may go before the newer log's receipt, but not after
+            return _while(not self._is_followed_by_one_about(same_log, "state = 'sent'"))
+        if agrees and not self._is_misaddressed(version):
+            return "true"
         if not now.is_entry and self._is_followed_by_one_about(same_log):
             return "needless"
         return "outdated" if version.told == now else "unsettled"
@@ -145,10 +147,10 @@ class _Look:
         later = officials[officials.index(letter.publication) + 1 :]
         return not any(letters.under_key(store, f"results:{id}:{station}:") for id in later)
 
-    def _is_followed_by_one_about(self, logs: list[int]) -> bool:
+    def _is_followed_by_one_about(self, logs: list[int], that: str = "state != 'dropped'") -> bool:
         later = (
             "version IN (SELECT value FROM json_each(?)) AND id > ? AND recipient = ?"
-            f" AND kind IN {RECEIPTS} AND state != 'dropped' AND key NOT LIKE 'again:%'"
+            f" AND kind IN {RECEIPTS} AND {that} AND key NOT LIKE 'again:%'"
         )
         first = self.first
         return bool(letters.where(self.ledger.store, later, logs, first.id, first.recipient))

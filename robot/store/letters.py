@@ -143,13 +143,20 @@ def count_in_doubt(store: Store) -> int:
     return int(store.value(f"SELECT count(*) FROM letters WHERE {refused}"))
 
 
-def lately_taken(store: Store, other_than: str) -> list[str]:
-    """The last two addresses for which the server took a letter."""
+def lately_taken(store: Store, other_than: str) -> list[tuple[str, bool]]:
+    """The last addresses for which the server took a letter, and whether each is a member's."""
     sql = (
-        "SELECT DISTINCT recipient FROM letters INDEXED BY letters_by_sent"
+        f"SELECT DISTINCT recipient, priority = {COMMITTEE} FROM letters INDEXED BY letters_by_sent"
         " WHERE sent NOTNULL AND state = 'sent' AND recipient NOT IN ('', ?)"
     )
-    return [row[0] for row in store.execute(f"{sql} ORDER BY sent DESC LIMIT 2", other_than)]
+    rows = store.execute(f"{sql} ORDER BY sent DESC LIMIT 50", other_than)
+    return [(address, bool(is_members)) for address, is_members in rows]
+
+
+def trouble_has_passed(store: Store, publication: int | None, since: datetime) -> bool:
+    """Whether one of its letters has gone since then, although it seemed to have a trouble."""
+    passed = "publication = ? AND state = 'sent' AND sent > ? AND tried < sent AND NOT bounces"
+    return bool(where(store, f"{passed} LIMIT 1", publication, since))
 
 
 def free_to_go(store: Store) -> list[Letter]:
@@ -212,23 +219,23 @@ def are_few(count: int, of: int) -> bool:
 def went(store: Store, publication: int, queued_at: datetime, lenient: bool) -> datetime | None:
     """When the letters of a publication had gone, or None while they have not.
 
-    Letters with a trouble of their own hold up nobody, unless they are most of those whose address
-    exists: then the trouble is likelier ours. The committee may be `lenient` even then.
+    Letters with a trouble of their own hold up nobody, unless they are most of those that could
+    go: then the trouble is likelier ours. The committee may be `lenient` even then.
     """
     own = "FROM letters WHERE publication = ? AND state NOT IN ('resent', 'dropped')"
-    total, untried, lost, unknown, last_tried = store.execute(
-        f"SELECT count(*), total(state = 'waiting' AND tried IS NULL), total({UNDELIVERED}),"
-        f" total(no_such_address AND {UNDELIVERED}), max(tried) {own}",
+    hopeless = "state = 'failed' OR (state = 'bounced' AND no_such_address)"
+    total, untried, delivered, possible, last_tried = store.execute(
+        f"SELECT count(*), total(state = 'waiting' AND tried IS NULL), total(NOT {UNDELIVERED}),"
+        f" total(NOT ({hopeless})), max(tried) {own}",
         publication,
     ).fetchall()[0]
-    if untried:
-        return None
-    possible = total - int(unknown)
     needed = max(possible - max(FEW, possible // 2), 1) if total > 1 and not lenient else 0
-    if total - lost < needed:
+    if untried or delivered < needed:
         return None
-    sql = f"SELECT sent {own} AND NOT {UNDELIVERED} AND sent NOTNULL ORDER BY sent LIMIT 1 OFFSET ?"
-    enough_had_gone = store.value(sql, publication, needed - 1) if needed else None
+    # A few late letters do not move the moment. More do, since their readers need their time too.
+    enough = int(max(needed, delivered - FEW))
+    sql = f"SELECT sent {own} AND state = 'sent' ORDER BY sent LIMIT 1 OFFSET ?"
+    enough_had_gone = store.value(sql, publication, enough - 1) if enough > 0 else None
     return as_time(max(last_tried or "", enough_had_gone or "")) or queued_at
 
 

@@ -112,6 +112,43 @@ def test_a_rate_limit_in_any_words_blames_no_letter(cup, where):
     assert (undelivered(cup), cup.health) == ([], [])
 
 
+@pytest.mark.parametrize("spared", [0, 6])
+def test_a_limit_that_spares_some_addresses_shortens_nobodys_time_for_appeals(open_club, spared):
+    def two_an_hour(to):
+        since = [at for at in taken if club.clock.now - at < timedelta(hours=1)]
+        return "550 Not now" if len(since) >= 2 and to in limited else None
+
+    def note(raw):
+        if any(f"To: {to}".encode() in raw for to in limited):
+            taken.append(club.clock.now)
+        return raw
+
+    club, taken = open_club("beogradski-pobednik-2018"), []
+    operators, _ = club.enter_field(16)
+    limited = [address(operator.call) for operator in operators[spared:]]
+    club.run_until("preview of unofficial")
+    club.smtp.refuse_recipient, club.smtp.rewrite = two_an_hour, note
+    began = club.clock.now = club.next_step.due
+    while len(taken) < len(limited):
+        assert club.clock.now - began < timedelta(hours=14)
+        club.run(club.clock.now + timedelta(minutes=31), troubles=None)
+    schedule = club.robot.ledger.schedule(club.dossier, club.clock.now)
+    assert schedule.appeals_end() >= taken[-4] + club.dossier.timetable.appeal_window
+
+
+def test_a_receipt_that_came_back_does_not_go_after_that_of_a_newer_log(cup):
+    cup.deliver(bounce(only(cup.receipts, "accepted", ANA), reason="552 Mailbox full"))
+    assert to_entrants(cup.mail_logs(CALLS[:1], category="B")) == [("accepted", ANA)]
+    assert to_entrants(cup.wait(hours=3)) == []
+
+
+def test_a_stage_of_which_no_letter_went_stays_in_health(cup):
+    for letter in cup.run_until("unofficial"):
+        cup.deliver(bounce(letter))
+    cup.wait(days=9)
+    assert any("stands still" in trouble for trouble in cup.health)
+
+
 @pytest.mark.parametrize("said", ["421 Too many messages", "452 Enough", "550 Sender blocked"])
 def test_a_server_that_wants_a_new_connection_gets_one_at_once(open_cup, said):
     club = open_cup()
