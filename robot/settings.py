@@ -77,6 +77,7 @@ class Server(Section, frozen=True):
 class Imap(Server, frozen=True):
     folders: list[str] = []
     skip_folders: list[str] = []
+    filter_domains: list[str] = []
     unread_wait_hours: Hours = 2
     poll_seconds: Seconds = 30
     idle: bool = True

@@ -101,6 +101,7 @@ class _Exchange:
                 close(Reply(), "declined")
             return
         why = "outsiders" if self._mail.outsiders else "moved" if asked else "which"
+        why = "forged" if why == "which" and self._mail.envelope.forged else why
         found = self._rehearse(commands)
         if why == "moved" and found.gist == question.gist:
             try:

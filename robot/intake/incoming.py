@@ -34,7 +34,7 @@ class Incoming:
         self.ledger, self.store, self.post, self.stored = ledger, ledger.store, post, stored
         self.judged = ledger.rules_in_force()  # first, so that a change after this is not missed
         self.raw = mails.raw(ledger.store, stored.id)
-        self.envelope = read_envelope(self.raw)
+        self.envelope = read_envelope(self.raw, post.settings.imap.filter_domains)
         own = {on_the_wire(address): address for address in (post.address, *post.committee)}
         self.sender = own.get(on_the_wire(self.envelope.sender), self.envelope.sender)
         self.contents = self._opener.mail(self.raw, stored.size)

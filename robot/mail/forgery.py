@@ -14,6 +14,8 @@ _RESULTS = "authentication-results"
 _CLAUSE = re.compile(r"\s*(spf|dkim|dmarc|arc|compauth) ?= ?(\w+)(?:.*\breason ?= ?(\d+))?")
 _HOP = re.compile(r"\s*(?:from +(\S+))?.*?\bby +([^\s;]+)")
 _FORWARDED = re.compile(r"\bdmarc=fail \(p=none\b([^()]*)\)")
+_PRIVATE_NAME = re.compile(r"localhost|\[127\.0\.0\.1]|.*\.(internal|local|localdomain|lan)")
+_PRIVATE_ADDRESS = re.compile(r"[\[(](10\.|192\.168\.|172\.(1[6-9]|2\d|3[01])\.|ipv6:f[cd]\w\w:)")
 
 Header = tuple[str, str]
 
@@ -24,14 +26,15 @@ class _Hop(NamedTuple):
     place: int  # among the headers
     source: str
     server: str
+    is_local: bool  # it came from the same machine or a private network
     is_handover: bool  # within one system, as from the mail server to the mailbox
 
 
-def is_forged(headers: Iterable[Header]) -> bool:
+def is_forged(headers: Iterable[Header], filter_domains: Iterable[str] = ()) -> bool:
     """`headers` are all of the mail's, from the top, with their names in lower case."""
     headers = [(name, value.lower()) for name, value in headers]
     hops = _hops(headers)
-    own = _providers_own(headers, hops)
+    own = _providers_own(headers, hops, {_domain(name.lower()) for name in filter_domains})
     out_of_reach = next((hop.place for hop in hops if not hop.is_handover), 0)
     passed = any(_passes(text) for place, text in own if place < out_of_reach)
     checked: set[str] = set()
@@ -70,15 +73,23 @@ def _was_forwarded(header: str) -> bool:
     return bool(found and ("arc=pass" in found[1] or ("arc", "pass", "") in _results(header)))
 
 
-def _providers_own(headers: list[Header], hops: list[_Hop]) -> list[tuple[int, str]]:
+def _providers_own(
+    headers: list[Header], hops: list[_Hop], filters: set[str]
+) -> list[tuple[int, str]]:
     """Its results, each with its place among the headers."""
     found = [(n, text) for n, (name, text) in enumerate(headers) if name == _RESULTS]
-    names = _providers_names(hops)
+    names = _providers_names(hops) | filters
     last_hop = max((hop.place for hop in hops if _domain(hop.server) in names), default=-1)
+    next_hop = next((hop.place for hop in hops if hop.place > last_hop), len(headers))
     if found and (not hops or found[0][0] < hops[0].place):  # nothing stands above it
         names.add(_signer(found[0][1]))
         last_hop = max(last_hop, found[0][0])
-    return [(n, text) for n, text in found if n <= last_hop or _signer(text) in names - {""}]
+
+    def is_own(place: int, signer: str) -> bool:
+        is_a_programs_name = "." not in signer and place < next_hop  # such as "OpenDMARC"
+        return place <= last_hop or (bool(signer) and (signer in names or is_a_programs_name))
+
+    return [(place, text) for place, text in found if is_own(place, _signer(text))]
 
 
 def _providers_names(hops: list[_Hop]) -> set[str]:
@@ -86,8 +97,9 @@ def _providers_names(hops: list[_Hop]) -> set[str]:
     names = set()
     for hop in hops:
         names.add(_domain(hop.server))
-        is_inside = hop.source.strip("[]") in ("localhost", "localhost.localdomain", "127.0.0.1")
-        if not (hop.is_handover or is_inside or _domain(hop.source) in names):
+        # A server with a private name cannot be the one that the world sends to.
+        is_inner = hop.is_handover or hop.is_local or _PRIVATE_NAME.fullmatch(hop.server)
+        if not (is_inner or _domain(hop.source) in names):
             break
     return names
 
@@ -96,8 +108,11 @@ def _hops(headers: list[Header]) -> list[_Hop]:
     hops = []
     for place, (name, value) in enumerate(headers):
         if name == "received" and (hop := _HOP.match(text := _bare(value))):
-            is_handover = not hop[1] or bool(re.search(r"\bwith lmtp", text[hop.end() :]))
-            hops.append(_Hop(place, hop[1] or "", hop[2], is_handover))
+            source, server = hop[1] or "", hop[2]
+            about_source = value.partition(" by ")[0]
+            is_local = _PRIVATE_NAME.fullmatch(source) or _PRIVATE_ADDRESS.search(about_source)
+            is_handover = not source or re.search(r"\bwith lmtp", text[hop.end() :])
+            hops.append(_Hop(place, source, server, bool(is_local), bool(is_handover)))
     return hops
 
 

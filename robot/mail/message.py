@@ -1,6 +1,7 @@
 """What a mail's header says: who wrote it, what it answers, and whether a machine sent it."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from email.errors import HeaderParseError
@@ -82,11 +83,13 @@ def parse(raw: bytes, headers_only: bool = False) -> Message:
     return BytesParser(Part).parsebytes(data.removeprefix(b"\xef\xbb\xbf"), headers_only)
 
 
-def read_envelope(raw: bytes) -> Envelope:
+def read_envelope(raw: bytes, filter_domains: Sequence[str] = ()) -> Envelope:
+    """`filter_domains` are those of servers that check our mail before our provider gets it."""
     message = parse(raw, headers_only=True)
     headers: dict[str, list[str]] = {}
-    for name, value in message.raw_items():
-        headers.setdefault(name.lower(), []).append(" ".join(value.split()))
+    in_order = [(name.lower(), " ".join(value.split())) for name, value in message.raw_items()]
+    for name, value in in_order:
+        headers.setdefault(name, []).append(value)
 
     def first(name: str) -> str:
         return headers.get(name, [""])[0]
@@ -124,7 +127,7 @@ def read_envelope(raw: bytes) -> Envelope:
         or "mail-draft" in first("x-uniform-type-identifier"),
         automatic,
         bounce,
-        is_forged((name.lower(), " ".join(value.split())) for name, value in message.raw_items()),
+        is_forged(in_order, filter_domains),
         _time(first("date")),
         [at for hop in headers.get("received", [])[:30] if (at := _time(hop.rpartition(";")[2]))],
         header_text(first("from").rpartition("<")[0]).strip(' "'),

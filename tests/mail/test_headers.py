@@ -14,6 +14,7 @@ A = "Authentication-Results: "
 FROM_OUTSIDE = "Received: from mail.example.net by mx.example.org; 1 Mar 2017 10:00 +0000"
 TO_THE_MAILBOX = "Received: from mx.example.org by store.internal with LMTP; 1 Mar 2017 10:00 +0000"
 FROM_THE_FILTER = "Received: from localhost (localhost [127.0.0.1]) by mx.example.org with ESMTP"
+INNER = "Received: from {} by {} with ESMTP"
 SUBMITTED = "Received: from pc (unknown [192.0.2.7]) by mail.example.net with ESMTPSA"
 MICROSOFT = f"{A}spf=fail smtp.mailfrom=example.org; dkim=none;dmarc=fail action=none;compauth="
 
@@ -41,6 +42,14 @@ MICROSOFT = f"{A}spf=fail smtp.mailfrom=example.org; dkim=none;dmarc=fail action
         (False, [TO_THE_MAILBOX, FROM_OUTSIDE, f"{A}mail.example.net; dmarc=fail", SUBMITTED]),
         (False, [FROM_OUTSIDE, SUBMITTED, f"{MICROSOFT}fail reason=000"]),
         (False, [FROM_OUTSIDE, f"{MICROSOFT}fail reason=000", SUBMITTED]),
+        (False, [FROM_OUTSIDE, SUBMITTED, f"{A}OpenDMARC; dmarc=fail"]),
+        # Providers with an inner network.
+        (True, [INNER.format("mx3", "a.internal"), f"{A}mx.example.org; dmarc=fail", FROM_OUTSIDE]),
+        (
+            True,
+            [INNER.format("mx ([10.0.0.5])", "store"), FROM_OUTSIDE, f"{A}example.org; dmarc=fail"],
+        ),
+        (True, [FROM_OUTSIDE, f"{A}OpenDMARC; dmarc=fail", SUBMITTED]),
         # Filters that write under the provider's own line.
         (True, [FROM_OUTSIDE, f"{A}mx.example.org; dkim=none", f"{A}example.org; dmarc=fail"]),
         (True, [FROM_OUTSIDE, f"{A}mx.example.org; dmarc=fail", f"{A}example.org; dmarc=pass"]),
@@ -107,4 +116,14 @@ def test_a_forger_who_has_only_the_key_cannot_answer_the_question(cup, answer):
     cup.reply(cup.openings[0], "disqualify DL1AAA because of his power", **LOOKS_FORGED)
     (again,) = cup.reply(cup.openings[0], answer, **LOOKS_FORGED)
     assert (again.to, cup.status["decisions"]) == (CHAIR, [])
-    assert again.first_line.startswith("Nothing is changed yet")
+    assert "doubts that it is from you" in again.text
+
+
+@pytest.mark.parametrize(("domains", "decisions"), [("[]", 1), ('["Example.net"]', 0)])
+def test_a_filter_under_another_domain_is_believed_once_it_is_named(open_cup, domains, decisions):
+    club = open_cup(settings={"imap": f"filter_domains = {domains}"})
+    path = "\r\n".join([FROM_OUTSIDE, f"{A}mail.example.net; dmarc=fail", SUBMITTED, ""])
+    subject = f"Re: {club.openings[0].message['Subject']}"
+    club.deliver(path.encode() + bytes(mail(CHAIR, subject, body="hold")))
+    club.run()
+    assert len(club.status["decisions"]) == decisions
