@@ -3,7 +3,7 @@
 import re
 from functools import cached_property
 
-from robot.formats.model import Log
+from robot.formats.model import Log, Problem
 from robot.formats.prose import own_words, without_log
 from robot.intake.meaning import language_asked
 from robot.ledger.dossier import Dossier
@@ -39,9 +39,10 @@ class Incoming:
         self.sender = own.get(on_the_wire(self.envelope.sender), self.envelope.sender)
         self.contents = self._opener.mail(self.raw, stored.size)
 
-    def open(self) -> None:
-        """Does the slow part now, before the database is locked."""
+    def open(self) -> Problem | None:
+        """Does the slow part now, before the database is locked. Returns why it did not finish."""
         _ = self.finds, self.bounce
+        return self._opener.overrun
 
     @cached_property
     def bounce(self) -> Bounce | None:

@@ -6,12 +6,13 @@ from collections.abc import Callable
 
 from robot.committee.health import trouble_with
 from robot.intake.incoming import Incoming
-from robot.intake.router import Outcome, route
+from robot.intake.router import Outcome, is_for_the_calendar, route
 from robot.intake.tries import envelope_of, guarded
 from robot.ledger.keys import without_keys
 from robot.ledger.ledger import Ledger
 from robot.ledger.rejudge import judge_logs_again
 from robot.mail.message import Envelope
+from robot.opening.worker import OverBudget
 from robot.publish.post import Post
 from robot.publish.receipts import tell_all_changes
 from robot.store import mails, passes
@@ -103,6 +104,8 @@ def record(
 
 
 def _process(mail: Incoming) -> None:
+    if (overrun := mail.open()) and not is_for_the_calendar(mail):
+        raise OverBudget(overrun.code)
     with mail.store.transaction():
         if mails.by_id(mail.store, mail.stored.id) == mail.stored:  # else dropped or erased since
             record(mail.store, mail.stored, mail.envelope, route(mail), mail.judged)

@@ -44,6 +44,19 @@ def route(mail: Incoming) -> Outcome:
     return _unanswered(mail, "no attempt to enter")
 
 
+def is_for_the_calendar(mail: Incoming) -> bool:
+    """A member's commands are carried out even if the attachments cannot be opened."""
+    return mail.stored.state == "new" and _command(mail) is not None
+
+
+def hear_the_words(mail: Incoming) -> None:
+    """Of a mail that is set aside: what cannot wait until somebody looks at it."""
+    if mail.stored.state == "new" and not (_own_mail(mail) or _stamped_anew(mail)):
+        _key_seen_by_others(mail)
+        if not _no_contest(mail):
+            _numbered_appeal(mail)
+
+
 def _own_mail(mail: Incoming) -> Outcome | None:
     address, envelope = mail.post.address, mail.envelope
     to_us = on_the_wire(address) in map(on_the_wire, envelope.recipients)

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from robot.formats.model import Problem
 from robot.intake.incoming import Incoming
+from robot.intake.router import hear_the_words
 from robot.ledger.keys import without_keys
 from robot.ledger.ledger import Ledger
 from robot.mail.message import Envelope, read_envelope
@@ -23,7 +24,7 @@ from robot.text import one_line
 
 log = logging.getLogger(__name__)
 
-FIRST_SECONDS = 4.0  # a new mail that needs more waits until the others have been answered
+FIRST_SECONDS = 3.0  # a new mail that needs more waits until the others have been answered
 MOST_TRIES = 5  # only a mail under which the robot itself dies gets so many
 
 
@@ -36,17 +37,16 @@ def guarded(
     worker.stand_by()
     tries = mails.count_try(store, stored.id)  # first, so that a crash counts too
     if tries > MOST_TRIES:
-        _set_aside(ledger, post, stored, Problem("reader_stopped", "error"), [])
+        _set_aside(ledger, post, stored, Problem("reader_stopped", "error"), None)
         return
     is_quick_try = tries == 1 and stored.state == "new" and not store.is_scratch
     mail, opener = None, Opener(FIRST_SECONDS if is_quick_try else None)
     try:
         mail = Incoming(ledger, post, stored, opener)
-        mail.open()
-        if not opener.overrun:
-            work(mail)
-        elif not is_quick_try:
-            _set_aside(ledger, post, stored, opener.overrun, _file_names(mail))
+        work(mail)
+    except worker.OverBudget as error:
+        if not is_quick_try:
+            _set_aside(ledger, post, stored, error.problem, mail)
     except (sqlite3.OperationalError, OSError, worker.NoWorker):
         mails.count_try(store, stored.id, -1)  # a full disk, say, is not this mail's fault
         raise
@@ -54,7 +54,7 @@ def guarded(
         log.exception("mail %d broke the work", stored.id)
         said = one_line(f"{type(error).__name__}: {error}")
         fault = Problem("robot_fault", "error", text=said)
-        _set_aside(ledger, post, stored, fault, _file_names(mail))
+        _set_aside(ledger, post, stored, fault, None)
 
 
 def envelope_of(store: Store, stored: StoredMail) -> Envelope:
@@ -63,36 +63,47 @@ def envelope_of(store: Store, stored: StoredMail) -> Envelope:
     return Envelope()
 
 
-def _file_names(mail: Incoming | None) -> list[str]:
-    return [file.name for file in mail.contents.files if file.name][:10] if mail else []
-
-
 def _set_aside(
-    ledger: Ledger, post: Post, stored: StoredMail, cause: Problem, files: list[str]
+    ledger: Ledger, post: Post, stored: StoredMail, cause: Problem, mail: Incoming | None
 ) -> None:
+    """`mail` is None if not even its text is safe to read."""
     store, envelope = ledger.store, envelope_of(ledger.store, stored)
     subject, contest = (
         without_keys(envelope.subject),
         _contest_to_answer(ledger, post, stored, envelope),
     )
+    files = [file.name for file in mail.contents.files if file.name][:10] if mail else []
+    is_about_a_contest = mail is not None and bool(mail.earlier_logs or mail.replied_to)
     log.warning("mail %d was set aside: %s", stored.id, cause.text or cause.code)
     with store.transaction():
+        if mail:
+            hear_the_words(mail)
         mails.set_aside(store, stored.id, envelope.sender, subject, cause.text or cause.code)
         is_told = contest is not None and may_answer(store, post, envelope.sender)
         if contest and is_told:
             _tell_the_sender(ledger, post, contest, stored, envelope, cause, files)
-        about = {"address": envelope.sender, "subject": subject, "arrived": stored.arrived}
-        key = f"{stored.id}:{post.clock():%FT%T}"  # a `retry` that fails is reported too
         post.alert_once(
-            "set_aside", key, contest, cause=cause, files=files, is_told=is_told, **about
+            "set_aside",
+            f"{stored.id}:{post.clock():%FT%T}",  # a `retry` that fails is reported too
+            contest,
+            address=envelope.sender,
+            subject=subject,
+            arrived=stored.arrived,
+            cause=cause,
+            files=files,
+            words=mail.prose[:2000] if mail and is_about_a_contest else "",
+            is_wholly_unread=not (mail and mail.contents.bodies),
+            is_told=is_told,
         )
 
 
 def _contest_to_answer(
     ledger: Ledger, post: Post, stored: StoredMail, envelope: Envelope
 ) -> Contest | None:
-    """None for mail that gets no answer: a machine's, our own, or one out of season."""
-    is_ours = envelope.own_letter or envelope.draft or envelope.sender == post.address
+    """None for mail that gets no answer: a machine's, the club's own, or out of season."""
+    is_ours = (
+        envelope.own_letter or envelope.draft or envelope.sender in (post.address, *post.committee)
+    )
     if envelope.automatic or is_ours or stored.state != "new":
         return None
     live = (ledger.dossier(e.contest, "") for e in ledger.editions if e.is_live and not e.is_silent)

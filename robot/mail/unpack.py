@@ -60,14 +60,21 @@ def unpack_mail(raw: bytes, size: int) -> Contents:
     return _within_limits(lambda unpacker: unpacker.part(message.parse(raw), 0, own=True))
 
 
+def text_of_mail(raw: bytes) -> Contents:
+    """For a mail whose files cannot be opened."""
+    return _within_limits(
+        lambda unpacker: unpacker.part(message.parse(raw), 0, own=True), with_files=False
+    )
+
+
 def unpack_file(name: str, data: bytes) -> Contents:
     if len(data) > limits.FILE_BYTES:
         return Contents(refused=NotALog("file_too_big", limit=limits.FILE_BYTES >> 20).problem)
     return _within_limits(lambda unpacker: unpacker.file(File(one_line(name, 100), data), 0))
 
 
-def _within_limits(work: Callable[["_Unpacker"], None]) -> Contents:
-    unpacker = _Unpacker()
+def _within_limits(work: Callable[["_Unpacker"], None], with_files: bool = True) -> Contents:
+    unpacker = _Unpacker(with_files)
     try:
         work(unpacker)
     except NotALog as error:
@@ -76,8 +83,8 @@ def _within_limits(work: Callable[["_Unpacker"], None]) -> Contents:
 
 
 class _Unpacker:
-    def __init__(self) -> None:
-        self.contents = Contents()
+    def __init__(self, with_files: bool) -> None:
+        self.contents, self._with_files = Contents(), with_files
         self._bytes_left, self._files_left = UNPACKED_BYTES, message.PARTS
 
     def part(self, part: Message, depth: int, own: bool) -> None:
@@ -113,7 +120,7 @@ class _Unpacker:
         self._files_left -= 1
         if self._files_left < 0:
             raise NotALog("too_many_parts", limit=message.PARTS)
-        if _NO_CONTENT.search(file.name):
+        if _NO_CONTENT.search(file.name) or not self._with_files:
             return
         data = file.data
         if is_mail(data):

@@ -17,6 +17,7 @@ T = TypeVar("T")
 
 SECONDS = 20.0
 MEMORY = 300 << 20
+_FOR_THE_TEXT = 2.0  # seconds more
 
 
 class Opener:
@@ -30,7 +31,11 @@ class Opener:
         self.overrun: Problem | None = None
 
     def mail(self, raw: bytes, size: int) -> Contents:
-        return self.run(unpack.unpack_mail, raw, size) or Contents(refused=self.overrun)
+        """If its files use up the budget, its text is still read, since it may be an appeal."""
+        if contents := self.run(unpack.unpack_mail, raw, size):
+            return contents
+        text = Opener(_FOR_THE_TEXT).run(unpack.text_of_mail, raw) or Contents()
+        return Contents(text.bodies, refused=self.overrun)
 
     def file(self, name: str, data: bytes) -> Contents:
         return self.run(unpack.unpack_file, name, data) or Contents(refused=self.overrun)

@@ -37,7 +37,7 @@ class Budget:
 
 
 class OverBudget(Exception):
-    def __init__(self, cause: Cause) -> None:
+    def __init__(self, cause: str) -> None:
         super().__init__(cause)
         self.problem = Problem(cause, "error")
 

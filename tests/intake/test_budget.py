@@ -49,6 +49,19 @@ def test_a_slow_mail_is_set_aside_after_the_next_has_its_receipt(open_cup, hurri
     assert "My log" in club.smtp.letters[-1].text
 
 
+def test_a_hold_is_obeyed_whatever_is_attached(cup, hurried):
+    (answer,) = cup.reply(cup.openings[0], "hold", files=[archive_of_documents()])
+    assert (answer.first_line, cup.status["held"]) == ("Done.", True)
+
+
+def test_an_appeal_is_numbered_even_if_its_attachment_cannot_be_unpacked(cup, monkeypatch):
+    results = only(cup.run_until("unofficial"), "unofficial", ANA)
+    monkeypatch.setattr(opener, "MEMORY", 70 << 20)
+    letters = cup.reply(results, "I appeal against line 5.", files=[packed({"x": bytes(90 << 20)})])
+    assert cup.status["appeals"] == [{"number": 1, "call": CALLS[0], "open": True}]
+    assert "against line 5" in only(letters, "alert").text
+
+
 def test_a_mail_that_needs_too_much_memory_is_set_aside(open_cup, monkeypatch):
     monkeypatch.setattr(opener, "MEMORY", 70 << 20)
     letters = open_cup().send(ANA, "My log", [("log.zip", packed({"log": bytes(90 << 20)}))])
