@@ -147,7 +147,8 @@ class Outbox:
 
     async def _send_one(self, connection: Connection, letter: Letter, refusals: Refusals) -> None:
         # Written first: on a full disk this fails, and nothing goes that cannot be recorded.
-        self._store.update("letters", letter.id, next_try=self._clock())
+        with self._store.without_waiting_for_the_disk():
+            self._store.update("letters", letter.id, next_try=self._clock())
         self._offered.add(letter.id)
         self._under_way[letter.id] = time.monotonic()
         try:

@@ -1,12 +1,13 @@
 """What the worker does with a contest's rules. Contests and large files cross only one way."""
 
 import pickle
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 from robot.formats.contents import Contents, File
 from robot.formats.model import Log, Problem
+from robot.formats.reader import Reader
 from robot.review.find import find_logs
 from robot.rules.contest import Contest
 
@@ -21,6 +22,17 @@ class Sighting(NamedTuple):
     quoted: bool
 
 
+class _Reading(Contest):
+    """A contest that keeps its reader, which gets quicker with each log."""
+
+    @cached_property
+    def _reader(self) -> Reader:
+        return super().reader()
+
+    def reader(self) -> Reader:
+        return self._reader
+
+
 @lru_cache(maxsize=32)
 def packed(contest: Contest) -> bytes:
     """All that reading a log needs of it."""
@@ -30,7 +42,7 @@ def packed(contest: Contest) -> bytes:
 @lru_cache(maxsize=32)
 def _unpacked(contest: bytes) -> Contest:
     id, rules = pickle.loads(contest)
-    return Contest(id, rules, Path(), "", {})
+    return _Reading(id, rules, Path(), "", {})
 
 
 def find(
@@ -42,9 +54,15 @@ def find(
     sightings = []
     for contest, log, file, part, quoted in logs:
         which = known.index(contest) if contest else None
-        sightings.append(Sighting(which, log, places.get(id(file), file), part, quoted))
+        sightings.append(Sighting(which, _by_itself(log), places.get(id(file), file), part, quoted))
     return sightings, others
 
 
 def read(contest: bytes, data: bytes, charset: str) -> list[Log]:
-    return _unpacked(contest).reader().read(data, charset)
+    return list(map(_by_itself, _unpacked(contest).reader().read(data, charset)))
+
+
+def _by_itself(log: Log) -> Log:
+    """Without the reader's vocabulary, which has the words of all logs that it has read."""
+    log.qsos = list(log.qsos)
+    return log

@@ -53,6 +53,8 @@ class JobFailed(Exception):
 class _Worker:
     def __init__(self) -> None:
         self._overran: Cause | None = None
+        self._budget: Budget | None = None  # of the job that is running
+        self._lock, self._is_busy, self._has_ended = threading.Lock(), threading.Event(), False
         own = {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}
         try:
             self._started = subprocess.Popen(
@@ -71,11 +73,12 @@ class _Worker:
                 f"The process that opens attachments did not start ({error!r}). Check the free "
                 "memory, and restart the robot; if that does not help, install it again."
             ) from None
+        threading.Thread(target=self._watch, daemon=True).start()
 
     def run(self, budget: Budget, work: Callable[..., Any], args: tuple[object, ...]) -> Any:
-        finished = threading.Event()
-        watch = threading.Thread(target=self._watch, args=(budget, finished), daemon=True)
-        watch.start()
+        with self._lock:
+            self._budget = budget
+            self._is_busy.set()
         try:
             for request in ((budget.seconds, budget.memory), (work, args)):
                 pickle.dump(request, self._requests, pickle.HIGHEST_PROTOCOL)
@@ -85,32 +88,40 @@ class _Worker:
             self._kill()
             raise OverBudget(self._overran or "reader_stopped") from None
         finally:
-            finished.set()
-            watch.join()
+            with self._lock:
+                self._budget = None
 
     def is_fit(self) -> bool:
-        if self._overran or self._started.poll() is not None:
-            return False
-        return 0 < self._memory() < _WORN_AT
+        return not self._overran and self._started.poll() is None
+
+    def is_worn(self) -> bool:
+        return self._memory() > _WORN_AT
 
     def end(self) -> None:
         self._kill()
+        self._has_ended = True
+        self._is_busy.set()
         for pipe in (self._requests, self._results):
             with suppress(OSError):
                 pipe.close()
         self._started.wait()
 
-    def _watch(self, budget: Budget, finished: threading.Event) -> None:
-        last, is_over = time.monotonic(), False
-        while not is_over:
-            is_over = finished.wait(_BETWEEN_LOOKS)
-            now = time.monotonic()
-            budget.seconds -= min(now - last, _LONGEST_LOOK)
-            last = now
-            if not is_over and (budget.seconds <= 0 or self._memory() > budget.memory):
-                self._overran = "too_slow" if budget.seconds <= 0 else "too_much_memory"
-                self._kill()
-                return
+    def _watch(self) -> None:
+        """One thread for all jobs, since most are over before its next look."""
+        while not self._has_ended and self._is_busy.wait():
+            began = time.monotonic()
+            time.sleep(_BETWEEN_LOOKS)
+            with self._lock:
+                if self._budget:
+                    self._budget.seconds -= min(time.monotonic() - began, _LONGEST_LOOK)
+                    self._end_if_over(self._budget)
+                else:
+                    self._is_busy.clear()
+
+    def _end_if_over(self, budget: Budget) -> None:
+        if not self._overran and (budget.seconds <= 0 or self._memory() > budget.memory):
+            self._overran = "too_slow" if budget.seconds <= 0 else "too_much_memory"
+            self._kill()
 
     def _memory(self) -> int:
         try:
@@ -139,7 +150,10 @@ def run(budget: Budget, work: Callable[..., T], *args: object) -> T:
     except BaseException:
         worker.end()
         raise
-    _put_back(worker)
+    if worker.is_worn():
+        worker.end()
+    else:
+        _put_back(worker)
     if kind == "value":
         value: T = outcome
         return value
