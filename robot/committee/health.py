@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from robot.ledger import difference
 from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
+from robot.ledger.edition import LONG_OVER
 from robot.ledger.ledger import Ledger
 from robot.ledger.setback import is_behind
 from robot.mail import pace
@@ -169,11 +170,14 @@ def _of_the_contest(store: Store, dossier: Dossier) -> Iterator[str]:
 
 
 def _of_the_calendar(ledger: Ledger, dossier: Dossier, now: datetime) -> Iterator[str]:
-    step = ledger.schedule(dossier, now).next_step()
-    if step and step.waits_for == "letters" and not letters.free_to_go(ledger.store):
-        last = dossier.published(*PUBLIC)
-        if last and now - last.at >= _RECENT:  # until then the outbox has said so
-            yield (
-                f"{dossier.edition.id} stands still, because most of its letters were not "
-                "delivered. Once the cause is mended: logrobot committee resend all"
-            )
+    """For the first 7 days the outbox says so."""
+    last = dossier.published(*PUBLIC)
+    if not last or not dossier.edition.is_live or dossier.held or now - last.at < _RECENT:
+        return
+    if dossier.finished and now - last.at > LONG_OVER:
+        return
+    if not ledger.schedule(dossier, now).has_gone(last) and not letters.free_to_go(ledger.store):
+        yield (
+            f"{dossier.edition.id} stands still, because most of its letters were not "
+            "delivered. Once the cause is mended: logrobot committee resend all"
+        )

@@ -19,6 +19,7 @@ from robot.review.subject import read_subject
 from robot.rules.contest import Contest
 from robot.store import mails, recall
 from robot.store.db import Store
+from robot.store.facts import Version
 from robot.store.mails import StoredMail
 from robot.text import one_line
 
@@ -94,6 +95,7 @@ def _set_aside(
             words=mail.prose[:2000] if mail and is_about_a_contest else "",
             is_wholly_unread=not (mail and mail.contents.bodies),
             is_told=is_told,
+            entries=_entries_of(ledger, contest, envelope.sender) if contest else [],
         )
 
 
@@ -116,6 +118,11 @@ def _contest_to_answer(
     return min(running, key=unlikeliness, default=None)
 
 
+def _entries_of(ledger: Ledger, contest: Contest, sender: str) -> list[Version]:
+    standings = ledger.dossier(contest).roster.entries.values()
+    return [standing.version for standing in standings if standing.version.sender == sender]
+
+
 def _tell_the_sender(
     ledger: Ledger,
     post: Post,
@@ -125,8 +132,8 @@ def _tell_the_sender(
     cause: Problem,
     files: list[str],
 ) -> None:
-    sender, dossier = envelope.sender, ledger.dossier(contest)
-    theirs = [s.version for s in dossier.roster.entries.values() if s.version.sender == sender]
+    sender, dossier = envelope.sender, ledger.dossier(contest, "")
+    theirs = _entries_of(ledger, contest, sender)
     calls = [*read_subject(envelope.subject, contest).calls, *(version.call for version in theirs)]
     context = {
         "cause": cause,

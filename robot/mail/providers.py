@@ -37,6 +37,10 @@ _ADVICE = (
 )
 _AFTER_LOGIN = (
     (
+        r"5\.3\.4|\bsize\b|too (big|large)",
+        "The letters are too large for the server. Ask the provider to allow larger ones.",
+    ),
+    (
         r"quota|limit|too many|per (hour|day)",
         'That is the provider\'s quota, and it passes. Set a lower "daily_limit" or "hourly_limit" '
         "in [smtp].",

@@ -11,7 +11,7 @@ from robot.ledger.ledger import Ledger
 from robot.ledger.roster import Standing
 from robot.ledger.schedule import PREVIEW
 from robot.ledger.told import position
-from robot.store import letters, passes, recall
+from robot.store import facts, letters, passes, recall
 from robot.store.db import Store
 from robot.store.facts import Version
 from robot.store.letters import Letter
@@ -22,6 +22,7 @@ from robot.store.letters import Letter
 #   unsettled  What its reader is to be told is still being decided.
 Truth = Literal["true", "needless", "outdated", "unsettled"]
 RECEIPTS = ("accepted", "checklog", "needs-answer", "held", "rejected", "withdrawn")
+_REFUSALS = ("rejected", "set-aside")
 
 
 def truth_of(ledger: Ledger, letter: Letter, now: datetime) -> Truth:
@@ -36,6 +37,10 @@ def truth_of(ledger: Ledger, letter: Letter, now: datetime) -> Truth:
             return "needless"
         if letter.priority == letters.BULK:  # mail that is still to be read again may stop it
             return "unsettled"
+        if letter.kind == "set-aside":  # and the sender's next log may be among that mail
+            return "unsettled"
+    if letter.kind in _REFUSALS and _is_overtaken_by_a_receipt(store, first, version):
+        return "needless"
     if not (check := _CHECKS.get(letter.kind)):
         return "true"
     edition = next((e for e in ledger.all_editions() if e.id == letter.contest), None)
@@ -51,6 +56,23 @@ def truth_of(ledger: Ledger, letter: Letter, now: datetime) -> Truth:
 def log_of(store: Store, letter: Letter) -> Version | None:
     number = _number_in(letter) if letter.kind == "consent" else letter.version
     return next(iter(store.select(Version, "versions", "id = ?", number)), None)
+
+
+def _is_overtaken_by_a_receipt(store: Store, refusal: Letter, version: Version | None) -> bool:
+    """Whether its reader has since been told that a later log is in. It must be the last word."""
+    later = (
+        "recipient = ? AND contest = ? AND id > ? AND state IN ('sent', 'recalled')"
+        " AND kind IN ('accepted', 'checklog', 'needs-answer') AND key NOT LIKE 'again:%'"
+    )
+    receipts = letters.where(store, later, refusal.recipient, refusal.contest, refusal.id)
+    logs = [log for receipt in receipts if (log := log_of(store, receipt))]
+    stations = {log.station for log in logs if not version or log.arrived > version.arrived}
+    if not stations or (version and version.station in stations):
+        return bool(stations)
+    # A secretary sends the logs of many stations, and the refusal may be of any of them.
+    theirs = facts.versions_from(store, refusal.recipient)
+    named = {v.station for v in theirs if v.contest == refusal.contest} - {""}
+    return len(named) == 1
 
 
 class _Look:

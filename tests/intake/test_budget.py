@@ -49,6 +49,15 @@ def test_a_slow_mail_is_set_aside_after_the_next_has_its_receipt(open_cup, hurri
     assert "My log" in club.smtp.letters[-1].text
 
 
+def test_a_restore_does_not_tell_an_entrant_again_that_his_mail_was_set_aside(open_cup, hurried):
+    club = open_cup()
+    backup = club.backup()
+    club.deliver(slow_mail())
+    assert to_entrants(club.mail_logs(CALLS[:1])) == [("accepted", ANA), ("set-aside", ANA)]
+    club.restore(backup)
+    assert to_entrants(club.run() + club.wait(hours=1)) == []
+
+
 def test_a_hold_is_obeyed_whatever_is_attached(cup, hurried):
     (answer,) = cup.reply(cup.openings[0], "hold", files=[archive_of_documents()])
     assert (answer.first_line, cup.status["held"]) == ("Done.", True)

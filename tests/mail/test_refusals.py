@@ -142,8 +142,23 @@ def test_a_receipt_that_came_back_does_not_go_after_that_of_a_newer_log(cup):
     assert to_entrants(cup.wait(hours=3)) == []
 
 
-def test_a_stage_of_which_no_letter_went_stays_in_health(cup):
-    for letter in cup.run_until("unofficial"):
+@pytest.mark.parametrize(("other", "is_dropped"), [(None, True), (CALLS[1], False)])
+@pytest.mark.parametrize("subject", [CALLS[0], "My log for the Cup"])
+def test_a_refusal_does_not_go_after_the_receipt_that_followed_it(
+    open_cup, subject, other, is_dropped
+):
+    club = open_cup()
+    (refusal,) = club.send(ANA, subject, [b"%PDF-1.4"])
+    club.deliver(bounce(refusal, reason="552 Mailbox full"))
+    club.send(ANA, "Log", [cup_log(other or CALLS[0])])
+    if other:  # a secretary, whose first file may have been anybody's
+        club.send(ANA, "Log", [cup_log(CALLS[2])])
+    assert to_entrants(club.wait(hours=3)) == ([] if is_dropped else [("rejected", ANA)])
+
+
+@pytest.mark.parametrize("stage", ["unofficial", "official"])
+def test_a_stage_of_which_no_letter_went_stays_in_health(cup, stage):
+    for letter in cup.run_until(stage):
         cup.deliver(bounce(letter))
     cup.wait(days=9)
     assert any("stands still" in trouble for trouble in cup.health)
