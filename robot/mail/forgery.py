@@ -2,7 +2,7 @@
 
 Anybody can write such a header. It is the provider's if it stands among the provider's Received
 lines, or bears its name: some filters write theirs under the last of those lines. There a sender
-could add one too, so a pass counts only above the failure, or where no sender can write.
+could add one too, so a DMARC pass there hides no failure.
 """
 
 import re
@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 _UNDER_A_COUNTRY = {"ac", "co", "com", "edu", "gov", "in", "net", "org"}
 _RESULTS = "authentication-results"
-_CLAUSE = re.compile(r"\s*(spf|dkim|dmarc|arc|compauth) ?= ?(\w+)(?:.*\breason ?= ?(\d+))?")
+_CLAUSE = re.compile(r"\s*(spf|dkim|dmarc|arc|compauth) ?= ?(\w+)(.*)")
 _HOP = re.compile(r"\s*(?:from +(\S+))?.*?\bby +([^\s;]+)")
 _FORWARDED = re.compile(r"\bdmarc=fail \(p=none\b([^()]*)\)")
 _PRIVATE_NAME = re.compile(r"localhost|\[127\.0\.0\.1]|.*\.(internal|local|localdomain|lan)")
@@ -36,41 +36,65 @@ def is_forged(headers: Iterable[Header], filter_domains: Iterable[str] = ()) -> 
     hops = _hops(headers)
     own = _providers_own(headers, hops, {_domain(name.lower()) for name in filter_domains})
     out_of_reach = next((hop.place for hop in hops if not hop.is_handover), 0)
-    passed = any(_passes(text) for place, text in own if place < out_of_reach)
-    checked: set[str] = set()
+    author = _author(headers)
+    sure = [text for place, text in own if place < out_of_reach]
+    # With no Received line to go by, only the first verdict can be the provider's for sure.
+    judges = [text for _, text in own if _has_a_verdict_on_the_author(text)]
+    is_first_sure = bool(judges) and (judges[0] in sure or not hops)
+    if any(map(_fails_the_author, judges[:1] if is_first_sure else judges)):
+        return True
+    passed = any(_passes(text, author) for text in sure)
     for _, text in own:
-        results = [result for result in _results(text) if result[0] not in checked]
-        verdicts = {(method, verdict) for method, verdict, _ in results}
-        checked |= {method for method, _ in verdicts}
-        # Microsoft's 130 is a failure that a trusted forwarder explains. Its 001 and 601 only
-        # say that the domain publishes nothing to check against.
-        reasons = {reason for method, _, reason in results if method == "compauth"}
-        if "130" in reasons or _was_forwarded(text):
-            return False
-        by_microsoft = ("compauth", "fail") in verdicts and not reasons & {"001", "601"}
-        if ("dmarc", "fail") in verdicts or by_microsoft:
-            return True
-        # A signature that fails counts as none (RFC 6376, 6.1).
-        passed = passed or _passes(text)
-        if ("spf", "fail") in verdicts and not passed:
+        passed = passed or _passes(text, author) or _is_explained(text)
+        if spf := [verdict for method, verdict, _ in _results(text) if method == "spf"]:
+            return "fail" in spf and not passed
+    return False
+
+
+def _results(header: str) -> list[tuple[str, str, str]]:
+    """Each check's method, its verdict, and its details."""
+    clauses = filter(None, map(_CLAUSE.match, _bare(header).split(";")))
+    return [(clause[1], clause[2], clause[3]) for clause in clauses]
+
+
+def _has_a_verdict_on_the_author(header: str) -> bool:
+    return any(method in ("dmarc", "compauth") for method, _, _ in _results(header))
+
+
+def _fails_the_author(header: str) -> bool:
+    # Microsoft's 001 and 601 only say that the domain publishes nothing to check against.
+    failures = (result for result in _results(header) if result[1] == "fail")
+    return not _is_explained(header) and any(
+        method == "dmarc" or (method == "compauth" and not re.search(r"reason ?= ?[06]01", details))
+        for method, _, details in failures
+    )
+
+
+def _passes(header: str, author: str) -> bool:
+    """Anybody can sign with a domain of his own. A signature that fails counts as none."""
+    for method, verdict, details in _results(header):
+        signer = re.search(r"header\.[di]=(?:\S*@)?([\w.-]+)", details)
+        is_anothers = method == "dkim" and signer is not None and _domain(signer[1]) != author
+        is_a_check = method in ("spf", "dkim", "dmarc")
+        if is_a_check and verdict in ("pass", "bestguesspass") and not is_anothers:
             return True
     return False
 
 
-def _results(header: str) -> list[tuple[str, ...]]:
-    """Each check's method, its verdict, and Microsoft's reason."""
-    return [found.groups("") for found in map(_CLAUSE.match, _bare(header).split(";")) if found]
+def _author(headers: list[Header]) -> str:
+    """The domain in the From line."""
+    senders = (re.findall(r"@([\w.-]+)", text) for name, text in headers if name == "from")
+    return _domain("".join(next(senders, [])[-1:]))
 
 
-def _passes(header: str) -> bool:
-    checks = (result for result in _results(header) if result[0] in ("spf", "dkim", "dmarc"))
-    return any(verdict in ("pass", "bestguesspass") for _, verdict, _ in checks)
-
-
-def _was_forwarded(header: str) -> bool:
-    """As Gmail says it: the forwarder vouches for the mail, and the domain forbids nothing."""
-    found = _FORWARDED.search(re.sub(r'"[^"]*"', "", header))
-    return bool(found and ("arc=pass" in found[1] or ("arc", "pass", "") in _results(header)))
+def _is_explained(header: str) -> bool:
+    """By a forwarder that vouches for the mail, as Microsoft and Gmail say it."""
+    results = _results(header)
+    if any(m == "compauth" and re.search(r"reason ?= ?130", details) for m, _, details in results):
+        return True
+    lenient = _FORWARDED.search(re.sub(r'"[^"]*"', "", header))
+    is_sealed = any(result[:2] == ("arc", "pass") for result in results)
+    return bool(lenient and (is_sealed or "arc=pass" in lenient[1]))
 
 
 def _providers_own(

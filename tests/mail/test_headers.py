@@ -43,6 +43,9 @@ MICROSOFT = f"{A}spf=fail smtp.mailfrom=example.org; dkim=none;dmarc=fail action
         (False, [FROM_OUTSIDE, SUBMITTED, f"{MICROSOFT}fail reason=000"]),
         (False, [FROM_OUTSIDE, f"{MICROSOFT}fail reason=000", SUBMITTED]),
         (False, [FROM_OUTSIDE, SUBMITTED, f"{A}OpenDMARC; dmarc=fail"]),
+        (True, [FROM_OUTSIDE, f"{A}mx.example.org; dmarc=pass", f"{A}mx.example.org; dmarc=fail"]),
+        (True, [f"{A}mx.example.org; spf=fail; dkim=pass header.d=example.com"]),
+        (False, [f"{A}mx.example.org; spf=fail; dkim=pass header.i=@mail.example.org"]),
         # Providers with an inner network.
         (True, [INNER.format("mx3", "a.internal"), f"{A}mx.example.org; dmarc=fail", FROM_OUTSIDE]),
         (
