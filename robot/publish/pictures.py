@@ -43,6 +43,8 @@ def _shrunk_picture(data: bytes) -> bytes:
     kind, small = "JPEG" if picture.format == "MPO" else picture.format, io.BytesIO()
     # Smoothing copies the whole picture, so most of the way is gone without it.
     picture.thumbnail((LONGEST_SIDE * 3 // 2,) * 2, Image.Resampling.NEAREST, reducing_gap=1)
+    if picture.mode.startswith("I"):  # grey in 16 bits, which would be cut off at white
+        picture = picture.convert("I").point(lambda value: value / 256)
     picture = ImageOps.exif_transpose(picture).convert("RGB" if kind == "JPEG" else "RGBA")
     picture.thumbnail((LONGEST_SIDE, LONGEST_SIDE))
     picture.save(small, kind, quality=90)

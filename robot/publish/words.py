@@ -71,7 +71,7 @@ class Words:
     def note_fault(self, fault: str) -> None:
         if fault not in self.faults:
             self.faults.add(fault)
-            log.warning("a template in %s is not used: %s", self.own_folder, fault)
+            log.warning("one of the club's templates or pictures is not used: %s", fault)
 
     def _with(self, language: str, use: Callable[[jinja2.Environment], T]) -> T:
         if self.own_folder:

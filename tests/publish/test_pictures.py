@@ -36,3 +36,8 @@ def test_a_huge_picture_is_refused_in_words(tmp_path, side, wrap):
     with pytest.raises(RobotError, match="more than 50 million pixels"):
         load_contest(file)
     assert for_a_diploma(huge) is None
+
+
+def test_a_dark_scan_in_16_bits_stays_dark():
+    Image.new("I;16", (3000, 10), 0x2000).save(file := io.BytesIO(), "PNG")
+    assert Image.open(io.BytesIO(for_a_diploma(file.getvalue()))).getpixel((5, 2))[0] == 0x20
