@@ -39,7 +39,7 @@ def truth_of(ledger: Ledger, letter: Letter, now: datetime) -> Truth:
             return "unsettled"
         if letter.kind == "set-aside":  # and the sender's next log may be among that mail
             return "unsettled"
-    if letter.kind in _REFUSALS and _is_overtaken_by_a_receipt(store, first, version):
+    if letter.kind in _REFUSALS and _is_overtaken_by_a_receipt(ledger, first, version):
         return "needless"
     if not (check := _CHECKS.get(letter.kind)):
         return "true"
@@ -58,8 +58,12 @@ def log_of(store: Store, letter: Letter) -> Version | None:
     return next(iter(store.select(Version, "versions", "id = ?", number)), None)
 
 
-def _is_overtaken_by_a_receipt(store: Store, refusal: Letter, version: Version | None) -> bool:
+def _is_overtaken_by_a_receipt(ledger: Ledger, refusal: Letter, version: Version | None) -> bool:
     """Whether its reader has since been told that a later log is in. It must be the last word."""
+    store = ledger.store
+    rules = [e.contest.rules for e in ledger.all_editions() if e.id == refusal.contest]
+    if any(category.separate_log for own in rules for category in own.categories):
+        return False  # the refused file may be of another band, which is still missing
     later = (
         "recipient = ? AND contest = ? AND id > ? AND state IN ('sent', 'recalled')"
         " AND kind IN ('accepted', 'checklog', 'needs-answer') AND key NOT LIKE 'again:%'"
