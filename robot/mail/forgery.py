@@ -27,7 +27,7 @@ class _Hop(NamedTuple):
     source: str
     server: str
     is_local: bool  # it came from the same machine or a private network
-    is_handover: bool  # within one system, as from the mail server to the mailbox
+    is_handover: bool  # within one system, as to the mailbox or by fetchmail
 
 
 def is_forged(headers: Iterable[Header], filter_domains: Iterable[str] = ()) -> bool:
@@ -46,8 +46,8 @@ def is_forged(headers: Iterable[Header], filter_domains: Iterable[str] = ()) -> 
     passed = any(_passes(text, author) for text in sure)
     for _, text in own:
         passed = passed or _passes(text, author) or _is_explained(text)
-        if spf := [verdict for method, verdict, _ in _results(text) if method == "spf"]:
-            return "fail" in spf and not passed
+        if not passed and any(result[:2] == ("spf", "fail") for result in _results(text)):
+            return True
     return False
 
 
@@ -71,10 +71,13 @@ def _fails_the_author(header: str) -> bool:
 
 
 def _passes(header: str, author: str) -> bool:
-    """Anybody can sign with a domain of his own. A signature that fails counts as none."""
+    """Only for the author's domain, since a forger passes any check with a domain of his own.
+
+    A signature that fails counts as none.
+    """
     for method, verdict, details in _results(header):
-        signer = re.search(r"header\.[di]=(?:\S*@)?([\w.-]+)", details)
-        is_anothers = method == "dkim" and signer is not None and _domain(signer[1]) != author
+        checked = re.search(r"(?:header\.[di]|smtp\.\w+)=(?:\S*@)?([\w.-]+)", details)
+        is_anothers = checked is not None and _domain(checked[1]) != author
         is_a_check = method in ("spf", "dkim", "dmarc")
         if is_a_check and verdict in ("pass", "bestguesspass") and not is_anothers:
             return True
@@ -135,7 +138,7 @@ def _hops(headers: list[Header]) -> list[_Hop]:
             source, server = hop[1] or "", hop[2]
             about_source = value.partition(" by ")[0]
             is_local = _PRIVATE_NAME.fullmatch(source) or _PRIVATE_ADDRESS.search(about_source)
-            is_handover = not source or re.search(r"\bwith lmtp", text[hop.end() :])
+            is_handover = not source or re.search(r"\bwith (lmtp|imap|pop3)", text[hop.end() :])
             hops.append(_Hop(place, source, server, bool(is_local), bool(is_handover)))
     return hops
 

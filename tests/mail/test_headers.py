@@ -15,6 +15,7 @@ FROM_OUTSIDE = "Received: from mail.example.net by mx.example.org; 1 Mar 2017 10
 TO_THE_MAILBOX = "Received: from mx.example.org by store.internal with LMTP; 1 Mar 2017 10:00 +0000"
 FROM_THE_FILTER = "Received: from localhost (localhost [127.0.0.1]) by mx.example.org with ESMTP"
 INNER = "Received: from {} by {} with ESMTP"
+FETCHED = "Received: from imap.example.org by pc.example.com with IMAP (fetchmail)"
 SUBMITTED = "Received: from pc (unknown [192.0.2.7]) by mail.example.net with ESMTPSA"
 MICROSOFT = f"{A}spf=fail smtp.mailfrom=example.org; dkim=none;dmarc=fail action=none;compauth="
 
@@ -46,6 +47,9 @@ MICROSOFT = f"{A}spf=fail smtp.mailfrom=example.org; dkim=none;dmarc=fail action
         (True, [FROM_OUTSIDE, f"{A}mx.example.org; dmarc=pass", f"{A}mx.example.org; dmarc=fail"]),
         (True, [f"{A}mx.example.org; spf=fail; dkim=pass header.d=example.com"]),
         (False, [f"{A}mx.example.org; spf=fail; dkim=pass header.i=@mail.example.org"]),
+        (True, [f"{A}mx.example.org; spf=pass smtp.helo=example.net; spf=fail smtp.mailfrom=a"]),
+        (True, [f"{A}example.org; spf=pass smtp.helo=example.net", f"{A}example.org; spf=fail"]),
+        (True, [FETCHED, FROM_OUTSIDE, f"{A}mx.example.org; dmarc=fail"]),
         # Providers with an inner network.
         (True, [INNER.format("mx3", "a.internal"), f"{A}mx.example.org; dmarc=fail", FROM_OUTSIDE]),
         (
