@@ -24,7 +24,7 @@ _GIVE_UP_ANYWAY = timedelta(days=30)
 _LONGEST_WAIT = timedelta(hours=6)
 _EAGER_TRIES = 4  # so often `run --once` offers a letter before its time
 _NO_SUCH_ADDRESS = re.compile(
-    r"(?i)\b5\.1\.(1|2|3|6|10)\b|no such (user|recipient|mailbox|person|domain)"
+    r"(?i)(?<![\d.])5\.1\.(1|2|3|6|10)\b(?!\.\d)|no such (user|recipient|mailbox|person|domain)"
     r"|(user|recipient|mailbox|domain|address|account) (is )?(unknown|not found|does ?n.t exist)"
     r"|(unknown|invalid) (user|recipient|mailbox)|unrouteable address"
 )
@@ -39,7 +39,8 @@ class Refusal(NamedTuple):
 
 def names_no_such_address(said: str) -> bool:
     """The only words of a refusal that decide anything."""
-    is_for_now, of_the_sender = re.match(r"4\d\d\b", said), re.search(r"(?i)\bsender\b", said)
+    is_for_now = re.match(r"4\d\d\b", said)
+    of_the_sender = re.search(r"(?i)\bsender\b|MAIL FROM|\b5\.1\.[78]\b", said)
     return bool(_NO_SUCH_ADDRESS.search(said)) and not (is_for_now or of_the_sender)
 
 

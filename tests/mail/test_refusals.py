@@ -9,6 +9,7 @@ import pytest
 
 from robot.committee.status import mail_status
 from robot.mail import connection, providers, smtp
+from robot.mail.refusals import names_no_such_address
 from robot.settings import Smtp
 from tests.harness.bounces import FAILURES, WARNINGS, bounce
 from tests.harness.club import address, only, to_entrants
@@ -297,6 +298,21 @@ def test_a_letter_that_always_bounces_is_given_up_within_a_week(cup):
         alerts += [x for x in letters if x.kind == "alert"]
     assert (len(copies), undelivered(cup)) == (7, [(ANA, "554 Not wanted")])
     assert ["keeps trying" in alert.text for alert in alerts] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("said", "is_unknown"),
+    [
+        ("550-5.1.1 The account that you tried to reach is gone", True),
+        ("550 Unrouteable address", True),
+        ("450 4.1.1 User unknown", False),
+        ("554 5.7.1 Client host [10.5.1.2] blocked", False),
+        ("550 5.1.8 <logs@example.org>: Domain not found", False),
+        ("550 5.1.0 Sender address rejected: User unknown", False),
+    ],
+)
+def test_only_the_plainest_words_say_that_an_address_does_not_exist(said, is_unknown):
+    assert names_no_such_address(said) == is_unknown
 
 
 def learnt_limit(club):
