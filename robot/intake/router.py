@@ -49,12 +49,12 @@ def is_for_the_calendar(mail: Incoming) -> bool:
     return mail.stored.state == "new" and _command(mail) is not None
 
 
-def hear_the_words(mail: Incoming) -> None:
-    """Of a mail that is set aside: what cannot wait until somebody looks at it."""
-    if mail.stored.state == "new" and not (_own_mail(mail) or _stamped_anew(mail)):
-        _key_seen_by_others(mail)
-        if not _no_contest(mail):
-            _numbered_appeal(mail)
+def hear_the_words(mail: Incoming) -> bool:
+    """Does what cannot wait, for a mail that is set aside. Returns whether it is an appeal."""
+    if mail.stored.state != "new" or _own_mail(mail) or _stamped_anew(mail):
+        return False
+    _key_seen_by_others(mail)
+    return not _no_contest(mail) and _numbered_appeal(mail) is not None
 
 
 def _own_mail(mail: Incoming) -> Outcome | None:

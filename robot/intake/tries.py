@@ -77,12 +77,12 @@ def _set_aside(
     is_about_a_contest = mail is not None and bool(mail.earlier_logs or mail.replied_to)
     log.warning("mail %d was set aside: %s", stored.id, cause.text or cause.code)
     with store.transaction():
-        if mail:
-            hear_the_words(mail)
+        is_appeal = mail is not None and hear_the_words(mail)
         mails.set_aside(store, stored.id, envelope.sender, subject, cause.text or cause.code)
         is_told = contest is not None and may_answer(store, post, envelope.sender)
         if contest and is_told:
-            _tell_the_sender(ledger, post, contest, stored, envelope, cause, files)
+            about = {"cause": cause, "files": files, "is_appeal": is_appeal}
+            _tell_the_sender(ledger, post, contest, stored, envelope, about)
         post.alert_once(
             "set_aside",
             f"{stored.id}:{post.clock():%FT%T}",  # a `retry` that fails is reported too
@@ -129,15 +129,12 @@ def _tell_the_sender(
     contest: Contest,
     stored: StoredMail,
     envelope: Envelope,
-    cause: Problem,
-    files: list[str],
+    about: dict[str, object],
 ) -> None:
     sender, dossier = envelope.sender, ledger.dossier(contest, "")
     theirs = _entries_of(ledger, contest, sender)
     calls = [*read_subject(envelope.subject, contest).calls, *(version.call for version in theirs)]
-    context = {
-        "cause": cause,
-        "files": files,
+    context = about | {
         "entries": theirs,
         "deadline": dossier.timetable.deadline,
         "is_late": post.clock() >= dossier.timetable.closes,

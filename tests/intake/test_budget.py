@@ -44,6 +44,7 @@ def test_a_slow_mail_is_set_aside_after_the_next_has_its_receipt(open_cup, hurri
     assert "stays in the contest" in answer.text
     for letter in (answer, alert):
         assert ("takes too long" in letter.text, "0.docx" in letter.text) == (True, True)
+    assert f"add {ANA}" in alert.text
     assert "set aside: 1" in club.health[0]
     assert (to_entrants(club.run()), club.run_until("summary")[0].kind) == ([], "summary")
     assert "My log" in club.smtp.letters[-1].text
@@ -68,6 +69,7 @@ def test_an_appeal_is_numbered_even_if_its_attachment_cannot_be_unpacked(cup, mo
     monkeypatch.setattr(opener, "MEMORY", 70 << 20)
     letters = cup.reply(results, "I appeal against line 5.", files=[packed({"x": bytes(90 << 20)})])
     assert cup.status["appeals"] == [{"number": 1, "call": CALLS[0], "open": True}]
+    assert only(letters, "set-aside").first_line.startswith("Your appeal is received, but")
     assert "against line 5" in only(letters, "alert").text
 
 
