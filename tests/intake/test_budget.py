@@ -143,7 +143,7 @@ def test_a_worker_that_dies_is_replaced():
     dying = opener.Opener()
     assert (dying.run(os.abort), dying.overrun.code) == (None, "reader_stopped")
     psutil.Process(first := opener.Opener().run(os.getpid)).kill()
-    wait_until(lambda: psutil.Process(first).status() == psutil.STATUS_ZOMBIE)
+    os.waitid(os.P_PID, first, os.WEXITED | os.WNOWAIT)  # until its last thread has ended
     assert opener.Opener().run(os.getpid) not in (None, first)
 
 
