@@ -116,10 +116,16 @@ def test_no_log_is_lost_or_entered_twice(dovecot, tmp_path):
     assert rows == calm_rows
     assert sorted(version.call for version in dossier.versions) == sorted(o.call for o in operators)
     sent = Counter((x.to, x.kind, x.message[ID_HEADER]) for x in smtp.letters)
-    for kind in ("accepted", "claimed", "official"):
-        assert sorted(to for to, k, _ in sent if k == kind) == sorted(
-            address(o.call) for o in operators
-        )
+    everybody = Counter(address(o.call) for o in operators)
+    accepted, claimed, official = (
+        Counter(to for to, k, _ in sent if k == kind)
+        for kind in ("accepted", "claimed", "official")
+    )
+    assert accepted == official == everybody
+    # A refused letter holds up no stage, and here the official results follow within seconds.
+    overtaken = "kind = 'claimed' AND state = 'dropped' AND refusals + bounces > 0"
+    spared = Counter(x.recipient for x in letters.where(Robot(config).store, overtaken))
+    assert claimed | spared == everybody
     repeats = sent.total() - len(sent)
     print(
         f"\n{LOGS} logs, {KILLS} kills: {len(sent)} letters, {repeats} repeated under the same id"
