@@ -63,15 +63,19 @@ def next_job(
     look = partial(look_for_a_difference, ledger, post, dossier, foresee)
     if difference.needs_a_look(store, dossier):
         return look
-    if changes.has_unshown_correction(ledger, post, dossier):
+    # While a difference waits, these jobs would do nothing, and be offered again without end.
+    in_doubt = difference.waiting(store, dossier)
+    if not in_doubt and changes.has_unshown_correction(ledger, post, dossier):
         show = partial(changes.show_correction, ledger, post, dossier, foresee)
         return partial(_unless_different, look, show)
-    if has_letters_to_reword(store, dossier, now) and not difference.waiting(store, dossier):
+    if not in_doubt and has_letters_to_reword(store, dossier, now):
         return partial(_unless_different, look, partial(reword_letters, ledger, post, dossier))
     step = _ready_step(ledger, dossier, now)
     if step and (post.is_dry or _all_mail_is_heard(store, post, dossier, step)):
         work = partial(publish, ledger, post, dossier, step.stage)
-        return work if step.stage == "summary" else partial(_unless_different, look, work)
+        if step.stage == "summary":
+            return work
+        return None if in_doubt else partial(_unless_different, look, work)
     return None
 
 

@@ -132,7 +132,7 @@ class Schedule:
             went = self._went(preview)
             due, waits = max(due, (went or self._now) + self._preview), waits if went else "letters"
         elif not released:
-            in_doubt = self._change_that_waits() == "difference"
+            in_doubt = difference.waiting(self._store, dossier)
             shown = self._after(before, due - self._preview)
             steps.append(Step(PREVIEW + stage, shown, "difference" if in_doubt else waits))
             due = max(due, max(steps[0].due, self._now) + self._preview)
