@@ -48,6 +48,7 @@ RUNS, STEPS = (150, 50) if IN_FULL else (8, 25)
 DAYS = (DAY, DAY.replace(year=2018))
 RECEIPTS = ("accepted", "checklog", "needs-answer", "held", "rejected", "withdrawn")
 RESULTS = ("claimed", "unofficial", "official", "correction")
+UNTIL_RESULTS = (200, 30)  # hours: until the preview, and then until the unofficial results
 KINDS = {"needs_answer": "needs-answer", "checklog": "checklog"}
 
 VERBS = ["hold", "release", "withdraw {}", "category {} B", "name {} N{}"]
@@ -72,6 +73,7 @@ class Years(RuleBasedStateMachine):
         self.files, self.rules = {}, {}  # by day
         self.mailed = {}  # for each day and sender, the last log: its call, QSOs, and arrival
         self.heard = defaultdict(list)  # for each year and address, the answers
+        self.got_official = set()  # years and addresses; a restore cannot take such a letter back
         self.holds = {}  # by day: whether the club believes the results held
         self.withdrawn = set()
         self.backup, self.is_down, self.count = None, False, 0
@@ -87,14 +89,18 @@ class Years(RuleBasedStateMachine):
         finally:
             self.stack.close()
 
-    @initialize(hour=st.sampled_from([17, 18]))
-    def start(self, hour):
+    @initialize(hour=st.sampled_from([17, 18]), waits=st.sampled_from([(), UNTIL_RESULTS]))
+    def start(self, hour, waits=()):
+        """Some runs begin after the first results, which few would reach by chance."""
         self.failed = True
         self.write(DAY, self.folder / "contests/cup.toml", hour=hour)
         self.club = Club(self.folder, self.account, self.smtp, ["contests"], now=evening())
         self.stack.callback(self.club.close)
         for call in CALLS[:2]:
             self.mails_a_log(call, "good")
+        for hours in waits:
+            self.run()
+            self.time_passes(hours)
 
     # What entrants do.
 
@@ -158,8 +164,12 @@ class Years(RuleBasedStateMachine):
     @precondition(lambda self: not self.is_down)
     @rule(call=calls)
     def erases(self, call):
+        # A log under another call may be a clubmate's, so only the address erases it.
+        sent = facts.versions_from(self.club.robot.store, address(call))
+        also = address(call) if any(version.station != call for version in sent) else ""
+
         def erase(yes):
-            args = Namespace(call=call, address="", contest=None, yes=yes, language="en")
+            args = Namespace(call=call, address=also, contest=None, yes=yes, language="en")
             with redirect_stdout(io.StringIO()) as shown:
                 try:
                     data._erase_person(self.club.robot, args)
@@ -225,8 +235,9 @@ class Years(RuleBasedStateMachine):
     @precondition(lambda self: not (self.is_upgraded or self.erased or self.is_down))
     @rule()
     def upgrades(self):
-        """The database is migrated from schema 7, and the new release scores one log otherwise."""
+        """The database is migrated from schema 7. Once there are results, a log scores less."""
         store, entry_of = self.club.robot.store, entries.entry_of
+        has_results = any(self.dossier(d).published(*CHECKED) for d in filter(self.edition, DAYS))
         for migration in sorted(MIGRATIONS.glob("*.sql"))[7:]:
             script = migration.read_text()
             for kind, name in re.findall(r"CREATE (TABLE|INDEX|TRIGGER) (\w+)", script):
@@ -241,8 +252,9 @@ class Years(RuleBasedStateMachine):
             entry.rulings |= {6: "void"} if entry.station == CALLS[0] else {}
             return entry
 
-        self.stack.enter_context(patch.object(entries, "entry_of", otherwise))
-        self.is_upgraded = True
+        if has_results:
+            self.stack.enter_context(patch.object(entries, "entry_of", otherwise))
+            self.is_upgraded = True
         self.club.restart()
 
     @rule()
@@ -283,6 +295,8 @@ class Years(RuleBasedStateMachine):
             self.a_letter_beyond_recall_has_its_cause(day, letter)
             if letter.kind in RECEIPTS:
                 self.heard[day.year, letter.to].append(letter)
+            elif letter.kind == "official":
+                self.got_official.add((day.year, letter.to))
         if not self.is_slow:
             self.unanswered.clear()
         return sent
@@ -389,7 +403,7 @@ class Years(RuleBasedStateMachine):
                 assert len(answers) > 1 or not own, last
             else:
                 (standing,) = [s for s in own if s.version.call in last.first_line.split(".")[0]]
-                if not self.dossier(day).finished:
+                if not self.dossier(day).finished and (year, sender) not in self.got_official:
                     assert last.kind == KINDS.get(standing.status, "accepted")
                     shown = re.search(r"Category: +(.*)", last.text)[1]
                     assert last.kind != "accepted" or shown == standing.category
@@ -537,3 +551,19 @@ def test_the_machine_catches_a_fault_that_is_put_back(dovecot, monkeypatch, faul
     monkeypatch.setattr(*put_back)
     with pytest.raises(AssertionError):
         play(dovecot, RUNS, STEPS) if IN_FULL else replay(dovecot, steps)
+
+
+def test_a_preview_waits_for_a_difference_while_new_rules_wait_too(dovecot):
+    with ExitStack() as stack:
+        years = Years(dovecot)
+        stack.callback(years.teardown)
+        years.start(17, UNTIL_RESULTS)
+        years.run()
+        years.upgrades()
+        years.edits_the_file(17, 2, True)
+        years.run()
+        years.the_year_goes_by()
+        assert "preview" not in [letter.kind for letter in years.run()]
+        step = years.club.next_step
+        assert years.edition(DAY).proposed
+        assert (step.stage, step.waits_for) == ("preview of official", "difference")
