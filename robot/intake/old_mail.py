@@ -1,33 +1,21 @@
 """Old mail that a move to another provider has stamped as new."""
 
-import hashlib
 from datetime import datetime, timedelta
-
-from msgspec import structs
 
 from robot.formats.model import moment
 from robot.intake.incoming import Incoming
 from robot.intake.logs import last_qso
 from robot.mail.message import Envelope
 from robot.review.find import lines_inside
-from robot.store import facts, log_files, mails
+from robot.store import mails
 
 _A_DAY = timedelta(days=1)
 _LONGEST_DELIVERY = timedelta(days=7)
 
 
-def is_a_copy(mail: Incoming) -> bool:
-    """Of a mail that is stored already. Some programs reuse an id, so the logs must agree too."""
-    earlier = mails.earlier_copy(mail.store, structs.replace(mail.stored, sender=mail.sender))
-    if earlier is None:
-        return False
-    if not earlier.sender:  # dropped or erased: only the age can tell
-        return written(mail.envelope, mail.stored.arrived) is not None
-    versions = facts.versions_of_mail(mail.store, earlier.id)
-    known = {_words(log_files.data_of(mail.store, version.id)) for version in versions}
-    same_logs = all(_words(found.file.data) in known for found in mail.finds.logs)
-    then = Incoming(mail.ledger, mail.post, earlier)
-    return same_logs and then.contents.body.split() == mail.contents.body.split()
+def was_found_a_copy(mail: Incoming) -> bool:
+    """By an earlier release, which kept copies and so has them read again under new rules."""
+    return mail.stored.outcome == mails.COPY
 
 
 def is_old(mail: Incoming) -> bool:
@@ -64,8 +52,3 @@ def _knows_what_came_later(mail: Incoming, at: datetime) -> bool:
     if mail.keyed_contest:
         later.append(mail.ledger.edition(mail.keyed_contest.id).history[0].at)
     return any(at + _A_DAY < then <= mail.stored.arrived + _A_DAY for then in later)
-
-
-def _words(data: bytes) -> bytes:
-    """What stays the same when a server changes the line ends."""
-    return hashlib.sha256(data.translate(None, b" \t\r\n\v\f")).digest()

@@ -69,8 +69,8 @@ def _own_mail(mail: Incoming) -> Outcome | None:
 
 
 def _stamped_anew(mail: Incoming) -> Outcome | None:
-    if old_mail.is_a_copy(mail):
-        return Outcome("ignored: a copy of an earlier mail", state="other")
+    if old_mail.was_found_a_copy(mail):
+        return Outcome(mail.stored.outcome, state="other")
     return _unanswered(mail, "old mail with a new stamp") if old_mail.is_old(mail) else None
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from robot.formats.model import Problem
+from robot.intake import copies
 from robot.intake.incoming import Incoming
 from robot.intake.router import hear_the_words
 from robot.ledger.keys import without_keys
@@ -34,15 +35,22 @@ def guarded(
 ) -> None:
     """One try of `work` on the mail. Whatever the mail does, the next one gets its turn."""
     store = ledger.store
+    is_new = stored.state == "new" and not store.is_scratch
+    if is_new:
+        copies.catch_up(store, post)
+        if mails.by_id(store, stored.id) != stored:  # it was a copy, or has its old stamp back
+            return
     post = post.muted() if recall.was_answered(store, stored.id) else post
     worker.stand_by()
     tries = mails.count_try(store, stored.id)  # first, so that a crash counts too
     if tries > MOST_TRIES:
         _set_aside(ledger, post, stored, Problem("reader_stopped", "error"), None)
         return
-    is_quick_try = tries == 1 and stored.state == "new" and not store.is_scratch
+    is_quick_try = tries == 1 and is_new
     mail, opener = None, Opener(FIRST_SECONDS if is_quick_try else None)
     try:
+        if is_new and copies.drop_if_a_copy(store, post, stored, opener, is_quick_try):
+            return
         mail = Incoming(ledger, post, stored, opener)
         work(mail)
     except worker.OverBudget as error:

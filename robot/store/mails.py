@@ -2,10 +2,10 @@
 
 from datetime import datetime, timedelta
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from robot.store.db import Store
-from robot.store.identity import fingerprint, identity
+from robot.store.identity import Known, Traits, fingerprint, identity
 
 # They wait for the calendar. An extension also holds back all mail that came after it.
 COMMANDS = ("command", "extension")
@@ -14,6 +14,7 @@ COMMANDS = ("command", "extension")
 # "other" is the club's own business.
 OPEN = ("noted", "stray", "unrelated", "other")
 KEPT_FOR = timedelta(days=29)  # the last two; a day less than is promised, for a robot run daily
+COPY = "ignored: a copy of an earlier mail"
 DROP = (
     "UPDATE mails SET raw = x'', sender = '', subject = '', contest = '', deed = NULL,"
     " state = 'dropped'"
@@ -30,7 +31,6 @@ class StoredMail(Struct):
     sender: str
     subject: str
     outcome: str
-    identity: str | None
     judged: str  # under which rules
     fingerprint: str
 
@@ -69,16 +69,48 @@ def judged_otherwise(store: Store, rules: str, limit: int = -1) -> list[StoredMa
     return store.select(StoredMail, "mails", condition, rules, limit)
 
 
-def earlier_copy(store: Store, mail: StoredMail) -> StoredMail | None:
-    """A mail with the same Message-ID that arrived well before."""
-    condition = "identity = ? AND arrived < ? AND sender IN ('', ?) ORDER BY arrived LIMIT 1"
-    before = mail.arrived - timedelta(hours=1)
-    found = store.select(StoredMail, "mails", condition, mail.identity, before, mail.sender)
-    return found[0] if found else None
+def without_traits(store: Store) -> list[StoredMail]:
+    """Those that have not been compared with the others yet."""
+    return store.select(StoredMail, "mails", "outline IS NULL ORDER BY arrived, id")
+
+
+def read_without_traits(store: Store) -> list[StoredMail]:
+    """Mail that was dealt with by a release that noted none."""
+    return store.select(StoredMail, "mails", "outline IS NULL AND state != 'new'")
+
+
+def has_traits(store: Store, id: int) -> bool:
+    return bool(store.value("SELECT outline NOTNULL FROM mails WHERE id = ?", id))
+
+
+def note_traits(store: Store, id: int, traits: Traits) -> None:
+    store.update("mails", id, **structs.asdict(traits))
+
+
+def known(store: Store, id: int) -> Known:
+    return store.select(Known, "mails", "id = ?", id)[0]
+
+
+def alike(store: Store, mail: Known) -> list[Known]:
+    """The other mails that say the same, and those without an outline that may."""
+    same = store.select(Known, "mails", "outline = ? AND outline != ''", mail.outline)
+    same += store.select(Known, "mails", "outline = '' AND arrived = ?", mail.arrived)
+    # The plus makes SQLite look by the id, which few mails share.
+    same += store.select(Known, "mails", "+outline = '' AND identity = ?", mail.identity)
+    return [other for other in same if other.fingerprint != mail.fingerprint]
+
+
+def drop_copy(store: Store, id: int) -> None:
+    store.execute(f"{DROP}, outcome = ?, tries = 0 WHERE id = ?", COPY, id)
+
+
+def take_the_place_of(store: Store, id: int, original: Known) -> None:
+    """Receipt codes, and what a restore recalls, go by the fingerprint."""
+    store.update("mails", id, fingerprint=original.fingerprint, arrived=original.arrived)
 
 
 def drop_others(store: Store, now: datetime) -> None:
-    """Of mail that is not ours, only the fingerprint stays, which keeps it from coming again."""
+    """Of mail that is not ours, only digests and times stay, which keep it from coming again."""
     due = "state IN ('unrelated', 'other') AND seen IS NOT NULL AND min(arrived, seen) < ?"
     if store.value(f"SELECT 1 FROM mails WHERE {due} LIMIT 1", now - KEPT_FOR):
         store.execute(f"{DROP} WHERE {due}", now - KEPT_FOR)

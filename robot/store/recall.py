@@ -15,6 +15,7 @@ import msgspec
 from robot.store import facts, mails
 from robot.store.db import Store
 from robot.store.deeds import Deed
+from robot.store.identity import Known
 from robot.store.mails import StoredMail
 
 # One of these keys is there until all is read again. Blind: the replaced database told nothing.
@@ -48,6 +49,7 @@ def remember(store: Store, replaced: Path | None) -> None:
             sql = "UPDATE letters SET state = ?, tried = created, sent = created"
             store.execute(f"{sql} WHERE message_id = ? AND state = 'waiting'", state, message_id)
         rows += _deeds(old)
+        rows += _lost_mails(store, old)
         is_later = _take_over_the_keys(store, old)
     rows.append((_PENDING if is_later else _BLIND, None))
     for key, told in rows:
@@ -62,6 +64,19 @@ def _deeds(old: sqlite3.Connection) -> list[tuple[str, str | None]]:
     return old.execute(f"{sql} WHERE {dealt_with}").fetchall()
 
 
+def _lost_mails(store: Store, old: sqlite3.Connection) -> list[tuple[str, str | None]]:
+    """What the mail since the backup is known by, since it may come back in another encoding."""
+    columns = {row[1] for row in old.execute("PRAGMA table_info(mails)")}
+    names = [name for name in Known.__struct_fields__ if name in columns]
+    sql = f"SELECT {', '.join(names)} FROM mails WHERE state != 'new' AND outcome != ?"
+    rows: list[tuple[str, str | None]] = []
+    for row in old.execute(sql, [mails.COPY]):
+        mail = {name: value for name, value in zip(names, row, strict=True) if value is not None}
+        if not mails.by_fingerprint(store, mail["fingerprint"]):
+            rows.append((f"mail {mail['fingerprint']}", msgspec.json.encode(mail).decode()))
+    return rows
+
+
 def _take_over_the_keys(store: Store, old: sqlite3.Connection) -> bool:
     """If `old` is this database at a later time. Keys that were changed must stay changed."""
     state = dict(old.execute("SELECT key, value FROM state").fetchall())
@@ -72,6 +87,12 @@ def _take_over_the_keys(store: Store, old: sqlite3.Connection) -> bool:
         if key == "committee secret" or key.startswith("key turn "):
             store.set(key, value)
     return True
+
+
+def lost_mails(store: Store) -> list[Known]:
+    """Those that the replaced database had dealt with, and the backup lacked."""
+    rows = store.execute("SELECT told FROM recalled WHERE key GLOB 'mail *'")
+    return [msgspec.convert(told, Known) for (told,) in rows]
 
 
 def deed_of(store: Store, mail: StoredMail) -> Deed | None:
