@@ -1,15 +1,42 @@
-"""Recognising an appeal, and whose it is."""
+"""Recognising an appeal: whose it is, and in which contest."""
 
 import re
+from typing import NamedTuple
 
 from robot.committee.verbs.appeals import open_appeal
 from robot.formats import calls
 from robot.intake.incoming import Incoming
 from robot.intake.meaning import Stance, stance
+from robot.intake.which_contest import is_history, pointed_at
 from robot.ledger.dossier import Dossier
 from robot.review.subject import bare_subject
+from robot.rules.contest import Contest
 from robot.store.facts import Appeal
 from robot.store.messages import Message
+
+
+class Stake(NamedTuple):
+    """The sender's entry in a contest that takes appeals, or has yet to rule on one of theirs."""
+
+    dossier: Dossier
+    station: str
+    is_in_time: bool
+
+    @property
+    def has_open_appeal(self) -> bool:
+        return any(appeal.station == self.station for appeal in self.dossier.open_appeals)
+
+    @property
+    def may_appeal(self) -> bool:
+        return self.is_in_time and not self.has_open_appeal
+
+
+class Matter(NamedTuple):
+    """What a letter is about."""
+
+    contest: Contest | None  # None if nothing shows it
+    stake: Stake | None  # in that contest
+    is_plain: bool  # otherwise it may as well be about another contest
 
 
 def stance_of(mail: Incoming) -> Stance:
@@ -22,12 +49,11 @@ def stance_of(mail: Incoming) -> Stance:
 
 
 def take_appeal(mail: Incoming) -> Appeal | None:
-    """If the sender has a window open, and no appeal that is still open."""
-    if not (found := appellant(mail)):
+    """If its contest is plain, and the sender has a window open there and no open appeal."""
+    _, stake, is_plain = matter_of(mail)
+    if not (stake and stake.may_appeal and is_plain):
         return None
-    dossier, station = found
-    if any(appeal.station == station for appeal in dossier.open_appeals):
-        return None
+    dossier, station = stake.dossier, stake.station
     message = Message(
         contest=dossier.contest.id,
         mail=mail.stored.id,
@@ -41,15 +67,44 @@ def take_appeal(mail: Incoming) -> Appeal | None:
     return open_appeal(mail.store, mail.post, dossier, message, thread, mail.to_pass_on)
 
 
-def appellant(mail: Incoming) -> tuple[Dossier, str] | None:
-    """The contest and the station for which this sender could appeal now."""
-    dossiers = (
-        mail.ledger.dossier(c) for c in mail.contests if in_window(mail, mail.dossiers[c.id])
-    )
-    stations = ((dossier, _station_of(mail, dossier)) for dossier in dossiers)
-    found = [(dossier, station) for dossier, station in stations if station]
-    found.sort(key=lambda item: any(a.station == item[1] for a in item[0].open_appeals))
-    return found[0] if found else None
+def appellant(mail: Incoming) -> Stake | None:
+    """The entry that the letter is about, if it came within the time for appeals."""
+    stake = matter_of(mail).stake
+    return stake if stake and stake.is_in_time else None
+
+
+def matter_of(mail: Incoming) -> Matter:
+    """In doubt it is a contest in which the committee can still make the letter an appeal."""
+    stakes, ids = _stakes(mail), pointed_at(mail)
+    pointed = [c for c in mail.contests if c.id in ids and not is_history(mail, c.id)]
+    meant = [stake for stake in stakes if not ids or stake.dossier.contest.id in ids]
+    if pointed and not meant:
+        return Matter(pointed[0], None, len(pointed) == 1)
+    is_of_a_past_year = not meant
+    meant = _with_the_call_named(mail, meant or stakes)
+    if not meant:
+        return Matter(None, None, False)
+    if stance_of(mail) == "none":  # then it more likely adds to an appeal than begins one
+        stake = max(meant, key=lambda stake: stake.has_open_appeal)
+    else:
+        stake = max(meant, key=lambda stake: stake.may_appeal)
+    return Matter(stake.dossier.contest, stake, len(meant) == 1 and not is_of_a_past_year)
+
+
+def _stakes(mail: Incoming) -> list[Stake]:
+    stakes = []
+    for contest in mail.contests:
+        is_in_time = in_window(mail, mail.dossiers[contest.id])
+        if is_in_time or mail.dossiers[contest.id].open_appeals:
+            dossier = mail.ledger.dossier(contest)
+            stakes.append(Stake(dossier, _station_of(mail, dossier), is_in_time))
+    return [s for s in stakes if s.station and (s.is_in_time or s.has_open_appeal)]
+
+
+def _with_the_call_named(mail: Incoming, stakes: list[Stake]) -> list[Stake]:
+    """One person may have used another call in each contest."""
+    named = _stations_in(mail.envelope.subject)
+    return [stake for stake in stakes if stake.station in named] or stakes
 
 
 def in_window(mail: Incoming, dossier: Dossier) -> bool:
@@ -59,6 +114,9 @@ def in_window(mail: Incoming, dossier: Dossier) -> bool:
 def _station_of(mail: Incoming, dossier: Dossier) -> str:
     roster = dossier.roster
     own = [station for station, _ in roster.entries if mail.origin.speaks_for(station, roster)]
-    words = re.findall(r"[\w/]+", f"{mail.envelope.subject} {mail.own_words[:2000]}")
-    named = [calls.station(calls.spell(word)) for word in words]
+    named = _stations_in(f"{mail.envelope.subject} {mail.own_words[:2000]}")
     return next((station for station in named if station in own), own[0] if own else "")
+
+
+def _stations_in(text: str) -> list[str]:
+    return [calls.station(calls.spell(word)) for word in re.findall(r"[\w/]+", text)]

@@ -1,7 +1,7 @@
 """Whatever an entrant writes beyond a greeting reaches the committee."""
 
 from robot.formats import calls
-from robot.intake.appeals import appellant, in_window, stance_of
+from robot.intake.appeals import in_window, matter_of, stance_of
 from robot.intake.incoming import Incoming
 from robot.intake.meaning import asks_for_something
 from robot.ledger.dossier import CHECKED
@@ -50,10 +50,10 @@ def _tell_committee(mail: Incoming, contest: Contest, call: str) -> bool:
     if len(today) >= _PASSED_ON_A_DAY * len(post.committee):
         post.alert("capped", mail.sender, address=mail.sender)
         return False
-    dossier, station = appellant(mail) or (None, "")
-    may_appeal = dossier is not None and all(a.station != station for a in dossier.open_appeals)
-    if dossier and may_appeal:
-        contest, call = dossier.contest, station
+    stake = matter_of(mail).stake
+    may_appeal = stake is not None and stake.may_appeal
+    if stake:
+        contest, call = stake.dossier.contest, stake.station
     message = _message(mail, contest, call, mail.prose)
     possible = may_appeal and stance_of(mail) != "none"
     message.kind = "possible appeal" if possible else "letter"

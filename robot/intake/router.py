@@ -228,7 +228,7 @@ def _numbered_appeal(mail: Incoming) -> Outcome | None:
 
 
 def _unnumbered_appeal(mail: Incoming) -> Outcome | None:
-    """It is out of time, a second one, from another address, or not plainly one."""
+    """It is out of time, a second one, from another address, or not plainly one in one contest."""
     stance = appeals.stance_of(mail)
     if stance == "appeal" or (stance == "possible" and appeals.appellant(mail)):
         return _human(mail, stranger_too=bool(mail.subject_for(mail.contests[0]).calls))
@@ -254,14 +254,18 @@ def _human(mail: Incoming, stranger_too: bool = False) -> Outcome | None:
     if not (logs or letter or stranger_too):
         return None
     known = letter.contest if letter else logs[-1].contest if logs else ""
-    contest = next((c for c in mail.contests if c.id == known), mail.contests[0])
+    likeliest = next((c for c in mail.contests if c.id == known), mail.contests[0])
+    meant, stake, _ = appeals.matter_of(mail)
+    contest = meant or likeliest
     finished = mail.dossiers[contest.id].finished
     # A month after the results, mail from a former entrant is the club's own business again.
     if mail.is_silent(contest) or (
         not letter and finished and mail.stored.arrived > finished + LONG_OVER
     ):
         return None
-    pass_on(mail, contest, logs[-1].call if logs else "")
+    there = [log for log in logs if log.contest == contest.id] or logs
+    call = there[-1].call if there else ""
+    pass_on(mail, contest, stake.station if stake else call)
     return Outcome("passed on to the committee", contest.id, "noted")
 
 

@@ -63,6 +63,13 @@ def by_fingerprint(store: Store, mark: str) -> StoredMail | None:
     return next(iter(store.select(StoredMail, "mails", "fingerprint = ?", mark)), None)
 
 
+def contest_of_thread(store: Store, sender: str, references: list[str]) -> str:
+    """That of the sender's last mail among those with these Message-IDs."""
+    sql = "SELECT contest FROM mails WHERE identity = ? AND sender = ? ORDER BY id DESC LIMIT 1"
+    ids = (identity(f"Message-ID: {id}".encode()) for id in reversed(references))
+    return next(filter(None, (store.value(sql, id, sender) for id in ids)), "")
+
+
 def judged_otherwise(store: Store, rules: str, limit: int = -1) -> list[StoredMail]:
     """Mail that is still open, and was last read under other rules than these."""
     condition = f"state IN {OPEN} AND judged != ? ORDER BY arrived, id LIMIT ?"

@@ -1,0 +1,95 @@
+"""Which contest a letter is about, when several share the mailbox."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from robot.intake.incoming import Incoming
+from robot.intake.meaning import stance
+from robot.ledger.edition import LONG_OVER
+from robot.review.subject import bare_subject
+from robot.rules.contest import Contest
+from robot.store import mails
+from robot.text import fold
+
+_CLAUSE_ENDS = re.compile(r"[.!?,;(]|\n\s*\n|\b(?:AS|LIKE|UNLIKE|BECAUSE|SINCE|BUT|JER|KAO|ALI)\b")
+_NAMES_NO_CONTEST = frozenset(["CONTEST", "KONTEST", "TAKMICENJE", "RADIO", "CLUB", "KLUB"])
+
+
+class _Mention(NamedTuple):
+    contest: str
+    start: int
+    end: int
+
+    def is_part_of(self, other: "_Mention") -> bool:
+        is_inside = other.start <= self.start and self.end <= other.end
+        return is_inside and (self.start, self.end) != (other.start, other.end)
+
+
+def pointed_at(mail: Incoming) -> set[str]:
+    """The ids of the contests that the letter itself points at. One alone is plainly meant."""
+    answered = _of_its_logs(mail) or _of_its_thread(mail)
+    in_subject = _named_in_the_subject(mail)
+    in_text = _named_in(mail.prose, mail.contests)
+    clauses = _CLAUSE_ENDS.split(fold(mail.prose[:2000]))
+    appealing = ". ".join(clause for clause in clauses if stance(clause) == "appeal")
+    # People reply to whichever letter is at hand, so what they wrote themselves goes first.
+    appealed = _named_in(appealing, mail.contests)
+    if declared := (in_subject & appealed) or (in_subject | appealed):
+        return (declared & answered) or declared
+    # A name elsewhere in the text may be only a comparison, so it overrules nothing.
+    return (answered & in_text) or (answered | in_text)
+
+
+def is_history(mail: Incoming, contest: str) -> bool:
+    """Whether it was silent or long over when the mail came."""
+    dossier = mail.dossiers.get(contest)
+    if dossier is None or dossier.edition.is_silent:
+        return True
+    return dossier.finished is not None and mail.stored.arrived > dossier.finished + LONG_OVER
+
+
+def _of_its_logs(mail: Incoming) -> set[str]:
+    return {found.contest.id for found in mail.finds.logs if found.contest}
+
+
+def _of_its_thread(mail: Incoming) -> set[str]:
+    """Of our letter that it answers, or else of the sender's own mail that it follows."""
+    if mail.replied_to:
+        contest = mail.replied_to.contest
+    else:
+        contest = mails.contest_of_thread(mail.store, mail.sender, mail.envelope.references)
+    return set() if is_history(mail, contest) else {contest}
+
+
+def _named_in_the_subject(mail: Incoming) -> set[str]:
+    """In what the sender wrote of it. A subject is short, so one word of a name is enough."""
+    subject = bare_subject(mail.envelope.subject)
+    if mail.replied_to:
+        subject = subject.replace(bare_subject(mail.replied_to.subject), " ")
+    if named := _named_in(subject, mail.contests):
+        return named
+    telling = {word for word in _words(subject) if len(word) > 3 and not word.isdigit()}
+    telling -= _NAMES_NO_CONTEST
+    return {contest.id for contest in mail.contests if telling & set(_words(contest.rules.name))}
+
+
+def _named_in(text: str, contests: Iterable[Contest]) -> set[str]:
+    """Words such as "Winter Cup" do not also name the contest that is called "Cup"."""
+    words = _words(text)
+    mentions = {mention for contest in contests for mention in _mentions(words, contest)}
+    return {one.contest for one in mentions if not any(map(one.is_part_of, mentions))}
+
+
+def _mentions(words: list[str], contest: Contest) -> Iterator[_Mention]:
+    """Of its name, with or without the year."""
+    whole, year = _words(contest.rules.name), str(contest.rules.date.year)
+    yearless = [word for word in whole if word != year]
+    for name in filter(None, (whole, yearless, [*yearless, year])):
+        for start in range(len(words)):
+            if words[start : start + len(name)] == name:
+                yield _Mention(contest.id, start, start + len(name))
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[A-Z0-9]+", fold(text[:2000]))
