@@ -10,6 +10,7 @@ from robot.errors import RobotError
 from robot.ledger.adopt import adopt
 from robot.ledger.keys import make_keys
 from robot.ledger.ledger import Ledger
+from robot.ledger.whose_file import Matching
 from robot.publish.post import Post
 from robot.publish.website import Website
 from robot.publish.words import Words
@@ -77,10 +78,10 @@ class Club:
 
     def _refuse_to_start_without(self, files: list[ListedFile], config: Path) -> None:
         """A file that has worked before does not stop the robot: its last good rules stay."""
-        known = {contest.file for contest in rules.contests(self.store)}
+        has_worked = Matching(self.ledger, files).has_worked
+        nothing_else = not rules.contests(self.store) and not any(file.contest for file in files)
         for file in files:
-            nothing_else = not known and not any(other.contest for other in files)
-            if file.fault and file.name not in known and (nothing_else or not file.in_folder):
+            if file.fault and not has_worked(file) and (nothing_else or not file.in_folder):
                 raise RobotError(f"{config}: contests: {file.fault}")
         if not files and not self.ledger.editions:
             raise RobotError(f"{config}: contests: {_NO_FILES}")

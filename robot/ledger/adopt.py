@@ -1,6 +1,5 @@
-"""Decides which edition each contest file is, and stores the file if it is a new version."""
+"""Takes in the contest files: as new editions, or as new versions of the stored ones."""
 
-from collections.abc import Callable
 from datetime import datetime
 
 from robot.ledger import earlier_release
@@ -8,9 +7,9 @@ from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.edition import Edition
 from robot.ledger.ledger import Ledger
 from robot.ledger.schedule import PREVIEW
+from robot.ledger.whose_file import Matching, overlap
 from robot.rules.contest import Contest
 from robot.rules.listed import ListedFile
-from robot.rules.timetable import timetable
 from robot.store import facts, rules
 from robot.store.db import Store
 from robot.store.rules import RulesVersion, StoredContest
@@ -22,24 +21,22 @@ def adopt(ledger: Ledger, files: list[ListedFile], now: datetime) -> list[Listed
     good, faulty = _without_copies(ledger, files)
     earlier_release.take_over(ledger, good, now)
     editions = ledger.all_editions()
-    unmatched = {edition.id: edition for edition in editions}
-    matched: dict[int, Edition] = {}
-    for is_its_file in _MATCHES:
-        for position, (file, contest) in enumerate(good):
-            fitting = (e for e in unmatched.values() if is_its_file(ledger, e, file.name, contest))
-            if position not in matched and (edition := next(fitting, None)):
-                matched[position] = unmatched.pop(edition.id)
+    unread = [file._replace(contest=None) for file in faulty]
+    own_files = Matching(ledger, [*(file for file, _ in good), *unread]).files_by_edition()
+    by_place = {own_files[e.id].place: e for e in editions if e.id in own_files}
     taken = {edition.id for edition in editions}
     for position, (file, contest) in enumerate(good):
-        edition = matched.get(position)
+        edition = by_place.get(file.place)
         id = edition.id if edition else _new_id(file.name, contest, editions, taken)
         taken.add(id)
         rules.put_contest(store, StoredContest(id, file.name, "listed", position))
+        ledger.note_place(id, file.place)
         _keep_version(ledger, id, edition, contest, now)
-    broken = {file.name for file in faulty}
-    for edition in unmatched.values():
+    for edition in editions:
         stored = edition.stored
-        if stored.listing == "listed" and stored.file not in broken:
+        if edition.id in own_files:  # a broken file too must be found, to be mended at the desk
+            ledger.note_place(edition.id, own_files[edition.id].place)
+        elif stored.listing == "listed":
             stored.listing = "gone" if _has_a_past(store, edition) else "dropped"
             rules.put_contest(store, stored)
     return faulty
@@ -49,10 +46,10 @@ def _without_copies(
     ledger: Ledger, files: list[ListedFile]
 ) -> tuple[list[tuple[ListedFile, Contest]], list[ListedFile]]:
     """Two editions of one contest would share its logs by chance. The one in use stays."""
-    in_use = {e.stored.file for e in ledger.editions if e.stored.listing == "listed"}
+    use_of = Matching(ledger, files).use_of
     good: list[tuple[ListedFile, Contest]] = []
     faulty = [file for file in files if not file.contest]
-    for file in sorted(files, key=lambda file: (file.name not in in_use, len(file.name))):
+    for file in sorted(files, key=lambda file: (use_of(file), -len(file.name)), reverse=True):
         if contest := file.contest:
             twin = next((f for f, other in good if _is_a_copy(contest, other)), None)
             if twin is None:
@@ -67,52 +64,7 @@ def _without_copies(
 
 
 def _is_a_copy(a: Contest, b: Contest) -> bool:
-    return a.rules.name == b.rules.name and _overlap(a, b)
-
-
-def _overlap(a: Contest, b: Contest) -> bool:
-    return any(
-        ours.first <= theirs.last
-        and theirs.first <= ours.last
-        and ours.bands & theirs.bands
-        and ours.modes & theirs.modes
-        for ours in a.periods
-        for theirs in b.periods
-    )
-
-
-def _same_file(ledger: Ledger, edition: Edition, name: str, contest: Contest) -> bool:
-    if edition.is_lost:
-        return earlier_release.is_its_file(ledger.store, edition.id, name, contest)
-    return edition.stored.file == name and contest.rules.date == edition.history[-1].day
-
-
-def _renamed(ledger: Ledger, edition: Edition, name: str, contest: Contest) -> bool:
-    old = ledger.under(edition.history[-1])
-    alike = old.rules.name == contest.rules.name or _overlap(old, contest)
-    return not edition.is_lost and old.rules.date == contest.rules.date and alike
-
-
-def _date_mended(ledger: Ledger, edition: Edition, name: str, contest: Contest) -> bool:
-    """Otherwise the file has been reused for another year, and the old edition lives on."""
-    if edition.is_lost or edition.stored.file != name or edition.stored.listing == "gone":
-        return False
-    old = edition.contest
-    near = contest.start < timetable(old).closes and old.start < timetable(contest).closes
-    return near or not _took_place(ledger.store, edition)
-
-
-_MATCHES: tuple[Callable[[Ledger, Edition, str, Contest], bool], ...] = (
-    _same_file,
-    _renamed,
-    _date_mended,
-)
-
-
-def _took_place(store: Store, edition: Edition) -> bool:
-    """Whether there is proof that a contest was held on the edition's date."""
-    entries = Dossier.load(store, edition).roster.entries.values()
-    return edition.erased or any(not standing.late for standing in entries)
+    return a.rules.name == b.rules.name and overlap(a, b)
 
 
 def _has_a_past(store: Store, edition: Edition) -> bool:

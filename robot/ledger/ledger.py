@@ -69,13 +69,39 @@ class Ledger:
         return [edition.contest for edition in self.editions]
 
     def edition(self, name: str) -> Edition:
-        """By its id, or by the name that its file has now."""
+        """By its id, or by its file: its name, with as many folders as tell it from the others."""
         editions = self.all_editions()
-        known = {e.stored.file: e for e in reversed(editions)} | {e.id: e for e in editions}
-        if name not in known:
+        found = [e for e in editions if e.id == name] or self._with_the_file(name, editions)
+        if not found:
             hint = nearest(name, [edition.id for edition in editions])
             raise RobotError(f'"{name}" is not among the robot\'s contests. {hint}')
-        return known[name]
+        if len(found) > 1:
+            ids = ", ".join(edition.id for edition in found)
+            raise RobotError(f'Several contests have a file "{name}". Name one of these: {ids}.')
+        return found[0]
+
+    def _with_the_file(self, name: str, editions: list[Edition]) -> list[Edition]:
+        """A file that was reused for another year means the edition that has it now."""
+        ending = Path(name.removesuffix(".toml")).parts
+
+        def is_meant(edition: Edition) -> bool:
+            parts = self.place_of(edition).with_suffix("").parts
+            return edition.stored.file == name or parts[-len(ending) :] == ending
+
+        found = list(filter(is_meant, editions))
+        return [edition for edition in found if edition.stored.listing == "listed"] or found
+
+    def place_of(self, edition: Edition) -> Path:
+        """Where its file was last seen."""
+        return Path(self.noted_place(edition.id) or edition.history[-1].path)
+
+    def noted_place(self, id: str) -> str:
+        return self.store.get(f"place of {id}")
+
+    def note_place(self, id: str, place: Path) -> None:
+        """A file that is only moved makes no new version of the rules, so this is kept apart."""
+        if self.noted_place(id) != str(place):
+            self.store.set(f"place of {id}", str(place))
 
     def under(self, version: RulesVersion) -> Contest:
         key = version.id, version.contest, version.at

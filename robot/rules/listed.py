@@ -19,6 +19,11 @@ class ListedFile(NamedTuple):
     def name(self) -> str:
         return file_name(self.path.stem if self.path.suffix else self.path.name)
 
+    @property
+    def place(self) -> Path:
+        """Unlike its name, no other file has this."""
+        return self.path.resolve()
+
 
 def list_files(names: list[str], settings: Path, desk: Path | None = None) -> list[ListedFile]:
     """Not read yet. `settings` is the settings file, from which the names count.
@@ -35,10 +40,10 @@ def list_files(names: list[str], settings: Path, desk: Path | None = None) -> li
                 _in_folder(path) if path.is_dir() else [ListedFile(path, False, None, str(error))]
             )
         for file in files:
-            found.setdefault(file.path.resolve(), file)
+            found.setdefault(file.place, file)
     found.pop(settings.resolve(), None)
     own = {file.name: file for file in (_in_folder(desk) if desk and desk.is_dir() else ())}
-    own = {name: file for name, file in own.items() if file.path.resolve() not in found}
+    own = {name: file for name, file in own.items() if file.place not in found}
     listed = [own.pop(f.name, f) if is_shipped(f.path) else f for f in found.values()]
     return [*listed, *own.values()]
 

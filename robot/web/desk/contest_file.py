@@ -98,7 +98,7 @@ def save_text(visit: Visit) -> Response:
 def start_edition(visit: Visit) -> Response:
     def change(source: Source) -> Change:
         name, text = next_edition(source.contest, day := _date(visit.form["date"]))
-        path = place_for(visit.club, name, f"{name}-{day:%m-%d}")
+        path = place_for(visit.club, source, name, f"{name}-{day:%m-%d}")
         text = text.replace(f"rules {source.contest.id}\n", f"rules {path.name}\n")
         return Change(path, *brought_along(text, source.contest, path), "")
 

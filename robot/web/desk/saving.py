@@ -3,6 +3,7 @@
 import hashlib
 from contextlib import suppress
 from datetime import datetime
+from itertools import chain, count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from robot.ledger.adopt import adopt, is_bound, make_way_for_new_rules
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import Edition
 from robot.ledger.ledger import Ledger
+from robot.ledger.whose_file import Matching
 from robot.publish.diploma import diploma
 from robot.publish.words import Words
 from robot.rules.contest import COUNTRY_FILE, Contest
@@ -55,20 +57,40 @@ class Source(NamedTuple):
 def source_of(club: Club, edition: Edition) -> Source:
     """A shipped file is never changed. Its copy in the desk's folder takes its place."""
     contest = club.ledger.under(edition.history[-1])
-    listed = (f.path for f in club.listed_files() if f.name == edition.stored.file and not f.fault)
-    path, text = next(listed, None) if edition.stored.listing == "listed" else None, contest.text
+    listed = club.listed_files()
+    file, text = _file_of(club, edition, listed), contest.text
+    if file is None or file.fault:
+        shipped = {other.name for other in listed if is_shipped(other.path)}
+        return Source(_free_place(club, [edition.id], shipped), text, contest)
     with suppress(RobotError):
-        text = tomlfile.read_text(path) if path else text
-    if path is None or is_shipped(path):
-        path = club.settings.desk_contests / f"{edition.stored.file if path else edition.id}.toml"
-    return Source(path, text, contest)
+        text = tomlfile.read_text(file.path)
+    copy = club.settings.desk_contests / f"{file.name}.toml"
+    return Source(copy if is_shipped(file.path) else file.path, text, contest)
 
 
-def place_for(club: Club, *names: str) -> Path:
-    """For a new edition: in the settings' own folder of contests, under the first free name."""
+def _file_of(club: Club, edition: Edition, files: list[ListedFile]) -> ListedFile | None:
+    if edition.stored.listing != "listed":
+        return None
+    place = club.ledger.place_of(edition)
+    return next((file for file in files if file.place == place), None)
+
+
+def _free_place(club: Club, names: list[str], taken: set[str]) -> Path:
+    """In the desk's folder, where it overwrites no other edition's file and hides none."""
+    numbered = (f"{names[-1]}-{number}" for number in count(2))
+    paths = (club.settings.desk_contests / f"{name}.toml" for name in chain(names, numbered))
+    return next(path for path in paths if path.stem not in taken and not path.exists())
+
+
+def place_for(club: Club, last: Source, *names: str) -> Path:
+    """For a new edition, under the first free name.
+
+    It goes into one of the settings' folders of contests, if possible that of the `last` edition.
+    """
     folders = (club.config.parent / name for name in club.settings.contests)
-    own = (folder for folder in folders if folder.is_dir() and not is_shipped(folder))
-    folder = next(own, club.settings.desk_contests)
+    own = [folder for folder in folders if folder.is_dir() and not is_shipped(folder)]
+    beside = [folder for folder in own if folder.resolve() == last.path.parent.resolve()]
+    folder = [*beside, *own, club.settings.desk_contests][0]
     taken = {file.name for file in club.listed_files()} | {e.id for e in club.ledger.editions}
     for name in names:
         if name not in taken and not (folder / f"{name}.toml").exists():
@@ -133,7 +155,7 @@ def try_out(club: Club, change: Change, who: str) -> Tried:
     """Rehearses it among the other files. Raises `RobotError` if it cannot be saved."""
     new = ListedFile(change.path, True)
     listed = club.listed_files()
-    files = [new if file.name == new.name else club.read([file])[0] for file in listed]
+    files = [new if _gives_way(club, file, new) else club.read([file])[0] for file in listed]
     files += [new] * (new not in files)
     position = files.index(new)
     if change.text:
@@ -143,14 +165,21 @@ def try_out(club: Club, change: Change, who: str) -> Tried:
     with Sandbox(club.ledger, club.post) as sandbox:
         ledger, known = sandbox.ledger, {edition.id for edition in sandbox.ledger.editions}
         for file in adopt(ledger, files, sandbox.now):
-            if file.name == new.name:
+            if file.place == new.place:
                 raise RobotError(file.fault)
-        id = _edition_of(ledger, new.name, change.id, known) if change.text else change.id
+        id = _edition_of(ledger, new.place, change.id, known) if change.text else change.id
         dossier = Dossier.load(sandbox.store, ledger.edition(id))
         is_weighed = dossier.edition.proposed is not None and is_bound(sandbox.store, dossier)
         is_slight = is_weighed and effect_on_results(ledger, dossier)[1]
         _put_in_force(ledger, id, who, sandbox.now, is_slight)
         return Tried(ledger.edition(id).contest, sandbox.outcome(id), is_slight)
+
+
+def _gives_way(club: Club, file: ListedFile, new: ListedFile) -> bool:
+    """Whether `new` is that file, or the desk's copy of that shipped one."""
+    is_at_the_desk = new.path.parent == club.settings.desk_contests
+    is_its_copy = is_at_the_desk and is_shipped(file.path) and file.name == new.name
+    return file.place == new.place or is_its_copy
 
 
 def save(club: Club, change: Change, tried: Tried, who: str) -> None:
@@ -183,14 +212,13 @@ def removal_of(club: Club, dossier: Dossier) -> Change:
         raise RobotError("This edition has entries, so it cannot be removed.")
     if len(club.ledger.editions) < 2:
         raise RobotError("This is the only edition, so it cannot be removed. Change its date.")
-    own = [file for file in club.listed_files() if file.name == edition.stored.file]
-    named = list_files(club.settings.contests, club.config)
-    in_settings = any(f.name == edition.stored.file and not f.in_folder for f in named)
-    if not own or in_settings or is_shipped(own[0].path):
+    own = _file_of(club, edition, club.listed_files())
+    named = [f for f in list_files(club.settings.contests, club.config) if not f.in_folder]
+    if not own or is_shipped(own.path) or any(_gives_way(club, file, own) for file in named):
         raise RobotError(
             'This edition is named in the settings. Have it taken out of "contests" there.'
         )
-    return Change(own[0].path, "", {}, edition.id)
+    return Change(own.path, "", {}, edition.id)
 
 
 def _put_in_force(ledger: Ledger, id: str, who: str, now: datetime, is_slight: bool) -> None:
@@ -214,14 +242,20 @@ def put_back(club: Club) -> list[Path]:
 
     Without its copy, a shipped contest would lose the committee's changes.
     """
-    own = {file.name for file in club.listed_files() if not is_shipped(file.path)}
+    listed = club.read(club.listed_files())
+    found = Matching(club.ledger, listed).files_by_edition()
+    shipped = {id: file for id, file in found.items() if is_shipped(file.path)}
+    own = {file.place for file in listed if not is_shipped(file.path)}
     folder, written = club.settings.desk_contests, []
     for edition in club.ledger.editions:
         stored, latest = edition.stored, edition.history[-1]
         is_the_desks = latest.who or Path(latest.path).parent == folder.absolute()
-        if stored.listing != "listed" or stored.file in own or not is_the_desks:
+        has_a_file = edition.id in found.keys() - shipped or club.ledger.place_of(edition) in own
+        if stored.listing != "listed" or has_a_file or not is_the_desks:
             continue
-        contest, path = club.ledger.under(latest), folder / f"{stored.file}.toml"
+        of_others = {file.name for id, file in shipped.items() if id != edition.id}
+        path = _free_place(club, [stored.file, edition.id], of_others)
+        contest = club.ledger.under(latest)
         for _, name in pictures(contest.rules):
             if _is_inside(name, path) and not (folder / name).exists():
                 write_whole(folder / name, contest.files[name])
@@ -260,9 +294,11 @@ def _sound(club: Club, path: Path, text: str, new_files: dict[str, bytes]) -> Co
     return contest
 
 
-def _edition_of(ledger: Ledger, file: str, id: str, known: set[str]) -> str:
+def _edition_of(ledger: Ledger, place: Path, id: str, known: set[str]) -> str:
     """Which edition the robot has taken the file for."""
-    own = (e for e in ledger.editions if (e.stored.file, e.stored.listing) == (file, "listed"))
+    own = (
+        e for e in ledger.editions if e.stored.listing == "listed" and ledger.place_of(e) == place
+    )
     found = next((edition.id for edition in own), "")
     if id and found != id:
         raise RobotError(
