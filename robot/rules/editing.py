@@ -10,19 +10,34 @@ from tomlkit.exceptions import TOMLKitError
 from robot.errors import RobotError
 from robot.rules.contest import Contest
 from robot.rules.schema import Signatory
+from robot.rules.years import has_a_year, moved_on, next_season
 
 Key = tuple[str | int, ...]
 
 
 def next_edition(old: Contest, day: date) -> tuple[str, str]:
     """The name of its file, without the ending, and its text."""
-    was, year = str(old.rules.date.year), str(day.year)
-    name = old.id.replace(was, year) if was in old.id else f"{old.id}-{year}"
-    changes: dict[Key, object] = {("date",): day, ("name",): old.rules.name.replace(was, year)}
+    was = old.rules.date
+    seasons = {t.season: next_season(t.season, was, day) for t in old.rules.tables if t.season}
+    changes: dict[Key, object] = {("date",): day}
+    changes["name",] = moved_on(old.rules.name, was, day, seasons)
     for number, table in enumerate(old.rules.tables):
-        if was in table.season:
-            changes["tables", number, "season"] = table.season.replace(was, year)
-    return name, with_values(old.text, changes)
+        if table.season:
+            changes["tables", number, "season"] = seasons[table.season]
+    return _next_file_name(old, day, seasons), with_values(old.text, changes)
+
+
+def _next_file_name(old: Contest, day: date, seasons: Mapping[str, str]) -> str:
+    """The rounds of one season are told apart by their month and day."""
+    was = old.rules.date
+    if str(was) in old.id:
+        return str(day).join(moved_on(part, was, day, seasons) for part in old.id.split(str(was)))
+    stem = old.id.removesuffix(f"-{was:%m-%d}") if seasons else old.id
+    name = moved_on(stem, was, day, seasons)
+    if name == stem and not has_a_year(stem, was):
+        return f"{stem}-{day.year}"
+    is_dated = stem != old.id or (bool(seasons) and name == stem)
+    return f"{name}-{day:%m-%d}" if is_dated else name
 
 
 def with_values(text: str, changes: Mapping[Key, object]) -> str:
