@@ -78,6 +78,7 @@ def show_correction(ledger: Ledger, post: Post, dossier: Dossier, foresee: Fores
     assert official is not None
     context = {
         "what": "correction",
+        "ends_season": dossier.has_become_the_last_round,
         "moves": moves(facts.rows(store, official.id), table(ledger.read_logs(), dossier)),
         "decisions": [decision for decision in dossier.decisions if decision.at > official.at],
         "rehearsal": foresee(dossier, lambda _: None) if foresee else None,

@@ -48,7 +48,9 @@ def nudge_committee(ledger: Ledger, post: Post, dossier: Dossier) -> None:
     if dossier.finished and dossier.open_appeals:
         _nudge_about_appeals(post, dossier)
     step = ledger.schedule(dossier, now).next_step()
-    if not step or step.waits_for in ("", "long over") or dossier.published("official"):
+    if not step or step.waits_for in ("", "long over"):
+        return
+    if dossier.published("official") and step.waits_for != "rounds":
         return
     since = _undelivered_since(ledger.store, dossier) if step.waits_for == "letters" else step.due
     if since is None or now < since:

@@ -5,9 +5,11 @@ from itertools import groupby
 
 from msgspec import structs
 
+from robot.ledger.absentees import Absentees
 from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
 from robot.ledger.ledger import Ledger
 from robot.mail.compose import Attachment
+from robot.publish import season
 from robot.publish.csvfiles import prizes_csv, results_csv
 from robot.publish.diploma import diploma
 from robot.publish.document import Document
@@ -45,6 +47,7 @@ class Mailing:
         self._by_category, self._standings = _by_ranking(rows), standings
         officials = [p for p in dossier.publications if p.stage == "official"]
         self.corrected = [p for p in officials if p.id < publication.id]
+        self.absentees = Absentees(ledger, dossier)
         self.drawn = _drawn(dossier.contest, rows, publication)
         schedule = ledger.schedule(dossier, post.clock())
         self._last_appeal = schedule.last_appeal()
@@ -71,8 +74,16 @@ class Mailing:
     def send(self, sheets: list[Sheet], before: list[Sheet], to: str, key: str = "") -> None:
         """`before` are the sheets that this letter corrects."""
         post, dossier, publication = self._post, self._dossier, self._publication
-        contest, station = dossier.contest, sheets[0].station
-        is_first = not before and self.opens_appeals and self._is_time_left()
+        contest, station, row = dossier.contest, sheets[0].station, sheets[0].report.row
+        template = "correction" if before else publication.stage
+        language, log = post.language_for(contest, station, to), None
+        if row.last_seen:
+            if not (entry := self.absentees.latest_entry(row)) or not (row.placings or before):
+                return
+            template = season.CORRECTION if before else season.FIRST_LETTER
+            # The letter names that log, and so is erased with it.
+            language, log = season.language_of(self._ledger.store, entry), entry.standing.version.id
+        is_first = not (before or row.last_seen) and self.opens_appeals and self._is_time_left()
         since = self.corrected[0] if self.corrected and not before else publication
         context = _about(sheets, before, self._by_category, self._standings) | {
             "appeals_end": self._last_appeal if is_first else None,
@@ -82,15 +93,16 @@ class Mailing:
             "announced": _announced(dossier, since, publication),
         }
         post.send(
-            "correction" if before else publication.stage,
+            template,
             key or f"results:{publication.id}:{station}:{to}",
             to,
             contest,
-            post.language_for(contest, station, to),
+            language,
             context,
             priority=letters.BULK,
             attachments=[file for sheet in sheets for file in self.files(sheet)],
             publication=publication.id,
+            version=log,
             stale=post.clock() + _FRESH_FOR if is_first else None,
             basis=self._basis,
         )
@@ -99,6 +111,10 @@ class Mailing:
         post, contest, store = self._post, self._dossier.contest, self._ledger.store
         if self._publication.stage not in CHECKED or post.is_dry:
             return []
+        if (row := sheet.report.row).last_seen:
+            entry = self.absentees.latest_entry(row)
+            pdf = season.season_diploma(store, post.words, contest, row, entry)
+            return [(f"diploma-{stem(row)}.pdf", pdf)] if pdf else []
         report, language = sheet.report, post.language_for(contest, sheet.station, sheet.recipient)
         files = [WordedReport(post.words, contest, report).file(language)]
         if self._publication.stage == "official" and report.row.diploma:
@@ -120,7 +136,12 @@ def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Pub
     drawn = {p.id: _drawn(contest, facts.rows(store, p.id), p) for p in mailing.corrected}
     may_repeat = not (mailing.corrected or mailing.opens_appeals)
     winners: list[Sheet] = []
+    absent: list[Sheet] = []
     for sheets in facts.sheets(store, publication.id):
+        if sheets[0].report.row.last_seen:
+            absent.append(mailing.absentees.addressed(sheets[0]))
+            _write_to_an_absentee(store, mailing, dossier, absent[-1])
+            continue
         station, is_drawn = sheets[0].station, sheets[0].station in mailing.drawn
         winners += [sheet for sheet in sheets if sheet.report.row.award or is_drawn]
         heard = mailing.last_heard(station)
@@ -145,8 +166,22 @@ def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Pub
     with store.transaction():
         if publication.stage == "official":
             corrected = bool(mailing.corrected)
-            _tell_committee(post, contest, publication, rows, winners, files, corrected)
+            _tell_committee(post, contest, publication, rows, winners, absent, files, corrected)
         store.update("publications", publication.id, queued=True)
+
+
+def _write_to_an_absentee(store: Store, mailing: Mailing, dossier: Dossier, sheet: Sheet) -> None:
+    """Unless it knows all this, or a round that was added later has had its results since."""
+    heard = mailing.last_heard(sheet.station)
+    before = facts.sheets_of(store, heard.id, sheet.station) if heard else []
+    told = [(earlier.report.row.outcome, earlier.report.decisions) for earlier in before]
+    is_known = told == [(sheet.report.row.outcome, sheet.report.decisions)]
+    later = [p for p in dossier.rounds if p not in dossier.earlier_rounds]
+    is_overtaken = not dossier.has_the_seasons_last_word and any(
+        p.stage == "official" for p in later
+    )
+    if not (is_known or is_overtaken):
+        mailing.send([sheet], before, sheet.recipient)
 
 
 def letter_to_come(
@@ -190,9 +225,10 @@ def _about(
     rankings: dict[tuple[str, str], list[Row]],
     standings: list[Standings],
 ) -> dict[str, object]:
+    entered = [sheet.report.row for sheet in own if not sheet.report.row.last_seen]
     return {
         "reports": [sheet.report for sheet in own],
-        "tables": [_table(rankings[sheet.report.row.ranking], sheet.report.row) for sheet in own],
+        "tables": [_table(rankings[row.ranking], row) for row in entered],
         "standings": _own_standings(standings, own),
         "before": [sheet.report.row for sheet in before],
     }
@@ -256,6 +292,7 @@ def _tell_committee(
     publication: Publication,
     rows: list[Row],
     winners: list[Sheet],
+    absent: list[Sheet],
     files: dict[str, bytes],
     corrected: bool,
 ) -> None:
@@ -265,11 +302,12 @@ def _tell_committee(
     prizes = [(sheet.report.row.award, sheet) for sheet in winners if sheet.report.row.award]
     prizes += [("draw", next(s for s in winners if s.station == station)) for station in drawn]
     listed = [(prize, s.report.row, s.report.name, s.address, s.recipient) for prize, s in prizes]
+    absentees = [(s.report.row, bool(s.recipient)) for s in absent if s.report.row.diploma]
     post.tell_committee(
         "awards",
         f"awards:{publication.id}",
         contest,
-        {"prizes": prizes, "seed": publication.seed, "corrected": corrected},
+        {"prizes": prizes, "seed": publication.seed, "corrected": corrected, "absent": absentees},
         attachments=[
             (f"{contest.id}-prizes.csv", prizes_csv(listed)),
             (f"{contest.id}-official.csv", results_csv(rows)),

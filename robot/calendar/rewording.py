@@ -39,7 +39,7 @@ def reword_letters(ledger: Ledger, post: Post, dossier: Dossier) -> None:
                 own = (
                     facts.sheets_of(store, latest.id, station) if fresh is None else fresh[station]
                 )
-                _reword(store, mailing, letter, own)
+                _reword(store, mailing, letter, list(map(mailing.absentees.addressed, own)))
     left = {letter.id for letter in letters.stale(store, dossier.contest.id, post.clock())}
     for letter in stale:
         if letter.id in left:  # its log is out, its address has changed, or newer results follow

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from robot.committee.status import contest_status, mail_status
 from robot.committee.verbs import VERBS
+from robot.ledger import season
+from robot.ledger.absentees import Absentees
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.ledger import Ledger
 from robot.ledger.moves import checked
@@ -17,6 +19,7 @@ from robot.scoring.findings import findings, missing_logs
 from robot.scoring.model import Entry, Finding, Row, Standings
 from robot.scoring.rank import draw_seed, rank
 from robot.scoring.report import Report, claimed_report, reports
+from robot.scoring.standings import Ending
 from robot.store import facts, messages, places
 from robot.store.facts import Publication, Sheet
 
@@ -58,6 +61,8 @@ def work_out(ledger: Ledger, dossier: Dossier, stage: str) -> Worked:
     results = checked(read, dossier)
     if stage in CHECKED:
         sheets = list(sheets_for(dossier, results, findings(results)))
+        if stage == "official":
+            sheets += Absentees(ledger, dossier).sheets(results.absent)
         return Worked(results.rows, results.standings, sheets, {})
     context = {"findings": findings(results), "stage": stage.removeprefix(PREVIEW)}
     return Worked(results.rows, results.standings, [], dict(context))
@@ -72,6 +77,8 @@ def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
             return
         publication = _freeze(ledger, post, dossier, stage, rows, sheets)
         ledger.store.update("publications", publication.id, standings=standings)
+        if stage in CHECKED:
+            season.note_ending(ledger.store, publication, dossier.ending)
         if context:
             _tell_committee(ledger, post, publication, rows, context)
         elif unread := places.unread(ledger.store):  # the committee's own letters list them
@@ -137,11 +144,23 @@ def _tell_committee(
         "remarks": [m for m in messages.of_contest(ledger.store, contest.id) if m.kind == "remark"],
         "verbs": VERBS,
     }
+    context |= _seasons_end(dossier)
     attachment = f"{contest.id}-{template}.csv", results_csv(rows)
     key = f"{template}:{publication.id}"
     post.tell_committee(
         template, key, contest, context, attachments=[attachment], publication=publication.id
     )
+
+
+def _seasons_end(dossier: Dossier) -> dict[str, object]:
+    """The robot only infers that a round is the last, so the preview says so."""
+    ending = dossier.ending or Ending()
+    ended = (table.season for table in dossier.contest.rules.tables if table.key in ending.ends)
+    return {
+        "seasons_ending": list(dict.fromkeys(ended)),
+        "seasons_unfinished": {t.season: t.rounds for t in season.lacking_rounds(dossier.edition)},
+        "rounds_left_out": season.left_out(dossier.edition, ending, dossier.rounds),
+    }
 
 
 def sheets_for(

@@ -46,7 +46,10 @@ def new(args: Namespace) -> int:
         there = (old.path.parent / picture).as_posix()
         text = text.replace(f'"{picture}"', f'"{there}"').replace(f"'{picture}'", f"'{there}'")
     path.write_text(text, encoding="utf-8")
-    screen.say(f'Wrote {path}: "{load_contest(path).rules.name}" on {day:%A}, {day}.')
+    written = load_contest(path)
+    screen.say(f'Wrote {path}: "{written.rules.name}" on {day:%A}, {day}.')
+    if seasons := Words().phrase("seasons_of", screen.language, written, old):
+        print(seasons)
     if day.weekday() != old.rules.date.weekday():
         screen.say(f"Note: the old edition was on a {old.rules.date:%A}.")
     screen.say(

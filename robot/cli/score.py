@@ -85,7 +85,7 @@ def _score(
     _give_back_memory()
     ticks = _progress(results.table, "Reports")
     ticked = (report for _, report in zip(ticks, reports(results, found), strict=True))
-    write_folder(wanted, words, results, ticked, pool)
+    write_folder(wanted, words, results, ticked, pool, earlier)
     (out / "findings.txt").write_text("".join(f"{x}\n" for x in warnings + said), encoding="utf-8")
     if args.json:
         listed = [

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 
-from robot.ledger.edition import Edition
+from robot.ledger import season
+from robot.ledger.edition import Edition, OtherRound
 from robot.ledger.roster import Roster, Standing, not_undone
 from robot.rules.contest import Contest
 from robot.rules.timetable import Timetable, timetable
+from robot.scoring.standings import Ending
 from robot.store import facts
 from robot.store.db import Store
 from robot.store.facts import Appeal, Decision, Publication, Version
@@ -25,6 +27,8 @@ class Dossier:
     all_publications: list[Publication]
     appeals: list[Appeal]
     rounds: list[Publication]  # the latest checked results of the other rounds of its season
+    season_facts: season.SeasonFacts
+    keeps_its_ending: bool = False  # that of its last checked results, whatever came since
 
     @classmethod
     def load(cls, store: Store, edition: Edition, station: str | None = None) -> "Dossier":
@@ -36,6 +40,7 @@ class Dossier:
             facts.publications(store, edition.id),
             facts.appeals(store, edition.id),
             [last for id in edition.other_rounds for last in facts.last_checked(store, id)],
+            season.load(store, edition),
         )
 
     def as_decided_by(self, moment: datetime) -> "Dossier":
@@ -59,10 +64,13 @@ class Dossier:
 
     @cached_property
     def as_last_checked(self) -> "Dossier":
-        """With today's logs, but only the decisions that the last checked results had."""
+        """With today's logs, but the decisions and the ending that the last checked results had."""
         last = self.published(*CHECKED)
         known = [d for d in self.all_decisions if not last or d.id in last.decisions]
-        return self if known == self.all_decisions else replace(self, all_decisions=known)
+        has_other_ending = last is not None and self.ending != self.season_facts.published
+        if known == self.all_decisions and not (has_other_ending and self.edition.season_tables):
+            return self
+        return replace(self, all_decisions=known, keeps_its_ending=last is not None)
 
     @cached_property
     def timetable(self) -> Timetable:
@@ -170,16 +178,48 @@ class Dossier:
         days, own = self.edition.other_rounds, self.edition
         return [p for p in self.rounds if (days[p.contest], p.contest) < (own.rules.day, own.id)]
 
+    @cached_property
+    def ending(self) -> Ending | None:
+        """None for official results of an earlier release, whose corrections go as they did."""
+        published = self.season_facts.published
+        if self.keeps_its_ending or (self.finished and published is None):
+            return published
+        return season.ending_of(self.edition, self.season_tables_ended)
+
+    @property
+    def season_tables_ended(self) -> tuple[str, ...]:
+        """By its official results."""
+        published = self.season_facts.published
+        return published.ends if published and self.finished else ()
+
+    @property
+    def has_become_the_last_round(self) -> bool:
+        """Whether the rounds that were to follow its official results are gone."""
+        published = self.season_facts.published
+        if not (self.finished and published and self.ending):
+            return False
+        return not set(published.goes_on).isdisjoint(self.ending.ends)
+
+    @property
+    def has_the_seasons_last_word(self) -> bool:
+        """Whether a table has ended with it, and no round has been added to that since."""
+        return not set(self.season_tables_ended).isdisjoint(season.ending_of(self.edition).ends)
+
+    @property
+    def awaited_rounds(self) -> list[OtherRound]:
+        return season.awaited(self.edition, self.ending, self.rounds) if self.ending else []
+
     def is_outdated(self, official: Publication) -> bool:
         """Of a season's rounds, only the latest to have results follows the others' corrections."""
-        is_latest = self.earlier_rounds == self.rounds
-        season_moved = is_latest and any(round.id > official.id for round in self.rounds)
-        return official.facts != self.digest or season_moved
+        follows = self.earlier_rounds == self.rounds or self.has_the_seasons_last_word
+        season_moved = follows and any(round.id > official.id for round in self.earlier_rounds)
+        return official.facts != self.digest or season_moved or self.has_become_the_last_round
 
     @property
     def basis(self) -> str:
         """The digest, and what its season rests on."""
-        return ":".join([self.digest, *(str(round.id) for round in self.earlier_rounds)])
+        ends = self.ending.ends if self.ending else ()
+        return ":".join([self.digest, *(str(round.id) for round in self.earlier_rounds), *ends])
 
     @property
     def mark(self) -> str:

@@ -13,6 +13,17 @@ LONG_OVER = timedelta(days=30)
 
 
 @dataclass(frozen=True)
+class OtherRound:
+    """Another edition that has one of the same season's tables."""
+
+    id: str
+    name: str
+    day: date
+    tables: frozenset[str]  # their keys
+    is_run: bool  # so that its official results will come
+
+
+@dataclass(frozen=True)
 class Edition:
     stored: StoredContest
     history: list[RulesVersion]
@@ -22,10 +33,18 @@ class Edition:
     woken: bool  # the committee wants it run, although it was long over
     erased: bool
     other_rounds: dict[str, date] = field(default_factory=dict)  # of its season, by their ids
+    # The same in the order of time, without those that are dropped.
+    rounds_before: tuple[OtherRound, ...] = ()
+    rounds_after: tuple[OtherRound, ...] = ()
 
     @property
     def id(self) -> str:
         return self.stored.id
+
+    @cached_property
+    def season_tables(self) -> frozenset[str]:
+        """Their keys."""
+        return frozenset(table.key for table in self.contest.rules.tables if table.season)
 
     @property
     def proposed(self) -> RulesVersion | None:
@@ -67,12 +86,25 @@ class Edition:
 
 
 def with_other_rounds(edition: Edition, editions: list[Edition]) -> Edition:
-    def seasons(one: Edition) -> set[str]:
-        return {table.key for table in one.contest.rules.tables if table.season}
+    def turn(one: Edition) -> tuple[date, str]:
+        return one.rules.day, one.id
 
-    own = seasons(edition)
-    rounds = {e.id: e.rules.day for e in editions if own and own & seasons(e) and e is not edition}
-    return replace(edition, other_rounds=rounds) if rounds else edition
+    own = edition.season_tables
+    others = [e for e in editions if own and own & e.season_tables and e is not edition]
+    if not others:
+        return edition
+    kept = sorted((e for e in others if e.stored.listing != "dropped"), key=turn)
+    return replace(
+        edition,
+        other_rounds={e.id: e.rules.day for e in others},
+        rounds_before=tuple(_as_a_round(e) for e in kept if turn(e) < turn(edition)),
+        rounds_after=tuple(_as_a_round(e) for e in kept if turn(e) > turn(edition)),
+    )
+
+
+def _as_a_round(edition: Edition) -> OtherRound:
+    name, is_run = edition.contest.rules.name, edition.is_live and not edition.is_silent
+    return OtherRound(edition.id, name, edition.rules.day, edition.season_tables, is_run)
 
 
 def may_rule(version: RulesVersion, released: frozenset[int]) -> bool:

@@ -10,7 +10,7 @@ from robot.ledger.ledger import Ledger
 from robot.ledger.versions import judged_again
 from robot.scoring.adjudicate import Results, adjudicate
 from robot.scoring.model import Row
-from robot.scoring.standings import Round
+from robot.scoring.standings import Ending, Round
 from robot.store import facts
 from robot.store.rules import RulesVersion
 
@@ -23,8 +23,11 @@ def table(logs: ReadLogs, dossier: Dossier) -> list[Row]:
 
 def checked(logs: ReadLogs, dossier: Dossier) -> Results:
     days = dossier.edition.other_rounds
-    earlier = [Round(days[p.contest], facts.rows(logs.store, p.id)) for p in dossier.earlier_rounds]
-    return adjudicate(dossier.contest, logs.entries(dossier), earlier)
+    earlier = [
+        Round(days[p.contest], facts.rows(logs.store, p.id), p.contest)
+        for p in dossier.earlier_rounds
+    ]
+    return adjudicate(dossier.contest, logs.entries(dossier), earlier, dossier.ending or Ending())
 
 
 def under(ledger: Ledger, dossier: Dossier, rules: RulesVersion) -> Dossier:

@@ -10,7 +10,9 @@ from robot.store import letters
 from robot.store.db import Store
 from robot.store.facts import Publication
 
-Obstacle = Literal["", "letters", "hold", "approval", "appeals", "rules", "difference", "long over"]
+Obstacle = Literal[
+    "", "letters", "hold", "approval", "appeals", "rounds", "rules", "difference", "long over"
+]
 PREVIEW = "preview of "
 
 
@@ -18,6 +20,7 @@ class Step(NamedTuple):
     stage: str
     due: datetime
     waits_for: Obstacle = ""
+    rounds: tuple[dict[str, object], ...] = ()  # the id, name and day of each that it waits for
 
 
 class Schedule:
@@ -80,7 +83,7 @@ class Schedule:
         if official := dossier.published("official"):
             since = max([official.at, *(decision.at for decision in dossier.all_decisions)])
             step = Step("official", since, hold or self.correction_waits_for())
-            return [step] if dossier.is_outdated(official) else []
+            return [self._after_earlier_rounds(step)] if dossier.is_outdated(official) else []
         steps: list[Step] = []
         if not dossier.published("summary", *CHECKED):
             steps.append(Step("summary", table.closes))
@@ -110,7 +113,9 @@ class Schedule:
         # What is read again after a restore may have been sent, or taken back, since the backup.
         restored = self._store.get_time("restored") or official.at
         replayed = any(official.at < d.at < restored for d in dossier.all_decisions)
-        if not replayed and self._now <= dossier.finished + LONG_OVER:
+        # A file that is taken away may come back, and the season's diplomas cannot.
+        is_plain = not (replayed or dossier.has_become_the_last_round)
+        if is_plain and self._now <= dossier.finished + LONG_OVER:
             return ""
         last = dossier.all_decisions[-1] if dossier.all_decisions else None
         approved = last and last.args.get("corrects") == official.id and last.at >= restored
@@ -141,7 +146,16 @@ class Schedule:
         if stage == "official" and dossier.open_appeals:
             waits = "appeals"
         waits = self._change_that_waits() or waits
-        return [*steps, Step(stage, due, "hold" if dossier.held else waits)]
+        step = Step(stage, due, "hold" if dossier.held else waits)
+        return [*steps, self._after_earlier_rounds(step) if stage == "official" else step]
+
+    def _after_earlier_rounds(self, step: Step) -> Step:
+        """Results that end a season wait for its other rounds. No release gets round that."""
+        awaited = self._dossier.awaited_rounds
+        if step.waits_for or not awaited:
+            return step
+        rounds = [{"id": one.id, "name": one.name, "day": one.day} for one in awaited]
+        return step._replace(waits_for="rounds", rounds=tuple(rounds))
 
     def _change_that_waits(self) -> Obstacle:
         if self._dossier.edition.proposed:

@@ -1,7 +1,7 @@
 """The files that `logrobot score` leaves in its folder."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from functools import cache, partial
@@ -75,6 +75,7 @@ def write_folder(
     results: Results,
     reports: Iterable[tuple[Report, Entry]],
     pool: Executor | None,
+    earlier: Sequence[Round] = (),
 ) -> None:
     contest, out, rows = results.contest, wanted.out, results.rows
     site = Site(out / "site", words)
@@ -83,7 +84,9 @@ def write_folder(
     if contest.rules.tables:
         (out / "tables.csv").write_bytes(tables_csv(words, contest, results.standings))
     if any(table.season for table in contest.rules.tables):
-        (out / ROUND_FILE).write_bytes(msgspec.json.encode(Round(contest.rules.date, rows)))
+        names = {entry.station: entry.log.name for entry in results.entries if entry.log.name}
+        round = Round(contest.rules.date, rows, contest.id, names)
+        (out / ROUND_FILE).write_bytes(msgspec.json.encode(round))
     table = Table(
         _STAGE, None, rows, draw_seed(rows) if contest.rules.draw else "", results.standings
     )
@@ -111,6 +114,8 @@ def write_folder(
         for done in _on_two_cores(pool, files, wanted, here, jobs()) if pool else map(here, jobs()):
             qsos.add(begun.popleft(), done.reasons)
             written += done.paths
+    if wanted.diplomas:
+        written += _write_absentees(wanted, words, results, earlier)
     for ending, data in files.result().items():
         (out / f"results.{ending}").write_bytes(data)
     if wanted.site:
@@ -181,6 +186,25 @@ def _write_entrant(wanted: Wanted, contest: Contest, words: Words, job: _Job) ->
     site, entrant = Site(out / "site", words), Entrant(row, worded, log, pdf)
     paths = site.write_entrant(contest, [_STAGE], entrant) if wanted.site else []
     return _Done(paths, worded.reasons["en"])
+
+
+def _write_absentees(
+    wanted: Wanted, words: Words, results: Results, earlier: Sequence[Round]
+) -> list[Path]:
+    """The season's diplomas of stations with no log in this round. Returns those on the site."""
+    from robot.publish.diploma import diploma
+
+    contest, site = results.contest, Site(wanted.out / "site", words)
+    in_order = sorted(earlier, key=lambda round: round.day)
+    names = {station: name for round in in_order for station, name in round.names.items()}
+    paths = []
+    for row in (row for row in results.absent if row.diploma):
+        language = wanted.language or contest.language_for(row.station)
+        pdf = diploma(words, contest, row, names.get(row.station, ""), language)
+        write_whole(wanted.out / "diplomas" / f"{stem(row)}.pdf", pdf)
+        if wanted.site:
+            paths += site.write_entrant(contest, [_STAGE], Entrant(row, None, None, pdf))
+    return paths
 
 
 @cache

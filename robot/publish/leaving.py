@@ -7,6 +7,7 @@ from robot.ledger.ledger import Ledger
 from robot.mail.compose import filled_in
 from robot.publish.post import Post
 from robot.publish.receipts import tell_anew
+from robot.publish.season import ALL_RESULTS
 from robot.publish.truth import log_of, truth_of
 from robot.store import facts, letters, passes
 from robot.store.letters import Letter
@@ -47,7 +48,7 @@ class Leaving:
     def _keep_back(self, letter: Letter) -> bool:
         """Looks again, now that the facts cannot move. Returns whether it may go after all."""
         truth = truth_of(self._ledger, letter, self._post.clock())
-        if truth == "outdated" and letter.kind in letters.RESULTS:
+        if truth == "outdated" and letter.kind in ALL_RESULTS:
             self._put_up_with_its_like(letter)
         elif truth in ("outdated", "needless"):
             self._drop(letter)

@@ -97,8 +97,8 @@ class Site:
         files = {kind: path and f"{path.parent.name}/{path.name}" for kind, path in paths.items()}
         written = list(filter(None, paths.values()))
         report = entrant.report if contest.rules.site.reports else None
-        if not report and not written:
-            return []
+        if row.last_seen or not (report or written):
+            return written
         return written + self._page(
             contest,
             f"entry-{name}",
@@ -145,6 +145,7 @@ class Site:
                     stem=stem,
                     pages=pages if latest else (),
                     diplomas=diplomas if latest else (),
+                    absent=sorted(diplomas - set(map(stem, table.rows))) if latest else (),
                     draw=draw_order(contest, table.rows, table.seed) if table.seed else [],
                 )
             )

@@ -5,12 +5,14 @@ from datetime import datetime
 from typing import Literal
 
 from robot.ledger import erasures
+from robot.ledger.absentees import Absentees
 from robot.ledger.dossier import PUBLIC, Dossier
 from robot.ledger.edition import may_rule
 from robot.ledger.ledger import Ledger
 from robot.ledger.roster import Standing
 from robot.ledger.schedule import PREVIEW
 from robot.ledger.told import position
+from robot.publish import season
 from robot.store import facts, letters, passes, recall
 from robot.store.db import Store
 from robot.store.facts import Version
@@ -32,8 +34,10 @@ def truth_of(ledger: Ledger, letter: Letter, now: datetime) -> Truth:
     store, first = ledger.store, letters.original(ledger.store, letter)
     version = log_of(store, first)
     is_to_an_entrant = letter.priority != letters.COMMITTEE
+    is_to_an_absentee = letter.kind in season.KINDS  # whose log is of an earlier round
     if is_to_an_entrant and recall.is_pending(store):
-        if erasures.is_to_be_erased(store, letter.contest, letter.recipient, version):
+        entered = version.contest if version and is_to_an_absentee else letter.contest
+        if erasures.is_to_be_erased(store, entered, letter.recipient, version):
             return "needless"
         if letter.priority == letters.BULK:  # mail that is still to be read again may stop it
             return "unsettled"
@@ -46,7 +50,7 @@ def truth_of(ledger: Ledger, letter: Letter, now: datetime) -> Truth:
     edition = next((e for e in ledger.all_editions() if e.id == letter.contest), None)
     if edition is None or not edition.is_live:
         return "true"
-    if version:  # one station's logs are enough, and far quicker
+    if version and not is_to_an_absentee:  # one station's logs are enough, and far quicker
         dossier = Dossier.load(store, edition, version.station)
     else:
         dossier = ledger.kept_dossier(edition)
@@ -108,6 +112,21 @@ class _Look:
         else:
             is_true = letter.basis == dossier.letter_basis
         return "true" if is_true and (as_published or latest.stage != "official") else "outdated"
+
+    def seasons_results(self) -> Truth:
+        """To a station that has no entry in the last round. Its address is another round's fact."""
+        store, letter, first = self.ledger.store, self.letter, self.first
+        official, station = self.dossier.published("official"), letters.station_of(store, letter)
+        sheets = facts.sheets_of(store, official.id, station) if official else []
+        if not sheets or not sheets[0].report.row.last_seen:
+            return "needless"
+        if not (entry := Absentees(self.ledger, self.dossier).latest_entry(sheets[0].report.row)):
+            return "needless"
+        truth = self.results()
+        is_left = letter.recipient == first.recipient != entry.standing.recipient
+        if is_left and truth == "true":
+            return "outdated" if letter is first else "needless"
+        return truth
 
     def receipt(self) -> Truth:
         version, letter = self.version, self.letter
@@ -206,6 +225,7 @@ def _number_in(letter: Letter) -> int:
 
 _CHECKS: dict[str, Callable[[_Look], Truth]] = {
     **dict.fromkeys(letters.RESULTS, _Look.results),
+    **dict.fromkeys(season.KINDS, _Look.seasons_results),
     **dict.fromkeys(RECEIPTS, _Look.receipt),
     "reminder": _Look.reminder,
     "consent": _Look.consent,

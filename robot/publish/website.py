@@ -9,11 +9,13 @@ from itertools import chain
 from robot import __version__
 from robot.clock import Clock
 from robot.files import write_whole
+from robot.ledger.absentees import Absentees
 from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
 from robot.ledger.entries import read_entry
 from robot.ledger.ledger import Ledger
 from robot.publish.downloads import Table
 from robot.publish.reports import WordedReport
+from robot.publish.season import season_diploma
 from robot.publish.site import Entrant, Received, Site
 from robot.publish.words import Words
 from robot.settings import Settings
@@ -84,6 +86,14 @@ class Website:
         return official.at < restored and official.id < int(shown[1])
 
     def refresh_results(self, dossier: Dossier) -> None:
+        """Also those of its season's last round, which may have the diploma of somebody erased."""
+        self._write_results(dossier)
+        for round in dossier.edition.rounds_after:
+            later = self._ledger.kept_dossier(self._ledger.edition(round.id))
+            if later.season_tables_ended and self.results_are_stale(later):
+                self._write_results(later)
+
+    def _write_results(self, dossier: Dossier) -> None:
         store = self._ledger.store
         publications = [
             publication for stage in PUBLIC if (publication := dossier.published(stage))
@@ -103,7 +113,8 @@ class Website:
             return ""
         web, erased = self._settings.web, [v.id for v in dossier.versions if v.erased]
         shown = latest.id, latest.at, latest.queued, bool(dossier.versions), erased
-        return repr((__version__, shown, dossier.edition.rules.id, web and web.url))
+        kept = dossier.season_facts.logs_kept
+        return repr((__version__, shown, dossier.edition.rules.id, web and web.url, *kept))
 
     def _entrants(self, dossier: Dossier) -> Iterator[Entrant]:
         if not (publication := dossier.published(*PUBLIC)) or dossier.edition.is_lost:
@@ -112,8 +123,14 @@ class Website:
         versions = {version.id: version for version in dossier.versions}
         # While late logs are taken, a published log could be copied from.
         with_logs = dossier.refused_from is not None and dossier.contest.rules.site.logs
+        absentees = Absentees(self._ledger, dossier)
         for sheets in facts.sheets(store, publication.id):
             for sheet in sheets:
+                if (row := sheet.report.row).last_seen:
+                    entry = absentees.latest_entry(row)
+                    pdf = season_diploma(store, self._words, dossier.contest, row, entry)
+                    yield Entrant(row, None, None, pdf)
+                    continue
                 if versions[sheet.version].erased:
                     continue
                 files = dossier.roster.files_of(versions[sheet.version])

@@ -38,7 +38,16 @@ _CONSTANT_PHRASES = (
     "status",
     "verb_title",
 )  # few arguments, asked for very often
-_PHRASE_FILES = ("common", "verdicts", "findings", "problems", "decisions", "rules", "tables")
+_PHRASE_FILES = (
+    "common",
+    "verdicts",
+    "findings",
+    "problems",
+    "decisions",
+    "rules",
+    "tables",
+    "season",
+)
 
 
 class Words:

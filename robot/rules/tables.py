@@ -26,6 +26,7 @@ class ExtraTable(Section, frozen=True):
     band_factors: dict[str, Count] = {}
     scale_to: Place | None = None
     season: str = ""
+    rounds: Place | None = None
     best_rounds: Place | None = None
     diplomas_to_place: Count | Literal["all"] = 0
 
@@ -41,6 +42,8 @@ class ExtraTable(Section, frozen=True):
             raise ValueError('"best" and "season" need add_up = "station", "club" or "team".')
         if self.best_rounds and not self.season:
             raise ValueError('"best_rounds" needs "season", the name that its rounds share.')
+        if self.rounds and not self.season:
+            raise ValueError('"rounds" needs "season".')
         if self.times_active and not re.fullmatch(r"\d{1,3}%", str(self.times_active)):
             raise ValueError('"times_active" must be a share of the winner\'s QSOs, like "20%".')
         if not (self.name or self.by or self.add_up):

@@ -11,7 +11,7 @@ from robot.scoring.pair import Pairing
 from robot.scoring.qsos import Qsos
 from robot.scoring.rank import note_distances, rank
 from robot.scoring.shares import note_shares
-from robot.scoring.standings import Round, standings
+from robot.scoring.standings import Ending, Round, absent_rows, ending_by_count, standings
 from robot.scoring.tally import Scorer
 
 
@@ -21,6 +21,7 @@ class Results:
     table: list[tuple[Row, Entry]]
     qsos: Qsos
     standings: list[Standings]  # the tables beyond the categories
+    absent: list[Row]  # the stations that entered only earlier rounds of a season that ends here
 
     @property
     def rows(self) -> list[Row]:
@@ -37,15 +38,21 @@ def claim(contest: Contest, entries: Sequence[Entry]) -> Qsos:
 
 
 def adjudicate(
-    contest: Contest, entries: Iterable[Entry], earlier: Sequence[Round] = ()
+    contest: Contest,
+    entries: Iterable[Entry],
+    earlier: Sequence[Round] = (),
+    ending: Ending | None = None,
 ) -> Results:
     """`earlier` are the rounds of its season that went before."""
+    ending = ending or ending_by_count(contest, earlier)
     ordered = sorted(entries, key=lambda entry: (entry.station, entry.slot))
     qsos = _cross_checked(contest, ordered)
     table = rank(contest, ordered, checked=True)
     note_distances(qsos, table)
     note_shares(qsos, table)
-    return Results(contest, table, qsos, standings(contest, [row for row, _ in table], earlier))
+    rows = [row for row, _ in table]
+    absent = absent_rows(rows, earlier) if ending.ends else []
+    return Results(contest, table, qsos, standings(contest, rows, earlier, ending, absent), absent)
 
 
 def _cross_checked(contest: Contest, entries: Sequence[Entry]) -> Qsos:

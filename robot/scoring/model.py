@@ -10,7 +10,7 @@ from robot.formats.model import Exchange, Log, Qso
 from robot.rules.contest import CHECKLOG
 from robot.rules.limits import Limit
 
-Status = Literal["ranked", "unranked", "checklog", "disqualified"]
+Status = Literal["ranked", "unranked", "checklog", "disqualified", "absent"]
 Where = tuple[int, str, str]  # period, band and mode, each blank if it does not matter
 
 NOT_INVALID = frozenset({"ok", "no_log", "dupe", "not_in_category", "not_allowed", "over_limit"})
@@ -192,6 +192,8 @@ class Row(Struct):
     odx: tuple[str, str, int] | None = None  # call, locator, km
     shares: list[Share] = []
     placings: list[Placing] = []
+    # For a station that is absent from a season's last round: the round and slot of its last entry.
+    last_seen: tuple[str, str] | None = None
 
     @property
     def ranking(self) -> tuple[str, str]:

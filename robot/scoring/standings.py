@@ -19,11 +19,45 @@ Brought = list[tuple[Row, Share]]  # by one station, club or team in one round, 
 class Round(Struct):
     day: date
     rows: list[Row]
+    id: str = ""
+    names: dict[str, str] = {}  # by station, for a season that is scored from folders
 
 
-def standings(contest: Contest, rows: list[Row], earlier: Sequence[Round]) -> list[Standings]:
-    """Also gives each row its placings."""
+class Ending(Struct, frozen=True):
+    """What a round is to its seasons' tables, each named by its key.
+
+    A table that is in neither list gives its places and diplomas to this round's entries alone.
+    """
+
+    ends: tuple[str, ...] = ()  # all who have a place are told, and get their diplomas
+    goes_on: tuple[str, ...] = ()  # more rounds follow, so there are no diplomas yet
+
+
+def ending_by_count(contest: Contest, earlier: Sequence[Round]) -> Ending:
+    """Where no later rounds can be known, a season ends unless its `rounds` says otherwise."""
+    seasons = [table for table in contest.rules.tables if table.season]
+    goes_on = tuple(table.key for table in seasons if len(earlier) + 1 < (table.rounds or 0))
+    return Ending(tuple(table.key for table in seasons if table.key not in goes_on), goes_on)
+
+
+def absent_rows(rows: list[Row], earlier: Sequence[Round]) -> list[Row]:
+    """An empty row for each station of the earlier rounds that has no entry in this one."""
+    entered, absent = {row.station for row in rows}, {}
+    for round in sorted(earlier, key=lambda round: round.day):
+        for last in reversed(round.rows):
+            if last.station not in entered:
+                row = Row("", None, last.call, "absent", 0, 0, 0, 0, 0, 0, station=last.station)
+                row.last_seen = round.id, last.slot
+                absent[last.station] = row
+    return [absent[station] for station in sorted(absent)]
+
+
+def standings(
+    contest: Contest, rows: list[Row], earlier: Sequence[Round], ending: Ending, absent: list[Row]
+) -> list[Standings]:
+    """Also gives each row its placings, and each of the `absent` too."""
     found = []
+    first_rows = {row.station: row for row in reversed([*rows, *absent])}
     for table in contest.rules.tables:
         before = sorted((r for r in earlier if _has(table, r)), key=lambda r: r.day)
         rounds = [*(before if table.season else ()), Round(contest.rules.date, rows)]
@@ -31,7 +65,13 @@ def standings(contest: Contest, rows: list[Row], earlier: Sequence[Round]) -> li
         days = [str(round.day) for round in rounds] if table.season else []
         for section in sorted(sections, key=lambda section: _order(contest, section)):
             title = Title(table.name, table.add_up or "", table.season, list(section))
-            lines = list(_ranked(table, title, list(sections[section].values())))
+            lines = []
+            for line, brought in _ranked(table, list(sections[section].values())):
+                lines.append(line)
+                if line.place:
+                    placing = Placing(title, line.place, line.name, line.score)
+                    placing.on_diploma = _earns_a_diploma(table, line.place, ending)
+                    _tell(_holders(brought, first_rows, table.key in ending.ends), placing)
             found.append(Standings(title, lines, days))
     return found
 
@@ -62,7 +102,9 @@ def _whose(table: ExtraTable, row: Row, share: Share) -> str:
     return row.station if table.add_up else f"{row.station} {row.slot}"
 
 
-def _ranked(table: ExtraTable, title: Title, all_: list[list[Brought]]) -> Iterator[TableLine]:
+def _ranked(
+    table: ExtraTable, all_: list[list[Brought]]
+) -> Iterator[tuple[TableLine, list[Brought]]]:
     def merit(item: tuple[TableLine, list[Brought]]) -> tuple[int, ...]:
         line, rounds = item
         stations = {row.station for brought in rounds for row, _ in brought}
@@ -76,8 +118,7 @@ def _ranked(table: ExtraTable, title: Title, all_: list[list[Brought]]) -> Itera
         for line, rounds in equals:
             if not too_few:
                 line.place = place
-                _tell_its_rows(table, Placing(title, place, line.name, line.score), rounds[-1])
-            yield line
+            yield line, rounds
         place += len(equals)
 
 
@@ -99,11 +140,21 @@ def _score(table: ExtraTable, brought: Brought) -> int:
     return total * len(active) if table.times_active else total
 
 
-def _tell_its_rows(table: ExtraTable, placing: Placing, brought: Brought) -> None:
-    """A station with several logs gets it once."""
+def _earns_a_diploma(table: ExtraTable, place: int, ending: Ending) -> bool:
     last = table.diplomas_to_place
-    placing.on_diploma = last == "all" or placing.place <= last
-    for row in {row.station: row for row, _ in reversed(brought)}.values():
+    return table.key not in ending.goes_on and (last == "all" or place <= last)
+
+
+def _holders(rounds: list[Brought], first_rows: dict[str, Row], is_final: bool) -> list[Row]:
+    """One row for each station of a line. At a season's end, those of earlier rounds are too."""
+    earlier = [row.station for brought in rounds[:-1] for row, _ in brought] if is_final else []
+    holders = {station: first_rows[station] for station in earlier}
+    holders |= {row.station: row for row, _ in reversed(rounds[-1])}
+    return list(holders.values())
+
+
+def _tell(rows: list[Row], placing: Placing) -> None:
+    for row in rows:
         row.placings.append(placing)
         if placing.on_diploma:
             row.diploma = row.diploma or "participation"

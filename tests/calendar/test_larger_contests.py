@@ -102,8 +102,8 @@ def test_a_season_and_its_clubs_follow_the_committees_corrections(tmp_path, open
         "DL3CCC",
     ]
     letters = [x for x in club.run() if x.message["Subject"].startswith("two")]
-    assert to_entrants(letters) == [("correction", beta)]
-    assert "(Beta): place 2, with a score of 3." in only(letters, "correction").text
+    assert to_entrants(letters) == [("correction", beta), ("correction", address("DL3CCC"))]
+    assert "(Beta): place 2, with a score of 3." in only(letters, "correction", beta).text
     assert club.wait(days=1) == []
 
 

@@ -5,11 +5,13 @@ import io
 from starlette.responses import Response
 
 from robot.calendar.results import letter_to_come
+from robot.ledger.absentees import Absentees
 from robot.ledger.dossier import CHECKED
 from robot.publish.csvfiles import results_csv
 from robot.publish.diploma import diploma
 from robot.publish.downloads import Table, downloads, workbook
 from robot.publish.reports import WordedReport, stem
+from robot.publish.season import season_diploma
 from robot.scoring.model import Row
 from robot.scoring.rank import draw_order
 from robot.store import facts
@@ -24,6 +26,7 @@ def results_page(visit: Visit) -> Response:
     return visit.show(
         "results",
         results=table,
+        absent=_absent_winners(visit, table),
         findings=sorted(findings, key=lambda finding: finding.code == "unique_call"),
         step=next((step for step in steps if step.stage in CHECKED), None),
         now=club.clock(),
@@ -44,11 +47,9 @@ def letter_page(visit: Visit) -> Response:
 
 
 def diploma_file(visit: Visit) -> Response:
-    rows = (
-        row for row in _table(visit).rows if named(row.station, row.slot) == visit.query["call"]
-    )
-    row = next(rows, None)
-    if not row or not _has_diploma(visit, row):
+    rows = _with_diplomas(visit, _table(visit))
+    row = next((row for row in rows if named(row.station, row.slot) == visit.query["call"]), None)
+    if not row:
         raise NotFound
     return visit.download(f"diploma-{stem(row)}", "pdf", _diploma(visit, row))
 
@@ -62,7 +63,7 @@ def download(visit: Visit) -> Response:
         return visit.download(f"{id}-{table.stage}", what, files[what])
     if what == "prizes":
         return visit.download(f"{id}-prizes", "xlsx", _prizes(visit, table))
-    if what == "diplomas" and (rows := [row for row in table.rows if _has_diploma(visit, row)]):
+    if what == "diplomas" and (rows := _with_diplomas(visit, table)):
         return visit.download(f"{id}-diplomas", "pdf", _all_diplomas(visit, rows))
     raise NotFound
 
@@ -92,6 +93,22 @@ def _prizes(visit: Visit, table: Table) -> bytes:
     return workbook(listed, contest)
 
 
+def _with_diplomas(visit: Visit, table: Table) -> list[Row]:
+    entered = [row for row in table.rows if _has_diploma(visit, row)]
+    return entered + _absent_winners(visit, table)
+
+
+def _absent_winners(visit: Visit, table: Table) -> list[Row]:
+    """Those with a season's diploma, but with no entry in this round."""
+    absentees = Absentees(visit.club.ledger, visit.dossier)
+    if table.stage == "official":
+        rows = absentees.published()
+    else:
+        with visit.bench.scored(visit.dossier) as scored:
+            rows = scored.results.absent
+    return [row for row in rows if row.diploma and absentees.latest_entry(row)]
+
+
 def _has_diploma(visit: Visit, row: Row) -> bool:
     """Not one whose owner has been erased."""
     standing = visit.dossier.roster.entries.get((row.station, row.slot))
@@ -99,7 +116,13 @@ def _has_diploma(visit: Visit, row: Row) -> bool:
 
 
 def _diploma(visit: Visit, row: Row) -> bytes:
-    club, standing = visit.club, visit.dossier.roster.entries[row.station, row.slot]
+    club = visit.club
+    if row.last_seen:
+        entry = Absentees(club.ledger, visit.dossier).latest_entry(row)
+        if not (pdf := season_diploma(club.store, club.words, visit.contest, row, entry)):
+            raise NotFound
+        return pdf
+    standing = visit.dossier.roster.entries[row.station, row.slot]
     language = club.post.language_for(visit.contest, row.station, standing.recipient)
     return diploma(club.words, visit.contest, row, standing.name, language)
 

@@ -1,0 +1,28 @@
+"""The season's results for a station that has no entry in the last round."""
+
+from robot.ledger.absentees import LatestEntry
+from robot.publish.diploma import diploma
+from robot.publish.words import Words
+from robot.rules.contest import Contest
+from robot.scoring.model import Row
+from robot.store import letters, messages
+from robot.store.db import Store
+
+FIRST_LETTER, CORRECTION = "season", "season-correction"
+KINDS = (FIRST_LETTER, CORRECTION)
+ALL_RESULTS = (*letters.RESULTS, *KINDS)
+
+
+def language_of(store: Store, entry: LatestEntry) -> str:
+    """That of its letters in its latest round."""
+    asked = messages.language_of(store, entry.contest.id, entry.standing.recipient)
+    return asked or entry.contest.language_for(entry.standing.version.station)
+
+
+def season_diploma(
+    store: Store, words: Words, contest: Contest, row: Row, entry: LatestEntry | None
+) -> bytes | None:
+    """It is made anew each time: a stored one would outlive the erasing of its owner."""
+    if not row.diploma or not entry:
+        return None
+    return diploma(words, contest, row, entry.standing.name, language_of(store, entry))
