@@ -7,12 +7,12 @@ from dataclasses import replace
 from msgspec import structs
 
 from robot.formats import calls
-from robot.formats.model import Log, Piece, Problem
+from robot.formats.model import Log, Piece, Problem, Qso
 from robot.review.find import Found
 from robot.rules.categories import header_categories, on_its_band
 from robot.rules.contest import CHECKLOG, NO_PERIOD, Contest
 
-_ALIKE_BY_CHANCE = 3  # QSOs: on microwaves the same few stations move up from band to band
+ALIKE_BY_CHANCE = 3  # QSOs: on microwaves the same few stations move up from band to band
 _STRAYS = 0.1  # a slow clock puts a QSO or two into the next period
 
 
@@ -23,9 +23,14 @@ def are_parts(contest: Contest, a: Log, b: Log) -> bool:
     if not fewer or (ours & theirs).total() > _STRAYS * fewer:
         return False
     # The same QSOs with the band or the hour put right are a correction.
-    marks = [{(q.station, q.sent, q.received, q.minute % 60) for q in x.qsos} for x in (a, b)]
-    by_chance = _ALIKE_BY_CHANCE if a.format == b.format == "edi" and _bands(a) != _bands(b) else 0
+    marks = [set(map(contact, log.qsos)) for log in (a, b)]
+    by_chance = ALIKE_BY_CHANCE if a.format == b.format == "edi" and _bands(a) != _bands(b) else 0
     return 2 * len(marks[0] & marks[1]) < fewer or fewer <= by_chance
+
+
+def contact(qso: Qso) -> tuple[object, ...]:
+    """What stays of a QSO when its band or its hour is put right."""
+    return qso.station, qso.sent, qso.received, qso.minute % 60
 
 
 def _bands(log: Log) -> set[str]:
@@ -41,6 +46,11 @@ def groups(logs: Sequence[Found]) -> list[list[Found]]:
         else:
             found.append([new])
     return found
+
+
+def is_alone(logs: Sequence[Found]) -> bool:
+    """Whether they are all one station's one log, which may have several files or entries."""
+    return len(groups(logs)) == 1 or len({(id(found.file), found.part) for found in logs}) == 1
 
 
 def in_order_of_entry(logs: Sequence[Found]) -> list[list[Found]]:
@@ -73,8 +83,18 @@ def joined(parts: Sequence[tuple[str, Log]], contest: Contest | None = None) -> 
         whole.club, whole.team = whole.club or log.club, whole.team or log.team
     if contest:
         _agree_on_the_category(contest, whole, logs)
+    if len({piece.name for piece in whole.files}) == len(starts) == 1 and whole.made_from:
+        return _of_one_logbook(whole, logs[-1])
     files = ", ".join(f"{piece.name or '?'} ({piece.qsos})" for piece in whole.files)
     whole.problems.append(Problem("joined", "note", args={"files": files}))
+    return whole
+
+
+def _of_one_logbook(whole: Log, last: Log) -> Log:
+    """Its bands are together again, and its sender need not hear of a join."""
+    of_lines = [problem for problem in whole.problems if problem.line]
+    whole.problems = [problem for problem in last.problems if not problem.line] + of_lines
+    whole.files = []
     return whole
 
 

@@ -1,0 +1,78 @@
+"""What a station's later log is to an earlier one, judged by the QSOs of both."""
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+from robot.formats.model import Log, Qso
+from robot.review.join import ALIKE_BY_CHANCE, are_parts, contact
+from robot.review.same_qso import Pair, same_qsos
+from robot.rules.contest import Contest
+
+#   part    It has other periods or bands of the same entry.
+#   slip    It has the same QSOs on another band, in other periods or for another entry.
+#   alike   It has the same QSOs on another band, but both may be real.
+#   unlike  It would replace the earlier one, and has other QSOs.
+#   plain   It replaces the earlier one, or is for another entry.
+Kinship = Literal["part", "slip", "alike", "unlike", "plain"]
+
+_TELLING = 5  # QSOs. Two shorter logs of one station may well share none
+
+
+class Side(NamedTuple):
+    log: Log
+    slot: str
+
+
+def kinship(contest: Contest, earlier: Side, later: Side, came_together: bool) -> Kinship:
+    is_one_entry = earlier.slot == later.slot
+    old, new = (_own_qsos(contest, side, is_one_entry) for side in (earlier, later))
+    fewer, repeated = min(len(old), len(new)), _repeated(old, new)
+    if _most(repeated, fewer, lambda a, b: a.band != b.band):
+        is_sure = fewer > ALIKE_BY_CHANCE and _most(repeated, len(old), _at_the_same_time)
+        if not came_together:
+            return "slip" if is_sure else "alike"
+        if is_sure:
+            return "alike"
+
+    def has_moved(a: Qso, b: Qso) -> bool:
+        return not is_one_entry or contest.period_at(a.minute) != contest.period_at(b.minute)
+
+    if not came_together and _most(repeated, len(old), has_moved):
+        return "slip"
+    if not is_one_entry:
+        return "plain"
+    if are_parts(contest, earlier.log, later.log):
+        return "part"
+    is_telling = fewer >= _TELLING or (fewer > 0 and _names_its_band_once(contest, later))
+    return "unlike" if is_telling and 2 * len(same_qsos(old, new)) <= fewer else "plain"
+
+
+def _most(pairs: list[Pair], of: int, holds: Callable[[Qso, Qso], bool]) -> bool:
+    return 2 * sum(holds(*pair) for pair in pairs) >= of > 0
+
+
+def _at_the_same_time(a: Qso, b: Qso) -> bool:
+    return a.minute == b.minute
+
+
+def _own_qsos(contest: Contest, side: Side, all_of_them: bool) -> list[Qso]:
+    """One file may be sent for two entries, of which each scores its own periods."""
+    qsos = [qso for qso in side.log.qsos if qso.station]
+    codes = [code for code in contest.categories if contest.slot(code) == side.slot]
+    if all_of_them or not codes:
+        return qsos
+    cells = {cell[:2] for code in codes for cell in contest.scored_by(code)}
+    return [qso for qso in qsos if (contest.period_at(qso.minute), qso.band) in cells]
+
+
+def _repeated(old: list[Qso], new: list[Qso]) -> list[Pair]:
+    """Of a QSO that stands there twice, the one that has not moved is taken."""
+    anywhere = {contact(qso): qso for qso in new}
+    in_place = {(contact(qso), qso.band, qso.minute): qso for qso in new}
+    found = (in_place.get((contact(q), q.band, q.minute)) or anywhere.get(contact(q)) for q in old)
+    return [(qso, again) for qso, again in zip(old, found, strict=True) if again]
+
+
+def _names_its_band_once(contest: Contest, side: Side) -> bool:
+    """Then one slip in its header puts all its QSOs on another band."""
+    return len(contest.rules.bands) > 1 and side.log.format == "edi"
