@@ -30,6 +30,7 @@ class Told(Struct, frozen=True):
     category: str = ""
     must_mend: bool = False
     letters: int = 0
+    files: int = 0  # of the entry; an earlier release did not note them
 
 
 class Version(Struct, kw_only=True):
@@ -51,6 +52,10 @@ class Version(Struct, kw_only=True):
     file: str = ""
     charset: str = ""
     part: int = 0  # which log of the file
+    bands: list[str] = []  # those of the file that it takes, if not all
+    unsure: bool = False  # the file has QSOs of several contests, and may not be meant for this
+    also: dict[str, str] = {}  # the names of those that it is not entered in, by their ids
+    inherited: bool = False  # from an earlier release, which asked less
     erased: bool = False
     alias: str = ""  # stands for the sender, once that is erased
     told: Told | None = None
@@ -70,13 +75,23 @@ class Version(Struct, kw_only=True):
     claimed: int = 0
     problems: list[str] = []
     fault: str = ""  # the error of the whole log, if it has one
-    same_as: list[int] = []  # the same sender's earlier versions of it under another call
-    adds_to: list[int] = []  # the station's earlier versions that cover other periods or bands
+    # What it is to the logs that arrived before it: `review/kinship.py`.
+    same_as: list[int] = []  # they have its QSOs, with a slip in the call, the band or the hours
+    adds_to: list[int] = []  # they have other periods or bands of its entry
+    alike: list[int] = []  # they have its QSOs on another band, and both may be real
+    unlike: list[int] = []  # it would replace them, and has other QSOs
 
     @property
     def owner(self) -> str:
         """Who sent it. Unlike `sender`, it still tells people apart after they are erased."""
         return self.sender or self.alias
+
+    def came_with(self, other: "Version") -> bool:
+        return (self.mail, self.arrived) == (other.mail, other.arrived)
+
+    def is_part_with(self, other: "Version") -> bool:
+        """Whether the two have different periods or bands of one entry."""
+        return other.id in self.adds_to or self.id in other.adds_to
 
 
 class Decision(Struct, kw_only=True):
@@ -148,13 +163,17 @@ def _with_other_calls(store: Store, contest: str, station: str) -> set[str]:
     links = store.execute(
         "SELECT later.station, earlier.station FROM versions AS later, json_each(later.same_as)"
         " JOIN versions AS earlier ON earlier.id = value"
-        " WHERE later.contest = ? AND later.same_as != '[]'",
+        " WHERE later.contest = ? AND later.same_as != '[]' AND later.station != earlier.station",
         contest,
     ).fetchall()
     stations = {station}
     while more := {call for link in links if stations & set(link) for call in link} - stations:
         stations |= more
     return stations
+
+
+def version(store: Store, id: int) -> Version:
+    return store.select(Version, "versions", "id = ?", id)[0]
 
 
 def versions_of_mail(store: Store, mail: int) -> list[Version]:
