@@ -28,7 +28,7 @@ def keep_up(ledger: Ledger, post: Post) -> None:
     alerts.raise_alerts(ledger.store, post)
     for dossier in ledger.dossiers() if ledger.is_up_to_date() else ():
         ledger.note_hold(dossier)
-        alerts.alert_about(post, dossier)
+        alerts.alert_about(ledger.store, post, dossier)
         if dossier.edition.is_live:
             tell_changes_if_any(ledger, post, dossier)
             send_opening(ledger, post, dossier)

@@ -8,6 +8,7 @@ from robot.committee.health import LOW_DISK, PARTS, PATIENCE, common_fault, trou
 from robot.ledger import setback
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import LONG_OVER
+from robot.ledger.lapsed import lapsed
 from robot.ledger.ledger import Ledger
 from robot.publish.post import Post
 from robot.store import letters, mails, places
@@ -42,13 +43,17 @@ def raise_alerts(store: Store, post: Post) -> None:
         alert(store, post)
 
 
-def alert_about(post: Post, dossier: Dossier) -> None:
+def alert_about(store: Store, post: Post, dossier: Dossier) -> None:
     edition, contest = dossier.edition, dossier.contest
     key = f"{contest.id}:{edition.rules.id}"
     if edition.stored.listing == "gone" and not dossier.finished:
         post.alert_once("rules_lost" if edition.is_lost else "file_gone", key, contest)
     if edition.is_live and not edition.is_silent and (fault := common_fault(dossier)):
         post.alert_once("common_fault", f"{key}:{fault.code}", contest, **fault._asdict())
+    for decision in lapsed(store, dossier):
+        # One that lapsed under an earlier release is no news once the contest is finished.
+        if "logs" in decision.args or not dossier.finished:
+            post.alert_once("lapsed", f"{contest.id}:{decision.id}", contest, decision=decision)
 
 
 def _failing_parts(store: Store, post: Post) -> None:

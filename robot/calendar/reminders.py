@@ -30,6 +30,7 @@ def remind_entrants(ledger: Ledger, post: Post, dossier: Dossier, read_until: da
         if version.arrived < due and letters.exists(ledger.store, f"answer:{version.id}"):
             context = {
                 "version": structs.replace(version, state=roster.state(version)),
+                "question": roster.question(version),
                 "deadline": dossier.timetable.deadline,
                 "has_entry": (version.station, version.slot) in roster.entries,
             }

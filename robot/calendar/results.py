@@ -256,7 +256,8 @@ def _was_told_before(
 
 def _gist(sheets: list[Sheet]) -> list[tuple[object, ...]]:
     """All that, if it changes, the entrant must be told."""
-    return [(s.recipient, s.report.name, s.report.row.call, s.report.row.outcome) for s in sheets]
+    gists = ((s.recipient, s.report.name, s.report.row.call, s.report.row.outcome) for s in sheets)
+    return sorted(gists, key=repr)  # other rules may put a station's entries in another order
 
 
 def _table(rows: list[Row], own: Row) -> list[Row]:

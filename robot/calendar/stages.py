@@ -173,9 +173,10 @@ def sheets_for(
 def _sheet(dossier: Dossier, report: Report, entry: Entry) -> Sheet:
     standing = dossier.roster.entries[entry.station, entry.slot]
     report.decisions = [
-        {"verb": d.verb, "station": d.station, "args": d.args, "reason": d.reason}
+        {"verb": d.verb, "station": entry.station, "reason": d.reason}
+        | {"args": d.args | {"line": line} if (line := entry.decided[d.id]) else d.args}
         for d in standing.decisions
-        if d.verb in _TOLD_TO_THE_ENTRANT
+        if d.verb in _TOLD_TO_THE_ENTRANT and d.id in entry.decided
     ]
     return Sheet(
         station=entry.station,

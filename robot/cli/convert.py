@@ -12,6 +12,7 @@ from robot.messages import screen
 from robot.opening.opener import Opener
 from robot.publish.reports import log_file
 from robot.publish.words import Words
+from robot.review.answer import Answer
 from robot.review.check import check
 from robot.rules.loader import load_contest
 
@@ -32,7 +33,7 @@ def convert(args: Namespace) -> int:
     def said(problem: Problem) -> str:
         return words.phrase("problem", args.language, problem, contest)
 
-    if others:
+    if any(not _is_another_band(other, answer) for other in others):
         raise RobotError(f"{args.file} holds several logs. Convert them one at a time.")
     if answer.entry is None or not answer.entry.log.qsos:
         screen.say(f"{args.file}: {said(answer.cause)}", file=sys.stderr)
@@ -41,7 +42,7 @@ def convert(args: Namespace) -> int:
         raise RobotError(
             f"{args.file} does not say whose log it is. Add --call, like --call YU1ABC."
         )
-    for group in answer.grouped():
+    for group in (group for one in (answer, *others) for group in one.grouped()):
         if group[0].severity == "error" or group[0].code in _ABOUT_THE_CONVERSION:
             lines = ", ".join(str(problem.line) for problem in group[:20] if problem.line)
             screen.say(f"{lines and f'line {lines}: '}{said(group[0])}", file=sys.stderr)
@@ -51,3 +52,9 @@ def convert(args: Namespace) -> int:
     else:
         print_bytes(text)
     return 1 if answer.kind == "rejected" else 0
+
+
+def _is_another_band(one: Answer, first: Answer) -> bool:
+    """Of a logbook, which is converted as a whole."""
+    a, b = (answer.entry and answer.entry.log for answer in (one, first))
+    return bool(a and b and a.made_from and (a.call, a.source) == (b.call, b.source))

@@ -67,7 +67,8 @@ def carry_out(
         moment = _moment(before, at) if at else post.clock()
         if as_rehearsed not in ("", before.mark):
             raise Overtaken
-        then = before.as_decided_by(moment)
+        # Its numbers mean what they meant when it was written.
+        then = (before.with_logs_until(moment) if at else before).as_decided_by(moment)
         reply, errands = _consider(ledger, post, then, commands, who, attached, moment)
         if reply.refused and not each_alone:
             reply, errands = Reply(refused=reply.refused), []

@@ -10,10 +10,10 @@ from robot.formats import calls
 from robot.formats.contents import Contents
 from robot.formats.model import DAY, NO_TIME, Log
 from robot.formats.when import read_time
+from robot.ledger.corrections import EntryLog
 from robot.ledger.dossier import Dossier
-from robot.ledger.entries import read_entry
+from robot.ledger.entry import Standing
 from robot.ledger.ledger import Ledger
-from robot.ledger.roster import Standing
 from robot.publish.post import Post
 from robot.store.facts import Decision
 from robot.text import fold, is_address
@@ -127,18 +127,35 @@ class Order:
             raise Refused("unknown_category", known=list(contest.categories))
         return contest.slot(codes[slot]) if slot else None
 
-    def entry(self) -> Standing:
-        slot = self.call()
-        own = {k[1]: s for k, s in self.dossier.roster.entries.items() if k[0] == self.station}
-        if slot is None:
-            slot = min(own, default="")
-        if slot not in own:
+    def entries(self) -> list[Standing]:
+        """Takes CALL, for all the station's entries, or CALL_D for one."""
+        slot, entries = self.call(), self.dossier.roster.entries
+        own = [s for key, s in entries.items() if key[0] == self.station and slot in (None, key[1])]
+        if not own:
             raise Refused("no_entry", call=self.station)
-        return own[slot]
+        return sorted(own, key=lambda standing: standing.version.slot)
 
-    def line(self, standing: Standing) -> int:
+    def entry(self) -> Standing:
+        return self.one_of(self.entries())
+
+    def one_of(self, entries: list[Standing]) -> Standing:
+        """The main entry needs no naming, but none of several bands goes before the others."""
+        if entries[1:] and entries[0].version.slot:
+            known = self.dossier.contest.categories
+            codes = (s.category if s.category in known else s.version.slot for s in entries)
+            names = [named(self.station, code) for code in codes]
+            raise Refused("which_entry", call=self.station, names=names)
+        return entries[0]
+
+    def decide_about(self, entries: list[Standing], **args: Any) -> None:
+        """It names their logs, and so follows them through any correction."""
+        self.decide(**args, logs=[version.id for entry in entries for version in entry.files])
+
+    def read(self, standing: Standing) -> EntryLog:
+        return EntryLog(self.ledger.store, self.dossier.contest, standing.files)
+
+    def line(self, log: Log) -> int:
         """Takes a QSO's line number, or else its time."""
-        log = read_entry(self.ledger.store, self.dossier.contest, standing.files)
         if ":" in "".join(self.words[:1]).rstrip(":"):
             number = self._line_at(log, self.word())
         else:
@@ -158,6 +175,11 @@ class Order:
             raise Refused("which_qso" if found else "no_qso", call=log.call, time=time, lines=found)
         self.guesses.add("time")
         return found[0]
+
+
+def named(station: str, category: str) -> str:
+    """An entry as a command names it."""
+    return f"{station}_{fold(category).replace(' ', '-')}" if category else station
 
 
 def _lines_at(log: Log, time: str) -> list[int]:

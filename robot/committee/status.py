@@ -11,6 +11,7 @@ from robot.ledger import difference
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import LONG_OVER
 from robot.ledger.entries import claimed_score
+from robot.ledger.lapsed import lapsed
 from robot.ledger.ledger import Ledger
 from robot.mail import pace
 from robot.rules.contest import Contest
@@ -63,6 +64,7 @@ def contest_status(ledger: Ledger, dossier: Dossier, now: datetime) -> dict[str,
             for version in roster.waiting()
             if version.arrived >= dossier.contest.start
         ],
+        "lapsed": [decision.id for decision in lapsed(ledger.store, dossier)],
         "appeals": [
             {
                 "number": appeal.number,

@@ -13,6 +13,7 @@ from robot.publish.post import Post
 from robot.review.answer import Answer, review
 from robot.review.find import Found
 from robot.review.subject import Subject
+from robot.store import facts
 
 
 def enter(
@@ -47,7 +48,8 @@ def _reviewed(
     dossier_of = cache(partial(ledger.dossier, found.contest))
 
     def earlier_category(station: str, slot: str) -> str:
-        standing = dossier_of(station).roster.entries.get((station, slot))
+        then = dossier_of(station).with_logs_until(origin.arrived)
+        standing = then.roster.entries.get((station, slot))
         return standing.category if standing else ""
 
     reviewed = review(found, subject, origin.alone, earlier_category)
@@ -70,9 +72,7 @@ def _store_and_answer(
     found: Found | None,
 ) -> Answer:
     version = store_version(ledger.store, dossier, origin, reviewed, found)
-    if version.same_as:  # then another station's logs matter too
-        dossier = ledger.dossier(dossier.contest, version.station)
-    else:
-        dossier = replace(dossier, versions=[*dossier.versions, version])
+    versions = facts.versions(ledger.store, version.contest, version.station)
+    dossier = replace(dossier, versions=versions)
     prompt = receipts.Prompt(version, origin.sender, origin.thread, reviewed)
     return receipts.answer(ledger, post, dossier, prompt)

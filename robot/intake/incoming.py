@@ -3,8 +3,10 @@
 import re
 from functools import cached_property
 
+from robot.formats import calls
 from robot.formats.model import Log, Problem
 from robot.formats.prose import own_words, without_log
+from robot.intake.contests import for_the_contests_meant
 from robot.intake.meaning import language_asked
 from robot.ledger.dossier import Dossier
 from robot.ledger.keys import KEY, committee_key, receipt_codes, without_keys
@@ -17,6 +19,7 @@ from robot.mail.message import read_envelope
 from robot.opening.opener import Opener
 from robot.publish.post import Post
 from robot.review.find import Finds, Found
+from robot.review.meant import Candidate
 from robot.review.subject import Subject, bare_subject, is_forward, read_subject
 from robot.rules.contest import Contest
 from robot.store import facts, letters, mails
@@ -83,7 +86,20 @@ class Incoming:
         contests = list(filter(self.is_running, self.contests)) or self.contests
         has_entry = any(version.state != "rejected" for version in self.earlier_logs)
         logs, others = self._opener.find_logs(self.contents, contests, self.is_reply, has_entry)
-        return Finds([found for found in logs if not self._is_only_talked_of(found)], others)
+        logs = [found for found in logs if not self._is_only_talked_of(found)]
+        subject = self.envelope.subject
+        return Finds(for_the_contests_meant(logs, subject, self.is_reply, self._weigh), others)
+
+    def _weigh(self, contest: Contest, call: str) -> Candidate:
+        arrived, station = self.stored.arrived, calls.station(call)
+        own = (v for v in self.earlier_logs if v.contest == contest.id and v.arrived < arrived)
+        sent = {v.station for v in own if v.state == "usable" and not v.unsure}
+        return Candidate(
+            contest,
+            is_open=arrived < self.dossiers[contest.id].timetable.closes,
+            has_entry=station in sent if station else bool(sent),
+            is_replied_to=self.replied_to is not None and self.replied_to.contest == contest.id,
+        )
 
     def _is_only_talked_of(self, found: Found) -> bool:
         """A quoted log is not sent in by a member who answers it, nor again by its sender."""

@@ -12,11 +12,12 @@ from robot.ledger.versions import Origin
 from robot.review.answer import Answer
 from robot.review.entrant import entrants_address
 from robot.review.find import Found, lines_inside
-from robot.review.join import groups, in_order_of_entry
+from robot.review.join import in_order_of_entry, is_alone
 from robot.review.subject import is_forward
 from robot.rules.categories import named_categories
 from robot.rules.contest import Contest
 from robot.store import facts
+from robot.store.facts import Version
 
 
 def has_a_contest(mail: Incoming, found: Found) -> bool:
@@ -30,13 +31,9 @@ def enter_logs(mail: Incoming, logs: list[Found]) -> list[Answer]:
     is_new, answers = mail.stored.state == "new", []
     if is_new and logs[0].contest:
         _hear_the_category(mail, logs[0].contest)
-    stored = {
-        (v.file, v.part, v.qsos)
-        for v in facts.versions_of_mail(mail.store, mail.stored.id)
-        if v.has_log
-    }
-    origin = replace(mail.origin, alone=len(groups(mail.finds.logs)) == 1)
-    new = [found for found in logs if (found.file.name, found.part, found.log.read) not in stored]
+    earlier = [v for v in facts.versions_of_mail(mail.store, mail.stored.id) if v.has_log]
+    origin = replace(mail.origin, alone=is_alone(mail.finds.logs))
+    new = [found for found in logs if not any(_is_weighed(found, v) for v in earlier)]
     for files in in_order_of_entry(new):
         if contest := files[0].contest:
             subject, whose = mail.subject_for(contest), _whose(mail, origin, files[0])
@@ -45,7 +42,27 @@ def enter_logs(mail: Incoming, logs: list[Found]) -> list[Answer]:
                 _tell_the_member(mail, contest, answers[-1], whose.sender)
             if answers[-1].kind == "rejected":
                 _suspect_a_missing_contest(mail, contest, files[-1].log)
+            elif not files[0].unsure:
+                _say_where_it_stays(mail, files[0], earlier)
     return answers
+
+
+def _is_weighed(found: Found, earlier: Version) -> bool:
+    """For a mail that is read again: whether this log was entered or passed over before."""
+    if not found.contest or (earlier.file, earlier.part) != (found.file.name, found.part):
+        return False
+    return found.contest.id in (earlier.contest, *earlier.also)
+
+
+def _say_where_it_stays(mail: Incoming, found: Found, earlier: list[Version]) -> None:
+    """Its contest's file came late, and it may have been accepted for another only for that."""
+    for version in earlier:
+        if version.file != found.file.name or version.contest not in mail.dossiers:
+            continue
+        other = mail.dossiers[version.contest].contest
+        if found.contest and mail.ledger.dossier(other, version.station).roster.entry_with(version):
+            about = {"call": version.call, "other": found.contest.rules.name}
+            mail.post.alert_once("stays", f"{other.id}:{version.station}", other, **about)
 
 
 def last_qso(log: Log) -> int:
@@ -79,7 +96,7 @@ def _hear_the_category(mail: Incoming, contest: Contest) -> None:
     """The answer to our question may come with the log attached again."""
     late = mail.stored.arrived >= mail.dossiers[contest.id].timetable.closes
     named = named_categories(contest, mail.subject_for(contest).words)
-    if (late or not named) and not mail.envelope.automatic:
+    if not mail.envelope.automatic and not replies.settle_doubt(mail) and (late or not named):
         replies.settle_category(mail)
 
 

@@ -50,7 +50,8 @@ def _tell_committee(mail: Incoming, contest: Contest, call: str) -> bool:
     if len(today) >= _PASSED_ON_A_DAY * len(post.committee):
         post.alert("capped", mail.sender, address=mail.sender)
         return False
-    stake = matter_of(mail).stake
+    matter = matter_of(mail)
+    stake = matter.stake
     may_appeal = stake is not None and stake.may_appeal
     if stake:
         contest, call = stake.dossier.contest, stake.station
@@ -61,6 +62,7 @@ def _tell_committee(mail: Incoming, contest: Contest, call: str) -> bool:
     original, left_out = mail.to_pass_on
     context = {"call": call, "envelope": mail.envelope, "text": message.text, "left_out": left_out}
     context |= {"possible": possible, "may_appeal": may_appeal, "with_log": bool(mail.finds.logs)}
+    context["is_a_guess"] = stake is not None and not matter.is_plain
     post.tell_committee("forward", f"{key}{mail.stored.id}", contest, context, attachments=original)
     return True
 
@@ -71,14 +73,16 @@ def _acknowledge(mail: Incoming, contest: Contest, call: str, had_no_log: bool) 
     dossier = ledger.dossier(contest, calls.station(call))
     unsettled = set(map(dossier.roster.state, dossier.roster.waiting()))
     stance, entries = stance_of(mail), dossier.roster.entries.values()
+    doubts = map(dossier.roster.question, dossier.roster.waiting())
     about = {
         "held": "held" in unsettled,
+        "doubt": next((doubt for doubt in doubts if doubt not in ("", "withdraw")), ""),
         "question": "asking" in unsettled or any(s.status == "needs_answer" for s in entries),
         "appeal": stance == "appeal" or (stance == "possible" and in_window(mail, dossier)),
         "had_no_log": had_no_log,
     }
     if dossier.published(*CHECKED):
-        about["held"] = about["question"] = False
+        about["held"] = about["question"] = about["doubt"] = False
     if any(about.values()) and may_answer(mail.store, post, mail.sender):
         has_entry = any(mail.origin.speaks_for(s.version.station, dossier.roster) for s in entries)
         language, thread = post.language_for(contest, call, mail.sender), mail.envelope.thread

@@ -1,4 +1,4 @@
-"""An entrant's short replies that settle something: a category, a consent, a receipt code."""
+"""An entrant's short replies that settle something: a category, a consent, a code, a doubt."""
 
 import re
 from itertools import takewhile
@@ -24,6 +24,15 @@ _AFTER_THE_WORD = re.compile(r"\b(?:CATEGORY|KATEGORIJ\w|CAT|KAT)\b\W*(?:IS |JE 
 _FILLER = re.compile(
     r"\b(HELLO|HI|ZDRAVO|POZDRAV|PLEASE|MOLIM|THANKS|HVALA|SORRY|73|DE|LOG|DNEVNIK)\b"
 )
+_ALONE = r"\W*({})( (IT|PLEASE|THANKS|MOLIM|HVALA|73))*\s*($|[,.!])"
+_NO = re.compile(_ALONE.format("NO|NE") + r"\W*(THANKS|THANK YOU|HVALA|73)?\W*$")
+_REPLACE = re.compile(_ALONE.format("(PLEASE |MOLIM )?(REPLACE|ZAMENI|ZAMENITE|ZAMIJENI|ZAMENA)"))
+# The words that answer each question.
+_ANSWERS = {
+    "contest": {"yes": _YES, "no": _NO},
+    "unlike": {"replace": _REPLACE, "no": _NO},
+    "alike": {"replace": _REPLACE, "both": re.compile(_ALONE.format("BOTH|OBA"))},
+}
 _DOUBT = re.compile(r"\?|\b(NOT|NIJE|NISAM|NECU)\b")
 
 
@@ -76,6 +85,29 @@ def settle_category(mail: Incoming) -> Version | None:
     return None
 
 
+def settle_doubt(mail: Incoming) -> Version | None:
+    """A one-word reply says which contest or entry a file is for."""
+    asked = [
+        (version, dossier)
+        for version in mail.earlier_logs
+        if _may_wait(version) and (version.unsure or version.alike or version.unlike)
+        if (dossier := _dossier(mail, version)) and dossier.roster.question(version) in _ANSWERS
+        if mail.origin.proven and version in dossier.roster.waiting()
+    ]
+    if thread := mail.replied_to.version if mail.replied_to else None:
+        asked = [(version, dossier) for version, dossier in asked if version.id == thread]
+    elif mail.replied_to:
+        asked = [x for x in asked if x[0].contest == mail.replied_to.contest]
+    if len(asked) != 1:
+        return None
+    version, dossier = asked[0]
+    lines, words = list(map(fold, _first_lines(mail))), _ANSWERS[dossier.roster.question(version)]
+    said = [says for says, word in words.items() if any(map(word.match, lines))]
+    if len(said) != 1 or (said != ["no"] and any(map(_BUT.search, lines))):
+        return None
+    return _decide(mail, dossier, version, "answer", says=said[0])
+
+
 def _may_wait(version: Version) -> bool:
     """Spares a look at the roster for each of a secretary's many logs."""
     return version.told is None or version.told.kind != "accepted"
@@ -94,7 +126,9 @@ def _dossier(mail: Incoming, version: Version) -> Dossier | None:
 
 def _is_open_question(dossier: Dossier, version: Version) -> bool:
     if dossier.roster.state(version) == "asking":
-        return version in dossier.roster.waiting()
+        return (
+            dossier.roster.question(version) == "withdraw" and version in dossier.roster.waiting()
+        )
     standing = dossier.roster.entries.get((version.station, version.slot))
     return (
         standing is not None and standing.version == version and standing.status == "needs_answer"
@@ -128,16 +162,32 @@ def _category_in(mail: Incoming, contest: Contest, version: Version, line: str) 
 
 def _decide(mail: Incoming, dossier: Dossier, version: Version, verb: str, **args: str) -> Version:
     ledger, post, contest = mail.ledger, mail.post, dossier.contest
-    decision = Decision(
-        id=facts.next_decision(ledger.store),
-        contest=contest.id,
-        verb=verb,
-        station=version.station,
-        args={"version": version.id, **args},
-        who=mail.sender,
-        at=mail.stored.arrived,
-    )
-    ledger.store.insert("decisions", decision)
+    for settled in (*_settled_with(dossier, version, verb), version):
+        decision = Decision(
+            id=facts.next_decision(ledger.store),
+            contest=contest.id,
+            verb=verb,
+            station=settled.station,
+            args={"version": settled.id, **args},
+            who=mail.sender,
+            at=mail.stored.arrived,
+        )
+        ledger.store.insert("decisions", decision)
     prompt = receipts.Prompt(version, mail.sender, mail.envelope.thread)
     receipts.answer(ledger, post, ledger.dossier(contest, version.station), prompt)
     return version
+
+
+def _settled_with(dossier: Dossier, version: Version, verb: str) -> list[Version]:
+    """The same sender's other bands and periods, which wait for the same answer."""
+    roster = dossier.roster
+    whose = version.station, version.owner
+    own = [v for v in roster.waiting() if (v.station, v.owner) == whose and v.id != version.id]
+    if verb == "agree":
+        return [v for v in own if roster.state(v) == "held" and v.trust == version.trust]
+    if roster.question(version) == "contest":
+        return [v for v in own if roster.question(v) == "contest" and v.came_with(version)]
+    return []
+
+
+WAYS_TO_SETTLE = (settle_doubt, settle_consent, settle_code, settle_category)

@@ -30,6 +30,7 @@ class Outcome(NamedTuple):
 
 Check = Callable[[Incoming], Outcome | None]
 _ANSWERS = "DA YES SLAZEM AGREE AGREED CODE KOD RECEIPT SORRY IZVINITE KONTROLA KONTROLU"
+_ANSWERS += " NO NE REPLACE ZAMENI ZAMENA BOTH OBA"
 
 
 def route(mail: Incoming) -> Outcome:
@@ -209,7 +210,7 @@ def _no_contest(mail: Incoming) -> Outcome | None:
 
 
 def _reply(mail: Incoming) -> Outcome | None:
-    for settle in (replies.settle_consent, replies.settle_code, replies.settle_category):
+    for settle in replies.WAYS_TO_SETTLE:
         if version := settle(mail):
             contest = mail.dossiers[version.contest].contest
             named = (name for c in contest.rules.categories for name in (c.code, *c.aliases))

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from msgspec import structs
 
 from robot.ledger.dossier import Dossier
+from robot.ledger.entry import Standing
 from robot.ledger.ledger import Ledger
-from robot.ledger.roster import Standing
 from robot.rules.contest import Contest
 from robot.scoring.model import Row
 from robot.scoring.report import Report

@@ -6,8 +6,10 @@ from datetime import datetime
 from functools import cached_property
 
 from robot.ledger import season
+from robot.ledger.decided import not_undone
 from robot.ledger.edition import Edition, OtherRound
-from robot.ledger.roster import Roster, Standing, not_undone
+from robot.ledger.entry import Standing
+from robot.ledger.roster import Roster
 from robot.rules.contest import Contest
 from robot.rules.timetable import Timetable, timetable
 from robot.scoring.standings import Ending
@@ -45,6 +47,11 @@ class Dossier:
 
     def as_decided_by(self, moment: datetime) -> "Dossier":
         return replace(self, all_decisions=[d for d in self.all_decisions if d.at <= moment])
+
+    def with_logs_until(self, moment: datetime) -> "Dossier":
+        """A mail is stamped only to the second."""
+        then = [v for v in self.versions if v.arrived.replace(microsecond=0) <= moment]
+        return self if len(then) == len(self.versions) else replace(self, versions=then)
 
     def with_decisions(self, more: list[Decision]) -> "Dossier":
         return replace(self, all_decisions=facts.in_order([*self.all_decisions, *more]))
@@ -93,8 +100,9 @@ class Dossier:
 
     @cached_property
     def roster(self) -> Roster:
-        closes, categories = self.timetable.closes, self.contest.categories
-        return Roster(self.versions, self.decisions, categories, closes, self.refused_from)
+        closes = self.timetable.closes
+        slots = {code: self.contest.slot(code) for code in self.contest.categories}
+        return Roster(self.versions, self.decisions, slots, closes, self.refused_from)
 
     @property
     def refused_from(self) -> datetime | None:

@@ -8,6 +8,7 @@ from email.utils import parseaddr
 from pathlib import Path
 
 from robot.ledger.dossier import CHECKED, Dossier
+from robot.ledger.earlier_decisions import name_what_they_are_about
 from robot.ledger.ledger import Ledger
 from robot.ledger.stored import read_version
 from robot.ledger.told import position
@@ -67,6 +68,7 @@ def take_over(ledger: Ledger, files: list[tuple[ListedFile, Contest]], now: date
         dossier = Dossier.load(store, ledger.edition(id))
         for log in dossier.versions:  # the earlier release has told them all where they stand
             store.update("versions", log.id, told=position(dossier, log))
+    name_what_they_are_about(ledger)
 
 
 def _keep_on_time(store: Store, dossier: Dossier) -> None:

@@ -32,7 +32,17 @@ def belongs_to(dossier: Dossier, call: str, address: str) -> set[str]:
     stations |= {v.station for v in theirs if roster.is_let_in(v) or v.station not in entered}
     stations |= {key[0] for key, s in roster.entries.items() if address and s.recipient == address}
     wrong_calls = {id for v in versions if v.station in stations for id in v.same_as}
+    stations |= {
+        roster.as_corrected(v).station
+        for v in versions
+        if v.station in stations and _is_only_a_slip(dossier, v)
+    }
     return (stations | {v.station for v in versions if v.id in wrong_calls}) - {""}
+
+
+def _is_only_a_slip(dossier: Dossier, version: Version) -> bool:
+    """Its call has no entry of somebody else's, who would then be the one that is meant."""
+    return all(station != version.station for station, _ in dossier.roster.entries)
 
 
 class Eraser:
@@ -71,6 +81,8 @@ class Eraser:
             self.address(dossier, address)
             self.mail(address, "")
         _erase_mentions(store, contest, [station, *addresses])
+        for round in dossier.edition.rounds_after:  # the season's letters name it too
+            _erase_mentions(store, round.id, [station, *addresses])
         self.stations.add((contest, station))
 
     def address(self, dossier: Dossier, address: str) -> None:

@@ -5,10 +5,10 @@ from datetime import datetime
 from pathlib import Path
 
 from robot.errors import RobotError
+from robot.ledger.decided import not_undone
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import Edition, in_force, with_other_rounds
 from robot.ledger.entries import ReadLogs
-from robot.ledger.roster import not_undone
 from robot.ledger.schedule import Schedule
 from robot.rules.contest import Contest
 from robot.rules.loader import parse_contest

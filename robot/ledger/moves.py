@@ -45,5 +45,12 @@ def under_released_rules(ledger: Ledger, dossier: Dossier) -> Dossier:
 
 def moves(before: Iterable[Row], after: Iterable[Row]) -> list[Move]:
     old, new = ({(row.station, row.slot): row for row in rows} for rows in (before, after))
+    # A slot is named after one of its categories, so other rules may name it otherwise.
+    for key in [key for key in old if key not in new]:
+        unmatched = [k for k in new if k not in old and k[0] == key[0]]
+        alike = [k for k in unmatched if new[k].outcome == old[key].outcome]
+        alike += [k for k in unmatched if new[k].category == old[key].category]
+        if alike:
+            old[alike[0]] = old.pop(key)
     pairs = [(old.get(key), new.get(key)) for key in {**new, **old}]
     return [(a, b) for a, b in pairs if (a and a.outcome) != (b and b.outcome)]

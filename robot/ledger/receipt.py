@@ -6,8 +6,9 @@ from datetime import datetime, timedelta
 from msgspec import structs
 
 from robot.formats.contents import File
+from robot.ledger.corrections import corrected
 from robot.ledger.dossier import Dossier
-from robot.ledger.entries import corrected_log, entry_of
+from robot.ledger.entries import entry_of
 from robot.ledger.versions import review_stored
 from robot.review.answer import Answer, review
 from robot.review.find import Found
@@ -18,7 +19,12 @@ from robot.store.facts import Version
 
 
 def receipt(
-    reviewed: Answer, version: Version, dossier: Dossier, replaces: Version | None, now: datetime
+    store: Store,
+    reviewed: Answer,
+    version: Version,
+    dossier: Dossier,
+    replaces: Version | None,
+    now: datetime,
 ) -> Answer:
     """`replaces` is the entry as the sender last heard of it."""
     roster, table = dossier.roster, dossier.timetable
@@ -36,7 +42,10 @@ def receipt(
         arrived=version.arrived,
         deadline=table.deadline,
         time_left=max(table.closes - now, timedelta()),
+        also=list(version.also.values()),
     )
+    if reason in ("unlike", "alike") and (others := roster.in_doubt_beside(version)):
+        return replace(answer, stands=others[-1])
     standing = roster.entry_for(version)
     if standing is None and not version.has_log:  # which of the station's logs was meant is open
         standing = next((s for k, s in roster.entries.items() if k[0] == version.station), None)
@@ -44,12 +53,16 @@ def receipt(
         return replace(answer, stands=standing.version if standing else None)
     answer.category = standing.listed_category
     if standing.decisions and answer.entry:
-        answer.entry = entry_of(dossier.contest, standing, answer.entry.log)
+        answer.entry = entry_of(
+            dossier.contest, standing, corrected(store, dossier.contest, standing)
+        )
         claim(dossier.contest, [answer.entry])
     if replaces and replaces.told:
-        answer.earlier_category, files = replaces.told.category, roster.files_of(replaces)
+        files = roster.files_of(replaces)
+        answer.earlier_category = replaces.told.category if replaces.slot == version.slot else ""
         if dropped := [file for file in files if file not in standing.files]:
             answer.replaces = structs.replace(dropped[-1], qsos=sum(file.qsos for file in files))
+            answer.is_a_slip = dropped[-1].id in (*version.same_as, *version.alike)
     return answer
 
 
@@ -59,7 +72,7 @@ def review_again(store: Store, dossier: Dossier, version: Version) -> Answer:
     standing = dossier.roster.entries.get((version.station, version.slot))
     if not standing or standing.version.id != version.id or standing.is_as_sent:
         return review_stored(store, contest, version, lambda station, slot: version.category)
-    log, category = corrected_log(store, contest, contest.reader(), standing), standing.category
+    log, category = corrected(store, contest, standing).log, standing.category
     subject = NO_SUBJECT._replace(words=category)
     if not category and log.files:  # their headers disagree
         log.category, log.category_tags = "", []

@@ -1,19 +1,15 @@
 """Brings the stored conclusions about logs into line with the rules that are now in force."""
 
-from datetime import timedelta
-
 from msgspec import structs
 
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.ledger import Ledger
 from robot.ledger.stored import read_version
-from robot.ledger.versions import judged_again
+from robot.ledger.versions import UNREVIEWED, judged_again, store_conclusions
 from robot.review.find import lines_inside
+from robot.store import facts
 from robot.store.db import Store
 from robot.store.facts import Version
-
-_UNREVIEWED = -1
-_SAME_WEEKEND = timedelta(days=2)
 
 
 def judge_logs_again(ledger: Ledger) -> None:
@@ -24,49 +20,65 @@ def judge_logs_again(ledger: Ledger) -> None:
     for edition in editions:
         dossier = Dossier.load(store, edition)
         for version in dossier.versions:
-            if version.judged != judged and (better := _better_fit(store, dossier, version, live)):
-                _move(store, version, better)
+            if version.judged != judged and version.has_log and version.door != "committee":
+                _offer_to_others(store, dossier, version, live)
     for edition in editions:
         before = Dossier.load(store, edition)
         after = judged_again(store, before) if edition.is_live else before
         with store.transaction():
             for old, new in zip(before.versions, after.versions, strict=True):
-                # Only what has changed: others may be noting what was told, or erasing.
-                was, now = structs.asdict(old), structs.asdict(new) | {"judged": judged}
-                if changed := {name: value for name, value in now.items() if value != was[name]}:
-                    store.update("versions", old.id, **changed)
+                store_conclusions(store, old, structs.replace(new, judged=judged))
 
 
-def _better_fit(store: Store, own: Dossier, version: Version, live: list[Dossier]) -> str:
-    """Another contest that was running when the log came, and has more of its QSOs."""
-    decided = any(
-        d.args.get("version") == version.id and d.verb in ("admit", "add") for d in own.decisions
-    )
-    published = own.roster.is_let_in(version) and own.published(*CHECKED)
-    if not version.has_log or version.door == "committee" or decided or published:
-        return ""
-    misfit = bool(version.fault) or not own.roster.is_let_in(version)
-    doubtful = misfit or version.rules != own.edition.rules.meaning or not own.edition.is_live
-    rivals = [
-        other
-        for other in live
-        if other.contest.id != own.contest.id
-        and other.is_running(version.arrived)
-        and (misfit or not own.edition.is_live or version.arrived < other.timetable.closes)
-        and (doubtful or abs(other.contest.start - own.contest.start) < _SAME_WEEKEND)
-    ]
+def _offer_to_others(store: Store, own: Dossier, version: Version, live: list[Dossier]) -> None:
+    """A log that is in never leaves its contest. Its mail may feed another contest as well."""
+    others = [other for other in live if _is_news_to(store, other, own, version)]
+    if not others:
+        return
 
     def fit(dossier: Dossier) -> int:
         contest = dossier.contest
         return lines_inside(contest, read_version(store, contest, version))
 
-    # Of equals the first wins. A dropped edition keeps no log that another would take.
-    ours = [own] if own.edition.is_live else []
-    best = max([*ours, *rivals], key=fit) if rivals else own
-    return best.contest.id if best is not own and fit(best) else ""
+    best, is_live = max(others, key=fit), own.edition.is_live
+    if not (lines := fit(best)):
+        return
+    is_out = not is_live or own.edition.is_silent or _is_turned_away(own, version)
+    if is_out and lines > (fit(own) if is_live else 0):
+        _move(store, version, best.contest.id)
+    if version.mail and not version.erased:
+        _look_again(store, version.mail)
+
+
+def _is_turned_away(dossier: Dossier, version: Version) -> bool:
+    return dossier.roster.state(version) in ("rejected", "refused")
+
+
+def _is_news_to(store: Store, other: Dossier, own: Dossier, version: Version) -> bool:
+    """Whether that contest ran when the log came, and has not been weighed for it as it is now."""
+    if other.contest.id in (own.contest.id, *version.also) or not other.is_running(version.arrived):
+        return False
+    weighed = {rules.rstrip("*") for rules in version.judged.split()}
+    both = {str(dossier.edition.rules.meaning) for dossier in (own, other)}
+    if own.edition.is_live and both <= weighed:
+        return False
+    is_out = not own.edition.is_live or _is_turned_away(own, version)
+    is_too_late = other.timetable.closes <= version.arrived
+    is_old = version.inherited and other.edition.first_seen <= version.arrived
+    if not is_out and (is_too_late or is_old or other.published(*CHECKED)):
+        return False
+    siblings = facts.versions_of_mail(store, version.mail) if version.mail else []
+    return all((v.contest, v.file) != (other.contest.id, version.file) for v in siblings)
+
+
+def _look_again(store: Store, mail: int) -> None:
+    """A mail that is "noted" is searched for logs once more, and nothing else is done twice."""
+    sql = "UPDATE mails SET state = 'noted', judged = 'earlier' WHERE id = ? AND state = 'done'"
+    with store.transaction():
+        store.execute(sql, mail)
 
 
 def _move(store: Store, version: Version, contest: str) -> None:
     with store.transaction():
-        store.update("versions", version.id, contest=contest, rules=_UNREVIEWED)
+        store.update("versions", version.id, contest=contest, rules=UNREVIEWED)
         store.execute("UPDATE mails SET contest = ? WHERE id = ?", contest, version.mail)

@@ -1,97 +1,64 @@
-"""Which version of each log counts, and as what. A pure function of the facts."""
+"""Which logs make each entry, and what becomes of the rest. A pure function of the facts."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Literal
 
+from robot.ledger.decided import OnEntries, OnLogs, under_these_categories
+from robot.ledger.entry import Standing, category_of
 from robot.review.answer import Kind
 from robot.rules.contest import CHECKLOG
 from robot.scoring.pair import edits
 from robot.store.facts import Decision, Version
 
-State = Literal["let in", "asking", "held", "rejected", "refused", "withdrawn", "wrong call"]
+State = Literal[
+    "let in", "asking", "held", "rejected", "refused", "withdrawn", "corrected", "declined"
+]
+# What the sender of a log is asked.
+#   contest   Whether a file with QSOs of several contests is meant for this one.
+#   unlike    Whether it replaces a log that has other QSOs.
+#   alike     Whether it corrects the band of a log with the same QSOs, or both are real.
+#   withdraw  Whether a check log is to take the entry out of the ranking.
+Question = Literal["", "contest", "unlike", "alike", "withdraw"]
 _NOT_IN: dict[State, tuple[Kind, str]] = {
-    "asking": ("needs-answer", "withdraw"),
     "held": ("held", ""),
     "rejected": ("rejected", ""),
     "refused": ("rejected", "closed"),
     "withdrawn": ("rejected", "withdrawn"),
-    "wrong call": ("checklog", "superseded"),
+    "corrected": ("checklog", "superseded"),
+    "declined": ("rejected", "declined"),
 }
 
 
-@dataclass
-class Standing:
-    """A version that takes part, or did until a later one came."""
-
-    version: Version
-    category: str
-    late: bool
-    name: str
-    recipient: str
-    address: str
-    files: list[Version]  # the earlier versions that it completes, and itself
-    disqualified: bool = False
-    unranked: bool = False
-    decisions: list[Decision] = field(default_factory=list)
-
-    @property
-    def checklog(self) -> bool:
-        return self.late or self.category == CHECKLOG
-
-    @property
-    def is_as_sent(self) -> bool:
-        """One file, with no decision about it."""
-        return len(self.files) == 1 and not self.decisions
-
-    @property
-    def qsos(self) -> int:
-        return sum(version.qsos for version in self.files)
-
-    @property
-    def listed_category(self) -> str:
-        return CHECKLOG if self.checklog else self.category
-
-    @property
-    def status(self) -> str:
-        if self.disqualified:
-            return "disqualified"
-        return "checklog" if self.checklog else "accepted" if self.category else "needs_answer"
-
-
-def not_undone(decisions: Sequence[Decision]) -> list[Decision]:
-    undone = {decision.args["number"] for decision in decisions if decision.verb == "undo"}
-    return [d for d in decisions if d.id not in undone and d.verb != "undo"]
-
-
 class Roster:
-    """Plays the logs in the order of their arrival, whatever the order in which they were found."""
+    """Plays the logs in the order of their arrival, whatever the order in which they were found.
+
+    `slots` has the slot of each category.
+    """
 
     def __init__(
         self,
         versions: Iterable[Version],
         decisions: Sequence[Decision],
-        categories: Iterable[str],
+        slots: Mapping[str, str],
         closes: datetime,
         refused_from: datetime | None,
     ) -> None:
-        self._closes, self._refused_from = closes, refused_from
-        self._about: dict[str, list[Decision]] = defaultdict(list)
-        known = {*categories, CHECKLOG}
-        for decision in decisions:
-            if decision.args.get("category", CHECKLOG) in known:  # else the rules have dropped it
-                self._about[decision.station].append(decision)
-        self.versions = sorted(versions, key=self._turn)
-        self._by_id = {version.id: version for version in self.versions}
-        self._under_wrong_call: set[int] = set()
-        self._play()
-        if self._under_wrong_call:  # again, as if those had never come: they may have held others
-            self._play()
+        self._closes, self._refused_from, self._slots = closes, refused_from, slots
+        self._by_id = {version.id: version for version in versions}
+        self._decisions = under_these_categories(decisions, slots)
+        self._on_logs = OnLogs(self._decisions, list(self._by_id.values()))
+        self.versions = sorted(self._by_id.values(), key=self._turn)
+        self._corrections: dict[int, Version] = {}  # by the log that had the slip
+        while self._play():
+            pass  # again, as if the slips had never come: they may have displaced or held others
 
     def state(self, version: Version) -> State:
         return self._states[version.id]
+
+    def question(self, version: Version) -> Question:
+        return self._questions.get(version.id, "")
 
     def is_let_in(self, version: Version) -> bool:
         return self._states[version.id] == "let in"
@@ -101,26 +68,39 @@ class Roster:
         return not self.codes[station].isdisjoint(shown)
 
     def files_of(self, version: Version) -> list[Version]:
-        """The versions that made one log with this one when it was let in, itself the last."""
+        """The logs that made one entry with this one when it was let in, itself the last."""
         return self._files.get(version.id, [version])
 
     def is_late(self, version: Version) -> bool:
-        return version.arrived >= self._closes and not self._decided(version, "admit", "add")
+        return version.arrived >= self._closes and not self._on_logs.last(version, "admit", "add")
 
     def entry_for(self, version: Version) -> Standing | None:
-        """The entry that this version is, or would replace."""
-        twins = [self._by_id[id] for id in version.same_as if id in self._by_id]
-        standings = (self.entries.get((v.station, v.slot)) for v in (version, *twins))
-        ours = (
-            s
-            for s in standings
-            if s and (s.version.station == version.station or s.version in twins)
-        )
-        return next(ours, None)
+        """The entry that this log is in, or would replace."""
+        own = self.entries.get((version.station, version.slot))
+        return own or next(iter(self._entries_with(self._slips_of(version))), None)
+
+    def entry_with(self, version: Version) -> Standing | None:
+        """The entry that this log is in."""
+        return next(iter(self._entries_with([version])), None)
+
+    def as_corrected(self, version: Version) -> Version:
+        """The log itself, or the one that has put its call, its band or its hours right."""
+        seen = set()
+        while version.id in self._corrections and version.id not in seen:
+            seen.add(version.id)
+            version = self._corrections[version.id]
+        return version
+
+    def in_doubt_beside(self, version: Version) -> list[Version]:
+        """The entered logs that the question about this one is about."""
+        others = self._known([*version.unlike, *version.alike])
+        return [other for other in others if self.entry_with(other)]
 
     def outcome(self, version: Version) -> tuple[Kind, str]:
-        """The kind of answer that a version deserves, and why."""
-        if (state := self.state(version)) != "let in":
+        """The kind of answer that a log deserves, and why."""
+        if (state := self.state(version)) == "asking":
+            return "needs-answer", self.question(version)
+        if state != "let in":
             return _NOT_IN[state]
         standing = self.entry_for(version)
         if standing and standing.version.id == version.id:
@@ -131,97 +111,156 @@ class Roster:
         return "checklog", "late" if too_late else "superseded"
 
     def waiting(self) -> list[Version]:
-        """For each log, its last version if that is held, unanswered, rejected or refused."""
-        last = {(v.station or v.owner, v.slot): v for v in self.versions if v.door != "committee"}
+        """The logs that are held, unanswered, rejected or refused, and that none has followed."""
+        by_entry: dict[tuple[str, str], list[Version]] = defaultdict(list)
         let_in: dict[str, list[Version]] = defaultdict(list)
-        for version in filter(self.is_let_in, self.versions):
-            let_in[version.owner].append(version)
+        for version in self.versions:
+            if version.door != "committee" and self.state(version) not in ("corrected", "declined"):
+                own = by_entry[version.station or version.owner, version.slot]
+                own[:] = [*filter(version.is_part_with, own), version]
+            if self.is_let_in(version):
+                let_in[version.owner].append(version)
         return [
             version
-            for version in last.values()
+            for own in by_entry.values()
+            for version in own
             if self.state(version) in ("held", "asking", "rejected", "refused")
             and not any(_makes_good(later, version) for later in let_in[version.owner])
         ]
 
-    def _play(self) -> None:
+    def _play(self) -> bool:
+        """Returns whether it has found further slips."""
         self.entries: dict[tuple[str, str], Standing] = {}
         self.owners: dict[str, set[str]] = defaultdict(set)
         self.codes: dict[str, set[str]] = defaultdict(set)
         self._states: dict[int, State] = {}
+        self._questions: dict[int, Question] = {}
         self._files: dict[int, list[Version]] = {}
+        self._on_entries = OnEntries(self._decisions, self._slots, self._as_corrected)
+        slips = set(self._corrections)
         new_addresses = {
-            station: [d for d in about if d.verb == "address" and "mail" in d.args]
-            for station, about in self._about.items()
+            station: [d for d in decisions if d.verb == "address" and "mail" in d.args]
+            for station, decisions in self._on_entries.by_station.items()
         }
         for version in self.versions:
             pending = new_addresses.get(version.station, [])
             while pending and self._comes_before(pending[0], version):
-                self._shut_out_others(pending.pop(0))
-            self._states[version.id] = self._judge(version)
-            if self.is_let_in(version):
-                self._let_in(version)
-        for decision in (decision for pending in new_addresses.values() for decision in pending):
-            self._shut_out_others(decision)
+                self._shut_out_others(version.station, pending.pop(0))
+            self._take(version)
+        for station, pending in new_addresses.items():
+            for decision in pending:
+                self._shut_out_others(station, decision)
+        return slips != set(self._corrections)
+
+    def _take(self, version: Version) -> None:
+        state = self._states[version.id] = self._judge(version)
+        if state == "let in":
+            self._let_in(version)
+        elif state == "corrected" and self._is_under_the_right_call(version):
+            self._note_owner(version)
+
+    def _is_under_the_right_call(self, slip: Version) -> bool:
+        """Then a slip in its band or hours leaves the station to the sender."""
+        is_right = self.as_corrected(slip).station == slip.station
+        return is_right and slip.state == "usable" and self._is_entitled(slip)
 
     def _judge(self, version: Version) -> State:
         """The first that applies."""
         if self._is_withdrawn(version):
             return "withdrawn"
-        if version.id in self._under_wrong_call:
-            return "wrong call"
-        if self._decided(version, "admit", "add"):
+        if version.id in self._corrections:
+            return "corrected"
+        if self._on_logs.last(version, "admit", "add"):
             return "let in"
         if self._refused_from is not None and version.arrived >= self._refused_from:
             return "refused"
         if version.state == "rejected":
             return "rejected"
-        if version.trust == "settled" or self._decided(version, "agree"):
+        if version.trust == "settled":
             return "let in"
-        if not self._is_entitled(version):
+        if "no" in self._on_logs.said(version):
+            return "declined"
+        question = self._question(version)
+        if question != "contest" and not self._is_entitled(version):
             return "held"
-        earlier = self.entry_for(version)
-        gives_up_a_place = version.category == CHECKLOG and earlier and not earlier.checklog
-        if gives_up_a_place and not self.is_late(version) and not self._decided(version, "answer"):
-            return "asking"
-        return "let in"
+        if question and version.trust == "withheld" and not self._on_logs.last(version, "agree"):
+            return "held"  # automatic mail is asked nothing
+        self._questions[version.id] = question
+        return "asking" if question else "let in"
+
+    def _question(self, version: Version) -> Question:
+        said, earlier = self._on_logs.said(version), self.entry_for(version)
+        if version.unsure and "yes" not in said:
+            return "contest"
+        is_late = self.is_late(version)
+        stays_out = is_late and earlier and not earlier.late
+        if not (stays_out or said & {"replace", "both"}) and self.in_doubt_beside(version):
+            return "unlike" if self._entries_with(self._known(version.unlike)) else "alike"
+        if version.category != CHECKLOG or not earlier or is_late:
+            return ""
+        is_settled = self._on_logs.category(version) or self._on_logs.last(version, "agree")
+        return "" if earlier.checklog or is_settled else "withdraw"
 
     def _is_entitled(self, version: Version) -> bool:
+        if version.trust == "settled" or self._on_logs.last(version, "agree", "admit", "add"):
+            return True
         owners = self.owners[version.station]
         known = version.owner in owners and version.trust in ("address", "first")
         proof = not owners or known or self.has_code(version.station, version.shown)
         return proof and version.trust != "withheld"
 
     def _is_withdrawn(self, version: Version) -> bool:
-        for decision in reversed(self._about.get(version.station, ())):
-            if decision.verb == "withdraw" and version.id in decision.args["versions"]:
-                return True
-            if decision.verb in ("admit", "add") and decision.args["version"] == version.id:
-                return False
-        return False
+        last = self._on_logs.last(version, "withdraw", "admit", "add")
+        return last is not None and last.verb == "withdraw"
 
     def _let_in(self, version: Version) -> None:
-        station, late = version.station, self.is_late(version)
-        twins = [self._by_id[id] for id in version.same_as if id in self._states]
-        self.codes[station].update(v.code for v in (version, *twins))
-        self.owners[station].add(version.owner)
-        earlier = self.entry_for(version)
-        if earlier and late and not earlier.late:
+        late, slips = self.is_late(version), self._slips_of(version)
+        self._note_owner(version)
+        self.codes[version.station].update(slip.code for slip in slips if self._was_let_in(slip))
+        earlier = self.entries.get((version.station, version.slot))
+        if late and any(s and not s.late for s in (earlier, *self._entries_with(slips))):
             return
-        self._under_wrong_call.update(twin.id for twin in twins)
-        answer = self._decided(version, "answer")
-        kept = [v for v in earlier.files if v.id in version.adds_to] if earlier else []
+        for slip in slips:
+            self._corrections.setdefault(slip.id, version)
+        are_both = version.alike if "replace" not in self._on_logs.said(version) else []
+        before = earlier.files if earlier else []
+        kept = [v for v in before if version.is_part_with(v) or v.id in are_both]
         files = self._files[version.id] = [*kept, version]
-        category = answer.args["category"] if answer else _category(files)
-        name = next((v.name for v in reversed(files) if v.name), "")
-        address = next((v.address for v in reversed(files) if v.address), "")
-        standing = Standing(version, category, late, name, version.sender, address, files)
-        for decision in self._about.get(station, ()):
-            _apply(decision, standing)
-        self.entries[station, version.slot] = standing
+        category = self._on_logs.category(version) or category_of(files)
+        standing = self.entries[version.station, version.slot] = Standing.of(files, category, late)
+        standing.take(self._on_entries.about(version))
 
-    def _shut_out_others(self, new_address: Decision) -> None:
+    def _note_owner(self, version: Version) -> None:
+        self.codes[version.station].add(version.code)
+        self.owners[version.station].add(version.owner)
+
+    def _was_let_in(self, slip: Version) -> bool:
+        return slip.state == "usable" and self._states[slip.id] != "held"
+
+    def _slips_of(self, version: Version) -> list[Version]:
+        """The logs before it that it puts right."""
+        is_a_correction = "replace" in self._on_logs.said(version)
+        slips = self._known([*version.same_as, *(version.alike if is_a_correction else ())])
+        # One that was asked about, and never counted, needs no second question.
+        slips += [v for v in self._known(version.alike) if self._states.get(v.id) == "asking"]
+        if self._on_logs.last(version, "admit"):  # it goes back on its own correction
+            slips += [
+                v for v in self.versions if version.id in v.same_as and v.station == version.station
+            ]
+        return [slip for slip in slips if self._turn(slip) < self._turn(version)]
+
+    def _known(self, ids: Iterable[int]) -> list[Version]:
+        return [self._by_id[id] for id in ids if id in self._by_id]
+
+    def _entries_with(self, versions: Iterable[Version]) -> list[Standing]:
+        found = ((v, self.entries.get((v.station, v.slot))) for v in versions)
+        return [s for v, s in found if s and any(file.id == v.id for file in s.files)]
+
+    def _as_corrected(self, ids: list[int]) -> list[Version]:
+        return [self.as_corrected(version) for version in self._known(ids)]
+
+    def _shut_out_others(self, station: str, new_address: Decision) -> None:
         """Whoever else had sent a log for this call has no say any more, code and all."""
-        station = new_address.station
         if own := [s.version for (call, _), s in self.entries.items() if call == station]:
             self.owners[station] = {new_address.args["mail"] or new_address.args.get("alias", "")}
             self.codes[station] = {version.code for version in own}
@@ -231,45 +270,10 @@ class Roster:
         moment, unseen = self._turn(version)[0], version.id > decision.args.get("after_log", 0)
         return decision.at < moment or (unseen and decision.at.replace(microsecond=0) <= moment)
 
-    def _decided(self, version: Version, *verbs: str) -> Decision | None:
-        about = reversed(self._about.get(version.station, ()))
-        return next((d for d in about if d.verb in verbs and d.args["version"] == version.id), None)
-
     def _turn(self, version: Version) -> tuple[datetime, int]:
         """A log that the committee admits takes the place of whatever came before that."""
-        admitted = self._decided(version, "admit", "add")
+        admitted = self._on_logs.last(version, "admit", "add")
         return max(admitted.at, version.arrived) if admitted else version.arrived, version.id
-
-
-def _category(files: list[Version]) -> str:
-    """That of the last file, unless another that came with it says otherwise."""
-    last = files[-1]
-    together = (v for v in files if (v.mail, v.arrived) == (last.mail, last.arrived))
-    named = {version.category for version in together} - {""}
-    return named.pop() if len(named) == 1 else ""
-
-
-def _apply(decision: Decision, standing: Standing) -> None:
-    args, version = decision.args, standing.version
-    about_another = (args.get("slot", version.slot), args.get("version", version.id))
-    if about_another != (version.slot, version.id) or decision.verb == "withdraw":
-        return
-    standing.decisions.append(decision)
-    match decision.verb:
-        case "category":
-            standing.category = args["category"]
-        case "checklog" | "answer" if args.get("category", CHECKLOG) == CHECKLOG:
-            standing.category = CHECKLOG
-        case "disqualify":
-            standing.disqualified = True
-        case "unrank":
-            standing.unranked = True
-        case "name":
-            standing.name = args["name"]
-        case "address" if "mail" in args:
-            standing.recipient = args["mail"]
-        case "address":
-            standing.address = args["postal"]
 
 
 def _makes_good(later: Version, failed: Version) -> bool:

@@ -11,6 +11,7 @@ from robot.errors import RobotError
 from robot.formats.model import Log, Made, NotALog
 from robot.formats.reader import Reader, is_costly
 from robot.opening import opener
+from robot.review.bands import on_bands
 from robot.rules.contest import Contest
 from robot.store import log_files
 from robot.store.db import Store
@@ -41,7 +42,7 @@ def read_version(
     store: Store, contest: Contest, version: Version, reader: Reader | None = None
 ) -> Log:
     try:
-        log = read_file(store, contest, version, reader)[version.part]
+        log = on_bands(read_file(store, contest, version, reader)[version.part], version.bands)
     except (NotALog, IndexError):  # admitted, and unreadable under later rules
         log = Log("cabrillo", b"")
     log.take_call(version.call)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from msgspec import structs
 
 from robot.ledger.dossier import Dossier
+from robot.ledger.roster import Roster
 from robot.store.facts import Told, Version
 
 
@@ -26,7 +27,9 @@ def position(dossier: Dossier, version: Version) -> Told:
     if standing is None or standing.version.id != version.id:
         return told
     category, must_mend = standing.listed_category, bool(version.fault)
-    return structs.replace(told, is_entry=True, category=category, must_mend=must_mend)
+    is_unnoted = version.told is not None and version.told.is_entry and not version.told.files
+    files = 0 if is_unnoted else len(standing.files)
+    return structs.replace(told, is_entry=True, category=category, must_mend=must_mend, files=files)
 
 
 def changes(dossier: Dossier) -> list[Change]:
@@ -45,7 +48,9 @@ def changes(dossier: Dossier) -> list[Change]:
             is_news = not finished or _enters(version.told, now)
         else:
             is_news = _is_out_anew(dossier, version, now, is_last)
-        replaced = [v for v in were_entries if now.is_entry and _takes_the_place(version, v)]
+        replaced = [
+            v for v in were_entries if now.is_entry and _takes_the_place(roster, version, v)
+        ]
         by_sender[version.station, version.slot, version.sender].append(
             Change(version, now, recipient, is_news, replaced[-1] if replaced else None)
         )
@@ -77,9 +82,10 @@ def _is_out_anew(dossier: Dossier, version: Version, now: Told, is_last: bool) -
     return is_last and version.arrived >= dossier.contest.start  # else it is another year's
 
 
-def _takes_the_place(version: Version, old: Version) -> bool:
+def _takes_the_place(roster: Roster, version: Version, old: Version) -> bool:
+    is_put_right = roster.as_corrected(old).id == version.id
     same_log = (old.station, old.slot) == (version.station, version.slot)
-    return old.id != version.id and (same_log or old.id in version.same_as)
+    return old.id != version.id and (same_log or is_put_right)
 
 
 def stands_worse(before: Told, now: Told) -> bool:

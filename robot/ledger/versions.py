@@ -9,16 +9,18 @@ from msgspec import structs
 
 from robot.formats import calls
 from robot.formats.contents import File
-from robot.formats.model import NotALog
+from robot.formats.model import Log, NotALog
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.keys import new_receipt_code
 from robot.ledger.roster import Roster
 from robot.ledger.stored import EarlierLogs, keep_conversion, read_file
 from robot.mail.compose import Thread
 from robot.review.answer import Answer, refusal, review
+from robot.review.bands import on_bands
 from robot.review.find import Found
 from robot.review.identify import Earlier
 from robot.review.join import are_parts
+from robot.review.kinship import Kinship, Side, kinship
 from robot.review.subject import read_subject
 from robot.rules.contest import Contest
 from robot.scoring.same_log import are_the_same, contacts
@@ -26,6 +28,7 @@ from robot.store import facts, log_files
 from robot.store.db import Store
 from robot.store.facts import Door, Trust, Version
 
+UNREVIEWED = -1  # in place of the rules that judged a log
 _BY_THE_FILE = frozenset({"out_of_period", "out_of_band", "off_frequency", "illegal_value"})
 
 
@@ -79,22 +82,47 @@ def store_version(
         has_log=found is not None,
         file=file.name,
         charset=file.charset,
-        part=found.part if found else 0,
         contest=dossier.contest.id,
         judged=origin.judged,
     )
-    version = _concluded(version, answer, dossier)
+    if found:
+        version.part, version.bands, version.unsure = found.part, list(found.bands), found.unsure
+        version.also = {other.id: other.rules.name for other in found.also}
+    version, theirs = _concluded(version, answer, dossier), list[Version]()
     if version.state == "usable":
         theirs = facts.versions_from(store, origin.sender) if origin.proven else []
         theirs += filter(None, (facts.version_by_code(store, code) for code in origin.codes))
-        version.same_as = _same_as(store, dossier.contest, version, answer, theirs, origin.earlier)
-        version.adds_to = _adds_to(
-            store, dossier.contest, version, answer, dossier.versions, origin.earlier
-        )
+        _relate(store, dossier.contest, version, answer, dossier.versions, theirs, origin.earlier)
     version.id = store.insert("versions", version, data=log_files.to_store(file.data))
     if found:
         keep_conversion(store, dossier.contest, version, found.log)
+        _judge_later_logs_again(store, dossier, version, theirs)
     return version
+
+
+def _judge_later_logs_again(
+    store: Store, dossier: Dossier, version: Version, theirs: list[Version]
+) -> None:
+    """Those that arrived after this one, and were found before it, were judged without it."""
+    later = {
+        other.id
+        for other in (*dossier.versions, *theirs)
+        if other.contest == version.contest and other.has_log and other.arrived > version.arrived
+    }
+    if later:
+        for id in later:
+            store.update("versions", id, rules=UNREVIEWED)
+        before = Dossier.load(store, dossier.edition)
+        for old, new in zip(before.versions, judged_again(store, before).versions, strict=True):
+            if old.id in later:
+                store_conclusions(store, old, new)
+
+
+def store_conclusions(store: Store, old: Version, new: Version) -> None:
+    """Only what has changed: others may be noting what was told, or erasing."""
+    was, now = structs.asdict(old), structs.asdict(new)
+    if changed := {name: value for name, value in now.items() if value != was[name]}:
+        store.update("versions", old.id, **changed)
 
 
 def judged_again(store: Store, dossier: Dossier) -> Dossier:
@@ -113,9 +141,7 @@ def judged_again(store: Store, dossier: Dossier) -> Dossier:
             version = _concluded(version, answer, dossier)
             proofs = [*version.shown, version.owner] if _is_proven(version) else version.shown
             theirs = [earlier for proof in proofs for earlier in by_proof[proof]]
-            version.same_as = _same_as(store, dossier.contest, version, answer, theirs, read)
-            own = done[version.station]
-            version.adds_to = _adds_to(store, dossier.contest, version, answer, own, read)
+            _relate(store, dossier.contest, version, answer, done[version.station], theirs, read)
         version = structs.replace(version, rules=dossier.edition.rules.meaning)
         done[version.station].append(version)
         by_proof[version.owner].append(version)
@@ -140,7 +166,8 @@ def _found(store: Store, contest: Contest, version: Version) -> Found:
     logs = read_file(store, contest, version)
     if version.part >= len(logs):
         raise NotALog("not_a_log")
-    return Found(contest, logs[version.part], File(version.file, b""), version.part)
+    log = on_bands(logs[version.part], version.bands)
+    return Found(contest, log, File(version.file, b""), version.part)
 
 
 def _needs_review(version: Version, dossier: Dossier) -> bool:
@@ -173,6 +200,8 @@ def _concluded(version: Version, answer: Answer, dossier: Dossier) -> Version:
         fault=answer.reason if rejected else answer.grave.code if answer.grave else "",
         same_as=[],
         adds_to=[],
+        alike=[],
+        unlike=[],
     )
     if entry:
         log = entry.log
@@ -182,53 +211,61 @@ def _concluded(version: Version, answer: Answer, dossier: Dossier) -> Version:
     return version
 
 
+def _relate(
+    store: Store,
+    contest: Contest,
+    version: Version,
+    answer: Answer,
+    stations: Iterable[Version],
+    senders: Iterable[Version],
+    read: EarlierLogs,
+) -> None:
+    """Notes what it is to the station's earlier logs, and to the sender's under other calls."""
+    if answer.entry is None or version.state != "usable":
+        return
+    log, kin = answer.entry.log, defaultdict[Kinship, list[int]](list)
+    own = [v for v in _before(version, stations) if v.station == version.station]
+    for other, other_log in read.latest(store, contest, own):
+        sides = Side(other_log, other.slot), Side(log, version.slot)
+        found = kinship(contest, *sides, version.came_with(other))
+        if version.inherited:  # it stays what it was taken for
+            found = _as_released(contest, found, *sides)
+        if other.state == "usable" or found == "slip":
+            kin[found].append(other.id)
+    version.adds_to, version.alike, version.unlike = kin["part"], kin["alike"], kin["unlike"]
+    version.same_as = sorted({*kin["slip"], *_same_as(store, contest, version, log, senders, read)})
+
+
+def _as_released(contest: Contest, found: Kinship, earlier: Side, later: Side) -> Kinship:
+    is_one_entry = earlier.slot == later.slot and found != "plain"
+    return "part" if is_one_entry and are_parts(contest, earlier.log, later.log) else "plain"
+
+
 def _same_as(
     store: Store,
     contest: Contest,
     version: Version,
-    answer: Answer,
-    theirs: Iterable[Version],
+    log: Log,
+    senders: Iterable[Version],
     read: EarlierLogs,
 ) -> list[int]:
-    """Those of `theirs` that are this log under another call."""
+    """Those of the sender's logs that are this one under another call."""
     others = [
         other
-        for other in theirs
-        if (other.contest, other.state) == (version.contest, "usable")
-        and other.station != version.station
-        and other.arrived <= version.arrived
-        and not _came_together(version, other)
+        for other in _before(version, senders)
+        if other.state == "usable" and other.station != version.station
+        if version.alone or not version.came_with(other)  # then the sender means both
     ]
-    if not others or answer.entry is None or version.state != "usable":
-        return []
-    ours, compared = contacts(answer.entry.log), read.latest(store, contest, others)
-    return sorted({other.id for other, log in compared if are_the_same(ours, contacts(log))})
+    ours = contacts(log) if others else frozenset()
+    compared = read.latest(store, contest, others)
+    return [other.id for other, theirs in compared if are_the_same(ours, contacts(theirs))]
 
 
-def _adds_to(
-    store: Store,
-    contest: Contest,
-    version: Version,
-    answer: Answer,
-    earlier: Iterable[Version],
-    read: EarlierLogs,
-) -> list[int]:
-    """Those of the station's `earlier` versions that this one completes, and does not replace."""
-    if answer.entry is None or version.state != "usable":
-        return []
-    own = [
-        other
-        for other in earlier
-        if (other.station, other.slot, other.state) == (version.station, version.slot, "usable")
-        and other.has_log
-        and other.arrived <= version.arrived
-    ]
-    if len(contest.periods) == len(contest.rules.bands) == 1:
-        return []
-    compared = read.latest(store, contest, own)
-    return [other.id for other, log in compared if are_parts(contest, log, answer.entry.log)]
-
-
-def _came_together(a: Version, b: Version) -> bool:
-    """Then the sender means both."""
-    return not a.alone and (a.mail, a.arrived) == (b.mail, b.arrived)
+def _before(version: Version, others: Iterable[Version]) -> list[Version]:
+    """In the order of their arrival."""
+    earlier = {
+        other.id: other
+        for other in others
+        if other.contest == version.contest and other.has_log and other.arrived <= version.arrived
+    }
+    return sorted(earlier.values(), key=lambda other: (other.arrived, other.id))

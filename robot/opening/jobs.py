@@ -20,6 +20,7 @@ class Sighting(NamedTuple):
     file: int | File  # a log in the mail's text is in none of its files
     part: int
     quoted: bool
+    bands: tuple[str, ...]
 
 
 class _Reading(Contest):
@@ -52,9 +53,9 @@ def find(
     places = {id(file): place for place, file in enumerate(contents.files)}
     logs, others = find_logs(contents, known, is_reply, has_entry)
     sightings = []
-    for contest, log, file, part, quoted in logs:
-        which = known.index(contest) if contest else None
-        sightings.append(Sighting(which, _by_itself(log), places.get(id(file), file), part, quoted))
+    for contest, log, file, part, quoted, bands, *_ in logs:
+        which, place = known.index(contest) if contest else None, places.get(id(file), file)
+        sightings.append(Sighting(which, _by_itself(log), place, part, quoted, bands))
     return sightings, others
 
 

@@ -60,8 +60,9 @@ class Opener:
                 contents.files[file] if isinstance(file, int) else file,
                 part,
                 quoted,
+                bands,
             )
-            for contest, log, file, part, quoted in sightings
+            for contest, log, file, part, quoted, bands in sightings
         ]
         return Finds(logs, others)
 

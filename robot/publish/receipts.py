@@ -80,6 +80,10 @@ def _explained(store: Store, dossier: Dossier, found: list[Change]) -> list[Chan
 def answer(ledger: Ledger, post: Post, dossier: Dossier, prompt: Prompt) -> Answer:
     """Answers a new log, or a reply that settled one, and tells whomever else it moved."""
     store, version, found = ledger.store, prompt.version, changes(dossier)
+    if (entry := dossier.roster.entry_with(version)) and entry.version.id != version.id:
+        version = entry.version  # a further file of it, which had come before its last
+        if all(change.version.id != version.id for change in found):
+            found.append(Change(version, position(dossier, version), entry.recipient, True))
     own = next((change for change in found if change.version.id == version.id), None)
     said = _receipt(store, post, dossier, version, own.replaces if own else None, prompt.reviewed)
     if own is None or dossier.edition.is_silent:
@@ -137,7 +141,7 @@ def _receipt(
 ) -> Answer:
     if not reviewed or len(dossier.roster.files_of(version)) > 1:
         reviewed = review_again(store, dossier, version)
-    return receipt(reviewed, version, dossier, replaces, post.clock())
+    return receipt(store, reviewed, version, dossier, replaces, post.clock())
 
 
 def _write(

@@ -8,8 +8,8 @@ from robot.ledger import erasures
 from robot.ledger.absentees import Absentees
 from robot.ledger.dossier import PUBLIC, Dossier
 from robot.ledger.edition import may_rule
+from robot.ledger.entry import Standing
 from robot.ledger.ledger import Ledger
-from robot.ledger.roster import Standing
 from robot.ledger.schedule import PREVIEW
 from robot.ledger.told import position
 from robot.publish import season

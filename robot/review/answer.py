@@ -24,6 +24,7 @@ class EarlierLog(Protocol):
     station: str
     arrived: datetime
     qsos: int
+    file: str
 
 
 @dataclass
@@ -44,6 +45,8 @@ class Answer:
     replaces: EarlierLog | None = None
     stands: EarlierLog | None = None  # the earlier log that remains the entry
     earlier_category: str = ""
+    is_a_slip: bool = False  # the log that it replaces had the same QSOs
+    also: list[str] = field(default_factory=list)  # other contests that its file has QSOs of
 
     @property
     def outcome(self) -> str:

@@ -6,7 +6,7 @@ from robot.formats.contents import Contents
 from robot.formats.model import DAY, NO_TIME, Log, Problem
 from robot.review.answer import Answer, refusal, review
 from robot.review.find import Finds, find_logs
-from robot.review.join import groups, joined_finds
+from robot.review.join import groups, is_alone, joined_finds
 from robot.review.subject import read_subject
 from robot.rules.contest import Contest
 
@@ -28,7 +28,7 @@ def check(
         if any_day and contest:
             _move_to_the_day(contest, found.log)
     whole = [joined_finds(group) for group in groups(logs)]
-    return [review(found, parsed, alone=len(whole) == 1) for found in whole]
+    return [review(found, parsed, alone=is_alone(logs)) for found in whole]
 
 
 def _move_to_the_day(contest: Contest, log: Log) -> None:

@@ -1,4 +1,4 @@
-"""Finds the logs among a mail's contents, and the contest that each is for."""
+"""Finds the logs among a mail's contents, for each contest that they have QSOs of."""
 
 import re
 from collections.abc import Sequence
@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from robot.formats import limits
 from robot.formats.contents import Contents, File
-from robot.formats.model import DAY, NO_TIME, Log, NotALog, Problem
+from robot.formats.model import DAY, Log, NotALog, Problem, Qso
 from robot.formats.prose import own_words, unquoted
 from robot.formats.reader import Reader
+from robot.review.bands import Bands, by_entry
 from robot.rules.contest import Contest
 
 _CLOUD = re.compile(
@@ -26,6 +27,7 @@ _DEPENDS_ON_CONTEST = (
     "excel",
     "word",
 )
+_OF_ANOTHER_CONTEST = 3  # fewer lines of a plain log that fit another contest are slips
 _LEAST_TELLING = ("picture", "not_a_log")
 
 
@@ -35,6 +37,10 @@ class Found(NamedTuple):
     file: File
     part: int
     quoted: bool = False
+    bands: Bands = ()
+    # Where the file has QSOs of several contests.
+    unsure: bool = False  # the sender may not mean this one
+    also: tuple[Contest, ...] = ()  # those that it is not entered in
 
 
 class Finds(NamedTuple):
@@ -59,9 +65,10 @@ def find_logs(
             for found in _read(file, contests):
                 # A forwarded mail has the same log as plain text and as HTML.
                 mark = (
+                    found.contest,
                     found.log.call,
                     found.log.category,
-                    *((q.minute, q.call, q.received) for q in found.log.qsos),
+                    *((q.minute, q.band, q.call, q.received) for q in found.log.qsos),
                 )
                 if mark not in seen and (file.name or _is_whole(found.log, bare_lines)):
                     seen.add(mark)
@@ -96,10 +103,15 @@ def find_logs(
 
 
 def lines_inside(contest: Contest, log: Log) -> int:
-    return sum(
-        any(p.first <= q.minute <= p.last and q.band in p.bands for p in contest.periods)
+    return len(_inside(contest, log))
+
+
+def _inside(contest: Contest, log: Log) -> list[Qso]:
+    return [
+        q
         for q in log.qsos
-    )
+        if any(p.first <= q.minute <= p.last and q.band in p.bands for p in contest.periods)
+    ]
 
 
 def _too_much(logs: list[Found]) -> Problem | None:
@@ -137,33 +149,63 @@ def _read(file: File, contests: Sequence[Contest]) -> list[Found]:
             Found(None, log, file, n)
             for n, log in enumerate(Reader().read(file.data, file.charset))
         ]
-    errors: list[NotALog] = []
-    for first in contests:
-        try:
-            readings = {first: first.reader().read(file.data, file.charset)}
-            break
-        except NotALog as error:
-            errors.append(error)
-            if error.problem.code not in _DEPENDS_ON_CONTEST or first is contests[-1]:
-                raise errors[0] from None
-    found = []
-    for part, log in enumerate(readings[first]):
-        contest = _closest(contests, log)
-        if contest not in readings:
-            readings[contest] = contest.reader().read(file.data, file.charset)
-        if part < len(readings[contest]):
-            found.append(Found(contest, readings[contest][part], file, part))
+    readings, found = _readings(file, contests), list[Found]()
+    for part in range(len(next(iter(readings.values())))):
+        own = {contest: logs[part] for contest, logs in readings.items() if part < len(logs)}
+        for contest in _contests_of(contests, own):
+            try:
+                readings[contest] = readings.get(contest) or _under(contest, file)
+            except NotALog:
+                if not found:
+                    raise
+            for whole in readings.get(contest, [])[part : part + 1]:
+                logs = by_entry(contest, whole)
+                found += [Found(contest, log, file, part, bands=bands) for bands, log in logs]
     return found
 
 
-def _closest(contests: Sequence[Contest], log: Log) -> Contest:
-    """By the QSOs' dates. A log that fits none is a slip in the likeliest contest."""
+def _under(contest: Contest, file: File) -> list[Log]:
+    return contest.reader().read(file.data, file.charset)
+
+
+def _readings(file: File, contests: Sequence[Contest]) -> dict[Contest, list[Log]]:
+    """Under the first contest that can read it. A logbook shows each contest only its own QSOs."""
+    readings: dict[Contest, list[Log]] = {}
+    errors: list[NotALog] = []
+    for contest in contests:
+        try:
+            logs = readings[contest] = _under(contest, file)
+        except NotALog as error:
+            errors.append(error)
+            if error.problem.code not in _DEPENDS_ON_CONTEST:
+                break
+        else:
+            if not any(log.conversion and log.conversion.left_out for log in logs):
+                break
+    if not readings:
+        raise errors[0]
+    return readings
+
+
+def _contests_of(contests: Sequence[Contest], read: dict[Contest, Log]) -> list[Contest]:
+    """The closest by the QSOs' dates, and each that has other QSOs than those before it.
+
+    A log that fits none is a slip in the likeliest contest.
+    """
     if len(contests) == 1:
-        return contests[0]
-    minutes = [qso.minute for qso in log.qsos if qso.minute != NO_TIME]
+        return list(contests)
+    logs = {contest: read.get(contest) or [*read.values()][-1] for contest in contests}
+    inside = {c: [(q.minute, q.call) for q in _inside(c, log)] for c, log in logs.items()}
 
     def fit(contest: Contest) -> tuple[int, int]:
-        near = sum(contest.first_minute - DAY <= m <= contest.last_minute + DAY for m in minutes)
-        return lines_inside(contest, log), near
+        first, last = contest.first_minute - DAY, contest.last_minute + DAY
+        return len(inside[contest]), sum(first <= q.minute <= last for q in logs[contest].qsos)
 
-    return max(contests, key=fit)
+    closest, *others = sorted(contests, key=fit, reverse=True)
+    found, taken = [closest], set(inside[closest])
+    for contest in others:
+        log = logs[contest]
+        if len(set(inside[contest]) - taken) >= (1 if log.made_from else _OF_ANOTHER_CONTEST):
+            found.append(contest)
+            taken.update(inside[contest])
+    return found

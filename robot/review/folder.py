@@ -10,6 +10,7 @@ from robot.formats import limits
 from robot.formats.model import Log, NotALog, Problem
 from robot.formats.reader import Reader, is_costly
 from robot.formats.shelf import Shelf
+from robot.review.bands import by_entry
 from robot.review.diagnose import diagnose
 from robot.review.identify import identify
 from robot.review.join import are_parts, joined
@@ -80,6 +81,7 @@ def _entries_in(
     with path.open("rb") as file:
         data = file.read(min(path.stat().st_size, limits.FILE_BYTES) + 1)
     logs = read_costly(contest, data) if read_costly and is_costly(data) else reader.read(data)
+    logs = [log for whole in logs for _, log in by_entry(contest, whole)]
     entries = [identify(contest, log, file=path.name).entry for log in logs]
     if not all(entry.station for entry in entries):
         raise NotALog("no_call")

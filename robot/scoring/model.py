@@ -134,6 +134,7 @@ class Entry:
     unranked: bool = False
     rulings: dict[int, Literal["credit", "void"]] = field(default_factory=dict)
     assigned: dict[str, str] = field(default_factory=dict)  # its club, team or overlay
+    decided: dict[int, int | None] = field(default_factory=dict)  # those in force, with their lines
     # The adjudication fills in the rest.
     claimed: Tally = field(default_factory=Tally)
     final: Tally = field(default_factory=Tally)

@@ -13,7 +13,7 @@ from robot.opening.opener import Opener
 from robot.publish.post import Post
 from robot.review.answer import Answer, refusal
 from robot.review.check import check
-from robot.review.join import in_order_of_entry
+from robot.review.join import in_order_of_entry, is_alone
 from robot.review.subject import read_subject
 from robot.rules.contest import CHECKLOG, Contest
 from robot.store import facts
@@ -64,7 +64,7 @@ def upload(
     if not logs:
         return [refusal(contest, others or [Problem("not_a_log", "error")])]
     entries = in_order_of_entry(logs)
-    origin = Origin("web", email, now, judged, form.category, len(entries) == 1, language=language)
+    origin = Origin("web", email, now, judged, form.category, is_alone(logs), language=language)
     origin.codes = receipt_codes(form.code)
     subject = read_subject(form.category)
     with ledger.store.transaction():

@@ -38,8 +38,8 @@ def test_yu_dx_runs_its_calendar_on_the_country_file_that_it_stored(tmp_path, op
     assert {"yu-dx-2024-official.xlsx", "yu-dx-2024-official.pdf"} <= set(files)
 
 
-def vhf(band, section, serial=1):
-    record = f"110507;1405;YU7BBB;2;599;00{serial};599;001;;KN05LP;0;;;;"
+def vhf(band, section, serial=1, time=1405):
+    record = f"110507;{time};YU7BBB;2;599;00{serial};599;001;;KN05LP;0;;;;"
     return edi(record, call="DL1AAA", section=section, band=band)
 
 
@@ -68,8 +68,9 @@ def test_each_band_is_one_entry_whatever_its_category_becomes(open_club):
     files = [("2.edi", vhf("144 MHz", "MULTI")), ("70.edi", vhf("432 MHz", ""))]
     asked = only(club.send(sender, "DL1AAA", files), "needs-answer")
     club.reply(asked, "single")
-    for band, section in (("144 MHz", "SINGLE"), ("2,3 GHz", "H"), ("10 GHz", "H")):
-        club.send(sender, "DL1AAA", [vhf(band, section, 2)])
+    later = [("144 MHz", "SINGLE", 1405), ("2,3 GHz", "H", 1410), ("10 GHz", "H", 1415)]
+    for band, section, time in later:
+        club.send(sender, "DL1AAA", [vhf(band, section, 2, time)])
     assert [entry[1::2] for entry in club.entries] == [("B", 1), ("F", 1), ("H", 2)]
     assert not club.decide("category DL1AAA_F E").refused
     letter = only(club.run_until("official"), "official", sender)

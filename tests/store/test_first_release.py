@@ -77,7 +77,8 @@ def test_old_receipt_codes_work(upgrade):
     club.run()
     log = cabrillo("DL1AAA", "LP CW", QSOS, "2018-10-26")
     letters = club.send("new@example.org", "DL1AAA", [log], club.code)
-    assert kinds(letters) == [("accepted", "new@example.org")]
+    assert to_entrants(letters) == [("accepted", "new@example.org")]
+    assert "Decision 2 about DL1AAA no longer has any effect" in only(letters, "alert").text
 
 
 def test_a_file_that_no_longer_gives_the_published_results_corrects_nothing_unasked(upgrade):

@@ -59,7 +59,7 @@ def upgrade_that_refuses(monkeypatch, club, call):
 
     def stricter(self, version):
         state = judge(self, version)
-        is_hit = version.station == call and not self._decided(version, "admit")
+        is_hit = version.station == call and not self._on_logs.last(version, "admit")
         return "refused" if is_hit else state
 
     monkeypatch.setattr(roster.Roster, "_judge", stricter)

@@ -27,6 +27,9 @@ def test_an_old_release_does_not_lift_the_hold_of_a_restore(cup, held_before):
     assert only(cup.reply(preview, "release"), "unofficial", ANA)
 
 
+VOIDED = {"minute": 24832382, "call": "HA3CCC", "repeat": 0}
+
+
 def test_commands_that_are_read_again_keep_their_numbers(cup):
     summary = only(cup.run_until("summary"), "summary")
     backup = cup.backup()
@@ -35,7 +38,7 @@ def test_commands_that_are_read_again_keep_their_numbers(cup):
     cup.restore(backup)
     cup.run()
     assert [(d.verb, d.args) for d in cup.dossier.decisions] == [
-        ("void", {"version": 1, "line": 6}),
+        ("void", {"version": 1, "line": 6, "logs": [1], "qso": VOIDED}),
         ("hold", {}),
     ]
 

@@ -10,7 +10,7 @@ from robot.opening.opener import Opener
 from robot.review.answer import review
 from robot.review.entrant import entrants_address
 from robot.review.find import Found
-from robot.review.join import groups
+from robot.review.join import is_alone
 from robot.review.subject import Subject, read_subject
 from robot.rules.categories import named_categories
 from robot.store import log_files
@@ -32,7 +32,7 @@ def _add(order: Order) -> None:
         raise Refused("whose_address")
     if not logs:
         raise Refused("no_log", problem=others[0] if others else None)
-    judged, alone = order.ledger.rules_in_force(), len(groups(logs)) == 1
+    judged, alone = order.ledger.rules_in_force(), is_alone(logs)
     for found in logs:
         ours = (order.post.address, *order.post.committee)
         origin = Origin("committee", "".join(addresses[:1]), order.at, judged, text, alone)
@@ -53,11 +53,12 @@ def _add_one(order: Order, found: Found, subject: Subject, origin: Origin) -> No
         version
         for version in dossier.versions
         if (version.door, version.call, version.part) == ("committee", answer.call, found.part)
+        and tuple(version.bands) == found.bands
         and (version.category, version.sender) == (answer.category, origin.sender)
         and log_files.data_of(store, version.id) == found.file.data
     )
     version = next(same, None) or store_version(store, dossier, origin, answer, found)
-    if not standing or standing.version.id != version.id:
+    if not standing or version not in standing.files:
         order.station = version.station
         order.decide(version=version.id)
 

@@ -1,6 +1,10 @@
 """`admit`: a late, held or rejected log becomes the entry."""
 
+from itertools import combinations
+
 from robot.committee.order import Order, Refused, Verb
+from robot.ledger.roster import Roster
+from robot.store.facts import Version
 
 
 def _admit(order: Order) -> None:
@@ -16,28 +20,42 @@ def _admit(order: Order) -> None:
     if order.words and order.words[0].isdecimal():
         number = order.whole_number()
         own = [version for version in own if version.id == number or order.names]
-    own = [version for version in own if order.names in ("", version.code)]
+    own = [v for v in own if not order.names or v.code in order.names.split()]
     if not own:
         raise Refused("nothing_to_admit", call=order.station)
-    entered = {s.version.id for s in roster.entries.values() if not s.late}
     own.sort(key=lambda version: (version.arrived, version.id))
-    usable = [version for version in own if version.state != "rejected"] or own
-    latest = {(version.slot, version.sender): version for version in usable}
-    last_in = {v.slot: v.arrived for v in own if v.id in entered}
-    waiting = [
-        version
-        for version in latest.values()
-        if version.id not in entered
-        and version.arrived >= last_in.get(version.slot, version.arrived)
-    ]
+    waiting = _waiting(roster, own)
     # A rejected log takes an entry's place only if it is named by its number.
-    only_rejected = not waiting and own[-1].id not in entered and own[-1].state == "rejected"
-    if len(waiting) > 1 or only_rejected:
+    only_rejected = not waiting and not _is_in(roster, own[-1]) and own[-1].state == "rejected"
+    is_one_entry = all(
+        a.is_part_with(b) and a.sender == b.sender for a, b in combinations(waiting, 2)
+    )
+    if not is_one_entry or only_rejected:
         numbers = [version.id for version in waiting or own[-1:]]
         raise Refused("which_log", call=order.station, numbers=numbers)
-    if waiting:
-        order.names = waiting[0].code
-        order.decide(version=waiting[0].id)
+    order.names = " ".join(version.code for version in waiting)
+    for version in waiting:
+        order.decide(version=version.id)
+
+
+def _waiting(roster: Roster, own: list[Version]) -> list[Version]:
+    """Those that are not in, and that no entered log, or later one of their sender, replaces."""
+    usable = [version for version in own if version.state != "rejected"] or own
+    usable = [version for version in usable if roster.state(version) != "corrected"] or usable
+
+    def replaces(later: Version, version: Version) -> bool:
+        is_its_place = later.slot == version.slot and not later.is_part_with(version)
+        return is_its_place and (later.sender == version.sender or _is_in(roster, later))
+
+    return [
+        version
+        for place, version in enumerate(usable, 1)
+        if not _is_in(roster, version) and not any(replaces(v, version) for v in usable[place:])
+    ]
+
+
+def _is_in(roster: Roster, version: Version) -> bool:
+    return roster.entry_with(version) is not None and not roster.is_late(version)
 
 
 ADMIT = Verb("admit CALL [LOG-NUMBER]", "primi", _admit, "station", moves_scores=True)

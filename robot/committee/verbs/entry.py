@@ -2,6 +2,7 @@
 
 from robot.committee.order import Order, Refused, Verb, typed_address
 from robot.formats.header import group_name
+from robot.ledger.entry import Standing
 from robot.rules.categories import named_categories
 from robot.rules.contest import CHECKLOG
 from robot.text import fold
@@ -11,14 +12,18 @@ _KINDS |= dict.fromkeys(("TEAM", "TIM", "EKIPA"), "team")
 
 
 def _category(order: Order) -> None:
-    standing, contest = order.entry(), order.dossier.contest
+    entries, contest = order.entries(), order.dossier.contest
     category = _take_category(order)
-    if category != CHECKLOG and contest.slot(category) != standing.version.slot:
+    fitting = [
+        s for s in entries if category == CHECKLOG or s.version.slot == contest.slot(category)
+    ]
+    if not fitting:
         raise Refused("other_log", category=category)
+    standing = order.one_of(fitting)
     if standing.late:
         raise Refused("late_log", call=standing.version.call)
     if standing.category != category:
-        order.decide(slot=standing.version.slot, category=category)
+        order.decide_about([standing], slot=standing.version.slot, category=category)
 
 
 def _take_category(order: Order) -> str:
@@ -39,67 +44,76 @@ def _take_category(order: Order) -> str:
 def _check_log(order: Order) -> None:
     standing = order.entry()
     if standing.category != CHECKLOG:
-        order.decide(slot=standing.version.slot)
+        order.decide_about([standing], slot=standing.version.slot)
 
 
 def _disqualify(order: Order) -> None:
-    one_log = "_" in "".join(order.words[:1])
-    standing = order.entry()
-    if not standing.disqualified:
+    entries, which = _one_or_all(order)
+    if not all(standing.disqualified for standing in entries):
         order.need_reason()
-        order.decide(**{"slot": standing.version.slot} if one_log else {})
+        order.decide_about(entries, **which)
 
 
 def _unrank(order: Order) -> None:
-    one_log = "_" in "".join(order.words[:1])
-    standing = order.entry()
-    if not standing.unranked:
-        order.decide(**{"slot": standing.version.slot} if one_log else {})
+    entries, which = _one_or_all(order)
+    if not all(standing.unranked for standing in entries):
+        order.decide_about(entries, **which)
+
+
+def _one_or_all(order: Order) -> tuple[list[Standing], dict[str, str]]:
+    """With the argument that keeps a decision to one entry, if the command names one."""
+    names_one = "_" in "".join(order.words[:1])
+    entries = order.entries()
+    return entries, {"slot": entries[0].version.slot} if names_one else {}
 
 
 def _withdraw(order: Order) -> None:
     """It names the logs that it takes out, so that one which is sent later counts."""
     slot, roster = order.call(), order.dossier.roster
+    # With their slips, which would otherwise count again.
+    now = {version.id: roster.as_corrected(version) for version in roster.versions}
     numbers = [
         version.id
         for version in roster.versions
-        if version.station == order.station
-        and slot in (None, version.slot)
+        if now[version.id].station == order.station
+        and slot in (None, now[version.id].slot)
         and version.arrived <= order.at
         and roster.state(version) != "withdrawn"
     ]
     if numbers:
-        order.decide(versions=numbers)
+        which = {} if slot is None else {"slot": slot}
+        order.decide(versions=numbers, after_log=max(now), **which)
 
 
 def _name(order: Order) -> None:
-    standing, name = order.entry(), order.rest()[:120]
-    if standing.name != name:
-        order.decide(name=name)
+    entries, name = order.entries(), order.rest()[:120]
+    if any(standing.name != name for standing in entries):
+        order.decide_about(entries, name=name)
 
 
 def _address(order: Order) -> None:
-    standing = order.entry()
+    entries = order.entries()
     if not order.words or "@" not in order.words[0]:
-        if (postal := order.rest()) != standing.address:
-            order.decide(postal=postal)
+        postal = order.rest()
+        if any(standing.address != postal for standing in entries):
+            order.decide_about(entries, postal=postal)
         return
     mail = typed_address(order.word())
     order.words = [word for word in order.words if not word.startswith("<mailto:")]
-    if standing.recipient != mail or order.dossier.roster.owners[order.station] != {mail}:
-        order.decide(mail=mail, after_log=max(version.id for version in order.dossier.versions))
+    addresses = {s.recipient for s in entries} | order.dossier.roster.owners[order.station]
+    if addresses != {mail}:
+        seen = max(version.id for version in order.dossier.versions)
+        order.decide_about(entries, mail=mail, after_log=seen)
 
 
 def _assign(order: Order) -> None:
-    order.entry()
+    entries = order.entries()
     if not (kind := _KINDS.get(fold(order.word()))):
         raise Refused("form")
     name = group_name(order.rest())  # which is blank for "none"
-    earlier = [
-        d for d in order.dossier.decisions if (d.verb, d.station) == ("assign", order.station)
-    ]
-    if [d.args["to"] for d in earlier if d.args["kind"] == kind][-1:] != [name]:
-        order.decide(kind=kind, to=name)
+    earlier = [d.args for d in entries[0].decisions if d.verb == "assign"]
+    if [args["to"] for args in earlier if args["kind"] == kind][-1:] != [name]:
+        order.decide_about(entries, kind=kind, to=name)
 
 
 ASSIGN = Verb(

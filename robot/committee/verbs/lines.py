@@ -1,7 +1,6 @@
-"""The verbs about the lines of one version of a log."""
+"""The verbs about the QSOs of an entry."""
 
 import re
-from typing import Any
 
 from robot.committee.order import Order, Refused, Verb
 from robot.formats.exchange import Field
@@ -10,7 +9,13 @@ from robot.text import fold
 
 def _rule_on_line(order: Order) -> None:
     standing = order.entry()
-    _decide_once(order, ("credit", "void"), version=standing.version.id, line=order.line(standing))
+    read = order.read(standing)
+    line = order.line(read.log)
+    kin = [
+        d for d in standing.decisions if d.verb in ("credit", "void") and read.line_of(d) == line
+    ]
+    if not kin or kin[-1].verb != order.verb:
+        order.decide(version=standing.version.id, line=line, **read.name_of(line))
 
 
 def _shift(order: Order) -> None:
@@ -20,19 +25,33 @@ def _shift(order: Order) -> None:
     if order.words and fold(order.words[0]).startswith("MIN"):
         order.word()
     order.end()
-    _decide_once(order, ("shift",), version=standing.version.id, minutes=int(word))
+    said = [
+        (d.args["minutes"], d.args.get("logs")) for d in standing.decisions if d.verb == "shift"
+    ]
+    if said[-1:] != [(int(word), [version.id for version in standing.files])]:
+        order.decide_about([standing], version=standing.version.id, minutes=int(word))
 
 
 def _sent(order: Order) -> None:
     standing, field = order.entry(), _take_field(order)
     if not (value := field.mend(order.word().upper())):
         raise Refused("illegal_value", field=field.name)
-    line = order.line(standing) if order.words else None
+    read = order.read(standing)
+    line = order.line(read.log) if order.words else None
     order.end()
     if line is None and field.kind == "serial" and value.isdigit():
         raise Refused("form")  # one serial for every line cannot be meant
-    version = standing.version.id
-    _decide_once(order, ("sent",), version=version, field=field.name, value=value, line=line)
+    said = [
+        d.args["value"]
+        for d in standing.decisions
+        if d.verb == "sent" and d.args["field"] == field.name
+        if (d.args["line"] and (read.line_of(d) or 0)) == line
+    ]
+    args = {"version": standing.version.id, "field": field.name, "value": value, "line": line}
+    if said[-1:] != [value] and line:
+        order.decide(**args, **read.name_of(line))
+    elif said[-1:] != [value]:
+        order.decide_about([standing], **args)
 
 
 def _take_field(order: Order) -> Field:
@@ -53,18 +72,6 @@ def _take_field(order: Order) -> Field:
             del order.words[:count]
             return field
     raise Refused("unknown_field" if order.words else "form", known=contest.field_names)
-
-
-def _decide_once(order: Order, kin: tuple[str, ...], **args: Any) -> None:
-    """Unless the last decision on the same thing, by one of the verbs `kin`, says the same."""
-    on_the_same = [
-        earlier
-        for earlier in order.dossier.decisions
-        if earlier.verb in kin
-        and all(earlier.args.get(key) == args.get(key) for key in ("version", "line", "field"))
-    ]
-    if not on_the_same or (on_the_same[-1].verb, on_the_same[-1].args) != (order.verb, args):
-        order.decide(**args)
 
 
 CREDIT = Verb("credit CALL LINE", "priznaj", _rule_on_line, "station", moves_scores=True)

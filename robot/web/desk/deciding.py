@@ -9,16 +9,16 @@ from starlette.responses import RedirectResponse, Response
 
 from robot.committee.carry_out import Overtaken, Reply, carry_out
 from robot.committee.commands import Command, command
-from robot.committee.order import Refused
+from robot.committee.order import Refused, named
 from robot.committee.rehearsal import Rehearsal
 from robot.formats import calls
 from robot.formats.contents import Contents
 from robot.gate.rehearse import Sandbox
-from robot.ledger.roster import Standing
+from robot.ledger.entry import Standing
 from robot.opening.opener import Opener
 from robot.publish.links import desk_url
 from robot.text import one_line
-from robot.web.desk.visit import Fields, NotFound, Visit, named
+from robot.web.desk.visit import Fields, NotFound, Visit
 
 log = logging.getLogger(__name__)
 

@@ -5,6 +5,7 @@ import io
 from starlette.responses import Response
 
 from robot.calendar.results import letter_to_come
+from robot.committee.order import named
 from robot.ledger.absentees import Absentees
 from robot.ledger.dossier import CHECKED
 from robot.publish.csvfiles import results_csv
@@ -15,7 +16,7 @@ from robot.publish.season import season_diploma
 from robot.scoring.model import Row
 from robot.scoring.rank import draw_order
 from robot.store import facts
-from robot.web.desk.visit import NotFound, Visit, named
+from robot.web.desk.visit import NotFound, Visit
 
 
 def results_page(visit: Visit) -> Response:

@@ -9,10 +9,11 @@ from typing import NamedTuple
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from robot.club import Club
+from robot.committee.order import named
 from robot.ledger.dossier import Dossier
 from robot.publish.links import desk_url
 from robot.rules.contest import Contest
-from robot.text import file_name, fold
+from robot.text import file_name
 from robot.web.desk.passes import Pass, Passes
 from robot.web.desk.workbench import Workbench
 from robot.web.headers import TYPES
@@ -97,8 +98,3 @@ class Visit:
     def download(self, name: str, ending: str, data: bytes) -> Response:
         disposition = f'attachment; filename="{file_name(name)}.{ending}"'
         return Response(data, 200, {"Content-Disposition": disposition}, TYPES[f".{ending}"])
-
-
-def named(station: str, slot: str) -> str:
-    """An entry as a command names it."""
-    return f"{station}_{fold(slot).replace(' ', '-')}" if slot else station

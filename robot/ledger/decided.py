@@ -1,0 +1,91 @@
+"""Which log or entry each decision is about."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+from robot.rules.contest import CHECKLOG
+from robot.store.facts import Decision, Version
+
+
+def not_undone(decisions: Sequence[Decision]) -> list[Decision]:
+    undone = {decision.args["number"] for decision in decisions if decision.verb == "undo"}
+    return [d for d in decisions if d.id not in undone and d.verb != "undo"]
+
+
+class OnLogs:
+    """The decisions that let a log in or take it out, and the sender's answers about it."""
+
+    def __init__(self, decisions: Iterable[Decision], versions: Sequence[Version]) -> None:
+        self._by_log: dict[int, list[Decision]] = defaultdict(list)
+        for decision in decisions:
+            for id in _logs_of(decision, versions):
+                self._by_log[id].insert(0, decision)
+
+    def last(self, version: Version, *verbs: str) -> Decision | None:
+        return next((d for d in self._by_log.get(version.id, ()) if d.verb in verbs), None)
+
+    def said(self, version: Version) -> set[str]:
+        """The words with which its sender has settled a doubt."""
+        return {d.args["says"] for d in self._by_log.get(version.id, ()) if "says" in d.args}
+
+    def category(self, version: Version) -> str:
+        """The one that its sender has named in a reply."""
+        named = (d.args.get("category") for d in self._by_log.get(version.id, ()))
+        return next(filter(None, named), "")
+
+
+class OnEntries:
+    """A decision about an entry names the entry's logs, and goes where their corrections go."""
+
+    def __init__(
+        self,
+        decisions: Iterable[Decision],
+        slots: Mapping[str, str],
+        as_corrected: Callable[[list[int]], list[Version]],
+    ) -> None:
+        self._slots, self._as_corrected = slots, as_corrected
+        self.by_station: dict[str, list[Decision]] = defaultdict(list)
+        for decision in decisions:
+            stations = {decision.station}
+            if "logs" in decision.args:
+                stations = {version.station for version in as_corrected(decision.args["logs"])}
+            for station in stations:
+                self.by_station[station].append(decision)
+
+    def about(self, last: Version) -> list[Decision]:
+        """Those about the entry that has this as its last log."""
+        return [d for d in self.by_station.get(last.station, ()) if self._is_about(d, last)]
+
+    def _is_about(self, decision: Decision, last: Version) -> bool:
+        args, slot = decision.args, last.slot
+        if decision.verb == "withdraw":
+            return False
+        if "logs" not in args:
+            return (args.get("slot", slot), args.get("version", last.id)) == (slot, last.id)
+        if decision.verb == "category" and self._slots.get(args["category"], slot) != slot:
+            return False
+        is_about_the_station = args.keys().isdisjoint(("slot", "version"))
+        followed = {(v.station, v.slot) for v in self._as_corrected(args["logs"])}
+        return is_about_the_station or (last.station, slot) in followed
+
+
+def under_these_categories(decisions: Iterable[Decision], codes: Iterable[str]) -> list[Decision]:
+    """Without those for a category that the rules have dropped."""
+    known = {*codes, CHECKLOG}
+    return [d for d in decisions if d.args.get("category", CHECKLOG) in known]
+
+
+def _logs_of(decision: Decision, versions: Sequence[Version]) -> list[int]:
+    args = decision.args
+    if decision.verb in ("admit", "add", "agree", "answer"):
+        return [args["version"]]
+    if decision.verb != "withdraw":
+        return []
+    slots = {version.slot for version in versions if version.id in args["versions"]}
+    found_later = [
+        v.id
+        for v in versions
+        if v.id > args.get("after_log", v.id) and v.arrived < decision.at.replace(microsecond=0)
+        if v.station == decision.station and ("slot" not in args or v.slot in slots)
+    ]
+    return [*args["versions"], *found_later]

@@ -1,0 +1,85 @@
+"""An entry: what one station has in a contest for one place in the results."""
+
+from dataclasses import dataclass, field
+
+from robot.rules.contest import CHECKLOG
+from robot.store.facts import Decision, Version
+
+
+@dataclass
+class Standing:
+    """The logs that take part together, and the committee's decisions about them."""
+
+    files: list[Version]
+    category: str
+    late: bool
+    name: str
+    recipient: str
+    address: str
+    disqualified: bool = False
+    unranked: bool = False
+    decisions: list[Decision] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, files: list[Version], category: str, late: bool) -> "Standing":
+        name = next((v.name for v in reversed(files) if v.name), "")
+        address = next((v.address for v in reversed(files) if v.address), "")
+        return cls(files, category, late, name, files[-1].sender, address)
+
+    @property
+    def version(self) -> Version:
+        """Its last log, under which its receipt goes."""
+        return self.files[-1]
+
+    @property
+    def checklog(self) -> bool:
+        return self.late or self.category == CHECKLOG
+
+    @property
+    def is_as_sent(self) -> bool:
+        """One file, with no decision about it."""
+        return len(self.files) == 1 and not self.decisions
+
+    @property
+    def qsos(self) -> int:
+        return sum(version.qsos for version in self.files)
+
+    @property
+    def listed_category(self) -> str:
+        return CHECKLOG if self.checklog else self.category
+
+    @property
+    def status(self) -> str:
+        if self.disqualified:
+            return "disqualified"
+        return "checklog" if self.checklog else "accepted" if self.category else "needs_answer"
+
+    def take(self, decisions: list[Decision]) -> None:
+        """All those that are about it, in the order of time."""
+        self.decisions = decisions
+        for decision in decisions:
+            args = decision.args
+            match decision.verb:
+                case "category":
+                    self.category = args["category"]
+                case "checklog":
+                    self.category = CHECKLOG
+                case "answer" if args.get("category") == CHECKLOG:
+                    self.category = CHECKLOG
+                case "disqualify":
+                    self.disqualified = True
+                case "unrank":
+                    self.unranked = True
+                case "name":
+                    self.name = args["name"]
+                case "address" if "mail" in args:
+                    self.recipient = args["mail"]
+                case "address":
+                    self.address = args["postal"]
+
+
+def category_of(files: list[Version]) -> str:
+    """That of the last file, unless another that came with it says otherwise."""
+    together = filter(files[-1].came_with, files)
+    named = {version.category for version in together} - {""}
+    return named.pop() if len(named) == 1 else ""

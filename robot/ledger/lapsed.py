@@ -1,0 +1,43 @@
+"""The committee's decisions whose QSO, entry or category is gone."""
+
+from robot.ledger.corrections import ABOUT_QSOS, corrected
+from robot.ledger.dossier import Dossier
+from robot.store.db import Store
+from robot.store.facts import Decision
+
+ABOUT_AN_ENTRY = ("category", "checklog", "disqualify", "unrank", "assign", "name", "address")
+
+
+def lapsed(store: Store, dossier: Dossier) -> list[Decision]:
+    """It reads logs, and so keeps what it has found until the facts change."""
+    about_entries = [d for d in dossier.decisions if d.verb in (*ABOUT_AN_ENTRY, *ABOUT_QSOS)]
+    if not about_entries or not dossier.edition.is_live:
+        return []
+    key = f"lapsed {dossier.contest.id}"
+    basis = [dossier.digest, dossier.edition.rules.meaning, len(dossier.all_decisions)]
+    known = store.get_json(key)
+    if not known or known["basis"] != basis:
+        known = {"basis": basis, "ids": _find(store, dossier, about_entries)}
+        with store.transaction():
+            store.set(key, known)
+    return [decision for decision in about_entries if decision.id in known["ids"]]
+
+
+def _find(store: Store, dossier: Dossier, decisions: list[Decision]) -> list[int]:
+    in_force = set[int]()
+    for standing in dossier.roster.entries.values():
+        own = {decision.id for decision in standing.decisions}
+        if any(decision.verb in ABOUT_QSOS for decision in standing.decisions):
+            own.difference_update(corrected(store, dossier.contest, standing).lapsed)
+        in_force |= own
+    return [d.id for d in decisions if d.id not in in_force and not _is_moot(dossier, d)]
+
+
+def _is_moot(dossier: Dossier, decision: Decision) -> bool:
+    """The committee has withdrawn the entry itself, and nothing has taken its place."""
+    roster, logs = dossier.roster, decision.args.get("logs")
+    own = (v for v in roster.versions if (v.id in logs if logs else v.station == decision.station))
+    return all(
+        roster.state(version) == "withdrawn" and not roster.entry_for(version)
+        for version in map(roster.as_corrected, own)
+    )
