@@ -1,0 +1,128 @@
+"""An entry's files: several bands, a wrong band, and the order in which they are found."""
+
+from datetime import timedelta
+from itertools import permutations
+
+import pytest
+
+from robot.api import score_folder
+from robot.cli import main
+from tests.harness.club import address, kinds, only, receipt_code, to_entrants
+from tests.harness.league import VHF_DAY, band_log, entries_of, logbook, night, write_vhf
+from tests.harness.logs import mail
+
+ANA, OTHER = address("DL1AAA"), "other@example.org"
+TWO, SEVENTY = band_log("DL1AAA", "2m", without=["F3XA"]), band_log("DL1AAA", "70cm")
+SAYS_TWO = band_log("DL1AAA", "70cm", says="2m")
+BOTH = {("DL1AAA", "B"): 8, ("DL1AAA", "D"): 9}
+
+
+@pytest.fixture
+def vhf(open_club, tmp_path):
+    def vhf(**rules):
+        club = open_club(write_vhf(tmp_path / "contests", **rules), now=night(VHF_DAY))
+        club.mail = lambda *files, sender=ANA: club.send(sender, "DL1AAA", files)
+        return club
+
+    return vhf
+
+
+def test_a_file_with_the_wrong_band_takes_nothing_out_and_is_put_right(vhf):
+    club = vhf()
+    club.mail(TWO)
+    (question,) = club.mail(SAYS_TWO)
+    assert "NOT entered" in question.first_line and "PBand=" in question.text
+    assert entries_of(club, "vhf") == {("DL1AAA", "B"): 8}
+    assert kinds(club.mail(SEVENTY)) == [("accepted", ANA)]
+    assert (entries_of(club, "vhf"), club.status["waiting"]) == (BOTH, [])
+
+
+@pytest.mark.parametrize(("separate", "whole"), [(True, BOTH), (False, {("DL1AAA", "ALL"): 17})])
+def test_the_log_that_a_wrong_band_displaced_comes_back(vhf, separate, whole):
+    club = vhf(separate=separate)
+    club.mail(TWO)
+    assert only(club.reply(club.mail(SAYS_TWO)[0], "Replace"), "accepted")
+    assert list(entries_of(club, "vhf").values()) == [9]
+    receipts = club.mail(SEVENTY)
+    assert "that one no longer counts" in receipts[0].first_line
+    assert (entries_of(club, "vhf"), len(receipts), club.health) == (whole, len(whole), [])
+
+
+@pytest.mark.parametrize("separate", [True, False])
+@pytest.mark.parametrize("found", permutations(range(3)))
+def test_the_order_in_which_mail_is_found_changes_nothing(vhf, separate, found):
+    club, files = vhf(separate=separate), (SAYS_TWO, TWO, SEVENTY)
+    start = club.clock.now
+    club.wait(hours=1)
+    for n in found:
+        club.deliver(mail(ANA, "DL1AAA", [files[n]]), start + timedelta(minutes=n))
+        letters = club.run()
+    assert entries_of(club, "vhf") == (BOTH if separate else {("DL1AAA", "ALL"): 17})
+    assert (club.health, club.status["waiting"]) == ([], [])
+    assert found[-1] == 0 or {letter.kind for letter in letters} == {"accepted"}
+
+
+@pytest.mark.parametrize(("word", "categories"), [("BOTH", "BD"), ("zameni", "D"), ("yes", "B")])
+def test_a_few_qsos_that_are_on_two_bands_are_asked_about(vhf, word, categories):
+    club, strangers = vhf(), [f"F4X{letter}" for letter in "ABCDEF"]
+    club.mail(band_log("DL1AAA", "70cm", says="2m", without=strangers))
+    (question,) = club.mail(band_log("DL1AAA", "70cm", without=strangers))
+    club.reply(question, word)
+    assert entries_of(club, "vhf") == {("DL1AAA", code): 3 for code in categories}
+
+
+def test_a_wrong_band_does_not_hand_the_station_to_a_stranger(vhf):
+    club = vhf()
+    club.mail(SAYS_TWO)
+    club.mail(band_log("OK2BBB", "70cm", own_call="DL1AAA"), sender=OTHER)
+    club.mail(SEVENTY)
+    assert [(e["category"], e["address"]) for e in club.status["entries"]] == [("D", ANA)]
+
+
+@pytest.mark.parametrize("number", ["", "2"])
+def test_admitting_a_held_band_keeps_the_bands_that_came_after_it(vhf, number):
+    club = vhf(separate=False)
+    club.mail(TWO)
+    club.mail(SEVENTY, sender=OTHER)
+    club.mail(band_log("DL1AAA", "23cm"))
+    assert [log["state"] for log in club.status["waiting"]] == ["held"]
+    club.decide(f"admit DL1AAA {number}")
+    assert entries_of(club, "vhf") == {("DL1AAA", "ALL"): 26}
+
+
+@pytest.mark.parametrize("by", ["admit", "code"])
+def test_bands_that_are_held_together_come_in_together(vhf, by):
+    club = vhf(separate=False)
+    code = receipt_code(club.mail(TWO)[0])
+    held = only(club.mail(SEVENTY, band_log("DL1AAA", "23cm"), sender=OTHER), "held")
+    club.decide("admit DL1AAA") if by == "admit" else club.reply(held, code)
+    assert (entries_of(club, "vhf"), club.status["waiting"]) == ({("DL1AAA", "ALL"): 26}, [])
+
+
+def test_a_band_that_is_taken_out_of_an_entry_is_told(vhf):
+    club = vhf(separate=False)
+    club.mail(TWO)
+    club.mail(SEVENTY, sender=OTHER)
+    (admitted,) = club.decide("admit DL1AAA").decisions
+    club.mail(band_log("DL1AAA", "23cm"))
+    club.decide(f"undo {admitted.id}")
+    assert "files: 2, QSOs: 17" in only(club.run(), "accepted", ANA).first_line
+
+
+def test_withdrawing_an_entry_does_not_bring_back_its_slip(vhf):
+    club = vhf()
+    club.mail(SAYS_TWO)
+    club.mail(SEVENTY)
+    club.decide("withdraw DL1AAA_D")
+    assert (to_entrants(club.run()), entries_of(club, "vhf")) == ([("withdrawn", ANA)], {})
+
+
+def test_a_logbook_of_three_bands_is_three_entries_in_a_folder_too(tmp_path):
+    rules, logs = write_vhf(tmp_path / "contests", codes="BDE"), tmp_path / "logs"
+    logs.mkdir()
+    (logs / "book.adi").write_bytes(logbook("DL1AAA", bands=["2m", "70cm", "23cm"])[1])
+    rows = [(row["category"], row["qsos"]) for row in score_folder(rules, logs)]
+    assert rows == [("B", 9), ("D", 9), ("E", 9)]
+    made = tmp_path / "made.log"
+    convert = ["convert", str(logs / "book.adi"), "--contest", str(rules), "--out", str(made)]
+    assert (main(convert), made.read_text().count("QSO:")) == (0, 27)

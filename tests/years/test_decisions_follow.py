@@ -1,0 +1,160 @@
+"""A decision follows its QSO or its entry, and the committee is told when that is gone."""
+
+from datetime import timedelta
+
+import pytest
+
+from robot.ledger.keys import committee_key
+from robot.ledger.moves import checked
+from tests.harness.club import address, kinds, only, to_entrants
+from tests.harness.league import (
+    ROUNDS,
+    VHF_DAY,
+    band_log,
+    entries_of,
+    logbook,
+    night,
+    round_log,
+    write_round,
+    write_vhf,
+)
+from tests.harness.logs import CHAIR, mail
+
+ANA = address("DL1AAA")
+
+
+@pytest.fixture
+def round_one(open_club, tmp_path):
+    return open_club(write_round(tmp_path / "contests", 1), now=night(ROUNDS[1]))
+
+
+def voided(club):
+    entries = checked(club.robot.ledger.read_logs(), club.dossier).entries
+    lines = (line for entry in entries for line in entry.lines if line.verdict == "void")
+    return [(line.qso.band, line.qso.call) for line in lines]
+
+
+def alerts(letters):
+    return [letter.text for letter in letters if letter.kind == "alert"]
+
+
+@pytest.mark.parametrize(
+    ("corrected", "now"),
+    [
+        (round_log("DL1AAA", 1, without=["OK2BBB"]), "HA3CCC"),
+        (round_log("DL1AAA", 1, late_by=1), "HA3CCC"),
+        (round_log("DL1AAA", 1).replace("HA3CCC", "HA3CCD"), "HA3CCD"),
+        (round_log("DL1AAA", 1).replace("HA3CCC 599 010", "HA3CCC 579 011"), "HA3CCC"),
+        (round_log("DL1AAA", 1).replace(" 1703 ", " 1750 "), "HA3CCC"),
+        (round_log("DL1AAA", 1, own_call="DL1AAB"), "HA3CCC"),
+        (logbook("DL1AAA", [1], more=[("1700", "G1AAA")]), "HA3CCC"),
+    ],
+)
+def test_a_void_follows_its_qso_into_a_corrected_log(round_one, corrected, now):
+    club = round_one
+    club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1)])
+    club.decide("void DL1AAA 6")
+    assert kinds(club.send(ANA, "A", [corrected])) == [("accepted", ANA)]
+    assert (voided(club), club.status["lapsed"]) == ([("80m", now)], [])
+
+
+def test_the_committee_is_told_once_when_the_qso_is_gone(round_one):
+    club = round_one
+    club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1)])
+    club.decide("void DL1AAA 6")
+    (alert,) = alerts(club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1, without=["HA3CCC"])]))
+    assert "The QSO of DL1AAA with HA3CCC at 17:03 UTC is void." in alert
+    assert (voided(club), club.status["lapsed"], club.wait(days=1)) == ([], [1], [])
+    club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1)])
+    assert (voided(club), club.status["lapsed"]) == ([("80m", "HA3CCC")], [])
+
+
+def test_a_void_stays_on_its_qso_when_the_contests_hours_are_mended(round_one, tmp_path):
+    club = round_one
+    club.send(ANA, "DL1AAA A", [logbook("DL1AAA", [1], more=[("1631", "G1AAA")])])
+    club.decide("void DL1AAA 17:03")
+    write_round(tmp_path / "contests", 1, start="16:30")
+    club.run()
+    assert (club.entries[0][3], voided(club)) == (10, [("80m", "HA3CCC")])
+
+
+def test_a_void_stays_on_its_band_when_others_are_added_and_corrected(open_club, tmp_path):
+    club = open_club(write_vhf(tmp_path / "contests", separate=False), now=night(VHF_DAY))
+    club.send(ANA, "DL1AAA", [band_log("DL1AAA", "2m")])
+    club.decide("void DL1AAA 10")
+    club.send(ANA, "DL1AAA", [band_log("DL1AAA", "70cm")])
+    assert voided(club) == [("2m", "HA3CCC")]
+    club.send(ANA, "DL1AAA", [band_log("DL1AAA", "2m", without=["OK2BBB"])])
+    assert voided(club) == [("2m", "HA3CCC")]
+    assert club.decide("void DL1AAA 15:05").repeated
+    report = only(club.run_until("unofficial"), "unofficial").files["DL1AAA.txt"].decode()
+    assert "The QSO of DL1AAA with HA3CCC at 15:05 UTC is void." in report
+
+
+def test_a_command_means_the_log_that_was_in_when_it_was_written(round_one):
+    club = round_one
+    club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1)])
+    key = committee_key(club.robot.store, "round1", CHAIR)
+    club.deliver(mail(CHAIR, f"Re: [{key}]", body="void DL1AAA 6"))
+    club.clock.now += timedelta(minutes=5)
+    club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1, without=["OK2BBB"])])
+    assert voided(club) == [("80m", "HA3CCC")]
+
+
+@pytest.mark.parametrize(("late_by", "told"), [(9, 0), (0, 1)])
+def test_a_shift_ends_when_the_entrant_mends_the_times_himself(round_one, late_by, told):
+    club = round_one
+    club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1, late_by=9)])
+    club.decide("shift DL1AAA -9")
+    letters = club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1, None, ["F1XA"], late_by)])
+    (entry,) = club.robot.ledger.read_logs().entries(club.dossier)
+    assert (entry.log.qsos[0].minute % 60, len(alerts(letters))) == (2, told)
+
+
+def test_a_corrected_call_keeps_its_disqualification_and_frees_the_other_station(round_one):
+    club = round_one
+    club.send(ANA, "OK2BBB A", [round_log("DL1AAA", 1, own_call="OK2BBB")])
+    club.decide("disqualify OK2BBB because of splatter")
+    club.decide("name OK2BBB Ana Anić")
+    club.send(address("OK2BBB"), "OK2BBB A", [round_log("OK2BBB", 1)])
+    club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1)])
+    standings = club.dossier.roster.entries.values()
+    assert {s.version.call: (s.status, s.name) for s in standings} == {
+        "DL1AAA": ("disqualified", "Ana Anić"),
+        "OK2BBB": ("accepted", "Ana"),
+    }
+
+
+@pytest.mark.parametrize("edit", [{"codes": "ZABCDE", "more": {"Z": "2m"}}, {"codes": "EDCBA"}])
+def test_a_decision_outlives_a_new_list_of_categories(open_club, tmp_path, edit):
+    club = open_club(write_vhf(tmp_path / "contests"), now=night(VHF_DAY))
+    club.send(ANA, "DL1AAA", [band_log("DL1AAA", "2m"), band_log("DL1AAA", "70cm")])
+    assert club.decide("checklog DL1AAA").refused[0][1].details["names"] == ["DL1AAA_B", "DL1AAA_D"]
+    club.decide("checklog DL1AAA_B")
+    club.decide("category DL1AAA C")
+    club.run_until("official")
+    write_vhf(tmp_path / "contests", **edit)
+    letters = club.run()
+    assert "No score or place moved" in only(letters, "changes").text
+    assert (to_entrants(letters), club.health, club.next_step) == ([], [], None)
+    assert entries_of(club, "vhf") == {("DL1AAA", "CHECKLOG"): 9, ("DL1AAA", "C"): 9}
+
+
+def test_a_category_does_not_follow_its_log_to_another_band(open_club, tmp_path):
+    club = open_club(write_vhf(tmp_path / "contests"), now=night(VHF_DAY))
+    club.send(ANA, "DL1AAA", [band_log("DL1AAA", "70cm", says="2m")])
+    club.decide("category DL1AAA A")
+    club.decide("void DL1AAA 10")
+    (alert,) = alerts(club.send(ANA, "DL1AAA", [band_log("DL1AAA", "70cm")]))
+    assert "DL1AAA is in category A." in alert
+    assert (entries_of(club, "vhf"), voided(club)) == ({("DL1AAA", "D"): 9}, [("70cm", "HA3CCC")])
+
+
+def test_a_withdrawal_covers_a_mail_that_had_come_and_was_found_later(round_one):
+    club = round_one
+    club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1)])
+    club.wait(hours=1)
+    club.decide("withdraw DL1AAA")
+    earlier = club.clock.now - timedelta(minutes=5)
+    club.deliver(mail(ANA, "DL1AAA A", [round_log("DL1AAA", 1, without=["F1XA"])]), earlier)
+    assert (alerts(club.run()), club.entries) == ([], [])

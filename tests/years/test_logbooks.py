@@ -1,0 +1,114 @@
+"""One file with the QSOs of several contests."""
+
+import pytest
+
+from tests.harness.club import address, kinds, only, to_entrants
+from tests.harness.league import (
+    ROUNDS,
+    entries_of,
+    logbook,
+    night,
+    round_log,
+    write_round,
+    write_vhf,
+)
+from tests.harness.logs import CHAIR
+
+ANA, ENTERED = address("DL1AAA"), {("DL1AAA", "A"): 9}
+BOOK = logbook("DL1AAA", rounds=(1, 2))
+
+
+@pytest.fixture
+def league(open_club, tmp_path):
+    def league(rounds=(1, 2), days=3):
+        for number in rounds:
+            write_round(tmp_path / "contests", number, days)
+        return open_club("contests", now=night(ROUNDS[2]))
+
+    return league
+
+
+def both(club):
+    return entries_of(club, "round1"), entries_of(club, "round2")
+
+
+@pytest.mark.parametrize("edit", [{"tail": "# A comment."}, {"codes": "BA"}, {"start": "16:59"}])
+@pytest.mark.parametrize("edited", [1, 2])
+def test_it_enters_the_open_round_and_no_edit_moves_it(league, tmp_path, edit, edited):
+    club = league()
+    book = logbook("DL1AAA", rounds=(1, 2), more=[("1758", "G1AAA"), ("1759", "G2BBB")])
+    (receipt,) = club.send(ANA, "DL1AAA A", [book])
+    assert "accepted for League round 2" in receipt.first_line
+    assert "also has QSOs of: League round 1. It is not entered there." in receipt.text
+    write_round(tmp_path / "contests", edited, **edit)
+    assert (to_entrants(club.run()), both(club), club.health) == ([], ({}, ENTERED), [])
+
+
+@pytest.mark.parametrize(
+    ("subject", "entered"),
+    [
+        ("DL1AAA A round 1", (ENTERED, {})),
+        ("League round 2, DL1AAA A", ({}, ENTERED)),
+        ("DL1AAA A, 2. kolo, 1.3.2024", ({}, ENTERED)),
+        ("DL1AAA A league 1 and 2", (ENTERED, ENTERED)),
+        ("DL1AAA A league", ({}, {})),
+    ],
+)
+def test_of_two_open_rounds_it_enters_those_that_the_subject_names(league, subject, entered):
+    club = league(days=10)
+    club.send(ANA, subject, [BOOK])
+    assert both(club) == entered
+
+
+def test_it_is_for_the_round_that_still_lacks_a_log(league):
+    club = league(days=10)
+    club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1, without=["OK2BBB"])])
+    club.send(ANA, "DL1AAA A", [BOOK])
+    assert both(club) == ({("DL1AAA", "A"): 8}, ENTERED)
+
+
+def test_the_sender_is_asked_when_nothing_tells_and_keeps_his_time_of_arrival(league):
+    club = league(days=10)
+    questions = club.send(ANA, "DL1AAA A", [BOOK])
+    first, second = sorted(questions, key=lambda letter: letter.first_line)
+    assert "NOT entered in League round 1 yet" in first.first_line
+    assert kinds(club.reply(second, "No, thanks")) == [("rejected", ANA)]
+    assert to_entrants(club.wait(days=2, hours=12)) == [("reminder", ANA)]
+    club.wait(days=1)
+    assert "accepted for League round 1" in only(club.reply(first, "Da"), "accepted").first_line
+    assert both(club) == (ENTERED, {})
+
+
+def test_a_reply_to_an_old_letter_does_not_choose_the_closed_round(open_club, tmp_path):
+    paths = [write_round(tmp_path / "contests", number) for number in ROUNDS]
+    club = open_club(*paths, now=night(ROUNDS[1]))
+    (receipt,) = club.send(ANA, "DL1AAA A round 1", [round_log("DL1AAA", 1)])
+    club.run(night(ROUNDS[2]))
+    assert kinds(club.reply(receipt, "", files=[BOOK])) == [("accepted", ANA)]
+    assert both(club) == (ENTERED, ENTERED)
+
+
+@pytest.mark.parametrize("rounds", [(1, 2), (2,)])
+def test_one_that_came_before_its_rounds_file_is_entered_then(league, tmp_path, rounds):
+    club = league(rounds=[1])
+    club.send(ANA, "DL1AAA A", [logbook("DL1AAA", rounds)])
+    before = entries_of(club, "round1")
+    club.wait(days=1)
+    write_round(tmp_path / "contests", 2)
+    letters = club.run()
+    assert "accepted for League round 2" in only(letters, "accepted", ANA).first_line
+    assert both(club) == (before, ENTERED)
+    stays = [x for x in letters if x.to == CHAIR and "also stays in League round 1" in x.text]
+    assert len(stays) == len(before)
+    write_round(tmp_path / "contests", 2, codes="BA")
+    assert to_entrants(club.run()) == []
+
+
+def test_one_logbook_feeds_a_round_and_each_band_of_another_contest(open_club, tmp_path):
+    folder = tmp_path / "contests"
+    club = open_club(write_round(folder, 2), write_vhf(folder), now=night(ROUNDS[2]))
+    book = logbook("DL1AAA", rounds=[2], bands=["2m", "70cm", "23cm"])
+    letters = club.send(ANA, "DL1AAA League and VHF: B D", [book])
+    assert len(to_entrants(letters)) == 4
+    assert entries_of(club, "vhf") == {("DL1AAA", code): 9 for code in "BDE"}
+    assert list(entries_of(club, "round2").values()) == [9]
