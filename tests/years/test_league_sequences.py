@@ -16,6 +16,7 @@ from robot.committee.carry_out import carry_out
 from robot.committee.commands import command
 from robot.committee.verbs import VERBS
 from robot.formats.contents import Contents, File
+from robot.ledger.adopt import is_bound
 from robot.ledger.dossier import CHECKED
 from robot.ledger.moves import checked
 from robot.ledger.roster import Roster
@@ -215,7 +216,10 @@ class Season:
     def edits_no_rule(self):
         name = self.dice.choice([dossier.contest.id for dossier in self.dossiers()])
         rules, before = self.rules[name], self.outcome()
-        is_a_comment = self.dice.random() < 0.5
+        dossier = self.dossier(name)
+        # Results that list nobody give way to any other list of categories.
+        are_empty = dossier.published(*CHECKED) and not is_bound(self.club.robot.store, dossier)
+        is_a_comment = self.dice.random() < 0.5 or are_empty
         if is_a_comment:
             rules["tail"] = f"# {self.dice.random()}"
         else:
