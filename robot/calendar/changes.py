@@ -131,7 +131,7 @@ def effect_on_results(ledger: Ledger, dossier: Dossier) -> tuple[list[Move], boo
         return moved, not moved
     changed = under(ledger, dossier, proposed)
     moved = moves(table(logs, dossier), table(logs, changed))
-    entries = (standing.version for standing in dossier.roster.entries.values())
+    entries = (entry.version for entry in dossier.roster.entries.values())
     now = {version.id: position(changed, version) for version in changed.versions}
     is_worse = any(stands_worse(position(dossier, v), now[v.id]) for v in entries)
     return moved, not moved and not is_worse and _promises(dossier) == _promises(changed)

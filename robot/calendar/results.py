@@ -78,11 +78,11 @@ class Mailing:
         template = "correction" if before else publication.stage
         language, log = post.language_for(contest, station, to), None
         if row.last_seen:
-            if not (entry := self.absentees.latest_entry(row)) or not (row.placings or before):
+            if not (latest := self.absentees.latest_entry(row)) or not (row.placings or before):
                 return
             template = season.CORRECTION if before else season.FIRST_LETTER
             # The letter names that log, and so is erased with it.
-            language, log = season.language_of(self._ledger.store, entry), entry.standing.version.id
+            language, log = season.language_of(self._ledger.store, latest), latest.entry.version.id
         is_first = not (before or row.last_seen) and self.opens_appeals and self._is_time_left()
         since = self.corrected[0] if self.corrected and not before else publication
         context = _about(sheets, before, self._by_category, self._standings) | {

@@ -131,13 +131,13 @@ def _tell_committee(
         "status": contest_status(ledger, dossier, post.clock()),
         "mail": mail_status(ledger, post.settings, post.clock(), contest),
         "troubled": [
-            (standing.version.call, codes)
-            for _, standing in sorted(dossier.roster.entries.items())
+            (entry.version.call, codes)
+            for _, entry in sorted(dossier.roster.entries.items())
             if (
                 codes := [
                     c
-                    for c in standing.version.problems
-                    if c != "category_unknown" or not standing.category
+                    for c in entry.version.problems
+                    if c != "category_unknown" or not entry.category
                 ]
             )
         ],
@@ -170,19 +170,19 @@ def sheets_for(
         yield _sheet(dossier, report, entry)
 
 
-def _sheet(dossier: Dossier, report: Report, entry: Entry) -> Sheet:
-    standing = dossier.roster.entries[entry.station, entry.slot]
+def _sheet(dossier: Dossier, report: Report, scored: Entry) -> Sheet:
+    entry = dossier.roster.entries[scored.station, scored.slot]
     report.decisions = [
-        {"verb": d.verb, "station": entry.station, "reason": d.reason}
-        | {"args": d.args | {"line": line} if (line := entry.decided[d.id]) else d.args}
-        for d in standing.decisions
-        if d.verb in _TOLD_TO_THE_ENTRANT and d.id in entry.decided
+        {"verb": d.verb, "station": scored.station, "reason": d.reason}
+        | {"args": d.args | {"line": line} if (line := scored.decided[d.id]) else d.args}
+        for d in entry.decisions
+        if d.verb in _TOLD_TO_THE_ENTRANT and d.id in scored.decided
     ]
     return Sheet(
-        station=entry.station,
-        slot=entry.slot,
-        recipient=standing.recipient,
-        address=standing.address,
-        version=standing.version.id,
+        station=scored.station,
+        slot=scored.slot,
+        recipient=entry.recipient,
+        address=entry.address,
+        version=entry.version.id,
         report=report,
     )

@@ -54,20 +54,20 @@ def export(args: Namespace) -> int:
         for version in dossier.versions:
             if not (data := log_files.data_of(club.store, version.id)):
                 continue
-            standing = used.get(version.id)
+            entry = used.get(version.id)
             ending = "edi" if contest.rules.format == "edi" else "log"
             own = Path(version.file).suffix.lower()[1:]
             ending = own if own in _OTHER_FORMATS else ending
             name = (
                 f"{file_name(f'{version.call}_{version.slot}'.rstrip('_'))}-{version.id}.{ending}"
             )
-            path: Path = args.folder / contest.id / ("current" if standing else "other") / name
+            path: Path = args.folder / contest.id / ("current" if entry else "other") / name
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(data)
             # An earlier export may have had this version on the other side.
-            (path.parents[1] / ("other" if standing else "current") / name).unlink(missing_ok=True)
-            category = standing.category if standing else version.category
-            state = standing.status if standing else "not used"
+            (path.parents[1] / ("other" if entry else "current") / name).unlink(missing_ok=True)
+            category = entry.category if entry else version.category
+            state = entry.status if entry else "not used"
             listed.append((name, version.call, category, state, version.arrived, version.sender))
         if listed:
             head = ("file", "call", "category", "status", "arrived", "address")

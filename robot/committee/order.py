@@ -12,7 +12,7 @@ from robot.formats.model import DAY, NO_TIME, Log
 from robot.formats.when import read_time
 from robot.ledger.corrections import EntryLog
 from robot.ledger.dossier import Dossier
-from robot.ledger.entry import Standing
+from robot.ledger.entry import Entry
 from robot.ledger.ledger import Ledger
 from robot.publish.post import Post
 from robot.store.facts import Decision
@@ -127,18 +127,18 @@ class Order:
             raise Refused("unknown_category", known=list(contest.categories))
         return contest.slot(codes[slot]) if slot else None
 
-    def entries(self) -> list[Standing]:
+    def entries(self) -> list[Entry]:
         """Takes CALL, for all the station's entries, or CALL_D for one."""
         slot, entries = self.call(), self.dossier.roster.entries
         own = [s for key, s in entries.items() if key[0] == self.station and slot in (None, key[1])]
         if not own:
             raise Refused("no_entry", call=self.station)
-        return sorted(own, key=lambda standing: standing.version.slot)
+        return sorted(own, key=lambda entry: entry.version.slot)
 
-    def entry(self) -> Standing:
+    def entry(self) -> Entry:
         return self.one_of(self.entries())
 
-    def one_of(self, entries: list[Standing]) -> Standing:
+    def one_of(self, entries: list[Entry]) -> Entry:
         """The main entry needs no naming, but none of several bands goes before the others."""
         if entries[1:] and entries[0].version.slot:
             known = self.dossier.contest.categories
@@ -147,12 +147,12 @@ class Order:
             raise Refused("which_entry", call=self.station, names=names)
         return entries[0]
 
-    def decide_about(self, entries: list[Standing], **args: Any) -> None:
+    def decide_about(self, entries: list[Entry], **args: Any) -> None:
         """It names their logs, and so follows them through any correction."""
         self.decide(**args, logs=[version.id for entry in entries for version in entry.files])
 
-    def read(self, standing: Standing) -> EntryLog:
-        return EntryLog(self.ledger.store, self.dossier.contest, standing.files)
+    def read(self, entry: Entry) -> EntryLog:
+        return EntryLog(self.ledger.store, self.dossier.contest, entry.files)
 
     def line(self, log: Log) -> int:
         """Takes a QSO's line number, or else its time."""

@@ -24,16 +24,16 @@ def contest_status(ledger: Ledger, dossier: Dossier, now: datetime) -> dict[str,
     roster, schedule = dossier.roster, ledger.schedule(dossier, now)
     entries: list[dict[str, Any]] = [
         {
-            "call": standing.version.call,
-            "category": standing.listed_category or None,
-            "status": standing.status,
-            "qsos": standing.qsos,
-            "claimed_score": claimed_score(ledger.store, dossier.contest, standing),
-            "arrived": standing.version.arrived,
-            "address": standing.recipient,
-            "log": standing.version.id,
+            "call": entry.version.call,
+            "category": entry.listed_category or None,
+            "status": entry.status,
+            "qsos": entry.qsos,
+            "claimed_score": claimed_score(ledger.store, dossier.contest, entry),
+            "arrived": entry.version.arrived,
+            "address": entry.recipient,
+            "log": entry.version.id,
         }
-        for _, standing in sorted(roster.entries.items())
+        for _, entry in sorted(roster.entries.items())
     ]
     if not entries and (official := dossier.published("official")):  # erased, or nobody entered
         entries = [

@@ -154,10 +154,10 @@ class Sandbox:
         calls = []
         for id, before in self._before.items():
             entries = after[id].roster.entries if id in after else {}
-            for key, standing in before.roster.entries.items():
-                log = entries.get(key, standing).version.id
-                if log in now and stands_worse(position(before, standing.version), now[log]):
-                    calls.append(standing.version.call)
+            for key, entry in before.roster.entries.items():
+                log = entries.get(key, entry).version.id
+                if log in now and stands_worse(position(before, entry.version), now[log]):
+                    calls.append(entry.version.call)
         return sorted(calls)
 
     def _moves(self, before: Dossier, after: Dossier, rows: list[Row] | None) -> list[Move]:

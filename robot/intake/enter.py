@@ -49,8 +49,8 @@ def _reviewed(
 
     def earlier_category(station: str, slot: str) -> str:
         then = dossier_of(station).with_logs_until(origin.arrived)
-        standing = then.roster.entries.get((station, slot))
-        return standing.category if standing else ""
+        entry = then.roster.entries.get((station, slot))
+        return entry.category if entry else ""
 
     reviewed = review(found, subject, origin.alone, earlier_category)
     return dossier_of(calls.station(reviewed.call)), reviewed

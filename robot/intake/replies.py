@@ -129,10 +129,8 @@ def _is_open_question(dossier: Dossier, version: Version) -> bool:
         return (
             dossier.roster.question(version) == "withdraw" and version in dossier.roster.waiting()
         )
-    standing = dossier.roster.entries.get((version.station, version.slot))
-    return (
-        standing is not None and standing.version == version and standing.status == "needs_answer"
-    )
+    entry = dossier.roster.entries.get((version.station, version.slot))
+    return entry is not None and entry.version == version and entry.status == "needs_answer"
 
 
 def _category_in(mail: Incoming, contest: Contest, version: Version, line: str) -> str:

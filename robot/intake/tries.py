@@ -127,8 +127,8 @@ def _contest_to_answer(
 
 
 def _entries_of(ledger: Ledger, contest: Contest, sender: str) -> list[Version]:
-    standings = ledger.dossier(contest).roster.entries.values()
-    return [standing.version for standing in standings if standing.version.sender == sender]
+    entries = ledger.dossier(contest).roster.entries.values()
+    return [entry.version for entry in entries if entry.version.sender == sender]
 
 
 def _tell_the_sender(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from msgspec import structs
 
 from robot.ledger.dossier import Dossier
-from robot.ledger.entry import Standing
+from robot.ledger.entry import Entry
 from robot.ledger.ledger import Ledger
 from robot.rules.contest import Contest
 from robot.scoring.model import Row
@@ -21,7 +21,7 @@ from robot.store.facts import Sheet
 
 class LatestEntry(NamedTuple):
     contest: Contest
-    standing: Standing
+    entry: Entry
 
 
 class Absentees:
@@ -38,10 +38,10 @@ class Absentees:
         if id not in self._rounds:
             self._rounds[id] = self._ledger.kept_dossier(self._ledger.edition(id))
         round = self._rounds[id]
-        standing = round.roster.entries.get((row.station, slot))
-        if not standing or standing.version.erased:
+        entry = round.roster.entries.get((row.station, slot))
+        if not entry or entry.version.erased:
             return None
-        return LatestEntry(round.contest, standing)
+        return LatestEntry(round.contest, entry)
 
     def sheets(self, rows: list[Row]) -> Iterator[Sheet]:
         """For those with a place, and those who had one in the official results."""
@@ -63,26 +63,26 @@ class Absentees:
     def addressed(self, sheet: Sheet) -> Sheet:
         """With today's name and address. Such a sheet is not to be stored."""
         row = sheet.report.row
-        if not row.last_seen or not (entry := self.latest_entry(row)):
+        if not row.last_seen or not (latest := self.latest_entry(row)):
             return sheet
-        standing = entry.standing
+        entry = latest.entry
         return structs.replace(
             sheet,
-            recipient=standing.recipient,
-            version=standing.version.id,
-            report=structs.replace(sheet.report, name=standing.name),
+            recipient=entry.recipient,
+            version=entry.version.id,
+            report=structs.replace(sheet.report, name=entry.name),
         )
 
     def _sheet(self, row: Row) -> Sheet:
-        entry = self.latest_entry(row)
+        latest = self.latest_entry(row)
         # By these numbers a correction knows of a new name or address.
-        decisions = entry.standing.decisions if entry else []
+        decisions = latest.entry.decisions if latest else []
         details = [{"number": d.id} for d in decisions if d.verb == "name" or "mail" in d.args]
         return Sheet(
             station=row.station,
             slot="",
             recipient="",
             address="",
-            version=entry.standing.version.id if entry else 0,
+            version=latest.entry.version.id if latest else 0,
             report=Report(row, "", [], decisions=details),
         )

@@ -9,7 +9,7 @@ from typing import Any
 
 from robot.formats.model import NO_TIME, Log, Qso
 from robot.formats.reader import Reader
-from robot.ledger.entry import Standing
+from robot.ledger.entry import Entry
 from robot.ledger.stored import read_version
 from robot.review.join import joined
 from robot.review.same_qso import Pair, same_qsos
@@ -128,9 +128,9 @@ class EntryLog:
 
 
 def corrected(
-    store: Store, contest: Contest, standing: Standing, reader: Reader | None = None
+    store: Store, contest: Contest, entry: Entry, reader: Reader | None = None
 ) -> Corrected:
-    return EntryLog(store, contest, standing.files, reader).corrected(standing.decisions)
+    return EntryLog(store, contest, entry.files, reader).corrected(entry.decisions)
 
 
 def _at(qsos: list[Qso], minute: int, call: str) -> list[Qso]:

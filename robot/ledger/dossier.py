@@ -8,7 +8,7 @@ from functools import cached_property
 from robot.ledger import season
 from robot.ledger.decided import not_undone
 from robot.ledger.edition import Edition, OtherRound
-from robot.ledger.entry import Standing
+from robot.ledger.entry import Entry
 from robot.ledger.roster import Roster
 from robot.rules.contest import Contest
 from robot.rules.timetable import Timetable, timetable
@@ -153,14 +153,14 @@ class Dossier:
         """Changes whenever the results may have changed."""
         return self._digest_of(list(self.roster.entries.values()))
 
-    def _digest_of(self, standings: list[Standing]) -> str:
-        entries = sorted(
+    def _digest_of(self, entries: list[Entry]) -> str:
+        decided = sorted(
             (s.version.id, s.late, sorted(d.id for d in s.decisions if d.verb != "resolve"))
-            for s in standings
+            for s in entries
         )
         new_rules = [d.id for d in self.decisions if "rules" in d.args]
-        joined = sorted((v.id,) for s in standings for v in s.files[:-1])
-        return hashlib.sha256(repr([*entries, *new_rules, *joined]).encode()).hexdigest()
+        joined = sorted((v.id,) for s in entries for v in s.files[:-1])
+        return hashlib.sha256(repr([*decided, *new_rules, *joined]).encode()).hexdigest()
 
     @cached_property
     def letter_basis(self) -> str:

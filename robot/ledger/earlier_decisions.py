@@ -2,7 +2,7 @@
 
 from robot.ledger.corrections import ABOUT_QSOS, EntryLog
 from robot.ledger.dossier import Dossier
-from robot.ledger.entry import Standing
+from robot.ledger.entry import Entry
 from robot.ledger.lapsed import ABOUT_AN_ENTRY
 from robot.ledger.ledger import Ledger
 from robot.store.db import Store
@@ -31,7 +31,7 @@ def _in_one_contest(store: Store, dossier: Dossier) -> None:
 
 
 def _names(
-    store: Store, dossier: Dossier, decision: Decision, entries: list[Standing]
+    store: Store, dossier: Dossier, decision: Decision, entries: list[Entry]
 ) -> dict[str, object]:
     if not (line := decision.args.get("line")):
         return {"logs": [version.id for entry in entries for version in entry.files]}

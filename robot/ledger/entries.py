@@ -7,11 +7,11 @@ from robot.formats.reader import Reader
 from robot.formats.shelf import Shelf
 from robot.ledger.corrections import ABOUT_QSOS, Corrected, EntryLog, corrected
 from robot.ledger.dossier import Dossier
-from robot.ledger.entry import Standing
+from robot.ledger.entry import Entry
 from robot.memo import Memo
 from robot.rules.contest import Contest
+from robot.scoring import model
 from robot.scoring.adjudicate import claim
-from robot.scoring.model import Entry
 from robot.store.db import Store
 from robot.store.facts import Version
 
@@ -36,44 +36,44 @@ class ReadLogs:
         twin.store = store
         return twin
 
-    def entries(self, dossier: Dossier) -> list[Entry]:
-        contest, standings = dossier.contest, dossier.roster.entries.values()
-        return [entry_of(contest, standing, self._log(contest, standing)) for standing in standings]
+    def entries(self, dossier: Dossier) -> list[model.Entry]:
+        contest, entries = dossier.contest, dossier.roster.entries.values()
+        return [entry_of(contest, entry, self._log(contest, entry)) for entry in entries]
 
-    def _log(self, contest: Contest, standing: Standing) -> Corrected:
+    def _log(self, contest: Contest, entry: Entry) -> Corrected:
         key = (
             contest,
-            repr([(d.id, d.verb, d.args) for d in standing.decisions if d.verb in ABOUT_QSOS]),
-            *((v.id, v.code, v.call, v.erased) for v in standing.files),
+            repr([(d.id, d.verb, d.args) for d in entry.decisions if d.verb in ABOUT_QSOS]),
+            *((v.id, v.code, v.call, v.erased) for v in entry.files),
         )
         if key not in self._logs:
-            self._logs[key] = corrected(self.store, contest, standing, self._readers[contest])
+            self._logs[key] = corrected(self.store, contest, entry, self._readers[contest])
             self._logs[key].log.shelve(self._shelf)
         return self._logs[key]
 
 
-def claimed_score(store: Store, contest: Contest, standing: Standing) -> int:
-    if standing.is_as_sent:
-        return standing.version.claimed
-    entry = entry_of(contest, standing, corrected(store, contest, standing))
-    claim(contest, [entry])
-    return entry.claimed.score
+def claimed_score(store: Store, contest: Contest, entry: Entry) -> int:
+    if entry.is_as_sent:
+        return entry.version.claimed
+    scored = entry_of(contest, entry, corrected(store, contest, entry))
+    claim(contest, [scored])
+    return scored.claimed.score
 
 
-def entry_of(contest: Contest, standing: Standing, read: Corrected) -> Entry:
-    version = standing.version
+def entry_of(contest: Contest, entry: Entry, read: Corrected) -> model.Entry:
+    version = entry.version
     log = copy.copy(read.log)  # it may be in other scorings too
-    log.name = standing.name
-    category = standing.category if standing.category in contest.categories else ""
-    entry = Entry(log, version.station, category, version.slot, version.file)
-    entry.checklog, entry.disqualified = standing.checklog, standing.disqualified
-    entry.unranked = standing.unranked
-    entry.decided = {
-        d.id: read.lines.get(d.id) for d in standing.decisions if d.id not in read.lapsed
+    log.name = entry.name
+    category = entry.category if entry.category in contest.categories else ""
+    scored = model.Entry(log, version.station, category, version.slot, version.file)
+    scored.checklog, scored.disqualified = entry.checklog, entry.disqualified
+    scored.unranked = entry.unranked
+    scored.decided = {
+        d.id: read.lines.get(d.id) for d in entry.decisions if d.id not in read.lapsed
     }
-    for decision in standing.decisions:
+    for decision in entry.decisions:
         if decision.verb == "assign":
-            entry.assigned[decision.args["kind"]] = decision.args["to"]
+            scored.assigned[decision.args["kind"]] = decision.args["to"]
         if decision.verb in ("credit", "void") and (line := read.lines.get(decision.id)):
-            entry.rulings[line] = "credit" if decision.verb == "credit" else "void"
-    return entry
+            scored.rulings[line] = "credit" if decision.verb == "credit" else "void"
+    return scored

@@ -7,7 +7,7 @@ from robot.store.facts import Decision, Version
 
 
 @dataclass
-class Standing:
+class Entry:
     """The logs that take part together, and the committee's decisions about them."""
 
     files: list[Version]
@@ -21,7 +21,7 @@ class Standing:
     decisions: list[Decision] = field(default_factory=list)
 
     @classmethod
-    def of(cls, files: list[Version], category: str, late: bool) -> "Standing":
+    def of(cls, files: list[Version], category: str, late: bool) -> "Entry":
         name = next((v.name for v in reversed(files) if v.name), "")
         address = next((v.address for v in reversed(files) if v.address), "")
         return cls(files, category, late, name, files[-1].sender, address)

@@ -25,10 +25,10 @@ def lapsed(store: Store, dossier: Dossier) -> list[Decision]:
 
 def _find(store: Store, dossier: Dossier, decisions: list[Decision]) -> list[int]:
     in_force = set[int]()
-    for standing in dossier.roster.entries.values():
-        own = {decision.id for decision in standing.decisions}
-        if any(decision.verb in ABOUT_QSOS for decision in standing.decisions):
-            own.difference_update(corrected(store, dossier.contest, standing).lapsed)
+    for entry in dossier.roster.entries.values():
+        own = {decision.id for decision in entry.decisions}
+        if any(decision.verb in ABOUT_QSOS for decision in entry.decisions):
+            own.difference_update(corrected(store, dossier.contest, entry).lapsed)
         in_force |= own
     return [d.id for d in decisions if d.id not in in_force and not _is_moot(dossier, d)]
 

@@ -46,21 +46,19 @@ def receipt(
     )
     if reason in ("unlike", "alike") and (others := roster.in_doubt_beside(version)):
         return replace(answer, stands=others[-1])
-    standing = roster.entry_for(version)
-    if standing is None and not version.has_log:  # which of the station's logs was meant is open
-        standing = next((s for k, s in roster.entries.items() if k[0] == version.station), None)
-    if standing is None or standing.version.id != version.id:
-        return replace(answer, stands=standing.version if standing else None)
-    answer.category = standing.listed_category
-    if standing.decisions and answer.entry:
-        answer.entry = entry_of(
-            dossier.contest, standing, corrected(store, dossier.contest, standing)
-        )
+    entry = roster.entry_for(version)
+    if entry is None and not version.has_log:  # which of the station's logs was meant is open
+        entry = next((s for k, s in roster.entries.items() if k[0] == version.station), None)
+    if entry is None or entry.version.id != version.id:
+        return replace(answer, stands=entry.version if entry else None)
+    answer.category = entry.listed_category
+    if entry.decisions and answer.entry:
+        answer.entry = entry_of(dossier.contest, entry, corrected(store, dossier.contest, entry))
         claim(dossier.contest, [answer.entry])
     if replaces and replaces.told:
         files = roster.files_of(replaces)
         answer.earlier_category = replaces.told.category if replaces.slot == version.slot else ""
-        if dropped := [file for file in files if file not in standing.files]:
+        if dropped := [file for file in files if file not in entry.files]:
             answer.replaces = structs.replace(dropped[-1], qsos=sum(file.qsos for file in files))
             answer.is_a_slip = dropped[-1].id in (*version.same_as, *version.alike)
     return answer
@@ -69,10 +67,10 @@ def receipt(
 def review_again(store: Store, dossier: Dossier, version: Version) -> Answer:
     """A stored log's review, with the committee's corrections if it is the entry."""
     contest = dossier.contest
-    standing = dossier.roster.entries.get((version.station, version.slot))
-    if not standing or standing.version.id != version.id or standing.is_as_sent:
+    entry = dossier.roster.entries.get((version.station, version.slot))
+    if not entry or entry.version.id != version.id or entry.is_as_sent:
         return review_stored(store, contest, version, lambda station, slot: version.category)
-    log, category = corrected(store, contest, standing).log, standing.category
+    log, category = corrected(store, contest, entry).log, entry.category
     subject = NO_SUBJECT._replace(words=category)
     if not category and log.files:  # their headers disagree
         log.category, log.category_tags = "", []

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Literal
 
 from robot.ledger.decided import OnEntries, OnLogs, under_these_categories
-from robot.ledger.entry import Standing, category_of
+from robot.ledger.entry import Entry, category_of
 from robot.review.answer import Kind
 from robot.rules.contest import CHECKLOG
 from robot.scoring.pair import edits
@@ -74,12 +74,12 @@ class Roster:
     def is_late(self, version: Version) -> bool:
         return version.arrived >= self._closes and not self._on_logs.last(version, "admit", "add")
 
-    def entry_for(self, version: Version) -> Standing | None:
+    def entry_for(self, version: Version) -> Entry | None:
         """The entry that this log is in, or would replace."""
         own = self.entries.get((version.station, version.slot))
         return own or next(iter(self._entries_with(self._slips_of(version))), None)
 
-    def entry_with(self, version: Version) -> Standing | None:
+    def entry_with(self, version: Version) -> Entry | None:
         """The entry that this log is in."""
         return next(iter(self._entries_with([version])), None)
 
@@ -102,12 +102,12 @@ class Roster:
             return "needs-answer", self.question(version)
         if state != "let in":
             return _NOT_IN[state]
-        standing = self.entry_for(version)
-        if standing and standing.version.id == version.id:
-            if standing.checklog:
-                return "checklog", "late" if standing.late else "asked"
-            return ("accepted", "") if standing.category else ("needs-answer", "category")
-        too_late = standing and self.is_late(version) and not standing.late
+        entry = self.entry_for(version)
+        if entry and entry.version.id == version.id:
+            if entry.checklog:
+                return "checklog", "late" if entry.late else "asked"
+            return ("accepted", "") if entry.category else ("needs-answer", "category")
+        too_late = entry and self.is_late(version) and not entry.late
         return "checklog", "late" if too_late else "superseded"
 
     def waiting(self) -> list[Version]:
@@ -130,7 +130,7 @@ class Roster:
 
     def _play(self) -> bool:
         """Returns whether it has found further slips."""
-        self.entries: dict[tuple[str, str], Standing] = {}
+        self.entries: dict[tuple[str, str], Entry] = {}
         self.owners: dict[str, set[str]] = defaultdict(set)
         self.codes: dict[str, set[str]] = defaultdict(set)
         self._states: dict[int, State] = {}
@@ -227,8 +227,8 @@ class Roster:
         kept = [v for v in before if version.is_part_with(v) or v.id in are_both]
         files = self._files[version.id] = [*kept, version]
         category = self._on_logs.category(version) or category_of(files)
-        standing = self.entries[version.station, version.slot] = Standing.of(files, category, late)
-        standing.take(self._on_entries.about(version))
+        entry = self.entries[version.station, version.slot] = Entry.of(files, category, late)
+        entry.take(self._on_entries.about(version))
 
     def _note_owner(self, version: Version) -> None:
         self.codes[version.station].add(version.code)
@@ -252,7 +252,7 @@ class Roster:
     def _known(self, ids: Iterable[int]) -> list[Version]:
         return [self._by_id[id] for id in ids if id in self._by_id]
 
-    def _entries_with(self, versions: Iterable[Version]) -> list[Standing]:
+    def _entries_with(self, versions: Iterable[Version]) -> list[Entry]:
         found = ((v, self.entries.get((v.station, v.slot))) for v in versions)
         return [s for v, s in found if s and any(file.id == v.id for file in s.files)]
 

@@ -23,12 +23,12 @@ def position(dossier: Dossier, version: Version) -> Told:
     told = Told(
         dossier.contest.id, kind, reason, letters=version.told.letters if version.told else 0
     )
-    standing = dossier.roster.entry_for(version)
-    if standing is None or standing.version.id != version.id:
+    entry = dossier.roster.entry_for(version)
+    if entry is None or entry.version.id != version.id:
         return told
-    category, must_mend = standing.listed_category, bool(version.fault)
+    category, must_mend = entry.listed_category, bool(version.fault)
     is_unnoted = version.told is not None and version.told.is_entry and not version.told.files
-    files = 0 if is_unnoted else len(standing.files)
+    files = 0 if is_unnoted else len(entry.files)
     return structs.replace(told, is_entry=True, category=category, must_mend=must_mend, files=files)
 
 
@@ -41,8 +41,8 @@ def changes(dossier: Dossier) -> list[Change]:
     for version in roster.versions:
         if (now := position(dossier, version)) == version.told:
             continue
-        standing = roster.entry_for(version)
-        recipient = standing.recipient if standing and now.is_entry else version.sender
+        entry = roster.entry_for(version)
+        recipient = entry.recipient if entry and now.is_entry else version.sender
         is_last = last[version.station, version.slot, version.sender] == version.id
         if now.is_entry:
             is_news = not finished or _enters(version.told, now)

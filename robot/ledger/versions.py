@@ -132,8 +132,8 @@ def judged_again(store: Store, dossier: Dossier) -> Dossier:
     read = EarlierLogs()
 
     def earlier_category(station: str, slot: str) -> str:
-        standing = replace(dossier, versions=done[station]).roster.entries.get((station, slot))
-        return standing.category if standing else ""
+        entry = replace(dossier, versions=done[station]).roster.entries.get((station, slot))
+        return entry.category if entry else ""
 
     for version in sorted(dossier.versions, key=lambda v: (v.arrived, v.id)):
         if _needs_review(version, dossier):

@@ -114,7 +114,7 @@ class Matching:
     def _took_place(self, edition: Edition) -> bool:
         """Whether there is proof that a contest was held on the edition's date."""
         entries = Dossier.load(self._ledger.store, edition).roster.entries.values()
-        return edition.erased or any(not standing.late for standing in entries)
+        return edition.erased or any(not entry.late for entry in entries)
 
 
 def overlap(a: Contest, b: Contest) -> bool:

@@ -108,8 +108,8 @@ def say_again(ledger: Ledger, post: Post, dossier: Dossier, prompt: Prompt) -> N
 def tell_anew(ledger: Ledger, post: Post, version: Version) -> None:
     """In place of a receipt that became untrue before it left."""
     dossier = ledger.dossier(ledger.edition(version.contest).contest, version.station)
-    now, standing = position(dossier, version), dossier.roster.entry_for(version)
-    recipient = standing.recipient if standing and now.is_entry else version.sender
+    now, entry = position(dossier, version), dossier.roster.entry_for(version)
+    recipient = entry.recipient if entry and now.is_entry else version.sender
     _tell(ledger.store, post, dossier, Change(version, now, recipient, True))
 
 
@@ -220,8 +220,8 @@ def _ask_consent(store: Store, post: Post, dossier: Dossier, held: Version) -> N
         "automatic" if automatic else "held", f"{contest.id}:{held.station}", contest, **about
     )
     own = [s for (station, _), s in dossier.roster.entries.items() if station == held.station]
-    standing = dossier.roster.entry_for(held) or next(iter(own), None)
-    if standing and not automatic and may_answer(store, post, standing.recipient, WEB_CAP):
-        language = post.language_for(contest, held.call, standing.recipient)
-        context: dict[str, object] = {"held": held, "entry": standing.version}
-        post.send("consent", f"consent:{held.id}", standing.recipient, contest, language, context)
+    entry = dossier.roster.entry_for(held) or next(iter(own), None)
+    if entry and not automatic and may_answer(store, post, entry.recipient, WEB_CAP):
+        language = post.language_for(contest, held.call, entry.recipient)
+        context: dict[str, object] = {"held": held, "entry": entry.version}
+        post.send("consent", f"consent:{held.id}", entry.recipient, contest, language, context)

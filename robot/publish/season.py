@@ -13,16 +13,16 @@ KINDS = (FIRST_LETTER, CORRECTION)
 ALL_RESULTS = (*letters.RESULTS, *KINDS)
 
 
-def language_of(store: Store, entry: LatestEntry) -> str:
+def language_of(store: Store, latest: LatestEntry) -> str:
     """That of its letters in its latest round."""
-    asked = messages.language_of(store, entry.contest.id, entry.standing.recipient)
-    return asked or entry.contest.language_for(entry.standing.version.station)
+    asked = messages.language_of(store, latest.contest.id, latest.entry.recipient)
+    return asked or latest.contest.language_for(latest.entry.version.station)
 
 
 def season_diploma(
-    store: Store, words: Words, contest: Contest, row: Row, entry: LatestEntry | None
+    store: Store, words: Words, contest: Contest, row: Row, latest: LatestEntry | None
 ) -> bytes | None:
     """It is made anew each time: a stored one would outlive the erasing of its owner."""
-    if not row.diploma or not entry:
+    if not row.diploma or not latest:
         return None
-    return diploma(words, contest, row, entry.standing.name, language_of(store, entry))
+    return diploma(words, contest, row, latest.entry.name, language_of(store, latest))

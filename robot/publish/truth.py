@@ -8,7 +8,7 @@ from robot.ledger import erasures
 from robot.ledger.absentees import Absentees
 from robot.ledger.dossier import PUBLIC, Dossier
 from robot.ledger.edition import may_rule
-from robot.ledger.entry import Standing
+from robot.ledger.entry import Entry
 from robot.ledger.ledger import Ledger
 from robot.ledger.schedule import PREVIEW
 from robot.ledger.told import position
@@ -120,10 +120,10 @@ class _Look:
         sheets = facts.sheets_of(store, official.id, station) if official else []
         if not sheets or not sheets[0].report.row.last_seen:
             return "needless"
-        if not (entry := Absentees(self.ledger, self.dossier).latest_entry(sheets[0].report.row)):
+        if not (latest := Absentees(self.ledger, self.dossier).latest_entry(sheets[0].report.row)):
             return "needless"
         truth = self.results()
-        is_left = letter.recipient == first.recipient != entry.standing.recipient
+        is_left = letter.recipient == first.recipient != latest.entry.recipient
         if is_left and truth == "true":
             return "outdated" if letter is first else "needless"
         return truth
@@ -201,15 +201,15 @@ class _Look:
         return bool(letters.where(self.ledger.store, later, logs, first.id, first.recipient))
 
     def _is_misaddressed(self, version: Version) -> bool:
-        standing, letter = self.dossier.roster.entry_for(version), self.letter
-        if not standing or standing.version != version or standing.recipient == letter.recipient:
+        entry, letter = self.dossier.roster.entry_for(version), self.letter
+        if not entry or entry.version != version or entry.recipient == letter.recipient:
             return False
-        return has_moved(standing, letter)
+        return has_moved(entry, letter)
 
 
-def has_moved(standing: Standing, letter: Letter) -> bool:
+def has_moved(entry: Entry, letter: Letter) -> bool:
     """Whether the committee has given the entry a mail address since the letter was made."""
-    moved = (d for d in standing.decisions if d.verb == "address" and "mail" in d.args)
+    moved = (d for d in entry.decisions if d.verb == "address" and "mail" in d.args)
     return any(d.at >= letter.created.replace(microsecond=0) for d in moved)
 
 

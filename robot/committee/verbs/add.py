@@ -47,8 +47,8 @@ def _add_one(order: Order, found: Found, subject: Subject, origin: Origin) -> No
     answer = review(found, subject, origin.alone)
     if answer.reason in ("no_call", "no_qsos") or answer.entry is None:
         raise Refused("no_log", problem=answer.grouped()[0][0])
-    standing = dossier.roster.entries.get((answer.entry.station, answer.entry.slot))
-    origin.sender = origin.sender or (standing.recipient if standing else "")
+    entry = dossier.roster.entries.get((answer.entry.station, answer.entry.slot))
+    origin.sender = origin.sender or (entry.recipient if entry else "")
     same = (
         version
         for version in dossier.versions
@@ -58,7 +58,7 @@ def _add_one(order: Order, found: Found, subject: Subject, origin: Origin) -> No
         and log_files.data_of(store, version.id) == found.file.data
     )
     version = next(same, None) or store_version(store, dossier, origin, answer, found)
-    if not standing or version not in standing.files:
+    if not entry or version not in entry.files:
         order.station = version.station
         order.decide(version=version.id)
 

@@ -2,7 +2,7 @@
 
 from robot.committee.order import Order, Refused, Verb, typed_address
 from robot.formats.header import group_name
-from robot.ledger.entry import Standing
+from robot.ledger.entry import Entry
 from robot.rules.categories import named_categories
 from robot.rules.contest import CHECKLOG
 from robot.text import fold
@@ -19,11 +19,11 @@ def _category(order: Order) -> None:
     ]
     if not fitting:
         raise Refused("other_log", category=category)
-    standing = order.one_of(fitting)
-    if standing.late:
-        raise Refused("late_log", call=standing.version.call)
-    if standing.category != category:
-        order.decide_about([standing], slot=standing.version.slot, category=category)
+    entry = order.one_of(fitting)
+    if entry.late:
+        raise Refused("late_log", call=entry.version.call)
+    if entry.category != category:
+        order.decide_about([entry], slot=entry.version.slot, category=category)
 
 
 def _take_category(order: Order) -> str:
@@ -42,25 +42,25 @@ def _take_category(order: Order) -> str:
 
 
 def _check_log(order: Order) -> None:
-    standing = order.entry()
-    if standing.category != CHECKLOG:
-        order.decide_about([standing], slot=standing.version.slot)
+    entry = order.entry()
+    if entry.category != CHECKLOG:
+        order.decide_about([entry], slot=entry.version.slot)
 
 
 def _disqualify(order: Order) -> None:
     entries, which = _one_or_all(order)
-    if not all(standing.disqualified for standing in entries):
+    if not all(entry.disqualified for entry in entries):
         order.need_reason()
         order.decide_about(entries, **which)
 
 
 def _unrank(order: Order) -> None:
     entries, which = _one_or_all(order)
-    if not all(standing.unranked for standing in entries):
+    if not all(entry.unranked for entry in entries):
         order.decide_about(entries, **which)
 
 
-def _one_or_all(order: Order) -> tuple[list[Standing], dict[str, str]]:
+def _one_or_all(order: Order) -> tuple[list[Entry], dict[str, str]]:
     """With the argument that keeps a decision to one entry, if the command names one."""
     names_one = "_" in "".join(order.words[:1])
     entries = order.entries()
@@ -87,7 +87,7 @@ def _withdraw(order: Order) -> None:
 
 def _name(order: Order) -> None:
     entries, name = order.entries(), order.rest()[:120]
-    if any(standing.name != name for standing in entries):
+    if any(entry.name != name for entry in entries):
         order.decide_about(entries, name=name)
 
 
@@ -95,7 +95,7 @@ def _address(order: Order) -> None:
     entries = order.entries()
     if not order.words or "@" not in order.words[0]:
         postal = order.rest()
-        if any(standing.address != postal for standing in entries):
+        if any(entry.address != postal for entry in entries):
             order.decide_about(entries, postal=postal)
         return
     mail = typed_address(order.word())

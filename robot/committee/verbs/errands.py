@@ -49,10 +49,10 @@ def _present_address(order: Order, letter: Letter) -> str:
         dossier = order.ledger.kept_dossier(order.ledger.edition(letter.contest))
     is_result = letter.kind in letters.RESULTS
     station = letters.station_of(order.ledger.store, letter) if is_result else None
-    for standing in dossier.roster.entries.values():
-        is_theirs = standing.version.station == station or standing.version.id == letter.version
-        if is_theirs and letter.priority != letters.COMMITTEE and has_moved(standing, letter):
-            return standing.recipient
+    for entry in dossier.roster.entries.values():
+        is_theirs = entry.version.station == station or entry.version.id == letter.version
+        if is_theirs and letter.priority != letters.COMMITTEE and has_moved(entry, letter):
+            return entry.recipient
     return letter.recipient
 
 

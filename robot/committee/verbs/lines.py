@@ -8,50 +8,46 @@ from robot.text import fold
 
 
 def _rule_on_line(order: Order) -> None:
-    standing = order.entry()
-    read = order.read(standing)
+    entry = order.entry()
+    read = order.read(entry)
     line = order.line(read.log)
-    kin = [
-        d for d in standing.decisions if d.verb in ("credit", "void") and read.line_of(d) == line
-    ]
+    kin = [d for d in entry.decisions if d.verb in ("credit", "void") and read.line_of(d) == line]
     if not kin or kin[-1].verb != order.verb:
-        order.decide(version=standing.version.id, line=line, **read.name_of(line))
+        order.decide(version=entry.version.id, line=line, **read.name_of(line))
 
 
 def _shift(order: Order) -> None:
-    standing, word = order.entry(), order.word().replace("−", "-").replace("–", "-")
+    entry, word = order.entry(), order.word().replace("−", "-").replace("–", "-")
     if not re.fullmatch(r"[+-]?[0-9]{1,7}", word):
         raise Refused("form")
     if order.words and fold(order.words[0]).startswith("MIN"):
         order.word()
     order.end()
-    said = [
-        (d.args["minutes"], d.args.get("logs")) for d in standing.decisions if d.verb == "shift"
-    ]
-    if said[-1:] != [(int(word), [version.id for version in standing.files])]:
-        order.decide_about([standing], version=standing.version.id, minutes=int(word))
+    said = [(d.args["minutes"], d.args.get("logs")) for d in entry.decisions if d.verb == "shift"]
+    if said[-1:] != [(int(word), [version.id for version in entry.files])]:
+        order.decide_about([entry], version=entry.version.id, minutes=int(word))
 
 
 def _sent(order: Order) -> None:
-    standing, field = order.entry(), _take_field(order)
+    entry, field = order.entry(), _take_field(order)
     if not (value := field.mend(order.word().upper())):
         raise Refused("illegal_value", field=field.name)
-    read = order.read(standing)
+    read = order.read(entry)
     line = order.line(read.log) if order.words else None
     order.end()
     if line is None and field.kind == "serial" and value.isdigit():
         raise Refused("form")  # one serial for every line cannot be meant
     said = [
         d.args["value"]
-        for d in standing.decisions
+        for d in entry.decisions
         if d.verb == "sent" and d.args["field"] == field.name
         if (d.args["line"] and (read.line_of(d) or 0)) == line
     ]
-    args = {"version": standing.version.id, "field": field.name, "value": value, "line": line}
+    args = {"version": entry.version.id, "field": field.name, "value": value, "line": line}
     if said[-1:] != [value] and line:
         order.decide(**args, **read.name_of(line))
     elif said[-1:] != [value]:
-        order.decide_about([standing], **args)
+        order.decide_about([entry], **args)
 
 
 def _take_field(order: Order) -> Field:

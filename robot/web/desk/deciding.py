@@ -14,7 +14,7 @@ from robot.committee.rehearsal import Rehearsal
 from robot.formats import calls
 from robot.formats.contents import Contents
 from robot.gate.rehearse import Sandbox
-from robot.ledger.entry import Standing
+from robot.ledger.entry import Entry
 from robot.opening.opener import Opener
 from robot.publish.links import desk_url
 from robot.text import one_line
@@ -82,8 +82,8 @@ def _weigh(visit: Visit) -> Response:
         order, attached = _command(visit)
     except Refused as refused:
         return _page(visit, 422, refused=refused)
-    standing = _standing(visit)
-    if form["version"] and (not standing or str(standing.version.id) != form["version"]):
+    entry = _standing(visit)
+    if form["version"] and (not entry or str(entry.version.id) != form["version"]):
         return _page(visit, 409, said="replaced")
     with visit.bench.scored(dossier) as scored, Sandbox(club.ledger, club.post, scored.logs) as box:
         is_current = box.ledger.dossier(visit.contest).mark == dossier.mark
@@ -153,7 +153,7 @@ def _onwards(visit: Visit, reply: Reply) -> Response:
     return visit.go_to(page, done=last.id if last else verb)
 
 
-def _standing(visit: Visit) -> Standing | None:
+def _standing(visit: Visit) -> Entry | None:
     entries = visit.dossier.roster.entries
     return next((s for key, s in entries.items() if named(*key) == visit.form["call"]), None)
 

@@ -70,8 +70,8 @@ def log_page(visit: Visit) -> Response:
     if version is None or not version.has_log:
         raise NotFound
     log = read_entry(visit.club.store, visit.contest, roster.files_of(version))
-    standing = roster.entries.get((version.station, version.slot))
-    is_entry = standing is not None and standing.version.id == version.id
+    entry = roster.entries.get((version.station, version.slot))
+    is_entry = entry is not None and entry.version.id == version.id
     lines = [(n, log.text(n)) for n in range(1, len(log.source.splitlines()) + 1)]
     qso_lines = {qso.line for qso in log.qsos} if is_entry else set()
     return visit.show("log", version=version, lines=lines, qso_lines=qso_lines)

@@ -112,20 +112,20 @@ def _absent_winners(visit: Visit, table: Table) -> list[Row]:
 
 def _has_diploma(visit: Visit, row: Row) -> bool:
     """Not one whose owner has been erased."""
-    standing = visit.dossier.roster.entries.get((row.station, row.slot))
-    return bool(row.diploma and standing and not standing.version.erased)
+    entry = visit.dossier.roster.entries.get((row.station, row.slot))
+    return bool(row.diploma and entry and not entry.version.erased)
 
 
 def _diploma(visit: Visit, row: Row) -> bytes:
     club = visit.club
     if row.last_seen:
-        entry = Absentees(club.ledger, visit.dossier).latest_entry(row)
-        if not (pdf := season_diploma(club.store, club.words, visit.contest, row, entry)):
+        latest = Absentees(club.ledger, visit.dossier).latest_entry(row)
+        if not (pdf := season_diploma(club.store, club.words, visit.contest, row, latest)):
             raise NotFound
         return pdf
-    standing = visit.dossier.roster.entries[row.station, row.slot]
-    language = club.post.language_for(visit.contest, row.station, standing.recipient)
-    return diploma(club.words, visit.contest, row, standing.name, language)
+    entry = visit.dossier.roster.entries[row.station, row.slot]
+    language = club.post.language_for(visit.contest, row.station, entry.recipient)
+    return diploma(club.words, visit.contest, row, entry.name, language)
 
 
 def _all_diplomas(visit: Visit, rows: list[Row]) -> bytes:
