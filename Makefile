@@ -30,7 +30,7 @@ wheel-test: $(READY)
 
 faults: $(READY)
 	LOGROBOT_FAULTS=full $(BIN)/pytest -n 2 -rP tests/e2e/test_faults.py tests/years/test_sequences.py \
-		tests/mail/test_any_reply.py tests/e2e/real_servers.py
+		tests/years/test_league_sequences.py tests/mail/test_any_reply.py tests/e2e/real_servers.py
 
 fuzz: $(READY)
 	$(BIN)/uv pip install --quiet --python $(BIN)/python atheris

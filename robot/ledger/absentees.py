@@ -38,7 +38,9 @@ class Absentees:
         if id not in self._rounds:
             self._rounds[id] = self._ledger.kept_dossier(self._ledger.edition(id))
         round = self._rounds[id]
-        entry = round.roster.entries.get((row.station, slot))
+        # That round's rules may since have given the slot another name.
+        own = {key[1]: e for key, e in round.roster.entries.items() if key[0] == row.station}
+        entry = own.get(slot) or next(iter(own.values()), None)
         if not entry or entry.version.erased:
             return None
         return LatestEntry(round.contest, entry)

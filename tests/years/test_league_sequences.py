@@ -400,3 +400,25 @@ def test_every_verb_is_played():
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_league_and_a_vhf_contest_through_random_events(dovecot, tmp_path, seed):
     play(dovecot, tmp_path, seed)
+
+
+FAULTS = {
+    "a slip in the band goes unseen": ("robot.review.kinship._most", lambda *_: False),
+    "a decision names a line": (
+        "robot.ledger.corrections.EntryLog.line_of",
+        lambda _, decision: decision.args["line"],
+    ),
+    "a log that is found late is the last": (
+        "robot.ledger.versions._judge_later_logs_again",
+        lambda *_: None,
+    ),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_the_machine_catches_a_fault_that_is_put_back(dovecot, tmp_path, monkeypatch, fault):
+    monkeypatch.setattr(*FAULTS[fault])
+    with pytest.raises(AssertionError):
+        for seed in SEEDS:
+            (tmp_path / str(seed)).mkdir()
+            play(dovecot, tmp_path / str(seed), seed)
