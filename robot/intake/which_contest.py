@@ -7,6 +7,7 @@ from typing import NamedTuple
 from robot.intake.incoming import Incoming
 from robot.intake.meaning import stance
 from robot.ledger.edition import LONG_OVER
+from robot.review.naming import named_by_round
 from robot.review.subject import bare_subject
 from robot.rules.contest import Contest
 from robot.store import mails
@@ -30,11 +31,11 @@ def pointed_at(mail: Incoming) -> set[str]:
     """The ids of the contests that the letter itself points at. One alone is plainly meant."""
     answered = _of_its_logs(mail) or _of_its_thread(mail)
     in_subject = _named_in_the_subject(mail)
-    in_text = _named_in(mail.prose, mail.contests)
+    in_text = _named_or_numbered(mail, mail.prose)
     clauses = _CLAUSE_ENDS.split(fold(mail.prose[:2000]))
     appealing = ". ".join(clause for clause in clauses if stance(clause) == "appeal")
     # People reply to whichever letter is at hand, so what they wrote themselves goes first.
-    appealed = _named_in(appealing, mail.contests)
+    appealed = _named_or_numbered(mail, appealing)
     if declared := (in_subject & appealed) or (in_subject | appealed):
         return (declared & answered) or declared
     # A name elsewhere in the text may be only a comparison, so it overrules nothing.
@@ -67,11 +68,16 @@ def _named_in_the_subject(mail: Incoming) -> set[str]:
     subject = bare_subject(mail.envelope.subject)
     if mail.replied_to:
         subject = subject.replace(bare_subject(mail.replied_to.subject), " ")
-    if named := _named_in(subject, mail.contests):
+    if named := _named_or_numbered(mail, subject):
         return named
     telling = {word for word in _words(subject) if len(word) > 3 and not word.isdigit()}
     telling -= _NAMES_NO_CONTEST
     return {contest.id for contest in mail.contests if telling & set(_words(contest.rules.name))}
+
+
+def _named_or_numbered(mail: Incoming, text: str) -> set[str]:
+    current = [contest for contest in mail.contests if not is_history(mail, contest.id)]
+    return _named_in(text, mail.contests) or {c.id for c in named_by_round(text, current)}
 
 
 def _named_in(text: str, contests: Iterable[Contest]) -> set[str]:

@@ -1,0 +1,76 @@
+"""Which of several contests a few words name. The rounds of a season often differ by one figure."""
+
+import re
+from collections.abc import Sequence
+
+from robot.formats import calls
+from robot.rules.contest import Contest
+from robot.text import fold
+
+_DATE = re.compile(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4}(?!\d)")
+_ROUND = {"ROUND", "ROUNDS", "KOLO", "KOLA", "KOLU"}
+_AND = {"AND", "I"}
+_NO_NAME = {"LOG", "SSB", "THE", "AND", "FOR", "CONTEST", "TAKMICENJE", *_ROUND}
+_ORDINALS = [
+    re.compile(words)
+    for words in (
+        r"I|FIRST|ONE|PRV(O|OG|OM)",
+        r"II|SECOND|TWO|DRUG(O|OG|OM)",
+        r"III|THIRD|THREE|TREC(E|EG|EM)",
+        r"IV|FOURTH|FOUR|CETVRT(O|OG|OM)",
+        r"V|FIFTH|FIVE|PET(O|OG|OM)",
+        r"VI|SIXTH|SIX|SEST(O|OG|OM)",
+        *("VII", "VIII", "IX", "X", "XI", "XII"),
+    )
+]
+
+
+def named_in_subject(subject: str, contests: Sequence[Contest]) -> list[Contest]:
+    """By a word that only its name has, by its round's number, or by its id."""
+    said, by_round = _words(subject), named_by_round(subject, contests)
+    found = []
+    for contest in contests:
+        own = set(_words(contest.rules.name))
+        others = (_words(other.rules.name) for other in contests if other is not contest)
+        categories = (name for c in contest.rules.categories for name in (c.code, *c.aliases))
+        telling = own.difference(*others, _words(" ".join(categories)), _NO_NAME) & set(said)
+        has_a_word = any(len(word) > 2 and not _number(word) for word in telling)
+        # "League 2": a figure alone could be anything.
+        is_numbered = any(map(_number, telling)) and not (own - telling).isdisjoint(said)
+        has_its_id = contest.id.lower() in subject.lower().split()
+        if has_a_word or is_numbered or has_its_id or contest in by_round:
+            found.append(contest)
+    return found
+
+
+def named_by_round(text: str, contests: Sequence[Contest]) -> list[Contest]:
+    """As in "round 2", "drugo kolo" or "rounds 1 and 2"."""
+    words, numbers = _words(text), set[int]()
+    for place in (place for place, word in enumerate(words) if word in _ROUND):
+        before, after = _run(words[:place][::-1]), _run(words[place + 1 :])
+        numbers |= before if before and words[place].startswith("KOL") else after or before
+    return [c for c in contests if numbers.intersection(map(_number, _words(c.rules.name)))]
+
+
+def _run(words: list[str]) -> set[int]:
+    """The numbers with which the words begin. Serbian "i" is also a Roman one."""
+    numbers = set[int]()
+    for word in words:
+        if numbers and word in _AND:
+            continue
+        if not (number := _number(word)):
+            break
+        numbers.add(number)
+    return numbers
+
+
+def _number(word: str) -> int:
+    if word.isdigit():
+        return int(word) if len(word) <= 2 else 0
+    return next((n for n, ordinal in enumerate(_ORDINALS, 1) if ordinal.fullmatch(word)), 0)
+
+
+def _words(text: str) -> list[str]:
+    typed = re.findall(r"[\w/]+", _DATE.sub(" ", text[:2000]))
+    plain = " ".join(word for word in typed if not calls.is_call(calls.spell(word)))
+    return re.findall(r"[A-Z]+|\d+", re.sub(r"(?<=\d)(ST|ND|RD|TH)\b", "", fold(plain)))
