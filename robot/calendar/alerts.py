@@ -50,10 +50,12 @@ def alert_about(store: Store, post: Post, dossier: Dossier) -> None:
         post.alert_once("rules_lost" if edition.is_lost else "file_gone", key, contest)
     if edition.is_live and not edition.is_silent and (fault := common_fault(dossier)):
         post.alert_once("common_fault", f"{key}:{fault.code}", contest, **fault._asdict())
-    for decision in lapsed(store, dossier):
+    for decision, since in lapsed(store, dossier):
         # One that lapsed under an earlier release is no news once the contest is finished.
         if "logs" in decision.args or not dossier.finished:
-            post.alert_once("lapsed", f"{contest.id}:{decision.id}", contest, decision=decision)
+            post.alert_once(
+                "lapsed", f"{contest.id}:{decision.id}:{since}", contest, decision=decision
+            )
 
 
 def _failing_parts(store: Store, post: Post) -> None:

@@ -1,5 +1,6 @@
 """`logrobot backup`, `restore`, `export` and `erase`."""
 
+import sys
 from argparse import Namespace
 from pathlib import Path
 
@@ -141,10 +142,17 @@ def _erase_person(club: Club, args: Namespace) -> None:
         return eraser
 
     if not args.yes:
+        staying = list[str]()
         for contest in dict.fromkeys(dossier.contest for dossier, _ in found):
             with Sandbox(ledger, club.post) as sandbox:
-                erase_in(sandbox.ledger)
+                staying = erase_in(sandbox.ledger).still_written_to()
                 print_rehearsal(club, args.language, contest, sandbox.outcome(contest.id))
+        for sender in staying:
+            screen.say(
+                f"The address {sender} also sent a log under another call, and so stays.",
+                file=sys.stderr,
+            )
+            screen.say("To erase that too, name it with --address.", file=sys.stderr)
         raise RobotError(
             f"This erases the name, addresses, mail, letters and diploma of {named} for good, and "
             "no more letters can go there. The call, the QSOs and the score stay; to take those "

@@ -64,7 +64,7 @@ def contest_status(ledger: Ledger, dossier: Dossier, now: datetime) -> dict[str,
             for version in roster.waiting()
             if version.arrived >= dossier.contest.start
         ],
-        "lapsed": [decision.id for decision in lapsed(ledger.store, dossier)],
+        "lapsed": [decision.id for decision, _ in lapsed(ledger.store, dossier)],
         "appeals": [
             {
                 "number": appeal.number,

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from robot.review.find import Found
 from robot.review.meant import Candidate, choose
+from robot.review.naming import named_in_subject
 from robot.rules.contest import Contest
 
 Weigh = Callable[[Contest, str], Candidate]  # for the log of this call
@@ -24,6 +25,21 @@ def for_the_contests_meant(
     return kept
 
 
+def doubted_by_the_subject(logs: list[Found], subject: str, running: list[Contest]) -> list[Found]:
+    """A log that was written over last round's file may still have last round's date.
+
+    A subject that names an earlier contest is itself the likelier to be left over.
+    """
+    named = named_in_subject(subject, running)
+    if any(found.contest in named for found in logs):
+        return logs
+
+    def is_doubted(found: Found) -> bool:
+        return bool(found.contest and any(other.start >= found.contest.end for other in named))
+
+    return [found._replace(unsure="subject") if is_doubted(found) else found for found in logs]
+
+
 def _of_one_file(
     by_contest: dict[Contest, list[Found]], subject: str, is_reply: bool, weigh: Weigh
 ) -> list[Found]:
@@ -35,7 +51,7 @@ def _of_one_file(
     meant, unsure = choose(readable or weighed, subject, is_reply)
     also = tuple(contest for contest in by_contest if contest not in (*meant, *unsure))
     return [
-        found._replace(unsure=contest in unsure, also=also)
+        found._replace(unsure="several" if contest in unsure else "", also=also)
         for contest in (*unsure, *meant)
         for found in by_contest[contest]
     ]

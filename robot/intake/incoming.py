@@ -6,7 +6,7 @@ from functools import cached_property
 from robot.formats import calls
 from robot.formats.model import Log, Problem
 from robot.formats.prose import own_words, without_log
-from robot.intake.contests import for_the_contests_meant
+from robot.intake.contests import doubted_by_the_subject, for_the_contests_meant
 from robot.intake.meaning import language_asked
 from robot.ledger.dossier import Dossier
 from robot.ledger.keys import KEY, committee_key, receipt_codes, without_keys
@@ -88,7 +88,9 @@ class Incoming:
         logs, others = self._opener.find_logs(self.contents, contests, self.is_reply, has_entry)
         logs = [found for found in logs if not self._is_only_talked_of(found)]
         subject = self.envelope.subject
-        return Finds(for_the_contests_meant(logs, subject, self.is_reply, self._weigh), others)
+        logs = for_the_contests_meant(logs, subject, self.is_reply, self._weigh)
+        running = [] if self.is_reply else list(filter(self.is_running, contests))
+        return Finds(doubted_by_the_subject(logs, subject, running), others)
 
     def _weigh(self, contest: Contest, call: str) -> Candidate:
         arrived, station = self.stored.arrived, calls.station(call)

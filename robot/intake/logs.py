@@ -8,6 +8,7 @@ from robot.formats.model import DAY, NO_TIME, Log, moment
 from robot.intake import replies
 from robot.intake.enter import enter
 from robot.intake.incoming import Incoming
+from robot.intake.wrong_dates import settle_wrong_dates
 from robot.ledger.versions import Origin
 from robot.review.answer import Answer
 from robot.review.entrant import entrants_address
@@ -34,9 +35,13 @@ def enter_logs(mail: Incoming, logs: list[Found]) -> list[Answer]:
     earlier = [v for v in facts.versions_of_mail(mail.store, mail.stored.id) if v.has_log]
     origin = replace(mail.origin, alone=is_alone(mail.finds.logs))
     new = [found for found in logs if not any(_is_weighed(found, v) for v in earlier)]
+    entered = {version.contest for version in earlier}
+    new = [f._replace(also=tuple(c for c in f.also if c.id not in entered)) for f in new]
     for files in in_order_of_entry(new):
         if contest := files[0].contest:
             subject, whose = mail.subject_for(contest), _whose(mail, origin, files[0])
+            if is_new and whose.sender == mail.sender:
+                settle_wrong_dates(mail, files[-1])
             answers += enter(mail.ledger, mail.post, whose, files, subject, is_new)
             if is_new and mail.sender in mail.post.committee:
                 _tell_the_member(mail, contest, answers[-1], whose.sender)

@@ -91,8 +91,8 @@ def settle_doubt(mail: Incoming) -> Version | None:
         (version, dossier)
         for version in mail.earlier_logs
         if _may_wait(version) and (version.unsure or version.alike or version.unlike)
-        if (dossier := _dossier(mail, version)) and dossier.roster.question(version) in _ANSWERS
-        if mail.origin.proven and version in dossier.roster.waiting()
+        if mail.origin.proven and (dossier := _dossier(mail, version))
+        if _doubt_about(mail, dossier, version)
     ]
     if thread := mail.replied_to.version if mail.replied_to else None:
         asked = [(version, dossier) for version, dossier in asked if version.id == thread]
@@ -101,11 +101,23 @@ def settle_doubt(mail: Incoming) -> Version | None:
     if len(asked) != 1:
         return None
     version, dossier = asked[0]
-    lines, words = list(map(fold, _first_lines(mail))), _ANSWERS[dossier.roster.question(version)]
+    lines, words = (
+        list(map(fold, _first_lines(mail))),
+        _ANSWERS[_doubt_about(mail, dossier, version)],
+    )
     said = [says for says, word in words.items() if any(map(word.match, lines))]
     if len(said) != 1 or (said != ["no"] and any(map(_BUT.search, lines))):
         return None
     return _decide(mail, dossier, version, "answer", says=said[0])
+
+
+def _doubt_about(mail: Incoming, dossier: Dossier, version: Version) -> str:
+    """The question that is open. Who has said no may think again, in a reply about that log."""
+    roster, letter = dossier.roster, mail.replied_to
+    if roster.state(version) == "declined" and letter and letter.version == version.id:
+        return "contest" if version.unsure else "unlike"
+    question = roster.question(version)
+    return question if question in _ANSWERS and version in roster.waiting() else ""
 
 
 def _may_wait(version: Version) -> bool:
@@ -160,7 +172,8 @@ def _category_in(mail: Incoming, contest: Contest, version: Version, line: str) 
 
 def _decide(mail: Incoming, dossier: Dossier, version: Version, verb: str, **args: str) -> Version:
     ledger, post, contest = mail.ledger, mail.post, dossier.contest
-    for settled in (*_settled_with(dossier, version, verb), version):
+    others = [] if "category" in args else _settled_with(dossier, version, verb)
+    for settled in (*others, version):
         decision = Decision(
             id=facts.next_decision(ledger.store),
             contest=contest.id,
@@ -183,8 +196,9 @@ def _settled_with(dossier: Dossier, version: Version, verb: str) -> list[Version
     own = [v for v in roster.waiting() if (v.station, v.owner) == whose and v.id != version.id]
     if verb == "agree":
         return [v for v in own if roster.state(v) == "held" and v.trust == version.trust]
-    if roster.question(version) == "contest":
-        return [v for v in own if roster.question(v) == "contest" and v.came_with(version)]
+    if verb == "answer" and version.unsure and roster.question(version) in ("contest", ""):
+        others = (v for v in roster.versions if v.unsure and v.id != version.id)
+        return [v for v in others if v.came_with(version) and v.file == version.file]
     return []
 
 

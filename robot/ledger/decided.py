@@ -26,7 +26,8 @@ class OnLogs:
 
     def said(self, version: Version) -> set[str]:
         """The words with which its sender has settled a doubt."""
-        return {d.args["says"] for d in self._by_log.get(version.id, ()) if "says" in d.args}
+        said = [d.args["says"] for d in self._by_log.get(version.id, ()) if "says" in d.args]
+        return {*said[:1], *(word for word in said if word != "no")}  # a no can be taken back
 
     def category(self, version: Version) -> str:
         """The one that its sender has named in a reply."""

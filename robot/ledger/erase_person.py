@@ -54,6 +54,7 @@ class Eraser:
         # Those erased, each after its contest.
         self.stations: set[tuple[str, str]] = set()
         self.addresses: set[tuple[str, str]] = set()
+        self.senders: set[str] = set()  # of the stations' logs
 
     def station(self, dossier: Dossier, station: str) -> None:
         store, contest, until = self._store, dossier.contest.id, self._until
@@ -65,6 +66,7 @@ class Eraser:
         }
         # A club's secretary sends the logs of others too, and stays their address.
         addresses -= {"", *(v.sender for v in dossier.versions if v.station and v not in own)}
+        self.senders |= {version.sender for version in own} - {""}
         for version in own:
             self._log(dossier, version)
         for decision in decisions:
@@ -104,6 +106,12 @@ class Eraser:
         store.execute("DELETE FROM letters WHERE recipient = ? AND contest = ?", address, contest)
         messages.erase(store, contest, address)
         self.addresses.add((contest, address))
+
+    def still_written_to(self) -> list[str]:
+        """The addresses that have also sent a log under another call, in the same contest."""
+        contests = {contest for contest, _ in self.stations}
+        logs = (v for sender in self.senders for v in facts.versions_from(self._store, sender))
+        return sorted({version.sender for version in logs if version.contest in contests})
 
     def _alias(self, address: str) -> str:
         """Blank addresses would all be one person's, and one's held log would be let in."""

@@ -1,5 +1,7 @@
 """The committee's decisions whose QSO, entry or category is gone."""
 
+from typing import NamedTuple
+
 from robot.ledger.corrections import ABOUT_QSOS, corrected
 from robot.ledger.dossier import Dossier
 from robot.store.db import Store
@@ -8,19 +10,25 @@ from robot.store.facts import Decision
 ABOUT_AN_ENTRY = ("category", "checklog", "disqualify", "unrank", "assign", "name", "address")
 
 
-def lapsed(store: Store, dossier: Dossier) -> list[Decision]:
+class Lapse(NamedTuple):
+    decision: Decision
+    since: str  # a mark of the facts under which it lapsed. It may hold again, and lapse again
+
+
+def lapsed(store: Store, dossier: Dossier) -> list[Lapse]:
     """It reads logs, and so keeps what it has found until the facts change."""
-    about_entries = [d for d in dossier.decisions if d.verb in (*ABOUT_AN_ENTRY, *ABOUT_QSOS)]
-    if not about_entries or not dossier.edition.is_live:
+    decisions = [d for d in dossier.decisions if d.verb in (*ABOUT_AN_ENTRY, *ABOUT_QSOS)]
+    if not decisions or not dossier.edition.is_live:
         return []
     key = f"lapsed {dossier.contest.id}"
-    basis = [dossier.digest, dossier.edition.rules.meaning, len(dossier.all_decisions)]
-    known = store.get_json(key)
-    if not known or known["basis"] != basis:
-        known = {"basis": basis, "ids": _find(store, dossier, about_entries)}
+    basis = f"{dossier.digest[:16]} {dossier.edition.rules.meaning} {len(dossier.all_decisions)}"
+    known = store.get_json(key) or {"basis": "", "since": {}}
+    if known["basis"] != basis:
+        ids = map(str, _find(store, dossier, decisions))
+        known = {"basis": basis, "since": {id: known["since"].get(id, basis) for id in ids}}
         with store.transaction():
             store.set(key, known)
-    return [decision for decision in about_entries if decision.id in known["ids"]]
+    return [Lapse(d, since) for d in decisions if (since := known["since"].get(str(d.id)))]
 
 
 def _find(store: Store, dossier: Dossier, decisions: list[Decision]) -> list[int]:

@@ -44,8 +44,12 @@ def receipt(
         time_left=max(table.closes - now, timedelta()),
         also=list(version.also.values()),
     )
-    if reason in ("unlike", "alike") and (others := roster.in_doubt_beside(version)):
-        return replace(answer, stands=others[-1])
+    own = (entry for key, entry in roster.entries.items() if key[0] == version.station)
+    answer.entries = [entry.listed_category for entry in own]
+    if roster.entry_with(version) and (left := roster.left_under_a_wrong_call(version)):
+        answer.wrong_call = left[0].version.call
+    if reason in ("unlike", "alike") and (rivals := roster.in_doubt_beside(version)):
+        return replace(answer, stands=rivals[-1])
     entry = roster.entry_for(version)
     if entry is None and not version.has_log:  # which of the station's logs was meant is open
         entry = next((s for k, s in roster.entries.items() if k[0] == version.station), None)
@@ -55,7 +59,10 @@ def receipt(
     if entry.decisions and answer.entry:
         answer.entry = entry_of(dossier.contest, entry, corrected(store, dossier.contest, entry))
         claim(dossier.contest, [answer.entry])
-    if replaces and replaces.told:
+    is_gone = replaces is not None and roster.state(replaces) == "corrected"
+    if replaces and is_gone and replaces.arrived > version.arrived:
+        answer.is_back = True
+    elif replaces and replaces.told:
         files = roster.files_of(replaces)
         answer.earlier_category = replaces.told.category if replaces.slot == version.slot else ""
         if dropped := [file for file in files if file not in entry.files]:

@@ -16,7 +16,7 @@ State = Literal[
     "let in", "asking", "held", "rejected", "refused", "withdrawn", "corrected", "declined"
 ]
 # What the sender of a log is asked.
-#   contest   Whether a file with QSOs of several contests is meant for this one.
+#   contest   Whether it is meant for this contest.
 #   unlike    Whether it replaces a log that has other QSOs.
 #   alike     Whether it corrects the band of a log with the same QSOs, or both are real.
 #   withdraw  Whether a check log is to take the entry out of the ranking.
@@ -96,6 +96,12 @@ class Roster:
         others = self._known([*version.unlike, *version.alike])
         return [other for other in others if self.entry_with(other)]
 
+    def left_under_a_wrong_call(self, version: Version) -> list[Entry]:
+        """The sender's entries under a call that this log has put right."""
+        wrong = {slip.station for slip in self._slips_of(version)} - {version.station}
+        left = (entry for key, entry in self.entries.items() if key[0] in wrong)
+        return [e for e in left if e.version.owner == version.owner] if wrong else []
+
     def outcome(self, version: Version) -> tuple[Kind, str]:
         """The kind of answer that a log deserves, and why."""
         if (state := self.state(version)) == "asking":
@@ -168,7 +174,7 @@ class Roster:
         """The first that applies."""
         if self._is_withdrawn(version):
             return "withdrawn"
-        if version.id in self._corrections:
+        if version.id in self._corrections or self._had_a_wrong_date(version):
             return "corrected"
         if self._on_logs.last(version, "admit", "add"):
             return "let in"
@@ -208,6 +214,10 @@ class Roster:
         known = version.owner in owners and version.trust in ("address", "first")
         proof = not owners or known or self.has_code(version.station, version.shown)
         return proof and version.trust != "withheld"
+
+    def _had_a_wrong_date(self, version: Version) -> bool:
+        """Then its correction is in another contest."""
+        return "date" in self._on_logs.said(version) and not self._on_logs.last(version, "admit")
 
     def _is_withdrawn(self, version: Version) -> bool:
         last = self._on_logs.last(version, "withdraw", "admit", "add")

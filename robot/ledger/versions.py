@@ -23,7 +23,7 @@ from robot.review.join import are_parts
 from robot.review.kinship import Kinship, Side, kinship
 from robot.review.subject import read_subject
 from robot.rules.contest import Contest
-from robot.scoring.same_log import are_the_same, contacts
+from robot.scoring.same_log import Contact, are_the_same, contacts
 from robot.store import facts, log_files
 from robot.store.db import Store
 from robot.store.facts import Door, Trust, Version
@@ -90,7 +90,7 @@ def store_version(
         version.also = {other.id: other.rules.name for other in found.also}
     version, theirs = _concluded(version, answer, dossier), list[Version]()
     if version.state == "usable":
-        theirs = facts.versions_from(store, origin.sender) if origin.proven else []
+        theirs = facts.versions_from(store, origin.sender) if _is_proven(version) else []
         theirs += filter(None, (facts.version_by_code(store, code) for code in origin.codes))
         _relate(store, dossier.contest, version, answer, dossier.versions, theirs, origin.earlier)
     version.id = store.insert("versions", version, data=log_files.to_store(file.data))
@@ -183,6 +183,9 @@ def _needs_review(version: Version, dossier: Dossier) -> bool:
 
 
 def _is_proven(version: Version) -> bool:
+    """Whether its address is its entrant's. The committee's word will do."""
+    if version.door == "committee":
+        return bool(version.owner) and not version.inherited
     return version.trust == "address" or (version.trust, version.door) == ("settled", "mail")
 
 
@@ -256,9 +259,14 @@ def _same_as(
         if other.state == "usable" and other.station != version.station
         if version.alone or not version.came_with(other)  # then the sender means both
     ]
-    ours = contacts(log) if others else frozenset()
-    compared = read.latest(store, contest, others)
-    return [other.id for other, theirs in compared if are_the_same(ours, contacts(theirs))]
+
+    def of(one: Log) -> frozenset[Contact]:
+        """The hours may have been put right along with the call."""
+        found = contacts(one)
+        return found if version.inherited else frozenset((c[0] % 60, *c[1:]) for c in found)
+
+    ours, compared = of(log) if others else frozenset(), read.latest(store, contest, others)
+    return [other.id for other, theirs in compared if are_the_same(ours, of(theirs))]
 
 
 def _before(version: Version, others: Iterable[Version]) -> list[Version]:

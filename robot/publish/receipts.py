@@ -152,9 +152,11 @@ def _write(
     taken_out = now.reason == "withdrawn" or (was_entry and _was_taken_out(dossier, version))
     if now.kind == "held" and not taken_out:
         _ask_consent(store, post, dossier, version)
-    if said.stands and said.stands.station != version.station and now.reason == "late":
-        about = {"call": version.call, "other": said.stands.call, "log": version.id}
-        post.alert("late_call", f"{contest.id}:{version.id}", contest, **about)
+    if said.stands and now.reason == "late":
+        _report_a_late_correction(post, dossier, version)
+    if said.wrong_call:
+        about = {"call": version.call, "other": said.wrong_call}
+        post.alert_once("two_calls", f"{contest.id}:{about}", contest, **about)
     recipients = {prompt.sender: prompt.thread} if prompt else {}
     if not (prompt and prompt.reviewed):
         recipients.setdefault(change.recipient, _first_thread(store, version))
@@ -185,6 +187,16 @@ def _write(
     store.update("versions", version.id, told=structs.replace(now, letters=count))
     if not post.is_muted:
         recall.forget(store, version.code)
+
+
+def _report_a_late_correction(post: Post, dossier: Dossier, late: Version) -> None:
+    """Otherwise an entry would keep a call or a band that its own sender has called wrong."""
+    roster, contest = dossier.roster, dossier.contest
+    for slip in roster.versions:
+        if slip.id in (*late.same_as, *late.alike) and roster.entry_with(slip):
+            what = "late_band" if slip.station == late.station else "late_call"
+            about = {"call": late.call, "other": slip.call, "log": late.id}
+            post.alert(what, f"{contest.id}:{late.id}", contest, **about)
 
 
 def _was_taken_out(dossier: Dossier, version: Version) -> bool:

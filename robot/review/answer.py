@@ -46,6 +46,9 @@ class Answer:
     stands: EarlierLog | None = None  # the earlier log that remains the entry
     earlier_category: str = ""
     is_a_slip: bool = False  # the log that it replaces had the same QSOs
+    is_back: bool = False  # the log that had replaced it no longer counts
+    wrong_call: str = ""  # one that it corrects, and that another log of its sender still has
+    entries: list[str] = field(default_factory=list)  # the categories of all its station's
     also: list[str] = field(default_factory=list)  # other contests that its file has QSOs of
 
     @property

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from robot.formats import limits
 from robot.formats.contents import Contents, File
@@ -38,9 +38,9 @@ class Found(NamedTuple):
     part: int
     quoted: bool = False
     bands: Bands = ()
-    # Where the file has QSOs of several contests.
-    unsure: bool = False  # the sender may not mean this one
-    also: tuple[Contest, ...] = ()  # those that it is not entered in
+    # Its sender may mean another contest: the file has QSOs of several, or the subject names one.
+    unsure: Literal["", "several", "subject"] = ""
+    also: tuple[Contest, ...] = ()  # those that the file has QSOs of, and is not entered in
 
 
 class Finds(NamedTuple):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from robot.formats import calls
+from robot.formats.contents import Contents
 from robot.formats.model import Problem
 from robot.intake.enter import enter
 from robot.ledger.keys import receipt_codes
@@ -13,6 +14,7 @@ from robot.opening.opener import Opener
 from robot.publish.post import Post
 from robot.review.answer import Answer, refusal
 from robot.review.check import check
+from robot.review.find import lines_inside
 from robot.review.join import in_order_of_entry, is_alone
 from robot.review.subject import read_subject
 from robot.rules.contest import CHECKLOG, Contest
@@ -60,9 +62,13 @@ def upload(
     if not is_address(email := form.email.strip().lower()):
         raise FormError("email")
     opener = Opener()
-    logs, others = opener.find_logs(opener.file(form.file_name or "log", form.data), [contest])
+    contents = opener.file(form.file_name or "log", form.data)
+    logs, others = opener.find_logs(contents, [contest])
     if not logs:
         return [refusal(contest, others or [Problem("not_a_log", "error")])]
+    if any(found.log.conversion and found.log.conversion.left_out for found in logs):
+        also = _other_contests(ledger, contest, opener, contents, now)
+        logs = [found._replace(also=also) for found in logs]
     entries = in_order_of_entry(logs)
     origin = Origin("web", email, now, judged, form.category, is_alone(logs), language=language)
     origin.codes = receipt_codes(form.code)
@@ -76,6 +82,17 @@ def upload(
         ):
             raise FormError("too_many", 429)
         return [said for files in entries for said in enter(ledger, post, origin, files, subject)]
+
+
+def _other_contests(
+    ledger: Ledger, contest: Contest, opener: Opener, contents: Contents, now: datetime
+) -> tuple[Contest, ...]:
+    """Those of which a logbook has QSOs too. The form enters it only in its own."""
+    live = (ledger.dossier(other, "") for other in ledger.live_contests(now))
+    running = [d.contest for d in live if d.is_running(now) and d.contest.id != contest.id]
+    logs = opener.find_logs(contents, running).logs if running else []
+    fitting = (f.contest for f in logs if f.contest and lines_inside(f.contest, f.log))
+    return tuple(dict.fromkeys(fitting))
 
 
 def _check_form(contest: Contest, form: Form) -> None:

@@ -126,3 +126,50 @@ def test_a_logbook_of_three_bands_is_three_entries_in_a_folder_too(tmp_path):
     made = tmp_path / "made.log"
     convert = ["convert", str(logs / "book.adi"), "--contest", str(rules), "--out", str(made)]
     assert (main(convert), made.read_text().count("QSO:")) == (0, 27)
+
+
+def test_a_band_that_is_put_right_after_the_deadline_is_for_the_committee(vhf):
+    club = vhf()
+    club.mail(SAYS_TWO)
+    club.run_until("summary")
+    alert = only(club.mail(SEVENTY), "alert")
+    assert entries_of(club, "vhf") == {("DL1AAA", "B"): 9}
+    assert to_entrants(club.reply(alert, "admit DL1AAA 2")) == [("accepted", ANA)]
+    assert entries_of(club, "vhf") == {("DL1AAA", "D"): 9}
+
+
+def test_a_later_file_replaces_only_its_band_of_a_logbook(vhf):
+    club = vhf(separate=False)
+    (receipt,) = club.mail(logbook("DL1AAA", bands=["2m", "70cm"]))
+    assert "joined" not in receipt.text
+    club.mail(TWO)
+    assert entries_of(club, "vhf") == {("DL1AAA", "ALL"): 17}
+
+
+def test_a_band_that_stays_under_a_wrong_call_is_told(vhf):
+    club = vhf()
+    club.mail(*(band_log("DL1AAA", band, own_call="DL1AAB") for band in ("2m", "70cm")))
+    letters = club.mail(TWO)
+    assert "still stands under the call DL1AAB" in only(letters, "accepted").first_line
+    assert "still stands under DL1AAB" in only(letters, "alert").first_line
+    assert kinds(club.mail(SEVENTY)) == [("accepted", ANA)] and entries_of(club, "vhf") == BOTH
+
+
+@pytest.mark.parametrize("address_given", ["", ANA])
+@pytest.mark.parametrize("slip", [SAYS_TWO, band_log("DL1AAA", "70cm", own_call="DL1AAB")])
+def test_a_slip_that_the_committee_mends_keeps_its_address_and_decisions(vhf, slip, address_given):
+    club = vhf()
+    club.mail(slip)
+    club.decide(f"disqualify {club.entries[0][0]} because of splatter")
+    club.reply(club.openings[0], f"add {address_given}", files=[SEVENTY])
+    assert club.entries == [("DL1AAA", "D", "disqualified", 9)]
+    assert club.status["entries"][0]["address"] == ANA
+
+
+def test_withdrawing_one_band_says_which_and_what_stays(vhf):
+    club = vhf()
+    club.mail(TWO, SEVENTY)
+    letters = club.reply(club.openings[0], "withdraw DL1AAA_D")
+    assert "The log of DL1AAA (D) is withdrawn." in only(letters, "command").text
+    said = only(letters, "withdrawn").first_line
+    assert "DL1AAA (D) is NO LONGER" in said and said.endswith("stay in the contest: B.")

@@ -67,6 +67,7 @@ def test_the_committee_is_told_once_when_the_qso_is_gone(round_one):
     assert (voided(club), club.status["lapsed"], club.wait(days=1)) == ([], [1], [])
     club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1)])
     assert (voided(club), club.status["lapsed"]) == ([("80m", "HA3CCC")], [])
+    assert len(alerts(club.send(ANA, "A", [round_log("DL1AAA", 1, without=["HA3CCC"])]))) == 1
 
 
 def test_a_void_stays_on_its_qso_when_the_contests_hours_are_mended(round_one, tmp_path):

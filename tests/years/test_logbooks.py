@@ -2,6 +2,7 @@
 
 import pytest
 
+from robot.web.upload import Form, upload
 from tests.harness.club import address, kinds, only, to_entrants
 from tests.harness.league import (
     ROUNDS,
@@ -39,7 +40,7 @@ def test_it_enters_the_open_round_and_no_edit_moves_it(league, tmp_path, edit, e
     book = logbook("DL1AAA", rounds=(1, 2), more=[("1758", "G1AAA"), ("1759", "G2BBB")])
     (receipt,) = club.send(ANA, "DL1AAA A", [book])
     assert "accepted for League round 2" in receipt.first_line
-    assert "also has QSOs of: League round 1. It is not entered there." in receipt.text
+    assert "also has QSOs of: League round 1. This file is not used there" in receipt.text
     write_round(tmp_path / "contests", edited, **edit)
     assert (to_entrants(club.run()), both(club), club.health) == ([], ({}, ENTERED), [])
 
@@ -51,6 +52,8 @@ def test_it_enters_the_open_round_and_no_edit_moves_it(league, tmp_path, edit, e
         ("League round 2, DL1AAA A", ({}, ENTERED)),
         ("DL1AAA A, 2. kolo, 1.3.2024", ({}, ENTERED)),
         ("DL1AAA A league 1 and 2", (ENTERED, ENTERED)),
+        ("DL1AAA A drugo kolo i pozdrav", ({}, ENTERED)),
+        ("DL1AAA A rounds 1+2", (ENTERED, ENTERED)),
         ("DL1AAA A league", ({}, {})),
     ],
 )
@@ -112,3 +115,60 @@ def test_one_logbook_feeds_a_round_and_each_band_of_another_contest(open_club, t
     assert len(to_entrants(letters)) == 4
     assert entries_of(club, "vhf") == {("DL1AAA", code): 9 for code in "BDE"}
     assert list(entries_of(club, "round2").values()) == [9]
+
+
+def test_the_form_enters_only_its_own_contest_and_names_the_other(league):
+    club = league(days=10)
+    robot, form = club.robot, Form("A", ANA, "", *BOOK)
+    (answer,) = upload(robot.ledger, robot.post, club.contest, form, "en", club.clock())
+    assert (answer.also, both(club)) == (["League round 2"], (ENTERED, {}))
+
+
+def test_a_no_can_be_taken_back(league):
+    club = league(days=10)
+    question = min(club.send(ANA, "DL1AAA A", [BOOK]), key=lambda letter: letter.first_line)
+    (declined,) = club.reply(question, "NO")
+    assert only(club.reply(declined, "Yes"), "accepted") and both(club) == (ENTERED, {})
+
+
+MISDATED = round_log("DL1AAA", 2).replace(str(ROUNDS[2]), str(ROUNDS[1]))
+
+
+def test_a_subject_that_names_a_later_round_than_the_date_is_asked_about(league):
+    club = league(days=10)
+    (question,) = club.send(ANA, "DL1AAA A round 2", [MISDATED])
+    assert "have the date of League round 1" in question.first_line
+    club.send(ANA, "DL1AAA A round 1", [round_log("DL1AAA", 2)])  # an old subject does no harm
+    assert (both(club), club.status["waiting"]) == (({}, ENTERED), [])
+
+
+def test_the_log_that_a_wrong_date_displaced_comes_back(league):
+    club = league(days=10)
+    club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1, without=["OK2BBB"])])
+    club.reply(club.send(ANA, "DL1AAA A", [MISDATED])[0], "REPLACE")
+    letters = club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 2)])
+    assert ["It counts again" in letter.first_line for letter in letters] == [False, True]
+    assert both(club) == ({("DL1AAA", "A"): 8}, ENTERED)
+
+
+def test_the_same_qsos_on_two_dates_are_told_and_both_stay(league):
+    club = league(days=10)
+    club.send(ANA, "DL1AAA A", [MISDATED])
+    letters = club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 2)])
+    assert "the same QSOs with another date" in only(letters, "accepted").text
+    assert "withdraw DL1AAA" in only(letters, "alert").text and both(club) == (ENTERED, ENTERED)
+
+
+@pytest.mark.parametrize(
+    ("subject", "text"),
+    [("", "I appeal against my result in round 1."), ("Žalba, prvo kolo", "Žalim se.")],
+)
+def test_an_appeal_names_its_round_by_the_number(open_club, tmp_path, subject, text):
+    paths = [write_round(tmp_path / "contests", n, days) for n, days in ((1, 10), (2, 3))]
+    club = open_club(*paths, now=night(ROUNDS[2]))
+    club.send(ANA, "DL1AAA A, rounds 1 and 2", [BOOK])
+    (letter,) = [
+        x for x in club.run_until("unofficial") if x.to == ANA and "round 2" in x.first_line
+    ]
+    letters = club.send(ANA, subject, body=text) if subject else club.reply(letter, text)
+    assert "round 1" in only(letters, "appeal", ANA).first_line

@@ -133,3 +133,22 @@ def test_other_mail_is_not_listed_and_is_dropped(cup):
     cup.robot.store.execute("DELETE FROM cursors")
     cup.run()
     assert traces(data) == []
+
+
+def test_a_call_and_the_hours_may_be_put_right_at_once(open_cup, file):
+    club = open_cup()
+    file.write_text(file.read_text().replace("17:59", "18:59"))
+    club.run()
+    send(club, "DL1AAB", hour=18)
+    send(club, "DL1AAA")
+    assert calls(club) == ["DL1AAA"]
+
+
+def test_erasing_a_call_follows_its_correction_and_names_an_address_that_stays(cup, capsys):
+    send(cup, "DL1AAX")
+    erase = ["erase", "--config", str(cup.config), "--call"]
+    cup.send(address("OK2BBB"), "OK9ZZZ", [cup_log("OM5EEE", own_call="OK9ZZZ")])
+    assert main([*erase, "OK2BBB"]) == 2
+    assert "ok2bbb@example.org also sent a log under another call" in capsys.readouterr().err
+    assert main([*erase, "DL1AAA", "--yes"]) == 0
+    assert ANA not in [letter.to for letter in cup.run_until("official")]

@@ -5,6 +5,9 @@ import re
 from robot.committee.order import Order, Refused, Verb, typed_address
 from robot.formats import calls
 from robot.formats.contents import Contents
+from robot.formats.model import Log
+from robot.ledger.entries import read_entry
+from robot.ledger.entry import Entry
 from robot.ledger.versions import Origin, store_version
 from robot.opening.opener import Opener
 from robot.review.answer import review
@@ -13,6 +16,8 @@ from robot.review.find import Found
 from robot.review.join import is_alone
 from robot.review.subject import Subject, read_subject
 from robot.rules.categories import named_categories
+from robot.scoring.pair import edits
+from robot.scoring.same_log import are_the_same, contacts
 from robot.store import log_files
 
 
@@ -48,7 +53,7 @@ def _add_one(order: Order, found: Found, subject: Subject, origin: Origin) -> No
     if answer.reason in ("no_call", "no_qsos") or answer.entry is None:
         raise Refused("no_log", problem=answer.grouped()[0][0])
     entry = dossier.roster.entries.get((answer.entry.station, answer.entry.slot))
-    origin.sender = origin.sender or (entry.recipient if entry else "")
+    origin.sender = origin.sender or _known_address(order, answer.entry.station, found.log, entry)
     same = (
         version
         for version in dossier.versions
@@ -61,6 +66,16 @@ def _add_one(order: Order, found: Found, subject: Subject, origin: Origin) -> No
     if not entry or version not in entry.files:
         order.station = version.station
         order.decide(version=version.id)
+
+
+def _known_address(order: Order, station: str, log: Log, entry: Entry | None) -> str:
+    """That of its entry, of the station's other entries, or of this log under a mistyped call."""
+    contest, entries = order.dossier.contest, order.dossier.roster.entries.values()
+    own = [entry] if entry else [e for e in entries if e.version.station == station]
+    near = [] if own else [e for e in entries if edits(e.version.station, station) <= 2]
+    read = ((e, read_entry(order.ledger.store, contest, e.files)) for e in near)
+    own += [e for e, theirs in read if are_the_same(contacts(log), contacts(theirs))]
+    return own[0].recipient if own else ""
 
 
 ADD = Verb("add [FILE] [CATEGORY] [MAIL-ADDRESS]", "dodaj", _add, "log", moves_scores=True)

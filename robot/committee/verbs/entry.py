@@ -44,7 +44,7 @@ def _take_category(order: Order) -> str:
 def _check_log(order: Order) -> None:
     entry = order.entry()
     if entry.category != CHECKLOG:
-        order.decide_about([entry], slot=entry.version.slot)
+        order.decide_about([entry], **_naming(entry) if entry.version.slot else {"slot": ""})
 
 
 def _disqualify(order: Order) -> None:
@@ -64,7 +64,13 @@ def _one_or_all(order: Order) -> tuple[list[Entry], dict[str, str]]:
     """With the argument that keeps a decision to one entry, if the command names one."""
     names_one = "_" in "".join(order.words[:1])
     entries = order.entries()
-    return entries, {"slot": entries[0].version.slot} if names_one else {}
+    return entries, _naming(entries[0]) if names_one else {}
+
+
+def _naming(entry: Entry) -> dict[str, str]:
+    """The arguments that say which of a station's entries a decision is about."""
+    slot = entry.version.slot
+    return {"slot": slot, "entry": slot if entry.category in ("", CHECKLOG) else entry.category}
 
 
 def _withdraw(order: Order) -> None:
@@ -81,7 +87,8 @@ def _withdraw(order: Order) -> None:
         and roster.state(version) != "withdrawn"
     ]
     if numbers:
-        which = {} if slot is None else {"slot": slot}
+        entry = roster.entries.get((order.station, slot or ""))
+        which = {} if slot is None else _naming(entry) if entry else {"slot": slot}
         order.decide(versions=numbers, after_log=max(now), **which)
 
 

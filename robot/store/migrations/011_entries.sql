@@ -1,8 +1,8 @@
 -- The bands of its file that a log takes, where each band is an entry of its own.
 ALTER TABLE versions ADD COLUMN bands JSON NOT NULL DEFAULT '[]';
 
--- For a file with QSOs of several contests: whether this one is in doubt, and the others.
-ALTER TABLE versions ADD COLUMN unsure INTEGER NOT NULL DEFAULT 0;
+-- Why a log may be meant for another contest, and the others that its file has QSOs of.
+ALTER TABLE versions ADD COLUMN unsure TEXT NOT NULL DEFAULT '';
 ALTER TABLE versions ADD COLUMN also JSON NOT NULL DEFAULT '{}';
 
 -- The earlier logs beside which the sender must say what this one is.
