@@ -19,7 +19,7 @@ from robot.mail.message import read_envelope
 from robot.opening.opener import Opener
 from robot.publish.post import Post
 from robot.review.find import Finds, Found
-from robot.review.meant import Candidate
+from robot.review.meant import Candidate, Choice, choose
 from robot.review.subject import Subject, bare_subject, is_forward, read_subject
 from robot.rules.contest import Contest
 from robot.store import facts, letters, mails
@@ -88,9 +88,12 @@ class Incoming:
         logs, others = self._opener.find_logs(self.contents, contests, self.is_reply, has_entry)
         logs = [found for found in logs if not self._is_only_talked_of(found)]
         subject = self.envelope.subject
-        logs = for_the_contests_meant(logs, subject, self.is_reply, self._weigh)
+        logs = for_the_contests_meant(logs, self._choose, self._weigh)
         running = [] if self.is_reply else list(filter(self.is_running, contests))
         return Finds(doubted_by_the_subject(logs, subject, running), others)
+
+    def _choose(self, candidates: list[Candidate]) -> Choice:
+        return choose(candidates, self.envelope.subject, self.prose, self.is_reply)
 
     def _weigh(self, contest: Contest, call: str) -> Candidate:
         arrived, station = self.stored.arrived, calls.station(call)

@@ -8,6 +8,7 @@ from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.keys import receipt_codes
 from robot.ledger.stored import read_version
 from robot.publish import receipts
+from robot.review.naming import numbers_of, rounds_in
 from robot.review.subject import read_subject
 from robot.rules.categories import is_only_category, named_categories, narrowed, on_its_band
 from robot.rules.contest import CHECKLOG, Contest
@@ -108,6 +109,9 @@ def settle_doubt(mail: Incoming) -> Version | None:
     said = [says for says, word in words.items() if any(map(word.match, lines))]
     if len(said) != 1 or (said != ["no"] and any(map(_BUT.search, lines))):
         return None
+    rounds = rounds_in(" ".join(lines))
+    if said == ["yes"] and rounds and rounds.isdisjoint(numbers_of(dossier.contest)):
+        return None  # "Yes, it is for round 2"
     return _decide(mail, dossier, version, "answer", says=said[0])
 
 

@@ -9,7 +9,7 @@ from robot.text import fold
 
 _DATE = re.compile(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4}(?!\d)")
 _ROUND = {"ROUND", "ROUNDS", "KOLO", "KOLA", "KOLU"}
-_AND = {"AND", "I"}
+_AND = {"AND", "I", "+", "&"}
 _NO_NAME = {"LOG", "SSB", "THE", "AND", "FOR", "CONTEST", "TAKMICENJE", *_ROUND}
 _ORDINALS = [
     re.compile(words)
@@ -35,8 +35,9 @@ def named_in_subject(subject: str, contests: Sequence[Contest]) -> list[Contest]
         categories = (name for c in contest.rules.categories for name in (c.code, *c.aliases))
         telling = own.difference(*others, _words(" ".join(categories)), _NO_NAME) & set(said)
         has_a_word = any(len(word) > 2 and not _number(word) for word in telling)
-        # "League 2": a figure alone could be anything.
-        is_numbered = any(map(_number, telling)) and not (own - telling).isdisjoint(said)
+        # "League 2": a figure counts only beside a word of the name.
+        beside = _numbers_beside(said, {word for word in own if not _number(word)} - _ROUND)
+        is_numbered = not beside.isdisjoint(map(_number, telling))
         has_its_id = contest.id.lower() in subject.lower().split()
         if has_a_word or is_numbered or has_its_id or contest in by_round:
             found.append(contest)
@@ -45,22 +46,32 @@ def named_in_subject(subject: str, contests: Sequence[Contest]) -> list[Contest]
 
 def named_by_round(text: str, contests: Sequence[Contest]) -> list[Contest]:
     """As in "round 2", "drugo kolo" or "rounds 1 and 2"."""
-    words, numbers = _words(text), set[int]()
-    for place in (place for place, word in enumerate(words) if word in _ROUND):
-        before, after = _run(words[:place][::-1]), _run(words[place + 1 :])
-        numbers |= before if before and words[place].startswith("KOL") else after or before
-    return [c for c in contests if numbers.intersection(map(_number, _words(c.rules.name)))]
+    numbers = rounds_in(text)
+    return [contest for contest in contests if numbers & numbers_of(contest)]
 
 
-def _run(words: list[str]) -> set[int]:
-    """The numbers with which the words begin. Serbian "i" is also a Roman one."""
+def rounds_in(text: str) -> set[int]:
+    return _numbers_beside(_words(text), _ROUND)
+
+
+def numbers_of(contest: Contest) -> set[int]:
+    return set(map(_number, _words(contest.rules.name))) - {0}
+
+
+def _numbers_beside(words: list[str], these: set[str]) -> set[int]:
     numbers = set[int]()
-    for word in words:
-        if numbers and word in _AND:
-            continue
-        if not (number := _number(word)):
-            break
+    for place in (place for place, word in enumerate(words) if word in these):
+        before, after = _listed(words[:place][::-1]), _listed(words[place + 1 :])
+        numbers |= before if before and words[place].startswith("KOL") else after or before
+    return numbers
+
+
+def _listed(words: list[str]) -> set[int]:
+    """The numbers with which the words begin, as in "1 and 2"."""
+    numbers = set[int]()
+    while words and (number := _number(words[0])):
         numbers.add(number)
+        words = words[2:] if words[1:2] and words[1] in _AND else []
     return numbers
 
 
@@ -71,6 +82,8 @@ def _number(word: str) -> int:
 
 
 def _words(text: str) -> list[str]:
-    typed = re.findall(r"[\w/]+", _DATE.sub(" ", text[:2000]))
+    typed = re.findall(r"[\w/]+|[+&]", _DATE.sub(" ", text[:2000]))
     plain = " ".join(word for word in typed if not calls.is_call(calls.spell(word)))
-    return re.findall(r"[A-Z]+|\d+", re.sub(r"(?<=\d)(ST|ND|RD|TH)\b", "", fold(plain)))
+    return re.findall(
+        r"[A-Z]{2,}|[A-Z]\d*|\d+|[+&]", re.sub(r"(?<=\d)(ST|ND|RD|TH)\b", "", fold(plain))
+    )
