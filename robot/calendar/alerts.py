@@ -8,7 +8,7 @@ from robot.committee.health import LOW_DISK, PARTS, PATIENCE, common_fault, trou
 from robot.ledger import setback
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import LONG_OVER
-from robot.ledger.lapsed import lapsed
+from robot.ledger.lapsed import lapsed, moved
 from robot.ledger.ledger import Ledger
 from robot.publish.post import Post
 from robot.store import letters, mails, places
@@ -50,6 +50,10 @@ def alert_about(store: Store, post: Post, dossier: Dossier) -> None:
         post.alert_once("rules_lost" if edition.is_lost else "file_gone", key, contest)
     if edition.is_live and not edition.is_silent and (fault := common_fault(dossier)):
         post.alert_once("common_fault", f"{key}:{fault.code}", contest, **fault._asdict())
+    for decision, station, is_doubtful in moved(dossier) if edition.is_live else ():
+        if is_doubtful:
+            key = f"{contest.id}:{decision.id}:{station}"
+            post.alert_once("moved", key, contest, decision=decision, call=station)
     for decision, since in lapsed(store, dossier):
         # One that lapsed under an earlier release is no news once the contest is finished.
         if "logs" in decision.args or not dossier.finished:

@@ -11,7 +11,7 @@ from robot.ledger import difference
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import LONG_OVER
 from robot.ledger.entries import claimed_score
-from robot.ledger.lapsed import lapsed
+from robot.ledger.lapsed import lapsed, moved
 from robot.ledger.ledger import Ledger
 from robot.mail import pace
 from robot.rules.contest import Contest
@@ -65,6 +65,10 @@ def contest_status(ledger: Ledger, dossier: Dossier, now: datetime) -> dict[str,
             if version.arrived >= dossier.contest.start
         ],
         "lapsed": [decision.id for decision, _ in lapsed(ledger.store, dossier)],
+        "moved": [
+            {"number": one.decision.id, "call": one.station, "doubtful": one.is_doubtful}
+            for one in moved(dossier)
+        ],
         "appeals": [
             {
                 "number": appeal.number,

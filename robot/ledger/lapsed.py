@@ -1,4 +1,4 @@
-"""The committee's decisions whose QSO, entry or category is gone."""
+"""The committee's decisions that have lapsed, or have followed their entry to another call."""
 
 from typing import NamedTuple
 
@@ -29,6 +29,24 @@ def lapsed(store: Store, dossier: Dossier) -> list[Lapse]:
         with store.transaction():
             store.set(key, known)
     return [Lapse(d, since) for d in decisions if (since := known["since"].get(str(d.id)))]
+
+
+class Moved(NamedTuple):
+    decision: Decision
+    station: str  # the one that it is about now
+    is_doubtful: bool  # the call that it names has a log of its own, which may have been meant
+
+
+def moved(dossier: Dossier) -> list[Moved]:
+    entries = dossier.roster.entries
+    stations = {station for station, _ in entries}
+    followed = {
+        (decision.id, station): Moved(decision, station, decision.station in stations)
+        for (station, _), entry in entries.items()
+        for decision in entry.decisions
+        if decision.station != station and "logs" in decision.args and "qso" not in decision.args
+    }
+    return list(followed.values())
 
 
 def _find(store: Store, dossier: Dossier, decisions: list[Decision]) -> list[int]:

@@ -9,6 +9,7 @@ from robot.formats.contents import File
 from robot.ledger.corrections import corrected
 from robot.ledger.dossier import Dossier
 from robot.ledger.entries import entry_of
+from robot.ledger.left_behind import left_behind
 from robot.ledger.versions import review_stored
 from robot.review.answer import Answer, review
 from robot.review.find import Found
@@ -46,8 +47,8 @@ def receipt(
     )
     own = (entry for key, entry in roster.entries.items() if key[0] == version.station)
     answer.entries = [entry.listed_category for entry in own]
-    if roster.entry_with(version) and (left := roster.left_under_a_wrong_call(version)):
-        answer.wrong_call = left[0].version.call
+    if roster.entry_with(version):
+        answer.left = left_behind(store, dossier, version)
     if reason in ("unlike", "alike") and (rivals := roster.in_doubt_beside(version)):
         return replace(answer, stands=rivals[-1])
     entry = roster.entry_for(version)

@@ -96,11 +96,8 @@ class Roster:
         others = self._known([*version.unlike, *version.alike])
         return [other for other in others if self.entry_with(other)]
 
-    def left_under_a_wrong_call(self, version: Version) -> list[Entry]:
-        """The sender's entries under a call that this log has put right."""
-        wrong = {slip.station for slip in self._slips_of(version)} - {version.station}
-        left = (entry for key, entry in self.entries.items() if key[0] in wrong)
-        return [e for e in left if e.version.owner == version.owner] if wrong else []
+    def slips_put_right_by(self, version: Version) -> list[Version]:
+        return [slip for slip in self._slips_of(version) if self.state(slip) == "corrected"]
 
     def outcome(self, version: Version) -> tuple[Kind, str]:
         """The kind of answer that a log deserves, and why."""

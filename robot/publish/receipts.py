@@ -13,7 +13,7 @@ from robot.mail.compose import Thread
 from robot.mail.message import read_envelope
 from robot.publish.post import Post
 from robot.publish.reports import log_file
-from robot.review.answer import Answer
+from robot.review.answer import Answer, LeftBehind
 from robot.store import letters, mails, recall
 from robot.store.db import Store
 from robot.store.facts import Version
@@ -154,9 +154,8 @@ def _write(
         _ask_consent(store, post, dossier, version)
     if said.stands and now.reason == "late":
         _report_a_late_correction(post, dossier, version)
-    if said.wrong_call:
-        about = {"call": version.call, "other": said.wrong_call}
-        post.alert_once("two_calls", f"{contest.id}:{about}", contest, **about)
+    if now.is_entry:
+        _report_what_may_be_wrong(post, dossier, version, said.left)
     recipients = {prompt.sender: prompt.thread} if prompt else {}
     if not (prompt and prompt.reviewed):
         recipients.setdefault(change.recipient, _first_thread(store, version))
@@ -187,6 +186,24 @@ def _write(
     store.update("versions", version.id, told=structs.replace(now, letters=count))
     if not post.is_muted:
         recall.forget(store, version.code)
+
+
+def _report_what_may_be_wrong(
+    post: Post, dossier: Dossier, version: Version, left: LeftBehind
+) -> None:
+    roster, contest, call = dossier.roster, dossier.contest, version.call
+    if left.call:
+        key = f"{contest.id}:{call}:{left.call}"
+        post.alert_once("two_calls", key, contest, call=call, other=left.call, where=left.contests)
+    if left.swapped:
+        post.alert_once(
+            "swapped", f"{contest.id}:{left.swapped}", contest, call=call, log=left.swapped
+        )
+    own = [v for v in roster.versions if (v.station, v.slot) == (version.station, version.slot)]
+    withdrawn = [v.id for v in own if roster.state(v) == "withdrawn"]
+    if withdrawn and version.door != "committee" and not version.told:
+        entry = f"{version.station}_{version.slot}".rstrip("_").replace(" ", "-")
+        post.alert_once("back", f"{contest.id}:{max(withdrawn)}", contest, call=call, entry=entry)
 
 
 def _report_a_late_correction(post: Post, dossier: Dossier, late: Version) -> None:

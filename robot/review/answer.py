@@ -28,6 +28,16 @@ class EarlierLog(Protocol):
 
 
 @dataclass
+class LeftBehind:
+    """What may still be wrong after a log has put a slip right."""
+
+    call: str = ""  # the wrong one, which other logs of its sender still have
+    contests: list[str] = field(default_factory=list)  # the ids of theirs
+    category: str = ""  # that of the slip, where its band now has no entry
+    swapped: int = 0  # the log that was displaced, and may belong on that band
+
+
+@dataclass
 class Answer:
     kind: Kind
     reason: str = ""  # why it is of that kind; for a rejection, a problem's code
@@ -47,7 +57,7 @@ class Answer:
     earlier_category: str = ""
     is_a_slip: bool = False  # the log that it replaces had the same QSOs
     is_back: bool = False  # the log that had replaced it no longer counts
-    wrong_call: str = ""  # one that it corrects, and that another log of its sender still has
+    left: LeftBehind = field(default_factory=LeftBehind)
     entries: list[str] = field(default_factory=list)  # the categories of all its station's
     also: list[str] = field(default_factory=list)  # other contests that its file has QSOs of
 

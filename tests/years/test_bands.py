@@ -173,3 +173,21 @@ def test_withdrawing_one_band_says_which_and_what_stays(vhf):
     assert "The log of DL1AAA (D) is withdrawn." in only(letters, "command").text
     said = only(letters, "withdrawn").first_line
     assert "DL1AAA (D) is NO LONGER" in said and said.endswith("stay in the contest: B.")
+
+
+def test_swapped_bands_of_which_one_is_put_right_are_told(vhf):
+    club = vhf()
+    club.mail(SAYS_TWO, band_log("DL1AAA", "2m", says="70cm"))
+    letters = club.reply(club.mail(TWO)[0], "REPLACE")
+    assert "You now have no log in category D" in only(letters, "accepted").first_line
+    assert "may have swapped the bands" in only(letters, "alert").first_line
+    club.mail(SEVENTY)
+    assert entries_of(club, "vhf") == BOTH
+
+
+def test_the_committee_hears_when_a_withdrawn_entry_is_back(vhf):
+    club = vhf()
+    club.mail(TWO, SEVENTY)
+    club.decide("withdraw DL1AAA_D")
+    assert "alert" not in [letter.kind for letter in club.mail(TWO)]
+    assert "withdraw DL1AAA_C" in only(club.mail(SEVENTY), "alert").text

@@ -118,9 +118,10 @@ def test_a_corrected_call_keeps_its_disqualification_and_frees_the_other_station
     club.decide("disqualify OK2BBB because of splatter")
     club.decide("name OK2BBB Ana Anić")
     club.send(address("OK2BBB"), "OK2BBB A", [round_log("OK2BBB", 1)])
-    club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1)])
-    standings = club.dossier.roster.entries.values()
-    assert {s.version.call: (s.status, s.name) for s in standings} == {
+    told = alerts(club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1)]))
+    assert ["about OK2BBB now applies to DL1AAA" in text for text in told] == [True, True]
+    entries = club.dossier.roster.entries.values()
+    assert {s.version.call: (s.status, s.name) for s in entries} == {
         "DL1AAA": ("disqualified", "Ana Anić"),
         "OK2BBB": ("accepted", "Ana"),
     }

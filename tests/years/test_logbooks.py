@@ -54,6 +54,9 @@ def test_it_enters_the_open_round_and_no_edit_moves_it(league, tmp_path, edit, e
         ("DL1AAA A league 1 and 2", (ENTERED, ENTERED)),
         ("DL1AAA A drugo kolo i pozdrav", ({}, ENTERED)),
         ("DL1AAA A rounds 1+2", (ENTERED, ENTERED)),
+        ("DL1AAA A round 1 v2", (ENTERED, {})),
+        ("DL1AAA A round 2 (1), period 1 and 2", ({}, ENTERED)),
+        ("DL1AAA A 2. kolo (ne 1. kolo)", ({}, {})),
         ("DL1AAA A league", ({}, {})),
     ],
 )
@@ -172,3 +175,45 @@ def test_an_appeal_names_its_round_by_the_number(open_club, tmp_path, subject, t
     ]
     letters = club.send(ANA, subject, body=text) if subject else club.reply(letter, text)
     assert "round 1" in only(letters, "appeal", ANA).first_line
+
+
+MENDED = round_log("DL1AAA", 1, without=["OK2BBB"])
+
+
+@pytest.mark.parametrize(
+    ("text", "second"), [("Round 2 is attached.", ENTERED), ("", {}), ("Rounds 1 and 2", ENTERED)]
+)
+def test_a_logbook_in_a_reply_replaces_no_log_unasked(league, text, second):
+    club = league(days=10)
+    club.reply(club.send(ANA, "DL1AAA A", [MENDED])[0], text, files=[BOOK])
+    assert both(club) == ({("DL1AAA", "A"): 8}, second)
+
+
+def test_a_logbook_for_a_round_that_has_no_file_yet_replaces_no_log(league, tmp_path):
+    club = league(rounds=[1], days=10)
+    club.send(ANA, "DL1AAA A", [MENDED])
+    assert only(club.send(ANA, "DL1AAA A round 2", [BOOK]), "needs-answer")
+    write_round(tmp_path / "contests", 2)
+    club.run()
+    assert both(club) == ({("DL1AAA", "A"): 8}, ENTERED)
+
+
+def test_a_yes_about_the_other_round_enters_nothing(league):
+    club = league(days=10)
+    question = min(club.send(ANA, "DL1AAA A", [BOOK]), key=lambda letter: letter.first_line)
+    assert only(club.reply(question, "Da, drugo kolo."), "passed-on") and both(club) == ({}, {})
+
+
+def test_a_call_that_stays_wrong_in_the_other_round_is_told(league):
+    club = league(days=10)
+    club.send(ANA, "A, rounds 1 and 2", [(BOOK[0], BOOK[1].replace(b"DL1AAA", b"DL1AAB"))])
+    letters = club.send(ANA, "DL1AAA A round 2", [BOOK])
+    assert "still stands under the call DL1AAB" in only(letters, "accepted").first_line
+    assert "round1" in only(letters, "alert").text
+
+
+def test_last_rounds_subject_replaces_no_log_unasked(league):
+    club = league(days=10)
+    club.send(ANA, "DL1AAA A round 1", [MENDED])
+    assert kinds(club.send(ANA, "DL1AAA A round 1", [BOOK])) == [("needs-answer", ANA)] * 2
+    assert both(club) == ({("DL1AAA", "A"): 8}, {})

@@ -75,7 +75,9 @@ def test_withdraw_undo_and_a_new_log(cup):
     assert cup.decide("withdraw DL1AAA").repeated
     assert to_entrants(cup.reply(cup.openings[0], "undo")) == [("accepted", ANA)]
     cup.decide("povuci DL1AAA")
-    assert [letter.kind for letter in send(cup, "DL1AAA")] == ["withdrawn", "accepted"]
+    letters = send(cup, "DL1AAA")
+    assert [letter.kind for letter in letters if letter.to == ANA] == ["withdrawn", "accepted"]
+    assert "A new one has come" in only(letters, "alert").first_line
 
 
 def test_erasing_one_person_keeps_everybodys_score(open_cup):
