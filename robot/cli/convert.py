@@ -42,16 +42,25 @@ def convert(args: Namespace) -> int:
         raise RobotError(
             f"{args.file} does not say whose log it is. Add --call, like --call YU1ABC."
         )
-    for group in (group for one in (answer, *others) for group in one.grouped()):
-        if group[0].severity == "error" or group[0].code in _ABOUT_THE_CONVERSION:
-            lines = ", ".join(str(problem.line) for problem in group[:20] if problem.line)
-            screen.say(f"{lines and f'line {lines}: '}{said(group[0])}", file=sys.stderr)
+    groups = [group for one in (answer, *others) for group in one.grouped()]
+    remarks = (
+        _with_lines(group, said(group[0]))
+        for group in groups
+        if group[0].severity == "error" or group[0].code in _ABOUT_THE_CONVERSION
+    )
+    for remark in dict.fromkeys(remarks):
+        screen.say(remark, file=sys.stderr)
     _, text = log_file(answer.entry.log, answer.call)
     if args.out:
         args.out.write_bytes(text)
     else:
         print_bytes(text)
     return 1 if answer.kind == "rejected" else 0
+
+
+def _with_lines(group: list[Problem], remark: str) -> str:
+    lines = ", ".join(str(problem.line) for problem in group[:20] if problem.line)
+    return f"{lines and f'line {lines}: '}{remark}"
 
 
 def _is_another_band(one: Answer, first: Answer) -> bool:
