@@ -27,7 +27,9 @@ _FILLER = re.compile(
 )
 _ALONE = r"\W*({})( (IT|PLEASE|THANKS|MOLIM|HVALA|73))*\s*($|[,.!])"
 _NO = re.compile(_ALONE.format("NO|NE") + r"\W*(THANKS|THANK YOU|HVALA|73)?\W*$")
-_REPLACE = re.compile(_ALONE.format("(PLEASE |MOLIM )?(REPLACE|ZAMENI|ZAMENITE|ZAMIJENI|ZAMENA)"))
+_REPLACE = re.compile(
+    _ALONE.format("((PLEASE|MOLIM|YES|DA),? )?(REPLACE|ZAMENI|ZAMENITE|ZAMIJENI|ZAMENA)")
+)
 # The words that answer each question.
 _ANSWERS = {
     "contest": {"yes": _YES, "no": _NO},

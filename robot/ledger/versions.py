@@ -19,8 +19,9 @@ from robot.review.answer import Answer, refusal, review
 from robot.review.bands import on_bands
 from robot.review.find import Found
 from robot.review.identify import Earlier
-from robot.review.join import are_parts
+from robot.review.join import ALIKE_BY_CHANCE, are_parts
 from robot.review.kinship import Kinship, Side, kinship
+from robot.review.same_qso import clock_moved
 from robot.review.subject import read_subject
 from robot.rules.contest import Contest
 from robot.scoring.same_log import Contact, are_the_same, contacts
@@ -259,14 +260,16 @@ def _same_as(
         if other.state == "usable" and other.station != version.station
         if version.alone or not version.came_with(other)  # then the sender means both
     ]
+    compared = read.latest(store, contest, others)
+    ours = contacts(log) if others else frozenset()
 
-    def of(one: Log) -> frozenset[Contact]:
-        """The hours may have been put right along with the call."""
-        found = contacts(one)
-        return found if version.inherited else frozenset((c[0] % 60, *c[1:]) for c in found)
+    def by_our_clock(theirs: Log) -> frozenset[Contact]:
+        """The times may have been put right along with the call."""
+        is_telling = min(log.read, theirs.read) > ALIKE_BY_CHANCE and not version.inherited
+        minutes = clock_moved(theirs.qsos, log.qsos) if is_telling else 0
+        return frozenset((contact[0] + minutes, *contact[1:]) for contact in contacts(theirs))
 
-    ours, compared = of(log) if others else frozenset(), read.latest(store, contest, others)
-    return [other.id for other, theirs in compared if are_the_same(ours, of(theirs))]
+    return [other.id for other, theirs in compared if are_the_same(ours, by_our_clock(theirs))]
 
 
 def _before(version: Version, others: Iterable[Version]) -> list[Version]:

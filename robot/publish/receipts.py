@@ -193,16 +193,18 @@ def _report_what_may_be_wrong(
 ) -> None:
     roster, contest, call = dossier.roster, dossier.contest, version.call
     if left.call:
-        key = f"{contest.id}:{call}:{left.call}"
-        post.alert_once("two_calls", key, contest, call=call, other=left.call, where=left.contests)
+        about = {"call": call, "other": left.call, "where": left.contests}
+        post.alert_once("two_calls", f"{contest.id}:{call}:{left.call}", contest, **about)
     if left.swapped:
         post.alert_once(
             "swapped", f"{contest.id}:{left.swapped}", contest, call=call, log=left.swapped
         )
-    own = [v for v in roster.versions if (v.station, v.slot) == (version.station, version.slot)]
+    key, slips = (version.station, version.slot), (*version.same_as, *version.alike)
+    own = [v for v in roster.versions if (v.station, v.slot) == key or v.id in slips]
     withdrawn = [v.id for v in own if roster.state(v) == "withdrawn"]
     if withdrawn and version.door != "committee" and not version.told:
-        entry = f"{version.station}_{version.slot}".rstrip("_").replace(" ", "-")
+        code = version.category if version.category in contest.categories else version.slot
+        entry = f"{version.station}_{version.slot and code}".rstrip("_").replace(" ", "-")
         post.alert_once("back", f"{contest.id}:{max(withdrawn)}", contest, call=call, entry=entry)
 
 

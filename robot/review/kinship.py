@@ -33,6 +33,8 @@ def kinship(contest: Contest, earlier: Side, later: Side, came_together: bool) -
             return "slip" if is_sure else "alike"
         if is_sure:
             return "alike"
+    elif not came_together and fewer > ALIKE_BY_CHANCE and _are_on_two_bands(old, new):
+        return "alike"
 
     def has_moved(a: Qso, b: Qso) -> bool:
         return not is_one_entry or contest.period_at(a.minute) != contest.period_at(b.minute)
@@ -71,6 +73,13 @@ def _repeated(old: list[Qso], new: list[Qso]) -> list[Pair]:
     in_place = {(contact(qso), qso.band, qso.minute): qso for qso in new}
     found = (in_place.get((contact(q), q.band, q.minute)) or anywhere.get(contact(q)) for q in old)
     return [(qso, again) for qso, again in zip(old, found, strict=True) if again]
+
+
+def _are_on_two_bands(old: list[Qso], new: list[Qso]) -> bool:
+    """The same stations in the same minutes. The exchanges may have been mended too."""
+    bands = {(qso.minute, qso.station): qso.band for qso in new}
+    moved = sum(bands.get((qso.minute, qso.station), qso.band) != qso.band for qso in old)
+    return 2 * moved > min(len(old), len(new))
 
 
 def _names_its_band_once(contest: Contest, side: Side) -> bool:

@@ -10,7 +10,7 @@ from robot.text import fold
 _DATE = re.compile(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4}(?!\d)")
 _ROUND = {"ROUND", "ROUNDS", "KOLO", "KOLA", "KOLU"}
 _AND = {"AND", "I", "+", "&"}
-_NO_NAME = {"LOG", "SSB", "THE", "AND", "FOR", "CONTEST", "TAKMICENJE", *_ROUND}
+_NO_NAME = {"LOG", "THE", "AND", "FOR", "CONTEST", "TAKMICENJE", *_ROUND}
 _ORDINALS = [
     re.compile(words)
     for words in (
@@ -28,13 +28,14 @@ _ORDINALS = [
 def named_in_subject(subject: str, contests: Sequence[Contest]) -> list[Contest]:
     """By a word that only its name has, by its round's number, or by its id."""
     said, by_round = _words(subject), named_by_round(subject, contests)
+    categories = (category for contest in contests for category in contest.rules.categories)
+    category_words = {w for c in categories for name in (c.code, *c.aliases) for w in _words(name)}
     found = []
     for contest in contests:
         own = set(_words(contest.rules.name))
         others = (_words(other.rules.name) for other in contests if other is not contest)
-        categories = (name for c in contest.rules.categories for name in (c.code, *c.aliases))
-        telling = own.difference(*others, _words(" ".join(categories)), _NO_NAME) & set(said)
-        has_a_word = any(len(word) > 2 and not _number(word) for word in telling)
+        telling = own.difference(*others, category_words, _NO_NAME) & set(said)
+        has_a_word = "CW" in telling or any(len(word) > 2 and not _number(word) for word in telling)
         # "League 2": a figure counts only beside a word of the name.
         beside = _numbers_beside(said, {word for word in own if not _number(word)} - _ROUND)
         is_numbered = not beside.isdisjoint(map(_number, telling))

@@ -22,7 +22,7 @@ _SLIPS_IN_A_CALL = 2
 
 def same_qsos(old: Sequence[Qso], new: Sequence[Qso]) -> list[Pair]:
     """One to one. A QSO that could be either of two is in no pair."""
-    moved = _clock_moved(old, new)
+    moved = clock_moved(old, new)
     pairs = list(_alike(old, new, _unchanged, moved, in_any_number=True))
     for likeness in _LIKENESSES:
         paired_old, paired_new = ({pair[side].line for pair in pairs} for side in (0, 1))
@@ -37,7 +37,7 @@ def _unchanged(qso: Qso, minute: int) -> Hashable:
     return minute, qso.band, qso.mode, qso.station, qso.sent, qso.received
 
 
-def _clock_moved(old: Sequence[Qso], new: Sequence[Qso]) -> int:
+def clock_moved(old: Sequence[Qso], new: Sequence[Qso]) -> int:
     """By how many minutes most QSOs were moved."""
     pairs = _alike(old, new, lambda q, minute: (q.station, q.received), 0)
     moves = Counter(b.minute - a.minute for a, b in pairs if NO_TIME not in (a.minute, b.minute))

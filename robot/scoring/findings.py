@@ -21,7 +21,7 @@ from robot.scoring.model import Entry, Finding
 from robot.scoring.pair import edits
 from robot.scoring.qsos import Qsos
 from robot.scoring.rules import in_a_segment
-from robot.scoring.same_log import twins
+from robot.scoring.same_log import bands_of, twins
 
 _ENOUGH = 4  # fewer lines than this are chance, not a pattern
 _MOST = 0.75
@@ -41,8 +41,14 @@ def findings(results: Results) -> list[Finding]:
     found += _groups(results)
     found += _cut_short(qsos)
     found += _unlisted(qsos)
-    found += [Finding("same_log", a.station, {"other": b.station}) for a, b in twins(qsos)]
+    found += [_same_log(a, b) for a, b in twins(qsos)]
     return found + list(_uniques(qsos))
+
+
+def _same_log(a: Entry, b: Entry) -> Finding:
+    if a.station == b.station:
+        return Finding("two_bands", a.station, {"bands": [bands_of(a), bands_of(b)]})
+    return Finding("same_log", a.station, {"other": b.station})
 
 
 def missing_logs(qsos: Qsos) -> list[tuple[str, int]]:

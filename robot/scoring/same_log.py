@@ -1,4 +1,4 @@
-"""Whether two logs are one log under two calls."""
+"""Whether two logs are one log under two calls, or on two bands."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -46,10 +46,19 @@ def twins(qsos: Qsos) -> Iterator[tuple[Entry, Entry]]:
     groups = map(sorted, sharing.values())
     for a, b in sorted({pair for group in groups for pair in combinations(group[:20], 2)}):
         first, second = entries[a], entries[b]
-        if first.station != second.station and are_the_same(
+        if _should_differ(first, second) and are_the_same(
             contacts(first.log), contacts(second.log)
         ):
             yield first, second
+
+
+def bands_of(entry: Entry) -> str:
+    return ", ".join(sorted({qso.band for qso in entry.log.qsos}))
+
+
+def _should_differ(a: Entry, b: Entry) -> bool:
+    """One file may be sent for two of a station's entries, of which each scores its own periods."""
+    return a.station != b.station or (a.log.read > _FEWEST and bands_of(a) != bands_of(b))
 
 
 def _contact(qso: Qso) -> Contact:

@@ -49,7 +49,7 @@ def test_the_log_that_a_wrong_band_displaced_comes_back(vhf, separate, whole):
 
 
 @pytest.mark.parametrize("separate", [True, False])
-@pytest.mark.parametrize("found", permutations(range(3)))
+@pytest.mark.parametrize("found", list(permutations(range(3))))
 def test_the_order_in_which_mail_is_found_changes_nothing(vhf, separate, found):
     club, files = vhf(separate=separate), (SAYS_TWO, TWO, SEVENTY)
     start = club.clock.now
@@ -190,4 +190,34 @@ def test_the_committee_hears_when_a_withdrawn_entry_is_back(vhf):
     club.mail(TWO, SEVENTY)
     club.decide("withdraw DL1AAA_D")
     assert "alert" not in [letter.kind for letter in club.mail(TWO)]
-    assert "withdraw DL1AAA_C" in only(club.mail(SEVENTY), "alert").text
+    assert "withdraw DL1AAA_D" in only(club.mail(SEVENTY), "alert").text
+
+
+@pytest.mark.parametrize("slip", [SAYS_TWO, band_log("DL1AAA", "70cm", own_call="DL1AAB")])
+def test_the_committee_hears_when_a_withdrawn_log_is_back_under_another_name(vhf, slip):
+    club = vhf()
+    club.mail(slip)
+    club.decide(f"withdraw {club.entries[0][0]}")
+    assert "withdraw DL1AAA_D" in only(club.mail(SEVENTY), "alert").text
+
+
+def test_a_band_that_is_mended_along_with_the_serials_is_asked_about(vhf):
+    club = vhf()
+    club.mail((SAYS_TWO[0], SAYS_TWO[1].replace(";599;", ";599;7")))
+    club.reply(only(club.mail(SEVENTY), "needs-answer"), "Da, zamenite, pogrešan opseg.")
+    assert entries_of(club, "vhf") == {("DL1AAA", "D"): 9}
+
+
+def test_undoing_an_added_correction_says_which_entry_stays(vhf):
+    club = vhf()
+    club.mail(SAYS_TWO)
+    club.reply(club.openings[0], "add", files=[SEVENTY])
+    said = only(club.reply(club.openings[0], "undo"), "withdrawn").first_line
+    assert "DL1AAA (D) is NO LONGER" in said and said.endswith("stay in the contest: B.")
+
+
+def test_the_same_qsos_in_two_entries_of_a_station_are_a_finding(vhf):
+    club = vhf()
+    club.reply(only(club.mail(SAYS_TWO, SEVENTY), "needs-answer"), "BOTH")
+    preview = only(club.run_until("preview of unofficial"), "preview")
+    assert "DL1AAA has nearly the same QSOs on 2m and on 70cm" in preview.text

@@ -47,6 +47,7 @@ def alerts(letters):
         (round_log("DL1AAA", 1).replace("HA3CCC 599 010", "HA3CCC 579 011"), "HA3CCC"),
         (round_log("DL1AAA", 1).replace(" 1703 ", " 1750 "), "HA3CCC"),
         (round_log("DL1AAA", 1, own_call="DL1AAB"), "HA3CCC"),
+        (round_log("DL1AAA", 1, own_call="DL1AAB", late_by=20), "HA3CCC"),
         (logbook("DL1AAA", [1], more=[("1700", "G1AAA")]), "HA3CCC"),
     ],
 )
