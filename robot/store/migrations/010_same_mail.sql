@@ -6,3 +6,4 @@ ALTER TABLE mails ADD COLUMN wording TEXT NOT NULL DEFAULT '';
 ALTER TABLE mails ADD COLUMN dated TEXT;
 ALTER TABLE mails ADD COLUMN posted TEXT;
 CREATE INDEX mails_by_outline ON mails (outline, arrived);
+CREATE INDEX mails_read_without_traits ON mails (outline, state) WHERE outline IS NULL AND state != 'new';

@@ -361,5 +361,6 @@ CREATE TRIGGER conversions_update AFTER UPDATE OF data ON versions
 CREATE TRIGGER conversions_delete AFTER DELETE ON versions
     BEGIN DELETE FROM conversions WHERE version = old.id; END;
 CREATE INDEX mails_by_outline ON mails (outline, arrived);
+CREATE INDEX mails_read_without_traits ON mails (outline, state) WHERE outline IS NULL AND state != 'new';
 COMMIT;
 PRAGMA user_version = 10;
