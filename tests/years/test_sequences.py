@@ -532,8 +532,8 @@ FAULTS = {
         ],
     ),
 }
-# Random events seldom put an upgrade between two results, so only its short sequence shows it.
-TOO_RARE = "an upgrade moves published results"
+# Random events seldom come in the order that these need, so only their short sequences show them.
+TOO_RARE = ("an upgrade moves published results", "decisions go by row")
 
 
 def replay(dovecot, steps):
@@ -552,7 +552,7 @@ def test_the_machine_catches_a_fault_that_is_put_back(dovecot, monkeypatch, faul
     replay(dovecot, steps)
     monkeypatch.setattr(*put_back)
     with pytest.raises(AssertionError):
-        play(dovecot, RUNS, STEPS) if IN_FULL and fault != TOO_RARE else replay(dovecot, steps)
+        play(dovecot, RUNS, STEPS) if IN_FULL and fault not in TOO_RARE else replay(dovecot, steps)
 
 
 def test_a_preview_waits_for_a_difference_while_new_rules_wait_too(dovecot):
