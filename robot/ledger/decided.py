@@ -42,14 +42,14 @@ class OnEntries:
         self,
         decisions: Iterable[Decision],
         slots: Mapping[str, str],
-        as_corrected: Callable[[list[int]], list[Version]],
+        follow: Callable[[list[int]], list[Version]],
     ) -> None:
-        self._slots, self._as_corrected = slots, as_corrected
+        self._slots, self._follow = slots, follow
         self.by_station: dict[str, list[Decision]] = defaultdict(list)
         for decision in decisions:
             stations = {decision.station}
             if "logs" in decision.args:
-                stations = {version.station for version in as_corrected(decision.args["logs"])}
+                stations = {version.station for version in follow(decision.args["logs"])}
             for station in stations:
                 self.by_station[station].append(decision)
 
@@ -66,7 +66,7 @@ class OnEntries:
         if decision.verb == "category" and self._slots.get(args["category"], slot) != slot:
             return False
         is_about_the_station = args.keys().isdisjoint(("slot", "version"))
-        followed = {(v.station, v.slot) for v in self._as_corrected(args["logs"])}
+        followed = {(v.station, v.slot) for v in self._follow(args["logs"])}
         return is_about_the_station or (last.station, slot) in followed
 
 

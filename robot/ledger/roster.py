@@ -51,7 +51,8 @@ class Roster:
         self._on_logs = OnLogs(self._decisions, list(self._by_id.values()))
         self.versions = sorted(self._by_id.values(), key=self._turn)
         self._corrections: dict[int, Version] = {}  # by the log that had the slip
-        while self._play():
+        self._stand_ins: dict[int, list[Version]] = {}  # by the correction that is not let in
+        while self._play() or self._find_stand_ins():
             pass  # again, as if the slips had never come: they may have displaced or held others
 
     def state(self, version: Version) -> State:
@@ -139,7 +140,7 @@ class Roster:
         self._states: dict[int, State] = {}
         self._questions: dict[int, Question] = {}
         self._files: dict[int, list[Version]] = {}
-        self._on_entries = OnEntries(self._decisions, self._slots, self._as_corrected)
+        self._on_entries = OnEntries(self._decisions, self._slots, self._followed)
         slips = set(self._corrections)
         new_addresses = {
             station: [d for d in decisions if d.verb == "address" and "mail" in d.args]
@@ -265,6 +266,23 @@ class Roster:
 
     def _as_corrected(self, ids: list[int]) -> list[Version]:
         return [self.as_corrected(version) for version in self._known(ids)]
+
+    def _followed(self, ids: list[int]) -> list[Version]:
+        """The logs that now have the QSOs of these."""
+        return [log for v in self._as_corrected(ids) for log in self._stand_ins.get(v.id, [v])]
+
+    def _find_stand_ins(self) -> bool:
+        """Where a decision names a correction that is out, the log before it counts again.
+
+        Returns whether it has found further ones.
+        """
+        named = [id for decision in self._decisions for id in decision.args.get("logs", ())]
+        known = len(self._stand_ins)
+        for version in self._as_corrected(named):
+            originals = list(filter(self.is_let_in, self._as_corrected(version.same_as)))
+            if originals and not self.is_let_in(version):
+                self._stand_ins.setdefault(version.id, originals)
+        return len(self._stand_ins) > known
 
     def _shut_out_others(self, station: str, new_address: Decision) -> None:
         """Whoever else had sent a log for this call has no say any more, code and all."""

@@ -161,3 +161,30 @@ def test_a_withdrawal_covers_a_mail_that_had_come_and_was_found_later(round_one)
     earlier = club.clock.now - timedelta(minutes=5)
     club.deliver(mail(ANA, "DL1AAA A", [round_log("DL1AAA", 1, without=["F1XA"])]), earlier)
     assert (alerts(club.run()), club.entries) == ([], [])
+
+
+def test_a_decision_goes_back_when_the_correction_that_it_names_is_put_in_doubt(
+    open_club, tmp_path
+):
+    club = open_club(write_vhf(tmp_path / "contests"), now=night(VHF_DAY))
+    club.send(ANA, "DL1AAA", [band_log("DL1AAA", "70cm")])
+    club.wait(hours=1)
+    club.send(ANA, "DL1AAA", [band_log("DL1AAA", "70cm", says="2m")])
+    club.decide("void DL1AAA 10")
+    club.decide("checklog DL1AAA")
+    earlier = club.clock.now - timedelta(minutes=5)
+    club.deliver(mail(ANA, "DL1AAA", [band_log("DL1AAA", "2m")]), earlier)
+    club.run()
+    assert entries_of(club, "vhf") == {("DL1AAA", "B"): 9, ("DL1AAA", "CHECKLOG"): 9}
+    assert (voided(club), club.status["lapsed"]) == ([("70cm", "HA3CCC")], [])
+
+
+def test_a_decision_goes_back_when_the_admission_of_a_correction_is_undone(round_one):
+    club = round_one
+    club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1)])
+    club.run_until("unofficial")
+    club.reply(club.openings[0], "add " + ANA, files=[round_log("DL1AAA", 1, own_call="DL1AAB")])
+    club.decide("void DL1AAB 6")
+    club.decide("undo 1")
+    assert [entry[0] for entry in club.entries] == ["DL1AAA"]
+    assert (voided(club), club.status["lapsed"]) == ([("80m", "HA3CCC")], [])
