@@ -33,7 +33,7 @@ def position(dossier: Dossier, version: Version) -> Told:
 
 
 def changes(dossier: Dossier) -> list[Change]:
-    """Of each sender's versions of one log, at most one is news."""
+    """Of each sender's versions of one log, one is news, and so is each open question."""
     roster, finished = dossier.roster, dossier.finished is not None
     by_sender: dict[tuple[str, str, str], list[Change]] = defaultdict(list)
     were_entries = [v for v in roster.versions if v.told and v.told.is_entry]
@@ -47,20 +47,33 @@ def changes(dossier: Dossier) -> list[Change]:
         if now.is_entry:
             is_news = not finished or _enters(version.told, now)
         else:
-            is_news = _is_out_anew(dossier, version, now, is_last)
+            is_asked = _is_open_question(roster, version)
+            is_news = _is_out_anew(dossier, version, now, is_last or is_asked)
         replaced = [
             v for v in were_entries if now.is_entry and _takes_the_place(roster, version, v)
         ]
         by_sender[version.station, version.slot, version.sender].append(
             Change(version, now, recipient, is_news, replaced[-1] if replaced else None)
         )
-    return [change for own in by_sender.values() for change in _with_one_news(own)]
+    return [change for own in by_sender.values() for change in _with_one_news(roster, own)]
 
 
-def _with_one_news(own: list[Change]) -> list[Change]:
+def _is_open_question(roster: Roster, version: Version) -> bool:
+    return roster.state(version) == "asking" and version in roster.waiting()
+
+
+def _with_one_news(roster: Roster, own: list[Change]) -> list[Change]:
     news = [change for change in own if change.is_news]
     chosen = next((change for change in news if change.now.is_entry), news[-1] if news else None)
-    return [change._replace(is_news=change is chosen) for change in own]
+    questions = {_topic(c): c for c in news if _is_open_question(roster, c.version)}
+    told = {change.version.id for change in (chosen, *questions.values()) if change}
+    return [change._replace(is_news=change.version.id in told) for change in own]
+
+
+def _topic(question: Change) -> object:
+    """One answer says which contest all the bands of a file are for."""
+    version = question.version
+    return (version.mail, version.file) if question.now.reason == "contest" else version.id
 
 
 def _enters(before: Told | None, now: Told) -> bool:
@@ -85,7 +98,8 @@ def _is_out_anew(dossier: Dossier, version: Version, now: Told, is_last: bool) -
 def _takes_the_place(roster: Roster, version: Version, old: Version) -> bool:
     is_put_right = roster.as_corrected(old).id == version.id
     same_log = (old.station, old.slot) == (version.station, version.slot)
-    return old.id != version.id and (same_log or is_put_right)
+    may_yet_replace_it = roster.state(old) == "asking" and old.arrived > version.arrived
+    return old.id != version.id and (same_log or is_put_right) and not may_yet_replace_it
 
 
 def stands_worse(before: Told, now: Told) -> bool:

@@ -221,3 +221,31 @@ def test_the_same_qsos_in_two_entries_of_a_station_are_a_finding(vhf):
     club.reply(only(club.mail(SAYS_TWO, SEVENTY), "needs-answer"), "BOTH")
     preview = only(club.run_until("preview of unofficial"), "preview")
     assert "DL1AAA has nearly the same QSOs on 2m and on 70cm" in preview.text
+
+
+def test_a_log_that_an_earlier_one_puts_in_doubt_is_asked_about(vhf):
+    club = vhf()
+    club.wait(hours=1)
+    club.mail(SAYS_TWO)
+    club.deliver(mail(ANA, "DL1AAA", [TWO]), club.clock.now - timedelta(minutes=5))
+    letters = club.run()
+    assert "It replaces" not in only(letters, "accepted").text
+    club.reply(only(letters, "needs-answer"), "REPLACE")
+    assert entries_of(club, "vhf") == {("DL1AAA", "B"): 9}
+
+
+@pytest.mark.parametrize("doubted", [["2m"], ["70cm"], ["2m", "70cm"]])
+@pytest.mark.parametrize("as_logbook", [True, False])
+def test_each_band_of_a_mail_that_is_in_doubt_is_asked_about(vhf, doubted, as_logbook):
+    club, bands = vhf(separate=False), ["2m", "70cm", "23cm"]
+    for band in doubted:
+        club.mail(band_log("HA3CCC", band, own_call="DL1AAA", late_by=7))
+    files = (
+        [logbook("DL1AAA", bands=bands)] if as_logbook else [band_log("DL1AAA", b) for b in bands]
+    )
+    questions = [letter for letter in club.mail(*files) if letter.kind == "needs-answer"]
+    named = [b for letter in questions for b in bands if f" {b}." in letter.text]
+    assert sorted(named) == doubted
+    for letter in questions:
+        club.reply(letter, "REPLACE")
+    assert (entries_of(club, "vhf"), club.status["waiting"]) == ({("DL1AAA", "ALL"): 27}, [])

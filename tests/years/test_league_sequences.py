@@ -20,6 +20,7 @@ from robot.ledger.adopt import is_bound
 from robot.ledger.dossier import CHECKED
 from robot.ledger.moves import checked
 from robot.ledger.roster import Roster
+from robot.store import letters as outbox
 from tests.harness import league
 from tests.harness.club import Club, address, to_entrants
 from tests.harness.imap import dovecot_account
@@ -246,6 +247,7 @@ class Season:
             self.no_qso_counts_in_two_entries(dossier, entries)
             self.an_accepted_log_stays_in_its_contest(dossier)
             self.each_decision_holds_or_the_committee_knows(dossier, entries)
+            self.each_open_question_was_put(dossier)
             if not self.unfound:
                 self.a_right_log_is_in_or_its_sender_was_asked(dossier)
 
@@ -292,6 +294,18 @@ class Season:
                 if s.recipient == self.ruled[decision.id][0]
             ]
             assert any(standing.disqualified for standing in theirs), decision
+
+    def each_open_question_was_put(self, dossier):
+        """Unless the committee knows that its sender has had all of a day's answers."""
+        capped = [x.text for x in self.heard if "has stopped answering" in x.text]
+        questions = outbox.where(self.club.robot.store, "kind = 'needs-answer'")
+        heard = {letter.message["Message-ID"] for letter in self.heard}
+        asked = {letter.version for letter in questions if letter.message_id in heard}
+        mails = {version.mail for version in dossier.versions if version.id in asked}
+        for version in dossier.roster.waiting():
+            question = dossier.roster.question(version)
+            if question and not any(version.sender in text for text in capped):
+                assert version.mail in mails if question == "contest" else version.id in asked
 
     def a_right_log_is_in_or_its_sender_was_asked(self, dossier):
         roster = dossier.roster
