@@ -88,14 +88,14 @@ class Incoming:
         logs, others = self._opener.find_logs(self.contents, contests, self.is_reply, has_entry)
         logs = [found for found in logs if not self._is_only_talked_of(found)]
         subject = self.envelope.subject
-        logs = for_the_contests_meant(logs, self._choose, self._weigh)
+        logs = for_the_contests_meant(logs, self._choose, self.weigh)
         running = [] if self.is_reply else list(filter(self.is_running, contests))
         return Finds(doubted_by_the_subject(logs, subject, running), others)
 
     def _choose(self, candidates: list[Candidate]) -> Choice:
         return choose(candidates, self.envelope.subject, self.prose, self.is_reply)
 
-    def _weigh(self, contest: Contest, call: str) -> Candidate:
+    def weigh(self, contest: Contest, call: str) -> Candidate:
         arrived, station = self.stored.arrived, calls.station(call)
         own = (v for v in self.earlier_logs if v.contest == contest.id and v.arrived < arrived)
         sent = {v.station for v in own if v.state == "usable" and not v.unsure}

@@ -6,6 +6,7 @@ from datetime import timedelta
 from robot.formats import calls
 from robot.formats.model import DAY, NO_TIME, Log, moment
 from robot.intake import replies
+from robot.intake.choosing_again import choose_again, have_later_mail_read_again
 from robot.intake.enter import enter
 from robot.intake.incoming import Incoming
 from robot.intake.wrong_dates import settle_wrong_dates
@@ -33,6 +34,8 @@ def enter_logs(mail: Incoming, logs: list[Found]) -> list[Answer]:
     if is_new and logs[0].contest:
         _hear_the_category(mail, logs[0].contest)
     earlier = [v for v in facts.versions_of_mail(mail.store, mail.stored.id) if v.has_log]
+    if earlier:
+        _weigh_again(mail, earlier, logs)
     origin = replace(mail.origin, alone=is_alone(mail.finds.logs))
     new = [found for found in logs if not any(_is_weighed(found, v) for v in earlier)]
     entered = {version.contest for version in earlier}
@@ -49,7 +52,17 @@ def enter_logs(mail: Incoming, logs: list[Found]) -> list[Answer]:
                 _suspect_a_missing_contest(mail, contest, files[-1].log)
             elif not files[0].unsure:
                 _say_where_it_stays(mail, files[0], earlier)
+    if new:
+        have_later_mail_read_again(mail)
     return answers
+
+
+def _weigh_again(mail: Incoming, earlier: list[Version], logs: list[Found]) -> None:
+    """For a mail that is read again: what other contests now say about the logs that it has."""
+    choose_again(mail, earlier, logs)
+    if all(version.sender == mail.sender and not version.inherited for version in earlier):
+        for found in logs:
+            settle_wrong_dates(mail, found)
 
 
 def _is_weighed(found: Found, earlier: Version) -> bool:

@@ -18,6 +18,8 @@ def settle_wrong_dates(mail: Incoming, found: Found) -> None:
     """
     for dossier, twin in _on_another_day(mail, found):
         roster, contest = dossier.roster, dossier.contest
+        if roster.state(twin) == "corrected":
+            continue
         was_doubted = twin.unsure or _has_displaced_another(mail, dossier, twin, found.log)
         if was_doubted and not dossier.published(*CHECKED):
             _take_out(mail, twin)

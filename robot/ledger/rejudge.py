@@ -7,7 +7,7 @@ from robot.ledger.ledger import Ledger
 from robot.ledger.stored import read_version
 from robot.ledger.versions import UNREVIEWED, judged_again, store_conclusions
 from robot.review.find import lines_inside
-from robot.store import facts
+from robot.store import facts, mails
 from robot.store.db import Store
 from robot.store.facts import Version
 
@@ -47,7 +47,7 @@ def _offer_to_others(store: Store, own: Dossier, version: Version, live: list[Do
     if is_out and lines > (fit(own) if is_live else 0):
         _move(store, version, best.contest.id)
     if version.mail and not version.erased:
-        _look_again(store, version.mail)
+        mails.look_again(store, version.mail)
 
 
 def _is_turned_away(dossier: Dossier, version: Version) -> bool:
@@ -69,13 +69,6 @@ def _is_news_to(store: Store, other: Dossier, own: Dossier, version: Version) ->
         return False
     siblings = facts.versions_of_mail(store, version.mail) if version.mail else []
     return all((v.contest, v.file) != (other.contest.id, version.file) for v in siblings)
-
-
-def _look_again(store: Store, mail: int) -> None:
-    """A mail that is "noted" is searched for logs once more, and nothing else is done twice."""
-    sql = "UPDATE mails SET state = 'noted', judged = 'earlier' WHERE id = ? AND state = 'done'"
-    with store.transaction():
-        store.execute(sql, mail)
 
 
 def _move(store: Store, version: Version, contest: str) -> None:

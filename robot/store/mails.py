@@ -76,6 +76,13 @@ def judged_otherwise(store: Store, rules: str, limit: int = -1) -> list[StoredMa
     return store.select(StoredMail, "mails", condition, rules, limit)
 
 
+def look_again(store: Store, id: int) -> None:
+    """A mail that is "noted" is searched for logs once more, and nothing else is done twice."""
+    sql = "UPDATE mails SET state = 'noted', judged = 'earlier' WHERE id = ? AND state = 'done'"
+    with store.transaction():
+        store.execute(sql, id)
+
+
 def without_traits(store: Store) -> list[StoredMail]:
     """Those that have not been compared with the others yet."""
     return store.select(StoredMail, "mails", "outline IS NULL ORDER BY arrived, id")

@@ -148,8 +148,6 @@ class Season:
         call, name = self.dice.choice(PEOPLE), self.dice.choice(["", "round 1", "round 2", "VHF"])
         rounds = self.dice.choice([[1, 2], [2], []])
         bands = self.dice.sample(list(BANDS), self.dice.randint(int(not rounds), 3))
-        self.finds_late_mail()  # which contest is meant goes by the logs that are in
-        self.run()
         self.mails(call, f"{call} {name} B D", logbook(call, rounds, bands))
         self.last = {key: sent for key, sent in self.last.items() if key[1] != call}
         return call, name, rounds, bands
@@ -392,14 +390,18 @@ def identity(qso):
 
 
 def undecided(dossier):
-    """The entries and the states of all mailed logs, with no decision made."""
+    """The entries and the states of all mailed logs, with no decision made.
+
+    A question about a contest that has been put stays open, though it may have become needless.
+    """
     slots = {code: dossier.contest.slot(code) for code in dossier.contest.categories}
     mailed = [version for version in dossier.versions if version.door == "mail"]
     roster = Roster(mailed, [], slots, dossier.timetable.closes, None)
     entries = [
         (s.version.call, [v.arrived for v in s.files], s.qsos) for s in roster.entries.values()
     ]
-    return sorted(entries), sorted((v.arrived, v.bands, roster.state(v)) for v in mailed)
+    states = [(v.arrived, v.bands, roster.state(v)) for v in mailed if not v.unsure]
+    return sorted(entries), sorted(states)
 
 
 def play(dovecot, folder, seed):

@@ -1,5 +1,8 @@
 """One file with the QSOs of several contests."""
 
+from datetime import timedelta
+from itertools import permutations
+
 import pytest
 
 from robot.web.upload import Form, upload
@@ -13,7 +16,7 @@ from tests.harness.league import (
     write_round,
     write_vhf,
 )
-from tests.harness.logs import CHAIR
+from tests.harness.logs import CHAIR, mail
 
 ANA, ENTERED = address("DL1AAA"), {("DL1AAA", "A"): 9}
 BOOK = logbook("DL1AAA", rounds=(1, 2))
@@ -217,3 +220,48 @@ def test_last_rounds_subject_replaces_no_log_unasked(league):
     club.send(ANA, "DL1AAA A round 1", [MENDED])
     assert kinds(club.send(ANA, "DL1AAA A round 1", [BOOK])) == [("needs-answer", ANA)] * 2
     assert both(club) == ({("DL1AAA", "A"): 8}, {})
+
+
+def find_in_this_order(club, files, order):
+    start, letters = club.clock.now, []
+    club.wait(hours=1)
+    for n in order:
+        club.deliver(mail(ANA, "DL1AAA A", [files[n]]), start + timedelta(minutes=n))
+        letters += club.run()
+    return letters
+
+
+@pytest.mark.parametrize("order", list(permutations(range(2))))
+def test_the_round_that_lacks_a_log_goes_by_the_order_of_arrival(league, order):
+    club = league(days=10)
+    letters = find_in_this_order(club, [MENDED, BOOK], order)
+    assert (both(club), club.health) == (({("DL1AAA", "A"): 8}, ENTERED), [])
+    assert kinds(x for x in letters if "accepted for League round 2" in x.first_line) == [
+        ("accepted", ANA)
+    ]
+
+
+@pytest.mark.parametrize("order", list(permutations(range(3))))
+def test_a_logbook_replaces_no_log_that_came_before_it_and_is_found_later(league, order):
+    club = league(days=10)
+    second = round_log("DL1AAA", 2, without=["OK2BBB"])
+    find_in_this_order(club, [MENDED, second, BOOK], order)
+    assert (both(club), club.health) == (({("DL1AAA", "A"): 8},) * 2, [])
+
+
+@pytest.mark.parametrize("order", list(permutations(range(2))))
+def test_a_wrong_date_is_told_whichever_log_is_found_first(league, order):
+    letters = find_in_this_order(league(days=10), [MISDATED, round_log("DL1AAA", 2)], order)
+    assert "withdraw DL1AAA" in only(letters, "alert").text
+
+
+def test_the_log_that_a_logbook_displaced_comes_back_with_the_next_rounds_file(league, tmp_path):
+    club = league(rounds=[1], days=10)
+    club.send(ANA, "DL1AAA A", [MENDED])
+    club.send(ANA, "DL1AAA B", [BOOK])
+    write_round(tmp_path / "contests", 2)
+    letters = club.run()
+    assert (both(club), club.health) == (({("DL1AAA", "A"): 8}, {("DL1AAA", "B"): 9}), [])
+    assert not any("also stays" in letter.text for letter in letters)
+    club.reply(only(letters, "needs-answer"), "YES")
+    assert both(club) == ({("DL1AAA", "B"): 9},) * 2
