@@ -121,7 +121,8 @@ class Roster:
         for version in self.versions:
             if version.door != "committee" and self.state(version) not in ("corrected", "declined"):
                 own = by_entry[version.station or version.owner, version.slot]
-                own[:] = [*filter(version.is_part_with, own), version]
+                not_followed = [v for v in own if version.is_part_with(v) or v.id in version.alike]
+                own[:] = [*not_followed, version]
             if self.is_let_in(version):
                 let_in[version.owner].append(version)
         return [
@@ -249,8 +250,8 @@ class Roster:
         """The logs before it that it puts right."""
         is_a_correction = "replace" in self._on_logs.said(version)
         slips = self._known([*version.same_as, *(version.alike if is_a_correction else ())])
-        # One that was asked about, and never counted, needs no second question.
-        slips += [v for v in self._known(version.alike) if self._states.get(v.id) == "asking"]
+        # One that was in doubt for another reason, and never counted, needs no second question.
+        slips += [v for v in self._known(version.alike) if self.question(v) not in ("", "alike")]
         if self._on_logs.last(version, "admit"):  # it goes back on its own correction
             slips += [
                 v for v in self.versions if version.id in v.same_as and v.station == version.station

@@ -16,6 +16,7 @@ from robot.rules.contest import Contest
 Kinship = Literal["part", "slip", "alike", "unlike", "plain"]
 
 _TELLING = 5  # QSOs. Two shorter logs of one station may well share none
+_MENDED = 2  # so many QSOs may be added or dropped along with a slip
 
 
 class Side(NamedTuple):
@@ -30,7 +31,7 @@ def kinship(contest: Contest, earlier: Side, later: Side, came_together: bool) -
     if _most(repeated, fewer, lambda a, b: a.band != b.band):
         is_sure = fewer > ALIKE_BY_CHANCE and _most(repeated, len(old), _at_the_same_time)
         if not came_together:
-            return "slip" if is_sure else "alike"
+            return "slip" if is_sure and _are_all_the_same(old, new) else "alike"
         if is_sure:
             return "alike"
     elif not came_together and fewer > ALIKE_BY_CHANCE and _are_on_two_bands(old, new):
@@ -51,6 +52,11 @@ def kinship(contest: Contest, earlier: Side, later: Side, came_together: bool) -
 
 def _most(pairs: list[Pair], of: int, holds: Callable[[Qso, Qso], bool]) -> bool:
     return 2 * sum(holds(*pair) for pair in pairs) >= of > 0
+
+
+def _are_all_the_same(old: list[Qso], new: list[Qso]) -> bool:
+    """Otherwise one file may have the QSOs of two bands, and a slip would take out real ones."""
+    return max(len(old), len(new)) - len(same_qsos(old, new)) <= _MENDED
 
 
 def _at_the_same_time(a: Qso, b: Qso) -> bool:

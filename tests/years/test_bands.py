@@ -249,3 +249,23 @@ def test_each_band_of_a_mail_that_is_in_doubt_is_asked_about(vhf, doubted, as_lo
     for letter in questions:
         club.reply(letter, "REPLACE")
     assert (entries_of(club, "vhf"), club.status["waiting"]) == ({("DL1AAA", "ALL"): 27}, [])
+
+
+def with_the_records_of(file, other):
+    return file[0], file[1] + "".join(other[1].splitlines(keepends=True)[8:])
+
+
+@pytest.mark.parametrize(("separate", "whole"), [(True, BOTH), (False, {("DL1AAA", "ALL"): 17})])
+@pytest.mark.parametrize("is_mixed_first", [True, False])
+def test_a_file_with_the_qsos_of_two_bands_takes_neither_out(vhf, separate, whole, is_mixed_first):
+    club, mixed = vhf(separate=separate), with_the_records_of(TWO, SEVENTY)
+    first, second = (mixed, SEVENTY) if is_mixed_first else (SEVENTY, mixed)
+    club.mail(first)
+    before = entries_of(club, "vhf")
+    question = only(club.mail(second), "needs-answer")
+    assert "QSOs of two bands" in question.text and entries_of(club, "vhf") == before
+    club.mail(mixed)
+    assert len(club.status["waiting"]) == 1 and entries_of(club, "vhf") == before
+    club.mail(TWO)
+    club.reply(question, "BOTH")
+    assert (entries_of(club, "vhf"), club.status["waiting"]) == (whole, [])
