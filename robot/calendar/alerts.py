@@ -2,6 +2,7 @@
 
 import hashlib
 import shutil
+from collections import defaultdict
 from datetime import datetime, timedelta
 
 from robot.committee.health import LOW_DISK, PARTS, PATIENCE, common_fault, trouble_with
@@ -54,12 +55,18 @@ def alert_about(store: Store, post: Post, dossier: Dossier) -> None:
         if is_doubtful:
             key = f"{contest.id}:{decision.id}:{station}"
             post.alert_once("moved", key, contest, decision=decision, call=station)
+    _lapsed_decisions(store, post, dossier)
+
+
+def _lapsed_decisions(store: Store, post: Post, dossier: Dossier) -> None:
+    """Those about one station that lapsed together get one letter."""
+    contest, together = dossier.contest, defaultdict(list)
     for decision, since in lapsed(store, dossier):
         # One that lapsed under an earlier release is no news once the contest is finished.
         if "logs" in decision.args or not dossier.finished:
-            post.alert_once(
-                "lapsed", f"{contest.id}:{decision.id}:{since}", contest, decision=decision
-            )
+            together[f"{contest.id}:{decision.station}:{since}"].append(decision)
+    for key, decisions in together.items():
+        post.alert_once("lapsed", key, contest, decisions=decisions)
 
 
 def _failing_parts(store: Store, post: Post) -> None:

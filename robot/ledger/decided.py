@@ -41,6 +41,7 @@ class OnEntries:
     def __init__(
         self,
         decisions: Iterable[Decision],
+        versions: Sequence[Version],
         slots: Mapping[str, str],
         follow: Callable[[list[int]], list[Version]],
     ) -> None:
@@ -48,7 +49,7 @@ class OnEntries:
         self.by_station: dict[str, list[Decision]] = defaultdict(list)
         for decision in decisions:
             stations = {decision.station}
-            if "logs" in decision.args:
+            if "logs" in decision.args and not self._gives_a_call_back(decision, versions):
                 stations = {version.station for version in follow(decision.args["logs"])}
             for station in stations:
                 self.by_station[station].append(decision)
@@ -56,6 +57,13 @@ class OnEntries:
     def about(self, last: Version) -> list[Decision]:
         """Those about the entry that has this as its last log."""
         return [d for d in self.by_station.get(last.station, ()) if self._is_about(d, last)]
+
+    def _gives_a_call_back(self, decision: Decision, versions: Sequence[Version]) -> bool:
+        """An address that has its own log under the call is that station's, whoever else moves."""
+        if not (address := decision.args.get("mail") or decision.args.get("alias")):
+            return False
+        own = [v.id for v in versions if (v.station, v.owner) == (decision.station, address)]
+        return any(version.station == decision.station for version in self._follow(own))
 
     def _is_about(self, decision: Decision, last: Version) -> bool:
         args, slot = decision.args, last.slot

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from robot.ledger.corrections import ABOUT_QSOS, corrected
 from robot.ledger.dossier import Dossier
+from robot.ledger.entry import Entry
 from robot.store.db import Store
 from robot.store.facts import Decision
 
@@ -39,9 +40,15 @@ class Moved(NamedTuple):
 
 def moved(dossier: Dossier) -> list[Moved]:
     entries = dossier.roster.entries
-    stations = {station for station, _ in entries}
+
+    def has_another_sender(call: str, followed: Entry) -> bool:
+        own = (entry for (station, _), entry in entries.items() if station == call)
+        return any(entry.version.owner != followed.version.owner for entry in own)
+
     followed = {
-        (decision.id, station): Moved(decision, station, decision.station in stations)
+        (decision.id, station): Moved(
+            decision, station, has_another_sender(decision.station, entry)
+        )
         for (station, _), entry in entries.items()
         for decision in entry.decisions
         if decision.station != station and "logs" in decision.args and "qso" not in decision.args
@@ -56,14 +63,4 @@ def _find(store: Store, dossier: Dossier, decisions: list[Decision]) -> list[int
         if any(decision.verb in ABOUT_QSOS for decision in entry.decisions):
             own.difference_update(corrected(store, dossier.contest, entry).lapsed)
         in_force |= own
-    return [d.id for d in decisions if d.id not in in_force and not _is_moot(dossier, d)]
-
-
-def _is_moot(dossier: Dossier, decision: Decision) -> bool:
-    """The committee has withdrawn the entry itself, and nothing has taken its place."""
-    roster, logs = dossier.roster, decision.args.get("logs")
-    own = (v for v in roster.versions if (v.id in logs if logs else v.station == decision.station))
-    return all(
-        roster.state(version) == "withdrawn" and not roster.entry_for(version)
-        for version in map(roster.as_corrected, own)
-    )
+    return [d.id for d in decisions if d.id not in in_force]

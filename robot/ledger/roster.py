@@ -141,7 +141,7 @@ class Roster:
         self._states: dict[int, State] = {}
         self._questions: dict[int, Question] = {}
         self._files: dict[int, list[Version]] = {}
-        self._on_entries = OnEntries(self._decisions, self._slots, self._followed)
+        self._on_entries = OnEntries(self._decisions, self.versions, self._slots, self._followed)
         slips = set(self._corrections)
         new_addresses = {
             station: [d for d in decisions if d.verb == "address" and "mail" in d.args]

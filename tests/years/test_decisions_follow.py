@@ -188,3 +188,26 @@ def test_a_decision_goes_back_when_the_admission_of_a_correction_is_undone(round
     club.decide("undo 1")
     assert [entry[0] for entry in club.entries] == ["DL1AAA"]
     assert (voided(club), club.status["lapsed"]) == ([("80m", "HA3CCC")], [])
+
+
+def test_the_committee_is_told_what_its_withdrawal_takes_with_it(round_one):
+    club = round_one
+    club.send(ANA, "DL1AAB A", [round_log("DL1AAA", 1, own_call="DL1AAB")])
+    club.decide("disqualify DL1AAB because of splatter")
+    club.decide("void DL1AAB 6")
+    club.send("work@example.org", "DL1AAA A", [round_log("DL1AAA", 1)])
+    club.decide("withdraw DL1AAB")
+    (alert,) = alerts(club.run())
+    assert "DL1AAB is disqualified" in alert and "at 17:03 UTC is void" in alert
+    club.decide("undo 1")
+    assert (alerts(club.run()), club.status["lapsed"]) == ([], [2])
+
+
+def test_an_address_stays_with_the_station_whose_call_was_taken(round_one):
+    club, bob = round_one, address("OK2BBB")
+    club.send(ANA, "OK2BBB A", [round_log("DL1AAA", 1, own_call="OK2BBB")])
+    club.send(bob, "OK2BBB A", [round_log("OK2BBB", 1)])
+    club.decide(f"address OK2BBB {bob}")
+    club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1)])
+    addresses = {entry["call"]: entry["address"] for entry in club.status["entries"]}
+    assert addresses == {"DL1AAA": ANA, "OK2BBB": bob}
