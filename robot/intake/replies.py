@@ -48,8 +48,9 @@ def settle_consent(mail: Incoming) -> Version | None:
     codes = receipt_codes(mail.envelope.subject) or mail.origin.codes
     for version in filter(None, (facts.version_by_code(mail.store, c) for c in codes)):
         dossier = _dossier(mail, version)
-        waits = dossier and dossier.roster.state(version) == "held"
-        if dossier and waits and mail.sender in dossier.roster.owners[version.station]:
+        if not dossier or dossier.roster.state(version) != "held":
+            continue
+        if mail.sender in dossier.roster.owners[dossier.roster.held_for(version)]:
             return _decide(mail, dossier, version, "agree")
     return None
 
@@ -61,7 +62,7 @@ def settle_code(mail: Incoming) -> Version | None:
         if not dossier or version not in dossier.roster.waiting():
             continue
         held = dossier.roster.state(version) == "held"
-        if held and dossier.roster.has_code(version.station, mail.origin.codes):
+        if held and dossier.roster.has_code(dossier.roster.held_for(version), mail.origin.codes):
             return _decide(mail, dossier, version, "agree")
     return None
 

@@ -12,6 +12,11 @@ def not_undone(decisions: Sequence[Decision]) -> list[Decision]:
     return [d for d in decisions if d.id not in undone and d.verb != "undo"]
 
 
+def address_in(decision: Decision) -> str:
+    """The mail address that an `address` gives, or what stands for it once that is erased."""
+    return str(decision.args.get("mail") or decision.args.get("alias", ""))
+
+
 class OnLogs:
     """The decisions that let a log in or take it out, and the sender's answers about it."""
 
@@ -60,7 +65,7 @@ class OnEntries:
 
     def _gives_a_call_back(self, decision: Decision, versions: Sequence[Version]) -> bool:
         """An address that has its own log under the call is that station's, whoever else moves."""
-        if not (address := decision.args.get("mail") or decision.args.get("alias")):
+        if not (address := address_in(decision)):
             return False
         own = [v.id for v in versions if (v.station, v.owner) == (decision.station, address)]
         return any(version.station == decision.station for version in self._follow(own))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Literal
 
-from robot.ledger.decided import OnEntries, OnLogs, under_these_categories
+from robot.ledger.decided import OnEntries, OnLogs, address_in, under_these_categories
 from robot.ledger.entry import Entry, category_of
 from robot.review.answer import Kind
 from robot.rules.contest import CHECKLOG
@@ -79,6 +79,11 @@ class Roster:
         """The entry that this log is in, or would replace."""
         own = self.entries.get((version.station, version.slot))
         return own or next(iter(self._entries_with(self._slips_of(version))), None)
+
+    def held_for(self, version: Version) -> str:
+        """The station whose sender, or whose receipt code, lets a held log in."""
+        entry = self.entry_for(version)
+        return entry.version.station if entry else version.station
 
     def entry_with(self, version: Version) -> Entry | None:
         """The entry that this log is in."""
@@ -209,10 +214,18 @@ class Roster:
     def _is_entitled(self, version: Version) -> bool:
         if version.trust == "settled" or self._on_logs.last(version, "agree", "admit", "add"):
             return True
+        if version.door == "web" and not self._has_the_codes_of_its_slips(version):
+            return False
         owners = self.owners[version.station]
         known = version.owner in owners and version.trust in ("address", "first")
         proof = not owners or known or self.has_code(version.station, version.shown)
         return proof and version.trust != "withheld"
+
+    def _has_the_codes_of_its_slips(self, upload: Version) -> bool:
+        """Under another call too, an upload replaces an entry only with its receipt code."""
+        replaced = (entry.version.station for entry in self._entries_with(self._slips_of(upload)))
+        others = set(replaced) - {upload.station}
+        return all(self.has_code(station, upload.shown) for station in others)
 
     def _had_a_wrong_date(self, version: Version) -> bool:
         """Then its correction is in another contest."""
@@ -288,7 +301,7 @@ class Roster:
     def _shut_out_others(self, station: str, new_address: Decision) -> None:
         """Whoever else had sent a log for this call has no say any more, code and all."""
         if own := [s.version for (call, _), s in self.entries.items() if call == station]:
-            self.owners[station] = {new_address.args["mail"] or new_address.args.get("alias", "")}
+            self.owners[station] = {address_in(new_address)}
             self.codes[station] = {version.code for version in own}
 
     def _comes_before(self, decision: Decision, version: Version) -> bool:

@@ -10,6 +10,7 @@ from msgspec import structs
 from robot.formats import calls
 from robot.formats.contents import File
 from robot.formats.model import Log, NotALog
+from robot.ledger.decided import address_in
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.keys import new_receipt_code
 from robot.ledger.roster import Roster
@@ -91,7 +92,9 @@ def store_version(
         version.also = {other.id: other.rules.name for other in found.also}
     version, theirs = _concluded(version, answer, dossier), list[Version]()
     if version.state == "usable":
-        theirs = facts.versions_from(store, origin.sender) if _is_proven(version) else []
+        theirs = facts.versions_from(store, origin.sender) if _has_an_address(version) else []
+        for station in _stations_given_to(version, dossier):
+            theirs += facts.versions(store, version.contest, station)
         theirs += filter(None, (facts.version_by_code(store, code) for code in origin.codes))
         _relate(store, dossier.contest, version, answer, dossier.versions, theirs, origin.earlier)
     version.id = store.insert("versions", version, data=log_files.to_store(file.data))
@@ -140,8 +143,9 @@ def judged_again(store: Store, dossier: Dossier) -> Dossier:
         if _needs_review(version, dossier):
             answer = review_stored(store, dossier.contest, version, earlier_category)
             version = _concluded(version, answer, dossier)
-            proofs = [*version.shown, version.owner] if _is_proven(version) else version.shown
+            proofs = [*version.shown, version.owner] if _has_an_address(version) else version.shown
             theirs = [earlier for proof in proofs for earlier in by_proof[proof]]
+            theirs += [v for station in _stations_given_to(version, dossier) for v in done[station]]
             _relate(store, dossier.contest, version, answer, done[version.station], theirs, read)
         version = structs.replace(version, rules=dossier.edition.rules.meaning)
         done[version.station].append(version)
@@ -183,11 +187,22 @@ def _needs_review(version: Version, dossier: Dossier) -> bool:
     return kept_out or not from_earlier_release
 
 
-def _is_proven(version: Version) -> bool:
-    """Whether its address is its entrant's. The committee's word will do."""
-    if version.door == "committee":
+def _has_an_address(version: Version) -> bool:
+    """Whether it may correct the other logs of its address.
+
+    One that was typed into the form proves nothing, so the roster holds such a correction.
+    """
+    if version.door != "mail":
         return bool(version.owner) and not version.inherited
-    return version.trust == "address" or (version.trust, version.door) == ("settled", "mail")
+    return version.trust in ("address", "settled")
+
+
+def _stations_given_to(version: Version, dossier: Dossier) -> set[str]:
+    """Those for which the committee had named the log's address when it arrived."""
+    if version.inherited or not _has_an_address(version):
+        return set()
+    then = dossier.as_decided_by(version.arrived).decisions
+    return {decision.station for decision in then if address_in(decision) == version.owner}
 
 
 def _concluded(version: Version, answer: Answer, dossier: Dossier) -> Version:

@@ -247,6 +247,8 @@ def _within_caps(store: Store, post: Post, version: Version, address: str) -> bo
 def _ask_consent(store: Store, post: Post, dossier: Dossier, held: Version) -> None:
     contest, automatic = dossier.contest, held.trust == "withheld"
     about = {"call": held.call, "address": held.sender, "log": held.id}
+    if (station := dossier.roster.held_for(held)) != held.station:
+        about["other"] = station
     post.alert(
         "automatic" if automatic else "held", f"{contest.id}:{held.station}", contest, **about
     )

@@ -6,7 +6,8 @@ import pytest
 
 from robot.ledger.keys import committee_key
 from robot.ledger.moves import checked
-from tests.harness.club import address, kinds, only, to_entrants
+from robot.web.upload import Form, upload
+from tests.harness.club import address, kinds, only, receipt_code, to_entrants
 from tests.harness.league import (
     ROUNDS,
     VHF_DAY,
@@ -211,3 +212,39 @@ def test_an_address_stays_with_the_station_whose_call_was_taken(round_one):
     club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1)])
     addresses = {entry["call"]: entry["address"] for entry in club.status["entries"]}
     assert addresses == {"DL1AAA": ANA, "OK2BBB": bob}
+
+
+def uploads(club, own_call):
+    club.clock.now += timedelta(minutes=1)
+    form = Form("A", ANA, "", "my.log", round_log("DL1AAA", 1, own_call).encode())
+    upload(club.robot.ledger, club.robot.post, club.contest, form, "en", club.clock())
+    return club.run()
+
+
+@pytest.mark.parametrize("by", ["code", "consent", "admit"])
+def test_a_call_that_is_corrected_on_the_form_makes_no_second_entry(round_one, tmp_path, by):
+    club = round_one
+    code = receipt_code(only(uploads(club, "DL1AAB"), "accepted"))
+    club.decide("unrank DL1AAB")
+    letters = uploads(club, "DL1AAA")
+    assert "same QSOs under the call DL1AAB" in only(letters, "held", ANA).first_line
+    write_round(tmp_path / "contests", 1, codes="BA")  # which has every log judged again
+    assert (to_entrants(club.run()), [entry[0] for entry in club.entries]) == ([], ["DL1AAB"])
+    kind, text = {
+        "code": ("held", code),
+        "consent": ("consent", "YES"),
+        "admit": ("alert", "admit DL1AAA"),
+    }[by]
+    assert only(club.reply(only(letters, kind), text), "accepted", ANA)
+    (entry,) = club.dossier.roster.entries.values()
+    assert (entry.version.call, entry.unranked) == ("DL1AAA", True)
+
+
+def test_a_call_is_corrected_from_the_address_that_the_committee_gave(round_one, tmp_path):
+    club = round_one
+    club.send("secretary@example.org", "A", [round_log("DL1AAA", 1, own_call="DL1AAB")])
+    club.decide(f"address DL1AAB {ANA}")
+    club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1)])
+    assert club.entries == [("DL1AAA", "A", "accepted", 9)]
+    write_round(tmp_path / "contests", 1, codes="BA")
+    assert (to_entrants(club.run()), len(club.entries), club.status["lapsed"]) == ([], 1, [])
