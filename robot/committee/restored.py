@@ -56,13 +56,17 @@ def finish_restore(ledger: Ledger, post: Post) -> None:
 
 
 def _tell_what_is_lost(ledger: Ledger, post: Post) -> None:
-    """Decisions at the desk or the machine leave no mail, so a person must make them again."""
-    lost = recall.lost_decisions(ledger.store)
-    for edition in ledger.editions:
-        if edition.is_live and (own := [d for d in lost if d.contest == edition.id]):
-            hold_in_doubt(ledger, edition.contest)
-            key = f"{edition.id}:{ledger.store.get('restored')}"
-            post.alert_once("decisions_lost", key, edition.contest, decisions=own)
+    """Uploads, and decisions at the desk or the machine, leave no mail that brings them back."""
+    store = ledger.store
+    decisions, uploads = recall.lost_decisions(store), recall.lost_uploads(store)
+    for edition in (edition for edition in ledger.editions if edition.is_live):
+        contest, key = edition.contest, f"{edition.id}:{store.get('restored')}"
+        if own_decisions := [d for d in decisions if d.contest == edition.id]:
+            hold_in_doubt(ledger, contest)
+            post.alert_once("decisions_lost", key, contest, decisions=own_decisions)
+        if own_uploads := [upload for upload in uploads if upload.contest == edition.id]:
+            hold_in_doubt(ledger, contest)
+            post.alert_once("uploads_lost", key, contest, uploads=own_uploads)
 
 
 def _hold(ledger: Ledger, contest: Contest, at: datetime, **args: bool) -> None:

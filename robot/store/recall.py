@@ -20,10 +20,12 @@ from robot.store.mails import StoredMail
 
 # One of these keys is there until all is read again. Blind: the replaced database told nothing.
 _PENDING, _BLIND = "pending", "blind"
-_DECIDED = "decided"
+_DECIDED, _UPLOADED = "decided", "uploaded"
 # Without what a restore's own hold overtakes, and what comes back with the files and the mail.
 _DECISIONS = """SELECT contest, verb, station, who FROM decisions
     WHERE id > 0 AND verb NOT IN ('release', 'adopt', 'answer') ORDER BY id"""
+_UPLOADS = """SELECT contest, call, sender, code FROM versions
+    WHERE door = 'web' AND state != 'rejected' AND sender != '' ORDER BY id"""
 _NOT_OWED = "sender NOT IN (SELECT recipient FROM letters WHERE state = 'waiting')"
 
 
@@ -34,6 +36,13 @@ class Decided(NamedTuple):
     who: str
 
 
+class Upload(NamedTuple):
+    contest: str
+    call: str
+    sender: str
+    code: str
+
+
 def remember(store: Store, replaced: Path | None) -> None:
     rows: list[tuple[str, str | None]] = []
     is_later = False
@@ -41,7 +50,8 @@ def remember(store: Store, replaced: Path | None) -> None:
         answered = f"state IN ('done', 'noted', 'dropped') AND {_NOT_OWED}"
         rows += old.execute(f"SELECT fingerprint, NULL FROM mails WHERE {answered}").fetchall()
         rows += old.execute(f"SELECT code, told FROM versions WHERE {_NOT_OWED}").fetchall()
-        rows.append((_DECIDED, msgspec.json.encode(old.execute(_DECISIONS).fetchall()).decode()))
+        for key, sql in ((_DECIDED, _DECISIONS), (_UPLOADED, _UPLOADS)):
+            rows.append((key, msgspec.json.encode(old.execute(sql).fetchall()).decode()))
         rows += old.execute("SELECT key, told FROM recalled").fetchall()  # a restore of a restore
         # Letters that the backup has yet to send went long ago, or were dropped.
         gone = "SELECT message_id, state FROM letters WHERE state IN ('sent', 'dropped')"
@@ -110,11 +120,22 @@ def may_have_been_obeyed(store: Store, mail: StoredMail) -> bool:
 
 def lost_decisions(store: Store) -> list[Decided]:
     """Those of the replaced database that the mail, read again, has not brought back."""
+    before = Counter(Decided(*row) for row in _of_a_later_time(store, _DECIDED))
+    now = Counter(Decided(*row) for row in store.execute(_DECISIONS))
+    return list((before - now).elements())
+
+
+def lost_uploads(store: Store) -> list[Upload]:
+    """The logs that came through the form since the backup. No mail brings them back."""
+    before = (Upload(*row) for row in _of_a_later_time(store, _UPLOADED))
+    return [upload for upload in before if not facts.version_by_code(store, upload.code)]
+
+
+def _of_a_later_time(store: Store, key: str) -> list[list[str]]:
+    """Rows of the replaced database, if that was this one."""
     if not store.value("SELECT 1 FROM recalled WHERE key = ?", _PENDING):
         return []
-    before = store.value("SELECT told FROM recalled WHERE key = ?", _DECIDED) or []
-    now = Counter(Decided(*row) for row in store.execute(_DECISIONS))
-    return list((Counter(Decided(*row) for row in before) - now).elements())
+    return store.value("SELECT told FROM recalled WHERE key = ?", key) or []
 
 
 def is_pending(store: Store) -> bool:

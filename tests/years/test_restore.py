@@ -3,6 +3,7 @@
 import pytest
 
 from robot.cli import main
+from robot.web.upload import Form, upload
 from tests.harness.club import address, kinds, only, to_entrants
 from tests.harness.cup import CALLS, cup_log
 from tests.harness.logs import CHAIR
@@ -132,3 +133,19 @@ def test_a_corrected_log_of_an_erased_person_stays_the_entry(cup, is_lost):
     assert main(["erase", "--call", "DL1AAA", "--yes", "--config", str(cup.config)]) == 0
     assert restore(cup, backup, is_lost) == []
     assert cup.dossier.roster.entries["DL1AAA", ""].version.qsos == 4
+
+
+def test_an_upload_that_the_backup_lacks_is_named_and_holds_the_results(cup):
+    def uploads(call):
+        form = Form(
+            "", address(call), "", "my.log", cup_log(CALLS[0]).replace(CALLS[0], call).encode()
+        )
+        upload(cup.robot.ledger, cup.robot.post, cup.contest, form, "en", cup.clock())
+        cup.run()
+
+    uploads("G1KEPT")
+    backup = cup.backup()
+    uploads("G2LOST")
+    alert = only(restore(cup, backup, False), "alert")
+    assert "G2LOST: g2lost@example.org" in alert.text and "G1KEPT" not in alert.text
+    assert to_entrants(cup.wait(days=20)) == [] and "is held" in cup.health[0]
