@@ -351,6 +351,8 @@ def test_new_says_which_season_it_has_chosen(tmp_path, capsys, monkeypatch):
     table = '[{ season = "Winter 2015/16", add_up = "station" }]'
     old = str(write_rules(tmp_path, "winter-2015-16", date="2015-12-13", tables=table))
     assert main(["new", old, "2016-01-10"]) == 0
-    assert 'the same season as the old edition: "Winter 2015/16"' in capsys.readouterr().out
+    said = capsys.readouterr().out
+    assert 'the same season as the old edition: "Winter 2015/16"' in said
+    assert "It has the same name as the old edition" in said
     assert main(["new", old, "2016-12-11"]) == 0
     assert 'another season than the old edition: "Winter 2016/17"' in capsys.readouterr().out
