@@ -159,8 +159,8 @@ def _of_the_contest(store: Store, dossier: Dossier) -> Iterator[str]:
         )
     if dossier.is_in_doubt:
         yield (
-            f"{edition.id} is held, because a command could not be repeated after the restore. "
-            "Check the decisions, and then run: logrobot committee resume"
+            f"{edition.id} is held, because the restore could not bring everything back. "
+            "Check the entries and decisions, and then run: logrobot committee resume"
         )
     if difference.waiting(store, dossier):
         yield (

@@ -35,7 +35,7 @@ def hold_after_restore(ledger: Ledger, now: datetime, replaced: Path | None) -> 
 
 
 def hold_in_doubt(ledger: Ledger, contest: Contest) -> None:
-    """A command could not be repeated, so entrants are told nothing until a person has looked."""
+    """A command or a log is lost, so entrants are told nothing until a person has looked."""
     restored = ledger.store.get_time("restored")
     if restored and not ledger.dossier(contest, "").is_in_doubt:
         _hold(ledger, contest, restored, doubt=True)

@@ -144,7 +144,7 @@ class Dossier:
 
     @property
     def is_in_doubt(self) -> bool:
-        """Whether a restore could not repeat a command, and nobody has lifted its hold since."""
+        """Whether a restore has lost a command or a log, and nobody has lifted its hold since."""
         telling = (d for d in reversed(self.decisions) if d.verb == "release" or "doubt" in d.args)
         return "doubt" in next((decision.args for decision in telling), {})
 

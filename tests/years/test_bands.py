@@ -264,6 +264,7 @@ def test_a_file_with_the_qsos_of_two_bands_takes_neither_out(vhf, separate, whol
     before = entries_of(club, "vhf")
     question = only(club.mail(second), "needs-answer")
     assert "QSOs of two bands" in question.text and entries_of(club, "vhf") == before
+    assert ("(17 against 9), and REPLACE would take out" in question.text) == is_mixed_first
     club.mail(mixed)
     assert len(club.status["waiting"]) == 1 and entries_of(club, "vhf") == before
     club.mail(TWO)

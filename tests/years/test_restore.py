@@ -74,7 +74,7 @@ def test_what_could_not_be_repeated_tells_no_entrant_until_a_person_has_looked(c
         cup.reply(cup.openings[0], command)
     letters = restore(cup, backup, True)
     assert to_entrants(letters) == [] and "could not repeat" in letters[-1].first_line
-    assert "could not be repeated" in cup.health[0]
+    assert "could not bring everything back" in cup.health[0]
     assert to_entrants(cup.reply(letters[-1], "undo 1\nresume")) == []
     assert (len(cup.entries), cup.health) == (5, [])
 
