@@ -98,13 +98,21 @@ class Incoming:
     def weigh(self, contest: Contest, call: str) -> Candidate:
         arrived, station = self.stored.arrived, calls.station(call)
         own = (v for v in self.earlier_logs if v.contest == contest.id and v.arrived < arrived)
-        sent = {v.station for v in own if v.state == "usable" and not v.unsure}
+        sent = [v for v in own if v.state == "usable" and not v.unsure]
+        sent = [v for v in sent if station in ("", v.station)]
+        others = [self._others_in_the_file_of(version) for version in sent]
         return Candidate(
             contest,
             is_open=arrived < self.dossiers[contest.id].timetable.closes,
-            has_entry=station in sent if station else bool(sent),
+            has_entry=bool(sent),
             is_replied_to=self.replied_to is not None and self.replied_to.contest == contest.id,
+            beside=frozenset.intersection(*others) if others else frozenset(),
         )
+
+    def _others_in_the_file_of(self, log: Version) -> frozenset[str]:
+        """The contests that it has QSOs of too, whether it was entered there or not."""
+        with_it = (v.contest for v in self.earlier_logs if v.came_with(log) and v.file == log.file)
+        return frozenset((*with_it, *log.also)) - {log.contest}
 
     def _is_only_talked_of(self, found: Found) -> bool:
         """A quoted log is not sent in by a member who answers it, nor again by its sender."""

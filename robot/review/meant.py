@@ -18,6 +18,7 @@ class Candidate(NamedTuple):
     is_open: bool
     has_entry: bool
     is_replied_to: bool
+    beside: frozenset[str]  # the other contests that all the files of that entry had QSOs of
 
 
 class Choice(NamedTuple):
@@ -47,8 +48,15 @@ def choose(candidates: Sequence[Candidate], subject: str, text: str, is_reply: b
         return _choice([], replied + others) if would_replace else _choice(replied, others)
     if not open_:
         return _choice([max(candidates, key=lambda one: one.contest.start)], [])
-    likely = lacking or open_
-    return _choice(likely, []) if len(likely) == 1 else _choice([], likely)
+    if len(lacking) == 1 and all(_is_next(lacking[0], one) for one in open_ if one.has_entry):
+        return _choice(lacking, [])
+    return _choice([], open_) if open_[1:] else _choice(open_, [])
+
+
+def _is_next(lacking: Candidate, entered: Candidate) -> bool:
+    """Otherwise the file may as well correct the log that is in."""
+    is_later = lacking.contest.start > entered.contest.start
+    return is_later and lacking.contest.id not in entered.beside
 
 
 def _of_several_named(named: list[Candidate], words: str) -> Choice:

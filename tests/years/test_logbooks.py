@@ -265,3 +265,18 @@ def test_the_log_that_a_logbook_displaced_comes_back_with_the_next_rounds_file(l
     assert not any("also stays" in letter.text for letter in letters)
     club.reply(only(letters, "needs-answer"), "YES")
     assert both(club) == ({("DL1AAA", "B"): 9},) * 2
+
+
+@pytest.mark.parametrize(
+    ("first", "entered"),
+    [
+        (("round 1", BOOK), (ENTERED, {})),
+        (("round 2", BOOK), ({}, ENTERED)),
+        (("", round_log("DL1AAA", 2)), ({}, ENTERED)),
+    ],
+)
+def test_what_may_be_a_correction_enters_no_other_round_unasked(league, first, entered):
+    club = league(days=10)
+    club.send(ANA, f"DL1AAA A {first[0]}", [first[1]])
+    letters = club.send(ANA, "DL1AAA A, corrected", [BOOK])
+    assert (kinds(letters), both(club)) == ([("needs-answer", ANA)] * 2, entered)
