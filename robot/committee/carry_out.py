@@ -162,8 +162,9 @@ def _consider(
         reply.decisions += order.decisions
         reply.guesses |= order.guesses
         reply.qsos += order.qsos
+        command = command._replace(names=order.names)
         if order.decisions or order.errands:
-            reply.done.append(command._replace(names=order.names))
+            reply.done.append(command)
         if not order.decisions:
             (reply.errands if order.errands else reply.repeated).append(command)
         dossier = dossier.with_decisions(order.decisions)

@@ -1,6 +1,7 @@
 """What a verb works with: one command, read from left to right, and what comes of it."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -156,7 +157,9 @@ class Order:
 
     def line(self, log: Log) -> int:
         """Takes a QSO's line number, or else its time."""
-        if ":" in "".join(self.words[:1]).rstrip(":"):
+        if self.names:
+            number = self._line_named(log, self.word())
+        elif ":" in "".join(self.words[:1]).rstrip(":"):
             number = self._line_at(log, self.word())
         else:
             may_be_a_time = "".join(self.words[:1])
@@ -167,7 +170,15 @@ class Order:
                     raise Refused("unknown_line", call=log.call, line=number, **span)
                 number = self._line_at(log, may_be_a_time)
         self.qsos.append(log.text(number))
+        self.names = _qso_names(log)[number]
         return number
+
+    def _line_named(self, log: Log, word: str) -> int:
+        """After a restore the entry may lack an upload, and so have other lines."""
+        for line, name in _qso_names(log).items():
+            if name == self.names:
+                return line
+        raise Refused("no_qso", call=log.call, time=word, lines=[])
 
     def _line_at(self, log: Log, time: str) -> int:
         found = _lines_at(log, time)
@@ -180,6 +191,15 @@ class Order:
 def named(station: str, category: str) -> str:
     """An entry as a command names it."""
     return f"{station}_{fold(category).replace(' ', '-')}" if category else station
+
+
+def _qso_names(log: Log) -> dict[int, str]:
+    """By line: its time and call, and how often those stood in the log before."""
+    names, seen = {}, Counter[tuple[int, str]]()
+    for qso in log.qsos:
+        names[qso.line] = f"{qso.minute} {qso.call} {seen[qso.minute, qso.call]}"
+        seen[qso.minute, qso.call] += 1
+    return names
 
 
 def _lines_at(log: Log, time: str) -> list[int]:

@@ -248,3 +248,18 @@ def test_a_call_is_corrected_from_the_address_that_the_committee_gave(round_one,
     assert club.entries == [("DL1AAA", "A", "accepted", 9)]
     write_round(tmp_path / "contests", 1, codes="BA")
     assert (to_entrants(club.run()), len(club.entries), club.status["lapsed"]) == ([], 1, [])
+
+
+@pytest.mark.parametrize(("lacking", "after"), [("OK2BBB", [("80m", "HA3CCC")]), ("HA3CCC", [])])
+def test_a_void_that_is_read_again_after_a_restore_hits_no_other_qso(round_one, lacking, after):
+    club, whole = round_one, round_log("DL1AAA", 1).encode()
+    (receipt,) = club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1, without=[lacking])])
+    backup, form = club.backup(), Form("A", ANA, receipt_code(receipt), "my.log", whole)
+    club.wait(minutes=1)
+    upload(club.robot.ledger, club.robot.post, club.contest, form, "en", club.clock())
+    club.reply(club.openings[0], "void DL1AAA 6")
+    assert voided(club) == [("80m", "HA3CCC")]
+    club.restore(backup)
+    letters = club.run()
+    assert voided(club) == after
+    assert any("could not repeat" in letter.first_line for letter in letters) == (not after)
