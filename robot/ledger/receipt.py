@@ -10,6 +10,7 @@ from robot.ledger.corrections import corrected
 from robot.ledger.dossier import Dossier
 from robot.ledger.entries import entry_of
 from robot.ledger.left_behind import left_behind
+from robot.ledger.other_call import under_another_call
 from robot.ledger.versions import review_stored
 from robot.review.answer import Answer, review
 from robot.review.find import Found
@@ -49,6 +50,8 @@ def receipt(
     answer.entries = [entry.listed_category for entry in own]
     if roster.entry_with(version):
         answer.left = left_behind(store, dossier, version)
+        if reviewed.entry:
+            answer.left.twin = under_another_call(store, dossier, version, reviewed.entry.log)
     if reason in ("unlike", "alike") and (rivals := roster.in_doubt_beside(version)):
         return replace(answer, stands=rivals[-1])
     entry = roster.entry_for(version)

@@ -195,17 +195,24 @@ def _report_what_may_be_wrong(
     if left.call:
         about = {"call": call, "other": left.call, "where": left.contests}
         post.alert_once("two_calls", f"{contest.id}:{call}:{left.call}", contest, **about)
+    if left.twin:
+        theirs = [d for d in dossier.decisions if d.station == left.twin and "logs" in d.args]
+        both = ":".join(sorted((version.station, left.twin)))
+        post.alert_once(
+            "twins", f"{contest.id}:{both}", contest, call=call, other=left.twin, decisions=theirs
+        )
     if left.swapped:
         post.alert_once(
             "swapped", f"{contest.id}:{left.swapped}", contest, call=call, log=left.swapped
         )
     key, slips = (version.station, version.slot), (*version.same_as, *version.alike)
     own = [v for v in roster.versions if (v.station, v.slot) == key or v.id in slips]
-    withdrawn = [v.id for v in own if roster.state(v) == "withdrawn"]
+    withdrawn = [v for v in own if roster.state(v) == "withdrawn"]
     if withdrawn and version.door != "committee" and not version.told:
         code = version.category if version.category in contest.categories else version.slot
         entry = f"{version.station}_{version.slot and code}".rstrip("_").replace(" ", "-")
-        post.alert_once("back", f"{contest.id}:{max(withdrawn)}", contest, call=call, entry=entry)
+        last = max(withdrawn, key=lambda v: v.id)
+        post.alert_once("back", f"{contest.id}:{last.id}", contest, call=last.call, entry=entry)
 
 
 def _report_a_late_correction(post: Post, dossier: Dossier, late: Version) -> None:
@@ -249,9 +256,8 @@ def _ask_consent(store: Store, post: Post, dossier: Dossier, held: Version) -> N
     about = {"call": held.call, "address": held.sender, "log": held.id}
     if (station := dossier.roster.held_for(held)) != held.station:
         about["other"] = station
-    post.alert(
-        "automatic" if automatic else "held", f"{contest.id}:{held.station}", contest, **about
-    )
+    key = f"{contest.id}:{held.station}:{held.slot}".rstrip(":")
+    post.alert("automatic" if automatic else "held", key, contest, **about)
     own = [s for (station, _), s in dossier.roster.entries.items() if station == held.station]
     entry = dossier.roster.entry_for(held) or next(iter(own), None)
     if entry and not automatic and may_answer(store, post, entry.recipient, WEB_CAP):

@@ -29,12 +29,13 @@ class EarlierLog(Protocol):
 
 @dataclass
 class LeftBehind:
-    """What may still be wrong after a log has put a slip right."""
+    """What may still be wrong after a log has put a slip right, or has tried to."""
 
     call: str = ""  # the wrong one, which other logs of its sender still have
     contests: list[str] = field(default_factory=list)  # the ids of theirs
     category: str = ""  # that of the slip, where its band now has no entry
     swapped: int = 0  # the log that was displaced, and may belong on that band
+    twin: str = ""  # a station with nearly this call, whose entry has the same QSOs
 
 
 @dataclass

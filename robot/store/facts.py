@@ -172,6 +172,14 @@ def _with_other_calls(store: Store, contest: str, station: str) -> set[str]:
     return stations
 
 
+def stations_with_half_of(store: Store, contest: str, station: str) -> list[str]:
+    """Those that begin or end like this one, as any does that is one slip away from it."""
+    half = max((len(station) - 1) // 2, 1)
+    alike = "substr(station, 1, ?2) = ?3 OR substr(station, -?2) = ?4"
+    sql = f"SELECT DISTINCT station FROM versions WHERE contest = ?1 AND ({alike})"
+    return [row[0] for row in store.execute(sql, contest, half, station[:half], station[-half:])]
+
+
 def version(store: Store, id: int) -> Version:
     return store.select(Version, "versions", "id = ?", id)[0]
 

@@ -197,8 +197,18 @@ def test_the_committee_hears_when_a_withdrawn_entry_is_back(vhf):
 def test_the_committee_hears_when_a_withdrawn_log_is_back_under_another_name(vhf, slip):
     club = vhf()
     club.mail(slip)
-    club.decide(f"withdraw {club.entries[0][0]}")
-    assert "withdraw DL1AAA_D" in only(club.mail(SEVENTY), "alert").text
+    call = club.entries[0][0]
+    club.decide(f"withdraw {call}")
+    alert = only(club.mail(SEVENTY), "alert").text
+    assert f"withdrawn a log of {call}" in alert and "withdraw DL1AAA_D" in alert
+
+
+def test_each_band_that_is_held_is_named_to_the_committee(vhf):
+    club = vhf()
+    club.mail(TWO)
+    letters = club.mail(SEVENTY, band_log("DL1AAA", "23cm"), sender=OTHER)
+    told = " ".join(letter.text for letter in letters if letter.kind == "alert")
+    assert "admit DL1AAA 2" in told and "admit DL1AAA 3" in told
 
 
 def test_a_band_that_is_mended_along_with_the_serials_is_asked_about(vhf):

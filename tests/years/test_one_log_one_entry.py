@@ -154,3 +154,17 @@ def test_erasing_a_call_follows_its_correction_and_names_an_address_that_stays(c
     assert "ok2bbb@example.org also sent a log under another call" in capsys.readouterr().err
     assert main([*erase, "DL1AAA", "--yes"]) == 0
     assert ANA not in [letter.to for letter in cup.run_until("official")]
+
+
+@pytest.mark.parametrize("slip", ["DL1AAB", "DK1AAA", "DL1AA", "DLA1AA", "DL11AAA"])
+def test_a_call_that_is_corrected_from_another_address_is_told_at_once(open_cup, slip):
+    club = open_cup()
+    code = receipt_code(only(send(club, slip), "accepted"))
+    club.decide(f"disqualify {slip} because of splatter")
+    letters = send(club, "DL1AAA", "work@example.org")
+    assert f"also stand under the call {slip}" in only(letters, "accepted").first_line
+    alert = only(letters, "alert").text
+    assert f"withdraw {slip}" in alert and f"{slip} is disqualified" in alert
+    (receipt,) = send(club, "DL1AAA", "work@example.org", body=code)
+    assert "also stand" not in receipt.text
+    assert club.entries == [("DL1AAA", club.entries[0][1], "disqualified", 9)]
