@@ -4,13 +4,15 @@ from robot.formats import calls
 from robot.intake.appeals import in_window, matter_of, stance_of
 from robot.intake.incoming import Incoming
 from robot.intake.meaning import asks_for_something
-from robot.ledger.dossier import CHECKED
+from robot.ledger.dossier import CHECKED, Dossier
 from robot.publish.receipts import may_answer
 from robot.rules.contest import Contest
 from robot.store import letters, messages
+from robot.store.facts import Version
 from robot.store.messages import Message
 
 _PASSED_ON_A_DAY = 10
+_LETTERS_THAT_ASK = ("needs-answer", "held", "consent", "reminder")
 
 
 def pass_on_remark(mail: Incoming, contest: Contest, call: str, harmless: str = "") -> None:
@@ -51,7 +53,8 @@ def _tell_committee(mail: Incoming, contest: Contest, call: str) -> bool:
         post.alert("capped", mail.sender, address=mail.sender)
         return False
     matter = matter_of(mail)
-    stake = matter.stake
+    unsettled = _answered_too_late(mail, mail.ledger.dossier(contest, calls.station(call)))
+    stake = None if unsettled else matter.stake
     may_appeal = stake is not None and stake.may_appeal
     if stake:
         contest, call = stake.dossier.contest, stake.station
@@ -63,8 +66,18 @@ def _tell_committee(mail: Incoming, contest: Contest, call: str) -> bool:
     context = {"call": call, "envelope": mail.envelope, "text": message.text, "left_out": left_out}
     context |= {"possible": possible, "may_appeal": may_appeal, "with_log": bool(mail.finds.logs)}
     context["is_a_guess"] = stake is not None and not matter.is_plain
+    context["unsettled"] = unsettled
     post.tell_committee("forward", f"{key}{mail.stored.id}", contest, context, attachments=original)
     return True
+
+
+def _answered_too_late(mail: Incoming, dossier: Dossier) -> list[Version]:
+    """The logs that an answer to our question would have settled before checked results."""
+    letter, roster = mail.replied_to, dossier.roster
+    is_an_answer = letter and letter.kind in _LETTERS_THAT_ASK
+    if not (is_an_answer and dossier.published(*CHECKED)):
+        return []
+    return [v for v in roster.waiting() if roster.state(v) in ("asking", "held")]
 
 
 def _acknowledge(mail: Incoming, contest: Contest, call: str, had_no_log: bool) -> None:
@@ -80,6 +93,7 @@ def _acknowledge(mail: Incoming, contest: Contest, call: str, had_no_log: bool) 
         "question": "asking" in unsettled or any(s.status == "needs_answer" for s in entries),
         "appeal": stance == "appeal" or (stance == "possible" and in_window(mail, dossier)),
         "had_no_log": had_no_log,
+        "too_late": bool(_answered_too_late(mail, dossier)),
     }
     if dossier.published(*CHECKED):
         about["held"] = about["question"] = about["doubt"] = False

@@ -265,8 +265,9 @@ def _human(mail: Incoming, stranger_too: bool = False) -> Outcome | None:
     ):
         return None
     there = [log for log in logs if log.contest == contest.id] or logs
-    call = there[-1].call if there else ""
-    pass_on(mail, contest, stake.station if stake else call)
+    answered = next((log.call for log in there if letter and log.id == letter.version), "")
+    call = stake.station if stake else there[-1].call if there else ""
+    pass_on(mail, contest, answered or call)
     return Outcome("passed on to the committee", contest.id, "noted")
 
 

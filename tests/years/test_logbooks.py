@@ -1,5 +1,6 @@
 """One file with the QSOs of several contests."""
 
+import re
 from datetime import timedelta
 from itertools import permutations
 
@@ -280,3 +281,17 @@ def test_what_may_be_a_correction_enters_no_other_round_unasked(league, first, e
     club.send(ANA, f"DL1AAA A {first[0]}", [first[1]])
     letters = club.send(ANA, "DL1AAA A, corrected", [BOOK])
     assert (kinds(letters), both(club)) == ([("needs-answer", ANA)] * 2, entered)
+
+
+def test_an_answer_after_the_checked_results_is_put_to_the_committee(league):
+    club = league(days=10)
+    club.send(address("OK2BBB"), "OK2BBB A", [round_log("OK2BBB", 1)])
+    question = min(club.send(ANA, "DL1AAA A", [BOOK]), key=lambda letter: letter.first_line)
+    club.send(ANA, "HA3CCC A", [round_log("HA3CCC", 1)])  # he mails a friend's log too
+    club.run_until("unofficial")
+    letters = club.reply(question, "YES")
+    assert "still NOT entered" in only(letters, "passed-on", ANA).first_line
+    forward = only(letters, "forward")
+    assert "DL1AAA answered our question" in forward.first_line
+    club.reply(forward, re.search(r"admit DL1AAA \d+", forward.text)[0])
+    assert ("DL1AAA", "A") in both(club)[0]
