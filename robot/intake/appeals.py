@@ -6,7 +6,7 @@ from typing import NamedTuple
 from robot.committee.verbs.appeals import open_appeal
 from robot.formats import calls
 from robot.intake.incoming import Incoming
-from robot.intake.meaning import Stance, stance
+from robot.intake.meaning import Stance, follows_up, stance
 from robot.intake.which_contest import is_history, pointed_at
 from robot.ledger.dossier import Dossier
 from robot.review.subject import bare_subject
@@ -84,7 +84,8 @@ def matter_of(mail: Incoming) -> Matter:
     meant = _with_the_call_named(mail, meant or stakes)
     if not meant:
         return Matter(None, None, False)
-    if stance_of(mail) == "none":  # then it more likely adds to an appeal than begins one
+    said = f"{mail.envelope.subject}.\n{mail.prose}"
+    if stance_of(mail) == "none" or follows_up(said):  # it more likely adds to an appeal
         stake = max(meant, key=lambda stake: stake.has_open_appeal)
     else:
         stake = max(meant, key=lambda stake: stake.may_appeal)

@@ -45,6 +45,10 @@ _CLAUSE_ENDS = re.compile(
     r"(?<=\?)|[,;!]|[.:](?!\d)|\n\n| - |\b(?:PA|ALI|ZATO|JER|STOGA|BUT|SO|BECAUSE|AND)\b"
     r"|(?<=\w) I (?=ULAZ|PODN|ZAL)"
 )
+_FOLLOWS_UP = re.compile(
+    r"\b(?:FURTHER TO|IN ADDITION TO|ADD TO|FOLLOW.?UP|(?:ABOUT|REGARDING) MY|DOPUN\w+|DODAT\w+"
+    r"|U VEZI)\b"
+)
 _BUT = re.compile(r"\b(?:ALI|MEDJUTIM|IPAK|MADA|SAMO|OSIM|BUT|HOWEVER|EXCEPT|THOUGH)\b")
 _UNEASE = re.compile(r"\?|\b(?:NE|NI\w+|NEMA|NOT|NO|\w+NT|MOLI\w+|PLEASE|TREBA\w*|SHOULD)\b")
 _ASKS = re.compile(
@@ -92,6 +96,11 @@ def stance(text: str) -> Stance:
 
 def asks_for_something(text: str) -> bool:
     return _ASKS.search(_plain(text)) is not None or stance(text) == "appeal"
+
+
+def follows_up(text: str) -> bool:
+    """As in "further to my appeal"."""
+    return any(_FOLLOWS_UP.search(clause) and _APPEAL.search(clause) for clause in _clauses(text))
 
 
 def announces_a_log(text: str) -> bool:

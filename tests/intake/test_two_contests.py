@@ -79,3 +79,11 @@ def test_a_comparison_with_the_other_contest_opens_no_appeal_there(both):
     receipt = only(both.reply(both.results["cup"], "I appeal line 5."), "appeal", ANA)
     both.reply(receipt, "I appeal line 6 too, since in the Winter Cup such a QSO counted.")
     assert appeals(both) == [("cup", 1)]
+
+
+@pytest.mark.parametrize("contest", ["cup", "winter"])
+@pytest.mark.parametrize("text", ["Further to my appeal: see line 6.", "Dopuna žalbe: i red 6."])
+def test_a_follow_up_in_a_new_mail_goes_where_the_appeal_is_open(both, contest, text):
+    both.reply(both.results[contest], "I appeal line 5.")
+    both.send(ANA, "DL1AAA", body=text)
+    assert (appeals(both), passed_on(both)) == ([(contest, 1)], [(contest, "letter")])
