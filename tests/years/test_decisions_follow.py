@@ -263,3 +263,12 @@ def test_a_void_that_is_read_again_after_a_restore_hits_no_other_qso(round_one, 
     letters = club.run()
     assert voided(club) == after
     assert any("could not repeat" in letter.first_line for letter in letters) == (not after)
+
+
+def test_a_lapsed_shift_names_its_band(open_club, tmp_path):
+    club = open_club(write_vhf(tmp_path / "contests"), now=night(VHF_DAY))
+    club.send(ANA, "DL1AAA", [band_log("DL1AAA", band, late_by=9) for band in ("2m", "70cm")])
+    club.decide("shift DL1AAA_B -9")
+    club.decide("shift DL1AAA_D -9")
+    (alert,) = alerts(club.send(ANA, "DL1AAA", [band_log("DL1AAA", "70cm")]))
+    assert "DL1AAA (D)" in alert and "(B)" not in alert

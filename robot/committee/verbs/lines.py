@@ -2,7 +2,7 @@
 
 import re
 
-from robot.committee.order import Order, Refused, Verb
+from robot.committee.order import Order, Refused, Verb, shown_as
 from robot.formats.exchange import Field
 from robot.text import fold
 
@@ -25,7 +25,7 @@ def _shift(order: Order) -> None:
     order.end()
     said = [(d.args["minutes"], d.args.get("logs")) for d in entry.decisions if d.verb == "shift"]
     if said[-1:] != [(int(word), [version.id for version in entry.files])]:
-        order.decide_about([entry], version=entry.version.id, minutes=int(word))
+        order.decide_about([entry], version=entry.version.id, minutes=int(word), **shown_as(entry))
 
 
 def _sent(order: Order) -> None:
@@ -47,7 +47,7 @@ def _sent(order: Order) -> None:
     if said[-1:] != [value] and line:
         order.decide(**args, **read.name_of(line))
     elif said[-1:] != [value]:
-        order.decide_about([entry], **args)
+        order.decide_about([entry], **args, **shown_as(entry))
 
 
 def _take_field(order: Order) -> Field:
