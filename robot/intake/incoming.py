@@ -9,6 +9,7 @@ from robot.formats.prose import own_words, without_log
 from robot.intake.contests import doubted_by_the_subject, for_the_contests_meant
 from robot.intake.meaning import language_asked
 from robot.ledger.dossier import Dossier
+from robot.ledger.edition import LONG_OVER
 from robot.ledger.keys import KEY, committee_key, receipt_codes, without_keys
 from robot.ledger.ledger import Ledger
 from robot.ledger.versions import Origin
@@ -18,8 +19,9 @@ from robot.mail.compose import Attachment
 from robot.mail.message import read_envelope
 from robot.opening.opener import Opener
 from robot.publish.post import Post
-from robot.review.find import Finds, Found
+from robot.review.find import Finds, Found, lines_inside
 from robot.review.meant import Candidate, Choice, choose
+from robot.review.naming import named_in_subject
 from robot.review.subject import Subject, bare_subject, is_forward, read_subject
 from robot.rules.contest import Contest
 from robot.store import facts, letters, mails
@@ -86,11 +88,31 @@ class Incoming:
         contests = list(filter(self.is_running, self.contests)) or self.contests
         has_entry = any(version.state != "rejected" for version in self.earlier_logs)
         logs, others = self._opener.find_logs(self.contents, contests, self.is_reply, has_entry)
+        if logs and not any(map(_fits, logs)) and (ended := self._ended_and_meant(contests)):
+            theirs, _ = self._opener.find_logs(self.contents, ended, self.is_reply, has_entry)
+            logs = theirs if theirs and all(map(_fits, theirs)) else logs
         logs = [found for found in logs if not self._is_only_talked_of(found)]
         subject = self.envelope.subject
         logs = for_the_contests_meant(logs, self._choose, self.weigh)
         running = [] if self.is_reply else list(filter(self.is_running, contests))
         return Finds(doubted_by_the_subject(logs, subject, running), others)
+
+    def _ended_and_meant(self, running: list[Contest]) -> list[Contest]:
+        """Those that have just ended, if the mail names or answers them and none that runs."""
+        arrived = self.stored.arrived
+        ended = [
+            dossier.contest
+            for dossier in self.dossiers.values()
+            if dossier.finished and arrived <= dossier.finished + LONG_OVER
+            if dossier.contest not in running
+        ]
+        if not ended:
+            return []
+        named = named_in_subject(self.envelope.subject, [*running, *ended])
+        if any(contest in running for contest in named):
+            return []
+        replied = self.replied_to.contest if self.replied_to else ""
+        return [contest for contest in ended if contest in named or contest.id == replied]
 
     def _choose(self, candidates: list[Candidate]) -> Choice:
         return choose(candidates, self.envelope.subject, self.prose, self.is_reply)
@@ -260,6 +282,10 @@ class Incoming:
 
     def subject_for(self, contest: Contest) -> Subject:
         return read_subject(self.envelope.subject, contest)
+
+
+def _fits(found: Found) -> bool:
+    return found.contest is not None and lines_inside(found.contest, found.log) > 0
 
 
 def _lines(log: Log) -> list[str]:

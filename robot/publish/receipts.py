@@ -152,7 +152,7 @@ def _write(
     taken_out = now.reason == "withdrawn" or (was_entry and _was_taken_out(dossier, version))
     if now.kind == "held" and not taken_out:
         _ask_consent(store, post, dossier, version)
-    if said.stands and now.reason == "late":
+    if said.stands and now.reason in ("late", "closed"):
         _report_a_late_correction(post, dossier, version)
     if now.is_entry:
         _report_what_may_be_wrong(post, dossier, version, said.left)

@@ -295,3 +295,38 @@ def test_an_answer_after_the_checked_results_is_put_to_the_committee(league):
     assert "DL1AAA answered our question" in forward.first_line
     club.reply(forward, re.search(r"admit DL1AAA \d+", forward.text)[0])
     assert ("DL1AAA", "A") in both(club)[0]
+
+
+@pytest.fixture
+def after_round_one(open_club, tmp_path):
+    folder = tmp_path / "contests"
+    paths = write_round(folder, 1), write_round(folder, 2, days=30)
+    club = open_club(*paths, now=night(ROUNDS[1]))
+    club.send(ANA, "A", [round_log("DL1AAA", 1, own_call="DL1AAB")])
+    club.results = only(club.run_until("official"), "official", ANA)
+    return club
+
+
+@pytest.mark.parametrize("as_reply", [True, False])
+def test_a_log_for_a_round_that_has_ended_is_kept_for_that_round(after_round_one, as_reply):
+    club, files = after_round_one, [round_log("DL1AAA", 1)]
+    if as_reply:
+        letters = club.reply(club.results, "", files=files)
+    else:
+        letters = club.send(ANA, "DL1AAA A round 1", files)
+    assert "round 1, because it came too late" in only(letters, "rejected").first_line
+    club.reply(only(letters, "alert"), "admit DL1AAA")
+    assert both(club) == (ENTERED, {})
+
+
+@pytest.mark.parametrize("subject", ["DL1AAA A", "DL1AAA A round 2"])
+def test_last_rounds_file_is_otherwise_the_wrong_file(after_round_one, subject):
+    (letter,) = after_round_one.send(ANA, subject, [round_log("DL1AAA", 1)])
+    assert "NOT accepted for League round 2" in letter.first_line
+    assert "another contest or round, send the right one" in letter.text
+
+
+@pytest.mark.parametrize("file", [BOOK, round_log("DL1AAA", 2)])
+def test_the_subject_of_a_round_that_has_ended_keeps_no_log_out(after_round_one, file):
+    after_round_one.send(ANA, "DL1AAA A round 1", [file])
+    assert both(after_round_one) == ({("DL1AAB", "A"): 9}, ENTERED)
