@@ -15,7 +15,7 @@ from robot.rules.contest import Contest
 #   plain   It replaces the earlier one, or is for another entry.
 Kinship = Literal["part", "slip", "alike", "unlike", "plain"]
 
-_TELLING = 5  # QSOs. Two shorter logs of one station may well share none
+_TELLING = 5  # QSOs. A shorter log may well share none with its correction
 _MENDED = 2  # so many QSOs may be added or dropped along with a slip
 
 
@@ -46,7 +46,7 @@ def kinship(contest: Contest, earlier: Side, later: Side, came_together: bool) -
         return "plain"
     if are_parts(contest, earlier.log, later.log):
         return "part"
-    is_telling = fewer >= _TELLING or (fewer > 0 and _names_its_band_once(contest, later))
+    is_telling = fewer > 0 and (len(old) >= _TELLING or _names_its_band_once(contest, later))
     return "unlike" if is_telling and 2 * len(same_qsos(old, new)) <= fewer else "plain"
 
 

@@ -272,3 +272,14 @@ def test_a_lapsed_shift_names_its_band(open_club, tmp_path):
     club.decide("shift DL1AAA_D -9")
     (alert,) = alerts(club.send(ANA, "DL1AAA", [band_log("DL1AAA", "70cm")]))
     assert "DL1AAA (D)" in alert and "(B)" not in alert
+
+
+def test_a_few_forgotten_qsos_do_not_replace_the_log(round_one):
+    club, forgotten = round_one, ["F1XA", "F1XB"]
+    club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1, without=forgotten)])
+    rest = ["OK2BBB", "HA3CCC", "SP4DDD", "F1XC", "F1XD", "F1XE", "F1XF"]
+    (question,) = club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1, without=rest)])
+    assert "(7 against 2)" in question.text and "one file with all of them" in question.text
+    assert club.entries[0][3] == 7
+    club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 1)])
+    assert (club.entries[0][3], club.status["waiting"]) == (9, [])
