@@ -46,8 +46,8 @@ _CLAUSE_ENDS = re.compile(
     r"|(?<=\w) I (?=ULAZ|PODN|ZAL)"
 )
 _FOLLOWS_UP = re.compile(
-    r"\b(?:FURTHER TO|IN ADDITION TO|ADD TO|FOLLOW.?UP|(?:ABOUT|REGARDING) MY|DOPUN\w+|DODAT\w+"
-    r"|U VEZI)\b"
+    r"\b(?:FURTHER TO|IN ADDITION TO|ADD TO|FOLLOW.?UP|(?:ABOUT|REGARDING|IN) MY|DOPUN\w+|DODAT\w+"
+    r"|U (?:VEZI|SVOJOJ|MOJOJ))\b"
 )
 _BUT = re.compile(r"\b(?:ALI|MEDJUTIM|IPAK|MADA|SAMO|OSIM|BUT|HOWEVER|EXCEPT|THOUGH)\b")
 _UNEASE = re.compile(r"\?|\b(?:NE|NI\w+|NEMA|NOT|NO|\w+NT|MOLI\w+|PLEASE|TREBA\w*|SHOULD)\b")

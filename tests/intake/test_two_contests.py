@@ -82,7 +82,14 @@ def test_a_comparison_with_the_other_contest_opens_no_appeal_there(both):
 
 
 @pytest.mark.parametrize("contest", ["cup", "winter"])
-@pytest.mark.parametrize("text", ["Further to my appeal: see line 6.", "Dopuna žalbe: i red 6."])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Further to my appeal: see line 6.",
+        "Dopuna žalbe: i red 6.",
+        "I forgot line 6 in my appeal.",
+    ],
+)
 def test_a_follow_up_in_a_new_mail_goes_where_the_appeal_is_open(both, contest, text):
     both.reply(both.results[contest], "I appeal line 5.")
     both.send(ANA, "DL1AAA", body=text)
