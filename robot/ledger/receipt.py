@@ -11,6 +11,7 @@ from robot.ledger.dossier import Dossier
 from robot.ledger.entries import entry_of
 from robot.ledger.left_behind import left_behind
 from robot.ledger.other_call import under_another_call
+from robot.ledger.roster import Roster
 from robot.ledger.versions import review_stored
 from robot.review.answer import Answer, review
 from robot.review.find import Found
@@ -66,13 +67,18 @@ def receipt(
     is_gone = replaces is not None and roster.state(replaces) == "corrected"
     if replaces and is_gone and replaces.arrived > version.arrived:
         answer.is_back = True
-    elif replaces and replaces.told:
+    elif replaces and replaces.told and not _was_anothers_slip(roster, version, replaces):
         files = roster.files_of(replaces)
         answer.earlier_category = replaces.told.category if replaces.slot == version.slot else ""
         if dropped := [file for file in files if file not in entry.files]:
             answer.replaces = structs.replace(dropped[-1], qsos=sum(file.qsos for file in files))
             answer.is_a_slip = dropped[-1].id in (*version.same_as, *version.alike)
     return answer
+
+
+def _was_anothers_slip(roster: Roster, version: Version, earlier: Version) -> bool:
+    """Somebody else had sent it under this call, and has put that right."""
+    return roster.as_corrected(earlier).station != version.station
 
 
 def review_again(store: Store, dossier: Dossier, version: Version) -> Answer:

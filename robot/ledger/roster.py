@@ -100,7 +100,8 @@ class Roster:
     def in_doubt_beside(self, version: Version) -> list[Version]:
         """The entered logs that the question about this one is about."""
         others = self._known([*version.unlike, *version.alike])
-        return [other for other in others if self.entry_with(other)]
+        entered = (other for other in others if self.entry_with(other))
+        return [other for other in entered if not self._is_swapped_back(version, other)]
 
     def slips_put_right_by(self, version: Version) -> list[Version]:
         return [slip for slip in self._slips_of(version) if self.state(slip) == "corrected"]
@@ -210,6 +211,19 @@ class Roster:
             return ""
         is_settled = self._on_logs.category(version) or self._on_logs.last(version, "agree")
         return "" if earlier.checklog or is_settled else "withdraw"
+
+    def _is_swapped_back(self, version: Version, rival: Version) -> bool:
+        """Two bands were swapped, and each has come again in the place of the other's slip."""
+        return any(
+            rival.id in other.same_as
+            and other.owner == version.owner
+            and other.unlike
+            and set(other.unlike) <= set(version.same_as)
+            and other.trust == version.trust == "address"
+            and not (self.is_late(other) or self.is_late(version))
+            and not self._on_logs.last(other, "withdraw", "answer")
+            for other in self.versions
+        )
 
     def _is_entitled(self, version: Version) -> bool:
         if version.trust == "settled" or self._on_logs.last(version, "agree", "admit", "add"):

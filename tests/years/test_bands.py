@@ -280,3 +280,14 @@ def test_a_file_with_the_qsos_of_two_bands_takes_neither_out(vhf, separate, whol
     club.mail(TWO)
     club.reply(question, "BOTH")
     assert (entries_of(club, "vhf"), club.status["waiting"]) == (whole, [])
+
+
+@pytest.mark.parametrize(("separate", "whole"), [(True, BOTH), (False, {("DL1AAA", "ALL"): 17})])
+@pytest.mark.parametrize("in_one_mail", [True, False])
+def test_swapped_bands_that_both_come_again_need_no_answer(vhf, separate, whole, in_one_mail):
+    club = vhf(separate=separate)
+    club.mail(SAYS_TWO, band_log("DL1AAA", "2m", says="70cm"))
+    for files in [(TWO, SEVENTY)] if in_one_mail else [(TWO,), (SEVENTY,)]:
+        letters = club.mail(*files)
+    assert {letter.kind for letter in letters} == {"accepted"}
+    assert (entries_of(club, "vhf"), club.status["waiting"], club.health) == (whole, [], [])

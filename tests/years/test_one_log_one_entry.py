@@ -32,7 +32,9 @@ def test_the_station_whose_call_was_taken_gets_its_entry(open_cup):
     club = open_cup()
     send(club, "OK2BBB")
     assert only(club.mail_logs(["OK2BBB"]), "held")
-    assert to_entrants(send(club, "DL1AAA")) == [("accepted", ANA), ("accepted", address("OK2BBB"))]
+    letters = send(club, "DL1AAA")
+    assert to_entrants(letters) == [("accepted", ANA), ("accepted", address("OK2BBB"))]
+    assert "It replaces" not in only(letters, "accepted", address("OK2BBB")).text
     assert [(entry[0], entry[3]) for entry in club.entries] == [("DL1AAA", 9), ("OK2BBB", 8)]
 
 
