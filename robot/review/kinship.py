@@ -47,7 +47,14 @@ def kinship(contest: Contest, earlier: Side, later: Side, came_together: bool) -
     if are_parts(contest, earlier.log, later.log):
         return "part"
     is_telling = fewer > 0 and (len(old) >= _TELLING or _names_its_band_once(contest, later))
-    return "unlike" if is_telling and 2 * len(same_qsos(old, new)) <= fewer else "plain"
+    could_be_shared = min(len(old), len(_in_the_periods_of(contest, old, new)))
+    return "unlike" if is_telling and 2 * len(same_qsos(old, new)) <= could_be_shared else "plain"
+
+
+def _in_the_periods_of(contest: Contest, old: list[Qso], new: list[Qso]) -> list[Qso]:
+    """The earlier log may be only one part of the entry that the later one replaces."""
+    periods = {contest.period_at(qso.minute) for qso in old}
+    return [qso for qso in new if contest.period_at(qso.minute) in periods] or new
 
 
 def _most(pairs: list[Pair], of: int, holds: Callable[[Qso, Qso], bool]) -> bool:
