@@ -16,7 +16,6 @@ from robot.ledger.dossier import Dossier
 from robot.ledger.entry import Entry
 from robot.ledger.ledger import Ledger
 from robot.publish.post import Post
-from robot.rules.contest import CHECKLOG
 from robot.store.facts import Decision
 from robot.text import fold, is_address
 
@@ -192,13 +191,6 @@ class Order:
 def named(station: str, category: str) -> str:
     """An entry as a command names it."""
     return f"{station}_{fold(category).replace(' ', '-')}" if category else station
-
-
-def shown_as(entry: Entry) -> dict[str, str]:
-    """The argument by which letters tell an entry from its station's others."""
-    slot = entry.version.slot
-    name = slot if entry.category in ("", CHECKLOG) else entry.category
-    return {"entry": name} if slot else {}
 
 
 def _qso_names(log: Log) -> dict[int, str]:

@@ -49,6 +49,11 @@ class Entry:
         return CHECKLOG if self.checklog else self.category
 
     @property
+    def label(self) -> str:
+        """What tells it from its station's other entries in a letter."""
+        return self.version.slot if self.category in ("", CHECKLOG) else self.category
+
+    @property
     def status(self) -> str:
         if self.disqualified:
             return "disqualified"

@@ -69,8 +69,7 @@ def _one_or_all(order: Order) -> tuple[list[Entry], dict[str, str]]:
 
 def _naming(entry: Entry) -> dict[str, str]:
     """The arguments that say which of a station's entries a decision is about."""
-    slot = entry.version.slot
-    return {"slot": slot, "entry": slot if entry.category in ("", CHECKLOG) else entry.category}
+    return {"slot": entry.version.slot, "entry": entry.label}
 
 
 def _withdraw(order: Order) -> None:

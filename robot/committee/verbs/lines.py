@@ -2,8 +2,9 @@
 
 import re
 
-from robot.committee.order import Order, Refused, Verb, shown_as
+from robot.committee.order import Order, Refused, Verb
 from robot.formats.exchange import Field
+from robot.ledger.entry import Entry
 from robot.text import fold
 
 
@@ -25,7 +26,7 @@ def _shift(order: Order) -> None:
     order.end()
     said = [(d.args["minutes"], d.args.get("logs")) for d in entry.decisions if d.verb == "shift"]
     if said[-1:] != [(int(word), [version.id for version in entry.files])]:
-        order.decide_about([entry], version=entry.version.id, minutes=int(word), **shown_as(entry))
+        order.decide_about([entry], version=entry.version.id, minutes=int(word), **_label(entry))
 
 
 def _sent(order: Order) -> None:
@@ -47,7 +48,12 @@ def _sent(order: Order) -> None:
     if said[-1:] != [value] and line:
         order.decide(**args, **read.name_of(line))
     elif said[-1:] != [value]:
-        order.decide_about([entry], **args, **shown_as(entry))
+        order.decide_about([entry], **args, **_label(entry))
+
+
+def _label(entry: Entry) -> dict[str, str]:
+    """The main entry needs none."""
+    return {"entry": entry.label} if entry.version.slot else {}
 
 
 def _take_field(order: Order) -> Field:
