@@ -17,13 +17,14 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["robot.formats", "striprtf"]):
+with atheris.instrument_imports(include=["robot.formats", "robot.terms", "striprtf"]):
     import striprtf.striprtf  # noqa: F401
 
-    from robot.formats import sieve, workbook  # noqa: F401
-    from robot.formats.contents import File
-    from robot.formats.model import NotALog
+    from robot.formats.conversion import sieve
+    from robot.formats.files.contents import File
+    from robot.formats.log.model import NotALog
     from robot.formats.reader import Reader
+    from robot.formats.tables import workbook  # noqa: F401
 
 from robot.review.answer import review
 from robot.review.find import Found

@@ -6,7 +6,7 @@ from typing import Any
 
 from robot.cli.output import print_bytes, print_json
 from robot.formats.limits import FILE_BYTES
-from robot.formats.model import Log
+from robot.formats.log.model import Log
 from robot.opening.opener import Opener
 from robot.publish.csvfiles import as_csv
 from robot.publish.document import as_text

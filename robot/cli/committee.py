@@ -17,8 +17,7 @@ from robot.committee.status import contest_status, mail_status
 from robot.committee.understand import read_mail
 from robot.committee.verbs import VERBS
 from robot.errors import RobotError
-from robot.formats import calls
-from robot.formats.contents import Contents
+from robot.formats.files.contents import Contents
 from robot.gate.rehearse import Sandbox
 from robot.gate.work import take_in_harmless_rules
 from robot.ledger import difference
@@ -30,6 +29,7 @@ from robot.opening.opener import Opener
 from robot.publish.csvfiles import as_csv
 from robot.publish.document import as_text
 from robot.rules.contest import Contest
+from robot.terms import calls
 
 _ENTRY = ("call", "category", "status", "qsos", "claimed_score", "arrived", "address")
 

@@ -5,9 +5,8 @@ from argparse import Namespace
 
 from robot.cli.output import print_bytes
 from robot.errors import RobotError
-from robot.formats import calls
 from robot.formats.limits import FILE_BYTES
-from robot.formats.model import Problem
+from robot.formats.log.model import Problem
 from robot.messages import screen
 from robot.opening.opener import Opener
 from robot.publish.reports import log_file
@@ -15,6 +14,7 @@ from robot.publish.words import Words
 from robot.review.answer import Answer
 from robot.review.check import check
 from robot.rules.loader import load_contest
+from robot.terms import calls
 
 _ABOUT_THE_CONVERSION = ("left_out", "left_out_nearby", "joined", "call_from_file")
 

@@ -10,7 +10,6 @@ from robot.club import Club
 from robot.committee.restored import hold_after_restore
 from robot.errors import RobotError
 from robot.files import write_whole
-from robot.formats import calls
 from robot.gate.rehearse import Sandbox
 from robot.ledger import erasures
 from robot.ledger.edition import Edition
@@ -20,6 +19,7 @@ from robot.messages import screen
 from robot.publish.csvfiles import as_csv
 from robot.settings import load_settings
 from robot.store import letters, log_files, upkeep
+from robot.terms import calls
 from robot.text import file_name
 from robot.web.desk.saving import put_back
 

@@ -12,7 +12,7 @@ import msgspec
 
 from robot.cli.output import print_json
 from robot.errors import RobotError
-from robot.formats.model import Log
+from robot.formats.log.model import Log
 from robot.messages import screen
 from robot.publish.folder import ROUND_FILE, Wanted, second_process, write_folder
 from robot.publish.words import Words

@@ -8,7 +8,7 @@ from robot.committee.commands import Command
 from robot.committee.order import Guess, Order, Refused
 from robot.committee.status import contest_status, mail_status
 from robot.committee.verbs import VERBS
-from robot.formats.contents import Contents
+from robot.formats.files.contents import Contents
 from robot.ledger.dossier import Dossier
 from robot.ledger.ledger import Ledger
 from robot.ledger.moves import Move, moves, table, under_released_rules

@@ -7,16 +7,16 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
-from robot.formats import calls
-from robot.formats.contents import Contents
-from robot.formats.model import DAY, NO_TIME, Log
-from robot.formats.when import read_time
+from robot.formats.files.contents import Contents
+from robot.formats.log.model import NO_TIME, Log
 from robot.ledger.corrections import EntryLog
 from robot.ledger.dossier import Dossier
 from robot.ledger.entry import Entry
 from robot.ledger.ledger import Ledger
 from robot.publish.post import Post
 from robot.store.facts import Decision
+from robot.terms import calls
+from robot.terms.when import DAY, read_time
 from robot.text import fold, is_address
 
 #   reason  Words that were left over were taken for a reason.

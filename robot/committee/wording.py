@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from robot.committee.verbs import VERBS
-from robot.formats import calls
 from robot.mail import courtesy
+from robot.terms import calls
 from robot.text import fold
 
 

@@ -21,7 +21,7 @@ from robot.demo import script
 from robot.demo.servers import HOST, USER, Servers
 from robot.errors import RobotError
 from robot.files import write_whole
-from robot.formats.contents import Contents
+from robot.formats.files.contents import Contents
 from robot.ledger.dossier import CHECKED
 from robot.ledger.entries import ReadLogs
 from robot.ledger.moves import checked

@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 from robot.demo.simulate import Operator, files_of, plant_error, simulate
 from robot.errors import RobotError
-from robot.formats.model import NotALog, moment
+from robot.formats.log.model import NotALog
 from robot.messages import translated_message
 from robot.review.folder import log_files
 from robot.review.identify import identify
 from robot.rules.contest import Contest
 from robot.rules.timetable import timetable
 from robot.scoring.adjudicate import Results
+from robot.terms.when import moment
 from robot.text import file_name
 
 MAILBOX, COMMITTEE = "logs@example.org", "committee@example.org"

@@ -4,11 +4,11 @@ import random
 import string
 from dataclasses import dataclass, field, replace
 
-from robot.formats.channel import BANDS
-from robot.formats.model import moment
 from robot.rules.contest import Contest, Span, allows
 from robot.rules.schema import ExchangeField
 from robot.rules.stations import fits_call, may_enter
+from robot.terms.channel import BANDS
+from robot.terms.when import moment
 
 _FOREIGN = ("9A", "S5", "LZ", "YO", "E7", "HA", "OK", "DL")
 _GROUPS = ("Primer", "Ogled", "Uzorak")

@@ -1,1 +1,1 @@
-"""Bytes to `Log`: decoding, Cabrillo, EDI, callsigns and locators."""
+"""Bytes to a `Log`. `reader.py` is the way in, and each format has a folder."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import date
 from typing import NamedTuple
 
-from robot.formats.exchange import Layout
+from robot.formats.log.exchange import Layout
 
 
 class Frame(NamedTuple):

@@ -1,6 +1,6 @@
 """Bounds on a file and on the log in it, far above real use."""
 
-from robot.formats.model import Log, NotALog
+from robot.formats.log.model import Log, NotALog
 
 LOG_BYTES = 5 * 1024 * 1024  # of Cabrillo or EDI, also if we made it, and of a document
 UNPACKED_BYTES = 100 * 1024 * 1024

@@ -3,18 +3,18 @@
 import re
 
 from robot.formats import limits
-from robot.formats.adif import from_adif, is_adif
-from robot.formats.cabrillo import CabrilloReader
-from robot.formats.decode import decode
-from robot.formats.documents import text_of_document
-from robot.formats.edi import is_edi, read_edi
-from robot.formats.foreign import foreign_kind
+from robot.formats.adif.reader import from_adif, is_adif
+from robot.formats.cabrillo.reader import CabrilloReader
+from robot.formats.documents.reader import text_of_document
+from robot.formats.edi.reader import is_edi, read_edi
+from robot.formats.files.decode import decode
+from robot.formats.files.foreign import foreign_kind
+from robot.formats.files.packing import check_packing
+from robot.formats.files.text import Text
 from robot.formats.frame import Frame
-from robot.formats.model import NO_CALL, Log, Made, NotALog
-from robot.formats.packing import check_packing
-from robot.formats.rows import table_of, table_of_csv
-from robot.formats.table import from_table
-from robot.formats.text import Text
+from robot.formats.log.model import NO_CALL, Log, Made, NotALog
+from robot.formats.tables.reader import from_table
+from robot.formats.tables.rows import table_of, table_of_csv
 
 _IS_TAGGED = re.compile(r"(?im)^\W{0,9}QSO:[\s,;\"]*\d{2}")
 
@@ -115,7 +115,7 @@ class Reader:
             raise
 
     def _workbook(self, data: bytes) -> list[Log]:
-        from robot.formats.workbook import read_sheets  # its libraries are slow to load
+        from robot.formats.tables.workbook import read_sheets  # its libraries are slow to load
 
         sheets = read_sheets(data)
         pasted = "\n".join(" ".join(row).strip() for sheet in sheets for row in sheet)

@@ -14,7 +14,7 @@ from robot.committee.commands import Command
 from robot.committee.order import Guess
 from robot.committee.rehearsal import Rehearsal
 from robot.committee.restored import hold_in_doubt
-from robot.formats.contents import Contents
+from robot.formats.files.contents import Contents
 from robot.gate.matter import answers_another_matter
 from robot.gate.rehearse import Sandbox
 from robot.intake.commands import answer_of, reading_of

@@ -9,7 +9,7 @@ from robot.committee.carry_out import Reply, carry_out
 from robot.committee.commands import Command
 from robot.committee.rehearsal import Foreseen, Rehearsal
 from robot.committee.restored import finish_restore
-from robot.formats.contents import Contents
+from robot.formats.files.contents import Contents
 from robot.intake.process import process_mail
 from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
 from robot.ledger.entries import ReadLogs

@@ -4,7 +4,6 @@ import re
 from typing import NamedTuple
 
 from robot.committee.verbs.appeals import open_appeal
-from robot.formats import calls
 from robot.intake.incoming import Incoming
 from robot.intake.meaning import Stance, follows_up, stance
 from robot.intake.which_contest import is_history, pointed_at
@@ -13,6 +12,7 @@ from robot.review.subject import bare_subject
 from robot.rules.contest import Contest
 from robot.store.facts import Appeal
 from robot.store.messages import Message
+from robot.terms import calls
 
 
 class Stake(NamedTuple):

@@ -2,7 +2,7 @@
 
 import re
 
-from robot.formats.model import Problem
+from robot.formats.log.model import Problem
 from robot.intake.incoming import Incoming
 from robot.review.answer import Answer, refusal
 from robot.review.subject import read_subject

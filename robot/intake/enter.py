@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
 
-from robot.formats import calls
 from robot.ledger.dossier import Dossier
 from robot.ledger.ledger import Ledger
 from robot.ledger.versions import Origin, store_version
@@ -14,6 +13,7 @@ from robot.review.answer import Answer, review
 from robot.review.find import Found
 from robot.review.subject import Subject
 from robot.store import facts
+from robot.terms import calls
 
 
 def enter(

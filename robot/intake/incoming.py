@@ -3,9 +3,7 @@
 import re
 from functools import cached_property
 
-from robot.formats import calls
-from robot.formats.model import Log, Problem
-from robot.formats.prose import own_words, without_log
+from robot.formats.log.model import Log, Problem
 from robot.intake.contests import doubted_by_the_subject, for_the_contests_meant
 from robot.intake.meaning import language_asked
 from robot.ledger.dossier import Dossier
@@ -18,6 +16,7 @@ from robot.mail.bounce import Bounce
 from robot.mail.compose import Attachment
 from robot.mail.message import read_envelope
 from robot.opening.opener import Opener
+from robot.prose.quoting import own_words, without_log
 from robot.publish.post import Post
 from robot.review.find import Finds, Found, lines_inside
 from robot.review.meant import Candidate, Choice, choose
@@ -28,6 +27,7 @@ from robot.store import facts, letters, mails
 from robot.store.facts import Version
 from robot.store.letters import Letter
 from robot.store.mails import StoredMail
+from robot.terms import calls
 from robot.text import fold, on_the_wire, one_line
 
 

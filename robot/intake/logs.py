@@ -3,8 +3,7 @@
 from dataclasses import replace
 from datetime import timedelta
 
-from robot.formats import calls
-from robot.formats.model import DAY, NO_TIME, Log, moment
+from robot.formats.log.model import NO_TIME, Log
 from robot.intake import replies
 from robot.intake.choosing_again import choose_again, have_later_mail_read_again
 from robot.intake.enter import enter
@@ -20,6 +19,8 @@ from robot.rules.categories import named_categories
 from robot.rules.contest import Contest
 from robot.store import facts
 from robot.store.facts import Version
+from robot.terms import calls
+from robot.terms.when import DAY, moment
 
 
 def has_a_contest(mail: Incoming, found: Found) -> bool:

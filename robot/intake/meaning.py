@@ -3,9 +3,9 @@
 import re
 from typing import Literal
 
-from robot.formats.calls import is_call
 from robot.mail.courtesy import substance
 from robot.rules.schema import Language
+from robot.terms.calls import is_call
 from robot.text import fold
 
 Stance = Literal["appeal", "possible", "none"]

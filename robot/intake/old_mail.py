@@ -2,12 +2,12 @@
 
 from datetime import datetime, timedelta
 
-from robot.formats.model import moment
 from robot.intake.incoming import Incoming
 from robot.intake.logs import last_qso
 from robot.mail.message import Envelope
 from robot.review.find import lines_inside
 from robot.store import mails
+from robot.terms.when import moment
 
 _A_DAY = timedelta(days=1)
 _LONGEST_DELIVERY = timedelta(days=7)

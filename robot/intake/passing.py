@@ -1,6 +1,5 @@
 """Whatever an entrant writes beyond a greeting reaches the committee."""
 
-from robot.formats import calls
 from robot.intake.appeals import in_window, matter_of, stance_of
 from robot.intake.incoming import Incoming
 from robot.intake.meaning import asks_for_something
@@ -10,6 +9,7 @@ from robot.rules.contest import Contest
 from robot.store import letters, messages
 from robot.store.facts import Version
 from robot.store.messages import Message
+from robot.terms import calls
 
 _PASSED_ON_A_DAY = 10
 _LETTERS_THAT_ASK = ("needs-answer", "held", "consent", "reminder")

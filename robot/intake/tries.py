@@ -5,7 +5,7 @@ import sqlite3
 from collections.abc import Callable
 from contextlib import suppress
 
-from robot.formats.model import Problem
+from robot.formats.log.model import Problem
 from robot.intake import copies
 from robot.intake.incoming import Incoming
 from robot.intake.router import hear_the_words

@@ -1,6 +1,6 @@
 """A slip in a log's date, which puts the log and its correction into two contests."""
 
-from robot.formats.model import DAY, Log
+from robot.formats.log.model import Log
 from robot.intake.incoming import Incoming
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.review.find import Found
@@ -8,6 +8,7 @@ from robot.review.join import ALIKE_BY_CHANCE
 from robot.scoring.same_log import Contact, are_the_same, contacts
 from robot.store import facts
 from robot.store.facts import Decision, Version
+from robot.terms.when import DAY
 
 
 def settle_wrong_dates(mail: Incoming, found: Found) -> None:

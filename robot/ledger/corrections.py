@@ -7,7 +7,7 @@ added, corrected or converted again, so the QSO is looked for each time.
 from dataclasses import dataclass, field
 from typing import Any
 
-from robot.formats.model import NO_TIME, Log, Qso
+from robot.formats.log.model import NO_TIME, Log, Qso
 from robot.formats.reader import Reader
 from robot.ledger.entry import Entry
 from robot.ledger.stored import read_version

@@ -2,9 +2,9 @@
 
 import copy
 
-from robot.formats.model import Log
+from robot.formats.log.model import Log
+from robot.formats.log.shelf import Shelf
 from robot.formats.reader import Reader
-from robot.formats.shelf import Shelf
 from robot.ledger.corrections import ABOUT_QSOS, Corrected, EntryLog, corrected
 from robot.ledger.dossier import Dossier
 from robot.ledger.entry import Entry

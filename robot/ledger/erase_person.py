@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 from msgspec import structs
 
-from robot.formats.model import NotALog, without_contact_details
+from robot.formats.log.model import NotALog, without_contact_details
 from robot.ledger.dossier import Dossier
 from robot.ledger.stored import read_file
 from robot.opening.opener import Opener

@@ -3,7 +3,7 @@
 Nothing proves that one person sent both, so neither replaces the other, and people are told.
 """
 
-from robot.formats.model import Log
+from robot.formats.log.model import Log
 from robot.ledger.dossier import Dossier
 from robot.ledger.stored import EarlierLogs
 from robot.review.join import ALIKE_BY_CHANCE

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from msgspec import structs
 
-from robot.formats.contents import File
+from robot.formats.files.contents import File
 from robot.ledger.corrections import corrected
 from robot.ledger.dossier import Dossier
 from robot.ledger.entries import entry_of

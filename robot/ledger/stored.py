@@ -8,7 +8,7 @@ import msgspec
 
 from robot import __version__
 from robot.errors import RobotError
-from robot.formats.model import Log, Made, NotALog
+from robot.formats.log.model import Log, Made, NotALog
 from robot.formats.reader import Reader, is_costly
 from robot.opening import opener
 from robot.review.bands import on_bands

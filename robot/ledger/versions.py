@@ -7,9 +7,8 @@ from datetime import datetime
 
 from msgspec import structs
 
-from robot.formats import calls
-from robot.formats.contents import File
-from robot.formats.model import Log, NotALog
+from robot.formats.files.contents import File
+from robot.formats.log.model import Log, NotALog
 from robot.ledger.decided import address_in
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.keys import new_receipt_code
@@ -29,6 +28,7 @@ from robot.scoring.same_log import Contact, are_the_same, contacts
 from robot.store import facts, log_files
 from robot.store.db import Store
 from robot.store.facts import Door, Trust, Version
+from robot.terms import calls
 
 UNREVIEWED = -1  # in place of the rules that judged a log
 _BY_THE_FILE = frozenset({"out_of_period", "out_of_band", "off_frequency", "illegal_value"})

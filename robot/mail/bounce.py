@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
-from robot.formats.model import NotALog
-from robot.formats.prose import html_to_text
+from robot.formats.log.model import NotALog
 from robot.mail import message
 from robot.mail.compose import ID_HEADER, OWN_MESSAGE_ID
+from robot.prose.plain import html_to_text
 from robot.text import one_line
 
 _ONLY_DELAYED = re.compile(

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from robot.formats import calls
+from robot.terms import calls
 from robot.text import fold
 
 _HELLO = (

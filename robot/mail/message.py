@@ -10,8 +10,8 @@ from email.message import Message
 from email.parser import BytesParser
 from email.utils import getaddresses, parsedate_to_datetime
 
-from robot.formats.decode import decode
-from robot.formats.model import NotALog
+from robot.formats.files.decode import decode
+from robot.formats.log.model import NotALog
 from robot.mail.compose import KIND_HEADER, Thread
 from robot.mail.forgery import is_forged
 from robot.text import is_address, one_line

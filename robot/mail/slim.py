@@ -1,6 +1,6 @@
 """A mail without its large attachments, for passing on."""
 
-from robot.formats.model import NotALog
+from robot.formats.log.model import NotALog
 from robot.mail import message
 
 _LARGEST_PART, _LARGEST_MAIL = 150_000, 600_000

@@ -9,10 +9,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from email.message import Message
 
-from robot.formats.model import NotALog
-from robot.formats.prose import html_to_text
+from robot.formats.log.model import NotALog
 from robot.mail import message
 from robot.mail.limits import MAIL_BYTES
+from robot.prose.plain import html_to_text
 from robot.store.identity import Traits
 
 # Servers fold lines, change their ends, and put ">" before a line that begins with "From".

@@ -14,14 +14,14 @@ from email.message import Message
 from typing import IO, Any
 
 from robot.formats import limits
-from robot.formats.contents import Contents, File
-from robot.formats.decode import decode
-from robot.formats.foreign import foreign_kind
+from robot.formats.files.contents import Contents, File
+from robot.formats.files.decode import decode
+from robot.formats.files.foreign import foreign_kind
 from robot.formats.limits import UNPACKED_BYTES
-from robot.formats.model import NotALog
-from robot.formats.prose import html_to_text, unflow
+from robot.formats.log.model import NotALog
 from robot.mail import message
 from robot.mail.limits import MAIL_BYTES
+from robot.prose.plain import html_to_text, unflow
 from robot.text import one_line
 
 NESTING = 8

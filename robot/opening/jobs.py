@@ -5,8 +5,8 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from robot.formats.contents import Contents, File
-from robot.formats.model import Log, Problem
+from robot.formats.files.contents import Contents, File
+from robot.formats.log.model import Log, Problem
 from robot.formats.reader import Reader
 from robot.review.find import find_logs
 from robot.rules.contest import Contest

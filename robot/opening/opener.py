@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from robot.formats.contents import Contents
-from robot.formats.model import Log, NotALog, Problem
+from robot.formats.files.contents import Contents
+from robot.formats.log.model import Log, NotALog, Problem
 from robot.mail import unpack
 from robot.mail.bounce import Bounce, read_bounce
 from robot.mail.slim import slimmed

@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 import psutil
 
-from robot.formats.model import NotALog
+from robot.formats.log.model import NotALog
 from robot.opening import opener  # noqa: F401  (loaded now, so that no mail's budget pays for it)
 
 Result = tuple[Literal["value", "refused", "memory", "fault"], Any]

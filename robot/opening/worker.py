@@ -18,7 +18,7 @@ from typing import Any, Literal, TypeVar
 import psutil
 
 from robot.errors import RobotError
-from robot.formats.model import Problem
+from robot.formats.log.model import Problem
 
 T = TypeVar("T")
 Cause = Literal["too_slow", "too_much_memory", "reader_stopped"]

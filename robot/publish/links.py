@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import urlencode
 
-from robot.formats import calls
+from robot.terms import calls
 
 _PAGES = {"preview": "results", "awards": "results", "opening": "rules", "changes": "rules"}
 

@@ -4,10 +4,10 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-from robot.formats.model import moment
 from robot.memo import Memo
 from robot.rules.contest import Contest
 from robot.scoring.report import Report
+from robot.terms.when import moment
 
 WIDTH, HEIGHT, RADIUS = 400, 120, 150
 

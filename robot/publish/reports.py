@@ -1,6 +1,6 @@
 """The log-check report, for its entrant and for the public."""
 
-from robot.formats.model import Log
+from robot.formats.log.model import Log
 from robot.memo import Memo
 from robot.publish.document import Document, as_text
 from robot.publish.words import Words

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from robot.files import write_whole
-from robot.formats.model import Log, without_contact_details
+from robot.formats.log.model import Log, without_contact_details
 from robot.publish import plots
 from robot.publish.blank import blank_table
 from robot.publish.csvfiles import results_csv

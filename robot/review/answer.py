@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Literal, Protocol
 
-from robot.formats.model import Problem
+from robot.formats.log.model import Problem
 from robot.review.diagnose import diagnose
 from robot.review.find import Found
 from robot.review.identify import Earlier, identify, settle_call

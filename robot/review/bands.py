@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from robot.formats.model import Log
+from robot.formats.log.model import Log
 from robot.rules.contest import Contest
 
 Bands = tuple[str, ...]  # those of its file that a log takes; none stands for all

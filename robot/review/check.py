@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 
-from robot.formats.contents import Contents
-from robot.formats.model import DAY, NO_TIME, Log, Problem
+from robot.formats.files.contents import Contents
+from robot.formats.log.model import NO_TIME, Log, Problem
 from robot.review.answer import Answer, refusal, review
 from robot.review.find import Finds, find_logs
 from robot.review.join import groups, is_alone, joined_finds
 from robot.review.subject import read_subject
 from robot.rules.contest import Contest
+from robot.terms.when import DAY
 
 
 def check(

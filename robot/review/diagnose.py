@@ -5,12 +5,13 @@ from collections import Counter
 from collections.abc import Callable
 from datetime import date, timedelta
 
-from robot.formats import calls
-from robot.formats.model import ANY_MODE, DAY, NO_TIME, Log, Qso, moment
+from robot.formats.log.model import ANY_MODE, NO_TIME, Log, Qso
 from robot.rules.contest import Contest
 from robot.rules.stations import is_nowhere
 from robot.scoring.model import Entry
 from robot.scoring.pair import edits
+from robot.terms import calls
+from robot.terms.when import DAY, moment
 from robot.text import file_name, fold
 
 _MOST = 0.8

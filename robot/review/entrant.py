@@ -2,8 +2,8 @@
 
 from collections.abc import Container
 
-from robot.formats.contents import Contents
-from robot.formats.prose import forwarded_sender
+from robot.formats.files.contents import Contents
+from robot.prose.quoting import forwarded_sender
 from robot.review.find import Found
 
 

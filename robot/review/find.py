@@ -6,12 +6,13 @@ from contextlib import suppress
 from typing import Literal, NamedTuple
 
 from robot.formats import limits
-from robot.formats.contents import Contents, File
-from robot.formats.model import DAY, Log, NotALog, Problem, Qso
-from robot.formats.prose import own_words, unquoted
+from robot.formats.files.contents import Contents, File
+from robot.formats.log.model import Log, NotALog, Problem, Qso
 from robot.formats.reader import Reader
+from robot.prose.quoting import own_words, unquoted
 from robot.review.bands import Bands, by_entry
 from robot.rules.contest import Contest
+from robot.terms.when import DAY
 
 _CLOUD = re.compile(
     r"(?i)https?://[\w.-]{0,60}(?:drive\.google|docs\.google|dropbox|onedrive|1drv|sharepoint"

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from robot.formats import limits
-from robot.formats.model import Log, NotALog, Problem
+from robot.formats.log.model import Log, NotALog, Problem
+from robot.formats.log.shelf import Shelf
 from robot.formats.reader import Reader, is_costly
-from robot.formats.shelf import Shelf
 from robot.review.bands import by_entry
 from robot.review.diagnose import diagnose
 from robot.review.identify import identify

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from robot.formats import calls
-from robot.formats.model import Log
+from robot.formats.log.model import Log
 from robot.review.stated import stated_categories
 from robot.review.subject import NO_SUBJECT, Subject, read_subject
 from robot.rules.categories import header_categories, on_its_band
@@ -12,6 +11,7 @@ from robot.rules.contest import CHECKLOG, Contest
 from robot.rules.stations import may_enter
 from robot.scoring.model import Entry
 from robot.scoring.pair import edits
+from robot.terms import calls
 
 Earlier = Callable[[str, str], str]  # the category of a station's earlier log in a slot
 

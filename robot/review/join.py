@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from msgspec import structs
 
-from robot.formats import calls
-from robot.formats.model import Log, Piece, Problem, Qso
+from robot.formats.log.model import Log, Piece, Problem, Qso
 from robot.review.find import Found
 from robot.rules.categories import header_categories, on_its_band
 from robot.rules.contest import CHECKLOG, NO_PERIOD, Contest
+from robot.terms import calls
 
 ALIKE_BY_CHANCE = 3  # QSOs: on microwaves the same few stations move up from band to band
 _STRAYS = 0.1  # a slow clock puts a QSO or two into the next period

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from robot.formats.model import Log, Qso
+from robot.formats.log.model import Log, Qso
 from robot.review.join import ALIKE_BY_CHANCE, are_parts, contact
 from robot.review.same_qso import Pair, same_qsos
 from robot.rules.contest import Contest

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from robot.formats import calls
 from robot.rules.contest import Contest
+from robot.terms import calls
 from robot.text import fold
 
 _DATE = re.compile(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4}(?!\d)")

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 
-from robot.formats.model import NO_TIME, Qso
+from robot.formats.log.model import NO_TIME, Qso
 from robot.scoring.pair import edits
 
 Pair = tuple[Qso, Qso]  # as it was, and as it is now

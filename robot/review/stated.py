@@ -5,11 +5,11 @@ from functools import lru_cache
 from itertools import takewhile
 from typing import NamedTuple
 
-from robot.formats.channel import read_frequency
-from robot.formats.model import Log
+from robot.formats.log.model import Log
 from robot.review.subject import Subject
 from robot.rules import categories
 from robot.rules.contest import CHECKLOG, Contest
+from robot.terms.channel import read_frequency
 from robot.text import fold
 
 # They may stand around a category without making the subject a sentence.

@@ -4,8 +4,8 @@ import re
 from itertools import compress
 from typing import NamedTuple
 
-from robot.formats import calls
 from robot.rules.contest import Contest
+from robot.terms import calls
 from robot.text import fold
 
 _REPLY = "re|r|odg|odp|одг|aw|sv|vs|antw|res|rif|ответ|отг|vá|ynt"

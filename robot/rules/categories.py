@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from robot.formats.channel import MODES, read_mode
-from robot.formats.model import Log
+from robot.formats.log.model import Log
 from robot.rules.contest import CHECKLOG, Contest
+from robot.terms.channel import MODES, read_mode
 from robot.text import fold, latin_readings
 
 _PHRASES = [

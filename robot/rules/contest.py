@@ -10,15 +10,15 @@ from pathlib import Path
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from robot.formats import calls
-from robot.formats.channel import BANDS, read_mode
-from robot.formats.countries import Countries, read_countries
-from robot.formats.exchange import Field, Layout, pattern
 from robot.formats.frame import Frame
-from robot.formats.model import ANY_MODE, DAY, Qso, first_minute, moment
+from robot.formats.log.exchange import Field, Layout, pattern
+from robot.formats.log.model import ANY_MODE, Qso
 from robot.formats.reader import Reader
-from robot.formats.when import read_time
 from robot.rules.schema import Language, Period, Rules
+from robot.terms import calls
+from robot.terms.channel import BANDS, read_mode
+from robot.terms.countries import Countries, read_countries
+from robot.terms.when import DAY, first_minute, moment, read_time
 from robot.text import to_latin
 from robot.tomlfile import nearest
 

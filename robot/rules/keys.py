@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
-from robot.formats.channel import BANDS, MODES, read_frequency, read_mode
-from robot.formats.countries import Location
+from robot.terms.channel import BANDS, MODES, read_frequency, read_mode
+from robot.terms.countries import Location
 from robot.tomlfile import Section, nearest
 
 Scope = Literal["period", "band", "mode"]

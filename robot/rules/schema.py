@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, field
 
-from robot.formats.exchange import Kind
+from robot.formats.log.exchange import Kind
 from robot.rules.keys import TRAITS, Count, Fault, Partner, Place, Scope, Station, check_channels
 from robot.rules.limits import Limit
 from robot.rules.tables import ExtraTable

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Callable
 
-from robot.formats import calls
-from robot.formats.countries import CONTINENTS, is_afloat
-from robot.formats.model import Exchange, Log
+from robot.formats.log.model import Exchange, Log
 from robot.rules.contest import COUNTRY_FILE, Contest
 from robot.rules.keys import UNKNOWN, Station, listed
 from robot.rules.schema import Category
+from robot.terms import calls
+from robot.terms.countries import CONTINENTS, is_afloat
 from robot.text import fold
 from robot.tomlfile import nearest
 

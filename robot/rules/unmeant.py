@@ -6,13 +6,13 @@ from itertools import combinations, islice
 
 from msgspec import structs
 
-from robot.formats.channel import BANDS
-from robot.formats.exchange import Field, plain
+from robot.formats.log.exchange import Field, plain
 from robot.rules.categories import read_as
 from robot.rules.contest import Contest, allows
 from robot.rules.descriptions import descriptions
 from robot.rules.keys import Station
 from robot.rules.schema import Points
+from robot.terms.channel import BANDS
 
 Remark = tuple[str, Mapping[str, object]]
 Remarks = Iterator[Remark]

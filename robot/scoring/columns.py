@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from robot.formats.columnar import Column
+from robot.formats.log.columnar import Column
 
 _SLOTS_PER_ROW = 8
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from robot.formats.columnar import BLANK, Column
+from robot.formats.log.columnar import BLANK, Column
 from robot.scoring.columns import key
 from robot.scoring.model import Finding
 from robot.scoring.qsos import NOBODY, Qsos

@@ -1,13 +1,13 @@
 """Runs the worked examples of a contest file."""
 
-from robot.formats import calls
-from robot.formats.model import NotALog, moment
-from robot.formats.when import read_time
+from robot.formats.log.model import NotALog
 from robot.rules.contest import Contest
 from robot.rules.schema import Example
 from robot.scoring.adjudicate import claim
 from robot.scoring.model import Entry
 from robot.scoring.tally import total_score
+from robot.terms import calls
+from robot.terms.when import moment, read_time
 
 
 def example_score(contest: Contest, example: Example) -> int | None:

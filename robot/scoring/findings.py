@@ -7,9 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from robot.formats import calls
-from robot.formats.columnar import BLANK, Column
-from robot.formats.model import moment
+from robot.formats.log.columnar import BLANK, Column
 from robot.rules.categories import header_power, power_class, watts
 from robot.rules.contest import COUNTRY_FILE, Contest
 from robot.rules.stations import is_nowhere
@@ -22,6 +20,8 @@ from robot.scoring.pair import edits
 from robot.scoring.qsos import Qsos
 from robot.scoring.rules import in_a_segment
 from robot.scoring.same_log import bands_of, twins
+from robot.terms import calls
+from robot.terms.when import moment
 
 _ENOUGH = 4  # fewer lines than this are chance, not a pattern
 _MOST = 0.75

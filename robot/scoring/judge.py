@@ -4,8 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from robot.formats import calls
-from robot.formats.columnar import BLANK, Column
+from robot.formats.log.columnar import BLANK, Column
 from robot.rules.contest import NO_PERIOD, Contest
 from robot.scoring import rules
 from robot.scoring.columns import any_of, first_of, firsts, key
@@ -13,6 +12,7 @@ from robot.scoring.limits import beyond_the_limits
 from robot.scoring.model import Entry
 from robot.scoring.qsos import Qsos
 from robot.scoring.stations import partners, sends_the_wrong_kind
+from robot.terms import calls
 
 Verdicts = list[tuple[str, Column]]  # the first that applies is given
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from robot.formats.columnar import BLANK, Column
+from robot.formats.log.columnar import BLANK, Column
 from robot.rules.limits import Limit
 from robot.rules.tables import ExtraTable
 from robot.scoring.model import Breach, Entry

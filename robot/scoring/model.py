@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from msgspec import Struct
 
-from robot.formats.model import Exchange, Log, Qso
+from robot.formats.log.model import Exchange, Log, Qso
 from robot.rules.contest import CHECKLOG
 from robot.rules.limits import Limit
 

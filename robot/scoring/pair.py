@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from rapidfuzz.distance import OSA
 
-from robot.formats.columnar import BLANK, Column
-from robot.formats.model import NO_TIME
+from robot.formats.log.columnar import BLANK, Column
+from robot.formats.log.model import NO_TIME
 from robot.scoring.columns import all_of, any_of, join, key
 from robot.scoring.qsos import Qsos, natural
 

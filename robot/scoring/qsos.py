@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from robot.formats import calls
-from robot.formats.columnar import (
+from robot.formats.log.columnar import (
     BLANK,
     HEAD,
     Column,
@@ -19,11 +18,12 @@ from robot.formats.columnar import (
     as_qsos,
     as_rows,
 )
-from robot.formats.model import Qso
+from robot.formats.log.model import Qso
 from robot.rules.contest import Contest
 from robot.rules.tables import ExtraTable
 from robot.scoring.columns import key
 from robot.scoring.model import Entry, Line
+from robot.terms import calls
 
 NOBODY = -1
 

@@ -6,11 +6,11 @@ from itertools import groupby
 
 import numpy as np
 
-from robot.formats.locator import distance, is_locator
 from robot.rules.contest import CHECKLOG, Contest
 from robot.scoring.model import Entry, Row, Status
 from robot.scoring.qsos import Qsos
 from robot.scoring.rules import between_locators
+from robot.terms.locator import distance, is_locator
 
 
 def rank(contest: Contest, entries: Sequence[Entry], checked: bool) -> list[tuple[Row, Entry]]:

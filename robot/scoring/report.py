@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 from msgspec import Struct
 
-from robot.formats.columnar import Column
-from robot.formats.exchange import as_written
-from robot.formats.locator import bearing, distance, is_locator
-from robot.formats.model import Qso, moment
+from robot.formats.log.columnar import Column
+from robot.formats.log.exchange import as_written
+from robot.formats.log.model import Qso
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import Results
 from robot.scoring.columns import all_of, any_of
 from robot.scoring.model import Breach, Entry, Finding, Line, Part, Row, Where
 from robot.scoring.qsos import Qsos
+from robot.terms.locator import bearing, distance, is_locator
+from robot.terms.when import moment
 
 _BIN_MINUTES = (5, 10, 15, 30, 60, 120, 240, 1440)
 _MOST_BINS = 48

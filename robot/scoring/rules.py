@@ -4,11 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from robot.formats import calls
-from robot.formats.channel import BANDS, is_rtty, read_mode
-from robot.formats.columnar import BLANK, Column
-from robot.formats.locator import distance, is_locator, rings
-from robot.formats.model import ANY_MODE
+from robot.formats.log.columnar import BLANK, Column
+from robot.formats.log.model import ANY_MODE
 from robot.rules.contest import NO_PERIOD, Contest, Span
 from robot.rules.keys import TRAITS
 from robot.rules.schema import Category, Multiplier, Points
@@ -17,6 +14,9 @@ from robot.scoring.columns import all_of, any_of, first_of, key
 from robot.scoring.groups import group_key, group_names
 from robot.scoring.qsos import Qsos
 from robot.scoring.stations import Side, entrants, entries_that_fit, fits, holds, partners
+from robot.terms import calls
+from robot.terms.channel import BANDS, is_rtty, read_mode
+from robot.terms.locator import distance, is_locator, rings
 
 
 def period(q: Qsos) -> Column:

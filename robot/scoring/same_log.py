@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from robot.formats.model import Exchange, Log, Qso
+from robot.formats.log.model import Exchange, Log, Qso
 from robot.scoring.columns import is_repeated, key
 from robot.scoring.model import Entry
 from robot.scoring.qsos import Qsos

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robot.formats.columnar import BLANK, Column
+from robot.formats.log.columnar import BLANK, Column
 from robot.rules.keys import Partner, Station, listed
 from robot.rules.stations import call_tests, has_overlay, is_nowhere
 from robot.scoring.columns import all_of

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robot.formats.columnar import BLANK, Column
+from robot.formats.log.columnar import BLANK, Column
 from robot.rules.schema import Multiplier
 from robot.scoring import counts, rules
 from robot.scoring.columns import all_of, first_of, firsts, key

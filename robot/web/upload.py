@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from robot.formats import calls
-from robot.formats.contents import Contents
-from robot.formats.model import Problem
+from robot.formats.files.contents import Contents
+from robot.formats.log.model import Problem
 from robot.intake.enter import enter
 from robot.ledger.keys import receipt_codes
 from robot.ledger.ledger import Ledger
@@ -20,6 +19,7 @@ from robot.review.subject import read_subject
 from robot.rules.contest import CHECKLOG, Contest
 from robot.store import facts
 from robot.store.upkeep import is_erased
+from robot.terms import calls
 from robot.text import is_address
 
 STATIONS_PER_ADDRESS = 10  # each brings letters with results, so this bounds those

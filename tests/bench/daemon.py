@@ -11,7 +11,7 @@ from robot.club import Club as Robot
 from robot.committee.carry_out import carry_out
 from robot.committee.commands import command
 from robot.daemon import Daemon
-from robot.formats.contents import Contents
+from robot.formats.files.contents import Contents
 from robot.mail.fetch import Fetch
 from robot.rules.loader import load_contest
 from tests.bench.generate import WORLD, generate

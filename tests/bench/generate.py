@@ -5,8 +5,8 @@ import string
 from itertools import accumulate
 from pathlib import Path
 
-from robot.formats.model import moment
 from robot.rules.loader import load_contest
+from robot.terms.when import moment
 
 WORLD = Path(__file__).parent / "world.toml"
 ERRORS, NO_LOG = 0.03, 0.15

@@ -11,7 +11,7 @@ from robot.committee.answer import answer_in
 from robot.committee.commands import command, plain_commands
 from robot.committee.understand import is_command, read_mail
 from robot.committee.verbs import VERBS
-from robot.formats.prose import own_words
+from robot.prose.quoting import own_words
 from robot.publish.words import Words
 from robot.text import to_latin
 

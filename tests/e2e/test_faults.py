@@ -13,7 +13,7 @@ from robot.committee.carry_out import carry_out
 from robot.committee.commands import Command
 from robot.daemon import Daemon
 from robot.demo.simulate import log_text, plant_error, simulate
-from robot.formats.contents import Contents
+from robot.formats.files.contents import Contents
 from robot.mail.compose import ID_HEADER
 from robot.rules.loader import load_contest
 from robot.store import facts, letters

@@ -5,8 +5,9 @@ import string
 
 import pytest
 
-from robot.formats import bulk, shelf, splitter
-from robot.formats.columnar import QsosInRows
+from robot.formats.cabrillo import bulk, word_numbers
+from robot.formats.log import shelf
+from robot.formats.log.columnar import QsosInRows
 from robot.rules.loader import load_contest
 from tests.bench.generate import WORLD, generate
 
@@ -16,8 +17,8 @@ LOGS = [text for _, text in generate(6, 400)]
 
 @pytest.mark.parametrize("bits", [2, 18])
 def test_words_are_those_of_str_split_even_when_they_share_a_slot(monkeypatch, bits):
-    monkeypatch.setattr(splitter, "_SLOT_BITS", bits)
-    rng, words = random.Random(1), splitter.Splitter()
+    monkeypatch.setattr(word_numbers, "_SLOT_BITS", bits)
+    rng, words = random.Random(1), word_numbers.Splitter()
     for _ in range(50):
         some = ["".join(rng.choices("AB", k=rng.randint(1, 16))) for _ in range(60)]
         text = "".join(word + rng.choice([" ", "\t", "\n", "   "]) for word in some).strip()
@@ -26,7 +27,7 @@ def test_words_are_those_of_str_split_even_when_they_share_a_slot(monkeypatch, b
 
 @pytest.mark.parametrize("text", ["A" * 17, "ČA", "A\x01B"])
 def test_other_texts_are_left_to_the_careful_reader(text):
-    assert splitter.Splitter().split(text) is None
+    assert word_numbers.Splitter().split(text) is None
 
 
 def test_a_log_with_any_one_slip_reads_alike_both_ways(monkeypatch):

@@ -1,6 +1,6 @@
 import pytest
 
-from robot.formats import calls, locator
+from robot.terms import calls, locator
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,10 @@ from datetime import date, timedelta
 
 import pytest
 
-from robot.formats import decode, limits, sieve
-from robot.formats.model import NotALog
+from robot.formats import limits
+from robot.formats.conversion import sieve
+from robot.formats.files import decode
+from robot.formats.log.model import NotALog
 from robot.formats.reader import Reader
 from tests.harness.logs import cabrillo, contest
 from tests.harness.writers import adi, adx, csv, ods, xlsx

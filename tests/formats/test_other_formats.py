@@ -12,15 +12,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from robot.demo.simulate import log_text, plant_error, simulate
-from robot.formats.exchange import Field, Layout
-from robot.formats.headings import read_heading
-from robot.formats.model import Made, NotALog, moment
+from robot.formats.log.exchange import Field, Layout
+from robot.formats.log.model import Made, NotALog
+from robot.formats.tables.headings import read_heading
 from robot.publish.blank import blank_table
 from robot.publish.words import Words
 from robot.review.identify import identify
 from robot.review.subject import read_subject
 from robot.rules.loader import load_contest
 from robot.scoring.adjudicate import adjudicate
+from robot.terms.when import moment
 from tests.harness import writers
 from tests.harness.logs import cabrillo, check, contest, contests_of_one_file, edi, variant
 from tests.harness.writers import adi, adx, csv, docx, ods, odt, rtf, xls, xlsx
@@ -191,7 +192,7 @@ def test_a_row_that_cannot_be_read_is_named():
 
 @pytest.mark.parametrize("name", contests_of_one_file())
 def test_the_blank_table_is_read_back_in_each_language(name):
-    from robot.formats.workbook import read_sheets
+    from robot.formats.tables.workbook import read_sheets
 
     rules = contest(name)
     operator = simulate(rules, 4, 1.0, random.Random(1))[0]

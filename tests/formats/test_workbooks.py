@@ -6,9 +6,10 @@ from datetime import date, datetime, time
 
 import pytest
 
-from robot.formats import packing, workbook
-from robot.formats.model import NotALog
-from robot.formats.workbook import read_sheets
+from robot.formats.files import packing
+from robot.formats.log.model import NotALog
+from robot.formats.tables import workbook
+from robot.formats.tables.workbook import read_sheets
 from tests.harness.logs import cabrillo, contest
 from tests.harness.writers import ods, open_document, packed, sparse_ods, xls, xlsx
 

@@ -14,7 +14,7 @@ from robot.committee.restored import hold_after_restore
 from robot.committee.status import contest_status
 from robot.daemon import Daemon
 from robot.demo.simulate import log_text, simulate
-from robot.formats.contents import Contents
+from robot.formats.files.contents import Contents
 from robot.rules.listed import list_files, read_file
 from robot.store import upkeep
 from tests.harness.logs import CHAIR, DEPUTY, MAILBOX, cabrillo, mail

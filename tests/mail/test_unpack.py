@@ -6,8 +6,8 @@ import zipfile
 
 import pytest
 
-from robot.formats.prose import own_words
 from robot.mail.message import read_envelope
+from robot.prose.quoting import own_words
 from tests.harness.logs import cabrillo, check, contest, mail
 
 LOG = cabrillo(name="Đorđe")

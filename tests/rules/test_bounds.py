@@ -16,7 +16,7 @@ from msgspec import inspect
 
 from robot.cli import main
 from robot.errors import RobotError
-from robot.formats.exchange import pattern, plain
+from robot.formats.log.exchange import pattern, plain
 from robot.publish.document import as_text
 from robot.publish.words import Words
 from robot.rules import bounds

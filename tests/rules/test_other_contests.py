@@ -8,7 +8,6 @@ import pytest
 
 from robot.cli import main
 from robot.errors import RobotError
-from robot.formats.countries import read_countries
 from robot.publish.document import as_text
 from robot.publish.words import Words
 from robot.rules import loader
@@ -18,6 +17,7 @@ from robot.rules.loader import load_contest, shipped_contests
 from robot.rules.timetable import timetable
 from robot.rules.unmeant import unmeant
 from robot.scoring.examples import example_score
+from robot.terms.countries import read_countries
 from tests.harness.logs import COUNTRIES, OTHER_CONTESTS, variant
 
 TWO_BANDS_IN_ONE_LOG = '{ code = "X", bands = ["2m"] }, { code = "Y", bands = ["3cm"] }'

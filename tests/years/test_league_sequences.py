@@ -15,7 +15,7 @@ import pytest
 from robot.committee.carry_out import carry_out
 from robot.committee.commands import command
 from robot.committee.verbs import VERBS
-from robot.formats.contents import Contents, File
+from robot.formats.files.contents import Contents, File
 from robot.ledger.adopt import is_bound
 from robot.ledger.dossier import CHECKED
 from robot.ledger.moves import checked

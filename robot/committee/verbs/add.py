@@ -3,9 +3,8 @@
 import re
 
 from robot.committee.order import Order, Refused, Verb, typed_address
-from robot.formats import calls
-from robot.formats.contents import Contents
-from robot.formats.model import Log
+from robot.formats.files.contents import Contents
+from robot.formats.log.model import Log
 from robot.ledger.entries import read_entry
 from robot.ledger.entry import Entry
 from robot.ledger.versions import Origin, store_version
@@ -19,6 +18,7 @@ from robot.rules.categories import named_categories
 from robot.scoring.pair import edits
 from robot.scoring.same_log import are_the_same, contacts
 from robot.store import log_files
+from robot.terms import calls
 
 
 def _add(order: Order) -> None:

@@ -4,12 +4,11 @@ from datetime import UTC, datetime, time, timedelta
 from functools import partial
 
 from robot.committee.order import Order, Refused, Verb
-from robot.formats.model import moment
-from robot.formats.when import read_date, read_time
 from robot.ledger import difference
 from robot.ledger.adopt import is_bound, make_way_for_new_rules
 from robot.ledger.dossier import CHECKED, PUBLIC
 from robot.ledger.schedule import PREVIEW
+from robot.terms.when import moment, read_date, read_time
 from robot.text import fold
 
 

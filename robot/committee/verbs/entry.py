@@ -1,7 +1,7 @@
 """The verbs about an entry as a whole."""
 
 from robot.committee.order import Order, Refused, Verb, typed_address
-from robot.formats.header import group_name
+from robot.formats.log.header import group_name
 from robot.ledger.entry import Entry
 from robot.rules.categories import named_categories
 from robot.rules.contest import CHECKLOG

@@ -3,7 +3,7 @@
 import re
 
 from robot.committee.order import Order, Refused, Verb
-from robot.formats.exchange import Field
+from robot.formats.log.exchange import Field
 from robot.ledger.entry import Entry
 from robot.text import fold
 

@@ -11,12 +11,12 @@ from robot.committee.carry_out import Overtaken, Reply, carry_out
 from robot.committee.commands import Command, command
 from robot.committee.order import Refused, named
 from robot.committee.rehearsal import Rehearsal
-from robot.formats import calls
-from robot.formats.contents import Contents
+from robot.formats.files.contents import Contents
 from robot.gate.rehearse import Sandbox
 from robot.ledger.entry import Entry
 from robot.opening.opener import Opener
 from robot.publish.links import desk_url
+from robot.terms import calls
 from robot.text import one_line
 from robot.web.desk.visit import Fields, NotFound, Visit
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from starlette.responses import Response
 
-from robot.formats import calls
 from robot.ledger.dossier import Dossier
 from robot.ledger.entries import read_entry
 from robot.ledger.keys import without_keys
 from robot.opening.opener import Opener
 from robot.store import letters, mails, messages
 from robot.store.db import Store
+from robot.terms import calls
 from robot.web.desk.evidence import evidence
 from robot.web.desk.overview import unread_messages
 from robot.web.desk.visit import NotFound, Visit

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robot.formats.exchange import as_written
-from robot.formats.model import moment
+from robot.formats.log.exchange import as_written
 from robot.rules.contest import Contest
 from robot.scoring.model import Entry, Line
 from robot.scoring.qsos import Qsos
 from robot.scoring.report import Loss, is_loss
+from robot.terms.when import moment
 
 Words = list[tuple[str, bool]]  # each with whether it is marked
 _NEAR_MINUTES = 10

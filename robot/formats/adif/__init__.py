@@ -1,0 +1,1 @@
+"""ADIF, as ADI text and as ADX."""

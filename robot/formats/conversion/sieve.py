@@ -1,0 +1,39 @@
+"""Passes over the QSOs of a whole logbook whose dates are far from the contest."""
+
+from robot.formats.frame import Frame
+from robot.memo import Memo
+from robot.terms.when import DAY, read_date
+
+# The first far QSOs are read like any other. So a log with a wrong date is still read whole, and
+# what is left of a logbook still shows that it is one.
+SPARED = 2000
+
+
+class Sieve:
+    """Decides by the date alone, before any work is spent on a QSO."""
+
+    def __init__(self, frame: Frame) -> None:
+        self._frame, self._spared = frame, 0
+        self._is_far = Memo(self._lies_far)
+        self.dropped = 0
+
+    def drops(self, day: str) -> bool:
+        """Counts one QSO, with its date as the file has it."""
+        if not self._is_far[day]:
+            return False
+        if self._spared < SPARED:
+            self._spared += 1
+            return False
+        self.dropped += 1
+        return True
+
+    def put_back(self) -> None:
+        """One that was dropped is read after all."""
+        self.dropped -= 1
+
+    def _lies_far(self, day: str) -> bool:
+        days, periods = read_date(day.upper(), self._frame.day), self._frame.periods
+        if not days or not periods:
+            return False
+        start, end = min(period[0] for period in periods), max(period[1] for period in periods)
+        return not start - 2 * DAY <= days[0] <= end + DAY

@@ -1,0 +1,80 @@
+"""The text of a DOCX, ODT or RTF document, into which a log was pasted."""
+
+import io
+import re
+import zipfile
+
+from robot.formats import limits
+from robot.formats.documents.rtf import text_of_rtf
+from robot.formats.files.packing import BROKEN
+from robot.formats.log.model import NotALog
+
+_BODIES = ("word/document.xml", "content.xml")
+_DEEPEST = 100
+_BREAKS = {"br": "\n", "cr": "\n", "line-break": "\n", "tab": " ", "s": " ", "noBreakHyphen": "-"}
+_CELLS, _ROWS = ("tc", "table-cell"), ("tr", "table-row")
+# Deleted in a tracked change, or not part of the text.
+_UNSEEN = ("del", "moveFrom", "instrText", "tracked-changes", "annotation", "Fallback", "pPr")
+
+
+def text_of_document(data: bytes) -> str:
+    text = _zipped(data) if data.startswith(b"PK") else text_of_rtf(data)
+    # Word processors turn what is typed into dashes and spaces of their own.
+    return re.sub("[‐‑–—]", "-", text).replace("\xa0", " ").encode(errors="replace").decode()
+
+
+def _zipped(data: bytes) -> str:
+    from defusedxml.ElementTree import ParseError, XMLParser
+
+    text = _Text()
+    parser = XMLParser(target=text, forbid_dtd=True)
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            name = next((name for name in _BODIES if name in archive.namelist()), _BODIES[0])
+            with archive.open(name) as body:
+                while chunk := body.read(1 << 20):
+                    parser.feed(chunk)
+        parser.close()
+    except (*BROKEN, ParseError, LookupError):
+        raise NotALog("broken_file") from None
+    return text.written.getvalue()
+
+
+class _Text:
+    """Takes the text from the XML as it streams by. A table's row becomes one line."""
+
+    def __init__(self) -> None:
+        self.written = io.StringIO()
+        self._open: list[str] = []
+        self._unseen = self._in_paragraph = 0
+
+    def start(self, tag: str, _: object) -> None:
+        self._open.append(name := tag.rpartition("}")[2])
+        if len(self._open) > _DEEPEST:
+            raise ValueError("nested too deep")
+        self._count(name, 1)
+        self.data(_BREAKS.get(name, ""))
+
+    def end(self, _: str) -> None:
+        name = self._open.pop()
+        if name in ("p", "h"):
+            self.data("\n")
+        self._count(name, -1)
+        if name in _CELLS and not self._unseen:  # its last line goes on in the next cell
+            self.written.seek(max(self.written.tell() - 1, 0))
+            self.written.write(" ")
+        elif name in _ROWS:
+            self.written.write("\n")
+
+    def data(self, text: str) -> None:
+        if self._in_paragraph and not self._unseen:
+            self.written.write(text)
+        if self.written.tell() > limits.LOG_BYTES:
+            raise NotALog("file_too_big", limit=limits.LOG_BYTES >> 20)
+
+    def close(self) -> None:
+        """The parser calls it."""
+
+    def _count(self, name: str, step: int) -> None:
+        self._unseen += step * (name in _UNSEEN)
+        self._in_paragraph += step * (name in ("p", "h"))

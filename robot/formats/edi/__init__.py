@@ -1,0 +1,1 @@
+"""EDI (REG1TEST), the format of VHF contests."""

@@ -1,0 +1,1 @@
+"""What a log is, whatever its format: its QSOs, its exchange and its header."""

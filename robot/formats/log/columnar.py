@@ -1,0 +1,82 @@
+"""QSOs as columns of numbers. Each word is held as its number in a vocabulary."""
+
+from collections import UserList
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robot.formats.log.model import Qso
+
+Column = NDArray[Any]
+Rows = NDArray[np.int32]  # one row of the array for each column of the table
+
+# What the rows of `Rows` hold. The sent fields follow, and then the received.
+HEAD = ("line", "minute", "khz", "tidy", "band", "mode", "call", "station", "mark")
+BLANK = 0
+_NUMBERS = 4  # of HEAD; the rest are words
+_MOST_KHZ = 2**31 - 1
+
+
+class Vocabulary(dict[str, int]):
+    def __init__(self) -> None:
+        self.words = [""]
+        self[""] = BLANK
+
+    def __missing__(self, word: str) -> int:
+        number = self[word] = len(self.words)
+        self.words.append(word)
+        return number
+
+    def spelt(self, column: Column) -> list[str]:
+        return list(map(self.words.__getitem__, column.tolist()))
+
+
+def as_rows(qsos: Sequence[Qso], fields: int, vocabulary: Vocabulary) -> Rows:
+    def numbers(q: Qso) -> list[int]:
+        words = (q.band, q.mode, q.call, q.station, q.mark, *q.sent, *q.received)
+        return [
+            q.line,
+            q.minute,
+            min(q.khz, _MOST_KHZ),
+            q.tidy,
+            *map(vocabulary.__getitem__, words),
+        ]
+
+    return np.array(list(map(numbers, qsos)), np.int32).reshape(-1, len(HEAD) + 2 * fields).T
+
+
+def as_qsos(rows: Rows, vocabulary: Vocabulary) -> list[Qso]:
+    line, minute, khz, tidy = rows[:_NUMBERS].tolist()
+    band, mode, call, station, mark, *values = map(vocabulary.spelt, rows[_NUMBERS:])
+    fields = len(values) // 2
+    sent, received = (zip(*side, strict=True) for side in (values[:fields], values[fields:]))
+    parts: list[Any] = [line, minute, khz, band, mode, call, station, sent, received]
+    return list(map(Qso, *parts, map(bool, tidy), mark))
+
+
+class QsosInRows(UserList[Qso]):
+    """The QSOs of a log that was read in bulk. They become objects only when one is asked for."""
+
+    def __init__(self, rows: Rows, vocabulary: Vocabulary) -> None:
+        self.rows, self.vocabulary = rows, vocabulary  # the rows may be in any order
+
+    @cached_property
+    def data(self) -> list[Qso]:  # type: ignore[override]
+        return as_qsos(self.rows[:, np.argsort(self.rows[0])], self.vocabulary)
+
+    @property
+    def is_untouched(self) -> bool:
+        """Once the objects are made, somebody may have corrected them."""
+        return "data" not in self.__dict__
+
+    def __len__(self) -> int:
+        return self.rows.shape[1] if self.is_untouched else len(self.data)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.data[index]
+
+    def __iter__(self) -> Iterator[Qso]:
+        return iter(self.data)

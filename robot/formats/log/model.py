@@ -1,0 +1,180 @@
+"""What a log is, whatever its format."""
+
+import re
+import sys
+from array import array
+from collections import Counter
+from collections.abc import MutableSequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+import numpy as np
+from msgspec import Struct, structs
+
+from robot.formats.log.shelf import Shelf
+from robot.terms.when import moment
+from robot.text import one_line
+
+Severity = Literal["error", "warning", "note"]
+Origin = Literal["adif", "table", "document"]
+Exchange = tuple[str, ...]  # one value for each of the contest's fields; "" where it is missing
+
+NO_TIME = -1
+NO_CALL = "N0CALL"
+ANY_MODE = "ANY"  # the log names none, and the contest scores all of them alike
+_CONTACT_DETAILS = re.compile(r"\S+@\S+|\+\d[\d /-]{6,}|\b0\d{1,2}/\d[\d-]{5,}|\b\d{9,}\b")
+
+
+class Problem(Struct, frozen=True):
+    """Something to tell the entrant. `templates/phrases/problems.j2` has the words."""
+
+    code: str
+    severity: Severity
+    line: int | None = None
+    text: str = ""
+    args: dict[str, Any] = {}
+
+
+class NotALog(Exception):
+    def __init__(self, code: str, **args: Any) -> None:
+        super().__init__(code)
+        self.problem = Problem(code, "error", args=args)
+
+
+class Qso(Struct, gc=False):
+    line: int
+    minute: int  # since 1970, UTC
+    khz: int  # 0 when only the band is given
+    band: str
+    mode: str
+    call: str  # as logged
+    station: str  # the call without /P and the like
+    sent: Exchange
+    received: Exchange
+    tidy: bool = False  # just as a logger writes it, with nothing but legal values
+    mark: Literal["", "unreadable", "excluded", "dupe"] = ""
+    guessed: tuple[int, ...] = ()  # the sent fields that we mended, and so may have misread
+
+
+class Piece(NamedTuple):
+    """One file of a joined log."""
+
+    name: str
+    after: int  # so many lines stand before its first
+    qsos: int
+
+
+class Made(NamedTuple):
+    """The plain log that was made of an ADIF file, a table or a document."""
+
+    text: str
+    origin: Origin
+    left_out: int = 0  # QSOs of a logbook that are not the contest's
+    nearby: int = 0  # of those, the ones that may be the contest's, in local time
+
+
+@dataclass
+class Log:
+    format: Literal["cabrillo", "edi"]
+    source: bytes  # the whole file as UTF-8, lines ending in \n
+    call: str = ""
+    name: str = ""
+    address: str = ""
+    email: str = ""
+    locator: str = ""
+    contest_name: str = ""
+    category: str = ""  # as typed in the tag that is meant for it
+    category_tags: list[str] = field(default_factory=list)
+    power: str = ""
+    club: str = ""
+    team: str = ""
+    overlay: str = ""
+    claimed: int | None = None
+    cut_short: bool = False
+    qsos: MutableSequence[Qso] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    own_calls: Counter[str] = field(default_factory=Counter)  # as the QSO lines give it
+    rejoined: dict[int, str] = field(default_factory=dict)  # lines that a mail program broke
+    untidy: set[int] = field(default_factory=set)  # lines that hold more than a QSO
+    made_from: Literal["", "adif", "table", "document"] = ""  # then `source` is our own work
+    files: list[Piece] = field(default_factory=list)  # if it was joined from several
+    conversion: Made | None = field(default=None, repr=False)  # what it was read from, if made
+
+    @property
+    def is_our_text(self) -> bool:
+        """Then the entrant has nothing that the line numbers refer to, until we send it."""
+        return bool(self.made_from or self.files)
+
+    def place(self, line: int) -> tuple[str, int]:
+        """For a joined log, the file that has this line, and its number there."""
+        piece = next(piece for piece in reversed(self.files) if piece.after < line)
+        return piece.name, line - piece.after
+
+    def take_call(self, call: str) -> None:
+        """A Cabrillo that we made has a stand-in wherever the entrant's file had no call."""
+        self.call = call
+        if self.made_from:
+            self.source = self.source.replace(NO_CALL.encode(), call.encode())
+            self.__dict__.pop("_starts", None)
+            self.problems[:] = [
+                structs.replace(p, text=p.text.replace(NO_CALL, call)) for p in self.problems
+            ]
+
+    @property
+    def read(self) -> int:
+        return sum(qso.mark != "unreadable" for qso in self.qsos)
+
+    def text(self, line: int) -> str:
+        """The line as the entrant wrote it."""
+        if line in self.rejoined:
+            return one_line(self.rejoined[line].strip(), 160)
+        return one_line(self._part(*self._starts[line - 1 : line + 1]).decode().strip(), 160)
+
+    def shelve(self, shelf: Shelf) -> None:
+        if fetch := shelf.put(self.source):
+            del self.source
+            self.__dict__["_part"] = fetch
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> bytes:
+            if name != "source":
+                raise AttributeError(name)
+            return self._part(0, sys.maxsize)  # it is on the shelf
+
+    def _part(self, start: int, end: int) -> bytes:
+        return self.source[start:end]
+
+    def public_text(self, qso: Qso) -> str:
+        """The line as others may see it: without whatever else was typed on it."""
+        if qso.line not in self.untidy:
+            text = self.text(qso.line)
+            return text if qso.tidy else without_contact_details(text)
+        when = "?" if qso.minute == NO_TIME else f"{moment(qso.minute):%Y-%m-%d %H%M}"
+        fields = (qso.khz or qso.band, qso.mode, when, self.call, *qso.sent, qso.call)
+        line = " ".join(str(value or "?") for value in ("QSO:", *fields, *qso.received))
+        return without_contact_details(one_line(line, 160))
+
+    def public_lines(self) -> list[str]:
+        """A block of tidy lines comes as one text."""
+        if (rows := getattr(self.qsos, "rows", None)) is not None:
+            block = self._part(self._starts[rows[0].min() - 1], self._starts[rows[0].max()])
+            return [block.decode().removesuffix("\n")]
+        lines = ["", *self.source.decode().split("\n")]
+        return [lines[qso.line] if qso.tidy else self.public_text(qso) for qso in self.qsos]
+
+    def report(
+        self, code: str, severity: Severity, line: int | None = None, /, **args: Any
+    ) -> None:
+        self.problems.append(Problem(code, severity, line, self.text(line) if line else "", args))
+
+    @cached_property
+    def _starts(self) -> "array[int]":
+        source = self.source
+        ends = np.flatnonzero(np.frombuffer(source, np.uint8) == ord("\n")) + 1
+        return array("I", np.concatenate([[0], ends, [len(source)]]).astype(np.uintc).tobytes())
+
+
+def without_contact_details(text: str) -> str:
+    return _CONTACT_DETAILS.sub("…", text)

@@ -1,0 +1,1 @@
+"""Logs that are kept as tables: CSV and workbooks."""
