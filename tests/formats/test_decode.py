@@ -1,5 +1,6 @@
 import pytest
 
+from robot.formats.files.decode import decode
 from robot.formats.reader import Reader
 from tests.harness.logs import cabrillo
 
@@ -51,3 +52,23 @@ def test_lines_added_in_another_encoding():
 )
 def test_the_mails_charset_guides_but_does_not_rule(charset, encoding, name):
     assert Reader().read(cabrillo("YU1AAA", name=name).encode(encoding), charset)[0].name == name
+
+
+@pytest.mark.parametrize(
+    ("call", "name", "page"),
+    [
+        ("LZ1AAA", "Стоян Пробов", "cp1251"),
+        ("UA3AAA", "Саша Панаев", "cp866"),
+        ("UA3AAA", "Иван Петров", "koi8-r"),
+        ("YU1AAA", "Đorđe Šešić", "cp852"),
+        ("HA1AAA", "Kovács János", "cp1250"),
+    ],
+)
+@pytest.mark.parametrize("space", [b"\xa0", b"\xff", b"\xa0\xa0 "])
+def test_no_code_page_changes_how_a_qso_line_splits(call, name, page, space):
+    qso = f"QSO: 3525 CW 2013-03-15 1701 {call} 599 001 YU7BBB 599 011"
+    data = f"CALLSIGN: {call}\nNAME: {name}\n".encode(page)
+    data += (qso.encode().replace(b" ", space) + b"\n") * 30
+    _, named, *lines = decode(data).splitlines()
+    assert named == f"NAME: {name}"
+    assert {tuple(line.split()) for line in lines} == {tuple(qso.split())}

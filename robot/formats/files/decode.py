@@ -28,6 +28,13 @@ _MARKS = (
 )
 _SAMPLE = 4000
 _PIECE = 1 << 20  # bytes
+# A no-break space is 0xA0 in Windows and 0xFF in DOS, and each is a letter in the other's pages.
+_HARD_SPACE = re.compile(rb"(?<![a-z\x80-\x9f\xa1-\xff])\xa0+(?![a-z\x80-\xff])")
+_HARD_SPACE_IN_A_QSO = re.compile(rb"\xa0|(?<![\x80-\xfe])\xff+(?![\x80-\xff])")
+_QSO_LINE = re.compile(
+    rb"(?i)\W{0,9}(?:X-)?QSO:"
+    rb"|(?!\W{0,9}[A-Z][\w -]{1,30}[:=]\D|.*<\w+:\d)(?=.*\b\d\d[:.]?\d\d\b).*[A-Z]\d+[A-Z]"
+)
 _LINE_END, _ASCII = re.compile(rb"\n"), re.compile(rb"[\0-\x7f]")
 
 
@@ -77,14 +84,29 @@ def _decoded(pieces: Iterable[bytes], charset: str) -> Iterator[str]:
             text = piece.decode()
         except UnicodeDecodeError:
             # An editor may have added 8-bit lines to a UTF-8 file, so each line stands alone.
-            lines = piece.splitlines(keepends=True)
-            page = page or _guess_page(
-                b"".join(x for x in lines if not _is_utf8(x)), first, charset
-            )
-            text = "".join(
-                [x.decode() if _is_utf8(x) else x.decode(page, "replace") for x in lines]
-            )
+            lines = [_with_plain_spaces(line) for line in piece.splitlines(keepends=True)]
+            unknown = b"".join(line for line in lines if not _is_utf8(line))
+            page = page or (_guess_page(unknown, first, charset) if unknown else "")
+            text = "".join([_line_in(page, line) for line in lines])
         yield text
+
+
+def _with_plain_spaces(line: bytes) -> bytes:
+    """The bytes alone decide where a QSO line splits, before any code page is guessed."""
+    if _is_utf8(line):
+        return line
+    return (_HARD_SPACE_IN_A_QSO if _is_a_qso(line) else _HARD_SPACE).sub(b" ", line)
+
+
+def _line_in(page: str, line: bytes) -> str:
+    if _is_utf8(line):
+        return line.decode()
+    text = line.decode(page, "replace")
+    return re.sub("[\x85\xa0]", "\ufffd", text) if _is_a_qso(line) else text
+
+
+def _is_a_qso(line: bytes) -> bool:
+    return _QSO_LINE.match(line[:200]) is not None
 
 
 def _wide_encoding(data: bytes) -> str:
