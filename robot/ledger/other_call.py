@@ -7,7 +7,7 @@ from robot.formats.log.model import Log
 from robot.ledger.dossier import Dossier
 from robot.ledger.stored import EarlierLogs
 from robot.review.join import ALIKE_BY_CHANCE
-from robot.scoring.pair import edits
+from robot.terms.calls import edits
 from robot.scoring.same_log import are_the_same, contacts
 from robot.store import facts
 from robot.store.db import Store

@@ -9,7 +9,7 @@ from robot.ledger.decided import OnEntries, OnLogs, address_in, under_these_cate
 from robot.ledger.entry import Entry, category_of
 from robot.review.answer import Kind
 from robot.rules.contest import CHECKLOG
-from robot.scoring.pair import edits
+from robot.terms.calls import edits
 from robot.store.facts import Decision, Version
 
 State = Literal[

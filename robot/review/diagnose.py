@@ -9,7 +9,7 @@ from robot.formats.log.model import ANY_MODE, NO_TIME, Log, Qso
 from robot.rules.contest import Contest
 from robot.rules.stations import is_nowhere
 from robot.scoring.model import Entry
-from robot.scoring.pair import edits
+from robot.terms.calls import edits
 from robot.terms import calls
 from robot.terms.when import DAY, moment
 from robot.text import file_name, fold

@@ -10,7 +10,7 @@ from robot.rules.categories import header_categories, on_its_band
 from robot.rules.contest import CHECKLOG, Contest
 from robot.rules.stations import may_enter
 from robot.scoring.model import Entry
-from robot.scoring.pair import edits
+from robot.terms.calls import edits
 from robot.terms import calls
 
 Earlier = Callable[[str, str], str]  # the category of a station's earlier log in a slot

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 
 from robot.formats.log.model import NO_TIME, Qso
-from robot.scoring.pair import edits
+from robot.terms.calls import edits
 
 Pair = tuple[Qso, Qso]  # as it was, and as it is now
 Likeness = Callable[[Qso, int], Hashable]  # of a QSO at this minute

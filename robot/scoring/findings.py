@@ -16,7 +16,7 @@ from robot.scoring.adjudicate import Results
 from robot.scoring.columns import firsts
 from robot.scoring.groups import group_key
 from robot.scoring.model import Entry, Finding
-from robot.scoring.pair import edits
+from robot.terms.calls import edits
 from robot.scoring.qsos import Qsos
 from robot.scoring.rules import in_a_segment
 from robot.scoring.same_log import bands_of, twins

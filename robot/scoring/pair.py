@@ -6,21 +6,17 @@ Each pass is a join. It gives two columns of rows, `a` and `b`: the candidate pa
 from typing import Any
 
 import numpy as np
-from rapidfuzz.distance import OSA
 
 from robot.formats.log.columnar import BLANK, Column
 from robot.formats.log.model import NO_TIME
 from robot.scoring.columns import all_of, any_of, join, key
 from robot.scoring.qsos import Qsos, natural
+from robot.terms.calls import edits
 
 Pairs = tuple[Column, Column]
 
 _MAX_EDITS = 2
 _MAX_RIVALS = 50  # for one line; so no log can make a join large
-
-
-def edits(first: str, second: str) -> int:
-    return OSA.distance(first, second)
 
 
 class Pairing:

@@ -2,6 +2,8 @@
 
 import re
 
+from rapidfuzz.distance import OSA
+
 from robot.text import latin_readings
 
 _CORE = r"(?:[A-Z]{1,2}|[2-9][A-Z]|3DA|[A-Z]\d)\d{1,4}[A-Z](?:[A-Z0-9]{0,6}[A-Z])?"
@@ -19,6 +21,11 @@ def spell(word: str) -> str:
 
 def is_call(word: str) -> bool:
     return _CALL.fullmatch(word) is not None
+
+
+def edits(first: str, second: str) -> int:
+    """How many slips of the pen lie between two calls."""
+    return OSA.distance(first, second)
 
 
 def station(call: str) -> str:

@@ -15,7 +15,7 @@ from robot.review.find import Found
 from robot.review.join import is_alone
 from robot.review.subject import Subject, read_subject
 from robot.rules.categories import named_categories
-from robot.scoring.pair import edits
+from robot.terms.calls import edits
 from robot.scoring.same_log import are_the_same, contacts
 from robot.store import log_files
 from robot.terms import calls
