@@ -134,7 +134,7 @@ class _Unpacker:
         if members is not None:
             for name, content in members:
                 self.file(File(one_line(name, 100), content), self._deeper(depth))
-        elif re.match(rb"(?i)\W*<(!doctype html|html|pre|div|meta)", data[:200]):
+        elif re.match(rb"(?i)\W*<(!doctype html|html|pre|div|meta|table|body)", data[:200]):
             text = html_to_text(decode(data[: limits.LOG_BYTES + 4], file.charset))
             self.contents.files.append(File(file.name, text.encode()))
         else:

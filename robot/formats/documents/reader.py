@@ -1,8 +1,9 @@
-"""The text of a DOCX, ODT or RTF document, into which a log was pasted."""
+"""The text of a DOCX, ODT or RTF document, with a log that was pasted or typed into it."""
 
 import io
 import re
 import zipfile
+from dataclasses import dataclass
 
 from robot.formats import limits
 from robot.formats.documents.rtf import text_of_rtf
@@ -11,8 +12,9 @@ from robot.formats.log.model import NotALog
 
 _BODIES = ("word/document.xml", "content.xml")
 _DEEPEST = 100
-_BREAKS = {"br": "\n", "cr": "\n", "line-break": "\n", "tab": " ", "s": " ", "noBreakHyphen": "-"}
-_CELLS, _ROWS = ("tc", "table-cell"), ("tr", "table-row")
+_SHORT_CELL = 60  # characters: less than a QSO line with its header
+_BREAKS = {"br": "\n", "cr": "\n", "line-break": "\n", "tab": "\t", "s": " ", "noBreakHyphen": "-"}
+_CELLS, _ROWS = ("tc", "table-cell", "covered-table-cell"), ("tr", "table-row")
 # Deleted in a tracked change, or not part of the text.
 _UNSEEN = ("del", "moveFrom", "instrText", "tracked-changes", "annotation", "Fallback", "pPr")
 
@@ -40,29 +42,44 @@ def _zipped(data: bytes) -> str:
     return text.written.getvalue()
 
 
+@dataclass
+class _Cell:
+    start: int  # in the text
+    width: int = 1  # in columns
+
+
+def _number(attributes: dict[str, str], name: str) -> int:
+    typed = next((v for key, v in attributes.items() if key.rpartition("}")[2] == name), "")
+    return min(int(typed), limits.COLUMNS) if re.fullmatch(r"[1-9]\d?", typed, re.ASCII) else 1
+
+
 class _Text:
-    """Takes the text from the XML as it streams by. A table's row becomes one line."""
+    """Takes the text from the XML as it streams by. A row is a line, with tabs between cells."""
 
     def __init__(self) -> None:
         self.written = io.StringIO()
         self._open: list[str] = []
         self._unseen = self._in_paragraph = 0
+        self._cells: list[_Cell] = []  # those that are open
 
-    def start(self, tag: str, _: object) -> None:
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
         self._open.append(name := tag.rpartition("}")[2])
         if len(self._open) > _DEEPEST:
             raise ValueError("nested too deep")
         self._count(name, 1)
-        self.data(_BREAKS.get(name, ""))
+        if name in _CELLS:
+            self._cells.append(_Cell(self.written.tell()))
+        if name == "gridSpan" and self._cells:
+            self._cells[-1].width = _number(attributes, "val")
+        self.data(_BREAKS.get(name, "") * (_number(attributes, "c") if name == "s" else 1))
 
     def end(self, _: str) -> None:
         name = self._open.pop()
         if name in ("p", "h"):
             self.data("\n")
         self._count(name, -1)
-        if name in _CELLS and not self._unseen:  # its last line goes on in the next cell
-            self.written.seek(max(self.written.tell() - 1, 0))
-            self.written.write(" ")
+        if name in _CELLS:
+            self._end_cell(self._cells.pop())
         elif name in _ROWS:
             self.written.write("\n")
 
@@ -71,6 +88,16 @@ class _Text:
             self.written.write(text)
         if self.written.tell() > limits.LOG_BYTES:
             raise NotALog("file_too_big", limit=limits.LOG_BYTES >> 20)
+
+    def _end_cell(self, cell: _Cell) -> None:
+        """A short cell is one line. A whole log may have been pasted into a long one."""
+        if self.written.tell() - cell.start < _SHORT_CELL:
+            self.written.seek(cell.start)
+            text = " ".join(self.written.read().split())
+            self.written.seek(cell.start)
+            self.written.truncate()
+            self.written.write(text)
+        self.written.write("\t" * cell.width)
 
     def close(self) -> None:
         """The parser calls it."""
