@@ -28,7 +28,9 @@ def remind_entrants(ledger: Ledger, post: Post, dossier: Dossier, read_until: da
     for version in unsettled:
         # Only who got an answer: automatic mail and mail over the cap got none.
         if version.arrived < due and letters.exists(ledger.store, f"answer:{version.id}"):
+            entry = roster.entry_with(version)
             context = {
+                "lacks": entry.lacks if entry else {},
                 "version": structs.replace(version, state=roster.state(version)),
                 "question": roster.question(version),
                 "deadline": dossier.timetable.deadline,

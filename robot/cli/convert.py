@@ -16,7 +16,11 @@ from robot.review.check import check
 from robot.rules.loader import load_contest
 from robot.terms import calls
 
-_ABOUT_THE_CONVERSION = ("left_out", "left_out_nearby", "joined", "call_from_file")
+_ABOUT_THE_CONVERSION = (
+    *("left_out", "left_out_nearby", "left_out_in_hours", "joined", "call_from_file"),
+    *("other_own_call", "operator_call", "several_ids", "band_conflict", "not_claimed"),
+    *("sent_inferred", "source_guessed", "his_and_my", "times_were_local", "no_headings"),
+)
 
 
 def convert(args: Namespace) -> int:
@@ -28,7 +32,8 @@ def convert(args: Namespace) -> int:
     opener = Opener()
     with args.file.open("rb") as stream:
         contents = opener.file_or_saved_mail(args.file.name, stream.read(FILE_BYTES + 1))
-    answer, *others = check(contents, contest, args.call, find=opener.find_logs)
+    subject = f"{args.call or ''} {args.sent}" if args.sent else args.call
+    answer, *others = check(contents, contest, subject, find=opener.find_logs)
 
     def said(problem: Problem) -> str:
         return words.phrase("problem", args.language, problem, contest)
@@ -50,6 +55,9 @@ def convert(args: Namespace) -> int:
     )
     for remark in dict.fromkeys(remarks):
         screen.say(remark, file=sys.stderr)
+    for name in answer.lacks:
+        lacks = f'The file does not say what was sent ({name}). Add --sent "{name} VALUE".'
+        screen.say(lacks, file=sys.stderr)
     _, text = log_file(answer.entry.log, answer.call)
     if args.out:
         args.out.write_bytes(text)

@@ -76,6 +76,7 @@ def build_parser() -> argparse.ArgumentParser:
     convert.add_argument("file", type=Path)
     convert.add_argument("--contest", help=f"{_CONTEST}; without it, every QSO is taken")
     convert.add_argument("--call", help="the station's own call, if the file does not give it")
+    convert.add_argument("--sent", help='what was sent, if the file lacks it, like "zone 15"')
     convert.add_argument("--out", type=Path, help="the file to write; without it, the screen")
 
     score = add("score", "score:score", "adjudicate a folder of logs, without mail", False)

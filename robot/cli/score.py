@@ -12,6 +12,7 @@ import msgspec
 
 from robot.cli.output import print_json
 from robot.errors import RobotError
+from robot.formats.frame import Named
 from robot.formats.log.model import Log
 from robot.messages import screen
 from robot.publish.folder import ROUND_FILE, Wanted, second_process, write_folder
@@ -146,7 +147,7 @@ def _print_summary(args: Namespace, contest: Contest, results: Results, found: i
     )
 
 
-def _read_apart(contest: Contest, data: bytes) -> list[Log]:
+def _read_apart(contest: Contest, data: bytes, named: Named) -> list[Log]:
     from robot.opening.opener import Opener  # most folders have no file that needs it
 
-    return Opener().read(contest, data)
+    return Opener().read(contest, data, named=named)

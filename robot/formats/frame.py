@@ -7,6 +7,16 @@ from typing import NamedTuple
 from robot.formats.log.exchange import Layout
 
 
+class Named(NamedTuple):
+    """The calls that come with a file. A logbook may have the QSOs of several stations."""
+
+    in_subject: tuple[str, ...] = ()
+    in_file_name: tuple[str, ...] = ()
+
+
+NOBODY = Named()
+
+
 class Frame(NamedTuple):
     layout: Layout | None = None
     day: date | None = None
@@ -16,6 +26,9 @@ class Frame(NamedTuple):
     mode_at: Callable[[int], str] = lambda minute: ""
     name: str = ""
     converts: bool = True  # whether ADIF, tables and documents are read
+    # For a field and a call, whether that station sends a listed value, if the rules tell.
+    sends_listed: Callable[[int, str], bool | None] = lambda index, call: None
+    utc_offset: int = 0  # of the contest's local time, in minutes
 
     @property
     def only_band(self) -> str:

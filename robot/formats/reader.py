@@ -1,22 +1,26 @@
 """The one way from bytes to logs."""
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
 
 from robot.formats import limits
-from robot.formats.adif.reader import from_adif, is_adif
+from robot.formats.adif.reader import is_adif, read_adif
 from robot.formats.cabrillo.reader import CabrilloReader
+from robot.formats.conversion.convert import Draft, convert
 from robot.formats.documents.reader import text_of_document
 from robot.formats.edi.reader import is_edi, read_edi
-from robot.formats.files.decode import decode
 from robot.formats.files.foreign import foreign_kind
 from robot.formats.files.packing import check_packing
 from robot.formats.files.text import Text
-from robot.formats.frame import Frame
+from robot.formats.frame import NOBODY, Frame, Named
 from robot.formats.log.model import NO_CALL, Log, Made, NotALog
-from robot.formats.tables.reader import from_table
+from robot.formats.tables.reader import Table, read_table
 from robot.formats.tables.rows import table_of, table_of_csv
+from robot.formats.tables.typed import read_typed
 
 _IS_TAGGED = re.compile(r"(?im)^\W{0,9}QSO:[\s,;\"]*\d{2}")
+_OF_ONE_READING = ("table_columns", "excel", "too_many_errors", "no_contest_qsos")
 
 
 def is_costly(data: bytes) -> bool:
@@ -31,8 +35,11 @@ class Reader:
         self._frame = frame or Frame()
         self._cabrillo = CabrilloReader(self._frame.layout, self._frame.day)
 
-    def read(self, data: bytes, charset: str = "") -> list[Log]:
-        """Every log in the file. Raises `NotALog`, saying what it is, when there is none."""
+    def read(self, data: bytes, charset: str = "", named: Named = NOBODY) -> list[Log]:
+        """Every log in the file. Raises `NotALog`, saying what it is, when there is none.
+
+        Of a logbook with several own calls, the QSOs of the first that is `named` are taken.
+        """
         kind = foreign_kind(data)
         if kind and not (kind in ("word", "excel") and self._frame.converts):
             raise NotALog(kind)
@@ -42,9 +49,9 @@ class Reader:
         if kind and data.startswith(b"PK"):
             check_packing(data)
         if kind:
-            logs = self._workbook(data) if kind == "excel" else self._document(data)
+            logs = self._workbook(data, named) if kind == "excel" else self._document(data, named)
         else:
-            logs = self._text(Text(data, charset))
+            logs = self._text(Text(data, charset), named)
         if not logs:
             raise NotALog(kind or "not_a_log")
         if len(logs) > limits.LOGS_IN_FILE:
@@ -55,32 +62,50 @@ class Reader:
         """The logs that `read` gave for a file, from their `conversion` alone."""
         logs = self._as_it_is(made.text)
         for log in logs:
-            log.conversion, log.made_from = made, made.origin
+            log.conversion, log.made_from, log.sources = made, made.origin, made.sources
+            log.problems += made.remarks
+            log.report_anew()
             log.report("converted", "note", origin=made.origin)
             if made.left_out:
                 log.report("left_out", "note", count=made.left_out)
-            if made.nearby:
-                log.report("left_out_nearby", "warning", count=made.nearby)
             if log.call == NO_CALL:
                 log.call = ""
                 log.own_calls.clear()
         return logs
 
-    def _text(self, text: Text) -> list[Log]:
-        if not text.is_short:
-            return self._logbook(text)
+    def _text(self, text: Text, named: Named) -> list[Log]:
+        if not text.is_short:  # only ADIF or a table may be larger than a log
+            if logs := self._adif(text, named) or self._csv(text, named):
+                return logs
+            raise NotALog("file_too_big", limit=limits.LOG_BYTES >> 20)
         whole = text.head
         if not whole or whole.isspace():
             raise NotALog("empty_file")
-        if _IS_TAGGED.search(whole) or is_edi(whole):
-            return self._as_it_is(whole) or self._adif(text)
-        return self._adif(text) or self._csv(text) or self._as_it_is(whole)
+        if _is_a_plain_log(whole):
+            return self._as_it_is(whole) or self._adif(text, named)
+        return self._adif(text, named) or self._table(text, named)
 
-    def _logbook(self, text: Text) -> list[Log]:
-        """Only ADIF or a table may be larger than a log."""
-        if logs := self._adif(text) or self._csv(text):
-            return logs
-        raise NotALog("file_too_big", limit=limits.LOG_BYTES >> 20)
+    def _table(self, text: Text, named: Named) -> list[Log]:
+        """Of the ways in which the text may be cut into cells, the one that reads most QSOs."""
+        readings, errors = list[list[Log]](), list[NotALog]()
+        ways: tuple[Callable[[], list[Log]], ...] = (
+            lambda: self._csv(text, named),
+            lambda: self._as_it_is(text.head),  # whole Cabrillo lines without their tag
+            lambda: self._typed(text, named, may_guess=not errors),
+        )
+        for read in ways:
+            try:
+                readings.append(read())
+            except NotALog as error:
+                if error.problem.code not in _OF_ONE_READING:
+                    raise
+                errors.append(error)
+            if readings and _is_whole(readings[-1]):
+                return readings[-1]
+        best = max(readings, key=_merit, default=[])
+        if errors and not any(log.made_from or log.call for log in best):
+            raise errors[0]
+        return best
 
     def _as_it_is(self, text: str) -> list[Log]:
         if len(text) > limits.LOG_BYTES:
@@ -92,41 +117,60 @@ class Reader:
             logs = self._cabrillo.read(text) or logs
         return logs
 
-    def _adif(self, text: Text) -> list[Log]:
+    def _adif(self, text: Text, named: Named) -> list[Log]:
         if not is_adif(text.head):
             return []
         if not self._frame.converts:
             raise NotALog("adif")
-        return self._made(from_adif(text, self._frame))
+        return self._converted(read_adif(text, self._frame), named)
 
-    def _csv(self, text: Text) -> list[Log]:
+    def _csv(self, text: Text, named: Named) -> list[Log]:
         table = table_of_csv(text, self._frame)
-        if table is None:
-            return []
-        try:
-            if not self._frame.converts:
-                raise NotALog("excel")
-            return self._made(from_table(table, self._frame))
-        except NotALog:
-            # Whatever the headings, the rows may be whole Cabrillo lines without their tag.
-            logs = self._as_it_is(text.head) if text.is_short and not table.dropped else []
-            if logs and all(log.read == len(log.qsos) and log.call for log in logs):
-                return logs
-            raise
+        if table and not self._frame.converts:
+            raise NotALog("excel")
+        return self._converted(table and read_table(table, self._frame), named)
 
-    def _workbook(self, data: bytes) -> list[Log]:
+    def _typed(self, text: Text, named: Named, may_guess: bool = True) -> list[Log]:
+        typed = read_typed(text.head, self._frame, may_guess) if self._frame.converts else None
+        draft = typed and read_table(Table([typed.rows], 0), self._frame)
+        if typed and draft:
+            draft.is_guessed = not typed.has_headings
+        return self._converted(draft or None, named)
+
+    def _workbook(self, data: bytes, named: Named) -> list[Log]:
         from robot.formats.tables.workbook import read_sheets  # its libraries are slow to load
 
         sheets = read_sheets(data)
         pasted = "\n".join(" ".join(row).strip() for sheet in sheets for row in sheet)
-        if _IS_TAGGED.search(pasted) or is_edi(pasted):
-            return self._made(Made(pasted, "document"))
-        return self._made(from_table(table_of(sheets, self._frame), self._frame))
+        if _is_a_plain_log(pasted):
+            return self.read_conversion(Made(pasted, "document"))
+        draft = read_table(table_of(sheets, self._frame), self._frame)
+        with suppress(NotALog):
+            if not draft and len(pasted) < limits.LOG_BYTES:
+                return self._typed(Text(pasted.encode()), named)
+        return self._converted(draft, named)
 
-    def _document(self, data: bytes) -> list[Log]:
+    def _document(self, data: bytes, named: Named) -> list[Log]:
         if not data.startswith((b"PK", b"{")):  # Word's old format
             return []
-        return self._made(Made(decode(text_of_document(data).encode()), "document"))
+        text = Text(text_of_document(data).encode())
+        logs = [] if _is_a_plain_log(text.head) else self._table(text, named)
+        is_a_table = any(log.made_from for log in logs)
+        return logs if is_a_table else self.read_conversion(Made(text.head, "document"))
 
-    def _made(self, made: Made | None) -> list[Log]:
-        return self.read_conversion(made) if made else []
+    def _converted(self, draft: Draft | None, named: Named) -> list[Log]:
+        return self.read_conversion(convert(draft, self._frame, named)) if draft else []
+
+
+def _is_a_plain_log(text: str) -> bool:
+    return bool(_IS_TAGGED.search(text)) or is_edi(text)
+
+
+def _is_whole(logs: list[Log]) -> bool:
+    return bool(logs) and all(
+        0 < log.read == len(log.qsos) and (log.made_from or log.call) for log in logs
+    )
+
+
+def _merit(logs: list[Log]) -> tuple[int, int, int]:
+    return sum(log.read for log in logs), sum(len(log.qsos) for log in logs), len(logs)

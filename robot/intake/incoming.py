@@ -1,6 +1,7 @@
 """One stored mail, opened as far as each check needs."""
 
 import re
+from dataclasses import replace
 from functools import cached_property
 
 from robot.formats.log.model import Log, Problem
@@ -87,9 +88,10 @@ class Incoming:
         # While one contest is running, another one's log is the wrong file, not a late entry.
         contests = list(filter(self.is_running, self.contests)) or self.contests
         has_entry = any(version.state != "rejected" for version in self.earlier_logs)
-        logs, others = self._opener.find_logs(self.contents, contests, self.is_reply, has_entry)
+        contents = replace(self.contents, subject=self.envelope.subject)
+        logs, others = self._opener.find_logs(contents, contests, self.is_reply, has_entry)
         if logs and not any(map(_fits, logs)) and (ended := self._ended_and_meant(contests)):
-            theirs, _ = self._opener.find_logs(self.contents, ended, self.is_reply, has_entry)
+            theirs, _ = self._opener.find_logs(contents, ended, self.is_reply, has_entry)
             logs = theirs if theirs and all(map(_fits, theirs)) else logs
         logs = [found for found in logs if not self._is_only_talked_of(found)]
         subject = self.envelope.subject

@@ -115,7 +115,9 @@ def _hear_the_category(mail: Incoming, contest: Contest) -> None:
     """The answer to our question may come with the log attached again."""
     late = mail.stored.arrived >= mail.dossiers[contest.id].timetable.closes
     named = named_categories(contest, mail.subject_for(contest).words)
-    if not mail.envelope.automatic and not replies.settle_doubt(mail) and (late or not named):
+    if mail.envelope.automatic or replies.settle_doubt(mail):
+        return
+    if not (mail.is_reply and replies.settle_sent(mail)) and (late or not named):
         replies.settle_category(mail)
 
 

@@ -91,12 +91,13 @@ def _acknowledge(mail: Incoming, contest: Contest, call: str, had_no_log: bool) 
         "held": "held" in unsettled,
         "doubt": next((doubt for doubt in doubts if doubt not in ("", "withdraw")), ""),
         "question": "asking" in unsettled or any(s.status == "needs_answer" for s in entries),
+        "lacks": next((entry.lacks for entry in entries if entry.lacks), {}),
         "appeal": stance == "appeal" or (stance == "possible" and in_window(mail, dossier)),
         "had_no_log": had_no_log,
         "too_late": bool(_answered_too_late(mail, dossier)),
     }
     if dossier.published(*CHECKED):
-        about["held"] = about["question"] = about["doubt"] = False
+        about["held"] = about["question"] = about["doubt"] = about["lacks"] = False
     if any(about.values()) and may_answer(mail.store, post, mail.sender):
         has_entry = any(mail.origin.speaks_for(s.version.station, dossier.roster) for s in entries)
         language, thread = post.language_for(contest, call, mail.sender), mail.envelope.thread

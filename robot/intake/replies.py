@@ -1,14 +1,19 @@
-"""An entrant's short replies that settle something: a category, a consent, a code, a doubt."""
+"""An entrant's short replies: a category, a sent value, a consent, a code or a doubt settled."""
 
 import re
 from itertools import takewhile
 
+from robot.formats.cabrillo.completing import complete
+from robot.formats.log.model import Log
 from robot.intake.incoming import Incoming
 from robot.ledger.dossier import CHECKED, Dossier
+from robot.ledger.entry import Entry
 from robot.ledger.keys import receipt_codes
 from robot.ledger.stored import read_version
+from robot.ledger.told import position
 from robot.publish import receipts
 from robot.review.naming import numbers_of, rounds_in
+from robot.review.sent import COUNTED, NUMBERS, has_other_words, says_numbers, values_in
 from robot.review.subject import read_subject
 from robot.rules.categories import is_only_category, named_categories, narrowed, on_its_band
 from robot.rules.contest import CHECKLOG, Contest
@@ -89,6 +94,82 @@ def settle_category(mail: Incoming) -> Version | None:
     return None
 
 
+def settle_sent(mail: Incoming) -> Version | None:
+    """A short reply says what was sent, where a converted log lacks it or we had to assume it."""
+    if not (found := _converted_entry(mail)):
+        return None
+    dossier, entry = found
+    contest, version = dossier.contest, entry.version
+    if not entry.lacks and mail.stored.arrived >= dossier.timetable.closes:
+        return None
+    log = read_version(mail.store, contest, version)
+    if not log.doubted or not (said := _sent_in(mail, contest, entry, log)):
+        return None
+    complete(log, contest.layout(), said)
+    category = _category_after(mail, contest, entry, log, said)
+    args = {"sent": said, **({"category": category} if category != entry.category else {})}
+    return _decide(mail, dossier, version, "answer", **args)
+
+
+def _converted_entry(mail: Incoming) -> tuple[Dossier, Entry] | None:
+    """The one that the reply is about, or else the only station's that we have asked."""
+    thread = mail.replied_to.version if mail.replied_to else None
+    own = [
+        (dossier, entry)
+        for version in mail.earlier_logs
+        if version.id == thread or (_may_wait(version) and version.sent)
+        if (dossier := _dossier(mail, version)) and (entry := dossier.roster.entry_for(version))
+        if mail.origin.speaks_for(version.station, dossier.roster)
+        if dossier.roster.is_let_in(version) and (entry.lacks or version.id == thread)
+        if not thread or version.id == thread
+    ]
+    if len({(dossier.contest.id, entry.version.station) for dossier, entry in own}) > 1:
+        named = read_subject(f"{mail.envelope.subject} {mail.own_words[:200]}").calls
+        own = [(dossier, entry) for dossier, entry in own if entry.version.call in named]
+    is_one = len({(dossier.contest.id, entry.version.station) for dossier, entry in own}) == 1
+    return own[-1] if is_one else None
+
+
+def _sent_in(mail: Incoming, contest: Contest, entry: Entry, log: Log) -> dict[str, str]:
+    """Unasked, only a first line with nothing else in it counts: a signature has a locator too."""
+    lines = _first_lines(mail)[: None if entry.lacks else 1]
+    said: dict[str, str] = {}
+    for line in [*lines, *([] if mail.is_reply else [mail.envelope.subject])]:
+        words = re.findall(r"[^\W_]+(?:/[^\W_]+)*", line)
+        is_a_category = _category_in(mail, contest, entry.version, line) and not entry.category
+        is_clear = not _DOUBT.search(fold(line)) and not (is_a_category and len(words) == 1)
+        values = values_in(contest, log, words, asked=True) if is_clear else {}
+        if says_numbers(line):
+            values = {name: NUMBERS for name, mark in entry.lacks.items() if mark == COUNTED}
+        if not entry.lacks and has_other_words(contest, words, values):
+            return {}
+        said = values | said
+        if said.keys() >= entry.lacks.keys() and said:
+            break
+    return said if said.keys() >= entry.lacks.keys() else {}
+
+
+def _category_after(
+    mail: Incoming, contest: Contest, entry: Entry, log: Log, said: dict[str, str]
+) -> str:
+    """The reply may name it too, and a member's number may leave only one."""
+    version, known = entry.version, contest.categories
+    if entry.category == CHECKLOG or (
+        entry.category and may_enter(contest, known[entry.category], log)
+    ):
+        return entry.category
+    fitting = [
+        code
+        for code in (version.choices if not entry.category else known)
+        if may_enter(contest, known[code], log) and contest.slot(code) == version.slot
+    ]
+    for line in _first_lines(mail) if not entry.category else ():
+        words = (word for word in line.split() if word.strip(",.").upper() not in said.values())
+        if (named := _category_in(mail, contest, version, " ".join(words))) in fitting:
+            return named
+    return fitting[0] if len(fitting) == 1 else entry.category
+
+
 def settle_doubt(mail: Incoming) -> Version | None:
     """A one-word reply says which contest or entry a file is for."""
     asked = [
@@ -149,7 +230,9 @@ def _is_open_question(dossier: Dossier, version: Version) -> bool:
             dossier.roster.question(version) == "withdraw" and version in dossier.roster.waiting()
         )
     entry = dossier.roster.entries.get((version.station, version.slot))
-    return entry is not None and entry.version == version and entry.status == "needs_answer"
+    if entry is None or entry.version != version or entry.status != "needs_answer":
+        return False
+    return not entry.category or COUNTED in entry.lacks.values()
 
 
 def _category_in(mail: Incoming, contest: Contest, version: Version, line: str) -> str:
@@ -177,22 +260,33 @@ def _category_in(mail: Incoming, contest: Contest, version: Version, line: str) 
     return version.choices[0] if len(version.choices) == 1 else ""
 
 
-def _decide(mail: Incoming, dossier: Dossier, version: Version, verb: str, **args: str) -> Version:
+def _decide(
+    mail: Incoming, dossier: Dossier, version: Version, verb: str, **args: object
+) -> Version:
     ledger, post, contest = mail.ledger, mail.post, dossier.contest
     others = [] if "category" in args else _settled_with(dossier, version, verb)
+    if "sent" in args:  # the other bands of its file
+        others = [v for v in dossier.versions if v.came_with(version) and v.file == version.file]
+        others = [v for v in others if v.id != version.id and v.station == version.station]
+    shared = {name: value for name, value in args.items() if name != "category"}
     for settled in (*others, version):
         decision = Decision(
             id=facts.next_decision(ledger.store),
             contest=contest.id,
             verb=verb,
             station=settled.station,
-            args={"version": settled.id, **args},
+            args={"version": settled.id, **(args if settled is version else shared)},
             who=mail.sender,
             at=mail.stored.arrived,
         )
         ledger.store.insert("decisions", decision)
     prompt = receipts.Prompt(version, mail.sender, mail.envelope.thread)
-    receipts.answer(ledger, post, ledger.dossier(contest, version.station), prompt)
+    dossier = ledger.dossier(contest, version.station)
+    is_as_told = version.told is not None and position(dossier, version) == version.told
+    if is_as_told and "sent" in args:
+        receipts.say_again(ledger, post, dossier, prompt)
+    else:
+        receipts.answer(ledger, post, dossier, prompt)
     return version
 
 
@@ -209,4 +303,4 @@ def _settled_with(dossier: Dossier, version: Version, verb: str) -> list[Version
     return []
 
 
-WAYS_TO_SETTLE = (settle_doubt, settle_consent, settle_code, settle_category)
+WAYS_TO_SETTLE = (settle_doubt, settle_consent, settle_code, settle_sent, settle_category)

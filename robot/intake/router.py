@@ -214,9 +214,10 @@ def _reply(mail: Incoming) -> Outcome | None:
         if version := settle(mail):
             contest = mail.dossiers[version.contest].contest
             named = (name for c in contest.rules.categories for name in (c.code, *c.aliases))
-            pass_on_remark(
-                mail, contest, version.call, " ".join([_ANSWERS, *named, *mail.origin.codes])
-            )
+            entry = mail.ledger.dossier(contest, version.station).roster.entry_with(version)
+            sent = entry.carried.values() if entry else ()
+            harmless = " ".join([_ANSWERS, *named, *sent, *mail.origin.codes])
+            pass_on_remark(mail, contest, version.call, harmless)
             return Outcome(f"settled log {version.id} of {version.call}", version.contest)
     return None
 

@@ -7,6 +7,7 @@ added, corrected or converted again, so the QSO is looked for each time.
 from dataclasses import dataclass, field
 from typing import Any
 
+from robot.formats.cabrillo.completing import complete
 from robot.formats.log.model import NO_TIME, Log, Qso
 from robot.formats.reader import Reader
 from robot.ledger.entry import Entry
@@ -32,11 +33,21 @@ class EntryLog:
     """The logs of an entry, read and joined."""
 
     def __init__(
-        self, store: Store, contest: Contest, files: list[Version], reader: Reader | None = None
+        self,
+        store: Store,
+        contest: Contest,
+        files: list[Version],
+        reader: Reader | None = None,
+        entry: Entry | None = None,
     ) -> None:
         self._store, self._contest, self._reader = store, contest, reader
         self._files = files
         parts = [(version.file, read_version(store, contest, version, reader)) for version in files]
+        if entry and entry.carried:
+            layout = contest.layout()
+            for version, (_, log) in zip(files, parts, strict=True):
+                complete(log, layout, entry.answers.get(version.id, {}))
+                complete(log, layout, entry.carried, only_open=True)
         self.log = joined(parts)
         self._sizes = [len(log.qsos) for _, log in parts]
 
@@ -117,6 +128,8 @@ class EntryLog:
             found.lapsed.append(decision.id)
             return
         index, layout = contest.field_index(decision.args["field"]), contest.layout()
+        if line is None:
+            log.doubted = {n: doubt for n, doubt in log.doubted.items() if n != index}
         incomplete = {problem.line for problem in log.problems if problem.code == "missing_field"}
         for qso in log.qsos:
             if line is None or qso.line == line:
@@ -130,7 +143,7 @@ class EntryLog:
 def corrected(
     store: Store, contest: Contest, entry: Entry, reader: Reader | None = None
 ) -> Corrected:
-    return EntryLog(store, contest, entry.files, reader).corrected(entry.decisions)
+    return EntryLog(store, contest, entry.files, reader, entry).corrected(entry.decisions)
 
 
 def _at(qsos: list[Qso], minute: int, call: str) -> list[Qso]:

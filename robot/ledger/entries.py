@@ -44,6 +44,7 @@ class ReadLogs:
         key = (
             contest,
             repr([(d.id, d.verb, d.args) for d in entry.decisions if d.verb in ABOUT_QSOS]),
+            repr((entry.carried, entry.answers)),
             *((v.id, v.code, v.call, v.erased) for v in entry.files),
         )
         if key not in self._logs:
@@ -67,7 +68,7 @@ def entry_of(contest: Contest, entry: Entry, read: Corrected) -> model.Entry:
     category = entry.category if entry.category in contest.categories else ""
     scored = model.Entry(log, version.station, category, version.slot, version.file)
     scored.checklog, scored.disqualified = entry.checklog, entry.disqualified
-    scored.unranked = entry.unranked
+    scored.unranked, scored.lacks = entry.unranked, list(entry.lacks)
     scored.decided = {
         d.id: read.lines.get(d.id) for d in entry.decisions if d.id not in read.lapsed
     }

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from robot.review.sent import COUNTED, EMPTY, NUMBERS
 from robot.rules.contest import CHECKLOG
 from robot.store.facts import Decision, Version
 
@@ -19,6 +20,9 @@ class Entry:
     disqualified: bool = False
     unranked: bool = False
     decisions: list[Decision] = field(default_factory=list)
+    # Sent values that its converted logs lack or that we had to assume, by the fields' names.
+    answers: dict[int, dict[str, str]] = field(default_factory=dict)  # about each of its logs
+    carried: dict[str, str] = field(default_factory=dict)  # from any log of its station
 
     @classmethod
     def of(cls, files: list[Version], category: str, late: bool) -> "Entry":
@@ -37,8 +41,26 @@ class Entry:
 
     @property
     def is_as_sent(self) -> bool:
-        """One file, with no decision about it."""
-        return len(self.files) == 1 and not self.decisions
+        """One file, with no decision about it, and nothing added to it."""
+        return len(self.files) == 1 and not self.decisions and not self.is_completed
+
+    @property
+    def is_completed(self) -> bool:
+        return any(self.carried != version.sent for version in self.files) and bool(self.carried)
+
+    @property
+    def lacks(self) -> dict[str, str]:
+        """The sent fields that its entrant must still tell us."""
+        decided = (d.args for d in self.decisions if d.verb == "sent")
+        known = {*self.carried, *(args["field"] for args in decided if not args.get("line"))}
+        return {
+            name: mark
+            for version in ([] if self.checklog else self.files)
+            for name, mark in version.sent.items()
+            # It may have been only the category that made us doubt the logger's counter.
+            if mark == EMPTY or (mark == COUNTED and version.category == self.category)
+            if name not in known or (mark == EMPTY and self.carried.get(name) == NUMBERS)
+        }
 
     @property
     def qsos(self) -> int:
@@ -57,7 +79,9 @@ class Entry:
     def status(self) -> str:
         if self.disqualified:
             return "disqualified"
-        return "checklog" if self.checklog else "accepted" if self.category else "needs_answer"
+        if self.checklog:
+            return "checklog"
+        return "accepted" if self.category and not self.lacks else "needs_answer"
 
     def take(self, decisions: list[Decision]) -> None:
         """All those that are about it, in the order of time."""

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 
 from msgspec import structs
 
+from robot.formats.cabrillo.completing import complete
 from robot.formats.log.model import NotALog, without_contact_details
 from robot.ledger.dossier import Dossier
 from robot.ledger.stored import read_file
@@ -17,7 +18,7 @@ from robot.store.facts import Decision, Sheet, Version
 
 _EVER = datetime.max.replace(tzinfo=UTC)
 _KEPT_LINE = re.compile(
-    r"(?i)\W*(START-OF-LOG|END-OF-LOG|CALLSIGN|CATEGORY|CONTEST|GRID-LOCATOR|CLAIMED"
+    r"(?i)\W*(START-OF-LOG|END-OF-LOG|CALLSIGN|CATEGORY|CONTEST|X-SENT|GRID-LOCATOR|CLAIMED"
     r"|(RADIO.?|P)?[CK]LUB|(X-|P)?TEAM|TIM\b|EKIPA"
     r"|REG.TEST|QSORecords|Remarks\]|TName|TDate|PCall|PWWLo|PExch|PSect|PBand|SPowe|CToSc)"
 )
@@ -127,7 +128,13 @@ class Eraser:
     def _log(self, dossier: Dossier, version: Version) -> None:
         store = self._store
         bare = _only_qsos(store, dossier.contest, version)
-        log_files.replace_everywhere(store, version.id, bare)
+        # Of a shared logbook, each copy keeps the QSOs of its own station.
+        for id in log_files.copies_of(store, version.id) if version.has_log else [version.id]:
+            copy = facts.version(store, id)
+            is_alike = (copy.call, copy.sent) == (version.call, version.sent)
+            log_files.replace(
+                store, id, bare if is_alike else _only_qsos(store, dossier.contest, copy)
+            )
         blank = {"sender": "", "name": "", "address": "", "file": "", "subject": version.category}
         alias = version.alias or self._alias(version.sender)
         store.update("versions", version.id, **blank, alias=alias, erased=True, has_log=bool(bare))
@@ -148,6 +155,7 @@ def _only_qsos(store: Store, contest: Contest, version: Version) -> bytes:
     except NotALog:
         return b""
     logs[0].take_call(version.call)
+    complete(logs[0], contest.layout(), version.sent)  # the subject that gave them is erased
     lines = logs[0].source.decode().split("\n")
     kept = [line if _KEPT_LINE.match(line) else "" for line in lines]
     for log in logs:

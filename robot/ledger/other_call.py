@@ -7,11 +7,11 @@ from robot.formats.log.model import Log
 from robot.ledger.dossier import Dossier
 from robot.ledger.stored import EarlierLogs
 from robot.review.join import ALIKE_BY_CHANCE
-from robot.terms.calls import edits
 from robot.scoring.same_log import are_the_same, contacts
 from robot.store import facts
 from robot.store.db import Store
 from robot.store.facts import Version
+from robot.terms.calls import edits
 
 
 def under_another_call(store: Store, dossier: Dossier, version: Version, log: Log) -> str:

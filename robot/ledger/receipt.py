@@ -39,7 +39,7 @@ def receipt(
         problems=[
             problem
             for problem in ([] if reason == "closed" else reviewed.problems)
-            if problem.code != "category_unknown" or reason == "category"
+            if problem.code != "category_unknown" or reason in ("category", "sent")
         ],
         code=version.code if roster.is_let_in(version) else "",
         arrived=version.arrived,
@@ -60,7 +60,7 @@ def receipt(
         entry = next((s for k, s in roster.entries.items() if k[0] == version.station), None)
     if entry is None or entry.version.id != version.id:
         return replace(answer, stands=entry.version if entry else None)
-    answer.category = entry.listed_category
+    answer.category, answer.lacks = entry.listed_category, entry.lacks
     if entry.decisions and answer.entry:
         answer.entry = entry_of(dossier.contest, entry, corrected(store, dossier.contest, entry))
         claim(dossier.contest, [answer.entry])

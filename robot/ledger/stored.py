@@ -8,6 +8,8 @@ import msgspec
 
 from robot import __version__
 from robot.errors import RobotError
+from robot.formats.cabrillo.completing import complete
+from robot.formats.frame import Named
 from robot.formats.log.model import Log, Made, NotALog
 from robot.formats.reader import Reader, is_costly
 from robot.opening import opener
@@ -32,7 +34,7 @@ def read_file(
     logs = (
         _in_a_worker(contest, version, data)
         if is_costly(data)
-        else reader.read(data, version.charset)
+        else reader.read(data, version.charset, _named(version))
     )
     keep_conversion(store, contest, version, logs[0])
     return logs
@@ -46,6 +48,8 @@ def read_version(
     except (NotALog, IndexError):  # admitted, and unreadable under later rules
         log = Log("cabrillo", b"")
     log.take_call(version.call)
+    if version.sent:
+        complete(log, contest.layout(), version.sent)
     return log
 
 
@@ -80,11 +84,15 @@ class EarlierLogs:
         return found
 
 
+def _named(version: Version) -> Named:
+    return Named((version.call,) if version.call else ())
+
+
 def _in_a_worker(contest: Contest, version: Version, data: bytes) -> list[Log]:
     """It has kept within the budget once, and a busy hour must not make it a damaged log."""
     generous = opener.Opener(6 * opener.SECONDS, 2 * opener.MEMORY)
     try:
-        return generous.read(contest, data, version.charset)
+        return generous.read(contest, data, version.charset, _named(version))
     except NotALog:
         if not generous.overrun:
             raise
@@ -97,4 +105,5 @@ def _in_a_worker(contest: Contest, version: Version, data: bytes) -> list[Log]:
 @lru_cache(maxsize=32)
 def _rules_mark(contest: Contest) -> str:
     """Another release may convert otherwise too."""
-    return hashlib.sha256(msgspec.json.encode([__version__, contest.rules])).hexdigest()[:16]
+    mark = [__version__, Made._fields, contest.rules]
+    return hashlib.sha256(msgspec.json.encode(mark)).hexdigest()[:16]

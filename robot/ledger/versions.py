@@ -217,6 +217,7 @@ def _concluded(version: Version, answer: Answer, dossier: Dossier) -> Version:
         choices=answer.choices,
         problems=[group[0].code for group in answer.grouped() if group[0].severity != "note"],
         fault=answer.reason if rejected else answer.grave.code if answer.grave else "",
+        sent=answer.sent,
         same_as=[],
         adds_to=[],
         alike=[],

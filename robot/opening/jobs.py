@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from robot.formats.files.contents import Contents, File
+from robot.formats.frame import Named
 from robot.formats.log.model import Log, Problem
 from robot.formats.reader import Reader
 from robot.review.find import find_logs
@@ -37,13 +38,14 @@ class _Reading(Contest):
 @lru_cache(maxsize=32)
 def packed(contest: Contest) -> bytes:
     """All that reading a log needs of it."""
-    return pickle.dumps((contest.id, contest.rules))
+    goes_by_the_call = any(field.sent_by for field in contest.rules.exchange)
+    return pickle.dumps((contest.id, contest.rules, contest.files if goes_by_the_call else {}))
 
 
 @lru_cache(maxsize=32)
 def _unpacked(contest: bytes) -> Contest:
-    id, rules = pickle.loads(contest)
-    return _Reading(id, rules, Path(), "", {})
+    id, rules, files = pickle.loads(contest)
+    return _Reading(id, rules, Path(), "", files)
 
 
 def find(
@@ -59,8 +61,8 @@ def find(
     return sightings, others
 
 
-def read(contest: bytes, data: bytes, charset: str) -> list[Log]:
-    return list(map(_by_itself, _unpacked(contest).reader().read(data, charset)))
+def read(contest: bytes, data: bytes, charset: str, named: Named) -> list[Log]:
+    return list(map(_by_itself, _unpacked(contest).reader().read(data, charset, named)))
 
 
 def _by_itself(log: Log) -> Log:

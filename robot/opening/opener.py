@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from robot.formats.files.contents import Contents
+from robot.formats.frame import NOBODY, Named
 from robot.formats.log.model import Log, NotALog, Problem
 from robot.mail import unpack
 from robot.mail.bounce import Bounce, read_bounce
@@ -66,9 +67,11 @@ class Opener:
         ]
         return Finds(logs, others)
 
-    def read(self, contest: Contest, data: bytes, charset: str = "") -> list[Log]:
+    def read(
+        self, contest: Contest, data: bytes, charset: str = "", named: Named = NOBODY
+    ) -> list[Log]:
         """As the contest's reader does."""
-        logs = self.run(jobs.read, jobs.packed(contest), data, charset)
+        logs = self.run(jobs.read, jobs.packed(contest), data, charset, named)
         if self.overrun:
             raise NotALog(self.overrun.code)
         return logs or []

@@ -1,10 +1,16 @@
-"""The blank table that the site offers for a paper log."""
+"""The blank table for a paper log, which the site offers and a refusal has attached."""
 
 import io
 from typing import Any
 
 from robot.publish.words import Words
 from robot.rules.contest import Contest
+from robot.text import file_name
+
+
+def blank_file(words: Words, contest: Contest, language: str) -> tuple[str, bytes]:
+    """Its name and content, as a letter has it attached."""
+    return f"{file_name(contest.id)}.xlsx", blank_table(words, contest, language)
 
 
 def blank_table(words: Words, contest: Contest, language: str) -> bytes:

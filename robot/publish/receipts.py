@@ -11,6 +11,7 @@ from robot.ledger.receipt import receipt, review_again
 from robot.ledger.told import Change, changes, position
 from robot.mail.compose import Thread
 from robot.mail.message import read_envelope
+from robot.publish.blank import blank_file
 from robot.publish.post import Post
 from robot.publish.reports import log_file
 from robot.review.answer import Answer, LeftBehind
@@ -139,7 +140,8 @@ def _receipt(
     replaces: Version | None,
     reviewed: Answer | None = None,
 ) -> Answer:
-    if not reviewed or len(dossier.roster.files_of(version)) > 1:
+    entry = dossier.roster.entry_with(version)
+    if not reviewed or len(dossier.roster.files_of(version)) > 1 or (entry and entry.is_completed):
         reviewed = review_again(store, dossier, version)
     return receipt(store, reviewed, version, dossier, replaces, post.clock())
 
@@ -171,6 +173,7 @@ def _write(
         language = post.language_for(contest, version.call, address, version.language)
         context = {"answer": said, "version": version}
         template = "withdrawn" if taken_out else said.kind
+        blank = [blank_file(post.words, contest, language)] if said.offers_a_table else []
         post.send(
             template,
             key,
@@ -180,7 +183,7 @@ def _write(
             context,
             thread=thread,
             version=version.id,
-            attachments=ours,
+            attachments=blank or ours,
         )
         count += 1
     store.update("versions", version.id, told=structs.replace(now, letters=count))

@@ -43,6 +43,7 @@ _PHRASE_FILES = (
     "verdicts",
     "findings",
     "problems",
+    "conversion",
     "decisions",
     "rules",
     "tables",

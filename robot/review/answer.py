@@ -9,14 +9,18 @@ from robot.formats.log.model import Problem
 from robot.review.diagnose import diagnose
 from robot.review.find import Found
 from robot.review.identify import Earlier, identify, settle_call
+from robot.review.sent import completed_by, lacking, lacks_its_serials
 from robot.review.subject import Subject, read_subject
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import claim
 from robot.scoring.model import Entry
+from robot.terms import calls
 
 Kind = Literal["accepted", "checklog", "needs-answer", "held", "rejected"]
 _SEVERITIES = ("error", "warning", "note")
 _ABOUT_THE_LINE = ("reading", "words", "value", "date")
+_UNREAD = ("not_a_log", "word", "excel", "table_columns", "pdf", "picture", "no_qsos")
+_UNCLEAR = ("missing_column", "mode_missing", "no_scoring_line", "no_call")
 
 
 class EarlierLog(Protocol):
@@ -48,6 +52,8 @@ class Answer:
     category: str = ""
     choices: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    sent: dict[str, str] = field(default_factory=dict)  # what the subject gave, and what is lacking
+    lacks: dict[str, str] = field(default_factory=dict)  # the sent fields that we ask for
     # Known only once the log has been stored.
     code: str = ""
     arrived: datetime | None = None
@@ -80,6 +86,18 @@ class Answer:
         """An error of the whole log. It belongs in the first line, even of an acceptance."""
         return next((p for p in self.problems if p.severity == "error" and not p.line), None)
 
+    @property
+    def origin(self) -> str:
+        """What the entrant's file is, if its lines are not Cabrillo or EDI."""
+        made_from = self.entry.log.made_from if self.entry else ""
+        return made_from if made_from in ("adif", "table") else ""
+
+    @property
+    def offers_a_table(self) -> bool:
+        """Whether the contest's blank table may help its sender on."""
+        is_unread = self.reason in _UNREAD or (self.origin == "table" and self.reason in _UNCLEAR)
+        return is_unread and self.contest is not None and self.contest.rules.convert
+
     def grouped(self) -> list[list[Problem]]:
         """A repeated problem once: the gravest first, those of the whole log before a line's."""
         groups: dict[str, list[Problem]] = defaultdict(list)
@@ -102,16 +120,23 @@ def review(
 ) -> Answer:
     """The answer to a log, leaving the deadline and other people's logs aside."""
     contest, log = found.contest, found.log
+    lacks, given = dict[str, str](), dict[str, str]()
     if contest is None:
         settle_call(log, subject, read_subject(found.file.name.rpartition(".")[0]))
         entry, choices, usable = Entry(log, log.call, log.category), list[str](), log.read > 0
     else:
-        entry, choices = identify(contest, log, subject, found.file.name, alone, earlier)
+        is_about_it = alone or calls.station(log.call) in map(calls.station, subject.calls[:1])
+        subject = completed_by(contest, log, subject) if is_about_it else subject
+        entry, choices = identify(contest, log, subject, found.file.name, alone, earlier, True)
+        lacks = lacking(contest, entry)
+        entry.lacks = list(lacks)
         claim(contest, [entry])
         diagnose(contest, entry)
-        usable = not entry.refused
+        usable = not entry.refused and not lacks_its_serials(contest, entry)
+        given = {contest.field_names[index]: value for index, value in log.completed.items()}
     category = entry.listed_category
     answer = Answer("accepted", "", contest, entry, log.call, category, choices, log.problems)
+    answer.sent = given | lacks
     if not log.qsos or not log.call:
         log.report("no_call" if log.qsos else "no_qsos", "error")
     if not usable or not log.call:
@@ -124,4 +149,6 @@ def review(
     elif contest and not category:
         answer.kind, answer.reason = "needs-answer", "category"
         log.report("category_unknown", "warning", choices=choices)
+    if lacks and answer.kind != "rejected":
+        answer.kind, answer.reason, answer.lacks = "needs-answer", "sent", lacks
     return answer

@@ -1,6 +1,7 @@
 """Checks a file or a mail without storing anything: `logrobot check` and the practice upload."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from robot.formats.files.contents import Contents
 from robot.formats.log.model import NO_TIME, Log, Problem
@@ -20,7 +21,8 @@ def check(
     find: Callable[[Contents, list[Contest], bool], Finds] = find_logs,
 ) -> list[Answer]:
     """One answer for each log, or one refusal. `any_day` is for practice before the contest."""
-    parsed = read_subject(contents.subject if subject is None else subject, contest)
+    contents = contents if subject is None else replace(contents, subject=subject)
+    parsed = read_subject(contents.subject, contest)
     logs, others = find(contents, [contest] if contest else [], parsed.is_reply)
     if not logs:
         call = parsed.calls[0] if parsed.calls else ""

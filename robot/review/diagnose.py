@@ -1,16 +1,18 @@
 """Checks a log against the contest. It names what is wrong and mends nothing."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from datetime import date, timedelta
 
-from robot.formats.log.model import ANY_MODE, NO_TIME, Log, Qso
+from robot.formats.log.exchange import as_written
+from robot.formats.log.model import ANY_MODE, NO_TIME, Exchange, Log, Provenance, Qso
+from robot.review.sent import lacks_its_serials, may_send_listed
 from robot.rules.contest import Contest
 from robot.rules.stations import is_nowhere
 from robot.scoring.model import Entry
-from robot.terms.calls import edits
 from robot.terms import calls
+from robot.terms.calls import edits
 from robot.terms.when import DAY, moment
 from robot.text import file_name, fold
 
@@ -82,6 +84,9 @@ def _columns(contest: Contest, entry: Entry) -> None:
             log.problems[:] = [p for p in log.problems if p.args.get("field") != field]
         if key or count >= most:
             log.report("missing_column", "error", side=side, field=field, key=key)
+    if lacks_its_serials(contest, entry):
+        name = next(field.name for field in contest.rules.exchange if field.type == "serial")
+        log.report("missing_column", "error", side="sent", field=name, key="")
     no_mode = sum(
         not line.qso.mode or (line.qso.mode == ANY_MODE and line.fault == "not_in_category")
         for line in entry.lines
@@ -115,7 +120,7 @@ def _sent(contest: Contest, entry: Entry) -> None:
 def _sent_kind(contest: Contest, entry: Entry) -> None:
     named = {problem.line for problem in entry.log.problems if problem.severity != "note"}
     for line, index in entry.wrongly_sent:
-        if line not in named:
+        if line not in named and contest.field_names[index] not in entry.lacks:
             entry.log.report(
                 "wrong_kind", "warning", line, field=contest.field_names[index], own=True
             )
@@ -205,6 +210,52 @@ def _header(contest: Contest, entry: Entry) -> None:
         log.report("claimed_differs", "note", theirs=log.claimed, ours=entry.claimed.score)
 
 
+def _conversion(contest: Contest, entry: Entry) -> None:
+    """Where each value came from, and how the entrant puts right one that we have assumed."""
+    if not (entry.log.doubted or entry.log.sources):
+        return
+    log, layout = entry.log, contest.layout()
+    for index, doubt in log.doubted.items():
+        field, value = layout.fields[index], entry.log.qsos[0].sent[index] if log.qsos else ""
+        if field.kind == "report" or field.name in entry.lacks or index in log.completed:
+            continue
+        is_counted = field.has_two_sorts and value.isdecimal()
+        if doubt == "inferred":
+            log.report("sent_inferred", "warning", field=field.name, sent=value)
+        elif log.made_from == "adif" and is_counted and may_send_listed(contest, entry, index):
+            log.report("counter_taken", "note", field=field.name)
+    first = next((qso for qso in log.qsos if not qso.mark and qso.minute != NO_TIME), None)
+    if first and log.sources:
+        given = [Provenance("sent", index, []) for index in log.completed]
+        found = [s for s in log.sources if s.side != "sent" or s.field not in log.completed]
+        alike: dict[tuple[str, tuple[str, ...]], list[str]] = defaultdict(list)
+        for side, index, names in sorted([*given, *found], key=lambda source: source.field):
+            alike[side, tuple(names)].append(contest.field_names[index])
+        sources = [
+            {"side": side, "fields": fields, "names": names}
+            for (side, names), fields in alike.items()
+        ]
+        log.report("sources", "note", sources=sources, qso=_described(contest, first))
+
+
+def _described(contest: Contest, qso: Qso) -> dict[str, str]:
+    def written(values: Exchange) -> str:
+        fields = zip(contest.rules.exchange, values, strict=True)
+        words = (
+            as_written(f.type, v, qso.mode) or ("" if f.may_be_empty else "?") for f, v in fields
+        )
+        return " ".join(filter(None, words))
+
+    mode = "" if qso.mode == ANY_MODE else qso.mode
+    return {
+        "when": f"{moment(qso.minute):%Y-%m-%d %H:%M} UTC",
+        "channel": f"{f'{qso.khz} kHz' if qso.khz else qso.band} {mode}".strip(),
+        "call": qso.call,
+        "sent": written(qso.sent),
+        "received": written(qso.received),
+    }
+
+
 _CHECKS: tuple[Callable[[Contest, Entry], None], ...] = (
     _dates,
     _columns,
@@ -216,4 +267,5 @@ _CHECKS: tuple[Callable[[Contest, Entry], None], ...] = (
     _bonus_calls,
     _category,
     _header,
+    _conversion,
 )

@@ -7,11 +7,15 @@ from typing import Literal, NamedTuple
 
 from robot.formats import limits
 from robot.formats.files.contents import Contents, File
+from robot.formats.files.foreign import foreign_kind
+from robot.formats.frame import NOBODY, Named
 from robot.formats.log.model import Log, NotALog, Problem, Qso
 from robot.formats.reader import Reader
 from robot.prose.quoting import own_words, unquoted
 from robot.review.bands import Bands, by_entry
+from robot.review.subject import read_subject
 from robot.rules.contest import Contest
+from robot.terms.locator import is_locator
 from robot.terms.when import DAY
 
 _CLOUD = re.compile(
@@ -28,6 +32,7 @@ _DEPENDS_ON_CONTEST = (
     "excel",
     "word",
 )
+_OF_A_TABLE = ("table_columns", "no_contest_qsos")
 _OF_ANOTHER_CONTEST = 3  # fewer lines of a plain log that fit another contest are slips
 _LEAST_TELLING = ("picture", "not_a_log")
 
@@ -63,7 +68,7 @@ def find_logs(
     seen: set[tuple[object, ...]] = set()
     for file in contents.files:
         try:
-            for found in _read(file, contests):
+            for found in _read(file, contests, _named(contents, file, contests)):
                 # A forwarded mail has the same log as plain text and as HTML.
                 mark = (
                     found.contest,
@@ -76,7 +81,7 @@ def find_logs(
                     logs.append(found)
         except NotALog as error:
             problem = error.problem
-            if file.name or problem.code != "not_a_log":
+            if file.name or problem.code not in ("not_a_log", *_OF_A_TABLE):
                 others.append(
                     Problem(problem.code, "error", args={**problem.args, "file": file.name})
                 )
@@ -85,11 +90,12 @@ def find_logs(
     for body in () if logs else contents.bodies:
         text = own_words(body) if is_reply else unquoted(body)
         try:
-            logs = [
-                f for f in _read(File("", text.encode()), contests) if _is_whole(f.log, bare_lines)
-            ]
+            typed = File("", text.encode())
+            read = _read(typed, contests, _named(contents, typed, contests))
+            logs = [found for found in read if _is_whole(found.log, bare_lines)]
         except NotALog as error:
-            if error.problem.code not in ("not_a_log", "empty_file"):
+            is_a_remark = error.problem.code in _OF_A_TABLE and (has_entry or is_reply)
+            if error.problem.code not in ("not_a_log", "empty_file") and not is_a_remark:
                 others.append(error.problem)
         if logs:
             break
@@ -138,24 +144,43 @@ def _quoted_logs(contents: Contents, contests: Sequence[Contest]) -> list[Found]
 
 
 def _is_whole(log: Log, bare_lines: bool) -> bool:
-    has_header = log.call and all(problem.code != "call_from_lines" for problem in log.problems)
-    return bool(log.qsos) if has_header else bare_lines and len(log.qsos) >= _BARE_LINES
+    codes = {problem.code for problem in log.problems}
+    if log.call and codes.isdisjoint(("call_from_lines", "call_from_title", "no_headings")):
+        return bool(log.qsos)
+    has_headings = log.made_from == "table" and "no_headings" not in codes
+    return bare_lines and len(log.qsos) >= (1 if has_headings else _BARE_LINES)
 
 
-def _read(file: File, contests: Sequence[Contest]) -> list[Found]:
+def named_by(file_name: str, subject: str = "", contest: Contest | None = None) -> Named:
+    in_subject, in_name = (
+        tuple(call for call in read_subject(text, contest).calls if not is_locator(call))
+        for text in (subject, file_name.rpartition(".")[0])
+    )
+    return Named(in_subject, in_name)
+
+
+def _named(contents: Contents, file: File, contests: Sequence[Contest]) -> Named:
+    """The subject of a reply, or of a mail with several files, need not be about this one."""
+    named = named_by(file.name, contents.subject, contests[0] if contests else None)
+    others = [f for f in contents.files if f is not file and f.name and not foreign_kind(f.data)]
+    is_a_hint = others or read_subject(contents.subject).is_reply
+    return Named((), (*named.in_file_name, *named.in_subject)) if is_a_hint else named
+
+
+def _read(file: File, contests: Sequence[Contest], named: Named = NOBODY) -> list[Found]:
     if file.fault:
         raise file.fault
     if not contests:
         return [
             Found(None, log, file, n)
-            for n, log in enumerate(Reader().read(file.data, file.charset))
+            for n, log in enumerate(Reader().read(file.data, file.charset, named))
         ]
-    readings, found = _readings(file, contests), list[Found]()
+    readings, found = _readings(file, contests, named), list[Found]()
     for part in range(len(next(iter(readings.values())))):
         own = {contest: logs[part] for contest, logs in readings.items() if part < len(logs)}
         for contest in _contests_of(contests, own):
             try:
-                readings[contest] = readings.get(contest) or _under(contest, file)
+                readings[contest] = readings.get(contest) or _under(contest, file, named)
             except NotALog:
                 if not found:
                     raise
@@ -165,17 +190,17 @@ def _read(file: File, contests: Sequence[Contest]) -> list[Found]:
     return found
 
 
-def _under(contest: Contest, file: File) -> list[Log]:
-    return contest.reader().read(file.data, file.charset)
+def _under(contest: Contest, file: File, named: Named) -> list[Log]:
+    return contest.reader().read(file.data, file.charset, named)
 
 
-def _readings(file: File, contests: Sequence[Contest]) -> dict[Contest, list[Log]]:
+def _readings(file: File, contests: Sequence[Contest], named: Named) -> dict[Contest, list[Log]]:
     """Under the first contest that can read it. A logbook shows each contest only its own QSOs."""
     readings: dict[Contest, list[Log]] = {}
     errors: list[NotALog] = []
     for contest in contests:
         try:
-            logs = readings[contest] = _under(contest, file)
+            logs = readings[contest] = _under(contest, file, named)
         except NotALog as error:
             errors.append(error)
             if error.problem.code not in _DEPENDS_ON_CONTEST:

@@ -7,18 +7,21 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from robot.formats import limits
+from robot.formats.frame import Named
 from robot.formats.log.model import Log, NotALog, Problem
 from robot.formats.log.shelf import Shelf
 from robot.formats.reader import Reader, is_costly
 from robot.review.bands import by_entry
 from robot.review.diagnose import diagnose
+from robot.review.find import named_by
 from robot.review.identify import identify
 from robot.review.join import are_parts, joined
+from robot.review.sent import lacking
 from robot.rules.contest import Contest
 from robot.scoring.model import Entry
 from robot.text import one_line
 
-Read = Callable[[Contest, bytes], list[Log]]
+Read = Callable[[Contest, bytes, Named], list[Log]]
 
 
 class Remark(NamedTuple):
@@ -57,6 +60,11 @@ def read_folder(
     for entry in chosen:
         if not entry.category and not entry.checklog:
             remarks.append(Remark("no_category", entry.file, {"call": entry.log.call}))
+        entry.lacks = list(lacking(contest, entry))
+        remarks += (
+            Remark("lacks", entry.file, {"call": entry.log.call, "field": name})
+            for name in entry.lacks
+        )
         remarks += [
             Remark("assumed", entry.file, {"problem": problem})
             for problem in entry.log.problems
@@ -80,7 +88,11 @@ def _entries_in(
 ) -> list[Entry]:
     with path.open("rb") as file:
         data = file.read(min(path.stat().st_size, limits.FILE_BYTES) + 1)
-    logs = read_costly(contest, data) if read_costly and is_costly(data) else reader.read(data)
+    named = named_by(path.name)
+    if read_costly and is_costly(data):
+        logs = read_costly(contest, data, named)
+    else:
+        logs = reader.read(data, named=named)
     logs = [log for whole in logs for _, log in by_entry(contest, whole)]
     entries = [identify(contest, log, file=path.name).entry for log in logs]
     if not all(entry.station for entry in entries):

@@ -10,8 +10,8 @@ from robot.rules.categories import header_categories, on_its_band
 from robot.rules.contest import CHECKLOG, Contest
 from robot.rules.stations import may_enter
 from robot.scoring.model import Entry
-from robot.terms.calls import edits
 from robot.terms import calls
+from robot.terms.calls import edits
 
 Earlier = Callable[[str, str], str]  # the category of a station's earlier log in a slot
 
@@ -67,8 +67,9 @@ def identify(
     file: str = "",
     alone: bool = True,
     earlier: Earlier = lambda station, slot: "",
+    can_ask: bool = False,
 ) -> Identity:
-    """`alone` says that the mail holds no other log."""
+    """`alone` says that the mail holds no other log, and `can_ask` that it has a sender."""
     in_file_name = read_subject(file.rpartition(".")[0], contest)
     settle_call(log, subject if alone else NO_SUBJECT, in_file_name)
     station, clues = calls.station(log.call), _clues(contest, log, subject, in_file_name, alone)
@@ -76,7 +77,11 @@ def identify(
     _say_what_was_overruled(log, clues, asked, alone)
     is_named = len(asked) == 1 and asked[0] in contest.categories
     slots = [contest.slot(asked[0])] if is_named else contest.slots_for(log.qsos)
-    fitting = [c.code for c in contest.rules.categories if may_enter(contest, c, log)]
+    fitting = [
+        category.code
+        for category in contest.rules.categories
+        if may_enter(contest, category, log, perhaps=can_ask or category.code in asked)
+    ]
     fitting = [code for code in fitting if contest.slot(code) in slots] or fitting
     choices = _within_the_rules(log, asked, fitting)
     before = next(filter(None, (earlier(station, slot) for slot in slots)), "")

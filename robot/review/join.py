@@ -73,6 +73,7 @@ def joined(parts: Sequence[tuple[str, Log]], contest: Contest | None = None) -> 
     whole.own_calls, whole.claimed = sum((log.own_calls for log in logs), Counter()), None
     whole.cut_short = any(log.cut_short for log in logs)
     whole.conversion = None
+    whole.doubted = {index: doubt for log in logs for index, doubt in log.doubted.items()}
     starts: dict[bytes, int] = {}  # one file may hold several of the logs
     for name, log in parts:
         if log.source not in starts:

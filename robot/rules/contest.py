@@ -111,8 +111,27 @@ class Contest:
 
     def frame(self) -> Frame:
         rules, periods = self.rules, tuple((p.first, p.last) for p in self.periods)
-        bands, name = tuple(rules.bands), rules.name
-        return Frame(self.layout(), rules.date, bands, periods, self.mode_at, name, rules.convert)
+        ahead = self.start.astimezone(self.zone).utcoffset() or timedelta()
+        return Frame(
+            self.layout(),
+            rules.date,
+            tuple(rules.bands),
+            periods,
+            self.mode_at,
+            rules.name,
+            rules.convert,
+            self.sends_listed,
+            ahead // timedelta(minutes=1),
+        )
+
+    def sends_listed(self, index: int, call: str) -> bool | None:
+        """Whether the station is one of a field's `sent_by`. None where the call does not tell."""
+        from robot.rules.stations import fits_call, is_nowhere  # which need this class
+
+        who = self.rules.exchange[index].sent_by
+        if who is None or who.sends or who.category or who.overlay or is_nowhere(self, call):
+            return None
+        return fits_call(self, who, call)
 
     def period_at(self, minute: int) -> int:
         return next((p.number for p in self.periods if p.first <= minute <= p.last), NO_PERIOD)

@@ -1,7 +1,7 @@
 """Whether a call, or a log, fits a description. What needs a QSO is in scoring/stations.py."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from robot.formats.log.model import Exchange, Log
 from robot.rules.contest import COUNTRY_FILE, Contest
@@ -47,9 +47,12 @@ def has_overlay(who: Station, overlay: str) -> bool:
     return not who.overlay or any(words(name) <= words(overlay) for name in listed(who.overlay))
 
 
-def may_enter(contest: Contest, category: Category, log: Log) -> bool:
-    invited = not category.open_to or any(_fits_log(contest, w, log) for w in category.open_to)
-    return invited and not any(_fits_log(contest, who, log) for who in category.closed_to)
+def may_enter(contest: Contest, category: Category, log: Log, perhaps: bool = False) -> bool:
+    """With `perhaps`, a sent value that the log leaves open may be any that the category asks."""
+    left_open = log.open_fields(contest.layout()) if perhaps and log.doubted else []
+    invited = any(_fits_log(contest, who, log, left_open) for who in category.open_to)
+    is_shut_out = any(_fits_log(contest, who, log) for who in category.closed_to)
+    return (invited or not category.open_to) and not is_shut_out
 
 
 def trait_values(contest: Contest, trait: str, said: list[str]) -> list[str]:
@@ -86,11 +89,11 @@ def _is_located(contest: Contest, trait: str, said: list[str]) -> CallTest:
     return lambda call: getattr(contest.countries.locate[call], trait) in wanted
 
 
-def _fits_log(contest: Contest, who: Station, log: Log) -> bool:
+def _fits_log(contest: Contest, who: Station, log: Log, left_open: Sequence[int] = ()) -> bool:
     tests = [(contest.field_index(f), contest.value_test(v)) for f, v in who.sent_values.items()]
 
     def sends(exchange: Exchange) -> bool:
-        return all(test(exchange[index]) for index, test in tests)
+        return all(index in left_open or test(exchange[index]) for index, test in tests)
 
     return (
         all(test(log.call) for test in call_tests(contest, who))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from robot.rules.contest import Contest
-from robot.scoring.doubt import doubt_by_itself, doubt_by_partners
+from robot.scoring.doubt import doubt_by_itself, doubt_by_partners, doubt_what_was_presumed
 from robot.scoring.judge import judge_alone, judge_by_partners
 from robot.scoring.model import Entry, Row, Standings
 from robot.scoring.pair import Pairing
@@ -57,7 +57,10 @@ def adjudicate(
 
 def _cross_checked(contest: Contest, entries: Sequence[Entry]) -> Qsos:
     qsos, scorer = _each_by_itself(contest, entries)
-    Pairing(qsos).run()
+    pairing = Pairing(qsos)
+    pairing.both_calls_right_and_in_time()
+    doubt_what_was_presumed(qsos)
+    pairing.the_rest()
     doubt_by_partners(qsos)
     scorer.checked(judge_by_partners(qsos))
     return qsos

@@ -1,6 +1,6 @@
 """What a log says that it sent, and we doubt. None of it is held against a partner."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -35,6 +35,9 @@ def doubt_by_itself(q: Qsos) -> None:
         q.vouched[serial, q.of_entry([bool(entry.stuck_serial) for entry in q.entries])] = BLANK
     q.is_witness = q.of_entry([entry.is_witness for entry in q.entries])
     q.vouched[:, ~q.is_witness] = BLANK
+    for number, entry in enumerate(q.entries):
+        for index in (n for n, doubt in entry.log.doubted.items() if doubt == "inferred"):
+            q.vouched[index, q.rows_of(number)] = BLANK
     for index, field in enumerate(q.contest.rules.exchange):
         for row in np.flatnonzero(sends_the_wrong_kind(q, index, entrants(q))).tolist():
             q.vouched[index, row] = BLANK
@@ -88,6 +91,30 @@ def _note_usual_value(q: Qsos, index: int) -> Column:
     return q.of_entry([q.word(entry.usual.get(index, "")) for entry in q.entries], np.int32)
 
 
+def doubt_what_was_presumed(q: Qsos) -> None:
+    """Such a value of a converted log stands only if most partners have copied it."""
+    for number, entry in enumerate(q.entries):
+        for index in entry.log.doubted:
+            own = q.rows_of(number)
+            is_paired = q.partner[own] != NOBODY
+            sent, copied = (
+                q.sent[index, own][is_paired],
+                q.received[index, q.partner[own][is_paired]],
+            )
+            others = copied[(sent != copied) & (copied != BLANK)]
+            if 2 * len(others) < len(sent):
+                continue
+            q.vouched[index, own] = BLANK
+            value, count = next(iter(Counter(q.vocabulary.spelt(others)).most_common(1)), ("", 0))
+            field = q.contest.rules.exchange[index]
+            is_one_value = field.type != "report" and (
+                field.type != "serial" or not value.isdigit()
+            )
+            if count and is_one_value and 2 * count > len(sent):
+                args = {"field": field.name, "copied": value, "count": count}
+                entry.contradicted.append(Finding("sent_doubted", entry.station, args))
+
+
 def doubt_by_partners(q: Qsos) -> None:
     """Where the partners agree with each other, the log is likelier wrong.
 
@@ -123,7 +150,7 @@ def _differing(q: Qsos, logged: Column, copies: Column) -> Iterator[tuple[int, i
 def _one_other_value(q: Qsos, number: int, copies: Copies) -> _Found:
     own = q.rows_of(number)
     for (index, logged, copied), rows in copies.items():
-        if len(rows) >= _PARTNERS:
+        if len(rows) >= _PARTNERS and index not in q.entries[number].log.doubted:
             concerned = (q.partner[own] != NOBODY) & (q.sent[index, own] == q.word(logged))
             if len(rows) >= _AGREEING * concerned.sum():
                 field = q.contest.field_names[index]

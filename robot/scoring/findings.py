@@ -16,11 +16,11 @@ from robot.scoring.adjudicate import Results
 from robot.scoring.columns import firsts
 from robot.scoring.groups import group_key
 from robot.scoring.model import Entry, Finding
-from robot.terms.calls import edits
 from robot.scoring.qsos import Qsos
 from robot.scoring.rules import in_a_segment
 from robot.scoring.same_log import bands_of, twins
 from robot.terms import calls
+from robot.terms.calls import edits
 from robot.terms.when import moment
 
 _ENOUGH = 4  # fewer lines than this are chance, not a pattern
@@ -154,6 +154,7 @@ def _conduct(contest: Contest, entry: Entry) -> Iterator[Finding]:
         yield Finding("power_class", entry.station, args)
     if not entry.category and not entry.checklog:
         yield Finding("no_category", entry.station)
+    yield from (Finding("sent_lacking", entry.station, {"field": name}) for name in entry.lacks)
 
 
 def _unlisted(qsos: Qsos) -> Iterator[Finding]:

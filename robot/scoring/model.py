@@ -132,6 +132,7 @@ class Entry:
     checklog: bool = False
     disqualified: bool = False
     unranked: bool = False
+    lacks: list[str] = field(default_factory=list)  # the sent fields that it was asked for
     rulings: dict[int, Literal["credit", "void"]] = field(default_factory=dict)
     assigned: dict[str, str] = field(default_factory=dict)  # its club, team or overlay
     decided: dict[int, int | None] = field(default_factory=dict)  # those in force, with their lines

@@ -37,14 +37,13 @@ class Pairing:
             for column in (q.owner, q.station)
         )
 
-    def run(self) -> None:
-        self._both_calls_right_and_in_time()
-        self._a_call_miscopied()
-        self._too_far_apart()
-
-    def _both_calls_right_and_in_time(self) -> None:
+    def both_calls_right_and_in_time(self) -> None:
         a, b = self._mutual(self._tolerance)
         self._settle(a, b, self._miscopies(a, b))
+
+    def the_rest(self) -> None:
+        self._a_call_miscopied()
+        self._too_far_apart()
 
     def _a_call_miscopied(self) -> None:
         """In each candidate, `a` has the wrong call for the station that logged `b`."""

@@ -120,7 +120,7 @@ def _row(entry: Entry, unranked: frozenset[str], checked: bool) -> Row:
 def has_lost_its_place(entry: Entry, table: str = "") -> bool:
     limits = (breach.limit for breach in entry.breaches)
     by_a_limit = any(limit.then == "unrank" and limit.table == table for limit in limits)
-    return entry.unranked or entry.short is not None or by_a_limit
+    return entry.unranked or bool(entry.lacks) or entry.short is not None or by_a_limit
 
 
 def _award(contest: Contest, row: Row, ranked: int) -> None:

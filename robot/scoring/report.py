@@ -55,6 +55,7 @@ class Report(Struct):
     our_lines: bool = False  # the line numbers are those of a log that we made or joined
     short: int | None = None  # its QSOs that count towards the category's minimum, if too few
     breaches: list[Breach] = []
+    lacks: list[str] = []  # the sent fields that its entrant has not told us
 
     @property
     def outside(self) -> list[int]:
@@ -64,7 +65,12 @@ class Report(Struct):
 
 def claimed_report(row: Row, entry: Entry) -> Report:
     return Report(
-        row, entry.log.name, entry.claimed.parts, short=entry.short, breaches=entry.breaches
+        row,
+        entry.log.name,
+        entry.claimed.parts,
+        short=entry.short,
+        breaches=entry.breaches,
+        lacks=entry.lacks,
     )
 
 
@@ -75,7 +81,13 @@ def reports(
     contest, qsos = results.contest, results.qsos
     own: dict[str, list[Finding]] = defaultdict(list)
     for finding in findings:
-        if finding.code in ("clock_offset", "sent_exchange", "serial_shift", "own_call"):
+        if finding.code in (
+            "clock_offset",
+            "sent_exchange",
+            "sent_doubted",
+            "serial_shift",
+            "own_call",
+        ):
             own[finding.call].append(finding)
     no_log = qsos.count((qsos.verdict == qsos.word("no_log")) & qsos.scores)
     lost, miscopied, width = is_loss(qsos), _was_miscopied(qsos), _bin_minutes(contest)
@@ -104,6 +116,7 @@ def reports(
             our_lines=entry.log.is_our_text,
             short=entry.short,
             breaches=entry.breaches,
+            lacks=entry.lacks,
         )
         _name_the_limits(report)
         yield report, entry

@@ -75,6 +75,7 @@ class Version(Struct, kw_only=True):
     claimed: int = 0
     problems: list[str] = []
     fault: str = ""  # the error of the whole log, if it has one
+    sent: dict[str, str] = {}  # what its subject gave of the sent values, and what it lacks
     # What it is to the logs that arrived before it: `review/kinship.py`.
     same_as: list[int] = []  # they have its QSOs, with a slip in the call, the band or the hours
     adds_to: list[int] = []  # they have other periods or bands of its entry

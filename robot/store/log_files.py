@@ -17,10 +17,14 @@ def data_of(store: Store, version: int) -> bytes:
     return gzip.decompress(data) if data.startswith(_GZIP) else data
 
 
-def replace_everywhere(store: Store, version: int, data: bytes) -> None:
-    """Also in the copies that others in its contest have of a shared file."""
+def copies_of(store: Store, version: int) -> list[int]:
+    """It, and the others in its contest that have the same file."""
     same = "(contest, data) = (SELECT contest, data FROM versions WHERE id = ?)"
-    store.execute(f"UPDATE versions SET data = ?, charset = '' WHERE {same}", data, version)
+    return [id for (id,) in store.execute(f"SELECT id FROM versions WHERE {same}", version)]
+
+
+def replace(store: Store, version: int, data: bytes) -> None:
+    store.execute("UPDATE versions SET data = ?, charset = '' WHERE id = ?", data, version)
 
 
 def conversion(store: Store, version: int, rules: str) -> str | None:

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
@@ -196,9 +197,12 @@ async def _fill_in(
 
     body.seek(0)
     try:
-        async with Request(request.scope, replay).form(max_files=1, max_fields=10) as fields:
+        async with Request(request.scope, replay).form(max_files=1, max_fields=20) as fields:
             for name in ("category", "email", "code"):
                 setattr(form, name, one_line(str(fields.get(name, ""))).strip())
+            for name, value in fields.items():
+                if place := re.fullmatch(r"sent(\d)", name, re.ASCII):
+                    form.sent[int(place[1])] = "".join(one_line(str(value), 20).split())
             if isinstance(file := fields.get("file"), UploadFile):
                 form.file_name, form.data = one_line(file.filename or "", 100), await file.read()
     except (HTTPException, ValueError):

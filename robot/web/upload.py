@@ -1,6 +1,6 @@
 """What an upload does: the same intake as mail, from an address that proves nothing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from robot.formats.files.contents import Contents
@@ -41,6 +41,13 @@ class Form:
     code: str = ""
     file_name: str = ""
     data: bytes = b""
+    sent: dict[int, str] = field(default_factory=dict)  # by the place of the exchange's field
+
+    def subject(self, contest: Contest) -> str:
+        """What a mail would have in its subject."""
+        names = enumerate(contest.field_names)
+        sent = (f"{name} {self.sent[n].upper()}" for n, name in names if self.sent.get(n))
+        return " ".join([self.category, *sent]).strip()
 
 
 def practise(contest: Contest, form: Form, now: datetime) -> list[Answer]:
@@ -48,7 +55,7 @@ def practise(contest: Contest, form: Form, now: datetime) -> list[Answer]:
     opener = Opener()
     contents = opener.file_or_saved_mail(form.file_name, form.data)
     return check(
-        contents, contest, form.category, any_day=now < contest.start, find=opener.find_logs
+        contents, contest, form.subject(contest), any_day=now < contest.start, find=opener.find_logs
     )
 
 
@@ -70,9 +77,11 @@ def upload(
         also = _other_contests(ledger, contest, opener, contents, now)
         logs = [found._replace(also=also) for found in logs]
     entries = in_order_of_entry(logs)
-    origin = Origin("web", email, now, judged, form.category, is_alone(logs), language=language)
+    origin = Origin(
+        "web", email, now, judged, form.subject(contest), is_alone(logs), language=language
+    )
     origin.codes = receipt_codes(form.code)
-    subject = read_subject(form.category)
+    subject = read_subject(origin.subject)
     with ledger.store.transaction():
         theirs = [v for v in facts.versions_from(ledger.store, email) if v.contest == contest.id]
         stations = {v.station for v in theirs} | {calls.station(found.log.call) for found in logs}

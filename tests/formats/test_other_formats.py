@@ -1,12 +1,12 @@
 """ADIF, tables and documents."""
 
-import json
 import random
 import tracemalloc
 from contextlib import suppress
 from datetime import date, datetime
 from datetime import time as clock
 
+import msgspec
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -56,7 +56,8 @@ def qsos(found):
 def assert_read(data):
     found = answer(data)
     assert (found.outcome, found.call, qsos(found)) == ("accepted", "DL1AAA", WANTED)
-    assert {problem.code for problem in found.problems} - {"call_from_subject"} == {"converted"}
+    said = {problem.code for problem in found.problems}
+    assert said - {"call_from_subject", "sources"} == {"converted"}
     assert qsos(answer(found.entry.log.source)) == WANTED
     assert b"N0CALL" not in found.entry.log.source
 
@@ -259,9 +260,11 @@ def test_what_was_deleted_in_word_is_not_read():
 )
 def test_a_stored_conversion_gives_the_same_log_again(origin, data):
     (log,) = contest(SCWC).reader().read(data)
-    stored = Made(*json.loads(json.dumps(log.conversion)))
+    stored = msgspec.json.decode(msgspec.json.encode(log.conversion), type=Made)
     assert stored.origin == origin
-    assert contest(SCWC).reader().read_conversion(stored) == [log]
+    (again,) = contest(SCWC).reader().read_conversion(stored)
+    assert (again.source, again.qsos, again.problems) == (log.source, log.qsos, log.problems)
+    assert list(again.sources) == list(log.sources)
 
 
 def test_a_log_that_came_as_it_is_has_no_conversion():

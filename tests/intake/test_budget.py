@@ -192,5 +192,5 @@ def test_a_conversion_follows_the_rules_and_is_erased_with_its_file(open_cup, fi
     other = club.robot.read(club.robot.listed_files())[0].contest
     assert len(stored.read_version(store, club.contest, version).qsos) == 1
     assert len(stored.read_version(store, other, version).qsos) == 0
-    log_files.replace_everywhere(store, version.id, b"")
+    log_files.replace(store, version.id, b"")
     assert store.value("SELECT count(*) FROM conversions") == 0

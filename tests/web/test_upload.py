@@ -1,10 +1,13 @@
+import re
 import socket
 from datetime import timedelta
 
 import pytest
 
+from tests.formats.test_loggers import UKT, records
 from tests.harness.club import kinds, receipt_code
 from tests.harness.logs import QSOS, cabrillo
+from tests.harness.writers import adi
 
 ANA = "ana@example.org"
 
@@ -90,3 +93,15 @@ def test_a_slow_upload_stalls_nobody(web):
             200,
             2,
         )
+
+
+def test_the_form_asks_for_what_the_file_lacks(open_web):
+    visitor = open_web(UKT)
+    data = adi(*records(UKT, STX=[1, 2, 3, 4], SRX=7, GRIDSQUARE="KN05LP"))
+    _, page = visitor.upload(data, category="B")
+    assert "until you tell us what you sent (locator)" in page
+    assert 'name="sent2"' in page
+    code = re.search(r'name="code" value="(.+?)"', page)[1]
+    _, page = visitor.upload(data, category="B", code=code, sent2="kn04 lp")
+    assert "sent 599 001 KN04LP" in page
+    assert visitor.club.entries == [("YU1ZAA", "B", "accepted", 4)]

@@ -15,10 +15,10 @@ from robot.review.find import Found
 from robot.review.join import is_alone
 from robot.review.subject import Subject, read_subject
 from robot.rules.categories import named_categories
-from robot.terms.calls import edits
 from robot.scoring.same_log import are_the_same, contacts
 from robot.store import log_files
 from robot.terms import calls
+from robot.terms.calls import edits
 
 
 def _add(order: Order) -> None:
@@ -31,7 +31,7 @@ def _add(order: Order) -> None:
     subject = read_subject(text, contest)
     if subject.words and not named_categories(contest, subject.words):
         raise Refused("unknown_category", known=list(contest.categories))
-    logs, others = Opener().find_logs(Contents(files=files or attached.files), [contest])
+    logs, others = Opener().find_logs(Contents([], files or attached.files, text), [contest])
     logs = [found for found in logs if found.log.call in subject.calls] or logs
     if addresses and len({found.log.call for found in logs}) > 1:
         raise Refused("whose_address")

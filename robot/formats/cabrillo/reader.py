@@ -15,6 +15,7 @@ from robot.formats.cabrillo.typed_line import AS_TYPED, Attempt, as_read, read_l
 from robot.formats.log import header
 from robot.formats.log.exchange import Layout, Words
 from robot.formats.log.model import NO_TIME, Log, Qso
+from robot.formats.log.sent import note_doubts
 from robot.memo import Memo
 from robot.terms import calls
 from robot.terms.locator import is_locator, mend_locator
@@ -49,6 +50,8 @@ _TAGS = {
     "locator": "GRIDLOCATOR LOCATOR LOKATOR QTHLOCATOR",
     "location": "LOCATION",
     "operators": "OPERATORS",
+    "inferred": "XSENTINFERRED",
+    "presumed": "XSENTPRESUMED",
     "start": "STARTOFLOG",
     "end": "ENDOFLOG",
 }
@@ -111,6 +114,8 @@ class CabrilloReader:
             limits.check_damage(draft.log)
             if _is_a_log(draft):
                 _apply_header(draft.log, draft.tags)
+                if self._layout:
+                    note_doubts(draft.log, draft.tags, self._layout)
                 logs.append(draft.log)
             start = draft.end
         return [log for log in logs if log.qsos] or logs[:1]
@@ -152,7 +157,7 @@ class CabrilloReader:
 
     def _plan(self, draft: _Draft, lines: list[str]) -> Plan:
         qsos, layout = draft.log.qsos, self._layout
-        if not layout or not qsos:
+        if not layout or not qsos or draft.tags["presumed"] or draft.tags["inferred"]:
             return AS_TYPED
         ends_in_one_digit = lines[qsos[len(qsos) // 2].line - 1].split()[-1] in ("0", "1")
         if not draft.typed and not (ends_in_one_digit and any(map(_ends_in_0_or_1, qsos))):

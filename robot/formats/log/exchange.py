@@ -68,6 +68,15 @@ class Field:
         self._unaccented = {fold(form): form for form in forms if not form.isascii()}
         self.values: Memo[str, str | None] = Memo(self._value)
 
+    @property
+    def has_two_sorts(self) -> bool:
+        """Whether some stations send a number, and others one of its listed values."""
+        return bool(self.forms) and self.kind in ("serial", "number")
+
+    def is_listed(self, word: str) -> bool:
+        """Whether it is of the second sort, as M24 is."""
+        return self.has_two_sorts and not word.isdecimal() and bool(self.values[word])
+
     def _value(self, word: str) -> str | None:
         if self.kind == "report":
             word = word.replace("N", "9")

@@ -4,20 +4,28 @@ import re
 import sys
 from array import array
 from collections import Counter
-from collections.abc import MutableSequence
+from collections.abc import MutableSequence, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
-from msgspec import Struct, structs
+from msgspec import Struct
 
 from robot.formats.log.shelf import Shelf
 from robot.terms.when import moment
 from robot.text import one_line
 
+if TYPE_CHECKING:
+    from robot.formats.log.exchange import Layout
+
 Severity = Literal["error", "warning", "note"]
 Origin = Literal["adif", "table", "document"]
+Side = Literal["sent", "received"]
+# How far a sent value of a converted log is held against the partners.
+#   inferred  Never: we took it from what the logger knows of the station.
+#   presumed  Only if most of them have copied it.
+Doubt = Literal["inferred", "presumed"]
 Exchange = tuple[str, ...]  # one value for each of the contest's fields; "" where it is missing
 
 NO_TIME = -1
@@ -65,13 +73,22 @@ class Piece(NamedTuple):
     qsos: int
 
 
+class Provenance(NamedTuple):
+    """Where in the entrant's file one field of the exchange stood."""
+
+    side: Side
+    field: int
+    names: list[str]
+
+
 class Made(NamedTuple):
     """The plain log that was made of an ADIF file, a table or a document."""
 
     text: str
     origin: Origin
     left_out: int = 0  # QSOs of a logbook that are not the contest's
-    nearby: int = 0  # of those, the ones that may be the contest's, in local time
+    remarks: Sequence[Problem] = ()
+    sources: Sequence[Provenance] = ()
 
 
 @dataclass
@@ -100,6 +117,9 @@ class Log:
     made_from: Literal["", "adif", "table", "document"] = ""  # then `source` is our own work
     files: list[Piece] = field(default_factory=list)  # if it was joined from several
     conversion: Made | None = field(default=None, repr=False)  # what it was read from, if made
+    sources: Sequence[Provenance] = ()
+    doubted: dict[int, Doubt] = field(default_factory=dict)  # by the sent field
+    completed: dict[int, str] = field(default_factory=dict)  # what its entrant has said of those
 
     @property
     def is_our_text(self) -> bool:
@@ -115,11 +135,29 @@ class Log:
         """A Cabrillo that we made has a stand-in wherever the entrant's file had no call."""
         self.call = call
         if self.made_from:
-            self.source = self.source.replace(NO_CALL.encode(), call.encode())
+            self.rewrite(self.source.decode().replace(NO_CALL, call))
+
+    def rewrite(self, text: str) -> None:
+        """Puts a text with the same lines in place of one that we made."""
+        if (source := text.encode()) != self.source:
+            self.source = source
             self.__dict__.pop("_starts", None)
-            self.problems[:] = [
-                structs.replace(p, text=p.text.replace(NO_CALL, call)) for p in self.problems
-            ]
+            self.report_anew()
+
+    def report_anew(self) -> None:
+        problems, self.problems[:] = list(self.problems), []
+        for problem in problems:
+            self.report(problem.code, problem.severity, problem.line, **problem.args)
+
+    def open_fields(self, layout: "Layout") -> list[int]:
+        """The doubted fields that are empty, or have no more than the logger's counter."""
+
+        def is_open(index: int) -> bool:
+            values = {qso.sent[index] for qso in self.qsos} - {""}
+            is_serial = layout.fields[index].kind == "serial"
+            return not values or (is_serial and all(map(str.isdecimal, values)))
+
+        return [n for n in self.doubted if layout.fields[n].kind != "report" and is_open(n)]
 
     @property
     def read(self) -> int:
@@ -167,7 +205,10 @@ class Log:
     def report(
         self, code: str, severity: Severity, line: int | None = None, /, **args: Any
     ) -> None:
-        self.problems.append(Problem(code, severity, line, self.text(line) if line else "", args))
+        text = self.text(line) if line else ""
+        if self.made_from in ("adif", "table"):  # its sender knows nothing of Cabrillo's tags
+            text, args = text.removeprefix("QSO:").lstrip(), {**args, "origin": self.made_from}
+        self.problems.append(Problem(code, severity, line, text, args))
 
     @cached_property
     def _starts(self) -> "array[int]":

@@ -16,16 +16,23 @@ class Column(NamedTuple):
     field: int = LOOSE
 
 
-_SIDES: dict[Side, str] = {
-    "sent": r"SENT|SEND|SNT|S|TX|STX|OUT|GIVEN|POSLA\w+|POSL|PREDA\w+|PRED|DAT[AOI]?|MY|OWN"
-    r"|MOJ[AE]?|SOPSTVEN\w",
-    "received": r"RECEIVED|RCVD?|RECV?D?|RCD|R|RX|SRX|IN|HIS|THEIR|PRIM\w*|PRIJEM|NJEGOV\w?"
-    r"|KORESPONDENTA?",
+_SAID: dict[Side, str] = {
+    "sent": r"SENT\d?|SEND|SNT|S|TX|STX|OUT|GIVEN|POSLA\w+|POSL|PREDA\w+|PRED|DAT[AOI]?",
+    "received": r"RECEIVED|RCVD?\d?|RECV?D?|RCD|R|RX|SRX|IN|PRIM\w*|PRIJEM",
 }
+_WHOSE: dict[Side, str] = {
+    "sent": r"MY|MINE|OWN|MOJ[AE]?|SOPSTVEN\w",
+    "received": r"HIS|HER|THEIR|YOUR|UR|NJEGOV\w?|KORESPONDENTA?",
+}
+_SIDES = {side: f"{words}|{_WHOSE[side]}" for side, words in _SAID.items()}
+_LOCAL = re.compile(
+    r"\b(LO[CK]ALN?\w?|MESNO|MJESNO|LT|CES?T|MES?Z|EES?T|SEV|(UTC|GMT) ?[+-] ?\d\d?)\b"
+)
+_ZONES = {"CET": 1, "MEZ": 1, "SEV": 1, "CEST": 2, "MESZ": 2, "EET": 2, "EEST": 3}
 _ROLES = {
     "call": r"CALL|CALLSIGN|ZNAK|POZIVNI|KORESPONDENT|CORRESPONDENT|STATION|STANICA|WORKED",
     "day": r"DATE|DATUM|DAY|DAN",
-    "time": r"TIME|VREME|VRIJEME|UTC|GMT|QTR|DATETIME",
+    "time": r"TIME|VREME|VRIJEME|UTC|GMT|QTR|DATETIME|CES?T|LT",
     "frequency": r"FREQ\w*|FREKV\w*|QRG|KHZ|MHZ",
     "band": r"BAND|OPSEG",
     "mode": r"MODE?|VRSTA|EMISIJA",
@@ -40,18 +47,18 @@ _KINDS = {
 _IN_SERBIAN = {"name": "IME", "zone": "ZONA", "member": "CLAN", "power": "SNAGA", "year": "GODINA"}
 _IN_SERBIAN |= {"age": "GODINE", "county": "OKRUG", "district": "OKRUG", "exchange": "RAZMENA"}
 _WHOLE = r"EXCH|EXCHANGE|RAZMENA|RAZMJENA|GRUPA|INFO|STRING|MSG"
-_JOINED = re.compile(r"\b(RST|RS|NR|MY)(S|R|SENT|RCVD|CALL|LOC|GRID)\b")
+_JOINED = re.compile(r"\b(RST|RS|NR|MY|HIS|[SR](?=RST|NR))(S|R|SENT|RCVD|CALL|LOC|GRID|RST|NR)\b")
 
 
 def read_heading(text: str, layout: Layout | None) -> Column:
     """A column that says nothing about the QSO, such as points or remarks, has no role."""
-    plain = _JOINED.sub(r"\1 \2", fold(text[:80]).replace("(T)", "T").replace("/T", "T"))
-    words = re.findall(r"[A-Z0-9]+", re.sub(r"\bR\W*(BR?|BROJ)\b", "RB", plain))  # R is "redni"
+    words = _words(text)
 
     def has(pattern: str) -> bool:
         return any(re.fullmatch(pattern, word) for word in words)
 
-    sides = [side for side, pattern in _SIDES.items() if has(pattern)]
+    sides = [side for side, pattern in _SAID.items() if has(pattern)]
+    sides = sides or [side for side, pattern in _WHOSE.items() if has(pattern)]
     side: Side = sides[0] if len(sides) == 1 else ""
     if len(words) > 5 or has("QSL|POINTS?|PTS|POENI?|BODOV[AI]|OFF|END|MULT\\w*|MNOZ\\w*"):
         return Column()
@@ -72,6 +79,8 @@ def read_heading(text: str, layout: Layout | None) -> Column:
         places = [index for index, field in enumerate(fields) if field.kind in kinds[0]]
         serial = [index for index in places if fields[index].kind == "serial"]
         places = serial or places
+        if not places and "code" in kinds[0] and any(field.forms for field in fields):
+            return Column("exchange", side) if side else Column()  # a county in place of a serial
         return (
             Column("exchange", side, places[0] if len(places) == 1 else LOOSE)
             if places
@@ -85,3 +94,33 @@ def side_of(text: str) -> Side:
     """Of a heading that stands over several columns."""
     column = read_heading(text, None)
     return column.side if column.role == "exchange" else ""
+
+
+def is_mine_or_his(text: str) -> bool:
+    """Whether only such a word tells its side."""
+    words = _words(text)
+    said, whose = ("|".join(patterns.values()) for patterns in (_SAID, _WHOSE))
+    return not any(re.fullmatch(said, w) for w in words) and any(
+        re.fullmatch(whose, word) for word in words
+    )
+
+
+def is_local(text: str) -> bool:
+    """Whether a heading, or a line of the title, says that the times are local."""
+    plain = fold(text[:200])
+    is_about_time = re.search(r"TIME|VREME|VRIJEME|UTC|GMT|QTR", plain) or len(plain) < 5
+    is_denied = re.search(r"\b(NOT|NE|NIJE)\b", plain)
+    return bool(is_about_time and _LOCAL.search(plain) and not is_denied)
+
+
+def named_offset(text: str) -> int:
+    """Of the time zone that it names, in minutes; 0 for none."""
+    plain = fold(text[:200])
+    if found := re.search(r"(?:UTC|GMT) ?([+-]) ?(\d\d?)", plain):
+        return 60 * int(found[1] + found[2])
+    return 60 * next((_ZONES[word] for word in _words(text) if word in _ZONES), 0)
+
+
+def _words(text: str) -> list[str]:
+    plain = _JOINED.sub(r"\1 \2", fold(text[:80]).replace("(T)", "T").replace("/T", "T"))
+    return re.findall(r"[A-Z0-9]+", re.sub(r"\bR\W*(BR?|BROJ)\b", "RB", plain))  # R is "redni"

@@ -1,46 +1,36 @@
-"""A log as a table. Columns are known by their headings, and never guessed."""
+"""A log as a table: from its rows to records."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
-from datetime import date, timedelta
-from itertools import zip_longest
+from dataclasses import replace
 from typing import NamedTuple
 
-from robot.formats.conversion.records import (
-    Record,
-    as_cabrillo,
-    exchange,
-    minute_of,
-    of_the_contest,
-)
+from robot.formats.adif.fields import record_of, sources_in
+from robot.formats.conversion.convert import Draft
+from robot.formats.conversion.logbook import is_inside
+from robot.formats.conversion.records import Record, Source, band_of, minute_of
 from robot.formats.frame import Frame
-from robot.formats.log.model import NO_TIME, Made, NotALog
-from robot.formats.tables.headings import LOOSE, Column, Side, read_heading, side_of
+from robot.formats.log.model import NO_TIME, Problem
+from robot.formats.tables import title
+from robot.formats.tables.cells import Row, clock, day_as_typed, is_blank, plain_day, repeated
+from robot.formats.tables.columns import (
+    TITLE_ROWS,
+    Settled,
+    has_adif_names,
+    heading_row,
+    headings_and_body,
+    is_headings,
+    settle,
+)
+from robot.formats.tables.headings import LOOSE, Column, is_local, named_offset, read_heading
 from robot.terms import calls
-from robot.terms.channel import MODES
+from robot.terms.channel import MODES, read_mode
 from robot.terms.locator import is_locator
-from robot.terms.when import DAY, moment
-from robot.text import fold, one_line
+from robot.terms.when import DAY, moment, read_date, read_time
+from robot.text import one_line
 
-Row = list[str]
-
-TITLE_ROWS = 40
-_DAY_ZERO = date(1899, 12, 30)  # of spreadsheets
-DITTO = ('"', "''", "-", "-||-", "-II-", "〃")
-_DAY_AND_TIME = re.compile(r"(\S*\d[-./]\S+[-./]\S+)[ T]+(\d.*)")
-_TIME_AFTER_DAY = re.compile(r"[ T]+\d\d?:\d\d.*")
-_SERIAL = re.compile(r"(\d{5}|0)[.,](\d{3,}|[1-9]\d?)")  # days, and a part of one
-_LABELS = {
-    "CALLSIGN": r"(MY |MOJ |OWN )?(CALL ?(SIGN)?|(POZIVNI )?ZNAK)( STANICE)?|STATION|STANICA",
-    "CATEGORY": r"CATEGORY|KATEGORIJA|SECTION",
-    "CATEGORY-POWER": r"POWER|SNAGA",
-    "CLUB": r"(RADIO )?[CK]LUB",
-    "TEAM": r"TEAM|TIM|EKIPA",
-    "NAME": r"NAME|IME( I PREZIME)?|OPERATOR",
-    "ADDRESS": r"ADDRESS|ADRESA",
-    "GRID-LOCATOR": r"(MY |MOJ |OWN )?(QTH |WW |GRID )?LO[CK]ATOR",
-}
+_LIKE_A_CALL = re.compile(r"(?=.*\d)(?=.*[^\W\d])[\w/?]{3,}")
+_NAME_LENGTH = 40
 
 
 class Table(NamedTuple):
@@ -48,167 +38,210 @@ class Table(NamedTuple):
     dropped: int  # QSOs far from the contest, whose rows are not in the sheets
 
 
-def from_table(table: Table, frame: Frame) -> Made | None:
+def read_table(table: Table, frame: Frame) -> Draft | None:
     """None when no sheet has a log's headings. There may be one for each period or band."""
-    sheets = table.sheets
-    header: dict[str, str] = {}
-    records: list[Record] = []
-    starts = [heading_row(rows, frame) for rows in sheets]
-    for rows, start in zip(sheets, starts, strict=True):
-        header = _header(rows[: TITLE_ROWS if start is None else start]) | header
-        records += _records(rows, start, frame) if start is not None else []
+    starts = [heading_row(rows, frame) for rows in table.sheets]
     if all(start is None for start in starts):
         return None
-    if "CALLSIGN" not in header and not any(record.own_call for record in records):
-        header["CALLSIGN"] = _call_in_title(sheets[0][: starts[0] or 0], records, frame)
-    is_a_logbook = table.dropped or _is_a_logbook(records, frame)
-    taken, nearby = of_the_contest(records, frame) if is_a_logbook else (records, 0)
-    count = len(records) + table.dropped
-    if table.dropped and not taken:
-        raise NotALog("no_contest_qsos", count=count)
-    return Made(as_cabrillo(taken, header, frame), "table", count - len(taken), nearby)
+    draft, titles = Draft("table", [], [], False, table.dropped), list[Row]()
+    for rows, start in zip(table.sheets, starts, strict=True):
+        titles += rows[: TITLE_ROWS if start is None else start]
+        for part, begins in _parts(rows, start, frame) if start is not None else ():
+            _read_part(draft, part, begins, frame)
+    draft.header = title.header_of(titles)
+    for source, value in title.sent_in(titles, frame).items():
+        draft.sources.append(source)
+        for record in draft.records:
+            record.cells[source.name] = value
+    if "CALLSIGN" not in draft.header and not any(r.own_call or r.operator for r in draft.records):
+        worked = (record.call for record in draft.records)
+        draft.likely_call = title.call_in(table.sheets[0][: starts[0] or 0], worked, frame)
+    draft.is_a_logbook = bool(table.dropped) or _is_a_logbook(draft.records, frame)
+    return draft
 
 
-def heading_row(rows: list[Row], frame: Frame) -> int | None:
-    for number, row in enumerate(rows[:TITLE_ROWS]):
-        roles = Counter(read_heading(cell, frame.layout).role for cell in row if cell)
-        if roles["call"] and roles["time"] and roles.total() - roles[""] > 2:
-            return number
-    return None
+def is_a_qso(row: Row, roles: list[str]) -> bool:
+    """Otherwise it is a title, a total, or a row that was only numbered in advance."""
+    said = {role: cell for role, cell in zip(roles, row, strict=False) if not is_blank(cell)}
+    call, time = said.get("call", ""), said.get("time", "")
+    if _LIKE_A_CALL.fullmatch(call) and not (band_of(call) or read_mode(call)):
+        return bool(re.search(r"\d", time) or "exchange" in said) or calls.is_call(call.upper())
+    if title.is_a_total(row):
+        return False
+    if read_time(clock(time)) is not None and not band_of(time):
+        return bool(call) or "exchange" in said or _has_a_call(row)
+    return _has_a_call(row) and sum(bool(re.search(r"\d", cell)) for cell in row) > 2
 
 
-def _records(rows: list[Row], start: int, frame: Frame) -> Iterator[Record]:
+def _has_a_call(row: Row) -> bool:
+    words = (calls.spell(word) for cell in row for word in cell.split())
+    return any(calls.is_call(word) and not is_locator(word) for word in words)
+
+
+def _parts(rows: list[Row], start: int, frame: Frame) -> Iterator[tuple[list[Row], int]]:
+    """A sheet, or each piece of it that has other headings, with the place of those."""
+    first, headings = 0, rows[start]
+    for number in range(start + 2, len(rows)):
+        row = rows[number]
+        has_no_figure = not any(map(str.isdigit, "".join(row)))
+        is_another = list(filter(None, row)) != list(filter(None, headings))
+        if has_no_figure and is_another and is_headings(row, frame):
+            begins = number if _has_a_call(rows[number - 1]) else number - 1  # with its title
+            yield rows[first:begins], start - first
+            first, start, headings = begins, number, row
+    yield rows[first:], start - first
+
+
+def _read_part(draft: Draft, rows: list[Row], start: int, frame: Frame) -> None:
     headings, body = headings_and_body(rows, start, frame)
-    body = [row for row in body if row != rows[start]]  # repeated on each printed page
-    columns = _settled(headings, body, frame)
-    above: dict[str, str] = {}
-    for row in body:
-        cells = list(zip(columns, row, strict=False))
-        said = {column.role: cell for column, cell in cells if cell and cell not in DITTO}
-        received = _exchange(cells, "received", frame)
-        call = said.get("call", "")
-        if not re.search(r"\d", call + said.get("time", "") + ("".join(received) if call else "")):
-            continue  # a title, a total, or a row that was only numbered in advance
-        day, time = _moment(said.get("day", ""), said.get("time", ""))
-        own = {"day": day, "frequency": said.get("frequency") or said.get("band", "")}
-        above |= {role: cell for role, cell in own.items() if cell}
-        mode = above["mode"] = said.get("mode") or (
-            "" if _is_fixed(frame) else above.get("mode", "")
+    if has_adif_names(headings):
+        records = [_adif_record(headings, row, frame) for row in body if row != rows[start]]
+        records = [record for record in records if record.call or record.time]
+        draft.sources += [s for s in sources_in(records, frame) if s not in draft.sources]
+        draft.records += records
+        return
+    roles = [read_heading(heading, frame.layout).role for heading in headings]
+    qsos = [is_a_qso(row, roles) for row in body]
+    settled = settle(headings, [row for row, qso in zip(body, qsos, strict=True) if qso], frame)
+    reader = _Rows(settled.columns, _sources(draft, headings, settled), frame)
+    for row in rows[:start]:
+        reader.note(title.settings_in(row, frame, is_title=True))
+    records = []
+    for row, is_one in zip(body, qsos, strict=True):
+        if is_one:
+            records.append(reader.qso(row))
+        else:
+            reader.other(row)
+    times = (
+        h for h, column in zip(headings, settled.columns, strict=True) if column.role == "time"
+    )
+    said = [next(times, ""), *(" ".join(row) for row in rows[:start])]
+    if local := next((text for text in said if is_local(text)), ""):
+        records = _in_utc(draft, records, local, frame, "day" in roles)
+    draft.records += records
+
+
+def _adif_record(headings: Row, row: Row, frame: Frame) -> Record:
+    record = record_of({name.upper(): cell for name, cell in zip(headings, row, strict=False)})
+    day = plain_day(day_as_typed(record.day, record.time), frame.day) or _only_day(frame)
+    time = record.time.zfill(6) if len(record.time) == len("80115") else record.time
+    return replace(record, day=day, time=time and clock(time if time.isdigit() else record.time))
+
+
+def _sources(draft: Draft, headings: Row, settled: Settled) -> dict[int, str]:
+    """Adds the columns of the exchange to the draft. Returns their names, by their places."""
+    names: dict[int, str] = {}
+    own = [(n, c) for n, c in enumerate(settled.columns) if c.side]
+    for place, column in sorted(own, key=lambda item: item[1].field == LOOSE):
+        assert column.side
+        name, field = (
+            one_line(headings[place], _NAME_LENGTH).lstrip(title.IN_THE_TITLE),
+            column.field,
         )
-        yield Record(
-            above.get("day") or _only_day(frame),
-            time,
-            above.get("frequency", ""),
-            mode,
-            call,
-            _exchange(cells, "sent", frame),
-            received,
+        holds = Source(name, column.side, "words", is_headed=True)
+        source = holds if field == LOOSE else holds._replace(holds="field", field=field)
+        if field != LOOSE and settled.reports.get("sent") == headings[place]:
+            source = source._replace(doubt="inferred")
+        is_taken = any(s.name == name and s != source for s in draft.sources)
+        if is_taken or name in names.values():
+            source = source._replace(name=f"{name} ({len(draft.sources) + 1})")
+        draft.sources += [] if source in draft.sources else [source]
+        names[place] = source.name
+    draft.sources.sort(key=lambda source: source.holds != "field")
+    said = Problem(
+        "his_and_my", "warning", args={s: one_line(h) for s, h in settled.reports.items()}
+    )
+    draft.remarks += [said] if len(settled.reports) == 2 and said not in draft.remarks else []
+    return names
+
+
+class _Rows:
+    """Reads the rows in their order, since each may repeat something of those above it."""
+
+    def __init__(self, columns: list[Column], sources: dict[int, str], frame: Frame) -> None:
+        self._roles, self._sources, self._frame = [c.role for c in columns], sources, frame
+        self._cells = [""] * len(columns)  # the last that each column had
+        self._above: dict[str, str] = {}
+        self._minute = NO_TIME
+        # Then the time of a QSO tells its mode.
+        self._is_fixed = bool(frame.periods) and all(
+            frame.mode_at(first) in MODES for first, _ in frame.periods
+        )
+
+    def note(self, settings: dict[str, str]) -> None:
+        if "frequency" in settings or "band" in settings:
+            self._above |= {"frequency": "", "band": ""}
+        self._above |= settings
+
+    def other(self, row: Row) -> None:
+        """A row that is no QSO may say the band, the mode or the date of those under it."""
+        if title.is_a_total(row):
+            return
+        settings, day = title.settings_in(row, self._frame), self._frame.day
+        for role, cell in zip(self._roles, row, strict=False):
+            if role in ("band", "frequency") and band_of(cell):
+                settings = settings | {"frequency": cell}
+            elif role == "day" and read_date(plain_day(cell, None), day):
+                settings = settings | {"day": plain_day(cell, day)}
+        self.note(settings)
+        for place, role in enumerate(self._roles):
+            if role in settings or (role == "band" and "frequency" in settings):
+                self._cells[place] = ""
+
+    def qso(self, row: Row) -> Record:
+        cells = [repeated(cell, above) for cell, above in zip(row, self._cells, strict=False)]
+        cells = ["" if is_blank(cell) else cell for cell in cells]
+        for place, cell in enumerate(cells):
+            self._cells[place] = cell or self._cells[place]
+        said = {role: cell for role, cell in zip(self._roles, cells, strict=False) if cell}
+        typed = day_as_typed(said.get("day", ""), said.get("time", ""))
+        said["day"] = plain_day(typed, self._frame.day) if typed else ""
+        self.note({role: said[role] for role in ("day", "frequency", "band") if said.get(role)})
+        self._above["mode"] = said.get("mode") or ("" if self._is_fixed else self._get("mode"))
+        record = Record(
+            self._get("day") or _only_day(self._frame),
+            clock(said.get("time", "")),
+            self._get("frequency"),
+            self._get("band"),
+            self._get("mode"),
+            said.get("call", ""),
+            {name: cells[n] for n, name in self._sources.items() if n < len(cells) and cells[n]},
             said.get("own_call", ""),
         )
+        if not typed:
+            self._go_past_midnight(record)
+        self._minute = minute_of(record, self._frame)
+        return record
+
+    def _go_past_midnight(self, record: Record) -> None:
+        """A date that is written once is not written again at midnight."""
+        minute = minute_of(record, self._frame)
+        went_back = minute != NO_TIME and minute < self._minute - DAY // 2
+        if went_back and is_inside(minute + DAY, self._frame):
+            record.day = self._above["day"] = f"{moment(minute + DAY):%Y-%m-%d}"
+
+    def _get(self, role: str) -> str:
+        return self._above.get(role, "")
 
 
-def headings_and_body(rows: list[Row], start: int, frame: Frame) -> tuple[Row, list[Row]]:
-    """With "Sent" over "RST" and "Nr", in the row of the call or in the one above it."""
-    below = rows[start + 1] if start + 1 < len(rows) else []
-    goes_on = not re.search(r"\d", "".join(below)) and any(
-        read_heading(cell, frame.layout).role == "exchange" for cell in below
-    )
-    upper, lower = (
-        (rows[start], below) if goes_on else (rows[start - 1] if start else [], rows[start])
-    )
-    headings, spanning = [], ""
-    for over, under in zip_longest(upper, lower, fillvalue=""):
-        spanning = (over if side_of(over) else "") if over else spanning
-        own = read_heading(under, frame.layout)
-        shares = spanning if own.role == "exchange" and not own.side else ""
-        headings.append(f"{shares} {under}".strip() or (over if goes_on else ""))
-    return headings, rows[start + 1 + goes_on :]
+def _in_utc(
+    draft: Draft, records: list[Record], heading: str, frame: Frame, has_days: bool
+) -> list[Record]:
+    """By the zone that is named, the contest's, or none: whichever brings most into the hours."""
 
+    def moved(record: Record, offset: int) -> int:
+        minute = minute_of(record, frame)
+        utc = minute - offset
+        return utc if has_days or is_inside(utc, frame) else minute // DAY * DAY + utc % DAY
 
-def _settled(headings: Row, body: list[Row], frame: Frame) -> list[Column]:
-    """Raises `NotALog` where two columns may be the same thing, or one may be two things."""
-    columns = [read_heading(heading, frame.layout) for heading in headings]
-    values = [{row[n] for row in body if n < len(row)} - {""} for n in range(len(columns))]
-    columns = [column if own else Column() for column, own in zip(columns, values, strict=True)]
-    unclear = []
-    for number, column in enumerate(list(columns)):
-        twins = [n for n, other in enumerate(columns) if other == column]
-        if column.role == "exchange" and not column.side:
-            sides = {other.side for other in columns if other == column._replace(side=other.side)}
-            if {"sent", "received"} <= sides or _numbers_the_rows(number, column, columns):
-                columns[number] = Column()
-            elif len(twins) == 1 and _is_the_partners(column, sides, values[number], frame):
-                columns[number] = column._replace(side="received")
-            else:
-                unclear.append(headings[number])
-        elif column.role and len(twins) > 1 and (column.role, column.field) != ("exchange", LOOSE):
-            unclear.append(headings[number])
-    has_qsos = any(own for own, c in zip(values, columns, strict=True) if c.role == "call")
-    if has_qsos and (unclear or not any(column.side == "received" for column in columns)):
-        named = unclear or [h for h, c in zip(headings, columns, strict=True) if h and not c.role]
-        raise NotALog("table_columns", columns=one_line(", ".join(named), 120))
-    return columns
-
-
-def _numbers_the_rows(number: int, column: Column, columns: list[Column]) -> bool:
-    """A first column "No.", where each side has an exchange of its own."""
-    sides = {other.side for other in columns if other.field in (column.field, LOOSE)}
-    return number == 0 and {"sent", "received"} <= sides
-
-
-def _is_the_partners(column: Column, sides: set[Side], values: set[str], frame: Frame) -> bool:
-    """A station's own locator or code does not change from row to row."""
-    kind = frame.layout.fields[column.field].kind if frame.layout and column.field != LOOSE else ""
-    fixed = kind in ("locator", "square", "code", "text")
-    return fixed and "received" not in sides and (len(values) > 1 or "sent" in sides)
-
-
-def _exchange(cells: list[tuple[Column, str]], side: Side, frame: Frame) -> list[str]:
-    own = [(column.field, cell) for column, cell in cells if column.side == side and cell]
-    fields = frame.layout.fields if frame.layout else ()
-    given = {
-        field: cell.zfill(3) if fields[field].kind == "serial" and cell.isdigit() else cell
-        for field, cell in own
-        if field != LOOSE and len(cell.split()) == 1
-    }
-    loose = " ".join(cell for field, cell in own if field not in given)
-    return exchange(frame.layout, given, loose, {})
-
-
-def day_as_typed(day: str, time: str) -> str:
-    """The date from its own cell, or else from that of the time."""
-    if not day and (both := _DAY_AND_TIME.fullmatch(time)):
-        day = both[1]
-    elif not day and (serial := _SERIAL.fullmatch(time)):
-        day = serial[1].strip("0") and serial[1]
-    return _TIME_AFTER_DAY.sub("", day) if ":" in day else day
-
-
-def plain_day(typed: str) -> str:
-    """Without spaces, and as a date where it is a spreadsheet's number."""
-    day = re.sub(r"(?<=\.) +", "", typed).replace(" ", "-")
-    if re.fullmatch(r"\d{5}([.,]\d+)?", day):
-        return str(_DAY_ZERO + timedelta(days=int(day[:5])))
-    return day
-
-
-def _moment(day: str, time: str) -> tuple[str, str]:
-    """The date and the time, from two cells or one, as typed or as a spreadsheet's numbers."""
-    day = plain_day(day_as_typed(day, time))
-    if both := _DAY_AND_TIME.fullmatch(time):
-        time = both[2]
-    if serial := _SERIAL.fullmatch(time):
-        minute = round(float(f"0.{serial[2]}") * DAY * 60) // 60
-        time = f"{minute // 60:02}{minute % 60:02}"
-    if half := re.fullmatch(r"(?i)(\d\d?):(\d\d)(?::\d\d)? ?([AP])M", time):
-        time = f"{int(half[1]) % 12 + 12 * (half[3].upper() == 'P'):02}{half[2]}"
-    # As numbers, 0005 has lost its zeros, and 17.10 its last.
-    return day, time.zfill(4) if time.isdigit() else re.sub(r"^(\d\d?[.,]\d)$", r"\g<1>0", time)
-
-
-def _is_fixed(frame: Frame) -> bool:
-    """Whether the time of a QSO tells its mode."""
-    return bool(frame.periods) and all(frame.mode_at(p[0]) in MODES for p in frame.periods)
+    timed = [record for record in records if minute_of(record, frame) != NO_TIME]
+    offsets = [*filter(None, [named_offset(heading)]), frame.utc_offset, 0, 60, 120, 180]
+    offset = max(offsets, key=lambda o: sum(is_inside(moved(r, o), frame) for r in timed))
+    for record in timed:
+        record.day, record.time = f"{moment(moved(record, offset)):%Y-%m-%d %H%M}".split()
+    said = Problem("times_were_local", "warning", args={"minutes": offset})
+    draft.remarks += [said] if timed and said not in draft.remarks else []
+    return records
 
 
 def _only_day(frame: Frame) -> str:
@@ -216,33 +249,10 @@ def _only_day(frame: Frame) -> str:
     return f"{moment(min(days) * DAY):%Y-%m-%d}" if len(days) == 1 else ""
 
 
-def _header(rows: list[Row]) -> dict[str, str]:
-    """From "Call: YU1AAA" in one cell, or in two."""
-    found: dict[str, str] = {}
-    for row in rows:
-        cells = [part.strip() for cell in row for part in cell.split(":", 1) if part.strip()]
-        tags = [_label(cell) for cell in cells]
-        for tag, next_tag, value in zip(tags, tags[1:], cells[1:], strict=False):
-            fits = tag != "CALLSIGN" or calls.is_call(calls.spell(value))
-            if tag and not next_tag and fits:
-                found.setdefault(tag, value)
-    return found
-
-
-def _label(cell: str) -> str:
-    return next((tag for tag, label in _LABELS.items() if re.fullmatch(label, fold(cell))), "")
-
-
-def _call_in_title(rows: list[Row], records: list[Record], frame: Frame) -> str:
-    words = {calls.spell(word) for row in rows for word in re.findall(r"[\w/]+", " ".join(row))}
-    others = {calls.spell(word) for word in (*frame.name.split(), *(r.call for r in records))}
-    own = [word for word in words - others if calls.is_call(word) and not is_locator(word)]
-    return own[0] if len(own) == 1 else ""
-
-
 def _is_a_logbook(records: list[Record], frame: Frame) -> bool:
     """In a contest's own table, a row with a slip in the date is kept, and named."""
     minutes = [minute for r in records if (minute := minute_of(r, frame)) != NO_TIME]
     far = [m for m in minutes if all(abs(m - period[0]) > DAY for period in frame.periods)]
+    far = [minute for minute in far if not is_inside(minute, frame)]
     many_days = len({minute // DAY for minute in far}) > 1
     return bool(frame.periods) and len(far) < len(minutes) and (many_days or len(far) > 2)

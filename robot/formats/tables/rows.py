@@ -11,17 +11,11 @@ from robot.formats.conversion.sieve import Sieve
 from robot.formats.files.text import Text
 from robot.formats.frame import Frame
 from robot.formats.log.model import NotALog
+from robot.formats.tables.cells import Row, day_as_typed, is_blank, is_ditto, plain_day
+from robot.formats.tables.columns import TITLE_ROWS, has_adif_names, heading_row, headings_and_body
 from robot.formats.tables.headings import read_heading
-from robot.formats.tables.reader import (
-    DITTO,
-    TITLE_ROWS,
-    Row,
-    Table,
-    day_as_typed,
-    heading_row,
-    headings_and_body,
-    plain_day,
-)
+from robot.formats.tables.reader import Table
+from robot.formats.tables.title import is_a_total, settings_in
 from robot.memo import Memo
 
 _LINE_END = re.compile("\n")
@@ -30,12 +24,15 @@ _DIGIT = re.compile(r"\d")
 _LONG_NUMBER = re.compile(r"\d+\.0|\d{3,}\.0+|\d\.\d+[eE]\+\d\d?", re.ASCII)
 # An empty cell in one of these columns repeats the one above, as an empty date does.
 _REPEATED = ("frequency", "band", "mode")
+_A_QSO = re.compile(r"(?i)\d\d[:.]?\d\d.*[A-Z]\d+[A-Z]|[A-Z]\d+[A-Z].*\d\d[:.]?\d\d")
+_FEW_CELLS = 3
 
 
 def table_of_csv(text: Text, frame: Frame) -> Table | None:
     """None unless some separator makes a row of headings."""
     for separator in ";,\t|":
-        reader = csv.reader((line + "\n" for line in text.split(_LINE_END)), delimiter=separator)
+        lines = (_with_plain_quotes(line, separator) + "\n" for line in text.split(_LINE_END))
+        reader = csv.reader(lines, delimiter=separator)
         try:
             top = list(islice(reader, TITLE_ROWS))
             if heading_row(list(map(_cells, top)), frame) is not None:
@@ -43,6 +40,18 @@ def table_of_csv(text: Text, frame: Frame) -> Table | None:
         except csv.Error:
             continue
     return None
+
+
+def _with_plain_quotes(line: str, separator: str) -> str:
+    """A ditto mark, or a quote that is never closed, must not swallow the cells after it."""
+    if separator == "|":
+        line = line.replace("-||-", "〃")
+    if '"' not in line:
+        return line
+    words = re.split(f"[{separator} ]", line)
+    if all(is_ditto(word) and word != '""' for word in words if '"' in word):
+        return line.replace('"', "〃")
+    return line.replace('"', "") if line.count('"') % 2 and _A_QSO.search(line[:500]) else line
 
 
 def table_of(sheets: Iterable[Iterable[Row]], frame: Frame) -> Table:
@@ -60,29 +69,36 @@ def _sheet(rows: Iterator[Row], sieve: Sieve, frame: Frame) -> list[Row]:
     roles = [read_heading(heading, frame.layout).role for heading in headings]
     # Without a contest nothing is far, and every QSO will be a line of the log.
     most = limits.LINES if frame.periods else limits.QSO_LINES + TITLE_ROWS
-    sifted = map(_cells, _sifted(filter(any, rows), roles, sieve))
-    body = (_with_a_role(row, roles) for row in sifted if row != top[start])
+    sifted = map(_cells, _sifted(filter(any, rows), roles, sieve, frame))
+    body = sifted if has_adif_names(headings) else _without_remarks(sifted, roles, top[start])
     rest = list(islice(body, most + 1))
     if len(rest) > most:
         raise NotALog("too_many_lines", limit=limits.QSO_LINES)
     return top + rest
 
 
-def _with_a_role(row: Row, roles: list[str]) -> Row:
-    """Without the remarks and the like, which are most of a logbook's size."""
-    return [cell if role else "" for cell, role in zip(row, roles, strict=False)]
+def _without_remarks(rows: Iterator[Row], roles: list[str], headings: Row) -> Iterator[Row]:
+    """They are most of a logbook's size. A row that is no QSO stays whole."""
+    for row in (row for row in rows if row != headings):
+        if not _DIGIT.search("".join(row)) and len(row) - row.count("") > _FEW_CELLS:
+            yield from chain([row], rows)  # these may be the headings of other columns
+        elif len(row) - row.count("") <= _FEW_CELLS:
+            yield row
+        else:
+            yield [cell if role else "" for cell, role in zip(row, roles, strict=False)]
 
 
-def _sifted(rows: Iterable[Row], roles: list[str], sieve: Sieve) -> Iterator[Row]:
+def _sifted(rows: Iterable[Row], roles: list[str], sieve: Sieve, frame: Frame) -> Iterator[Row]:
     """A dropped row is put back if the next row that is kept may repeat a cell of it."""
     places: dict[str, list[int]] = defaultdict(list)
     for place, role in enumerate(roles):
         places[role].insert(0, place)  # of two such columns, the last speaks
-    plain_days = Memo[str, str](lambda typed: plain_day(_cell(typed)))
+    plain_days = Memo[str, str](lambda typed: plain_day(_cell(typed), frame.day))
 
     def said(row: Row, role: str) -> str:
         for place in places[role]:
-            if place < len(row) and (cell := row[place].strip()) and cell not in DITTO:
+            cell = row[place].strip() if place < len(row) else ""
+            if cell[:1].isdigit() or not (is_blank(cell) or is_ditto(cell)):
                 return cell[: limits.CELL_LENGTH]
         return ""
 
@@ -90,8 +106,10 @@ def _sifted(rows: Iterable[Row], roles: list[str], sieve: Sieve) -> Iterator[Row
     needed: dict[str, tuple[int, Row]] = {}  # the last dropped row that gave each of them
     for number, row in enumerate(rows):
         time = said(row, "time")
-        is_a_qso = _DIGIT.search(time) or _DIGIT.search(said(row, "call"))
-        typed = day_as_typed(said(row, "day"), time) if is_a_qso else ""
+        is_a_qso = _DIGIT.search(time) and _DIGIT.search(said(row, "call"))
+        typed = day_as_typed(said(row, "day"), time)
+        if not is_a_qso:
+            typed = "" if is_a_total(row) else typed or settings_in(row, frame).get("day", "")
         day = plain_days[typed] if typed else day
         if is_a_qso and sieve.drops(day):
             if typed:

@@ -1,0 +1,183 @@
+"""The steps from the records of ADIF or a table to the log that is scored."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from robot.formats.conversion import logbook
+from robot.formats.conversion.cabrillo import Line, as_cabrillo
+from robot.formats.conversion.records import Record, Source, band_of, channel_of
+from robot.formats.conversion.sources import Choice, Values, fill_with_the_usual, sources_of
+from robot.formats.frame import Frame, Named
+from robot.formats.log.exchange import Field, Layout, as_written, plain
+from robot.formats.log.model import Doubt, Made, NotALog, Origin, Problem, Provenance
+from robot.formats.log.sent import UNKNOWN, doubt_tags
+from robot.terms import calls
+
+_MOST_IDS = 5
+
+
+@dataclass
+class Draft:
+    """What a reader has found in a file."""
+
+    origin: Origin
+    records: list[Record]
+    sources: list[Source]  # the likeliest first
+    is_a_logbook: bool  # it may have QSOs that are not the contest's
+    dropped: int = 0  # QSOs far from the contest, which are not among the records
+    header: dict[str, str] = field(default_factory=dict)
+    likely_call: str = ""  # one that stands in a title, with nothing to say whose it is
+    is_guessed: bool = False  # its columns have no headings
+    remarks: list[Problem] = field(default_factory=list)
+
+
+def convert(draft: Draft, frame: Frame, named: Named) -> Made:
+    sure = logbook.surely_of_the_contest(draft.records, frame)
+    titled = draft.header.get("CALLSIGN", "")
+    own_call, remarks = logbook.own_call_of(sure, Named((titled,)) if titled else named)
+    if not (titled or own_call) and (own_call := _likely_call(draft.likely_call, named)):
+        remarks.append(Problem("call_from_title", "note", args={"call": own_call}))
+    sure = [record for record in sure if logbook.is_of_the_station(record, own_call)]
+    name, sure, received = _the_contests_own(sure, draft.sources, frame)
+    records = draft.records
+    if draft.is_a_logbook:
+        has_exchange = received.is_whole if received else lambda record: False
+        records, said = logbook.of_the_contest(records, frame, name, has_exchange)
+        remarks += said
+    count = len(draft.records) + draft.dropped
+    if count and not records and draft.is_a_logbook:
+        raise NotALog("no_contest_qsos", count=count)
+    left_out = count - len(records)
+    records, said = logbook.of_the_station(records, own_call)
+    remarks += [*said, *draft.remarks, *_about_the_records(records, frame)]
+    header = draft.header | {"CALLSIGN": titled or own_call}
+    if not (frame.layout and received):
+        lines = [_as_it_stands(record, draft.sources) for record in records]
+        return Made(as_cabrillo(lines, header, frame), draft.origin, left_out, remarks)
+    sent = Choice("sent", draft.sources, sure, frame, header["CALLSIGN"])
+    ours, theirs = list(map(sent.of, records)), list(map(received.of, records))
+    fill_with_the_usual(ours, frame.layout)
+    doubts = _doubts(ours, frame.layout)
+    _mark_the_unknown(ours, doubts, frame.layout)
+    if draft.is_guessed:
+        doubts = {index: doubts.get(index, "presumed") for index in range(len(frame.layout.fields))}
+        remarks.append(Problem("no_headings", "warning"))
+    lines = [
+        Line(record, _words(own, frame.layout), _words(other, frame.layout))
+        for record, own, other in zip(records, ours, theirs, strict=True)
+    ]
+    text = as_cabrillo(lines, header | doubt_tags(doubts, frame.layout), frame)
+    used = {"sent": sources_of(ours), "received": sources_of(theirs)}
+    remarks += _about_the_guesses(used["received"], frame.layout)
+    provenance = [
+        Provenance(sources[0].side, index, [source.name for source in sources])
+        for side in used.values()
+        for index, sources in side.items()
+    ]
+    return Made(text, draft.origin, left_out, remarks, provenance)
+
+
+def _likely_call(in_title: str, named: Named) -> str:
+    """Where the subject names another, the title's may be that of a club or of a greeting."""
+    said = map(calls.station, named.in_subject)
+    is_named = any(calls.edits(call, calls.station(in_title)) < 2 for call in said)
+    return in_title if is_named or not named.in_subject else ""
+
+
+def _the_contests_own(
+    records: list[Record], sources: list[Source], frame: Frame
+) -> tuple[str, list[Record], Choice | None]:
+    """The logger's name for this contest, the records under it, and how they are read.
+
+    Of several names, it is the one under which most QSOs have this contest's exchange.
+    """
+    if not frame.layout:
+        return "", records, None
+    names = [name for name, _ in Counter(r.contest for r in records).most_common(_MOST_IDS) if name]
+    rivals = []
+    for name in names or [""]:
+        own = [record for record in records if record.contest in ("", name)]
+        rivals.append((name, own, Choice("received", sources, own, frame, "")))
+    name, own, choice = max(rivals, key=lambda rival: sum(map(rival[2].is_whole, rival[1])))
+    if len(rivals) > 1:  # the others may be the same contest, with values that this part lacks
+        by_name = {other: choice for other, _, choice in rivals}
+        own = [
+            record
+            for record in records
+            if record.contest in ("", name) or by_name.get(record.contest, choice).is_whole(record)
+        ]
+        choice = Choice("received", sources, own, frame, "")
+    return name, own, choice
+
+
+def _doubts(rows: list[Values], layout: Layout) -> dict[int, Doubt]:
+    """The sent fields that the file lacks, or for which we rely on more than the entrant's word."""
+    used, found = sources_of(rows), dict[int, Doubt]()
+    is_unclear = 2 * sum(bool(row.extra or _has_odd_words(row, layout)) for row in rows) > len(rows)
+    for index, own in enumerate(layout.fields):
+        doubts = [source.doubt for source in used.get(index, []) if source.doubt]
+        if doubts:
+            found[index] = "inferred" if "inferred" in doubts else "presumed"
+        elif rows and index not in used and _can_be_asked_for(own) and not is_unclear:
+            found[index] = "presumed"
+    return found
+
+
+def _can_be_asked_for(own: Field) -> bool:
+    """No one word can stand for the reports, or for serial numbers."""
+    return own.kind != "report" and (own.kind != "serial" or own.has_two_sorts)
+
+
+def _has_odd_words(row: Values, layout: Layout) -> bool:
+    fields = layout.fields
+    return any(not fields[n].mend(word) for n, word in row.words.items())
+
+
+def _mark_the_unknown(rows: list[Values], doubts: dict[int, Doubt], layout: Layout) -> None:
+    for index in doubts.keys() - sources_of(rows):
+        for row in rows if not layout.fields[index].optional else ():
+            row.words[index] = UNKNOWN
+
+
+def _words(row: Values, layout: Layout) -> list[str]:
+    def written(index: int, word: str) -> str:
+        is_serial = layout.fields[index].kind == "serial" and word.isdecimal()
+        return as_written("serial", plain(word), "") if is_serial else word
+
+    return [*(written(index, row.words[index]) for index in sorted(row.words)), *row.extra]
+
+
+def _as_it_stands(record: Record, sources: list[Source]) -> Line:
+    """Without a contest, each side has what was copied or given, and each word once."""
+    sides: dict[str, dict[str, str]] = defaultdict(dict)
+    for source in sources:
+        cell = record.cells.get(source.name, "") if source.holds not in ("remark", "lookup") else ""
+        for word in cell.upper().split():
+            word = word.zfill(3) if source.holds == "number" and word.isdecimal() else word
+            if word.strip("0"):
+                sides[source.side].setdefault(
+                    source.name + word if source.is_headed else plain(word), word
+                )
+    return Line(record, list(sides["sent"].values()), list(sides["received"].values()))
+
+
+def _about_the_records(records: list[Record], frame: Frame) -> Iterator[Problem]:
+    if count := sum(not record.is_claimed for record in records):
+        yield Problem("not_claimed", "note", args={"count": count})
+    bands = ((band_of(r.frequency), band_of(r.band), r) for r in records)
+    conflicts = Counter(
+        (by_frequency, named, band_of(channel_of(record, frame)))
+        for by_frequency, named, record in bands
+        if by_frequency and named and by_frequency != named
+    )
+    for (by_frequency, named, taken), count in conflicts.most_common(3):
+        said = {"frequency": by_frequency, "band": named, "taken": taken, "count": count}
+        yield Problem("band_conflict", "warning", args=said)
+
+
+def _about_the_guesses(used: dict[int, list[Source]], layout: Layout) -> Iterator[Problem]:
+    for index, sources in used.items():
+        for source in (source for source in sources if source.is_a_guess):
+            said = {"field": layout.fields[index].name, "source": source.name}
+            yield Problem("source_guessed", "warning", args=said)

@@ -1,0 +1,113 @@
+"""The words of one cell, and which field of the exchange each is."""
+
+import re
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+from robot.formats.log.exchange import Field, Layout, plain
+
+_JOINED_REPORT = re.compile(r"[3-5][3-9N][\dN]{2,}.*")
+_USUAL_REPORT = re.compile(r"[3-5][3-9N][1-9N]?")
+_RUNS = re.compile(r"\d+|[^\W\d]+")
+
+
+def words_of(cell: str, layout: Layout, phone: bool) -> list[str]:
+    """With what was run together taken apart, and with "M 24" as one word."""
+    words: list[str] = []
+    for word in re.split(r"[\s,;]+", cell.upper())[:24]:
+        last = words[-1] if words else ""
+        if last and not _is_known(last, layout) and _is_known(last + word, layout):
+            words[-1] += word
+        elif word.strip("-"):
+            words += _apart(word, layout, phone, is_first=not words)
+    return words
+
+
+def is_a_report(word: str) -> bool:
+    return _USUAL_REPORT.fullmatch(word) is not None
+
+
+def is_same(word: str, value: str) -> bool:
+    return plain(word) == plain(value) or (is_a_report(value) and word.replace("N", "9") == value)
+
+
+def is_own_series(cells: Sequence[str]) -> bool:
+    """Whether a column has what one station sends: numbers that count up, or always the same."""
+    rows = [cell.split() for cell in cells]
+    for place in range(1, 1 + min(map(len, rows), default=0)):
+        words = [row[-place] for row in rows]
+        numbers = [int(word) for word in words if word.isdecimal()]
+        steps = sum(after - before == 1 for before, after in pairwise(numbers))
+        is_steady = len(set(words)) == 1 and not _may_be_a_report(words[0], rows[0])
+        if len(rows) > 1 and (is_steady or 2 * steps > len(rows) - 1):
+            return True
+    return False
+
+
+def fits(field: Field, word: str) -> bool:
+    return bool(field.values[word] or field.mend(word))
+
+
+def placed(
+    words: Sequence[str], fields: Mapping[int, Field], known: Mapping[int, str]
+) -> tuple[dict[int, str], list[str]]:
+    """The word for each field that has one, and the words that are left over.
+
+    `known` has what the logger has looked up, which tells a name from a state.
+    """
+    in_order = dict(zip(fields, words, strict=False))
+    is_plain = len(words) == len(fields) and sum(f.kind == "text" for f in fields.values()) < 2
+    if is_plain and all(fits(fields[index], word) for index, word in in_order.items()):
+        return in_order, []
+    found, left = dict[int, str](), list(words)
+    for index, value in known.items():
+        if index in fields and value in left and not value.isdigit():
+            found[index] = left.pop(left.index(value))
+    is_short = len(words) < len(fields)
+
+    def turn(index: int) -> tuple[bool, ...]:
+        field = fields[index]
+        return field.kind == "text", is_short and field.optional, is_short and index in known
+
+    for is_exact in (True, False):
+        for index in sorted(fields.keys() - found.keys(), key=lambda n: (turn(n), n)):
+            field = fields[index]
+            first = list(filter(is_a_report, left[:1])) if field.kind == "report" else left
+            fitting = (w for w in first if (field.values[w] if is_exact else field.mend(w)))
+            if word := next(fitting, ""):
+                found[index] = left.pop(left.index(word))
+    # What fits no field takes an empty place, so that the answer can name it.
+    for index in sorted(fields.keys() - found.keys(), key=lambda n: (fields[n].optional, n)):
+        if left and fields[index].kind != "report":
+            found[index] = left.pop(0)
+    return found, left
+
+
+def _may_be_a_report(word: str, row: list[str]) -> bool:
+    return is_a_report(word) and (word == row[0] or word in ("59", "599"))
+
+
+def _is_known(word: str, layout: Layout) -> bool:
+    return any(field.values[word] for field in layout.fields if field.kind != "text")
+
+
+def _apart(word: str, layout: Layout, phone: bool, is_first: bool) -> list[str]:
+    """599001, 004/KG and 174M are two words each."""
+    has_report = is_first and layout.fields[0].kind == "report"
+    has_serials = any(field.kind == "serial" for field in layout.fields)
+    is_no_value = word[:2] == "59" and (len(word) > len("5900") or not has_serials)
+    if (
+        has_report
+        and _JOINED_REPORT.fullmatch(word)
+        and (is_no_value or not _is_known(word, layout))
+    ):
+        size = 2 if word[2] not in "9N" and phone else 3 if word[5:6].isdigit() or not phone else 2
+        return [word[:size], *_apart(word[size:], layout, phone, is_first=False)]
+    if any(fits(field, word) for field in layout.fields):
+        return [word]
+    runs = _RUNS.findall(word)
+    cuts = ([*runs[:n], "".join(runs[n:])] for n in range(len(runs) - 1, 0, -1))
+    for parts in (re.split("[/-]", word), *cuts):
+        if all(any(field.values[part] for field in layout.fields) for part in parts):
+            return parts
+    return [word]

@@ -1,0 +1,126 @@
+"""The rows of a table that are not QSOs: its title, and those that say a band, a mode or a date."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+from robot.formats.conversion.records import Source, band_of
+from robot.formats.frame import Frame
+from robot.formats.tables.cells import Row, plain_day
+from robot.formats.tables.headings import LOOSE, read_heading
+from robot.terms import calls
+from robot.terms.channel import read_mode
+from robot.terms.locator import is_locator
+from robot.terms.when import DAY, read_date
+from robot.text import fold
+
+IN_THE_TITLE = "^"  # begins the name of such a source, and of no column
+_LABELS = {
+    "CALLSIGN": r"(MY ?|MOJ |OWN )?(CALL ?(SIGN)?|(POZIVNI )?ZNAK)( STANICE)?|STATION|STANICA",
+    "CATEGORY": r"CATEGORY|KATEGORIJA|SECTION",
+    "CATEGORY-POWER": r"POWER|SNAGA",
+    "CLUB": r"(RADIO )?[CK]LUB",
+    "TEAM": r"TEAM|TIM|EKIPA",
+    "NAME": r"NAME|IME( I PREZIME)?|OPERATOR",
+    "ADDRESS": r"ADDRESS|ADRESA",
+    "GRID-LOCATOR": r"(MY |MOJ |OWN )?(QTH |WW |GRID )?LO[CK]ATOR",
+}
+_NEED_NO_COLON = ("CALLSIGN", "CATEGORY", "GRID-LOCATOR")
+_TOTAL = re.compile(r"\b(TOTALS?|SUBTOTAL|SUM|SCORE|UKUPN\w+|SVEGA|ZBIR|REZULTAT|PRENOS)\b")
+_EQUIPMENT = re.compile(r"\b(ANT|ANTENN?\w+|RIG|TRX|UREDJAJ|UREDAJ|VISINA|HEIGHT|ASL|KABL|CABLE)\b")
+_WITH_A_UNIT = re.compile(r"(?<![\w.,])\d+(?:[.,]\d+)? ?(?:[KMG]HZ|CM|M|METARA|METERS?)\b")
+_NAMED_BAND = re.compile(r"\b(?:BAND|OPSEG|FREQ\w*|FREKV\w*|QRG)\W+(\d+(?:[.,]\d+)?)(?![\w.,])")
+_FULL_DATE = re.compile(r"([A-Z]+\W+)?\d+[-./] ?\d\d?[-./] ?\d+\W*( [\d:]+)?( [A-Z]+)?")
+_A_DATE = re.compile(r"\d+[-./] ?(?:\d\d?|[A-Z]{3,9})(?:[-./] ?\d{2,4}|\.)?|\d\d?\.? [A-Z]{3,9}")
+
+
+def header_of(rows: list[Row]) -> dict[str, str]:
+    """Cabrillo's tags, from "Call: YU1AAA" in one cell or in two."""
+    found: dict[str, str] = {}
+    for label, value in _labelled(rows):
+        tag = _tag(label)
+        if tag == "CALLSIGN":
+            value = next(filter(calls.is_call, map(calls.spell, value.split()[:1])), "")
+        if tag and value:
+            found.setdefault(tag, value)
+    return found
+
+
+def sent_in(rows: list[Row], frame: Frame) -> dict[Source, str]:
+    """What the station sends all the time, such as its locator or its county."""
+    found, fields = dict[Source, str](), frame.layout.fields if frame.layout else ()
+    for label, value in _labelled(rows):
+        column = read_heading(label, frame.layout)
+        if column.role != "exchange" or column.side == "received":
+            continue
+        for index in range(len(fields)) if column.field == LOOSE else [column.field]:
+            field = fields[index]
+            steady = (w for w in value.upper().split() if field.kind != "serial" or not w.isdigit())
+            word = next((word for word in steady if field.mend(word)), "")
+            is_a_report = column.field == LOOSE and word in ("59", "599")
+            if word and field.kind != "report" and not is_a_report:
+                name = f"{IN_THE_TITLE}{index}"
+                found.setdefault(Source(name, "sent", "lookup", index, doubt="presumed"), word)
+    return found
+
+
+def call_in(rows: list[Row], worked: Iterable[str], frame: Frame) -> str:
+    """The only call in the title that is not a partner's, if it has just one."""
+    words = {calls.spell(word) for row in rows for word in re.findall(r"[\w/]+", " ".join(row))}
+    others = {calls.spell(word) for word in (*frame.name.split(), *worked)}
+    own = [word for word in words - others if calls.is_call(word) and not is_locator(word)]
+    return own[0] if len(own) == 1 else ""
+
+
+def is_a_total(row: Row) -> bool:
+    return _TOTAL.search(fold(" ".join(row))) is not None
+
+
+def settings_in(row: Row, frame: Frame, is_title: bool = False) -> dict[str, str]:
+    """The band, the mode and the date that a row gives for the QSOs under it."""
+    text = fold(" ".join(filter(None, row)))[:300]
+    if is_a_total(row) or _EQUIPMENT.search(text):
+        return {}
+    text = text.replace(fold(frame.name), " ") if frame.name else text
+    typed = [re.sub(r" |(?<=M)ET\w+", "", found) for found in _WITH_A_UNIT.findall(text)]
+    words = re.findall(r"\w+(?:[.,]\d+)?", text)
+    others = [word for word in words if not read_mode(word)]
+    typed += _NAMED_BAND.findall(text) or (others if len(others) == 1 < len(words) else [])
+    on_a_band = {band_of(t): t for t in typed if band_of(t) in (frame.bands or [band_of(t) or 0])}
+    is_just_a_date = not is_title and _FULL_DATE.fullmatch(text) is not None
+    days = (plain_day(found, frame.day) for found in _A_DATE.findall(text))
+    found = {
+        "frequency": set(on_a_band.values()),
+        "mode": {mode for word in words if (mode := read_mode(word)) and word not in ("AM", "DI")},
+        "day": {day for day in days if is_just_a_date or _is_a_contests_day(day, frame)},
+    }
+    return {role: said.pop() for role, said in found.items() if len(said) == 1}
+
+
+def _is_a_contests_day(day: str, frame: Frame) -> bool:
+    """Any other may be that on which the table was filled in."""
+    days = read_date(day, frame.day)
+    if not frame.periods:
+        return bool(days)
+    return any(first - DAY < m <= last for m in days for first, last in frame.periods)
+
+
+def _labelled(rows: list[Row]) -> Iterator[tuple[str, str]]:
+    for row in rows:
+        cells = [part for cell in row for part in _parts(cell) if part]
+        for label, value in pairwise(cells):
+            if not _tag(value):
+                yield label, value
+
+
+def _parts(cell: str) -> list[str]:
+    if ":" in cell or _tag(cell):
+        return [part.strip() for part in cell.split(":", 1)]
+    words = cell.split()
+    sizes = (n for n in (3, 2, 1) if n < len(words) and _tag(" ".join(words[:n])) in _NEED_NO_COLON)
+    size = next(sizes, 0)
+    return [" ".join(words[:size]), " ".join(words[size:])]
+
+
+def _tag(label: str) -> str:
+    return next((tag for tag, words in _LABELS.items() if re.fullmatch(words, fold(label))), "")

@@ -1,0 +1,242 @@
+"""Tables as people keep them: in a spreadsheet, a text, a mail, HTML or Word."""
+
+from html import escape
+
+import pytest
+
+from robot.formats.log.model import NO_TIME
+from robot.publish.document import as_text
+from robot.publish.words import Words
+from robot.terms.when import moment
+from tests.harness.logs import check, contest, mail
+from tests.harness.writers import csv, docx_table, odt, rtf, xlsx
+
+SCWC, YUDX, UKT = "scwc-2013-1", "yu-dx-2024", "ukt-kup-srs-2011"
+HEAD = ["Time", "Call", "RST sent", "Nr sent", "RST rcvd", "Nr rcvd"]
+ROWS = [
+    ["1702", "DL2BBB", "599", "001", "579", "004"],
+    ["1711", "OK3CCC", "599", "002", "579", "M07"],
+    ["1738", "DL2BBB", "599", "003", "579", "021"],
+]
+WANTED = [
+    "15 17:02 80m CW 59 1 DL2BBB 57 4",
+    "15 17:11 80m CW 59 2 OK3CCC 57 M7",
+    "15 17:38 80m CW 59 3 DL2BBB 57 21",
+]
+
+
+def answer(data, name=SCWC, subject="DL1AAA NM", file="log"):
+    (said,) = check(file, data, contest(name), subject)
+    return said
+
+
+def read(said):
+    assert said.entry, said.reason
+
+    def line(q):
+        when = "?" if q.minute == NO_TIME else f"{moment(q.minute):%d %H:%M}"
+        return " ".join([when, q.band, q.mode, *q.sent, q.call, *q.received])
+
+    return list(map(line, said.entry.log.qsos))
+
+
+def warnings(said):
+    return {problem.code for problem in said.problems if problem.severity != "note"}
+
+
+def spaced(rows, between="  "):
+    widths = [max(len(row[n]) for row in rows if n < len(row)) for n in range(max(map(len, rows)))]
+    lines = (between.join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return "\n".join(lines) + "\n"
+
+
+def html(rows):
+    cells = ("".join(f"<td>\n<p>{escape(c) or '&nbsp;'}</p></td>" for c in row) for row in rows)
+    return "<html><body><table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table></html>"
+
+
+def in_a_mail(text, subtype="plain"):
+    message = mail(subject="DL1AAA NM")
+    message.set_content(text, subtype=subtype)
+    return bytes(message)
+
+
+WAYS = {
+    "CSV": lambda rows: csv(rows),
+    "CSV with commas": lambda rows: csv(rows, ","),
+    "XLSX": xlsx,
+    "columns of text": lambda rows: spaced(rows).encode(),
+    "text with bars": lambda rows: spaced(rows, " | ").encode(),
+    "text with single spaces": lambda rows: "\n".join(map(" ".join, rows)).encode(),
+    "a mail": lambda rows: in_a_mail(f"Dear committee,\n\n{spaced(rows)}\n73, Ana"),
+    "a mail in HTML": lambda rows: in_a_mail(html(rows), "html"),
+    "HTML": lambda rows: html(rows).encode(),
+    "a table in Word": docx_table,
+    "columns in a document": lambda rows: odt(spaced(rows)),
+    "columns in RTF": lambda rows: rtf(spaced(rows)),
+}
+
+
+def with_days(*days):
+    return [["Date", *HEAD], *([day, *row] for day, row in zip(days, ROWS, strict=True))]
+
+
+def with_dittos(mark):
+    return [HEAD, ROWS[0], *([*row[:2], mark, row[3], mark, row[5]] for row in ROWS[1:])]
+
+
+def with_times(heading, *times):
+    return [[heading, *HEAD[1:]], *([at, *row[1:]] for at, row in zip(times, ROWS, strict=True))]
+
+
+TABLES = {
+    "plain": [HEAD, *ROWS],
+    **{f"ditto {mark}": with_dittos(mark) for mark in ('"', "-||-", "''", "-II-", "isto")},
+    "a ditto for the report": [
+        ["UTC", "Call", "Sent", "Rcvd"],
+        ["1702", "DL2BBB", "599 001", "579 004"],
+        ["1711", "OK3CCC", '" 002', '" M07'],
+        ["1738", "DL2BBB", '" 003', '" 021'],
+    ],
+    "periods and totals": [
+        HEAD,
+        ["1. period"],
+        *ROWS[:2],
+        ["Ukupno", "2", "", "", "", "12"],
+        ["", "Period 2"],
+        ROWS[2],
+        ["3", "Total", "", "", "", "15"],
+    ],
+    "no year": with_days("15.03.", "15.3", "15/03"),
+    "a month's name": with_days("15-Mar", "", '"'),
+    "points after the exchange": [[*HEAD, "Points"], *([*row, "3"] for row in ROWS)],
+}
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("name", TABLES)
+def test_each_table_in_each_way(name, way):
+    said = answer(WAYS[way](TABLES[name]), file="log.eml" if "mail" in way else "log")
+    assert (read(said), warnings(said)) == (WANTED, set())
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_a_band_a_mode_and_a_date_on_a_row_of_their_own(way):
+    rows = [["Time", "Band", "Mode", "Call", "Sent", "Rcvd"], ["20.04.2024"], ["40 m CW"]]
+    rows += [["2350", "", "", "YU1BBB", "599 001", "599 BGD"], ["", "20", "SSB"]]
+    rows += [
+        ["2358", "", "", "YU1BBB", "59 002", "59 BGD"],
+        ["0004", "", "", "HA5CCC", "59 003", "59 017"],
+    ]
+    said = answer(WAYS[way](rows), YUDX, "DL1AAA F", "log.eml" if "mail" in way else "log")
+    assert read(said) == [
+        "20 23:50 40m CW 59 1 YU1BBB 59 BGD",
+        "20 23:58 20m SSB 59 2 YU1BBB 59 BGD",
+        "21 00:04 20m SSB 59 3 HA5CCC 59 17",
+    ]
+
+
+@pytest.mark.parametrize("title", [["Band:", "432 MHz"], ["Dnevnik za 70 cm"], ["Opseg 432"]])
+def test_the_title_gives_the_band_and_what_was_sent(title):
+    rows = [title, ["Antena: 23 el, 2 m"], ["Locator:", "kn04lp"], ["Datum: 07.05.2011"]]
+    rows += [["Time", "Call", "Mode", "Sent", "Rcvd", "Locator"]]
+    rows += [
+        ["1405", "YU7BBB", "SSB", "59 1", "59 4", "KN05LP"],
+        ["1409", "YU7CCC", "SSB", "59 2", "59 6", "KN03KN"],
+    ]
+    assert (
+        read(answer(csv(rows), UKT, "YU1AAA"))[0]
+        == "07 14:05 70cm SSB 59 1 KN04LP YU7BBB 59 4 KN05LP"
+    )
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        ["His RST", "Nr sent", "My RST", "Nr rcvd"],
+        ["His RST", "His nr", "My RST", "My nr"],
+        ["My RST", "My nr", "His RST", "His nr"],
+        ["Njegov raport", "Predati broj", "Moj raport", "Primljeni broj"],
+    ],
+)
+def test_his_report_is_the_one_given_unless_the_numbers_say_otherwise(head):
+    said = answer(csv([[*HEAD[:2], *head], *ROWS]))
+    assert (read(said), warnings(said)) == (WANTED, {"his_and_my"})
+    assert said.entry.log.doubted == {0: "inferred"}
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        with_times("Vreme (lokalno)", "18:02", "18:11", "18:38"),
+        with_times("Time UTC+2", "1902", "1911", "1938"),
+        with_times("Local time", "1702", "1711", "1738"),
+        [["All times are CET"], *with_times("Time", "1802", "1811", "1838")],
+    ],
+)
+def test_times_that_are_headed_as_local(rows):
+    said = answer(csv(rows))
+    assert (read(said), warnings(said)) == (WANTED, {"times_were_local"})
+
+
+def test_beside_utc_the_local_time_is_passed_over():
+    said = answer(csv([["Local time", *HEAD], *(["1800", *row] for row in ROWS)]))
+    assert (read(said), warnings(said)) == (WANTED, set())
+
+
+def test_a_table_under_the_names_of_adif():
+    head = ["call", "qso_date", "time_on", "rst_sent", "stx", "rst_rcvd", "srx_string"]
+    rows = [[row[1], "20130315", f"{row[0]}30", *row[2:]] for row in ROWS]
+    said = answer(
+        csv([[*head, "station_callsign"], *([*row, "DL1AAA"] for row in rows)]), subject="NM"
+    )
+    assert (said.call, read(said)) == ("DL1AAA", WANTED)
+
+
+def test_a_second_table_may_have_other_columns():
+    turned = [[row[1], row[0], *row[4:], *row[2:4]] for row in (HEAD, ROWS[2])]
+    assert read(answer(csv([HEAD, *ROWS[:2], ["Second period"], *turned]))) == WANTED
+
+
+def test_a_quote_that_is_never_closed_swallows_no_qso():
+    rows = [[*HEAD, "Remarks"], [*ROWS[0], '"very loud'], *ROWS[1:]]
+    assert read(answer(csv(rows))) == WANTED
+
+
+def test_stf():
+    text = "STF1\nHeader\nMyCall DL1AAA\nCategory NM\n"
+    text += "QsoOrder Date Time Band Mode Call SRst Sent RRst Rcvd Pts\nEndHeader\nQsoList\n"
+    text += "".join(f"20130315 {row[0]} 80 CW {' '.join(row[1:])} 3\n" for row in ROWS)
+    said = answer(f"{text}EndQsoList\n".encode(), subject="")
+    assert (said.call, said.category, read(said), warnings(said)) == ("DL1AAA", "NM", WANTED, set())
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "{0} {1} {2} {3} {4} {5}",
+        "{n}. {0} {2} {3} {1} {4} {5}",
+        "15.03.2013 {0} 80m CW {1} {4} {5} {2} {3}",
+        "{1}, {0}, {2} {3}, {4} {5}",
+    ],
+)
+def test_lines_without_headings_are_told_by_what_they_hold(line):
+    said = answer("\n".join(line.format(*row, n=n) for n, row in enumerate(ROWS, 1)).encode())
+    assert (read(said), warnings(said)) == (WANTED, {"no_headings"})
+    assert set(said.entry.log.doubted) == {0, 1}
+
+
+def test_without_headings_or_a_series_the_sides_are_not_guessed():
+    text = "1702 DL2BBB 599 017 579 004\n1711 OK3CCC 599 009 579 031\n1738 DL2BBB 599 044 579 021"
+    assert answer(text.encode()).reason == "table_columns"
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("slip", [(0, "17:75"), (0, ""), (1, ""), (5, "")])
+def test_a_row_with_a_slip_is_named_in_the_tables_own_words(slip, way):
+    rows = [HEAD, ROWS[0], [*ROWS[1][: slip[0]], slip[1], *ROWS[1][slip[0] + 1 :]], ROWS[2]]
+    said = answer(WAYS[way](rows), file="log.eml" if "mail" in way else "log")
+    assert [qso.mark for qso in said.entry.log.qsos] == ["", "unreadable", ""]
+    letter = as_text(Words().document("check.j2", "en", answer=said, contest=said.contest))
+    assert "in the column" in letter
+    assert "QSO:" not in letter

@@ -1,0 +1,157 @@
+"""A converted log that lacks what was sent: the question, the answer, and what follows."""
+
+from datetime import timedelta
+
+import pytest
+
+from robot.formats.tables.workbook import read_sheets
+from robot.ledger.entries import ReadLogs
+from robot.ledger.erase_person import Eraser
+from tests.formats.test_loggers import COUNTER, SCWC, UKT, WW, ZONES, records
+from tests.harness.club import kinds, only
+from tests.harness.logs import CHAIR
+from tests.harness.writers import adi, csv
+
+ANA = "yu1zaa@example.org"
+GRIDS = {"STX": COUNTER, "SRX": [7, 3, 9, 2], "GRIDSQUARE": "KN05LP"}
+LOGS = {
+    UKT: ("B", GRIDS),
+    WW: ("SO ALL LP", {"STX": COUNTER, "CQZ": ZONES}),
+    SCWC: ("M", {"STX": COUNTER, "SRX": [7, 3, 9, 2]}),
+}
+
+
+def enter(club, subject=None, sender=ANA, **more):
+    category, columns = LOGS[club.contest.id]
+    data = adi(*records(club.contest.id, **(columns | more)))
+    return club.send(sender, subject or f"YU1ZAA {category}", [("log.adi", data)])
+
+
+def scored(club):
+    return ReadLogs(club.robot.store).entries(club.dossier)
+
+
+def sent(club):
+    return [qso.sent[-1] for entry in scored(club) for qso in entry.log.qsos]
+
+
+def status(club):
+    return [(category, state) for _, category, state, _ in club.entries]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "value"),
+    [
+        (UKT, "kn04lp", "KN04LP"),
+        (UKT, "Zdravo,\n\nmoj lokator je KN04LP. Hvala!", "KN04LP"),
+        (UKT, "Not KN04LP", ""),
+        (UKT, "KN04LP or KN04LO", ""),
+        (UKT, "KN04", ""),
+        (WW, "15\n\n73, Ana", "15"),
+        (WW, "I sent 599 15", "15"),
+        (WW, "Moja zona je 15", "15"),
+        (WW, "73", ""),
+        (WW, "I will look it up in 2 days.", ""),
+        (SCWC, "M24", "M24"),
+        (SCWC, "м24", "M24"),
+    ],
+)
+def test_a_reply_completes_the_log(open_club, name, text, value):
+    club = open_club(name)
+    question = only(enter(club), "needs-answer")
+    assert status(club) == [(LOGS[name][0], "needs_answer")]
+    letters = club.reply(question, text)
+    if value:
+        assert kinds(letters) == [("accepted", ANA)]
+        assert (sent(club), status(club)) == ([value] * 4, [(LOGS[name][0], "accepted")])
+    else:
+        assert kinds(letters) == [("forward", CHAIR), ("passed-on", ANA)]
+        assert status(club) == [(LOGS[name][0], "needs_answer")]
+
+
+def test_a_stranger_cannot_say_what_was_sent(open_club):
+    club = open_club(UKT)
+    club.reply(only(enter(club), "needs-answer"), "KN04LP", "mallory@example.org")
+    assert sent(club) == [""] * 4
+
+
+def test_one_answer_serves_every_band_and_a_corrected_log(open_club):
+    club = open_club(UKT)
+    first, _ = enter(club, "YU1ZAA B E", FREQ=["144.3", "144.3", "432.2", "432.2"])
+    assert kinds(club.reply(first, "KN04LP")) == [("accepted", ANA)] * 2
+    letters = enter(club, "YU1ZAA B E", FREQ=["144.3", "144.3", "432.2", "432.2"], SRX=[7, 3, 9, 5])
+    assert (kinds(letters), sent(club)) == ([("accepted", ANA)] * 2, ["KN04LP"] * 4)
+    assert all(entry["claimed_score"] > 200 for entry in club.status["entries"])
+
+
+def test_a_later_log_with_its_own_value_goes_before_an_earlier_answer(open_club):
+    club = open_club(UKT)
+    club.reply(only(enter(club), "needs-answer"), "KN04LP")
+    enter(club, MY_GRIDSQUARE="KN03AA")
+    assert sent(club) == ["KN03AA"] * 4
+
+
+def test_a_reply_corrects_what_we_inferred_but_a_signature_does_not(open_club):
+    club = open_club(UKT)
+    receipt = only(enter(club, MY_GRIDSQUARE="KN03AA"), "accepted")
+    club.reply(receipt, "Thanks\nYU1ZAA, KN04LP")
+    assert sent(club) == ["KN03AA"] * 4
+    assert "KN04LP" in only(club.reply(receipt, "KN04LP"), "accepted").text
+    assert sent(club) == ["KN04LP"] * 4
+
+
+@pytest.mark.parametrize(
+    ("subject", "text", "category", "first"),
+    [
+        ("YU1ZAA", "M24", "M", "M24"),
+        ("YU1ZAA", "NM", "NM", "1"),
+        ("YU1ZAA NM", "M24", "M", "M24"),
+        ("YU1ZAA M", "NM", "NM", "1"),
+        ("YU1ZAA M", "001", "NM", "1"),
+    ],
+)
+def test_a_members_number_and_the_category_settle_each_other(
+    open_club, subject, text, category, first
+):
+    club = open_club(SCWC)
+    (letter,) = enter(club, subject)
+    only(club.reply(letter, text), "accepted")
+    assert (status(club), sent(club)[0]) == ([(category, "accepted")], first)
+
+
+def test_with_no_answer_it_is_reminded_of_and_not_ranked_until_the_committee_says(open_club):
+    club = open_club(UKT, top="reminder_hours = 24")
+    enter(club, STATION_CALLSIGN="OK1ZAA", subject="OK1ZAA B")
+    reminder = only(club.run(club.dossier.timetable.closes - timedelta(hours=24)), "reminder")
+    assert "KN04LP" in reminder.text
+    assert "does not say what you sent" in only(club.run_until("claimed"), "claimed").text
+    club.decide("sent OK1ZAA locator KN04LP")
+    assert (status(club), [entry.lacks for entry in scored(club)]) == ([("B", "accepted")], [[]])
+
+
+def test_erasing_keeps_the_value_from_the_subject_and_each_stations_own_qsos(open_club):
+    club = open_club(UKT)
+    both = {"STATION_CALLSIGN": ["YU1ZAA", "YU1ZAA", "YU1ZAA", "YU1ZBB"]}
+    enter(club, "YU1ZAA B KN04LP", **both)
+    enter(club, "YU1ZBB B KN03AA", "yu1zbb@example.org", **both)
+    with club.robot.store.transaction():
+        Eraser(club.robot.store).station(club.dossier, "YU1ZAA")
+    assert sent(club) == ["KN04LP"] * 3 + ["KN03AA"]
+
+
+@pytest.mark.parametrize(
+    "data", [csv([["Time", "Call", "A", "B"], [1701, "DL2BBB", 1, 2]]), b"%PDF-1.4 scan"]
+)
+def test_what_cannot_be_read_is_answered_with_the_blank_table(club, data):
+    (letter,) = club.send(files=[("log.csv", data)])
+    (table,) = letter.message.iter_attachments()
+    assert "QSO:" not in letter.text
+    assert "Received: serial number" in read_sheets(table.get_content())[0][-1]
+
+
+def test_qsos_typed_in_a_reply_do_not_replace_the_log(club):
+    (receipt,) = club.enter()
+    rows = "".join(f"17{n:02} DL2BBB 599 {n:03} 599 004\n" for n in range(1, 8))
+    for text in (f"DL1AAA\nTime Call Sent Rcvd\n{rows}", rows, rows.replace(" 00", " 05", 1)[:62]):
+        assert kinds(club.reply(receipt, f"Please look at these:\n{text}")) == [("forward", CHAIR)]
+    assert club.entries == [("DL1AAA", "NM", "accepted", 3)]
