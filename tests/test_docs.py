@@ -88,6 +88,7 @@ def test_every_problem_code_is_worded_and_documented():
     template = (
         (ROOT / "templates/phrases/problems.j2").read_text().partition("{# Problems in a few")[0]
     )
+    template += (ROOT / "templates/phrases/conversion.j2").read_text()
     worded = set(re.findall(r'if code == "(\w+)"', template))
     documented = re.findall(
         r"(?m)^\| (`.*?`) \| (?:error|warning|note) \|", (ROOT / "docs/problems.md").read_text()

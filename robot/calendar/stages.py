@@ -133,13 +133,7 @@ def _tell_committee(
         "troubled": [
             (entry.version.call, codes)
             for _, entry in sorted(dossier.roster.entries.items())
-            if (
-                codes := [
-                    c
-                    for c in entry.version.problems
-                    if c != "category_unknown" or not entry.category
-                ]
-            )
+            if (codes := _troubles_of(entry.version.problems, entry.category, entry.lacks))
         ],
         "remarks": [m for m in messages.of_contest(ledger.store, contest.id) if m.kind == "remark"],
         "verbs": VERBS,
@@ -186,3 +180,8 @@ def _sheet(dossier: Dossier, report: Report, scored: Entry) -> Sheet:
         version=entry.version.id,
         report=report,
     )
+
+
+def _troubles_of(problems: list[str], category: str, lacks: dict[str, str]) -> list[str]:
+    codes = (code for code in problems if code != "category_unknown" or not category)
+    return [*["sent_lacking"] * bool(lacks), *codes]

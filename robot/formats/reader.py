@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import chain
 
 from robot.formats import limits
 from robot.formats.adif.reader import is_adif, read_adif
@@ -17,6 +18,7 @@ from robot.formats.frame import NOBODY, Frame, Named
 from robot.formats.log.model import NO_CALL, Log, Made, NotALog
 from robot.formats.tables.reader import Table, read_table
 from robot.formats.tables.rows import table_of, table_of_csv
+from robot.formats.tables.title import title_of_sheet
 from robot.formats.tables.typed import read_typed
 
 _IS_TAGGED = re.compile(r"(?im)^\W{0,9}QSO:[\s,;\"]*\d{2}")
@@ -91,7 +93,7 @@ class Reader:
         ways: tuple[Callable[[], list[Log]], ...] = (
             lambda: self._csv(text, named),
             lambda: self._as_it_is(text.head),  # whole Cabrillo lines without their tag
-            lambda: self._typed(text, named, may_guess=not errors),
+            lambda: self._typed(text, named, may_guess=not (errors or any(readings[:1]))),
         )
         for read in ways:
             try:
@@ -138,13 +140,14 @@ class Reader:
         return self._converted(draft or None, named)
 
     def _workbook(self, data: bytes, named: Named) -> list[Log]:
-        from robot.formats.tables.workbook import read_sheets  # its libraries are slow to load
+        from robot.formats.tables.workbook import read_named_sheets  # slow to load
 
-        sheets = read_sheets(data)
-        pasted = "\n".join(" ".join(row).strip() for sheet in sheets for row in sheet)
+        sheets = read_named_sheets(data)
+        pasted = "\n".join(" ".join(row).strip() for _, sheet in sheets for row in sheet)
         if _is_a_plain_log(pasted):
             return self.read_conversion(Made(pasted, "document"))
-        draft = read_table(table_of(sheets, self._frame), self._frame)
+        titled = (chain(title_of_sheet(name, self._frame), sheet) for name, sheet in sheets)
+        draft = read_table(table_of(titled, self._frame), self._frame)
         with suppress(NotALog):
             if not draft and len(pasted) < limits.LOG_BYTES:
                 return self._typed(Text(pasted.encode()), named)

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from functools import cached_property
 
+from robot.formats.files.contents import Contents
 from robot.formats.log.model import Log, Problem
 from robot.intake.contests import doubted_by_the_subject, for_the_contests_meant
 from robot.intake.meaning import language_asked
@@ -30,6 +31,8 @@ from robot.store.letters import Letter
 from robot.store.mails import StoredMail
 from robot.terms import calls
 from robot.text import fold, on_the_wire, one_line
+
+_MOST = 0.9
 
 
 class Incoming:
@@ -90,6 +93,8 @@ class Incoming:
         has_entry = any(version.state != "rejected" for version in self.earlier_logs)
         contents = replace(self.contents, subject=self.envelope.subject)
         logs, others = self._opener.find_logs(contents, contests, self.is_reply, has_entry)
+        if has_entry and not logs:
+            logs = self._typed_again(contents, contests)
         if logs and not any(map(_fits, logs)) and (ended := self._ended_and_meant(contests)):
             theirs, _ = self._opener.find_logs(contents, ended, self.is_reply, has_entry)
             logs = theirs if theirs and all(map(_fits, theirs)) else logs
@@ -137,6 +142,16 @@ class Incoming:
         """The contests that it has QSOs of too, whether it was entered there or not."""
         with_it = (v.contest for v in self.earlier_logs if v.came_with(log) and v.file == log.file)
         return frozenset((*with_it, *log.also)) - {log.contest}
+
+    def _typed_again(self, contents: Contents, contests: list[Contest]) -> list[Found]:
+        """Who has typed a log into a mail corrects it so too. Fewer lines are a remark about it."""
+        last = next(v for v in reversed(self.earlier_logs) if v.state != "rejected")
+        dossier = self.dossiers.get(last.contest)
+        if last.file or not dossier or self.stored.arrived >= dossier.timetable.closes:
+            return []
+        logs = self._opener.find_logs(contents, contests, self.is_reply).logs
+        tables = (found for found in logs if found.log.made_from == "table" and not found.quoted)
+        return [found for found in tables if len(found.log.qsos) >= _MOST * last.qsos]
 
     def _is_only_talked_of(self, found: Found) -> bool:
         """A quoted log is not sent in by a member who answers it, nor again by its sender."""

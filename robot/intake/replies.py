@@ -13,7 +13,8 @@ from robot.ledger.stored import read_version
 from robot.ledger.told import position
 from robot.publish import receipts
 from robot.review.naming import numbers_of, rounds_in
-from robot.review.sent import COUNTED, NUMBERS, has_other_words, says_numbers, values_in
+from robot.review.sent import COUNTED
+from robot.review.sent_words import answer_in
 from robot.review.subject import read_subject
 from robot.rules.categories import is_only_category, named_categories, narrowed, on_its_band
 from robot.rules.contest import CHECKLOG, Contest
@@ -103,7 +104,9 @@ def settle_sent(mail: Incoming) -> Version | None:
     if not entry.lacks and mail.stored.arrived >= dossier.timetable.closes:
         return None
     log = read_version(mail.store, contest, version)
-    if not log.doubted or not (said := _sent_in(mail, contest, entry, log)):
+    texts = [_first_lines(mail), *([] if mail.is_reply else [[mail.envelope.subject]])]
+    answers = (answer_in(contest, log, lines, entry.lacks, not entry.category) for lines in texts)
+    if not log.doubted or not (said := next(filter(None, answers), {})):
         return None
     complete(log, contest.layout(), said)
     category = _category_after(mail, contest, entry, log, said)
@@ -128,25 +131,6 @@ def _converted_entry(mail: Incoming) -> tuple[Dossier, Entry] | None:
         own = [(dossier, entry) for dossier, entry in own if entry.version.call in named]
     is_one = len({(dossier.contest.id, entry.version.station) for dossier, entry in own}) == 1
     return own[-1] if is_one else None
-
-
-def _sent_in(mail: Incoming, contest: Contest, entry: Entry, log: Log) -> dict[str, str]:
-    """Unasked, only a first line with nothing else in it counts: a signature has a locator too."""
-    lines = _first_lines(mail)[: None if entry.lacks else 1]
-    said: dict[str, str] = {}
-    for line in [*lines, *([] if mail.is_reply else [mail.envelope.subject])]:
-        words = re.findall(r"[^\W_]+(?:/[^\W_]+)*", line)
-        is_a_category = _category_in(mail, contest, entry.version, line) and not entry.category
-        is_clear = not _DOUBT.search(fold(line)) and not (is_a_category and len(words) == 1)
-        values = values_in(contest, log, words, asked=True) if is_clear else {}
-        if says_numbers(line):
-            values = {name: NUMBERS for name, mark in entry.lacks.items() if mark == COUNTED}
-        if not entry.lacks and has_other_words(contest, words, values):
-            return {}
-        said = values | said
-        if said.keys() >= entry.lacks.keys() and said:
-            break
-    return said if said.keys() >= entry.lacks.keys() else {}
 
 
 def _category_after(

@@ -9,7 +9,8 @@ from robot.formats.log.model import Problem
 from robot.review.diagnose import diagnose
 from robot.review.find import Found
 from robot.review.identify import Earlier, identify, settle_call
-from robot.review.sent import completed_by, lacking, lacks_its_serials
+from robot.review.sent import lacking, lacks_its_serials
+from robot.review.sent_words import completed_by
 from robot.review.subject import Subject, read_subject
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import claim

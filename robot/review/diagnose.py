@@ -219,8 +219,8 @@ def _conversion(contest: Contest, entry: Entry) -> None:
         field, value = layout.fields[index], entry.log.qsos[0].sent[index] if log.qsos else ""
         if field.kind == "report" or field.name in entry.lacks or index in log.completed:
             continue
-        is_counted = field.has_two_sorts and value.isdecimal()
-        if doubt == "inferred":
+        is_counted = field.kind == "serial" and field.has_two_sorts and value.isdecimal()
+        if doubt == "inferred" and not (field.kind == "serial" and value.isdecimal()):
             log.report("sent_inferred", "warning", field=field.name, sent=value)
         elif log.made_from == "adif" and is_counted and may_send_listed(contest, entry, index):
             log.report("counter_taken", "note", field=field.name)

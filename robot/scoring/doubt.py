@@ -112,6 +112,7 @@ def doubt_what_was_presumed(q: Qsos) -> None:
             )
             if count and is_one_value and 2 * count > len(sent):
                 args = {"field": field.name, "copied": value, "count": count}
+                args["logged"] = q.vocabulary.words[sent[0]] if field.type != "serial" else ""
                 entry.contradicted.append(Finding("sent_doubted", entry.station, args))
 
 

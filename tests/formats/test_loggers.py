@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from robot.demo.simulate import log_text, simulate
 from robot.publish.words import Words
 from robot.review.identify import identify
+from robot.review.sent_words import answer_in
 from robot.review.subject import read_subject
 from robot.rules.loader import load_contest
 from robot.scoring.adjudicate import adjudicate
@@ -169,6 +170,28 @@ def test_what_the_file_lacks_is_asked_for_unless_the_subject_says_it(name, colum
     if sent:
         assert column(said, "sent", -1) == [sent] * 4
         assert said.entry.log.source.decode().count(f" {sent} ") == 4
+
+
+@pytest.mark.parametrize("subject", ["YU1ZAA SO 20", "YU1ZAA 40", "YU1ZAA SO LP 15", "SO 20M 20"])
+def test_a_band_in_the_subject_is_no_zone(subject):
+    assert answer(WW, records(WW, STX=COUNTER, CQZ=ZONES), subject).lacks == {"zone": ""}
+
+
+def test_two_values_may_look_like_a_greeting_or_a_report(tmp_path):
+    age = (
+        '{ name = "age", type = "number" },\n{ name = "district", type = "code", values = ["??"] },'
+    )
+    zone = '{ name = "zone", type = "number" },'
+    rules = load_contest(variant(tmp_path, WW, (zone, f"{zone}\n{age}")))
+    (said,) = check("log", adi(*records(WW, STX_STRING=15, SRX_STRING="14 80 NI")), rules, "")
+    for text in ("73 NS", "59 KG"):
+        found = answer_in(rules, said.entry.log, [text], said.lacks, wants_a_category=False)
+        assert list(found.values()) == text.split()
+
+
+def test_a_members_letter_may_stand_apart_from_the_number():
+    said = answer(SCWC, records(SCWC, STX=COUNTER, SRX=[7, 24, 9, 2], SRX_STRING=["", "M", "", ""]))
+    assert column(said, "received") == ["7", "M24", "9", "2"]
 
 
 def test_serial_numbers_cannot_be_asked_for():

@@ -9,7 +9,7 @@ from robot.publish.document import as_text
 from robot.publish.words import Words
 from robot.terms.when import moment
 from tests.harness.logs import check, contest, mail
-from tests.harness.writers import csv, docx_table, odt, rtf, xlsx
+from tests.harness.writers import csv, docx_table, odt, rtf, sparse_ods, xls, xlsx
 
 SCWC, YUDX, UKT = "scwc-2013-1", "yu-dx-2024", "ukt-kup-srs-2011"
 HEAD = ["Time", "Call", "RST sent", "Nr sent", "RST rcvd", "Nr rcvd"]
@@ -107,6 +107,13 @@ TABLES = {
         ROWS[2],
         ["3", "Total", "", "", "", "15"],
     ],
+    "a column for members": [
+        [*HEAD, "Član"],
+        [*ROWS[0], ""],
+        [*ROWS[1][:5], "", "M07"],
+        [*ROWS[2], ""],
+    ],
+    "only the minutes": with_times("Time", "17:02", "11", "38"),
     "no year": with_days("15.03.", "15.3", "15/03"),
     "a month's name": with_days("15-Mar", "", '"'),
     "points after the exchange": [[*HEAD, "Points"], *([*row, "3"] for row in ROWS)],
@@ -134,6 +141,44 @@ def test_a_band_a_mode_and_a_date_on_a_row_of_their_own(way):
         "20 23:58 20m SSB 59 2 YU1BBB 59 BGD",
         "21 00:04 20m SSB 59 3 HA5CCC 59 17",
     ]
+
+
+@pytest.mark.parametrize(
+    ("row", "band", "warned"),
+    [
+        ("Page 2: 14 Mc, CW (vertical antenna, 10 m high)", "20m", set()),
+        ("Changed from 40m to 20m", "20m", set()),
+        ("40m -> 20m", "20m", set()),
+        ("QSY 14", "20m", set()),
+        ("20 mtrs CW", "20m", set()),
+        ("now on 14 until the end", "40m", {"row_passed_over"}),
+        ("40 m and 20 m", "40m", {"row_passed_over"}),
+        ("Pause until 10:20", "40m", set()),
+        ("20", "40m", set()),
+    ],
+)
+def test_a_row_that_may_change_the_band_is_understood_or_named(row, band, warned):
+    rows = [["20.04.2024 40 m CW"], ["Time", "Call", "Sent", "Rcvd"]]
+    rows += [
+        ["0800", "YU1BBB", "599 001", "599 BGD"],
+        [row],
+        ["1030", "YU1CCC", "599 002", "599 BGD"],
+    ]
+    said = answer(csv(rows), YUDX, "DL1AAA F")
+    assert (said.entry.log.qsos[1].band, warnings(said)) == (band, warned)
+
+
+@pytest.mark.parametrize("write", [xlsx, xls, sparse_ods])
+def test_a_sheets_name_may_be_its_band(write):
+    head = ["Time", "Call", "Mode", "Sent", "Rcvd"]
+    first = [["20.04.2024"], head, ["0800", "YU1BBB", "CW", "599 001", "599 BGD"]]
+    second = [head, ["0900", "YU1BBB", "CW", "599 002", "599 BGD"]]
+    said = answer(write(first, second, names=["40", "20m"]), YUDX, "DL1AAA F")
+    assert [line[:12] for line in read(said)] == ["20 08:00 40m", "20 09:00 20m"]
+
+
+def test_a_full_hour_that_a_spreadsheet_has_made_a_number():
+    assert read(answer(csv(with_times("Time", "17", "17,1", "18"))))[2].startswith("15 18:00")
 
 
 @pytest.mark.parametrize("title", [["Band:", "432 MHz"], ["Dnevnik za 70 cm"], ["Opseg 432"]])
@@ -217,6 +262,7 @@ def test_stf():
         "{0} {1} {2} {3} {4} {5}",
         "{n}. {0} {2} {3} {1} {4} {5}",
         "15.03.2013 {0} 80m CW {1} {4} {5} {2} {3}",
+        "{n}. {0} {1} {2}/{3} {4}/{5}",
         "{1}, {0}, {2} {3}, {4} {5}",
     ],
 )

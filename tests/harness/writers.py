@@ -62,11 +62,15 @@ def numbered(rows):
     return rows.items() if isinstance(rows, dict) else enumerate(rows)
 
 
+def sheet_name(number, names):
+    return names[number] if names else f"sheet {number}"
+
+
 def cells(rows):
     return ((n, column, cell) for n, row in numbered(rows) for column, cell in numbered(row))
 
 
-def xlsx(*sheets, hidden=(), inline=False, from_1904=False):
+def xlsx(*sheets, hidden=(), names=(), inline=False, from_1904=False):
     """`inline` keeps each text in its cell, and not in a list for the whole workbook."""
     file = io.BytesIO()
     options = {
@@ -77,7 +81,7 @@ def xlsx(*sheets, hidden=(), inline=False, from_1904=False):
     }
     with xlsxwriter.Workbook(file, options) as book:
         for number, rows in enumerate(sheets):
-            sheet = book.add_worksheet()
+            sheet = book.add_worksheet(*names[number : number + 1])
             if number in hidden:
                 sheet.hide()
             for row, column, cell in cells(rows):
@@ -85,10 +89,10 @@ def xlsx(*sheets, hidden=(), inline=False, from_1904=False):
     return file.getvalue()
 
 
-def xls(*sheets, hidden=()):
+def xls(*sheets, hidden=(), names=()):
     book, file, dated = xlwt.Workbook(), io.BytesIO(), xlwt.easyxf(num_format_str="D.M.YY h:mm")
     for number, rows in enumerate(sheets):
-        sheet = book.add_sheet(f"sheet {number}")
+        sheet = book.add_sheet(sheet_name(number, names))
         sheet.visibility = int(number in hidden)
         for row, column, cell in cells(rows):
             sheet.write(row, column, cell, *[dated] * hasattr(cell, "isoformat"))
@@ -127,7 +131,7 @@ def ods(rows, row_attributes="", cell_attributes=""):
     return open_document("spreadsheet", f'<table:table table:name="log">{body}</table:table>')
 
 
-def sparse_ods(*sheets, hidden=()):
+def sparse_ods(*sheets, hidden=(), names=()):
     """With one repeated row or cell for each run of empty ones, as LibreOffice writes them."""
 
     def run(items, write, tag, counted):
@@ -154,7 +158,7 @@ def sparse_ods(*sheets, hidden=()):
         for number in range(len(sheets))
     )
     body = "".join(
-        f'<table:table table:name="sheet {number}" table:style-name="ta{number}">'
+        f'<table:table table:name="{sheet_name(number, names)}" table:style-name="ta{number}">'
         f"{run(rows, row, 'table-row', 'rows')}</table:table>"
         for number, rows in enumerate(sheets)
     )

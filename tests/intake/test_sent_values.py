@@ -47,6 +47,14 @@ def status(club):
         (UKT, "Not KN04LP", ""),
         (UKT, "KN04LP or KN04LO", ""),
         (UKT, "KN04", ""),
+        (UKT, "Poštovani,\nkn04 lp", "KN04LP"),
+        (UKT, "Sorry, not JN04LP but KN04LP", "KN04LP"),
+        (UKT, "I was on a hill, and will look it up.\n73 Ana YU1ZAA\nKN05AA", ""),
+        (UKT, "Sutra javljam. 73 Ana, KN05AA", ""),
+        (UKT, "Thanks\nYU1ZAA KN05AA", ""),
+        (WW, "Which zone, CQ or ITU?\nAna\nITU zone 28", ""),
+        (WW, "I sent 5NN 15 to everybody.", "15"),
+        (SCWC, "599 M 24", "M24"),
         (WW, "15\n\n73, Ana", "15"),
         (WW, "I sent 599 15", "15"),
         (WW, "Moja zona je 15", "15"),
@@ -124,7 +132,9 @@ def test_with_no_answer_it_is_reminded_of_and_not_ranked_until_the_committee_say
     enter(club, STATION_CALLSIGN="OK1ZAA", subject="OK1ZAA B")
     reminder = only(club.run(club.dossier.timetable.closes - timedelta(hours=24)), "reminder")
     assert "KN04LP" in reminder.text
-    assert "does not say what you sent" in only(club.run_until("claimed"), "claimed").text
+    letters = club.run_until("claimed")
+    assert "not ranked until we know what was sent" in only(letters, "summary").text
+    assert "does not say what you sent" in only(letters, "claimed").text
     club.decide("sent OK1ZAA locator KN04LP")
     assert (status(club), [entry.lacks for entry in scored(club)]) == ([("B", "accepted")], [[]])
 
@@ -155,3 +165,11 @@ def test_qsos_typed_in_a_reply_do_not_replace_the_log(club):
     for text in (f"DL1AAA\nTime Call Sent Rcvd\n{rows}", rows, rows.replace(" 00", " 05", 1)[:62]):
         assert kinds(club.reply(receipt, f"Please look at these:\n{text}")) == [("forward", CHAIR)]
     assert club.entries == [("DL1AAA", "NM", "accepted", 3)]
+
+
+def test_a_log_that_was_typed_in_a_mail_is_corrected_in_the_same_way(club):
+    rows = [f"17{n:02} DL{n}BBB 599 {n:03} 599 0{9 - n}4\n" for n in range(1, 8)]
+    club.send(body="".join(rows[:6]))
+    assert kinds(club.send(body="".join(rows))) == [("accepted", "dl1aaa@example.org")]
+    club.send(body="Please look at these:\n" + "".join(rows[:5]))
+    assert club.entries == [("DL1AAA", "NM", "accepted", 7)]

@@ -110,7 +110,7 @@ def _sources(place: int, names: list[str], frame: Frame) -> Iterator[Source]:
     yield from (source._replace(holds="field") for source in named if source.name in _COPIED)
     yield from (Source(name, side, "words") for name in names if _side_of_own(name) == side)
     if serial is None and "number" in by_kind:
-        yield number._replace(field=by_kind["number"], doubt="inferred")
+        yield number._replace(field=by_kind["number"], doubt="presumed")
     for name in COMMENTS:
         name = name if side == "received" else SENT_PART.format(name)
         yield Source(name, side, "remark", is_a_guess=True, doubt="inferred")

@@ -212,7 +212,7 @@ class Choice:
             return self._numbered(source, words[0], record, empty)
         if source.holds == "field" and len(words) == 1:
             return _Offer({source.field: words[0]} if source.field in empty else {}, [])
-        words = self._without_repeats(step, words, row, empty)
+        words = self._without_repeats(step, self._with_numbers(words, row), row, empty)
         instead = self._in_place_of_numbers(step, words, row, empty)
         words = [word for word in words if word not in instead.values()]
         if not words:
@@ -266,6 +266,13 @@ class Choice:
             is_needless = len(words) > len(empty) or not any(fits(f, twin) for f in empty.values())
             if twin and (index in step.repeats or is_needless):
                 words.remove(twin)
+        return words
+
+    def _with_numbers(self, words: list[str], row: Values) -> list[str]:
+        """A member's M may stand in one column, and the number in another."""
+        for index, number in row.words.items() if len(words) == 1 and words[0].isalpha() else ():
+            if number.isdecimal() and self._fields[index].is_listed(words[0] + number):
+                return [words[0] + number]
         return words
 
     def _in_place_of_numbers(

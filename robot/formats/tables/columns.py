@@ -84,7 +84,8 @@ def settle(headings: Row, qsos: list[Row], frame: Frame) -> Settled:
             unclear.append(headings[number])
     if qsos and (unclear or not any(column.side == "received" for column in columns)):
         named = unclear or [h for h, c in zip(headings, columns, strict=True) if h and not c.role]
-        raise NotALog("table_columns", columns=one_line(", ".join(named), 120))
+        twice = sum(column.role == "call" for column in columns) > 1
+        raise NotALog("table_columns", columns=one_line(", ".join(named), 120), twice=twice)
     return Settled(columns, reports)
 
 

@@ -86,6 +86,8 @@ def read_heading(text: str, layout: Layout | None) -> Column:
             if places
             else Column()
         )
+    if has("MEMBER|CLAN\\w*") and any(field.has_two_sorts for field in fields):
+        return Column("exchange", side or "received")
     alone = side and all(re.fullmatch(_SIDES[side], word) for word in words)
     return Column("exchange", side) if kinds or alone or has(_WHOLE) else Column()
 

@@ -12,7 +12,15 @@ from robot.formats.conversion.records import Record, Source, band_of, minute_of
 from robot.formats.frame import Frame
 from robot.formats.log.model import NO_TIME, Problem
 from robot.formats.tables import title
-from robot.formats.tables.cells import Row, clock, day_as_typed, is_blank, plain_day, repeated
+from robot.formats.tables.cells import (
+    Row,
+    clock,
+    day_as_typed,
+    is_blank,
+    is_ditto,
+    plain_day,
+    repeated,
+)
 from robot.formats.tables.columns import (
     TITLE_ROWS,
     Settled,
@@ -104,6 +112,8 @@ def _read_part(draft: Draft, rows: list[Row], start: int, frame: Frame) -> None:
     qsos = [is_a_qso(row, roles) for row in body]
     settled = settle(headings, [row for row, qso in zip(body, qsos, strict=True) if qso], frame)
     reader = _Rows(settled.columns, _sources(draft, headings, settled), frame)
+    if draft.records:  # a further sheet or table goes on where the last has ended
+        reader.note({"day": draft.records[-1].day})
     for row in rows[:start]:
         reader.note(title.settings_in(row, frame, is_title=True))
     records = []
@@ -112,6 +122,9 @@ def _read_part(draft: Draft, rows: list[Row], start: int, frame: Frame) -> None:
             records.append(reader.qso(row))
         else:
             reader.other(row)
+    draft.remarks += (
+        Problem("row_passed_over", "warning", args={"row": row}) for row in reader.passed_over[:3]
+    )
     times = (
         h for h, column in zip(headings, settled.columns, strict=True) if column.role == "time"
     )
@@ -163,6 +176,9 @@ class _Rows:
         self._cells = [""] * len(columns)  # the last that each column had
         self._above: dict[str, str] = {}
         self._minute = NO_TIME
+        self._has_decimals = False  # in its times
+        self._in_doubt = ""  # a row that may have changed the band
+        self.passed_over: list[str] = []  # those under which a QSO has no band of its own
         # Then the time of a QSO tells its mode.
         self._is_fixed = bool(frame.periods) and all(
             frame.mode_at(first) in MODES for first, _ in frame.periods
@@ -171,6 +187,7 @@ class _Rows:
     def note(self, settings: dict[str, str]) -> None:
         if "frequency" in settings or "band" in settings:
             self._above |= {"frequency": "", "band": ""}
+            self._in_doubt = ""
         self._above |= settings
 
     def other(self, row: Row) -> None:
@@ -184,19 +201,25 @@ class _Rows:
             elif role == "day" and read_date(plain_day(cell, None), day):
                 settings = settings | {"day": plain_day(cell, day)}
         self.note(settings)
-        for place, role in enumerate(self._roles):
-            if role in settings or (role == "band" and "frequency" in settings):
-                self._cells[place] = ""
+        if "frequency" not in settings and title.may_change_the_band(row, self._frame):
+            self._in_doubt = one_line(" ".join(filter(None, row)), 80)
+        if "mode" in settings and "mode" in self._roles:
+            self._cells[self._roles.index("mode")] = settings["mode"]
 
     def qso(self, row: Row) -> Record:
         cells = [repeated(cell, above) for cell, above in zip(row, self._cells, strict=False)]
-        cells = ["" if is_blank(cell) else cell for cell in cells]
-        for place, cell in enumerate(cells):
-            self._cells[place] = cell or self._cells[place]
+        # The date and the band above may have changed since their cells.
+        for place, role in enumerate(self._roles[: len(cells)]):
+            is_carried = role in ("day", "frequency", "band") and is_ditto(row[place])
+            cells[place] = "" if is_carried or is_blank(cells[place]) else cells[place]
+            self._cells[place] = cells[place] or self._cells[place]
         said = {role: cell for role, cell in zip(self._roles, cells, strict=False) if cell}
         typed = day_as_typed(said.get("day", ""), said.get("time", ""))
         said["day"] = plain_day(typed, self._frame.day) if typed else ""
         self.note({role: said[role] for role in ("day", "frequency", "band") if said.get(role)})
+        if self._in_doubt:
+            self.passed_over.append(self._in_doubt)
+            self._in_doubt = ""
         self._above["mode"] = said.get("mode") or ("" if self._is_fixed else self._get("mode"))
         record = Record(
             self._get("day") or _only_day(self._frame),
@@ -208,10 +231,25 @@ class _Rows:
             {name: cells[n] for n, name in self._sources.items() if n < len(cells) and cells[n]},
             said.get("own_call", ""),
         )
+        self._has_decimals |= re.fullmatch(r"\d\d?[.,]\d\d?", said.get("time", "")) is not None
+        if len(said.get("time", "")) <= 2 and record.time.isdecimal():
+            self._fill_in_the_time(record)
         if not typed:
             self._go_past_midnight(record)
         self._minute = minute_of(record, self._frame)
         return record
+
+    def _fill_in_the_time(self, record: Record) -> None:
+        """Where 00:17 cannot be meant, 17 is 17.00 as a number, or minutes without their hour."""
+        midnight = minute_of(replace(record, time="0000"), self._frame)
+        number, hour = int(record.time), self._minute // 60 * 60
+        if midnight == NO_TIME or is_inside(midnight + number, self._frame):
+            return
+        as_minutes, as_an_hour = [hour + number, hour + 60 + number], [midnight + 60 * number]
+        readings = as_an_hour + as_minutes if self._has_decimals else as_minutes + as_an_hour
+        fitting = (m for m in readings if m >= self._minute and is_inside(m, self._frame))
+        if number < 60 and (minute := next(fitting, 0)):
+            record.time = f"{moment(minute):%H%M}"
 
     def _go_past_midnight(self, record: Record) -> None:
         """A date that is written once is not written again at midnight."""

@@ -28,8 +28,13 @@ _LABELS = {
 _NEED_NO_COLON = ("CALLSIGN", "CATEGORY", "GRID-LOCATOR")
 _TOTAL = re.compile(r"\b(TOTALS?|SUBTOTAL|SUM|SCORE|UKUPN\w+|SVEGA|ZBIR|REZULTAT|PRENOS)\b")
 _EQUIPMENT = re.compile(r"\b(ANT|ANTENN?\w+|RIG|TRX|UREDJAJ|UREDAJ|VISINA|HEIGHT|ASL|KABL|CABLE)\b")
-_WITH_A_UNIT = re.compile(r"(?<![\w.,])\d+(?:[.,]\d+)? ?(?:[KMG]HZ|CM|M|METARA|METERS?)\b")
-_NAMED_BAND = re.compile(r"\b(?:BAND|OPSEG|FREQ\w*|FREKV\w*|QRG)\W+(\d+(?:[.,]\d+)?)(?![\w.,])")
+_NUMBER = r"(?<![\w.,])\d+(?:[.,]\d+)?"
+_WITH_A_UNIT = re.compile(rf"{_NUMBER} ?(?:[KMG]HZ|CM|M)\b")
+_UNITS = {r"MC(/S)?": "MHZ", r"KC(/S)?": "KHZ", r"METARA|METRA|MET[ER]+S?|MTRS?": "M"}
+_CHANGE = re.compile(r".*(?:->|=>|→|\b(?:FROM|SA|S) \S+(?: \w+)? (?:TO|NA)\b)")
+_NAMED_BAND = re.compile(
+    r"\b(?:BAND|QSY(?: TO| NA)?|OPSEG|FREQ\w*|FREKV\w*|QRG)\W+(\d+(?:[.,]\d+)?)(?![\w.,])"
+)
 _FULL_DATE = re.compile(r"([A-Z]+\W+)?\d+[-./] ?\d\d?[-./] ?\d+\W*( [\d:]+)?( [A-Z]+)?")
 _A_DATE = re.compile(r"\d+[-./] ?(?:\d\d?|[A-Z]{3,9})(?:[-./] ?\d{2,4}|\.)?|\d\d?\.? [A-Z]{3,9}")
 
@@ -78,11 +83,11 @@ def is_a_total(row: Row) -> bool:
 
 def settings_in(row: Row, frame: Frame, is_title: bool = False) -> dict[str, str]:
     """The band, the mode and the date that a row gives for the QSOs under it."""
-    text = fold(" ".join(filter(None, row)))[:300]
-    if is_a_total(row) or _EQUIPMENT.search(text):
+    if is_a_total(row):
         return {}
-    text = text.replace(fold(frame.name), " ") if frame.name else text
-    typed = [re.sub(r" |(?<=M)ET\w+", "", found) for found in _WITH_A_UNIT.findall(text)]
+    text = _EQUIPMENT.split(_plain(row, frame))[0]
+    text = _CHANGE.sub("BAND ", text)  # from 40 m to 20 m
+    typed = [found.replace(" ", "") for found in _WITH_A_UNIT.findall(text)]
     words = re.findall(r"\w+(?:[.,]\d+)?", text)
     others = [word for word in words if not read_mode(word)]
     typed += _NAMED_BAND.findall(text) or (others if len(others) == 1 < len(words) else [])
@@ -95,6 +100,27 @@ def settings_in(row: Row, frame: Frame, is_title: bool = False) -> dict[str, str
         "day": {day for day in days if is_just_a_date or _is_a_contests_day(day, frame)},
     }
     return {role: said.pop() for role, said in found.items() if len(said) == 1}
+
+
+def title_of_sheet(name: str, frame: Frame) -> list[Row]:
+    """Its name as a row of its title, if that is a band, a mode or a date."""
+    row = [f"Band {name}" if len(name) > 1 and band_of(name) else name]
+    return [row] if frame.bands and settings_in(row, frame, is_title=True) else []
+
+
+def may_change_the_band(row: Row, frame: Frame) -> bool:
+    """Of a row in which `settings_in` has found no band."""
+    text = re.sub(r"\d+[-./] ?\d+[-./]\d*|\d+:\d+", "", _plain(row, frame))  # dates and times
+    is_numbered_in_advance = re.fullmatch(r"[\d\s.]*", text)
+    numbers = re.findall(_NUMBER, text) if frame.bands[1:] and not is_numbered_in_advance else []
+    return not is_a_total(row) and any(len(n) > 1 and band_of(n) in frame.bands for n in numbers)
+
+
+def _plain(row: Row, frame: Frame) -> str:
+    text = fold(" ".join(filter(None, row)))[:300]
+    for words, unit in _UNITS.items():
+        text = re.sub(rf"(?<=\d) ?(?:{words})\b", unit, text)
+    return text.replace(fold(frame.name), " ") if frame.name else text
 
 
 def _is_a_contests_day(day: str, frame: Frame) -> bool:

@@ -21,7 +21,10 @@ from robot.terms.locator import is_locator
 from robot.terms.when import DAY, read_date, read_time
 
 _MOST_LINES, _MOST_WORDS = 5000, 24  # nobody types more
-_WORD = re.compile(r"\d\d?\. \d\d?\. \d{4}\.?|-\|\|-|(?i:[\d.,]+ [KMG]HZ\b)|[^\s|;]+")
+_WORD = re.compile(
+    r"\b[A-Z]{1,2} ?\d [A-Z]{1,4}(?= +5[1-9N]+\b)"
+    r"|\d\d?\. \d\d?\. \d{4}\.?|-\|\|-|(?i:[\d.,]+ [KMG]HZ\b)|[^\s|;]+"
+)
 _REMARK = re.compile(r"(?i)\s*(?:»|SOAPBOX|X-[A-Z]+:)")
 _CHUNK = re.compile(r"\S+(?: \S+)*")
 _ODD, _NO_CALL = 3.0, 6.0  # what it costs to put a word where it does not fit
@@ -43,7 +46,7 @@ def read_typed(text: str, frame: Frame, may_guess: bool) -> Typed | None:
         return None
     lines = [line.expandtabs()[:300] for line in text.split("\n") if line.strip()]
     lines = [line for line in lines if not _REMARK.match(line)]
-    words = [[_Word(w[0], w.start()) for w in _WORD.finditer(line)] for line in lines]
+    words = [_words_of(line) for line in lines]
     qsos = [number for number, own in enumerate(words) if _is_a_qso(own)]
     if not qsos:
         return None
@@ -64,6 +67,13 @@ def read_typed(text: str, frame: Frame, may_guess: bool) -> Typed | None:
     title = [_CHUNK.findall(line) for line in lines[:start][: TITLE_ROWS - 2]]
     names = names if has_headings else _with_sides(names, body)
     return Typed([*title, [], names, *body], has_headings)
+
+
+def _words_of(line: str) -> list[_Word]:
+    """A call may be typed as YU 1 AB, and an exchange as 599/001."""
+    line = re.sub(r"(?<!\S)(5[1-9N]{1,2})/", r"\1 ", line)
+    found = ((w[0], w[0].replace(" ", ""), w.start()) for w in _WORD.finditer(line))
+    return [_Word(joined if _is_a_call(joined) else text, at) for text, joined, at in found]
 
 
 def _is_a_qso(words: list[_Word]) -> bool:

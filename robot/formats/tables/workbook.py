@@ -10,7 +10,15 @@ from itertools import islice
 
 from robot.formats import limits
 from robot.formats.log.model import NotALog
-from robot.formats.tables.sheets.grid import GAP, WIDTH, Rows, open_book, rows_of, visible_names
+from robot.formats.tables.sheets.grid import (
+    GAP,
+    WIDTH,
+    NamedRows,
+    Rows,
+    open_book,
+    rows_of,
+    visible_names,
+)
 from robot.formats.tables.sheets.ods import is_ods, read_ods
 from robot.formats.tables.sheets.xls import read_xls
 from robot.formats.tables.sheets.xlsx import is_xlsx, read_xlsx
@@ -22,18 +30,24 @@ _Numbered = Iterator[tuple[int, list[str]]]
 def read_sheets(
     data: bytes, rows: int = limits.LINES, columns: int = limits.COLUMNS
 ) -> list[Sheet]:
+    return [sheet for _, sheet in read_named_sheets(data, rows, columns)]
+
+
+def read_named_sheets(
+    data: bytes, rows: int = limits.LINES, columns: int = limits.COLUMNS
+) -> list[tuple[str, Sheet]]:
     """The visible sheets, without empty rows and stray cells. Raises `NotALog`."""
     # Most cells repeat others, and so they also share their text. TRUE is not 1, though.
     text_of = lru_cache(maxsize=1 << 15, typed=True)(_text)
-    sheets: list[Sheet] = []
+    sheets: list[tuple[str, Sheet]] = []
     try:
-        for found in islice(_visible_sheets(data), limits.SHEETS):
-            room = rows - sum(map(len, sheets))
+        for name, found in islice(_visible_sheets(data), limits.SHEETS):
+            room = rows - sum(len(sheet) for _, sheet in sheets)
             sheet = list(islice(_without_strays(_filled_rows(found, text_of)), room + 1))
             if len(sheet) > room:
                 raise NotALog("too_many_lines", limit=rows)
             _crop(sheet, columns)
-            sheets.append([row for row in sheet if any(row)])
+            sheets.append((name, [row for row in sheet if any(row)]))
     except (NotALog, MemoryError):
         raise
     except BaseException as error:
@@ -44,7 +58,7 @@ def read_sheets(
     return sheets
 
 
-def _visible_sheets(data: bytes) -> Iterator[Rows]:
+def _visible_sheets(data: bytes) -> Iterator[NamedRows]:
     if not data.startswith(b"PK"):
         return read_xls(data)
     archive = zipfile.ZipFile(io.BytesIO(data))
@@ -53,7 +67,7 @@ def _visible_sheets(data: bytes) -> Iterator[Rows]:
     if is_ods(archive):
         return read_ods(archive)
     book = open_book(data)  # Excel's binary XLSB
-    return (rows_of(book, name) for name in visible_names(book))
+    return ((name, rows_of(book, name)) for name in visible_names(book))
 
 
 def _filled_rows(rows: Rows, text_of: Callable[[object], str]) -> _Numbered:

@@ -7,6 +7,7 @@ from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 # Each row's number and its cells from column A on. Empty rows may be left out.
 Rows = Iterator[tuple[int, Sequence[object]]]
+NamedRows = tuple[str, Rows]  # a sheet
 
 WIDTH = 128  # columns; no log reaches further to the right
 GAP = 100  # so many empty rows lie between a log and what is far below it

@@ -10,7 +10,15 @@ from operator import itemgetter
 from python_calamine import CalamineWorkbook
 
 from robot.formats.files.packing import pieces_of
-from robot.formats.tables.sheets.grid import GAP, WIDTH, Rows, open_book, rows_of, visible_names
+from robot.formats.tables.sheets.grid import (
+    GAP,
+    WIDTH,
+    NamedRows,
+    Rows,
+    open_book,
+    rows_of,
+    visible_names,
+)
 
 _BODY = "content.xml"
 _ROW_END = re.compile(rb"</table:table-row>")
@@ -29,15 +37,15 @@ def is_ods(archive: zipfile.ZipFile) -> bool:
     return _BODY in archive.namelist()
 
 
-def read_ods(archive: zipfile.ZipFile) -> Iterator[Rows]:
+def read_ods(archive: zipfile.ZipFile) -> Iterator[NamedRows]:
     """The visible sheets. Each must be read before the next is asked for."""
     styles = b""
     for (number, start_tag), group in groupby(_pieces_by_sheet(archive), itemgetter(0, 1)):
         pieces = (xml for _, _, xml in group)
         if number == 0:
             styles = b"".join(pieces)
-        elif not start_tag.endswith(b"/>") and visible_names(_book(styles + start_tag)):
-            yield _rows(pieces)
+        elif not start_tag.endswith(b"/>") and (names := visible_names(_book(styles + start_tag))):
+            yield names[0], _rows(pieces)
 
 
 def _pieces_by_sheet(archive: zipfile.ZipFile) -> Iterator[tuple[int, bytes, bytes]]:

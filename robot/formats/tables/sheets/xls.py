@@ -7,12 +7,12 @@ from typing import Any
 
 import xlrd  # type: ignore[import-untyped]
 
-from robot.formats.tables.sheets.grid import WIDTH, Rows
+from robot.formats.tables.sheets.grid import WIDTH, NamedRows, Rows
 
 _AS_THEY_ARE = (xlrd.XL_CELL_TEXT, xlrd.XL_CELL_NUMBER)
 
 
-def read_xls(data: bytes) -> Iterator[Rows]:
+def read_xls(data: bytes) -> Iterator[NamedRows]:
     """The visible sheets."""
     book = xlrd.open_workbook(
         file_contents=data,
@@ -25,7 +25,7 @@ def read_xls(data: bytes) -> Iterator[Rows]:
         sheet = book.sheet_by_index(number)
         book.unload_sheet(number)
         if not sheet.visibility:
-            yield _rows(sheet, book.datemode)
+            yield sheet.name, _rows(sheet, book.datemode)
 
 
 def _rows(sheet: Any, date_mode: int) -> Rows:

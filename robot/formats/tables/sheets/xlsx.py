@@ -16,7 +16,7 @@ from python_calamine import CalamineWorkbook
 
 from robot.formats import limits
 from robot.formats.files.packing import pieces_of
-from robot.formats.tables.sheets.grid import WIDTH, Rows, open_book, rows_of
+from robot.formats.tables.sheets.grid import WIDTH, NamedRows, Rows, open_book, rows_of
 
 _BOOK, _LINKS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
 _SHARED = ("xl/styles.xml", "xl/sharedStrings.xml")
@@ -44,7 +44,7 @@ def is_xlsx(archive: zipfile.ZipFile) -> bool:
     return _BOOK in _members(archive)
 
 
-def read_xlsx(archive: zipfile.ZipFile) -> Iterator[Rows]:
+def read_xlsx(archive: zipfile.ZipFile) -> Iterator[NamedRows]:
     """The visible sheets."""
     members, file = _members(archive), io.BytesIO()
     contents, links = (fromstring(archive.read(members[name])) for name in (_BOOK, _LINKS))
@@ -54,10 +54,10 @@ def read_xlsx(archive: zipfile.ZipFile) -> Iterator[Rows]:
             if member := members.get(name.lower()):
                 with archive.open(member) as source, copy.open(name, "w") as target:
                     shutil.copyfileobj(source, target)
-        sheets = [_copy_sheet(archive, members[path], copy) for path in paths]
+        sheets = [_copy_sheet(archive, members[path], copy) for _, path in paths]
         _write_contents(copy, [part.name for parts in sheets for part in parts], contents)
     book = open_book(file.getvalue())
-    return (_rows(book, parts) for parts in sheets)
+    return ((name, _rows(book, parts)) for (name, _), parts in zip(paths, sheets, strict=True))
 
 
 def _members(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -65,7 +65,8 @@ def _members(archive: zipfile.ZipFile) -> dict[str, str]:
     return {name.replace("\\", "/").lower(): name for name in archive.namelist()}
 
 
-def _visible_paths(contents: Element, links: Element) -> list[str]:
+def _visible_paths(contents: Element, links: Element) -> list[tuple[str, str]]:
+    """Each sheet's name and path."""
     targets = {link.get("Id"): link.get("Target", "") for link in links}
     paths = []
     for sheet in contents.iterfind(".//{*}sheet"):
@@ -73,7 +74,7 @@ def _visible_paths(contents: Element, links: Element) -> list[str]:
             (link,) = (value for key, value in sheet.items() if key.endswith("}id"))
             target = targets[link].lower()
             path = target if target.startswith("xl/") else posixpath.join("/xl", target)
-            paths.append(posixpath.normpath(path).lstrip("/"))
+            paths.append((sheet.get("name", ""), posixpath.normpath(path).lstrip("/")))
     return paths
 
 
