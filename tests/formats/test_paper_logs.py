@@ -248,6 +248,12 @@ def test_a_quote_that_is_never_closed_swallows_no_qso():
     assert read(answer(csv(rows))) == WANTED
 
 
+def test_a_remark_may_have_several_lines_or_stand_beside_the_call():
+    rows = [["Remarks", *HEAD], ['"loud;\nbut drifting"', *ROWS[0]], ["", *ROWS[1]]]
+    rows += [["", ROWS[2][0], "DL2BBB again", *ROWS[2][2:]]]
+    assert read(answer(csv(rows))) == WANTED
+
+
 def test_stf():
     text = "STF1\nHeader\nMyCall DL1AAA\nCategory NM\n"
     text += "QsoOrder Date Time Band Mode Call SRst Sent RRst Rcvd Pts\nEndHeader\nQsoList\n"

@@ -86,6 +86,13 @@ def _has_a_call(row: Row) -> bool:
     return any(calls.is_call(word) and not is_locator(word) for word in words)
 
 
+def _without_remark(cell: str) -> str:
+    """YU1AB dupe is not the call YU1ABDUPE, but YU 1 AB and YU1AB /P are calls."""
+    call, *rest = cell.split() or [""]
+    is_a_remark = calls.is_call(calls.spell(call)) and re.match(r"\(|\w{3}", "".join(rest))
+    return call if is_a_remark else cell
+
+
 def _parts(rows: list[Row], start: int, frame: Frame) -> Iterator[tuple[list[Row], int]]:
     """A sheet, or each piece of it that has other headings, with the place of those."""
     first, headings = 0, rows[start]
@@ -227,7 +234,7 @@ class _Rows:
             self._get("frequency"),
             self._get("band"),
             self._get("mode"),
-            said.get("call", ""),
+            _without_remark(said.get("call", "")),
             {name: cells[n] for n, name in self._sources.items() if n < len(cells) and cells[n]},
             said.get("own_call", ""),
         )

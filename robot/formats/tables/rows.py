@@ -4,7 +4,7 @@ import csv
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 
 from robot.formats import limits
 from robot.formats.conversion.sieve import Sieve
@@ -31,7 +31,7 @@ _FEW_CELLS = 3
 def table_of_csv(text: Text, frame: Frame) -> Table | None:
     """None unless some separator makes a row of headings."""
     for separator in ";,\t|":
-        lines = (_with_plain_quotes(line, separator) + "\n" for line in text.split(_LINE_END))
+        lines = _with_plain_quotes(text.split(_LINE_END), separator)
         reader = csv.reader(lines, delimiter=separator)
         try:
             top = list(islice(reader, TITLE_ROWS))
@@ -42,16 +42,22 @@ def table_of_csv(text: Text, frame: Frame) -> Table | None:
     return None
 
 
-def _with_plain_quotes(line: str, separator: str) -> str:
+def _with_plain_quotes(lines: Iterator[str], separator: str) -> Iterator[str]:
     """A ditto mark, or a quote that is never closed, must not swallow the cells after it."""
-    if separator == "|":
-        line = line.replace("-||-", "〃")
-    if '"' not in line:
-        return line
-    words = re.split(f"[{separator} ]", line)
-    if all(is_ditto(word) and word != '""' for word in words if '"' in word):
-        return line.replace('"', "〃")
-    return line.replace('"', "") if line.count('"') % 2 and _A_QSO.search(line[:500]) else line
+    is_in_a_cell = False  # one of several lines
+    for line, following in pairwise(chain(lines, [""])):
+        line = line.replace("-||-", "〃") if separator == "|" else line
+        if '"' in line and not is_in_a_cell:
+            marks = (word for word in re.split(f"[{separator} ]", line) if '"' in word)
+            stays_open = _A_QSO.search(following[:500]) and not following.count('"') % 2
+            if all(map(is_ditto, marks)):
+                line = line.replace('"', "〃")
+            elif line.count('"') % 2 and stays_open:
+                line = line.replace('"', "")
+        is_in_a_cell ^= line.count('"') % 2 == 1 and (
+            is_in_a_cell or f'{separator}"' in separator + line
+        )
+        yield line + "\n"
 
 
 def table_of(sheets: Iterable[Iterable[Row]], frame: Frame) -> Table:
