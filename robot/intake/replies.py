@@ -21,6 +21,7 @@ from robot.rules.contest import CHECKLOG, Contest
 from robot.rules.stations import may_enter
 from robot.store import facts
 from robot.store.facts import Decision, Version
+from robot.terms import calls
 from robot.text import fold
 
 # Serbian "da" also begins many sentences, so the word must stand alone or before a comma.
@@ -42,6 +43,7 @@ _ANSWERS = {
     "unlike": {"replace": _REPLACE, "no": _NO},
     "alike": {"replace": _REPLACE, "both": re.compile(_ALONE.format("BOTH|OBA"))},
 }
+_MOST_LINES = 40
 _DOUBT = re.compile(r"\?|\b(NOT|NIJE|NISAM|NECU)\b")
 
 
@@ -96,41 +98,67 @@ def settle_category(mail: Incoming) -> Version | None:
 
 
 def settle_sent(mail: Incoming) -> Version | None:
-    """A short reply says what was sent, where a converted log lacks it or we had to assume it."""
-    if not (found := _converted_entry(mail)):
-        return None
-    dossier, entry = found
+    """A short reply says what was sent, where a converted log lacks it or we had to assume it.
+
+    A club's secretary may answer for several stations, each in a line with its call.
+    """
+    own = _converted_entries(mail)
+    thread = mail.replied_to.version if mail.replied_to else None
+    about = [v.station for v in mail.earlier_logs if v.id == thread]
+    meant = [(d, entry) for d, entry in own if not about or entry.version.station in about]
+    meant.sort(key=lambda pair: all(version.id != thread for version in pair[1].files))
+    is_for_one = len({(dossier.contest.id, entry.version.station) for dossier, entry in meant}) == 1
+    lines = [line[:200] for line in mail.own_words.split("\n") if line.strip()][:_MOST_LINES]
+    stations = {entry.version.station for _, entry in own}
+    named = [stations & set(map(calls.station, read_subject(line).calls)) for line in lines]
+    settled, done = None, set[str]()
+    for dossier, entry in [*meant, *own]:
+        station = entry.version.station
+        texts = [[line] for line, its in zip(lines, named, strict=True) if its == {station}]
+        texts = texts if len(stations) > 1 and any(named[:2]) else []
+        if is_for_one and entry is meant[0][1]:
+            texts += [
+                [line for line, its in zip(lines[:4], named, strict=False) if its <= {station}]
+            ]
+            texts += [] if mail.is_reply else [[mail.envelope.subject]]
+        if station not in done and (version := _complete(mail, dossier, entry, texts)):
+            settled = version
+            done.add(station)
+    return settled
+
+
+def _converted_entries(mail: Incoming) -> list[tuple[Dossier, Entry]]:
+    """The sender's entry that the reply is about, and those in its contest that we have asked."""
+    letter = mail.replied_to
+    thread = letter.version if letter else None
+    return [
+        (dossier, entry)
+        for version in reversed(mail.earlier_logs)
+        if version.id == thread or (_may_wait(version) and version.sent)
+        if not letter or letter.contest == version.contest
+        if (dossier := _dossier(mail, version)) and (entry := dossier.roster.entry_for(version))
+        if mail.origin.speaks_for(version.station, dossier.roster)
+        if dossier.roster.is_let_in(version) and (entry.lacks or version.id == thread)
+    ]
+
+
+def _complete(
+    mail: Incoming, dossier: Dossier, entry: Entry, texts: list[list[str]]
+) -> Version | None:
+    """By the first of the texts that is an answer."""
     contest, version = dossier.contest, entry.version
-    if not entry.lacks and mail.stored.arrived >= dossier.timetable.closes:
+    if not texts or (not entry.lacks and mail.stored.arrived >= dossier.timetable.closes):
         return None
     log = read_version(mail.store, contest, version)
-    texts = [_first_lines(mail), *([] if mail.is_reply else [[mail.envelope.subject]])]
+    complete(log, contest.layout(), entry.given.get(version.id, {}))
     answers = (answer_in(contest, log, lines, entry.lacks, not entry.category) for lines in texts)
-    if not log.doubted or not (said := next(filter(None, answers), {})):
+    said = next(filter(None, answers), {}) if log.doubted else {}
+    if not said or not entry.set_by_the_committee.isdisjoint(said):
         return None
     complete(log, contest.layout(), said)
     category = _category_after(mail, contest, entry, log, said)
     args = {"sent": said, **({"category": category} if category != entry.category else {})}
     return _decide(mail, dossier, version, "answer", **args)
-
-
-def _converted_entry(mail: Incoming) -> tuple[Dossier, Entry] | None:
-    """The one that the reply is about, or else the only station's that we have asked."""
-    thread = mail.replied_to.version if mail.replied_to else None
-    own = [
-        (dossier, entry)
-        for version in mail.earlier_logs
-        if version.id == thread or (_may_wait(version) and version.sent)
-        if (dossier := _dossier(mail, version)) and (entry := dossier.roster.entry_for(version))
-        if mail.origin.speaks_for(version.station, dossier.roster)
-        if dossier.roster.is_let_in(version) and (entry.lacks or version.id == thread)
-        if not thread or version.id == thread
-    ]
-    if len({(dossier.contest.id, entry.version.station) for dossier, entry in own}) > 1:
-        named = read_subject(f"{mail.envelope.subject} {mail.own_words[:200]}").calls
-        own = [(dossier, entry) for dossier, entry in own if entry.version.call in named]
-    is_one = len({(dossier.contest.id, entry.version.station) for dossier, entry in own}) == 1
-    return own[-1] if is_one else None
 
 
 def _category_after(
@@ -248,18 +276,14 @@ def _decide(
     mail: Incoming, dossier: Dossier, version: Version, verb: str, **args: object
 ) -> Version:
     ledger, post, contest = mail.ledger, mail.post, dossier.contest
-    others = [] if "category" in args else _settled_with(dossier, version, verb)
-    if "sent" in args:  # the other bands of its file
-        others = [v for v in dossier.versions if v.came_with(version) and v.file == version.file]
-        others = [v for v in others if v.id != version.id and v.station == version.station]
-    shared = {name: value for name, value in args.items() if name != "category"}
+    others = [] if "category" in args or "sent" in args else _settled_with(dossier, version, verb)
     for settled in (*others, version):
         decision = Decision(
             id=facts.next_decision(ledger.store),
             contest=contest.id,
             verb=verb,
             station=settled.station,
-            args={"version": settled.id, **(args if settled is version else shared)},
+            args={"version": settled.id, **args},
             who=mail.sender,
             at=mail.stored.arrived,
         )

@@ -215,7 +215,7 @@ def _reply(mail: Incoming) -> Outcome | None:
             contest = mail.dossiers[version.contest].contest
             named = (name for c in contest.rules.categories for name in (c.code, *c.aliases))
             entry = mail.ledger.dossier(contest, version.station).roster.entry_with(version)
-            sent = entry.carried.values() if entry else ()
+            sent = entry.given.get(version.id, {}).values() if entry else ()
             harmless = " ".join([_ANSWERS, *named, *sent, *mail.origin.codes])
             pass_on_remark(mail, contest, version.call, harmless)
             return Outcome(f"settled log {version.id} of {version.call}", version.contest)

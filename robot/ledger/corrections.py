@@ -38,16 +38,14 @@ class EntryLog:
         contest: Contest,
         files: list[Version],
         reader: Reader | None = None,
-        entry: Entry | None = None,
+        given: dict[int, dict[str, str]] | None = None,
     ) -> None:
         self._store, self._contest, self._reader = store, contest, reader
         self._files = files
         parts = [(version.file, read_version(store, contest, version, reader)) for version in files]
-        if entry and entry.carried:
-            layout = contest.layout()
-            for version, (_, log) in zip(files, parts, strict=True):
-                complete(log, layout, entry.answers.get(version.id, {}))
-                complete(log, layout, entry.carried, only_open=True)
+        for version, (_, log) in zip(files, parts, strict=True):
+            if values := (given or {}).get(version.id):
+                complete(log, contest.layout(), values)
         self.log = joined(parts)
         self._sizes = [len(log.qsos) for _, log in parts]
 
@@ -130,6 +128,8 @@ class EntryLog:
         index, layout = contest.field_index(decision.args["field"]), contest.layout()
         if line is None:
             log.doubted = {n: doubt for n, doubt in log.doubted.items() if n != index}
+            log.completed = {n: value for n, value in log.completed.items() if n != index}
+            log.sources = [s for s in log.sources if (s.side, s.field) != ("sent", index)]
         incomplete = {problem.line for problem in log.problems if problem.code == "missing_field"}
         for qso in log.qsos:
             if line is None or qso.line == line:
@@ -143,7 +143,7 @@ class EntryLog:
 def corrected(
     store: Store, contest: Contest, entry: Entry, reader: Reader | None = None
 ) -> Corrected:
-    return EntryLog(store, contest, entry.files, reader, entry).corrected(entry.decisions)
+    return EntryLog(store, contest, entry.files, reader, entry.given).corrected(entry.decisions)
 
 
 def _at(qsos: list[Qso], minute: int, call: str) -> list[Qso]:

@@ -34,10 +34,9 @@ class OnLogs:
         said = [d.args["says"] for d in self._by_log.get(version.id, ()) if "says" in d.args]
         return {*said[:1], *(word for word in said if word != "no")}  # a no can be taken back
 
-    def sent(self, version: Version) -> dict[str, str]:
-        """The sent values that its sender has given in replies; of two, the later."""
-        replies = reversed(self._by_log.get(version.id, ()))
-        return {name: value for d in replies for name, value in d.args.get("sent", {}).items()}
+    def with_sent_values(self, version: Version) -> list[Decision]:
+        """The replies in which its sender has said what was sent."""
+        return [d for d in self._by_log.get(version.id, ()) if "sent" in d.args]
 
     def category(self, version: Version) -> str:
         """The one that its sender has named in a reply."""

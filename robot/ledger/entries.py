@@ -44,7 +44,7 @@ class ReadLogs:
         key = (
             contest,
             repr([(d.id, d.verb, d.args) for d in entry.decisions if d.verb in ABOUT_QSOS]),
-            repr((entry.carried, entry.answers)),
+            repr(entry.given),
             *((v.id, v.code, v.call, v.erased) for v in entry.files),
         )
         if key not in self._logs:

@@ -6,6 +6,8 @@ from robot.review.sent import COUNTED, EMPTY, NUMBERS
 from robot.rules.contest import CHECKLOG
 from robot.store.facts import Decision, Version
 
+_UNANSWERED = {EMPTY: (None, NUMBERS), COUNTED: (None,)}
+
 
 @dataclass
 class Entry:
@@ -20,9 +22,8 @@ class Entry:
     disqualified: bool = False
     unranked: bool = False
     decisions: list[Decision] = field(default_factory=list)
-    # Sent values that its converted logs lack or that we had to assume, by the fields' names.
-    answers: dict[int, dict[str, str]] = field(default_factory=dict)  # about each of its logs
-    carried: dict[str, str] = field(default_factory=dict)  # from any log of its station
+    # For each of its logs, the sent values that its entrant has given, by the fields' names.
+    given: dict[int, dict[str, str]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, files: list[Version], category: str, late: bool) -> "Entry":
@@ -46,20 +47,26 @@ class Entry:
 
     @property
     def is_completed(self) -> bool:
-        return any(self.carried != version.sent for version in self.files) and bool(self.carried)
+        """Whether a reply, or another log's subject, has added to what its own files say."""
+        return any(self.given.get(v.id, {}).items() - v.sent.items() for v in self.files)
+
+    @property
+    def set_by_the_committee(self) -> set[str]:
+        """The sent fields that it has corrected in every line."""
+        decided = (decision.args for decision in self.decisions if decision.verb == "sent")
+        return {args["field"] for args in decided if not args.get("line")}
 
     @property
     def lacks(self) -> dict[str, str]:
         """The sent fields that its entrant must still tell us."""
-        decided = (d.args for d in self.decisions if d.verb == "sent")
-        known = {*self.carried, *(args["field"] for args in decided if not args.get("line"))}
         return {
             name: mark
             for version in ([] if self.checklog else self.files)
             for name, mark in version.sent.items()
             # It may have been only the category that made us doubt the logger's counter.
             if mark == EMPTY or (mark == COUNTED and version.category == self.category)
-            if name not in known or (mark == EMPTY and self.carried.get(name) == NUMBERS)
+            if name not in self.set_by_the_committee
+            if self.given.get(version.id, {}).get(name) in _UNANSWERED[mark]
         }
 
     @property

@@ -7,8 +7,8 @@ from typing import Literal
 
 from robot.ledger.decided import OnEntries, OnLogs, address_in, under_these_categories
 from robot.ledger.entry import Entry, category_of
+from robot.ledger.given import note_what_was_given
 from robot.review.answer import Kind
-from robot.review.sent import COUNTED, EMPTY
 from robot.rules.contest import CHECKLOG
 from robot.store.facts import Decision, Version
 from robot.terms.calls import edits
@@ -164,19 +164,8 @@ class Roster:
         for station, pending in new_addresses.items():
             for decision in pending:
                 self._shut_out_others(station, decision)
-        self._note_sent_values()
+        note_what_was_given(self.entries, filter(self.is_let_in, self.versions), self._on_logs)
         return slips != set(self._corrections)
-
-    def _note_sent_values(self) -> None:
-        """A station tells us what it sent only once, for all its bands and corrections."""
-        known: dict[str, dict[str, str]] = defaultdict(dict)
-        for version in filter(self.is_let_in, self.versions):
-            given = {name: v for name, v in version.sent.items() if v not in (EMPTY, COUNTED)}
-            known[version.station] |= given | self._on_logs.sent(version)
-        for (station, _), entry in self.entries.items():
-            if known[station]:
-                entry.carried = known[station]
-                entry.answers = {version.id: self._on_logs.sent(version) for version in entry.files}
 
     def _take(self, version: Version) -> None:
         state = self._states[version.id] = self._judge(version)

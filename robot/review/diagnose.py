@@ -217,6 +217,8 @@ def _conversion(contest: Contest, entry: Entry) -> None:
     log, layout = entry.log, contest.layout()
     for index, doubt in log.doubted.items():
         field, value = layout.fields[index], entry.log.qsos[0].sent[index] if log.qsos else ""
+        if (in_file := log.overruled.get(index, value)) != value:
+            log.report("sent_overruled", "warning", field=field.name, sent=value, in_file=in_file)
         if field.kind == "report" or field.name in entry.lacks or index in log.completed:
             continue
         is_counted = field.kind == "serial" and field.has_two_sorts and value.isdecimal()

@@ -15,6 +15,7 @@ from robot.review.subject import Subject
 from robot.rules import categories
 from robot.rules.contest import Contest
 from robot.terms import calls
+from robot.terms.locator import is_locator
 from robot.text import fold
 
 Values = dict[int, str]  # by the field
@@ -27,6 +28,9 @@ _FILLER = re.compile(
 )
 # These may be a county or a state too.
 _SHORT_FILLER = re.compile(r"I|IS|MY|IT|TO|JE|DE|ZA|OD|HI|CQ|ITU|73")
+# What operators write by way of greeting, or of a category. Such a value needs its label.
+_SMALL_TALK = re.compile(r"OK|TU|G[LMAEBN]|CU|SK|DA|NE|NO|YES|FB|DR|OM|VY|TNX|TKS|QSL|RR")
+_IN_A_SUBJECT = re.compile(r"SO|MO|MS|MM|OP|AB|SB|LP|HP|RE|FW")
 _SAYS_NUMBERS = re.compile(r"\W*(0*1|SERIALS?( NUMBERS?)?|NUMBERS|(REDN[IE] )?BROJEV[IE])\W*")
 _GREETING = re.compile(r"\W*(DEAR|HELLO|HI|GOOD|POSTOVAN\w|ZDRAVO|DOBAR|DOBRO|DRAG[AI]|CAO)\b\D*")
 _SIGNS_OFF = re.compile(r"(?i)\b(73|regards|pozdrav|поздрав|thanks|thank you|hvala|хвала)\b")
@@ -58,7 +62,7 @@ def answer_in(
 
     What stands further down may be a signature, with the locator or the zone of home.
     """
-    reader, said, has_signed_off = _Reader(contest, log, asked=True), Values(), False
+    reader, said, has_signed_off = _Reader(contest, log, True, bool(lacks)), Values(), False
     for line in (_INSTEAD.sub(" ", line) for line in lines):
         if _SAYS_NUMBERS.fullmatch(fold(line)) and set(lacks.values()) == {COUNTED}:
             return dict.fromkeys(lacks, NUMBERS)
@@ -86,13 +90,19 @@ def _words(line: str) -> list[str]:
 
 
 class _Reader:
-    """`asked` says that the words answer our question, so that no other meaning goes first."""
+    """`asked` says that the words answer our question, so that no other meaning goes first.
 
-    def __init__(self, contest: Contest, log: Log, asked: bool) -> None:
+    `is_expected` says that the log waits for them.
+    """
+
+    def __init__(self, contest: Contest, log: Log, asked: bool, is_expected: bool = False) -> None:
         self.layout, self._contest, self._asked = contest.layout(), contest, asked
         self._station, fields = calls.station(log.call), self.layout.fields
         self._doubted = {n: fields[n] for n in sorted(log.doubted) if fields[n].kind != "report"}
         self._open = {n: fields[n] for n in sorted(log.open_fields(self.layout))}
+        # A bare word never takes the place of one that the entrant has given.
+        self._assumed = {n: field for n, field in self._doubted.items() if n not in log.completed}
+        self._is_expected = is_expected
 
     def by_name(self, values: Values) -> dict[str, str]:
         return {self.layout.fields[index].name: value for index, value in values.items()}
@@ -112,7 +122,7 @@ class _Reader:
         said = self._labelled(words) | self._unmistakable(words)
         fields = {index: field for index, field in self._open.items() if index not in said}
         if self._asked and not (fields or said):
-            fields = self._doubted
+            fields = self._assumed
         rest = (w for w in self.without(said, words) if not calls.is_call(calls.spell(w)))
         words = [w for w in rest if not _FILLER.fullmatch(fold(w)) and not self._is_a_label(w)]
         return said | self._bare(words, fields)
@@ -145,7 +155,7 @@ class _Reader:
 
     def _labelled(self, words: list[str]) -> Values:
         """As in "zone 15" or "moja zona je 15"."""
-        words = [word for word in words if fold(word) not in ("IS", "JE", "WAS")]
+        words = [word for word in words[:-1] if fold(word) not in ("IS", "JE", "WAS")] + words[-1:]
         return {
             index: value
             for label, word in pairwise(words)
@@ -192,11 +202,20 @@ class _Reader:
     def _placed(self, words: list[str], fields: dict[int, Field]) -> Values:
         found, left = placed(words, fields, {})
         said = {index: self._value(index, word) for index, word in found.items()}
-        return said if all(said.values()) and not left else {}
+        is_talk = any(self._may_be_talk(index, word) for index, word in found.items())
+        return said if all(said.values()) and not left and not is_talk else {}
+
+    def _may_be_talk(self, index: int, word: str) -> bool:
+        """Unless we wait for a value, and the rules list this very one."""
+        if self._is_expected and fold(word) in self.layout.fields[index].forms:
+            return False
+        is_of_a_category = not self._asked and _IN_A_SUBJECT.fullmatch(fold(word))
+        return bool(is_of_a_category or _SMALL_TALK.fullmatch(fold(word)))
 
     def _value(self, index: int, word: str) -> str:
         """No one number can stand for a whole log's serial numbers."""
         field, word = self.layout.fields[index], word.upper()
+        word = word[:4] if field.kind == "square" and is_locator(word) else word
         value = field.values[word] or ("" if word.isascii() else field.mend(word)) or ""
         return "" if field.kind == "serial" and value.isdecimal() else value
 

@@ -105,12 +105,13 @@ TABLES = {
         ["Ukupno", "2", "", "", "", "12"],
         ["", "Period 2"],
         ROWS[2],
+        ["Najduža veza", "OK3CCC", "", "", "", "650"],
         ["3", "Total", "", "", "", "15"],
     ],
     "a column for members": [
-        [*HEAD, "Član"],
+        [*HEAD, "Član br."],
         [*ROWS[0], ""],
-        [*ROWS[1][:5], "", "M07"],
+        [*ROWS[1][:5], "", "M7"],
         [*ROWS[2], ""],
     ],
     "only the minutes": with_times("Time", "17:02", "11", "38"),
@@ -175,6 +176,19 @@ def test_a_sheets_name_may_be_its_band(write):
     second = [head, ["0900", "YU1BBB", "CW", "599 002", "599 BGD"]]
     said = answer(write(first, second, names=["40", "20m"]), YUDX, "DL1AAA F")
     assert [line[:12] for line in read(said)] == ["20 08:00 40m", "20 09:00 20m"]
+
+
+def test_a_time_that_comes_once_tells_the_day_and_two_locators_tell_nothing():
+    rows = [["Home locator:", "KN04FS"], ["Locator on the hill:", "KN03KN"], ["144 MHz"]]
+    rows += [["Time", "Call", "Sent", "Rcvd"], ["0605", "YU7BBB", "59 1", "59 4 KN05LP"]]
+    said = answer(csv(rows), UKT, "YU1AAA B")
+    assert (read(said)[0][:8], said.lacks) == ("08 06:05", {"locator": ""})
+
+
+@pytest.mark.parametrize("way", ["CSV", "columns of text"])
+def test_a_bare_number_in_the_column_for_members_is_a_members(way):
+    rows = [[*HEAD, "Member no."], ROWS[0], [*ROWS[1][:5], "", "7"], ROWS[2]]
+    assert read(answer(WAYS[way](rows))) == WANTED
 
 
 def test_a_full_hour_that_a_spreadsheet_has_made_a_number():
@@ -269,6 +283,8 @@ def test_stf():
         "{n}. {0} {2} {3} {1} {4} {5}",
         "15.03.2013 {0} 80m CW {1} {4} {5} {2} {3}",
         "{n}. {0} {1} {2}/{3} {4}/{5}",
+        "{0} {1} {2}{3} / {4}{5}",
+        "{0} - {1} - {2} {3} - {4} {5}",
         "{1}, {0}, {2} {3}, {4} {5}",
     ],
 )

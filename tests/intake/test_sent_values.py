@@ -14,6 +14,7 @@ from tests.harness.writers import adi, csv
 
 ANA = "yu1zaa@example.org"
 GRIDS = {"STX": COUNTER, "SRX": [7, 3, 9, 2], "GRIDSQUARE": "KN05LP"}
+ON_70CM = {"FREQ": "432.2", "CALL": ["YU1B", "YU2C", "YU3D", "YU4E"]}
 LOGS = {
     UKT: ("B", GRIDS),
     WW: ("SO ALL LP", {"STX": COUNTER, "CQZ": ZONES}),
@@ -92,11 +93,61 @@ def test_one_answer_serves_every_band_and_a_corrected_log(open_club):
     assert all(entry["claimed_score"] > 200 for entry in club.status["entries"])
 
 
-def test_a_later_log_with_its_own_value_goes_before_an_earlier_answer(open_club):
+def test_the_last_word_holds_for_every_band_and_against_a_stale_file(open_club):
     club = open_club(UKT)
     club.reply(only(enter(club), "needs-answer"), "KN04LP")
-    enter(club, MY_GRIDSQUARE="KN03AA")
-    assert sent(club) == ["KN03AA"] * 4
+    receipt = only(enter(club, "YU1ZAA E", **ON_70CM, MY_GRIDSQUARE="KN03AA"), "accepted")
+    assert "KN03AA" in receipt.text
+    assert sent(club) == ["KN04LP"] * 8
+    club.reply(receipt, "KN04MQ")
+    assert sent(club) == ["KN04MQ"] * 8
+
+
+def test_each_band_may_have_its_own_value_in_its_subject(open_club):
+    club = open_club(UKT)
+    enter(club, "YU1ZAA B KN04LP")
+    enter(club, "YU1ZAA E KN04MQ", **ON_70CM)
+    assert sent(club) == ["KN04LP"] * 4 + ["KN04MQ"] * 4
+
+
+def test_what_the_committee_has_set_is_not_changed_by_a_reply(open_club):
+    club = open_club(UKT)
+    question = only(enter(club), "needs-answer")
+    club.decide("sent YU1ZAA locator KN04LP")
+    assert ("forward", CHAIR) in kinds(club.reply(question, "KN04MQ"))
+    assert sent(club) == ["KN04LP"] * 4
+
+
+def test_a_secretary_answers_for_several_stations_at_once(open_club):
+    club = open_club(UKT)
+    for n, call in enumerate(("YU1ZAA", "YU2YBB", "YU3XCC")):
+        (question,) = enter(club, f"{call} B", STATION_CALLSIGN=call, SRX=n + 1, CALL=f"HA{n}AA")
+    letters = club.reply(
+        question, "Hello,\nYU1ZAA KN01AA\nYU2YBB KN02BB\nThe third comes tomorrow."
+    )
+    assert [letter.kind for letter in letters if letter.to == ANA] == ["accepted"] * 2
+    assert sent(club) == ["KN01AA"] * 4 + ["KN02BB"] * 4 + [""] * 4
+
+
+@pytest.mark.parametrize(
+    ("subject", "replies", "value"),
+    [
+        ("YU1ZAA C NS", ["OK", "TU 73", "Ha"], "NS"),
+        ("YU1ZAA C NS", ["code KG"], "KG"),
+        ("YU1ZAA C 73 GL", ["Ok"], ""),
+        ("YU1ZAA C SO", [], ""),
+        ("YU1ZAA C", ["SO", "Ok, thanks"], "SO"),
+        ("YU1ZAA C", ["code OK"], "OK"),
+    ],
+)
+def test_small_talk_is_no_value(open_club, subject, replies, value):
+    club = open_club("kt-kup-srbije-2009")
+    at = {"QSO_DATE": f"{club.contest.start:%Y%m%d}", "TIME_ON": f"{club.contest.start:%H%M}"}
+    data = adi(*records(SCWC, STX=COUNTER, SRX=7, **at))
+    (letter,) = club.send(ANA, subject, [("log.adi", data)])
+    for text in replies:
+        club.reply(letter, text)
+    assert sent(club) == [value] * 4
 
 
 def test_a_reply_corrects_what_we_inferred_but_a_signature_does_not(open_club):

@@ -11,16 +11,14 @@ from robot.terms import calls
 _OWN_CALL = 5  # its place among the words of a whole line
 
 
-def complete(log: Log, layout: Layout, said: Mapping[str, str], only_open: bool = False) -> None:
-    """`said` has values by the fields' names. A field that the file itself states stays as it is.
-
-    With `only_open`, so does one for which we have found a value.
-    """
-    fields = log.open_fields(layout) if only_open else log.doubted
-    named = ((index, layout.fields[index]) for index in fields)
+def complete(log: Log, layout: Layout, said: Mapping[str, str]) -> None:
+    """`said` has values by the fields' names. What the file itself states stays as it is."""
+    named = ((index, layout.fields[index]) for index in log.doubted)
     values = {n: value for n, field in named if (value := field.values[said.get(field.name, "")])}
-    if not values:
+    if not values or not log.qsos:
         return
+    assumed = values.keys() - log.open_fields(layout) - log.completed.keys()
+    log.overruled = log.overruled | {index: log.qsos[0].sent[index] for index in assumed}
     for qso in log.qsos:
         qso.sent = tuple(values.get(index, value) for index, value in enumerate(qso.sent))
     lines = log.source.decode().split("\n")

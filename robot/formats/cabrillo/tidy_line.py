@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from robot.formats.log.exchange import Layout
 from robot.formats.log.model import Qso
+from robot.formats.log.sent import UNKNOWN
 from robot.terms import calls
 from robot.terms.channel import read_frequency, read_mode
 from robot.terms.when import read_date, read_time
@@ -23,14 +24,16 @@ def read_tidy(number: int, line: str, layout: Layout, near: date | None) -> tupl
     _, frequency, typed_mode, typed_day, typed_time, own, *rest = words
     call, day, time = rest[size], day_of(typed_day, near), time_of(typed_time)
     (khz, band), mode, station = channel_of(frequency), mode_of(typed_mode), station_of(call)
-    sent = tuple([f.values[word] or "" for f, word in zip(layout.fields, rest, strict=False)])
+    own_words = zip(layout.fields, rest, strict=False)
+    sent = tuple([f.values[word] or word * (word == UNKNOWN) for f, word in own_words])
     after = rest[size + 1 :]
     received = tuple([f.values[word] or "" for f, word in zip(layout.fields, after, strict=True)])
     if day is None or time is None or not (band and mode and station and is_call(own)):
         return None
     if not (all(sent) and all(received)):
         return None
-    return Qso(number, day + time, khz, band, mode, call, station, sent, received, True), own
+    is_tidy = UNKNOWN not in sent
+    return Qso(number, day + time, khz, band, mode, call, station, sent, received, is_tidy), own
 
 
 @_remembered

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 from unicodedata import normalize
 
@@ -40,8 +42,7 @@ def as_cabrillo(lines: Sequence[Line], header: dict[str, str], frame: Frame) -> 
 
 def _line(line: Line, own_call: str, frame: Frame) -> str:
     record = line.record
-    days, time = read_date(record.day.upper(), frame.day), read_time(record.time.upper())
-    day = f"{moment(days[0]):%Y-%m-%d}" if len(days) == 1 else _word(record.day)
+    day, time = _day(record.day, frame.day), read_time(record.time.upper())
     clock = _word(record.time) if time is None else f"{time // 60:02}{time % 60:02}"
     typed = _word(record.mode).rstrip(".")
     mode = read_mode(typed) or typed or frame.mode_at(minute_of(record, frame))
@@ -54,6 +55,13 @@ def _line(line: Line, own_call: str, frame: Frame) -> str:
     ).rstrip()
 
 
+@lru_cache(maxsize=4000)
+def _day(typed: str, near: date | None) -> str:
+    days = read_date(typed.upper(), near)
+    return f"{moment(days[0]):%Y-%m-%d}" if len(days) == 1 else _word(typed)
+
+
+@lru_cache(maxsize=4000)
 def _frequency(typed: str) -> str:
     khz, band = read_frequency(typed.strip()) or (0, "")
     if khz or not band:
@@ -62,6 +70,7 @@ def _frequency(typed: str) -> str:
     return str(low) if low < 30_000 else _CABRILLO_BANDS.get(band, band)
 
 
+@lru_cache(maxsize=10_000)
 def _word(text: str) -> str:
     return re.sub(r"[\s:;|]", "", one_line(normalize("NFKC", text[:30]))).upper()
 

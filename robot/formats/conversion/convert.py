@@ -69,7 +69,7 @@ def convert(draft: Draft, frame: Frame, named: Named) -> Made:
     ]
     text = as_cabrillo(lines, header | doubt_tags(doubts, frame.layout), frame)
     used = {"sent": sources_of(ours), "received": sources_of(theirs)}
-    remarks += _about_the_guesses(used["received"], frame.layout)
+    remarks += _about_the_guesses(used["received"], records, frame.layout)
     provenance = [
         Provenance(sources[0].side, index, [source.name for source in sources])
         for side in used.values()
@@ -176,8 +176,14 @@ def _about_the_records(records: list[Record], frame: Frame) -> Iterator[Problem]
         yield Problem("band_conflict", "warning", args=said)
 
 
-def _about_the_guesses(used: dict[int, list[Source]], layout: Layout) -> Iterator[Problem]:
+def _about_the_guesses(
+    used: dict[int, list[Source]], records: list[Record], layout: Layout
+) -> Iterator[Problem]:
     for index, sources in used.items():
-        for source in (source for source in sources if source.is_a_guess):
-            said = {"field": layout.fields[index].name, "source": source.name}
-            yield Problem("source_guessed", "warning", args=said)
+        for source in sources:
+            # Where only the square is sent, a whole locator was not copied.
+            cells = (record.cells.get(source.name, "") for record in records)
+            is_a_square = source.holds == "lookup" and layout.fields[index].kind == "square"
+            if source.is_a_guess or (is_a_square and any(len(cell) > 4 for cell in cells)):
+                said = {"field": layout.fields[index].name, "source": source.name}
+                yield Problem("source_guessed", "warning", args=said)

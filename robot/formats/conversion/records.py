@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import date
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from robot.formats.frame import Frame
@@ -52,10 +54,16 @@ class Record:
 
 
 def minute_of(record: Record, frame: Frame) -> int:
-    days, time = read_date(record.day.upper(), frame.day), read_time(record.time.upper())
+    return _minute(record.day, record.time, frame.day)
+
+
+@lru_cache(maxsize=10_000)
+def _minute(day: str, clock: str, near: date | None) -> int:
+    days, time = read_date(day.upper(), near), read_time(clock.upper())
     return days[0] + time if days and time is not None else NO_TIME
 
 
+@lru_cache(maxsize=4000)
 def band_of(typed: str) -> str:
     return (read_frequency(typed.strip()) or (0, ""))[1]
 

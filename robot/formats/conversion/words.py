@@ -32,16 +32,19 @@ def is_same(word: str, value: str) -> bool:
 
 
 def is_own_series(cells: Sequence[str]) -> bool:
-    """Whether a column has what one station sends: numbers that count up, or always the same."""
-    rows = [cell.split() for cell in cells]
-    for place in range(1, 1 + min(map(len, rows), default=0)):
+    return own_series(cells) > 0
+
+
+def own_series(cells: Sequence[str]) -> int:
+    """How like one station's sent values a column is: 2 if it counts up, 1 if it never changes."""
+    rows, likeness = [cell.split() for cell in cells], 0
+    for place in range(1, 1 + min(map(len, rows))) if len(rows) > 1 else ():
         words = [row[-place] for row in rows]
         numbers = [int(word) for word in words if word.isdecimal()]
-        steps = sum(after - before == 1 for before, after in pairwise(numbers))
-        is_steady = len(set(words)) == 1 and not _may_be_a_report(words[0], rows[0])
-        if len(rows) > 1 and (is_steady or 2 * steps > len(rows) - 1):
-            return True
-    return False
+        if 2 * sum(after - before == 1 for before, after in pairwise(numbers)) > len(rows) - 1:
+            return 2
+        likeness |= len(set(words)) == 1 and not _may_be_a_report(words[0], rows[0])
+    return likeness
 
 
 def fits(field: Field, word: str) -> bool:

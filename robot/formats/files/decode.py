@@ -85,7 +85,7 @@ def _decoded(pieces: Iterable[bytes], charset: str) -> Iterator[str]:
         except UnicodeDecodeError:
             # An editor may have added 8-bit lines to a UTF-8 file, so each line stands alone.
             lines = [_with_plain_spaces(line) for line in piece.splitlines(keepends=True)]
-            unknown = b"".join(line for line in lines if not _is_utf8(line))
+            unknown = b"" if page else b"".join(line for line in lines if not _is_utf8(line))
             page = page or (_guess_page(unknown, first, charset) if unknown else "")
             text = "".join([_line_in(page, line) for line in lines])
         yield text
@@ -93,7 +93,7 @@ def _decoded(pieces: Iterable[bytes], charset: str) -> Iterator[str]:
 
 def _with_plain_spaces(line: bytes) -> bytes:
     """The bytes alone decide where a QSO line splits, before any code page is guessed."""
-    if _is_utf8(line):
+    if not (b"\xa0" in line or b"\xff" in line) or _is_utf8(line):
         return line
     return (_HARD_SPACE_IN_A_QSO if _is_a_qso(line) else _HARD_SPACE).sub(b" ", line)
 
@@ -102,7 +102,8 @@ def _line_in(page: str, line: bytes) -> str:
     if _is_utf8(line):
         return line.decode()
     text = line.decode(page, "replace")
-    return re.sub("[\x85\xa0]", "\ufffd", text) if _is_a_qso(line) else text
+    is_split = ("\xa0" in text or "\x85" in text) and _is_a_qso(line)
+    return re.sub("[\x85\xa0]", "\ufffd", text) if is_split else text
 
 
 def _is_a_qso(line: bytes) -> bool:

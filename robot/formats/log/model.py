@@ -120,6 +120,7 @@ class Log:
     sources: Sequence[Provenance] = ()
     doubted: dict[int, Doubt] = field(default_factory=dict)  # by the sent field
     completed: dict[int, str] = field(default_factory=dict)  # what its entrant has said of those
+    overruled: dict[int, str] = field(default_factory=dict)  # what the file had in their place
 
     @property
     def is_our_text(self) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, timedelta
+from functools import lru_cache
 
 from robot.terms.when import DAY, read_date
 from robot.text import fold
@@ -18,6 +19,7 @@ _SERIAL = re.compile(r"(\d{5}|0)[.,](\d{3,}|[1-9]\d?)")  # days, and a part of o
 _WITHOUT_YEAR = re.compile(r"(\d\d?|[A-Z]{3,9})(?:[-./]+(\d\d?|[A-Z]{3,9}))?\.?", re.ASCII)
 
 
+@lru_cache(maxsize=4000)
 def is_ditto(word: str) -> bool:
     # Without their dashes, II and LL may be a county or a period.
     return _DITTO.fullmatch(word) is not None and word.upper() not in ("II", "LL")
@@ -31,6 +33,8 @@ def repeated(cell: str, above: str) -> str:
     """The cell, with what its ditto marks stand for. One may stand for just the report."""
     if is_ditto(cell):
         return above
+    if " " not in cell:
+        return cell
     words, upper = cell.split(), above.split()
     if len(words) != len(upper) or not any(map(is_ditto, words)):
         return cell
@@ -46,6 +50,7 @@ def day_as_typed(day: str, time: str) -> str:
     return _TIME_AFTER_DAY.sub("", day) if ":" in day else day
 
 
+@lru_cache(maxsize=4000)
 def plain_day(typed: str, near: date | None) -> str:
     """Without spaces, with the contest's year if it has none, and never a spreadsheet's number."""
     day = re.sub(r"(?<=\.) +", "", fold(typed)).replace(",", " " if " " in typed else ",")

@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import zip_longest
 from typing import NamedTuple
 
-from robot.formats.conversion.words import is_own_series
+from robot.formats.conversion.words import own_series
 from robot.formats.frame import Frame
 from robot.formats.log.model import NotALog
 from robot.formats.tables.cells import Row, is_blank, is_ditto
@@ -117,10 +117,11 @@ def _settle_his_and_my(
     whole = [n for n in theirs if n in reports and any(" " in cell for cell in cells[n])]
     fixed = [n for n in theirs if columns[n].field != LOOSE and kinds[columns[n].field] != "serial"]
     numbers = [n for n in theirs if n in whole or n not in (*reports, *fixed)]
-    counting = {columns[n].side for n in numbers if is_own_series(cells[n])}
-    turned = [*numbers, *reports] if counting == {"received"} else reports
-    if counting == {"sent"}:
-        turned = []
+    ours, his = (
+        max((own_series(cells[n]) for n in numbers if columns[n].side == side), default=0)
+        for side in ("sent", "received")
+    )
+    turned = [*numbers, *reports] if his > ours else [] if ours else reports
     for number in set(turned):
         columns[number] = columns[number]._replace(side=_OTHER_SIDE[columns[number].side])
     differ = len({tuple(cells[number]) for number in reports}) > 1

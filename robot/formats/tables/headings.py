@@ -62,6 +62,8 @@ def read_heading(text: str, layout: Layout | None) -> Column:
     side: Side = sides[0] if len(sides) == 1 else ""
     if len(words) > 5 or has("QSL|POINTS?|PTS|POENI?|BODOV[AI]|OFF|END|MULT\\w*|MNOZ\\w*"):
         return Column()
+    if member_form(text, layout):
+        return Column("exchange", side or "received")
     fields = layout.fields if layout else ()
     for index, field in enumerate(fields):
         is_named = set(fold(field.name).replace("_", " ").split()) <= {*words}
@@ -86,8 +88,6 @@ def read_heading(text: str, layout: Layout | None) -> Column:
             if places
             else Column()
         )
-    if has("MEMBER|CLAN\\w*") and any(field.has_two_sorts for field in fields):
-        return Column("exchange", side or "received")
     alone = side and all(re.fullmatch(_SIDES[side], word) for word in words)
     return Column("exchange", side) if kinds or alone or has(_WHOLE) else Column()
 
@@ -96,6 +96,17 @@ def side_of(text: str) -> Side:
     """Of a heading that stands over several columns."""
     column = read_heading(text, None)
     return column.side if column.role == "exchange" else ""
+
+
+def member_form(text: str, layout: Layout | None) -> str:
+    """Such as M#, if this heads a column for the numbers that members send instead of a serial."""
+    if not layout or not re.search(r"\b(MEMBER|CLAN)", fold(text[:80])):
+        return ""
+    serials = (field for field in layout.fields if field.kind == "serial")
+    is_its_own = any(re.search("MEMBER|CLAN", fold(field.name)) for field in layout.fields)
+    return (
+        "" if is_its_own else next((form for f in serials for form in f.forms if "#" in form), "")
+    )
 
 
 def is_mine_or_his(text: str) -> bool:

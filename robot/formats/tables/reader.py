@@ -30,7 +30,14 @@ from robot.formats.tables.columns import (
     is_headings,
     settle,
 )
-from robot.formats.tables.headings import LOOSE, Column, is_local, named_offset, read_heading
+from robot.formats.tables.headings import (
+    LOOSE,
+    Column,
+    is_local,
+    member_form,
+    named_offset,
+    read_heading,
+)
 from robot.terms import calls
 from robot.terms.channel import MODES, read_mode
 from robot.terms.locator import is_locator
@@ -72,6 +79,8 @@ def is_a_qso(row: Row, roles: list[str]) -> bool:
     """Otherwise it is a title, a total, or a row that was only numbered in advance."""
     said = {role: cell for role, cell in zip(roles, row, strict=False) if not is_blank(cell)}
     call, time = said.get("call", ""), said.get("time", "")
+    if not re.search(r"\d", time) and title.is_a_total(row):
+        return False
     if _LIKE_A_CALL.fullmatch(call) and not (band_of(call) or read_mode(call)):
         return bool(re.search(r"\d", time) or "exchange" in said) or calls.is_call(call.upper())
     if title.is_a_total(row):
@@ -118,6 +127,8 @@ def _read_part(draft: Draft, rows: list[Row], start: int, frame: Frame) -> None:
     roles = [read_heading(heading, frame.layout).role for heading in headings]
     qsos = [is_a_qso(row, roles) for row in body]
     settled = settle(headings, [row for row, qso in zip(body, qsos, strict=True) if qso], frame)
+    if any(forms := [member_form(heading, frame.layout) for heading in headings]):
+        body = [_with_members_letters(row, forms) for row in body]
     reader = _Rows(settled.columns, _sources(draft, headings, settled), frame)
     if draft.records:  # a further sheet or table goes on where the last has ended
         reader.note({"day": draft.records[-1].day})
@@ -139,6 +150,12 @@ def _read_part(draft: Draft, rows: list[Row], start: int, frame: Frame) -> None:
     if local := next((text for text in said if is_local(text)), ""):
         records = _in_utc(draft, records, local, frame, "day" in roles)
     draft.records += records
+
+
+def _with_members_letters(row: Row, forms: list[str]) -> Row:
+    """In a column for members, 24 is M24."""
+    cells = zip(row, forms, strict=False)
+    return [re.sub("#+", cell, form) if form and cell.isdecimal() else cell for cell, form in cells]
 
 
 def _adif_record(headings: Row, row: Row, frame: Frame) -> Record:
@@ -228,9 +245,10 @@ class _Rows:
             self.passed_over.append(self._in_doubt)
             self._in_doubt = ""
         self._above["mode"] = said.get("mode") or ("" if self._is_fixed else self._get("mode"))
+        time = clock(said.get("time", ""))
         record = Record(
-            self._get("day") or _only_day(self._frame),
-            clock(said.get("time", "")),
+            self._get("day") or _only_day(self._frame) or _day_by_the_time(time, self._frame),
+            time,
             self._get("frequency"),
             self._get("band"),
             self._get("mode"),
@@ -292,6 +310,13 @@ def _in_utc(
 def _only_day(frame: Frame) -> str:
     days = {minute // DAY for period in frame.periods for minute in period}
     return f"{moment(min(days) * DAY):%Y-%m-%d}" if len(days) == 1 else ""
+
+
+def _day_by_the_time(time: str, frame: Frame) -> str:
+    """In a contest of 24 hours or less, each time of day comes only once."""
+    minute, midnights = read_time(time.upper()), {e // DAY * DAY for p in frame.periods for e in p}
+    days = [day for day in midnights if minute is not None and is_inside(day + minute, frame)]
+    return f"{moment(days[0]):%Y-%m-%d}" if len(days) == 1 else ""
 
 
 def _is_a_logbook(records: list[Record], frame: Frame) -> bool:

@@ -26,6 +26,7 @@ _LONG_NUMBER = re.compile(r"\d+\.0|\d{3,}\.0+|\d\.\d+[eE]\+\d\d?", re.ASCII)
 _REPEATED = ("frequency", "band", "mode")
 _A_QSO = re.compile(r"(?i)\d\d[:.]?\d\d.*[A-Z]\d+[A-Z]|[A-Z]\d+[A-Z].*\d\d[:.]?\d\d")
 _FEW_CELLS = 3
+_MARK = 6  # characters: more than any ditto mark has
 
 
 def table_of_csv(text: Text, frame: Frame) -> Table | None:
@@ -101,10 +102,11 @@ def _sifted(rows: Iterable[Row], roles: list[str], sieve: Sieve, frame: Frame) -
         places[role].insert(0, place)  # of two such columns, the last speaks
     plain_days = Memo[str, str](lambda typed: plain_day(_cell(typed), frame.day))
 
+    repeats = Memo[str, bool](lambda cell: is_blank(cell) or is_ditto(cell))
+
     def said(row: Row, role: str) -> str:
         for place in places[role]:
-            cell = row[place].strip() if place < len(row) else ""
-            if cell[:1].isdigit() or not (is_blank(cell) or is_ditto(cell)):
+            if place < len(row) and (cell := row[place].strip()) and not repeats[cell[:_MARK]]:
                 return cell[: limits.CELL_LENGTH]
         return ""
 

@@ -26,7 +26,9 @@ _LABELS = {
     "GRID-LOCATOR": r"(MY |MOJ |OWN )?(QTH |WW |GRID )?LO[CK]ATOR",
 }
 _NEED_NO_COLON = ("CALLSIGN", "CATEGORY", "GRID-LOCATOR")
-_TOTAL = re.compile(r"\b(TOTALS?|SUBTOTAL|SUM|SCORE|UKUPN\w+|SVEGA|ZBIR|REZULTAT|PRENOS)\b")
+_TOTAL = re.compile(
+    r"\b(TOTALS?|SUBTOTAL|SUM|SCORE|UKUPN\w+|SVEGA|ZBIR|REZULTAT|PRENOS|ODX|BEST DX|NAJD[AU]\w+)\b"
+)
 _EQUIPMENT = re.compile(r"\b(ANT|ANTENN?\w+|RIG|TRX|UREDJAJ|UREDAJ|VISINA|HEIGHT|ASL|KABL|CABLE)\b")
 _NUMBER = r"(?<![\w.,])\d+(?:[.,]\d+)?"
 _WITH_A_UNIT = re.compile(rf"{_NUMBER} ?(?:[KMG]HZ|CM|M)\b")
@@ -66,7 +68,9 @@ def sent_in(rows: list[Row], frame: Frame) -> dict[Source, str]:
             if word and field.kind != "report" and not is_a_report:
                 name = f"{IN_THE_TITLE}{index}"
                 found.setdefault(Source(name, "sent", "lookup", index, doubt="presumed"), word)
-    return found
+    # Of a home and a portable locator, we cannot tell which was sent.
+    locators = set(filter(is_locator, re.findall(r"\w{6,}", fold(" ".join(map(" ".join, rows))))))
+    return {s: word for s, word in found.items() if len(locators) < 2 or word not in locators}
 
 
 def call_in(rows: list[Row], worked: Iterable[str], frame: Frame) -> str:

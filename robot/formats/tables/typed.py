@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from robot.formats.conversion.logbook import is_inside
 from robot.formats.conversion.records import band_of
-from robot.formats.conversion.words import fits, is_a_report, is_own_series
+from robot.formats.conversion.words import fits, is_a_report, is_own_series, own_series
 from robot.formats.frame import Frame
 from robot.formats.log.exchange import Layout
 from robot.formats.log.model import NotALog
 from robot.formats.tables.cells import Row, clock, is_blank, is_ditto, plain_day
 from robot.formats.tables.columns import TITLE_ROWS, is_headings
-from robot.formats.tables.headings import LOOSE, Column, read_heading, side_of
+from robot.formats.tables.headings import LOOSE, Column, member_form, read_heading, side_of
 from robot.terms import calls
 from robot.terms.channel import read_mode
 from robot.terms.locator import is_locator
@@ -26,8 +26,10 @@ _WORD = re.compile(
     r"|\d\d?\. \d\d?\. \d{4}\.?|-\|\|-|(?i:[\d.,]+ [KMG]HZ\b)|[^\s|;]+"
 )
 _REMARK = re.compile(r"(?i)\s*(?:»|SOAPBOX|X-[A-Z]+:)")
+_BETWEEN = ("/", ",", ":", "->", ">", "<")  # only keep columns apart
 _CHUNK = re.compile(r"\S+(?: \S+)*")
-_ODD, _NO_CALL = 3.0, 6.0  # what it costs to put a word where it does not fit
+# What it costs to leave a cell empty, to put a word where it does not fit, and to have no call.
+_EMPTY, _ODD, _NO_CALL = 1.5, 3.0, 6.0
 
 
 class Typed(NamedTuple):
@@ -73,7 +75,8 @@ def _words_of(line: str) -> list[_Word]:
     """A call may be typed as YU 1 AB, and an exchange as 599/001."""
     line = re.sub(r"(?<!\S)(5[1-9N]{1,2})/", r"\1 ", line)
     found = ((w[0], w[0].replace(" ", ""), w.start()) for w in _WORD.finditer(line))
-    return [_Word(joined if _is_a_call(joined) else text, at) for text, joined, at in found]
+    words = (_Word(joined if _is_a_call(joined) else text, at) for text, joined, at in found)
+    return [word for word in words if word.text not in _BETWEEN]
 
 
 def _is_a_qso(words: list[_Word]) -> bool:
@@ -151,6 +154,7 @@ def _goes_on(heading: str, word: str, layout: Layout | None) -> bool:
 
 def _by_position(qsos: list[list[_Word]], frame: Frame) -> list[_Word]:
     """Headings for lines that have none, by what the words in each place look like."""
+    qsos = [[word for word in words if not is_blank(word.text)] for words in qsos]
     size = Counter(map(len, qsos)).most_common(1)[0][0]
     usual = [words for words in qsos if len(words) == size]
     columns = [[words[place].text.rstrip(",") for words in usual] for place in range(size)]
@@ -197,11 +201,11 @@ def _with_sides(names: Row, rows: list[Row]) -> Row:
     cells = (
         [row[n] for row in rows if row[n] and not is_ditto(row[n].split()[-1])] for n in places
     )
-    first, second = map(is_own_series, cells)
+    first, second = map(own_series, cells)
     if not (first or second):
         raise NotALog("table_columns", columns="")
     turned = {"Sent": "Received", "Received": "Sent"}
-    return names if first else [turned.get(name, name) for name in names]
+    return names if first >= second else [turned.get(name, name) for name in names]
 
 
 def _is_in_the_hours(word: str, frame: Frame) -> bool:
@@ -230,10 +234,11 @@ class _Cutter:
         self._columns = [read_heading(heading.text, frame.layout) for heading in headings]
         self._places = [heading.at for heading in headings] if has_places else []
         self._layouts = {column.side: self._rest_of(column) for column in self._columns}
+        self._for_members = [member_form(heading.text, frame.layout) for heading in headings]
         self._cost = lru_cache(maxsize=50_000)(self._cost_of)
 
     def cells(self, words: list[_Word]) -> Row:
-        words = words[:_MOST_WORDS]
+        words = [w for w in words if self._places or not is_blank(w.text)][:_MOST_WORDS]
         texts = [word.text.rstrip(",") or word.text for word in words]
         best: dict[int, tuple[float, Row]] = {0: (0, [])}  # by the number of words used
         for number, column in enumerate(self._columns):
@@ -242,7 +247,10 @@ class _Cutter:
             for used, (cost, cells) in best.items():
                 ends = range(used, min(used + widest, len(words)) + 1)
                 for end in [len(words)] if is_last else ends:
-                    total = cost + self._cost(column, tuple(texts[used:end]))
+                    own = self._cost(column, tuple(texts[used:end]))
+                    # Only its place tells a member's number from a serial.
+                    is_a_member = self._for_members[number] and end - used == 1
+                    total = cost + (-_EMPTY if is_a_member else own)
                     if self._places and end > used:  # only to settle a tie
                         total += abs(words[used].at - self._places[number]) / 1000
                     if end not in ways or total < ways[end][0]:
@@ -266,7 +274,7 @@ class _Cutter:
             return self._cost_of_exchange(self._layouts[column.side], typed)
         if not words:
             is_optional = column.role == "exchange" and self._fields[column.field].optional
-            return {"call": _NO_CALL, "time": _ODD}.get(column.role, 0.2 if is_optional else 1.5)
+            return {"call": _NO_CALL, "time": _ODD}.get(column.role, 0.2 if is_optional else _EMPTY)
         if self._is_one(column, " ".join(words)):
             return 0.3 * (column.field > 0 and words[0] in ("59", "599"))
         return (_ODD + 1 if column.role != "call" else _ODD - 1) * len(words)
