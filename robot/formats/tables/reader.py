@@ -12,14 +12,13 @@ from robot.formats.conversion.records import Record, Source, band_of, minute_of
 from robot.formats.frame import Frame
 from robot.formats.log.model import NO_TIME, Problem
 from robot.formats.tables import title
+from robot.formats.tables.body import Body
 from robot.formats.tables.cells import (
     Row,
     clock,
     day_as_typed,
     is_blank,
-    is_ditto,
     plain_day,
-    repeated,
 )
 from robot.formats.tables.columns import (
     TITLE_ROWS,
@@ -32,16 +31,15 @@ from robot.formats.tables.columns import (
 )
 from robot.formats.tables.headings import (
     LOOSE,
-    Column,
     is_local,
     member_form,
-    named_offset,
     read_heading,
 )
+from robot.formats.tables.times import in_utc, only_day
 from robot.terms import calls
-from robot.terms.channel import MODES, read_mode
+from robot.terms.channel import read_mode
 from robot.terms.locator import is_locator
-from robot.terms.when import DAY, moment, read_date, read_time
+from robot.terms.when import DAY, read_time
 from robot.text import one_line
 
 _LIKE_A_CALL = re.compile(r"(?=.*\d)(?=.*[^\W\d])[\w/?]{3,}")
@@ -95,13 +93,6 @@ def _has_a_call(row: Row) -> bool:
     return any(calls.is_call(word) and not is_locator(word) for word in words)
 
 
-def _without_remark(cell: str) -> str:
-    """YU1AB dupe is not the call YU1ABDUPE, but YU 1 AB and YU1AB /P are calls."""
-    call, *rest = cell.split() or [""]
-    is_a_remark = calls.is_call(calls.spell(call)) and re.match(r"\(|\w{3}", "".join(rest))
-    return call if is_a_remark else cell
-
-
 def _parts(rows: list[Row], start: int, frame: Frame) -> Iterator[tuple[list[Row], int]]:
     """A sheet, or each piece of it that has other headings, with the place of those."""
     first, headings = 0, rows[start]
@@ -129,7 +120,7 @@ def _read_part(draft: Draft, rows: list[Row], start: int, frame: Frame) -> None:
     settled = settle(headings, [row for row, qso in zip(body, qsos, strict=True) if qso], frame)
     if any(forms := [member_form(heading, frame.layout) for heading in headings]):
         body = [_with_members_letters(row, forms) for row in body]
-    reader = _Rows(settled.columns, _sources(draft, headings, settled), frame)
+    reader = Body(settled.columns, _sources(draft, headings, settled), frame)
     if draft.records:  # a further sheet or table goes on where the last has ended
         reader.note({"day": draft.records[-1].day})
     for row in rows[:start]:
@@ -148,7 +139,7 @@ def _read_part(draft: Draft, rows: list[Row], start: int, frame: Frame) -> None:
     )
     said = [next(times, ""), *(" ".join(row) for row in rows[:start])]
     if local := next((text for text in said if is_local(text)), ""):
-        records = _in_utc(draft, records, local, frame, "day" in roles)
+        records = in_utc(draft, records, local, frame, "day" in roles)
     draft.records += records
 
 
@@ -160,7 +151,7 @@ def _with_members_letters(row: Row, forms: list[str]) -> Row:
 
 def _adif_record(headings: Row, row: Row, frame: Frame) -> Record:
     record = record_of({name.upper(): cell for name, cell in zip(headings, row, strict=False)})
-    day = plain_day(day_as_typed(record.day, record.time), frame.day) or _only_day(frame)
+    day = plain_day(day_as_typed(record.day, record.time), frame.day) or only_day(frame)
     time = record.time.zfill(6) if len(record.time) == len("80115") else record.time
     return replace(record, day=day, time=time and clock(time if time.isdigit() else record.time))
 
@@ -190,133 +181,6 @@ def _sources(draft: Draft, headings: Row, settled: Settled) -> dict[int, str]:
     )
     draft.remarks += [said] if len(settled.reports) == 2 and said not in draft.remarks else []
     return names
-
-
-class _Rows:
-    """Reads the rows in their order, since each may repeat something of those above it."""
-
-    def __init__(self, columns: list[Column], sources: dict[int, str], frame: Frame) -> None:
-        self._roles, self._sources, self._frame = [c.role for c in columns], sources, frame
-        self._cells = [""] * len(columns)  # the last that each column had
-        self._above: dict[str, str] = {}
-        self._minute = NO_TIME
-        self._has_decimals = False  # in its times
-        self._in_doubt = ""  # a row that may have changed the band
-        self.passed_over: list[str] = []  # those under which a QSO has no band of its own
-        # Then the time of a QSO tells its mode.
-        self._is_fixed = bool(frame.periods) and all(
-            frame.mode_at(first) in MODES for first, _ in frame.periods
-        )
-
-    def note(self, settings: dict[str, str]) -> None:
-        if "frequency" in settings or "band" in settings:
-            self._above |= {"frequency": "", "band": ""}
-            self._in_doubt = ""
-        self._above |= settings
-
-    def other(self, row: Row) -> None:
-        """A row that is no QSO may say the band, the mode or the date of those under it."""
-        if title.is_a_total(row):
-            return
-        settings, day = title.settings_in(row, self._frame), self._frame.day
-        for role, cell in zip(self._roles, row, strict=False):
-            if role in ("band", "frequency") and band_of(cell):
-                settings = settings | {"frequency": cell}
-            elif role == "day" and read_date(plain_day(cell, None), day):
-                settings = settings | {"day": plain_day(cell, day)}
-        self.note(settings)
-        if "frequency" not in settings and title.may_change_the_band(row, self._frame):
-            self._in_doubt = one_line(" ".join(filter(None, row)), 80)
-        if "mode" in settings and "mode" in self._roles:
-            self._cells[self._roles.index("mode")] = settings["mode"]
-
-    def qso(self, row: Row) -> Record:
-        cells = [repeated(cell, above) for cell, above in zip(row, self._cells, strict=False)]
-        # The date and the band above may have changed since their cells.
-        for place, role in enumerate(self._roles[: len(cells)]):
-            is_carried = role in ("day", "frequency", "band") and is_ditto(row[place])
-            cells[place] = "" if is_carried or is_blank(cells[place]) else cells[place]
-            self._cells[place] = cells[place] or self._cells[place]
-        said = {role: cell for role, cell in zip(self._roles, cells, strict=False) if cell}
-        typed = day_as_typed(said.get("day", ""), said.get("time", ""))
-        said["day"] = plain_day(typed, self._frame.day) if typed else ""
-        self.note({role: said[role] for role in ("day", "frequency", "band") if said.get(role)})
-        if self._in_doubt:
-            self.passed_over.append(self._in_doubt)
-            self._in_doubt = ""
-        self._above["mode"] = said.get("mode") or ("" if self._is_fixed else self._get("mode"))
-        time = clock(said.get("time", ""))
-        record = Record(
-            self._get("day") or _only_day(self._frame) or _day_by_the_time(time, self._frame),
-            time,
-            self._get("frequency"),
-            self._get("band"),
-            self._get("mode"),
-            _without_remark(said.get("call", "")),
-            {name: cells[n] for n, name in self._sources.items() if n < len(cells) and cells[n]},
-            said.get("own_call", ""),
-        )
-        self._has_decimals |= re.fullmatch(r"\d\d?[.,]\d\d?", said.get("time", "")) is not None
-        if len(said.get("time", "")) <= 2 and record.time.isdecimal():
-            self._fill_in_the_time(record)
-        if not typed:
-            self._go_past_midnight(record)
-        self._minute = minute_of(record, self._frame)
-        return record
-
-    def _fill_in_the_time(self, record: Record) -> None:
-        """Where 00:17 cannot be meant, 17 is 17.00 as a number, or minutes without their hour."""
-        midnight = minute_of(replace(record, time="0000"), self._frame)
-        number, hour = int(record.time), self._minute // 60 * 60
-        if midnight == NO_TIME or is_inside(midnight + number, self._frame):
-            return
-        as_minutes, as_an_hour = [hour + number, hour + 60 + number], [midnight + 60 * number]
-        readings = as_an_hour + as_minutes if self._has_decimals else as_minutes + as_an_hour
-        fitting = (m for m in readings if m >= self._minute and is_inside(m, self._frame))
-        if number < 60 and (minute := next(fitting, 0)):
-            record.time = f"{moment(minute):%H%M}"
-
-    def _go_past_midnight(self, record: Record) -> None:
-        """A date that is written once is not written again at midnight."""
-        minute = minute_of(record, self._frame)
-        went_back = minute != NO_TIME and minute < self._minute - DAY // 2
-        if went_back and is_inside(minute + DAY, self._frame):
-            record.day = self._above["day"] = f"{moment(minute + DAY):%Y-%m-%d}"
-
-    def _get(self, role: str) -> str:
-        return self._above.get(role, "")
-
-
-def _in_utc(
-    draft: Draft, records: list[Record], heading: str, frame: Frame, has_days: bool
-) -> list[Record]:
-    """By the zone that is named, the contest's, or none: whichever brings most into the hours."""
-
-    def moved(record: Record, offset: int) -> int:
-        minute = minute_of(record, frame)
-        utc = minute - offset
-        return utc if has_days or is_inside(utc, frame) else minute // DAY * DAY + utc % DAY
-
-    timed = [record for record in records if minute_of(record, frame) != NO_TIME]
-    offsets = [*filter(None, [named_offset(heading)]), frame.utc_offset, 0, 60, 120, 180]
-    offset = max(offsets, key=lambda o: sum(is_inside(moved(r, o), frame) for r in timed))
-    for record in timed:
-        record.day, record.time = f"{moment(moved(record, offset)):%Y-%m-%d %H%M}".split()
-    said = Problem("times_were_local", "warning", args={"minutes": offset})
-    draft.remarks += [said] if timed and said not in draft.remarks else []
-    return records
-
-
-def _only_day(frame: Frame) -> str:
-    days = {minute // DAY for period in frame.periods for minute in period}
-    return f"{moment(min(days) * DAY):%Y-%m-%d}" if len(days) == 1 else ""
-
-
-def _day_by_the_time(time: str, frame: Frame) -> str:
-    """In a contest of 24 hours or less, each time of day comes only once."""
-    minute, midnights = read_time(time.upper()), {e // DAY * DAY for p in frame.periods for e in p}
-    days = [day for day in midnights if minute is not None and is_inside(day + minute, frame)]
-    return f"{moment(days[0]):%Y-%m-%d}" if len(days) == 1 else ""
 
 
 def _is_a_logbook(records: list[Record], frame: Frame) -> bool:

@@ -1,0 +1,129 @@
+"""The rows under a table's headings, each of which may repeat something of those above it."""
+
+import re
+from dataclasses import replace
+
+from robot.formats.conversion.logbook import is_inside
+from robot.formats.conversion.records import Record, band_of, minute_of
+from robot.formats.frame import Frame
+from robot.formats.log.model import NO_TIME
+from robot.formats.tables import title
+from robot.formats.tables.cells import (
+    Row,
+    clock,
+    day_as_typed,
+    is_blank,
+    is_ditto,
+    plain_day,
+    repeated,
+)
+from robot.formats.tables.headings import (
+    Column,
+)
+from robot.formats.tables.times import day_by_the_time, only_day
+from robot.terms import calls
+from robot.terms.channel import MODES
+from robot.terms.when import DAY, moment, read_date
+from robot.text import one_line
+
+
+class Body:
+    """Makes records of the rows. They must come in their order."""
+
+    def __init__(self, columns: list[Column], sources: dict[int, str], frame: Frame) -> None:
+        self._roles, self._sources, self._frame = [c.role for c in columns], sources, frame
+        self._cells = [""] * len(columns)  # the last that each column had
+        self._above: dict[str, str] = {}
+        self._minute = NO_TIME
+        self._has_decimals = False  # in its times
+        self._in_doubt = ""  # a row that may have changed the band
+        self.passed_over: list[str] = []  # those under which a QSO has no band of its own
+        # Then the time of a QSO tells its mode.
+        self._is_fixed = bool(frame.periods) and all(
+            frame.mode_at(first) in MODES for first, _ in frame.periods
+        )
+
+    def note(self, settings: dict[str, str]) -> None:
+        if "frequency" in settings or "band" in settings:
+            self._above |= {"frequency": "", "band": ""}
+            self._in_doubt = ""
+        self._above |= settings
+
+    def other(self, row: Row) -> None:
+        """A row that is no QSO may say the band, the mode or the date of those under it."""
+        if title.is_a_total(row):
+            return
+        settings, day = title.settings_in(row, self._frame), self._frame.day
+        for role, cell in zip(self._roles, row, strict=False):
+            if role in ("band", "frequency") and band_of(cell):
+                settings = settings | {"frequency": cell}
+            elif role == "day" and read_date(plain_day(cell, None), day):
+                settings = settings | {"day": plain_day(cell, day)}
+        self.note(settings)
+        if "frequency" not in settings and title.may_change_the_band(row, self._frame):
+            self._in_doubt = one_line(" ".join(filter(None, row)), 80)
+        if "mode" in settings and "mode" in self._roles:
+            self._cells[self._roles.index("mode")] = settings["mode"]
+
+    def qso(self, row: Row) -> Record:
+        cells = [repeated(cell, above) for cell, above in zip(row, self._cells, strict=False)]
+        # The date and the band above may have changed since their cells.
+        for place, role in enumerate(self._roles[: len(cells)]):
+            is_carried = role in ("day", "frequency", "band") and is_ditto(row[place])
+            cells[place] = "" if is_carried or is_blank(cells[place]) else cells[place]
+            self._cells[place] = cells[place] or self._cells[place]
+        said = {role: cell for role, cell in zip(self._roles, cells, strict=False) if cell}
+        typed = day_as_typed(said.get("day", ""), said.get("time", ""))
+        said["day"] = plain_day(typed, self._frame.day) if typed else ""
+        self.note({role: said[role] for role in ("day", "frequency", "band") if said.get(role)})
+        if self._in_doubt:
+            self.passed_over.append(self._in_doubt)
+            self._in_doubt = ""
+        self._above["mode"] = said.get("mode") or ("" if self._is_fixed else self._get("mode"))
+        time = clock(said.get("time", ""))
+        record = Record(
+            self._get("day") or only_day(self._frame) or day_by_the_time(time, self._frame),
+            time,
+            self._get("frequency"),
+            self._get("band"),
+            self._get("mode"),
+            _without_remark(said.get("call", "")),
+            {name: cells[n] for n, name in self._sources.items() if n < len(cells) and cells[n]},
+            said.get("own_call", ""),
+        )
+        self._has_decimals |= re.fullmatch(r"\d\d?[.,]\d\d?", said.get("time", "")) is not None
+        if len(said.get("time", "")) <= 2 and record.time.isdecimal():
+            self._fill_in_the_time(record)
+        if not typed:
+            self._go_past_midnight(record)
+        self._minute = minute_of(record, self._frame)
+        return record
+
+    def _fill_in_the_time(self, record: Record) -> None:
+        """Where 00:17 cannot be meant, 17 is 17.00 as a number, or minutes without their hour."""
+        midnight = minute_of(replace(record, time="0000"), self._frame)
+        number, hour = int(record.time), self._minute // 60 * 60
+        if midnight == NO_TIME or is_inside(midnight + number, self._frame):
+            return
+        as_minutes, as_an_hour = [hour + number, hour + 60 + number], [midnight + 60 * number]
+        readings = as_an_hour + as_minutes if self._has_decimals else as_minutes + as_an_hour
+        fitting = (m for m in readings if m >= self._minute and is_inside(m, self._frame))
+        if number < 60 and (minute := next(fitting, 0)):
+            record.time = f"{moment(minute):%H%M}"
+
+    def _go_past_midnight(self, record: Record) -> None:
+        """A date that is written once is not written again at midnight."""
+        minute = minute_of(record, self._frame)
+        went_back = minute != NO_TIME and minute < self._minute - DAY // 2
+        if went_back and is_inside(minute + DAY, self._frame):
+            record.day = self._above["day"] = f"{moment(minute + DAY):%Y-%m-%d}"
+
+    def _get(self, role: str) -> str:
+        return self._above.get(role, "")
+
+
+def _without_remark(cell: str) -> str:
+    """YU1AB dupe is not the call YU1ABDUPE, but YU 1 AB and YU1AB /P are calls."""
+    call, *rest = cell.split() or [""]
+    is_a_remark = calls.is_call(calls.spell(call)) and re.match(r"\(|\w{3}", "".join(rest))
+    return call if is_a_remark else cell

@@ -1,0 +1,43 @@
+"""What the contest's hours tell about a table's missing dates and local times."""
+
+from robot.formats.conversion.convert import Draft
+from robot.formats.conversion.logbook import is_inside
+from robot.formats.conversion.records import Record, minute_of
+from robot.formats.frame import Frame
+from robot.formats.log.model import NO_TIME, Problem
+from robot.formats.tables.headings import (
+    named_offset,
+)
+from robot.terms.when import DAY, moment, read_time
+
+
+def only_day(frame: Frame) -> str:
+    days = {minute // DAY for period in frame.periods for minute in period}
+    return f"{moment(min(days) * DAY):%Y-%m-%d}" if len(days) == 1 else ""
+
+
+def day_by_the_time(time: str, frame: Frame) -> str:
+    """In a contest of 24 hours or less, each time of day comes only once."""
+    minute, midnights = read_time(time.upper()), {e // DAY * DAY for p in frame.periods for e in p}
+    days = [day for day in midnights if minute is not None and is_inside(day + minute, frame)]
+    return f"{moment(days[0]):%Y-%m-%d}" if len(days) == 1 else ""
+
+
+def in_utc(
+    draft: Draft, records: list[Record], heading: str, frame: Frame, has_days: bool
+) -> list[Record]:
+    """By the zone that is named, the contest's, or none: whichever brings most into the hours."""
+
+    def moved(record: Record, offset: int) -> int:
+        minute = minute_of(record, frame)
+        utc = minute - offset
+        return utc if has_days or is_inside(utc, frame) else minute // DAY * DAY + utc % DAY
+
+    timed = [record for record in records if minute_of(record, frame) != NO_TIME]
+    offsets = [*filter(None, [named_offset(heading)]), frame.utc_offset, 0, 60, 120, 180]
+    offset = max(offsets, key=lambda o: sum(is_inside(moved(r, o), frame) for r in timed))
+    for record in timed:
+        record.day, record.time = f"{moment(moved(record, offset)):%Y-%m-%d %H%M}".split()
+    said = Problem("times_were_local", "warning", args={"minutes": offset})
+    draft.remarks += [said] if timed and said not in draft.remarks else []
+    return records
