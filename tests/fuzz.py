@@ -85,7 +85,10 @@ def adif_seeds(day, clock, more):
     first |= {"SRX_STRING": more, "STX_STRING": more, "STATION_CALLSIGN": "YU1AAA"}
     second = first | {"FREQ": "", "BAND": "2m", "GRIDSQUARE": "KN05lv", "MY_NAME": "Đorđe"}
     far = first | {"QSO_DATE": "20010203", "EMAIL": "yu7bbb@example.org"}
-    return [(0, write(first, far, second, far)) for write in (writers.adi, writers.adx)]
+    own = first | {"SRX": "0", "SRX_STRING": "", "APP_N1MM_EXCHANGE1": f"M24 {more}", "CQZ": "15"}
+    own |= {"COMMENT": "001, 004", "MY_CQ_ZONE": "15", "CONTEST_ID": "DX", "OPERATOR": "YU1OP"}
+    books = [(first, far, second, far), (own, own | {"STX": "2"}, own | {"STX_STRING": ""})]
+    return [(0, write(*book)) for book in books for write in (writers.adi, writers.adx)]
 
 
 def table_seeds(day, clock, more):
@@ -97,6 +100,11 @@ def table_seeds(day, clock, more):
     logbook = [HEADINGS, *[row] * 40, *[["3.2.2001", *row[1:]]] * 3, ["", *row[1:]], row]
     tables = [writers.csv(rows, encoding="utf-8") for rows in (plain, two_rows, logbook)]
     seeds = [(form, table) for table in tables for form in (0, 1)]
+    lines = "".join(f"{n}. {clock} YU7BBB  599 00{n} {more}  599 M24 {more}\n" for n in (1, 2, 3))
+    typed = (
+        f'YU1AAA\nLocal time  Call  His RST  Nr sent  Rcvd\n80 m CW\n{lines}" YU7CCC -||- 4 599 7'
+    )
+    seeds += [(0, lines.encode()), (0, typed.encode())]
     sheet = member(writers.xlsx(plain, inline=True), "xl/worksheets/sheet1.xml")
     repeated = writers.ods(plain, 'table:number-rows-repeated="2"')
     return [*seeds, (2, sheet), (3, member(repeated, "content.xml"))]

@@ -255,6 +255,7 @@ def test_a_table_under_the_names_of_adif():
 def test_a_second_table_may_have_other_columns():
     turned = [[row[1], row[0], *row[4:], *row[2:4]] for row in (HEAD, ROWS[2])]
     assert read(answer(csv([HEAD, *ROWS[:2], ["Second period"], *turned]))) == WANTED
+    assert read(answer(csv([HEAD, *ROWS[:2], HEAD[::-1], *turned]))) == WANTED
 
 
 def test_a_quote_that_is_never_closed_swallows_no_qso():

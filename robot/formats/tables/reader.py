@@ -101,7 +101,8 @@ def _parts(rows: list[Row], start: int, frame: Frame) -> Iterator[tuple[list[Row
         has_no_figure = not any(map(str.isdigit, "".join(row)))
         is_another = list(filter(None, row)) != list(filter(None, headings))
         if has_no_figure and is_another and is_headings(row, frame):
-            begins = number if _has_a_call(rows[number - 1]) else number - 1  # with its title
+            has_a_title = number - 1 > start and not _has_a_call(rows[number - 1])
+            begins = number - has_a_title
             yield rows[first:begins], start - first
             first, start, headings = begins, number, row
     yield rows[first:], start - first
