@@ -153,8 +153,17 @@ class Incoming:
         tables = (found for found in logs if found.log.made_from == "table" and not found.quoted)
         return [found for found in tables if len(found.log.qsos) >= _MOST * last.qsos]
 
+    def _is_late_with_an_entry(self, contest: Contest) -> bool:
+        own = (v for v in self.earlier_logs if v.contest == contest.id and v.mail != self.stored.id)
+        dossier = self.dossiers.get(contest.id)
+        is_late = dossier is not None and self.stored.arrived >= dossier.timetable.closes
+        return is_late and any(version.state != "rejected" for version in own)
+
     def _is_only_talked_of(self, found: Found) -> bool:
         """A quoted log is not sent in by a member who answers it, nor again by its sender."""
+        is_typed = found.log.made_from == "table" and not found.file.name
+        if is_typed and found.contest and self._is_late_with_an_entry(found.contest):
+            return True  # as an appeal cites its QSOs
         if not found.quoted or found.contest is None:
             return False
         earlier = [v for v in self.earlier_logs[-5:] if v.has_log and v.mail != self.stored.id]

@@ -46,6 +46,8 @@ def kinship(contest: Contest, earlier: Side, later: Side, came_together: bool) -
         return "plain"
     if are_parts(contest, earlier.log, later.log):
         return "part"
+    if later.log.made_from == "table" and 2 * len(new) < len(old):  # perhaps just its mended rows
+        return "unlike"
     is_telling = fewer > 0 and (len(old) >= _TELLING or _names_its_band_once(contest, later))
     could_be_shared = min(len(old), len(_in_the_periods_of(contest, old, new)))
     return "unlike" if is_telling and 2 * len(same_qsos(old, new)) <= could_be_shared else "plain"

@@ -191,6 +191,38 @@ def test_a_bare_number_in_the_column_for_members_is_a_members(way):
     assert read(answer(WAYS[way](rows))) == WANTED
 
 
+KT_KUP = "kt-kup-srbije-2009"
+
+
+def test_cyrillic_codes_are_read_by_their_sound_and_a_ditto_stays_on_its_side():
+    at = f"{contest(KT_KUP).start:%H%M}"
+    text = f"Vreme Znak Predato Primljeno\n{at} YU7BBB 599 001 ВА 599 004 НС\n"
+    said = answer(f'{text}{at} 9A2CCC 599 002 " 599 009\n'.encode(), KT_KUP, "YU1AAA C")
+    assert [(qso.sent, qso.received) for qso in said.entry.log.qsos] == [
+        (("59", "1", "VA"), ("59", "4", "NS")),
+        (("59", "2", "VA"), ("59", "9", "")),
+    ]
+
+
+def test_a_mode_on_its_own_row_is_not_overruled_by_the_period():
+    rules = contest(KT_KUP)
+    first, second = (f"{moment(period.first):%H%M}" for period in rules.periods[:2])
+    (mode,) = rules.periods[1].modes
+    rows = [["Time", "Call", "Sent", "Rcvd"], [f"Period {mode}"]]
+    rows += [[at, "9A2CCC", f"599 {n} VA", "599 9"] for n, at in enumerate((first, second), 1)]
+    said = answer(csv(rows), KT_KUP, "YU1AAA")
+    assert [qso.mode for qso in said.entry.log.qsos] == [mode, mode]
+    assert "wrong_mode" in warnings(said)
+
+
+def test_a_report_column_may_hold_the_number_too_and_a_locator_spaces():
+    rows = [["144 MHz"], ["R.br", "Vreme", "Znak", "Dat raport", "Primljen raport", "QTH lokator"]]
+    rows += [["1", "1405", "YU7BBB", "59 001", "59 004", "KN 05 LP"]]
+    rows += [["2", "1409", "YU7CCC", "59 002", "59 011", "KN 03 KN"]]
+    said = answer(csv(rows), UKT, "YU1AAA B KN04LP")
+    assert read(said)[0].endswith("59 1 KN04LP YU7BBB 59 4 KN05LP")
+
+
 def test_a_full_hour_that_a_spreadsheet_has_made_a_number():
     assert read(answer(csv(with_times("Time", "17", "17,1", "18"))))[2].startswith("15 18:00")
 

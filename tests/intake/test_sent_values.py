@@ -138,6 +138,7 @@ def test_a_secretary_answers_for_several_stations_at_once(open_club):
         ("YU1ZAA C SO", [], ""),
         ("YU1ZAA C", ["SO", "Ok, thanks"], "SO"),
         ("YU1ZAA C", ["code OK"], "OK"),
+        ("YU1ZAA C", ["ВА"], "VA"),
     ],
 )
 def test_small_talk_is_no_value(open_club, subject, replies, value):
@@ -223,4 +224,14 @@ def test_a_log_that_was_typed_in_a_mail_is_corrected_in_the_same_way(club):
     club.send(body="".join(rows[:6]))
     assert kinds(club.send(body="".join(rows))) == [("accepted", "dl1aaa@example.org")]
     club.send(body="Please look at these:\n" + "".join(rows[:5]))
+    assert club.entries == [("DL1AAA", "NM", "accepted", 7)]
+
+
+def test_two_mended_rows_do_not_replace_a_log_nor_is_an_appeals_table_one(club):
+    (receipt,) = club.enter(qsos=[f"17{n:02} 599 {n:03} DL{n}BBB 599 004" for n in range(1, 8)])
+    table = "Call: DL1AAA\nTime Call Sent Rcvd\n1701 DL1BBB 599 001 599 005\n"
+    assert "REPLACE" in only(club.reply(receipt, table), "needs-answer").text
+    club.run_until("summary")
+    assert ("forward", CHAIR) in kinds(club.reply(receipt, table))
+    assert len(club.dossier.versions) == 2
     assert club.entries == [("DL1AAA", "NM", "accepted", 7)]

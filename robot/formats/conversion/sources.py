@@ -93,7 +93,7 @@ class Choice:
     def is_whole(self, record: Record) -> bool:
         words = self.of(record).words
         needed = ((n, f) for n, f in self._fields.items() if not f.optional)
-        return all(n in words and (f.kind == "report" or fits(f, words[n])) for n, f in needed)
+        return all(n in words and fits(f, words[n]) for n, f in needed)
 
     def _step_for(self, source: Source) -> _Step:
         filled = [(r, row) for r, row in self._each() if source.name in r.cells]

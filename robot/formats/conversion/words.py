@@ -14,7 +14,10 @@ _RUNS = re.compile(r"\d+|[^\W\d]+")
 def words_of(cell: str, layout: Layout, phone: bool) -> list[str]:
     """With what was run together taken apart, and with "M 24" as one word."""
     words: list[str] = []
-    for word in re.split(r"[\s,;]+", cell.upper())[:24]:
+    cell = cell.upper()
+    if any(field.kind == "locator" for field in layout.fields):
+        cell = re.sub(r"\b([A-R]{2}) (\d\d) ([A-X]{2})\b", r"\1\2\3", cell)
+    for word in re.split(r"[\s,;]+", cell)[:24]:
         last = words[-1] if words else ""
         if last and not _is_known(last, layout) and _is_known(last + word, layout):
             words[-1] += word

@@ -91,6 +91,8 @@ class Field:
         """The legal value behind stray punctuation, Cyrillic letters, O for 0, or cut numbers."""
         word = word.strip(_PUNCTUATION)
         readings = (*latin_readings(word), fold(word))
+        if word.isalpha() and self.kind != "locator":  # НС is Novi Sad, though it looks like HC
+            readings = (fold(word), *readings)
         spellings = (s for reading in readings for s in self._respellings(reading, phone))
         return next(filter(None, map(self.values.__getitem__, spellings)), None)
 

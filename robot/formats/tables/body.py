@@ -35,6 +35,7 @@ class Body:
         self._cells = [""] * len(columns)  # the last that each column had
         self._above: dict[str, str] = {}
         self._minute = NO_TIME
+        self._written: tuple[str, str | None] = "", None  # a row's mode, and the rules' under it
         self._has_decimals = False  # in its times
         self._in_doubt = ""  # a row that may have changed the band
         self.passed_over: list[str] = []  # those under which a QSO has no band of its own
@@ -62,6 +63,8 @@ class Body:
         self.note(settings)
         if "frequency" not in settings and title.may_change_the_band(row, self._frame):
             self._in_doubt = one_line(" ".join(filter(None, row)), 80)
+        if "mode" in settings:
+            self._written = settings["mode"], None
         if "mode" in settings and "mode" in self._roles:
             self._cells[self._roles.index("mode")] = settings["mode"]
 
@@ -97,7 +100,15 @@ class Body:
         if not typed:
             self._go_past_midnight(record)
         self._minute = minute_of(record, self._frame)
+        record.mode = record.mode or self._written_mode()
         return record
+
+    def _written_mode(self) -> str:
+        """Where each period has one mode, that on a row of its own holds until the period ends."""
+        mode, under_it = self._written
+        by_the_rules = self._frame.mode_at(self._minute)
+        self._written = (mode, by_the_rules) if under_it in (None, by_the_rules) else ("", None)
+        return self._written[0]
 
     def _fill_in_the_time(self, record: Record) -> None:
         """Where 00:17 cannot be meant, 17 is 17.00 as a number, or minutes without their hour."""

@@ -69,6 +69,10 @@ def settle(headings: Row, qsos: list[Row], frame: Frame) -> Settled:
     columns = [column if own else Column() for column, own in zip(read, cells, strict=True)]
     _drop_a_second_time(columns, headings)
     reports = _settle_his_and_my(columns, headings, cells, frame)
+    for number, column in enumerate(columns):  # "59 001" under "Report sent"
+        is_a_report = frame.layout and column.field == 0 and frame.layout.fields[0].kind == "report"
+        if is_a_report and 2 * sum(" " in cell for cell in cells[number]) > len(cells[number]):
+            columns[number] = column._replace(field=LOOSE)
     unclear = []
     for number, column in enumerate(list(columns)):
         twins = [n for n, other in enumerate(columns) if other == column]

@@ -285,6 +285,7 @@ class _Cutter:
         marks, reading = len(typed) - len(words), layout.read(words, phone=False)
         lacking = sum(not value for value in reading.values)
         unlikely = sum(word in ("59", "599") for word in words[1:]) + any(map(_is_a_call, words))
+        unlikely += 3 * any(map(is_ditto, typed[:1])) * any(map(is_a_report, words[:-1]))
         late_marks = sum(map(is_ditto, typed[1:]))
         saved = 4 * min(marks, lacking) - 2 * max(marks - lacking, 0)
         return max(reading.cost - saved, 0) + 0.3 * unlikely + 0.2 * late_marks
