@@ -301,6 +301,12 @@ def test_a_remark_may_have_several_lines_or_stand_beside_the_call():
     assert read(answer(csv(rows))) == WANTED
 
 
+def test_a_title_with_another_call_than_the_rows_is_named():
+    rows = [["Call:", "DL1AAA"], [*HEAD, "My call"], *([*row, "DL9ZZZ"] for row in ROWS)]
+    said = answer(csv(rows))
+    assert (said.call, read(said), warnings(said)) == ("DL1AAA", WANTED, {"own_call_differs"})
+
+
 def test_stf():
     text = "STF1\nHeader\nMyCall DL1AAA\nCategory NM\n"
     text += "QsoOrder Date Time Band Mode Call SRst Sent RRst Rcvd Pts\nEndHeader\nQsoList\n"

@@ -34,11 +34,8 @@ class Draft:
 
 def convert(draft: Draft, frame: Frame, named: Named) -> Made:
     sure = logbook.surely_of_the_contest(draft.records, frame)
-    titled = draft.header.get("CALLSIGN", "")
-    own_call, remarks = logbook.own_call_of(sure, Named((titled,)) if titled else named)
-    if not (titled or own_call) and (own_call := _likely_call(draft.likely_call, named)):
-        remarks.append(Problem("call_from_title", "note", args={"call": own_call}))
-    sure = [record for record in sure if logbook.is_of_the_station(record, own_call)]
+    own_call, in_rows, remarks = _whose(draft, sure, named)
+    sure = [record for record in sure if logbook.is_of_the_station(record, in_rows)]
     name, sure, received = _the_contests_own(sure, draft.sources, frame)
     records = draft.records
     if draft.is_a_logbook:
@@ -49,13 +46,13 @@ def convert(draft: Draft, frame: Frame, named: Named) -> Made:
     if count and not records and draft.is_a_logbook:
         raise NotALog("no_contest_qsos", count=count)
     left_out = count - len(records)
-    records, said = logbook.of_the_station(records, own_call)
+    records, said = logbook.of_the_station(records, in_rows)
     remarks += [*said, *draft.remarks, *_about_the_records(records, frame)]
-    header = draft.header | {"CALLSIGN": titled or own_call}
+    header = draft.header | {"CALLSIGN": own_call}
     if not (frame.layout and received):
         lines = [_as_it_stands(record, draft.sources) for record in records]
         return Made(as_cabrillo(lines, header, frame), draft.origin, left_out, remarks)
-    sent = Choice("sent", draft.sources, sure, frame, header["CALLSIGN"])
+    sent = Choice("sent", draft.sources, sure, frame, own_call)
     ours, theirs = list(map(sent.of, records)), list(map(received.of, records))
     fill_with_the_usual(ours, frame.layout)
     doubts = _doubts(ours, frame.layout)
@@ -76,6 +73,23 @@ def convert(draft: Draft, frame: Frame, named: Named) -> Made:
         for index, sources in side.items()
     ]
     return Made(text, draft.origin, left_out, remarks, provenance)
+
+
+def _whose(draft: Draft, records: list[Record], named: Named) -> tuple[str, str, list[Problem]]:
+    """The log's call, the one that its records have, and what is to be said of that."""
+    if titled := draft.header.get("CALLSIGN", ""):
+        in_rows, _ = logbook.own_call_of(records, Named((titled,)))
+        calls_named = {"header": titled, "lines": in_rows, "call": titled}
+        differs = in_rows and calls.station(in_rows) != calls.station(titled)
+        return (
+            titled,
+            in_rows,
+            [Problem("own_call_differs", "warning", args=calls_named)] if differs else [],
+        )
+    in_rows, remarks = logbook.own_call_of(records, named)
+    if not in_rows and (likely := _likely_call(draft.likely_call, named)):
+        return likely, "", [Problem("call_from_title", "note", args={"call": likely})]
+    return in_rows, in_rows, remarks
 
 
 def _likely_call(in_title: str, named: Named) -> str:
