@@ -17,16 +17,22 @@ from robot.rules.loader import load_contest
 from robot.terms import calls
 
 _ABOUT_THE_CONVERSION = (
-    *("left_out", "left_out_nearby", "left_out_in_hours", "joined", "call_from_file"),
-    *(
-        "other_own_call",
-        "operator_call",
-        "several_ids",
-        "band_conflict",
-        "not_claimed",
-        "row_passed_over",
-    ),
-    *("sent_inferred", "source_guessed", "his_and_my", "times_were_local", "no_headings"),
+    "left_out",
+    "left_out_nearby",
+    "left_out_in_hours",
+    "joined",
+    "call_from_file",
+    "other_own_call",
+    "operator_call",
+    "several_ids",
+    "band_conflict",
+    "not_claimed",
+    "row_passed_over",
+    "sent_inferred",
+    "source_guessed",
+    "his_and_my",
+    "times_were_local",
+    "no_headings",
 )
 
 

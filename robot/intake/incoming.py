@@ -32,7 +32,7 @@ from robot.store.mails import StoredMail
 from robot.terms import calls
 from robot.text import fold, on_the_wire, one_line
 
-_MOST = 0.9
+_MOST = 0.9  # of the entry's QSOs must be typed again in a correction
 
 
 class Incoming:

@@ -108,7 +108,7 @@ def settle_sent(mail: Incoming) -> Version | None:
     meant = [(d, entry) for d, entry in own if not about or entry.version.station in about]
     meant.sort(key=lambda pair: all(version.id != thread for version in pair[1].files))
     is_for_one = len({(dossier.contest.id, entry.version.station) for dossier, entry in meant}) == 1
-    lines = [line[:200] for line in mail.own_words.split("\n") if line.strip()][:_MOST_LINES]
+    lines = _first_lines(mail, _MOST_LINES)
     stations = {entry.version.station for _, entry in own}
     named = [stations & set(map(calls.station, read_subject(line).calls)) for line in lines]
     settled, done = None, set[str]()
@@ -150,9 +150,11 @@ def _complete(
     if not texts or (not entry.lacks and mail.stored.arrived >= dossier.timetable.closes):
         return None
     log = read_version(mail.store, contest, version)
+    if not log.doubted:
+        return None
     complete(log, contest.layout(), entry.given.get(version.id, {}))
     answers = (answer_in(contest, log, lines, entry.lacks, not entry.category) for lines in texts)
-    said = next(filter(None, answers), {}) if log.doubted else {}
+    said = next(filter(None, answers), {})
     if not said or not entry.set_by_the_committee.isdisjoint(said):
         return None
     complete(log, contest.layout(), said)
@@ -225,8 +227,8 @@ def _may_wait(version: Version) -> bool:
     return version.told is None or version.told.kind != "accepted"
 
 
-def _first_lines(mail: Incoming) -> list[str]:
-    return [line[:200] for line in mail.own_words.split("\n") if line.strip()][:4]
+def _first_lines(mail: Incoming, most: int = 4) -> list[str]:
+    return [line[:200] for line in mail.own_words.split("\n") if line.strip()][:most]
 
 
 def _dossier(mail: Incoming, version: Version) -> Dossier | None:

@@ -88,15 +88,10 @@ class Answer:
         return next((p for p in self.problems if p.severity == "error" and not p.line), None)
 
     @property
-    def origin(self) -> str:
-        """What the entrant's file is, if its lines are not Cabrillo or EDI."""
-        made_from = self.entry.log.made_from if self.entry else ""
-        return made_from if made_from in ("adif", "table") else ""
-
-    @property
     def offers_a_table(self) -> bool:
         """Whether the contest's blank table may help its sender on."""
-        is_unread = self.reason in _UNREAD or (self.origin == "table" and self.reason in _UNCLEAR)
+        is_a_table = self.entry is not None and self.entry.log.made_from == "table"
+        is_unread = self.reason in _UNREAD or (is_a_table and self.reason in _UNCLEAR)
         return is_unread and self.contest is not None and self.contest.rules.convert
 
     def grouped(self) -> list[list[Problem]]:

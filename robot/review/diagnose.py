@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from datetime import date, timedelta
+from datetime import date
 
 from robot.formats.log.exchange import as_written
 from robot.formats.log.model import ANY_MODE, NO_TIME, Exchange, Log, Provenance, Qso
@@ -43,9 +43,7 @@ def _dates(contest: Contest, entry: Entry) -> None:
     middle = sorted(minutes)[len(minutes) // 2]
     days = round((middle - (contest.first_minute + contest.last_minute) / 2) / DAY)
     found = {"found": f"{moment(middle):%Y-%m-%d}", "right": str(contest.start.date())}
-    local = (contest.start.astimezone(contest.zone).utcoffset() or timedelta()) // timedelta(
-        hours=1
-    )
+    local = contest.utc_offset // 60
     hours = max((local or 1, 1, 2, 3, -1, -2, -3), key=lambda h: inside(h * 60))
     if not days and inside(hours * 60) >= _MOST * len(minutes):
         if not as_logged or inside(hours * 60) - as_logged >= 2:

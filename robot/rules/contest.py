@@ -83,6 +83,11 @@ class Contest:
                 f'calendar.timezone: "{name}" is not known. Write it like "Europe/Belgrade".'
             ) from None
 
+    @property
+    def utc_offset(self) -> int:
+        """Of its local time when it begins, in minutes."""
+        return (self.start.astimezone(self.zone).utcoffset() or timedelta()) // timedelta(minutes=1)
+
     @cached_property
     def countries(self) -> Countries:
         """Only a contest whose rules need it has a country file."""
@@ -111,7 +116,6 @@ class Contest:
 
     def frame(self) -> Frame:
         rules, periods = self.rules, tuple((p.first, p.last) for p in self.periods)
-        ahead = self.start.astimezone(self.zone).utcoffset() or timedelta()
         return Frame(
             self.layout(),
             rules.date,
@@ -121,7 +125,7 @@ class Contest:
             rules.name,
             rules.convert,
             self.sends_listed,
-            ahead // timedelta(minutes=1),
+            self.utc_offset,
         )
 
     def sends_listed(self, index: int, call: str) -> bool | None:

@@ -4,6 +4,7 @@ import re
 
 from rapidfuzz.distance import OSA
 
+from robot.terms.locator import is_locator
 from robot.text import latin_readings
 
 _CORE = r"(?:[A-Z]{1,2}|[2-9][A-Z]|3DA|[A-Z]\d)\d{1,4}[A-Z](?:[A-Z0-9]{0,6}[A-Z])?"
@@ -21,6 +22,11 @@ def spell(word: str) -> str:
 
 def is_call(word: str) -> bool:
     return _CALL.fullmatch(word) is not None
+
+
+def is_only_a_call(word: str) -> bool:
+    """A locator such as KN04LP has the shape of a call too."""
+    return is_call(word) and not is_locator(word)
 
 
 def edits(first: str, second: str) -> int:

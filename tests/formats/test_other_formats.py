@@ -193,7 +193,7 @@ def test_a_row_that_cannot_be_read_is_named():
 
 @pytest.mark.parametrize("name", contests_of_one_file())
 def test_the_blank_table_is_read_back_in_each_language(name):
-    from robot.formats.tables.workbook import read_sheets
+    from tests.harness.logs import read_sheets
 
     rules = contest(name)
     operator = simulate(rules, 4, 1.0, random.Random(1))[0]

@@ -9,8 +9,7 @@ import pytest
 from robot.formats.files import packing
 from robot.formats.log.model import NotALog
 from robot.formats.tables import workbook
-from robot.formats.tables.workbook import read_sheets
-from tests.harness.logs import cabrillo, contest
+from tests.harness.logs import cabrillo, contest, read_sheets
 from tests.harness.writers import ods, open_document, packed, sparse_ods, xls, xlsx
 
 HEAD = ["Date", "UTC", "kHz", "Mode", "Call", "RST sent", "Nr sent", "RST rcvd", "Nr rcvd"]

@@ -5,6 +5,7 @@ from email.utils import make_msgid
 from functools import cache
 from pathlib import Path
 
+from robot.formats.tables.workbook import read_named_sheets
 from robot.mail.unpack import open_file
 from robot.review import check as checking
 from robot.review.identify import identify
@@ -82,6 +83,11 @@ def verdicts(results, call):
 
 def check(name, data, rules=None, subject=None):
     return checking.check(open_file(name, data), rules, subject)
+
+
+def read_sheets(data, *bounds, **named_bounds):
+    """A workbook's cells, without the names of its sheets."""
+    return [sheet for _, sheet in read_named_sheets(data, *bounds, **named_bounds)]
 
 
 def contests_of_one_file():

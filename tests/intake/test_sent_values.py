@@ -4,12 +4,11 @@ from datetime import timedelta
 
 import pytest
 
-from robot.formats.tables.workbook import read_sheets
 from robot.ledger.entries import ReadLogs
 from robot.ledger.erase_person import Eraser
 from tests.formats.test_loggers import COUNTER, SCWC, UKT, WW, ZONES, records
 from tests.harness.club import kinds, only
-from tests.harness.logs import CHAIR
+from tests.harness.logs import CHAIR, read_sheets
 from tests.harness.writers import adi, csv
 
 ANA = "yu1zaa@example.org"

@@ -6,13 +6,12 @@ import pytest
 from pypdf import PdfReader
 
 from robot.committee.verbs import VERBS
-from robot.formats.tables.workbook import read_sheets
 from robot.web.desk.deciding import FORMS
 from tests.e2e.test_serbian import english_in
 from tests.harness.club import address, kinds, named_in, only
 from tests.harness.cup import cup_log
 from tests.harness.desk import Member
-from tests.harness.logs import CHAIR, DEPUTY, cabrillo
+from tests.harness.logs import CHAIR, DEPUTY, cabrillo, read_sheets
 from tests.web.test_desk_access import everything
 
 ANA = address("DL1AAA")

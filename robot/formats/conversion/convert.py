@@ -55,8 +55,9 @@ def convert(draft: Draft, frame: Frame, named: Named) -> Made:
     sent = Choice("sent", draft.sources, sure, frame, own_call)
     ours, theirs = list(map(sent.of, records)), list(map(received.of, records))
     fill_with_the_usual(ours, frame.layout)
-    doubts = _doubts(ours, frame.layout)
-    _mark_the_unknown(ours, doubts, frame.layout)
+    used = {"sent": sources_of(ours), "received": sources_of(theirs)}
+    doubts = _doubts(ours, used["sent"], frame.layout)
+    _mark_the_unknown(ours, doubts.keys() - used["sent"], frame.layout)
     if draft.is_guessed:
         doubts = {index: doubts.get(index, "presumed") for index in range(len(frame.layout.fields))}
         remarks.append(Problem("no_headings", "warning"))
@@ -65,7 +66,6 @@ def convert(draft: Draft, frame: Frame, named: Named) -> Made:
         for record, own, other in zip(records, ours, theirs, strict=True)
     ]
     text = as_cabrillo(lines, header | doubt_tags(doubts, frame.layout), frame)
-    used = {"sent": sources_of(ours), "received": sources_of(theirs)}
     remarks += _about_the_guesses(used["received"], records, frame.layout)
     provenance = [
         Provenance(sources[0].side, index, [source.name for source in sources])
@@ -125,9 +125,9 @@ def _the_contests_own(
     return name, own, choice
 
 
-def _doubts(rows: list[Values], layout: Layout) -> dict[int, Doubt]:
+def _doubts(rows: list[Values], used: dict[int, list[Source]], layout: Layout) -> dict[int, Doubt]:
     """The sent fields that the file lacks, or for which we rely on more than the entrant's word."""
-    used, found = sources_of(rows), dict[int, Doubt]()
+    found = dict[int, Doubt]()
     is_unclear = 2 * sum(bool(row.extra or _has_odd_words(row, layout)) for row in rows) > len(rows)
     for index, own in enumerate(layout.fields):
         doubts = [source.doubt for source in used.get(index, []) if source.doubt]
@@ -148,8 +148,8 @@ def _has_odd_words(row: Values, layout: Layout) -> bool:
     return any(not fields[n].mend(word) for n, word in row.words.items())
 
 
-def _mark_the_unknown(rows: list[Values], doubts: dict[int, Doubt], layout: Layout) -> None:
-    for index in doubts.keys() - sources_of(rows):
+def _mark_the_unknown(rows: list[Values], lacking: set[int], layout: Layout) -> None:
+    for index in lacking:
         for row in rows if not layout.fields[index].optional else ():
             row.words[index] = UNKNOWN
 

@@ -1,4 +1,4 @@
-"""Sent values that a converted log lacks or that we doubt, and how its entrant completes them.
+"""Sent values that a converted log lacks or that we doubt.
 
 The plain log says all this itself, so that it scores the same wherever it is read again.
 """

@@ -17,9 +17,7 @@ from robot.formats.tables.cells import (
     plain_day,
     repeated,
 )
-from robot.formats.tables.headings import (
-    Column,
-)
+from robot.formats.tables.headings import Column
 from robot.formats.tables.times import day_by_the_time, only_day
 from robot.terms import calls
 from robot.terms.channel import MODES

@@ -13,13 +13,7 @@ from robot.formats.frame import Frame
 from robot.formats.log.model import NO_TIME, Problem
 from robot.formats.tables import title
 from robot.formats.tables.body import Body
-from robot.formats.tables.cells import (
-    Row,
-    clock,
-    day_as_typed,
-    is_blank,
-    plain_day,
-)
+from robot.formats.tables.cells import Row, clock, day_as_typed, is_blank, plain_day
 from robot.formats.tables.columns import (
     TITLE_ROWS,
     Settled,
@@ -29,16 +23,10 @@ from robot.formats.tables.columns import (
     is_headings,
     settle,
 )
-from robot.formats.tables.headings import (
-    LOOSE,
-    is_local,
-    member_form,
-    read_heading,
-)
+from robot.formats.tables.headings import LOOSE, is_local, member_form, read_heading
 from robot.formats.tables.times import in_utc, only_day
 from robot.terms import calls
 from robot.terms.channel import read_mode
-from robot.terms.locator import is_locator
 from robot.terms.when import DAY, read_time
 from robot.text import one_line
 
@@ -90,7 +78,7 @@ def is_a_qso(row: Row, roles: list[str]) -> bool:
 
 def _has_a_call(row: Row) -> bool:
     words = (calls.spell(word) for cell in row for word in cell.split())
-    return any(calls.is_call(word) and not is_locator(word) for word in words)
+    return any(map(calls.is_only_a_call, words))
 
 
 def _parts(rows: list[Row], start: int, frame: Frame) -> Iterator[tuple[list[Row], int]]:
@@ -153,8 +141,8 @@ def _with_members_letters(row: Row, forms: list[str]) -> Row:
 def _adif_record(headings: Row, row: Row, frame: Frame) -> Record:
     record = record_of({name.upper(): cell for name, cell in zip(headings, row, strict=False)})
     day = plain_day(day_as_typed(record.day, record.time), frame.day) or only_day(frame)
-    time = record.time.zfill(6) if len(record.time) == len("80115") else record.time
-    return replace(record, day=day, time=time and clock(time if time.isdigit() else record.time))
+    has_lost_a_zero = record.time.isdigit() and len(record.time) == len("80115")
+    return replace(record, day=day, time=clock("0" * has_lost_a_zero + record.time))
 
 
 def _sources(draft: Draft, headings: Row, settled: Settled) -> dict[int, str]:

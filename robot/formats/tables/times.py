@@ -5,9 +5,7 @@ from robot.formats.conversion.logbook import is_inside
 from robot.formats.conversion.records import Record, minute_of
 from robot.formats.frame import Frame
 from robot.formats.log.model import NO_TIME, Problem
-from robot.formats.tables.headings import (
-    named_offset,
-)
+from robot.formats.tables.headings import named_offset
 from robot.terms.when import DAY, moment, read_time
 
 

@@ -77,7 +77,7 @@ def call_in(rows: list[Row], worked: Iterable[str], frame: Frame) -> str:
     """The only call in the title that is not a partner's, if it has just one."""
     words = {calls.spell(word) for row in rows for word in re.findall(r"[\w/]+", " ".join(row))}
     others = {calls.spell(word) for word in (*frame.name.split(), *worked)}
-    own = [word for word in words - others if calls.is_call(word) and not is_locator(word)]
+    own = list(filter(calls.is_only_a_call, words - others))
     return own[0] if len(own) == 1 else ""
 
 

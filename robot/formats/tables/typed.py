@@ -17,7 +17,6 @@ from robot.formats.tables.columns import TITLE_ROWS, is_headings
 from robot.formats.tables.headings import LOOSE, Column, member_form, read_heading, side_of
 from robot.terms import calls
 from robot.terms.channel import read_mode
-from robot.terms.locator import is_locator
 from robot.terms.when import DAY, read_date, read_time
 
 _MOST_LINES, _MOST_WORDS = 5000, 24  # nobody types more
@@ -99,8 +98,7 @@ def _figures(words: list[_Word]) -> int:
 
 
 def _is_a_call(word: str) -> bool:
-    call = calls.spell(word.strip(",."))
-    return calls.is_call(call) and not is_locator(call)
+    return calls.is_only_a_call(calls.spell(word.strip(",.")))
 
 
 def _is_a_time(word: str) -> bool:

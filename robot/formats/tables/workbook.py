@@ -27,12 +27,6 @@ Sheet = list[list[str]]
 _Numbered = Iterator[tuple[int, list[str]]]
 
 
-def read_sheets(
-    data: bytes, rows: int = limits.LINES, columns: int = limits.COLUMNS
-) -> list[Sheet]:
-    return [sheet for _, sheet in read_named_sheets(data, rows, columns)]
-
-
 def read_named_sheets(
     data: bytes, rows: int = limits.LINES, columns: int = limits.COLUMNS
 ) -> list[tuple[str, Sheet]]:
