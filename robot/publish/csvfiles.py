@@ -11,9 +11,8 @@ import numpy as np
 from robot.formats.log.columnar import Column
 from robot.publish.words import Words
 from robot.rules.contest import Contest
+from robot.scoring.checked import Checked
 from robot.scoring.model import Entry, Row, Standings
-from robot.scoring.qsos import Qsos
-from robot.scoring.report import is_loss
 
 _RESULTS = (
     "category",
@@ -68,8 +67,9 @@ def tables_csv(words: Words, contest: Contest, standings: Iterable[Standings]) -
 class QsosCsv:
     """Joins its rows itself: the csv module takes three times as long over millions of them."""
 
-    def __init__(self, file: BinaryIO, qsos: Qsos) -> None:
-        self._file, self._qsos, self._lost = file, qsos, is_loss(qsos)
+    def __init__(self, file: BinaryIO, checked: Checked) -> None:
+        qsos, self._counted = checked.qsos, checked.counted
+        self._file, self._qsos, self._lost = file, qsos, checked.is_loss
         self._numbers = {entry: number for number, entry in enumerate(qsos.entries)}
         self._words = np.array([f"{_quoted(word)}," for word in qsos.vocabulary.words], object)
         self._lines = _numerals(np.arange(qsos.line.max(initial=0) + 1))
@@ -85,8 +85,11 @@ class QsosCsv:
         for place, line in enumerate(q.line[rows].tolist() if log.files else ()):
             file, number = log.place(line)
             cells[place, :2] = f"{_quoted(file)},", f"{number},"
-        cells[:, 2], cells[:, 3] = self._words[q.call[rows]], self._words[q.verdict[rows]]
-        points, which = np.unique(q.points[rows], return_inverse=True)
+        cells[:, 2], cells[:, 3] = (
+            self._words[q.call[rows]],
+            self._words[self._counted.verdict[rows]],
+        )
+        points, which = np.unique(self._counted.points[rows], return_inverse=True)
         cells[:, 4], cells[:, 5] = _numerals(points)[which], "\r\n"
         cells[self._lost[rows], 5] = [f"{_quoted(reason)}\r\n" for reason in reasons]
         self._file.write("".join(cells.ravel().tolist()).encode())

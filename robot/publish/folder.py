@@ -110,7 +110,7 @@ def write_folder(
     here = partial(_write_entrant, wanted, contest, words)
     written: list[Path] = []
     with (out / "qsos.csv").open("wb") as file:
-        qsos = QsosCsv(file, results.qsos)
+        qsos = QsosCsv(file, results.checked)
         for done in _on_two_cores(pool, files, wanted, here, jobs()) if pool else map(here, jobs()):
             qsos.add(begun.popleft(), done.reasons)
             written += done.paths

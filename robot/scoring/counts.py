@@ -13,20 +13,20 @@ from robot.scoring.qsos import Qsos
 from robot.scoring.stations import worked
 
 
-def below_the_minimums(q: Qsos, excused: Column) -> Column:
+def below_the_minimums(q: Qsos, scores: Column, excused: Column) -> Column:
     """Notes each entry's breaches anew, and returns the rows that are void for them."""
     _forget(q, "min_qsos")
     void = np.zeros(q.size, bool)
     for limit in (limit for limit in q.contest.rules.limits if limit.min_qsos):
-        counted = q.scores & (worked(q, limit.worked) if limit.worked else True)
-        enough = q.scores & (worked(q, limit.unless_worked) if limit.unless_worked else False)
+        counted = scores & (worked(q, limit.worked) if limit.worked else True)
+        enough = scores & (worked(q, limit.unless_worked) if limit.unless_worked else False)
         bound = list(bound_by(q, limit))
         entered = {"", *(entry.category for _, entry in bound)}
         places = {code: _places(q, limit, code) for code in entered}
         for where in sorted(places[""]):
             there = _is_in(q, where)
             counts, excuses = q.count(counted & there), q.count(enough & there)
-            at_stake = q.scores & there & ~excused & (limit.then == "void")
+            at_stake = scores & there & ~excused & (limit.then == "void")
             for number, entry in bound:
                 is_short = counts[number] < (limit.min_qsos or 0) and not excuses[number]
                 if is_short and where in places[entry.category]:
@@ -38,14 +38,12 @@ def below_the_minimums(q: Qsos, excused: Column) -> Column:
     return void
 
 
-def note_too_many_bad(q: Qsos) -> None:
-    """A line that is lost by what is probably the sender's error is not bad."""
+def note_too_many_bad(q: Qsos, verdict: Column, is_excused: Column) -> None:
+    """A line that is lost by somebody else's error is not bad."""
     _forget(q, "max_bad")
     for limit in (limit for limit in q.contest.rules.limits if limit.max_bad is not None):
-        miscopied = q.is_in(q.verdict, ["busted_call", "busted_exchange"])
-        doubted = miscopied & q.is_paired & q.theirs(q.disputed)
-        is_bad = q.is_in(q.verdict, limit.bad_verdicts) & ~doubted
-        bad, lines = q.count(is_bad), q.count(q.verdict != q.word("not_in_category"))
+        is_bad = q.is_in(verdict, limit.bad_verdicts) & ~is_excused
+        bad, lines = q.count(is_bad), q.count(verdict != q.word("not_in_category"))
         for number, entry in bound_by(q, limit):
             most = limit.max_bad or 0
             allowed = Fraction(most[:-1]) * lines[number] / 100 if isinstance(most, str) else most
@@ -56,10 +54,10 @@ def note_too_many_bad(q: Qsos) -> None:
                 entry.breaches.append(Breach(limit, bad[number], listed, out_of=lines[number]))
 
 
-def note_category_minimums(q: Qsos) -> None:
+def note_category_minimums(q: Qsos, scores: Column) -> None:
     """Which entries have too few QSOs for a place in their category."""
     for category in (category for category in q.contest.rules.categories if category.min_qsos):
-        counts = q.count(q.scores & worked(q, category.min_qsos_with))
+        counts = q.count(scores & worked(q, category.min_qsos_with))
         for entry, count in zip(q.entries, counts, strict=True):
             if entry.category == category.code:
                 entry.short = count if count < category.min_qsos else None

@@ -8,8 +8,9 @@ import numpy as np
 from robot.formats.log.columnar import BLANK, Column
 from robot.scoring.columns import key
 from robot.scoring.model import Finding
-from robot.scoring.qsos import NOBODY, Qsos
+from robot.scoring.qsos import Qsos
 from robot.scoring.stations import entrants, sends_the_wrong_kind
+from robot.scoring.steps import NOBODY, Alone, Disputes, Pairs, Trust
 
 _MOST = 0.8
 _AGREEING = 0.75
@@ -21,30 +22,32 @@ Copies = dict[tuple[int, str, str], list[int]]  # by field, sent and copied: the
 _Found = Iterator[tuple[str, dict[str, object], list[int]]]
 
 
-def doubt_by_itself(q: Qsos) -> None:
-    """Notes in each entry what is amiss with its log as a whole, and blanks what that touches."""
+def doubt_by_itself(q: Qsos, alone: Alone) -> Trust:
+    """Also notes in each entry what is amiss with its log as a whole."""
     scorable, own = (
-        q.count(q.is_in(q.claim, ["ok", "not_in_category", "over_limit"])),
+        q.count(q.is_in(alone.claim, ["ok", "not_in_category", "over_limit"])),
         q.count(q.station == q.owner),
     )
     for entry, can_score, own_calls in zip(q.entries, scorable, own, strict=True):
         entry.refused = not can_score
         entry.swapped = own_calls >= max(2, _MOST * len(entry.log.qsos))
+    is_vouched = (q.sent != BLANK) & ~q.misread
     if (serial := q.contest.field_of("serial")) is not None:
         _note_the_serials(q, serial)
-        q.vouched[serial, q.of_entry([bool(entry.stuck_serial) for entry in q.entries])] = BLANK
-    q.is_witness = q.of_entry([entry.is_witness for entry in q.entries])
-    q.vouched[:, ~q.is_witness] = BLANK
+        is_vouched[serial, q.of_entry([bool(entry.stuck_serial) for entry in q.entries])] = False
+    is_witness = q.of_entry([entry.is_witness for entry in q.entries])
+    is_vouched &= is_witness
     for number, entry in enumerate(q.entries):
         for index in (n for n, doubt in entry.log.doubted.items() if doubt == "inferred"):
-            q.vouched[index, q.rows_of(number)] = BLANK
+            is_vouched[index, q.rows_of(number)] = False
     for index, field in enumerate(q.contest.rules.exchange):
         for row in np.flatnonzero(sends_the_wrong_kind(q, index, entrants(q))).tolist():
-            q.vouched[index, row] = BLANK
+            is_vouched[index, row] = False
             q.entries[q.entry[row]].wrongly_sent.append((int(q.line[row]), index))
         if field.type not in ("report", "number") and (field.type != "serial" or field.values):
             usual = _note_usual_value(q, index)
-            q.vouched[index, (usual != BLANK) & (q.sent[index] != usual)] = BLANK
+            is_vouched[index, (usual != BLANK) & (q.sent[index] != usual)] = False
+    return Trust(is_witness, is_vouched, [])
 
 
 def _note_the_serials(q: Qsos, index: int) -> None:
@@ -91,20 +94,23 @@ def _note_usual_value(q: Qsos, index: int) -> Column:
     return q.of_entry([q.word(entry.usual.get(index, "")) for entry in q.entries], np.int32)
 
 
-def doubt_what_was_presumed(q: Qsos) -> None:
+def doubt_what_was_presumed(q: Qsos, trust: Trust, pairs: Pairs) -> Trust:
     """Such a value of a converted log stands only if most partners have copied it."""
+    if not any(entry.log.doubted for entry in q.entries):
+        return trust
+    is_vouched, found = trust.is_vouched.copy(), []
     for number, entry in enumerate(q.entries):
         for index in entry.log.doubted:
             own = q.rows_of(number)
-            is_paired = q.partner[own] != NOBODY
+            is_paired = pairs.partner[own] != NOBODY
             sent, copied = (
                 q.sent[index, own][is_paired],
-                q.received[index, q.partner[own][is_paired]],
+                q.received[index, pairs.partner[own][is_paired]],
             )
             others = copied[(sent != copied) & (copied != BLANK)]
             if 2 * len(others) < len(sent):
                 continue
-            q.vouched[index, own] = BLANK
+            is_vouched[index, own] = False
             value, count = next(iter(Counter(q.vocabulary.spelt(others)).most_common(1)), ("", 0))
             field = q.contest.rules.exchange[index]
             is_one_value = field.type != "report" and (
@@ -113,46 +119,50 @@ def doubt_what_was_presumed(q: Qsos) -> None:
             if count and is_one_value and 2 * count > len(sent):
                 args = {"field": field.name, "copied": value, "count": count}
                 args["logged"] = q.vocabulary.words[sent[0]] if field.type != "serial" else ""
-                entry.contradicted.append(Finding("sent_doubted", entry.station, args))
+                found.append((number, Finding("sent_doubted", entry.station, args)))
+    return Trust(trust.is_witness, is_vouched, found)
 
 
-def doubt_by_partners(q: Qsos) -> None:
+def doubt_by_partners(q: Qsos, pairs: Pairs) -> Disputes:
     """Where the partners agree with each other, the log is likelier wrong.
 
     Only the committee corrects that, but until it does, nobody is told "your error".
     """
-    paired = q.count(q.is_paired)
+    paired, disputed, found = q.count(pairs.is_paired), np.zeros(q.size, bool), []
     copies: dict[int, Copies] = defaultdict(lambda: defaultdict(list))
     for index in q.fields:
-        for number, row, logged, copied in _differing(q, q.sent[index], q.received[index]):
+        for number, row, logged, copied in _differing(q, pairs, q.sent[index], q.received[index]):
             copies[number][index, logged, copied].append(row)
     heard: dict[int, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for number, row, _, call in _differing(q, q.owner, q.station):
+    for number, row, _, call in _differing(q, pairs, q.owner, q.station):
         heard[number][call].append(row)
     for number in {*copies, *heard}:
         entry = q.entries[number]
         for code, args, rows in (
-            *_one_other_value(q, number, copies[number]),
+            *_one_other_value(q, pairs, number, copies[number]),
             *_shifted_serials(q, copies[number], paired[number]),
             *_one_other_call(heard[number], paired[number]),
         ):
-            entry.contradicted.append(Finding(code, entry.station, {**args, "count": len(rows)}))
-            q.disputed[rows] = True
+            found.append((number, Finding(code, entry.station, {**args, "count": len(rows)})))
+            disputed[rows] = True
+    return Disputes(disputed, found)
 
 
-def _differing(q: Qsos, logged: Column, copies: Column) -> Iterator[tuple[int, int, str, str]]:
+def _differing(
+    q: Qsos, pairs: Pairs, logged: Column, copies: Column
+) -> Iterator[tuple[int, int, str, str]]:
     """Where the partner copied something else: the entry, the row, and the two values."""
-    copied = q.theirs(copies)
-    rows = np.flatnonzero(q.is_paired & (logged != BLANK) & (logged != copied))
+    copied = pairs.theirs(copies)
+    rows = np.flatnonzero(pairs.is_paired & (logged != BLANK) & (logged != copied))
     values = q.vocabulary.spelt(logged[rows]), q.vocabulary.spelt(copied[rows])
     return zip(q.entry[rows].tolist(), rows.tolist(), *values, strict=True)
 
 
-def _one_other_value(q: Qsos, number: int, copies: Copies) -> _Found:
+def _one_other_value(q: Qsos, pairs: Pairs, number: int, copies: Copies) -> _Found:
     own = q.rows_of(number)
     for (index, logged, copied), rows in copies.items():
         if len(rows) >= _PARTNERS and index not in q.entries[number].log.doubted:
-            concerned = (q.partner[own] != NOBODY) & (q.sent[index, own] == q.word(logged))
+            concerned = (pairs.partner[own] != NOBODY) & (q.sent[index, own] == q.word(logged))
             if len(rows) >= _AGREEING * concerned.sum():
                 field = q.contest.field_names[index]
                 yield "sent_exchange", {"field": field, "logged": logged, "copied": copied}, rows

@@ -13,6 +13,7 @@ from robot.rules.contest import COUNTRY_FILE, Contest
 from robot.rules.stations import is_nowhere
 from robot.rules.tables import GROUPS
 from robot.scoring.adjudicate import Results
+from robot.scoring.checked import Checked
 from robot.scoring.columns import firsts
 from robot.scoring.groups import group_key
 from robot.scoring.model import Entry, Finding
@@ -30,19 +31,22 @@ _BUSY = 3  # logs
 
 
 def findings(results: Results) -> list[Finding]:
-    contest, qsos = results.contest, results.qsos
-    clocks, off_frequency = dict(_clocks(qsos)), dict(_outside_segments(qsos))
+    contest, checked, qsos = results.contest, results.checked, results.checked.qsos
+    contradicted = defaultdict(list)
+    for number, finding in (*checked.trust.findings, *checked.disputes.findings):
+        contradicted[qsos.entries[number]].append(finding)
+    clocks, off_frequency = dict(_clocks(checked)), dict(_outside_segments(checked))
     found: list[Finding] = []
     for entry in qsos.entries:
-        found += filter(None, [clocks.get(entry), *entry.contradicted, off_frequency.get(entry)])
+        found += filter(None, [clocks.get(entry), *contradicted[entry], off_frequency.get(entry)])
         found += _conduct(contest, entry)
         found += (Finding("limit", entry.station, b.in_brief()) for b in entry.breaches)
-    found += unknown_countries(qsos)
+    found += unknown_countries(checked)
     found += _groups(results)
-    found += _cut_short(qsos)
-    found += _unlisted(qsos)
+    found += _cut_short(checked)
+    found += _unlisted(checked)
     found += [_same_log(a, b) for a, b in twins(qsos)]
-    return found + list(_uniques(qsos))
+    return found + list(_uniques(checked))
 
 
 def _same_log(a: Entry, b: Entry) -> Finding:
@@ -59,11 +63,12 @@ def missing_logs(qsos: Qsos) -> list[tuple[str, int]]:
     return sorted(absent, key=lambda item: (-item[1], item[0]))
 
 
-def unknown_countries(q: Qsos) -> Iterator[Finding]:
+def unknown_countries(checked: Checked) -> Iterator[Finding]:
     """Each call once: with its own log, or else the first in which it scores."""
+    q = checked.qsos
     if COUNTRY_FILE not in q.contest.files:
         return
-    unknown = q.each(q.call, partial(is_nowhere, q.contest)) & q.scores
+    unknown = q.each(q.call, partial(is_nowhere, q.contest)) & checked.counted.scores
     rows = firsts(np.flatnonzero(unknown), q.call)
     logs = dict(zip(q.vocabulary.spelt(q.call[rows]), q.entry[rows].tolist(), strict=True))
     logs |= {e.log.call: n for n, e in enumerate(q.entries) if is_nowhere(q.contest, e.log.call)}
@@ -104,8 +109,13 @@ def _logs_with(q: Qsos) -> dict[str, int]:
     return dict(zip(q.vocabulary.spelt(worked), counts[worked].tolist(), strict=True))
 
 
-def _clocks(q: Qsos) -> Iterator[tuple[Entry, Finding]]:
-    ahead, paired, lost = q.minute - q.theirs(q.minute), q.is_paired, q.count(q.far_apart)
+def _clocks(checked: Checked) -> Iterator[tuple[Entry, Finding]]:
+    q = checked.qsos
+    ahead, paired, lost = (
+        q.minute - checked.pairs.theirs(q.minute),
+        checked.pairs.is_paired,
+        q.count(checked.pairs.far_apart),
+    )
     for number, entry in enumerate(q.entries):
         offsets = np.sort(ahead[q.rows_of(number)][paired[q.rows_of(number)]])
         if len(offsets) >= _ENOUGH and abs(usual := int(offsets[len(offsets) // 2])) >= 2:
@@ -115,8 +125,9 @@ def _clocks(q: Qsos) -> Iterator[tuple[Entry, Finding]]:
                 yield entry, Finding("clock_offset", entry.station, args)
 
 
-def _outside_segments(q: Qsos) -> Iterator[tuple[Entry, Finding]]:
-    outside = q.is_in(q.fault, ["", "off_frequency"]) & ~in_a_segment(q)
+def _outside_segments(checked: Checked) -> Iterator[tuple[Entry, Finding]]:
+    q = checked.qsos
+    outside = q.is_in(checked.alone.fault, ["", "off_frequency"]) & ~in_a_segment(q)
     for number, count in enumerate(q.count(outside)):
         if count:
             entry, own = q.entries[number], q.rows_of(number)
@@ -124,8 +135,12 @@ def _outside_segments(q: Qsos) -> Iterator[tuple[Entry, Finding]]:
             yield entry, Finding("outside_segment", entry.station, {"count": count, "khz": khz})
 
 
-def _cut_short(q: Qsos) -> Iterator[Finding]:
-    missed, rows = defaultdict(list), np.flatnonzero(q.verdict == q.word("not_in_log"))
+def _cut_short(checked: Checked) -> Iterator[Finding]:
+    q = checked.qsos
+    missed, rows = (
+        defaultdict(list),
+        np.flatnonzero(checked.counted.verdict == q.word("not_in_log")),
+    )
     for qso, period in zip(q.qsos(rows), q.period[rows].tolist(), strict=True):
         missed[qso.station].append((qso.minute, period, qso.band, qso.mode))
     for number, entry in enumerate(q.entries):
@@ -157,12 +172,13 @@ def _conduct(contest: Contest, entry: Entry) -> Iterator[Finding]:
     yield from (Finding("sent_lacking", entry.station, {"field": name}) for name in entry.lacks)
 
 
-def _unlisted(qsos: Qsos) -> Iterator[Finding]:
+def _unlisted(checked: Checked) -> Iterator[Finding]:
+    qsos = checked.qsos
     contest = qsos.contest
     for rule in contest.rules.listed:
         index, listed = contest.field_index(rule.field), contest.stations(rule.calls)
         special = contest.value_test(rule.values)
-        without_log = qsos.verdict == qsos.word("no_log")
+        without_log = checked.counted.verdict == qsos.word("no_log")
         senders = {
             *_distinct(qsos, qsos.owner, qsos.sent[index]),
             *_distinct(qsos, qsos.station[without_log], qsos.received[index, without_log]),
@@ -176,7 +192,8 @@ def _distinct(q: Qsos, calls: Column, values: Column) -> Iterator[tuple[str, str
     return zip(q.vocabulary.spelt(calls[rows]), q.vocabulary.spelt(values[rows]), strict=True)
 
 
-def _uniques(qsos: Qsos) -> Iterator[Finding]:
+def _uniques(checked: Checked) -> Iterator[Finding]:
+    qsos = checked.qsos
     counts, senders = _logs_with(qsos), {qsos.name_of(e.station) for e in qsos.entries}
     lonely = {call for call, count in counts.items() if count == 1} - senders
     # Two calls are one edit apart only if dropping at most one letter from each makes them equal.
@@ -184,7 +201,9 @@ def _uniques(qsos: Qsos) -> Iterator[Finding]:
     for call in sorted((c for c in counts if counts[c] >= _BUSY), key=lambda c: (counts[c], c)):
         busy.update(dict.fromkeys(_shortened(call), call))
     rows = firsts(
-        np.flatnonzero(~qsos.is_paired & qsos.is_in(qsos.station, lonely)), qsos.entry, qsos.station
+        np.flatnonzero(~checked.pairs.is_paired & qsos.is_in(qsos.station, lonely)),
+        qsos.entry,
+        qsos.station,
     )
     alone = zip(qsos.entry[rows].tolist(), qsos.vocabulary.spelt(qsos.station[rows]), strict=True)
     for number, call in sorted(alone):

@@ -67,13 +67,13 @@ _MEASURES: dict[str, Measure] = {
 }
 
 
-def beyond_the_limits(q: Qsos, excused: Column) -> Column:
+def beyond_the_limits(q: Qsos, fault: Column, excused: Column) -> Column:
     """Notes each entry's breaches, and returns the rows that are void for them."""
     void = np.zeros(q.size, bool)
     for limit in (limit for limit in q.contest.rules.limits if limit.measure in _MEASURES):
         for number, entry in bound_by(q, limit):
             own = q.rows_of(number)
-            rows = own.start + np.flatnonzero(q.fault[own] == BLANK)
+            rows = own.start + np.flatnonzero(fault[own] == BLANK)
             if not len(rows):
                 continue
             breaks, figures = _MEASURES[limit.measure](q, limit, rows)

@@ -20,19 +20,19 @@ class Line(Struct):
     """One row of the table of QSOs as an object, for what goes line by line."""
 
     qso: Qso
-    vouched: Exchange  # what was sent, without the values that we doubt
     log: Log
     owner: str  # the station whose log has it
-    period: int
     fault: str  # the verdict that the line earns by itself, if any
     verdict: str
+    period: int
     points: int
     scores: bool
     repeats: int  # for a dupe, the line that scored before
-    disputed: bool  # most partners disagree with what it says was sent
-    appearances: int  # in how many logs of the period its station is, and must be
-    needed: int
     wrong_kind: int  # from 1, the field in which that station cannot have sent this value
+    vouched: Exchange = ()  # what was sent, without the values that we doubt
+    disputed: bool = False  # most partners disagree with what it says was sent
+    appearances: int = 0  # in how many logs of the period its station is, and must be
+    needed: int = 0
     partner: "Line | None" = None
 
 
@@ -147,7 +147,6 @@ class Entry:
     swapped: bool = False  # its sent and received columns have changed places
     stuck_serial: str = ""
     usual: dict[int, str] = field(default_factory=dict)  # the values that it sends every time
-    contradicted: "list[Finding]" = field(default_factory=list)  # by its partners
     lost_multipliers: list[tuple[Where, str]] = field(default_factory=list)
     make_lines: Callable[[], list[Line]] = list
 

@@ -11,60 +11,73 @@ from robot.formats.log.columnar import BLANK, Column
 from robot.formats.log.model import NO_TIME
 from robot.scoring.columns import all_of, any_of, join, key
 from robot.scoring.qsos import Qsos, natural
+from robot.scoring.steps import NOBODY, Alone, Pairs, Trust
 from robot.terms.calls import edits
 
-Pairs = tuple[Column, Column]
+Candidates = tuple[Column, Column]
 
 _MAX_EDITS = 2
 _MAX_RIVALS = 50  # for one line; so no log can make a join large
 
 
-class Pairing:
-    def __init__(self, q: Qsos) -> None:
+def pair_exactly(q: Qsos, alone: Alone) -> Pairs:
+    """The first pass: both calls are right, and the times within the tolerance."""
+    pairing = _Pairing(q, alone, np.full(q.size, NOBODY, np.int32))
+    pairing.both_calls_right_and_in_time()
+    return Pairs(pairing.partner, np.zeros(q.size, bool))
+
+
+def pair_the_rest(q: Qsos, alone: Alone, trust: Trust, exact: Pairs) -> Pairs:
+    """The other two passes, on the lines that the first has left."""
+    pairing, far_apart = _Pairing(q, alone, exact.partner.copy()), np.zeros(q.size, bool)
+    pairing.a_call_miscopied(trust)
+    far_apart[pairing.too_far_apart(trust)] = True
+    return Pairs(pairing.partner, far_apart)
+
+
+class _Pairing:
+    def __init__(self, q: Qsos, alone: Alone, partner: Column) -> None:
         self._q, fields = q, q.contest.rules.exchange
+        self._fault, self.partner = alone.fault, partner
         # More than lies between the first line and the last finds no more, and may overflow.
         widest = int(np.ptp(q.minute)) if q.size else 0
         self._tolerance = min(q.contest.rules.checking.tolerance_minutes, widest)
         self._channel = [q.band, q.mode] if q.contest.modes_are_fixed else [q.band]
         self._telling = [index for index, field in enumerate(fields) if field.type != "report"]
         self._serial = q.contest.field_of("serial")
-        stations = {
-            name: n for n, name in enumerate(sorted({q.name_of(e.station) for e in q.entries}), 1)
-        }
-        # The stations' places in the alphabet; 0 for one that sent no log.
-        self._owner, self._worked = (
-            q.each(column, lambda name: stations.get(name, 0), np.int32)
-            for column in (q.owner, q.station)
-        )
+        names = sorted({q.name_of(entry.station) for entry in q.entries})
+        words = [q.word(name) for name in names]
+        # By word: the station's place in the alphabet; 0 for one that sent no log.
+        place = np.zeros(len(q.vocabulary), np.int32)
+        place[words] = np.arange(1, len(names) + 1)
+        self._owner, self._worked = place.take(q.owner), place.take(q.station)
 
     def both_calls_right_and_in_time(self) -> None:
         a, b = self._mutual(self._tolerance)
         self._settle(a, b, self._miscopies(a, b))
 
-    def the_rest(self) -> None:
-        self._a_call_miscopied()
-        self._too_far_apart()
-
-    def _a_call_miscopied(self) -> None:
+    def a_call_miscopied(self, trust: Trust) -> None:
         """In each candidate, `a` has the wrong call for the station that logged `b`."""
         q, left = self._q, self._left()
-        wanting = left[q.is_witness[left] & (self._worked[left] > 0)]
+        wanting = left[trust.is_witness[left] & (self._worked[left] > 0)]
         b, a = self._meeting(wanting, [q.station], left, [q.owner], self._tolerance)
-        backed_up = self._is_backed_up(a, b)
-        a, b = np.hstack([(a[backed_up], b[backed_up]), self._both_miscopied(left)])
+        backed_up = self._is_backed_up(trust, a, b)
+        a, b = np.hstack(
+            [(a[backed_up], b[backed_up]), self._both_miscopied(left[trust.is_witness[left]])]
+        )
         distance = self._edits(a, b)
         alike = (distance > 0) & (distance <= _MAX_EDITS)
         a, b = a[alike], b[alike]
         self._settle(a, b, q.station[b] != q.owner[a], self._miscopies(a, b), distance[alike])
 
-    def _both_miscopied(self, left: Column) -> Pairs:
+    def _both_miscopied(self, left: Column) -> Candidates:
         """With neither call right, only serials that agree both ways are proof enough."""
         q = self._q
         if self._serial is None:
             return left[:0], left[:0]
         sent, received = q.sent[self._serial], q.received[self._serial]
         numbered = q.each(sent[left], str.isdigit) & q.each(received[left], str.isdigit)
-        left = left[q.is_witness[left] & numbered]
+        left = left[numbered]
         a, b = self._meeting(left, [sent, received], left, [received, sent], self._tolerance)
         agree = (self._owner[a] < self._owner[b]) & self._copied(a, b) & self._copied(b, a)
         a, b = a[agree], b[agree]
@@ -72,23 +85,23 @@ class Pairing:
         alike = (distance > 0) & (distance <= _MAX_EDITS)
         return a[alike], b[alike]
 
-    def _too_far_apart(self) -> None:
-        """In one period, or with exchanges that agree."""
+    def too_far_apart(self, trust: Trust) -> Column:
+        """In one period, or with exchanges that agree. Returns the rows that it has paired."""
         q = self._q
         a, b = self._mutual(None)
         same_period, miscopies = (
             (q.period[a] > 0) & (q.period[a] == q.period[b]),
             self._miscopies(a, b),
         )
-        fits = q.is_witness[a] & q.is_witness[b] & (same_period | (miscopies == 0))
-        q.far_apart[np.hstack(self._settle(a[fits], b[fits], miscopies[fits]))] = True
+        fits = trust.is_witness[a] & trust.is_witness[b] & (same_period | (miscopies == 0))
+        return np.hstack(self._settle(a[fits], b[fits], miscopies[fits]))
 
     def _left(self) -> Column:
         """The rows that can still be paired."""
-        q = self._q
-        return np.flatnonzero(~q.is_paired & (q.minute != NO_TIME) & (q.station != q.owner))
+        q, is_free = self._q, self.partner == NOBODY
+        return np.flatnonzero(is_free & (q.minute != NO_TIME) & (q.station != q.owner))
 
-    def _mutual(self, minutes: int | None) -> Pairs:
+    def _mutual(self, minutes: int | None) -> Candidates:
         """Lines of two stations that logged each other. `a` is that of the first by alphabet."""
         left, owner, worked = self._left(), self._owner, self._worked
         left = left[worked[left] > 0]
@@ -99,7 +112,7 @@ class Pairing:
 
     def _meeting(
         self, ours: Column, by: list[Column], theirs: Column, on: list[Column], minutes: int | None
-    ) -> Pairs:
+    ) -> Candidates:
         """Rows on one channel whose `by` and `on` agree, at most so many minutes apart."""
         columns = zip([*by, *self._channel], [*on, *self._channel], strict=True)
         both = [np.hstack([mine[ours], other[theirs]]) for mine, other in columns]
@@ -120,12 +133,12 @@ class Pairing:
                 count += (sent[sender] != BLANK) & (sent[sender] != received[receiver])
         return count
 
-    def _is_backed_up(self, a: Column, b: Column) -> Column:
+    def _is_backed_up(self, trust: Trust, a: Column, b: Column) -> Column:
         """`a` holds what `b` sent, or `b` holds the very serial that `a` sent."""
         q, serial = self._q, self._serial
         if serial is None:
             return self._copied(a, b)
-        cannot_tell = q.vouched[serial, a] == BLANK  # and `b` must not lose by that
+        cannot_tell = ~trust.is_vouched[serial, a]  # and `b` must not lose by that
         by_serial = q.each(q.sent[serial, a], str.isdigit) & self._copied(b, a)
         return any_of([self._copied(a, b), cannot_tell, by_serial])
 
@@ -141,7 +154,7 @@ class Pairing:
         q = self._q
         return np.array(list(map(edits, *map(q.vocabulary.spelt, (q.station[a], q.owner[b])))), int)
 
-    def _settle(self, a: Column, b: Column, *merits: Column) -> Pairs:
+    def _settle(self, a: Column, b: Column, *merits: Column) -> Candidates:
         """Where several want one line, the lowest merits win. Returns the pairs that were made."""
         wanted_twice = np.bincount(np.hstack([a, b]), minlength=self._q.size) > 1
         competes = wanted_twice[a] | wanted_twice[b]
@@ -157,14 +170,14 @@ class Pairing:
                 taken.update((ours, theirs))
                 wins[place] = True
         a, b = a[wins], b[wins]
-        self._q.partner[a], self._q.partner[b] = b, a
+        self.partner[a], self.partner[b] = b, a
         return a, b
 
     def _nearness(self, a: Column, b: Column) -> list[tuple[Any, ...]]:
         """The nearer time first. The rest only keeps the order of files out of it."""
         q = self._q
         void = sum(
-            ((q.fault[rows] != BLANK) | (q.mark[rows] != BLANK)).astype(int) for rows in (a, b)
+            ((self._fault[rows] != BLANK) | (q.mark[rows] != BLANK)).astype(int) for rows in (a, b)
         )
         columns = (np.asarray(void), self._owner[a], self._owner[b], a, b)
         return [

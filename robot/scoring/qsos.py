@@ -1,15 +1,13 @@
-"""The one table of QSOs: a row for each line of each log, by entry and in the order of time."""
+"""What the logs say: a row for each line of each log, by entry and in the order of time."""
 
 import copy
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from robot.formats.log.columnar import (
-    BLANK,
     HEAD,
     Column,
     QsosInRows,
@@ -19,13 +17,11 @@ from robot.formats.log.columnar import (
     as_rows,
 )
 from robot.formats.log.model import Qso
-from robot.rules.contest import Contest
+from robot.rules.contest import NO_PERIOD, Contest
 from robot.rules.tables import ExtraTable
-from robot.scoring.columns import key
-from robot.scoring.model import Entry, Line
+from robot.scoring.columns import first_of, key
+from robot.scoring.model import Entry
 from robot.terms import calls
-
-NOBODY = -1
 
 
 def natural(qso: Qso) -> list[str]:
@@ -34,17 +30,10 @@ def natural(qso: Qso) -> list[str]:
 
 
 class Qsos:
-    """Each column is an array. One of words holds their numbers: compare it with `word()`."""
+    """Each column is an array. One of words holds their numbers: compare it with `word()`.
 
-    # What the rules make of each line by itself.
-    period: Column
-    fault: Column  # the verdict that it earns by itself, if any
-    claim: Column  # its verdict if every partner confirmed it
-    is_witness: Column  # or its log is so damaged that it may only confirm
-    # The tally, first as claimed and then as checked.
-    verdict: Column
-    scores: Column
-    points: Column
+    No step of the scoring changes it. Each returns its own columns, which `steps.py` describes.
+    """
 
     def __init__(self, contest: Contest, entries: Sequence[Entry]) -> None:
         self.contest, self.entries = contest, entries
@@ -61,18 +50,7 @@ class Qsos:
             self.station = self.each(self.station, lambda s: self.word(self.name_of(s)), np.int32)
         self.owner = self.of_entry([self.word(self.name_of(e.station)) for e in entries], np.int32)
         self.table: ExtraTable | None = None  # whose own rules it is scored by
-        self.wrong_kind = np.zeros(self.size, np.int8)
-        self.vouched = np.where(self._misread, BLANK, self.sent)  # without what we doubt
-        # What the cross-check adds.
-        self.partner = np.full(self.size, NOBODY, np.int32)  # the row of the partner's line
-        self.far_apart, self.disputed = np.zeros((2, self.size), bool)
-        # For a dupe, the line that scored before. Below 0, the later line that voids this one.
-        self.repeats = np.zeros(self.size, np.int32)
-        # In how many logs of its period the station worked is, and in how many it must be.
-        self.appearances: Column = np.zeros(self.size, np.int32)
-        self.needed: Column = np.zeros(self.size, np.int32)
-        for number, entry in enumerate(entries):
-            entry.make_lines = cache(partial(self._lines_of, number))
+        self.period = self._periods()
 
     def name_of(self, station: str) -> str:
         """As the columns `station` and `owner` have it."""
@@ -80,20 +58,11 @@ class Qsos:
         return calls.taken_apart(station)[0] if by_home_call else station
 
     def for_table(self, table: ExtraTable) -> "Qsos":
-        """A copy, paired as this is, that can be judged and added up anew."""
+        """A copy that can be judged and added up anew."""
         twin = copy.copy(self)
-        twin.table, twin.repeats = table, self.repeats.copy()
+        twin.table = table
         twin.entries = [replace(entry, breaches=[], lost_multipliers=[]) for entry in self.entries]
         return twin
-
-    @property
-    def is_paired(self) -> Column:
-        paired: Column = self.partner != NOBODY
-        return paired
-
-    def theirs(self, column: Column) -> Column:
-        """The same of the partner's line. It means nothing for a line that is not paired."""
-        return column[self.partner]
 
     def word(self, text: str) -> int:
         return self.vocabulary[text]
@@ -129,36 +98,10 @@ class Qsos:
         chosen[HEAD.index("station")] = self.station[rows]
         return as_qsos(chosen, self.vocabulary)
 
-    def lines(self, rows: Column) -> list[Line]:
-        """These rows as objects, each with its partner's."""
-        partners = self.partner[rows]
-        paired = np.flatnonzero(partners != NOBODY)
-        lines = self._lines(np.concatenate([rows, partners[paired]]))
-        for place, partner in zip(paired.tolist(), lines[len(rows) :], strict=True):
-            lines[place].partner = partner
-        return lines[: len(rows)]
-
-    def _lines_of(self, number: int) -> list[Line]:
-        return self.lines(np.arange(self.starts[number], self.starts[number + 1]))
-
-    def _lines(self, rows: Column) -> list[Line]:
-        if not len(rows):
-            return []
-        spelt = self.vocabulary.spelt
-        logs = [self.entries[number].log for number in self.entry[rows].tolist()]
-        vouched = zip(*map(spelt, self.vouched[:, rows]), strict=True)
-        owner, fault, verdict = (spelt(c[rows]) for c in (self.owner, self.fault, self.verdict))
-        numbers = (
-            self.points,
-            self.scores,
-            self.repeats,
-            self.disputed,
-            self.appearances,
-            self.needed,
-            self.wrong_kind,
-        )
-        parts: list[Any] = [vouched, logs, owner, self.period[rows].tolist(), fault, verdict]
-        return list(map(Line, self.qsos(rows), *parts, *(c[rows].tolist() for c in numbers)))
+    def _periods(self) -> Column:
+        minute, periods = self.minute, self.contest.periods
+        spans = [((p.first <= minute) & (minute <= p.last), p.number) for p in periods]
+        return first_of(spans, NO_PERIOD, self.size).astype(np.int16)
 
     def _gather(self) -> None:
         """Only the careful reader's lines can have illegal or guessed values."""
@@ -167,7 +110,7 @@ class Qsos:
         self.vocabulary, layout = next(in_bulk, Vocabulary()), self.contest.layout()
         self._rows: Rows = np.empty((len(HEAD) + 2 * len(self.fields), self.size), np.int32)
         self.illegal = np.zeros(self.size, bool)  # something received is no legal value
-        self._misread = np.zeros((len(self.fields), self.size), bool)
+        self.misread = np.zeros((len(self.fields), self.size), bool)  # a sent value may be
         for number, own in enumerate(logs):
             place = self.rows_of(number)
             if (
@@ -183,7 +126,7 @@ class Qsos:
                 if not qso.tidy:
                     self.illegal[row] = bool(layout.illegal(qso.received))
                     doubted = {*qso.guessed, *layout.illegal(qso.sent)}
-                    self._misread[:, row] = [index in doubted for index in self.fields]
+                    self.misread[:, row] = [index in doubted for index in self.fields]
 
     def _put_in_order(self) -> None:
         """By time. Repeats within a minute go by what they say, not by where they stand."""
@@ -202,5 +145,5 @@ class Qsos:
         ]
         order[crowded] = [rank[-1] for rank in sorted(ranks)]
         moved = np.flatnonzero(order != np.arange(self.size))
-        for column in (*self._rows, self.illegal, *self._misread) if len(moved) else ():
+        for column in (*self._rows, self.illegal, *self.misread) if len(moved) else ():
             column[moved] = column[order[moved]]

@@ -7,8 +7,8 @@ from itertools import groupby
 import numpy as np
 
 from robot.rules.contest import CHECKLOG, Contest
+from robot.scoring.checked import Checked
 from robot.scoring.model import Entry, Row, Status
-from robot.scoring.qsos import Qsos
 from robot.scoring.rules import between_locators
 from robot.terms.locator import distance, is_locator
 
@@ -63,11 +63,12 @@ def tie_breaks(contest: Contest, row: Row) -> list[int]:
     return [ties[name] for name in contest.rules.scoring.tie_breaks]
 
 
-def note_distances(q: Qsos, table: list[tuple[Row, Entry]]) -> None:
+def note_distances(checked: Checked, table: list[tuple[Row, Entry]]) -> None:
     """Each row's own locator, and its ODX: the farthest QSO that scored."""
+    q, scores = checked.qsos, checked.counted.scores
     if (index := q.contest.field_of("locator", "square")) is None:
         return
-    km, words = np.where(q.scores, between_locators(q, distance), 0), q.vocabulary.words
+    km, words = np.where(scores, between_locators(q, distance), 0), q.vocabulary.words
     numbers = {entry: number for number, entry in enumerate(q.entries)}
     for row, entry in table:
         own, sent = q.rows_of(numbers[entry]), entry.usual.get(index, "")

@@ -12,9 +12,9 @@ from robot.formats.log.exchange import as_written
 from robot.formats.log.model import Qso
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import Results
+from robot.scoring.checked import Checked
 from robot.scoring.columns import all_of, any_of
 from robot.scoring.model import Breach, Entry, Finding, Line, Part, Row, Where
-from robot.scoring.qsos import Qsos
 from robot.terms.locator import bearing, distance, is_locator
 from robot.terms.when import moment
 
@@ -78,7 +78,7 @@ def reports(
     results: Results, findings: list[Finding], station: str = ""
 ) -> Iterator[tuple[Report, Entry]]:
     """In the order of the files, or one station's. Only the lost lines become objects."""
-    contest, qsos = results.contest, results.qsos
+    contest, checked, qsos = results.contest, results.checked, results.checked.qsos
     own: dict[str, list[Finding]] = defaultdict(list)
     for finding in findings:
         if finding.code in (
@@ -89,8 +89,8 @@ def reports(
             "own_call",
         ):
             own[finding.call].append(finding)
-    no_log = qsos.count((qsos.verdict == qsos.word("no_log")) & qsos.scores)
-    lost, miscopied, width = is_loss(qsos), _was_miscopied(qsos), _bin_minutes(contest)
+    no_log = qsos.count((checked.counted.verdict == qsos.word("no_log")) & checked.counted.scores)
+    lost, miscopied, width = checked.is_loss, _was_miscopied(checked), _bin_minutes(contest)
     has_paths = contest.field_of("locator", "square") is not None
     wanted = [item for item in results.table if station in ("", item[1].station)]
     numbers = {entry: number for number, entry in enumerate(qsos.entries)}
@@ -98,8 +98,8 @@ def reports(
         own_rows = qsos.rows_of(numbers[entry])
         places = np.arange(own_rows.start, own_rows.stop)
         in_order = places[np.argsort(qsos.line[own_rows], kind="stable")]
-        copies = qsos.partner[own_rows][miscopied[own_rows]]
-        losses, miscopies = _losses(qsos, entry, in_order[lost[in_order]], copies)
+        copies = checked.pairs.partner[own_rows][miscopied[own_rows]]
+        losses, miscopies = _losses(checked, entry, in_order[lost[in_order]], copies)
         report = Report(
             row,
             entry.log.name,
@@ -111,8 +111,10 @@ def reports(
             own[entry.station],
             no_log[numbers[entry]],
             width,
-            _activity(qsos, own_rows, width),
-            _bearings(contest, qsos.qsos(places[qsos.scores[own_rows]])) if has_paths else [],
+            _activity(checked, own_rows, width),
+            _bearings(contest, qsos.qsos(places[checked.counted.scores[own_rows]]))
+            if has_paths
+            else [],
             our_lines=entry.log.is_our_text,
             short=entry.short,
             breaches=entry.breaches,
@@ -129,17 +131,24 @@ def _name_the_limits(report: Report) -> None:
         loss.args |= facts.get(loss.line, {}) if loss.verdict == "over_limit" else {}
 
 
-def is_loss(q: Qsos) -> Column:
-    lost: Column = ~(q.scores & q.is_in(q.verdict, ["ok", "no_log"]))
-    return lost
-
-
-def _was_miscopied(q: Qsos) -> Column:
+def _was_miscopied(checked: Checked) -> Column:
     """By the partner. Two lines that agree on an illegal value are no miscopy of each other."""
+    q = checked.qsos
     ours, copies = (q.owner, *q.sent), (q.station, *q.received)
-    differ = any_of(value != q.theirs(copy) for value, copy in zip(ours, copies, strict=True))
-    busted = q.theirs(q.is_in(q.verdict, ["busted_call", "busted_exchange"]))
-    return all_of([q.is_paired, busted, ~q.disputed, differ | q.theirs(differ)])
+    differ = any_of(
+        value != checked.pairs.theirs(copy) for value, copy in zip(ours, copies, strict=True)
+    )
+    busted = checked.pairs.theirs(
+        q.is_in(checked.counted.verdict, ["busted_call", "busted_exchange"])
+    )
+    return all_of(
+        [
+            checked.pairs.is_paired,
+            busted,
+            ~checked.disputes.disputed,
+            differ | checked.pairs.theirs(differ),
+        ]
+    )
 
 
 def _bin_minutes(contest: Contest) -> int:
@@ -148,19 +157,27 @@ def _bin_minutes(contest: Contest) -> int:
     return next((w for w in _BIN_MINUTES if length <= w * _MOST_BINS), widest)
 
 
-def _activity(q: Qsos, rows: slice, width: int) -> list[tuple[int, int]]:
+def _activity(checked: Checked, rows: slice, width: int) -> list[tuple[int, int]]:
+    q = checked.qsos
     edges = np.arange(q.contest.first_minute, q.contest.last_minute + width + 1, width)
-    minutes, scores = q.minute[rows], q.scores[rows]
+    minutes, scores = q.minute[rows], checked.counted.scores[rows]
     scored, lost = (np.diff(np.searchsorted(minutes[own], edges)) for own in (scores, ~scores))
     return list(zip(scored.tolist(), lost.tolist(), strict=True))
 
 
-def _losses(q: Qsos, entry: Entry, rows: Column, copies: Column) -> tuple[list[Loss], list[Loss]]:
+def _losses(
+    checked: Checked, entry: Entry, rows: Column, copies: Column
+) -> tuple[list[Loss], list[Loss]]:
     """Of its own `rows`, and of the partners' `copies`.
 
     Most are repeats in tidy lines, which need no look at the partner's line.
     """
-    is_plain = (q.verdict[rows] == q.word("dupe")) & (q.tidy[rows] != 0) & (q.repeats[rows] >= 0)
+    q = checked.qsos
+    is_plain = (
+        (checked.counted.verdict[rows] == q.word("dupe"))
+        & (q.tidy[rows] != 0)
+        & (checked.counted.repeats[rows] >= 0)
+    )
     plain = rows[is_plain]
     lines, calls = q.line[plain].tolist(), q.vocabulary.spelt(q.call[plain])
     repeats = (
@@ -169,12 +186,12 @@ def _losses(q: Qsos, entry: Entry, rows: Column, copies: Column) -> tuple[list[L
             lines,
             map(entry.log.text, lines),
             calls,
-            q.points[plain].tolist(),
-            q.repeats[plain].tolist(),
+            checked.counted.points[plain].tolist(),
+            checked.counted.repeats[plain].tolist(),
             strict=True,
         )
     )
-    in_full = q.lines(np.concatenate([copies, rows[~is_plain]]))
+    in_full = checked.lines(np.concatenate([copies, rows[~is_plain]]))
     miscopies = [_loss(q.contest, line, seen_by_partner=True) for line in in_full[: len(copies)]]
     others = (_loss(q.contest, line) for line in in_full[len(copies) :])
     return [next(repeats if plain else others) for plain in is_plain.tolist()], miscopies

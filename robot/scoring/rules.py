@@ -6,7 +6,7 @@ import numpy as np
 
 from robot.formats.log.columnar import BLANK, Column
 from robot.formats.log.model import ANY_MODE
-from robot.rules.contest import NO_PERIOD, Contest, Span
+from robot.rules.contest import Contest, Span
 from robot.rules.keys import TRAITS
 from robot.rules.schema import Category, Multiplier, Points
 from robot.rules.stations import trait_values
@@ -17,11 +17,6 @@ from robot.scoring.stations import Side, entrants, entries_that_fit, fits, holds
 from robot.terms import calls
 from robot.terms.channel import BANDS, is_rtty, read_mode
 from robot.terms.locator import distance, is_locator, rings
-
-
-def period(q: Qsos) -> Column:
-    spans = [((p.first <= q.minute) & (q.minute <= p.last), p.number) for p in q.contest.periods]
-    return first_of(spans, NO_PERIOD, q.size).astype(np.int16)
 
 
 def on_a_band_of_its_period(q: Qsos) -> Column:

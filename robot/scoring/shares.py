@@ -5,21 +5,22 @@ from collections.abc import Sequence
 
 from robot.rules.contest import Contest
 from robot.rules.tables import GROUPS, ExtraTable
+from robot.scoring.checked import Checked
 from robot.scoring.groups import group_names
 from robot.scoring.judge import judge_alone, judge_by_partners
 from robot.scoring.model import Entry, Row, Share, Tally
-from robot.scoring.qsos import Qsos
 from robot.scoring.rank import has_lost_its_place, tie_breaks, where_from
 from robot.scoring.stations import entries_that_fit
-from robot.scoring.tally import Scorer
+from robot.scoring.tally import count_as_checked, worth_of
 
 
-def note_shares(q: Qsos, results: list[tuple[Row, Entry]]) -> None:
+def note_shares(checked: Checked, results: list[tuple[Row, Entry]]) -> None:
+    q = checked.qsos
     contest, by_entry = q.contest, {entry: row for row, entry in results}
     rows = [by_entry[entry] for entry in q.entries]
     winners_qsos = {row.ranking: row.valid_qsos for row in reversed(rows) if row.place == 1}
     for table in contest.rules.tables:
-        tallies = _tallies(q, table)
+        tallies = _tallies(checked, table)
         scores = _scaled(table, rows, tallies)
         is_group = table.add_up in GROUPS
         names = group_names(contest, table, q.entries) if is_group else [row.call for row in rows]
@@ -34,13 +35,14 @@ def note_shares(q: Qsos, results: list[tuple[Row, Entry]]) -> None:
                 row.shares.append(Share(table.key, section, name, score, is_active, ties))
 
 
-def _tallies(q: Qsos, table: ExtraTable) -> list[Tally]:
+def _tallies(checked: Checked, table: ExtraTable) -> list[Tally]:
     """A table with rules of its own is judged again, on the same pairs."""
+    q, trust, pairs = checked.qsos, checked.trust, checked.pairs
     voids = any(x.table == table.name != "" and x.then == "void" for x in q.contest.rules.limits)
     if voids or table.whole_log or table.band_factors or not table.own_qsos:
         q = q.for_table(table)
-        judge_alone(q)
-        Scorer(q).checked(judge_by_partners(q))
+        judged = judge_by_partners(q, judge_alone(q), trust, pairs, checked.disputes)
+        count_as_checked(q, worth_of(q), trust, pairs, judged)
     return [entry.final for entry in q.entries]
 
 

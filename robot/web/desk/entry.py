@@ -42,7 +42,7 @@ def entry_page(visit: Visit) -> Response:
             (
                 dossier.roster.entries[station, sheet.slot],
                 sheet.report,
-                evidence(scored.results.qsos, own[sheet.slot], sheet.report.losses),
+                evidence(scored.results.checked, own[sheet.slot], sheet.report.losses),
             )
             for sheet in scored.sheets(station)
         ]

@@ -6,9 +6,9 @@ import numpy as np
 
 from robot.formats.log.exchange import as_written
 from robot.rules.contest import Contest
+from robot.scoring.checked import Checked
 from robot.scoring.model import Entry, Line
-from robot.scoring.qsos import Qsos
-from robot.scoring.report import Loss, is_loss
+from robot.scoring.report import Loss
 from robot.terms.when import moment
 
 Words = list[tuple[str, bool]]  # each with whether it is marked
@@ -22,22 +22,26 @@ class Evidence(NamedTuple):
     is_paired: bool
 
 
-def evidence(q: Qsos, entry: Entry, losses: list[Loss]) -> list[Evidence]:
+def evidence(checked: Checked, entry: Entry, losses: list[Loss]) -> list[Evidence]:
+    q = checked.qsos
     own = q.rows_of(list(q.entries).index(entry))
-    rows = own.start + np.flatnonzero(is_loss(q)[own])
-    lines = sorted(q.lines(rows), key=lambda line: line.qso.line)
+    rows = own.start + np.flatnonzero(checked.is_loss[own])
+    lines = sorted(checked.lines(rows), key=lambda line: line.qso.line)
     found = []
     for line, loss in zip(lines, losses, strict=True):
         if line.partner:
             others = [(line.partner, _words(q.contest, line.partner, line))]
         else:
-            others = [(near, _words(q.contest, near, None)) for near in _at_that_time(q, line)]
+            others = [
+                (near, _words(q.contest, near, None)) for near in _at_that_time(checked, line)
+            ]
         ours = _words(q.contest, line, line.partner)
         found.append(Evidence(loss, ours, others, line.partner is not None))
     return found
 
 
-def _at_that_time(q: Qsos, line: Line) -> list[Line]:
+def _at_that_time(checked: Checked, line: Line) -> list[Line]:
+    q = checked.qsos
     if line.verdict != "not_in_log":
         return []
     theirs = [
@@ -46,7 +50,7 @@ def _at_that_time(q: Qsos, line: Line) -> list[Line]:
     rows = np.hstack([np.arange(own.start, own.stop) for own in theirs])
     apart = abs(q.minute[rows] - line.qso.minute)
     nearest = np.argsort(apart, kind="stable")[:2]
-    return q.lines(np.sort(rows[nearest[apart[nearest] <= _NEAR_MINUTES]]))
+    return checked.lines(np.sort(rows[nearest[apart[nearest] <= _NEAR_MINUTES]]))
 
 
 def _words(contest: Contest, line: Line, other: Line | None) -> Words:

@@ -1,0 +1,74 @@
+"""The columns of all the steps together, for what reads the result."""
+
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from robot.formats.log.columnar import BLANK, Column
+from robot.scoring.model import Line
+from robot.scoring.qsos import Qsos
+from robot.scoring.steps import NOBODY, Alone, Counted, Disputes, Judged, Pairs, Trust
+
+
+@dataclass
+class Claimed:
+    """Each log by itself. Its entries can give their lines as objects from now on."""
+
+    qsos: Qsos
+    alone: Alone
+    counted: Counted
+
+    def __post_init__(self) -> None:
+        for number, entry in enumerate(self.qsos.entries):
+            entry.make_lines = cache(partial(self._lines_of, number))
+
+    def lines(self, rows: Column) -> list[Line]:
+        q, counted, spelt = self.qsos, self.counted, self.qsos.vocabulary.spelt
+        if not len(rows):
+            return []
+        logs = [q.entries[number].log for number in q.entry[rows].tolist()]
+        words = (spelt(column[rows]) for column in (q.owner, self.alone.fault, counted.verdict))
+        numbers = q.period, counted.points, counted.scores, counted.repeats, self.alone.wrong_kind
+        parts: list[Any] = [logs, *words, *(column[rows].tolist() for column in numbers)]
+        return list(map(Line, q.qsos(rows), *parts))
+
+    def _lines_of(self, number: int) -> list[Line]:
+        return self.lines(np.arange(*self.qsos.starts[number : number + 2]))
+
+
+@dataclass
+class Checked(Claimed):
+    """Each log against the others."""
+
+    trust: Trust
+    pairs: Pairs
+    disputes: Disputes
+    judged: Judged
+
+    def lines(self, rows: Column) -> list[Line]:
+        """Each with its partner's."""
+        partners = self.pairs.partner[rows]
+        paired = np.flatnonzero(partners != NOBODY)
+        both = np.concatenate([rows, partners[paired]])
+        lines, q = super().lines(both), self.qsos
+        vouched = np.where(self.trust.is_vouched[:, both], q.sent[:, both], BLANK)
+        numbers = self.disputes.disputed, self.judged.appearances, self.judged.needed
+        for line, own, *more in zip(
+            lines,
+            zip(*map(q.vocabulary.spelt, vouched), strict=True),
+            *(column[both].tolist() for column in numbers),
+            strict=True,
+        ):
+            line.vouched, (line.disputed, line.appearances, line.needed) = own, more
+        for place, partner in zip(paired.tolist(), lines[len(rows) :], strict=True):
+            lines[place].partner = partner
+        return lines[: len(rows)]
+
+    @property
+    def is_loss(self) -> Column:
+        """Whether a line does not score in full."""
+        verdict, scores = self.counted.verdict, self.counted.scores
+        lost: Column = ~(scores & self.qsos.is_in(verdict, ["ok", "no_log"]))
+        return lost

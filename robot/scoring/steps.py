@@ -1,0 +1,68 @@
+"""The columns that each step of the scoring adds. `adjudicate.py` has the steps in their order."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from robot.formats.log.columnar import Column
+from robot.scoring.model import Finding
+
+NOBODY = -1
+
+
+class Alone(NamedTuple):
+    """What the rules make of each line before any other log is opened."""
+
+    fault: Column  # the verdict that it earns by itself, if any
+    claim: Column  # its verdict if every partner confirmed it
+    wrong_kind: Column  # from 1, the field in which the station worked cannot have sent this
+
+
+class Trust(NamedTuple):
+    """How far each line may be held against the partner's."""
+
+    is_witness: Column  # or its log is so damaged that it may only confirm
+    is_vouched: Column  # field by field: the log gives a sent value, and we do not doubt it
+    findings: list[tuple[int, Finding]]  # each with the number of its entry
+
+
+@dataclass
+class Pairs:
+    """Which two lines are one QSO."""
+
+    partner: Column  # the row of the partner's line, or NOBODY
+    far_apart: Column  # the two times differ by more than the tolerance
+
+    @cached_property
+    def is_paired(self) -> Column:
+        paired: Column = self.partner != NOBODY
+        return paired
+
+    def theirs(self, column: Column) -> Column:
+        """The same of the partner's line. It means nothing for a line that is not paired."""
+        return column.take(self.partner)
+
+
+class Disputes(NamedTuple):
+    """Where the partners agree with each other against what a log says was sent."""
+
+    disputed: Column
+    findings: list[tuple[int, Finding]]
+
+
+class Judged(NamedTuple):
+    """What the other logs make of each line."""
+
+    verdict: Column  # before dupes and minimums
+    is_excused: Column  # it is lost by somebody else's error
+    appearances: Column  # in how many logs of its period the station worked is
+    needed: Column  # and in how many it must be
+
+
+class Counted(NamedTuple):
+    """What each line comes to, as claimed or as checked."""
+
+    verdict: Column
+    scores: Column
+    points: Column
+    repeats: Column  # for a dupe, the line that scored before; below 0, the later one that voids it
