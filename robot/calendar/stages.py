@@ -15,7 +15,8 @@ from robot.ledger.schedule import PREVIEW
 from robot.publish.csvfiles import results_csv
 from robot.publish.post import Post
 from robot.scoring.adjudicate import Results, claim
-from robot.scoring.findings import findings, missing_logs
+from robot.scoring.findings import findings
+from robot.scoring.missing import missing_logs
 from robot.scoring.model import Entry, Finding, Row, Standings
 from robot.scoring.rank import draw_seed, rank
 from robot.scoring.report import Report, claimed_report, reports
@@ -33,6 +34,7 @@ _TOLD_TO_THE_ENTRANT = (
     "credit",
     "void",
     "shift",
+    "forgive",
     "sent",
     "assign",
 )

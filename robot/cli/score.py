@@ -21,7 +21,7 @@ from robot.review.folder import log_files, read_folder, refusals
 from robot.rules.contest import Contest
 from robot.rules.loader import load_contest
 from robot.scoring.adjudicate import Results, adjudicate
-from robot.scoring.findings import findings
+from robot.scoring.findings import call_by_call, findings
 from robot.scoring.model import Row
 from robot.scoring.report import reports
 from robot.scoring.standings import Round
@@ -82,7 +82,7 @@ def _score(
     if not entries:
         raise RobotError(f"There is no log in {args.folder}. Name the folder that has the logs.")
     found = findings(results)
-    said = [words.phrase("finding", language, finding) for finding in found]
+    said = words.phrases("finding_in_full", language, [[finding] for finding in found])
     _give_back_memory()
     ticks = _progress(results.table, "Reports")
     ticked = (report for _, report in zip(ticks, reports(results, found), strict=True))
@@ -90,7 +90,8 @@ def _score(
     (out / "findings.txt").write_text("".join(f"{x}\n" for x in warnings + said), encoding="utf-8")
     if args.json:
         listed = [
-            {**msgspec.structs.asdict(f), "message": m} for f, m in zip(found, said, strict=True)
+            msgspec.to_builtins(finding) | {"message": words.phrase("finding", language, finding)}
+            for finding in call_by_call(found)
         ]
         tables = {"tables": results.standings} if contest.rules.tables else {}
         print_json({"results": _listed(results), "findings": listed, "warnings": warnings} | tables)

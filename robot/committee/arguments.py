@@ -8,7 +8,7 @@ from robot.committee.commands import Command
 from robot.committee.wording import any_of, is_call
 from robot.text import fold
 
-_ABOUT_A_CALL = ("checklog", "withdraw", "unrank", "disqualify")
+_ABOUT_A_CALL = ("checklog", "withdraw", "unrank", "disqualify", "forgive")
 _OF_A_QSO = any_of(r"VEZ[AEU] QSOS? RED\w? LINES? BROJ U AT IN THE OKO SA WITH UTC KOD OF I AND")
 _HOURS = any_of("H HOURS? SAT[AI]?")
 _TIME = re.compile(r"([01]?\d|2[0-3])([:.H]?)([0-5]\d)(Z|H|UTC)?")

@@ -28,7 +28,7 @@ _SHAPES = {
     "category": r"© (?P<free>(?!I |AND )[^\s©]+(?: [^\s©]+){0,2})",
     "admit": f"©(?: {_NUMBER})?",
     "add": r"(?P<free>\S+(?: \S+){0,5})?",
-    **dict.fromkeys(("checklog", "withdraw", "unrank", "disqualify"), "©"),
+    **dict.fromkeys(("checklog", "withdraw", "unrank", "disqualify", "forgive"), "©"),
     **dict.fromkeys(("credit", "void"), f"© {_NUMBER}"),
     "shift": r"© [-+−–]?\d+(?: MIN\w*)?",
     "sent": rf"© (?P<free>[^\s©]+(?: [^\s©]+){{1,2}})(?: {_NUMBER})?",

@@ -144,7 +144,7 @@ class Order:
         if entries[1:] and entries[0].version.slot:
             known = self.dossier.contest.categories
             codes = (s.category if s.category in known else s.version.slot for s in entries)
-            names = [named(self.station, code) for code in codes]
+            names = [calls.entry_name(self.station, code) for code in codes]
             raise Refused("which_entry", call=self.station, names=names)
         return entries[0]
 
@@ -186,11 +186,6 @@ class Order:
             raise Refused("which_qso" if found else "no_qso", call=log.call, time=time, lines=found)
         self.guesses.add("time")
         return found[0]
-
-
-def named(station: str, category: str) -> str:
-    """An entry as a command names it."""
-    return f"{station}_{fold(category).replace(' ', '-')}" if category else station
 
 
 def _qso_names(log: Log) -> dict[int, str]:

@@ -73,6 +73,9 @@ def entry_of(contest: Contest, entry: Entry, read: Corrected) -> model.Entry:
         d.id: read.lines.get(d.id) for d in entry.decisions if d.id not in read.lapsed
     }
     for decision in entry.decisions:
+        scored.forgiven |= decision.verb == "forgive"
+        if decision.verb == "shift" and decision.id in scored.decided:
+            scored.shifted = decision.args["minutes"]
         if decision.verb == "assign":
             scored.assigned[decision.args["kind"]] = decision.args["to"]
         if decision.verb in ("credit", "void") and (line := read.lines.get(decision.id)):

@@ -8,7 +8,16 @@ from robot.ledger.entry import Entry
 from robot.store.db import Store
 from robot.store.facts import Decision
 
-ABOUT_AN_ENTRY = ("category", "checklog", "disqualify", "unrank", "assign", "name", "address")
+ABOUT_AN_ENTRY = (
+    "category",
+    "checklog",
+    "disqualify",
+    "unrank",
+    "forgive",
+    "assign",
+    "name",
+    "address",
+)
 
 
 class Lapse(NamedTuple):

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import msgspec
 from markupsafe import Markup
 
-from robot.scoring.report import Loss
+from robot.scoring.losses import Loss
 from robot.text import QUOTE_MARK
 
 _MARK = f"\x00{os.urandom(8).hex()}"
@@ -51,15 +51,23 @@ def _paragraphs(text: str) -> str:
 
 
 def _lost_lines(
-    losses: list[Loss], why: list[str], public: bool, line: str, own: str, points: str
+    losses: list[Loss],
+    why: list[str],
+    public: bool,
+    line: str,
+    own: str,
+    points: str,
+    places: Iterable[int] | None = None,
 ) -> str:
     """A bullet and its quotes for each. A loop in the template would double a report's time."""
     blocks: list[Block] = []
-    for loss, reason in zip(losses, why, strict=True):
+    for place in range(len(losses)) if places is None else places:
+        loss, reason = losses[place], why[place]
         if loss.verdict != "not_in_category":
             earned = f" {points.format(loss.points)}" if loss.points else ""
             blocks.append(["bullet", f"{line} {loss.line}. {reason}{earned}"])
-            blocks.append(["quote", [loss.public_text if public else loss.text], own])
+            text = loss.public_text if public else loss.text
+            blocks += [["quote", [text], own]] if text else []
             blocks += [["quote", [loss.partner_text], loss.partner]] if loss.partner else []
     return _block("several", blocks)
 

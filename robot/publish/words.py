@@ -37,6 +37,8 @@ _CONSTANT_PHRASES = (
     "code",
     "status",
     "verb_title",
+    "cause_of_loss",
+    "percent",
 )  # few arguments, asked for very often
 _PHRASE_FILES = (
     "common",

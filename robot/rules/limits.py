@@ -19,7 +19,7 @@ MEASURES = {
     "min_qsos": ("per", "worked", "unless_worked"),
     "max_bad": ("counting",),
 }
-_OWN_ERRORS = (
+OWN_ERRORS = (
     "unreadable",
     "out_of_period",
     "out_of_band",
@@ -75,7 +75,7 @@ class Limit(Section, frozen=True):
 
     @property
     def bad_verdicts(self) -> list[str]:
-        return [*(self.counting or _OWN_ERRORS)]
+        return [*(self.counting or OWN_ERRORS)]
 
     @property
     def max_minutes(self) -> int:

@@ -48,6 +48,7 @@ class ExchangeField(Section, frozen=True):
     values: list[str] = []
     optional: bool = False
     sent_by: Station | None = None
+    judged: bool = True
 
     @property
     def may_be_empty(self) -> bool:
@@ -136,6 +137,9 @@ class Checking(Section, frozen=True):
     min_logs_percent: Annotated[int, Meta(ge=0, le=100)] = 0
     min_logs_for: Literal["all", "stations without a log"] = "all"
     outside_segments: Literal["flag", "void"] = "flag"
+    contradicted: Literal["flag", "void"] = "flag"
+    senders_slips: Literal["flag", "forgive"] = "flag"
+    clocks: Literal["flag", "correct"] = "flag"
     cross_mode: bool = False
     by_home_call: bool = False
     max_watts: Place | None = None

@@ -4,15 +4,19 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from robot.rules.contest import Contest
+from robot.scoring.alone import judge_alone
 from robot.scoring.checked import Checked, Claimed
-from robot.scoring.doubt import doubt_by_itself, doubt_by_partners, doubt_what_was_presumed
-from robot.scoring.judge import judge_alone, judge_by_partners
+from robot.scoring.compare import compare, compare_again
+from robot.scoring.consensus.model import Consensus
+from robot.scoring.consensus.weigh import weigh
+from robot.scoring.doubt import doubt_by_itself
+from robot.scoring.judge import judge_by_partners
 from robot.scoring.model import Entry, Row, Standings
-from robot.scoring.pair import pair_exactly, pair_the_rest
 from robot.scoring.qsos import Qsos
 from robot.scoring.rank import note_distances, rank
 from robot.scoring.shares import note_shares
 from robot.scoring.standings import Ending, Round, absent_rows, ending_by_count, standings
+from robot.scoring.steps import Compared, Trust
 from robot.scoring.tally import count_as_checked, count_as_claimed, worth_of
 
 
@@ -68,10 +72,28 @@ def _cross_checked(contest: Contest, entries: Sequence[Entry]) -> Checked:
     trust = doubt_by_itself(q, alone)
     worth = worth_of(q)
     hoped = count_as_claimed(q, alone, worth)[1]
-    pairs = pair_exactly(q, alone)
-    trust = doubt_what_was_presumed(q, trust, pairs)
-    pairs = pair_the_rest(q, alone, trust, pairs)
-    disputes = doubt_by_partners(q, pairs)
-    judged = judge_by_partners(q, alone, trust, pairs, disputes)
-    counted = count_as_checked(q, worth, trust, pairs, judged, hoped)
-    return Checked(q, alone, counted, trust, pairs, disputes, judged)
+    as_logged = compare(q, alone, trust)
+    consensus = weigh(as_logged, trust)
+    logs = _with_the_clocks_that_count(as_logged, trust, consensus)
+    worth = worth if logs is as_logged else worth_of(logs.qsos)
+    judged = judge_by_partners(logs, consensus)
+    counted = count_as_checked(logs, consensus, judged, worth, hoped)
+    q, alone, trust, pairs, is_answered = logs
+    return Checked(q, alone, counted, trust, pairs, is_answered, consensus, judged, worth)
+
+
+def _with_the_clocks_that_count(
+    as_logged: Compared, trust: Trust, consensus: Consensus
+) -> Compared:
+    """A log that the robot would refuse is not let in by putting its clock right."""
+    q = as_logged.qsos
+    corrected = {
+        number: clock.minutes
+        for number, clock in consensus.clocks.items()
+        if q.contest.rules.checking.clocks == "correct"
+        and clock.is_steady
+        and not q.entries[number].refused
+    }
+    if len(corrected) == len(consensus.clocks):
+        return consensus.in_true_time
+    return compare_again(as_logged, trust, corrected)

@@ -1,15 +1,17 @@
 """The columns of all the steps together, for what reads the result."""
 
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from robot.formats.log.columnar import BLANK, Column
+from robot.scoring.consensus.model import Consensus
 from robot.scoring.model import Line
 from robot.scoring.qsos import Qsos
-from robot.scoring.steps import NOBODY, Alone, Counted, Disputes, Judged, Pairs, Trust
+from robot.scoring.steps import NOBODY, Alone, Compared, Counted, Judged, Pairs, Trust
+from robot.scoring.tally import Worth
 
 
 @dataclass
@@ -44,8 +46,14 @@ class Checked(Claimed):
 
     trust: Trust
     pairs: Pairs
-    disputes: Disputes
+    is_answered: Column
+    consensus: Consensus
     judged: Judged
+    worth: Worth
+
+    @property
+    def compared(self) -> Compared:
+        return Compared(self.qsos, self.alone, self.trust, self.pairs, self.is_answered)
 
     def lines(self, rows: Column) -> list[Line]:
         """Each with its partner's."""
@@ -54,19 +62,19 @@ class Checked(Claimed):
         both = np.concatenate([rows, partners[paired]])
         lines, q = super().lines(both), self.qsos
         vouched = np.where(self.trust.is_vouched[:, both], q.sent[:, both], BLANK)
-        numbers = self.disputes.disputed, self.judged.appearances, self.judged.needed
+        numbers = self.judged.appearances, self.judged.needed
         for line, own, *more in zip(
             lines,
             zip(*map(q.vocabulary.spelt, vouched), strict=True),
             *(column[both].tolist() for column in numbers),
             strict=True,
         ):
-            line.vouched, (line.disputed, line.appearances, line.needed) = own, more
+            line.vouched, (line.appearances, line.needed) = own, more
         for place, partner in zip(paired.tolist(), lines[len(rows) :], strict=True):
             lines[place].partner = partner
         return lines[: len(rows)]
 
-    @property
+    @cached_property
     def is_loss(self) -> Column:
         """Whether a line does not score in full."""
         verdict, scores = self.counted.verdict, self.counted.scores

@@ -55,6 +55,15 @@ def firsts(rows: Column, *columns: Column) -> Column:
     return found
 
 
+def how_many(rows: Column, among: Column, *columns: Column) -> Column:
+    """For each of these rows, how many of those that meet the condition have the same values."""
+    keys = key(*map(_without_gaps, columns))
+    if keys.max(initial=0) >= _SLOTS_PER_ROW * len(keys):
+        keys = np.unique(keys, return_inverse=True)[1]
+    counts: Column = np.bincount(keys[among], minlength=keys.max(initial=0) + 1)[keys[rows]]
+    return counts
+
+
 def _without_gaps(column: Column) -> Column:
     """The few bands or zones of a contest lie scattered among all its words."""
     is_used = np.zeros(column.max(initial=0) + 1, bool)
@@ -66,6 +75,15 @@ def is_repeated(values: Column) -> Column:
     ordered = np.sort(values)
     repeated = ordered[1:][ordered[1:] == ordered[:-1]]
     return np.isin(values, repeated) if len(repeated) else np.zeros(len(values), bool)
+
+
+def groups(keys: Column, fewest: int) -> list[Column]:
+    """For each key that is there at least so many times, its places in their order."""
+    order = np.argsort(keys, kind="stable")
+    starts = np.flatnonzero(np.diff(keys[order], prepend=keys.min(initial=0) - 1))
+    ends = np.append(starts[1:], len(keys))[: len(starts)]
+    is_large = ends - starts >= fewest
+    return [order[start:end] for start, end in zip(starts[is_large], ends[is_large], strict=True)]
 
 
 def join(left: Column, right: Column, within: int, most: int) -> tuple[Column, Column]:

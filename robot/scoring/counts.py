@@ -14,8 +14,7 @@ from robot.scoring.stations import worked
 
 
 def below_the_minimums(q: Qsos, scores: Column, excused: Column) -> Column:
-    """Notes each entry's breaches anew, and returns the rows that are void for them."""
-    _forget(q, "min_qsos")
+    """Notes each entry's breaches, and returns the rows that are void for them."""
     void = np.zeros(q.size, bool)
     for limit in (limit for limit in q.contest.rules.limits if limit.min_qsos):
         counted = scores & (worked(q, limit.worked) if limit.worked else True)
@@ -40,7 +39,6 @@ def below_the_minimums(q: Qsos, scores: Column, excused: Column) -> Column:
 
 def note_too_many_bad(q: Qsos, verdict: Column, is_excused: Column) -> None:
     """A line that is lost by somebody else's error is not bad."""
-    _forget(q, "max_bad")
     for limit in (limit for limit in q.contest.rules.limits if limit.max_bad is not None):
         is_bad = q.is_in(verdict, limit.bad_verdicts) & ~is_excused
         bad, lines = q.count(is_bad), q.count(verdict != q.word("not_in_category"))
@@ -61,11 +59,6 @@ def note_category_minimums(q: Qsos, scores: Column) -> None:
         for entry, count in zip(q.entries, counts, strict=True):
             if entry.category == category.code:
                 entry.short = count if count < category.min_qsos else None
-
-
-def _forget(q: Qsos, measure: str) -> None:
-    for entry in q.entries:
-        entry.breaches = [breach for breach in entry.breaches if breach.limit.measure != measure]
 
 
 def _places(q: Qsos, limit: Limit, category: str) -> set[Where]:

@@ -1,7 +1,6 @@
 """What a log says that it sent, and we doubt. None of it is held against a partner."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import Counter
 
 import numpy as np
 
@@ -10,16 +9,10 @@ from robot.scoring.columns import key
 from robot.scoring.model import Finding
 from robot.scoring.qsos import Qsos
 from robot.scoring.stations import entrants, sends_the_wrong_kind
-from robot.scoring.steps import NOBODY, Alone, Disputes, Pairs, Trust
+from robot.scoring.steps import NOBODY, Alone, Pairs, Trust
 
 _MOST = 0.8
-_AGREEING = 0.75
-_PARTNERS = 3
-_ENOUGH = 4
 _SERIES = 5  # fewer lines than this show no series
-
-Copies = dict[tuple[int, str, str], list[int]]  # by field, sent and copied: the rows
-_Found = Iterator[tuple[str, dict[str, object], list[int]]]
 
 
 def doubt_by_itself(q: Qsos, alone: Alone) -> Trust:
@@ -41,6 +34,7 @@ def doubt_by_itself(q: Qsos, alone: Alone) -> Trust:
         for index in (n for n, doubt in entry.log.doubted.items() if doubt == "inferred"):
             is_vouched[index, q.rows_of(number)] = False
     for index, field in enumerate(q.contest.rules.exchange):
+        is_vouched[index] &= field.judged
         for row in np.flatnonzero(sends_the_wrong_kind(q, index, entrants(q))).tolist():
             is_vouched[index, row] = False
             q.entries[q.entry[row]].wrongly_sent.append((int(q.line[row]), index))
@@ -121,65 +115,3 @@ def doubt_what_was_presumed(q: Qsos, trust: Trust, pairs: Pairs) -> Trust:
                 args["logged"] = q.vocabulary.words[sent[0]] if field.type != "serial" else ""
                 found.append((number, Finding("sent_doubted", entry.station, args)))
     return Trust(trust.is_witness, is_vouched, found)
-
-
-def doubt_by_partners(q: Qsos, pairs: Pairs) -> Disputes:
-    """Where the partners agree with each other, the log is likelier wrong.
-
-    Only the committee corrects that, but until it does, nobody is told "your error".
-    """
-    paired, disputed, found = q.count(pairs.is_paired), np.zeros(q.size, bool), []
-    copies: dict[int, Copies] = defaultdict(lambda: defaultdict(list))
-    for index in q.fields:
-        for number, row, logged, copied in _differing(q, pairs, q.sent[index], q.received[index]):
-            copies[number][index, logged, copied].append(row)
-    heard: dict[int, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for number, row, _, call in _differing(q, pairs, q.owner, q.station):
-        heard[number][call].append(row)
-    for number in {*copies, *heard}:
-        entry = q.entries[number]
-        for code, args, rows in (
-            *_one_other_value(q, pairs, number, copies[number]),
-            *_shifted_serials(q, copies[number], paired[number]),
-            *_one_other_call(heard[number], paired[number]),
-        ):
-            found.append((number, Finding(code, entry.station, {**args, "count": len(rows)})))
-            disputed[rows] = True
-    return Disputes(disputed, found)
-
-
-def _differing(
-    q: Qsos, pairs: Pairs, logged: Column, copies: Column
-) -> Iterator[tuple[int, int, str, str]]:
-    """Where the partner copied something else: the entry, the row, and the two values."""
-    copied = pairs.theirs(copies)
-    rows = np.flatnonzero(pairs.is_paired & (logged != BLANK) & (logged != copied))
-    values = q.vocabulary.spelt(logged[rows]), q.vocabulary.spelt(copied[rows])
-    return zip(q.entry[rows].tolist(), rows.tolist(), *values, strict=True)
-
-
-def _one_other_value(q: Qsos, pairs: Pairs, number: int, copies: Copies) -> _Found:
-    own = q.rows_of(number)
-    for (index, logged, copied), rows in copies.items():
-        if len(rows) >= _PARTNERS and index not in q.entries[number].log.doubted:
-            concerned = (pairs.partner[own] != NOBODY) & (q.sent[index, own] == q.word(logged))
-            if len(rows) >= _AGREEING * concerned.sum():
-                field = q.contest.field_names[index]
-                yield "sent_exchange", {"field": field, "logged": logged, "copied": copied}, rows
-
-
-def _shifted_serials(q: Qsos, copies: Copies, paired: int) -> _Found:
-    shifts: dict[tuple[int, int], list[int]] = defaultdict(list)
-    for (index, logged, copied), rows in copies.items():
-        is_serial = q.contest.rules.exchange[index].type == "serial"
-        if is_serial and logged.isdecimal() and copied.isdecimal():
-            shifts[index, int(copied) - int(logged)] += rows
-    for (_, shift), rows in shifts.items():
-        if len(rows) >= max(_ENOUGH, paired / 4):
-            yield "serial_shift", {"shift": shift}, rows
-
-
-def _one_other_call(heard: dict[str, list[int]], paired: int) -> _Found:
-    for call, rows in heard.items():
-        if len(rows) >= _PARTNERS and 2 * len(rows) > paired:
-            yield "own_call", {"copied": call}, rows

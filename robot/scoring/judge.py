@@ -1,77 +1,55 @@
-"""The verdicts, in the order of the table in docs/adjudication.md. The tally finds dupes."""
+"""What the other logs make of a line, in the order of the table in docs/adjudication.md."""
 
-from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
-from robot.formats.log.columnar import BLANK, Column
-from robot.rules.contest import NO_PERIOD, Contest
-from robot.scoring import rules
-from robot.scoring.columns import all_of, any_of, first_of, firsts, key
-from robot.scoring.limits import beyond_the_limits
+from robot.formats.log.columnar import Column
+from robot.scoring.alone import Verdicts, first_verdict, is_ruled, unless_faulty
+from robot.scoring.columns import all_of, any_of, firsts, key
+from robot.scoring.consensus.model import CALL, Consensus, Slip
 from robot.scoring.model import Entry
 from robot.scoring.qsos import Qsos
-from robot.scoring.stations import partners, sends_the_wrong_kind
-from robot.scoring.steps import Alone, Disputes, Judged, Pairs, Trust
+from robot.scoring.steps import NOBODY, Compared, Judged, Pairs
 from robot.terms import calls
 
-Verdicts = list[tuple[str, Column]]  # the first that applies is given
+Rows = Column | slice
+
+_ALL = slice(None)
 
 
-def faults(q: Qsos) -> Verdicts:
-    """What a line earns by itself, before any other log is opened."""
-    voids = q.contest.rules.checking.outside_segments == "void"
-    left_out = (q.mark == q.word("excluded")) | rules.within_its_own_group(q)
+class _Wrong(NamedTuple):
+    """Whether each line has the call wrong, and the exchange."""
+
+    call: Column
+    exchange: Column
+
+
+def cross_check(logs: Compared, wrong: _Wrong, both_lose: Column, rare: Column) -> Verdicts:
+    q, pairs = logs.qsos, logs.pairs
+    cannot_be_sent = q.illegal | ((logs.alone.wrong_kind > 0) & ~pairs.is_paired)
     return [
-        ("unreadable", q.mark == q.word("unreadable")),
-        ("out_of_period", q.period == NO_PERIOD),
-        ("out_of_band", ~rules.on_a_band_of_its_period(q)),
-        ("wrong_mode", ~rules.in_a_mode_of_its_period(q)),
-        ("off_frequency", ~rules.in_a_segment(q) & voids),
-        ("not_in_category", left_out | ~rules.scored_by_its_category(q)),
-        ("not_allowed", ~rules.may_be_worked(q)),
-    ]
-
-
-def cross_check(q: Qsos, alone: Alone, trust: Trust, pairs: Pairs, rare: Column) -> Verdicts:
-    """What the partner's log makes of a line that is in order."""
-    checking, paired = q.contest.rules.checking, pairs.is_paired
-    wrong_call = paired & ~_has_the_call(q, pairs)
-    miscopied = any_of(is_miscopied(q, trust, pairs, index) for index in q.fields)
-    costs_both = (wrong_call & (checking.miscopied_call_costs == "both")) | (
-        miscopied & (checking.miscopied_exchange_costs == "both")
-    )
-    return [
-        ("busted_call", wrong_call),
+        ("busted_call", wrong.call | (q.station == q.owner)),
         ("time_mismatch", pairs.far_apart),
-        ("not_in_log", is_answered_for(q, pairs)),
-        ("busted_exchange", q.illegal | miscopied | ((alone.wrong_kind > 0) & ~paired)),
-        ("partner_error", paired & pairs.theirs(costs_both & trust.is_witness)),
+        ("not_in_log", logs.is_answered),
+        ("busted_exchange", wrong.exchange | cannot_be_sent),
+        ("partner_error", both_lose),
         ("too_few_logs", rare),
-        ("no_log", ~paired),
+        ("no_log", ~pairs.is_paired),
     ]
 
 
-def judge_alone(q: Qsos) -> Alone:
-    fault = _first(q, faults(q), BLANK)
-    fault[beyond_the_limits(q, fault, excused=is_ruled(q, "credit"))] = q.word("over_limit")
-    wrong_kind = np.zeros(q.size, np.int8)
-    for index in reversed(q.fields):
-        np.copyto(wrong_kind, index + 1, where=sends_the_wrong_kind(q, index, partners(q)))
-    claim = _unless_faulty(q, fault, [("busted_exchange", q.illegal | (wrong_kind > 0))])
-    return Alone(fault, claim, wrong_kind)
-
-
-def judge_by_partners(
-    q: Qsos, alone: Alone, trust: Trust, pairs: Pairs, disputes: Disputes
-) -> Judged:
+def judge_by_partners(logs: Compared, consensus: Consensus) -> Judged:
+    """The consensus changes a verdict only where the contest file or the committee says so."""
+    q = logs.qsos
     appearances, needed = _count_appearances(q)
-    verdicts = cross_check(q, alone, trust, pairs, is_rare(q, pairs, appearances, needed))
-    rulings = [("ok", is_ruled(q, "credit")), ("void", is_ruled(q, "void"))]
-    verdict = _first(q, rulings, _unless_faulty(q, alone.fault, verdicts))
-    miscopied = q.is_in(verdict, ["busted_call", "busted_exchange"])
-    is_excused = miscopied & pairs.is_paired & pairs.theirs(disputes.disputed)
-    return Judged(verdict, is_excused, appearances, needed)
+    verdict = _verdicts(logs, consensus, is_rare(q, logs.pairs, appearances, needed))
+    causes = _by_a_slip(logs, consensus.slips), _by_a_clock(logs, consensus, verdict)
+    return Judged(verdict, *causes, appearances, needed)
+
+
+def is_forgiven(q: Qsos, slip: Slip) -> bool:
+    return q.contest.rules.checking.senders_slips == "forgive" or q.entries[slip.entry].forgiven
 
 
 def is_rare(q: Qsos, pairs: Pairs, appearances: Column, needed: Column) -> Column:
@@ -79,77 +57,89 @@ def is_rare(q: Qsos, pairs: Pairs, appearances: Column, needed: Column) -> Colum
     return too_few if q.contest.rules.checking.min_logs_for == "all" else too_few & ~pairs.is_paired
 
 
-def is_miscopied(q: Qsos, trust: Trust, pairs: Pairs, field: int) -> Column:
-    """What the partner did not log as sent, or we doubt, is held against nobody."""
-    differs = pairs.theirs(q.sent[field]) != q.received[field]
-    return all_of([pairs.is_paired, differs, pairs.theirs(trust.is_vouched[field])])
+def is_miscopied(logs: Compared, field: int, forgiven: list[Slip], rows: Rows = _ALL) -> Column:
+    """Against the partner's line. What that lacks, or we doubt, is held against nobody."""
+    q, partner = logs.qsos, logs.pairs.partner[rows]
+    if field == CALL:
+        copies, names = q.station, (q.owner, _calls_in_lines(q))
+        differs = all_of(copies[rows] != name.take(partner) for name in names)
+    else:
+        copies, is_vouched = q.received[field], logs.trust.is_vouched[field].take(partner)
+        differs = is_vouched & (copies[rows] != q.sent[field].take(partner))
+    is_right = np.zeros(q.size, bool)
+    for slip in (slip for slip in forgiven if slip.field == field):
+        is_right[slip.copies] |= copies[slip.copies] == slip.sent
+    return all_of([logs.pairs.is_paired[rows], differs, ~is_right[rows]])
 
 
-def is_ruled(q: Qsos, ruling: str) -> Column:
-    """Whether the committee has credited, or voided, the line."""
-    ruled = np.zeros(q.size, bool)
-    for number, entry in enumerate(q.entries):
-        if lines := [line for line, said in entry.rulings.items() if said == ruling]:
-            ruled[q.rows_of(number)] = np.isin(q.line[q.rows_of(number)], lines)
-    return ruled
+def _against_the_partners(logs: Compared, forgiven: list[Slip], rows: Rows = _ALL) -> _Wrong:
+    fields = (is_miscopied(logs, field, forgiven, rows) for field in logs.qsos.fields)
+    return _Wrong(is_miscopied(logs, CALL, forgiven, rows), any_of(fields))
 
 
-def _first(q: Qsos, verdicts: Verdicts, otherwise: Column | int) -> Column:
-    return first_of([(applies, q.word(name)) for name, applies in verdicts], otherwise, q.size)
+def _verdicts(logs: Compared, consensus: Consensus, rare: Column) -> Column:
+    q, checking = logs.qsos, logs.qsos.contest.rules.checking
+    wrong = _against_the_partners(logs, [s for s in consensus.slips if is_forgiven(q, s)])
+    both_lose = _costs_both(logs, wrong, consensus)
+    for row, found in consensus.contradicted.items() if checking.contradicted == "void" else ():
+        (wrong.call if found.field == CALL else wrong.exchange)[row] = True
+    verdicts = unless_faulty(q, logs.alone.fault, cross_check(logs, wrong, both_lose, rare))
+    rulings = [("ok", is_ruled(q, "credit")), ("void", is_ruled(q, "void"))]
+    return first_verdict(q, rulings, verdicts)
 
 
-def _unless_faulty(q: Qsos, fault: Column, verdicts: Verdicts) -> Column:
-    return np.where(fault != BLANK, fault, _first(q, verdicts, q.word("ok")))
+def _costs_both(logs: Compared, wrong: _Wrong, consensus: Consensus) -> Column:
+    """A slip that the partner is forgiven still costs the sender, whose log is the wrong one."""
+    checking, pairs = logs.qsos.contest.rules.checking, logs.pairs
+    costs = checking.miscopied_call_costs, checking.miscopied_exchange_costs
+    if "both" not in costs:
+        return np.array(False)
+    differs = _against_the_partners(logs, []) if consensus.slips else wrong
+    costly = any_of(own for own, cost in zip(differs, costs, strict=True) if cost == "both")
+    return all_of([pairs.is_paired, pairs.theirs(costly & logs.trust.is_witness)])
 
 
-def _has_the_call(q: Qsos, pairs: Pairs) -> Column:
-    """The partner's call, or the other one that the partner's own QSO lines have."""
-    in_lines = q.of_entry(
-        [q.word(q.name_of(_call_in_lines(entry))) for entry in q.entries], np.int32
+def _by_a_slip(logs: Compared, slips: list[Slip]) -> Column:
+    """Whether a line has just what was sent, although the partner's log or the rules differ."""
+    q, partner = logs.qsos, logs.pairs.partner
+    by_a_slip = np.zeros(q.size, bool)
+    if slips:
+        rows = np.hstack([slip.copies for slip in slips])
+        differs, still_differs = (any_of(_against_the_partners(logs, x, rows)) for x in ([], slips))
+        by_a_slip[rows] = differs & ~still_differs
+    rows = np.flatnonzero(q.illegal & logs.pairs.is_paired)
+    by_a_slip[rows] |= (q.received[:, rows] == q.sent[:, partner[rows]]).all(axis=0) & (
+        q.station[rows] == q.owner[partner[rows]]
     )
-    return any_of(q.station == pairs.theirs(call) for call in (q.owner, in_lines))
+    return by_a_slip
+
+
+def _by_a_clock(logs: Compared, consensus: Consensus, verdict: Column) -> Column:
+    """For each line that would fare otherwise in true time, the entry whose clock is the cause."""
+    q, true = logs.qsos, consensus.in_true_time
+    cause = np.broadcast_to(np.int32(NOBODY), q.size)
+    if q.minute is true.qsos.minute:
+        return cause
+    is_off = q.minute != true.qsos.minute
+    rare = is_rare(true.qsos, true.pairs, *_count_appearances(true.qsos))
+    fares_otherwise = verdict != _verdicts(true, consensus, rare)
+    is_mispaired = logs.pairs.is_paired & (logs.pairs.partner != true.pairs.partner)
+    is_concerned = (fares_otherwise | is_mispaired) & (verdict != q.word("ok"))
+    is_concerned &= ~is_ruled(q, "void")
+    for pairs in (logs.pairs, true.pairs):
+        by_the_partner = is_concerned & pairs.is_paired & pairs.theirs(is_off)
+        cause = np.where(by_the_partner, pairs.theirs(q.entry), cause)
+    return np.where(is_concerned & is_off, q.entry, cause)
+
+
+def _calls_in_lines(q: Qsos) -> Column:
+    """A partner may as well have the other call that a log's own QSO lines have."""
+    return q.of_entry([q.word(q.name_of(_call_in_lines(entry))) for entry in q.entries], np.int32)
 
 
 def _call_in_lines(entry: Entry) -> str:
     steady = (call for call, n in entry.log.own_calls.items() if 2 * n > len(entry.log.qsos))
     return calls.station(next(steady, entry.station))
-
-
-def is_answered_for(q: Qsos, pairs: Pairs) -> Column:
-    """Whether a line is not paired, although its station's log has this period and this band."""
-    present = defaultdict(set)
-    rows = firsts(np.flatnonzero(q.period != NO_PERIOD), q.entry, q.period, q.band)
-    bands = q.vocabulary.spelt(q.band[rows])
-    for number, period, band in zip(
-        q.entry[rows].tolist(), q.period[rows].tolist(), bands, strict=True
-    ):
-        present[number].add((period, band))
-    answers = [
-        (q.word(q.name_of(entry.station)), period, q.word(band))
-        for number, entry in enumerate(q.entries)
-        if entry.is_witness
-        for period, band in _spoken_for(q.contest, entry, present[number])
-    ]
-    asked, found = np.flatnonzero(~pairs.is_paired), np.zeros(q.size, bool)
-    questions = np.array([q.station[asked], q.period[asked], q.band[asked]])
-    keys = key(*np.hstack([questions, np.array(answers, np.int32).reshape(-1, 3).T]))
-    found[asked] = np.isin(keys[: len(asked)], keys[len(asked) :])
-    return found
-
-
-def _spoken_for(
-    contest: Contest, entry: Entry, present: set[tuple[int, str]]
-) -> set[tuple[int, str]]:
-    """A log answers for a period if its category scores that period, or it has a line there."""
-    code = entry.category
-    category, periods = contest.categories.get(code), {period for period, _ in present}
-    for span in contest.periods if category else ():
-        if any(contest.scores(code, span.number, b, m) for b in span.bands for m in span.modes):
-            periods.add(span.number)
-    bands = (category.bands if category else None) or contest.rules.bands
-    if len(contest.rules.bands) > 1 and (entry.log.format == "edi" or (entry.slot and not code)):
-        bands = [band for _, band in present]  # each band has a file of its own
-    return present | {(period, band) for period in periods for band in bands}
 
 
 def _count_appearances(q: Qsos) -> tuple[Column, Column]:

@@ -1,6 +1,6 @@
 """The limits on operating time and on changes of band or mode, which one log alone shows."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -67,11 +67,13 @@ _MEASURES: dict[str, Measure] = {
 }
 
 
-def beyond_the_limits(q: Qsos, fault: Column, excused: Column) -> Column:
-    """Notes each entry's breaches, and returns the rows that are void for them."""
-    void = np.zeros(q.size, bool)
+def beyond_the_limits(
+    q: Qsos, fault: Column, excused: Column
+) -> tuple[Column, dict[int, list[Breach]]]:
+    """Whether a limit voids each line, and each entry's breaches."""
+    void, breaches = np.zeros(q.size, bool), defaultdict(list)
     for limit in (limit for limit in q.contest.rules.limits if limit.measure in _MEASURES):
-        for number, entry in bound_by(q, limit):
+        for number, _ in bound_by(q, limit):
             own = q.rows_of(number)
             rows = own.start + np.flatnonzero(fault[own] == BLANK)
             if not len(rows):
@@ -80,9 +82,9 @@ def beyond_the_limits(q: Qsos, fault: Column, excused: Column) -> Column:
             breaks &= ~excused[rows]
             if breaks.any():
                 lines = lines_of(q, rows[breaks], figures[breaks])
-                entry.breaches.append(Breach(limit, int(figures.max()), lines))
+                breaches[number].append(Breach(limit, int(figures.max()), lines))
                 void[rows[breaks]] |= has_effect(q, limit, "void")
-    return void
+    return void, breaches
 
 
 def bound_by(q: Qsos, limit: Limit) -> Iterator[tuple[int, Entry]]:

@@ -30,7 +30,6 @@ class Line(Struct):
     repeats: int  # for a dupe, the line that scored before
     wrong_kind: int  # from 1, the field in which that station cannot have sent this value
     vouched: Exchange = ()  # what was sent, without the values that we doubt
-    disputed: bool = False  # most partners disagree with what it says was sent
     appearances: int = 0  # in how many logs of the period its station is, and must be
     needed: int = 0
     partner: "Line | None" = None
@@ -132,6 +131,8 @@ class Entry:
     checklog: bool = False
     disqualified: bool = False
     unranked: bool = False
+    forgiven: bool = False  # its slips cost its partners nothing
+    shifted: int = 0  # the minutes by which its times have been moved
     lacks: list[str] = field(default_factory=list)  # the sent fields that it was asked for
     rulings: dict[int, Literal["credit", "void"]] = field(default_factory=dict)
     assigned: dict[str, str] = field(default_factory=dict)  # its club, team or overlay
@@ -140,6 +141,7 @@ class Entry:
     claimed: Tally = field(default_factory=Tally)
     final: Tally = field(default_factory=Tally)
     invalid: int = 0
+    errors: int = 0  # the invalid lines, without those that the logs lay at another's door
     short: int | None = None  # its QSOs that count towards the category's minimum, if too few
     breaches: list[Breach] = field(default_factory=list)
     wrongly_sent: list[tuple[int, int]] = field(default_factory=list)  # lines, each with its field
@@ -195,6 +197,7 @@ class Row(Struct):
     placings: list[Placing] = []
     # For a station that is absent from a season's last round: the round and slot of its last entry.
     last_seen: tuple[str, str] | None = None
+    errors: int | None = None  # the invalid QSOs that may be its own fault
 
     @property
     def ranking(self) -> tuple[str, str]:
@@ -210,7 +213,15 @@ class Row(Struct):
     @property
     def error_percent(self) -> float | None:
         counted = self.valid_qsos + (self.invalid or 0)
-        return None if self.invalid is None or not counted else 100 * self.invalid / counted
+        errors = self.invalid if self.errors is None else self.errors  # of an earlier release
+        return None if errors is None or not counted else 100 * errors / counted
+
+
+class Remedy(Struct):
+    """A command that would act on a finding."""
+
+    verb: str
+    words: dict[str, str]  # by the names of the desk's form, in the command's order
 
 
 class Finding(Struct):
@@ -219,3 +230,8 @@ class Finding(Struct):
     code: str
     call: str
     args: dict[str, Any] = {}
+    slot: str = ""
+    remedies: list[Remedy] = []
+    # What hangs on it, as an estimate: score, all entries together, and how many would move.
+    points: int = 0
+    places: int = 0

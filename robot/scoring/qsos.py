@@ -16,7 +16,7 @@ from robot.formats.log.columnar import (
     as_qsos,
     as_rows,
 )
-from robot.formats.log.model import Qso
+from robot.formats.log.model import NO_TIME, Qso
 from robot.rules.contest import NO_PERIOD, Contest
 from robot.rules.tables import ExtraTable
 from robot.scoring.columns import first_of, key
@@ -27,6 +27,10 @@ from robot.terms import calls
 def natural(qso: Qso) -> list[str]:
     """A sort key of both exchanges, under which serial 9 comes before serial 10."""
     return [value.zfill(6) for value in qso.sent + qso.received]
+
+
+def _as_number(word: str) -> int:
+    return int(word) if word.isdecimal() and len(word) < 9 else -1
 
 
 class Qsos:
@@ -64,6 +68,16 @@ class Qsos:
         twin.entries = [replace(entry, breaches=[], lost_multipliers=[]) for entry in self.entries]
         return twin
 
+    def shifted(self, minutes_fast: dict[int, int]) -> "Qsos":
+        """A copy in which the clocks of these entries are put right."""
+        twin = copy.copy(self)
+        twin.minute = self.minute.copy()
+        for number, minutes in minutes_fast.items():
+            own = twin.minute[self.rows_of(number)]
+            own[own != NO_TIME] -= minutes
+        twin.period = twin._periods()
+        return twin
+
     def word(self, text: str) -> int:
         return self.vocabulary[text]
 
@@ -81,6 +95,10 @@ class Qsos:
         meanings[used] = list(map(meaning, self.vocabulary.spelt(np.flatnonzero(used))))
         return meanings[column]
 
+    def numbers(self, column: Column) -> Column:
+        """Words as whole numbers, and -1 for any that is none."""
+        return self.each(column, _as_number, np.int32)
+
     def of_entry(self, values: Sequence[object], kind: type = bool) -> Column:
         """For each line, the value that belongs to its entry."""
         return np.repeat(np.array(values, kind), np.diff(self.starts))
@@ -96,6 +114,7 @@ class Qsos:
     def qsos(self, rows: Column) -> list[Qso]:
         chosen = self._rows[:, rows]
         chosen[HEAD.index("station")] = self.station[rows]
+        chosen[HEAD.index("minute")] = self.minute[rows]
         return as_qsos(chosen, self.vocabulary)
 
     def _periods(self) -> Column:

@@ -8,6 +8,7 @@ import numpy as np
 
 from robot.rules.contest import CHECKLOG, Contest
 from robot.scoring.checked import Checked
+from robot.scoring.consensus.model import CALL
 from robot.scoring.model import Entry, Row, Status
 from robot.scoring.rules import between_locators
 from robot.terms.locator import distance, is_locator
@@ -64,11 +65,21 @@ def tie_breaks(contest: Contest, row: Row) -> list[int]:
 
 
 def note_distances(checked: Checked, table: list[tuple[Row, Entry]]) -> None:
-    """Each row's own locator, and its ODX: the farthest QSO that scored."""
-    q, scores = checked.qsos, checked.counted.scores
+    """Each row's own locator, and its ODX: the farthest QSO that scored and is not contradicted."""
+    q = checked.qsos
     if (index := q.contest.field_of("locator", "square")) is None:
         return
-    km, words = np.where(scores, between_locators(q, distance), 0), q.vocabulary.words
+    km, words = (
+        np.where(checked.counted.scores, between_locators(q, distance), 0),
+        q.vocabulary.words,
+    )
+    km[
+        [
+            row
+            for row, found in checked.consensus.contradicted.items()
+            if found.field in (CALL, index)
+        ]
+    ] = 0
     numbers = {entry: number for number, entry in enumerate(q.entries)}
     for row, entry in table:
         own, sent = q.rows_of(numbers[entry]), entry.usual.get(index, "")
@@ -115,6 +126,7 @@ def _row(entry: Entry, unranked: frozenset[str], checked: bool) -> Row:
         slot=entry.slot,
         parts=[(part.name, part.points, part.multipliers) for part in tally.parts],
         invalid=entry.invalid if checked else None,
+        errors=entry.errors if checked else None,
     )
 
 

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 from robot.rules.contest import Contest
 from robot.rules.tables import GROUPS, ExtraTable
+from robot.scoring.alone import judge_alone
 from robot.scoring.checked import Checked
 from robot.scoring.groups import group_names
-from robot.scoring.judge import judge_alone, judge_by_partners
+from robot.scoring.judge import judge_by_partners
 from robot.scoring.model import Entry, Row, Share, Tally
 from robot.scoring.rank import has_lost_its_place, tie_breaks, where_from
 from robot.scoring.stations import entries_that_fit
@@ -37,12 +38,12 @@ def note_shares(checked: Checked, results: list[tuple[Row, Entry]]) -> None:
 
 def _tallies(checked: Checked, table: ExtraTable) -> list[Tally]:
     """A table with rules of its own is judged again, on the same pairs."""
-    q, trust, pairs = checked.qsos, checked.trust, checked.pairs
+    q, consensus = checked.qsos, checked.consensus
     voids = any(x.table == table.name != "" and x.then == "void" for x in q.contest.rules.limits)
     if voids or table.whole_log or table.band_factors or not table.own_qsos:
         q = q.for_table(table)
-        judged = judge_by_partners(q, judge_alone(q), trust, pairs, checked.disputes)
-        count_as_checked(q, worth_of(q), trust, pairs, judged)
+        logs = checked.compared._replace(qsos=q, alone=judge_alone(q))
+        count_as_checked(logs, consensus, judge_by_partners(logs, consensus), worth_of(q))
     return [entry.final for entry in q.entries]
 
 

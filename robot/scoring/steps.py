@@ -5,7 +5,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from robot.formats.log.columnar import Column
-from robot.scoring.model import Finding
+from robot.scoring.model import Breach, Finding
+from robot.scoring.qsos import Qsos
 
 NOBODY = -1
 
@@ -16,6 +17,7 @@ class Alone(NamedTuple):
     fault: Column  # the verdict that it earns by itself, if any
     claim: Column  # its verdict if every partner confirmed it
     wrong_kind: Column  # from 1, the field in which the station worked cannot have sent this
+    breaches: dict[int, list[Breach]]  # by entry: of the limits on time, bands and modes
 
 
 class Trust(NamedTuple):
@@ -43,18 +45,22 @@ class Pairs:
         return column.take(self.partner)
 
 
-class Disputes(NamedTuple):
-    """Where the partners agree with each other against what a log says was sent."""
+class Compared(NamedTuple):
+    """The logs side by side, with their clocks as logged or put right."""
 
-    disputed: Column
-    findings: list[tuple[int, Finding]]
+    qsos: Qsos
+    alone: Alone
+    trust: Trust
+    pairs: Pairs
+    is_answered: Column  # it is not paired, although its station's log has that period and band
 
 
 class Judged(NamedTuple):
     """What the other logs make of each line."""
 
     verdict: Column  # before dupes and minimums
-    is_excused: Column  # it is lost by somebody else's error
+    by_a_slip: Column  # it has what was sent, and the partner's log or the rules have not
+    by_a_clock: Column  # the entry whose clock, which was not put right, has cost it; or NOBODY
     appearances: Column  # in how many logs of its period the station worked is
     needed: Column  # and in how many it must be
 

@@ -6,14 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from robot.formats.log.columnar import Column
+from robot.rules.contest import Contest
+from robot.rules.limits import OWN_ERRORS
 from robot.scoring import counts, multipliers, rules
-from robot.scoring.columns import all_of, first_of
+from robot.scoring.alone import is_ruled
+from robot.scoring.columns import all_of, any_of, first_of
+from robot.scoring.consensus.model import Consensus
 from robot.scoring.dupes import Repeated, repeated, strike_dupes
-from robot.scoring.judge import is_miscopied, is_rare, is_ruled
+from robot.scoring.judge import is_forgiven, is_miscopied, is_rare
 from robot.scoring.model import NOT_INVALID, Part, Tally
 from robot.scoring.multipliers import Offered, Worked
 from robot.scoring.qsos import Qsos
-from robot.scoring.steps import Alone, Counted, Judged, Pairs, Trust
+from robot.scoring.steps import NOBODY, Alone, Compared, Counted, Judged, Pairs
 
 _NOWHERE = -1
 
@@ -49,7 +53,7 @@ def count_as_claimed(q: Qsos, alone: Alone, worth: Worth) -> tuple[Counted, list
     """As if every partner confirmed every line that is in order. Gives each entry its claim."""
     nothing = np.zeros(q.size, bool)
     scores = alone.claim == q.word("ok")
-    verdict, scores, repeats = _struck(q, worth, alone.claim, scores, nothing, nothing)
+    verdict, scores, repeats = _struck(q, alone, worth, alone.claim, scores, nothing, nothing)
     counted = Counted(verdict, scores, np.where(scores, worth.points, 0), repeats)
     hoped = [multipliers.worked(q, offered, scores, scores) for offered in worth.multipliers]
     for entry, tally in zip(q.entries, _tallies(q, worth, counted, hoped), strict=True):
@@ -58,14 +62,16 @@ def count_as_claimed(q: Qsos, alone: Alone, worth: Worth) -> tuple[Counted, list
 
 
 def count_as_checked(
-    q: Qsos, worth: Worth, trust: Trust, pairs: Pairs, judged: Judged, hoped: Sequence[Worked] = ()
+    logs: Compared, consensus: Consensus, judged: Judged, worth: Worth, hoped: Sequence[Worked] = ()
 ) -> Counted:
     """Gives each entry its final score, and which of the multipliers `hoped` for it has lost."""
+    q, pairs = logs.qsos, logs.pairs
     checking, credited = q.contest.rules.checking, is_ruled(q, "credit")
     in_full = q.is_in(judged.verdict, ["ok"] if "no_log" in checking.credit else ["ok", "no_log"])
     scores = in_full | _earns_credit(q, pairs, judged)
+    excused = is_excused(q, judged)
     verdict, scores, repeats = _struck(
-        q, worth, judged.verdict, scores, credited, judged.is_excused
+        q, logs.alone, worth, judged.verdict, scores, credited, excused
     )
 
     def by_verdict(amounts: Iterable[tuple[str, int | str]], otherwise: Column | int) -> Column:
@@ -78,18 +84,28 @@ def count_as_checked(
         if field is None or "busted_exchange" not in checking.credit:
             return scores
         busted = verdict == q.word("busted_exchange")
-        return all_of([scores, ~(busted & is_miscopied(q, trust, pairs, field))])
+        forgiven = [slip for slip in consensus.slips if is_forgiven(q, slip)]
+        return all_of([scores, ~(busted & is_miscopied(logs, field, forgiven))])
 
     credit = by_verdict(checking.credit.items(), worth.points)
     points = np.where(scores, credit, -by_verdict(checking.penalty.items(), 0))
     counted = Counted(verdict, scores, points, repeats)
     got = [multipliers.worked(q, x, brings(x), scores) for x in worth.multipliers]
     invalid = q.count(~q.is_in(verdict, NOT_INVALID))
-    for entry, tally, n in zip(q.entries, _tallies(q, worth, counted, got), invalid, strict=True):
-        entry.final, entry.invalid = tally, n
+    errors = q.count(q.is_in(verdict, OWN_ERRORS) & ~excused)
+    tallies = _tallies(q, worth, counted, got)
+    for number, entry in enumerate(q.entries):
+        entry.final, entry.invalid, entry.errors = tallies[number], invalid[number], errors[number]
     for lost in zip(q.contest.rules.multipliers, hoped, got, strict=False):
         multipliers.note_the_lost(q, *lost)
     return counted
+
+
+def is_excused(q: Qsos, judged: Judged) -> Column:
+    """Whether the logs show that somebody else's error has cost the line."""
+    by_a_clock = (judged.by_a_clock != NOBODY) & (judged.by_a_clock != q.entry)
+    is_miscopy = q.is_in(judged.verdict, ["busted_call", "busted_exchange"])
+    return any_of([judged.by_a_slip & is_miscopy, by_a_clock])
 
 
 def _earns_credit(q: Qsos, pairs: Pairs, judged: Judged) -> Column:
@@ -104,15 +120,23 @@ def _earns_credit(q: Qsos, pairs: Pairs, judged: Judged) -> Column:
 
 
 def _struck(
-    q: Qsos, worth: Worth, verdict: Column, scores: Column, credited: Column, is_excused: Column
+    q: Qsos,
+    alone: Alone,
+    worth: Worth,
+    verdict: Column,
+    scores: Column,
+    credited: Column,
+    excused: Column,
 ) -> tuple[Column, Column, Column]:
     """The verdicts and the lines that score, after dupes and minimums; and what each repeats."""
     is_dupe, repeats = strike_dupes(q, worth.repeated, scores, credited)
     verdict, scores = verdict.copy(), scores & ~is_dupe
     verdict[is_dupe & q.is_in(verdict, ["ok", "no_log"])] = q.word("dupe")
+    for number, entry in enumerate(q.entries):
+        entry.breaches = [*alone.breaches.get(number, ())]
     void = counts.below_the_minimums(q, scores, credited)
     verdict[void], scores[void] = q.word("over_limit"), False
-    counts.note_too_many_bad(q, verdict, is_excused)
+    counts.note_too_many_bad(q, verdict, excused)
     counts.note_category_minimums(q, scores)
     return verdict, scores, repeats
 
@@ -130,11 +154,11 @@ def _tallies(q: Qsos, worth: Worth, counted: Counted, worked: list[Worked]) -> l
         sum(weighed, np.zeros(size, int)),
     ]
     by_entry = zip(*(column.reshape(-1, len(names)).tolist() for column in sums), strict=True)
-    return [_tally(given.scoring.formula, list(map(Part, names, *own))) for own in by_entry]
+    return [tally_of(q.contest, list(map(Part, names, *own))) for own in by_entry]
 
 
-def _tally(formula: str, parts: list[Part]) -> Tally:
-    score = total_score(formula, ((p.points, p.multipliers) for p in parts))
+def tally_of(contest: Contest, parts: list[Part]) -> Tally:
+    score = total_score(contest.rules.scoring.formula, ((p.points, p.multipliers) for p in parts))
     multipliers, qsos = sum(p.multipliers for p in parts), sum(p.qsos for p in parts)
     return Tally(parts, multipliers, qsos, sum(p.points for p in parts), score)
 

@@ -5,7 +5,7 @@ import re
 from rapidfuzz.distance import OSA
 
 from robot.terms.locator import is_locator
-from robot.text import latin_readings
+from robot.text import fold, latin_readings
 
 _CORE = r"(?:[A-Z]{1,2}|[2-9][A-Z]|3DA|[A-Z]\d)\d{1,4}[A-Z](?:[A-Z0-9]{0,6}[A-Z])?"
 _CALL = re.compile(rf"(?:[A-Z0-9]{{1,4}}/)?{_CORE}(?:/[A-Z0-9]{{1,4}}){{0,2}}")
@@ -66,6 +66,16 @@ def area_call(call: str) -> str:
     """As it would be where it operates: SV5XYZ for SV0XYZ/5."""
     home, _ = taken_apart(call)
     return prefix(call) + home.removeprefix(_leading(home))
+
+
+def entry_name(station: str, category: str) -> str:
+    """One of a station's entries as a command names it."""
+    return f"{station}_{fold(category).replace(' ', '-')}" if category else station
+
+
+def is_mobile(call: str) -> bool:
+    """Portable, in a car, on a ship, in the air, or a rover."""
+    return not {"P", "M", "MM", "AM", "R"}.isdisjoint(suffixes(call))
 
 
 def suffixes(call: str) -> list[str]:

@@ -60,7 +60,7 @@ def scores(results):
         ("7020 CW 1701 599 1 YU7BBB 599 7", "1701 599 7 YU1AAA 599 1", ("not_in_log",) * 2),
         ("1659 599 1 YU7BBB 599 7", "1701 599 7 YU1AAA 599 1", ("out_of_period", "ok")),
         ("1701 599 1 YU7BBB 599", "1701 599 7 YU1AAA 599 1", ("unreadable", "ok")),
-        ("1701 599 1 YU1AAA 599 1", "1701 599 7 YU7XYZ 599 X", ("not_in_log", "busted_exchange")),
+        ("1701 599 1 YU1AAA 599 1", "1701 599 7 YU7XYZ 599 X", ("busted_call", "busted_exchange")),
     ],
 )
 def test_verdicts(rules, ours, theirs, expected):
@@ -200,8 +200,9 @@ def field(rules, ours, sent="{n}", copied="{n}", call=A, minutes=0):
         cabrillo(c, "A", [f"17{n * 2 + 10} 599 1 {call} 599 {copied.format(n=n + 1)}"])
         for n, c in enumerate(others)
     ]
+    beside = ("logs", "decided", "steady", "throughout", "partners_lost", "calls")
     return [
-        (f.code, f.call, f.args)
+        (f.code, f.call, {name: value for name, value in f.args.items() if name not in beside})
         for f in findings(results_of(rules, cabrillo(A, "A", ours(own)), *logs))
     ]
 
@@ -218,7 +219,7 @@ def test_findings(rules):
     outside = field(plain, lambda own: [f"3590 CW {own[0]}", *own[1:]])
     assert outside == [("outside_segment", A, {"count": 1, "khz": "3590"})]
     unique = field(plain, lambda own: [*own, "1750 599 6 YU1AAN 599 9"])
-    assert unique == [("unique_call", A, {"worked": "YU1AAN", "like": A})]
+    assert unique == [("unique_call", A, {"worked": "YU1AAN", "like": ""})]  # not itself
     errors = field(plain, lambda own: own + ["1900 599 6 S50KKK 599 9"] * 5)
     assert errors == [("error_rate", A, {"invalid": 5, "lines": 10})]
 
@@ -228,6 +229,6 @@ def test_high_power_and_unlisted_members_are_flagged():
     assert findings(results_of(contest("sumadija-kup-2015"), log))[0].code == "high_power"
     logs = [cabrillo(call, "M", ["1701 599 M07 S51ZZZ 599 1"]) for call in (A, "YT4A")]
     assert [(f.code, f.call) for f in findings(results_of(contest("scwc-2013-1"), *logs))] == [
-        ("unlisted", A),
         ("same_log", "YT4A"),
+        ("unlisted", A),
     ]

@@ -32,6 +32,7 @@ TYPED = {
     "void": {"call": "DL1AAA", "line": 6},
     "shift": {"call": "DL1AAA", "minutes": "+30"},
     "sent": {"call": "OK2BBB", "field": "serial", "value": "77", "line": 5},
+    "forgive": {"call": "DL1AAA"},
     "assign": {"call": "DL1AAA", "kind": "club", "name": "RK Primer"},
     "name": {"call": "DL1AAA", "name": "Ana Anić"},
     "address": {"call": "DL1AAA", "address": "anna@example.org"},

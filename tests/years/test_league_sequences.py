@@ -48,6 +48,7 @@ COMMANDS = {
     "void": "void {entry} {line}",
     "shift": "shift {entry} 0",
     "sent": "sent {entry} report 599 {line}",
+    "forgive": "forgive {entry}",
     "assign": "assign {call} club Alpha",
     "name": "name {call} N{line}",
     "address": "address {call} Main Street {line}",

@@ -21,6 +21,7 @@ VERBS = {
         lines.VOID,
         lines.SHIFT,
         lines.SENT,
+        lines.FORGIVE,
         entry.ASSIGN,
         entry.NAME,
         entry.ADDRESS,

@@ -51,6 +51,12 @@ def _sent(order: Order) -> None:
         order.decide_about([entry], **args, **_label(entry))
 
 
+def _forgive(order: Order) -> None:
+    entry = order.entry()
+    if all(decision.verb != "forgive" for decision in entry.decisions):
+        order.decide_about([entry], slot=entry.version.slot, **_label(entry))
+
+
 def _label(entry: Entry) -> dict[str, str]:
     """The main entry needs none."""
     return {"entry": entry.label} if entry.version.slot else {}
@@ -80,3 +86,4 @@ CREDIT = Verb("credit CALL LINE", "priznaj", _rule_on_line, "station", moves_sco
 VOID = Verb("void CALL LINE", "poništi", _rule_on_line, "station", moves_scores=True)
 SHIFT = Verb("shift CALL MINUTES", "pomeri", _shift, "station", moves_scores=True)
 SENT = Verb("sent CALL FIELD VALUE [LINE]", "predato", _sent, "station", moves_scores=True)
+FORGIVE = Verb("forgive CALL", "oprosti", _forgive, "station", moves_scores=True)

@@ -9,7 +9,7 @@ from starlette.responses import RedirectResponse, Response
 
 from robot.committee.carry_out import Overtaken, Reply, carry_out
 from robot.committee.commands import Command, command
-from robot.committee.order import Refused, named
+from robot.committee.order import Refused
 from robot.committee.rehearsal import Rehearsal
 from robot.formats.files.contents import Contents
 from robot.gate.rehearse import Sandbox
@@ -40,6 +40,7 @@ FORMS = {
     "void": "call line",
     "shift": "call minutes",
     "sent": "call field value line?",
+    "forgive": "call",
     "assign": "call kind name",
     "name": "call name",
     "address": "call address",
@@ -154,8 +155,11 @@ def _onwards(visit: Visit, reply: Reply) -> Response:
 
 
 def _standing(visit: Visit) -> Entry | None:
-    entries = visit.dossier.roster.entries
-    return next((s for key, s in entries.items() if named(*key) == visit.form["call"]), None)
+    """The entry that the form names, by its slot or by its category."""
+    for (station, slot), entry in visit.dossier.roster.entries.items():
+        if visit.form["call"] in (calls.entry_name(station, code) for code in (slot, entry.label)):
+            return entry
+    return None
 
 
 def _page(

@@ -7,8 +7,8 @@ import numpy as np
 from robot.formats.log.exchange import as_written
 from robot.rules.contest import Contest
 from robot.scoring.checked import Checked
+from robot.scoring.losses import Loss
 from robot.scoring.model import Entry, Line
-from robot.scoring.report import Loss
 from robot.terms.when import moment
 
 Words = list[tuple[str, bool]]  # each with whether it is marked

@@ -5,7 +5,6 @@ import io
 from starlette.responses import Response
 
 from robot.calendar.results import letter_to_come
-from robot.committee.order import named
 from robot.ledger.absentees import Absentees
 from robot.ledger.dossier import CHECKED
 from robot.publish.csvfiles import results_csv
@@ -16,6 +15,7 @@ from robot.publish.season import season_diploma
 from robot.scoring.model import Row
 from robot.scoring.rank import draw_order
 from robot.store import facts
+from robot.terms.calls import entry_name
 from robot.web.desk.visit import NotFound, Visit
 
 
@@ -28,7 +28,7 @@ def results_page(visit: Visit) -> Response:
         "results",
         results=table,
         absent=_absent_winners(visit, table),
-        findings=sorted(findings, key=lambda finding: finding.code == "unique_call"),
+        findings=findings,
         step=next((step for step in steps if step.stage in CHECKED), None),
         now=club.clock(),
         is_open=club.clock() < dossier.timetable.closes,
@@ -49,7 +49,9 @@ def letter_page(visit: Visit) -> Response:
 
 def diploma_file(visit: Visit) -> Response:
     rows = _with_diplomas(visit, _table(visit))
-    row = next((row for row in rows if named(row.station, row.slot) == visit.query["call"]), None)
+    row = next(
+        (row for row in rows if entry_name(row.station, row.slot) == visit.query["call"]), None
+    )
     if not row:
         raise NotFound
     return visit.download(f"diploma-{stem(row)}", "pdf", _diploma(visit, row))

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from robot.club import Club
-from robot.committee.order import named
 from robot.ledger.dossier import Dossier
 from robot.publish.links import desk_url
 from robot.rules.contest import Contest
+from robot.terms.calls import entry_name
 from robot.text import file_name
 from robot.web.desk.passes import Pass, Passes
 from robot.web.desk.workbench import Workbench
@@ -86,7 +86,7 @@ class Visit:
             self.root, self.page, **{**self.query, "lang": code}
         )
         if self.session and template != "missing":
-            common |= {"contest": self.contest, "url": self.url, "named": named}
+            common |= {"contest": self.contest, "url": self.url, "named": entry_name}
             common |= {"csrf": self.session.csrf, "once": secrets.token_urlsafe(16)}
             common["seen"] = max((d.id for d in self.dossier.all_decisions), default=0)
         page = self.club.words.render(f"desk/{template}.html", self.language, **common | context)

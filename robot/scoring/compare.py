@@ -1,0 +1,67 @@
+"""Lays the logs side by side: which lines are one QSO, and which a partner's log lacks."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from robot.formats.log.columnar import Column
+from robot.rules.contest import NO_PERIOD, Contest
+from robot.scoring.alone import judge_alone
+from robot.scoring.columns import firsts, key
+from robot.scoring.doubt import doubt_what_was_presumed
+from robot.scoring.model import Entry
+from robot.scoring.pair import pair_exactly, pair_the_rest
+from robot.scoring.qsos import Qsos
+from robot.scoring.steps import Alone, Compared, Pairs, Trust
+
+
+def compare(q: Qsos, alone: Alone, trust: Trust) -> Compared:
+    exact = pair_exactly(q, alone)
+    trust = doubt_what_was_presumed(q, trust, exact)
+    pairs = pair_the_rest(q, alone, trust, exact)
+    return Compared(q, alone, trust, pairs, _is_answered_for(q, pairs))
+
+
+def compare_again(as_logged: Compared, trust: Trust, minutes_fast: dict[int, int]) -> Compared:
+    """With the clocks of these entries put right."""
+    if not minutes_fast:
+        return as_logged
+    q = as_logged.qsos.shifted(minutes_fast)
+    return compare(q, judge_alone(q), trust)
+
+
+def _is_answered_for(q: Qsos, pairs: Pairs) -> Column:
+    """Whether a line is not paired, although its station's log has this period and this band."""
+    present = defaultdict(set)
+    rows = firsts(np.flatnonzero(q.period != NO_PERIOD), q.entry, q.period, q.band)
+    bands = q.vocabulary.spelt(q.band[rows])
+    for number, period, band in zip(
+        q.entry[rows].tolist(), q.period[rows].tolist(), bands, strict=True
+    ):
+        present[number].add((period, band))
+    answers = [
+        (q.word(q.name_of(entry.station)), period, q.word(band))
+        for number, entry in enumerate(q.entries)
+        if entry.is_witness
+        for period, band in _spoken_for(q.contest, entry, present[number])
+    ]
+    asked, found = np.flatnonzero(~pairs.is_paired), np.zeros(q.size, bool)
+    questions = np.array([q.station[asked], q.period[asked], q.band[asked]])
+    keys = key(*np.hstack([questions, np.array(answers, np.int32).reshape(-1, 3).T]))
+    found[asked] = np.isin(keys[: len(asked)], keys[len(asked) :])
+    return found
+
+
+def _spoken_for(
+    contest: Contest, entry: Entry, present: set[tuple[int, str]]
+) -> set[tuple[int, str]]:
+    """A log answers for a period if its category scores that period, or it has a line there."""
+    code = entry.category
+    category, periods = contest.categories.get(code), {period for period, _ in present}
+    for span in contest.periods if category else ():
+        if any(contest.scores(code, span.number, b, m) for b in span.bands for m in span.modes):
+            periods.add(span.number)
+    bands = (category.bands if category else None) or contest.rules.bands
+    if len(contest.rules.bands) > 1 and (entry.log.format == "edi" or (entry.slot and not code)):
+        bands = [band for _, band in present]  # each band has a file of its own
+    return present | {(period, band) for period in periods for band in bands}

@@ -1,0 +1,1 @@
+"""What all the logs together show of each station: its clock, its call, and what it sent."""

@@ -1,0 +1,149 @@
+"""Calls that hardly anybody has logged, and the much-worked station that each may have been."""
+
+from collections import Counter, defaultdict
+from functools import cached_property
+
+import numpy as np
+
+from robot.formats.log.columnar import BLANK, Column
+from robot.scoring.consensus.heard import Heard
+from robot.scoring.consensus.model import CALL, FEWEST_LOGS, Contradiction
+from robot.scoring.consensus.values import ANY_SERIAL, steady_fields, steady_values
+from robot.terms.calls import edits
+
+_RARE = 2  # logs
+_OUTVOTED = 4  # so many logs have the right call for each that has the wrong one
+_MOST, _FEW = 0.8, 0.4
+_MARGIN = 3  # minutes
+_NARROW_GAP, _NEAR_MINUTES = 30, 15
+
+
+class RareCalls:
+    def __init__(self, heard: Heard) -> None:
+        self._heard = heard
+        self._q = q = heard.qsos
+        senders = [q.name_of(entry.station) for entry in q.entries]
+        self._logs_with = heard.logs_with.copy()
+        words = len(self._logs_with)
+        # By word. A call may also be in lines that are paired, or in a log that is no witness.
+        self._elsewhere = np.bincount(q.station, minlength=words)
+        self._elsewhere -= np.bincount(heard.station, minlength=words)
+        is_rare = (self._logs_with + self._elsewhere)[heard.station] <= _RARE
+        self._places = np.flatnonzero(is_rare & ~q.is_in(heard.station, senders))
+        # A station with a log is taken to be in as many logs as it has confirmed lines.
+        for name, count in zip(senders, q.count(heard.logs.pairs.is_paired), strict=True):
+            self._logs_with[q.word(name)] += count
+        self._alike = self._look_alikes(np.unique(heard.station[self._places]))
+
+    def uniques(self) -> dict[int, str]:
+        """The rows with a call that is in one log, each with a call that it resembles, if any."""
+        heard, words = self._heard, self._q.vocabulary.words
+        places = self._places[(heard.logs_with + self._elsewhere)[heard.station[self._places]] == 1]
+        rows = heard.rows[places]
+        columns = rows.tolist(), heard.station[places].tolist(), self._q.owner[rows].tolist()
+        return {
+            row: next((words[other] for other in self._alike[call] if other != own), "")
+            for row, call, own in zip(*columns, strict=True)
+        }
+
+    def miscopied(self) -> dict[int, Contradiction]:
+        """Never by likeness alone: the exchange must be the other station's."""
+        heard, found = self._heard, {}
+        for place in self._places.tolist():
+            call = heard.station[place]
+            fitting = [
+                other
+                for other in self._alike[call]
+                if heard.logs_with[other] >= _OUTVOTED * heard.logs_with[call]
+                and self._is_backed_up(place, heard.of(other))
+            ]
+            if len(fitting) == 1:
+                right, logs = self._q.vocabulary.words[fitting[0]], int(heard.logs_with[fitting[0]])
+                found[int(heard.rows[place])] = Contradiction(CALL, right, logs)
+        return found
+
+    def _look_alikes(self, rare: Column) -> dict[int, list[int]]:
+        """For each rare call, the much-worked calls that are one slip away, the busiest first."""
+        words, logs_with = self._q.vocabulary.words, self._logs_with
+        # Two calls are one edit apart only if dropping at most one letter makes them equal.
+        by_stem = defaultdict(list)
+        for call in rare.tolist():
+            for stem in _stems(words[call]):
+                by_stem[stem].append(call)
+        alike: dict[int, list[int]] = defaultdict(list)
+        busy = np.flatnonzero(logs_with >= FEWEST_LOGS).tolist() if by_stem else []
+        for other in sorted(busy, key=lambda call: (-logs_with[call], words[call])):
+            for call in {call for stem in _stems(words[other]) for call in by_stem.get(stem, ())}:
+                alike[call] += [other] if edits(words[call], words[other]) == 1 else []
+        return alike
+
+    def _is_backed_up(self, place: int, theirs: slice) -> bool:
+        """Nothing in the exchange speaks against it, and something is more than chance."""
+        q, rows = self._q, self._heard.rows
+        row, others = rows[place], rows[theirs]
+        is_beside = (q.band[others] == q.band[row]) & (q.period[others] == q.period[row])
+        is_then = is_beside & (abs(q.minute[others] - q.minute[row]) <= _NEAR_MINUTES)
+        series = self._heard.series[theirs]
+        in_its_series = theirs.start + np.flatnonzero(np.isin(series, series[is_beside][:1]))
+        by_serial = self._has_its_serial(place, in_its_series)
+        signs = [
+            *(self._has_its_value(field, place, theirs, is_then.any()) for field in self._values),
+            by_serial,
+            # A round frequency may stand for the whole band.
+            bool(q.khz[row] % 10 and (q.khz[others[is_then]] == q.khz[row]).any()) or None,
+        ]
+        has_both = (q.owner[others[is_beside]] == q.owner[row]).any()  # and so tells them apart
+        return True in signs and False not in signs and (by_serial or not has_both)
+
+    def _has_its_value(self, field: int, place: int, theirs: slice, was_on: bool) -> bool | None:
+        """None where that tells nothing: a zone goes by the prefix, and so may a county."""
+        q, values = self._q, self._values[field]
+        usual, count = Counter(values[theirs].tolist()).most_common(1)[0]
+        if values[place] != usual:
+            return False
+        kind = q.contest.rules.exchange[field].type
+        if kind == "number" or usual in (BLANK, q.word(ANY_SERIAL)):
+            return None
+        is_its_own = count + 1 >= _MOST * self._lines_with[field][usual]
+        is_special = kind == "serial" and self._lines_with[field][usual] <= _FEW * q.size
+        return True if kind == "locator" or is_its_own or (is_special and was_on) else None
+
+    def _has_its_serial(self, place: int, theirs: Column) -> bool | None:
+        """Whether the number fills a gap in the station's series. None if that is no sign."""
+        minute, serials = self._heard.minute, self._serials
+        if serials is None or serials[place] < 0:
+            return None
+        own, at = int(serials[place]), int(minute[place])
+        series = sorted(zip(serials[theirs].tolist(), minute[theirs].tolist(), strict=True))
+        before = [(n, time) for n, time in series if 0 <= n <= own][-1:]
+        after = [(n, time) for n, time in series if n > own][:1]
+        if any(n == own or time > at + _MARGIN for n, time in before):
+            return False
+        if any(time < at - _MARGIN for _, time in after):
+            return False
+        in_a_gap = bool(before and after) and after[0][0] - before[0][0] <= _NARROW_GAP
+        is_next = any(
+            abs(time - at) <= _NEAR_MINUTES and abs(n - own) <= abs(time - at) + _MARGIN
+            for n, time in before + after
+        )
+        return True if in_a_gap or is_next else None
+
+    @cached_property
+    def _values(self) -> dict[int, Column]:
+        q, rows = self._q, self._heard.rows
+        return {n: steady_values(q, n, q.received[n, rows]) for n in steady_fields(q)}
+
+    @cached_property
+    def _lines_with(self) -> dict[int, Column]:
+        """By field and word: how many lines of all the logs have received it."""
+        q = self._q
+        return {n: np.bincount(q.received[n], minlength=len(q.vocabulary)) for n in self._values}
+
+    @cached_property
+    def _serials(self) -> Column | None:
+        q, field = self._q, self._q.contest.field_of("serial")
+        return None if field is None else q.numbers(q.received[field, self._heard.rows])
+
+
+def _stems(call: str) -> list[str]:
+    return [call[:cut] + call[cut + 1 :] for cut in range(len(call) + 1)]

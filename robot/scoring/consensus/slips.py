@@ -1,0 +1,150 @@
+"""Where a log does not have what its station sent: the partners agree with each other."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from robot.formats.log.columnar import BLANK, Column
+from robot.scoring.columns import all_of, any_of, groups, key
+from robot.scoring.consensus.model import CALL, FEWEST_LOGS, Slip
+from robot.scoring.steps import Compared
+from robot.terms.when import DAY
+
+_MOST = 0.75
+_FEWEST_SHIFTED = 4  # an error of 1 is a common miscopy, so this needs more
+_SCATTER = 2  # minutes
+_NEAR = np.array([*range(-12, 0), *range(1, 13)])  # the lines around one
+
+
+def senders_slips(logs: Compared) -> list[Slip]:
+    q, slips = logs.qsos, list(_other_values(logs, CALL))
+    for index, field in enumerate(q.contest.rules.exchange):
+        slips += _other_values(logs, index) if field.judged else ()
+        if field.type == "serial" and field.judged:
+            slips += _serials(logs, index)
+    return sorted(slips, key=lambda slip: (slip.entry, slip.field, repr(slip.args)))
+
+
+def _sides(logs: Compared, field: int) -> tuple[Column, Column]:
+    q = logs.qsos
+    return (q.owner, q.station) if field == CALL else (q.sent[field], q.received[field])
+
+
+def _differing(logs: Compared, field: int) -> tuple[Column, Column, Column]:
+    """The rows of which the partner copied something else, with what was logged and copied."""
+    (logged, copies), pairs = _sides(logs, field), logs.pairs
+    rows = np.flatnonzero(pairs.is_paired & (logged != pairs.theirs(copies)))
+    copied = copies[pairs.partner[rows]]
+    is_given = (logged[rows] != BLANK) & (copied != BLANK)
+    return rows[is_given], logged[rows][is_given], copied[is_given]
+
+
+def _paired_rows(logs: Compared, entry: int) -> Column:
+    own = logs.qsos.rows_of(entry)
+    rows: Column = own.start + np.flatnonzero(logs.pairs.is_paired[own])
+    return rows
+
+
+def _stretch(logs: Compared, rows: Column, concerned: Column, fewest: int) -> Column:
+    """The stretch of the concerned rows that has most of `rows`, and consists mostly of them.
+
+    So a slip may begin or end in the middle of a log, and scattered miscopies make none.
+    """
+    minutes, all_minutes = logs.qsos.minute[rows], logs.qsos.minute[concerned]
+    # By whole minutes, so that the order of a minute's lines does not matter.
+    starts = np.searchsorted(all_minutes, minutes).tolist()
+    ends = np.searchsorted(all_minutes, minutes, "right").tolist()
+    first, last = 0, len(rows) - 1
+    while (count := last - first + 1) >= max(fewest, _MOST * len(rows)):
+        if count >= _MOST * (ends[last] - starts[first]):
+            stretch = concerned[starts[first] : ends[last]]
+            partners = logs.qsos.owner[logs.pairs.partner[np.intersect1d(rows, stretch)]]
+            return stretch if len(set(partners.tolist())) >= FEWEST_LOGS else rows[:0]
+        if starts[first + 1] - starts[first] > ends[last] - ends[last - 1]:
+            first += 1
+        else:
+            last -= 1
+    return rows[:0]
+
+
+def _other_values(logs: Compared, field: int) -> Iterator[Slip]:
+    """The log has one call or value, and the partners have another."""
+    q, partner = logs.qsos, logs.pairs.partner
+    (sent, copies), (rows, logged, copied) = _sides(logs, field), _differing(logs, field)
+    for group in groups(key(q.entry[rows], logged, copied), FEWEST_LOGS):
+        entry, ours, theirs = int(q.entry[rows[group[0]]]), logged[group[0]], copied[group[0]]
+        if field in q.entries[entry].log.doubted:
+            continue  # it is held against nobody
+        paired = _paired_rows(logs, entry)
+        stretch = _stretch(logs, rows[group], paired[sent[paired] == ours], FEWEST_LOGS)
+        if not len(stretch):
+            continue
+        concerned = np.union1d(stretch, rows[group])
+        args: dict[str, object] = {"copied": q.vocabulary.words[theirs], "count": len(group)}
+        if field != CALL:
+            elsewhere = Counter(copies[partner[np.setdiff1d(paired, concerned)]].tolist())
+            throughout = all(count < 2 for value, count in elsewhere.items() if value != theirs)
+            args |= {"field": q.contest.field_names[field], "logged": q.vocabulary.words[ours]}
+            is_serial = q.contest.rules.exchange[field].type == "serial"
+            args["throughout"] = throughout and not (is_serial and str(args["copied"]).isdecimal())
+        code = "own_call" if field == CALL else "sent_exchange"
+        yield Slip(entry, field, code, args, partner[concerned], np.full(len(concerned), theirs))
+
+
+def _serials(logs: Compared, field: int) -> Iterator[Slip]:
+    q, partner = logs.qsos, logs.pairs.partner
+    rows, *values = _differing(logs, field)
+    logged, copied = map(q.numbers, values)
+    are_numbers = (logged >= 0) & (copied >= 0)
+    rows, logged, copied = rows[are_numbers], logged[are_numbers], copied[are_numbers]
+    is_mistyped = _are_mistyped(logs, field, rows, logged, copied)
+    for group in groups(key(q.entry[rows], copied - logged), _FEWEST_SHIFTED):
+        entry, shift = int(q.entry[rows[group[0]]]), int(copied[group[0]] - logged[group[0]])
+        paired = _paired_rows(logs, entry)
+        stretch = _stretch(logs, rows[group], paired, _FEWEST_SHIFTED)
+        if not len(stretch) and 4 * len(group) < len(paired):  # one band's may lie among others
+            continue
+        concerned = stretch if len(stretch) else rows[group]
+        is_mistyped[group] = False
+        sent = [q.word(str(n + shift)) for n in q.numbers(q.sent[field, concerned]).tolist()]
+        args = {"shift": shift, "count": int(np.isin(rows[group], concerned).sum())}
+        yield Slip(entry, field, "serial_shift", args, partner[concerned], np.array(sent))
+    mistyped = rows[is_mistyped & logs.trust.is_vouched[field, rows]]
+    for group in groups(q.entry[mistyped], 1):
+        own, copies = mistyped[group], partner[mistyped[group]]
+        lines = {"count": len(own), "lines": q.line[own].tolist()}
+        yield Slip(
+            int(q.entry[own[0]]), field, "sent_serial", lines, copies, q.received[field, copies]
+        )
+
+
+def _are_mistyped(
+    logs: Compared, field: int, rows: Column, logged: Column, copied: Column
+) -> Column:
+    """The partner's copy fills a gap in the log's own series, and what was logged does not fit."""
+    q, pairs = logs.qsos, logs.pairs
+    near = np.clip(rows[:, None] + _NEAR, 0, q.size - 1)
+    is_own = (q.entry[near] == q.entry[rows, None]) & (near == rows[:, None] + _NEAR)
+    later = np.where(is_own, q.minute[near] - q.minute[rows, None], 0)
+    as_sent = np.where(is_own, q.numbers(q.sent[field][near]), -1)
+    copies = q.numbers(q.received[field][pairs.partner[near]])
+    as_copied = np.where(is_own & pairs.is_paired[near], copies, as_sent)
+    # The lines of its own minute, and of the nearest minutes before and after it that have any.
+    before = np.where(later < 0, later, -DAY).max(axis=1, keepdims=True)
+    after = np.where(later > 0, later, DAY).min(axis=1, keepdims=True)
+    is_next = (before <= later) & (later <= after)
+    is_near = (before - _SCATTER <= later) & (later <= after + _SCATTER)
+
+    def is_among(numbers: Column, series: Column, where: Column) -> Column:
+        found: Column = ((series == numbers[:, None]) & where).any(axis=1)
+        return found
+
+    def is_beside(numbers: Column) -> Column:
+        return any_of(is_among(numbers, series, is_near) for series in (as_sent, as_copied))
+
+    fills_a_gap = (is_beside(copied - 1) | (copied == 1)) & ~is_among(copied, as_copied, is_near)
+    fills_a_gap &= is_beside(copied + 1) | ~(later > 0).any(axis=1)
+    fits = is_among(logged - 1, as_sent, is_next & (later <= 0))
+    fits |= is_among(logged + 1, as_sent, is_next & (later >= 0))
+    return all_of([fills_a_gap, is_among(logged, as_copied, is_near) | ~fits])

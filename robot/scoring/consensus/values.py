@@ -1,0 +1,113 @@
+"""A value that a station sends all the time, such as its locator, goes by agreement."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import groupby, takewhile
+
+import numpy as np
+
+from robot.formats.log.columnar import BLANK, Column
+from robot.scoring.columns import groups
+from robot.scoring.consensus.heard import can_testify
+from robot.scoring.consensus.model import FEWEST_LOGS, Contradiction
+from robot.scoring.qsos import Qsos
+from robot.scoring.steps import Compared
+from robot.terms import calls
+
+ANY_SERIAL = "#"  # all serial numbers are one value, beside such as M24
+_MAJORITY = 0.6
+_OUTVOTED = 3  # so many logs against each one that differs
+
+Vote = tuple[int, int]  # the value, and the station whose log has it
+
+
+def steady_fields(q: Qsos) -> list[int]:
+    return [
+        index
+        for index, field in enumerate(q.contest.rules.exchange)
+        if field.judged and field.type != "report" and (field.type != "serial" or field.values)
+    ]
+
+
+def steady_values(q: Qsos, field: int, words: Column) -> Column:
+    """BLANK for what is no legal value."""
+    legal = q.contest.layout().fields[field].values
+    is_serial = q.contest.rules.exchange[field].type == "serial"
+
+    def steady(word: str) -> int:
+        return q.word(ANY_SERIAL if is_serial and word.isdecimal() else legal[word] or "")
+
+    return q.each(words, steady, np.int32)
+
+
+def contradicted_values(logs: Compared) -> dict[int, Contradiction]:
+    return {row: found for field in steady_fields(logs.qsos) for row, found in _in(logs, field)}
+
+
+def _in(logs: Compared, field: int) -> Iterator[tuple[int, Contradiction]]:
+    q, pairs = logs.qsos, logs.pairs
+    is_settled = np.where(
+        pairs.is_paired, pairs.theirs(logs.trust.is_vouched[field]), logs.is_answered
+    )
+    station = np.where(pairs.is_paired, pairs.theirs(q.owner), q.station)
+    is_in_question = np.zeros(len(q.vocabulary), bool)
+    is_in_question[station[~is_settled]] = True
+    rows = np.flatnonzero(is_in_question[station] & can_testify(logs))
+    values = steady_values(q, field, q.received[field, rows])
+    rows, values = rows[values != BLANK], values[values != BLANK]
+    disputed = _where_logs_differ(station[rows], values)
+    rows, values = rows[disputed], values[disputed]
+    own_logs = {q.word(q.name_of(entry.station)) for entry in q.entries}
+    for group in groups(station[rows], FEWEST_LOGS + 1):
+        group = group[np.argsort(q.minute[rows[group]], kind="stable")]
+        own, name = rows[group], station[rows[group[0]]]
+        votes = list(zip(values[group].tolist(), q.owner[own].tolist(), strict=True))
+        right, agreeing, wrong = _outvoted(votes, _may_move(q, field, own))
+        # What the station's own log has in any line may well have been sent.
+        said = _said_by(q, field, name) if wrong and name in own_logs else set()
+        for place in wrong:
+            if not is_settled[own[place]] and votes[place][0] not in said:
+                yield int(own[place]), Contradiction(field, q.vocabulary.words[right], agreeing)
+
+
+def _where_logs_differ(stations: Column, values: Column) -> Column:
+    one_value = np.zeros(stations.max(initial=0) + 1, np.int32)
+    one_value[stations] = values
+    differs = np.zeros(len(one_value), bool)
+    differs[stations[values != one_value[stations]]] = True
+    found: Column = differs[stations]
+    return found
+
+
+def _said_by(q: Qsos, field: int, station: int) -> set[int]:
+    entries = (
+        n for n, entry in enumerate(q.entries) if q.word(q.name_of(entry.station)) == station
+    )
+    sent = np.hstack([q.sent[field, q.rows_of(number)] for number in entries])
+    return set(steady_values(q, field, sent).tolist())
+
+
+def _may_move(q: Qsos, field: int, rows: Column) -> bool:
+    counts_anew = q.contest.field_names[field] in q.contest.rules.scoring.once_per
+    return counts_anew or any(map(calls.is_mobile, q.vocabulary.spelt(np.unique(q.call[rows]))))
+
+
+def _outvoted(votes: list[Vote], may_move: bool) -> tuple[int, int, list[int]]:
+    """Of votes in the order of time: the value, how many logs have it, and the places that err."""
+    logs_for = Counter(value for value, _ in set(votes))
+    right, agreeing = logs_for.most_common(1)[0]
+    is_clear = agreeing >= max(FEWEST_LOGS, _MAJORITY * len({log for _, log in votes}))
+    if not is_clear or _has_changed(votes, right):
+        return right, agreeing, []
+    places = [place for place, (value, _) in enumerate(votes) if value == right]
+    # Only between two QSOs from one place can a mobile station not have been elsewhere.
+    judged = range(places[0], places[-1]) if may_move else range(len(votes))
+    weak = {value for value, count in logs_for.items() if _OUTVOTED * count <= agreeing}
+    return right, agreeing, [place for place in judged if votes[place][0] in weak]
+
+
+def _has_changed(votes: list[Vote], usual: int) -> bool:
+    """Two logs in a row have one other value, or the first or the last two have any other."""
+    runs = [list(run) for value, run in groupby(votes, lambda vote: vote[0]) if value != usual]
+    ends = [list(takewhile(lambda vote: vote[0] != usual, end)) for end in (votes, votes[::-1])]
+    return any(len({log for _, log in run}) > 1 for run in (*runs, *ends))

@@ -1,0 +1,46 @@
+"""The findings about clubs and teams."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from robot.rules.tables import GROUPS
+from robot.scoring.adjudicate import Results
+from robot.scoring.findings.stakes import Noticed
+from robot.scoring.groups import group_key
+from robot.scoring.model import Finding, Remedy
+from robot.terms import calls
+from robot.terms.calls import edits
+
+
+def notice(results: Results) -> Iterator[Noticed]:
+    """Clubs or teams that may be one, and those with too many members."""
+    seen = set()
+    for table in (table for table in results.contest.rules.tables if table.add_up in GROUPS):
+        groups: dict[str, dict[str, str]] = defaultdict(dict)  # each member's spelling
+        for row in results.rows:
+            for share in (share for share in row.shares if share.table == table.key):
+                groups[group_key(share.name, table.add_up)][row.station] = share.name
+        keys = sorted(groups, key=lambda key: (-len(groups[key]), key))
+        for place, key in enumerate(keys):
+            (call, name), members = min(groups[key].items()), len(groups[key])
+            like = next((other for other in keys[:place] if _are_alike(key, other)), None)
+            if like and (table.add_up, key) not in seen:
+                seen.add((table.add_up, key))
+                args = {"kind": table.add_up, "name": name, "like": min(groups[like].items())[1]}
+                yield from (Noticed(_similar_name(member, args)) for member in groups[key])
+            if members > (table.max_members or members):
+                yield Noticed(Finding("too_many_members", call, {"name": name, "count": members}))
+
+
+def _are_alike(a: str, b: str) -> bool:
+    """Team 1 and Team 2 are not, nor are two clubs' calls."""
+    if re.sub(r"\D", "", a) != re.sub(r"\D", "", b) or calls.is_call(a) or min(len(a), len(b)) < 5:
+        return False
+    return a in b or b in a or edits(a, b) <= 1 + len(a) // 10
+
+
+def _similar_name(member: str, args: dict[str, Any]) -> Finding:
+    assign = Remedy("assign", {"call": member, "kind": args["kind"], "name": args["like"]})
+    return Finding("similar_name", member, args, remedies=[assign])

@@ -1,0 +1,101 @@
+"""The findings that all the logs together give: clocks, senders' slips and contradicted lines."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from robot.formats.log.exchange import as_written
+from robot.scoring.alone import is_ruled
+from robot.scoring.checked import Checked
+from robot.scoring.consensus.model import CALL, Clock, Slip
+from robot.scoring.findings.stakes import Noticed
+from robot.scoring.judge import is_forgiven
+from robot.scoring.model import Entry, Finding, Remedy
+from robot.terms.calls import entry_name
+from robot.terms.when import moment
+
+
+def notice(checked: Checked) -> Iterator[Noticed]:
+    consensus, entries = checked.consensus, checked.qsos.entries
+    yield from (_clock(checked, number, clock) for number, clock in consensus.clocks.items())
+    for number, finding in consensus.in_true_time.trust.findings:
+        yield Noticed(_about(entries[number], finding.code, finding.args, _sent(finding.args)))
+    yield from (_slip(checked, slip) for slip in consensus.slips)
+    yield from _contradicted(checked)
+
+
+def what_others_have(checked: Checked, row: int) -> dict[str, Any]:
+    """The facts of a line that the other logs contradict."""
+    q, found = checked.qsos, checked.consensus.contradicted[row]
+    words = q.vocabulary.words
+    facts = {"line": int(q.line[row]), "worked": words[q.call[row]], "logs": found.logs}
+    if found.field == CALL:
+        return facts | {"right": found.right}
+    field = q.contest.rules.exchange[found.field]
+    logged = as_written(field.type, words[q.received[found.field, row]], "")
+    around = [(f"{moment(minute):%H:%M}", f"{serial:03}") for minute, serial in found.around]
+    time = f"{moment(int(checked.consensus.in_true_time.qsos.minute[row])):%H:%M}"
+    facts |= {"field": field.name, "logged": logged}
+    return facts | ({"right": found.right} if found.right else {"time": time, "around": around})
+
+
+def open_contradictions(checked: Checked) -> list[int]:
+    """The contradicted lines that could score, and on which the committee has not ruled."""
+    q, rows = checked.qsos, np.array(sorted(checked.consensus.contradicted), int)
+    is_open = (checked.alone.claim[rows] == q.word("ok")) & (checked.counted.repeats[rows] == 0)
+    is_open &= ~(is_ruled(q, "credit") | is_ruled(q, "void"))[rows]
+    if q.contest.rules.checking.contradicted != "void":
+        is_open &= checked.counted.scores[rows]
+    found: list[int] = rows[is_open].tolist()
+    return found
+
+
+def _about(entry: Entry, code: str, args: dict[str, Any], *remedies: Remedy) -> Finding:
+    call = {"call": entry_name(entry.station, entry.slot and (entry.category or entry.slot))}
+    named = [Remedy(remedy.verb, call | remedy.words) for remedy in remedies]
+    return Finding(code, entry.station, args, entry.slot, named)
+
+
+def _sent(args: dict[str, Any]) -> Remedy:
+    return Remedy("sent", {"field": args["field"], "value": args["copied"]})
+
+
+def _clock(checked: Checked, number: int, clock: Clock) -> Noticed:
+    q, entry = checked.qsos, checked.qsos.entries[number]
+    own = q.rows_of(number)
+    is_corrected = (q.minute[own] == checked.consensus.in_true_time.qsos.minute[own]).all()
+    rows = np.zeros(0, int) if is_corrected else np.flatnonzero(checked.judged.by_a_clock == number)
+    rows = rows[checked.is_loss[rows]]
+    lost = int((q.entry[rows] == number).sum())
+    args = {"minutes": clock.minutes, "lost": lost, "partners_lost": len(rows) - lost}
+    args |= {"logs": clock.logs, "steady": clock.is_steady, "decided": bool(is_corrected)}
+    # A shift counts from the times as they were sent, and replaces an earlier one.
+    shift = Remedy("shift", {"minutes": f"{entry.shifted - clock.minutes:+}"})
+    remedies = [shift] if clock.is_steady and not is_corrected else []
+    return Noticed(_about(entry, "clock_offset", args, *remedies), rows)
+
+
+def _slip(checked: Checked, slip: Slip) -> Noticed:
+    q = checked.qsos
+    rows, decided = slip.copies[checked.judged.by_a_slip[slip.copies]], is_forgiven(q, slip)
+    rows = rows[checked.is_loss[rows]] if not decided else rows[:0]
+    args = slip.args | {"logs": len(set(q.owner[slip.copies].tolist())), "decided": decided}
+    args["partners_lost"] = len(rows)
+    remedies = [Remedy("forgive", {})] if len(rows) else []
+    if args.get("throughout"):  # which also puts the sender's own score right
+        remedies = [_sent(args)]
+    return Noticed(_about(q.entries[slip.entry], slip.code, args, *remedies), rows)
+
+
+def _contradicted(checked: Checked) -> Iterator[Noticed]:
+    q, by_entry = checked.qsos, defaultdict(list)
+    decided = q.contest.rules.checking.contradicted == "void"
+    for row in open_contradictions(checked):
+        by_entry[int(q.entry[row])].append(row)
+    for number, rows in by_entry.items():
+        lines = [what_others_have(checked, row) for row in rows]
+        remedies = [] if decided else [Remedy("void", {"line": str(x["line"])}) for x in lines]
+        args = {"count": len(rows), "lines": lines, "decided": decided}
+        yield Noticed(_about(q.entries[number], "contradicted", args, *remedies), np.array(rows))

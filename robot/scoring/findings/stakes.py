@@ -1,0 +1,126 @@
+"""What hangs on a finding: how the scores and places would move if its lines fared otherwise.
+
+It is an estimate, since it leaves out dupes, penalties for a line that is voided, and limits.
+"""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from msgspec import structs
+
+from robot.formats.log.columnar import BLANK, Column
+from robot.scoring import rules
+from robot.scoring.adjudicate import Results
+from robot.scoring.columns import how_many
+from robot.scoring.model import Entry, Finding, Part
+from robot.scoring.tally import tally_of, worth_of
+
+_NO_ROWS = np.zeros(0, int)
+
+Cell = tuple[int, int, int]  # a finding, an entry, and a part of its score
+
+
+class Noticed(NamedTuple):
+    """A finding, with the lines or the whole entry whose fate it puts in question."""
+
+    finding: Finding
+    rows: Column = _NO_ROWS
+    entry: Entry | None = None
+
+
+def with_their_stakes(results: Results, noticed: Sequence[Noticed]) -> Iterator[Finding]:
+    places, scores = _Places(results), _scores_otherwise(results, noticed)
+    for number, (finding, _, entry) in enumerate(noticed):
+        if entry:
+            finding.points, finding.places = entry.final.score, places.moved_without(entry)
+        else:
+            finding.points = sum(abs(new - e.final.score) for e, new in scores[number].items())
+            finding.places = places.moved_by(scores[number])
+        yield finding
+
+
+def _scores_otherwise(results: Results, noticed: Sequence[Noticed]) -> dict[int, dict[Entry, int]]:
+    """For each finding: the scores if its lost lines scored, and those that score were lost."""
+    entries = results.checked.qsos.entries
+    parts: dict[tuple[int, int], list[Part]] = {}
+    for (finding, entry, part), points, multipliers in _changes(results, noticed):
+        if (finding, entry) not in parts:
+            parts[finding, entry] = list(map(structs.replace, entries[entry].final.parts))
+        parts[finding, entry][part].points += points
+        parts[finding, entry][part].multipliers += multipliers
+    scores: dict[int, dict[Entry, int]] = defaultdict(dict)
+    for (finding, entry), own in parts.items():
+        scores[finding][entries[entry]] = tally_of(results.contest, own).score
+    return scores
+
+
+def _changes(results: Results, noticed: Sequence[Noticed]) -> Iterator[tuple[Cell, int, int]]:
+    """The points and the multipliers that a cell would gain."""
+    checked, true = results.checked, results.checked.consensus.in_true_time
+    q, counted = true.qsos, checked.counted
+    rows = np.hstack([_NO_ROWS, *(own.rows for own in noticed)])
+    findings = np.repeat(np.arange(len(noticed)), [len(own.rows) for own in noticed])
+    could_score = (true.alone.claim[rows] == q.word("ok")) & (counted.repeats[rows] == 0)
+    rows, findings = rows[could_score], findings[could_score]
+    if not len(rows):
+        return
+    worth = checked.worth if q is checked.qsos else worth_of(q)
+    gains = checked.is_loss[rows]
+    cells: list[Cell] = _tuples(findings, q.entry[rows], worth.part[rows])
+    points = np.where(gains, worth.points[rows], 0) - counted.points[rows]
+    yield from ((cell, gained, 0) for cell, gained in zip(cells, points.tolist(), strict=True))
+    more_lines = (gains.astype(int) - counted.scores[rows]).tolist()
+    for rule, value, _ in worth.multipliers:
+        columns = [value, *rules.once_per(q, rule.per)]
+        keys = _tuples(*(column[rows] for column in columns), findings)
+        lines_now = how_many(rows, counted.scores, *columns).tolist()
+        # For each multiplier and finding: how many lines bring it now, and how many would.
+        now, then = (dict(zip(keys, lines_now, strict=True)) for _ in range(2))
+        for key, more in zip(keys, more_lines, strict=True):
+            then[key] += more
+        for key, cell in dict(zip(keys, cells, strict=True)).items():
+            if key[0] != BLANK and (gained := (then[key] > 0) - (now[key] > 0)):
+                yield cell, 0, gained * rule.weight
+
+
+def _tuples(*columns: Column) -> list[Any]:
+    return list(zip(*(column.tolist() for column in columns), strict=True))
+
+
+class _Places:
+    """The scores of those who are ranked together, in rising order."""
+
+    def __init__(self, results: Results) -> None:
+        ranked = [(row, entry) for row, entry in results.table if row.place]
+        self._ranking = {entry: row.ranking for row, entry in ranked}
+        self._entries: dict[tuple[str, str], list[Entry]] = defaultdict(list)
+        for row, entry in reversed(ranked):
+            self._entries[row.ranking].append(entry)
+        self._scores = {k: [e.final.score for e in own] for k, own in self._entries.items()}
+
+    def moved_without(self, entry: Entry) -> int:
+        if entry not in self._ranking:
+            return int(not (entry.checklog or entry.disqualified))
+        return bisect_right(self._scores[self._ranking[entry]], entry.final.score)
+
+    def moved_by(self, scores: dict[Entry, int]) -> int:
+        """How many entries would get another place."""
+        changed = defaultdict(list)
+        for entry in scores.keys() & self._ranking.keys():
+            changed[self._ranking[entry]].append(entry)
+        return sum(self._moved(ranking, own, scores) for ranking, own in changed.items())
+
+    def _moved(self, ranking: tuple[str, str], changed: list[Entry], new: dict[Entry, int]) -> int:
+        # Only those between the lowest and the highest score concerned can move.
+        ends = [score for entry in changed for score in (entry.final.score, new[entry])]
+        span = slice(*(bisect_right(self._scores[ranking], n) for n in (min(ends) - 1, max(ends))))
+        before = self._scores[ranking][span]
+        after = [new.get(entry, entry.final.score) for entry in self._entries[ranking][span]]
+        ordered = sorted(after)
+        return sum(
+            bisect_right(before, was) != bisect_right(ordered, now)
+            for was, now in zip(before, after, strict=True)
+        )
