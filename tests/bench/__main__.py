@@ -2,11 +2,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.bench import daemon, desk, hostile, scoring
+from tests.bench import consensus, daemon, desk, hostile, scoring
 
 ALL = [scoring.small, scoring.million, scoring.world]
 ALL += [daemon.latency, daemon.backlog, daemon.decision, daemon.idle, daemon.old_mail, desk.desk]
-ALL += [hostile.hostile]
+ALL += [hostile.hostile, consensus.consensus, consensus.withheld]
 
 if __name__ == "__main__":
     by_name = {benchmark.__name__: benchmark for benchmark in [*ALL, daemon.world_by_mail]}
