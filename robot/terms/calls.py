@@ -10,6 +10,12 @@ from robot.text import fold, latin_readings
 _CORE = r"(?:[A-Z]{1,2}|[2-9][A-Z]|3DA|[A-Z]\d)\d{1,4}[A-Z](?:[A-Z0-9]{0,6}[A-Z])?"
 _CALL = re.compile(rf"(?:[A-Z0-9]{{1,4}}/)?{_CORE}(?:/[A-Z0-9]{{1,4}}){{0,2}}")
 _SAME_STATION = {"P", "M", "MM", "AM", "A", "J", "LH", "QRP", "QRPP", "PORT"}
+# Prefixes of islands that have the shape of a whole call, such as VP2V.
+_ISLANDS = re.compile(r"(?:VP[268]|VK[09]|CE0|PY0|HK0|FO0|FT\d|3D2|3Y0|KH[78]|JD1)[A-Z]")
+# Of the endings of one letter, only these are countries; R is a rover, and B a beacon.
+_ONE_LETTER_COUNTRIES = set("FGIKNW")
+# These letters are a prefix by themselves. After any other, as in S5, the figure belongs to it.
+_LETTER_PREFIXES = set("BFGIKMNRUW")
 # Ř is what Ø turns into when a Western file is opened as Central European.
 _ZEROS = str.maketrans("ØΦ∅Ř\\", "0000/")
 
@@ -50,16 +56,24 @@ def prefix(call: str) -> str:
     if not added:
         return _leading(home)
     if added.isdigit():
-        return _leading(home).rstrip("0123456789") + added
+        leading = _leading(home)
+        country = leading[:2] if home[:1] not in _LETTER_PREFIXES else ""
+        return max(country, leading.rstrip("0123456789"), key=len) + added
     return _leading(added)
 
 
 def taken_apart(call: str) -> tuple[str, str]:
     """The home call, and the prefix or the area's number that is added to it, if any."""
     parts = station(call).split("/")
-    home = max(reversed(parts), key=lambda part: (is_call(part), len(part)))
-    parts.remove(home)
-    return home, next(iter(parts), "")
+    home = max(reversed(parts), key=lambda p: (is_call(p), not _ISLANDS.fullmatch(p), len(p)))
+    place = parts.index(home)
+    added = [*parts[:place], *filter(_says_where, parts[place + 1 :])]
+    return home, next(iter(added), "")
+
+
+def _says_where(ending: str) -> bool:
+    """Unlike /R or /YOTA."""
+    return not ending.isalpha() or len(ending) == 2 or ending in _ONE_LETTER_COUNTRIES
 
 
 def area_call(call: str) -> str:

@@ -71,7 +71,7 @@ def _keys(call: str) -> Iterator[str]:
         yield f"={calls.station(call)}"
         if added.isdigit():  # KH6XYZ/4 is on the mainland
             yield from _prefixes(f"K{added}" if _OF_THE_USA.match(home) else calls.area_call(call))
-        elif not (added.isalpha() and len(added) > 2 and call.startswith(home)):  # not /YOTA
+        else:
             yield from _prefixes(added)
         yield f"={home}"
     is_stateside = home.startswith("KG4") and len(home) != 5  # else it is Guantanamo

@@ -17,6 +17,7 @@ from robot.rules.loader import load_contest, shipped_contests
 from robot.rules.timetable import timetable
 from robot.rules.unmeant import unmeant
 from robot.scoring.examples import example_score
+from robot.terms import calls
 from robot.terms.countries import read_countries
 from tests.harness.logs import COUNTRIES, OTHER_CONTESTS, variant
 
@@ -58,6 +59,29 @@ def test_its_examples_hold_and_it_is_said_back_with_no_warning(name, capsys):
 def test_where_a_call_is(call, dxcc, wae):
     found = [read_countries(COUNTRIES.read_bytes(), on).locate[call] for on in (False, True)]
     assert [" ".join(location).strip() for location in found] == [dxcc, wae or dxcc]
+
+
+@pytest.mark.parametrize(
+    ("call", "prefix", "country"),
+    [
+        ("S51XYZ/3", "S53", "S5"),
+        ("C6XYZ/3", "C63", "C6"),
+        ("R9XYZ/3", "R3", "UA"),
+        ("W9XYZ/R", "W9", "K"),
+        ("W9XYZ/YOTA", "W9", "K"),
+        ("W9XYZ/F", "F0", "F"),
+        ("R/W9XYZ", "R0", "UA"),
+        ("AA7X/VP2V", "VP2", "VP2V"),
+        ("K1X/VP2V", "VP2", "VP2V"),
+        ("VP2V/K1X", "VP2", "VP2V"),
+    ],
+)
+def test_what_is_added_to_a_call_says_where_it_is_only_if_it_can(call, prefix, country):
+    prefixes = {"S5": "S5", "S2": "S2,S3", "C6": "C6", "C3": "C3", "UA": "R", "K": "K,W,AA"}
+    prefixes |= {"F": "F", "VP2V": "VP2V", "YO": "YO"}
+    text = "".join(f"X: 1: 1: EU: 0: 0: 0: {main}: {own};" for main, own in prefixes.items())
+    located = read_countries(text.encode(), False).locate[call]
+    assert (calls.prefix(call), located.country) == (prefix, country)
 
 
 def test_where_the_country_file_is_looked_for(tmp_path, monkeypatch):
