@@ -189,6 +189,8 @@ def _category(contest: Contest, entry: Entry) -> None:
     log = entry.log
     if not entry.refused and entry.short is not None:
         log.report("too_few_qsos", "warning", category=entry.category, count=entry.short)
+    if not (entry.refused or entry.checklog or entry.may_be_ranked):
+        log.report("never_ranked", "warning")
     slots = dict.fromkeys(map(contest.slot, contest.categories))
     separate = [slot for slot in slots if slot not in ("", entry.slot)]
     unscored = [line for line in entry.lines if line.verdict == "not_in_category"]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from robot.rules.descriptions import descriptions
-from robot.rules.schema import Rules
+from robot.rules.schema import Points, Rules
 
 MOST_CHARACTERS = 5_000_000  # of the file, and again with every "@name" written out
 MOST_BYTES = 100_000_000  # of a picture or a country file
@@ -37,7 +37,7 @@ _FEWER_ITEMS = dict.fromkeys(
     ("bands", "modes", "per", "once_per", "by", "tie_breaks", "tables", "limits", "examples"), 200
 )
 # Lists of calls or values, which only their characters limit. The second kind has them by name.
-_WORDS = {"calls", "prefixes", "values", "only", "unranked", "without"}
+_WORDS = {"calls", "prefixes", "values", "only", "unranked", "without", "reserves"}
 _NAMED_WORDS = {"lists", "members", "sends"}
 
 
@@ -112,18 +112,15 @@ def _check_text(where: str, text: str, most: int) -> None:
 
 def _check_points(rules: Rules) -> None:
     """The most that one QSO can bring or cost, key by key, so as to name the one at fault."""
-    worth = {
-        f"points (no. {number})": (rule.points or 0)
-        + rule.per_km * min(rule.max_km or _FARTHEST_KM, _FARTHEST_KM)
-        + rule.per_ring * _FARTHEST_RING
-        for number, rule in enumerate(rules.points, 1)
-    }
+    worth = {f"points (no. {n})": _most_points(rule) for n, rule in enumerate(rules.points, 1)}
     factors = [("scoring", rules.scoring.band_factors)]
     factors += [(f"tables (no. {n})", t.band_factors) for n, t in enumerate(rules.tables, 1)]
     most = max(1, *worth.values())
     for key, by_band in factors:
         worth |= {f"{key}.band_factors.{band}": most * n for band, n in by_band.items()}
     most = max(worth.values())
+    for number, bonus in enumerate(rules.bonuses, 1):
+        most = worth[f"bonuses (no. {number})"] = most + _most_points(bonus)
     amounts = [(f"credit.{verdict}", n) for verdict, n in rules.checking.credit.items()]
     amounts += [(f"penalty.{verdict}", n) for verdict, n in rules.checking.penalty.items()]
     for key, n in amounts:
@@ -133,6 +130,11 @@ def _check_points(rules: Rules) -> None:
             f"{key}: one QSO could bring or cost more than {_MOST_POINTS} points. "
             "Write a smaller number."
         )
+
+
+def _most_points(rule: Points) -> int:
+    by_km = rule.per_km * min(rule.max_km or _FARTHEST_KM, _FARTHEST_KM)
+    return (rule.points or 0) + by_km + rule.per_ring * _FARTHEST_RING
 
 
 def _check_values(rules: Rules) -> None:
@@ -174,6 +176,7 @@ def _check_work(rules: Rules) -> None:
         )
     passes = len(rules.tables) + len(rules.examples)  # each may be judged anew
     count = len(rules.periods) + len(rules.points) + len(rules.multipliers) + len(rules.limits)
+    count += len(rules.bonuses) + len(rules.scoring.factors)
     if passes * count > _MOST_RULINGS:
         key = "tables" if len(rules.tables) > len(rules.examples) else "examples"
         raise ValueError(

@@ -14,6 +14,7 @@ _PHRASES = [
     for pattern, word in (
         (r"CHECK ?LOG|ZA KONTROLU|KONTROLNI|KONTROLA|CONTROL LOG", CHECKLOG),
         (r"NON? ?(?=YU\b)YU|VAN SRBIJE", "NON YU"),
+        (r"NON? ASSISTED", "UNASSISTED"),
         (r"NO", "NON"),
         (r"MIXED|MIXT|MIKS|MESOVITO|MJESOVITO", "MIX"),
         (r"HIGH(?: POWER)?|QRO|VELIKA SNAGA", "HP"),
@@ -108,8 +109,8 @@ def power_class(contest: Contest, code: str) -> str:
     return next((power for power in _POWERS if power in words), "")
 
 
-def header_power(contest: Contest, log: Log) -> str:
-    """QRP, LP or HP, if the header says. The lowest class that the contest has stands for QRP."""
+def stated_power(contest: Contest, log: Log) -> str:
+    """QRP, LP or HP, if the header says."""
     if (number := watts(log)) is None:
         said = (_canonical(text) for text in (log.power, log.category))
         power = next((p for words in said for p in _POWERS if p in words), "")
@@ -117,6 +118,12 @@ def header_power(contest: Contest, log: Log) -> str:
         power = "QRP"
     else:
         power = "LP" if number <= contest.rules.checking.low_power_watts else "HP"
+    return power
+
+
+def header_power(contest: Contest, log: Log) -> str:
+    """As a category: the lowest class that the contest has stands for QRP."""
+    power = stated_power(contest, log)
     has_qrp = power == "QRP" and any(power_class(contest, c) == "QRP" for c in contest.categories)
     return "LP" if power == "QRP" and not has_qrp else power
 

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import combinations
 
+from robot.formats.log.exchange import Synonyms
 from robot.rules.contest import CHECKLOG, COUNTRY_FILE, Contest
 from robot.rules.descriptions import Described, descriptions
 from robot.rules.keys import TRAITS, listed
-from robot.rules.schema import OF_THE_CALL
+from robot.rules.schema import OF_THE_CALL, ONCE_PER
 from robot.rules.stations import call_tests, trait_values
 from robot.tomlfile import nearest
 
@@ -43,7 +44,12 @@ def _check_periods(contest: Contest) -> None:
                 f"periods: periods {a.number} and {b.number} overlap. "
                 '"end" is the last minute that counts: 17:29, if the next starts at 17:30.'
             )
-    for key, items in (("categories", contest.rules.categories), ("points", contest.rules.points)):
+    rules = contest.rules
+    for key, items in (
+        ("categories", rules.categories),
+        ("points", rules.points),
+        ("bonuses", rules.bonuses),
+    ):
         for number in (number for item in items for number in item.periods):
             if number > len(contest.periods):
                 raise ValueError(f"{key}: there is no period {number}. They count from 1.")
@@ -75,7 +81,12 @@ def _check_names(contest: Contest) -> None:
 def _check_references(contest: Contest) -> None:
     rules = contest.rules
     with _at("exchange"):
-        contest.layout()
+        for field, given in zip(contest.layout().fields, rules.exchange, strict=True):
+            for meant in given.same_as.values():
+                if not Synonyms.signs(meant) and not field.values[meant.upper()]:
+                    raise ValueError(
+                        f'in "same_as", "{meant}" is no valid value. Add it to "values".'
+                    )
     for found in descriptions(rules):
         with _at(found.key):
             _check_description(contest, found)
@@ -91,12 +102,18 @@ def _check_references(contest: Contest) -> None:
 
 def _check_scoring(contest: Contest) -> None:
     rules = contest.rules
-    with _at("points"):
-        for rule in rules.points:
-            if rule.same:
-                contest.field_index(rule.same)
-            if (rule.needs_km or rule.per_ring) and contest.field_of("locator", "square") is None:
-                raise ValueError('distances need an exchange field of type "locator".')
+    for key, items in (("points", rules.points), ("bonuses", rules.bonuses)):
+        with _at(key):
+            for rule in items:
+                if rule.same:
+                    contest.field_index(rule.same)
+                has_paths = contest.field_of("locator", "square") is not None
+                if (rule.needs_km or rule.per_ring) and not has_paths:
+                    raise ValueError('distances need an exchange field of type "locator".')
+    known = [*ONCE_PER, *(f.name for f in rules.exchange if f.type not in ("report", "serial"))]
+    known += [field.name for field in rules.exchange if field.type == "serial" and field.values]
+    for scope in (scope for scope in rules.scoring.once_per if scope not in known):
+        raise ValueError(f'scoring.once_per: "{scope}" is not known. {nearest(scope, known)}')
     with _at("multipliers"):
         for multiplier in rules.multipliers:
             contest.expand(multiplier.only)
@@ -138,7 +155,9 @@ def _check_description(contest: Contest, found: Described) -> None:
             '"same" and "other" compare the station worked with the entrant, so they cannot '
             "stand here. List the values."
         )
-    unknown = {"log": ["category"], "call": ["category", "overlay", "sends"]}.get(found.known, [])
+    unknown = {"log": ["category"], "call": ["category", "overlay", "power", "sends"]}.get(
+        found.known, []
+    )
     for key in (key for key in unknown if getattr(who, key)):
         raise ValueError(f'"{key}" cannot stand here. Describe the stations by their calls.')
 
@@ -154,6 +173,8 @@ def _check_tables(contest: Contest) -> None:
     with _at("tables.members"):
         for table in rules.tables:
             contest.expand(call for members in table.members.values() for call in members)
+    with _at("tables.reserves"):
+        contest.expand(call for table in rules.tables for call in table.reserves)
     names = [table.name for table in rules.tables if table.name]
     for name in (limit.table for limit in rules.limits if limit.table not in ("", *names)):
         raise ValueError(f'limits.table: no table has the name "{name}". {nearest(name, names)}')

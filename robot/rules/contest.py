@@ -11,10 +11,10 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from robot.formats.frame import Frame
-from robot.formats.log.exchange import Field, Layout, pattern
+from robot.formats.log.exchange import Field, Layout, Synonyms, pattern
 from robot.formats.log.model import ANY_MODE, Qso
 from robot.formats.reader import Reader
-from robot.rules.schema import Language, Period, Rules
+from robot.rules.schema import ExchangeField, Language, Period, Rules
 from robot.terms import calls
 from robot.terms.channel import BANDS, read_mode
 from robot.terms.countries import Countries, read_countries
@@ -106,10 +106,12 @@ class Contest:
         return self.spelt(self.rules.name, language)
 
     def layout(self) -> Layout:
-        fields = self.rules.exchange
-        return Layout(
-            [Field(f.name, f.type, self.expand(f.values), f.may_be_empty) for f in fields]
-        )
+        return Layout(list(map(self._field, self.rules.exchange)))
+
+    def _field(self, given: ExchangeField) -> Field:
+        same_as = Synonyms(given.same_as) if given.same_as else None
+        values = self.expand(given.values)
+        return Field(given.name, given.type, values, given.may_be_empty, given.judged, same_as)
 
     def reader(self) -> Reader:
         return Reader(self.frame())
@@ -251,8 +253,9 @@ class Contest:
         rules = self.rules
         scopes: list[Sequence[str]] = [rules.scoring.once_per]
         scopes += [rule.per for rule in rules.multipliers] + [rule.per for rule in rules.limits]
-        matters = any(rule.modes for rule in rules.points) or any(
-            "mode" in " ".join(s) for s in scopes
+        scopes += [rule.once_per or [] for rule in rules.bonuses]
+        matters = any(rule.modes for rule in (*rules.points, *rules.bonuses)) or any(
+            not {"mode", "digital mode"}.isdisjoint(scope) for scope in scopes
         )
         return "" if matters else ANY_MODE
 

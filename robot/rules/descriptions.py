@@ -33,6 +33,7 @@ def _outermost(rules: Rules) -> Iterator[Described]:
     partners: dict[str, list[Partner]] = {
         "points": [*rules.points],
         "multipliers": [*rules.multipliers],
+        "bonuses": [*rules.bonuses],
         "may_work": rules.may_work,
     }
     for key, items in partners.items():
@@ -49,3 +50,5 @@ def _outermost(rules: Rules) -> Iterator[Described]:
         worked = filter(None, (limit.worked, limit.unless_worked))
         yield from (Described("limits", who, "qso") for who in worked)
     yield from (Described("tables", table.entrant, "entry") for table in rules.tables)
+    yield from (Described("scoring.factors", who, "entry") for who in rules.scoring.factors)
+    yield Described("scoring.ranked", rules.scoring.ranked, "entry")

@@ -1,6 +1,6 @@
 """What several parts of a contest file share, above all the description of a station."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Literal
 
 from msgspec import Meta
@@ -12,6 +12,7 @@ from robot.tomlfile import Section, nearest
 Scope = Literal["period", "band", "mode"]
 Count = Annotated[int, Meta(ge=0)]
 Place = Annotated[int, Meta(ge=1)]
+Power = Literal["QRP", "LP", "HP"]
 Relation = Literal["same", "other"]
 Fault = Literal[
     "unreadable",
@@ -59,6 +60,7 @@ class Station(Section, frozen=True):
     sends: dict[str, list[str] | Relation] = {}
     category: list[str] | str = []
     overlay: list[str] | str = []
+    power: list[Power] | Power = []
     but_not: "Station | None" = None
 
     @property
@@ -96,6 +98,6 @@ class Partner(Station, frozen=True):
     entrant: Station = Station()
 
 
-def listed(value: list[str] | list[int] | str) -> list[str]:
+def listed(value: Sequence[str] | Sequence[int] | str) -> list[str]:
     """One value may stand without the brackets of a list."""
     return [value] if isinstance(value, str) else list(map(str, value))

@@ -15,6 +15,7 @@ MEASURES = {
     "minutes_on_mode": ("first_is_free",),
     "band_changes_per_hour": (),
     "mode_changes_per_hour": (),
+    "changes_per_hour": (),
     "max_bands": (),
     "min_qsos": ("per", "worked", "unless_worked"),
     "max_bad": ("counting",),
@@ -37,6 +38,7 @@ class Limit(Section, frozen=True):
     categories: list[str] = []
     entrant: Station = Station()
     table: str = ""
+    per_transmitter: bool = False
 
     max_hours: Annotated[float, Meta(gt=0, le=10_000)] | None = None
     min_break_minutes: Place | None = None
@@ -46,6 +48,7 @@ class Limit(Section, frozen=True):
     first_is_free: bool = False
     band_changes_per_hour: Count | None = None
     mode_changes_per_hour: Count | None = None
+    changes_per_hour: Count | None = None
     max_bands: Place | None = None
     min_qsos: Place | None = None
     per: list[Scope] = []
@@ -62,6 +65,8 @@ class Limit(Section, frozen=True):
             for key in keys:
                 if getattr(self, key) and key not in MEASURES[self.measure]:
                     raise ValueError(f'"{key}" goes only with "{measure}". Take it out.')
+        if self.per_transmitter and self.measure in ("min_qsos", "max_bad"):
+            raise ValueError(f'"per_transmitter" does not go with "{self.measure}". Take it out.')
         if self.max_spells and not self.min_break_minutes:
             raise ValueError('"max_spells" needs "min_break_minutes", which parts the spells.')
         if isinstance(self.max_bad, str) and not re.fullmatch(r"\d\d?(\.\d+)?%", self.max_bad):

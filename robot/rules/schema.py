@@ -2,18 +2,32 @@
 
 import datetime
 import re
+from collections import Counter
 from typing import Annotated, Literal
 
 from msgspec import Meta, field
 
-from robot.formats.log.exchange import Kind
+from robot.formats.log.exchange import Kind, Synonyms
 from robot.rules.keys import TRAITS, Count, Fault, Partner, Place, Scope, Station, check_channels
 from robot.rules.limits import Limit
 from robot.rules.tables import ExtraTable
 from robot.tomlfile import Section
 
 Language = Literal["en", "sr-Latn", "sr-Cyrl"]
+ONCE_PER = ("period", "band", "mode", "digital mode")
 OF_THE_CALL = ("prefix", "call", "area_call", *TRAITS)  # multipliers that are in no field
+
+
+def _check_synonyms(same_as: dict[str, str]) -> None:
+    signs = {form: Counter(Synonyms.signs(form)) for form in same_as}
+    if sum(map(bool, signs.values())) > 100 or any(own.total() > 4 for own in signs.values()):
+        raise ValueError('"same_as" may have 100 values with #, ? or *, and each 4 such signs.')
+    for form, meant in same_as.items():
+        if not (form.strip() and meant.strip()) or Counter(Synonyms.signs(meant)) - signs[form]:
+            raise ValueError(
+                f'in "same_as", "{form}" cannot mean "{meant}". Give a value on each side, and on '
+                "the right only such #, ? and * as stand on the left."
+            )
 
 
 class Period(Section, frozen=True):
@@ -49,6 +63,7 @@ class ExchangeField(Section, frozen=True):
     optional: bool = False
     sent_by: Station | None = None
     judged: bool = True
+    same_as: dict[str, str] = {}
 
     @property
     def may_be_empty(self) -> bool:
@@ -58,6 +73,7 @@ class ExchangeField(Section, frozen=True):
     def __post_init__(self) -> None:
         if self.type == "code" and not self.values:
             raise ValueError('a field of type "code" needs "values".')
+        _check_synonyms(self.same_as)
 
 
 class Category(Section, frozen=True):
@@ -100,6 +116,20 @@ class Points(Partner, frozen=True):
         return bool(self.per_km or self.min_km or self.max_km)
 
 
+class Bonus(Points, frozen=True):
+    to: Literal["qso", "score"] = "qso"
+    once_per: list[Scope] | None = None  # or for every QSO
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.once_per is not None and self.to != "score":
+            raise ValueError('"once_per" goes only with to = "score".')
+
+
+class Factor(Station, frozen=True, kw_only=True):
+    times: Annotated[float, Meta(gt=0, le=1000)]
+
+
 class Multiplier(Partner, frozen=True, kw_only=True):
     count: str  # a field of the exchange, or one of OF_THE_CALL
     per: list[Scope] = []
@@ -108,6 +138,10 @@ class Multiplier(Partner, frozen=True, kw_only=True):
     own: bool | Literal["always"] = True
     weight: Place = 1
     at_most: Place | None = None
+    same_as: dict[str, str] = {}
+
+    def __post_init__(self) -> None:
+        _check_synonyms(self.same_as)
 
 
 class Scoring(Section, frozen=True):
@@ -117,10 +151,12 @@ class Scoring(Section, frozen=True):
         "points x multipliers per period",
         "points x multipliers per band",
     ] = "points"
-    once_per: list[Literal["period", "band", "mode", "digital mode"]] = []
+    once_per: list[str] = []  # of ONCE_PER, or fields of the exchange
     again_after_minutes: Place | None = None
     tie_breaks: list[Literal["fewer invalid", "more valid", "more multipliers"]] = []
     unranked: list[str] = []
+    ranked: Station = Station()
+    factors: list[Factor] = []
     repeat_voids_first: bool = False
     band_factors: dict[str, Count] = {}
     home_and_abroad_apart: bool = False
@@ -246,6 +282,7 @@ class Rules(Section, frozen=True):
     limits: list[Limit] = []
     tables: list[ExtraTable] = []
     multipliers: list[Multiplier] = []
+    bonuses: list[Bonus] = []
     scoring: Scoring = Scoring()
     checking: Checking = Checking()
     listed: list[Listed] = []

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from robot.formats.log.model import Exchange, Log
+from robot.rules.categories import power_class, stated_power
 from robot.rules.contest import COUNTRY_FILE, Contest
 from robot.rules.keys import UNKNOWN, Station, listed
 from robot.rules.schema import Category
@@ -45,6 +46,13 @@ def has_overlay(who: Station, overlay: str) -> bool:
         return set(re.findall(r"[A-Z0-9]+", fold(text)))
 
     return not who.overlay or any(words(name) <= words(overlay) for name in listed(who.overlay))
+
+
+def has_power(contest: Contest, who: Station, log: Log, category: str = "") -> bool:
+    """By the log's header, or else by its category."""
+    if not who.power:
+        return True
+    return (stated_power(contest, log) or power_class(contest, category)) in listed(who.power)
 
 
 def may_enter(contest: Contest, category: Category, log: Log, perhaps: bool = False) -> bool:
@@ -98,6 +106,7 @@ def _fits_log(contest: Contest, who: Station, log: Log, left_open: Sequence[int]
     return (
         all(test(log.call) for test in call_tests(contest, who))
         and has_overlay(who, log.overlay)
+        and has_power(contest, who, log)
         and (not tests or 2 * sum(sends(qso.sent) for qso in log.qsos) > len(log.qsos))
         and not (who.but_not and _fits_log(contest, who.but_not, log))
     )

@@ -7,7 +7,7 @@ from robot.rules.keys import Count, Place, Station, check_channels
 from robot.tomlfile import Section
 
 GROUPS = ("club", "team")
-_FOR_GROUPS = ("members", "min_members", "max_members", "times_active")
+_FOR_GROUPS = ("members", "min_members", "max_members", "reserves", "times_active")
 
 
 class ExtraTable(Section, frozen=True):
@@ -18,6 +18,7 @@ class ExtraTable(Section, frozen=True):
     add_up: Literal["station", "club", "team"] | None = None
     best: Place | None = None
     members: dict[str, list[str]] = {}
+    reserves: list[str] = []
     min_members: Place | None = None
     max_members: Place | None = None
     times_active: str | int = ""
@@ -40,6 +41,8 @@ class ExtraTable(Section, frozen=True):
             raise ValueError(f'"{given[0]}" needs add_up = "club" or "team".')
         if (self.best or self.season) and not self.add_up:
             raise ValueError('"best" and "season" need add_up = "station", "club" or "team".')
+        if self.reserves and not self.best:
+            raise ValueError('"reserves" needs "best", the number of members who count.')
         if self.best_rounds and not self.season:
             raise ValueError('"best_rounds" needs "season", the name that its rounds share.')
         if self.rounds and not self.season:

@@ -10,7 +10,7 @@ from robot.scoring.columns import all_of
 from robot.scoring.limits import bound_by, has_effect, lines_of
 from robot.scoring.model import Breach, Where
 from robot.scoring.qsos import Qsos
-from robot.scoring.stations import worked
+from robot.scoring.stations import entries_that_fit, worked
 
 
 def below_the_minimums(q: Qsos, scores: Column, excused: Column) -> Column:
@@ -52,8 +52,12 @@ def note_too_many_bad(q: Qsos, verdict: Column, is_excused: Column) -> None:
                 entry.breaches.append(Breach(limit, bad[number], listed, out_of=lines[number]))
 
 
-def note_category_minimums(q: Qsos, scores: Column) -> None:
-    """Which entries have too few QSOs for a place in their category."""
+def note_who_has_no_place(q: Qsos, scores: Column) -> None:
+    """Which entries have too few QSOs for a place in their category, or may have none at all."""
+    for entry, fits in zip(
+        q.entries, entries_that_fit(q, q.contest.rules.scoring.ranked), strict=True
+    ):
+        entry.may_be_ranked = fits
     for category in (category for category in q.contest.rules.categories if category.min_qsos):
         counts = q.count(scores & worked(q, category.min_qsos_with))
         for entry, count in zip(q.entries, counts, strict=True):

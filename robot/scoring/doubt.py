@@ -38,7 +38,10 @@ def doubt_by_itself(q: Qsos, alone: Alone) -> Trust:
         for row in np.flatnonzero(sends_the_wrong_kind(q, index, entrants(q))).tolist():
             is_vouched[index, row] = False
             q.entries[q.entry[row]].wrongly_sent.append((int(q.line[row]), index))
-        if field.type not in ("report", "number") and (field.type != "serial" or field.values):
+        is_steady = field.type not in ("report", "number") and (
+            field.type != "serial" or field.values
+        )
+        if is_steady and field.name not in q.contest.rules.scoring.once_per:
             usual = _note_usual_value(q, index)
             is_vouched[index, (usual != BLANK) & (q.sent[index] != usual)] = False
     return Trust(is_witness, is_vouched, [])

@@ -5,12 +5,16 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from robot.formats.cabrillo.tidy_line import TRANSMITTERS
 from robot.formats.log.columnar import BLANK, Column
 from robot.rules.limits import Limit
 from robot.rules.tables import ExtraTable
+from robot.scoring.columns import groups, key
 from robot.scoring.model import Breach, Entry
 from robot.scoring.qsos import Qsos
 from robot.scoring.stations import entries_that_fit
+
+_MOST = 0.8
 
 # From one log's rows, in the order of time: which break the limit, and each row's figure.
 Measure = Callable[[Qsos, Limit, Column], tuple[Column, Column]]
@@ -42,9 +46,9 @@ def time_before_a_change(q: Qsos, limit: Limit, rows: Column) -> tuple[Column, C
 
 def changes_in_an_hour(q: Qsos, limit: Limit, rows: Column) -> tuple[Column, Column]:
     """The figure is the number of changes so far in that hour of the clock."""
-    by_band = limit.band_changes_per_hour is not None
-    most = (limit.band_changes_per_hour if by_band else limit.mode_changes_per_hour) or 0
-    places, hours = (q.band if by_band else q.mode)[rows], q.minute[rows] // 60
+    most, hours = getattr(limit, limit.measure), q.minute[rows] // 60
+    what = {"band_changes_per_hour": [q.band], "mode_changes_per_hour": [q.mode]}
+    places = key(*(column[rows] for column in what.get(limit.measure, [q.band, q.mode])))
     changes = np.cumsum(np.diff(places, prepend=places[0]) != 0)
     before_the_hour = np.append(0, changes)[np.searchsorted(hours, hours)]
     return changes - before_the_hour > most, changes - before_the_hour
@@ -63,6 +67,7 @@ _MEASURES: dict[str, Measure] = {
     "minutes_on_mode": time_before_a_change,
     "band_changes_per_hour": changes_in_an_hour,
     "mode_changes_per_hour": changes_in_an_hour,
+    "changes_per_hour": changes_in_an_hour,
     "max_bands": bands_used,
 }
 
@@ -73,18 +78,28 @@ def beyond_the_limits(
     """Whether a limit voids each line, and each entry's breaches."""
     void, breaches = np.zeros(q.size, bool), defaultdict(list)
     for limit in (limit for limit in q.contest.rules.limits if limit.measure in _MEASURES):
-        for number, _ in bound_by(q, limit):
+        for number, entry in bound_by(q, limit):
             own = q.rows_of(number)
             rows = own.start + np.flatnonzero(fault[own] == BLANK)
             if not len(rows):
                 continue
-            breaks, figures = _MEASURES[limit.measure](q, limit, rows)
+            breaks, figures = np.zeros(len(rows), bool), np.zeros(len(rows), int)
+            apart = _by_transmitter(q, entry, rows) if limit.per_transmitter else [slice(None)]
+            for part in apart:
+                breaks[part], figures[part] = _MEASURES[limit.measure](q, limit, rows[part])
             breaks &= ~excused[rows]
             if breaks.any():
                 lines = lines_of(q, rows[breaks], figures[breaks])
                 breaches[number].append(Breach(limit, int(figures.max()), lines))
                 void[rows[breaks]] |= has_effect(q, limit, "void")
     return void, breaches
+
+
+def _by_transmitter(q: Qsos, entry: Entry, rows: Column) -> list[Column]:
+    """Cabrillo has its number, 0 or 1, at the end of each line. A log without has only one."""
+    ends = np.array([entry.log.text(line)[-2:].strip() for line in q.line[rows].tolist()])
+    is_numbered = np.isin(ends, TRANSMITTERS).mean() > _MOST
+    return groups(np.where(is_numbered, ends == TRANSMITTERS[1], 0), 1)
 
 
 def bound_by(q: Qsos, limit: Limit) -> Iterator[tuple[int, Entry]]:

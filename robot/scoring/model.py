@@ -42,6 +42,8 @@ class Part(Struct):
     qsos: int = 0
     points: int = 0
     multipliers: int = 0
+    bonus: int = 0  # that is added to the score, after multiplying
+    factor: float = 1  # the entry's, for its power or its category
 
 
 class Tally(Struct):
@@ -84,6 +86,7 @@ class Share(Struct):
     score: int
     is_active: bool = True
     ties: list[int] = []
+    is_reserve: bool = False
 
 
 class Title(Struct):
@@ -131,6 +134,7 @@ class Entry:
     checklog: bool = False
     disqualified: bool = False
     unranked: bool = False
+    is_admitted: bool = True  # or nobody has looked at it yet, as in a folder
     forgiven: bool = False  # its slips cost its partners nothing
     shifted: int = 0  # the minutes by which its times have been moved
     lacks: list[str] = field(default_factory=list)  # the sent fields that it was asked for
@@ -142,6 +146,7 @@ class Entry:
     final: Tally = field(default_factory=Tally)
     invalid: int = 0
     errors: int = 0  # the invalid lines, without those that the logs lay at another's door
+    may_be_ranked: bool = True  # by the contest's description of those who are
     short: int | None = None  # its QSOs that count towards the category's minimum, if too few
     breaches: list[Breach] = field(default_factory=list)
     wrongly_sent: list[tuple[int, int]] = field(default_factory=list)  # lines, each with its field
@@ -156,6 +161,11 @@ class Entry:
     def is_witness(self) -> bool:
         """Otherwise its log is so damaged that it may only confirm."""
         return not (self.refused or self.swapped)
+
+    @property
+    def is_turned_away(self) -> bool:
+        """The mailbox would have refused it."""
+        return self.refused and not self.is_admitted
 
     @property
     def lines(self) -> list[Line]:
@@ -198,6 +208,8 @@ class Row(Struct):
     # For a station that is absent from a season's last round: the round and slot of its last entry.
     last_seen: tuple[str, str] | None = None
     errors: int | None = None  # the invalid QSOs that may be its own fault
+    factor: float = 1
+    bonus: int = 0
 
     @property
     def ranking(self) -> tuple[str, str]:

@@ -43,7 +43,8 @@ class _Pairing:
         widest = int(np.ptp(q.minute)) if q.size else 0
         self._tolerance = min(q.contest.rules.checking.tolerance_minutes, widest)
         self._channel = [q.band, q.mode] if q.contest.modes_are_fixed else [q.band]
-        self._telling = [index for index, field in enumerate(fields) if field.type != "report"]
+        self._judged = [index for index, field in enumerate(fields) if field.judged]
+        self._telling = [index for index in self._judged if fields[index].type != "report"]
         self._serial = q.contest.field_of("serial")
         names = sorted({q.name_of(entry.station) for entry in q.entries})
         words = [q.word(name) for name in names]
@@ -129,7 +130,7 @@ class _Pairing:
         """How many fields differ. What a sender did not log is held against nobody."""
         q, count = self._q, np.zeros(len(a), np.int8)
         for receiver, sender in ((a, b), (b, a)):
-            for sent, received in zip(q.sent, q.received, strict=True):
+            for sent, received in ((q.sent[n], q.received[n]) for n in self._judged):
                 count += (sent[sender] != BLANK) & (sent[sender] != received[receiver])
         return count
 

@@ -45,8 +45,9 @@ def rank(contest: Contest, entries: Sequence[Entry], checked: bool) -> list[tupl
             for row in rows:
                 row.place = place
             place += len(rows)
-        for row, _ in items if checked else ():
-            _award(contest, row, len(ranked))
+        for row, entry in items if checked else ():
+            if not entry.is_turned_away:
+                _award(contest, row, len(ranked))
     return table
 
 
@@ -126,6 +127,8 @@ def _row(entry: Entry, unranked: frozenset[str], checked: bool) -> Row:
         slot=entry.slot,
         parts=[(part.name, part.points, part.multipliers) for part in tally.parts],
         invalid=entry.invalid if checked else None,
+        factor=tally.parts[0].factor,
+        bonus=sum(part.bonus for part in tally.parts),
         errors=entry.errors if checked else None,
     )
 
@@ -133,7 +136,8 @@ def _row(entry: Entry, unranked: frozenset[str], checked: bool) -> Row:
 def has_lost_its_place(entry: Entry, table: str = "") -> bool:
     limits = (breach.limit for breach in entry.breaches)
     by_a_limit = any(limit.then == "unrank" and limit.table == table for limit in limits)
-    return entry.unranked or bool(entry.lacks) or entry.short is not None or by_a_limit
+    by_the_rules = entry.short is not None or by_a_limit or not entry.may_be_ranked
+    return entry.unranked or entry.is_turned_away or bool(entry.lacks) or by_the_rules
 
 
 def _award(contest: Contest, row: Row, ranked: int) -> None:

@@ -48,6 +48,8 @@ class Report(Struct):
     lacks: list[str] = []  # the sent fields that its entrant has not told us
     contradicted: list[dict[str, Any]] = []  # the lines that score, against the other logs
     uniques: list[dict[str, str]] = []  # the calls that no other log has
+    may_be_ranked: bool = True
+    is_turned_away: bool = False
     median_percent: float | None = None  # of the error rates of all the logs
 
     @property
@@ -72,6 +74,7 @@ def claimed_report(row: Row, entry: Entry) -> Report:
         short=entry.short,
         breaches=entry.breaches,
         lacks=entry.lacks,
+        may_be_ranked=entry.may_be_ranked,
     )
 
 
@@ -113,6 +116,8 @@ def reports(
             short=entry.short,
             breaches=entry.breaches,
             lacks=entry.lacks,
+            may_be_ranked=entry.may_be_ranked,
+            is_turned_away=entry.is_turned_away,
             median_percent=median,
         )
         for finding in about_it:

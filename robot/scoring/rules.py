@@ -5,10 +5,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from robot.formats.log.columnar import BLANK, Column
+from robot.formats.log.exchange import Synonyms
 from robot.formats.log.model import ANY_MODE
 from robot.rules.contest import Contest, Span
 from robot.rules.keys import TRAITS
-from robot.rules.schema import Category, Multiplier, Points
+from robot.rules.schema import ONCE_PER, Category, Multiplier, Points
 from robot.rules.stations import trait_values
 from robot.scoring.columns import all_of, any_of, first_of, key
 from robot.scoring.groups import group_key, group_names
@@ -67,17 +68,32 @@ def within_its_own_group(q: Qsos) -> Column:
 
 
 def points(q: Qsos) -> Column:
-    """The first [[points]] rule that fits a QSO decides."""
-    rules, nothing = q.contest.rules.points, np.array(0)
+    """The first [[points]] rule that fits a QSO decides. Its bonuses come on top."""
+    rules = q.contest.rules
+    worth = first_of(what_they_give(q, rules.points), 0, q.size)
+    if factors := (q.table and q.table.band_factors) or rules.scoring.band_factors:
+        worth = worth * q.each(q.band, lambda band: factors.get(band, 1), int)
+    for does_fit, bonus in what_they_give(q, [rule for rule in rules.bonuses if rule.to == "qso"]):
+        worth = worth + does_fit * bonus
+    return worth
+
+
+def what_they_give(q: Qsos, rules: Sequence[Points]) -> list[tuple[Column, Column]]:
+    """For each rule: whether it fits a QSO, and its points for that."""
+    nothing = np.array(0)
     km = between_locators(q, distance) if any(rule.needs_km for rule in rules) else nothing
     ring = between_locators(q, rings) if any(rule.per_ring for rule in rules) else nothing
-    choices = [
+    return [
         (_fits(q, rule, km), (rule.points or 0) + rule.per_km * km + rule.per_ring * ring)
         for rule in rules
     ]
-    worth = first_of(choices, 0, q.size)
-    factors = (q.table and q.table.band_factors) or q.contest.rules.scoring.band_factors
-    return worth * q.each(q.band, lambda band: factors.get(band, 1), int) if factors else worth
+
+
+def factors(q: Qsos) -> list[float]:
+    """For each entry, the first factor that fits it."""
+    fitting = [(entries_that_fit(q, rule), rule.times) for rule in q.contest.rules.scoring.factors]
+    numbers = range(len(q.entries))
+    return [next((times for fit, times in fitting if fit[number]), 1) for number in numbers]
 
 
 def multiplier(q: Qsos, rule: Multiplier) -> Column:
@@ -101,6 +117,7 @@ def own_multiplier(q: Qsos, rule: Multiplier) -> Column:
 def _counted(q: Qsos, rule: Multiplier, side: Side) -> Column:
     contest, field = q.contest, field_counted(q.contest, rule)
     wanted: Callable[[str], object] = contest.value_test(rule.only) if rule.only else bool
+    same_as = Synonyms(rule.same_as)
     of_the_call = {
         "call": lambda call: q.name_of(calls.station(call)),
         "prefix": calls.prefix,
@@ -115,7 +132,7 @@ def _counted(q: Qsos, rule: Multiplier, side: Side) -> Column:
         return of_the_call[rule.count](text)
 
     def value_of(text: str) -> int:
-        value = (read(text) or "")[: rule.first_characters] if text else ""
+        value = same_as.meant(read(text) or "")[: rule.first_characters] if text else ""
         return q.word(value) if wanted(value) else BLANK
 
     if field is not None:
@@ -132,8 +149,14 @@ def field_counted(contest: Contest, rule: Multiplier) -> int | None:
 
 def once_per(q: Qsos, scopes: Sequence[str]) -> list[Column]:
     """The columns that tell apart the places in which something counts once."""
-    columns = {"period": q.period, "band": q.band, "mode": q.mode}
-    return [q.entry, *(columns[s] if s in columns else _digital_mode(q) for s in scopes)]
+    named, columns = {"period": q.period, "band": q.band, "mode": q.mode}, [q.entry]
+    for scope in scopes:
+        if scope in ONCE_PER:
+            columns.append(named[scope] if scope in named else _digital_mode(q))
+        else:  # both stations count anew when one of them has moved
+            field = q.contest.field_index(scope)
+            columns += [q.sent[field], q.received[field]]
+    return columns
 
 
 def _digital_mode(q: Qsos) -> Column:

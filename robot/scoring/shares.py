@@ -23,7 +23,7 @@ def note_shares(checked: Checked, results: list[tuple[Row, Entry]]) -> None:
     for table in contest.rules.tables:
         tallies = _tallies(checked, table)
         scores = _scaled(table, rows, tallies)
-        is_group = table.add_up in GROUPS
+        is_group, reserves = table.add_up in GROUPS, contest.stations(table.reserves)
         names = group_names(contest, table, q.entries) if is_group else [row.call for row in rows]
         columns = rows, q.entries, tallies, scores, names, entries_that_fit(q, table.entrant)
         for row, entry, tally, score, name, fits in zip(*columns, strict=True):
@@ -33,7 +33,9 @@ def note_shares(checked: Checked, results: list[tuple[Row, Entry]]) -> None:
                 needed = table.active_percent * winners_qsos[row.ranking]
                 ties = [] if table.add_up else tie_breaks(contest, row)
                 section, is_active = _section(contest, table, row), 100 * tally.qsos >= needed
-                row.shares.append(Share(table.key, section, name, score, is_active, ties))
+                share = Share(table.key, section, name, score, is_active, ties)
+                share.is_reserve = row.station in reserves
+                row.shares.append(share)
 
 
 def _tallies(checked: Checked, table: ExtraTable) -> list[Tally]:

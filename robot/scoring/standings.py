@@ -13,7 +13,8 @@ from robot.scoring.groups import group_key
 from robot.scoring.model import Placing, Row, Share, Standings, TableLine, Title
 
 Section = tuple[tuple[str, str], ...]
-Brought = list[tuple[Row, Share]]  # by one station, club or team in one round, the best first
+# By one station, club or team in one round. The best comes first, and a reserve last.
+Brought = list[tuple[Row, Share]]
 
 
 class Round(Struct):
@@ -91,7 +92,8 @@ def _by_section(table: ExtraTable, rounds: list[Round]) -> dict[Section, dict[st
     )
     for number, round in enumerate(rounds):
         shares = [(row, s) for row in round.rows for s in row.shares if s.table == table.key]
-        for row, share in sorted(shares, key=lambda item: (-item[1].score, item[0].call)):
+        shares.sort(key=lambda item: (item[1].is_reserve, -item[1].score, item[0].call))
+        for row, share in shares:
             sections[tuple(share.section)][_whose(table, row, share)][number].append((row, share))
     return sections
 

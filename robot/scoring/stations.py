@@ -7,7 +7,7 @@ import numpy as np
 
 from robot.formats.log.columnar import BLANK, Column
 from robot.rules.keys import Partner, Station, listed
-from robot.rules.stations import call_tests, has_overlay, is_nowhere
+from robot.rules.stations import call_tests, has_overlay, has_power, is_nowhere
 from robot.scoring.columns import all_of
 from robot.scoring.model import Entry
 from robot.scoring.qsos import Qsos
@@ -71,6 +71,8 @@ def fits(q: Qsos, who: Station, side: Side) -> Column:
         parts.append(side.of_entry(lambda entry: entry.category in listed(who.category)))
     if who.overlay:
         parts.append(side.of_entry(lambda entry: has_overlay(who, entry.named("overlay"))))
+    if who.power:
+        parts.append(side.of_entry(lambda e: has_power(contest, who, e.log, e.category)))
     if who.but_not:
         parts.append(~fits(q, who.but_not, side))
     return all_of(parts)
@@ -90,7 +92,7 @@ def is_one_of(q: Qsos, column: Column, values: list[str]) -> Column:
 def sends_the_wrong_kind(q: Qsos, index: int, side: Side) -> Column:
     """Such as a county from abroad, or a serial from a station that must send its county."""
     field, value = q.contest.rules.exchange[index], side.values[index]
-    if field.sent_by is None:
+    if field.sent_by is None or not field.judged:
         return np.array(False)
     is_special = is_one_of(q, value, field.values) if field.values else value != BLANK
     is_unknown = side.of_call(lambda call: is_nowhere(q.contest, call), bool)

@@ -1,6 +1,8 @@
 """Adds up the logs: dupes, points, multipliers and the score."""
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +12,7 @@ from robot.rules.contest import Contest
 from robot.rules.limits import OWN_ERRORS
 from robot.scoring import counts, multipliers, rules
 from robot.scoring.alone import is_ruled
-from robot.scoring.columns import all_of, any_of, first_of
+from robot.scoring.columns import all_of, any_of, first_of, firsts
 from robot.scoring.consensus.model import Consensus
 from robot.scoring.dupes import Repeated, repeated, strike_dupes
 from robot.scoring.judge import is_forgiven, is_miscopied, is_rare
@@ -137,7 +139,7 @@ def _struck(
     void = counts.below_the_minimums(q, scores, credited)
     verdict[void], scores[void] = q.word("over_limit"), False
     counts.note_too_many_bad(q, verdict, excused)
-    counts.note_category_minimums(q, scores)
+    counts.note_who_has_no_place(q, scores)
     return verdict, scores, repeats
 
 
@@ -152,13 +154,31 @@ def _tallies(q: Qsos, worth: Worth, counted: Counted, worked: list[Worked]) -> l
         np.bincount(cells[counted.scores], minlength=size),
         np.bincount(cells, counted.points, size).astype(int),
         sum(weighed, np.zeros(size, int)),
+        _bonuses(q, counted.scores, cells, size),
     ]
     by_entry = zip(*(column.reshape(-1, len(names)).tolist() for column in sums), strict=True)
-    return [tally_of(q.contest, list(map(Part, names, *own))) for own in by_entry]
+    return [
+        tally_of(q.contest, list(map(Part, names, *own, repeat(factor))))
+        for own, factor in zip(by_entry, rules.factors(q), strict=True)
+    ]
+
+
+def _bonuses(q: Qsos, scores: Column, cells: Column, size: int) -> Column:
+    """Those that are added after multiplying, for each part of each entry's score."""
+    bonuses, sums = [b for b in q.contest.rules.bonuses if b.to == "score"], np.zeros(size, int)
+    for rule, (does_fit, points) in zip(bonuses, rules.what_they_give(q, bonuses), strict=True):
+        rows = np.flatnonzero(scores & does_fit)
+        if rule.once_per is not None:
+            rows = firsts(rows, *rules.once_per(q, rule.once_per), q.station)
+        np.add.at(sums, cells[rows], np.broadcast_to(points, q.size)[rows])
+    return sums
 
 
 def tally_of(contest: Contest, parts: list[Part]) -> Tally:
     score = total_score(contest.rules.scoring.formula, ((p.points, p.multipliers) for p in parts))
+    if (factor := parts[0].factor) != 1:
+        score = int(score * Fraction(str(factor)) + Fraction(1, 2))
+    score += sum(part.bonus for part in parts)
     multipliers, qsos = sum(p.multipliers for p in parts), sum(p.qsos for p in parts)
     return Tally(parts, multipliers, qsos, sum(p.points for p in parts), score)
 

@@ -1,7 +1,7 @@
 """Turns the words of an exchange into the values of the contest's fields."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from robot.formats.log.model import Exchange
@@ -19,7 +19,7 @@ _SHAPES: dict[Kind, str] = {
     "locator": LOCATOR,
     "square": SQUARE,
     "code": r"(?!)",
-    "text": r"[A-Z][A-Z0-9]{0,19}",
+    "text": r"[A-Z0-9]{1,20}",
 }
 _LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
 _PUNCTUATION = "<>()[]\"'`´’.,;:/\\*+=-_#?!~^"
@@ -59,12 +59,55 @@ def _expression(form: str) -> str:
     return "".join([head, *early, *numbers[-1:], *rest[-1:]])
 
 
+class Synonyms:
+    """Values that mean another, as `same_as` gives them: # a number, ? a letter, * anything.
+
+    Each such sign in the meaning stands for what the same sign has matched.
+    """
+
+    _SIGNS = re.compile(r"[#?*]")
+    _LONGEST = 20
+
+    def __init__(self, meanings: Mapping[str, str]) -> None:
+        given = {plain(form.upper()): plain(meant.upper()) for form, meant in meanings.items()}
+        self._words = {form: meant for form, meant in given.items() if not self.signs(form)}
+        self._forms = [(form, meant) for form, meant in given.items() if self.signs(form)]
+
+    @classmethod
+    def signs(cls, form: str) -> list[str]:
+        return cls._SIGNS.findall(form)
+
+    def meant(self, value: str) -> str:
+        if value in self._words or len(value) > self._LONGEST:
+            return self._words.get(value, value)
+        for form, meant in self._forms:
+            expression = re.escape(form).replace(r"\#", r"(\d+)").replace(r"\?", "([A-Z])")
+            if found := re.fullmatch(expression.replace(r"\*", "(.*)"), value):
+                return self._filled(meant, list(zip(self.signs(form), found.groups(), strict=True)))
+        return value
+
+    def _filled(self, meant: str, matched: list[tuple[str, str]]) -> str:
+        by_sign = {sign: iter([text for s, text in matched if s == sign]) for sign in "#?*"}
+        return self._SIGNS.sub(lambda sign: next(by_sign[sign[0]], ""), meant)
+
+
 class Field:
     """One field of the exchange, and which values are legal in it."""
 
-    def __init__(self, name: str, kind: Kind, forms: Sequence[str] = (), optional: bool = False):
+    def __init__(
+        self,
+        name: str,
+        kind: Kind,
+        forms: Sequence[str] = (),
+        optional: bool = False,
+        judged: bool = True,
+        same_as: Synonyms | None = None,
+    ):
         self.name, self.kind, self.forms, self.optional = name, kind, forms, optional
-        self._legal = re.compile("|".join(filter(None, (_SHAPES[kind], pattern(forms)))), re.ASCII)
+        self.judged, self._same_as = judged, same_as
+        # Where a text may be left out, a lone 0 or 1 is rather the transmitter's number.
+        shape = "(?![01]$)" * (kind == "text" and optional) + _SHAPES[kind]
+        self._legal = re.compile("|".join(filter(None, (shape, pattern(forms)))), re.ASCII)
         self._unaccented = {fold(form): form for form in forms if not form.isascii()}
         self.values: Memo[str, str | None] = Memo(self._value)
 
@@ -82,6 +125,7 @@ class Field:
             word = word.replace("N", "9")
             return (word[:2] if word[2:] == "9" else word) if self._legal.fullmatch(word) else None
         value = word if self.kind in ("locator", "square") else plain(word)
+        value = self._same_as.meant(value) if self._same_as else value
         spellings = [value, self._unaccented.get(fold(value), "")]
         if value.isalpha() and not re.search("[Ø\u0400-\u04ff]", value):  # ČA, as on the plate
             spellings += [fold(value), fold(value.replace("Đ", "D"))]
@@ -149,8 +193,9 @@ class Layout:
         return None
 
     def illegal(self, values: Exchange) -> list[int]:
-        """The fields whose value the contest does not know."""
-        return [n for n, value in enumerate(values) if value and not self.fields[n].values[value]]
+        """The fields that are judged, and whose value the contest does not know."""
+        given = enumerate(zip(self.fields, values, strict=False))
+        return [n for n, (f, value) in given if value and f.judged and not f.values[value]]
 
     def is_doubtful(self, extra: Words) -> bool:
         """Whether a word too many could itself be the value of a field."""

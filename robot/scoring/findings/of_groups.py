@@ -30,6 +30,9 @@ def notice(results: Results) -> Iterator[Noticed]:
                 seen.add((table.add_up, key))
                 args = {"kind": table.add_up, "name": name, "like": min(groups[like].items())[1]}
                 yield from (Noticed(_similar_name(member, args)) for member in groups[key])
+            reserves = results.contest.stations(table.reserves)
+            if table.reserves and len(groups[key].keys() - reserves) > (table.best or 0):
+                yield Noticed(Finding("no_reserve", call, {"name": name, "count": members}))
             if members > (table.max_members or members):
                 yield Noticed(Finding("too_many_members", call, {"name": name, "count": members}))
 
