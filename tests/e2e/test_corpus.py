@@ -9,9 +9,13 @@ import pytest
 
 from robot.api import check_file, score_folder
 from robot.cli import main
+from robot.review.folder import log_files, read_folder
 from robot.rules import loader
+from robot.scoring.adjudicate import adjudicate
+from robot.scoring.findings import findings
 from tests.harness.club import address
 from tests.harness.logs import COUNTRIES, check, mail
+from tests.harness.planted import checking
 
 EXAMPLES = [
     "sumadija-kup-2015",
@@ -123,3 +127,22 @@ def test_a_real_contest_of_several_bands_loses_no_file(corpus):
         p for p in folder.iterdir() if re.search(rb"(?i)PSect= ?(SINGLE|SO|A)", p.read_bytes())
     ]
     assert sum(row["category"].startswith("SO") for row in rows) == len(single)
+
+
+def test_what_the_real_logs_show_together(corpus):
+    def scored(name, folder, **keys):
+        rules, folder = loader.load_contest(Path(__file__).parent / name), corpus / "logs" / folder
+        rules = checking(rules, **keys)
+        return adjudicate(rules, read_folder(rules, folder, log_files(folder))[0])
+
+    napoca = [
+        scored("napoca-contest.toml", "napoca-2016", contradicted=x) for x in ("flag", "void")
+    ]
+    flagged, voided = (next(row for row in r.rows if row.call == "YO7LDT") for r in napoca)
+    assert flagged.odx[0] != "9A4V" and flagged.score - voided.score >= 1188
+    plain, forgiven = (
+        scored("romanian-contest.toml", "rro-2024", senders_slips=x) for x in ("flag", "forgive")
+    )
+    first = {finding.call: finding.code for finding in reversed(findings(plain))}
+    assert (first["YO9HP"], first["YO8WHT"]) == ("sent_exchange", "clock_offset")
+    assert sum(r.valid_qsos for r in forgiven.rows) - sum(r.valid_qsos for r in plain.rows) > 120

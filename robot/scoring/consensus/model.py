@@ -7,6 +7,7 @@ from robot.scoring.steps import Compared
 
 CALL = -1  # stands where the number of a field would
 FEWEST_LOGS = 3  # that must agree before anything counts as shown
+FEWEST_WITNESSES = 5  # logs that must have a station before one of them can be outvoted
 
 
 class Clock(NamedTuple):

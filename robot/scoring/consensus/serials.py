@@ -7,7 +7,7 @@ import numpy as np
 from robot.formats.log.columnar import Column
 from robot.scoring.columns import groups, is_repeated, key
 from robot.scoring.consensus.heard import Heard
-from robot.scoring.consensus.model import FEWEST_LOGS, Contradiction
+from robot.scoring.consensus.model import FEWEST_WITNESSES, Contradiction
 from robot.scoring.steps import Compared
 
 _FASTEST = 6  # QSOs in a minute
@@ -27,7 +27,7 @@ class _Series:
     def __init__(self, heard: Heard, field: int) -> None:
         q = heard.qsos
         numbers = q.numbers(q.received[field, heard.rows])
-        kept = np.flatnonzero((numbers >= 0) & (heard.logs_with[heard.station] > FEWEST_LOGS))
+        kept = np.flatnonzero((numbers >= 0) & (heard.logs_with[heard.station] >= FEWEST_WITNESSES))
         self._times = key(heard.series[kept], heard.minute[kept])
         kept = kept[np.argsort(key(self._times, numbers[kept]), kind="stable")]
         self.rows, self.series = heard.rows[kept], heard.series[kept]

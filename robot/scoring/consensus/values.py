@@ -9,7 +9,7 @@ import numpy as np
 from robot.formats.log.columnar import BLANK, Column
 from robot.scoring.columns import groups
 from robot.scoring.consensus.heard import can_testify
-from robot.scoring.consensus.model import FEWEST_LOGS, Contradiction
+from robot.scoring.consensus.model import FEWEST_WITNESSES, Contradiction
 from robot.scoring.qsos import Qsos
 from robot.scoring.steps import Compared
 from robot.terms import calls
@@ -58,7 +58,7 @@ def _in(logs: Compared, field: int) -> Iterator[tuple[int, Contradiction]]:
     disputed = _where_logs_differ(station[rows], values)
     rows, values = rows[disputed], values[disputed]
     own_logs = {q.word(q.name_of(entry.station)) for entry in q.entries}
-    for group in groups(station[rows], FEWEST_LOGS + 1):
+    for group in groups(station[rows], FEWEST_WITNESSES):
         group = group[np.argsort(q.minute[rows[group]], kind="stable")]
         own, name = rows[group], station[rows[group[0]]]
         votes = list(zip(values[group].tolist(), q.owner[own].tolist(), strict=True))
@@ -96,7 +96,8 @@ def _outvoted(votes: list[Vote], may_move: bool) -> tuple[int, int, list[int]]:
     """Of votes in the order of time: the value, how many logs have it, and the places that err."""
     logs_for = Counter(value for value, _ in set(votes))
     right, agreeing = logs_for.most_common(1)[0]
-    is_clear = agreeing >= max(FEWEST_LOGS, _MAJORITY * len({log for _, log in votes}))
+    witnesses = len({log for _, log in votes})
+    is_clear = witnesses >= FEWEST_WITNESSES and agreeing >= _MAJORITY * witnesses
     if not is_clear or _has_changed(votes, right):
         return right, agreeing, []
     places = [place for place, (value, _) in enumerate(votes) if value == right]
