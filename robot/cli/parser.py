@@ -86,6 +86,8 @@ def build_parser() -> argparse.ArgumentParser:
     score.add_argument("--diplomas", action="store_true", help="also make the diplomas")
     score.add_argument("--no-site", action="store_true", help="leave out the web pages")
     score.add_argument("--json", action="store_true", help="print results and findings as JSON")
+    about_commands = "a text file of the committee's commands, one in each line"
+    score.add_argument("--commands", type=Path, metavar="FILE", help=about_commands)
     about_earlier = "the --out folder of an earlier round of the season; give it for each"
     score.add_argument("--earlier", type=Path, action="append", default=[], help=about_earlier)
     templates(score)

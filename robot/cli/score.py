@@ -3,10 +3,10 @@
 import ctypes
 import sys
 from argparse import Namespace
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import msgspec
 
@@ -22,20 +22,34 @@ from robot.rules.contest import Contest
 from robot.rules.loader import load_contest
 from robot.scoring.adjudicate import Results, adjudicate
 from robot.scoring.findings import call_by_call, findings
-from robot.scoring.model import Row
-from robot.scoring.report import reports
+from robot.scoring.model import Entry, Finding, Row
+from robot.scoring.report import Report, reports
 from robot.scoring.standings import Round
+
+if TYPE_CHECKING:
+    from robot.committee.in_a_folder import CommandFile
 
 T = TypeVar("T")
 _MANY_LOGS = 500
 _LISTED = Row.__struct_fields__[: Row.__struct_fields__.index("parts")]
 
 
-def score_folder(contest: str | Path, folder: str | Path) -> list[dict[str, Any]]:
-    """The rows of results.csv."""
-    rules = load_contest(contest)
-    entries, _ = read_folder(rules, Path(folder), _files(Path(folder), None), _read_apart)
-    return _listed(adjudicate(rules, entries))
+def score_folder(
+    contest: str | Path, folder: str | Path, commands: str | Path | None = None
+) -> list[dict[str, Any]]:
+    """The rows of results.csv. `commands` is a file of the committee's commands."""
+    rules, path = load_contest(contest), Path(commands) if commands else None
+    correct = _command_file(path, rules, Words(), "en").carry_out if path else list
+    files = _files(Path(folder), None, path)
+    return _listed(
+        adjudicate(rules, read_folder(rules, Path(folder), files, _read_apart, correct)[0])
+    )
+
+
+def _command_file(path: Path, contest: Contest, words: Words, language: str) -> "CommandFile":
+    from robot.committee.in_a_folder import CommandFile  # slow to load, and seldom needed
+
+    return CommandFile(path, contest, words, language)
 
 
 def _listed(results: Results) -> list[dict[str, Any]]:
@@ -58,7 +72,7 @@ def _earlier_round(contest: Contest, folder: Path) -> Round:
 
 
 def score(args: Namespace) -> int:
-    contest, files = load_contest(args.contest), _files(args.folder, args.out)
+    contest, files = load_contest(args.contest), _files(args.folder, args.out, args.commands)
     looks = args.templates, args.asked_language, not args.no_site, args.diplomas
     wanted = Wanted(contest.path, args.out, *looks)
     with second_process(wanted, len(files)) as pool:
@@ -72,8 +86,10 @@ def _score(
     earlier = [_earlier_round(contest, folder) for folder in args.earlier]
     if len({contest.rules.date, *(round.day for round in earlier)}) <= len(earlier):
         raise RobotError("--earlier: two of the rounds have one date. Name each round once.")
-    entries, remarks = read_folder(contest, args.folder, _progress(files, "Reading"), _read_apart)
     language = args.language
+    commands = _command_file(args.commands, contest, words, language) if args.commands else None
+    to_read, correct = _progress(files, "Reading"), commands.carry_out if commands else list
+    entries, remarks = read_folder(contest, args.folder, to_read, _read_apart, correct)
     results = adjudicate(contest, entries, earlier)
     remarks += refusals(contest, entries)
     warnings = [words.phrase("remark", language, remark, contest) for remark in remarks]
@@ -84,9 +100,7 @@ def _score(
     found = findings(results)
     said = words.phrases("finding_in_full", language, [[finding] for finding in found])
     _give_back_memory()
-    ticks = _progress(results.table, "Reports")
-    ticked = (report for _, report in zip(ticks, reports(results, found), strict=True))
-    write_folder(wanted, words, results, ticked, pool, earlier)
+    write_folder(wanted, words, results, _reports(results, found, commands), pool, earlier)
     (out / "findings.txt").write_text("".join(f"{x}\n" for x in warnings + said), encoding="utf-8")
     if args.json:
         listed = [
@@ -100,13 +114,22 @@ def _score(
     return 0
 
 
+def _reports(
+    results: Results, found: list[Finding], commands: "CommandFile | None"
+) -> Iterator[tuple[Report, Entry]]:
+    ticks = _progress(results.table, "Reports")
+    for _, (report, entry) in zip(ticks, reports(results, found), strict=True):
+        report.decisions = commands.decisions[entry] if commands else []
+        yield report, entry
+
+
 def _give_back_memory() -> None:
     """glibc keeps what the cross-check has freed, and the PDF of a large contest needs it."""
     if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
         trim(0)
 
 
-def _files(folder: Path, out: Path | None) -> list[Path]:
+def _files(folder: Path, out: Path | None, commands: Path | None) -> list[Path]:
     if not folder.is_dir():
         raise RobotError(f"There is no folder {folder}. Name the folder that has the logs.")
     if out and out.resolve() == folder.resolve():
@@ -114,7 +137,8 @@ def _files(folder: Path, out: Path | None) -> list[Path]:
     # Last time's output may lie inside the folder, and its site has copies of the logs.
     inside = out and out.resolve().is_relative_to(folder.resolve())
     own = folder / out.resolve().relative_to(folder.resolve()) if out and inside else None
-    return [path for path in log_files(folder) if not (own and path.is_relative_to(own))]
+    files = [path for path in log_files(folder) if not (own and path.is_relative_to(own))]
+    return [path for path in files if not commands or path.resolve() != commands.resolve()]
 
 
 def _progress(items: Sequence[T], title: str) -> Iterable[T]:

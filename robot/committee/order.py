@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
@@ -14,6 +14,7 @@ from robot.ledger.dossier import Dossier
 from robot.ledger.entry import Entry
 from robot.ledger.ledger import Ledger
 from robot.publish.post import Post
+from robot.rules.contest import Contest
 from robot.store.facts import Decision
 from robot.terms import calls
 from robot.terms.when import DAY, read_time
@@ -45,45 +46,16 @@ class Verb(NamedTuple):
 
 
 @dataclass
-class Order:
-    """A verb stores nothing itself. It asks for decisions and errands, or refuses."""
+class Arguments:
+    """The words after a verb, which are taken from left to right."""
 
     verb: str
     words: list[str]
     reason: str
-    who: str
-    at: datetime
-    attached: Contents
-    dossier: Dossier
-    ledger: Ledger
-    post: Post
-    number: int  # that the first decision will have
-    about_mail: int | None = None  # the entrant's mail that the member is answering about
+    _: KW_ONLY
     names: str = ""  # what its number stands for. It is given when the command is read again
-    station: str = ""
     guesses: set[Guess] = field(default_factory=set)
     qsos: list[str] = field(default_factory=list)  # the lines that it is about
-    decisions: list[Decision] = field(default_factory=list)
-    errands: list[Callable[[], object]] = field(default_factory=list)
-
-    def decide(self, **args: Any) -> Decision:
-        """The words that are left over become its reason."""
-        if self.words:
-            known = {version.station for version in self.dossier.versions}
-            named = {calls.station(calls.spell(word.strip(",."))) for word in self.words[:2]}
-            self.guesses.add("calls" if self.station and named & known else "reason")
-        decision = Decision(
-            id=self.number + len(self.decisions),
-            contest=self.dossier.contest.id,
-            verb=self.verb,
-            station=self.station,
-            args=args,
-            who=self.who,
-            at=self.at,
-            reason=" ".join([*self.words, self.reason]).strip(" :-"),
-        )
-        self.decisions.append(decision)
-        return decision
 
     def end(self) -> None:
         """No word may be left: "release it later" must not release."""
@@ -115,45 +87,15 @@ class Order:
             raise Refused("form")
         return int(word)
 
-    def call(self) -> str | None:
-        """Takes CALL, or CALL_D for a separate log. Returns the slot, if one was named."""
-        contest = self.dossier.contest
+    def entry_named(self, contest: Contest, known: set[str]) -> tuple[str, str | None]:
+        """Takes CALL or CALL_D. Returns one of the known stations, and the slot if one is named."""
         call, _, slot = calls.spell(self.word().rstrip(".")).partition("_")
-        self.station = calls.station(call)
-        known = {version.station for version in self.dossier.versions}
-        if self.station not in known:
-            raise Refused("unknown_call", call=call, near=_nearest(self.station, sorted(known)))
+        if (station := calls.station(call)) not in known:
+            raise Refused("unknown_call", call=call, near=_nearest(station, sorted(known)))
         codes = {fold(code).replace(" ", "-"): code for code in contest.categories}
         if slot and slot not in codes:
             raise Refused("unknown_category", known=list(contest.categories))
-        return contest.slot(codes[slot]) if slot else None
-
-    def entries(self) -> list[Entry]:
-        """Takes CALL, for all the station's entries, or CALL_D for one."""
-        slot, entries = self.call(), self.dossier.roster.entries
-        own = [s for key, s in entries.items() if key[0] == self.station and slot in (None, key[1])]
-        if not own:
-            raise Refused("no_entry", call=self.station)
-        return sorted(own, key=lambda entry: entry.version.slot)
-
-    def entry(self) -> Entry:
-        return self.one_of(self.entries())
-
-    def one_of(self, entries: list[Entry]) -> Entry:
-        """The main entry needs no naming, but none of several bands goes before the others."""
-        if entries[1:] and entries[0].version.slot:
-            known = self.dossier.contest.categories
-            codes = (s.category if s.category in known else s.version.slot for s in entries)
-            names = [calls.entry_name(self.station, code) for code in codes]
-            raise Refused("which_entry", call=self.station, names=names)
-        return entries[0]
-
-    def decide_about(self, entries: list[Entry], **args: Any) -> None:
-        """It names their logs, and so follows them through any correction."""
-        self.decide(**args, logs=[version.id for entry in entries for version in entry.files])
-
-    def read(self, entry: Entry) -> EntryLog:
-        return EntryLog(self.ledger.store, self.dossier.contest, entry.files)
+        return station, contest.slot(codes[slot]) if slot else None
 
     def line(self, log: Log) -> int:
         """Takes a QSO's line number, or else its time."""
@@ -186,6 +128,75 @@ class Order:
             raise Refused("which_qso" if found else "no_qso", call=log.call, time=time, lines=found)
         self.guesses.add("time")
         return found[0]
+
+
+@dataclass
+class Order(Arguments):
+    """A verb stores nothing itself. It asks for decisions and errands, or refuses."""
+
+    who: str
+    at: datetime
+    attached: Contents
+    dossier: Dossier
+    ledger: Ledger
+    post: Post
+    number: int  # that the first decision will have
+    about_mail: int | None = None  # the entrant's mail that the member is answering about
+    station: str = ""
+    decisions: list[Decision] = field(default_factory=list)
+    errands: list[Callable[[], object]] = field(default_factory=list)
+
+    def decide(self, **args: Any) -> Decision:
+        """The words that are left over become its reason."""
+        if self.words:
+            known = {version.station for version in self.dossier.versions}
+            named = {calls.station(calls.spell(word.strip(",."))) for word in self.words[:2]}
+            self.guesses.add("calls" if self.station and named & known else "reason")
+        decision = Decision(
+            id=self.number + len(self.decisions),
+            contest=self.dossier.contest.id,
+            verb=self.verb,
+            station=self.station,
+            args=args,
+            who=self.who,
+            at=self.at,
+            reason=" ".join([*self.words, self.reason]).strip(" :-"),
+        )
+        self.decisions.append(decision)
+        return decision
+
+    def call(self) -> str | None:
+        """Takes CALL, or CALL_D for a separate log. Returns the slot, if one was named."""
+        known = {version.station for version in self.dossier.versions}
+        self.station, slot = self.entry_named(self.dossier.contest, known)
+        return slot
+
+    def entries(self) -> list[Entry]:
+        """Takes CALL, for all the station's entries, or CALL_D for one."""
+        slot, entries = self.call(), self.dossier.roster.entries
+        own = [s for key, s in entries.items() if key[0] == self.station and slot in (None, key[1])]
+        if not own:
+            raise Refused("no_entry", call=self.station)
+        return sorted(own, key=lambda entry: entry.version.slot)
+
+    def entry(self) -> Entry:
+        return self.one_of(self.entries())
+
+    def one_of(self, entries: list[Entry]) -> Entry:
+        """The main entry needs no naming, but none of several bands goes before the others."""
+        if entries[1:] and entries[0].version.slot:
+            known = self.dossier.contest.categories
+            codes = (s.category if s.category in known else s.version.slot for s in entries)
+            names = [calls.entry_name(self.station, code) for code in codes]
+            raise Refused("which_entry", call=self.station, names=names)
+        return entries[0]
+
+    def decide_about(self, entries: list[Entry], **args: Any) -> None:
+        """It names their logs, and so follows them through any correction."""
+        self.decide(**args, logs=[version.id for entry in entries for version in entry.files])
+
+    def read(self, entry: Entry) -> EntryLog:
+        return EntryLog(self.ledger.store, self.dossier.contest, entry.files)
 
 
 def _qso_names(log: Log) -> dict[int, str]:

@@ -125,19 +125,25 @@ class EntryLog:
         if decision.args["field"] not in contest.field_names:
             found.lapsed.append(decision.id)
             return
-        index, layout = contest.field_index(decision.args["field"]), contest.layout()
-        if line is None:
-            log.doubted = {n: doubt for n, doubt in log.doubted.items() if n != index}
-            log.completed = {n: value for n, value in log.completed.items() if n != index}
-            log.sources = [s for s in log.sources if (s.side, s.field) != ("sent", index)]
-        incomplete = {problem.line for problem in log.problems if problem.code == "missing_field"}
-        for qso in log.qsos:
-            if line is None or qso.line == line:
-                qso.sent = (*qso.sent[:index], decision.args["value"], *qso.sent[index + 1 :])
-                qso.guessed = tuple(guessed for guessed in qso.guessed if guessed != index)
-                if qso.line in incomplete and not layout.lacking(qso.sent, qso.received):
-                    qso.mark = ""
-                    log.problems = [p for p in log.problems if p.line != qso.line]
+        index = contest.field_index(decision.args["field"])
+        correct_sent(contest, log, index, decision.args["value"], line)
+
+
+def correct_sent(contest: Contest, log: Log, index: int, value: str, line: int | None) -> None:
+    """In one line, or in all."""
+    layout = contest.layout()
+    if line is None:
+        log.doubted = {n: doubt for n, doubt in log.doubted.items() if n != index}
+        log.completed = {n: given for n, given in log.completed.items() if n != index}
+        log.sources = [s for s in log.sources if (s.side, s.field) != ("sent", index)]
+    incomplete = {problem.line for problem in log.problems if problem.code == "missing_field"}
+    for qso in log.qsos:
+        if line is None or qso.line == line:
+            qso.sent = (*qso.sent[:index], value, *qso.sent[index + 1 :])
+            qso.guessed = tuple(guessed for guessed in qso.guessed if guessed != index)
+            if qso.line in incomplete and not layout.lacking(qso.sent, qso.received):
+                qso.mark = ""
+                log.problems = [p for p in log.problems if p.line != qso.line]
 
 
 def corrected(

@@ -22,6 +22,7 @@ from robot.scoring.model import Entry
 from robot.text import one_line
 
 Read = Callable[[Contest, bytes, Named], list[Log]]
+Correct = Callable[[list[Entry]], list[Entry]]
 
 
 class Remark(NamedTuple):
@@ -37,9 +38,16 @@ def log_files(folder: Path) -> list[Path]:
 
 
 def read_folder(
-    contest: Contest, folder: Path, files: Iterable[Path], read_costly: Read | None = None
+    contest: Contest,
+    folder: Path,
+    files: Iterable[Path],
+    read_costly: Read | None = None,
+    correct: Correct = list,
 ) -> tuple[list[Entry], list[Remark]]:
-    """`read_costly` reads workbooks, documents and whole logbooks in place of our own reader."""
+    """`read_costly` reads workbooks, documents and whole logbooks in place of our own reader.
+
+    `correct` carries out the committee's commands.
+    """
     reader, shelf = contest.reader(), Shelf()
     rivals: dict[tuple[str, str], list[Entry]] = defaultdict(list)
     remarks: list[Remark] = []
@@ -53,10 +61,10 @@ def read_folder(
         except OSError as error:
             remarks.append(Remark("unopened", name, {"error": error.strerror or str(error)}))
         for entry in entries:
-            entry.file = name
+            entry.file, entry.is_admitted = name, False
             entry.log.shelve(shelf)
             rivals[entry.station, entry.slot].append(entry)
-    chosen = [_one_entry(contest, own, remarks) for own in rivals.values()]
+    chosen = correct([_one_entry(contest, own, remarks) for own in rivals.values()])
     for entry in chosen:
         if not entry.category and not entry.checklog:
             remarks.append(Remark("no_category", entry.file, {"call": entry.log.call}))
@@ -76,7 +84,7 @@ def read_folder(
 def refusals(contest: Contest, entries: Iterable[Entry]) -> Iterator[Remark]:
     """After the adjudication: the logs that the robot would not have accepted."""
     for entry in entries:
-        if entry.refused:
+        if entry.is_turned_away:
             diagnose(contest, entry)
             causes = (p for p in entry.log.problems if p.severity == "error" and not p.line)
             cause = next(causes, Problem("no_scoring_line", "error"))

@@ -1,10 +1,10 @@
 """The verbs about an entry as a whole."""
 
-from robot.committee.order import Order, Refused, Verb, typed_address
+from robot.committee.order import Arguments, Order, Refused, Verb, typed_address
 from robot.formats.log.header import group_name
 from robot.ledger.entry import Entry
 from robot.rules.categories import named_categories
-from robot.rules.contest import CHECKLOG
+from robot.rules.contest import CHECKLOG, Contest
 from robot.text import fold
 
 _KINDS = {"CLUB": "club", "KLUB": "club", "OVERLAY": "overlay", "POTKATEGORIJA": "overlay"}
@@ -13,7 +13,7 @@ _KINDS |= dict.fromkeys(("TEAM", "TIM", "EKIPA"), "team")
 
 def _category(order: Order) -> None:
     entries, contest = order.entries(), order.dossier.contest
-    category = _take_category(order)
+    category = take_category(order, contest)
     fitting = [
         s for s in entries if category == CHECKLOG or s.version.slot == contest.slot(category)
     ]
@@ -26,8 +26,7 @@ def _category(order: Order) -> None:
         order.decide_about([entry], slot=entry.version.slot, category=category)
 
 
-def _take_category(order: Order) -> str:
-    contest = order.dossier.contest
+def take_category(order: Arguments, contest: Contest) -> str:
     codes = {tuple(fold(code).split()): code for code in contest.categories}
     for words in sorted(codes, key=len, reverse=True):  # "SO CW" is not SO, because of CW
         if tuple(map(fold, order.words[: len(words)])) == words:
@@ -112,11 +111,16 @@ def _address(order: Order) -> None:
         order.decide_about(entries, mail=mail, after_log=seen)
 
 
-def _assign(order: Order) -> None:
-    entries = order.entries()
+def take_group(order: Arguments) -> tuple[str, str]:
+    """Its kind and its name, which is blank for "none"."""
     if not (kind := _KINDS.get(fold(order.word()))):
         raise Refused("form")
-    name = group_name(order.rest())  # which is blank for "none"
+    return kind, group_name(order.rest())
+
+
+def _assign(order: Order) -> None:
+    entries = order.entries()
+    kind, name = take_group(order)
     earlier = [d.args for d in entries[0].decisions if d.verb == "assign"]
     if [args["to"] for args in earlier if args["kind"] == kind][-1:] != [name]:
         order.decide_about(entries, kind=kind, to=name)

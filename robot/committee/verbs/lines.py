@@ -2,9 +2,12 @@
 
 import re
 
-from robot.committee.order import Order, Refused, Verb
+from robot.committee.order import Arguments, Order, Refused, Verb
 from robot.formats.log.exchange import Field
+from robot.formats.log.model import Log
 from robot.ledger.entry import Entry
+from robot.publish.words import Words
+from robot.rules.contest import Contest
 from robot.text import fold
 
 
@@ -18,26 +21,16 @@ def _rule_on_line(order: Order) -> None:
 
 
 def _shift(order: Order) -> None:
-    entry, word = order.entry(), order.word().replace("−", "-").replace("–", "-")
-    if not re.fullmatch(r"[+-]?[0-9]{1,7}", word):
-        raise Refused("form")
-    if order.words and fold(order.words[0]).startswith("MIN"):
-        order.word()
-    order.end()
+    entry, minutes = order.entry(), take_minutes(order)
     said = [(d.args["minutes"], d.args.get("logs")) for d in entry.decisions if d.verb == "shift"]
-    if said[-1:] != [(int(word), [version.id for version in entry.files])]:
-        order.decide_about([entry], version=entry.version.id, minutes=int(word), **_label(entry))
+    if said[-1:] != [(minutes, [version.id for version in entry.files])]:
+        order.decide_about([entry], version=entry.version.id, minutes=minutes, **_label(entry))
 
 
 def _sent(order: Order) -> None:
-    entry, field = order.entry(), _take_field(order)
-    if not (value := field.mend(order.word().upper())):
-        raise Refused("illegal_value", field=field.name)
+    entry = order.entry()
     read = order.read(entry)
-    line = order.line(read.log) if order.words else None
-    order.end()
-    if line is None and field.kind == "serial" and value.isdigit():
-        raise Refused("form")  # one serial for every line cannot be meant
+    field, value, line = take_sent(order, order.dossier.contest, order.post.words, read.log)
     said = [
         d.args["value"]
         for d in entry.decisions
@@ -62,9 +55,33 @@ def _label(entry: Entry) -> dict[str, str]:
     return {"entry": entry.label} if entry.version.slot else {}
 
 
-def _take_field(order: Order) -> Field:
+def take_minutes(order: Arguments) -> int:
+    word = order.word().replace("−", "-").replace("–", "-")
+    if not re.fullmatch(r"[+-]?[0-9]{1,7}", word):
+        raise Refused("form")
+    if order.words and fold(order.words[0]).startswith("MIN"):
+        order.word()
+    order.end()
+    return int(word)
+
+
+def take_sent(
+    order: Arguments, contest: Contest, words: Words, log: Log
+) -> tuple[Field, str, int | None]:
+    """The field, its value, and the line if only one is meant."""
+    field = _take_field(order, contest, words)
+    if not (value := field.mend(order.word().upper())):
+        raise Refused("illegal_value", field=field.name)
+    line = order.line(log) if order.words else None
+    order.end()
+    if line is None and field.kind == "serial" and value.isdigit():
+        raise Refused("form")  # one serial for every line cannot be meant
+    return field, value, line
+
+
+def _take_field(order: Arguments, contest: Contest, words: Words) -> Field:
     """By its name in the contest file, or as any letter calls it; "redni broj" or just "broj"."""
-    contest, say = order.dossier.contest, order.post.words.phrase
+    say = words.phrase
     names = {
         fold(name): field
         for field in contest.layout().fields
