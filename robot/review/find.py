@@ -153,7 +153,7 @@ def _is_whole(log: Log, bare_lines: bool) -> bool:
 
 def named_by(file_name: str, subject: str = "", contest: Contest | None = None) -> Named:
     in_subject, in_name = (
-        tuple(call for call in read_subject(text, contest).calls if not is_locator(call))
+        tuple(c for c in read_subject(text, contest).calls if not is_locator(c)) if text else ()
         for text in (subject, file_name.rpartition(".")[0])
     )
     return Named(in_subject, in_name)

@@ -1,7 +1,7 @@
 """The columns of all the steps together, for what reads the result."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -23,8 +23,9 @@ class Claimed:
     counted: Counted
 
     def __post_init__(self) -> None:
+        self._made: dict[int, list[Line]] = {}
         for number, entry in enumerate(self.qsos.entries):
-            entry.make_lines = cache(partial(self._lines_of, number))
+            entry.make_lines = partial(self._lines_of, number)
 
     def lines(self, rows: Column) -> list[Line]:
         q, counted, spelt = self.qsos, self.counted, self.qsos.vocabulary.spelt
@@ -37,7 +38,9 @@ class Claimed:
         return list(map(Line, q.qsos(rows), *parts))
 
     def _lines_of(self, number: int) -> list[Line]:
-        return self.lines(np.arange(*self.qsos.starts[number : number + 2]))
+        if number not in self._made:
+            self._made[number] = self.lines(np.arange(*self.qsos.starts[number : number + 2]))
+        return self._made[number]
 
 
 @dataclass

@@ -60,6 +60,7 @@ class Losses:
 
     def __init__(self, checked: Checked) -> None:
         self._checked, self._q = checked, checked.qsos
+        self._layout = checked.qsos.contest.layout()
         # By row and field: what the partner most likely sent, where its log has something else.
         self._really_sent: dict[int, dict[int, str]] = defaultdict(dict)
         for slip in checked.consensus.slips:
@@ -174,7 +175,7 @@ class Losses:
         disputed = {"disputed": True} if self._checked.judged.by_a_slip[row] else {}
         if line.partner and (wrong := self._miscopied(row, line, line.partner)):
             return {"fields": wrong} | disputed
-        illegal = contest.layout().illegal(received)
+        illegal = self._layout.illegal(received)
         if not illegal and row in self._checked.consensus.contradicted:
             return self._doubts(row)
         index = [*illegal, line.wrong_kind - 1][0]

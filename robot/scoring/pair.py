@@ -54,8 +54,12 @@ class _Pairing:
         self._owner, self._worked = place.take(q.owner), place.take(q.station)
 
     def both_calls_right_and_in_time(self) -> None:
-        a, b = self._mutual(self._tolerance)
-        self._settle(a, b, self._miscopies(a, b))
+        """Band by band, which takes much less memory in a large contest."""
+        left = self._left()
+        bands = self._q.band[left]
+        for band in np.flatnonzero(np.bincount(bands)):
+            a, b = self._mutual(left[bands == band], self._tolerance)
+            self._settle(a, b, self._miscopies(a, b))
 
     def a_call_miscopied(self, trust: Trust) -> None:
         """In each candidate, `a` has the wrong call for the station that logged `b`."""
@@ -89,7 +93,7 @@ class _Pairing:
     def too_far_apart(self, trust: Trust) -> Column:
         """In one period, or with exchanges that agree. Returns the rows that it has paired."""
         q = self._q
-        a, b = self._mutual(None)
+        a, b = self._mutual(self._left(), None)
         same_period, miscopies = (
             (q.period[a] > 0) & (q.period[a] == q.period[b]),
             self._miscopies(a, b),
@@ -102,9 +106,9 @@ class _Pairing:
         q, is_free = self._q, self.partner == NOBODY
         return np.flatnonzero(is_free & (q.minute != NO_TIME) & (q.station != q.owner))
 
-    def _mutual(self, minutes: int | None) -> Candidates:
+    def _mutual(self, left: Column, minutes: int | None) -> Candidates:
         """Lines of two stations that logged each other. `a` is that of the first by alphabet."""
-        left, owner, worked = self._left(), self._owner, self._worked
+        owner, worked = self._owner, self._worked
         left = left[worked[left] > 0]
         is_first = owner[left] < worked[left]
         return self._meeting(
@@ -157,7 +161,9 @@ class _Pairing:
 
     def _settle(self, a: Column, b: Column, *merits: Column) -> Candidates:
         """Where several want one line, the lowest merits win. Returns the pairs that were made."""
-        wanted_twice = np.bincount(np.hstack([a, b]), minlength=self._q.size) > 1
+        wanted = np.zeros(self._q.size, np.int32)
+        np.add.at(wanted, np.hstack([a, b]), np.int32(1))
+        wanted_twice = wanted > 1
         competes = wanted_twice[a] | wanted_twice[b]
         rivals, wins, taken = np.flatnonzero(competes), ~competes, set[int]()
         ranks = zip(

@@ -132,7 +132,8 @@ def _counted(q: Qsos, rule: Multiplier, side: Side) -> Column:
         return of_the_call[rule.count](text)
 
     def value_of(text: str) -> int:
-        value = same_as.meant(read(text) or "")[: rule.first_characters] if text else ""
+        value = read(text) or "" if text else ""
+        value = (same_as.meant(value) if rule.same_as else value)[: rule.first_characters]
         return q.word(value) if wanted(value) else BLANK
 
     if field is not None:

@@ -1,6 +1,6 @@
 """Calls that hardly anybody has logged, and the much-worked station that each may have been."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from functools import cached_property
 
 import numpy as np
@@ -50,12 +50,12 @@ class RareCalls:
         """Never by likeness alone: the exchange must be the other station's."""
         heard, found = self._heard, {}
         for place in self._places.tolist():
-            call = heard.station[place]
+            call = int(heard.station[place])
             fitting = [
                 other
                 for other in self._alike[call]
                 if heard.logs_with[other] >= _OUTVOTED * heard.logs_with[call]
-                and self._is_backed_up(place, heard.of(other))
+                and self._is_backed_up(place, other)
             ]
             if len(fitting) == 1:
                 right, logs = self._q.vocabulary.words[fitting[0]], int(heard.logs_with[fitting[0]])
@@ -64,42 +64,48 @@ class RareCalls:
 
     def _look_alikes(self, rare: Column) -> dict[int, list[int]]:
         """For each rare call, the much-worked calls that are one slip away, the busiest first."""
-        words, logs_with = self._q.vocabulary.words, self._logs_with
+        words, word, logs_with = self._q.vocabulary.words, self._q.word, self._logs_with.tolist()
+        busy = np.flatnonzero(self._logs_with >= FEWEST_LOGS)
+        calls = sorted(self._q.vocabulary.spelt(busy), key=lambda c: (-logs_with[word(c)], c))
         # Two calls are one edit apart only if dropping at most one letter makes them equal.
         by_stem = defaultdict(list)
         for call in rare.tolist():
             for stem in _stems(words[call]):
                 by_stem[stem].append(call)
         alike: dict[int, list[int]] = defaultdict(list)
-        busy = np.flatnonzero(logs_with >= FEWEST_LOGS).tolist() if by_stem else []
-        for other in sorted(busy, key=lambda call: (-logs_with[call], words[call])):
-            for call in {call for stem in _stems(words[other]) for call in by_stem.get(stem, ())}:
-                alike[call] += [other] if edits(words[call], words[other]) == 1 else []
+        for other in calls if by_stem else ():
+            for stem in by_stem.keys() & _stems(other):
+                for call in (call for call in by_stem[stem] if edits(words[call], other) == 1):
+                    alike[call] += [word(other)] if word(other) not in alike[call] else []
         return alike
 
-    def _is_backed_up(self, place: int, theirs: slice) -> bool:
+    def _is_backed_up(self, place: int, station: int) -> bool:
         """Nothing in the exchange speaks against it, and something is more than chance."""
-        q, rows = self._q, self._heard.rows
-        row, others = rows[place], rows[theirs]
-        is_beside = (q.band[others] == q.band[row]) & (q.period[others] == q.period[row])
-        is_then = is_beside & (abs(q.minute[others] - q.minute[row]) <= _NEAR_MINUTES)
-        series = self._heard.series[theirs]
-        in_its_series = theirs.start + np.flatnonzero(np.isin(series, series[is_beside][:1]))
-        by_serial = self._has_its_serial(place, in_its_series)
-        signs = [
-            *(self._has_its_value(field, place, theirs, is_then.any()) for field in self._values),
-            by_serial,
-            # A round frequency may stand for the whole band.
-            bool(q.khz[row] % 10 and (q.khz[others[is_then]] == q.khz[row]).any()) or None,
-        ]
-        has_both = (q.owner[others[is_beside]] == q.owner[row]).any()  # and so tells them apart
-        return True in signs and False not in signs and (by_serial or not has_both)
+        q, heard = self._q, self._heard
+        theirs = heard.of(station)
+        row, others = heard.rows[place], heard.rows[theirs]
+        beside = np.flatnonzero(
+            (q.band[others] == q.band[row]) & (q.period[others] == q.period[row])
+        )
+        in_series = heard.series_of(theirs.start + beside[0]) if len(beside) else slice(0)
+        if (by_serial := self._has_its_serial(place, in_series)) is False:
+            return False
+        others = others[beside]
+        then = others[abs(q.minute[others] - q.minute[row]) <= _NEAR_MINUTES]
+        signs = [self._has_its_value(field, place, theirs, len(then) > 0) for field in self._values]
+        if by_serial or False in signs:
+            return False not in signs
+        # A round frequency may stand for the whole band.
+        on_its_frequency = q.khz[row] % 10 != 0 and q.khz[row] in q.khz[then]
+        has_both = q.owner[row] in q.owner[others]  # so its operator has told the two apart
+        return (True in signs or on_its_frequency) and not has_both
 
     def _has_its_value(self, field: int, place: int, theirs: slice, was_on: bool) -> bool | None:
         """None where that tells nothing: a zone goes by the prefix, and so may a county."""
         q, values = self._q, self._values[field]
-        usual, count = Counter(values[theirs].tolist()).most_common(1)[0]
-        if values[place] != usual:
+        usual = values[place]
+        count = np.count_nonzero(values[theirs] == usual)
+        if 2 * count <= theirs.stop - theirs.start:
             return False
         kind = q.contest.rules.exchange[field].type
         if kind == "number" or usual in (BLANK, q.word(ANY_SERIAL)):
@@ -108,15 +114,19 @@ class RareCalls:
         is_special = kind == "serial" and self._lines_with[field][usual] <= _FEW * q.size
         return True if kind == "locator" or is_its_own or (is_special and was_on) else None
 
-    def _has_its_serial(self, place: int, theirs: Column) -> bool | None:
+    def _has_its_serial(self, place: int, theirs: slice) -> bool | None:
         """Whether the number fills a gap in the station's series. None if that is no sign."""
         minute, serials = self._heard.minute, self._serials
         if serials is None or serials[place] < 0:
             return None
         own, at = int(serials[place]), int(minute[place])
-        series = sorted(zip(serials[theirs].tolist(), minute[theirs].tolist(), strict=True))
-        before = [(n, time) for n, time in series if 0 <= n <= own][-1:]
-        after = [(n, time) for n, time in series if n > own][:1]
+        numbers, minutes = serials[theirs], minute[theirs]
+        order = np.argsort(numbers, kind="stable")
+        gap = int(np.searchsorted(numbers[order], own, "right"))
+        before, after = (
+            [(int(numbers[n]), int(minutes[n])) for n in near if numbers[n] >= 0]
+            for near in (order[:gap][-1:], order[gap:][:1])
+        )
         if any(n == own or time > at + _MARGIN for n, time in before):
             return False
         if any(time < at - _MARGIN for _, time in after):

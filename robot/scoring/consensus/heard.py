@@ -65,4 +65,13 @@ class Heard:
 
     def of(self, station: int) -> slice:
         """The places of one station's rows."""
-        return slice(*np.searchsorted(self.station, np.array([station, station + 1], np.int32)))
+        return _span(self.station, station)
+
+    def series_of(self, place: int) -> slice:
+        """The places of the rows whose serials are one series with that of this row."""
+        return _span(self.series, self.series[place])
+
+
+def _span(ordered: Column, value: int) -> slice:
+    wanted = ordered.dtype.type(value)  # or NumPy would convert the whole column
+    return slice(ordered.searchsorted(wanted), ordered.searchsorted(wanted, "right"))
