@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import msgspec
 
 from robot.cli.output import print_json
+from robot.cli.second_reader import SecondReader, forked_if_possible
 from robot.errors import RobotError
 from robot.formats.frame import Named
 from robot.formats.log.model import Log
@@ -41,9 +42,10 @@ def score_folder(
     rules, path = load_contest(contest), Path(commands) if commands else None
     correct = _command_file(path, rules, Words(), "en").carry_out if path else list
     files = _files(Path(folder), None, path)
-    return _listed(
-        adjudicate(rules, read_folder(rules, Path(folder), files, _read_apart, correct)[0])
-    )
+    with forked_if_possible(files) as pool:
+        there = SecondReader(pool, rules, files).entries
+        entries, _ = read_folder(rules, Path(folder), files, _read_apart, correct, there)
+    return _listed(adjudicate(rules, entries))
 
 
 def _command_file(path: Path, contest: Contest, words: Words, language: str) -> "CommandFile":
@@ -89,7 +91,8 @@ def _score(
     language = args.language
     commands = _command_file(args.commands, contest, words, language) if args.commands else None
     to_read, correct = _progress(files, "Reading"), commands.carry_out if commands else list
-    entries, remarks = read_folder(contest, args.folder, to_read, _read_apart, correct)
+    there = SecondReader(pool, contest, files).entries
+    entries, remarks = read_folder(contest, args.folder, to_read, _read_apart, correct, there)
     results = adjudicate(contest, entries, earlier)
     remarks += refusals(contest, entries)
     warnings = [words.phrase("remark", language, remark, contest) for remark in remarks]
@@ -99,7 +102,7 @@ def _score(
         raise RobotError(f"There is no log in {args.folder}. Name the folder that has the logs.")
     found = findings(results)
     said = words.phrases("finding_in_full", language, [[finding] for finding in found])
-    _give_back_memory()
+    _give_back_memory(results)
     write_folder(wanted, words, results, _reports(results, found, commands), pool, earlier)
     (out / "findings.txt").write_text("".join(f"{x}\n" for x in warnings + said), encoding="utf-8")
     if args.json:
@@ -123,8 +126,9 @@ def _reports(
         yield report, entry
 
 
-def _give_back_memory() -> None:
+def _give_back_memory(results: Results) -> None:
     """glibc keeps what the cross-check has freed, and the PDF of a large contest needs it."""
+    del results.checked.worth  # only the findings need it
     if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
         trim(0)
 

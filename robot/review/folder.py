@@ -43,10 +43,12 @@ def read_folder(
     files: Iterable[Path],
     read_costly: Read | None = None,
     correct: Correct = list,
+    read_already: Callable[[Path], list[Entry] | None] = lambda path: None,
 ) -> tuple[list[Entry], list[Remark]]:
     """`read_costly` reads workbooks, documents and whole logbooks in place of our own reader.
 
-    `correct` carries out the committee's commands.
+    `correct` carries out the committee's commands. `read_already` gives the entries of a file
+    that another process has read.
     """
     reader, shelf = contest.reader(), Shelf()
     rivals: dict[tuple[str, str], list[Entry]] = defaultdict(list)
@@ -55,7 +57,7 @@ def read_folder(
         name = one_line("/".join(path.parts[len(folder.parts) :]))
         entries: list[Entry] = []
         try:
-            entries = _entries_in(contest, reader, path, read_costly)
+            entries = read_already(path) or entries_in(contest, reader, path, read_costly)
         except NotALog as error:
             remarks.append(Remark("skipped", name, {"problem": error.problem}))
         except OSError as error:
@@ -91,7 +93,7 @@ def refusals(contest: Contest, entries: Iterable[Entry]) -> Iterator[Remark]:
             yield Remark("refused", entry.file, {"call": entry.log.call, "problem": cause})
 
 
-def _entries_in(
+def entries_in(
     contest: Contest, reader: Reader, path: Path, read_costly: Read | None
 ) -> list[Entry]:
     with path.open("rb") as file:

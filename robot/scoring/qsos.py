@@ -130,15 +130,11 @@ class Qsos:
         self._rows: Rows = np.empty((len(HEAD) + 2 * len(self.fields), self.size), np.int32)
         self.illegal = np.zeros(self.size, bool)  # something received is no legal value
         self.misread = np.zeros((len(self.fields), self.size), bool)  # a sent value may be
+        translations: dict[int, Column] = {}
         for number, own in enumerate(logs):
             place = self.rows_of(number)
-            if (
-                isinstance(own, QsosInRows)
-                and own.is_untouched
-                and own.vocabulary is self.vocabulary
-            ):
-                self._rows[:, place] = own.rows
-                own.rows = self._rows[:, place]  # so that they are held only once
+            if isinstance(own, QsosInRows) and own.is_untouched:
+                own.move_to(self._rows[:, place], self.vocabulary, translations)
                 continue
             self._rows[:, place] = as_rows(own, len(self.fields), self.vocabulary)
             for row, qso in enumerate(own, place.start):

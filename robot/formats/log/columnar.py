@@ -72,6 +72,19 @@ class QsosInRows(UserList[Qso]):
         """Once the objects are made, somebody may have corrected them."""
         return "data" not in self.__dict__
 
+    def move_to(self, place: Rows, vocabulary: Vocabulary, known: dict[int, Column]) -> None:
+        """Into a larger table, so that they are held only once.
+
+        `known` keeps the numbers that the table has for the words of each other vocabulary.
+        """
+        place[:] = self.rows
+        if self.vocabulary is not vocabulary:
+            if id(self.vocabulary) not in known:
+                numbers = map(vocabulary.__getitem__, self.vocabulary.words)
+                known[id(self.vocabulary)] = np.fromiter(numbers, np.int32)
+            place[_NUMBERS:] = known[id(self.vocabulary)].take(self.rows[_NUMBERS:])
+        self.rows, self.vocabulary = place, vocabulary
+
     def __len__(self) -> int:
         return self.rows.shape[1] if self.is_untouched else len(self.data)
 

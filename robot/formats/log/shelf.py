@@ -5,7 +5,7 @@ import tempfile
 import weakref
 from collections.abc import Callable
 
-_IN_MEMORY = 100 * 2**20  # bytes
+_IN_MEMORY = 32 * 2**20  # bytes
 
 Fetch = Callable[[int, int], bytes]  # from a place, up to a place
 
