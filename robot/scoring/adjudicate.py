@@ -87,13 +87,13 @@ def _with_the_clocks_that_count(
 ) -> Compared:
     """A log that the robot would refuse is not let in by putting its clock right."""
     q = as_logged.qsos
-    corrected = {
-        number: clock.minutes
+    corrected = [
+        clock
         for number, clock in consensus.clocks.items()
         if q.contest.rules.checking.clocks == "correct"
         and clock.is_steady
         and not q.entries[number].refused
-    }
+    ]
     if len(corrected) == len(consensus.clocks):
         return consensus.in_true_time
     return compare_again(as_logged, trust, corrected)

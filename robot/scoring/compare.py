@@ -8,6 +8,7 @@ from robot.formats.log.columnar import Column
 from robot.rules.contest import NO_PERIOD, Contest
 from robot.scoring.alone import judge_alone
 from robot.scoring.columns import firsts, key
+from robot.scoring.consensus.model import Clock
 from robot.scoring.doubt import doubt_what_was_presumed
 from robot.scoring.model import Entry
 from robot.scoring.pair import pair_exactly, pair_the_rest
@@ -22,11 +23,11 @@ def compare(q: Qsos, alone: Alone, trust: Trust) -> Compared:
     return Compared(q, alone, trust, pairs, _is_answered_for(q, pairs))
 
 
-def compare_again(as_logged: Compared, trust: Trust, minutes_fast: dict[int, int]) -> Compared:
-    """With the clocks of these entries put right."""
-    if not minutes_fast:
+def compare_again(as_logged: Compared, trust: Trust, clocks: list[Clock]) -> Compared:
+    """With these clocks put right."""
+    if not clocks:
         return as_logged
-    q = as_logged.qsos.shifted(minutes_fast)
+    q = as_logged.qsos.shifted((clock.rows, clock.minutes) for clock in clocks)
     return compare(q, judge_alone(q), trust)
 
 

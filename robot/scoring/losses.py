@@ -126,8 +126,9 @@ class Losses:
         entry = int(checked.judged.by_a_clock[row])
         if entry == NOBODY or checked.counted.verdict[row] == q.word("dupe"):
             return {}
-        minutes, station = checked.consensus.clocks[entry].minutes, q.entries[entry].station
-        return {"clock": minutes, "whose": station, "is_own": bool(entry == q.entry[row])}
+        clock, is_own = checked.consensus.clocks[entry], bool(entry == q.entry[row])
+        whose = {"whose": q.entries[entry].station, "is_own": is_own}
+        return {"clock": clock.minutes, "steady": clock.is_steady} | whose
 
     def _facts(self, row: int, line: Line) -> dict[str, Any]:
         """The figures that the explanation of this line's verdict needs."""
@@ -154,6 +155,8 @@ class Losses:
             case "too_few_logs":
                 return {"count": line.appearances, "needed": line.needed} | self._doubts(row)
             case "no_log":
+                return self._doubts(row)
+            case "void" if row in self._checked.consensus.contradicted:
                 return self._doubts(row)
             case "wrong_mode" if qso.mode == "CROSS":
                 return {"cross": True}

@@ -145,7 +145,7 @@ class Entry:
     claimed: Tally = field(default_factory=Tally)
     final: Tally = field(default_factory=Tally)
     invalid: int = 0
-    errors: int = 0  # the invalid lines, without those that the logs lay at another's door
+    errors: int = 0  # the invalid lines that the logs show to be its own errors
     may_be_ranked: bool = True  # by the contest's description of those who are
     short: int | None = None  # its QSOs that count towards the category's minimum, if too few
     breaches: list[Breach] = field(default_factory=list)
@@ -207,7 +207,7 @@ class Row(Struct):
     placings: list[Placing] = []
     # For a station that is absent from a season's last round: the round and slot of its last entry.
     last_seen: tuple[str, str] | None = None
-    errors: int | None = None  # the invalid QSOs that may be its own fault
+    errors: int | None = None  # the invalid QSOs that the logs show to be its own errors
     factor: float = 1
     bonus: int = 0
 

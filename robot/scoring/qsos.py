@@ -68,13 +68,12 @@ class Qsos:
         twin.entries = [replace(entry, breaches=[], lost_multipliers=[]) for entry in self.entries]
         return twin
 
-    def shifted(self, minutes_fast: dict[int, int]) -> "Qsos":
-        """A copy in which the clocks of these entries are put right."""
+    def shifted(self, minutes_fast: Iterable[tuple[Column, int]]) -> "Qsos":
+        """A copy in which the times of some rows are put right."""
         twin = copy.copy(self)
         twin.minute = self.minute.copy()
-        for number, minutes in minutes_fast.items():
-            own = twin.minute[self.rows_of(number)]
-            own[own != NO_TIME] -= minutes
+        for rows, minutes in minutes_fast:
+            twin.minute[rows[self.minute[rows] != NO_TIME]] -= minutes
         twin.period = twin._periods()
         return twin
 

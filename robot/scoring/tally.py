@@ -94,13 +94,22 @@ def count_as_checked(
     counted = Counted(verdict, scores, points, repeats)
     got = [multipliers.worked(q, x, brings(x), scores) for x in worth.multipliers]
     invalid = q.count(~q.is_in(verdict, NOT_INVALID))
-    errors = q.count(q.is_in(verdict, OWN_ERRORS) & ~excused)
+    errors = q.count(_own_errors(logs, judged, verdict) & ~excused)
     tallies = _tallies(q, worth, counted, got)
     for number, entry in enumerate(q.entries):
         entry.final, entry.invalid, entry.errors = tallies[number], invalid[number], errors[number]
     for lost in zip(q.contest.rules.multipliers, hoped, got, strict=False):
         multipliers.note_the_lost(q, *lost)
     return counted
+
+
+def _own_errors(logs: Compared, judged: Judged, verdict: Column) -> Column:
+    """Not a line that a partner lacks or has at another time, unless the logs show the cause."""
+    q = logs.qsos
+    shown = q.is_in(verdict, set(OWN_ERRORS) - {"not_in_log", "time_mismatch"})
+    by_its_clock = (judged.by_a_clock == q.entry) & q.is_in(verdict, OWN_ERRORS)
+    by_its_slip = (verdict == q.word("partner_error")) & logs.pairs.theirs(judged.by_a_slip)
+    return any_of([shown, by_its_clock, by_its_slip])
 
 
 def is_excused(q: Qsos, judged: Judged) -> Column:

@@ -21,7 +21,7 @@ CONTESTS = (
     "tesla-memorial-2023",
 )
 ABSENT, MISCOPIED, UNIQUES = 0.3, 0.03, 0.01  # of the stations, and of the lines
-MOVERS, SLIPS, CLOCKS = 0.1, 0.15, 0.1  # of the stations
+MOVERS, RECOUNTS, SLIPS, CLOCKS = 0.1, 0.15, 0.15, 0.1  # of the stations
 WITNESSES = 5
 IN_ORDER = "miscopied serial that is still in order"
 DECIDING = {"contradicted": "void", "senders_slips": "forgive", "clocks": "correct"}
@@ -59,7 +59,10 @@ class Running:
             for contact in operator.contacts:
                 self.copies[contact.call].append((operator, contact))
         self.miscopies, self.slips, self.clocks, self.spoilt = [], [], {}, set()
+        self.recounted = set()
         moved = [o.call for o in self.all if rng.random() < MOVERS and self._move(o)]
+        for operator in (o for o in self.absent if rng.random() < RECOUNTS):
+            self._recount(operator)
         for operator in self.senders:
             self._miscopy(operator, moved)
         for operator in self.senders:
@@ -97,6 +100,23 @@ class Running:
             contact.received[index] = new if contact.minute > since else contact.received[index]
         return True
 
+    def _recount(self, operator):
+        """It begins anew in each period or at some time, or its count falls back."""
+        if self.serial in operator.fixed or not operator.contacts:
+            return
+        rng, sent, number = self.rng, {}, 0
+        how, when = rng.choice(("period", "anew", "back")), rng.choice(operator.contacts)
+        for before, contact in zip([None, *operator.contacts], operator.contacts, strict=False):
+            periods = {self.rules.period_at(own.minute) for own in (before or contact, contact)}
+            if how == "period":
+                number = 0 if len(periods) > 1 else number
+            elif contact is when:
+                number = 0 if how == "anew" else max(0, number - rng.randint(2, 10))
+            sent[contact.sent[self.serial]] = number = number + 1
+        for _, contact in self.copies[operator.call]:
+            contact.received[self.serial] = f"{sent[contact.received[self.serial]]:03}"
+        self.recounted.add(operator.call)
+
     def _miscopy(self, operator, moved):
         rng, absent = self.rng, {other.call: other for other in self.absent}
         for contact in (contact for contact in operator.contacts if rng.random() < MISCOPIED):
@@ -111,7 +131,7 @@ class Running:
             else:
                 continue
             self.spoilt.add(id(contact))
-            if call in absent and not (call in moved and kind != "serial"):
+            if call in absent and call not in (self.recounted if kind == "serial" else moved):
                 self.miscopies.append((f"miscopied {kind}", operator, contact, call))
 
     def _slip(self, operator, has_moved):

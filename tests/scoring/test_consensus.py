@@ -7,6 +7,8 @@ import pytest
 from robot.demo.simulate import log_text, simulate
 from robot.publish.reports import WordedReport
 from robot.publish.words import Words
+from robot.review.folder import log_files, read_folder
+from robot.scoring.adjudicate import adjudicate
 from robot.scoring.findings import call_by_call, findings
 from robot.scoring.report import reports
 from tests.harness.logs import cabrillo, contest, edi, results_of, verdicts
@@ -78,6 +80,9 @@ def test_a_mobile_station_may_have_been_elsewhere_only_at_its_ends():
         ("51 53 55 57 1 3 5 7", []),  # it began anew
         ("11 13 15 17 119 121 123", []),  # it leapt
         ("11 75 15 17", []),
+        ("1 2 3 4 1 2 3 4 5 6", []),
+        ("10 11 12 13 14 10 11 12 13 14", []),
+        ("11 13 15 17 19 21 1", []),
     ],
 )
 def test_a_serial_goes_by_its_order_in_time(serials, void):
@@ -87,7 +92,7 @@ def test_a_serial_goes_by_its_order_in_time(serials, void):
 @pytest.mark.parametrize(
     ("copy", "verdict", "said"),
     [
-        ("YT5XYA 5 NS", "busted_call", "Your error, as the other logs show: YT5XYA is a miscopy"),
+        ("YT5XYA 5 NS", "busted_call", "an error of yours. YT5XYA is a miscopy"),
         ("YT5XYA 40 NS", "no_log", "YT5XYA (like YT5XYZ)"),
         ("YT5XYA 5 NI", "no_log", "YT5XYA (like YT5XYZ)"),
         ("YT5QQQ 5 NS", "no_log", "Calls that only you worked (1)"),
@@ -202,25 +207,45 @@ def test_a_slip_that_is_forgiven_still_costs_its_sender_where_both_lose():
     assert all(row.invalid == 0 for row in results.rows if row.call != culprit)
 
 
-def test_a_clock_that_was_right_for_a_while_is_named_but_not_put_right():
+@pytest.mark.parametrize("right", [5, 25])
+def test_a_clock_that_was_right_for_a_while_is_named_but_not_put_right(right):
     def change(operator):
-        for contact in operator.contacts[5:]:
+        for contact in operator.contacts[right:]:
             contact.minute -= 9
 
     results, culprit = running(BEOGRAD, change, **DECIDING)
-    first = findings(results)[0]
+    first = next(finding for finding in findings(results) if finding.call == culprit)
     assert (first.code, first.args["steady"], first.remedies) == ("clock_offset", False, [])
     assert verdicts(results, culprit)[:5] == ["ok"] * 5
+    assert all(row.errors == 0 for row in results.rows if row.call != culprit)
 
 
-def test_where_many_logs_are_in_local_time_the_others_are_not_named():
+def test_the_clock_of_one_file_says_nothing_of_another(tmp_path):
+    def log(call, band, *records):
+        lines = (f"110507;{time};{other};1;59;001;59;001;;KN04LP;0;;;;" for time, other in records)
+        (tmp_path / f"{call} {band}.edi").write_text(edi(*lines, call=call, section="H", band=band))
+
+    log(ABSENT, "2,3 GHz", *((f"170{n}", call) for n, call in enumerate(CALLS[:5])))
+    log(ABSENT, "10 GHz", ("1430", "YU1QQQ"))
+    for n, call in enumerate(CALLS[:5]):
+        log(call, "2,3 GHz", (f"150{n}", ABSENT))
+    rules = checking(contest("ukt-kup-srs-2011"), **DECIDING)
+    results = adjudicate(rules, read_folder(rules, tmp_path, log_files(tmp_path))[0])
+    assert verdicts(results, ABSENT).count("no_log") == 1
+    assert "In a part of the log of YT5XYZ the times are 120 min too late" in text_of(
+        results, CALLS[0]
+    )
+
+
+@pytest.mark.parametrize("local", [5, 8, 12])
+def test_where_many_logs_are_in_local_time_the_others_are_not_named(local):
     rules = contest("scwc-2013-1")
     operators = simulate(rules, 15, 0.9, random.Random(1))
-    for operator in operators[:5]:
+    for operator in operators[:local]:
         clock(60)(operator)
     results = results_of(rules, *(log_text(rules, operator) for operator in operators))
     named = {f.call: f.args["minutes"] for f in findings(results) if f.code == "clock_offset"}
-    assert named == {operator.call: 60 for operator in operators[:5]}
+    assert named == {operator.call: 60 for operator in operators[:local]}
 
 
 def test_a_report_has_real_errors_first_and_repeats_in_one_line():
@@ -233,7 +258,7 @@ def test_a_report_has_real_errors_first_and_repeats_in_one_line():
         theirs,
     )
     text = text_of(results, CALLS[0])
-    parts = ["33.3% (1 QSO); the median of all logs is 16.7%", "Calls that you miscopied (1)"]
+    parts = ["33.3% (1 QSO); half of all logs have 16.7% or less", "Calls that you miscopied (1)"]
     parts += ["you logged your own call", "in these lines: 8, 9.", "only you worked (1)"]
     assert [text.index(part) for part in parts] == sorted(text.index(part) for part in parts)
 

@@ -200,7 +200,16 @@ def field(rules, ours, sent="{n}", copied="{n}", call=A, minutes=0):
         cabrillo(c, "A", [f"17{n * 2 + 10} 599 1 {call} 599 {copied.format(n=n + 1)}"])
         for n, c in enumerate(others)
     ]
-    beside = ("logs", "decided", "steady", "throughout", "partners_lost", "calls")
+    beside = (
+        "shifted",
+        "logs",
+        "decided",
+        "steady",
+        "throughout",
+        "lost",
+        "partners_lost",
+        "calls",
+    )
     return [
         (f.code, f.call, {name: value for name, value in f.args.items() if name not in beside})
         for f in findings(results_of(rules, cabrillo(A, "A", ours(own)), *logs))
@@ -210,7 +219,7 @@ def field(rules, ours, sent="{n}", copied="{n}", call=A, minutes=0):
 def test_findings(rules):
     plain = rules()
     assert field(plain, list) == []
-    assert field(plain, list, minutes=5) == [("clock_offset", A, {"minutes": 5, "lost": 5})]
+    assert field(plain, list, minutes=5) == [("clock_offset", A, {"minutes": 5})]
     wrong = {"field": "serial", "logged": "24", "copied": "42", "count": 5}
     assert field(plain, list, "24", "42")[0] == ("sent_exchange", A, wrong)
     assert field(plain, list, "1{n}") == [("serial_shift", A, {"shift": -10, "count": 5})]

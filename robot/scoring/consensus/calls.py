@@ -87,8 +87,7 @@ class RareCalls:
         beside = np.flatnonzero(
             (q.band[others] == q.band[row]) & (q.period[others] == q.period[row])
         )
-        in_series = heard.series_of(theirs.start + beside[0]) if len(beside) else slice(0)
-        if (by_serial := self._has_its_serial(place, in_series)) is False:
+        if (by_serial := self._has_its_serial(place, theirs.start + beside)) is False:
             return False
         others = others[beside]
         then = others[abs(q.minute[others] - q.minute[row]) <= _NEAR_MINUTES]
@@ -114,7 +113,7 @@ class RareCalls:
         is_special = kind == "serial" and self._lines_with[field][usual] <= _FEW * q.size
         return True if kind == "locator" or is_its_own or (is_special and was_on) else None
 
-    def _has_its_serial(self, place: int, theirs: slice) -> bool | None:
+    def _has_its_serial(self, place: int, theirs: Column) -> bool | None:
         """Whether the number fills a gap in the station's series. None if that is no sign."""
         minute, serials = self._heard.minute, self._serials
         if serials is None or serials[place] < 0:

@@ -15,7 +15,8 @@ class Clock(NamedTuple):
 
     minutes: int  # fast; slow if below 0
     logs: int  # that show it
-    is_steady: bool  # or it was right for a part of the contest
+    is_steady: bool  # or it was off only for a part of the log
+    rows: Column  # the lines whose times are off
 
 
 class Slip(NamedTuple):

@@ -10,13 +10,17 @@ from robot.scoring.consensus.heard import Heard
 from robot.scoring.consensus.model import FEWEST_WITNESSES, Contradiction
 from robot.scoring.steps import Compared
 
-_FASTEST = 6  # QSOs in a minute
+_USUAL_PACE, _FASTEST = 2, 6  # QSOs in a minute
 _LEAST_MARGIN, _WIDEST_MARGIN = 2, 5  # minutes by which a time in a log may be off
 _CLEAR_LEAD = 3  # minutes, added up over the lines that speak against a number
 _DROP = 5  # by more than this a series does not fall by the scatter of clocks
 _UNSTEADY = 0.1  # of a log's paired lines, too far from the partner's time
 _SEVERAL, _A_WHILE = 3, 15  # lines, and minutes
 _NEAR = np.arange(-5, 6)  # the lines around one
+_WIDER = np.arange(-8, 9)
+_ALIKE = 30
+_FIRST_NUMBERS = 3  # with which a station may have begun anew
+_FEWEST_IN_A_PERIOD = 4  # lines
 _NO_LINE = -1
 _SIDES: dict[int, Literal["left", "right"]] = {1: "right", -1: "left"}
 
@@ -28,9 +32,11 @@ class _Series:
         q = heard.qsos
         numbers = q.numbers(q.received[field, heard.rows])
         kept = np.flatnonzero((numbers >= 0) & (heard.logs_with[heard.station] >= FEWEST_WITNESSES))
-        self._times = key(heard.series[kept], heard.minute[kept])
-        kept = kept[np.argsort(key(self._times, numbers[kept]), kind="stable")]
-        self.rows, self.series = heard.rows[kept], heard.series[kept]
+        series = _run_on(heard, kept, numbers[kept])
+        self._times = key(series, heard.minute[kept])
+        order = np.argsort(key(self._times, numbers[kept]), kind="stable")
+        kept, self._times, self.series = kept[order], self._times[order], series[order]
+        self.rows = heard.rows[kept]
         self.minute, self.number, self.log = heard.minute[kept], numbers[kept], q.owner[self.rows]
 
     def beyond(self, places: Column, minutes: int, side: int) -> Column:
@@ -45,6 +51,22 @@ class _Series:
         return np.where(is_kin & (self.log[within] != self.log[places]), others, _NO_LINE)
 
 
+def _run_on(heard: Heard, places: Column, numbers: Column) -> Column:
+    """The series of these lines. Two periods are one where the station clearly counted on."""
+    series, q = heard.series[places], heard.qsos
+    if len(q.contest.periods) == 1 or not len(places):
+        return series
+    starts = np.flatnonzero(np.diff(series, prepend=-1))
+    sizes = np.diff(starts, append=len(series))
+    ordered = numbers[np.argsort(key(series, numbers))]
+    # The lowest and the highest may be the very miscopies.
+    low, high = ordered[starts + (sizes > 1)], ordered[starts + sizes - 1 - (sizes > 1)]
+    rows = heard.rows[places[starts]]
+    runs_on = (np.diff(key(q.station[rows], q.band[rows])) == 0) & (low[1:] > high[:-1])
+    runs_on &= np.minimum(sizes[1:], sizes[:-1]) >= _FEWEST_IN_A_PERIOD
+    return np.repeat(np.cumsum(np.append(True, ~runs_on)), sizes)
+
+
 def serials_out_of_order(heard: Heard) -> dict[int, Contradiction]:
     q, field = heard.qsos, heard.qsos.contest.field_of("serial")
     if field is None or not q.contest.rules.exchange[field].judged:
@@ -53,7 +75,7 @@ def serials_out_of_order(heard: Heard) -> dict[int, Contradiction]:
     places, margin = _suspects(lines), min(max(tolerance, _LEAST_MARGIN), _WIDEST_MARGIN)
     stand_out = _stands_out(lines, places, margin, 1) | _stands_out(lines, places, margin, -1)
     wrong = np.union1d(places[stand_out], _the_worse_twins(lines))
-    wrong = wrong[~np.isin(lines.series[wrong], _begun_anew(lines))]
+    wrong = wrong[~_may_be_a_new_beginning(lines, wrong) & ~_is_borne_out(lines, wrong)]
     wrong = wrong[~_may_be_by_its_clock(heard.logs, lines.rows[wrong])]
     logs = heard.logs_with[q.station[lines.rows[wrong]]] - 1
     columns = lines.rows[wrong].tolist(), logs.tolist(), _around(lines, wrong)
@@ -114,15 +136,35 @@ def _misfit(lines: _Series, places: Column) -> Column:
     return minutes
 
 
-def _begun_anew(lines: _Series) -> Column:
-    """The series in which two lines are both far above two that follow, at once or soon."""
-    number, series = lines.number, lines.series
-    higher, lower = np.minimum(number[:-1], number[1:]), np.maximum(number[:-1], number[1:])
-    found = []
-    for step in (2, 3, 4):
-        falls = higher[:-step] > lower[step:] + _DROP
-        found.append(series[step + 1 :][falls & (series[: -step - 1] == series[step + 1 :])])
-    return np.hstack(found)
+def _may_be_a_new_beginning(lines: _Series, places: Column) -> Column:
+    """The next number is one of the first. Or this one is, and the next can have followed it."""
+    following = lines.other_logs(places, places + 1)
+    own, next_one = lines.number[places], lines.number[following]
+    reach = own + _USUAL_PACE * (lines.minute[following] - lines.minute[places] + _LEAST_MARGIN)
+    found: Column = np.where(
+        following == _NO_LINE,
+        own <= _FIRST_NUMBERS,
+        (next_one <= _FIRST_NUMBERS) & (next_one < own)
+        | (own <= _FIRST_NUMBERS) & (next_one <= reach),
+    )
+    return found
+
+
+def _is_borne_out(lines: _Series, places: Column) -> Column:
+    """Whether another log is at odds with the same lines. Then the station's count fell back."""
+    near = lines.other_logs(places[:, None], places[:, None] + _WIDER)
+    is_there, minute, number = near != _NO_LINE, lines.minute[near], lines.number[near]
+    side = np.sign(_WIDER)  # 1 for the later lines
+    is_against = is_there & (side * (number - lines.number[places, None]) <= 0)
+    # For each line that agrees with it, and each that is against it.
+    later = side * (minute[:, None, :] - minute[:, :, None])
+    falls = side * (number[:, :, None] - number[:, None, :])
+    are_at_odds = ((later > _LEAST_MARGIN) & (falls >= 0)) | ((later >= 0) & (falls > _DROP))
+    are_at_odds &= (is_there & ~is_against)[:, :, None] & is_against[:, None, :]
+    # A number far from it is another miscopy, and bears nothing out.
+    is_alike = abs(number - lines.number[places, None]) <= _ALIKE
+    found: Column = (are_at_odds & is_alike[:, :, None]).any(axis=(1, 2))
+    return found
 
 
 def _may_be_by_its_clock(logs: Compared, rows: Column) -> Column:

@@ -51,6 +51,7 @@ def _stretch(logs: Compared, rows: Column, concerned: Column, fewest: int) -> Co
 
     So a slip may begin or end in the middle of a log, and scattered miscopies make none.
     """
+    rows, concerned = (r[np.argsort(logs.qsos.minute[r], kind="stable")] for r in (rows, concerned))
     minutes, all_minutes = logs.qsos.minute[rows], logs.qsos.minute[concerned]
     # By whole minutes, so that the order of a minute's lines does not matter.
     starts = np.searchsorted(all_minutes, minutes).tolist()

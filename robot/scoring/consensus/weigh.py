@@ -14,7 +14,7 @@ from robot.scoring.steps import Compared, Trust
 def weigh(as_logged: Compared, trust: Trust) -> Consensus:
     """The clocks come first, since all other evidence needs the right lines side by side."""
     clocks = clocks_that_were_off(as_logged)
-    logs = compare_again(as_logged, trust, {entry: c.minutes for entry, c in clocks.items()})
+    logs = compare_again(as_logged, trust, list(clocks.values()))
     heard = Heard(logs)
     rare = RareCalls(heard)
     contradicted = serials_out_of_order(heard) | contradicted_values(logs) | rare.miscopied()

@@ -8,11 +8,13 @@ import numpy as np
 
 from robot.rules.categories import header_power, power_class, watts
 from robot.rules.contest import Contest
+from robot.rules.limits import OWN_ERRORS
 from robot.scoring.checked import Checked
 from robot.scoring.findings.stakes import Noticed
 from robot.scoring.model import Entry, Finding
 from robot.scoring.same_log import bands_of, twins
 from robot.scoring.steps import NOBODY
+from robot.scoring.tally import is_excused
 from robot.terms.when import moment
 
 _HIGH_ERROR_RATE, _FEWEST_LINES = 0.25, 10
@@ -21,13 +23,12 @@ _LATER_QSOS = 3
 
 def notice(checked: Checked) -> Iterator[Noticed]:
     q = checked.qsos
-    for entry in q.entries:
+    is_bad = q.is_in(checked.counted.verdict, OWN_ERRORS) & ~is_excused(q, checked.judged)
+    for entry, bad in zip(q.entries, q.count(is_bad), strict=True):
         lines = len(entry.log.qsos)
-        is_high = lines >= _FEWEST_LINES and entry.errors >= _HIGH_ERROR_RATE * lines
+        is_high = lines >= _FEWEST_LINES and bad >= _HIGH_ERROR_RATE * lines
         if is_high and not entry.refused:
-            yield Noticed(
-                Finding("error_rate", entry.station, {"invalid": entry.errors, "lines": lines})
-            )
+            yield Noticed(Finding("error_rate", entry.station, {"invalid": bad, "lines": lines}))
         yield from (Noticed(finding, entry=entry) for finding in _conduct(q.contest, entry))
         for breach in entry.breaches:
             may_cost_the_place = breach.limit.then != "void"

@@ -71,6 +71,7 @@ def _clock(checked: Checked, number: int, clock: Clock) -> Noticed:
     lost = int((q.entry[rows] == number).sum())
     args = {"minutes": clock.minutes, "lost": lost, "partners_lost": len(rows) - lost}
     args |= {"logs": clock.logs, "steady": clock.is_steady, "decided": bool(is_corrected)}
+    args["shifted"] = entry.shifted
     # A shift counts from the times as they were sent, and replaces an earlier one.
     shift = Remedy("shift", {"minutes": f"{entry.shifted - clock.minutes:+}"})
     remedies = [shift] if clock.is_steady and not is_corrected else []
@@ -80,12 +81,14 @@ def _clock(checked: Checked, number: int, clock: Clock) -> Noticed:
 def _slip(checked: Checked, slip: Slip) -> Noticed:
     q = checked.qsos
     rows, decided = slip.copies[checked.judged.by_a_slip[slip.copies]], is_forgiven(q, slip)
+    own = checked.pairs.partner[rows]
+    own = own[checked.counted.verdict[own] == q.word("partner_error")]  # where both sides lose
     rows = rows[checked.is_loss[rows]] if not decided else rows[:0]
     args = slip.args | {"logs": len(set(q.owner[slip.copies].tolist())), "decided": decided}
-    args["partners_lost"] = len(rows)
+    args |= {"lost": len(own), "partners_lost": len(rows)}
     remedies = [Remedy("forgive", {})] if len(rows) else []
     if args.get("throughout"):  # which also puts the sender's own score right
-        remedies = [_sent(args)]
+        remedies, rows = [_sent(args)], np.hstack([rows, own])
     return Noticed(_about(q.entries[slip.entry], slip.code, args, *remedies), rows)
 
 
