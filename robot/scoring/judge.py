@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robot.formats.log.columnar import Column
+from robot.formats.log.columnar import BLANK, Column
 from robot.scoring.alone import Verdicts, first_verdict, is_ruled, unless_faulty
 from robot.scoring.columns import all_of, any_of, firsts, key
 from robot.scoring.consensus.model import CALL, Consensus, Slip
@@ -123,11 +123,12 @@ def _by_a_clock(logs: Compared, consensus: Consensus, verdict: Column) -> Column
     is_off = q.minute != true.qsos.minute
     rare = is_rare(true.qsos, true.pairs, *_count_appearances(true.qsos))
     fares_otherwise = verdict != _verdicts(true, consensus, rare)
-    is_mispaired = logs.pairs.is_paired & (logs.pairs.partner != true.pairs.partner)
+    is_in_order = logs.alone.fault == BLANK  # or no partner's line has had a say
+    is_mispaired = is_in_order & logs.pairs.is_paired & (logs.pairs.partner != true.pairs.partner)
     is_concerned = (fares_otherwise | is_mispaired) & (verdict != q.word("ok"))
     is_concerned &= ~is_ruled(q, "void")
     for pairs in (logs.pairs, true.pairs):
-        by_the_partner = is_concerned & pairs.is_paired & pairs.theirs(is_off)
+        by_the_partner = is_concerned & is_in_order & pairs.is_paired & pairs.theirs(is_off)
         cause = np.where(by_the_partner, pairs.theirs(q.entry), cause)
     return np.where(is_concerned & is_off, q.entry, cause)
 

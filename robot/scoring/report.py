@@ -63,7 +63,7 @@ class Report(Struct):
     @property
     def outside(self) -> list[int]:
         """The lines that its category does not score. They are no errors."""
-        return [loss.line for loss in self.losses if loss.verdict == "not_in_category"]
+        return [loss.line for loss in self.losses if loss.cause == "outside"]
 
 
 def claimed_report(row: Row, entry: Entry) -> Report:
