@@ -4,6 +4,7 @@ Such a decision names a QSO of the log in which the committee saw it. Lines move
 added, corrected or converted again, so the QSO is looked for each time.
 """
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -130,7 +131,14 @@ class EntryLog:
 
 
 def correct_sent(contest: Contest, log: Log, index: int, value: str, line: int | None) -> None:
-    """In one line, or in all."""
+    """In one line, or in all.
+
+    Where a log has more than one value, its station may really have moved. So a correction of all
+    lines is not held against the partners of those that had a rarer value.
+    """
+    values = Counter(qso.sent[index] for qso in log.qsos)
+    is_steady = line is None and contest.rules.exchange[index].type not in ("report", "serial")
+    rarer = {other for other, _ in values.most_common()[1:] if is_steady} - {"", value}
     layout = contest.layout()
     if line is None:
         log.doubted = {n: doubt for n, doubt in log.doubted.items() if n != index}
@@ -139,8 +147,9 @@ def correct_sent(contest: Contest, log: Log, index: int, value: str, line: int |
     incomplete = {problem.line for problem in log.problems if problem.code == "missing_field"}
     for qso in log.qsos:
         if line is None or qso.line == line:
-            qso.sent = (*qso.sent[:index], value, *qso.sent[index + 1 :])
             qso.guessed = tuple(guessed for guessed in qso.guessed if guessed != index)
+            qso.guessed += (index,) if qso.sent[index] in rarer else ()
+            qso.sent = (*qso.sent[:index], value, *qso.sent[index + 1 :])
             if qso.line in incomplete and not layout.lacking(qso.sent, qso.received):
                 qso.mark = ""
                 log.problems = [p for p in log.problems if p.line != qso.line]

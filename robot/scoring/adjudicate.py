@@ -10,7 +10,7 @@ from robot.scoring.compare import compare, compare_again
 from robot.scoring.consensus.model import Consensus
 from robot.scoring.consensus.weigh import weigh
 from robot.scoring.doubt import doubt_by_itself
-from robot.scoring.judge import judge_by_partners
+from robot.scoring.judge import as_really_sent, forgiven_slips, judge_by_partners
 from robot.scoring.model import Entry, Row, Standings
 from robot.scoring.qsos import Qsos
 from robot.scoring.rank import note_distances, rank
@@ -75,7 +75,8 @@ def _cross_checked(contest: Contest, entries: Sequence[Entry]) -> Checked:
     as_logged = compare(q, alone, trust)
     consensus = weigh(as_logged, trust)
     logs = _with_the_clocks_that_count(as_logged, trust, consensus)
-    worth = worth if logs is as_logged else worth_of(logs.qsos)
+    priced = as_really_sent(logs.qsos, forgiven_slips(q, consensus))
+    worth = worth if priced is q else worth_of(priced)
     judged = judge_by_partners(logs, consensus)
     counted = count_as_checked(logs, consensus, judged, worth, hoped)
     q, alone, trust, pairs, is_answered = logs

@@ -1,5 +1,6 @@
 """What the other logs make of a line, in the order of the table in docs/adjudication.md."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +53,16 @@ def is_forgiven(q: Qsos, slip: Slip) -> bool:
     return q.contest.rules.checking.senders_slips == "forgive" or q.entries[slip.entry].forgiven
 
 
+def as_really_sent(q: Qsos, slips: Iterable[Slip]) -> Qsos:
+    """For the senders' own points, such as distances from the right locator."""
+    corrections = [(slip.field, slip.own, int(slip.sent[0])) for slip in slips if len(slip.own)]
+    return q.having_sent(corrections) if corrections else q
+
+
+def forgiven_slips(q: Qsos, consensus: Consensus) -> list[Slip]:
+    return [slip for slip in consensus.slips if is_forgiven(q, slip)]
+
+
 def is_rare(q: Qsos, pairs: Pairs, appearances: Column, needed: Column) -> Column:
     too_few: Column = appearances < needed
     return too_few if q.contest.rules.checking.min_logs_for == "all" else too_few & ~pairs.is_paired
@@ -79,7 +90,7 @@ def _against_the_partners(logs: Compared, forgiven: list[Slip], rows: Rows = _AL
 
 def _verdicts(logs: Compared, consensus: Consensus, rare: Column) -> Column:
     q, checking = logs.qsos, logs.qsos.contest.rules.checking
-    wrong = _against_the_partners(logs, [s for s in consensus.slips if is_forgiven(q, s)])
+    wrong = _against_the_partners(logs, forgiven_slips(q, consensus))
     both_lose = _costs_both(logs, wrong, consensus)
     for row, found in consensus.contradicted.items() if checking.contradicted == "void" else ():
         (wrong.call if found.field == CALL else wrong.exchange)[row] = True

@@ -77,6 +77,18 @@ class Qsos:
         twin.period = twin._periods()
         return twin
 
+    def having_sent(self, corrections: Iterable[tuple[int, Column, int]]) -> "Qsos":
+        """A copy with other sent values: each a field, some rows of one entry, and the word."""
+        twin = copy.copy(self)
+        twin.sent, twin.entries = self.sent.copy(), list(self.entries)
+        for field, rows, word in corrections:
+            twin.sent[field, rows], number = word, self.entry[rows[0]]
+            entry = twin.entries[number]
+            if 2 * len(rows) > len(entry.log.qsos) and field in entry.usual:
+                usual = entry.usual | {field: self.vocabulary.words[word]}
+                twin.entries[number] = replace(entry, usual=usual)
+        return twin
+
     def word(self, text: str) -> int:
         return self.vocabulary[text]
 
@@ -137,7 +149,7 @@ class Qsos:
                 continue
             self._rows[:, place] = as_rows(own, len(self.fields), self.vocabulary)
             for row, qso in enumerate(own, place.start):
-                if not qso.tidy:
+                if not qso.tidy or qso.guessed:
                     self.illegal[row] = bool(layout.illegal(qso.received))
                     doubted = {*qso.guessed, *layout.illegal(qso.sent)}
                     self.misread[:, row] = [index in doubted for index in self.fields]

@@ -9,6 +9,7 @@ import numpy as np
 from robot.rules.contest import CHECKLOG, Contest
 from robot.scoring.checked import Checked
 from robot.scoring.consensus.model import CALL
+from robot.scoring.judge import as_really_sent, forgiven_slips
 from robot.scoring.model import Entry, Row, Status
 from robot.scoring.rules import between_locators
 from robot.terms.locator import distance, is_locator
@@ -67,7 +68,7 @@ def tie_breaks(contest: Contest, row: Row) -> list[int]:
 
 def note_distances(checked: Checked, table: list[tuple[Row, Entry]]) -> None:
     """Each row's own locator, and its ODX: the farthest QSO that scored and is not contradicted."""
-    q = checked.qsos
+    q = as_really_sent(checked.qsos, forgiven_slips(checked.qsos, checked.consensus))
     if (index := q.contest.field_of("locator", "square")) is None:
         return
     km, words = (
@@ -81,9 +82,9 @@ def note_distances(checked: Checked, table: list[tuple[Row, Entry]]) -> None:
             if found.field in (CALL, index)
         ]
     ] = 0
-    numbers = {entry: number for number, entry in enumerate(q.entries)}
+    numbers = {entry: number for number, entry in enumerate(checked.qsos.entries)}
     for row, entry in table:
-        own, sent = q.rows_of(numbers[entry]), entry.usual.get(index, "")
+        own, sent = q.rows_of(numbers[entry]), q.entries[numbers[entry]].usual.get(index, "")
         row.locator = sent if is_locator(sent) else ""
         if km[own].any():
             best = own.start + np.flatnonzero(km[own] == km[own].max())

@@ -8,7 +8,7 @@ from robot.rules.tables import GROUPS, ExtraTable
 from robot.scoring.alone import judge_alone
 from robot.scoring.checked import Checked
 from robot.scoring.groups import group_names
-from robot.scoring.judge import judge_by_partners
+from robot.scoring.judge import as_really_sent, forgiven_slips, judge_by_partners
 from robot.scoring.model import Entry, Row, Share, Tally
 from robot.scoring.rank import has_lost_its_place, tie_breaks, where_from
 from robot.scoring.stations import entries_that_fit
@@ -45,7 +45,8 @@ def _tallies(checked: Checked, table: ExtraTable) -> list[Tally]:
     if voids or table.whole_log or table.band_factors or not table.own_qsos:
         q = q.for_table(table)
         logs = checked.compared._replace(qsos=q, alone=judge_alone(q))
-        count_as_checked(logs, consensus, judge_by_partners(logs, consensus), worth_of(q))
+        worth = worth_of(as_really_sent(q, forgiven_slips(q, consensus)))
+        count_as_checked(logs, consensus, judge_by_partners(logs, consensus), worth)
     return [entry.final for entry in q.entries]
 
 

@@ -15,7 +15,7 @@ from robot.scoring.alone import is_ruled
 from robot.scoring.columns import all_of, any_of, first_of, firsts
 from robot.scoring.consensus.model import Consensus
 from robot.scoring.dupes import Repeated, repeated, strike_dupes
-from robot.scoring.judge import is_forgiven, is_miscopied, is_rare
+from robot.scoring.judge import forgiven_slips, is_miscopied, is_rare
 from robot.scoring.model import NOT_INVALID, Part, Tally
 from robot.scoring.multipliers import Offered, Worked
 from robot.scoring.qsos import Qsos
@@ -86,7 +86,7 @@ def count_as_checked(
         if field is None or "busted_exchange" not in checking.credit:
             return scores
         busted = verdict == q.word("busted_exchange")
-        forgiven = [slip for slip in consensus.slips if is_forgiven(q, slip)]
+        forgiven = forgiven_slips(q, consensus)
         return all_of([scores, ~(busted & is_miscopied(logs, field, forgiven))])
 
     credit = by_verdict(checking.credit.items(), worth.points)
@@ -94,7 +94,7 @@ def count_as_checked(
     counted = Counted(verdict, scores, points, repeats)
     got = [multipliers.worked(q, x, brings(x), scores) for x in worth.multipliers]
     invalid = q.count(~q.is_in(verdict, NOT_INVALID))
-    errors = q.count(_own_errors(logs, judged, verdict) & ~excused)
+    errors = q.count(_own_errors(logs, consensus, judged, verdict) & ~excused)
     tallies = _tallies(q, worth, counted, got)
     for number, entry in enumerate(q.entries):
         entry.final, entry.invalid, entry.errors = tallies[number], invalid[number], errors[number]
@@ -103,10 +103,12 @@ def count_as_checked(
     return counted
 
 
-def _own_errors(logs: Compared, judged: Judged, verdict: Column) -> Column:
+def _own_errors(logs: Compared, consensus: Consensus, judged: Judged, verdict: Column) -> Column:
     """Not a line that a partner lacks or has at another time, unless the logs show the cause."""
     q = logs.qsos
     shown = q.is_in(verdict, set(OWN_ERRORS) - {"not_in_log", "time_mismatch"})
+    rows = np.array(list(consensus.contradicted), int)
+    shown[rows] |= verdict[rows] == q.word("too_few_logs")
     by_its_clock = (judged.by_a_clock == q.entry) & q.is_in(verdict, OWN_ERRORS)
     by_its_slip = (verdict == q.word("partner_error")) & logs.pairs.theirs(judged.by_a_slip)
     return any_of([shown, by_its_clock, by_its_slip])

@@ -102,3 +102,15 @@ def test_a_log_that_would_be_refused_is_not_ranked_until_it_is_mended_or_admitte
     assert scored(folder)["YU1AAA"] == ("LP CW", "unranked", None, 0)
     assert scored(folder, "admit YU1AAA")["YU1AAA"] == ("LP CW", "ranked", 5, 0)
     assert scored(folder, "shift YU1AAA +1430")["YU1AAA"] == ("LP CW", "ranked", 1, 12)
+
+
+def test_no_correction_of_a_whole_log_costs_the_partner_of_a_station_that_moved(folder, tmp_path):
+    moved = [*LOGS["YU1AAA"], "1729 599 005 BO YU7CCC 599 001 KG"]
+    (folder / "YU1AAA.log").write_text(cabrillo("YU1AAA", "LP CW", moved, DAY))
+    last = ["1719 599 001 KG YU1AAA 599 005 BO"]
+    (folder / "YU7CCC.log").write_text(cabrillo("YU7CCC", "LP CW", last, DAY))
+    main(["score", CONTEST, str(folder), "--out", str(tmp_path / "out"), "--no-site"])
+    assert "To correct it: forgive YU1AAA" in (tmp_path / "out/findings.txt").read_text()
+    for remedy in ("forgive YU1AAA", "sent YU1AAA code NS"):
+        rows = scored(folder, "shift YU1AAA -10", remedy)
+        assert {rows[call][3] for call in (*PARTNERS, "YU7CCC")} == {3}

@@ -194,9 +194,22 @@ def test_nobody_else_is_blamed_and_with_the_keys_nobody_else_loses(slip, seed):
         text = text_of(results, row.call)
         assert row.errors == 0 and "Your error" not in text and "miscopied" not in text
     decided = scores(running(name, change, seed, **DECIDING)[0])
-    if code == "sent_exchange":  # its own code is no multiplier, and only `sent` corrects that
-        del decided[culprit]
     assert {call: decided[call] for call in true if call in decided}.items() <= true.items()
+
+
+def test_a_forgiven_locator_gives_its_sender_the_true_distances():
+    def change(operator):
+        operator.fixed[2] = "JN45AA"
+
+    true, _ = running("smederevo-75-2025", lambda operator: None)
+    results, culprit = running("smederevo-75-2025", change)
+    gained = scores(results)[culprit] - scores(true)[culprit]
+    lost = sum(scores(true).values()) - sum(scores(results).values()) + gained
+    assert gained > 0 and findings(results)[0].points == gained + lost
+    forgiven, _ = running("smederevo-75-2025", change, senders_slips="forgive")
+    assert [(r.call, r.score, r.locator, r.odx) for r in forgiven.rows] == [
+        (r.call, r.score, r.locator, r.odx) for r in true.rows
+    ]
 
 
 def test_a_slip_that_is_forgiven_still_costs_its_sender_where_both_lose():

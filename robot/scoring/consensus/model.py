@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from robot.formats.log.columnar import Column
 from robot.scoring.steps import Compared
 
@@ -28,6 +30,7 @@ class Slip(NamedTuple):
     args: dict[str, Any]
     copies: Column  # the partners' rows
     sent: Column  # for each of those, what was most likely sent
+    own: Column = np.zeros(0, int)  # for a steady value, the entry's rows that have the wrong one
 
 
 class Contradiction(NamedTuple):

@@ -1,6 +1,5 @@
 """Where a log does not have what its station sent: the partners agree with each other."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -72,7 +71,7 @@ def _stretch(logs: Compared, rows: Column, concerned: Column, fewest: int) -> Co
 def _other_values(logs: Compared, field: int) -> Iterator[Slip]:
     """The log has one call or value, and the partners have another."""
     q, partner = logs.qsos, logs.pairs.partner
-    (sent, copies), (rows, logged, copied) = _sides(logs, field), _differing(logs, field)
+    sent, (rows, logged, copied) = _sides(logs, field)[0], _differing(logs, field)
     for group in groups(key(q.entry[rows], logged, copied), FEWEST_LOGS):
         entry, ours, theirs = int(q.entry[rows[group[0]]]), logged[group[0]], copied[group[0]]
         if field in q.entries[entry].log.doubted:
@@ -82,15 +81,32 @@ def _other_values(logs: Compared, field: int) -> Iterator[Slip]:
         if not len(stretch):
             continue
         concerned = np.union1d(stretch, rows[group])
-        args: dict[str, object] = {"copied": q.vocabulary.words[theirs], "count": len(group)}
-        if field != CALL:
-            elsewhere = Counter(copies[partner[np.setdiff1d(paired, concerned)]].tolist())
-            throughout = all(count < 2 for value, count in elsewhere.items() if value != theirs)
-            args |= {"field": q.contest.field_names[field], "logged": q.vocabulary.words[ours]}
-            is_serial = q.contest.rules.exchange[field].type == "serial"
-            args["throughout"] = throughout and not (is_serial and str(args["copied"]).isdecimal())
-        code = "own_call" if field == CALL else "sent_exchange"
-        yield Slip(entry, field, code, args, partner[concerned], np.full(len(concerned), theirs))
+        args = {"copied": q.vocabulary.words[theirs], "count": len(group)}
+        slip = Slip(
+            entry, field, "own_call", args, partner[concerned], np.full(len(concerned), theirs)
+        )
+        yield slip if field == CALL else _in_a_value(logs, slip, concerned)
+
+
+def _in_a_value(logs: Compared, slip: Slip, concerned: Column) -> Slip:
+    """With the lines that have the wrong value, also those that no partner's line answers."""
+    q, field = logs.qsos, logs.qsos.contest.rules.exchange[slip.field]
+    sent, copies = _sides(logs, slip.field)
+    logged, own = sent[concerned[0]], np.arange(*q.starts[slip.entry : slip.entry + 2])
+    elsewhere = np.setdiff1d(_paired_rows(logs, slip.entry), concerned)
+    is_wrong = sent[own] == logged
+    if ((sent[elsewhere] == logged) & (copies[logs.pairs.partner[elsewhere]] == logged)).any():
+        times = q.minute[concerned]  # at other times the station may really have sent it
+        is_wrong &= (times.min() <= q.minute[own]) & (q.minute[own] <= times.max())
+    is_steady = field.type != "serial" or not slip.args["copied"].isdecimal()
+    throughout = is_steady and (is_wrong | np.isin(sent[own], [BLANK, slip.sent[0]])).all()
+    facts = {
+        "field": field.name,
+        "logged": q.vocabulary.words[logged],
+        "throughout": bool(throughout),
+    }
+    wrong = own[is_wrong & is_steady & (field.type != "report")]
+    return slip._replace(code="sent_exchange", args=slip.args | facts, own=wrong)
 
 
 def _serials(logs: Compared, field: int) -> Iterator[Slip]:

@@ -86,10 +86,11 @@ def _slip(checked: Checked, slip: Slip) -> Noticed:
     rows = rows[checked.is_loss[rows]] if not decided else rows[:0]
     args = slip.args | {"logs": len(set(q.owner[slip.copies].tolist())), "decided": decided}
     args |= {"lost": len(own), "partners_lost": len(rows)}
-    remedies = [Remedy("forgive", {})] if len(rows) else []
-    if args.get("throughout"):  # which also puts the sender's own score right
+    remedies = [Remedy("forgive", {})] if len(rows) or (len(slip.own) and not decided) else []
+    if args.get("throughout") and (len(own) or not decided):  # then the log itself is put right
         remedies, rows = [_sent(args)], np.hstack([rows, own])
-    return Noticed(_about(q.entries[slip.entry], slip.code, args, *remedies), rows)
+    finding = _about(q.entries[slip.entry], slip.code, args, *remedies)
+    return Noticed(finding, rows, repriced=slip.own[:0] if decided else slip.own)
 
 
 def _contradicted(checked: Checked) -> Iterator[Noticed]:

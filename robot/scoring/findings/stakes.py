@@ -15,6 +15,7 @@ from robot.formats.log.columnar import BLANK, Column
 from robot.scoring import rules
 from robot.scoring.adjudicate import Results
 from robot.scoring.columns import how_many
+from robot.scoring.judge import as_really_sent
 from robot.scoring.model import Entry, Finding, Part
 from robot.scoring.tally import tally_of, worth_of
 
@@ -29,11 +30,12 @@ class Noticed(NamedTuple):
     finding: Finding
     rows: Column = _NO_ROWS
     entry: Entry | None = None
+    repriced: Column = _NO_ROWS  # a sender's own rows, whose points go by what it sent
 
 
 def with_their_stakes(results: Results, noticed: Sequence[Noticed]) -> Iterator[Finding]:
     places, scores = _Places(results), _scores_otherwise(results, noticed)
-    for number, (finding, _, entry) in enumerate(noticed):
+    for number, (finding, _, entry, _) in enumerate(noticed):
         if entry:
             finding.points, finding.places = entry.final.score, places.moved_without(entry)
         else:
@@ -46,7 +48,10 @@ def _scores_otherwise(results: Results, noticed: Sequence[Noticed]) -> dict[int,
     """For each finding: the scores if its lost lines scored, and those that score were lost."""
     entries = results.checked.qsos.entries
     parts: dict[tuple[int, int], list[Part]] = {}
-    for (finding, entry, part), points, multipliers in _changes(results, noticed):
+    for (finding, entry, part), points, multipliers in (
+        *_changes(results, noticed),
+        *_repriced(results, noticed),
+    ):
         if (finding, entry) not in parts:
             parts[finding, entry] = list(map(structs.replace, entries[entry].final.parts))
         parts[finding, entry][part].points += points
@@ -84,6 +89,20 @@ def _changes(results: Results, noticed: Sequence[Noticed]) -> Iterator[tuple[Cel
         for key, cell in dict(zip(keys, cells, strict=True)).items():
             if key[0] != BLANK and (gained := (then[key] > 0) - (now[key] > 0)):
                 yield cell, 0, gained * rule.weight
+
+
+def _repriced(results: Results, noticed: Sequence[Noticed]) -> Iterator[tuple[Cell, int, int]]:
+    checked = results.checked
+    if not any(len(own.repriced) for own in noticed):
+        return
+    points = rules.points(as_really_sent(checked.qsos, checked.consensus.slips))
+    for finding, own in enumerate(noticed):
+        rows = own.repriced[~checked.is_loss[own.repriced]]
+        gained = points[rows] - checked.counted.points[rows]
+        for entry, part, more in _tuples(
+            checked.qsos.entry[rows], checked.worth.part[rows], gained
+        ):
+            yield (finding, entry, part), more, 0
 
 
 def _tuples(*columns: Column) -> list[Any]:
