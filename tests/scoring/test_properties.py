@@ -59,7 +59,8 @@ def test_one_error_changes_only_its_own_lines(name, seed, in_the_call):
     if in_the_call:
         contact.call += "X"
     else:
-        contact.received[0] = "44"
+        first_judged = [field.judged for field in rules.rules.exchange].index(True)
+        contact.received[first_judged] = "44"
     expected = all_verdicts(clean)
     expected[entry.station, line.qso.line] = "busted_call" if in_the_call else "busted_exchange"
     checking = rules.rules.checking
