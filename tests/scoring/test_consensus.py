@@ -197,6 +197,66 @@ def test_nobody_else_is_blamed_and_with_the_keys_nobody_else_loses(slip, seed):
     assert {call: decided[call] for call in true if call in decided}.items() <= true.items()
 
 
+@pytest.mark.parametrize("name", ["scwc-2013-1", "yu70hfg-jubilej-2020"])
+@pytest.mark.parametrize("is_member", [True, False])
+def test_a_log_with_serials_for_a_members_number_or_the_reverse(name, is_member):
+    def played(has_the_slip, **keys):
+        rules = checking(contest(name), **keys)
+        operators = simulate(rules, 12, 0.9, random.Random(1))
+        culprit = next(operator for operator in operators if (1 in operator.fixed) == is_member)
+        for n, contact in enumerate(culprit.contacts if has_the_slip else (), 1):
+            contact.sent[1] = f"{n:03}" if is_member else operators[0].fixed[1]
+        results = results_of(rules, *(log_text(rules, operator) for operator in operators))
+        return results, [row for row in results.rows if row.call != culprit.call]
+
+    results, partners = played(True)
+    assert findings(results)[0].code == "sent_exchange" and "#" not in text_of(
+        results, findings(results)[0].call
+    )
+    assert any(row.invalid for row in partners) and not any(row.errors for row in partners)
+    forgiven, true = played(True, senders_slips="forgive")[1], played(False)[1]
+    assert {row.call: row.score for row in forgiven} == {row.call: row.score for row in true}
+
+
+def test_the_one_line_with_the_right_time_is_not_lost_by_putting_the_others_right():
+    def change(operator):
+        for contact in operator.contacts[1:]:
+            contact.minute += 20
+
+    true = scores(running(BEOGRAD, lambda operator: None)[0])
+    assert scores(running(BEOGRAD, change, **DECIDING)[0]) == true
+    remedies = findings(running(BEOGRAD, change)[0])[0].remedies
+    assert [remedy.verb for remedy in remedies] == ["shift", "credit", "credit"]
+
+
+def test_a_partner_who_has_the_senders_wrong_value_is_contradicted():
+    own = [f"170{n} 599 00{n + 1} NI {call} 599 001 KG" for n, call in enumerate(CALLS[:6])]
+    logs = [cabrillo(ABSENT, "LP CW", own, DAY)]
+    for n, call in enumerate(CALLS[:6]):
+        copy = f"170{n} 599 001 KG {ABSENT} 599 00{n + 1} {'NI' if n == 3 else 'NS'}"
+        logs.append(cabrillo(call, "LP CW", [copy], DAY))
+    results = results_of(checking(contest(BEOGRAD), **DECIDING), *logs)
+    assert [call for call in CALLS[:6] if verdicts(results, call) != ["ok"]] == [CALLS[3]]
+    assert "YT5XYZ sent NS, not NI" in text_of(results, CALLS[3])
+
+
+@pytest.mark.parametrize(
+    ("call", "band", "verdict"),
+    [
+        ("9A4XYZ", "144 MHz", "busted_exchange"),
+        ("9A4XYZ/P", "144 MHz", "no_log"),
+        ("9A4XYZ", "432 MHz", "no_log"),
+    ],
+)
+def test_a_station_may_have_another_site_for_a_band_or_as_a_portable(call, band, verdict):
+    def log(n, call="9A4XYZ", locator="JN95KI", band="144 MHz"):
+        record = f"110507;15{n}0;{call};1;59;001;59;00{n + 1};;{locator};0;;;;"
+        return edi(record, call=CALLS[n], band=band, section="SINGLE")
+
+    logs = [log(2, call, "JN95LI", band), *map(log, (0, 1, 3, 4))]
+    assert verdicts(results_of(contest("ukt-kup-srs-2011"), *logs), CALLS[2]) == [verdict]
+
+
 def test_a_forgiven_locator_gives_its_sender_the_true_distances():
     def change(operator):
         operator.fixed[2] = "JN45AA"

@@ -71,7 +71,10 @@ def _all_the_time(q: Qsos, number: int, seen: _Sightings) -> Clock | None:
     files = {log.place(line)[0] for line in q.line[seen.rows[agree]].tolist() if log.files}
     if abs(minutes) >= _FAR_MINUTES and (was_right_too or len(files) < len(log.files)):
         return None
-    return Clock(minutes, witnesses, True, np.arange(own.start, own.stop))
+    right_already = seen.rows[on_time] if abs(minutes) >= _FAR_MINUTES else seen.rows[:0]
+    return Clock(
+        minutes, witnesses, True, np.setdiff1d(np.arange(own.start, own.stop), right_already)
+    )
 
 
 def _for_a_while(q: Qsos, number: int, seen: _Sightings) -> Clock | None:

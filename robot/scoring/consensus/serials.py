@@ -171,7 +171,7 @@ def _may_be_by_its_clock(logs: Compared, rows: Column) -> Column:
     """A clock that was wrong for a while puts right numbers out of order, several in a row."""
     q = logs.qsos
     apart, paired = (np.array(q.count(own)) for own in (logs.pairs.far_apart, logs.pairs.is_paired))
-    is_unsteady = apart >= np.maximum(2, _UNSTEADY * paired)
+    is_unsteady = apart >= np.maximum(1, _UNSTEADY * paired)
     moments = (q.entry[rows].astype(np.int64) << 32) + q.minute[rows]
     first, last = (
         np.searchsorted(np.sort(moments), moments + n) for n in (-_A_WHILE, _A_WHILE + 1)

@@ -6,7 +6,9 @@ import numpy as np
 
 from robot.formats.log.columnar import BLANK, Column
 from robot.scoring.columns import all_of, any_of, groups, key
-from robot.scoring.consensus.model import CALL, FEWEST_LOGS, Slip
+from robot.scoring.consensus.model import CALL, FEWEST_LOGS, FEWEST_WITNESSES, Contradiction, Slip
+from robot.scoring.consensus.values import ANY_SERIAL
+from robot.scoring.qsos import Qsos
 from robot.scoring.steps import Compared
 from robot.terms.when import DAY
 
@@ -23,6 +25,19 @@ def senders_slips(logs: Compared) -> list[Slip]:
         if field.type == "serial" and field.judged:
             slips += _serials(logs, index)
     return sorted(slips, key=lambda slip: (slip.entry, slip.field, repr(slip.args)))
+
+
+def repeating_a_slip(logs: Compared, slips: list[Slip]) -> dict[int, Contradiction]:
+    """The partners who have the very value that the sender's log has by mistake."""
+    q, found = logs.qsos, dict[int, Contradiction]()
+    for slip in (slip for slip in slips if slip.args.get("throughout")):
+        copies = q.received[slip.field, slip.copies]
+        agreeing = len(set(q.owner[slip.copies[copies == slip.sent]].tolist()))
+        repeats = slip.copies[copies == q.sent[slip.field, logs.pairs.partner[slip.copies]]]
+        if agreeing + 1 >= FEWEST_WITNESSES:
+            wrong = Contradiction(slip.field, slip.args["copied"], agreeing)
+            found |= dict.fromkeys(repeats.tolist(), wrong)
+    return found
 
 
 def _sides(logs: Compared, field: int) -> tuple[Column, Column]:
@@ -71,34 +86,52 @@ def _stretch(logs: Compared, rows: Column, concerned: Column, fewest: int) -> Co
 def _other_values(logs: Compared, field: int) -> Iterator[Slip]:
     """The log has one call or value, and the partners have another."""
     q, partner = logs.qsos, logs.pairs.partner
-    sent, (rows, logged, copied) = _sides(logs, field)[0], _differing(logs, field)
+    (sent, copies), (rows, logged, copied) = _sides(logs, field), _differing(logs, field)
+    if field != CALL and q.contest.rules.exchange[field].type == "serial":
+        # Against a member's number, all serial numbers are one value.
+        is_mixed = (q.numbers(logged) >= 0) != (q.numbers(copied) >= 0)
+        for side in (logged, copied):
+            side[is_mixed & (q.numbers(side) >= 0)] = q.word(ANY_SERIAL)
     for group in groups(key(q.entry[rows], logged, copied), FEWEST_LOGS):
         entry, ours, theirs = int(q.entry[rows[group[0]]]), logged[group[0]], copied[group[0]]
         if field in q.entries[entry].log.doubted:
             continue  # it is held against nobody
         paired = _paired_rows(logs, entry)
-        stretch = _stretch(logs, rows[group], paired[sent[paired] == ours], FEWEST_LOGS)
+        stretch = _stretch(logs, rows[group], paired[_has(q, sent[paired], ours)], FEWEST_LOGS)
         if not len(stretch):
             continue
         concerned = np.union1d(stretch, rows[group])
+        really = np.full(len(concerned), theirs)
+        if theirs == q.word(ANY_SERIAL):  # nothing speaks against any number that was copied
+            their_copies = copies[partner[concerned]]
+            really = np.where(_has(q, their_copies, theirs), their_copies, sent[concerned])
         args = {"copied": q.vocabulary.words[theirs], "count": len(group)}
-        slip = Slip(
-            entry, field, "own_call", args, partner[concerned], np.full(len(concerned), theirs)
-        )
-        yield slip if field == CALL else _in_a_value(logs, slip, concerned)
+        slip = Slip(entry, field, "own_call", args, partner[concerned], really)
+        yield slip if field == CALL else _in_a_value(logs, slip, concerned, ours)
 
 
-def _in_a_value(logs: Compared, slip: Slip, concerned: Column) -> Slip:
+def _has(q: Qsos, words: Column, value: int) -> Column:
+    found: Column = q.numbers(words) >= 0 if value == q.word(ANY_SERIAL) else words == value
+    return found
+
+
+def _in_a_value(logs: Compared, slip: Slip, concerned: Column, logged: int) -> Slip:
     """With the lines that have the wrong value, also those that no partner's line answers."""
     q, field = logs.qsos, logs.qsos.contest.rules.exchange[slip.field]
-    sent, copies = _sides(logs, slip.field)
-    logged, own = sent[concerned[0]], np.arange(*q.starts[slip.entry : slip.entry + 2])
+    (sent, copies), own = (
+        _sides(logs, slip.field),
+        np.arange(*q.starts[slip.entry : slip.entry + 2]),
+    )
     elsewhere = np.setdiff1d(_paired_rows(logs, slip.entry), concerned)
-    is_wrong = sent[own] == logged
-    if ((sent[elsewhere] == logged) & (copies[logs.pairs.partner[elsewhere]] == logged)).any():
+    is_wrong, is_confirmed = (
+        _has(q, sent[own], logged),
+        sent[elsewhere] == copies[logs.pairs.partner[elsewhere]],
+    )
+    if (_has(q, sent[elsewhere], logged) & is_confirmed).any():
         times = q.minute[concerned]  # at other times the station may really have sent it
         is_wrong &= (times.min() <= q.minute[own]) & (q.minute[own] <= times.max())
-    is_steady = field.type != "serial" or not slip.args["copied"].isdecimal()
+    is_counted = slip.args["copied"] == ANY_SERIAL or slip.args["copied"].isdecimal()
+    is_steady = field.type != "serial" or not is_counted
     throughout = is_steady and (is_wrong | np.isin(sent[own], [BLANK, slip.sent[0]])).all()
     facts = {
         "field": field.name,

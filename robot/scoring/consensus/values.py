@@ -66,7 +66,8 @@ def _in(logs: Compared, field: int) -> Iterator[tuple[int, Contradiction]]:
         # What the station's own log has in any line may well have been sent.
         said = _said_by(q, field, name) if wrong and name in own_logs else set()
         for place in wrong:
-            if not is_settled[own[place]] and votes[place][0] not in said:
+            is_open = not is_settled[own[place]] and votes[place][0] not in said
+            if is_open and not _may_be_elsewhere(q, field, own[place], own[values[group] == right]):
                 yield int(own[place]), Contradiction(field, q.vocabulary.words[right], agreeing)
 
 
@@ -90,6 +91,15 @@ def _said_by(q: Qsos, field: int, station: int) -> set[int]:
 def _may_move(q: Qsos, field: int, rows: Column) -> bool:
     counts_anew = q.contest.field_names[field] in q.contest.rules.scoring.once_per
     return counts_anew or any(map(calls.is_mobile, q.vocabulary.spelt(np.unique(q.call[rows]))))
+
+
+def _may_be_elsewhere(q: Qsos, field: int, row: int, agreeing: Column) -> bool:
+    """It signed /P only here, or its locator on this band is in no other log."""
+    call = q.call[row]
+    if calls.is_mobile(q.vocabulary.words[call]) and call not in q.call[agreeing]:
+        return True
+    is_locator = q.contest.rules.exchange[field].type == "locator"
+    return is_locator and q.band[row] not in q.band[agreeing]
 
 
 def _outvoted(votes: list[Vote], may_move: bool) -> tuple[int, int, list[int]]:

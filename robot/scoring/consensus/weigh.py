@@ -6,7 +6,7 @@ from robot.scoring.consensus.clocks import clocks_that_were_off
 from robot.scoring.consensus.heard import Heard
 from robot.scoring.consensus.model import Consensus
 from robot.scoring.consensus.serials import serials_out_of_order
-from robot.scoring.consensus.slips import senders_slips
+from robot.scoring.consensus.slips import repeating_a_slip, senders_slips
 from robot.scoring.consensus.values import contradicted_values
 from robot.scoring.steps import Compared, Trust
 
@@ -18,4 +18,6 @@ def weigh(as_logged: Compared, trust: Trust) -> Consensus:
     heard = Heard(logs)
     rare = RareCalls(heard)
     contradicted = serials_out_of_order(heard) | contradicted_values(logs) | rare.miscopied()
-    return Consensus(clocks, logs, senders_slips(logs), contradicted, rare.uniques())
+    slips = senders_slips(logs)
+    contradicted |= repeating_a_slip(logs, slips)
+    return Consensus(clocks, logs, slips, contradicted, rare.uniques())

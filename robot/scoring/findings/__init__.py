@@ -34,7 +34,7 @@ def call_by_call(found: list[Finding]) -> Iterator[Finding]:
 
 
 def _weight(finding: Finding) -> tuple[bool, int, str]:
-    """A call that only one log has is most often a real station, so it comes last."""
-    if finding.code == "unique_call":
+    """A call that only one log has, or that a list lacks, is most often right. Those come last."""
+    if finding.code in ("unique_call", "unlisted"):
         return True, 1, finding.call
     return not finding.places, -finding.points, finding.call

@@ -52,8 +52,12 @@ def open_contradictions(checked: Checked) -> list[int]:
     return found
 
 
+def _name_of(entry: Entry) -> str:
+    return entry_name(entry.station, entry.slot and (entry.category or entry.slot))
+
+
 def _about(entry: Entry, code: str, args: dict[str, Any], *remedies: Remedy) -> Finding:
-    call = {"call": entry_name(entry.station, entry.slot and (entry.category or entry.slot))}
+    call = {"call": _name_of(entry)}
     named = [Remedy(remedy.verb, call | remedy.words) for remedy in remedies]
     return Finding(code, entry.station, args, entry.slot, named)
 
@@ -75,7 +79,15 @@ def _clock(checked: Checked, number: int, clock: Clock) -> Noticed:
     # A shift counts from the times as they were sent, and replaces an earlier one.
     shift = Remedy("shift", {"minutes": f"{entry.shifted - clock.minutes:+}"})
     remedies = [shift] if clock.is_steady and not is_corrected else []
-    return Noticed(_about(entry, "clock_offset", args, *remedies), rows)
+    finding = _about(entry, "clock_offset", args, *remedies)
+    # It would also move the odd line that has the right time, and so cost both sides that QSO.
+    on_time = np.setdiff1d(np.arange(own.start, own.stop), clock.rows) if remedies else rows[:0]
+    on_time = on_time[checked.pairs.is_paired[on_time]]
+    for row in (*on_time, *checked.pairs.partner[on_time]):
+        if not checked.is_loss[row]:
+            words = {"call": _name_of(q.entries[q.entry[row]]), "line": str(q.line[row])}
+            finding.remedies.append(Remedy("credit", words))
+    return Noticed(finding, rows)
 
 
 def _slip(checked: Checked, slip: Slip) -> Noticed:

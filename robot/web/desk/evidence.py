@@ -29,7 +29,9 @@ def evidence(checked: Checked, entry: Entry, losses: list[Loss]) -> list[Evidenc
     lines = sorted(checked.lines(rows), key=lambda line: line.qso.line)
     found = []
     for line, loss in zip(lines, losses, strict=True):
-        if line.partner:
+        if "clock" in loss.args and not loss.partner:  # what it met is another QSO
+            line.partner, others = None, []
+        elif line.partner:
             others = [(line.partner, _words(q.contest, line.partner, line))]
         else:
             others = [
