@@ -63,8 +63,9 @@ def test_the_band_and_the_operators_give_the_category(band, section, subject, ca
     assert (answer.category, answer.kind) == (category, "accepted" if category else "needs-answer")
 
 
-def test_each_band_is_one_entry_whatever_its_category_becomes(open_club):
-    club, sender = open_club("ukt-kup-srs-2011"), address("DL1AAA")
+def test_each_band_is_one_entry_whatever_its_category_becomes(open_club, tmp_path):
+    for_everybody = variant(tmp_path, "ukt-kup-srs-2011", ('ranked = { where = "home" }', ""))
+    club, sender = open_club(for_everybody), address("DL1AAA")
     files = [("2.edi", vhf("144 MHz", "MULTI")), ("70.edi", vhf("432 MHz", ""))]
     asked = only(club.send(sender, "DL1AAA", files), "needs-answer")
     club.reply(asked, "single")

@@ -29,7 +29,7 @@ from tests.harness.logs import CHAIR, mail
 from tests.harness.smtp import SmtpServer
 
 IN_FULL = os.environ.get("LOGROBOT_FAULTS") == "full"
-SEEDS, STEPS = (range(100), 60) if IN_FULL else (range(4), 40)
+SEEDS, STEPS = (range(100), 60) if IN_FULL else (range(6), 40)
 PEOPLE = CALLS[:2]  # few, so that their events meet
 COMMANDS = {
     "status": "status",
