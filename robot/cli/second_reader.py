@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from robot.formats.frame import Named
-from robot.formats.log.columnar import QsosInRows, Rows, Vocabulary
+from robot.formats.log.columnar import QsosInRows, Room, Rows, Vocabulary
 from robot.formats.log.model import Log, NotALog
 from robot.formats.reader import Reader
 from robot.review.folder import entries_in
@@ -33,6 +33,7 @@ class _Batch(NamedTuple):
 class SecondReader:
     def __init__(self, pool: Executor | None, contest: Contest, files: Sequence[Path]) -> None:
         self._vocabulary, self._logs = Vocabulary(), dict[Path, tuple[Entry, Rows]]()
+        self._room = Room()
         self._batches: dict[Path, Future[_Batch]] = {}  # by the first of its files
         for start in range(_BATCH, len(files), 2 * _BATCH) if len(files) >= _MANY_LOGS else ():
             if pool:
@@ -48,7 +49,8 @@ class SecondReader:
         if path not in self._logs:
             return None
         entry, rows = self._logs.pop(path)
-        entry.log.qsos = QsosInRows(rows, self._vocabulary)
+        entry.log.qsos = QsosInRows(self._room.for_lines(rows.shape), self._vocabulary)
+        entry.log.qsos.rows[:] = rows
         return [entry]
 
 

@@ -69,7 +69,7 @@ def million(scratch):
     score = (LOGROBOT, "score", WORLD, logs, "--out", scratch / "out")
     floor, core, site = against_the_floor(logs, 5, (sys.executable, "-c", CORE, WORLD, logs), score)
     yield f"floor: {floor:.2f} s"
-    yield said("score_folder", core, floor, "4 times, at most 6")
+    yield said("score_folder", core, floor, "5 times")
     yield said("with reports and site", site, floor, "13 times")
 
 
@@ -78,4 +78,4 @@ def world(scratch):
     score = (LOGROBOT, "score", WORLD, logs, "--out", scratch / "out")
     floor, site = against_the_floor(logs, 3, score)
     yield f"floor: {floor:.2f} s"
-    yield said("with reports and site", site, floor, "12 times, 1,536 MiB")
+    yield said("with reports and site", site, floor, "10 times, 1,331 MiB")

@@ -10,11 +10,11 @@ import numpy as np
 from robot.formats import limits
 from robot.formats.cabrillo import tidy_line
 from robot.formats.cabrillo.word_numbers import Splitter
-from robot.formats.log.columnar import BLANK, HEAD, Column, QsosInRows, Rows, Vocabulary
+from robot.formats.log.columnar import BLANK, HEAD, Column, QsosInRows, Room, Vocabulary
 from robot.formats.log.exchange import Layout
 
 _TAG = "\nQSO:"
-_WORTH_IT, _ROOM = 20, 600_000  # lines
+_WORTH_IT = 20  # lines
 _WORTH_STARTING = 1000  # lines; a receipt's one log does not pay for the tables
 _MOST, _NOT_ASKED = 2**30, -1  # -_MOST stands for a word that has no meaning there
 
@@ -58,7 +58,7 @@ class BulkReader:
         self._stations = self._as_words(tidy_line.station_of)
         self._values = [self._as_words(field.values.__getitem__) for field in layout.fields]
         self._is_transmitter = _Meaning(tidy_line.TRANSMITTERS.__contains__)
-        self._room: Rows = np.empty((len(HEAD) + 2 * self._size, 0), np.int32)
+        self._room = Room()
         self._lines = 0  # of all its logs so far
 
     @cached_property
@@ -103,21 +103,13 @@ class BulkReader:
         }
         exchange = zip(self._values * 2, [*sent, *received], strict=True)
         values = (meaning(column, words) for meaning, column in exchange)
-        rows = self._room_for(count)
+        rows = self._room.for_lines((len(HEAD) + 2 * size, count))
         for place, column in enumerate([*(columns[name] for name in HEAD), *values]):
             rows[place] = column
         if rows.min() < 0:
             return None
         rest_of_it = text[: text.index("\n", start)] + text[end:]
         return Block(QsosInRows(rows, self._vocabulary), words[own[0]], rest_of_it)
-
-    def _room_for(self, count: int) -> Rows:
-        """Cut from a large array, whose memory is given back when the table has taken it over."""
-        if self._room.shape[1] < count:
-            size = max(count, _ROOM) if self._lines > _ROOM // 10 else count
-            self._room = np.empty((len(self._room), size), np.int32)
-        rows, self._room = self._room[:, :count], self._room[:, count:]
-        return rows
 
     def _as_words(self, meaning: Callable[[str], str | None]) -> _Meaning:
         return _Meaning(lambda word: self._vocabulary[meaning(word) or ""] or None)

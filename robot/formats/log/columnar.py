@@ -57,6 +57,25 @@ def as_qsos(rows: Rows, vocabulary: Vocabulary) -> list[Qso]:
     return list(map(Qso, *parts, map(bool, tidy), mark))
 
 
+class Room:
+    """Cuts rows from large arrays, whose memory is given back once the table has taken them."""
+
+    _LARGE = 600_000  # lines
+
+    def __init__(self) -> None:
+        self._left: Rows = np.empty((0, 0), np.int32)
+        self._lines = 0
+
+    def for_lines(self, shape: tuple[int, ...]) -> Rows:
+        columns, count = shape
+        self._lines += count
+        if self._left.shape[1] < count:
+            size = max(count, self._LARGE) if self._lines > self._LARGE // 10 else count
+            self._left = np.empty((columns, size), np.int32)
+        rows, self._left = self._left[:, :count], self._left[:, count:]
+        return rows
+
+
 class QsosInRows(UserList[Qso]):
     """The QSOs of a log that was read in bulk. They become objects only when one is asked for."""
 
