@@ -152,6 +152,8 @@ class Losses:
                 return self._of_a_partners_error(
                     int(self._checked.pairs.partner[row]), partner, line
                 )
+            case "not_in_log" if row in self._checked.consensus.own_calls:
+                return {"disputed": True}
             case "too_few_logs":
                 return {"count": line.appearances, "needed": line.needed} | self._doubts(row)
             case "no_log":

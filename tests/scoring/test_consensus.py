@@ -336,6 +336,50 @@ def test_a_report_has_real_errors_first_and_repeats_in_one_line():
     assert [text.index(part) for part in parts] == sorted(text.index(part) for part in parts)
 
 
+def with_the_own_call(line, *others, **keys):
+    """The first log has this line, and the second has its QSO with the first at 17:05."""
+    ours = cabrillo(CALLS[0], "LP CW", [line.replace("CALL", CALLS[0])], DAY)
+    theirs = [
+        cabrillo(call, "LP CW", [f"1705 599 007 NS {CALLS[0]} 599 001 KG"], DAY)
+        for call in (CALLS[1], *others)
+    ]
+    results = results_of(checking(contest(BEOGRAD), **keys), ours, *theirs)
+    return results, [f for f in findings(results) if f.code == "own_call_worked"]
+
+
+def test_the_committee_hears_of_a_partner_who_loses_by_an_entrants_own_call():
+    results, (found,) = with_the_own_call("1706 599 001 KG CALL 599 007 NS")
+    (remedy,) = found.remedies
+    assert (found.call, remedy.verb) == (CALLS[0], "credit")
+    assert remedy.words == {"call": CALLS[1], "line": "5"}
+    assert found.points > 0
+    assert verdicts(results, CALLS[1]) == ["not_in_log"]
+    assert "own call in place of yours. The committee can credit" in text_of(results, CALLS[1])
+
+
+def test_an_own_call_is_no_finding_where_a_miscopied_call_costs_both_sides():
+    results, found = with_the_own_call(
+        "1706 599 001 KG CALL 599 007 NS", miscopied_call_costs="both"
+    )
+    assert not found
+    assert "in place of yours. In this contest both sides lose" in text_of(results, CALLS[1])
+
+
+@pytest.mark.parametrize(
+    ("line", "others"),
+    [
+        ("1720 599 001 KG CALL 599 007 NS", []),
+        ("1706 599 001 KG CALL 599 008 NS", []),
+        ("1706 599 002 KG CALL 599 007 NS", []),
+        ("1706 599 001 KG CALL 599 007 NS", [CALLS[2]]),  # either may have been the partner
+    ],
+)
+def test_an_own_call_stands_for_no_partner_unless_everything_fits(line, others):
+    results, found = with_the_own_call(line, *others)
+    assert not found
+    assert "The logs do not show whose error" in text_of(results, CALLS[1])
+
+
 def test_findings_are_summed_up_by_entrant_and_programs_still_get_each_call():
     qsos = [f"170{n} 599 00{n} KG S5{n}XYZ 599 001 NY" for n in range(1, 8)]
     found = findings(results_of(contest(BEOGRAD), cabrillo(CALLS[0], "LP CW", qsos, DAY)))

@@ -48,3 +48,4 @@ class Consensus(NamedTuple):
     slips: list[Slip]
     contradicted: dict[int, Contradiction]  # by row
     uniques: dict[int, str]  # the rows with a call that one log has, and the call that it resembles
+    own_calls: dict[int, int]  # by a row that is not in the log: that log's row with its own call

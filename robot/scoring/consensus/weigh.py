@@ -5,6 +5,7 @@ from robot.scoring.consensus.calls import RareCalls
 from robot.scoring.consensus.clocks import clocks_that_were_off
 from robot.scoring.consensus.heard import Heard
 from robot.scoring.consensus.model import Consensus
+from robot.scoring.consensus.own_calls import logged_under_the_own_call
 from robot.scoring.consensus.serials import serials_out_of_order
 from robot.scoring.consensus.slips import repeating_a_slip, senders_slips
 from robot.scoring.consensus.values import contradicted_values
@@ -20,4 +21,5 @@ def weigh(as_logged: Compared, trust: Trust) -> Consensus:
     contradicted = serials_out_of_order(heard) | contradicted_values(logs) | rare.miscopied()
     slips = senders_slips(logs)
     contradicted |= repeating_a_slip(logs, slips)
-    return Consensus(clocks, logs, slips, contradicted, rare.uniques())
+    own_calls = logged_under_the_own_call(logs)
+    return Consensus(clocks, logs, slips, contradicted, rare.uniques(), own_calls)

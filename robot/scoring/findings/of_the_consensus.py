@@ -24,6 +24,7 @@ def notice(checked: Checked) -> Iterator[Noticed]:
         yield Noticed(_about(entries[number], finding.code, finding.args, _sent(finding.args)))
     yield from (_slip(checked, slip) for slip in consensus.slips)
     yield from _contradicted(checked)
+    yield from _own_calls_worked(checked)
 
 
 def what_others_have(checked: Checked, row: int) -> dict[str, Any]:
@@ -85,8 +86,7 @@ def _clock(checked: Checked, number: int, clock: Clock) -> Noticed:
     on_time = on_time[checked.pairs.is_paired[on_time]]
     for row in (*on_time, *checked.pairs.partner[on_time]):
         if not checked.is_loss[row]:
-            words = {"call": _name_of(q.entries[q.entry[row]]), "line": str(q.line[row])}
-            finding.remedies.append(Remedy("credit", words))
+            finding.remedies.append(_credit(checked, row))
     return Noticed(finding, rows)
 
 
@@ -115,3 +115,24 @@ def _contradicted(checked: Checked) -> Iterator[Noticed]:
         remedies = [] if decided else [Remedy("void", {"line": str(x["line"])}) for x in lines]
         args = {"count": len(rows), "lines": lines, "decided": decided}
         yield Noticed(_about(q.entries[number], "contradicted", args, *remedies), np.array(rows))
+
+
+def _own_calls_worked(checked: Checked) -> Iterator[Noticed]:
+    """Where a miscopied call costs both sides, the partner's loss is by the rules."""
+    q, own_calls, by_entry = checked.qsos, checked.consensus.own_calls, defaultdict(list)
+    if q.contest.rules.checking.miscopied_call_costs == "both":
+        return
+    for theirs, ours in sorted(own_calls.items(), key=lambda rows: rows[1]):
+        if checked.counted.verdict[theirs] == q.word("not_in_log"):
+            by_entry[int(q.entry[ours])].append(theirs)
+    for number, rows in by_entry.items():
+        partners = [q.entries[q.entry[row]].station for row in rows]
+        args = {"lines": [int(q.line[own_calls[row]]) for row in rows], "partners": partners}
+        finding = _about(q.entries[number], "own_call_worked", args)
+        finding.remedies += [_credit(checked, row) for row in rows]
+        yield Noticed(finding, np.array(rows))
+
+
+def _credit(checked: Checked, row: int) -> Remedy:
+    q = checked.qsos
+    return Remedy("credit", {"call": _name_of(q.entries[q.entry[row]]), "line": str(q.line[row])})
