@@ -10,6 +10,8 @@ from robot.formats.log.columnar import Column
 
 _SLOTS_PER_ROW = 8
 
+_MOST_RIVALS = 50  # for each left of a join; so no log can make a join large
+
 
 def all_of(conditions: Iterable[Any]) -> Column:
     return reduce(np.logical_and, conditions, np.array(True))
@@ -86,11 +88,11 @@ def groups(keys: Column, fewest: int) -> list[Column]:
     return [order[start:end] for start, end in zip(starts[is_large], ends[is_large], strict=True)]
 
 
-def join(left: Column, right: Column, within: int, most: int) -> tuple[Column, Column]:
-    """The places of each left and right that differ by at most `within`; `most` for each left."""
+def join(left: Column, right: Column, within: int) -> tuple[Column, Column]:
+    """The places of each left and right that differ by at most `within`."""
     by_left, by_right = np.argsort(left), np.argsort(right, kind="stable")
     wanted, ordered = left[by_left], right[by_right]
     starts = np.searchsorted(ordered, wanted - within)
-    counts = np.minimum(np.searchsorted(ordered, wanted + within, "right") - starts, most)
+    counts = np.minimum(np.searchsorted(ordered, wanted + within, "right") - starts, _MOST_RIVALS)
     steps = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
     return np.repeat(by_left, counts), by_right[np.repeat(starts, counts) + steps]

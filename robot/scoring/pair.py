@@ -17,7 +17,6 @@ from robot.terms.calls import edits
 Candidates = tuple[Column, Column]
 
 _MAX_EDITS = 2
-_MAX_RIVALS = 50  # for one line; so no log can make a join large
 
 
 def pair_exactly(q: Qsos, alone: Alone) -> Pairs:
@@ -35,6 +34,16 @@ def pair_the_rest(q: Qsos, alone: Alone, trust: Trust, exact: Pairs) -> Pairs:
     return Pairs(pairing.partner, far_apart)
 
 
+def count_miscopies(q: Qsos, a: Column, b: Column) -> Column:
+    """How many fields differ, both ways. What a sender did not log is held against nobody."""
+    judged = [index for index, field in enumerate(q.contest.rules.exchange) if field.judged]
+    count = np.zeros(len(a), np.int8)
+    for receiver, sender in ((a, b), (b, a)):
+        for sent, received in ((q.sent[n], q.received[n]) for n in judged):
+            count += (sent[sender] != BLANK) & (sent[sender] != received[receiver])
+    return count
+
+
 class _Pairing:
     def __init__(self, q: Qsos, alone: Alone, partner: Column) -> None:
         self._q, fields = q, q.contest.rules.exchange
@@ -42,9 +51,7 @@ class _Pairing:
         # More than lies between the first line and the last finds no more, and may overflow.
         widest = int(np.ptp(q.minute)) if q.size else 0
         self._tolerance = min(q.contest.rules.checking.tolerance_minutes, widest)
-        self._channel = [q.band, q.mode] if q.contest.modes_are_fixed else [q.band]
-        self._judged = [index for index, field in enumerate(fields) if field.judged]
-        self._telling = [index for index in self._judged if fields[index].type != "report"]
+        self._telling = [n for n, f in enumerate(fields) if f.judged and f.type != "report"]
         self._serial = q.contest.field_of("serial")
         names = sorted({q.name_of(entry.station) for entry in q.entries})
         words = [q.word(name) for name in names]
@@ -59,7 +66,7 @@ class _Pairing:
         bands = self._q.band[left]
         for band in np.flatnonzero(np.bincount(bands)):
             a, b = self._mutual(left[bands == band], self._tolerance)
-            self._settle(a, b, self._miscopies(a, b))
+            self._settle(a, b, count_miscopies(self._q, a, b))
 
     def a_call_miscopied(self, trust: Trust) -> None:
         """In each candidate, `a` has the wrong call for the station that logged `b`."""
@@ -73,7 +80,7 @@ class _Pairing:
         distance = self._edits(a, b)
         alike = (distance > 0) & (distance <= _MAX_EDITS)
         a, b = a[alike], b[alike]
-        self._settle(a, b, q.station[b] != q.owner[a], self._miscopies(a, b), distance[alike])
+        self._settle(a, b, q.station[b] != q.owner[a], count_miscopies(q, a, b), distance[alike])
 
     def _both_miscopied(self, left: Column) -> Candidates:
         """With neither call right, only serials that agree both ways are proof enough."""
@@ -96,7 +103,7 @@ class _Pairing:
         a, b = self._mutual(self._left(), None)
         same_period, miscopies = (
             (q.period[a] > 0) & (q.period[a] == q.period[b]),
-            self._miscopies(a, b),
+            count_miscopies(q, a, b),
         )
         fits = trust.is_witness[a] & trust.is_witness[b] & (same_period | (miscopies == 0))
         return np.hstack(self._settle(a[fits], b[fits], miscopies[fits]))
@@ -119,7 +126,7 @@ class _Pairing:
         self, ours: Column, by: list[Column], theirs: Column, on: list[Column], minutes: int | None
     ) -> Candidates:
         """Rows on one channel whose `by` and `on` agree, at most so many minutes apart."""
-        columns = zip([*by, *self._channel], [*on, *self._channel], strict=True)
+        columns = zip([*by, *self._q.channel], [*on, *self._q.channel], strict=True)
         both = [np.hstack([mine[ours], other[theirs]]) for mine, other in columns]
         if minutes is not None and len(both[0]):
             times = np.hstack([self._q.minute[ours], self._q.minute[theirs]])
@@ -127,16 +134,8 @@ class _Pairing:
             both = [*(np.append(c, c[0]) for c in both), np.append(times, times.max() + minutes)]
         keys = key(*both)
         left, right = keys[: len(ours)], keys[len(ours) : len(ours) + len(theirs)]
-        found = join(left, right, minutes or 0, _MAX_RIVALS)
+        found = join(left, right, minutes or 0)
         return ours[found[0]], theirs[found[1]]
-
-    def _miscopies(self, a: Column, b: Column) -> Column:
-        """How many fields differ. What a sender did not log is held against nobody."""
-        q, count = self._q, np.zeros(len(a), np.int8)
-        for receiver, sender in ((a, b), (b, a)):
-            for sent, received in ((q.sent[n], q.received[n]) for n in self._judged):
-                count += (sent[sender] != BLANK) & (sent[sender] != received[receiver])
-        return count
 
     def _is_backed_up(self, trust: Trust, a: Column, b: Column) -> Column:
         """`a` holds what `b` sent, or `b` holds the very serial that `a` sent."""

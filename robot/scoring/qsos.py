@@ -61,6 +61,11 @@ class Qsos:
         by_home_call = self.contest.rules.checking.by_home_call
         return calls.taken_apart(station)[0] if by_home_call else station
 
+    @property
+    def channel(self) -> list[Column]:
+        """The columns in which the two lines of one QSO must agree."""
+        return [self.band, self.mode] if self.contest.modes_are_fixed else [self.band]
+
     def for_table(self, table: ExtraTable) -> "Qsos":
         """A copy that can be judged and added up anew."""
         twin = copy.copy(self)

@@ -20,7 +20,6 @@ _LEAST_MINUTES = 2  # one minute is only rounding
 _FAR_MINUTES = 5
 _FEWEST_LINES = 4
 _MOST = 0.75
-_MOST_RIVALS = 50
 _ON_TIME = 0.85  # a log with more such lines needs no closer look
 
 
@@ -137,10 +136,9 @@ def _sightings(q: Qsos, suspects: list[int]) -> dict[int, _Sightings]:
     names = [q.name_of(q.entries[number].station) for number in suspects]
     meant = _with_their_likely_calls(q, names)
     theirs = np.flatnonzero(is_usable & q.is_in(meant, names))
-    channel = [q.band, q.mode] if q.contest.modes_are_fixed else [q.band]
-    sides = zip([q.owner, q.station, *channel], [meant, q.owner, *channel], strict=True)
+    sides = zip([q.owner, q.station, *q.channel], [meant, q.owner, *q.channel], strict=True)
     keys = key(*(np.hstack([mine[ours], other[theirs]]) for mine, other in sides))
-    left, right = join(keys[: len(ours)], keys[len(ours) :], 0, _MOST_RIVALS)
+    left, right = join(keys[: len(ours)], keys[len(ours) :], 0)
     a, b = _with_the_best_serials(q, ours[left], theirs[right])
     order = np.argsort(a, kind="stable")
     a, b = a[order], b[order]
