@@ -50,6 +50,7 @@ _PHRASE_FILES = (
     "rules",
     "tables",
     "season",
+    "messages",
 )
 
 
