@@ -61,6 +61,7 @@ def _tell_committee(mail: Incoming, contest: Contest, call: str) -> bool:
     message = _message(mail, contest, call, mail.prose)
     possible = may_appeal and stance_of(mail) != "none"
     message.kind = "possible appeal" if possible else "letter"
+    message.passed_on = True
     messages.keep(mail.store, message)
     original, left_out = mail.to_pass_on
     context = {"call": call, "envelope": mail.envelope, "text": message.text, "left_out": left_out}

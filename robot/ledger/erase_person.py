@@ -12,7 +12,7 @@ from robot.ledger.dossier import Dossier
 from robot.ledger.stored import read_file
 from robot.opening.opener import Opener
 from robot.rules.contest import Contest
-from robot.store import facts, letters, log_files, mails, messages
+from robot.store import facts, letters, log_files, mails, messages, notices
 from robot.store.db import Store
 from robot.store.facts import Decision, Sheet, Version
 
@@ -76,6 +76,7 @@ class Eraser:
         sql = f"UPDATE appeals SET sender = '', text = '' WHERE {theirs}"
         store.execute(sql, contest, station, until)
         store.execute(f"DELETE FROM messages WHERE {theirs}", contest, station, until)
+        notices.erase(store, contest, station)
         for publication in dossier.all_publications:
             for sheet in facts.sheets_of(store, publication.id, station):
                 if any(version.id == sheet.version for version in own):

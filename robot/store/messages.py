@@ -1,22 +1,46 @@
-"""What entrants wrote for a person to read, and the language that they asked for."""
+"""What people wrote for the committee to read, its replies, and the language that each wants."""
 
 from datetime import datetime
 from typing import Literal
 
 from msgspec import Struct
 
+from robot.store import notices
 from robot.store.db import Store
+
+#   remark           It came beside a log, or beside the answer to a question of ours.
+#   thanks           It seems to say nothing else, and has had no answer.
+#   possible appeal  An entrant wrote it in the time for appeals.
+#   appeal           It was numbered as one when it came.
+Kind = Literal["letter", "remark", "thanks", "possible appeal", "appeal"]
 
 
 class Message(Struct, kw_only=True):
     id: int = 0
     contest: str
     mail: int
-    # A remark waits for the summary; the others were passed on at once.
-    kind: Literal["remark", "letter", "possible appeal"]
-    station: str
+    kind: Kind
+    station: str  # if its sender has a log of one, or says that he writes for it
     sender: str
     arrived: datetime
+    text: str
+    subject: str = ""
+    files: list[str] = []  # the names of those that are no logs
+    is_whole: bool = True  # otherwise the mail may say more than `text`
+    language: str = ""  # that it is written in, if its sender has no log
+    passed_on: bool = False  # whether the committee has had it by mail
+
+    @property
+    def name(self) -> str:
+        """What it is known by after a restore, which may give its mail another number."""
+        return f"{self.sender} {self.arrived:%F %T}"
+
+
+class Reply(Struct, kw_only=True):
+    id: int = 0
+    mail: int  # that it answers
+    who: str
+    at: datetime
     text: str
 
 
@@ -26,6 +50,22 @@ def keep(store: Store, message: Message) -> None:
 
 def of_contest(store: Store, contest: str) -> list[Message]:
     return store.select(Message, "messages", "contest = ? ORDER BY arrived, id", contest)
+
+
+def waiting(store: Store, contest: str) -> list[Message]:
+    """Those for the next digest."""
+    condition = "contest = ? AND NOT passed_on ORDER BY arrived, id"
+    return store.select(Message, "messages", condition, contest)
+
+
+def note_passed_on(store: Store, passed: list[Message]) -> None:
+    for message in passed:
+        store.update("messages", message.id, passed_on=True)
+
+
+def replies(store: Store, contest: str) -> list[Reply]:
+    condition = "mail IN (SELECT mail FROM messages WHERE contest = ?) ORDER BY at, id"
+    return store.select(Reply, "replies", condition, contest)
 
 
 def dealt_with(store: Store, contest: str) -> list[int]:
@@ -50,6 +90,7 @@ def erase(store: Store, contest: str, address: str | None = None) -> None:
     """Without an address, everybody's."""
     sql = "DELETE FROM messages WHERE contest = ?1 AND sender = coalesce(?2, sender)"
     store.execute(sql, contest, address)
+    notices.erase(store, contest, address or "")
     if address is None:
         store.execute("DELETE FROM state WHERE instr(key, ?) = 1", f"language {contest} ")
     else:
