@@ -36,7 +36,7 @@ def with_arguments(verb: str, stations: list[str], words: list[str], own: str) -
     if verb in _ABOUT_A_CALL:
         return [Command(verb, [call], _reason(words)) for call in stations]
     reason = ""
-    if verb in ("category", "shift", "admit"):
+    if verb in ("category", "shift", "admit", "refuse"):
         words = list(dropwhile(lambda word: key_of(word) in ("U", "NA", "ZA", "TO", "BY"), words))
         is_short = verb == "category"
         taken = list(takewhile(lambda word: _is_an_argument(word, is_short), words[:3]))

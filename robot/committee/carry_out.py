@@ -17,6 +17,7 @@ from robot.publish.receipts import tell_changes
 from robot.rules.contest import Contest
 from robot.store import facts
 from robot.store.facts import Decision
+from robot.store.messages import Message
 
 
 @dataclass
@@ -29,9 +30,11 @@ class Reply:
     refused: list[tuple[Command, Refused]] = field(default_factory=list)
     moves: list[Move] | None = None
     wants_status: bool = False
+    wants_help: bool = False
     done: list[Command] = field(default_factory=list)  # each with what it `names`
     guesses: set[Guess] = field(default_factory=set)
     qsos: list[str] = field(default_factory=list)
+    replies: list[tuple[Message, str]] = field(default_factory=list)  # each with its text
 
 
 class Overtaken(Exception):
@@ -137,8 +140,9 @@ def _consider(
     reply, errands = Reply(), list[Callable[[], object]]()
     first_number = facts.next_decision(ledger.store)
     for command in commands:
-        if command.verb == "status":
-            reply.wants_status = True
+        if command.verb in ("status", "help"):
+            reply.wants_status |= command.verb == "status"
+            reply.wants_help |= command.verb == "help"
             continue
         number, words = first_number + len(reply.decisions), list(command.words)
         order = Order(
@@ -162,6 +166,7 @@ def _consider(
         reply.decisions += order.decisions
         reply.guesses |= order.guesses
         reply.qsos += order.qsos
+        reply.replies += order.replies
         command = command._replace(names=order.names)
         if order.decisions or order.errands:
             reply.done.append(command)

@@ -15,7 +15,7 @@ from robot.mail import courtesy
 from robot.text import fold, one_line
 
 BECAUSE = re.compile(r"(?i)(?:^|,?\s)(?:because|--reason|reason:|jer|razlog:|јер|разлог:)(?:\s|$)")
-WITH_A_TEXT = ("resolve", "announce")
+WITH_A_TEXT = ("resolve", "reply", "announce")
 MOST_LINES, LINE_LENGTH, TEXT_LENGTH = 400, 3000, 20_000
 _TWO_WORDS = re.compile(r"(?i)^(van|ван|novi|нови|new) (?=plasmana|пласмана|klju|кључ|keys)")
 _LINE_BREAK = re.compile(r"(?m)^(.{56,})\n(?=[^\W\d])")  # that a mail program made
@@ -26,7 +26,7 @@ _SHAPES = {
     "release": "(?:NOW|ODMAH)?",
     "extend": r"\d[\w./-]{5,11}(?: \d\d?[:.]?\d\d)?",
     "category": r"© (?P<free>(?!I |AND )[^\s©]+(?: [^\s©]+){0,2})",
-    "admit": f"©(?: {_NUMBER})?",
+    **dict.fromkeys(("admit", "refuse"), f"©(?: {_NUMBER})?"),
     "add": r"(?P<free>\S+(?: \S+){0,5})?",
     **dict.fromkeys(("checklog", "withdraw", "unrank", "disqualify", "forgive"), "©"),
     **dict.fromkeys(("credit", "void"), f"© {_NUMBER}"),
@@ -37,6 +37,7 @@ _SHAPES = {
     "address": f"© (?:{_MAIL}|(?P<free>[^@©]+))",
     "appeal": "©?",
     "resolve": r"#?\d+[.:,)]?",
+    "reply": rf"©|{_MAIL}",
     "undo": f"(?:{_NUMBER})?",
     "resend": f"ALL|SVE|{_NUMBER}(?: {_MAIL})?",
 }
@@ -59,11 +60,21 @@ def command(words: list[str], reason: str = "") -> Command:
     typed = one_line(typed, 40)
     verb = wording.SPELLINGS.get(fold(typed).rstrip(":.!,?"), typed)
     if verb in WITH_A_TEXT:  # a person's own text, with its own "because"
-        number, text = _first_word(rest.strip()) if verb == "resolve" else ("", rest)
-        return Command(verb, one_line(number, 40).split(), _tamed(f"{text} {reason}"), typed=typed)
-    text, *because = BECAUSE.split(one_line(" ".join(rest.split()), LINE_LENGTH), maxsplit=1)
-    reason = one_line(" ".join([*because, reason]).strip(' "'), LINE_LENGTH)
+        whom, text = ("", rest) if verb == "announce" else _first_word(rest.strip())
+        text = re.sub(r"^ *<mailto:\S+", "", text)
+        return Command(verb, one_line(whom, 600).split(), _tamed(f"{text} {reason}"), typed=typed)
+    text, because = parted_at_its_reason(one_line(" ".join(rest.split()), LINE_LENGTH))
+    reason = one_line(f"{because} {reason}".strip(' "'), LINE_LENGTH)
     return Command(verb, text.split(), reason, typed=typed)
+
+
+def parted_at_its_reason(line: str) -> tuple[str, str]:
+    """A reason keeps its conjunction where it cannot be read without: "jer je ometao druge"."""
+    if not (found := BECAUSE.search(line)):
+        return line, ""
+    said, reason = found[0].strip(", "), line[found.end() :].strip()
+    needs_it = fold(said) == "JER" or (fold(said) == "BECAUSE" and fold(reason[:3]) == "OF ")
+    return line[: found.start()], f"{said} {reason}" if reason and needs_it else reason
 
 
 def plain_commands(text: str, signer: str = "") -> list[Command] | None:
@@ -97,7 +108,7 @@ def plain_line(line: str, signer: str = "") -> Command | None:
 
 
 def with_its_text(lines: list[str], signer: str = "") -> Command:
-    """`resolve` or `announce`, from its line and those under it."""
+    """`resolve`, `reply` or `announce`, from its line and those under it."""
     bare = wording.after_greetings(lines[0], signer)
     first = next(rest for rest in bare if command([rest]).verb in WITH_A_TEXT)
     text = command(["\n".join([first, *lines[1:]])]).reason
@@ -154,8 +165,10 @@ def _unpunctuated(one: Command) -> Command:
 def _has_its_shape(one: Command) -> bool:
     said = " ".join("©" if wording.is_call(word) else fold(word) for word in one.words)
     shape = re.fullmatch(_SHAPES.get(one.verb, ""), said)
-    if not shape or ("?" in str(one) and one.verb != "status"):
+    if not shape or ("?" in str(one) and one.verb not in ("status", "help")):
         return False
+    if one.verb == "reply":
+        return not wording.names_another_reader(one.reason)
     if one.verb in WITH_A_TEXT:
         return not re.match(r"(?:I|AND) #?\d", fold(one.reason))  # "resolve 1 and 2"
     free = shape.groupdict().get("free") or ""

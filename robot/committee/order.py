@@ -16,6 +16,7 @@ from robot.ledger.ledger import Ledger
 from robot.publish.post import Post
 from robot.rules.contest import Contest
 from robot.store.facts import Decision
+from robot.store.messages import Message
 from robot.terms import calls
 from robot.terms.when import DAY, read_time
 from robot.text import fold, is_address
@@ -41,7 +42,7 @@ class Verb(NamedTuple):
     serbian: str
     carry: Callable[["Order"], None]  # one that asks for nothing means "already so"
     # What tells the command line which contest is meant.
-    about: Literal["robot", "calendar", "station", "log", "appeal", "decision"]
+    about: Literal["robot", "calendar", "station", "log", "appeal", "message", "decision"]
     moves_scores: bool = False
 
 
@@ -145,6 +146,7 @@ class Order(Arguments):
     station: str = ""
     decisions: list[Decision] = field(default_factory=list)
     errands: list[Callable[[], object]] = field(default_factory=list)
+    replies: list[tuple[Message, str]] = field(default_factory=list)  # each with its text
 
     def decide(self, **args: Any) -> Decision:
         """The words that are left over become its reason."""

@@ -34,6 +34,7 @@ class Rehearsal:
     later: list[Step] = field(default_factory=list)
     is_finished: bool = False  # so that a later step is a correction
     undone: list[Decision] = field(default_factory=list)
+    readdressed: list[tuple[str, str, str]] = field(default_factory=list)  # call, from, to
     unreachable: str = ""  # the call of an added log for which there is no address
 
     @property
@@ -50,6 +51,7 @@ class Rehearsal:
         said = (
             [(d.verb, d.station, d.args) for d in self.reply.decisions],
             [errand.verb for errand in self.reply.errands],
+            [(message.name, text) for message, text in self.reply.replies],
             sorted(letter for letter in self.letters if not letter.to_committee),
             self.stages,
             [[row and (row.call, row.outcome) for row in move] for move in self.moves],

@@ -8,7 +8,7 @@ from itertools import dropwhile
 
 from robot.committee import wording
 from robot.committee.arguments import key_of, unpunctuated, with_arguments
-from robot.committee.commands import BECAUSE, WITH_A_TEXT, Command, command
+from robot.committee.commands import WITH_A_TEXT, Command, command, parted_at_its_reason
 from robot.committee.wording import any_of, is_call
 
 # What a verb may be called, beside its two documented spellings.
@@ -33,7 +33,17 @@ _STEMS = {
     "new-keys": "NEW~KEYS NOV[EI]~KLJUCEV[EI]",
 }
 _PATTERNS = {verb: any_of(stems) for verb, stems in _STEMS.items()}
-_ORDINARY_WORDS = ("add", "sent", "name", "address", "appeal", "assign", "retry", "resume")
+_ORDINARY_WORDS = (
+    "add",
+    "sent",
+    "name",
+    "address",
+    "appeal",
+    "assign",
+    "retry",
+    "resume",
+    "refuse",
+)
 _NOUNS = ("checklog", "category", "name", "address", "appeal", "sent")
 _NEGATION = any_of(r"NE NEMOJ\w* NIJE NECEMO NEMA NIKAKO NOT NO NEVER CANNOT \w+N'T DONT")
 _FILLER = any_of(
@@ -48,10 +58,9 @@ _SENDING = any_of(r"SLANJE SENDING EVERYTHING ANYTHING NISTA DIPLOM\w+ LETTERS P
 
 def in_sentence(sentence: str, station: str) -> list[Command]:
     """The first verb that makes sense in each clause. Clauses without a verb belong to it."""
-    said, *because = BECAUSE.split(sentence, maxsplit=1)
+    said, reason = parted_at_its_reason(sentence)
     clauses = _clauses(re.sub(r"^(?:[-*•]|\d+[.)]) +", "", said).split()[:150])
     commands: list[Command] = []
-    reason = " ".join(because).strip()
     more: list[str] = []
     for clause in reversed(clauses):
         verbs = _verbs_in(clause)
@@ -113,6 +122,10 @@ def _meant(
     """What the verb asks for, given the words before and after it in its clause."""
     if verb in ("hold", "release", "status"):
         return _about_results(verb, before, after)
+    if verb == "help":
+        return [] if _telling([*before, *after]) else [Command(verb, [])]
+    if verb == "reply":  # whom it goes to is never guessed
+        return []
     lead = _telling(before)
     stations = [word.strip(".,:;!?") for word in before if is_call(word)]
     words = [word for word in after + more if key_of(word)]

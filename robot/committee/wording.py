@@ -106,6 +106,12 @@ def may_be_wrapped(line: str) -> bool:
     return is_unfinished(line) or (len(line) >= _WRAPPED and line[-1] not in ".:!?")
 
 
+def names_another_reader(text: str) -> bool:
+    """As in "reply YU1ABC and YU2DEF"."""
+    first, second, *_ = [*text.split()[:2], "", ""]
+    return fold(first) in ("I", "AND") and ("@" in second or is_call(second))
+
+
 def leaves_no_doubt(free: str, reason: str) -> bool:
     """Whether a command's freely chosen words and its reason are no more than that."""
     free = re.sub(r"\S+@\S+|\S+\.[A-Z]{3}\b", "", free)  # an address or a file says nothing

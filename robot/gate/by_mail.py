@@ -26,7 +26,7 @@ from robot.store import deeds, letters, mails, recall
 from robot.store.deeds import Deed, Question, Said
 
 _ERRANDS = ("resend", "retry", "new-keys")  # never done again after a restore
-_BY_THE_MOMENT = ("release", "resume", "undo", "admit", "appeal", "resolve")
+_BY_THE_MOMENT = ("release", "resume", "undo", "admit", "appeal", "resolve", "reply")
 _CODE = re.compile(r"\bQ-[0-9A-F]{8}\b")
 
 
@@ -132,15 +132,14 @@ class _Exchange:
             self.hear_commands()
         else:
             trusted = mail.keyed_contest is not None and not mail.outsiders
-            sure = [
-                c for c in reading.commands if self._is_safe(c) or (trusted and self._is_sure(c))
-            ]
-            unsure = [c for c in reading.commands if c not in sure and c.verb not in _ERRANDS]
+            given = [c for c in reading.commands if c.verb not in (*_ERRANDS, "reply")]
+            sure = [c for c in given if self._is_safe(c) or (trusted and self._is_sure(c))]
+            unsure = [c for c in given if c not in sure]
             self._carry_out_again(sure, unsure)
 
     def _is_safe(self, command: Command) -> bool:
         """Whether it is carried out even when the robot must ask about the rest."""
-        verbs = ("status",) if self._mail.envelope.forged else ("hold", "status")
+        verbs = ("status", "help") if self._mail.envelope.forged else ("hold", "status", "help")
         return command.verb in verbs and not command.words
 
     def _is_sure(self, command: Command) -> bool:
@@ -148,8 +147,8 @@ class _Exchange:
             appeals = self._ledger.dossier(self._contest, "").appeals
             subject, number = self._mail.envelope.subject, "".join(command.words).strip("#.:,)")
             return any(str(a.number) == number and a.station in subject for a in appeals)
-        by_number = command.verb == "admit" and len(command.words) > 1
-        return not by_number and command.verb not in ("undo", "resend", "retry")
+        by_number = command.verb in ("admit", "refuse") and len(command.words) > 1
+        return not by_number and command.verb != "undo"
 
     def _carry_out_again(self, commands: list[Command], unsure: list[Command]) -> None:
         def conclude(reply: Reply) -> None:

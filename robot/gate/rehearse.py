@@ -92,6 +92,7 @@ class Sandbox:
         ]
         if before and after.edition.is_live:
             found.moves = self._moves(before, after, rows)
+            found.readdressed = _readdressed(before, after)
         undone = {d.args["number"] for d in found.reply.decisions if d.verb == "undo"}
         found.undone = [decision for decision in after.all_decisions if decision.id in undone]
         added = {d.args["version"] for d in found.reply.decisions if d.verb == "add"}
@@ -170,6 +171,16 @@ class Sandbox:
             return []
         logs = self.ledger.read_logs()
         return moves(table(logs, before) if rows is None else rows, table(logs, after))
+
+
+def _readdressed(before: Dossier, after: Dossier) -> list[tuple[str, str, str]]:
+    """Each entry whose results and diploma would go elsewhere, with both addresses."""
+    earlier = {key: entry.recipient for key, entry in before.roster.entries.items()}
+    return [
+        (entry.version.call, earlier[key], entry.recipient)
+        for key, entry in sorted(after.roster.entries.items())
+        if earlier.get(key) and entry.recipient not in ("", earlier[key])
+    ]
 
 
 def foresee_release(

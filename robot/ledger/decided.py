@@ -95,7 +95,7 @@ def under_these_categories(decisions: Iterable[Decision], codes: Iterable[str]) 
 
 def _logs_of(decision: Decision, versions: Sequence[Version]) -> list[int]:
     args = decision.args
-    if decision.verb in ("admit", "add", "agree", "answer"):
+    if decision.verb in ("admit", "refuse", "add", "agree", "answer"):
         return [args["version"]]
     if decision.verb != "withdraw":
         return []

@@ -14,8 +14,17 @@ from robot.store.facts import Decision, Version
 from robot.terms.calls import edits
 
 State = Literal[
-    "let in", "asking", "held", "rejected", "refused", "withdrawn", "corrected", "declined"
+    "let in",
+    "asking",
+    "held",
+    "rejected",
+    "refused",  # as too late
+    "withdrawn",
+    "corrected",
+    "declined",  # by its sender
+    "turned down",  # by the committee
 ]
+_SETTLED_AS_OUT = ("corrected", "declined", "turned down")
 # What the sender of a log is asked.
 #   contest   Whether it is meant for this contest.
 #   unlike    Whether it replaces a log that has other QSOs.
@@ -29,6 +38,7 @@ _NOT_IN: dict[State, tuple[Kind, str]] = {
     "withdrawn": ("rejected", "withdrawn"),
     "corrected": ("checklog", "superseded"),
     "declined": ("rejected", "declined"),
+    "turned down": ("rejected", "turned down"),
 }
 
 
@@ -128,7 +138,7 @@ class Roster:
         by_entry: dict[tuple[str, str], list[Version]] = defaultdict(list)
         let_in: dict[str, list[Version]] = defaultdict(list)
         for version in self.versions:
-            if version.door != "committee" and self.state(version) not in ("corrected", "declined"):
+            if version.door != "committee" and self.state(version) not in _SETTLED_AS_OUT:
                 own = by_entry[version.station or version.owner, version.slot]
                 not_followed = [v for v in own if version.is_part_with(v) or v.id in version.alike]
                 own[:] = [*not_followed, version]
@@ -183,6 +193,8 @@ class Roster:
         """The first that applies."""
         if self._is_withdrawn(version):
             return "withdrawn"
+        if self._is_turned_down(version):
+            return "turned down"
         if version.id in self._corrections or self._had_a_wrong_date(version):
             return "corrected"
         if self._on_logs.last(version, "admit", "add"):
@@ -252,6 +264,10 @@ class Roster:
     def _is_withdrawn(self, version: Version) -> bool:
         last = self._on_logs.last(version, "withdraw", "admit", "add")
         return last is not None and last.verb == "withdraw"
+
+    def _is_turned_down(self, version: Version) -> bool:
+        last = self._on_logs.last(version, "refuse", "admit")
+        return last is not None and last.verb == "refuse"
 
     def _let_in(self, version: Version) -> None:
         late, slips = self.is_late(version), self._slips_of(version)

@@ -115,6 +115,7 @@ class Post:
         """The subject, the text, and the whole letter."""
         template, to, contest, language, thread, attachments, secret, message_id = draft
         context = {"contest": contest, "key": secret, "site": self.site, **context}
+        context["has_form"] = self.settings.web is not None
         document = self.words.document(f"letters/{template}.j2", language, **context)
         sender, kind = contest.name_in(language), template.rpartition("/")[2]
         if secret and self.settings.web:

@@ -151,7 +151,8 @@ def _write(
 ) -> None:
     version, now, contest = change.version, change.now, dossier.contest
     was_entry = version.told is not None and version.told.is_entry
-    taken_out = now.reason == "withdrawn" or (was_entry and _was_taken_out(dossier, version))
+    is_ruled_out = now.reason in ("withdrawn", "turned down")
+    taken_out = is_ruled_out or (was_entry and _was_taken_out(dossier, version))
     if now.kind == "held" and not taken_out:
         _ask_consent(store, post, dossier, version)
     if said.stands and now.reason in ("late", "closed"):

@@ -37,7 +37,7 @@ def test_a_release_with_a_condition_waits_for_a_yes(cup, yes):
     [
         (
             "Predlažem sledeće, ako se svi slažete:\ndiskvalifikuj DL1AAA jer je ometao",
-            [("disqualify", "DL1AAA", "je ometao")],
+            [("disqualify", "DL1AAA", "jer je ometao")],
         ),
         ("DL1AAA van plasmana", [("unrank", "DL1AAA", "")]),
         ("checklog DL1AAA OK2BBB", [("checklog", "DL1AAA", ""), ("checklog", "OK2BBB", "")]),

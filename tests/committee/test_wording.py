@@ -101,7 +101,7 @@ def test_courtesy_leaves_a_command_plain(text):
         ("address YU1AAA Glavna 73", ["address YU1AAA Glavna 73"]),
         ("sent YU1AAA redni broj 012 14", ["sent YU1AAA redni broj 012 14"]),
         ("add DL3CCC final.log c@example.org", ["add DL3CCC final.log c@example.org"]),
-        ("void YU1AAA 5 jer nije u logu. Pozdrav, Pera", ["void YU1AAA 5 | nije u logu"]),
+        ("void YU1AAA 5 jer nije u logu. Pozdrav, Pera", ["void YU1AAA 5 | jer nije u logu"]),
         ("unrank YU1AAA because it began after us", ["unrank YU1AAA | it began after us"]),
         ("resolve 1 Thank you", ["resolve 1 | Thank you"]),
         ("resolve 1\nUpheld.\n\nPetar", ["resolve 1 | Upheld."]),
@@ -220,7 +220,7 @@ def test_mails_that_are_not_plain(text):
         ("treba diskvalifikovati YU7DUX zbog ometanja", ["disqualify YU7DUX | zbog ometanja"]),
         (
             "checklog YU1AAA, YU2BB i YU3C jer kasne",
-            [f"checklog {c} | kasne" for c in ("YU1AAA", "YU2BB", "YU3C")],
+            [f"checklog {c} | jer kasne" for c in ("YU1AAA", "YU2BB", "YU3C")],
         ),
         ("checklog YU1AAA\nYU2BBB", ["checklog YU1AAA", "checklog YU2BBB"]),
         ("priznaj YU1AAA vezu u 17:12", ["credit YU1AAA 17:12"]),
@@ -229,7 +229,7 @@ def test_mails_that_are_not_plain(text):
         ("void YU1AAA 12 and 13 dupes", ["void YU1AAA 12 | dupes", "void YU1AAA 13 | dupes"]),
         (
             "Predlažem sledeće, ako se svi slažete: diskvalifikuj YU7DUX jer je ometao",
-            ["disqualify YU7DUX | je ometao"],
+            ["disqualify YU7DUX | jer je ometao"],
         ),
         (
             "void YU1AAA 73 because the recording shows that nobody answered this\ncall\nundo 7",

@@ -1,10 +1,11 @@
 """Every verb, in the order in which the committee is shown them."""
 
-from robot.committee.verbs import add, admit, appeals, calendar, entry, errands, lines, undo
+from robot.committee.verbs import add, admit, appeals, calendar, entry, errands, lines, reply, undo
 
 VERBS = {
     verb.form.split()[0]: verb
     for verb in (
+        errands.HELP,
         errands.STATUS,
         calendar.HOLD,
         calendar.RESUME,
@@ -13,6 +14,7 @@ VERBS = {
         entry.CATEGORY,
         entry.CHECK_LOG,
         admit.ADMIT,
+        admit.REFUSE,
         add.ADD,
         entry.WITHDRAW,
         entry.UNRANK,
@@ -25,6 +27,7 @@ VERBS = {
         entry.ASSIGN,
         entry.NAME,
         entry.ADDRESS,
+        reply.REPLY,
         appeals.APPEAL,
         appeals.RESOLVE,
         calendar.ANNOUNCE,

@@ -1,4 +1,4 @@
-"""`admit`: a late, held or rejected log becomes the entry."""
+"""`admit` makes a late, held or rejected log the entry, and `refuse` keeps a held one out."""
 
 from itertools import combinations
 
@@ -38,10 +38,28 @@ def _admit(order: Order) -> None:
         order.decide(version=version.id)
 
 
+def _refuse(order: Order) -> None:
+    roster, slot = order.dossier.roster, order.call()
+    own = [v for v in roster.versions if v.station == order.station and slot in (None, v.slot)]
+    if order.words and order.words[0].isdecimal():
+        number = order.whole_number()
+        own = [version for version in own if version.id == number or order.names]
+    own = [v for v in own if not order.names or v.code in order.names.split()]
+    held = [version for version in own if roster.state(version) in ("held", "asking")]
+    if not held and all(roster.state(version) != "turned down" for version in own):
+        raise Refused("nothing_to_refuse", call=order.station)
+    if len({version.sender for version in held}) > 1:
+        raise Refused("which_log", call=order.station, numbers=[version.id for version in held])
+    order.names = " ".join(version.code for version in held)
+    for version in held:
+        order.decide(version=version.id)
+
+
 def _waiting(roster: Roster, own: list[Version]) -> list[Version]:
     """Those that are not in, and that no entered log, or later one of their sender, replaces."""
     usable = [version for version in own if version.state != "rejected"] or own
-    usable = [version for version in usable if roster.state(version) != "corrected"] or usable
+    for is_out in ("corrected", "turned down"):
+        usable = [version for version in usable if roster.state(version) != is_out] or usable
 
     def replaces(later: Version, version: Version) -> bool:
         is_its_place = later.slot == version.slot and not later.is_part_with(version)
@@ -59,3 +77,4 @@ def _is_in(roster: Roster, version: Version) -> bool:
 
 
 ADMIT = Verb("admit CALL [LOG-NUMBER]", "primi", _admit, "station", moves_scores=True)
+REFUSE = Verb("refuse CALL [LOG-NUMBER]", "odbij", _refuse, "station")

@@ -17,8 +17,8 @@ from robot.text import fold
 _TWICE_WITHIN = timedelta(hours=1)
 
 
-def _status(order: Order) -> None:
-    """The reply does it all."""
+def _only_ask(order: Order) -> None:
+    """The robot's answer does it all."""
 
 
 def _resend(order: Order) -> None:
@@ -116,7 +116,8 @@ def _new_keys(order: Order) -> None:
     order.errands.append(partial(change_keys, order.ledger.store))
 
 
-STATUS = Verb("status", "stanje", _status, "calendar")
+HELP = Verb("help", "pomoć", _only_ask, "robot")
+STATUS = Verb("status", "stanje", _only_ask, "calendar")
 RESEND = Verb("resend all | LETTER-NUMBER [MAIL-ADDRESS]", "ponovi", _resend, "robot")
 RETRY = Verb("retry", "obradi", _retry, "robot")
 NEW_KEYS = Verb("new-keys", "novi-ključevi", _new_keys, "robot")
