@@ -65,7 +65,8 @@ def test_a_refused_log_stays_out_until_it_is_admitted(club):
     assert "committee has refused it" in only(sent, "withdrawn").first_line
     assert (club.status["waiting"], club.entries) == ([], [("DL1AAA", "NM", "accepted", 3)])
     assert club.decide("refuse DL1AAA").repeated
-    preview = only(club.reply(club.openings[0], "Please do admit DL1AAA after all"), "command")
+    assert club.decide("admit DL1AAA").refused
+    preview = only(club.reply(club.openings[0], "Please do admit DL1AAA 2 after all"), "command")
     assert f"will go to {EVE}, and no longer to {ANA}" in preview.text
     club.reply(preview, "yes")
     assert club.entries == [("DL1AAA", "NM", "accepted", 1)]

@@ -25,8 +25,9 @@ def _admit(order: Order) -> None:
         raise Refused("nothing_to_admit", call=order.station)
     own.sort(key=lambda version: (version.arrived, version.id))
     waiting = _waiting(roster, own)
-    # A rejected log takes an entry's place only if it is named by its number.
-    only_rejected = not waiting and not _is_in(roster, own[-1]) and own[-1].state == "rejected"
+    # A rejected or refused log takes an entry's place only if it is named by its number.
+    is_out = own[-1].state == "rejected" or roster.state(own[-1]) == "turned down"
+    only_rejected = not waiting and not _is_in(roster, own[-1]) and is_out
     is_one_entry = all(
         a.is_part_with(b) and a.sender == b.sender for a, b in combinations(waiting, 2)
     )
