@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from robot.committee import wording
 from robot.committee.verbs import VERBS
-from robot.mail import courtesy
+from robot.prose import courtesy
 from robot.text import fold, one_line
 
 BECAUSE = re.compile(r"(?i)(?:^|,?\s)(?:because|--reason|reason:|jer|razlog:|јер|разлог:)(?:\s|$)")

@@ -1,6 +1,6 @@
 """The words of a member's mail: verbs, conditions, greetings and signatures.
 
-Stricter than `robot.mail.courtesy`, for a line that is taken for a signature is never asked about.
+Stricter than `robot.prose.courtesy`, for a line that is taken for a signature is never asked about.
 All patterns are for folded text.
 """
 
@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from robot.committee.verbs import VERBS
-from robot.mail import courtesy
+from robot.prose import courtesy
 from robot.terms import calls
 from robot.text import fold
 

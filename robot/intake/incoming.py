@@ -13,11 +13,11 @@ from robot.ledger.edition import LONG_OVER
 from robot.ledger.keys import KEY, committee_key, receipt_codes, without_keys
 from robot.ledger.ledger import Ledger
 from robot.ledger.versions import Origin
-from robot.mail import courtesy
 from robot.mail.bounce import Bounce
 from robot.mail.compose import Attachment
 from robot.mail.message import read_envelope
 from robot.opening.opener import Opener
+from robot.prose import courtesy
 from robot.prose.quoting import own_words, without_log
 from robot.publish.post import Post
 from robot.review.find import Finds, Found, lines_inside

@@ -3,7 +3,7 @@
 import re
 from typing import Literal
 
-from robot.mail.courtesy import substance
+from robot.prose.courtesy import substance
 from robot.rules.schema import Language
 from robot.terms.calls import is_call
 from robot.text import fold

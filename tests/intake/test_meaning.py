@@ -3,7 +3,7 @@
 import pytest
 
 from robot.intake.meaning import announces_a_log, asks_for_something, language_asked, stance
-from robot.mail.courtesy import substance
+from robot.prose.courtesy import substance
 from robot.store import messages
 from tests.harness.logs import CHAIR, cabrillo
 
