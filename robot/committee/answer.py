@@ -6,13 +6,10 @@ from itertools import takewhile
 from robot.committee import wording
 from robot.committee.commands import LINE_LENGTH, MOST_LINES
 from robot.committee.understand import lines_of
-from robot.committee.wording import any_of
+from robot.prose.vocabulary import either, known
 from robot.text import fold
 
-_ANSWERS = {
-    True: any_of("YES DA POTVRDJ?UJEM (?:I~)?CONFIRM(?:ED)?"),
-    False: any_of("NO NE"),
-}
+_ANSWERS = {True: known("member.yes"), False: known("answer.no")}
 
 
 def answer_in(text: str, signer: str = "") -> bool | None:
@@ -38,4 +35,4 @@ def answer_in(text: str, signer: str = "") -> bool | None:
 
 
 def opens_with_no(text: str) -> bool:
-    return re.match(r"(?:NO|NE)[,.!]", fold(text.lstrip()[:4])) is not None
+    return re.match(rf"{either('answer.no')}[,.!]", fold(text.lstrip()[:20])) is not None

@@ -5,12 +5,13 @@ from itertools import dropwhile, takewhile
 
 from robot.committee import wording
 from robot.committee.commands import Command
-from robot.committee.wording import any_of, is_call
+from robot.committee.wording import is_call
+from robot.prose.vocabulary import known
 from robot.text import fold
 
 _ABOUT_A_CALL = ("checklog", "withdraw", "unrank", "disqualify", "forgive")
-_OF_A_QSO = any_of(r"VEZ[AEU] QSOS? RED\w? LINES? BROJ U AT IN THE OKO SA WITH UTC KOD OF I AND")
-_HOURS = any_of("H HOURS? SAT[AI]?")
+_OF_A_QSO = known("member.of_a_qso")
+_HOURS = known("member.hours")
 _TIME = re.compile(r"([01]?\d|2[0-3])([:.H]?)([0-5]\d)(Z|H|UTC)?")
 
 
@@ -47,7 +48,7 @@ def with_arguments(verb: str, stations: list[str], words: list[str], own: str) -
 
 
 def _is_listed(word: str) -> bool:
-    return is_call(key_of(word)) or key_of(word) in ("I", "AND")
+    return is_call(key_of(word)) or bool(wording.AND.fullmatch(key_of(word)))
 
 
 def _is_an_argument(word: str, is_a_category: bool) -> bool:

@@ -9,30 +9,13 @@ from itertools import dropwhile
 from robot.committee import wording
 from robot.committee.arguments import key_of, unpunctuated, with_arguments
 from robot.committee.commands import WITH_A_TEXT, Command, command, parted_at_its_reason
-from robot.committee.wording import any_of, is_call
+from robot.committee.wording import is_call
+from robot.prose.vocabulary import either, known, lists_under
 
 # What a verb may be called, beside its two documented spellings.
-_STEMS = {
-    "resume": r"(?:LIFT|RELEASE|END)~THE~HOLD (?:UKIN|SKIN)\w+~ZADRZAVANJE NASTAVI(?:TE|TI|MO)",
-    "hold": r"""(?:ZADRZ|ZAUSTAV|OBUSTAV|ODLOZ)[AI](?:TE|TI|MO)? STOPIRA(?:J|JTE|TI|MO) STOP PAUSE
-        DELAY POSTPONE SUSPEND (?:SA|PRI)?CEKAJ(?:TE)?~SA?""",
-    "release": r"""OBJAVI(?:TE|TI|MO)? OBJAVLJ(?:UJ|UJTE|UJEMO|UJU|IVATI) PUBLISH
-        (?:SEND|(?:PO)?SALJI(?:TE)?|SLATI)(?=~(?:\w+~)?(?:RESULTS|REZULTATE|ANYTHING|NISTA|DIPLOM\w+))""",
-    "extend": "PRODUZI(?:TE|TI|MO)",
-    "category": "KATEGORIJU",
-    "checklog": r"CHECK.LOG KONTROLU KONTROLNI",
-    "admit": "PRIMI(?:TE|TI|MO)",
-    "withdraw": "POVU[CK](?:ITE|EMO)",
-    "unrank": "VAN~(?:PLASMANA|KONKURENCIJE) UNRANKED",
-    "disqualify": r"DISKVALIFIK\w+ DISQUALIFIED DQ",
-    "credit": "PRIZNA(?:JTE|TI|MO)",
-    "void": "PONISTI(?:TE|TI|MO)",
-    "shift": "POMERI(?:TE|TI|MO)",
-    "undo": "OPOZ(?:OVITE|VATI)",
-    "resend": "PONOVI(?:TE|TI)",
-    "new-keys": "NEW~KEYS NOV[EI]~KLJUCEV[EI]",
-}
-_PATTERNS = {verb: any_of(stems) for verb, stems in _STEMS.items()}
+_PATTERNS = {verb: known(f"member.command.{verb}") for verb in lists_under("member.command")}
+_SEND_RESULTS = rf"{either('member.send')}(?= (?:\w+ )?{either('member.what_is_sent')})"
+_PATTERNS["release"] = re.compile(rf"{_PATTERNS['release'].pattern}|{_SEND_RESULTS}")
 _ORDINARY_WORDS = (
     "add",
     "sent",
@@ -45,15 +28,12 @@ _ORDINARY_WORDS = (
     "refuse",
 )
 _NOUNS = ("checklog", "category", "name", "address", "appeal", "sent")
-_NEGATION = any_of(r"NE NEMOJ\w* NIJE NECEMO NEMA NIKAKO NOT NO NEVER CANNOT \w+N'T DONT")
-_FILLER = any_of(
-    r"""PLEASE PLS KINDLY MOLIM VAS TE SE JOS IPAK SAMO DA TREBA MORAMO HAJDE OK JUST DO WE YOU CAN
-    COULD SHOULD MUST LET'S THE ALL SVE IT THEM IH OFF BACK NOW ODMAH SADA? ZA FOR PUT ON ANY"""
-)
-_ASKING = any_of("WHAT WHAT'S IS SEND SHOW ME CURRENT KAKVO KOJE JE POSALJI(?:TE)? DAJ MI")
-_NO_REQUEST = any_of("IF AKO WHY ZASTO IS ARE WERE")
-_JOINS = any_of("I AND ALI BUT PA SO ZATO THEN ONDA")
-_SENDING = any_of(r"SLANJE SENDING EVERYTHING ANYTHING NISTA DIPLOM\w+ LETTERS PISMA")
+_NEGATION = known("member.negation")
+_FILLER = known("member.filler")
+_ASKING = known("member.asking")
+_NO_REQUEST = known("member.no_request")
+_JOINS = known("member.joins")
+_SENDING = known("member.sending")
 
 
 def in_sentence(sentence: str, station: str) -> list[Command]:

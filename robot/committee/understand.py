@@ -21,10 +21,11 @@ from robot.committee.commands import (
     with_its_text,
 )
 from robot.committee.sentences import in_sentence
-from robot.committee.wording import any_of, is_call
+from robot.committee.wording import is_call
+from robot.prose.vocabulary import known
 from robot.text import fold, one_line
 
-_RULING = any_of(r"USV[AO]J\w+ ODBIJ\w+ PRIHVA\w+ UPHELD REJECTED DISMISSED DENIED ACCEPTED")
+_RULING = known("member.ruling")
 
 
 class Reading(NamedTuple):

@@ -10,82 +10,45 @@ from itertools import pairwise
 
 from robot.committee.verbs import VERBS
 from robot.prose import courtesy
+from robot.prose.vocabulary import either, known
 from robot.terms import calls
 from robot.text import fold
-
-
-def any_of(words: str) -> re.Pattern[str]:
-    """Finds any of these patterns as a whole word. A "~" in one stands for a space."""
-    return re.compile(rf"\b(?:{'|'.join(words.split()).replace('~', ' ')})\b")
-
 
 SPELLINGS = {
     fold(word).replace(" ", "-"): name
     for name, verb in VERBS.items()
     for word in (name, verb.serbian)
 }
-_DOUBTS = r"""AKO UKOLIKO IF UNLESS PROVIDED MOZDA MAYBE PERHAPS PREDLAZ\w+ PREDLOG PROPOS\w+
-    SUGGEST\w* SUTRA PREKOSUTRA TOMORROW WAIT (?:SA|PRI)?CEKAJ\w* NEMOJ\w*"""
-_CONDITIONS = rf"""{_DOUBTS} ALI TEK SAMO OSIM POSLI?J?E NAKON PRI?J?E PRVO KADA? DOK CIM JOS NE
-    NIJE NISU NECE NIKAKO KASNIJE USKORO DANAS VECERAS UJUTR[OU] UVECE POPODNE PODNE SLI?J?EDEC\w+
-    PONEDELJ(?:AK|KA) UTOR(?:AK|KA) SRED[AEU] CETVRT(?:AK|KA) PET(?:AK|KA) SUBOT[AEU] NEDELJ[AEU]
-    VIKEND\w* BUT ONLY EXCEPT AFTER\w* BEFORE FIRST WHEN ONCE UNTIL TILL PENDING YET NOT? NEVER
-    DON.?T LATER SOON TODAY TONIGHT MORNING NOON EVENING NEXT WEEK\w*
-    (?:MON|TUES|WEDNES|THURS|FRI|SATUR|SUN)DAY"""
 # Words that put a command off, or make it depend on something.
-CONDITION = any_of(_CONDITIONS)
+CONDITION = known("member.doubt", "member.condition")
 # A reason may well say "not" or "after". These are more than a part of it.
-DOUBT = any_of(
-    rf"{_DOUBTS} NOT~YET JOS~NE TEK~(?:KADA?|POSLE|NAKON|U) ONLY~(?:WHEN|AFTER|ONCE)"
-    rf" (?:ALI|BUT)~(?:\w+~){{0,2}}{CONDITION.pattern} CIM ASSUMING AS~(?:SOON|LONG)~AS SUBJECT~TO"
-    r" PENDING (?:POD|UZ)~USLOV\w* AGREES APPROVES SLOZ[IE] SLAZETE"
+DOUBT = re.compile(
+    known("member.doubt", "member.doubt_in_a_text").pattern
+    + rf"|{known('but').pattern} (?:\w+ ){{0,2}}{CONDITION.pattern}"
 )
 _SECOND_CLAUSE = re.compile(r"(?:[,;!]|[^\W\d]{4}\.| [-–—]) +\w|\(")
-# These make a sentence of a line: "Kategorija YU7DUX je pogrešna".
-SENTENCE = any_of(
-    r"""JE SU NIJE NISU CE NECE BI SE SMO SAM NAM TREBA\w* MORA OSTAJE POKAZ\w+ ILI IS ARE WAS WERE
-    HAS HAVE WILL WOULD SHOULD MUST SHOW\w+ SEEMS LOOKS STAYS OR"""
-)
-RESULTS = any_of(r"REZULTAT\w* (?:NE)?ZVANICN\w+ OBJAV[AEU] OBJAVLJIVANJE RESULTS? (?:UN)?OFFICIAL")
-_UNFINISHED = re.compile(
-    r" (?:NOT|DON'T|NEVER|TO|THE|AND|OF|WE|SHOULD|WITH|NE|NEMOJ\w*|DA|TREBA|JER|BECAUSE)$"
-)
+SENTENCE = known("member.sentence")
+RESULTS = known("member.results")
+AND = known("and")
+_UNFINISHED = re.compile(rf" {either('member.ends_no_sentence')}$")
 _A_TIME = re.compile(
     r"\b(?:\d\d?[:.]\d\d?\b|\d\d?/\d\d?/\d|\d{4}-\d\d-\d\d\b|\d+ ?(?:H|AM|PM|UTC|SAT[AI]|DANA)\b"
     r"|(?:U|OD|DO|ZA|AT|IN|ON|BY) \d|(?:JANUAR|FEBRUAR|SEPTEMB|O[CK]TOB|NOVEMB|DECEMB)"
     r"|\d\w{0,2}\.? (?:MAR[CT]|APRIL|MA[JY]|JU[NL]|A[UV]GUST)|(?:MARCH|APRIL|MAY|JUNE|JULY) \d)"
 )
 _A_CLOCK = re.compile(r"\d:\d\d")
-_NO_NAME = any_of(
-    r"""DA YES OK P~?S STOP\w* STANI CANCEL\w* OTKAZ\w+ IGNOR\w+ ZANEMAR\w+ DRAFT NACRT TEST PROBA
-    MISTAKE WRONG GRESK\w+ POGRES\w+ SALIM KIDDING JOK(?:E|ING) PITANJE QUESTION AGREED? SLAZE\w+
-    GLASA\w+ VOTE PROTIV AGAINST OBJAV\w+ ZADRZ\w+ ZAUSTAV\w+ ODLO[ZG]\w+ UPHELD REJECTED
-    \w{3,}[AEU]JTE CEKA\w+ SASTAN\w+ MEETING"""
-)
-_POLITE = any_of("PLEASE PLS MOLIM")
+_NO_NAME = known("member.no_name")
+_POLITE = known("member.please")
 _PLEASE = re.compile(r"(?i)(?:please|pls|molim|молим)(?: (?:vas|te|вас|те)\b)?\W*")
-# A line that begins so adds to the one above it, unless it is "Za komisiju".
-_ADDS = re.compile(r"(?:I|AND|ZA|FOR|U|IN|NA|ON|OD|OF|THE) (?!KOMISIJU|THE COMMITTEE|IME|BEHALF)")
-_MORE_GOODBYES = any_of("BEST$ BEST(?=,) SRDACNO GOOD~LUCK ALL~THE~BEST BYE VY")
-# What may stand in a greeting or a signature without a capital letter.
-_SMALL_WORDS = any_of(
-    r"""PLEASE PLS MOLIM TE VAS VAM TI ROBOTE? ALL SVIMA SVIM EVERYONE THERE KOLEGE COLLEAGUES TEAM
-    PUNO LEPO MNOGO UNAPRED A LOT VERY MUCH IN ADVANCE BEST BR LP SRDACNO GOOD LUCK BYE VY ES DE I
-    AND OF THE FOR ON BEHALF ZA U IME OD IZ RADIO KLUBA? CLUB SAVEZA? (?:RADIO)?AMATERA
-    KOMISIJ[AEIOU] TAKMICARSK[AEU] TAKMICENJ[AE] CONTEST COMMITTEE
-    PREDSEDNI(?:K|CA) SEKRETAR CLAN SUDIJA MENADZER
-    PRESIDENT CHAIR(?:MAN)? SECRETARY MANAGER MEMBER DIPL ING INZ EL DR MR PROF OP EX BB BR"""
-)
-_STREET = any_of("UL ULICA BULEVAR BUL TRG PUT CARA KRALJA KNEZA VOJVODE STREET ROAD")
+_ADDS = re.compile(rf"(?!{either('member.signs_for')}){either('member.adds')} ")
+_MORE_GOODBYES = re.compile(rf"BEST(?:$|,)|{known('member.goodbye').pattern}")
+_SMALL_WORDS = known("member.small_words")
+_STREET = known("member.street")
 _LABEL = re.compile(
-    r"(?i)\b(?:name|ime|address|adresa|име|адреса)\s*:"
-    r"|\b(?:tel|telefon|mob|mobile|phone|fax|e-?mail|web|qth|тел|телефон|моб)\b"
+    rf"\b{either('courtesy.personal_label')}\s*:|{known('courtesy.contact_label').pattern}"
 )
 _CONTACT = re.compile(r"\S+@\S+|<?(?:https?://|www\.)\S+|[+(0][\d ()/-]{7,}\d")
-_GADGET = re.compile(
-    r"PHONE|IPAD|ANDROID|GALAXY|SAMSUNG|HUAWEI|XIAOMI|XPERIA|BLACKBERRY|TABLET|MOBIL|TELEFON"
-    r"|UREDJAJ|OUTLOOK|MAIL|POST[AE]|VIRUS"
-)
+_GADGET = re.compile(either("courtesy.gadget"))
 _WRAPPED = 56  # a mail program may have broken a line this long
 
 
@@ -109,7 +72,7 @@ def may_be_wrapped(line: str) -> bool:
 def names_another_reader(text: str) -> bool:
     """As in "reply YU1ABC and YU2DEF"."""
     first, second, *_ = [*text.split()[:2], "", ""]
-    return fold(first) in ("I", "AND") and ("@" in second or is_call(second))
+    return bool(AND.fullmatch(fold(first))) and ("@" in second or is_call(second))
 
 
 def leaves_no_doubt(free: str, reason: str) -> bool:
@@ -239,7 +202,8 @@ def _is_only_names(line: str, signer: str, most: int) -> bool:
     if len(line) > 150 or "?" in line or not words_of(line):
         return False
     formulas = courtesy.formula_words(line)
-    rest = _LABEL.sub(" ", _CONTACT.sub(_unless_a_date, line))
+    parts = re.findall(r"\w+(?:-\w+)* ?:?|\W", _CONTACT.sub(_unless_a_date, line))
+    rest = "".join(" " if _LABEL.match(fold(part)) else part for part in parts)
     words = [word for word in words_of(rest) if fold(word) not in formulas and not is_call(word)]
     said = " ".join(map(fold, words))
     if any(pattern.search(said) for pattern in (CONDITION, SENTENCE, RESULTS, _NO_NAME)):

@@ -11,6 +11,7 @@ from robot.ledger.entry import Entry
 from robot.ledger.keys import receipt_codes
 from robot.ledger.stored import read_version
 from robot.ledger.told import position
+from robot.prose.vocabulary import either, known
 from robot.publish import receipts
 from robot.review.naming import numbers_of, rounds_in
 from robot.review.sent import COUNTED
@@ -24,27 +25,27 @@ from robot.store.facts import Decision, Version
 from robot.terms import calls
 from robot.text import fold
 
-# Serbian "da" also begins many sentences, so the word must stand alone or before a comma.
-_YES = re.compile(r"\W*(DA|YES|SLAZEM SE|I AGREE|AGREED)( (HVALA|THANKS|PLEASE|73))?\s*($|[,.!])")
-_BUT = re.compile(r"\?|\b(NO|NOT|BUT|NE|NIJE|NISAM|ALI|DON.T)\b")
-# "Category A" anywhere in a line, or a line with no other words than these.
-_AFTER_THE_WORD = re.compile(r"\b(?:CATEGORY|KATEGORIJ\w|CAT|KAT)\b\W*(?:IS |JE )?([^,;!]{1,20})")
-_FILLER = re.compile(
-    r"\b(HELLO|HI|ZDRAVO|POZDRAV|PLEASE|MOLIM|THANKS|HVALA|SORRY|73|DE|LOG|DNEVNIK)\b"
-)
-_ALONE = r"\W*({})( (IT|PLEASE|THANKS|MOLIM|HVALA|73))*\s*($|[,.!])"
-_NO = re.compile(_ALONE.format("NO|NE") + r"\W*(THANKS|THANK YOU|HVALA|73)?\W*$")
-_REPLACE = re.compile(
-    _ALONE.format("((PLEASE|MOLIM|YES|DA),? )?(REPLACE|ZAMENI|ZAMENITE|ZAMIJENI|ZAMENA)")
-)
+_POLITE = either("answer.polite")
+# Serbian "da" also begins many sentences, so an answer must stand alone or before a comma.
+_ALONE = rf"\W*{{}}(?: {_POLITE})*\s*(?:$|[,.!])"
+_YES = re.compile(_ALONE.format(either("answer.yes")))
+_NO = re.compile(_ALONE.format(either("answer.no")) + rf"\W*{_POLITE}?\W*$")
+_LEAD = either("answer.polite", "answer.yes")
+_REPLACE = re.compile(_ALONE.format(rf"(?:{_LEAD},? )?{either('answer.replace')}"))
 # The words that answer each question.
 _ANSWERS = {
     "contest": {"yes": _YES, "no": _NO},
     "unlike": {"replace": _REPLACE, "no": _NO},
-    "alike": {"replace": _REPLACE, "both": re.compile(_ALONE.format("BOTH|OBA"))},
+    "alike": {"replace": _REPLACE, "both": re.compile(_ALONE.format(either("answer.both")))},
 }
+_BUT = re.compile(rf"\?|{known('negation', 'but').pattern}")
+_DOUBT = re.compile(rf"\?|{known('answer.doubt').pattern}")
+# "Category A" anywhere in a line, or a line with no other words than the filler.
+_AFTER_THE_WORD = re.compile(
+    rf"{known('answer.category').pattern}\W*(?:{either('answer.is')} )?([^,;!]{{1,20}})"
+)
+_FILLER = known("answer.filler")
 _MOST_LINES = 40
-_DOUBT = re.compile(r"\?|\b(NOT|NIJE|NISAM|NECU)\b")
 
 
 def settle_consent(mail: Incoming) -> Version | None:

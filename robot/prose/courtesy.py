@@ -3,55 +3,25 @@
 import re
 from collections.abc import Iterable
 
+from robot.prose.vocabulary import either, known, phrases
 from robot.terms import calls
 from robot.text import fold
 
-_HELLO = (
-    r"HELLO|HI|HEY|DEAR|GOOD (?:MORNING|DAY|AFTERNOON|EVENING)|GREETINGS|ZDRAVO|CAO|POZDRAV"
-    r"|POSTOVAN[AEI]|POSTOVANJE|DOBAR DAN|DOBRO (?:JUTRO|VECE)|DRAG[AEI]|GM|GA|GE"
-)
-_GOODBYE = (
-    r"(?:(?:BEST|KIND|WARM|WITH|MANY|VY|SRDACAN|SRDACNI|VELIKI|LEP|PUNO|UZ|UNAPRED) )*"
-    r"(?:REGARDS|WISHES|THANKS|THANK YOU|THX|TNX|CHEERS|SINCERELY|YOURS|73S?|POZDRAV[AI]?|POZZ?"
-    r"|HVALA|ZAHVALJUJEM|SA? POSTOVANJEM|SVE NAJBOLJE|SVAKO DOBRO|PRIJATNO)"
-)
-# What greetings, thanks and "here is my log" are made of.
-_SMALL_TALK = frozenset(
-    """
-    A AGAIN ALL AN AND ANNEX ARE ATTACH ATTACHED ATTACHMENT BEST CABRILLO CATEGORY CHECKLOG
-    COMMITTEE CONTEST CORRECTED CU CUAGN DE EDI ENCLOSED ENTRY EVERYONE FILE FIND FOR FRIENDS FROM
-    GL GOOD GREAT HERE HOPE I IN IS IT LOG LOGS LUCK M MANAGER MANY MUCH MY NEXT NICE OF OK OM OMS
-    ORGANISERS ORGANIZERS OUR PLEASE S SEE SEND SENDING SIR SIRS TEAM THE THIS TO VERY VY WITH YEAR
-    YOU YOUR ADVANCE DNEVNIK DNEVNIKA DNEVNIKOM DNEVNICI DOSTAVLJAM DOSTAVLJAMO DRUGARI EVO FAJL GA
-    GODINE ISPRAVLJEN ISPRAVLJENI IZ JE KATEGORIJA KATEGORIJI KATEGORIJU KOLEGE KOMISIJA KOMISIJI
-    KOMISIJO LEPO LEPOM LOGA LOGOM MOG MOJ MOJEG MOLIM NA NALAZI NAS OD ORGANIZACIJI ORGANIZATORE
-    ORGANIZATORI ORGANIZATORIMA ORGANIZATORU PRIJATELJI PRILAZEM PRILOG PRILOGU PRILOZEN PUNO SA
-    SALJEM SALJEMO SE SLEDECE SVE SVIM SVIMA SVOJ TAKMICENJA TAKMICENJE TAKMICENJU U UCESNICIMA
-    UNAPRED VAM VAMA VAS VIDIMO CUJEMO ZA DOGODINE SRECNO
-    DRUZENJU JUCERASNJEG DANASNJEG ZDRAVLJA DOBRIH
-    """.split()  # noqa: SIM905
-)
-_OPENS = re.compile(rf"\W*(?:{_HELLO})\b")
+_HELLO = either("courtesy.hello")
+_GOODBYE = rf"(?:{either('courtesy.before_a_goodbye')} )*{either('courtesy.goodbye')}"
+_SMALL_TALK = phrases("courtesy.small_talk")
+_OPENS = re.compile(rf"\W*{_HELLO}\b")
 _CLOSES = re.compile(rf"\W*{_GOODBYE}\b")
 _FORMULA = re.compile(rf"\b(?:{_GOODBYE}|{_HELLO})\b")
-_DEVICE = re.compile(
-    r"\W*(?:SENT (?:FROM|WITH|VIA|USING|BY)|GET OUTLOOK|(?:POSLAT|POSLAN)[AO]? (?:JE )?(?:SA?|IZ"
-    r"|PUTEM|UZ)"
-    r"|PREUZMITE OUTLOOK|NABAVITE OUTLOOK|VON MEINEM|VIRUS.FREE|BEZ VIRUSA"
-    r"|THIS E.?MAIL HAS BEEN (?:CHECKED|SCANNED))\b|--+\s*$"
-)
+_DEVICE = re.compile(rf"\W*{either('courtesy.from_a_device')}\b|--+\s*$")
+_LABEL = either("courtesy.personal_label", "courtesy.contact_label")
 _DETAILS = re.compile(
-    r"\W*(?:(?:NAME|IME|ADDRESS|ADRESA|TEL|MOB|PHONE|TELEFON|E-?MAIL|QTH|WEB)\w*\s*[:.] "
-    r"|[+\d][\d /()-]{7,}$|\S+@\S+$|(?:HTTPS?://|WWW\.)\S+$)"
+    rf"\W*(?:{_LABEL}\w*\s*[:.] |[+\d][\d /()-]{{7,}}$|\S+@\S+$|(?:HTTPS?://|WWW\.)\S+$)"
 )
-# These show a request, however short or politely worded the line is.
 _URGES = re.compile(
-    r"\?|\b(?:\w{3,}(?:[AEU]JTE|ITE)|POVLACIM|WITHDRAW\w*|WRONG|POGRES\w+|PLEASE SEND)\b"
-    r"|^\W*(?:IS|ARE|P\.? ?S)\b"
+    rf"\?|{known('courtesy.request').pattern}|^\W*{either('courtesy.opens_a_request')}\b"
 )
-_IN_A_SIGNATURE = re.compile(
-    r"\d|\b(?:KLUB|CLUB|KOMISIJ|COMMITTEE|PREDSEDNI|PRESIDENT|SEKRETAR|SECRETARY|MANAGER|ING|DR)"
-)
+_IN_A_SIGNATURE = re.compile(rf"\d|{known('courtesy.in_a_signature').pattern}")
 _NAME_WORDS = 4
 
 
@@ -84,9 +54,9 @@ def is_courtesy(line: str, harmless: Iterable[str] = ()) -> bool:
     """Whether the line is only formulas, calls, `harmless` words, and a name beside a formula."""
     if is_from_a_device(line) or _DETAILS.match(fold(line[:200])):
         return True
-    known = _SMALL_TALK.union(harmless)
+    idle = _SMALL_TALK.union(harmless)
     rest, formulas = _FORMULA.subn(" ", fold(line[:500]))
-    words = [word for word in re.findall(r"[\w/]+", rest) if not _is_idle(word, known)]
+    words = [word for word in re.findall(r"[\w/]+", rest) if not _is_idle(word, idle)]
     if len(line) > 500 or _URGES.search(fold(line)):
         return False
     # In capitals, "Dear Marko" cannot be told from a sentence, so less is allowed.
@@ -106,9 +76,9 @@ def is_a_name(line: str) -> bool:
 
 def without_signature(lines: list[str], harmless: Iterable[str] = ()) -> list[str]:
     """Without the closing formula, the names and addresses under it, and what a phone adds."""
-    lines, known = [line for line in lines if not is_from_a_device(line)], frozenset(harmless)
+    lines, idle = [line for line in lines if not is_from_a_device(line)], frozenset(harmless)
     for number, line in enumerate(lines):
-        if is_closing(line) and all(_may_sign(later, known) for later in lines[number + 1 :]):
+        if is_closing(line) and all(_may_sign(later, idle) for later in lines[number + 1 :]):
             return lines[:number]
     while lines and (not lines[-1].strip() or (any(lines[:-1]) and is_a_name(lines[-1]))):
         lines.pop()
@@ -117,22 +87,22 @@ def without_signature(lines: list[str], harmless: Iterable[str] = ()) -> list[st
 
 def substance(text: str, harmless: Iterable[str] = ()) -> str:
     """What the text says beyond courtesy. When in doubt, a line counts."""
-    known = frozenset(harmless)
-    lines = without_signature(text.split("\n")[:300], known)
-    return "\n".join(line.strip() for line in lines if not is_courtesy(line, known))
+    idle = frozenset(harmless)
+    lines = without_signature(text.split("\n")[:300], idle)
+    return "\n".join(line.strip() for line in lines if not is_courtesy(line, idle))
 
 
-def _may_sign(line: str, known: frozenset[str]) -> bool:
+def _may_sign(line: str, idle: frozenset[str]) -> bool:
     """A name, a club, a street or a town. A postscript is a sentence."""
     words = re.findall(r"[^\W\d]+", line)
     small, shouts = sum(map(str.islower, words)), line.isupper() and len(words) > 3
     allowed = 2 if _IN_A_SIGNATURE.search(fold(line)) else 0
     is_sentence = shouts or small > allowed or len(words) > 6 or _URGES.search(fold(line))
-    return is_courtesy(line, known) or not is_sentence
+    return is_courtesy(line, idle) or not is_sentence
 
 
-def _is_idle(word: str, known: frozenset[str]) -> bool:
-    return word in known or _is_call(word) or re.fullmatch(r"73|20\d\d", word) is not None
+def _is_idle(word: str, idle: frozenset[str]) -> bool:
+    return word in idle or _is_call(word) or re.fullmatch(r"73|20\d\d", word) is not None
 
 
 def _is_call(word: str) -> bool:

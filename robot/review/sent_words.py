@@ -10,6 +10,7 @@ from robot.formats.conversion.words import placed
 from robot.formats.log.exchange import Field
 from robot.formats.log.model import Log
 from robot.formats.tables.headings import read_heading
+from robot.prose.vocabulary import either, known
 from robot.review.sent import COUNTED, NUMBERS
 from robot.review.subject import Subject
 from robot.rules import categories
@@ -20,22 +21,17 @@ from robot.text import fold
 
 Values = dict[int, str]  # by the field
 
-_FILLER = re.compile(
-    r"LOGS?|DNEVNIK\w*|ADIF?|CABRILLO|EXCEL|TABELA|CONTEST|TAKMICENJ\w|CORRECT(ED|ION)|ISPRAV\w+"
-    r"|NEW|NOVI|CAT(EGORY)?|KAT(EGORIJ\w)?|HELLO|ZDRAVO|POZDRAV|PLEASE|MOLIM|THANKS|HVALA|SORRY"
-    r"|IZVINITE|SENT|SEND|GAVE|WAS|THE|AND|FOR|FROM|MOJA?|SAM|SLAO|POSLAO|DAVAO|PREDAVAO|BIO|BILA"
-    r"|EVERY\w+|SVIMA|EXCHANGE|RAZMENA|MEMBER|CLANSKI|NUMBER|BROJ|LO[CK]ATOR|QTH|599?|5NN"
-)
-# These may be a county or a state too.
-_SHORT_FILLER = re.compile(r"I|IS|MY|IT|TO|JE|DE|ZA|OD|HI|CQ|ITU|73")
-# What operators write by way of greeting, or of a category. Such a value needs its label.
-_SMALL_TALK = re.compile(r"OK|TU|G[LMAEBN]|CU|SK|DA|NE|NO|YES|FB|DR|OM|VY|TNX|TKS|QSL|RR")
-_IN_A_SUBJECT = re.compile(r"SO|MO|MS|MM|OP|AB|SB|LP|HP|RE|FW")
-_SAYS_NUMBERS = re.compile(r"\W*(0*1|SERIALS?( NUMBERS?)?|NUMBERS|(REDN[IE] )?BROJEV[IE])\W*")
-_GREETING = re.compile(r"\W*(DEAR|HELLO|HI|GOOD|POSTOVAN\w|ZDRAVO|DOBAR|DOBRO|DRAG[AI]|CAO)\b\D*")
-_SIGNS_OFF = re.compile(r"(?i)\b(73|regards|pozdrav|поздрав|thanks|thank you|hvala|хвала)\b")
-_INSTEAD = re.compile(r"(?i)\b(?:not|ne|nije|не|није) \w+,? (?:but|nego|već|vec|него|већ)\b")
-_DOUBT = re.compile(r"\?|\b(NOT|NIJE|NISAM|NE ZNAM|NE RAZUMEM|DON.T|MAYBE|MOZDA)\b")
+_FILLER = known("answer.sent_filler")
+_SHORT_FILLER = known("answer.short_filler")
+_SMALL_TALK = known("answer.abbreviation")
+_IN_A_SUBJECT = re.compile(r"SO|MO|MS|MM|OP|AB|SB|LP|HP|RE|FW")  # of a category, or a prefix
+_SAYS_NUMBERS = re.compile(rf"\W*(?:0*1|{either('answer.serial_numbers')})\W*")
+_GREETING = re.compile(rf"\W*{either('courtesy.hello')}\b\D*")
+_SIGNS_OFF = re.compile(rf"\b({either('courtesy.goodbye')})\b")
+_INSTEAD = re.compile(rf"\b{either('negation')} \w+,? {either('answer.instead')}\b")
+_DOUBT = re.compile(rf"\?|{known('answer.doubt').pattern}")
+_SOUGHT = known("negation", "answer.instead", "courtesy.goodbye")
+_IS = known("answer.is")
 _OTHER_WORDS = 3  # more make a sentence, which may be about something else
 
 
@@ -63,7 +59,7 @@ def answer_in(
     What stands further down may be a signature, with the locator or the zone of home.
     """
     reader, said, has_signed_off = _Reader(contest, log, True, bool(lacks)), Values(), False
-    for line in (_INSTEAD.sub(" ", line) for line in lines):
+    for line in (_INSTEAD.sub(" ", _with_words_folded(line)) for line in lines):
         if _SAYS_NUMBERS.fullmatch(fold(line)) and set(lacks.values()) == {COUNTED}:
             return dict.fromkeys(lacks, NUMBERS)
         is_a_category = wants_a_category and len(categories.named_categories(contest, line)) == 1
@@ -83,6 +79,13 @@ def answer_in(
             break
         has_signed_off = has_signed_off or bool(closing)
     return {}
+
+
+def _with_words_folded(line: str) -> str:
+    """Only those that the patterns look for: a value in Cyrillic may be read by its looks."""
+    return re.sub(
+        r"\w+", lambda w: fold(w[0]) if _SOUGHT.fullmatch(fold(w[0])) else w[0], line.upper()
+    )
 
 
 def _words(line: str) -> list[str]:
@@ -155,7 +158,7 @@ class _Reader:
 
     def _labelled(self, words: list[str]) -> Values:
         """As in "zone 15" or "moja zona je 15"."""
-        words = [word for word in words[:-1] if fold(word) not in ("IS", "JE", "WAS")] + words[-1:]
+        words = [word for word in words[:-1] if not _IS.fullmatch(fold(word))] + words[-1:]
         return {
             index: value
             for label, word in pairwise(words)
