@@ -6,20 +6,16 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from robot.formats.log.model import Log
+from robot.prose.vocabulary import either, known
 from robot.review.subject import Subject
 from robot.rules import categories
 from robot.rules.contest import CHECKLOG, Contest
 from robot.terms.channel import read_frequency
 from robot.text import fold
 
-# They may stand around a category without making the subject a sentence.
-_FILLER = re.compile(
-    r"LOGS?|LOGOVI|DNEVNI(K|KA|CI)|CABRILLO|KABRILO|CBR|EDI|ADIF?|CONTEST|TAKMICENJ\w|DE|FROM|FOR"
-    r"|ZA|OD|I|AND|MY|MOJ|NEW|NOVI|CORRECT(ED|ION)|ISPRAV\w+|KOREKCIJA|FINAL|ENTRY|ONLY|SAMO|OP"
-    r"|OPERATOR|ALL|[KMG]HZ|\d+"
-)
-_INTRODUCES = re.compile(r"CAT(EGORY)?|KAT(EGORIJ\w)?|CLASS|KLAS[AI]|SECTION|AS|KAO")
-_WHOLE_PHRASE = re.compile(r"\b(CHECKLOG|ZA KONTROLU|KONTROLNI|AS (A )?CHECK LOG)\b")
+_FILLER = re.compile(rf"{either('subject.filler')}|\d+")
+_INTRODUCES = known("answer.category", "answer.as")
+_DOUBT = known("negation", "doubt")
 
 
 class Stated(NamedTuple):
@@ -35,10 +31,10 @@ def stated_categories(contest: Contest, subject: Subject, log: Log) -> Stated:
         text = " ".join(some)
         return categories.named_categories(contest, text) or categories.narrowed(contest, text, log)
 
-    if _WHOLE_PHRASE.search(fold(" ".join(words))):
-        return Stated([CHECKLOG], True)
     if _has_nothing_else(contest, words):
-        return Stated(named(words), True)
+        return Stated(named(words), not subject.is_a_question)
+    if subject.is_a_question or _DOUBT.search(fold(" ".join(words))):
+        return Stated([])  # it may as well say what the log is not
     if introduced := named(_introduced(contest, words)):
         return Stated(introduced, True)
     terms = named([word for word in _phrases(contest, words) if categories.is_term(contest, word)])

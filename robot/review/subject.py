@@ -4,6 +4,7 @@ import re
 from itertools import compress
 from typing import NamedTuple
 
+from robot.prose.vocabulary import known
 from robot.rules.contest import Contest
 from robot.terms import calls
 from robot.text import fold
@@ -11,13 +12,14 @@ from robot.text import fold
 _REPLY = "re|r|odg|odp|одг|aw|sv|vs|antw|res|rif|ответ|отг|vá|ynt"
 _FORWARD = "fwd?|wg|tr|pd|prosl\\w*|просл\\w*"
 _PREFIXES = re.compile(rf"(?i)(?:\W*(?:\[[\w ]+\]\s*)?(?:{_REPLY}|{_FORWARD})\s*(?:\[\d\])?:)+")
-_LOG_WORDS = re.compile(r"\b(LOG|LOGS|CHECKLOG|DNEVNIK\w*|CABRILLO|KABRILO|CBR|EDI|ADIF)\b")
+_LOG_WORDS = known("subject_matter.log")
+_A_QUESTION = re.compile(r"\?(?!\w)")  # inside a word it stands for a letter that was lost
 _A_REQUEST = re.compile(
     r"(?i)\b(?:please|pls|plz|pse|kindly|you|to)\W+check\W+log\b"
     r"|(?<!as )(?<!as a )\bcheck\s+log\W+(?:please|pls|plz|pse|and|for)\b"
     r"|\b(?:molim|молим)\W+(?:(?:vas|te|вас|те)\W+)?(?:(?:za|за)\W+)?(?:kontrol|контрол)[uaуа]\b"
 )
-_CATEGORY_WORDS = re.compile(r"CAT|KAT|CLASS|KLASA|SECTION")
+_CATEGORY_WORDS = known("answer.category")
 
 
 class Subject(NamedTuple):
@@ -27,6 +29,7 @@ class Subject(NamedTuple):
     mentions_log: bool
     names_contest: bool
     beside: str = ""  # the words that stand where a category would: by a call, or last
+    is_a_question: bool = False
 
 
 NO_SUBJECT = Subject([], "", False, False, False)
@@ -63,6 +66,7 @@ def read_subject(text: str, contest: Contest | None = None) -> Subject:
         _LOG_WORDS.search(fold(" ".join(words))) is not None,
         len(own) < len(words),
         " ".join(word for word in compress(own, near) if word in rest),
+        bool(_A_QUESTION.search(text)),
     )
 
 

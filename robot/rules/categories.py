@@ -5,14 +5,19 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from robot.formats.log.model import Log
+from robot.prose.vocabulary import either
 from robot.rules.contest import CHECKLOG, Contest
 from robot.terms.channel import MODES, read_mode
 from robot.text import fold, latin_readings
 
+_A_CHECK_LOG = r"CHECK ?LOG|ZA KONTROLU|KONTROLNI|KONTROLA|CONTROL LOG"
+_BETWEEN = either("answer.as", "answer.is", "subject.filler")
+_DENIED = rf"(?:{either('negation')}|NON) (?:(?:{_BETWEEN}|A) ){{0,3}}(?:{_A_CHECK_LOG})"
 _PHRASES = [
     (re.compile(rf"\b(?:{pattern})\b"), word)
     for pattern, word in (
-        (r"CHECK ?LOG|ZA KONTROLU|KONTROLNI|KONTROLA|CONTROL LOG", CHECKLOG),
+        (_DENIED, ""),
+        (_A_CHECK_LOG, CHECKLOG),
         (r"NON? ?(?=YU\b)YU|VAN SRBIJE", "NON YU"),
         (r"NON? ASSISTED", "UNASSISTED"),
         (r"NO", "NON"),

@@ -163,3 +163,22 @@ def test_a_subject_about_several_logs_overrides_none():
 def test_the_only_possible_category_is_taken_and_said():
     found = answer("scwc-2013-1", header="SINGLE-OP ALL LOW")
     assert (found.outcome, found.category, codes(found)) == ("accepted", "NM", ["category_only"])
+
+
+@pytest.mark.parametrize(
+    ("subject", "header"),
+    [
+        ("YU1AAA B (nije za kontrolu)", "B"),
+        ("YU1AAA B not a checklog", "B"),
+        ("YU1AAA no checklog", "B"),
+        ("YU1AAA ovo nije kontrolni dnevnik", "B"),
+        ("YU1AAA za kontrolu?", "B"),
+        ("YU1AAA, ako kasni, onda kao kontrolni", "B"),
+        ("YU1AAA prošle godine sam slao za kontrolu", "B"),
+        ("YU1AAA nije kategorija A", "B"),
+        ("YU1AAA", "B (nije za kontrolu)"),
+    ],
+)
+def test_words_that_are_not_plain_leave_the_headers_category(subject, header):
+    log = cabrillo("YU1AAA", header, ["1701 599 001 YU7BBB 599 004"], "2015-05-01")
+    assert check("x.log", log.encode(), contest(SUMADIJA), subject)[0].category == "B"
