@@ -173,7 +173,7 @@ def _fixed_value(
         if field.may_be_empty and not is_special:
             return ""
     if field.values and is_special:
-        form = rng.choice(contest.expand(field.values))
+        form = rng.choice(_values_for(contest, field, call))
         return form.replace("#", f"{10 + number}").replace("?", rng.choice("ABCDE"))
     square = f"KN0{rng.randint(2, 5)}"
     return {
@@ -182,6 +182,20 @@ def _fixed_value(
         "number": str(rng.randint(10, 40)),
         "text": rng.choice(("ANA", "IVAN", "MIRA")),
     }.get(field.type)
+
+
+def _values_for(contest: Contest, field: ExchangeField, call: str) -> list[str]:
+    """Those of the field's values that `listed` lets this station send."""
+    values = contest.expand(field.values)
+    for rule in contest.rules.listed:
+        if rule.field != field.name or not rule.sent_by:
+            continue
+        is_kept = contest.value_test(rule.values)
+        if not fits_call(contest, rule.sent_by, call):
+            values = [value for value in values if not is_kept(value)] or values
+        elif rule.no_other_value:
+            return contest.expand(rule.values)
+    return values
 
 
 def _meet(

@@ -41,6 +41,8 @@ def _outermost(rules: Rules) -> Iterator[Described]:
             yield from (Described(key, rule, "qso"), Described(key, rule.entrant, "entry"))
     for field in rules.exchange:
         yield from [Described("exchange.sent_by", field.sent_by, "call")] if field.sent_by else []
+    for expected in rules.listed:
+        yield from [Described("listed", expected.sent_by, "call")] if expected.sent_by else []
     for category in rules.categories:
         key = f"category {category.code}"
         yield from (Described(key, who, "log") for who in (*category.open_to, *category.closed_to))

@@ -194,7 +194,15 @@ class Listed(Section, frozen=True):
 
     field: str
     values: list[str]
-    calls: list[str]
+    calls: list[str] = []
+    sent_by: Station | None = None  # in place of `calls`
+    no_other_value: bool = False  # one of them that sends something else is shown too
+
+    def __post_init__(self) -> None:
+        if self.calls and self.sent_by:
+            raise ValueError('give "calls" or "sent_by", but not both.')
+        if self.no_other_value and not self.sent_by:
+            raise ValueError('"no_other_value" needs "sent_by".')
 
 
 class Calendar(Section, frozen=True):

@@ -6,8 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from robot.formats.log.columnar import Column
+from robot.formats.log.columnar import BLANK, Column
 from robot.rules.contest import COUNTRY_FILE
+from robot.rules.keys import Station
+from robot.rules.schema import Listed
 from robot.rules.stations import is_nowhere
 from robot.scoring.checked import Checked
 from robot.scoring.columns import firsts, groups
@@ -15,12 +17,14 @@ from robot.scoring.findings.stakes import Noticed
 from robot.scoring.model import Finding
 from robot.scoring.qsos import Qsos
 from robot.scoring.rules import in_a_segment
+from robot.scoring.stations import Side, entrants, fits, is_one_of, partners
 
 
 def notice(checked: Checked) -> Iterator[Noticed]:
     yield from _outside_segments(checked)
     yield from _unknown_countries(checked)
-    yield from _unlisted(checked)
+    for rule in checked.qsos.contest.rules.listed:
+        yield from _of_the_wrong_kind(checked, rule) if rule.sent_by else _unlisted(checked, rule)
     yield from _uniques(checked)
 
 
@@ -51,22 +55,62 @@ def _unknown_countries(checked: Checked) -> Iterator[Noticed]:
         yield Noticed(Finding("unknown_country", station, calls[0] | {"calls": calls}))
 
 
-def _unlisted(checked: Checked) -> Iterator[Noticed]:
+def _unlisted(checked: Checked, rule: Listed) -> Iterator[Noticed]:
+    """Stations that send one of the rule's values, and are not among its calls."""
     q, contest = checked.qsos, checked.qsos.contest
-    without_log = checked.counted.verdict == q.word("no_log")
-    without_log[list(checked.consensus.contradicted)] = False
-    for rule in contest.rules.listed:
-        index, listed = contest.field_index(rule.field), contest.stations(rule.calls)
-        special = contest.value_test(rule.values)
-        senders = {
-            *_distinct(q, q.owner, q.sent[index]),
-            *_distinct(q, q.station[without_log], q.received[index, without_log]),
+    index, listed = contest.field_index(rule.field), contest.stations(rule.calls)
+    special, without_log = contest.value_test(rule.values), _taken_on_trust(checked)
+    senders = {
+        *_distinct(q, q.owner, q.sent[index]),
+        *_distinct(q, q.station[without_log], q.received[index, without_log]),
+    }
+    strangers = {c: v for c, v in sorted(senders) if c not in listed and special(v)}
+    for call, value in strangers.items():
+        rows = _scoring_with(checked, call, index, value)
+        yield Noticed(Finding("unlisted", call, {"value": value}), rows)
+
+
+def _of_the_wrong_kind(checked: Checked, rule: Listed) -> Iterator[Noticed]:
+    """Stations that send what the rule keeps for others, or else than it asks of them."""
+    q, contest = checked.qsos, checked.qsos.contest
+    index, special = contest.field_index(rule.field), contest.value_test(rule.values)
+    sent = _breaks(q, rule, entrants(q))
+    copied = _breaks(q, rule, partners(q)) & _taken_on_trust(checked)
+    in_own_log = dict(sorted(_distinct(q, q.owner[sent], q.sent[index, sent])))
+    as_copied = dict(sorted(_distinct(q, q.station[copied], q.received[index, copied])))
+    for call, value in (as_copied | in_own_log).items():
+        args = {
+            "field": rule.field,
+            "value": value,
+            "expected": [] if special(value) else contest.expand(rule.values),
+            "as_copied": call not in in_own_log,
         }
-        strangers = {c: v for c, v in sorted(senders) if c not in listed and special(v)}
-        for call, value in strangers.items():
-            has_it = (q.station == q.word(call)) & (q.received[index] == q.word(value))
-            rows = np.flatnonzero(has_it & checked.counted.scores)
-            yield Noticed(Finding("unlisted", call, {"value": value}), rows)
+        rows = _scoring_with(checked, call, index, value)
+        yield Noticed(Finding("wrong_kind", call, args), rows)
+
+
+def _breaks(q: Qsos, rule: Listed, side: Side) -> Column:
+    value = side.values[q.contest.field_index(rule.field)]
+    is_special = is_one_of(q, value, rule.values)
+    is_one_of_them = fits(q, rule.sent_by or Station(), side)
+    usurps = is_special & ~is_one_of_them
+    sends_another = is_one_of_them & ~is_special & (value != BLANK)
+    broken: Column = usurps | (sends_another & rule.no_other_value)
+    return broken
+
+
+def _taken_on_trust(checked: Checked) -> Column:
+    """The QSOs with stations that sent no log, unless the other logs contradict them."""
+    rows: Column = checked.counted.verdict == checked.qsos.word("no_log")
+    rows[list(checked.consensus.contradicted)] = False
+    return rows
+
+
+def _scoring_with(checked: Checked, call: str, index: int, value: str) -> Column:
+    """The rows that score by this value from this station."""
+    q = checked.qsos
+    has_it = (q.station == q.word(call)) & (q.received[index] == q.word(value))
+    return np.flatnonzero(has_it & checked.counted.scores)
 
 
 def _distinct(q: Qsos, calls: Column, values: Column) -> Iterator[tuple[str, str]]:
