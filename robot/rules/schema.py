@@ -296,6 +296,7 @@ class Rules(Section, frozen=True):
     listed: list[Listed] = []
     lists: dict[str, str | list[str]] = {}
     awards: list[Award] = []
+    to_announce: list[str] = []  # what the rules promise to tell with the official results
     diplomas: Diplomas = field(default_factory=Diplomas)
     draw: Draw | None = None
     site: Site = Site()
