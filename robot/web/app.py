@@ -159,6 +159,7 @@ class Pages:
                 key="",
                 site="",
                 on_page=True,
+                has_form=True,
             )
             for answer in answers
         ]
