@@ -47,13 +47,30 @@ def _dates(contest: Contest, entry: Entry) -> None:
     hours = max((local or 1, 1, 2, 3, -1, -2, -3), key=lambda h: inside(h * 60))
     if not days and inside(hours * 60) >= _MOST * len(minutes):
         if not as_logged or inside(hours * 60) - as_logged >= 2:
-            entry.log.report("local_time", "error", hours=hours)
+            is_unsure = _may_be_half_hours(contest, entry.log, hours)
+            entry.log.report("local_time", "error", hours=hours, is_unsure=is_unsure)
     elif not as_logged and _is_another_contests(contest, entry.log, moment(middle).date()):
         entry.log.report("other_contest", "error", **found)
     elif days and inside(days * DAY) >= _MOST * len(minutes):
         entry.log.report("wrong_year" if abs(days) > 300 else "wrong_date", "error", **found)
     elif not as_logged:
         entry.log.report("other_contest", "error", **found)
+
+
+def _may_be_half_hours(contest: Contest, log: Log, hours: int) -> bool:
+    """Whether a clock that is off by half an hour less explains the times as well as `hours`."""
+
+    def fitting(shift: int) -> int:
+        return sum(
+            span.first <= qso.minute - shift <= span.last and qso.mode in (*span.modes, ANY_MODE)
+            for qso in log.qsos
+            for span in contest.periods
+        )
+
+    whole = hours * 60
+    by_whole, by_less = fitting(whole), fitting(whole - 30 if hours > 0 else whole + 30)
+    is_local_time = whole == contest.utc_offset  # the likelier cause, if both fit
+    return by_less > by_whole if is_local_time else by_less >= by_whole
 
 
 def _is_another_contests(contest: Contest, log: Log, day: date) -> bool:
