@@ -7,6 +7,7 @@ were. So they are translated where a person reads them, by finding each in a cat
 
 import re
 import sys
+from datetime import date
 from functools import cache
 from typing import TextIO
 
@@ -14,6 +15,8 @@ from robot.resources import shipped
 from robot.text import to_latin
 
 _GAP = re.compile(r"\{(\d)\}")
+# Not one in quotes, which somebody has typed or is to type.
+_MOMENT = re.compile(r'(?<![\w"])(\d{4})-(\d\d)-(\d\d) (?=\d\d:\d\d(?: UTC|\.))')
 
 
 class Screen:
@@ -27,14 +30,23 @@ class Screen:
     def translated(self, text: str) -> str:
         return translated_message(text, self.language)
 
+    def number(self, number: int) -> str:
+        return f"{number:,}".replace(",", "," if self.language == "en" else ".")
+
+    def date(self, day: date) -> str:
+        """Without the last dot of a Serbian date, so that it can end a sentence."""
+        return str(day) if self.language == "en" else f"{day.day}.{day.month}.{day.year}"
+
 
 screen = Screen()
 
 
 def translated_message(text: str, language: str) -> str:
-    for pattern, serbian in _catalogue(language) if language != "en" else ():
+    if language == "en":
+        return text
+    for pattern, serbian in _catalogue(language):
         text = pattern.sub(serbian, text)
-    return text
+    return _MOMENT.sub(r"\3.\2.\1. ", text)
 
 
 @cache

@@ -11,6 +11,9 @@ _TO_LATIN = {
     for letter, spelling in zip(_CYRILLIC, _LATIN.split(), strict=True)
     for case in (str.lower, str.upper)
 }
+_CAPITAL = f"[{_CYRILLIC.upper()}]"
+# Љ is Lj in Љубав, but LJ in ПОЉЕ.
+_DIGRAPH_AMONG_CAPITALS = re.compile(f"[ЉЊЏ](?:(?={_CAPITAL})|(?<={_CAPITAL}.))")
 _TWINS = str.maketrans("АВЕКМНОРСТХУЈЅІ", "ABEKMHOPCTXYJSI")
 # What the Latin keys give while the keyboard is switched to Serbian Cyrillic.
 _KEYS = str.maketrans("АБЦДЕФГХИЈКЛМНОПЉРСТУВЊЏЅЗ", "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
@@ -21,7 +24,17 @@ _UNPRINTABLE = re.compile(
 
 
 def to_latin(text: str) -> str:
-    return text.translate(_TO_LATIN)
+    return _DIGRAPH_AMONG_CAPITALS.sub(_both_capital, text).translate(_TO_LATIN)
+
+
+def _both_capital(digraph: re.Match[str]) -> str:
+    return digraph[0].translate(_TO_LATIN).upper()
+
+
+def first_sentence(text: str) -> str:
+    """Without its full stop. The dot of a Serbian date, as in "17. jula", ends none."""
+    ends = (stop.start() for stop in re.finditer(r"\. (?=(.))", text) if not stop[1].islower())
+    return text[: next(ends, None)].rstrip(".")
 
 
 def fold(text: str) -> str:

@@ -47,7 +47,7 @@ def new(args: Namespace) -> int:
         text = text.replace(f'"{picture}"', f'"{there}"').replace(f"'{picture}'", f"'{there}'")
     path.write_text(text, encoding="utf-8")
     written = load_contest(path)
-    screen.say(f'Wrote {path}: "{written.rules.name}" on {day:%A}, {day}.')
+    screen.say(f'Wrote {path}: "{written.rules.name}" on {day:%A}, {screen.date(day)}.')
     if seasons := Words().phrase("seasons_of", screen.language, written, old):
         print(seasons)
     if day.weekday() != old.rules.date.weekday():

@@ -169,7 +169,7 @@ def _disk(daemon: Daemon) -> str:
             raise RobotError(f"{folder}: {error.strerror}. Give it to the robot's user.") from None
     if (free := shutil.disk_usage(settings.data).free) < LOW_DISK:
         raise RobotError(f"Only {free >> 20} MiB are free for {settings.data}. Make room.")
-    return f"{free >> 20:,} MiB free for {settings.data}"
+    return f"{screen.number(free >> 20)} MiB free for {settings.data}"
 
 
 def _templates(daemon: Daemon) -> str:

@@ -157,19 +157,16 @@ def _progress(items: Sequence[T], title: str) -> Iterable[T]:
 def _print_summary(args: Namespace, contest: Contest, results: Results, found: int) -> None:
     rows = results.rows
     name, lines = contest.name_in(args.language), sum(row.qsos for row in rows)
-    comma = "," if args.language == "en" else "."
-
-    def grouped(number: int) -> str:
-        return f"{number:,}".replace(",", comma)
-
-    screen.say(f"{name}: {len(rows)} logs, {grouped(lines)} QSO lines.")
+    words = Words()
+    print(f"{name}: {words.phrase('logs_and_lines', args.language, len(rows), lines)}")
     for row in rows:
         if row.place == 1:
             where = f" ({row.group})" * bool(row.group)
-            screen.say(f"  First in {row.category + where}: {row.call}, {grouped(row.score)}")
+            screen.say(f"  First in {row.category + where}: {row.call}, {screen.number(row.score)}")
     tables = ", ".join(f"results.{ending}" for ending in ("csv", "xlsx", "pdf"))
     tables += ", tables.csv" if contest.rules.tables else ""
-    written = f"In {args.out}: {tables}, qsos.csv, reports/, findings.txt ({found} findings)"
+    counted = words.phrase("findings_counted", args.language, found)
+    written = f"In {args.out}: {tables}, qsos.csv, reports/, findings.txt ({counted})"
     written += "" if args.no_site else ", site/index.html"
     screen.say(
         f"{written}, diplomas/." if args.diplomas else f"{written}. For diplomas, add --diplomas."

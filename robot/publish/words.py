@@ -5,6 +5,7 @@ import io
 import logging
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from datetime import date
 from functools import cache, lru_cache
 from itertools import groupby, starmap
 from pathlib import Path
@@ -23,7 +24,7 @@ from robot.rules.stations import trait_names
 from robot.rules.unmeant import unmeant
 from robot.scoring.examples import example_entry
 from robot.scoring.model import Row
-from robot.text import to_latin
+from robot.text import first_sentence, to_latin
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -121,6 +122,8 @@ class Words:
         environment.filters["translated"] = lambda text: translated_message(text, language)
         separator = "," if language == "en" else "."
         environment.filters["number"] = lambda n: f"{n:,}".replace(",", separator)
+        environment.filters["first_sentence"] = first_sentence
+        environment.filters["as_date"] = date.fromisoformat
         environment.filters["rankings"] = _rankings
         environment.filters["located"] = trait_names
         environment.filters["unmeant"] = unmeant
