@@ -71,7 +71,7 @@ def test_sumadija_from_the_opening_to_the_site(open_club):
     results = {x.to[:6]: x.text for x in club.run_until("unofficial") if x.kind == "unofficial"}
     assert "DL2BBB has a score of 8 and is not ranked" in results["dl2bbb"]
     assert "DL3CCC is in place 1" in results["dl3ccc"] and "5×1 + 3×1" in results["dl3ccc"]
-    assert "1 of 1 (and outside your category: 2)" in results["dl1aaa"]
+    assert "1 of 1; 2 more are outside your category" in results["dl1aaa"]
     assert all(notice in text for text in results.values())
     assert "Prizes:" not in only(club.run_until("official"), "official", "dl1aaa@example.org").text
     site = club.robot.settings.site / SUMADIJA / "en"

@@ -69,7 +69,7 @@ def test_the_report_explains_each_loss():
     text = " ".join(data.decode("utf-8-sig").split())
     assert name == "YU7AAA.txt"
     for said in (
-        "Claimed score: 6 × 2 + 3 × 1 = 15 Final score: 3 × 1 + 3 × 1 = 6",
+        "Claimed score: 6 × 2 + 3 × 1 = 15 Score after checking: 3 × 1 + 3 × 1 = 6",
         (
             "Line 5. Your error: what you received differs from what YU1BBB sent "
             "(serial number logged as 008, sent as 007)."

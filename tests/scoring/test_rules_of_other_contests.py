@@ -68,7 +68,7 @@ THREE = (
 )
 def test_a_bonus_goes_to_the_qso_or_to_the_score(party, bonus, arithmetic):
     rules = party(top=f'bonuses = [{{ calls = ["W1XYZ"], points = 10 {bonus} }}]')
-    assert f"Final score: {arithmetic}" in report_of(results_of(rules, log(*THREE)))
+    assert f"Score after checking: {arithmetic}" in report_of(results_of(rules, log(*THREE)))
 
 
 def test_a_lost_qso_brings_no_bonus(party):
@@ -91,7 +91,7 @@ def test_a_factor_comes_before_the_bonus_and_is_rounded(party, power, arithmetic
         scoring='factors = [{power = "QRP", times = 3}, {power = ["QRP", "LP"], times = 1.125}]',
     )
     results = results_of(rules, log(*THREE, extra=f"CATEGORY-POWER: {power}"))
-    assert f"Final score: {arithmetic}" in report_of(results)
+    assert f"Score after checking: {arithmetic}" in report_of(results)
 
 
 @pytest.mark.parametrize(
