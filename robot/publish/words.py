@@ -20,7 +20,7 @@ from robot.memo import Memo
 from robot.messages import translated_message
 from robot.publish.document import BLOCKS, Document, parse
 from robot.resources import shipped
-from robot.rules.stations import trait_names
+from robot.rules.stations import goes_by_power, trait_names
 from robot.rules.unmeant import unmeant
 from robot.scoring.examples import example_entry
 from robot.scoring.model import Row
@@ -126,6 +126,7 @@ class Words:
         environment.filters["as_date"] = date.fromisoformat
         environment.filters["rankings"] = _rankings
         environment.filters["located"] = trait_names
+        environment.filters["goes_by_power"] = goes_by_power
         environment.filters["unmeant"] = unmeant
         environment.filters["worked_out"] = example_entry
         result: jinja2.Environment = environment

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from robot.formats.log.model import Exchange, Log
 from robot.rules.categories import power_class, stated_power
 from robot.rules.contest import COUNTRY_FILE, Contest
+from robot.rules.descriptions import descriptions
 from robot.rules.keys import UNKNOWN, Station, listed
 from robot.rules.schema import Category
 from robot.terms import calls
@@ -53,6 +54,12 @@ def has_power(contest: Contest, who: Station, log: Log, category: str = "") -> b
     if not who.power:
         return True
     return (stated_power(contest, log) or power_class(contest, category)) in listed(who.power)
+
+
+def goes_by_power(contest: Contest) -> bool:
+    """Whether a category or a rule tells low power from high."""
+    has_classes = any(power_class(contest, code) for code in contest.categories)
+    return has_classes or any(found.who.power for found in descriptions(contest.rules))
 
 
 def may_enter(contest: Contest, category: Category, log: Log, perhaps: bool = False) -> bool:
