@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from robot.files import write_whole
 from robot.formats.log.model import Log, without_contact_details
@@ -16,6 +16,8 @@ from robot.publish.words import Words
 from robot.rules.contest import Contest
 from robot.scoring.model import Row
 from robot.scoring.rank import draw_order
+
+Intake = Literal["open", "late", "closed"]  # a log sent now is an entry, a check log, or refused
 
 
 class Received(NamedTuple):
@@ -68,11 +70,11 @@ class Site:
         stages: list[str],
         address: str = "",
         announced: Sequence[str] = (),
+        intake: Intake = "open",
     ) -> None:
         """The calendar and the logs received."""
-        self._page(
-            contest, "index", "calendar", stages, dates=dates, address=address, announced=announced
-        )
+        context = {"dates": dates, "address": address, "announced": announced, "intake": intake}
+        self._page(contest, "index", "calendar", stages, **context)
         self._page(contest, "logs", "logs", stages, received=sorted(received, key=lambda r: r.call))
 
     def write_blank_tables(self, contest: Contest) -> None:

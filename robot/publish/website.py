@@ -16,7 +16,7 @@ from robot.ledger.ledger import Ledger
 from robot.publish.downloads import Table
 from robot.publish.reports import WordedReport
 from robot.publish.season import season_diploma
-from robot.publish.site import Entrant, Received, Site
+from robot.publish.site import Entrant, Intake, Received, Site
 from robot.publish.words import Words
 from robot.settings import Settings
 from robot.store import facts, recall
@@ -56,13 +56,20 @@ class Website:
         ]
         announced = [decision.args["text"] for decision in dossier.announcements]
         address = self._settings.address.lower()
-        content = self._dates(dossier), received, self.stages(dossier), address, announced
+        dates, stages, intake = self._dates(dossier), self.stages(dossier), self._intake(dossier)
+        content = dates, received, stages, address, announced, intake
         if self._shown.get(f"{contest.id}/blank") != rules:
             self._site.write_blank_tables(contest)
             self._shown[f"{contest.id}/blank"] = rules
         if self._shown.get(contest.id) != (rules, content):
             self._site.write_front(contest, *content)
             self._shown[contest.id] = rules, content
+
+    def _intake(self, dossier: Dossier) -> Intake:
+        now, refused_from = self._clock(), dossier.refused_from
+        if refused_from and now >= refused_from:
+            return "closed"
+        return "late" if now >= dossier.timetable.closes else "open"
 
     def stages(self, dossier: Dossier) -> list[str]:
         """The stages whose pages are there to link to."""
@@ -160,4 +167,17 @@ class Website:
                 dates.append((stage, publication.at, True))
             elif stage in coming:
                 dates.append((stage, coming[stage].replace(second=0, microsecond=0), False))
+        if end := self._end_of_appeals(dossier, {name: at for name, at, _ in dates}):
+            place = len(dates) if table.late_appeal_window else -1  # else before the official ones
+            dates.insert(place, ("appeals", end.replace(second=0, microsecond=0), now >= end))
         return dates
+
+    def _end_of_appeals(self, dossier: Dossier, dates: dict[str, datetime]) -> datetime | None:
+        """As promised in the letters, or else as planned. None if the rules have no appeals."""
+        table = dossier.timetable
+        if "official" not in dates:
+            return None
+        if promised := self._ledger.schedule(dossier, self._clock()).last_appeal():
+            return promised
+        opens = dates.get(table.appeals_after)
+        return opens + table.appeal_window if opens else None
