@@ -4,6 +4,14 @@
 
 #set document(title: data.title, date: none)
 #set text(font: "Libertinus Serif", lang: data.language, size: 10pt, number-type: "lining", number-width: "tabular")
+// A table that runs on from the page before has its heading again.
+#let running-head = context {
+  let begun = query(selector(<table-head>).before(here()))
+  if begun.len() > query(selector(<table-end>).before(here())).len() {
+    text(size: 12pt, weight: "bold", fill: ink, begun.last().body)
+  }
+}
+#set page(header: running-head)
 #set page(paper: "a4", flipped: data.wide, margin: 16mm, footer: context text(size: 8pt, {
   data.title
   h(1fr)
@@ -15,7 +23,7 @@
 
 #for block in data.blocks {
   if block.kind == "heading" {
-    heading(block.text)
+    [#heading(block.text) <table-head>]
   } else if block.kind == "text" {
     par(block.text)
   } else {
@@ -30,5 +38,6 @@
       table.header(..block.head.map(title => text(size: 0.85em, weight: "bold", title))),
       ..block.parts.flatten().map(lines => table.cell(breakable: false, lines)),
     )
+    [#metadata(none) <table-end>]
   }
 }

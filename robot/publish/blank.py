@@ -21,7 +21,7 @@ def blank_table(words: Words, contest: Contest, language: str) -> bytes:
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"created": contest.start.replace(tzinfo=None)})
-        sheet: Any = book.add_worksheet()
+        sheet: Any = book.add_worksheet(words.phrase("table_sheet", language))
         bold = book.add_format({"bold": True})
         # As text, so that 001 and 0801 stay as they are typed.
         cell = book.add_format({"num_format": "@", "border": 1})

@@ -29,11 +29,16 @@ class Table(NamedTuple):
 def downloads(words: Words, contest: Contest, table: Table, language: str) -> dict[str, bytes]:
     """By the ending of the file's name."""
     document = words.document("results.j2", language, contest=contest, results=table)
-    return {"xlsx": workbook(document, contest), "pdf": _printed(words, document, language)}
+    titles = words.phrase("titles_of_joined_tables", language).split("|")
+    book = workbook(document, contest, titles)
+    return {"xlsx": book, "pdf": _printed(words, document, language)}
 
 
-def workbook(document: Document, contest: Contest) -> bytes:
-    """Text is written as text, so that no name can become a formula."""
+def workbook(document: Document, contest: Contest, titles: Sequence[str] = ("", "")) -> bytes:
+    """Text is written as text, so that no name can become a formula.
+
+    `titles` are for the column of headings in the first sheet, and in the others.
+    """
     import xlsxwriter
 
     file = io.BytesIO()
@@ -41,14 +46,14 @@ def workbook(document: Document, contest: Contest) -> bytes:
         book.set_properties(
             {"title": document.subject, "created": contest.start.replace(tzinfo=None)}
         )
-        for name, blocks in _sheets(document):
+        for number, (name, blocks) in enumerate(_sheets(document)):
             title = re.sub(r"[\[\]:*?/\\']", " ", name)[:27].strip()
             taken = not title or any(s.name.lower() == title.lower() for s in book.worksheets())
             sheet = book.add_worksheet(f"{title} {len(book.worksheets()) + 1}" if taken else title)
             sheet.write_string(
                 0, 0, document.subject, book.add_format({"bold": True, "font_size": 14})
             )
-            _fill(book, sheet, blocks)
+            _fill(book, sheet, _as_one_table(blocks, titles[number > 0]))
     return file.getvalue()
 
 
@@ -63,6 +68,19 @@ def _sheets(document: Document) -> list[tuple[str, list[Block]]]:
     return sheets
 
 
+def _as_one_table(blocks: list[Block], title: str) -> list[Block]:
+    """A sheet can freeze and filter only one table, so its tables' headings become a column."""
+    headings = [block[1] for block in blocks if block[0] == "heading"]
+    tables = [block[1:] for block in blocks if block[0] == "table"]
+    if len(headings) != len(tables) or len({tuple(head) for head, _, _ in tables}) != 1:
+        return blocks
+    head, _, right = tables[0]
+    pairs = zip(headings, tables, strict=True)
+    body = [[heading, *row] for heading, (_, rows, _) in pairs for row in rows]
+    others = [block for block in blocks if block[0] not in ("heading", "table")]
+    return [*others, ["table", [title, *head], body, [False, *right]]]
+
+
 def _fill(book: Any, sheet: Any, blocks: list[Block]) -> None:
     bold, whole = book.add_format({"bold": True}), book.add_format({"num_format": "#,##0"})
     tenths, to_the_right = (
@@ -70,7 +88,9 @@ def _fill(book: Any, sheet: Any, blocks: list[Block]) -> None:
         book.add_format({"align": "right"}),
     )
     head = {"bold": True, "bottom": 1, "bg_color": "#E8EEF4"}
-    heads = [book.add_format(head | {"align": side}) for side in ("left", "right")]
+    # The indent keeps a title clear of the filter's button.
+    heads = [book.add_format(head | side) for side in ({}, {"align": "right", "indent": 2})]
+    has_one_table = sum(block[0] == "table" for block in blocks) == 1
     row, widths = 1, dict[int, int]()
     for kind, *content in blocks:
         if kind != "table":
@@ -79,6 +99,10 @@ def _fill(book: Any, sheet: Any, blocks: list[Block]) -> None:
             row += 1
             continue
         titles, body, right = content
+        if has_one_table:
+            sheet.freeze_panes(row + 1, 0)
+            sheet.repeat_rows(row)
+            sheet.autofilter(row, 0, row + len(body), len(titles) - 1)
         for cells in (titles, *body):
             for column, cell in enumerate(cells):
                 widths[column] = max(widths.get(column, 0), len(cell))
@@ -91,6 +115,8 @@ def _fill(book: Any, sheet: Any, blocks: list[Block]) -> None:
             row += 1
     for column, width in widths.items():
         sheet.set_column(column, column, min(width, 50) + 4)
+    if len(widths) > _WIDE:
+        sheet.set_landscape()
     sheet.set_paper(9)  # A4
     sheet.fit_to_pages(1, 0)
 

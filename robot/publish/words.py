@@ -18,6 +18,7 @@ from jinja2.runtime import Context
 
 from robot.memo import Memo
 from robot.messages import translated_message
+from robot.publish.countries import country_name, country_of
 from robot.publish.document import BLOCKS, Document, parse
 from robot.resources import shipped
 from robot.rules.stations import goes_by_power, trait_names
@@ -127,6 +128,8 @@ class Words:
         environment.filters["rankings"] = _rankings
         environment.filters["located"] = trait_names
         environment.filters["goes_by_power"] = goes_by_power
+        environment.filters["country"] = lambda call, contest: country_of(call, contest, language)
+        environment.filters["country_name"] = lambda name: country_name(name, language)
         environment.filters["unmeant"] = unmeant
         environment.filters["worked_out"] = example_entry
         result: jinja2.Environment = environment

@@ -210,6 +210,7 @@ class Row(Struct):
     errors: int | None = None  # the invalid QSOs that the logs show to be its own errors
     factor: float = 1
     bonus: int = 0
+    club: str = ""
 
     @property
     def ranking(self) -> tuple[str, str]:

@@ -6,6 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
+from robot.formats.log.model import without_contact_details
 from robot.rules.contest import CHECKLOG, Contest
 from robot.scoring.checked import Checked
 from robot.scoring.consensus.model import CALL
@@ -13,6 +14,9 @@ from robot.scoring.judge import as_really_sent, forgiven_slips
 from robot.scoring.model import Entry, Row, Status
 from robot.scoring.rules import between_locators
 from robot.terms.locator import distance, is_locator
+from robot.text import one_line
+
+_CLUB_LETTERS = 40  # for a cell of the results
 
 
 def rank(contest: Contest, entries: Sequence[Entry], checked: bool) -> list[tuple[Row, Entry]]:
@@ -131,6 +135,7 @@ def _row(entry: Entry, unranked: frozenset[str], checked: bool) -> Row:
         factor=tally.parts[0].factor,
         bonus=sum(part.bonus for part in tally.parts),
         errors=entry.errors if checked else None,
+        club=one_line(without_contact_details(entry.named("club")), _CLUB_LETTERS),
     )
 
 
