@@ -9,6 +9,12 @@ _CONTEST = "the name of a shipped contest, or the path of a contest file"
 LANGUAGES = ("en", "sr-Latn", "sr-Cyrl")
 
 
+def _language(typed: str) -> str:
+    """In any case of letters. Plain "sr" is Serbian in Latin script."""
+    known = {language.lower(): language for language in LANGUAGES} | {"sr": "sr-Latn"}
+    return known.get(typed.lower(), typed)
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="logrobot",
@@ -21,8 +27,8 @@ def build_parser() -> argparse.ArgumentParser:
     def add(name: str, handler: str, about: str, config: bool = True) -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=about, description=about)
         command.set_defaults(handler=handler)
-        about_language = 'default: "language" in the settings file, else English'
-        command.add_argument("--language", choices=LANGUAGES, help=about_language)
+        about_language = '"sr" is sr-Latn; default: "language" in the settings file, else English'
+        command.add_argument("--language", type=_language, choices=LANGUAGES, help=about_language)
         if config:
             about = "the settings file (default: robot.toml)"
             command.add_argument("--config", type=Path, default=Path("robot.toml"), help=about)
