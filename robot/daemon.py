@@ -30,7 +30,9 @@ from robot.mail.fetch import Fetch
 from robot.mail.imap import Mailbox
 from robot.mail.oauth import Tokens
 from robot.mail.smtp import Outbox
+from robot.messages import screen
 from robot.opening.worker import stand_by
+from robot.publish.journal import Journal
 from robot.publish.leaving import Leaving
 from robot.store import mails, recall
 from robot.text import one_line
@@ -46,8 +48,10 @@ _BETWEEN_LOOKS = 2
 _STUCK = 4 * 3600
 
 
-def start_logging() -> None:
-    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
+def start_logging(language: str = "en") -> None:
+    handler = logging.StreamHandler()
+    handler.setFormatter(Journal(language))
+    logging.basicConfig(handlers=[handler])
     logging.getLogger("robot").setLevel(logging.INFO)
 
 
@@ -185,7 +189,8 @@ class Daemon:
         """Scoring in a process of its own slows no receipt, and its memory goes back after."""
         context = multiprocessing.get_context("spawn")
         receive, send = context.Pipe(duplex=False)
-        child = context.Process(target=_child, args=(self.club.config, self.club.clock, send))
+        given = self.club.config, self.club.clock, send, screen.language
+        child = context.Process(target=_child, args=given)
         with receive, send:
             child.start()
             while child.is_alive():
@@ -295,7 +300,9 @@ def _describe(error: Exception) -> str:
     return one_line(f"The robot has a fault: {type(error).__name__}: {error}. Please report it.")
 
 
-def _child(config: Path, clock: Clock, failure: multiprocessing.connection.Connection) -> None:
+def _child(
+    config: Path, clock: Clock, failure: multiprocessing.connection.Connection, language: str
+) -> None:
     def die_with_parent() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
@@ -304,7 +311,7 @@ def _child(config: Path, clock: Clock, failure: multiprocessing.connection.Conne
     threading.Thread(target=die_with_parent, daemon=True).start()
     for number in (signal.SIGINT, signal.SIGTERM):  # the parent decides when to stop
         signal.signal(number, signal.SIG_IGN)
-    start_logging()
+    start_logging(language)
     os.nice(10)
     try:
         club = Club(config, clock, read_files=False)

@@ -16,7 +16,7 @@ def run(args: Namespace) -> int:
     club = Club(args.config)
     for server in (club.settings.imap, club.settings.smtp):
         server.password()  # a missing one is a fault of the settings, not an outage
-    start_logging()
+    start_logging(args.language)
     with only_robot(club.settings.data):
         club.store.set("runs as", "once" if args.once else "daemon")
         daemon = Daemon(club)
@@ -76,5 +76,9 @@ def demo(args: Namespace) -> int:
         ) from None
     if args.logs and not args.contest:
         raise RobotError("--logs needs --contest: say which contest the logs are for.")
-    play(args.out, args.contest, args.logs, args.templates, _until_stopped() if args.desk else None)
+    # The bare demo is a newcomer's first look, so it is all in the language of the screen.
+    is_chosen = args.asked_language or args.language != "en" or not args.contest
+    desk_until = _until_stopped() if args.desk else None
+    language = args.language if is_chosen else ""
+    play(args.out, args.contest, args.logs, args.templates, desk_until, language)
     return 0

@@ -56,14 +56,21 @@ def play(
     logs: Path | None,
     templates: Path | None,
     desk_until: threading.Event | None = None,
+    committee_language: str = "",
 ) -> None:
-    """With `desk_until`, it stops before the checked results and serves the desk."""
+    """With `desk_until`, it stops before the checked results and serves the desk.
+
+    Unless a language is given, the committee is written to in the contest's.
+    """
     contest = load_contest(contest_name or _CONTEST)
+    language = committee_language or contest.rules.language
     scenes = script.from_folder(contest, logs) if logs else script.made_up(contest)
     _clear(out)
     screen.say(f"{contest.name_in(screen.language)}, played on this machine. No mail leaves it.")
+    if language != screen.language:
+        screen.say("The committee is written to in Serbian. For English, add: --language en")
     with Servers() as servers, tempfile.TemporaryDirectory() as scratch:
-        config = _write_settings(Path(scratch), servers, contest, out, templates)
+        config = _write_settings(Path(scratch), servers, contest, out, templates, language)
         theatre = _Theatre(config, servers, out, contest.start)
         try:
             theatre.perform(scenes, until_preview=desk_until is not None)
@@ -117,7 +124,8 @@ class _Theatre:
         club = self.daemon.club
         contest = club.ledger.contests[0]
         results = checked(ReadLogs(club.store), club.ledger.dossier(contest))
-        station, appeal = script.appeal(results, self._clock.now, screen.language)
+        language = club.post.committee_language(contest)
+        station, appeal = script.appeal(results, self._clock.now, language)
         self._act(appeal)
         if not club.ledger.dossier(
             contest
@@ -208,7 +216,12 @@ def _clear(out: Path) -> None:
 
 
 def _write_settings(
-    folder: Path, servers: Servers, contest: Contest, out: Path, templates: Path | None
+    folder: Path,
+    servers: Servers,
+    contest: Contest,
+    out: Path,
+    templates: Path | None,
+    language: str,
 ) -> Path:
     def quoted(path: Path | None) -> str:
         return json.dumps(str(path.resolve()) if path else "", ensure_ascii=False)
@@ -226,7 +239,7 @@ def _write_settings(
         contests = ["contests"]
         site_dir = {quoted(out / "site")}
         templates_dir = {quoted(templates)}
-        committee_language = "{screen.language}"
+        committee_language = "{language}"
         [imap]
         host = "{HOST}"
         port = {servers.imap_port}

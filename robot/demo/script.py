@@ -57,7 +57,7 @@ def made_up(contest: Contest) -> list[Scene]:
         story += f" {vague.call} answers with one word."
     advert = _mail("shop", "Antennas at half price!", "Buy now.")
     return [
-        Scene(at[0], f"{len(good)} stations mail their logs.", [_entry(contest, o) for o in good]),
+        Scene(at[0], f"The first {len(good)} stations mail their logs.", [_entry(contest, o) for o in good]),
         Scene(
             at[1],
             f"{typist.call} has a broken line, {clock.call} the wrong date, {vague.call} no "
@@ -89,7 +89,7 @@ def from_folder(contest: Contest, folder: Path) -> list[Scene]:
         except NotALog:
             sender, subject = path.stem, path.stem
         mails.append(_mail(sender, subject, "My log. 73!", (path.name, data)))
-    return [Scene(contest.end, f"{len(mails)} logs are mailed in.", mails)]
+    return [Scene(contest.end, f"The logs are mailed in, {len(mails)} in all.", mails)]
 
 
 def appeal(results: Results, at: datetime, language: str) -> tuple[str, Scene]:

@@ -53,6 +53,7 @@ _PHRASE_FILES = (
     "tables",
     "season",
     "messages",
+    "journal",
 )
 
 
