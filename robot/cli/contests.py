@@ -10,6 +10,7 @@ from robot.messages import screen
 from robot.publish import diploma as diplomas
 from robot.publish.document import as_text
 from robot.publish.words import Words
+from robot.rules.comments import with_comments_in
 from robot.rules.contest import CHECKLOG
 from robot.rules.loader import load_contest, pictures, shipped_contests
 from robot.rules.timetable import timetable
@@ -40,6 +41,7 @@ def new(args: Namespace) -> int:
     path: Path = args.out or Path(f"{name}.toml")
     if path.exists():
         raise RobotError(f"{path} exists already. Choose another name with --out.")
+    text = with_comments_in(text, screen.language)
     text = text.replace(f"rules {old.id}\n", f"rules {path.name}\n")
     named = [name for _, name in pictures(old.rules)] + [*filter(None, [old.rules.country_file])]
     for picture in named if old.path.parent != path.resolve().parent else ():

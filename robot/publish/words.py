@@ -21,6 +21,7 @@ from robot.messages import translated_message
 from robot.publish.countries import country_name, country_of
 from robot.publish.document import BLOCKS, Document, parse
 from robot.resources import shipped
+from robot.rules.comments import example_name
 from robot.rules.stations import goes_by_power, trait_names
 from robot.rules.unmeant import unmeant
 from robot.scoring.examples import example_entry
@@ -131,6 +132,7 @@ class Words:
         environment.filters["goes_by_power"] = goes_by_power
         environment.filters["country"] = lambda call, contest: country_of(call, contest, language)
         environment.filters["country_name"] = lambda name: country_name(name, language)
+        environment.filters["example_name"] = lambda name: example_name(name, language)
         environment.filters["unmeant"] = unmeant
         environment.filters["worked_out"] = example_entry
         result: jinja2.Environment = environment

@@ -1,0 +1,32 @@
+"""The comments and the examples' names of the shipped contest files, in the reader's language."""
+
+import re
+import tomllib
+from functools import cache
+
+from robot.resources import shipped
+from robot.text import to_latin
+
+
+def with_comments_in(text: str, language: str) -> str:
+    """The text of a contest file. What a club has written itself stays as it is."""
+    for english, serbian in _serbian("comments", language).items():
+        # A comment that ends in a command goes on with the file's name.
+        end = "" if english.endswith("logrobot rules") else r"(?=\r?$)"
+        text = re.sub(rf"(?m)(?<=# ){re.escape(english)}{end}", serbian, text)
+    for english, serbian in _serbian("examples", language).items():
+        text = text.replace(f'name = "{english}"', f'name = "{serbian}"')
+    return text
+
+
+def example_name(name: str, language: str) -> str:
+    return _serbian("examples", language).get(name, name)
+
+
+@cache
+def _serbian(section: str, language: str) -> dict[str, str]:
+    if language == "en":
+        return {}
+    table = tomllib.loads((shipped("config") / "serbian.toml").read_text(encoding="utf-8"))
+    spell = to_latin if language == "sr-Latn" else str
+    return {english: spell(serbian) for english, serbian in table[section].items()}
