@@ -57,7 +57,11 @@ def made_up(contest: Contest) -> list[Scene]:
         story += f" {vague.call} answers with one word."
     advert = _mail("shop", "Antennas at half price!", "Buy now.")
     return [
-        Scene(at[0], f"The first {len(good)} stations mail their logs.", [_entry(contest, o) for o in good]),
+        Scene(
+            at[0],
+            f"The first {len(good)} stations mail their logs.",
+            [_entry(contest, o) for o in good],
+        ),
         Scene(
             at[1],
             f"{typist.call} has a broken line, {clock.call} the wrong date, {vague.call} no "

@@ -3,6 +3,8 @@
 import copy
 import logging
 
+from jinja2 import TemplateError
+
 from robot.messages import translated_message
 from robot.publish.words import Words
 
@@ -18,7 +20,10 @@ class Journal(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         if self._language == "en":
             return super().format(record)
-        line = self._words.phrase("journal", self._language, record.msg, record.args)
+        try:
+            line = self._words.phrase("journal", self._language, record.msg, record.args)
+        except TemplateError:  # better in English than not at all
+            line = ""
         worded = copy.copy(record)  # other handlers get it as it was
         worded.msg = line or translated_message(record.getMessage(), self._language)
         worded.args = None

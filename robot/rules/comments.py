@@ -7,13 +7,13 @@ from functools import cache
 from robot.resources import shipped
 from robot.text import to_latin
 
+_END = r"(?=( \S+)?\r?$)"  # a comment that ends in a command goes on with the file's name
+
 
 def with_comments_in(text: str, language: str) -> str:
     """The text of a contest file. What a club has written itself stays as it is."""
     for english, serbian in _serbian("comments", language).items():
-        # A comment that ends in a command goes on with the file's name.
-        end = "" if english.endswith("logrobot rules") else r"(?=\r?$)"
-        text = re.sub(rf"(?m)(?<=# ){re.escape(english)}{end}", serbian, text)
+        text = re.sub(rf"(?m)(?<=# ){re.escape(english)}{_END}", serbian, text)
     for english, serbian in _serbian("examples", language).items():
         text = text.replace(f'name = "{english}"', f'name = "{serbian}"')
     return text
