@@ -72,7 +72,8 @@ def _as_one_table(blocks: list[Block], title: str) -> list[Block]:
     """A sheet can freeze and filter only one table, so its tables' headings become a column."""
     headings = [block[1] for block in blocks if block[0] == "heading"]
     tables = [block[1:] for block in blocks if block[0] == "table"]
-    if len(headings) != len(tables) or len({tuple(head) for head, _, _ in tables}) != 1:
+    are_alike = len({tuple(head) for head, _, _ in tables}) == 1
+    if len(tables) < 2 or len(headings) != len(tables) or not are_alike:
         return blocks
     head, _, right = tables[0]
     pairs = zip(headings, tables, strict=True)

@@ -33,10 +33,14 @@ def test_smederevos_appeals_run_on_and_end_in_a_correction(open_club):
     club = open_club(VHF)
     log = edi(RECORD, RECORD.replace("BBB;1", "CCC;3"), call="S51AAA", section="D")
     (receipt,) = club.send("s51aaa@example.org", "S51AAA D", [log])
-    for said in ("needs at least 5 valid QSOs, and this log has 1", "prefix YT/YU", "cross-mode"):
+    for said in (
+        "needs at least 5 valid QSOs, and this log has 1",
+        "stations in Serbia (YT, YU)",
+        "cross-mode",
+    ):
         assert said in receipt.text
     official = only(club.run_until("official"), "official")
-    assert "prefix YT/YU" in official.text and "To appeal, reply" in official.text
+    assert "stations in Serbia (YT, YU)" in official.text and "To appeal, reply" in official.text
     club.wait(days=6)
     appeal = only(club.reply(official, "I appeal."), "appeal", CHAIR)
     assert only(club.wait(days=2), "waiting")

@@ -40,7 +40,7 @@ def english_in(text, contest=None):
     aliases = rules and [category.aliases for category in rules.categories]
     own = (
         words_of(repr((contest.id, rules.name, rules.organiser, rules.calendar.timezone, aliases)))
-        | words_of(repr(list(rules.lists.values())))
+        | words_of(repr(rules.lists))
         if contest
         else set()
     )
