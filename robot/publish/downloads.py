@@ -83,14 +83,13 @@ def _as_one_table(blocks: list[Block], title: str) -> list[Block]:
 
 
 def _fill(book: Any, sheet: Any, blocks: list[Block]) -> None:
-    bold, whole = book.add_format({"bold": True}), book.add_format({"num_format": "#,##0"})
-    tenths, to_the_right = (
-        book.add_format({"num_format": "0.0"}),
-        book.add_format({"align": "right"}),
-    )
+    # The indent keeps a title clear of the filter's button, and a number of the next column.
+    aligned = {"align": "right", "indent": 2}
+    bold, to_the_right = book.add_format({"bold": True}), book.add_format(aligned)
+    whole = book.add_format(aligned | {"num_format": "#,##0"})
+    tenths = book.add_format(aligned | {"num_format": "0.0"})
     head = {"bold": True, "bottom": 1, "bg_color": "#E8EEF4"}
-    # The indent keeps a title clear of the filter's button.
-    heads = [book.add_format(head | side) for side in ({}, {"align": "right", "indent": 2})]
+    heads = [book.add_format(head | side) for side in ({}, aligned)]
     has_one_table = sum(block[0] == "table" for block in blocks) == 1
     row, widths = 1, dict[int, int]()
     for kind, *content in blocks:

@@ -16,7 +16,7 @@ from robot.scoring.rules import between_locators
 from robot.terms.locator import distance, is_locator
 from robot.text import one_line
 
-_CLUB_LETTERS = 40  # for a cell of the results
+_CLUB_LETTERS = 32  # for a cell of the results
 
 
 def rank(contest: Contest, entries: Sequence[Entry], checked: bool) -> list[tuple[Row, Entry]]:
