@@ -6,6 +6,7 @@ from functools import partial
 
 from robot.calendar import alerts, changes, reminders
 from robot.calendar.differences import look_for_a_difference
+from robot.calendar.digest import send_digest
 from robot.calendar.opening import send_opening
 from robot.calendar.results import queue_letters
 from robot.calendar.rewording import has_letters_to_reword, reword_letters
@@ -35,6 +36,7 @@ def keep_up(ledger: Ledger, post: Post) -> None:
         if dossier.edition.is_live and read_until:
             reminders.remind_entrants(ledger, post, dossier, read_until)
             reminders.nudge_committee(ledger, post, dossier)
+            send_digest(ledger, post, dossier)
 
 
 def needs_comparison(ledger: Ledger, now: datetime) -> bool:

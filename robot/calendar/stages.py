@@ -4,16 +4,20 @@ import logging
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from robot.calendar.digest import take_the_news
 from robot.committee.status import contest_status, mail_status
 from robot.committee.verbs import VERBS
 from robot.ledger import season
 from robot.ledger.absentees import Absentees
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.ledger import Ledger
-from robot.ledger.moves import checked
+from robot.ledger.moves import checked, moves
 from robot.ledger.schedule import PREVIEW
+from robot.mail.compose import Attachment
 from robot.publish.csvfiles import results_csv
+from robot.publish.downloads import Table, workbook
 from robot.publish.post import Post
+from robot.rules.contest import Contest
 from robot.scoring.adjudicate import Results, claim
 from robot.scoring.findings import findings
 from robot.scoring.missing import missing_logs
@@ -66,14 +70,20 @@ def work_out(ledger: Ledger, dossier: Dossier, stage: str) -> Worked:
         if stage == "official":
             sheets += Absentees(ledger, dossier).sheets(results.absent)
         return Worked(results.rows, results.standings, sheets, {})
-    context = {"findings": findings(results), "stage": stage.removeprefix(PREVIEW)}
-    return Worked(results.rows, results.standings, [], dict(context))
+    last = dossier.published(*CHECKED)
+    context: dict[str, object] = {
+        "findings": findings(results),
+        "stage": stage.removeprefix(PREVIEW),
+        "since_last": moves(facts.rows(ledger.store, last.id), results.rows) if last else None,
+    }
+    return Worked(results.rows, results.standings, [], context)
 
 
 def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
     """Does nothing if the facts change while the results are worked out: it is still due then."""
     contest = dossier.contest
     rows, standings, sheets, context = work_out(ledger, dossier, stage)
+    files = _tables(post, contest, stage, rows, standings) if context and not post.is_dry else []
     with ledger.store.transaction():
         if _basis(ledger.dossier(contest)) != _basis(dossier):
             return
@@ -82,7 +92,7 @@ def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
         if stage in CHECKED:
             season.note_ending(ledger.store, publication, dossier.ending)
         if context:
-            _tell_committee(ledger, post, publication, rows, context)
+            _tell_committee(ledger, post, publication, rows, context, files)
         elif unread := places.unread(ledger.store):  # the committee's own letters list them
             post.alert_once("went_on", str(publication.id), contest, stage=stage, places=unread)
     if not post.is_dry:
@@ -123,6 +133,7 @@ def _tell_committee(
     publication: Publication,
     rows: list[Row],
     context: dict[str, object],
+    files: list[Attachment],
 ) -> None:
     contest = ledger.edition(publication.contest).contest
     dossier = ledger.dossier(contest)
@@ -141,11 +152,26 @@ def _tell_committee(
         "verbs": VERBS,
     }
     context |= _seasons_end(dossier)
-    attachment = f"{contest.id}-{template}.csv", results_csv(rows)
+    if template == "summary":  # it takes the place of that day's last digest
+        news, originals = take_the_news(ledger.store, dossier)
+        context, files = context | news, [*files, *originals]
     key = f"{template}:{publication.id}"
     post.tell_committee(
-        template, key, contest, context, attachments=[attachment], publication=publication.id
+        template, key, contest, context, attachments=files, publication=publication.id
     )
+
+
+def _tables(
+    post: Post, contest: Contest, stage: str, rows: list[Row], standings: list[Standings]
+) -> list[Attachment]:
+    """For the summary or a preview: a workbook for people, and CSV for programs."""
+    name, shown = ("summary", "claimed") if stage == "summary" else ("preview", "checked")
+    table, language = Table(shown, None, rows, "", standings), post.committee_language(contest)
+    document = post.words.document("results.j2", language, contest=contest, results=table)
+    return [
+        (f"{contest.id}-{name}.xlsx", workbook(document, contest)),
+        (f"{contest.id}-{name}.csv", results_csv(rows)),
+    ]
 
 
 def _seasons_end(dossier: Dossier) -> dict[str, object]:

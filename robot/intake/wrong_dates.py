@@ -27,7 +27,7 @@ def settle_wrong_dates(mail: Incoming, found: Found) -> None:
         elif roster.entry_with(twin):
             found.log.report("same_on_another_day", "warning", contest=contest.rules.name)
             about = {"call": twin.call, "other": found.contest and found.contest.rules.name}
-            mail.post.alert_once("two_dates", f"{contest.id}:{twin.id}", contest, **about)
+            mail.post.note("two_dates", f"{contest.id}:{twin.id}", contest, **about)
 
 
 def _on_another_day(mail: Incoming, found: Found) -> list[tuple[Dossier, Version]]:

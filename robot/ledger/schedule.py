@@ -14,6 +14,7 @@ Obstacle = Literal[
     "", "letters", "hold", "approval", "appeals", "rounds", "rules", "difference", "long over"
 ]
 PREVIEW = "preview of "
+LAST_HOURS = timedelta(hours=3)  # before the deadline or results, when a day is too long to wait
 
 
 class Step(NamedTuple):
@@ -70,6 +71,11 @@ class Schedule:
         until_official = dossier.contest.rules.calendar.appeal_days == "until official"
         open_ended = until_official or bool(table.late_appeal_window)
         return opened.at <= arrived and (open_ended or arrived < (self.appeals_end() or arrived))
+
+    def results_are_near(self) -> bool:
+        """Whether checked results go out by themselves within the last hours."""
+        coming = (s for s in self.steps() if s.stage in CHECKED and s.waits_for in ("", "letters"))
+        return not self._dossier.finished and any(s.due - LAST_HOURS <= self._now for s in coming)
 
     def next_step(self) -> Step | None:
         return next(iter(self.steps()), None)

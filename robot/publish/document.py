@@ -98,6 +98,7 @@ BLOCKS: dict[str, Any] = {
     "paragraphs": _paragraphs,
     "facts": lambda *pairs: _block("facts", [_cells(pair) for pair in pairs if pair[1] != ""]),
     "table": _table,
+    "as_worded": lambda blocks: _block("several", blocks),
     "blocks_of": lambda output: parse(str(output)).blocks,  # for a page to show a letter's part
     "in_runs": _in_runs,
     "lost_lines": _lost_lines,

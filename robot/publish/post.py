@@ -4,18 +4,19 @@ import copy
 import re
 from collections.abc import Mapping, Sequence
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from robot.clock import Clock
 from robot.ledger.keys import committee_key, without_keys
 from robot.ledger.ledger import Ledger
 from robot.mail.compose import Attachment, Thread, compose, new_message_id
-from robot.publish.document import as_text, link
+from robot.publish.document import Block, as_text, link
 from robot.publish.links import page_about
 from robot.publish.words import Words
 from robot.rules.contest import Contest
 from robot.settings import Settings
-from robot.store import letters, messages
+from robot.store import letters, messages, notices
+from robot.store.notices import Notice
 
 
 class _Draft(NamedTuple):
@@ -37,6 +38,7 @@ class Post:
         self.committee = list(dict.fromkeys(member.lower() for member in settings.committee))
         self.site = settings.web.url.rstrip("/") if settings.web else ""
         self.is_muted = False
+        self._remark_of = ""
 
     @property
     def is_dry(self) -> bool:
@@ -47,6 +49,12 @@ class Post:
         """For mail that was answered before a restore: letters to entrants are only filed."""
         twin = copy.copy(self)
         twin.is_muted = True
+        return twin
+
+    def noting_a_remark_of(self, address: str) -> "Post":
+        """Its answers to this address also say that the committee gets the words of the mail."""
+        twin = copy.copy(self)
+        twin._remark_of = address
         return twin
 
     def committee_language(self, contest: Contest) -> str:
@@ -121,7 +129,10 @@ class Post:
         if secret and self.settings.web:
             page = page_about(self.settings.web.base, kind, contest.id, context)
             where = ["text", self.words.phrase("at_the_desk", language)]
-            document.blocks[1:1] = [where, link(page)]
+            end = _end_of_what_to_do(document.blocks)
+            document.blocks[end:end] = [where, link(page)]
+        if to == self._remark_of and thread and not secret:
+            document.blocks.insert(1, ["text", self.words.phrase("remark_passed_on", language)])
         text, html = as_text(document), self.words.html(document, language, sender)
         subject = document.subject
         if thread and thread.subject:
@@ -159,7 +170,7 @@ class Post:
         thread: Thread | None = None,
     ) -> None:
         """A letter to each member, with that member's key. No other letter carries one."""
-        contest = contest or (self._ledger.live_contests(self.clock()) or self._ledger.contests)[0]
+        contest = contest or self._usual_contest()
         for member in [only] if only else self.committee:
             self.send(
                 f"committee/{template}",
@@ -183,3 +194,28 @@ class Post:
         self, what: str, key: str, contest: Contest | None = None, **args: object
     ) -> None:
         self.tell_committee("alert", f"alert:{what}:{key}", contest, {"what": what, "a": args})
+
+    def note(self, what: str, key: str, contest: Contest, **args: Any) -> None:
+        """As `alert_once`, for what can wait for the committee's digest."""
+        store, key = self._store, f"alert:{what}:{key}"
+        if self.is_dry or notices.exists(store, key) or letters.under_key(store, f"{key}:"):
+            return  # an earlier release sent it as a letter
+        language, context = self.committee_language(contest), {"what": what, "a": args}
+        said = self.words.document("parts/notice.j2", language, contest=contest, **context)
+        notice = Notice(
+            key=key, contest=contest.id, at=self.clock(), log=args.get("log"), blocks=said.blocks
+        )
+        store.insert("notices", notice)
+
+    def note_the_cap(self, address: str) -> None:
+        """That an address has had all the answers that it may have in a day."""
+        key = f"{address}:{self.clock().date()}"
+        self.note("capped", key, self._usual_contest(), address=address)
+
+    def _usual_contest(self) -> Contest:
+        return (self._ledger.live_contests(self.clock()) or self._ledger.contests)[0]
+
+
+def _end_of_what_to_do(blocks: list[Block]) -> int:
+    """A committee's letter begins with the news, what to do, and the commands for that."""
+    return next((n for n in range(2, len(blocks)) if blocks[n][0] != "quote"), len(blocks))

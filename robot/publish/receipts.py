@@ -120,7 +120,7 @@ def may_answer(
     """Ends any loop between two robots. The logs are entered all the same."""
     if letters.answers_today(store, address, post.clock(), station) < cap:
         return True
-    post.alert("capped", address, address=address)
+    post.note_the_cap(address)
     return False
 
 
@@ -198,17 +198,15 @@ def _report_what_may_be_wrong(
     roster, contest, call = dossier.roster, dossier.contest, version.call
     if left.call:
         about = {"call": call, "other": left.call, "where": left.contests}
-        post.alert_once("two_calls", f"{contest.id}:{call}:{left.call}", contest, **about)
+        post.note("two_calls", f"{contest.id}:{call}:{left.call}", contest, **about)
     if left.twin:
         theirs = [d for d in dossier.decisions if d.station == left.twin and "logs" in d.args]
         both = ":".join(sorted((version.station, left.twin)))
-        post.alert_once(
+        post.note(
             "twins", f"{contest.id}:{both}", contest, call=call, other=left.twin, decisions=theirs
         )
     if left.swapped:
-        post.alert_once(
-            "swapped", f"{contest.id}:{left.swapped}", contest, call=call, log=left.swapped
-        )
+        post.note("swapped", f"{contest.id}:{left.swapped}", contest, call=call, log=left.swapped)
     key, slips = (version.station, version.slot), (*version.same_as, *version.alike)
     own = [v for v in roster.versions if (v.station, v.slot) == key or v.id in slips]
     withdrawn = [v for v in own if roster.state(v) == "withdrawn"]
@@ -216,7 +214,7 @@ def _report_what_may_be_wrong(
         code = version.category if version.category in contest.categories else version.slot
         entry = f"{version.station}_{version.slot and code}".rstrip("_").replace(" ", "-")
         last = max(withdrawn, key=lambda v: v.id)
-        post.alert_once("back", f"{contest.id}:{last.id}", contest, call=last.call, entry=entry)
+        post.note("back", f"{contest.id}:{last.id}", contest, call=last.call, entry=entry)
 
 
 def _report_a_late_correction(post: Post, dossier: Dossier, late: Version) -> None:
@@ -226,7 +224,7 @@ def _report_a_late_correction(post: Post, dossier: Dossier, late: Version) -> No
         if slip.id in (*late.same_as, *late.alike) and roster.entry_with(slip):
             what = "late_band" if slip.station == late.station else "late_call"
             about = {"call": late.call, "other": slip.call, "log": late.id}
-            post.alert(what, f"{contest.id}:{late.id}", contest, **about)
+            post.note(what, f"{contest.id}:{late.id}", contest, **about)
 
 
 def _was_taken_out(dossier: Dossier, version: Version) -> bool:
@@ -260,8 +258,7 @@ def _ask_consent(store: Store, post: Post, dossier: Dossier, held: Version) -> N
     about = {"call": held.call, "address": held.sender, "log": held.id}
     if (station := dossier.roster.held_for(held)) != held.station:
         about["other"] = station
-    key = f"{contest.id}:{held.station}:{held.slot}".rstrip(":")
-    post.alert("automatic" if automatic else "held", key, contest, **about)
+    post.note("automatic" if automatic else "held", f"{contest.id}:{held.id}", contest, **about)
     own = [s for (station, _), s in dossier.roster.entries.items() if station == held.station]
     entry = dossier.roster.entry_for(held) or next(iter(own), None)
     if entry and not automatic and may_answer(store, post, entry.recipient, WEB_CAP):

@@ -159,6 +159,16 @@ class _Look:
         undone = {d.args["number"] for d in self.dossier.all_decisions if d.verb == "undo"}
         return _while(_number_in(self.first) not in undone)
 
+    def standing(self) -> Truth:
+        """An answer that has a report or a diploma again, which later results may replace."""
+        number, _, station = self.first.basis.partition(" ")
+        later = [p for p in self.dossier.publications if number and p.id > int(number)]
+        store, entries = self.ledger.store, self.dossier.roster.entries.values()
+        is_replaced = any(letters.under_key(store, f"results:{p.id}:{station}:") for p in later)
+        own = [entry for entry in entries if entry.version.station == station]
+        is_misaddressed = bool(own) and all(e.recipient != self.letter.recipient for e in own)
+        return _while(not (is_replaced or is_misaddressed))
+
     def preview(self) -> Truth:
         own = next((p for p in self.dossier.publications if p.id == self.first.publication), None)
         return _while(own is not None and not self.dossier.published(own.stage[len(PREVIEW) :]))
@@ -230,6 +240,7 @@ _CHECKS: dict[str, Callable[[_Look], Truth]] = {
     "reminder": _Look.reminder,
     "consent": _Look.consent,
     "ruling": _Look.ruling,
+    "passed-on": _Look.standing,
     "preview": _Look.preview,
     "awards": _Look.awards,
     "changes": _Look.change,

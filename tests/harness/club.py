@@ -115,6 +115,10 @@ class Club:
     def wait(self, **length):
         return self.run(self.clock.now + timedelta(**length))
 
+    def digest(self):
+        """The letter that the chair has by the next evening, with what could wait."""
+        return only(self.wait(days=1), "digest", CHAIR)
+
     def send(self, *args, **kwargs):
         self.deliver(mail(*args, **kwargs))
         return self.run()
