@@ -34,8 +34,13 @@ class Reading(NamedTuple):
     passed_over: list[str]  # the lines that are neither courtesy nor wholly a command
 
 
-def read_mail(text: str, signer: str = "", appeal: int | None = None, station: str = "") -> Reading:
-    """`appeal` and `station` are those of the letter about an appeal that the mail answers."""
+def read_mail(
+    text: str, signer: str = "", appeal: int | None = None, station: str = "", writer: str = ""
+) -> Reading:
+    """`appeal` and `station` are those of the letter about an appeal that the mail answers.
+
+    `writer` is the sender of the message that was passed on in the letter that it answers.
+    """
     if (plain := plain_commands(text, signer)) is not None:
         return Reading(plain, True, [])
     commands: list[Command] = []
@@ -58,6 +63,10 @@ def read_mail(text: str, signer: str = "", appeal: int | None = None, station: s
     ruling = "\n".join(prose).strip()
     if appeal is not None and ruling and all(one.verb != "resolve" for one in commands):
         commands.append(command(["resolve", str(appeal), ruling]))
+    if writer and ruling and not commands:
+        first, _, rest = re.sub(r"\s", " ", text.strip(), count=1).partition(" ")
+        said = rest if command([first]).verb == "reply" else text
+        return Reading([command(["reply", writer, said])], False, [])
     return Reading(commands, False, passed_over)
 
 

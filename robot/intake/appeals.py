@@ -3,15 +3,17 @@
 import re
 from typing import NamedTuple
 
+from msgspec import structs
+
+from robot.committee.threads import unanswered
 from robot.committee.verbs.appeals import open_appeal
 from robot.intake.incoming import Incoming
-from robot.intake.meaning import Stance, follows_up, stance
+from robot.intake.meaning import is_a_plain_appeal
 from robot.intake.which_contest import is_history, pointed_at
 from robot.ledger.dossier import Dossier
-from robot.review.subject import bare_subject
 from robot.rules.contest import Contest
+from robot.store import messages
 from robot.store.facts import Appeal
-from robot.store.messages import Message
 from robot.terms import calls
 
 
@@ -39,13 +41,9 @@ class Matter(NamedTuple):
     is_plain: bool  # otherwise it may as well be about another contest
 
 
-def stance_of(mail: Incoming) -> Stance:
-    """The text goes before the subject, which in a reply may be old, or our own."""
-    subject, in_text = bare_subject(mail.envelope.subject), stance(mail.prose)
-    is_ours = mail.is_reply and any(
-        bare_subject(ours.subject) in subject for ours, _ in mail.earlier_letters
-    )
-    return "appeal" if not is_ours and stance(subject) == "appeal" else in_text
+def is_an_appeal(mail: Incoming) -> bool:
+    """By its words alone. In a reply, the subject may be that of an appeal that is settled."""
+    return is_a_plain_appeal(mail.prose, mail.own_subject)
 
 
 def take_appeal(mail: Incoming) -> Appeal | None:
@@ -53,18 +51,21 @@ def take_appeal(mail: Incoming) -> Appeal | None:
     _, stake, is_plain = matter_of(mail)
     if not (stake and stake.may_appeal and is_plain):
         return None
-    dossier, station = stake.dossier, stake.station
-    message = Message(
-        contest=dossier.contest.id,
-        mail=mail.stored.id,
-        kind="letter",
-        station=station,
-        sender=mail.sender,
-        arrived=mail.stored.arrived,
-        text=mail.own_words_to_quote,
-    )
-    thread = mail.envelope.thread
-    return open_appeal(mail.store, mail.post, dossier, message, thread, mail.to_pass_on)
+    store, dossier = mail.store, stake.dossier
+    message = mail.as_a_message(dossier.contest, stake.station, "appeal")
+    message.text, message.passed_on = mail.own_words_to_quote, True
+    # Who was told to reply with the word APPEAL has given his reasons before.
+    reasons = [
+        earlier
+        for earlier in unanswered(store, dossier)
+        if (earlier.kind, earlier.sender) == ("possible appeal", mail.sender)
+        if earlier.station == stake.station
+    ]
+    messages.keep(store, message)
+    for earlier in reasons:
+        messages.put_aside(store, earlier.contest, earlier.mail)
+    whole = structs.replace(message, text="\n\n".join(m.text for m in (*reasons, message)))
+    return open_appeal(store, mail.post, dossier, whole, mail.envelope.thread, mail.to_pass_on)
 
 
 def appellant(mail: Incoming) -> Stake | None:
@@ -84,11 +85,10 @@ def matter_of(mail: Incoming) -> Matter:
     meant = _with_the_call_named(mail, meant or stakes)
     if not meant:
         return Matter(None, None, False)
-    said = f"{mail.envelope.subject}.\n{mail.prose}"
-    if stance_of(mail) == "none" or follows_up(said):  # it more likely adds to an appeal
-        stake = max(meant, key=lambda stake: stake.has_open_appeal)
-    else:
+    if is_an_appeal(mail):
         stake = max(meant, key=lambda stake: stake.may_appeal)
+    else:  # it more likely adds to an appeal
+        stake = max(meant, key=lambda stake: stake.has_open_appeal)
     return Matter(stake.dossier.contest, stake, len(meant) == 1 and not is_of_a_past_year)
 
 

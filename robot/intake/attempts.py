@@ -4,9 +4,10 @@ import re
 
 from robot.formats.log.model import Problem
 from robot.intake.incoming import Incoming
+from robot.intake.meaning import announces_a_log, mentions_a_log
 from robot.review.answer import Answer, refusal
 from robot.review.subject import read_subject
-from robot.rules.categories import named_categories
+from robot.rules.categories import is_only_category, named_categories
 from robot.rules.contest import Contest
 
 _FEW_WORDS = 4
@@ -23,10 +24,11 @@ def failed_attempt(mail: Incoming, contest: Contest) -> Answer | None:
     category = bool(named_categories(contest, subject.words))
     if any(problem.code in ("adif", "no_contest_qsos", "table_columns") for problem in files):
         is_attempt = True
+    elif has_entry and not mail.takes_logs(contest):
+        is_attempt = any(_LOG_FILE.search(name) for name in mail.other_files)
     elif mail.is_reply and (last or mail.replied_to):
         # "Thank you" under our receipt still has the call and the category in its subject.
-        in_time = mail.stored.arrived < mail.dossiers[contest.id].timetable.closes
-        is_attempt = bool(files) and (in_time or not has_entry)
+        is_attempt = bool(files)
     elif files:
         about_log = subject.mentions_log or subject.names_contest or category or not subject.words
         is_attempt = (bool(calls) and about_log) or (subject.mentions_log and subject.names_contest)
@@ -40,20 +42,32 @@ def failed_attempt(mail: Incoming, contest: Contest) -> Answer | None:
     return refusal(contest, files or [Problem("no_attachment", "error"), *others[:1]], call)
 
 
-def may_be_an_attempt(mail: Incoming, contest: Contest) -> bool:
-    """Too unclear for an answer, but worth a look by the committee."""
+def is_more_of_a_message(mail: Incoming, contest: Contest, refused: Answer) -> bool:
+    """Whether it has words for a person, and nothing shows that a log was meant to come with it."""
+    if not mail.substance(contest) or any(map(_LOG_FILE.search, mail.other_files)):
+        return False
+    if refused.reason == "no_attachment":
+        return "?" in mail.prose or not announces_a_log(mail.prose)
     subject = mail.subject_for(contest)
-    names = [file.name for file in mail.contents.files]
-    in_files = read_subject(" ".join(name.rpartition(".")[0] for name in names), contest)
-    text = read_subject(mail.own_words, contest)
-    hardly_more_than_a_call = bool(subject.calls) and len(subject.words.split()) <= 2
-    has_call = bool(subject.calls or in_files.calls or text.calls)
-    about_a_log = subject.mentions_log or in_files.mentions_log or text.mentions_log
-    return (
-        bool(mail.finds.logs)
-        or any(map(_LOG_FILE.search, names))
-        or hardly_more_than_a_call
-        or subject.names_contest
-        or (about_a_log and has_call)
-        or (subject.mentions_log and not mail.envelope.automatic)
-    )
+    is_for_a_log = not mail.is_reply and named_categories(contest, subject.words)
+    is_unknown = refused.reason in ("not_a_log", "pdf", "word", "excel")
+    return is_unknown and not (is_for_a_log or mentions_a_log(mail.written) or mail.is_reply)
+
+
+def looks_like_an_entry(mail: Incoming, contest: Contest) -> bool:
+    """By a file that is named as logs are, or by a subject such as the rules ask for."""
+    subject = mail.subject_for(contest)
+    is_only_a_category = is_only_category(contest, subject.words)
+    has_a_log_file = any(_LOG_FILE.search(file.name) for file in mail.contents.files)
+    return bool(mail.finds.logs) or has_a_log_file or (bool(subject.calls) and is_only_a_category)
+
+
+def may_be_an_attempt(mail: Incoming, contest: Contest) -> bool:
+    """For mail that gets no answer: whether the committee is shown its sender and subject."""
+    subject = mail.subject_for(contest)
+    names = " ".join(file.name.rpartition(".")[0] for file in mail.contents.files)
+    parts = subject, read_subject(names, contest), read_subject(mail.own_words, contest)
+    has_a_call_and_a_log = any(p.calls for p in parts) and any(p.mentions_log for p in parts)
+    is_hardly_more_than_a_call = bool(subject.calls) and len(subject.words.split()) <= 2
+    is_likely = has_a_call_and_a_log or is_hardly_more_than_a_call or subject.names_contest
+    return is_likely or looks_like_an_entry(mail, contest)

@@ -15,7 +15,8 @@ from robot.text import fold
 
 def reading_of(mail: Incoming) -> Reading:
     words, signer, appeal = _words(mail), mail.signer, appeal_answered(mail)
-    found = read_mail(words, signer, *(appeal.number, appeal.station) if appeal else ())
+    number, station = (appeal.number, appeal.station) if appeal else (None, "")
+    found = read_mail(words, signer, number, station, mail.writer_passed_on)
     if not found.commands and not read_subject(mail.envelope.subject).is_reply:
         subject = read_mail(KEY.sub("", without_keys(mail.envelope.subject)), signer)
         if subject.commands:

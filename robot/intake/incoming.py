@@ -29,9 +29,11 @@ from robot.store import facts, letters, mails
 from robot.store.facts import Version
 from robot.store.letters import Letter
 from robot.store.mails import StoredMail
+from robot.store.messages import Kind, Message
 from robot.terms import calls
 from robot.text import fold, on_the_wire, one_line
 
+_LONGEST_TEXT = 10_000
 _MOST = 0.9  # of the entry's QSOs must be typed again in a correction
 
 
@@ -210,7 +212,7 @@ class Incoming:
 
     @property
     def own_words_to_quote(self) -> str:
-        lines = without_keys(self.own_words[:10_000]).split("\n")
+        lines = without_keys(self.own_words[:_LONGEST_TEXT]).split("\n")
         return "\n".join(one_line(line, 2000) for line in lines)
 
     @cached_property
@@ -218,18 +220,67 @@ class Incoming:
         """The sender's own words, without a log that was pasted among them."""
         return without_log(self.own_words_to_quote)
 
+    @cached_property
+    def own_subject(self) -> str:
+        """Without what a reply repeats of one of our letters."""
+        subject = bare_subject(without_keys(self.envelope.subject))
+        for ours, _ in self.earlier_letters if self.is_reply else ():
+            subject = subject.replace(bare_subject(without_keys(ours.subject)) or "\0", " ")
+        return subject.strip()
+
+    @cached_property
+    def written(self) -> str:
+        """The sender's own subject and words."""
+        return f"{self.own_subject}\n{self.prose}".strip()
+
+    @cached_property
+    def named_calls(self) -> list[str]:
+        """The stations in the sender's name and address, then in the subject and the text."""
+        text = f"{self.envelope.name} {self.sender.partition('@')[0]} {self.written[:3000]}"
+        words = map(calls.spell, re.findall(r"[^\W_]+(?:/[^\W_]+)*", text))
+        return list(dict.fromkeys(map(calls.station, filter(calls.is_only_a_call, words))))
+
+    @cached_property
+    def other_files(self) -> list[str]:
+        """The names of those that are no logs."""
+        logs = {found.file.name for found in self.finds.logs}
+        names = (file.name for file in self.contents.files if file.name and file.name not in logs)
+        return [one_line(name, 100) for name in names][:20]
+
+    def as_a_message(self, contest: Contest, station: str, kind: Kind) -> Message:
+        is_cut = len(self.own_words) > _LONGEST_TEXT or not self.prose
+        return Message(
+            contest=contest.id,
+            mail=self.stored.id,
+            kind=kind,
+            station=station,
+            sender=self.sender,
+            arrived=self.stored.arrived,
+            text=self.prose,
+            subject=without_keys(self.envelope.subject),
+            files=self.other_files,
+            is_whole=not (is_cut or is_forward(self.envelope.subject) or self._has_a_postscript),
+        )
+
+    @property
+    def _has_a_postscript(self) -> bool:
+        """Whether more than a signature stands under a line of "--"."""
+        return bool(courtesy.substance("\n".join(["73", *self.parted_at_the_signature[1]])))
+
     def substance(self, contest: Contest, also_harmless: str = "") -> str:
         """What the sender wrote beyond greetings and "here is my log"."""
-        names = [found.log.name for found in self.finds.logs] + [v.name for v in self.earlier_logs]
-        # Another category than the subject's or the header's is news.
-        named = [
-            self.subject_for(contest).words,
-            *(found.log.category for found in self.finds.logs),
-        ]
-        about = [contest.rules.name, contest.rules.organiser, contest.id, *names, *named]
         lines = [line for line in self.prose.split("\n") if not language_asked(line)]
-        harmless = re.findall(r"\w+", fold(" ".join([*about, also_harmless])))
-        return courtesy.substance("\n".join(lines), harmless)
+        # Another category than the subject's is news.
+        idle = self.idle_words(contest, f"{self.subject_for(contest).words} {also_harmless}")
+        return courtesy.substance("\n".join(lines), idle)
+
+    def idle_words(self, contest: Contest, more: str = "") -> frozenset[str]:
+        """Those that tell the committee nothing: the names of the contest and of the sender."""
+        logs = [found.log for found in self.finds.logs]
+        own = [text for log in logs for text in (log.name, log.category)]
+        own += [version.name for version in self.earlier_logs]
+        about = [contest.rules.name, contest.rules.organiser, contest.id, self.envelope.name]
+        return frozenset(re.findall(r"\w+", fold(" ".join([*about, *own, more]))))
 
     @cached_property
     def outsiders(self) -> list[str]:
@@ -246,6 +297,11 @@ class Incoming:
             re.match(r"forward:.*:(\d+):[^:]+$", self.replied_to.key) if self.replied_to else None
         )
         return int(found[1]) if found else None
+
+    @property
+    def writer_passed_on(self) -> str:
+        """The address of that entrant."""
+        return mails.by_id(self.store, self.about_mail).sender if self.about_mail else ""
 
     @cached_property
     def keys_shown(self) -> list[tuple[str, Contest]]:
@@ -292,6 +348,10 @@ class Incoming:
 
     def is_running(self, contest: Contest) -> bool:
         return self.dossiers[contest.id].is_running(self.stored.arrived)
+
+    def takes_logs(self, contest: Contest) -> bool:
+        closes = self.dossiers[contest.id].timetable.closes
+        return contest.start <= self.stored.arrived < closes
 
     def is_silent(self, contest: Contest) -> bool:
         return self.dossiers[contest.id].edition.is_silent

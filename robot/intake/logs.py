@@ -10,6 +10,7 @@ from robot.intake.enter import enter
 from robot.intake.incoming import Incoming
 from robot.intake.wrong_dates import settle_wrong_dates
 from robot.ledger.versions import Origin
+from robot.publish.post import Post
 from robot.review.answer import Answer
 from robot.review.entrant import entrants_address
 from robot.review.find import Found, lines_inside
@@ -30,7 +31,7 @@ def has_a_contest(mail: Incoming, found: Found) -> bool:
     return mail.is_running(contest) or lines_inside(contest, found.log) > 0
 
 
-def enter_logs(mail: Incoming, logs: list[Found]) -> list[Answer]:
+def enter_logs(mail: Incoming, logs: list[Found], post: Post) -> list[Answer]:
     is_new, answers = mail.stored.state == "new", []
     if is_new and logs[0].contest:
         _hear_the_category(mail, logs[0].contest)
@@ -46,7 +47,7 @@ def enter_logs(mail: Incoming, logs: list[Found]) -> list[Answer]:
             subject, whose = mail.subject_for(contest), _whose(mail, origin, files[0])
             if is_new and whose.sender == mail.sender:
                 settle_wrong_dates(mail, files[-1])
-            answers += enter(mail.ledger, mail.post, whose, files, subject, is_new)
+            answers += enter(mail.ledger, post, whose, files, subject, is_new)
             if is_new and mail.sender in mail.post.committee:
                 _tell_the_member(mail, contest, answers[-1], whose.sender)
             if answers[-1].kind == "rejected":
@@ -81,7 +82,7 @@ def _say_where_it_stays(mail: Incoming, found: Found, earlier: list[Version]) ->
         other = mail.dossiers[version.contest].contest
         if found.contest and mail.ledger.dossier(other, version.station).roster.entry_with(version):
             about = {"call": version.call, "other": found.contest.rules.name}
-            mail.post.alert_once("stays", f"{other.id}:{version.station}", other, **about)
+            mail.post.note("stays", f"{other.id}:{version.station}", other, **about)
 
 
 def last_qso(log: Log) -> int:

@@ -1,106 +1,62 @@
-"""What an entrant's words ask for. Where they are unclear, a person decides."""
+"""The few things that the robot reads in a person's own words.
+
+Only a plain appeal is acted on. All else is answered and passed on, however it is read here.
+"""
 
 import re
-from typing import Literal
+from typing import cast
 
-from robot.prose.courtesy import substance
+from robot.prose import courtesy
+from robot.prose.vocabulary import either, known, languages, lists_under, phrases
 from robot.rules.schema import Language
 from robot.terms.calls import is_call
 from robot.text import fold
 
-Stance = Literal["appeal", "possible", "none"]
-
-_APPEAL = re.compile(
-    r"\b(?:ZALB[AEUIO]M?|PRIGOVOR(?:[AEIU]|OM)?|REKLAMACIJ\w|PROTEST\w*|ZALI(?:M|MO|O|LA"
-    r"|LI)(?: BIH)? SE"
-    r"|SE (?:\w+ )?ZALIM(?:O)?|PRIGOVARAM(?:O)?|OSPORAVAM(?:O)?|APPEAL(?:S|ING)?|OBJECTIONS?"
-    r"|COMPLAINTS?"
-    r"|(?:I|WE)(?: \w+){0,3} (?:OBJECT|DISPUTE|COMPLAIN))\b"
+_STATEMENT = re.compile(
+    rf"(?:^\W*|[,;:] |- |{known('appeal.before_a_statement').pattern} )"
+    rf"(?!{known('appeal.another_meaning').pattern})"
+    rf"{known('appeal.statement').pattern}"
 )
-_NOT = r"NO|NOT|DONT|WONT|NEVER|WITHOUT|NE|NEMAM|NEMAMO|NEMA|NECU|NECEMO|NIJE|NISAM|BEZ|NIKAKV\w+"
-# All that may stand between "no" and "appeal" while the one is still about the other.
-_BETWEEN = (
-    r"ANY|AN?|TO|HAVE|WISH|WANT|INTEND|GOING|MAKE|LODGE|FILE|REASON|FURTHER|OR|COMMENTS|DA|SE|BIH"
-    r"|OVO"
-    r"|ZELIM|ULAZEM|ULOZIM|ULAGATI|PODNOSIM|PISEM|NAMERU|NAMERAVAM|RAZLOGA|ZA|NI|NITI|ILI"
-    r"|PRIMEDB\w+"
+_TITLE = re.compile(
+    rf"\W*{either('appeal.title')}"
+    rf"(?: *(?:$|[,:.!(-](?P<rest>.*))| {known('appeal.after_a_title').pattern})"
 )
-_DENIED_BEFORE = re.compile(rf"\b(?:{_NOT})(?: (?:{_NOT}|{_BETWEEN}))* $")
-_DENIED_AFTER = re.compile(r" (?:\w+ )?(?:NEMAM|NEMAMO|NEMA|NE ULAZEM|NE PISEM|NECU|NECEMO)\b.*")
-# Talk about an appeal: a question, a condition, thanks for a ruling, or taking one back.
-_ONLY_ABOUT = re.compile(
-    r"\b(?:AKO|UKOLIKO|DA LI|MOGU LI|KAKO|KADA?|KOME|ROK\w*|MOZDA|HVALA NA|POVLACIM|ODUSTAJEM|IF"
-    r"|HOW|WHEN"
-    r"|WHETHER|DEADLINE|MAYBE|THANKS? (?:YOU )?FOR|WITHDRAW|NOT|NE|NIJE|NISAM)\b"
-)
-_DISPUTES = re.compile(
-    r"\b(?:VEZ[AEIU]\w*|QSOS?|RED[AU]?|LINES?|POEN\w*|BOD\w*|POINTS?|SCORE|MNOZ\w+|MULT\w*"
-    r"|PLASMAN\w*"
-    r"|PLACE|MEST[OAU]|KATEGORIJ\w+|CATEGORY|GRES\w+|POGRES\w+|ERROR|MISTAKE|WRONG\w*|PROVER\w+"
-    r"|CHECK\w*"
-    r"|ZASTO|WHY|PRIZNA\w+|PONIST\w+|ODBI\w+|NE SLAZEM|DISAGREE|NEPRAV\w+|UNFAIR|TACN\w+|NETACN\w+"
-    r"|REVIEW|RECOUNT|PREISPIT\w+|\d\d?[:.]?\d\d)\b"
-)
-_CLAUSE_ENDS = re.compile(
-    r"(?<=\?)|[,;!]|[.:](?!\d)|\n\n| - |\b(?:PA|ALI|ZATO|JER|STOGA|BUT|SO|BECAUSE|AND)\b"
-    r"|(?<=\w) I (?=ULAZ|PODN|ZAL)"
-)
-_FOLLOWS_UP = re.compile(
-    r"\b(?:FURTHER TO|IN ADDITION TO|ADD TO|FOLLOW.?UP|(?:ABOUT|REGARDING|IN) MY|DOPUN\w+|DODAT\w+"
-    r"|U (?:VEZI|SVOJOJ|MOJOJ))\b"
-)
-_BUT = re.compile(r"\b(?:ALI|MEDJUTIM|IPAK|MADA|SAMO|OSIM|BUT|HOWEVER|EXCEPT|THOUGH)\b")
-_UNEASE = re.compile(r"\?|\b(?:NE|NI\w+|NEMA|NOT|NO|\w+NT|MOLI\w+|PLEASE|TREBA\w*|SHOULD)\b")
-_ASKS = re.compile(
-    r"\?|\b(?:MOLI[MOL]\w*|ZAMOLI\w+|PLEASE|PLS|PSE|KINDLY|DA LI|DAL|DALI|JE ?LI?|MOZE(?:TE)? LI"
-    r"|MOGU LI"
-    r"|(?:CAN|COULD|WOULD|WILL) YOU|(?:CAN|MAY|SHOULD|DO|AM) I|I (?:WANT|WISH|NEED|ASK|REQUEST"
-    r"|WOULD LIKE)"
-    r"|ID LIKE|ZELI[MO]+|ZELE[OL]\w* BIH|VOLE[OL]\w* BIH|HTE[OL]\w* BIH|TRAZIM|TREBA\w*|POVLACIM"
-    r"|WITHDRAW\w*"
-    r"|LET ME KNOW|\w{3,}(?:[AEU]JTE|ITE|CITE)|POVUCI|ISPRAVI|JAVI|OBRISI|IGNORE|DELETE|REMOVE"
-    r"|CHANGE)\b"
-)
-_SENDS_A_LOG = re.compile(
-    r"\b(?:PRILOG\w*|PRILAZEM|PRILOZEN\w*|SALJEM\w*|DOSTAVLJAM\w*|EVO|ATTACH\w*|ENCLOSED?|HERE ?I?S"
-    r"|SENDING|RESEND\w*)\b"
-)
-_LANGUAGES: dict[Language, str] = {
-    "en": r"ENGLISH|ENGLESKI|ENGLESKOM",
-    "sr-Cyrl": r"CIRILIC\w+|CYRILLIC",
-    "sr-Latn": r"LATINIC\w+|SRPSKI|SRPSKOM|SERBIAN",
+_ANY_APPEAL = known("appeal.any")
+_IN_DOUBT = re.compile(rf"\?|{known('doubt', 'appeal.taken_back').pattern}")
+_NEGATION = known("negation")
+_BUT = known("but")
+_THANKS = known("courtesy.thanks")
+_A_LOG = known("subject_matter.log")
+_SENDS_A_LOG = known("subject_matter.sends_a_log")
+_AROUND_A_LANGUAGE = known("language.around")
+_LANGUAGES = {
+    name: known(f"language.{name}") for name in lists_under("language") if name != "around"
 }
-_AROUND_A_LANGUAGE = re.compile(
-    r"\b(?:IN|NA|PLEASE|PLS|MOLIM|VAS|WRITE|REPLY|ANSWER|SEND|TO|ME|MI|PISITE|SALJITE|ODGOVORITE"
-    r"|ODGOVOR"
-    r"|LETTERS|MAILS?|PORUKE|PISMA|JEZIK\w*|LANGUAGE|CAN|COULD|YOU|MOZE|MOZETE|LI|DA|PISETE|I"
-    r"|PREFER"
-    r"|THANKS|HVALA|UBUDUCE|73)\b"
-)
+_WRAPPED = 56  # a mail program may have broken a line this long
 
 
-def stance(text: str) -> Stance:
-    """Whether these words, within the time for appeals, are one."""
-    mentions = [_mention(clause) for clause in _clauses(text) if _APPEAL.search(clause)]
-    if "appeal" in mentions:
-        return "appeal"
-    plain = _plain(text)
-    named = {word for word in re.findall(r"\w+", fold(substance(text))) if is_call(word)}
-    disputes = bool(named) or _DISPUTES.search(plain) is not None
-    if "none" in mentions and "possible" not in mentions:
-        return "possible" if disputes and _BUT.search(plain) else "none"
-    is_thanks = re.search(r"\b(?:HVALA|THANKS?|CESTIT\w+|CONGRAT\w+)\b", plain)
-    at_ease = is_thanks and not (named or _UNEASE.search(plain) or _BUT.search(plain))
-    return "possible" if mentions or (disputes and not at_ease) else "none"
+def is_a_plain_appeal(text: str, subject: str = "") -> bool:
+    """Whether it says "I appeal" or has the title "Appeal", and nothing in it says otherwise."""
+    sentences = [*_sentences(subject), *_sentences(text)]
+    about_appeals = [sentence for sentence in sentences if _ANY_APPEAL.search(sentence)]
+    if any(_states_an_appeal(sentence) for sentence in sentences):
+        return True
+    is_denied = any(
+        _IN_DOUBT.search(sentence) or _NEGATION.search(sentence)
+        for sentence in about_appeals
+        if not _is_a_title(sentence)
+    )
+    return any(map(_is_a_title, about_appeals)) and not is_denied
 
 
-def asks_for_something(text: str) -> bool:
-    return _ASKS.search(_plain(text)) is not None or stance(text) == "appeal"
+def is_only_thanks(text: str, idle: frozenset[str]) -> bool:
+    """Whether it thanks, and has no word beyond courtesy and the `idle` ones."""
+    rest = courtesy.substance(text, idle | phrases("courtesy.beside_thanks") | _thanks_in(text))
+    return bool(_thanks_in(text)) and not (rest or "?" in text or announces_a_log(text))
 
 
-def follows_up(text: str) -> bool:
-    """As in "further to my appeal"."""
-    return any(_FOLLOWS_UP.search(clause) and _APPEAL.search(clause) for clause in _clauses(text))
+def mentions_a_log(text: str) -> bool:
+    return _A_LOG.search(_plain(text)) is not None
 
 
 def announces_a_log(text: str) -> bool:
@@ -110,24 +66,46 @@ def announces_a_log(text: str) -> bool:
 def language_asked(line: str) -> Language | None:
     """From a line that says nothing else, such as "In English, please"."""
     rest = " ".join(re.findall(r"\w+", _AROUND_A_LANGUAGE.sub("", fold(line[:200]))))
-    return next((name for name, words in _LANGUAGES.items() if re.fullmatch(words, rest)), None)
+    asked = (name for name, words in _LANGUAGES.items() if words.fullmatch(rest))
+    return cast(Language | None, next(asked, None))
 
 
-def _mention(clause: str) -> Stance:
-    found = _APPEAL.search(clause)
-    assert found is not None
-    before, after = clause[: found.start()], clause[found.end() :]
-    if _DENIED_BEFORE.search(before) or _DENIED_AFTER.fullmatch(after):
-        return "none"
-    if re.search(rf"\b(?:{_NOT})\b", found[0]):
-        return "none"
-    return "possible" if "?" in clause or _ONLY_ABOUT.search(before) else "appeal"
+def language_of(text: str) -> str:
+    """The name of the file of words that fits it best, or "" if that is not clear."""
+    words = re.findall(r"\w+", _plain(text))
+    found = {
+        name: len(phrases("common", language=name).intersection(words)) for name in languages()
+    }
+    best, *others = sorted(found, key=found.__getitem__, reverse=True)
+    return best if all(found[best] > found[other] + 1 for other in others) else ""
 
 
-def _clauses(text: str) -> list[str]:
-    lines = re.sub(r"(?m)^(.{0,45})\n", r"\1\n\n", _plain(text))  # a short line was not wrapped
-    return [" ".join(clause.split()) for clause in _CLAUSE_ENDS.split(lines)]
+def _states_an_appeal(sentence: str) -> bool:
+    found = _STATEMENT.search(sentence)
+    return bool(found and not (_IN_DOUBT.search(sentence) or _BUT.search(sentence, found.end())))
+
+
+def _is_a_title(sentence: str) -> bool:
+    """As "Appeal", "Žalba na rezultate" or "Appeal: line 5", but not "Appeal: none"."""
+    found = _TITLE.match(" ".join(word for word in sentence.split() if not _is_a_call(word)))
+    if not found or _IN_DOUBT.search(sentence):
+        return False
+    rest = found["rest"] or ""
+    return not (_NEGATION.search(rest) and len(rest.split()) <= 3)
+
+
+def _is_a_call(word: str) -> bool:
+    return is_call(word.strip(",.:-"))
+
+
+def _thanks_in(text: str) -> frozenset[str]:
+    return frozenset(" ".join(_THANKS.findall(_plain(text))).split())
+
+
+def _sentences(text: str) -> list[str]:
+    unwrapped = re.sub(rf"(?m)^(.{{{_WRAPPED},}})\n(?=.)", r"\1 ", _plain(text))
+    return [" ".join(part.split()) for part in re.split(r"(?<=[.!?])\s|\n", unwrapped) if part]
 
 
 def _plain(text: str) -> str:
-    return re.sub("['’]", "", fold(text[:10_000]))
+    return fold(text[:10_000])

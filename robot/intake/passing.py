@@ -1,106 +1,119 @@
-"""Whatever an entrant writes beyond a greeting reaches the committee."""
+"""Keeps what a person wrote for the committee: for its digest, or at once if it cannot wait."""
 
-from robot.intake.appeals import in_window, matter_of, stance_of
+from robot.intake.appeals import is_an_appeal, matter_of
 from robot.intake.incoming import Incoming
-from robot.intake.meaning import asks_for_something
-from robot.ledger.dossier import CHECKED, Dossier
-from robot.publish.receipts import may_answer
+from robot.intake.meaning import is_only_thanks, language_of
+from robot.intake.standing import answer_with_the_standing, answered_too_late
+from robot.ledger.dossier import Dossier
 from robot.rules.contest import Contest
 from robot.store import letters, messages
-from robot.store.facts import Version
-from robot.store.messages import Message
+from robot.store.messages import Kind, Message
 from robot.terms import calls
 
-_PASSED_ON_A_DAY = 10
-_LETTERS_THAT_ASK = ("needs-answer", "held", "consent", "reminder")
+_AT_ONCE_A_DAY = 3  # messages of one address; further ones wait for the digest
 
 
-def pass_on_remark(mail: Incoming, contest: Contest, call: str, harmless: str = "") -> None:
-    """For words beside a log, or beside an answer to our question. The mail has had its answer."""
+def has_a_remark(mail: Incoming, contest: Contest, harmless: str = "") -> bool:
+    """Whether there is more than courtesy beside a log, or beside an answer to our question."""
     if mail.envelope.automatic or mail.is_silent(contest) or mail.stored.state != "new":
-        return
-    if not (words := mail.substance(contest, harmless)):
-        return
-    summary_has_gone = mail.stored.arrived >= mail.dossiers[contest.id].timetable.closes
-    if summary_has_gone or asks_for_something(words):
-        _tell_committee(mail, contest, call)
-    else:
-        messages.keep(mail.store, _message(mail, contest, call, words))
-
-
-def pass_on(mail: Incoming, contest: Contest, call: str, had_no_log: bool = False) -> None:
-    """`had_no_log` says that it came under the subject that is meant for a log."""
-    if _tell_committee(mail, contest, call):
-        _acknowledge(mail, contest, call, had_no_log)
-
-
-def _message(mail: Incoming, contest: Contest, call: str, text: str) -> Message:
-    return Message(
-        contest=contest.id,
-        mail=mail.stored.id,
-        kind="remark",
-        station=calls.station(call),
-        sender=mail.sender,
-        arrived=mail.stored.arrived,
-        text=text,
-    )
-
-
-def _tell_committee(mail: Incoming, contest: Contest, call: str) -> bool:
-    post, key = mail.post, f"forward:{mail.sender}:{mail.stored.arrived.date()}:"
-    today = letters.where(mail.store, "key > ? AND key < ?", key, f"{key}~")
-    if len(today) >= _PASSED_ON_A_DAY * len(post.committee):
-        post.alert("capped", mail.sender, address=mail.sender)
         return False
-    matter = matter_of(mail)
-    unsettled = _answered_too_late(mail, mail.ledger.dossier(contest, calls.station(call)))
+    has_only_other_files = bool(mail.other_files) and not mail.finds.logs
+    is_asking = mail.subject_for(contest).is_a_question and not mail.is_reply
+    return bool(mail.substance(contest, harmless)) or has_only_other_files or is_asking
+
+
+def keep_the_remark(mail: Incoming, contest: Contest, call: str, harmless: str = "") -> None:
+    """The mail has had its answer."""
+    if has_a_remark(mail, contest, harmless):
+        _keep(mail, mail.ledger.dossier(contest, calls.station(call)), call, "remark")
+
+
+def take_the_message(mail: Incoming, contest: Contest, call: str = "") -> Kind:
+    """Keeps and answers a mail that is nothing else. `call` is that of a subject for a log."""
+    dossier = mail.ledger.dossier(contest)
+    call = call or _call_of(mail, dossier)
+    if _is_thanks(mail, contest):
+        messages.keep(mail.store, _message(mail, contest, call, "thanks"))
+        return "thanks"
+    message = _keep(mail, dossier, call, "letter")
+    answer_with_the_standing(mail, dossier, message)
+    return message.kind
+
+
+def _is_thanks(mail: Incoming, contest: Contest) -> bool:
+    """Thanks from somebody whose log is not in may mean that he thinks it is."""
+    letter = mail.replied_to
+    is_unsettled = letter is not None and letter.kind in ("needs-answer", "held", "rejected")
+    idle = mail.idle_words(contest)
+    return not (is_unsettled or mail.other_files) and is_only_thanks(mail.written, idle)
+
+
+def _call_of(mail: Incoming, dossier: Dossier) -> str:
+    """That of the sender's log. Who has none may appeal for a station from another address."""
+    stake, letter = matter_of(mail).stake, mail.replied_to
+    own = [log for log in mail.earlier_logs if log.contest == dossier.contest.id and log.call]
+    answered = [log.call for log in own if letter and log.id == letter.version]
+    entered = {station for station, _ in dossier.roster.entries}
+    claimed = [station for station in mail.named_calls if station in entered and is_an_appeal(mail)]
+    of_the_stake = [stake.station] if stake else []
+    return [*answered, *of_the_stake, *(log.call for log in reversed(own)), *claimed, ""][0]
+
+
+def _keep(mail: Incoming, dossier: Dossier, call: str, kind: Kind) -> Message:
+    """All that an entrant writes in the time for appeals may be one, and the committee decides."""
+    matter, unsettled = matter_of(mail), answered_too_late(mail, dossier)
     stake = None if unsettled else matter.stake
+    contest, call = (stake.dossier.contest, stake.station) if stake else (dossier.contest, call)
     may_appeal = stake is not None and stake.may_appeal
-    if stake:
-        contest, call = stake.dossier.contest, stake.station
-    message = _message(mail, contest, call, mail.prose)
-    possible = may_appeal and stance_of(mail) != "none"
-    message.kind = "possible appeal" if possible else "letter"
-    message.passed_on = True
+    message = _message(mail, contest, call, "possible appeal" if may_appeal else kind)
+    schedule = mail.ledger.schedule(stake.dossier if stake else dossier, mail.post.clock())
+    adds_to_an_appeal = stake is not None and stake.has_open_appeal
+    is_urgent = unsettled or is_an_appeal(mail) or adds_to_an_appeal
+    is_urgent = is_urgent or (may_appeal and schedule.results_are_near())
+    message.passed_on = bool(is_urgent) and _may_go_at_once(mail)
     messages.keep(mail.store, message)
+    if message.passed_on:
+        about = {"unsettled": unsettled, "is_a_guess": stake is not None and not matter.is_plain}
+        _pass_on_at_once(mail, contest, message, about | {"adds_to_an_appeal": adds_to_an_appeal})
+    return message
+
+
+def _may_go_at_once(mail: Incoming) -> bool:
+    today = letters.under_key(mail.store, _key_of_the_day(mail))
+    return len(today) < _AT_ONCE_A_DAY * len(mail.post.committee)
+
+
+def _key_of_the_day(mail: Incoming) -> str:
+    return f"forward:{mail.sender}:{mail.stored.arrived.date()}:"
+
+
+def _pass_on_at_once(
+    mail: Incoming, contest: Contest, message: Message, about: dict[str, object]
+) -> None:
     original, left_out = mail.to_pass_on
-    context = {"call": call, "envelope": mail.envelope, "text": message.text, "left_out": left_out}
-    context |= {"possible": possible, "may_appeal": may_appeal, "with_log": bool(mail.finds.logs)}
-    context["is_a_guess"] = stake is not None and not matter.is_plain
-    context["unsettled"] = unsettled
-    post.tell_committee("forward", f"{key}{mail.stored.id}", contest, context, attachments=original)
-    return True
-
-
-def _answered_too_late(mail: Incoming, dossier: Dossier) -> list[Version]:
-    """The logs that an answer to our question would have settled before checked results."""
-    letter, roster = mail.replied_to, dossier.roster
-    is_an_answer = letter and letter.kind in _LETTERS_THAT_ASK
-    if not (is_an_answer and dossier.published(*CHECKED)):
-        return []
-    return [v for v in roster.waiting() if roster.state(v) in ("asking", "held")]
-
-
-def _acknowledge(mail: Incoming, contest: Contest, call: str, had_no_log: bool) -> None:
-    """A thank-you needs no answer, but nobody may be left believing that a matter is settled."""
-    ledger, post = mail.ledger, mail.post
-    dossier = ledger.dossier(contest, calls.station(call))
-    unsettled = set(map(dossier.roster.state, dossier.roster.waiting()))
-    stance, entries = stance_of(mail), dossier.roster.entries.values()
-    doubts = map(dossier.roster.question, dossier.roster.waiting())
-    about = {
-        "held": "held" in unsettled,
-        "doubt": next((doubt for doubt in doubts if doubt not in ("", "withdraw")), ""),
-        "question": "asking" in unsettled or any(s.status == "needs_answer" for s in entries),
-        "lacks": next((entry.lacks for entry in entries if entry.lacks), {}),
-        "appeal": stance == "appeal" or (stance == "possible" and in_window(mail, dossier)),
-        "had_no_log": had_no_log,
-        "too_late": bool(_answered_too_late(mail, dossier)),
+    may_appeal = message.kind == "possible appeal"
+    context = about | {
+        "call": message.station,
+        "envelope": mail.envelope,
+        "text": message.text,
+        "left_out": left_out,
+        "possible": may_appeal,
+        "may_appeal": may_appeal,
+        "with_log": bool(mail.finds.logs),
     }
-    if dossier.published(*CHECKED):
-        about["held"] = about["question"] = about["doubt"] = about["lacks"] = False
-    if any(about.values()) and may_answer(mail.store, post, mail.sender):
-        has_entry = any(mail.origin.speaks_for(s.version.station, dossier.roster) for s in entries)
-        language, thread = post.language_for(contest, call, mail.sender), mail.envelope.thread
-        key, context = f"passed-on:{mail.stored.id}", {**about, "has_entry": has_entry}
-        post.send("passed-on", key, mail.sender, contest, language, context, thread=thread)
+    key = f"{_key_of_the_day(mail)}{mail.stored.id}"
+    mail.post.tell_committee("forward", key, contest, context, attachments=original)
+
+
+def _message(mail: Incoming, contest: Contest, call: str, kind: Kind) -> Message:
+    message = mail.as_a_message(contest, calls.station(call), kind)
+    if not mail.earlier_logs:
+        message.language = _language_to_answer_in(mail, contest)
+    return message
+
+
+def _language_to_answer_in(mail: Incoming, contest: Contest) -> str:
+    written_in, own = language_of(mail.written), contest.rules.language
+    if not written_in:
+        return contest.language_for(next(iter(mail.named_calls), ""))
+    return own if own.startswith(written_in) else {"sr": "sr-Latn"}.get(written_in, "en")

@@ -6,18 +6,20 @@ from typing import NamedTuple
 
 from robot.committee.understand import is_command
 from robot.intake import appeals, old_mail, replies
-from robot.intake.attempts import failed_attempt, may_be_an_attempt
+from robot.intake.attempts import failed_attempt, is_more_of_a_message, may_be_an_attempt
 from robot.intake.bounces import note_bounce
 from robot.intake.commands import answer_of, appeal_answered, reading_of
 from robot.intake.enter import turn_away
 from robot.intake.incoming import Incoming
 from robot.intake.logs import enter_logs, has_a_contest
-from robot.intake.meaning import announces_a_log, language_asked
-from robot.intake.passing import pass_on, pass_on_remark
-from robot.ledger.edition import LONG_OVER
+from robot.intake.meaning import language_asked
+from robot.intake.passing import has_a_remark, keep_the_remark, take_the_message
+from robot.intake.topic import contest_written_about
 from robot.ledger.keys import KEY, change_key_of, without_keys
+from robot.prose.vocabulary import phrases
+from robot.publish.post import Post
 from robot.publish.receipts import Prompt, say_again
-from robot.rules.categories import named_categories
+from robot.rules.contest import Contest
 from robot.store import letters, messages, recall
 from robot.text import fold, on_the_wire
 
@@ -29,8 +31,7 @@ class Outcome(NamedTuple):
 
 
 Check = Callable[[Incoming], Outcome | None]
-_ANSWERS = "DA YES SLAZEM AGREE AGREED CODE KOD RECEIPT SORRY IZVINITE KONTROLA KONTROLU"
-_ANSWERS += " NO NE REPLACE ZAMENI ZAMENA BOTH OBA"
+_ANSWERS = phrases(*(f"answer.{x}" for x in ("yes", "no", "replace", "both", "polite", "about_it")))
 
 
 def route(mail: Incoming) -> Outcome:
@@ -112,12 +113,12 @@ def _logs(mail: Incoming) -> Outcome | None:
         return None
     said = [
         " ".join(filter(None, (answer.kind, answer.call, answer.category, answer.reason)))
-        for answer in enter_logs(mail, logs)
+        for answer in enter_logs(mail, logs, _post_for(mail, contest))
     ]
     if mail.stored.state == "new" and (appealed := _numbered_appeal(mail)):
         said.append(appealed.text)
     else:
-        pass_on_remark(mail, contest, logs[-1].log.call)
+        keep_the_remark(mail, contest, logs[-1].log.call)
     state = "done" if len(logs) == len(mail.finds.logs) else "stray"
     return Outcome("; ".join(said) or mail.stored.outcome, contest.id, state)
 
@@ -170,7 +171,7 @@ def _language(mail: Incoming) -> Outcome | None:
 
 def _is_own_appeal(mail: Incoming) -> bool:
     """A member may be an entrant too."""
-    if appeals.stance_of(mail) != "appeal" or appeal_answered(mail) or not appeals.appellant(mail):
+    if not appeals.is_an_appeal(mail) or appeal_answered(mail) or not appeals.appellant(mail):
         return False
     lines = without_keys(mail.own_words).split("\n")
     return not _names_a_letter(mail) and not any(
@@ -216,67 +217,45 @@ def _reply(mail: Incoming) -> Outcome | None:
             named = (name for c in contest.rules.categories for name in (c.code, *c.aliases))
             entry = mail.ledger.dossier(contest, version.station).roster.entry_with(version)
             sent = entry.given.get(version.id, {}).values() if entry else ()
-            harmless = " ".join([_ANSWERS, *named, *sent, *mail.origin.codes])
-            pass_on_remark(mail, contest, version.call, harmless)
+            harmless = " ".join([*_ANSWERS, *named, *sent, *mail.origin.codes])
+            keep_the_remark(mail, contest, version.call, harmless)
             return Outcome(f"settled log {version.id} of {version.call}", version.contest)
     return None
 
 
 def _numbered_appeal(mail: Incoming) -> Outcome | None:
-    is_one = not mail.envelope.automatic and appeals.stance_of(mail) == "appeal"
+    is_one = not mail.envelope.automatic and appeals.is_an_appeal(mail)
     if is_one and (appeal := appeals.take_appeal(mail)):
         return Outcome(f"appeal {appeal.number} of {appeal.station}", appeal.contest)
     return None
 
 
-def _unnumbered_appeal(mail: Incoming) -> Outcome | None:
-    """It is out of time, a second one, from another address, or not plainly one in one contest."""
-    stance = appeals.stance_of(mail)
-    if stance == "appeal" or (stance == "possible" and appeals.appellant(mail)):
-        return _human(mail, stranger_too=bool(mail.subject_for(mail.contests[0]).calls))
-    return None
-
-
 def _attempt_without_log(mail: Incoming) -> Outcome | None:
     contest = next(filter(mail.is_running, mail.contests), None)
-    if not contest or mail.is_silent(contest) or not (answer := failed_attempt(mail, contest)):
+    if not contest or mail.is_silent(contest) or appeals.is_an_appeal(mail):
         return None
-    words = mail.substance(contest) if answer.reason == "no_attachment" else ""
-    if words and not announces_a_log(mail.prose):
-        pass_on(mail, contest, answer.call, had_no_log=True)
-        return Outcome("passed on to the committee", contest.id, "noted")
-    turn_away(mail.ledger, mail.post, mail.origin, answer)
-    pass_on_remark(mail, contest, answer.call)
-    return Outcome(f"rejected {answer.call} {answer.reason}", contest.id, "noted")
-
-
-def _human(mail: Incoming, stranger_too: bool = False) -> Outcome | None:
-    logs, letter = mail.earlier_logs, mail.replied_to
-    stranger_too = stranger_too or _has_the_taught_subject(mail)
-    if not (logs or letter or stranger_too):
+    if not (refused := failed_attempt(mail, contest)):
         return None
-    known = letter.contest if letter else logs[-1].contest if logs else ""
-    likeliest = next((c for c in mail.contests if c.id == known), mail.contests[0])
-    meant, stake, _ = appeals.matter_of(mail)
-    contest = meant or likeliest
-    finished = mail.dossiers[contest.id].finished
-    # A month after the results, mail from a former entrant is the club's own business again.
-    if mail.is_silent(contest) or (
-        not letter and finished and mail.stored.arrived > finished + LONG_OVER
-    ):
-        return None
-    there = [log for log in logs if log.contest == contest.id] or logs
-    answered = next((log.call for log in there if letter and log.id == letter.version), "")
-    call = stake.station if stake else there[-1].call if there else ""
-    pass_on(mail, contest, answered or call)
-    return Outcome("passed on to the committee", contest.id, "noted")
+    if is_more_of_a_message(mail, contest, refused):
+        return _as_a_message(mail, contest_written_about(mail) or contest, refused.call)
+    turn_away(mail.ledger, _post_for(mail, contest), mail.origin, refused)
+    keep_the_remark(mail, contest, refused.call)
+    return Outcome(f"rejected {refused.call} {refused.reason}", contest.id, "noted")
 
 
-def _has_the_taught_subject(mail: Incoming) -> bool:
-    contest = mail.contests[0]
-    subject = mail.subject_for(contest)
-    named = subject.calls and named_categories(contest, subject.words)
-    return bool(named) and mail.is_running(contest) and bool(mail.substance(contest))
+def _post_for(mail: Incoming, contest: Contest) -> Post:
+    return mail.post.noting_a_remark_of(mail.sender) if has_a_remark(mail, contest) else mail.post
+
+
+def _message(mail: Incoming) -> Outcome | None:
+    contest = contest_written_about(mail)
+    return _as_a_message(mail, contest) if contest else None
+
+
+def _as_a_message(mail: Incoming, contest: Contest, call: str = "") -> Outcome:
+    is_thanks = take_the_message(mail, contest, call) == "thanks"
+    said = "thanks: not answered" if is_thanks else "passed on to the committee"
+    return Outcome(said, contest.id, "noted")
 
 
 def _unanswered(mail: Incoming, why: str) -> Outcome:
@@ -300,8 +279,7 @@ _CHECKS: tuple[Check, ...] = (
     _no_contest,
     _reply,
     _numbered_appeal,
-    _unnumbered_appeal,
     _attempt_without_log,
-    _human,
+    _message,
 )
 _FOR_LOGS_ONLY: tuple[Check, ...] = (_own_mail, _stamped_anew, _logs, _stray_logs)

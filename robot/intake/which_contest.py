@@ -5,16 +5,17 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from robot.intake.incoming import Incoming
-from robot.intake.meaning import stance
+from robot.intake.meaning import is_a_plain_appeal
 from robot.ledger.edition import LONG_OVER
+from robot.prose.vocabulary import known, phrases
 from robot.review.naming import named_by_round
 from robot.review.subject import bare_subject
 from robot.rules.contest import Contest
 from robot.store import mails
 from robot.text import fold
 
-_CLAUSE_ENDS = re.compile(r"[.!?,;(]|\n\s*\n|\b(?:AS|LIKE|UNLIKE|BECAUSE|SINCE|BUT|JER|KAO|ALI)\b")
-_NAMES_NO_CONTEST = frozenset(["CONTEST", "KONTEST", "TAKMICENJE", "RADIO", "CLUB", "KLUB"])
+_CLAUSE_ENDS = re.compile(rf"[.!?,;(]|\n\s*\n|{known('but', 'subject_matter.compares').pattern}")
+_NAMES_NO_CONTEST = phrases("subject_matter.no_name")
 
 
 class _Mention(NamedTuple):
@@ -33,7 +34,7 @@ def pointed_at(mail: Incoming) -> set[str]:
     in_subject = _named_in_the_subject(mail)
     in_text = _named_or_numbered(mail, mail.prose)
     clauses = _CLAUSE_ENDS.split(fold(mail.prose[:2000]))
-    appealing = ". ".join(clause for clause in clauses if stance(clause) == "appeal")
+    appealing = ". ".join(clause for clause in clauses if is_a_plain_appeal(clause))
     # People reply to whichever letter is at hand, so what they wrote themselves goes first.
     appealed = _named_or_numbered(mail, appealing)
     if declared := (in_subject & appealed) or (in_subject | appealed):
@@ -77,10 +78,10 @@ def _named_in_the_subject(mail: Incoming) -> set[str]:
 
 def _named_or_numbered(mail: Incoming, text: str) -> set[str]:
     current = [contest for contest in mail.contests if not is_history(mail, contest.id)]
-    return _named_in(text, mail.contests) or {c.id for c in named_by_round(text, current)}
+    return named_in(text, mail.contests) or {c.id for c in named_by_round(text, current)}
 
 
-def _named_in(text: str, contests: Iterable[Contest]) -> set[str]:
+def named_in(text: str, contests: Iterable[Contest]) -> set[str]:
     """Words such as "Winter Cup" do not also name the contest that is called "Cup"."""
     words = _words(text)
     mentions = {mention for contest in contests for mention in _mentions(words, contest)}

@@ -66,7 +66,7 @@ def test_a_decision_by_mail_applies_once_and_can_be_undone(club, command, ours, 
 @pytest.mark.parametrize(
     ("command", "said"),
     [
-        ("banish DL1AAA", "disqualify CALL because REASON"),
+        ("banish DL1AAA", 'Reply "help" for the list'),
         ("void DL1AAB 5", "Did you mean DL1AAA?"),
         ("void DL1AAA 2", "lines 5 to 7"),
         ("void DL1AAA", "void CALL LINE"),
@@ -139,7 +139,7 @@ def test_an_appeal_that_changes_the_winner(club):
     unofficial = only(club.run_until("unofficial"), "unofficial", ANA)
     assert "place 2" in unofficial.first_line
     thanks = club.reply(unofficial, "Thanks, no appeal from me!")  # and ours is only quoted
-    assert {letter.kind for letter in thanks} == {"forward"}
+    assert {letter.kind for letter in thanks} == {"passed-on"}
     letters = club.reply(unofficial, "Улажем жалбу: I have the recordings.")
     assert kinds(letters) == [("appeal", CHAIR), ("appeal", DEPUTY), ("appeal", ANA)]
     assert "number 1" in only(letters, "appeal", ANA).first_line

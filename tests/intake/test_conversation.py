@@ -17,8 +17,9 @@ def at_the_results(open_club, sender=None):
 
 def test_one_word_makes_a_possible_appeal_a_real_one_and_the_ruling_arrives_whole(open_club):
     club, results, _ = at_the_results(open_club)
-    possible = only(club.reply(results, "I am sure of the QSO at 1701."), "forward")
-    assert "may be an appeal" in possible.text and not club.dossier.appeals
+    club.reply(results, "I am sure of the QSO at 1701.")
+    possible = club.digest()
+    assert "if this is an appeal: appeal DL1AAA" in possible.text and not club.dossier.appeals
     sent = club.reply(possible, "Žalba\n\nPozdrav, Pera")
     assert only(sent, "appeal", ENTRANT) and len(club.dossier.open_appeals) == 1
     assert not [x for x in club.reply(possible, "appeal") if x.kind == "appeal"]

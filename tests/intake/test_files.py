@@ -108,7 +108,8 @@ def test_a_quoted_log_counts_only_from_somebody_who_has_none_in(club):
     assert qsos(club) == []
     wrong = cabrillo(day="2013-03-17")
     rejection = only(club.send(body=wrong), "rejected")
-    assert only(club.reply(rejection, "Why?\n" + quoted(wrong) + quoted(rejection.text)), "forward")
+    why = "Why?\n" + quoted(wrong) + quoted(rejection.text)
+    assert only(club.reply(rejection, why), "passed-on").first_line.startswith("NO log")
     assert only(club.send(subject="Re: DL1AAA NM", body=quoted(cabrillo())), "accepted")
     club.send(subject="Re: DL1AAA NM", body=quoted(cabrillo(qsos=FIRST)))
     assert qsos(club) == [3]

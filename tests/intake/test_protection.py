@@ -17,7 +17,7 @@ def receipt(club):
 
 def test_another_address_is_held(club, receipt):
     letters = club.send(OTHER, files=SHORT)
-    assert kinds(letters) == [("alert", CHAIR), ("consent", ANA), ("held", OTHER)]
+    assert kinds(letters) == [("consent", ANA), ("held", OTHER)]
     held = only(letters, "held")
     assert receipt_code(receipt) not in held.text
     assert ANA not in held.text
@@ -55,8 +55,10 @@ def test_the_first_sender_may_agree(club, receipt):
 
 
 def test_the_committee_may_agree(club, receipt):
-    alert = only(club.send(OTHER, files=SHORT), "alert")
-    assert kinds(club.reply(alert, "admit DL1AAA")) == [("accepted", OTHER), ("command", CHAIR)]
+    club.send(OTHER, files=SHORT)
+    digest = club.digest()
+    assert "admit DL1AAA 2" in digest.text and "refuse DL1AAA 2" in digest.text
+    assert kinds(club.reply(digest, "admit DL1AAA")) == [("accepted", OTHER), ("command", CHAIR)]
     assert club.entries == SECOND
 
 

@@ -15,18 +15,18 @@ SUMADIJA = {"qsos": QSOS[:1], "day": "2015-05-01"}
 def test_thanks_under_any_prefix_is_no_forgotten_attachment(club, prefix):
     thread = club.enter()[0].message["Message-ID"]
     letters = club.send(subject=f"{prefix}DL1AAA NM", body="Thanks", In_Reply_To=thread)
-    assert kinds(letters) == [("forward", CHAIR)]
+    assert [letter.kind for letter in letters] == ["passed-on"] * prefix.startswith("Unheard")
 
 
 def test_an_entrants_question_is_passed_on(club):
     club.enter()
-    assert kinds(club.send(subject="DL1AAA NM - is my name right?")) == [("forward", CHAIR)]
+    assert kinds(club.send(subject="DL1AAA NM - is my name right?")) == [("passed-on", ANA)]
 
 
 def test_lines_cited_in_a_reply_do_not_replace_the_log(club):
     (receipt,) = club.enter()
     lines = "\n".join(cabrillo(qsos=QSOS * 2).splitlines()[4:-1])
-    assert kinds(club.reply(receipt, f"These should read:\n{lines}")) == [("forward", CHAIR)]
+    assert kinds(club.reply(receipt, f"These should read:\n{lines}")) == [("passed-on", ANA)]
 
 
 def test_a_correction_that_cannot_be_opened_is_answered(club):

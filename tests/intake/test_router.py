@@ -99,7 +99,8 @@ def test_automatic_mail_is_never_answered(club, headers):
 
 
 def test_a_log_in_automatic_mail_is_held_for_the_committee(club):
-    assert kinds(club.send(files=[cabrillo()], Precedence="list")) == [("alert", CHAIR)]
+    assert kinds(club.send(files=[cabrillo()], Precedence="list")) == []
+    assert "admit DL1AAA 1" in club.digest().text
     club.decide("admit DL1AAA")
     assert club.entries == [("DL1AAA", "NM", "accepted", 3)]
 
@@ -144,18 +145,18 @@ def test_an_attempt_without_a_log_is_told_why(club, subject, files, cause):
 
 def test_thanks_under_our_letter_is_passed_on_and_is_no_log(club):
     (receipt,) = club.enter(qsos=[*QSOS, *["1900 599 004 HA4DDD 599 001"] * 6])
-    (letter,) = club.reply(receipt, "Thank you, dear robot")
-    assert (letter.kind, letter.to) == ("forward", CHAIR)
-    assert "» Thank you, dear robot" in letter.text
-    assert kinds(club.send(subject="Fwd: hi", body=receipt.text)) == [("forward", CHAIR)]
+    assert club.reply(receipt, "Thank you, dear robot") == []
+    assert kinds(club.send(subject="Fwd: hi", body=receipt.text)) == [("passed-on", ANA)]
+    assert "DL1AAA: Thank you, dear robot" in club.digest().text
     assert len(club.dossier.versions) == 1
 
 
 def test_one_word_settles_the_category_even_after_the_deadline(club):
     (question,) = club.enter("VA2AN", "", ANA)  # a member who sends serials may be either
     assert (question.kind, club.entries) == ("needs-answer", [("VA2AN", None, "needs_answer", 3)])
-    assert kinds(club.reply(question, "Am I M or NM?")) == [("forward", CHAIR), ("passed-on", ANA)]
-    assert club.send("eve@example.org", "Re: VA2AN", body="NM") == []
+    assert kinds(club.reply(question, "Am I M or NM?")) == [("passed-on", ANA)]
+    club.send("eve@example.org", "Re: VA2AN", body="NM")
+    assert club.entries == [("VA2AN", None, "needs_answer", 3)]
     club.run_until("summary")
     assert kinds(club.reply(question, "Hello,\nnm\n73 Ana")) == [("accepted", ANA)]
     assert club.entries == [("VA2AN", "NM", "accepted", 3)]
@@ -207,7 +208,8 @@ def test_a_loop_ends_and_no_log_is_lost(club):
     for count in range(25):
         club.deliver(mail(files=[cabrillo(name=f"Ana {count}")]))
     letters = club.run()
-    assert kinds(letters) == [("accepted", ANA)] * 20 + [("alert", CHAIR)]
+    assert kinds(letters) == [("accepted", ANA)] * 20
+    assert f"So much mail came from or for {ANA}" in club.digest().text
     assert club.dossier.roster.entries["DL1AAA", ""].name == "Ana 24"
 
 

@@ -8,7 +8,7 @@ from robot.ledger.entries import ReadLogs
 from robot.ledger.erase_person import Eraser
 from tests.formats.test_loggers import COUNTER, SCWC, UKT, WW, ZONES, records
 from tests.harness.club import kinds, only
-from tests.harness.logs import CHAIR, read_sheets
+from tests.harness.logs import read_sheets
 from tests.harness.writers import adi, csv
 
 ANA = "yu1zaa@example.org"
@@ -73,7 +73,7 @@ def test_a_reply_completes_the_log(open_club, name, text, value):
         assert kinds(letters) == [("accepted", ANA)]
         assert (sent(club), status(club)) == ([value] * 4, [(LOGS[name][0], "accepted")])
     else:
-        assert kinds(letters) == [("forward", CHAIR), ("passed-on", ANA)]
+        assert kinds(letters) == [("passed-on", ANA)]
         assert status(club) == [(LOGS[name][0], "needs_answer")]
 
 
@@ -113,7 +113,8 @@ def test_what_the_committee_has_set_is_not_changed_by_a_reply(open_club):
     club = open_club(UKT)
     question = only(enter(club), "needs-answer")
     club.decide("sent YU1ZAA locator KN04LP")
-    assert ("forward", CHAIR) in kinds(club.reply(question, "KN04MQ"))
+    club.reply(question, "KN04MQ")
+    assert "KN04MQ" in club.digest().text
     assert sent(club) == ["KN04LP"] * 4
 
 
@@ -214,7 +215,7 @@ def test_qsos_typed_in_a_reply_do_not_replace_the_log(club):
     (receipt,) = club.enter()
     rows = "".join(f"17{n:02} DL2BBB 599 {n:03} 599 004\n" for n in range(1, 8))
     for text in (f"DL1AAA\nTime Call Sent Rcvd\n{rows}", rows, rows.replace(" 00", " 05", 1)[:62]):
-        assert kinds(club.reply(receipt, f"Please look at these:\n{text}")) == [("forward", CHAIR)]
+        assert only(club.reply(receipt, f"Please look at these:\n{text}"), "passed-on")
     assert club.entries == [("DL1AAA", "NM", "accepted", 3)]
 
 
@@ -231,6 +232,6 @@ def test_two_mended_rows_do_not_replace_a_log_nor_is_an_appeals_table_one(club):
     table = "Call: DL1AAA\nTime Call Sent Rcvd\n1701 DL1BBB 599 001 599 005\n"
     assert "REPLACE" in only(club.reply(receipt, table), "needs-answer").text
     club.run_until("summary")
-    assert ("forward", CHAIR) in kinds(club.reply(receipt, table))
+    assert only(club.reply(receipt, table), "passed-on")
     assert len(club.dossier.versions) == 2
     assert club.entries == [("DL1AAA", "NM", "accepted", 7)]

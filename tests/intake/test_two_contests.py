@@ -30,7 +30,8 @@ def appeals(club):
 
 
 def passed_on(club):
-    return [tuple(row) for row in club.robot.store.execute("SELECT contest, kind FROM messages")]
+    sql = "SELECT contest, kind FROM messages WHERE kind != 'appeal'"
+    return [tuple(row) for row in club.robot.store.execute(sql)]
 
 
 @pytest.mark.parametrize("contest", ["cup", "winter"])
