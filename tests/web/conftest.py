@@ -12,6 +12,7 @@ from tests.harness.cup import CALLS, cup_log, write_cup
 from tests.harness.desk import Member
 from tests.harness.imap import free_port
 from tests.harness.logs import CHAIR, DEPUTY, mail
+from tests.web import axe
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
@@ -83,6 +84,11 @@ def chromium():
         browser = playwright.chromium.launch(executable_path=path, args=QUIET)
         yield browser
         browser.close()
+
+
+@pytest.fixture(scope="session")
+def axe_script(tmp_path_factory):
+    return axe.fetch(tmp_path_factory.mktemp("axe"))
 
 
 @pytest.fixture
