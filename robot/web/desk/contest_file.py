@@ -21,6 +21,7 @@ from robot.rules.timetable import timetable
 from robot.scoring.examples import example_score
 from robot.store import rules
 from robot.text import one_line
+from robot.web.desk.form import Fields
 from robot.web.desk.saving import (
     Change,
     Source,
@@ -32,7 +33,7 @@ from robot.web.desk.saving import (
     source_of,
     try_out,
 )
-from robot.web.desk.visit import Fields, NotFound, Visit
+from robot.web.desk.visit import NotFound, Visit
 
 MOMENTS = ("deadline", "claimed", "unofficial", "official")
 _LARGEST_LOGO = 2 * 1024 * 1024

@@ -18,7 +18,8 @@ from robot.opening.opener import Opener
 from robot.publish.links import desk_url
 from robot.terms import calls
 from robot.text import one_line
-from robot.web.desk.visit import Fields, NotFound, Visit
+from robot.web.desk.form import Fields
+from robot.web.desk.visit import NotFound, Visit
 
 log = logging.getLogger(__name__)
 

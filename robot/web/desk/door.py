@@ -25,8 +25,9 @@ from robot.mail.limits import MAIL_BYTES
 from robot.publish.links import desk_url
 from robot.text import one_line
 from robot.web.desk import contest_file, deciding, entry, overview, results
+from robot.web.desk.form import Drafts, Fields, Upload
 from robot.web.desk.passes import LIFETIMES, Passes
-from robot.web.desk.visit import Drafts, Fields, NotFound, Upload, Visit
+from robot.web.desk.visit import NotFound, Visit
 from robot.web.desk.workbench import Workbench
 from robot.web.headers import HEADERS
 

@@ -1,10 +1,8 @@
 """One request to the desk, and the ways to answer it."""
 
-import base64
 import secrets
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
@@ -14,6 +12,7 @@ from robot.publish.links import desk_url
 from robot.rules.contest import Contest
 from robot.terms.calls import entry_name
 from robot.text import file_name
+from robot.web.desk.form import Drafts, Fields, Upload
 from robot.web.desk.passes import Pass, Passes
 from robot.web.desk.workbench import Workbench
 from robot.web.headers import TYPES
@@ -21,28 +20,6 @@ from robot.web.headers import TYPES
 
 class NotFound(Exception):
     pass
-
-
-class Upload(NamedTuple):
-    name: str
-    data: bytes
-
-    @property
-    def as_text(self) -> str:
-        """For a hidden field: a browser cannot be asked to keep a chosen file."""
-        return base64.b64encode(self.data).decode()
-
-
-class Fields(dict[str, str]):
-    def __missing__(self, name: str) -> str:
-        return ""
-
-    def number(self, name: str) -> int:
-        text = self[name]
-        return int(text) if text.isascii() and text.isdecimal() and len(text) < 10 else 0
-
-
-Drafts = dict[tuple[str, str], tuple[Fields, Upload | None]]  # unconfirmed forms, by whose they are
 
 
 @dataclass
