@@ -15,6 +15,8 @@ _WHEN = re.compile(
 _NOON, _LAST_MINUTE = time(12), time(23, 59)
 AFTER_APPEALS = "after appeals"
 
+Anchors = dict[str, tuple[date, datetime]]  # what a moment may count from: its day, and itself
+
 
 class Timetable(NamedTuple):
     closes: datetime  # the first moment that is too late
@@ -34,10 +36,10 @@ class Timetable(NamedTuple):
 def timetable(contest: Contest, extended: datetime | None = None) -> Timetable:
     """The plan. With an extended deadline, whatever hangs on the deadline moves with it."""
     calendar, zone = contest.rules.calendar, contest.zone
-    anchors: dict[str, tuple[date, datetime]] = {"contest": (contest.rules.date, contest.end)}
+    anchors: Anchors = {"contest": (contest.rules.date, contest.end)}
 
     def resolve(key: str, not_before: datetime) -> datetime:
-        day, at = _resolve(key, getattr(calendar, key), anchors, zone)
+        day, at = resolve_moment(key, getattr(calendar, key), anchors, zone)
         if at < not_before and not extended:
             raise ValueError(f"calendar.{key}: it comes before the step that it should follow.")
         anchors[key] = day, max(at, not_before)
@@ -68,9 +70,7 @@ def timetable(contest: Contest, extended: datetime | None = None) -> Timetable:
     return Timetable(closes, claimed, unofficial, official, official_by, after, window, late)
 
 
-def _resolve(
-    key: str, text: str, anchors: dict[str, tuple[date, datetime]], local: ZoneInfo
-) -> tuple[date, datetime]:
+def resolve_moment(key: str, text: str, anchors: Anchors, local: ZoneInfo) -> tuple[date, datetime]:
     """The day as the rules name it, and the moment."""
     found = _WHEN.fullmatch(text.strip())
     if not found or found["anchor"] not in anchors:
@@ -83,12 +83,24 @@ def _resolve(
     if found["unit"] != "day" and not found["time"]:
         at += timedelta(hours=count) if found["unit"] == "hour" else timedelta(minutes=count)
         return at.astimezone(local).date(), at
-    zone: tzinfo = local
-    if found["zone"] not in (None, "local"):
-        zone = timezone(timedelta(hours=int(found["zone"][3:] or 0)))
-    clock = _LAST_MINUTE if key == "deadline" else _NOON
+    zone, clock = zone_named(found["zone"] or "", local), usual_time(key)
     if found["time"]:
         clock = time.fromisoformat(found["time"].zfill(5))
     day += timedelta(days=count)
     at = datetime.combine(day, clock, zone).astimezone(UTC)
     return day, at + timedelta(minutes=1 if key == "deadline" else 0)
+
+
+def anchor_and_zone(text: str) -> tuple[str, str]:
+    """What a written moment counts from, and its zone unless that is the local one."""
+    found = _WHEN.fullmatch(text.strip())
+    return (found["anchor"], (found["zone"] or "").removeprefix("local")) if found else ("", "")
+
+
+def zone_named(name: str, local: ZoneInfo) -> tzinfo:
+    return local if name in ("", "local") else timezone(timedelta(hours=int(name[3:] or 0)))
+
+
+def usual_time(key: str) -> time:
+    """Of a moment that is written without one."""
+    return _LAST_MINUTE if key == "deadline" else _NOON
