@@ -1,10 +1,12 @@
-"""Diplomas as PDF."""
+"""Diplomas as PDF, and as a picture for a preview."""
 
 import json
+import tempfile
 from pathlib import Path
 from typing import Any
 
 import typst
+from msgspec import structs
 
 from robot.errors import RobotError
 from robot.publish.pdf import compile_typst
@@ -15,6 +17,8 @@ from robot.rules.contest import Contest
 from robot.scoring.model import Row
 
 _LOGOS = ("logo.svg", "logo.png", "logo.jpg")
+_SHOWS_A_PDF = '#set page(width: auto, height: auto, margin: 0pt)\n#image("shown.pdf")'
+_PREVIEW_PPI = 90
 
 Picture = tuple[str, bytes]  # its name and content
 
@@ -43,6 +47,25 @@ def diploma(words: Words, contest: Contest, row: Row, name: str, language: str) 
             raise RobotError(f"The diploma cannot be made: {error}") from None
         words.note_fault(f"{template.name} or a picture: {error}")
         return _compile(plain, data, {}, None)
+
+
+def specimen(words: Words, contest: Contest, name: str, language: str) -> bytes:
+    """The diploma of a made-up winner."""
+    category = next(iter(contest.categories), "")
+    row = Row(category, 1, "YU1XYZ", "ranked", 0, 0, 0, 0, 0, 0, diploma="place")
+    return diploma(words, contest, structs.replace(row, score=1234), name, language)
+
+
+def as_png(pdf: bytes) -> bytes:
+    """Its first page. It is drawn from the PDF itself, so the two cannot differ."""
+    build: Any = typst.compile
+    with tempfile.TemporaryDirectory() as root:
+        Path(root, "shown.pdf").write_bytes(pdf)
+        (main := Path(root, "main.typ")).write_text(_SHOWS_A_PDF)
+        png: bytes = build(
+            str(main), root=root, format="png", ppi=_PREVIEW_PPI, ignore_system_fonts=True
+        )
+    return png
 
 
 def _fit(words: Words, picture: Picture | None) -> Picture | None:
