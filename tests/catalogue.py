@@ -16,7 +16,7 @@ SPEAKING = """
     cli/init cli/score club committee/health daemon demo/play demo/script ledger/adopt ledger/ledger
     ledger/erasures mail/access mail/connection mail/oauth mail/providers mail/refusals mail/smtp
     opening/worker publish/diploma publish/pdf publish/pictures rules/[bcdeklpst]* settings store/db
-    store/upkeep tomlfile web/server web/desk/saving web/desk/contest_file
+    store/upkeep tomlfile web/server web/desk/saving web/desk/contest_file web/desk/details
 """
 NOT_SPOKEN = {"compile", "match", "search", "sub", "fullmatch", "findall", "startswith", "replace"}
 NOT_SPOKEN |= {"get", "get_json", "get_time", "set", "execute", "value", "where", "select"}
@@ -24,7 +24,7 @@ NOT_SPOKEN |= {"info", "warning", "error", "exception", "import_module"}
 NO_PROSE = re.compile(
     r"^https:|\||\\\\|^[^ ]*$| = [\"\0?'A-Z]\S*\n|\b(SELECT|UPDATE|AND|WHERE|PRAGMA)\b"
 )
-# Values of the contest file, made-up mail, and what a server says.
+# Values of the contest file, made-up mail, what a server says, and Typst.
 KEPT = {
     "stations without a log",
     "Ana Example",
@@ -46,6 +46,7 @@ KEPT = {
     "Buy now.",
     "points x multipliers per period",
     "the demo",
+    'set page(width: auto, height: auto, margin: 0pt)\n#image("shown.pdf")',
 }
 # What libraries say, and what is too short or too well hidden to be found.
 FROM_LIBRARIES = [

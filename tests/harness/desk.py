@@ -2,6 +2,7 @@
 
 import http.client
 import re
+from collections import defaultdict
 from html.parser import HTMLParser
 from typing import NamedTuple
 from urllib.parse import urlsplit
@@ -13,49 +14,63 @@ from tests.harness.logs import CHAIR
 class Form(NamedTuple):
     action: str
     fields: dict[str, str]
-    buttons: list[str]
 
 
 class Page(HTMLParser):
     def __init__(self, response):
         super().__init__()
         self.status, self.headers, self.data = response.status, response.headers, response.read()
-        self.forms, self.links, self._texts, self._in = [], [], [], None
+        self.links, self.invalid, self._texts, self._buttons = [], [], [], []
+        self._actions, self._fields = {}, defaultdict(dict)  # by the form's id
+        self._form = self._in = None
         self.html = self.data.decode(errors="replace")
         if "html" in self.headers.get("Content-Type", ""):
             self.feed(self.html)
         self.text = " ".join("".join(self._texts).split())
 
     def handle_starttag(self, tag, attributes):
-        given = dict(attributes)
+        given = {"form": self._form, **dict(attributes)}
+        fields = self._fields[given["form"]]
         self._texts.append(" " * (tag not in ("b", "mark", "a")))
+        if "aria-invalid" in given:
+            self.invalid.append(given["name"])
         if tag == "form":
-            self.forms.append(Form(given["action"], {}, []))
+            self._form = given.get("id", len(self._actions))
+            self._actions[self._form] = given["action"]
         elif tag == "a":
             self.links.append(given["href"])
         elif tag == "input" and "checked" in given:
-            self.forms[-1].fields[given["name"]] = "on"
+            fields[given["name"]] = "on"
         elif tag == "input" and given["type"] not in ("file", "checkbox"):
-            self.forms[-1].fields[given["name"]] = given.get("value") or ""
-        elif tag in ("textarea", "select", "button") and self.forms:
-            self._in = tag, given.get("name")
-        elif tag == "option" and ("selected" in given or self._in[1] not in self.forms[-1].fields):
-            self.forms[-1].fields[self._in[1]] = given["value"]
+            fields[given["name"]] = given.get("value") or ""
+        elif tag in ("textarea", "select", "button"):
+            self._in = tag, given
+        elif tag == "option" and ("selected" in given or self._in[1]["name"] not in fields):
+            fields[self._in[1]["name"]] = given["value"]
 
     def handle_endtag(self, tag):
         self._in = None if self._in and tag == self._in[0] else self._in
+        self._form = None if tag == "form" else self._form
 
     def handle_data(self, data):
         self._texts.append(data)
-        if self._in and self._in[0] == "button":
-            self.forms[-1].buttons.append(data.strip())
-        elif self._in and self._in[0] == "textarea":
-            self.forms[-1].fields[self._in[1]] = data.removeprefix("\n")
+        tag, given = self._in or ("", {})
+        if tag == "button":
+            self._buttons.append((data.strip(), given))
+        elif tag == "textarea":
+            self._fields[given["form"]][given.get("name")] = data.removeprefix("\n")
 
     def form(self, button):
-        found = [form for form in self.forms if button in form.buttons]
-        assert found, self.text
-        return found[0]
+        """What the first button with this label would send."""
+        given = next((given for label, given in self._buttons if label == button), None)
+        assert given, self.text
+        own = {given["name"]: given["value"]} if "name" in given else {}
+        action = given.get("formaction", self._actions[given["form"]])
+        return Form(action, self._fields[given["form"]] | own)
+
+    def __getitem__(self, name):
+        """What stands in a field of the form that is typed in."""
+        return self._fields["typed"][name]
 
 
 def link_in(letter):
@@ -72,8 +87,9 @@ class Member:
         if fields is not None:
             part = '--b0undary\r\nContent-Disposition: form-data; name="{}"{}\r\n\r\n'
             body = "".join(f"{part.format(n, '')}{v}\r\n" for n, v in fields.items()).encode()
-            if file:
-                body += part.format("file", f'; filename="{file[0]}"').encode() + file[1] + b"\r\n"
+            files = {"file": file} if isinstance(file, tuple) else file or {}
+            for field, (name, data) in files.items():
+                body += part.format(field, f'; filename="{name}"').encode() + data + b"\r\n"
             body += b"--b0undary--\r\n"
             headers["Content-Type"] = "multipart/form-data; boundary=b0undary"
         connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
@@ -83,8 +99,11 @@ class Member:
         )
         page = Page(connection.getresponse())
         connection.close()
-        if (cookie := page.headers.get("Set-Cookie", "")).startswith("desk="):
-            self.cookie = cookie.partition(";")[0]
+        cookie = page.headers.get("Set-Cookie", "").partition(";")[0]
+        if cookie.startswith("desk="):
+            self.cookie = cookie
+        elif cookie:
+            self.cookie += f"; {cookie}"
         return self.request(page.headers["Location"]) if follow and page.status == 303 else page
 
     def get(self, page=""):

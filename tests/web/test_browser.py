@@ -78,7 +78,7 @@ def test_the_committee_upholds_an_appeal_and_starts_next_year(chair, chromium, w
     assert "A 1. 9" in page.get_by_role("row", name="DL1AAA").inner_text()
     click("Confirm")
     page.go_back()
-    assert "already so" in page.get_by_role("alert").inner_text()
+    assert "sent already" in page.get_by_role("alert").inner_text()
     click("Back", "link")
     page.get_by_label("Your ruling").fill("Dear Ana,\n\nyou are right.")
     click("Send the ruling")

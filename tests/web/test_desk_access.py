@@ -32,6 +32,7 @@ def sound_forms(chair):
     text = chair.get("text").form("Show what would happen").fields["text"]
     forms = {
         "decide": chair.propose("hold").form("Confirm").fields,
+        "keep": chair.get("edit").form("Srpski").fields,
         "put-aside": chair.get().form("Dealt with").fields,
         "edit": confirming("edit", organiser="Us"),
         "text": confirming("text", text=f"{text}# more\n"),

@@ -6,7 +6,7 @@ import pytest
 from pypdf import PdfReader
 
 from robot.committee.verbs import VERBS
-from robot.web.desk.deciding import FORMS
+from robot.web.desk.decision_form import FORMS
 from tests.e2e.test_serbian import english_in
 from tests.harness.club import address, kinds, named_in, only
 from tests.harness.cup import cup_log

@@ -1,32 +1,30 @@
-"""The rules in plain words, the forms that change them, and next year's edition."""
+"""The forms that change a contest file, and that start next year's edition."""
 
-import difflib
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import date
-from pathlib import Path
 
 from starlette.responses import RedirectResponse, Response
 
 from robot.committee.carry_out import Overtaken
 from robot.errors import RobotError
-from robot.publish.document import Document, as_text
+from robot.publish.diploma import as_png, specimen
 from robot.publish.links import desk_url
+from robot.publish.words import Words
 from robot.rules.contest import Contest
-from robot.rules.editing import Key, next_edition, with_signatories, with_values
-from robot.rules.loader import read_rules
-from robot.rules.schema import Rules, Signatory
-from robot.rules.timetable import timetable
-from robot.scoring.examples import example_score
+from robot.rules.editing import next_edition
+from robot.rules.picking import STAGES, with_rules, zone_of
 from robot.store import rules
-from robot.text import one_line
-from robot.web.desk.form import Fields
+from robot.web.desk import dates
+from robot.web.desk.details import Details, fields_of
+from robot.web.desk.form import Fault, Faulty, Fields
+from robot.web.desk.keeping import FormPage
+from robot.web.desk.rules_in_words import changed_lines, changes_in_words
 from robot.web.desk.saving import (
+    BadDate,
     Change,
     Source,
     brought_along,
-    name_for,
     place_for,
     removal_of,
     save,
@@ -35,70 +33,59 @@ from robot.web.desk.saving import (
 )
 from robot.web.desk.visit import NotFound, Visit
 
-MOMENTS = ("deadline", "claimed", "unofficial", "official")
-_LARGEST_LOGO = 2 * 1024 * 1024
-_PICTURES = {b"\x89PNG": ".png", b"\xff\xd8\xff": ".jpg"}
+_MOMENTS = STAGES[:-1]  # for a club's own copy of the page that has no pickers
 
-Edit = Callable[[Visit, Source], tuple[str, dict[str, bytes]]]
+Edit = Callable[[Source], tuple[str, dict[str, bytes]]]
 
 
-def rules_page(visit: Visit) -> Response:
-    edition, contest = visit.dossier.edition, visit.contest
-    examples = [(example, example_score(contest, example)) for example in contest.rules.examples]
-    context = {"contest": contest, "times": visit.dossier.timetable, "examples": examples}
-    said = visit.club.words.document("rules.j2", visit.language, **context)
-    latest = visit.club.ledger.under(edition.history[-1])
-    waiting = _changes_in_words(visit, contest, latest) if edition.proposed else []
-    return visit.show("rules", blocks=said.blocks[1:], edition=edition, waiting=waiting)
-
-
-def _changes_in_words(visit: Visit, old: Contest, new: Contest) -> list[tuple[bool, str]]:
-    """The lines of the file stand in where the words are the same."""
-    before, after = (_in_words(visit, contest) for contest in (old, new))
-    return _changes(before, after) or _changes(old.text, new.text)
-
-
-def _in_words(visit: Visit, contest: Contest) -> str:
-    """One rule to a line, each behind its heading."""
-    context = {"contest": contest, "times": timetable(contest), "examples": []}
-    heading, lines = "", [contest.name_in(visit.language)]
-    for block in visit.club.words.document("rules.j2", visit.language, **context).blocks[1:]:
-        if block[0] == "heading":
-            heading = f"{block[1].partition(':')[0]} – "
-        else:
-            said = as_text(Document("", [block])).splitlines()
-            lines += [heading + " ".join(line.removeprefix("* ").split()) for line in said]
-    return "\n".join(lines)
-
-
-def details_form(visit: Visit) -> Response:
+def specimen_picture(visit: Visit) -> Response:
+    """The diploma as a draft of the form would make it, or else as it is."""
     source = _source(visit)
-    visit.form = _details(source.contest)
-    return _form(visit, "edit", source)
+    if draft := visit.drafts.named(visit.who, visit.query["draft"]):
+        visit.form, visit.uploads = draft.form, draft.uploads
+    contest = _details(visit, source).with_its_diploma()
+    words = Words(visit.club.words.own_folder)  # an unsaved picture's fault is not the club's
+    pdf = specimen(words, contest, "", contest.rules.language)
+    return Response(as_png(pdf), media_type="image/png")
 
 
-def text_form(visit: Visit) -> Response:
-    source = _source(visit)
+def remove_edition(visit: Visit) -> Response:
+    return _preview_or_save(visit, "remove", lambda _: removal_of(visit.club, visit.dossier))
+
+
+def _blank_details(visit: Visit) -> Fields:
+    return fields_of(_source(visit).contest)
+
+
+def _blank_text(visit: Visit) -> Fields:
     earlier = [v.id for v in visit.dossier.edition.history if v.id == visit.query.number("version")]
-    visit.form["text"] = rules.content(visit.club.store, earlier[0])[0] if earlier else source.text
-    return _form(visit, "text", source)
+    store = visit.club.store
+    return Fields(text=rules.content(store, earlier[0])[0] if earlier else _source(visit).text)
 
 
-def new_form(visit: Visit) -> Response:
-    return _form(visit, "new", _source(visit))
+def _as_it_stands(visit: Visit) -> Response:
+    """With the mark that it came with, so that another's change is still noticed."""
+    source, is_asked_for = _source(visit), bool(visit.query["at"])
+    if is_asked_for and visit.page == "edit":
+        visit.faults = _details(visit, source).faults() | visit.faults
+    elif is_asked_for and visit.page == "new" and not visit.form.day("date"):
+        visit.faults["date"] = Fault("day")
+    return _form(visit, visit.page, source, mark=visit.form["mark"] or source.mark)
 
 
-def save_details(visit: Visit) -> Response:
-    return _save(visit, "edit", _with_details)
+def _save_details(visit: Visit) -> Response:
+    return _save(visit, "edit", lambda source: _details(visit, source).in_the_file())
 
 
-def save_text(visit: Visit) -> Response:
-    return _save(visit, "text", lambda visit, _: (visit.form["text"].rstrip("\n") + "\n", {}))
+def _save_text(visit: Visit) -> Response:
+    return _save(visit, "text", lambda _: (visit.form["text"].rstrip("\n") + "\n", {}))
 
 
-def start_edition(visit: Visit) -> Response:
+def _start_edition(visit: Visit) -> Response:
     def change(source: Source) -> Change:
-        name, text = next_edition(source.contest, day := _date(visit.form["date"]))
+        if not (day := visit.form.day("date")):
+            raise Faulty({"date": Fault("day")})
+        name, text = next_edition(source.contest, day)
         path = place_for(visit.club, source, name, f"{name}-{day:%m-%d}")
         text = text.replace(f"rules {source.contest.id}\n", f"rules {path.name}\n")
         return Change(path, *brought_along(text, source.contest, path), "")
@@ -106,18 +93,17 @@ def start_edition(visit: Visit) -> Response:
     return _preview_or_save(visit, "new", change)
 
 
-def remove_edition(visit: Visit) -> Response:
-    return _preview_or_save(visit, "remove", lambda _: removal_of(visit.club, visit.dossier))
-
-
 def _save(visit: Visit, page: str, edit: Edit) -> Response:
-    source, form = _source(visit), visit.form
-    if form["once"] and visit.passes.was_sent(form["once"]):
+    source = _source(visit)
+    if visit.is_sent_again:
         return _form(visit, page, source, 409, said="twice")
-    if form["mark"] != source.mark:
-        return _form(visit, page, source, 409, said="overtaken", changes=_since(visit, source))
+    if visit.form["mark"] != source.mark:
+        since = changed_lines(_opened(visit, source).text, source.text)
+        return _form(visit, page, source, 409, said="overtaken", changes=since)
+    if visit.faults:
+        return _form(visit, page, source, 422)
     return _preview_or_save(
-        visit, page, lambda source: Change(source.path, *edit(visit, source), visit.contest.id)
+        visit, page, lambda source: Change(source.path, *edit(source), visit.contest.id)
     )
 
 
@@ -135,16 +121,17 @@ def _preview_or_save(visit: Visit, page: str, make: Callable[[Source], Change]) 
                 save(club, change, tried, visit.who)
                 if form["once"]:
                     visit.passes.note_sent(form["once"])
+                visit.spend_the_draft()
                 if page == "remove":
                     return RedirectResponse(desk_url(visit.root, done="removed"), 303)
                 return visit.go_to("rules", contest=tried.contest.id, done=page)
+    except Faulty as faulty:
+        visit.faults = faulty.faults
+        return _form(visit, page, source, 422)
     except RobotError as error:
-        said, lines = _said(error, source.path), form["text"].split("\n")
-        at = re.search(r"at line (\d+)", said)
-        wrong = "".join(lines[int(at[1]) - 1 : int(at[1])]) if at else ""
-        return _form(visit, page, source, 422, error=said, wrong_line=wrong)
+        return _refused(visit, page, source, error)
     again = "" if not form["gist"] else "moved" if change.mark in form["gist"] else "edited"
-    changes = _changes_in_words(visit, visit.contest, tried.contest) if change.id else []
+    changes = changes_in_words(visit, visit.contest, tried.contest) if change.id else []
     shown = {"tried": tried, "gist": gist, "changes": changes, "again": again}
     return _form(visit, page, source, 409 if again else 200, **shown)
 
@@ -155,13 +142,50 @@ def _source(visit: Visit) -> Source:
     return source_of(visit.club, visit.dossier.edition)
 
 
+def _refused(visit: Visit, page: str, source: Source, error: RobotError) -> Response:
+    said = str(error).removeprefix(f"{source.path}: ").removeprefix(f"{source.path.name}: ")
+    if page == "edit":
+        visit.faults = _details(visit, source).faults_of(error, said)
+    else:
+        name = "text" if page == "text" else "date" if isinstance(error, BadDate) else ""
+        visit.faults = {name: Fault("said", text=said)}
+    at, lines = re.search(r"at line (\d+)", said), visit.form["text"].split("\n")
+    wrong = "".join(lines[int(at[1]) - 1 : int(at[1])]) if at else ""
+    return _form(visit, page, source, 422, error=said, wrong_line=wrong)
+
+
 def _form(visit: Visit, page: str, source: Source, status: int = 200, **notice: object) -> Response:
-    notice = {"said": "", "error": "", "wrong_line": "", "changes": [], "tried": None, **notice}
-    return visit.show(page, status, source=source, moments=MOMENTS, **notice)
+    shown: dict[str, object] = {"said": "", "error": "", "wrong_line": "", "changes": []}
+    shown |= {"tried": None, "mark": source.mark, "moments": _MOMENTS}
+    if page == "edit":
+        shown |= _with_the_pickers_set(visit, source)
+    elif page == "new":
+        shown["calendar"] = _next_calendar(visit, source)
+    return visit.show(page, status, source=source, **shown | notice)
 
 
-def _said(error: RobotError, path: Path) -> str:
-    return str(error).removeprefix(f"{path}: ").removeprefix(f"{path.name}: ")
+def _with_the_pickers_set(visit: Visit, source: Source) -> dict[str, object]:
+    """The stages that were not touched move with those that were."""
+    old, new = source.contest, _details(visit, source).with_its_calendar()
+    visit.form |= dates.pickers(new or old, visit.form)
+    for stage in _MOMENTS:
+        visit.form.setdefault(stage, getattr(old.rules.calendar, stage))
+    before = dates.steps(old, visit.language)
+    return {
+        "calendar": dates.steps(new, visit.language, before=before) if new else [],
+        "zones": {stage: zone_of(old, stage) for stage in STAGES},
+    }
+
+
+def _next_calendar(visit: Visit, source: Source) -> list[dates.Step]:
+    with suppress(ValueError):  # on the day that the clocks change, two stages may swap
+        if day := visit.form.day("date"):
+            return dates.steps(with_rules(source.contest, date=day), visit.language)
+    return []
+
+
+def _details(visit: Visit, source: Source) -> Details:
+    return Details(source, _opened(visit, source), visit.form, visit.uploads)
 
 
 def _opened(visit: Visit, source: Source) -> Contest:
@@ -176,84 +200,6 @@ def _opened(visit: Visit, source: Source) -> Contest:
     return source.contest
 
 
-def _since(visit: Visit, source: Source) -> list[tuple[bool, str]]:
-    return _changes(_opened(visit, source).text, source.text)
-
-
-def _changes(old: str, new: str) -> list[tuple[bool, str]]:
-    """Each line with whether it is the new text's."""
-    lines = difflib.ndiff(old.splitlines(), new.splitlines())
-    return [(line[0] == "+", line[2:]) for line in lines if line[0] in "+-" and line[2:].strip()]
-
-
-def _details(contest: Contest) -> Fields:
-    """What the form shows of a file."""
-    said = contest.rules
-    fields = Fields(name=said.name, organiser=said.organiser, date=str(said.date))
-    fields |= {moment: getattr(said.calendar, moment) for moment in MOMENTS}
-    fields["unranked"] = " ".join(said.scoring.unranked)
-    for name, items in said.lists.items():
-        fields[f"list-{name}"] = items.strip() if isinstance(items, str) else " ".join(items)
-    for number, who in enumerate(said.diplomas.signatories):
-        fields |= {f"signatory-{number}": who.name, f"title-{number}": who.title}
-    return fields
-
-
-def _with_details(visit: Visit, source: Source) -> tuple[str, dict[str, bytes]]:
-    """Only what the member has changed is written, so that another's change stays."""
-    old, shown = source.contest, _details(_opened(visit, source))
-    if source.text != old.text:
-        raise RobotError("The file has a fault, or has just been changed. Open it as text.")
-    typed = {
-        name: value.strip() for name, value in visit.form.items() if value.strip() != shown[name]
-    }
-    text, files = brought_along(source.text, old, source.path)
-    keys: dict[str, Key] = {name: (name,) for name in ("name", "organiser")}
-    keys |= {moment: ("calendar", moment) for moment in MOMENTS}
-    changes: dict[Key, object] = {
-        keys[n]: one_line(v) or None for n, v in typed.items() if n in keys
-    }
-    if "date" in typed:
-        changes["date",] = _date(typed["date"])
-    if "unranked" in typed:
-        changes["scoring", "unranked"] = typed["unranked"].replace(",", " ").split()
-    for name, items in old.rules.lists.items():
-        if (value := typed.get(f"list-{name}")) is not None:
-            changes["lists", name] = (
-                value if isinstance(items, str) else value.replace(",", " ").split()
-            )
-    if visit.upload:
-        logo = _logo_name(visit.upload.data)
-        changes["diplomas", "logo"], files[logo] = logo, visit.upload.data
-    elif visit.form["no_logo"]:
-        changes["diplomas", "logo"] = None
-    text = with_values(text, changes)
-    if any(name.startswith(("signatory-", "title-")) for name in typed):
-        text = with_signatories(text, _signatories(read_rules(text, source.path), typed))
-    return text, files
-
-
-def _signatories(said: Rules, typed: dict[str, str]) -> list[Signatory]:
-    """A scanned signature goes with its owner's name."""
-    found = []
-    for number, who in enumerate([*said.diplomas.signatories, Signatory(name="")]):
-        name = one_line(typed.get(f"signatory-{number}", who.name))
-        title = one_line(typed.get(f"title-{number}", who.title))
-        found.append(
-            Signatory(name=name, title=title, signature=who.signature * (name == who.name))
-        )
-    return found
-
-
-def _logo_name(data: bytes) -> str:
-    ending = next((ending for mark, ending in _PICTURES.items() if data.startswith(mark)), "")
-    if not ending or len(data) > _LARGEST_LOGO:
-        raise RobotError("The logo must be a PNG or JPEG picture of at most 2 MB. Choose another.")
-    return name_for("logo", ending, data)
-
-
-def _date(text: str) -> date:
-    with suppress(ValueError):
-        if 1900 < (day := date.fromisoformat(text.strip())).year < 2200:
-            return day
-    raise RobotError(f'"{one_line(text, 30)}" is no date. Write it like 2027-03-19.')
+DETAILS = FormPage(_blank_details, _as_it_stands, _save_details)
+TEXT = FormPage(_blank_text, _as_it_stands, _save_text)
+NEW = FormPage(lambda visit: Fields(), _as_it_stands, _start_edition)

@@ -2,88 +2,49 @@
 
 import hashlib
 import logging
-import secrets
 import sqlite3
+from datetime import UTC, datetime, timedelta
 
 from starlette.responses import RedirectResponse, Response
 
 from robot.committee.carry_out import Overtaken, Reply, carry_out
-from robot.committee.commands import Command, command
+from robot.committee.commands import Command
 from robot.committee.order import Refused
 from robot.committee.rehearsal import Rehearsal
 from robot.formats.files.contents import Contents
 from robot.gate.rehearse import Sandbox
 from robot.ledger.entry import Entry
-from robot.opening.opener import Opener
 from robot.publish.links import desk_url
+from robot.rules.timetable import timetable, usual_time
 from robot.terms import calls
-from robot.text import one_line
-from robot.web.desk.form import Fields
-from robot.web.desk.visit import NotFound, Visit
+from robot.web.desk import dates
+from robot.web.desk.decision_form import FORMS, attached_to, command_of, faults_of, fields_of
+from robot.web.desk.form import Faulty, Fields
+from robot.web.desk.keeping import FormPage
+from robot.web.desk.visit import Visit
 
 log = logging.getLogger(__name__)
 
-_DRAFTS = 20
-# The words of each command, in order. One with "?" may be left empty.
-FORMS = {
-    "hold": "",
-    "resume": "",
-    "release": "now?",
-    "extend": "day time?",
-    "category": "call category",
-    "checklog": "call",
-    "admit": "call number",
-    "add": "category? email?",
-    "withdraw": "call",
-    "unrank": "call",
-    "disqualify": "call",
-    "credit": "call line",
-    "void": "call line",
-    "shift": "call minutes",
-    "sent": "call field value line?",
-    "forgive": "call",
-    "assign": "call kind name",
-    "name": "call name",
-    "address": "call address",
-    "appeal": "",
-    "resolve": "number text",
-    "announce": "text",
-    "undo": "number",
-    "resend": "number email?",
-    "retry": "",
-    "new-keys": "",
-}
 
-
-def form_or_preview(visit: Visit) -> Response:
-    if draft := visit.drafts.get((visit.who, visit.query["draft"])):
-        visit.form, visit.upload = draft
-        return _weigh(visit)
-    visit.form = Fields(visit.query)
-    return _page(visit)
-
-
-def decide(visit: Visit) -> Response:
-    """A preview gets an address of its own, so that the browser's Back can show it again."""
-    if visit.form["mark"]:
-        return _weigh(visit)
-    name = secrets.token_urlsafe(8)
-    visit.drafts[visit.who, name] = visit.form, visit.upload
-    for old in list(visit.drafts)[:-_DRAFTS]:
-        visit.drafts.pop(old, None)
-    named_by = {key: visit.form[key][:40] for key in ("verb", "call", "line", "number")}
-    return visit.go_to("decide", draft=name, **named_by)
+def _blank(visit: Visit) -> Fields:
+    form = Fields(visit.query)
+    if form["verb"] == "extend":  # so that the picker opens at the right month
+        deadline = visit.dossier.timetable.deadline.astimezone(visit.contest.zone)
+        return Fields({"day": f"{deadline:%Y-%m-%d}", "time": f"{deadline:%H:%M}"} | form)
+    return form
 
 
 def _weigh(visit: Visit) -> Response:
     """Only a form with the gist of a preview that is still true is carried out."""
     club, form, dossier = visit.club, visit.form, visit.dossier
-    if form["once"] and visit.passes.was_sent(form["once"]):
+    if visit.is_sent_again:
         return _page(visit, 409, said="twice")
     try:
         order, attached = _command(visit)
-    except Refused as refused:
-        return _page(visit, 422, refused=refused)
+    except Faulty as faulty:
+        visit.faults = faulty.faults | visit.faults
+    if visit.faults:
+        return _page(visit, 422)
     entry = _standing(visit)
     if form["version"] and (not entry or str(entry.version.id) != form["version"]):
         return _page(visit, 409, said="replaced")
@@ -91,9 +52,11 @@ def _weigh(visit: Visit) -> Response:
         is_current = box.ledger.dossier(visit.contest).mark == dossier.mark
         rows = scored.results.rows if is_current else None
         found = box.obey(visit.contest, [order], visit.who, attached, None, rows)
+    if found.reply.refused:
+        visit.faults = faults_of(form, refused := found.reply.refused[0][1])
+        return _page(visit, 422, refused=refused)
     if not found.reply.done:
-        refusal = found.reply.refused[0][1] if found.reply.refused else None
-        return _page(visit, 422 if refusal else 409, "" if refusal else "already", refusal)
+        return _page(visit, 409, said="already")
     asked = _digest(order, visit)
     if (form["mark"], form["asked"]) == (found.gist, asked) and form["once"]:
         try:
@@ -108,22 +71,7 @@ def _weigh(visit: Visit) -> Response:
 
 
 def _command(visit: Visit) -> tuple[Command, Contents]:
-    form, verb = visit.form, visit.form["verb"]
-    if verb not in FORMS:
-        raise NotFound
-    fields = FORMS[verb].split()
-    if any(not form[name].strip() for name in fields if not name.endswith("?")):
-        raise Refused("form")
-    values = [form[name.rstrip("?")].strip() for name in fields]
-    attached = (
-        Opener().file_or_saved_mail(*visit.upload) if visit.upload and verb == "add" else Contents()
-    )
-    if attached.refused:
-        raise Refused("no_log", problem=attached.refused)
-    if "text" in fields:
-        return command([verb, *values]), attached
-    words, reason = one_line(" ".join(values), 1000).split(), one_line(form["reason"], 3000).strip()
-    return Command(verb, words, reason, about_mail=form.number("mail") or None), attached
+    return command_of(visit.form), attached_to(visit.form, visit.upload)
 
 
 def _digest(order: Command, visit: Visit) -> str:
@@ -147,6 +95,7 @@ def _carry_out(visit: Visit, order: Command, attached: Contents, mark: str) -> R
 def _onwards(visit: Visit, reply: Reply) -> Response:
     verb, last = visit.form["verb"], reply.decisions[-1] if reply.decisions else None
     log.info("%s at the desk: %s", visit.who, verb)
+    visit.spend_the_draft()
     if verb == "new-keys":
         return RedirectResponse(desk_url(visit.root), 303)
     if last and last.station and verb != "resolve":
@@ -163,6 +112,19 @@ def _standing(visit: Visit) -> Entry | None:
     return None
 
 
+def _calendar(visit: Visit) -> list[dates.Step]:
+    """With the deadline that the form has, if that is a later one."""
+    contest, times, form = visit.contest, visit.dossier.timetable, visit.form
+    as_it_is = dates.steps(contest, visit.language, times)
+    if not (day := form.day("day")):
+        return as_it_is
+    last_minute = datetime.combine(day, form.clock("time") or usual_time("deadline"), contest.zone)
+    closes = last_minute.astimezone(UTC) + timedelta(minutes=1)
+    if closes <= times.closes:
+        return as_it_is
+    return dates.steps(contest, visit.language, timetable(contest, closes), as_it_is)
+
+
 def _page(
     visit: Visit,
     status: int = 200,
@@ -172,12 +134,11 @@ def _page(
     asked: str = "",
 ) -> Response:
     form, dossier = visit.form, visit.dossier
-    if form["verb"] not in FORMS:
-        raise NotFound
     return visit.show(
         "decide",
         status,
-        fields=FORMS[form["verb"]].split(),
+        fields=fields_of(form),
+        calendar=_calendar(visit) if form["verb"] == "extend" else [],
         said=said,
         refused=refused,
         rehearsal=rehearsal,
@@ -185,3 +146,6 @@ def _page(
         station=calls.station(form["call"].partition("_")[0]),
         meanwhile=[d for d in dossier.all_decisions if form["seen"] and d.id > form.number("seen")],
     )
+
+
+DECIDE = FormPage(_blank, _page, _weigh)

@@ -1,8 +1,6 @@
 """The desk's routes, and the one guard that stands before all of them."""
 
 import asyncio
-import base64
-import binascii
 import hmac
 import logging
 import re
@@ -12,21 +10,19 @@ from datetime import timedelta
 from urllib.parse import urlsplit
 
 from starlette.concurrency import run_in_threadpool
-from starlette.datastructures import UploadFile
-from starlette.exceptions import HTTPException
-from starlette.requests import ClientDisconnect, Request
+from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 from starlette.routing import Route
-from starlette.types import Message
 
 from robot.clock import Clock
 from robot.club import Club
-from robot.mail.limits import MAIL_BYTES
 from robot.publish.links import desk_url
 from robot.text import one_line
-from robot.web.desk import contest_file, deciding, entry, overview, results
-from robot.web.desk.form import Drafts, Fields, Upload
+from robot.web.desk import contest_file, deciding, entry, keeping, overview, results, rules_in_words
+from robot.web.desk.drafts import Draft, Drafts
+from robot.web.desk.form import Fields
 from robot.web.desk.passes import LIFETIMES, Passes
+from robot.web.desk.receiving import receive
 from robot.web.desk.visit import NotFound, Visit
 from robot.web.desk.workbench import Workbench
 from robot.web.headers import HEADERS
@@ -40,22 +36,24 @@ PAGES: dict[str, Handler] = {
     "style.css": overview.style,
     "entry": entry.entry_page,
     "log": entry.log_page,
-    "decide": deciding.form_or_preview,
+    "decide": deciding.DECIDE.get,
     "results": results.results_page,
     "letter": results.letter_page,
     "diploma": results.diploma_file,
     "download": results.download,
-    "rules": contest_file.rules_page,
-    "edit": contest_file.details_form,
-    "text": contest_file.text_form,
-    "new": contest_file.new_form,
+    "rules": rules_in_words.rules_page,
+    "specimen": contest_file.specimen_picture,
+    "edit": contest_file.DETAILS.get,
+    "text": contest_file.TEXT.get,
+    "new": contest_file.NEW.get,
 }
 CHANGES: dict[str, Handler] = {
-    "decide": deciding.decide,
+    "decide": deciding.DECIDE.post,
+    "keep": keeping.keep_and_return,
     "put-aside": overview.put_aside,
-    "edit": contest_file.save_details,
-    "text": contest_file.save_text,
-    "new": contest_file.start_edition,
+    "edit": contest_file.DETAILS.post,
+    "text": contest_file.TEXT.post,
+    "new": contest_file.NEW.post,
     "remove": contest_file.remove_edition,
     "sign-out": overview.sign_out,
 }
@@ -63,7 +61,6 @@ SAME_SECONDS = 0.3  # so long a sign-in takes, for a member and for a stranger
 _COOKIE, _LANGUAGE_COOKIE = "desk", "desk-language"
 _LANGUAGES = ("en", "sr-Latn", "sr-Cyrl")
 _OWN_PAGE = re.compile(r"[a-z]*(\?[\w=&%.+-]{0,300})?", re.ASCII)
-_ROOM, _STRANGERS_ROOM = MAIL_BYTES + 256 * 1024, 256 * 1024
 
 
 class Desk:
@@ -72,7 +69,7 @@ class Desk:
         self._root = urlsplit(base).path
         self.passes, self.bench = Passes(club, base, clock), Workbench(club.store)
         self.passes.end_those_of_former_members()
-        self._drafts: Drafts = {}
+        self._drafts = Drafts()
 
     def routes(self) -> list[Route]:
         paths = ("/desk", "/desk/", "/desk/{page}")
@@ -84,7 +81,7 @@ class Desk:
         # A browser says so when another site has made it send the form.
         is_foreign = request.headers.get("sec-fetch-site", "none") not in ("same-origin", "none")
         if is_post:
-            trouble = "foreign" if is_foreign else await _read_form(request, visit)
+            trouble = "foreign" if is_foreign else await self._read_form(request, visit)
         if is_post and not visit.page and not trouble:
             response = await self._ask_for_a_link(visit)
         else:
@@ -103,20 +100,35 @@ class Desk:
             asked if asked in _LANGUAGES else usual,
         )
         session = self.passes.find("session", request.cookies.get(_COOKIE, ""))
+        if session:
+            self._drafts.note_session(session.csrf, session.who)
         return Visit(
             club, self.passes, self.bench, self._drafts, self._root, page, language, query, session
         )
+
+    async def _read_form(self, request: Request, visit: Visit) -> str:
+        """Fills in the visit's form and uploads. Returns what was wrong, if anything."""
+
+        def is_a_members(form: Fields) -> bool:
+            return bool(visit.session or self._drafts.member_with(form["csrf"]))
+
+        received = await receive(request, is_a_members)
+        visit.form, visit.uploads, visit.dropped = received.form, received.uploads, received.dropped
+        return received.trouble
 
     def _answer(self, request: Request, visit: Visit, trouble: str) -> Response:
         is_post = request.method == "POST"
         if visit.page == "enter":
             return self._enter(request, visit, is_post)
         if visit.session is None:
-            asked = "" if is_post else f"{visit.page}?{request.url.query}".rstrip("?")
-            status, said = (403, "ended") if is_post else (403 if visit.page else 200, "")
-            return visit.show("sign-in", status, said=said, wanted=_own_page(asked))
+            if is_post:
+                return self._ended(visit, trouble)
+            wanted = _own_page(f"{visit.page}?{request.url.query}".rstrip("?"))
+            return visit.show("sign-in", 403 if visit.page else 200, said="", wanted=wanted)
         try:
             if is_post and not trouble and not _has_its_token(visit):
+                if draft := self._from_an_earlier_session(visit):
+                    return RedirectResponse(keeping.address_of(self._root, draft), 303)
                 trouble = "token"
             if trouble:
                 return visit.show("missing", 413 if trouble == "too_big" else 403, said=trouble)
@@ -132,9 +144,24 @@ class Desk:
             if is_post:
                 self._queued()
 
+    def _ended(self, visit: Visit, trouble: str) -> Response:
+        """Nothing is carried out, but the member finds the form again after signing in."""
+        draft = None
+        if not trouble and (who := self._drafts.member_with(visit.form["csrf"])):
+            with suppress(NotFound):
+                draft = keeping.rescue(visit, who)
+        if draft:
+            draft.is_rescued = True
+        return visit.show("sign-in", 403, said="ended", wanted="", is_kept=draft is not None)
+
+    def _from_an_earlier_session(self, visit: Visit) -> Draft | None:
+        """The form of a page that was open while its member signed in again. It is only shown."""
+        is_their_own = self._drafts.member_with(visit.form["csrf"]) == visit.who
+        return keeping.rescue(visit, visit.who) if is_their_own else None
+
     async def _ask_for_a_link(self, visit: Visit) -> Response:
         visit.session, wanted = None, _own_page(visit.form["wanted"])
-        address = visit.form["email"].strip().lower()
+        address = visit.form.pop("email", "").strip().lower()
         mailing = run_in_threadpool(self.passes.mail_a_link, address, visit.language, wanted)
         await asyncio.gather(mailing, asyncio.sleep(SAME_SECONDS))
         self._queued()
@@ -150,7 +177,10 @@ class Desk:
         if not is_post:
             return visit.show("enter", token=token)
         page, _, query = found.page.partition("?")
-        response = RedirectResponse(f"{desk_url(self._root, page)}?{query}".rstrip("?"), 303)
+        address = f"{desk_url(self._root, page)}?{query}".rstrip("?")
+        if rescued := self._drafts.take_rescued(found.who):
+            address = keeping.address_of(self._root, rescued)
+        response = RedirectResponse(address, 303)
         self._set_cookie(request, response, _COOKIE, found.token, LIFETIMES["session"])
         log.info("%s has signed in to the desk", found.who)
         return response
@@ -171,34 +201,3 @@ def _has_its_token(visit: Visit) -> bool:
 def _own_page(wanted: str) -> str:
     is_ours = _OWN_PAGE.fullmatch(wanted) and wanted.partition("?")[0] in PAGES
     return wanted if is_ours else ""
-
-
-async def _read_form(request: Request, visit: Visit) -> str:
-    """Fills in the visit's form and upload. Returns what was wrong, if anything."""
-    body, room = bytearray(), _ROOM if visit.session else _STRANGERS_ROOM
-
-    async def replay() -> Message:
-        return {"type": "http.request", "body": bytes(body)}
-
-    try:
-        async with asyncio.timeout(120):
-            async for chunk in request.stream():
-                body += chunk
-                if len(body) > room:
-                    return "too_big"
-        parsing = Request(request.scope, replay).form(
-            max_files=1, max_fields=300, max_part_size=room
-        )
-        async with parsing as fields:
-            for name, value in fields.items():
-                if not isinstance(value, UploadFile):
-                    visit.form[name] = re.sub(r"\r\n?", "\n", value)
-                elif value.filename:
-                    visit.upload = Upload(one_line(value.filename, 100), await value.read())
-    except (TimeoutError, ClientDisconnect, HTTPException, ValueError):
-        return "broken"
-    if not visit.upload and visit.form["kept_name"]:
-        with suppress(binascii.Error, ValueError):
-            data = base64.b64decode(visit.form["kept_file"])
-            visit.upload = Upload(one_line(visit.form["kept_name"], 100), data)
-    return ""

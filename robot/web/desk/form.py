@@ -1,7 +1,16 @@
 """A form as it was sent: its fields, its files, and what is wrong with them."""
 
 import base64
+from contextlib import suppress
+from datetime import date, time
 from typing import NamedTuple
+
+# The hidden fields, which no member has typed.
+_HIDDEN = frozenset(
+    {"csrf", "once", "mark", "opened", "gist", "asked", "seen", "weighed", "files", "wanted"}
+    | {"verb", "version", "mail", "number", "now", "box", "paper", "rows", "token"}
+    | {"kept_name", "kept_file"}
+)
 
 
 class Upload(NamedTuple):
@@ -10,7 +19,7 @@ class Upload(NamedTuple):
 
     @property
     def as_text(self) -> str:
-        """For a hidden field: a browser cannot be asked to keep a chosen file."""
+        """For the hidden field `kept_file`, which a club's own templates may have."""
         return base64.b64encode(self.data).decode()
 
 
@@ -22,5 +31,40 @@ class Fields(dict[str, str]):
         text = self[name]
         return int(text) if text.isascii() and text.isdecimal() and len(text) < 10 else 0
 
+    def day(self, name: str) -> date | None:
+        """As a date picker sends it."""
+        with suppress(ValueError):
+            if 1900 < (day := date.fromisoformat(self[name].strip())).year < 2200:
+                return day
+        return None
 
-Drafts = dict[tuple[str, str], tuple[Fields, Upload | None]]  # unconfirmed forms, by whose they are
+    def clock(self, name: str) -> time | None:
+        """As a time picker sends it."""
+        with suppress(ValueError):
+            given = time.fromisoformat(self[name].strip().zfill(5))
+            return time(given.hour, given.minute)
+        return None
+
+    @property
+    def typed(self) -> list[str]:
+        """All that a member may have typed, in the form's order."""
+        visible = (name for name in self if name not in _HIDDEN and not name.endswith("-was"))
+        return [self[name] for name in visible if self[name].strip()]
+
+
+class Fault:
+    """What is wrong with one field. `templates/desk/faults.html` has the words for each code."""
+
+    def __init__(self, code: str, **details: object) -> None:
+        self.code, self.details = code, details
+
+
+Faults = dict[str, Fault]  # by the field's name; "" is the form as a whole
+
+
+class Faulty(Exception):
+    """A form that must be put right before anything can be previewed."""
+
+    def __init__(self, faults: Faults) -> None:
+        super().__init__(*faults)
+        self.faults = faults

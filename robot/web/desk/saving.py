@@ -20,7 +20,7 @@ from robot.ledger.dossier import Dossier
 from robot.ledger.edition import Edition
 from robot.ledger.ledger import Ledger
 from robot.ledger.whose_file import Matching
-from robot.publish.diploma import diploma
+from robot.publish.diploma import specimen
 from robot.publish.words import Words
 from robot.rules.contest import COUNTRY_FILE, Contest
 from robot.rules.editing import Key, with_values
@@ -34,12 +34,19 @@ from robot.rules.loader import (
     read_rules,
 )
 from robot.scoring.examples import example_score
-from robot.scoring.model import Row
 from robot.store import facts, rules
 from robot.store.facts import Decision
 from robot.text import file_name
 
 _PICTURES: tuple[str, ...] = (".png", ".jpg", ".jpeg", ".svg")
+
+
+class BadDate(RobotError):
+    """The contest cannot be on that day."""
+
+
+class BadPicture(RobotError):
+    """No diploma can be made with it."""
 
 
 class Source(NamedTuple):
@@ -95,7 +102,7 @@ def place_for(club: Club, last: Source, *names: str) -> Path:
     for name in names:
         if name not in taken and not (folder / f"{name}.toml").exists():
             return folder / f"{name}.toml"
-    raise RobotError("There is an edition with that date already. Choose it on the first page.")
+    raise BadDate("There is an edition with that date already. Choose it on the first page.")
 
 
 def brought_along(text: str, old: Contest, path: Path) -> tuple[str, dict[str, bytes]]:
@@ -287,10 +294,9 @@ def _sound(club: Club, path: Path, text: str, new_files: dict[str, bytes]) -> Co
                 f"{'?' if score is None else score}. Correct the rules, or the example."
             )
     if pictures(said):
-        words, row = Words(), Row("", 1, "YU1XYZ", "ranked", 0, 0, 0, 0, 0, 0, diploma="place")
-        diploma(words, contest, row, "", "en")
+        specimen(words := Words(), contest, "", "en")
         if words.faults:
-            raise RobotError("A picture is damaged, or is no PNG or JPEG. Choose another.")
+            raise BadPicture("A picture is damaged, or is no PNG or JPEG. Choose another.")
     return contest
 
 
@@ -301,12 +307,12 @@ def _edition_of(ledger: Ledger, place: Path, id: str, known: set[str]) -> str:
     )
     found = next((edition.id for edition in own), "")
     if id and found != id:
-        raise RobotError(
+        raise BadDate(
             "Logs are in for the old date, so this would be another edition. Keep the date here, "
             "and start the next edition from the page of the rules."
         )
     if not id and found in known:
-        raise RobotError("There is an edition with that date already. Choose it on the first page.")
+        raise BadDate("There is an edition with that date already. Choose it on the first page.")
     return found
 
 

@@ -12,7 +12,8 @@ from robot.publish.links import desk_url
 from robot.rules.contest import Contest
 from robot.terms.calls import entry_name
 from robot.text import file_name
-from robot.web.desk.form import Drafts, Fields, Upload
+from robot.web.desk.drafts import Draft, Drafts
+from robot.web.desk.form import Faults, Fields, Upload
 from robot.web.desk.passes import Pass, Passes
 from robot.web.desk.workbench import Workbench
 from robot.web.headers import TYPES
@@ -34,7 +35,28 @@ class Visit:
     query: Fields
     session: Pass | None = None
     form: Fields = field(default_factory=Fields)
-    upload: Upload | None = None
+    uploads: dict[str, Upload] = field(default_factory=dict)  # by the field's name
+    dropped: list[str] = field(default_factory=list)  # the fields whose files were too large
+    faults: Faults = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)  # of the fields that the page has shown
+    draft: Draft | None = None  # that the form comes from
+    unconfirmed: Draft | None = None  # that a blank form offers to go on with
+
+    @property
+    def upload(self) -> Upload | None:
+        return self.uploads.get("logo") or self.uploads.get("file")
+
+    @property
+    def is_sent_again(self) -> bool:
+        """Whether this form has been carried out already."""
+        return self.draft is not None and self.draft.is_spent
+
+    def spend_the_draft(self) -> None:
+        if self.draft:
+            self.drafts.spend(self.draft)
+
+    def box(self, name: str) -> str:
+        return self.drafts.box(self.who, self.contest.id, name)
 
     @property
     def who(self) -> str:
