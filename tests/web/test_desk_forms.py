@@ -127,3 +127,19 @@ def test_the_specimen_shows_what_is_not_saved_and_a_signature_goes_with_its_name
     assert list(load_contest(file).files.values()) == [png()]
     chair.save(chair.get("edit"), signatory__0="Bob")
     assert load_contest(file).files == {}
+
+
+def test_a_title_is_typed_in_the_members_language_and_stays_translatable(chair, file):
+    chair.save(chair.get("edit"), signatory__0="Ana", title__0="predsednik")
+    assert load_contest(file).rules.diplomas.signatories[0].title == "president"
+    assert chair.get("edit?lang=sr-Cyrl")["title-0"] == "Председник"
+    assert "already so" in chair.save(chair.get("edit?lang=en")).text
+
+
+def test_the_specimen_outlasts_a_form_that_is_at_fault(chair):
+    torn = {"logo": ("torn.png", png()[:45])}
+    for typed in ({"name": "", "date": ""}, {"file": torn}):
+        page = chair.press(chair.get("edit"), PREVIEW, **typed)
+        link = next(link for link in page.links if "specimen" in link)
+        assert page.status == 422 and chair.request(link).data.startswith(b"\x89PNG")
+    assert page.invalid == ["logo"] and chair.club.health == []

@@ -15,7 +15,7 @@ from robot.rules.contest import Contest
 from robot.rules.editing import next_edition
 from robot.rules.picking import STAGES, with_rules, zone_of
 from robot.store import rules
-from robot.web.desk import dates
+from robot.web.desk import dates, titles
 from robot.web.desk.details import Details, fields_of
 from robot.web.desk.form import Fault, Faulty, Fields
 from robot.web.desk.keeping import FormPage
@@ -54,7 +54,7 @@ def remove_edition(visit: Visit) -> Response:
 
 
 def _blank_details(visit: Visit) -> Fields:
-    return fields_of(_source(visit).contest)
+    return titles.in_words(visit.club.words, fields_of(_source(visit).contest), visit.language)
 
 
 def _blank_text(visit: Visit) -> Fields:
@@ -173,6 +173,7 @@ def _with_the_pickers_set(visit: Visit, source: Source) -> dict[str, object]:
     before = dates.steps(old, visit.language)
     return {
         "calendar": dates.steps(new, visit.language, before=before) if new else [],
+        "titles": [visit.club.words.phrase("title", visit.language, t) for t in titles.TRANSLATED],
         "zones": {stage: zone_of(old, stage) for stage in STAGES},
     }
 
@@ -185,7 +186,9 @@ def _next_calendar(visit: Visit, source: Source) -> list[dates.Step]:
 
 
 def _details(visit: Visit, source: Source) -> Details:
-    return Details(source, _opened(visit, source), visit.form, visit.uploads)
+    opened = _opened(visit, source)
+    form = titles.as_in_the_file(visit.club.words, visit.form, fields_of(opened))
+    return Details(source, opened, form, visit.uploads)
 
 
 def _opened(visit: Visit, source: Source) -> Contest:

@@ -90,7 +90,7 @@ class Details:
         signatories = [who for who in self._signatories(rules.diplomas.signatories) if who.name]
         contest = with_rules(
             self._old,
-            name=one_line(self._typed.get("name", rules.name)),
+            name=one_line(self._typed.get("name") or rules.name),
             organiser=one_line(self._typed.get("organiser", rules.organiser)),
             date=self._form.day("date") or rules.date,
             diplomas=structs.replace(rules.diplomas, logo=self._logo(), signatories=signatories),
