@@ -25,6 +25,9 @@ class Scored:
     def findings(self) -> list[Finding]:
         return findings(self.results)
 
+    def is_of(self, dossier: Dossier) -> bool:
+        return (self.dossier.mark, self.dossier.versions) == (dossier.mark, dossier.versions)
+
     def sheets(self, station: str) -> list[Sheet]:
         return list(sheets_for(self.dossier, self.results, self.findings, station))
 
@@ -42,13 +45,19 @@ class Workbench:
             kept = self._scored
             if not kept or kept.dossier.contest is not dossier.contest:
                 kept = Scored(ReadLogs(self._store), dossier)
-            elif (kept.dossier.mark, kept.dossier.versions) != (dossier.mark, dossier.versions):
+            elif not kept.is_of(dossier):
                 kept = Scored(kept.logs, dossier)
             self.clear()
             self._scored, self._timer = kept, threading.Timer(_KEPT_SECONDS, self.clear)
             self._timer.daemon = True
             self._timer.start()
             yield kept
+
+    def at_hand(self, dossier: Dossier) -> Scored | None:
+        """The results, if they and their findings are there already. It waits for nothing."""
+        kept = self._scored
+        is_of_it = kept and kept.dossier.contest is dossier.contest and kept.is_of(dossier)
+        return kept if is_of_it and "findings" in vars(kept) else None
 
     def clear(self) -> None:
         with self._lock:
