@@ -24,6 +24,7 @@ TYPED = {
     "category": {"call": "DL1AAA", "category": "B"},
     "checklog": {"call": "DL1AAA"},
     "admit": {"call": "OK2BBB", "number": 6},
+    "refuse": {"call": "OK2BBB", "number": 6},
     "add": {"file": ADDED, "email": "zoran@example.org"},
     "withdraw": {"call": "DL1AAA"},
     "unrank": {"call": "DL1AAA"},
@@ -36,6 +37,7 @@ TYPED = {
     "assign": {"call": "DL1AAA", "kind": "club", "name": "RK Primer"},
     "name": {"call": "DL1AAA", "name": "Ana Anić"},
     "address": {"call": "DL1AAA", "address": "anna@example.org"},
+    "reply": {"mail": 7, "text": "We will."},
     "appeal": {"mail": 7},
     "resolve": {"number": 1, "text": "No, because of the rules."},
     "announce": {"text": "Prizes on Friday."},
@@ -47,7 +49,7 @@ TYPED = {
 
 
 def test_every_verb_has_a_form_and_is_tried_here():
-    assert set(FORMS) == set(TYPED) == set(VERBS) - {"status"}
+    assert set(FORMS) == set(TYPED) == set(VERBS) - {"status", "help"}
 
 
 @pytest.mark.parametrize("verb", TYPED)

@@ -101,7 +101,7 @@ def test_a_change_after_checked_results_waits_and_shows_what_it_moves(chair, fil
     assert "waits for your release" in chair.get().text
     assert "Before: Points – any station: 1 Now: Points – any station: 2" in chair.get("rules").text
     preview = chair.press(chair.get("rules"), "See what it would move")
-    assert "A 1. 8 A 1. 16" in preview.text and club.contest.rules.points[0].points == 1
+    assert "A 1. 8 → 16" in preview.text and club.contest.rules.points[0].points == 1
     chair.press(preview, "Confirm")
     assert club.contest.rules.points[0].points == 2
 

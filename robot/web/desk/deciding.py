@@ -11,6 +11,7 @@ from robot.committee.carry_out import Overtaken, Reply, carry_out
 from robot.committee.commands import Command
 from robot.committee.order import Refused
 from robot.committee.rehearsal import Rehearsal
+from robot.committee.threads import threads
 from robot.formats.files.contents import Contents
 from robot.gate.rehearse import Sandbox
 from robot.ledger.entry import Entry
@@ -21,9 +22,13 @@ from robot.web.desk import dates
 from robot.web.desk.decision_form import FORMS, attached_to, command_of, faults_of, fields_of
 from robot.web.desk.form import Faulty, Fields
 from robot.web.desk.keeping import FormPage
+from robot.web.desk.paper import Paper
 from robot.web.desk.visit import Visit
 
 log = logging.getLogger(__name__)
+
+_PAGE_AFTER = dict.fromkeys(("hold", "resume", "release"), "results")
+_PAGE_AFTER |= {"undo": "history", "reply": "messages"}
 
 
 def _blank(visit: Visit) -> Fields:
@@ -71,7 +76,14 @@ def _weigh(visit: Visit) -> Response:
 
 
 def _command(visit: Visit) -> tuple[Command, Contents]:
+    if paper := _paper(visit):
+        visit.uploads = {"file": paper.as_upload()}
     return command_of(visit.form), attached_to(visit.form, visit.upload)
+
+
+def _paper(visit: Visit) -> Paper | None:
+    is_typed_in = visit.form["verb"] == "add" and visit.form["paper"]
+    return Paper(visit.contest, visit.form) if is_typed_in else None
 
 
 def _digest(order: Command, visit: Visit) -> str:
@@ -100,8 +112,7 @@ def _onwards(visit: Visit, reply: Reply) -> Response:
         return RedirectResponse(desk_url(visit.root), 303)
     if last and last.station and verb != "resolve":
         return visit.go_to("entry", call=last.station, done=last.id)
-    page = "results" if verb in ("hold", "resume", "release") else "history" * (verb == "undo")
-    return visit.go_to(page, done=last.id if last else verb)
+    return visit.go_to(_PAGE_AFTER.get(verb, ""), done=last.id if last else verb)
 
 
 def _standing(visit: Visit) -> Entry | None:
@@ -134,9 +145,14 @@ def _page(
     asked: str = "",
 ) -> Response:
     form, dossier = visit.form, visit.dossier
+    paper = _paper(visit)
+    everything = threads(visit.club.store, visit.contest.id) if form["mail"] else []
     return visit.show(
-        "decide",
+        "paper" if paper else "decide",
         status,
+        paper=paper,
+        doubts=paper.doubts() if paper and rehearsal else {},
+        thread=next((one for one in everything if one.message.mail == form.number("mail")), None),
         fields=fields_of(form),
         calendar=_calendar(visit) if form["verb"] == "extend" else [],
         said=said,

@@ -17,6 +17,7 @@ FORMS = {
     "category": "call category",
     "checklog": "call",
     "admit": "call number",
+    "refuse": "call number",
     "add": "category? email?",
     "withdraw": "call",
     "unrank": "call",
@@ -29,6 +30,7 @@ FORMS = {
     "assign": "call kind name",
     "name": "call name",
     "address": "call address",
+    "reply": "text",
     "appeal": "",
     "resolve": "number text",
     "announce": "text",
@@ -73,6 +75,9 @@ def command_of(form: Fields) -> Command:
     if faults := _faults_in(form):
         raise Faulty(faults)
     values = [form[name.rstrip("?")].strip() for name in fields]
+    if verb == "reply":  # the message is named by its mail, so no word of the text is an address
+        text = command(["announce", *values]).reason
+        return Command(verb, [], text, about_mail=form.number("mail") or None)
     if "text" in fields:
         return command([verb, *values])
     words, reason = one_line(" ".join(values), 1000).split(), one_line(form["reason"], 3000).strip()

@@ -33,6 +33,7 @@ Handler = Callable[[Visit], Response]
 PAGES: dict[str, Handler] = {
     "": overview.first_page,
     "history": overview.history,
+    "messages": overview.messages_page,
     "style.css": overview.style,
     "entry": entry.entry_page,
     "log": entry.log_page,

@@ -1,24 +1,22 @@
 """A station's page, and its log line by line."""
 
-import re
 from datetime import datetime
 from typing import NamedTuple
 
 from starlette.responses import Response
 
+from robot.committee.threads import unanswered
 from robot.ledger.dossier import Dossier
 from robot.ledger.entries import read_entry
-from robot.ledger.keys import without_keys
 from robot.opening.opener import Opener
 from robot.store import letters, mails, messages
 from robot.store.db import Store
 from robot.terms import calls
+from robot.web.desk.contenders import contenders
 from robot.web.desk.evidence import evidence
-from robot.web.desk.overview import unread_messages
-from robot.web.desk.visit import NotFound, Visit
+from robot.web.desk.visit import NotFound, Visit, safe_text
 
 _MOST_LETTERS = 40
-_LONGEST_TEXT = 6000
 
 
 class Exchanged(NamedTuple):
@@ -52,12 +50,13 @@ def entry_page(visit: Visit) -> Response:
         station=station,
         entries=entries,
         findings=findings,
+        contenders=list(contenders(store, dossier, station)),
         versions=versions[::-1],
         roster=dossier.roster,
         appeals=[appeal for appeal in dossier.appeals if appeal.station == station],
         open_appeals=dossier.open_appeals,
         reads=lambda address: visit.club.post.language_for(visit.contest, station, address),
-        messages=[m for m in unread_messages(visit.club.ledger, dossier) if m.station == station],
+        messages=[m for m in unanswered(store, dossier) if m.station == station],
         exchanged=_exchanged(store, dossier, station, {m.sender for m in written}),
         decisions=[d for d in reversed(dossier.all_decisions) if d.station == station],
         standing={decision.id for decision in dossier.decisions},
@@ -95,9 +94,4 @@ def _exchanged(store: Store, dossier: Dossier, station: str, writers: set[str]) 
         text = Opener().mail(raw, len(raw)).body if raw else ""
         found.append(Exchanged(mail.arrived, mail.sender, mail.subject, text))
     found.sort(key=lambda item: (item.at, item.letter is not None), reverse=True)
-    return [x._replace(subject=_safe(x.subject), text=_safe(x.text)) for x in found]
-
-
-def _safe(text: str) -> str:
-    """A member's reply may quote a sign-in link."""
-    return re.sub(r"token=\S+", "token=…", without_keys(text))[:_LONGEST_TEXT]
+    return [x._replace(subject=safe_text(x.subject), text=safe_text(x.text)) for x in found]

@@ -3,6 +3,7 @@
 So Back, a reload, another language and a new session all find it again.
 """
 
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -46,7 +47,7 @@ class FormPage(NamedTuple):
 def keep_and_return(visit: Visit) -> Response:
     """For a button that only shows its page again: in another language, or brought up to date."""
     page, section = visit.query["back_to"], visit.query["at"]
-    if not (page + section + "x").isalpha():
+    if not re.fullmatch(r"[a-z]* [a-z0-9-]*", f"{page} {section}"):
         raise NotFound
     if page in CONFIRMED_BY:
         draft = _keep(visit, visit.who, page, bool(visit.form["weighed"]) and not section)

@@ -1,33 +1,55 @@
-"""The first page, and the history."""
+"""The first page, the messages, and the history."""
 
 from starlette.responses import RedirectResponse, Response
 
 from robot.committee.status import contest_status, mail_status
+from robot.committee.threads import threads, unanswered
 from robot.ledger.dossier import Dossier
 from robot.ledger.keys import without_keys
-from robot.ledger.ledger import Ledger
 from robot.publish.links import desk_url
 from robot.store import messages
-from robot.store.messages import Message
+from robot.web.desk.contenders import late_logs
 from robot.web.desk.visit import Visit
+from robot.web.desk.weighty import weighty_findings
+
+_MOST_THREADS = 30
 
 
 def first_page(visit: Visit) -> Response:
     club, dossier, now = visit.club, visit.dossier, visit.club.clock()
     status = contest_status(club.ledger, dossier, now)
     others = [other for other in club.ledger.dossiers() if other.contest.id != dossier.contest.id]
+    is_undecided = dossier.edition.is_live and not dossier.finished
+    is_being_checked = is_undecided and now >= dossier.timetable.closes
     return visit.show(
         "first",
+        findings=weighty_findings(visit.bench, dossier) if is_being_checked else [],
+        late=late_logs(dossier.roster) if is_undecided else [],
+        late_entries={entry.version.id for entry in dossier.roster.entries.values() if entry.late},
         status=status,
         without_keys=without_keys,
         mail=mail_status(club.ledger, club.settings, now, dossier.contest),
         appeals=dossier.open_appeals,
-        messages=unread_messages(club.ledger, dossier),
+        messages=unanswered(club.store, dossier),
         stations={version.id: version.station for version in dossier.versions},
         uncategorised=[
             s.version for s in dossier.roster.entries.values() if s.status == "needs_answer"
         ],
         others=[(other.contest, _waits_for_a_person(visit, other)) for other in others],
+    )
+
+
+def messages_page(visit: Visit) -> Response:
+    """Those that wait for an answer come first, and then the others from the latest on."""
+    store, dossier = visit.club.store, visit.dossier
+    waiting = {message.mail for message in unanswered(store, dossier)}
+    everything = threads(store, dossier.contest.id)
+    others = [thread for thread in reversed(everything) if thread.message.mail not in waiting]
+    return visit.show(
+        "messages",
+        waiting=[thread.message for thread in everything if thread.message.mail in waiting],
+        others=others if visit.query["all"] else others[:_MOST_THREADS],
+        count=len(others),
     )
 
 
@@ -43,20 +65,12 @@ def style(visit: Visit) -> Response:
 
 def put_aside(visit: Visit) -> Response:
     messages.put_aside(visit.club.store, visit.contest.id, visit.form.number("mail"))
-    return visit.go_to()
+    return visit.go_to("messages" if visit.form["back_to"] == "messages" else "")
 
 
 def sign_out(visit: Visit) -> Response:
     visit.passes.end(visit.session.token if visit.session else "")
     return RedirectResponse(desk_url(visit.root), 303)
-
-
-def unread_messages(ledger: Ledger, dossier: Dossier) -> list[Message]:
-    """Neither put aside nor made an appeal."""
-    done = messages.dealt_with(ledger.store, dossier.contest.id)
-    appealed = {(appeal.station, appeal.arrived) for appeal in dossier.appeals}
-    written = messages.of_contest(ledger.store, dossier.contest.id)
-    return [m for m in written if m.mail not in done and (m.station, m.arrived) not in appealed]
 
 
 def _waits_for_a_person(visit: Visit, dossier: Dossier) -> bool:
@@ -67,5 +81,5 @@ def _waits_for_a_person(visit: Visit, dossier: Dossier) -> bool:
         dossier.open_appeals
         or dossier.edition.proposed
         or any(step.waits_for in ("hold", "approval", "difference") for step in steps)
-        or (steps and (held or unread_messages(ledger, dossier)))
+        or (steps and (held or unanswered(ledger.store, dossier)))
     )

@@ -1,5 +1,6 @@
 """One request to the desk, and the ways to answer it."""
 
+import re
 import secrets
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,6 +9,7 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from robot.club import Club
 from robot.ledger.dossier import Dossier
+from robot.ledger.keys import without_keys
 from robot.publish.links import desk_url
 from robot.rules.contest import Contest
 from robot.terms.calls import entry_name
@@ -17,6 +19,8 @@ from robot.web.desk.form import Faults, Fields, Upload
 from robot.web.desk.passes import Pass, Passes
 from robot.web.desk.workbench import Workbench
 from robot.web.headers import TYPES
+
+_LONGEST_TEXT = 6000
 
 
 class NotFound(Exception):
@@ -86,6 +90,7 @@ class Visit:
         )
         if self.session and template != "missing":
             common |= {"contest": self.contest, "url": self.url, "named": entry_name}
+            common["safe_text"] = safe_text
             common |= {"csrf": self.session.csrf, "once": secrets.token_urlsafe(16)}
             common["seen"] = max((d.id for d in self.dossier.all_decisions), default=0)
         page = self.club.words.render(f"desk/{template}.html", self.language, **common | context)
@@ -97,3 +102,8 @@ class Visit:
     def download(self, name: str, ending: str, data: bytes) -> Response:
         disposition = f'attachment; filename="{file_name(name)}.{ending}"'
         return Response(data, 200, {"Content-Disposition": disposition}, TYPES[f".{ending}"])
+
+
+def safe_text(text: str) -> str:
+    """Of a mail, for a page. It may quote a committee key or a sign-in link."""
+    return re.sub(r"token=\S+", "token=…", without_keys(text))[:_LONGEST_TEXT]
