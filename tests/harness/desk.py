@@ -41,7 +41,7 @@ class Page(HTMLParser):
             self.links.append(given["href"])
         elif tag == "input" and "checked" in given:
             fields[given["name"]] = "on"
-        elif tag == "input" and given["type"] not in ("file", "checkbox"):
+        elif tag == "input" and given.get("type") not in ("file", "checkbox"):
             fields[given["name"]] = given.get("value") or ""
         elif tag in ("textarea", "select", "button"):
             self._in = tag, given
