@@ -22,7 +22,7 @@ def test_the_form_changes_what_was_typed_and_keeps_the_comments(chair, file):
     typed = {"name": 'Cup "Đak"\\', "list__ours": "DL1AAA\nOK2BBB", "unranked": "@ours, HA3CCC"}
     typed |= {"signatory__0": "Ana", "title__0": "president", "deadline": "contest + 4 days"}
     page = chair.save(chair.get("edit"), ("our.png", png()), **typed)
-    assert "Not ranked: DL1AAA, OK2BBB, HA3CCC." in page.text and "Ana, President" in page.text
+    assert "Not ranked: DL1AAA, OK2BBB, HA3CCC." in page.text and "Ana (president)" in page.text
     assert all(remark in file.read_text() for remark in ("# a remark", "# kept"))
     contest = chair.club.contest
     assert (contest.rules.name, list(contest.files.values())) == ('Cup "Đak"\\', [png()])
