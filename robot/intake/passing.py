@@ -73,8 +73,11 @@ def _keep(mail: Incoming, dossier: Dossier, call: str, kind: Kind) -> Message:
     message.passed_on = bool(is_urgent) and _may_go_at_once(mail)
     messages.keep(mail.store, message)
     if message.passed_on:
-        about = {"unsettled": unsettled, "is_a_guess": stake is not None and not matter.is_plain}
-        _pass_on_at_once(mail, contest, message, about | {"adds_to_an_appeal": adds_to_an_appeal})
+        about: dict[str, object] = {"unsettled": unsettled}
+        about["is_a_guess"] = stake is not None and not matter.is_plain
+        about["adds_to_an_appeal"] = adds_to_an_appeal
+        about["is_own"] = mail.origin.speaks_for(message.station, dossier.roster)
+        _pass_on_at_once(mail, contest, message, about)
     return message
 
 

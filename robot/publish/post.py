@@ -129,7 +129,7 @@ class Post:
         if secret and self.settings.web:
             page = page_about(self.settings.web.base, kind, contest.id, context)
             where = ["text", self.words.phrase("at_the_desk", language)]
-            end = _end_of_what_to_do(document.blocks)
+            end = -1 if kind == "command" else _end_of_what_to_do(document.blocks)
             document.blocks[end:end] = [where, link(page)]
         if to == self._remark_of and thread and not secret:
             document.blocks.insert(1, ["text", self.words.phrase("remark_passed_on", language)])

@@ -48,7 +48,7 @@ def test_a_second_preview_says_that_nothing_has_changed(open_club):
     club = open_club(FIVE[2])
     club.enter_field(5)
     preview = [x for x in club.run_until("preview of official") if x.kind == "preview"][-1]
-    assert "no score or place has changed" in preview.text.split("\n\n")[1]
+    assert "No score or place has changed" in preview.text.split("\n\n")[1]
 
 
 def test_a_second_preview_lists_what_has_moved(open_club):
