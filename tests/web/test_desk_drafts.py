@@ -80,3 +80,11 @@ def test_a_blank_form_offers_what_its_own_member_left_unconfirmed(chair):
     chair.press(preview, "Confirm")
     assert "earlier" not in chair.get("decide?verb=announce").text
     assert "sent already" in chair.request(link).text
+
+
+def test_a_ruling_that_is_half_written_outlasts_the_crediting_of_a_qso(chair):
+    club = chair.club
+    club.reply(only(club.run_until("unofficial"), "unofficial", address("DL1AAA")), "I appeal.")
+    entry = chair.sign_in().get("entry?call=DL1AAA")
+    done = chair.press(chair.press(entry, "Credit", box__ruling__1="Dear Ana, you"), "Confirm")
+    assert "Done." in done.text and done["box-ruling-1"] == "Dear Ana, you"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 # The hidden fields, which no member has typed.
 _HIDDEN = frozenset(
     {"csrf", "once", "mark", "opened", "gist", "asked", "seen", "weighed", "files", "wanted"}
-    | {"verb", "version", "mail", "number", "now", "box", "paper", "back_to", "token"}
+    | {"verb", "version", "mail", "number", "now", "box", "boxes", "paper", "back_to", "token"}
     | {"kept_name", "kept_file"}
 )
 

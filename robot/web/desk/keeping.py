@@ -53,7 +53,7 @@ def keep_and_return(visit: Visit) -> Response:
         draft = _keep(visit, visit.who, page, bool(visit.form["weighed"]) and not section)
         address = address_of(visit.root, draft, at=section)
         return RedirectResponse(f"{address}#{section}".rstrip("#"), 303)
-    _fill_boxes(visit, visit.who)
+    fill_boxes(visit, visit.who)
     named = {key: visit.query[key] for key in ("call", "all")}
     return visit.go_to(page, **named)
 
@@ -62,7 +62,7 @@ def rescue(visit: Visit, who: str) -> Draft | None:
     """Keeps a form whose session has ended, for the member that it was given to."""
     page = visit.query["back_to"] if visit.page == "keep" else visit.page
     if page not in CONFIRMED_BY:
-        _fill_boxes(visit, who)
+        fill_boxes(visit, who)
         return None
     return _keep(visit, who, page, wants_a_preview=visit.page != "keep")
 
@@ -75,7 +75,7 @@ def address_of(root: str, draft: Draft, **more: str) -> str:
 
 def _keep(visit: Visit, who: str, page: str, wants_a_preview: bool) -> Draft:
     """A draft never has what confirms a preview, so opening it carries nothing out."""
-    _fill_boxes(visit, who)
+    fill_boxes(visit, who)
     consent = ("csrf", "once", "asked", CONFIRMED_BY[page])
     form = Fields({name: value for name, value in visit.form.items() if name not in consent})
     # A browser cannot be asked to send a file again, so the form names the draft that has it.
@@ -92,15 +92,17 @@ def _take_up(visit: Visit, draft: Draft, form: Fields) -> None:
     visit.faults = {name: Fault("too_big") for name in draft.dropped}
 
 
-def _fill_boxes(visit: Visit, who: str) -> None:
-    """A page's boxes are all sent together. The form becomes that of the box that was meant."""
-    form, contest = visit.form, visit.contest.id
+def fill_boxes(visit: Visit, who: str) -> None:
+    """Every button of a page with boxes sends them all, and says in its address what it is for.
+
+    The boxes are kept, and the visit's form becomes that of the button.
+    """
+    form = visit.form
     fields = [name for name in form if name.startswith(_BOX)]
     boxes = {name.removeprefix(_BOX): form.pop(name) for name in fields}
-    if form["box"] in boxes:
-        form |= {key: visit.query[key] for key in NAMED_BY}
-        form.setdefault("text", boxes[form["box"]])
-    if form["box"]:
-        boxes[form["box"]] = form["text"]
+    if form.pop("boxes", ""):
+        form |= {key: value for key, value in visit.query.items() if key != "contest"}
+    if meant := form["box"]:
+        boxes[meant] = form.setdefault("text", boxes.get(meant, ""))
     for name, text in boxes.items():
-        visit.drafts.fill_box(who, contest, name, text)
+        visit.drafts.fill_box(who, visit.contest.id, name, text)

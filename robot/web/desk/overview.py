@@ -9,6 +9,7 @@ from robot.ledger.keys import without_keys
 from robot.publish.links import desk_url
 from robot.store import messages
 from robot.web.desk.contenders import late_logs
+from robot.web.desk.keeping import fill_boxes
 from robot.web.desk.visit import Visit
 from robot.web.desk.weighty import weighty_findings
 
@@ -64,6 +65,7 @@ def style(visit: Visit) -> Response:
 
 
 def put_aside(visit: Visit) -> Response:
+    fill_boxes(visit, visit.who)
     messages.put_aside(visit.club.store, visit.contest.id, visit.form.number("mail"))
     return visit.go_to("messages" if visit.form["back_to"] == "messages" else "")
 

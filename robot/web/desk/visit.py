@@ -43,6 +43,7 @@ class Visit:
     dropped: list[str] = field(default_factory=list)  # the fields whose files were too large
     faults: Faults = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)  # of the fields that the page has shown
+    typed_form: str = ""  # "fields" or "boxes", once the page has shown a form to type in
     draft: Draft | None = None  # that the form comes from
     unconfirmed: Draft | None = None  # that a blank form offers to go on with
 
@@ -58,6 +59,9 @@ class Visit:
     def spend_the_draft(self) -> None:
         if self.draft:
             self.drafts.spend(self.draft)
+
+    def note_typed_form(self, kind: str) -> None:
+        self.typed_form = kind
 
     def box(self, name: str) -> str:
         return self.drafts.box(self.who, self.contest.id, name)
