@@ -77,8 +77,17 @@ def test_a_message_is_answered_in_the_clubs_name_and_its_thread_is_kept(chair):
     page = chair.press(preview, "Confirm")
     letter = only(club.run(), "reply", ANA)
     assert "YU1ZZZ asked too, because of <b>." in letter.text and CHAIR not in letter.text
-    waiting, answered = page.text.split("Answered or dealt with")
+    waiting, answered = page.text.split("The other messages")
     assert "line 6" in waiting and f"The committee's answer {CHAIR}" in answered
     assert (page["box-answer-6"], page["box-answer-7"]) == ("", "Not finished")
     assert "Anna" not in chair.get().text
     assert "Waiting for an answer" not in chair.press(page, "Dealt with").text
+
+
+def test_a_stranger_is_answered_too_but_can_make_no_appeal(chair):
+    club, sponsor = chair.club, "shop@example.org"
+    club.send(sponsor, "Cup 2017 <i>prizes</i>", body="We would like to give the contest a prize.")
+    page = chair.get()
+    assert "<i>prizes</i>" in page.text and "Make it an appeal" not in page.text
+    chair.press(chair.press(page, "Send the answer", box__answer__6="Gladly."), "Confirm")
+    assert "Gladly." in only(club.run(), "reply", sponsor).text

@@ -65,11 +65,9 @@ def _blank_text(visit: Visit) -> Fields:
 
 def _as_it_stands(visit: Visit) -> Response:
     """With the mark that it came with, so that another's change is still noticed."""
-    source, is_asked_for = _source(visit), bool(visit.query["at"])
-    if is_asked_for and visit.page == "edit":
+    source = _source(visit)
+    if visit.page == "edit" and visit.query["at"]:  # its calendar or its diploma was asked for
         visit.faults = _details(visit, source).faults() | visit.faults
-    elif is_asked_for and visit.page == "new" and not visit.form.day("date"):
-        visit.faults["date"] = Fault("day")
     return _form(visit, visit.page, source, mark=visit.form["mark"] or source.mark)
 
 

@@ -127,7 +127,7 @@ def _calendar(visit: Visit) -> list[dates.Step]:
     """With the deadline that the form has, if that is a later one."""
     contest, times, form = visit.contest, visit.dossier.timetable, visit.form
     as_it_is = dates.steps(contest, visit.language, times)
-    if not (day := form.day("day")):
+    if visit.faults or not (day := form.day("day")):
         return as_it_is
     last_minute = datetime.combine(day, form.clock("time") or usual_time("deadline"), contest.zone)
     closes = last_minute.astimezone(UTC) + timedelta(minutes=1)
