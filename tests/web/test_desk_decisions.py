@@ -190,7 +190,8 @@ def test_the_preview_is_the_letter_that_goes_and_the_downloads_are_whole(chair):
 
 def test_every_link_leads_to_a_page_in_serbian(chair):
     club = chair.club
-    club.reply(only(club.run_until("unofficial"), "unofficial", ANA), "Žalim se.")
+    results = only(club.run_until("unofficial"), "unofficial", ANA)
+    club.reply(results, "Žalim se.")
     club.decide("void DL1AAA 6")
     chair.sign_in()
     chair.cookie += "; desk-language=sr-Latn"
@@ -203,5 +204,6 @@ def test_every_link_leads_to_a_page_in_serbian(chair):
         new = {link for link in own if "lang=" not in link and "CCC" not in link} - seen
         seen, waiting = seen | new, [*waiting, *new]
         if not any(f"/{kind}?" in url for kind in ("letter", "text", "edit", "log", "entry")):
-            assert english_in(page.text, club.contest) <= {"english", "xyz", "ours"}, url
+            ours = page.text.replace(results.message["Subject"], "")  # the appeal quotes it
+            assert english_in(ours, club.contest) <= {"english", "xyz", "ours"}, url
     assert len(seen) > 40
