@@ -14,6 +14,7 @@ from tests.harness.logs import CHAIR
 class Form(NamedTuple):
     action: str
     fields: dict[str, str]
+    buttons: list[str]
 
 
 class Page(HTMLParser):
@@ -60,13 +61,20 @@ class Page(HTMLParser):
         elif tag == "textarea":
             self._fields[given["form"]][given.get("name")] = data.removeprefix("\n")
 
-    def form(self, button):
-        """What the first button with this label would send."""
-        given = next((given for label, given in self._buttons if label == button), None)
-        assert given, self.text
+    @property
+    def forms(self):
+        """What each button would send."""
+        return [self._sent_by(label, given) for label, given in self._buttons]
+
+    def _sent_by(self, label, given):
         own = {given["name"]: given["value"]} if "name" in given else {}
         action = given.get("formaction", self._actions[given["form"]])
-        return Form(action, self._fields[given["form"]] | own)
+        return Form(action, self._fields[given["form"]] | own, [label])
+
+    def form(self, button):
+        found = [form for form in self.forms if button in form.buttons]
+        assert found, self.text
+        return found[0]
 
     def __getitem__(self, name):
         """What stands in a field of the form that is typed in."""

@@ -67,7 +67,7 @@ def desk_requests(chair):
         "text-fault": sent("text", text='name = "Cup'),
         "new-preview": sent("new", date="2019-03-17"),
         "new-fault": sent("new"),
-        "remove": removal,
+        "remove": (removal.action, removal.fields),
         "token": sent("edit", csrf="another"),
     }
 
