@@ -7,7 +7,7 @@ from functools import cached_property
 from robot.formats.files.contents import Contents
 from robot.formats.log.model import Log, Problem
 from robot.intake.contests import doubted_by_the_subject, for_the_contests_meant
-from robot.intake.meaning import language_asked
+from robot.intake.meaning import language_asked, language_of
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import LONG_OVER
 from robot.ledger.keys import KEY, committee_key, receipt_codes, without_keys
@@ -259,8 +259,16 @@ class Incoming:
             text=self.prose,
             subject=without_keys(self.envelope.subject),
             files=self.other_files,
+            language="" if station else self.language_to_answer_in(contest),
             is_whole=not (is_cut or is_forward(self.envelope.subject) or self._has_a_postscript),
         )
+
+    def language_to_answer_in(self, contest: Contest) -> str:
+        """For somebody without a log: that of the mail, or else that which its call suggests."""
+        written_in, own = language_of(self.written), contest.rules.language
+        if not written_in:
+            return contest.language_for(next(iter(self.named_calls), ""))
+        return own if own.startswith(written_in) else {"sr": "sr-Latn"}.get(written_in, "en")
 
     @property
     def _has_a_postscript(self) -> bool:

@@ -37,7 +37,10 @@ _WRAPPED = 56  # a mail program may have broken a line this long
 
 def is_a_plain_appeal(text: str, subject: str = "") -> bool:
     """Whether it says "I appeal" or has the title "Appeal", and nothing in it says otherwise."""
-    sentences = [*_sentences(subject), *_sentences(text)]
+    opening = "".join(_sentences(courtesy.substance(text))[:1])
+    # The subject may be only the topic of a question.
+    titles = [] if _IN_DOUBT.search(opening) else _sentences(subject)
+    sentences = [*titles, *_sentences(text)]
     about_appeals = [sentence for sentence in sentences if _ANY_APPEAL.search(sentence)]
     if any(_states_an_appeal(sentence) for sentence in sentences):
         return True

@@ -2,7 +2,7 @@
 
 from robot.intake.appeals import is_an_appeal, matter_of
 from robot.intake.incoming import Incoming
-from robot.intake.meaning import is_only_thanks, language_of
+from robot.intake.meaning import is_only_thanks
 from robot.intake.standing import answer_with_the_standing, answered_too_late
 from robot.ledger.dossier import Dossier
 from robot.rules.contest import Contest
@@ -33,7 +33,7 @@ def take_the_message(mail: Incoming, contest: Contest, call: str = "") -> Kind:
     dossier = mail.ledger.dossier(contest)
     call = call or _call_of(mail, dossier)
     if _is_thanks(mail, contest):
-        messages.keep(mail.store, _message(mail, contest, call, "thanks"))
+        messages.keep(mail.store, mail.as_a_message(contest, calls.station(call), "thanks"))
         return "thanks"
     message = _keep(mail, dossier, call, "letter")
     answer_with_the_standing(mail, dossier, message)
@@ -65,7 +65,9 @@ def _keep(mail: Incoming, dossier: Dossier, call: str, kind: Kind) -> Message:
     stake = None if unsettled else matter.stake
     contest, call = (stake.dossier.contest, stake.station) if stake else (dossier.contest, call)
     may_appeal = stake is not None and stake.may_appeal
-    message = _message(mail, contest, call, "possible appeal" if may_appeal else kind)
+    message = mail.as_a_message(
+        contest, calls.station(call), "possible appeal" if may_appeal else kind
+    )
     schedule = mail.ledger.schedule(stake.dossier if stake else dossier, mail.post.clock())
     adds_to_an_appeal = stake is not None and stake.has_open_appeal
     is_urgent = unsettled or is_an_appeal(mail) or adds_to_an_appeal
@@ -106,17 +108,3 @@ def _pass_on_at_once(
     }
     key = f"{_key_of_the_day(mail)}{mail.stored.id}"
     mail.post.tell_committee("forward", key, contest, context, attachments=original)
-
-
-def _message(mail: Incoming, contest: Contest, call: str, kind: Kind) -> Message:
-    message = mail.as_a_message(contest, calls.station(call), kind)
-    if not mail.earlier_logs:
-        message.language = _language_to_answer_in(mail, contest)
-    return message
-
-
-def _language_to_answer_in(mail: Incoming, contest: Contest) -> str:
-    written_in, own = language_of(mail.written), contest.rules.language
-    if not written_in:
-        return contest.language_for(next(iter(mail.named_calls), ""))
-    return own if own.startswith(written_in) else {"sr": "sr-Latn"}.get(written_in, "en")

@@ -48,10 +48,14 @@ _FILLER = known("answer.filler")
 _MOST_LINES = 40
 
 
+def says_yes(mail: Incoming) -> bool:
+    said = [fold(line) for line in _first_lines(mail)]
+    return any(map(_YES.match, said)) and not any(map(_BUT.search, said))
+
+
 def settle_consent(mail: Incoming) -> Version | None:
     """The first sender says yes to a held log, quoting the code that only they were sent."""
-    said = [fold(line) for line in _first_lines(mail)]
-    if not any(map(_YES.match, said)) or any(map(_BUT.search, said)):
+    if not says_yes(mail):
         return None
     # The subject's code only: the quoted text may be of an older request.
     codes = receipt_codes(mail.envelope.subject) or mail.origin.codes

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from robot.committee.understand import is_command
 from robot.intake import appeals, old_mail, replies
+from robot.intake.asking import ask_about, confirmed_mail
 from robot.intake.attempts import failed_attempt, is_more_of_a_message, may_be_an_attempt
 from robot.intake.bounces import note_bounce
 from robot.intake.commands import answer_of, appeal_answered, reading_of
@@ -14,7 +15,7 @@ from robot.intake.incoming import Incoming
 from robot.intake.logs import enter_logs, has_a_contest
 from robot.intake.meaning import language_asked
 from robot.intake.passing import has_a_remark, keep_the_remark, take_the_message
-from robot.intake.topic import contest_written_about
+from robot.intake.topic import topic_of
 from robot.ledger.keys import KEY, change_key_of, without_keys
 from robot.prose.vocabulary import phrases
 from robot.publish.post import Post
@@ -237,7 +238,8 @@ def _attempt_without_log(mail: Incoming) -> Outcome | None:
     if not (refused := failed_attempt(mail, contest)):
         return None
     if is_more_of_a_message(mail, contest, refused):
-        return _as_a_message(mail, contest_written_about(mail) or contest, refused.call)
+        topic = topic_of(mail)
+        return _as_a_message(mail, topic.contest if topic else contest, refused.call)
     turn_away(mail.ledger, _post_for(mail, contest), mail.origin, refused)
     keep_the_remark(mail, contest, refused.call)
     return Outcome(f"rejected {refused.call} {refused.reason}", contest.id, "noted")
@@ -248,8 +250,29 @@ def _post_for(mail: Incoming, contest: Contest) -> Post:
 
 
 def _message(mail: Incoming) -> Outcome | None:
-    contest = contest_written_about(mail)
-    return _as_a_message(mail, contest) if contest else None
+    topic = topic_of(mail)
+    return _as_a_message(mail, topic.contest) if topic and topic.is_sure else None
+
+
+def _perhaps_a_message(mail: Incoming) -> Outcome | None:
+    if not (topic := topic_of(mail)):
+        return None
+    ask_about(mail, topic.contest)
+    return _unanswered(mail, "")._replace(text="perhaps about a contest: its sender is asked")
+
+
+def _confirmed_message(mail: Incoming) -> Outcome | None:
+    """Its sender says that a mail about which we had asked is for the committee."""
+    earlier, letter = confirmed_mail(mail), mail.replied_to
+    if not (earlier and letter and letter.contest in mail.dossiers):
+        return None
+    contest = mail.dossiers[letter.contest].contest
+    outcome = _as_a_message(earlier, contest)
+    mail.store.update(
+        "mails", earlier.stored.id, state=outcome.state, contest=contest.id, outcome=outcome.text
+    )
+    keep_the_remark(mail, contest, "", " ".join(_ANSWERS))
+    return outcome
 
 
 def _as_a_message(mail: Incoming, contest: Contest, call: str = "") -> Outcome:
@@ -277,9 +300,11 @@ _CHECKS: tuple[Check, ...] = (
     _automatic,
     _command_without_key,
     _no_contest,
+    _confirmed_message,
     _reply,
     _numbered_appeal,
     _attempt_without_log,
     _message,
+    _perhaps_a_message,
 )
 _FOR_LOGS_ONLY: tuple[Check, ...] = (_own_mail, _stamped_anew, _logs, _stray_logs)

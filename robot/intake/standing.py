@@ -8,13 +8,14 @@ from robot.intake.meaning import mentions_a_log
 from robot.intake.which_contest import is_history
 from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
 from robot.ledger.entry import Entry
+from robot.ledger.roster import State
 from robot.ledger.schedule import Schedule
 from robot.mail.compose import Attachment
 from robot.publish.blank import blank_file
 from robot.publish.reports import WordedReport, stem
 from robot.rules.contest import Contest
 from robot.store import facts, letters
-from robot.store.facts import Publication, Version
+from robot.store.facts import Publication, Sheet, Version
 from robot.store.messages import Message
 
 _A_DAY = 10  # answers to one address, which ends a loop with a machine that hides what it is
@@ -36,14 +37,16 @@ def answer_with_the_standing(mail: Incoming, dossier: Dossier, message: Message)
     entries, is_about_a_log = _own_entries(mail, dossier), mentions_a_log(mail.written)
     language = post.language_for(contest, message.station, mail.sender, message.language)
     results = _results_to_send_again(dossier, schedule)
-    files = _report_and_diploma(mail, dossier, results, language) if results else []
+    sheets = _own_sheets(mail, entries, results) if results else []
+    files = [file for sheet in sheets for file in _files_of(mail, contest, sheet, language)]
     takes_logs = mail.takes_logs(contest)
     offers_a_table = takes_logs and is_about_a_log and not entries and contest.rules.convert
     context = _open_questions(mail, dossier, entries) | _dates(mail, dossier, schedule)
     context |= {
         "entries": entries,
         "has_entry": bool(entries),
-        "not_in": [] if entries else _own_logs(mail, dossier)[-1:],
+        "not_in": [] if entries else _logs_left_out(mail, dossier)[-1:],
+        "rows": [sheet.report.row for sheet in sheets],
         "of_others": [] if entries else _entries_named(mail, dossier),
         "elsewhere": _elsewhere(mail, contest),
         "appeal": is_an_appeal(mail),
@@ -77,9 +80,7 @@ def _may_be_answered(mail: Incoming) -> bool:
     """A stranger's address that the provider doubts is likely somebody's who never wrote."""
     if mail.envelope.forged and not (mail.earlier_logs or mail.replied_to):
         return False
-    lately = "recipient = ? AND kind = 'passed-on' AND created > ?"
-    answers = letters.where(mail.store, lately, mail.sender, mail.post.clock() - letters.DAY)
-    if len(answers) < _A_DAY:
+    if letters.count_today(mail.store, mail.sender, "passed-on", mail.post.clock()) < _A_DAY:
         return True
     mail.post.note_the_cap(mail.sender)
     return False
@@ -96,14 +97,19 @@ def _own_entries(mail: Incoming, dossier: Dossier) -> list[Entry]:
     ]
 
 
-def _own_logs(mail: Incoming, dossier: Dossier) -> list[Version]:
-    return [version for version in dossier.roster.versions if version.sender == mail.sender]
+def _logs_left_out(mail: Incoming, dossier: Dossier) -> list[tuple[Version, State]]:
+    """The sender's, each with why. None if one is in, and only its address has been changed."""
+    roster = dossier.roster
+    own = [version for version in roster.versions if version.sender == mail.sender]
+    return [] if any(map(roster.entry_with, own)) else [(log, roster.state(log)) for log in own]
 
 
 def _entries_named(mail: Incoming, dossier: Dossier) -> list[Version]:
     """Only their calls are told, which the list of logs received makes public."""
     named = {key[0]: entry.version for key, entry in dossier.roster.entries.items()}
-    return [named[station] for station in mail.named_calls[:5] if station in named]
+    moved_away = [log.station for log in mail.earlier_logs if dossier.roster.entry_with(log)]
+    stations = dict.fromkeys([*moved_away, *mail.named_calls])
+    return [named[station] for station in stations if station in named][:5]
 
 
 def _unsettled(mail: Incoming, dossier: Dossier) -> list[Version]:
@@ -125,10 +131,12 @@ def _open_questions(mail: Incoming, dossier: Dossier, entries: list[Entry]) -> d
     too_late = bool(answered_too_late(mail, dossier))
     if dossier.published(*CHECKED):
         unsettled, entries = [], []
+    held = [version for version in unsettled if roster.state(version) == "held"]
     doubts = list(map(roster.question, unsettled))
     return {
         "too_late": too_late,
-        "held": any(roster.state(version) == "held" for version in unsettled),
+        "held": bool(held),
+        "is_asked_to_agree": any(version.sender != mail.sender for version in held),
         "doubt": next((doubt for doubt in doubts if doubt not in ("", "withdraw")), ""),
         "question": "withdraw" in doubts or any(e.status == "needs_answer" for e in entries),
         "lacks": next((entry.lacks for entry in entries if entry.lacks), {}),
@@ -168,16 +176,21 @@ def _results_to_send_again(dossier: Dossier, schedule: Schedule) -> Publication 
     return None if results.stage == "official" and dossier.is_outdated(results) else results
 
 
-def _report_and_diploma(
-    mail: Incoming, dossier: Dossier, results: Publication, language: str
-) -> list[Attachment]:
-    """They go only to the address that the results go to."""
-    files = []
-    for entry in [e for e in _own_entries(mail, dossier) if e.recipient == mail.sender][:5]:
-        for sheet in facts.sheets_of(mail.store, results.id, entry.version.station):
-            if sheet.slot == entry.version.slot and not mail.post.is_dry:
-                report = WordedReport(mail.post.words, dossier.contest, sheet.report)
-                pdf = facts.diploma(mail.store, sheet.id)
-                files.append(report.file(language))
-                files += [(f"diploma-{stem(sheet.report.row)}.pdf", pdf)] if pdf else []
-    return files
+def _own_sheets(mail: Incoming, entries: list[Entry], results: Publication) -> list[Sheet]:
+    """Results are told only to the address that they go to."""
+    own = [entry.version for entry in entries if entry.recipient == mail.sender][:5]
+    return [
+        sheet
+        for log in own
+        for sheet in facts.sheets_of(mail.store, results.id, log.station)
+        if sheet.slot == log.slot
+    ]
+
+
+def _files_of(mail: Incoming, contest: Contest, sheet: Sheet, language: str) -> list[Attachment]:
+    """Its report, and its diploma if it has one."""
+    if mail.post.is_dry:
+        return []
+    report = WordedReport(mail.post.words, contest, sheet.report).file(language)
+    pdf = facts.diploma(mail.store, sheet.id)
+    return [report, (f"diploma-{stem(sheet.report.row)}.pdf", pdf)] if pdf else [report]

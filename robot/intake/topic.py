@@ -1,6 +1,11 @@
-"""Whether a person's mail may be about a contest, and so is for the committee's eyes."""
+"""Whether a person's mail is about a contest, and so is for the committee's eyes.
+
+Words cannot always tell. Then the sender is asked, so that neither a word is dropped nor the
+club's own mail shown.
+"""
 
 import re
+from typing import Literal, NamedTuple
 
 from robot.intake.appeals import matter_of
 from robot.intake.attempts import looks_like_an_entry
@@ -12,25 +17,38 @@ from robot.rules.contest import Contest
 from robot.terms.channel import read_frequency
 from robot.text import fold
 
+QUESTION = "unsure"  # the kind of the letter that asks
 _SURE = known("subject_matter.log", "subject_matter.contest")
 _HINT = known("subject_matter.hint")
+_OTHER_BUSINESS = known("subject_matter.other_business")
+_SAYS_NO = known("negation")
 _NO_NAME = phrases("subject_matter.no_name")
+_STEM = 5  # letters, by which two forms of a word are one sign
+
+Verdict = Literal["yes", "perhaps", "no"]
 
 
-def contest_written_about(mail: Incoming) -> Contest | None:
+class Topic(NamedTuple):
+    contest: Contest
+    is_sure: bool
+
+
+def topic_of(mail: Incoming) -> Topic | None:
     """None for the club's other mail."""
     meant, letter = matter_of(mail).contest, mail.replied_to
-    if letter and letter.contest in mail.dossiers:
+    if letter and letter.kind != QUESTION and letter.contest in mail.dossiers:
         contest = meant or mail.dossiers[letter.contest].contest
-        return None if mail.is_silent(contest) else contest
-    current = [contest for contest in mail.contests if _is_current(mail, contest)]
-    # A month after the results, mail from a former entrant is the club's own business again.
-    entered = {log.contest for log in mail.earlier_logs}
-    fitting = [c for c in current if c.id in entered or _may_be_about(mail, c)]
+        return None if mail.is_silent(contest) else Topic(contest, True)
+    if letter and letter.kind == QUESTION and _SAYS_NO.match(fold(mail.prose)):
+        return None
+    verdicts = {c: _is_about(mail, c) for c in mail.contests if _is_current(mail, c)}
+    is_sure = "yes" in verdicts.values()
+    fitting = [c for c, said in verdicts.items() if said == ("yes" if is_sure else "perhaps")]
     if not fitting:
         return None
     still_open = [contest for contest in fitting if mail.takes_logs(contest)]
-    return meant or [*still_open, *(c for c in fitting if c.id in entered), *fitting][0]
+    entered = [contest for contest in fitting if _is_an_entrant(mail, contest)]
+    return Topic(meant or [*still_open, *entered, *fitting][0], is_sure)
 
 
 def _is_current(mail: Incoming, contest: Contest) -> bool:
@@ -45,12 +63,32 @@ def _is_current(mail: Incoming, contest: Contest) -> bool:
     return is_near and edition.first_seen.replace(microsecond=0) <= arrived
 
 
-def _may_be_about(mail: Incoming, contest: Contest) -> bool:
+def _is_about(mail: Incoming, contest: Contest) -> Verdict:
     text = fold(mail.written)
     if _SURE.search(text) or named_in(text, [contest]) or looks_like_an_entry(mail, contest):
-        return True
-    hints = {*_HINT.findall(text), *_parts_of_its_name(contest, text), *_in_its_band(contest, text)}
-    return len(hints) + bool(mail.named_calls) >= 2
+        return "yes"
+    hints = {hint[:_STEM] for hint in _HINT.findall(text)}
+    signs = len({*hints, *_parts_of_its_name(contest, text), *_in_its_band(contest, text)})
+    is_an_entrant = _is_an_entrant(mail, contest)
+    if _OTHER_BUSINESS.search(text):
+        if is_an_entrant:
+            return "yes" if signs else "perhaps"
+        return "perhaps" if signs and mail.named_calls else "no"
+    if is_an_entrant or signs + bool(mail.named_calls) >= 2:
+        return "yes"
+    return "perhaps" if mail.is_running(contest) and (signs or _is_from_an_amateur(mail)) else "no"
+
+
+def _is_an_entrant(mail: Incoming, contest: Contest) -> bool:
+    """The committee may have given an entry this address."""
+    given = (d.args.get("mail") for d in mail.dossiers[contest.id].decisions if d.verb == "address")
+    return any(log.contest == contest.id for log in mail.earlier_logs) or mail.sender in given
+
+
+def _is_from_an_amateur(mail: Incoming) -> bool:
+    """By a call in the sender's name or address, or at the end of the text."""
+    signed = fold(f"{mail.signer} {' '.join(mail.prose.split()[-6:])}")
+    return any(call in signed for call in mail.named_calls)
 
 
 def _parts_of_its_name(contest: Contest, text: str) -> list[str]:
@@ -58,13 +96,11 @@ def _parts_of_its_name(contest: Contest, text: str) -> list[str]:
     rules = contest.rules
     own = set(re.findall(r"[A-Z]{4,}", fold(rules.name))) - _NO_NAME
     stems = [word[: max(4, len(word) - 2)] for word in own if word not in fold(rules.organiser)]
-    return [stem for stem in stems if re.search(rf"\b{stem}", text)]
+    return [stem[:_STEM] for stem in stems if re.search(rf"\b{stem}", text)]
 
 
 def _in_its_band(contest: Contest, text: str) -> list[str]:
-    """The first frequency that it gives there."""
-    for figures in re.findall(r"(?<![\d.,])(?:\d{4,6}|\d{1,3}[.,]\d{3})(?!\d)", text)[:50]:
-        khz, band = read_frequency(figures) or (0, "")
-        if khz and band in contest.rules.bands:
-            return [band]
-    return []
+    """Its band, if the text names that or a frequency in it."""
+    figures = r"(?<![\w.,])(?:\d{3,6}|\d{1,3}[.,]\d{3}|\d{1,3} ?C?M\b)(?![.,]?\d)"
+    bands = (found[1] for x in re.findall(figures, text)[:50] if (found := read_frequency(x)))
+    return [band for band in bands if band in contest.rules.bands][:1]

@@ -199,6 +199,11 @@ def answers_today(store: Store, recipient: str, now: datetime, station: str | No
     )
 
 
+def count_today(store: Store, recipient: str, kind: str, now: datetime) -> int:
+    sql = "SELECT count(*) FROM letters WHERE recipient = ? AND kind = ? AND created > ?"
+    return int(store.value(sql, recipient, kind, now - DAY))
+
+
 def sent_since(store: Store, since: datetime) -> int:
     return int(store.value("SELECT count(*) FROM letters WHERE sent > ?", since))
 

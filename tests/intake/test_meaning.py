@@ -113,6 +113,7 @@ def test_only_plain_words_are_an_appeal(text):
         ("YU1AAA - appeal", "Line 5 is right.", True),
         ("Appeal?", "Line 5 is right.", False),
         ("Žalba", "Nemam žalbu, samo hvala.", False),
+        ("Žalba", "Poštovani,\ndo kada se može podneti, ako budem hteo?", False),
         ("Bez žalbe", "73", False),
     ],
 )

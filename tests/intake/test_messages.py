@@ -27,6 +27,10 @@ OTHER_MAIL = [
     ("Članarina", "Kada mogu da platim članarinu? Pera YU1PPP"),
     ("Prodajem stanicu", "FT-817, CW i SSB, 5 W. YU1PPP"),
     ("You have won", "Claim your prize now."),
+    (
+        "Opomena",
+        "Vaš dug iznosi 3.540,00 din. Zbog smetnji kasnimo. Prigovor ulažete nama.",
+    ),
 ]
 
 
@@ -82,8 +86,43 @@ def test_the_report_and_the_diploma_go_again_only_to_the_entrant(club):
 
 def test_a_stranger_hears_only_that_a_log_of_the_call_is_in(club):
     (answer,) = club.send(STRANGER, "DL1AAA", body="Did you get my log? I wrote from work.")
-    assert "A log of DL1AAA is entered, but it came from another address" in answer.first_line
+    assert "A log of DL1AAA is entered, but all letters about it go to another" in answer.first_line
     assert not any(private in answer.text for private in (ANA, "LP CW", "QSOs read"))
+
+
+@pytest.mark.parametrize(
+    ("sender", "text"),
+    [
+        (STRANGER, "Stigli su vaši rezultati."),
+        ("yu1ppp@example.org", "Ono od sinoć ne sme da se ponovi."),
+        (ANA, "This is private: I cannot pay back the loan yet."),
+    ],
+)
+@pytest.mark.parametrize("answer", ["DA", "Ne, to je za Zvonka.", None])
+def test_in_doubt_the_sender_decides_who_reads_it(club, sender, text, answer):
+    (question,) = club.send(sender, "Between us", body=text)
+    assert question.kind == "unsure" and "Between us" not in str(question.message)
+    letters = club.reply(question, answer) if answer else []
+    assert kinds(letters) == [("passed-on", sender)] * (answer == "DA")
+    told = " ".join(letter.text for letter in club.run_until("summary") if letter.to == CHAIR)
+    assert (text in told) == ("Between us" in told) == (answer == "DA")
+
+
+def test_an_address_that_the_committee_gave_is_the_entrants(club):
+    club.decide(f"address DL1AAA {STRANGER}")
+    club.run_until("unofficial")
+    (new,) = club.send(STRANGER, "Hello", body="Why did I lose the one with Mika?")
+    assert new.first_line.startswith("The log of DL1AAA is entered") and new.files
+    (old,) = club.send(ANA, "Hello", body="Send me my report.")
+    assert "A log of DL1AAA is entered" in old.text and not old.files
+    assert "does not count" not in old.text and "No log" not in old.text
+
+
+def test_a_disqualification_is_told_once_it_is_published(club):
+    club.decide("disqualify DL1AAA because of splatter")
+    assert "disqualified" not in club.send(ANA, "Hello", body="Am I ranked?")[0].text
+    club.run_until("unofficial")
+    assert "disqualified" in club.send(ANA, "Hello", body="Am I ranked?")[0].first_line
 
 
 def test_words_beside_a_log_are_acknowledged_in_its_receipt(club):
