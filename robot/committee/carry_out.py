@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from robot.committee.commands import Command
-from robot.committee.order import Guess, Order, Refused
+from robot.committee.order import Guess, Order, Outgoing, Refused
 from robot.committee.status import contest_status, mail_status
 from robot.committee.verbs import VERBS
 from robot.formats.files.contents import Contents
@@ -17,7 +17,6 @@ from robot.publish.receipts import tell_changes
 from robot.rules.contest import Contest
 from robot.store import facts
 from robot.store.facts import Decision
-from robot.store.messages import Message
 
 
 @dataclass
@@ -34,7 +33,7 @@ class Reply:
     done: list[Command] = field(default_factory=list)  # each with what it `names`
     guesses: set[Guess] = field(default_factory=set)
     qsos: list[str] = field(default_factory=list)
-    replies: list[tuple[Message, str]] = field(default_factory=list)  # each with its text
+    replies: list[Outgoing] = field(default_factory=list)
 
 
 class Overtaken(Exception):

@@ -121,6 +121,8 @@ def with_its_text(lines: list[str], signer: str = "") -> Command:
 def is_nearly_plain(line: str) -> bool:
     """Whether a line inside a text begins as a command does."""
     found = command([line])
+    if found.verb not in VERBS and wording.is_nearly_a_verb(found.verb):
+        return any("@" in word or wording.is_call(word) for word in found.words[:1])
     said = fold(" ".join(found.words[:2]))
     if found.verb in ("hold", "release"):
         return bool(wording.CONDITION.search(said) or wording.RESULTS.search(said))

@@ -13,6 +13,7 @@ from robot.ledger.corrections import EntryLog
 from robot.ledger.dossier import Dossier
 from robot.ledger.entry import Entry
 from robot.ledger.ledger import Ledger
+from robot.mail.compose import Attachment
 from robot.publish.post import Post
 from robot.rules.contest import Contest
 from robot.store.facts import Decision
@@ -26,7 +27,8 @@ from robot.text import fold, is_address
 #   time    A QSO was found by its time.
 #   change  A release that may only be meant to lift a hold accepts a change.
 #   whose   The last decision, which a bare `undo` takes back, is somebody else's.
-Guess = Literal["reason", "calls", "time", "change", "whose"]
+#   reply   It has files or another address in it, or another member has answered already.
+Guess = Literal["reason", "calls", "time", "change", "whose", "reply"]
 
 
 class Refused(Exception):
@@ -35,6 +37,15 @@ class Refused(Exception):
     def __init__(self, code: str, **args: object) -> None:
         super().__init__(code)
         self.code, self.details = code, args
+
+
+class Outgoing(NamedTuple):
+    """A member's reply to a message, as a preview shows it."""
+
+    message: Message
+    text: str
+    files: list[Attachment]
+    answered_by: list[str]  # the other members who have answered it
 
 
 class Verb(NamedTuple):
@@ -146,7 +157,7 @@ class Order(Arguments):
     station: str = ""
     decisions: list[Decision] = field(default_factory=list)
     errands: list[Callable[[], object]] = field(default_factory=list)
-    replies: list[tuple[Message, str]] = field(default_factory=list)  # each with its text
+    replies: list[Outgoing] = field(default_factory=list)
 
     def decide(self, **args: Any) -> Decision:
         """The words that are left over become its reason."""

@@ -51,7 +51,7 @@ class Rehearsal:
         said = (
             [(d.verb, d.station, d.args) for d in self.reply.decisions],
             [errand.verb for errand in self.reply.errands],
-            [(message.name, text) for message, text in self.reply.replies],
+            [(one.message.name, one.text, one.answered_by) for one in self.reply.replies],
             sorted(letter for letter in self.letters if not letter.to_committee),
             self.stages,
             [[row and (row.call, row.outcome) for row in move] for move in self.moves],

@@ -69,6 +69,11 @@ def may_be_wrapped(line: str) -> bool:
     return is_unfinished(line) or (len(line) >= _WRAPPED and line[-1] not in ".:!?")
 
 
+def is_nearly_a_verb(word: str) -> bool:
+    """With one slip of the pen."""
+    return len(word) > 3 and any(calls.edits(fold(word), verb) == 1 for verb in SPELLINGS)
+
+
 def names_another_reader(text: str) -> bool:
     """As in "reply YU1ABC and YU2DEF"."""
     first, second, *_ = [*text.split()[:2], "", ""]

@@ -43,6 +43,8 @@ def test_a_reply_that_arrives_twice_goes_once(asked):
         f"reply {EVE} It is right.",
         "reply It is right.",
         f"reply {ANA} It is right.\nPera, do we even know?",
+        f"reply {ANA} Dear Ana,\nit is right.\nrepy {EVE} We have your number.",
+        f"odgovori {ANA} Poštovana,\ntačno je.\nodgovor DL2BBB Imamo vaš broj.",
         "reply DL1AAA and DL2BBB It is right.",
         "I would reply DL1AAA that it is right.",
     ],
@@ -55,6 +57,19 @@ def test_a_reply_with_a_question_in_it_goes_after_a_yes(asked):
     question = only(asked.reply(asked.openings[0], f"reply {ANA} Which list?"), "command")
     assert f"This answer goes to {ANA}" in question.text and "Which list?" in question.text
     assert "Which list?" in only(asked.reply(question, "yes"), "reply", ANA).text
+
+
+def test_files_go_with_a_reply_after_a_yes(asked):
+    sent = asked.reply(asked.openings[0], f"reply {ANA} The form.", files=[("form.pdf", b"%PDF")])
+    assert to_entrants(sent) == [] and "form.pdf" in only(sent, "command").text
+    assert only(asked.reply(sent[0], "yes"), "reply").files == {"form.pdf": b"%PDF"}
+
+
+def test_a_second_member_hears_that_it_is_answered(asked):
+    asked.decide(f"reply {ANA} It is right.")
+    (question,) = [x for x in asked.reply(asked.openings[0], f"reply {ANA} No.") if x.to == CHAIR]
+    assert "tester has answered that message already" in question.text
+    assert "yes" in question.first_line
 
 
 def test_a_refused_log_stays_out_until_it_is_admitted(club):
