@@ -357,7 +357,8 @@ def test_the_advice_fits_the_reply_and_one_attempt_is_one_login(open_cup, smtp, 
 
 def test_photographs_stay_in_the_mailbox(cup):
     photo = ("station.jpg", b"\xff\xd8\xff" + bytes(range(256)) * 8000)
-    (letter,) = cup.send(ANA, "My station", [photo, ("note.txt", "Hello")], "Look at this!")
+    letters = cup.send(ANA, "Appeal", [photo, ("note.txt", "Hello")], "Look at this!")
+    (letter,) = (letter for letter in letters if letter.kind == "forward")
     assert (len(letter.raw) < 30_000, "station.jpg" in letter.text) == (True, True)
     original = email.message_from_bytes(letter.files["original.eml"], policy=email.policy.default)
     assert "note.txt" in [part.get_filename() for part in original.iter_attachments()]

@@ -132,9 +132,10 @@ def test_a_band_that_is_put_right_after_the_deadline_is_for_the_committee(vhf):
     club = vhf()
     club.mail(SAYS_TWO)
     club.run_until("summary")
-    alert = only(club.mail(SEVENTY), "alert")
+    club.mail(SEVENTY)
+    digest = club.digest()
     assert entries_of(club, "vhf") == {("DL1AAA", "B"): 9}
-    assert to_entrants(club.reply(alert, "admit DL1AAA 2")) == [("accepted", ANA)]
+    assert to_entrants(club.reply(digest, "admit DL1AAA 2")) == [("accepted", ANA)]
     assert entries_of(club, "vhf") == {("DL1AAA", "D"): 9}
 
 
@@ -151,7 +152,7 @@ def test_a_band_that_stays_under_a_wrong_call_is_told(vhf):
     club.mail(*(band_log("DL1AAA", band, own_call="DL1AAB") for band in ("2m", "70cm")))
     letters = club.mail(TWO)
     assert "still stands under the call DL1AAB" in only(letters, "accepted").first_line
-    assert "still stands under DL1AAB" in only(letters, "alert").first_line
+    assert "still stands under DL1AAB" in club.digest().text
     assert kinds(club.mail(SEVENTY)) == [("accepted", ANA)] and entries_of(club, "vhf") == BOTH
 
 
@@ -180,7 +181,7 @@ def test_swapped_bands_of_which_one_is_put_right_are_told(vhf):
     club.mail(SAYS_TWO, band_log("DL1AAA", "2m", says="70cm"))
     letters = club.reply(club.mail(TWO)[0], "REPLACE")
     assert "You now have no log in category D" in only(letters, "accepted").first_line
-    assert "may have swapped the bands" in only(letters, "alert").first_line
+    assert "may have swapped the bands" in club.digest().text
     club.mail(SEVENTY)
     assert entries_of(club, "vhf") == BOTH
 
@@ -189,8 +190,10 @@ def test_the_committee_hears_when_a_withdrawn_entry_is_back(vhf):
     club = vhf()
     club.mail(TWO, SEVENTY)
     club.decide("withdraw DL1AAA_D")
-    assert "alert" not in [letter.kind for letter in club.mail(TWO)]
-    assert "withdraw DL1AAA_D" in only(club.mail(SEVENTY), "alert").text
+    club.mail(TWO)
+    club.mail(SEVENTY)
+    told = club.digest().text
+    assert told.count("You had withdrawn") == 1 and "withdraw DL1AAA_D" in told
 
 
 @pytest.mark.parametrize("slip", [SAYS_TWO, band_log("DL1AAA", "70cm", own_call="DL1AAB")])
@@ -199,15 +202,16 @@ def test_the_committee_hears_when_a_withdrawn_log_is_back_under_another_name(vhf
     club.mail(slip)
     call = club.entries[0][0]
     club.decide(f"withdraw {call}")
-    alert = only(club.mail(SEVENTY), "alert").text
-    assert f"withdrawn a log of {call}" in alert and "withdraw DL1AAA_D" in alert
+    club.mail(SEVENTY)
+    told = club.digest().text
+    assert f"withdrawn a log of {call}" in told and "withdraw DL1AAA_D" in told
 
 
 def test_each_band_that_is_held_is_named_to_the_committee(vhf):
     club = vhf()
     club.mail(TWO)
-    letters = club.mail(SEVENTY, band_log("DL1AAA", "23cm"), sender=OTHER)
-    told = " ".join(letter.text for letter in letters if letter.kind == "alert")
+    club.mail(SEVENTY, band_log("DL1AAA", "23cm"), sender=OTHER)
+    told = club.digest().text
     assert "admit DL1AAA 2" in told and "admit DL1AAA 3" in told
 
 

@@ -233,8 +233,9 @@ def test_a_call_that_is_corrected_on_the_form_makes_no_second_entry(round_one, t
     kind, text = {
         "code": ("held", code),
         "consent": ("consent", "YES"),
-        "admit": ("alert", "admit DL1AAA"),
+        "admit": ("digest", "admit DL1AAA"),
     }[by]
+    letters += club.wait(days=1)
     assert only(club.reply(only(letters, kind), text), "accepted", ANA)
     (entry,) = club.dossier.roster.entries.values()
     assert (entry.version.call, entry.unranked) == ("DL1AAA", True)

@@ -99,7 +99,7 @@ def test_other_scores_from_the_same_facts_ride_on_no_decision(cup, monkeypatch, 
     cup.decide("name DL1AAA Anna")
     letters = cup.wait(days=5)
     assert to_entrants(letters) == [] and "without a decision" in cup.health[0]
-    assert "HA3CCC A 3. 7 A 3. 6" in " ".join(only(letters, "changes").text.split())
+    assert "HA3CCC A 3. 7 → 6" in " ".join(only(letters, "changes").text.split())
     letters = cup.reply(only(letters, "changes"), "release") + cup.run_until("official")
     assert address("HA3CCC") in [letter.to for letter in letters] and cup.health == []
 

@@ -40,6 +40,9 @@ COMMANDS = {
     "category": "category {entry} {category}",
     "checklog": "checklog {entry}",
     "admit": "admit {entry}",
+    "refuse": "refuse {entry}",
+    "reply": "reply {address} We have read it.",
+    "help": "help",
     "add": "add {address}",
     "withdraw": "withdraw {entry}",
     "unrank": "unrank {call}",
@@ -295,8 +298,9 @@ class Season:
             assert any(standing.disqualified for standing in theirs), decision
 
     def each_open_question_was_put(self, dossier):
-        """Unless the committee knows that its sender has had all of a day's answers."""
-        capped = [x.text for x in self.heard if "has stopped answering" in x.text]
+        """Unless the committee is told that its sender has had all of a day's answers."""
+        sql = "SELECT key FROM notices WHERE key LIKE 'alert:capped:%'"
+        capped = [key for (key,) in self.club.robot.store.execute(sql)]
         questions = outbox.where(self.club.robot.store, "kind = 'needs-answer'")
         heard = {letter.message["Message-ID"] for letter in self.heard}
         asked = {letter.version for letter in questions if letter.message_id in heard}

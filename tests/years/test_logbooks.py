@@ -108,7 +108,7 @@ def test_one_that_came_before_its_rounds_file_is_entered_then(league, tmp_path, 
     letters = club.run()
     assert "accepted for League round 2" in only(letters, "accepted", ANA).first_line
     assert both(club) == (before, ENTERED)
-    stays = [x for x in letters if x.to == CHAIR and "also stays in League round 1" in x.text]
+    stays = [x for x in club.wait(days=1) if x.to == CHAIR and "also stays in League round 1" in x.text]
     assert len(stays) == len(before)
     write_round(tmp_path / "contests", 2, codes="BA")
     assert to_entrants(club.run()) == []
@@ -163,7 +163,7 @@ def test_the_same_qsos_on_two_dates_are_told_and_both_stay(league):
     club.send(ANA, "DL1AAA A", [MISDATED])
     letters = club.send(ANA, "DL1AAA A", [round_log("DL1AAA", 2)])
     assert "the same QSOs with another date" in only(letters, "accepted").text
-    assert "withdraw DL1AAA" in only(letters, "alert").text and both(club) == (ENTERED, ENTERED)
+    assert "withdraw DL1AAA" in club.digest().text and both(club) == (ENTERED, ENTERED)
 
 
 @pytest.mark.parametrize(
@@ -213,7 +213,7 @@ def test_a_call_that_stays_wrong_in_the_other_round_is_told(league):
     club.send(ANA, "A, rounds 1 and 2", [(BOOK[0], BOOK[1].replace(b"DL1AAA", b"DL1AAB"))])
     letters = club.send(ANA, "DL1AAA A round 2", [BOOK])
     assert "still stands under the call DL1AAB" in only(letters, "accepted").first_line
-    assert "round1" in only(letters, "alert").text
+    assert "round1" in club.digest().text
 
 
 def test_last_rounds_subject_replaces_no_log_unasked(league):
@@ -252,8 +252,9 @@ def test_a_logbook_replaces_no_log_that_came_before_it_and_is_found_later(league
 
 @pytest.mark.parametrize("order", list(permutations(range(2))))
 def test_a_wrong_date_is_told_whichever_log_is_found_first(league, order):
-    letters = find_in_this_order(league(days=10), [MISDATED, round_log("DL1AAA", 2)], order)
-    assert "withdraw DL1AAA" in only(letters, "alert").text
+    club = league(days=10)
+    find_in_this_order(club, [MISDATED, round_log("DL1AAA", 2)], order)
+    assert "withdraw DL1AAA" in club.digest().text
 
 
 def test_the_log_that_a_logbook_displaced_comes_back_with_the_next_rounds_file(league, tmp_path):
@@ -315,7 +316,7 @@ def test_a_log_for_a_round_that_has_ended_is_kept_for_that_round(after_round_one
     else:
         letters = club.send(ANA, "DL1AAA A round 1", files)
     assert "round 1, because it came too late" in only(letters, "rejected").first_line
-    club.reply(only(letters, "alert"), "admit DL1AAA")
+    club.reply(club.digest(), "admit DL1AAA")
     assert both(club) == (ENTERED, {})
 
 

@@ -57,8 +57,8 @@ def test_a_late_correction_of_the_call_is_for_the_committee(open_cup):
     send(club, "DL1AAB")
     club.run_until("summary")
     letters = send(club, "DL1AAA")
-    assert (kinds(letters), calls(club)) == ([("alert", CHAIR), ("checklog", ANA)], ["DL1AAB"])
-    assert to_entrants(club.reply(only(letters, "alert"), "admit DL1AAA")) == [("accepted", ANA)]
+    assert (kinds(letters), calls(club)) == ([("checklog", ANA)], ["DL1AAB"])
+    assert to_entrants(club.reply(club.digest(), "admit DL1AAA")) == [("accepted", ANA)]
     assert calls(club) == ["DL1AAA"]
 
 
@@ -79,7 +79,7 @@ def test_withdraw_undo_and_a_new_log(cup):
     cup.decide("povuci DL1AAA")
     letters = send(cup, "DL1AAA")
     assert [letter.kind for letter in letters if letter.to == ANA] == ["withdrawn", "accepted"]
-    assert "A new one has come" in only(letters, "alert").first_line
+    assert "A new one has come" in cup.digest().text
 
 
 def test_erasing_one_person_keeps_everybodys_score(open_cup):
@@ -159,14 +159,14 @@ def test_erasing_a_call_follows_its_correction_and_names_an_address_that_stays(c
 
 
 @pytest.mark.parametrize("slip", ["DL1AAB", "DK1AAA", "DL1AA", "DLA1AA", "DL11AAA"])
-def test_a_call_that_is_corrected_from_another_address_is_told_at_once(open_cup, slip):
+def test_a_call_that_is_corrected_from_another_address_is_told(open_cup, slip):
     club = open_cup()
     code = receipt_code(only(send(club, slip), "accepted"))
     club.decide(f"disqualify {slip} because of splatter")
     letters = send(club, "DL1AAA", "work@example.org")
     assert f"also stand under the call {slip}" in only(letters, "accepted").first_line
-    alert = only(letters, "alert").text
-    assert f"withdraw {slip}" in alert and f"{slip} is disqualified" in alert
+    told = club.digest().text
+    assert f"withdraw {slip}" in told and f"{slip} is disqualified" in told
     (receipt,) = send(club, "DL1AAA", "work@example.org", body=code)
     assert "also stand" not in receipt.text
     assert club.entries == [("DL1AAA", club.entries[0][1], "disqualified", 9)]

@@ -73,7 +73,7 @@ def test_mending_local_hours_answers_those_whom_it_moves_and_nobody_else(open_cu
     assert to_entrants(letters) == each("accepted", CALLS[:3])
     assert "replaces our earlier one" in only(letters, "accepted", ANA).text
     said = " ".join(only(letters, "changes").text.split())
-    assert "OK2BBB – A 2. 8" in said
+    assert "OK2BBB – → A – → 2. – → 8" in said
     assert 'Now: periods = [{ start = "17:00"' in said
     assert (len(club.entries), club.health, club.run()) == (3, [], [])
 
@@ -135,7 +135,7 @@ def test_official_results_stay_bound_to_their_rules_until_released(cup, file):
     write_cup(file, points=2)
     (shown,) = cup.run()
     assert "NOT in force" in shown.first_line
-    assert "DL1AAA A 1. 9 A 1. 18" in " ".join(shown.text.split())
+    assert "DL1AAA A 1. 9 → 18" in " ".join(shown.text.split())
     cup.decide("name OK2BBB Bob")
     letters = cup.run()
     assert to_entrants(letters) == each("correction", ["OK2BBB"])
