@@ -5,7 +5,7 @@ import pytest
 from robot.cli import main
 from tests.harness.club import address, kinds, only, receipt_code, to_entrants
 from tests.harness.cup import CALLS, cup_log
-from tests.harness.logs import CHAIR, mail
+from tests.harness.logs import mail
 
 ANA = address("DL1AAA")
 

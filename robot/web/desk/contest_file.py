@@ -11,6 +11,7 @@ from robot.errors import RobotError
 from robot.publish.diploma import as_png, specimen
 from robot.publish.links import desk_url
 from robot.publish.words import Words
+from robot.rules.comments import with_comments_in
 from robot.rules.contest import Contest
 from robot.rules.editing import next_edition
 from robot.rules.picking import STAGES, with_rules, zone_of
@@ -86,6 +87,7 @@ def _start_edition(visit: Visit) -> Response:
         name, text = next_edition(source.contest, day)
         path = place_for(visit.club, source, name, f"{name}-{day:%m-%d}")
         text = text.replace(f"rules {source.contest.id}\n", f"rules {path.name}\n")
+        text = with_comments_in(text, visit.language)
         return Change(path, *brought_along(text, source.contest, path), "")
 
     return _preview_or_save(visit, "new", change)
