@@ -108,7 +108,9 @@ def test_one_that_came_before_its_rounds_file_is_entered_then(league, tmp_path, 
     letters = club.run()
     assert "accepted for League round 2" in only(letters, "accepted", ANA).first_line
     assert both(club) == (before, ENTERED)
-    stays = [x for x in club.wait(days=1) if x.to == CHAIR and "also stays in League round 1" in x.text]
+    stays = [
+        x for x in club.wait(days=1) if x.to == CHAIR and "also stays in League round 1" in x.text
+    ]
     assert len(stays) == len(before)
     write_round(tmp_path / "contests", 2, codes="BA")
     assert to_entrants(club.run()) == []
