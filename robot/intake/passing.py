@@ -1,5 +1,7 @@
 """Keeps what a person wrote for the committee: for its digest, or at once if it cannot wait."""
 
+import re
+
 from robot.intake.appeals import is_an_appeal, matter_of
 from robot.intake.incoming import Incoming
 from robot.intake.meaning import is_only_thanks
@@ -10,6 +12,8 @@ from robot.store import letters, messages
 from robot.store.messages import Kind, Message
 from robot.terms import calls
 
+# Beside a log, other files are mostly its logger's summary, or a picture in a signature.
+_FOR_A_PERSON = re.compile(r"(?i)\.(docx?|odt|rtf|pdf|mp[34]|m4a|wav|ogg)$")
 _AT_ONCE_A_DAY = 3  # messages of one address; further ones wait for the digest
 
 
@@ -17,9 +21,9 @@ def has_a_remark(mail: Incoming, contest: Contest, harmless: str = "") -> bool:
     """Whether there is more than courtesy beside a log, or beside an answer to our question."""
     if mail.envelope.automatic or mail.is_silent(contest) or mail.stored.state != "new":
         return False
-    has_only_other_files = bool(mail.other_files) and not mail.finds.logs
+    has_files = any(not mail.finds.logs or _FOR_A_PERSON.search(x) for x in mail.other_files)
     is_asking = mail.subject_for(contest).is_a_question and not mail.is_reply
-    return bool(mail.substance(contest, harmless)) or has_only_other_files or is_asking
+    return bool(mail.substance(contest, harmless)) or has_files or is_asking
 
 
 def keep_the_remark(mail: Incoming, contest: Contest, call: str, harmless: str = "") -> None:

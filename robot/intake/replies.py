@@ -45,6 +45,7 @@ _AFTER_THE_WORD = re.compile(
     rf"{known('answer.category').pattern}\W*(?:{either('answer.is')} )?([^,;!]{{1,20}})"
 )
 _FILLER = known("answer.filler")
+_WITH_OTHER_QUESTIONS = ("reply", "unsure")  # letters to which a yes or no says nothing of a log
 _MOST_LINES = 40
 
 
@@ -191,6 +192,8 @@ def _category_after(
 
 def settle_doubt(mail: Incoming) -> Version | None:
     """A one-word reply says which contest or entry a file is for."""
+    if mail.replied_to and mail.replied_to.kind in _WITH_OTHER_QUESTIONS:
+        return None
     asked = [
         (version, dossier)
         for version in mail.earlier_logs

@@ -133,6 +133,23 @@ def test_words_beside_a_log_are_acknowledged_in_its_receipt(club):
     assert "put my club" in club.digest().text
 
 
+def test_a_recording_beside_a_log_reaches_the_committee(club):
+    files = [cabrillo("DL1AAA", "LP CW", QSO, DAY), ("1701.mp3", b"ID3\0\0\0")]
+    assert only(club.send(ANA, "DL1AAA LP CW", files), "accepted")
+    assert "1701.mp3" in club.digest().text
+
+
+def test_a_no_to_the_committees_question_takes_no_log_back(club):
+    first = [f"170{n} 599 {n} NY YU7BB{c} 599 1 KG" for n, c in enumerate("ABCDEF", 1)]
+    club.enter("DL2BBB", "LP CW", qsos=first, day=DAY)
+    other = [qso.replace("YU7BB", "YT1ZZ") for qso in first]
+    assert only(club.enter("DL2BBB", "LP CW", qsos=other, day=DAY), "needs-answer")
+    club.send(address("DL2BBB"), "Power", body="Which power counts as low?")
+    club.decide("reply DL2BBB Did you use an amplifier?")
+    assert only(club.reply(only(club.run(), "reply"), "No"), "passed-on")
+    assert [log["state"] for log in club.status["waiting"]] == ["asking"]
+
+
 def test_a_photo_of_a_log_reaches_the_committee(club):
     photo = ("page1.jpg", b"\xff\xd8\xff" + bytes(300_000))
     assert only(club.send(STRANGER, "DL9ZZZ LP CW", [photo]), "rejected")
