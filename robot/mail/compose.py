@@ -78,7 +78,7 @@ def compose(
     letter = EmailMessage(_policy(on_the_wire(to) + on_the_wire(sender[1])))
     letter.set_raw("From", _mailbox(*sender))
     letter["To"] = on_the_wire(to)
-    letter["Subject"] = _header_text(subject)
+    _set_subject(letter, _header_text(subject))
     headers = {
         "Date": format_datetime(date),
         "Message-ID": message_id,
@@ -120,6 +120,15 @@ def filled_in(raw: bytes, blank: str, value: str) -> bytes:
             text = part.get_content().replace(blank, value)
             part.set_content(text, subtype=part.get_content_subtype(), cte="quoted-printable")
     return bytes(letter)
+
+
+def _set_subject(letter: EmailMessage, subject: str) -> None:
+    """Where the library folds between two encoded words, it loses the space between them."""
+    if subject.isascii():
+        letter["Subject"] = subject
+    else:
+        words = Header(subject, "utf-8", header_name="Subject").encode(linesep="\r\n")
+        letter.set_raw("Subject", words)
 
 
 def _mailbox(name: str, address: str) -> str:

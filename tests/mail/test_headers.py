@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from robot.mail.compose import compose
+from robot.mail.compose import compose, readdress
 from robot.mail.message import read_envelope
 from tests.harness.club import only
 from tests.harness.logs import CHAIR, MAILBOX, mail
@@ -96,6 +96,16 @@ def test_the_sender_is_one_address_with_its_whole_name(name, address, sent):
     assert (raw.isascii(), sender.addr_spec) == (True, sent)
     # The library puts a space between encoded words.
     assert sender.display_name.replace(" ", "") == name.replace(" ", "")
+
+
+@pytest.mark.parametrize("pad", range(0, 40, 3))
+def test_a_subject_keeps_its_spaces_wherever_it_is_folded(pad):
+    subject = f"{'х' * pad}Да ли је ваша порука о такмичењу Šumadija kup 2015? [KEY-ABC]"
+    parts = {"text": "t", "html": "h", "kind": "k", "language": "en", "subject": subject}
+    parts |= {"message_id": "<1@example.org>", "thread": None, "attachments": []}
+    raw = compose(sender=("Cup", MAILBOX), to=MAILBOX, date=datetime.now(UTC), **parts)
+    for sent in (raw, readdress(raw, CHAIR, "<2@example.org>", datetime.now(UTC))):
+        assert email.message_from_bytes(sent, policy=email.policy.default)["Subject"] == subject
 
 
 def test_a_club_and_a_member_at_international_domains(open_cup):
