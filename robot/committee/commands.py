@@ -37,7 +37,7 @@ _SHAPES = {
     "address": f"© (?:{_MAIL}|(?P<free>[^@©]+))",
     "appeal": "©?",
     "resolve": r"#?\d+[.:,)]?",
-    "reply": rf"©|{_MAIL}",
+    "reply": rf"©|{_MAIL}|{_NUMBER}\.?",
     "undo": f"(?:{_NUMBER})?",
     "resend": f"ALL|SVE|{_NUMBER}(?: {_MAIL})?",
 }

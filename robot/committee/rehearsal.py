@@ -8,7 +8,7 @@ from typing import NamedTuple
 from robot.committee.carry_out import Reply
 from robot.ledger.moves import Move
 from robot.ledger.schedule import Step
-from robot.store.facts import Decision
+from robot.store.facts import Decision, Version
 from robot.store.letters import RESULTS
 
 
@@ -34,6 +34,7 @@ class Rehearsal:
     later: list[Step] = field(default_factory=list)
     is_finished: bool = False  # so that a later step is a correction
     undone: list[Decision] = field(default_factory=list)
+    replaced: list[Version] = field(default_factory=list)  # by a log that is added or admitted
     readdressed: list[tuple[str, str, str]] = field(default_factory=list)  # call, from, to
     unreachable: str = ""  # the call of an added log for which there is no address
 

@@ -22,6 +22,7 @@ from robot.publish.truth import log_of
 from robot.rules.contest import Contest
 from robot.scoring.model import Row
 from robot.store import facts, letters, mails
+from robot.store.facts import Decision, Version
 from robot.store.letters import Letter
 from robot.store.scratch import Scratch
 
@@ -93,6 +94,7 @@ class Sandbox:
         if before and after.edition.is_live:
             found.moves = self._moves(before, after, rows)
             found.readdressed = _readdressed(before, after)
+            found.replaced = _replaced(before, after, found.reply.decisions)
         undone = {d.args["number"] for d in found.reply.decisions if d.verb == "undo"}
         found.undone = [decision for decision in after.all_decisions if decision.id in undone]
         added = {d.args["version"] for d in found.reply.decisions if d.verb == "add"}
@@ -171,6 +173,12 @@ class Sandbox:
             return []
         logs = self.ledger.read_logs()
         return moves(table(logs, before) if rows is None else rows, table(logs, after))
+
+
+def _replaced(before: Dossier, after: Dossier, decisions: list[Decision]) -> list[Version]:
+    stations = {d.station for d in decisions if d.verb in ("add", "admit")}
+    entries = (entry for key, entry in before.roster.entries.items() if key[0] in stations)
+    return [log for entry in entries for log in entry.files if not after.roster.entry_with(log)]
 
 
 def _readdressed(before: Dossier, after: Dossier) -> list[tuple[str, str, str]]:

@@ -65,6 +65,11 @@ def test_files_go_with_a_reply_after_a_yes(asked):
     assert only(asked.reply(sent[0], "yes"), "reply").files == {"form.pdf": b"%PDF"}
 
 
+def test_a_number_in_place_of_the_address_gets_the_remedy(asked):
+    (answer,) = asked.reply(asked.openings[0], "reply 1 It is right.")
+    assert "Copy the address" in answer.text
+
+
 def test_a_second_member_hears_that_it_is_answered(asked):
     asked.decide(f"reply {ANA} It is right.")
     (question,) = [x for x in asked.reply(asked.openings[0], f"reply {ANA} No.") if x.to == CHAIR]
@@ -83,6 +88,7 @@ def test_a_refused_log_stays_out_until_it_is_admitted(club):
     assert club.decide("admit DL1AAA").refused
     preview = only(club.reply(club.openings[0], "Please do admit DL1AAA 2 after all"), "command")
     assert f"will go to {EVE}, and no longer to {ANA}" in preview.text
+    assert "would be replaced" in preview.text
     club.reply(preview, "yes")
     assert club.entries == [("DL1AAA", "NM", "accepted", 1)]
 

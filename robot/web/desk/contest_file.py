@@ -98,7 +98,10 @@ def _save(visit: Visit, page: str, edit: Edit) -> Response:
     if visit.is_sent_again:
         return _form(visit, page, source, 409, said="twice")
     if visit.form["mark"] != source.mark:
-        since = changed_lines(_opened(visit, source).text, source.text)
+        opened = _opened(visit, source)
+        is_in_words = page != "text" and source.text == source.contest.text
+        in_words = changes_in_words(visit, opened, source.contest) if is_in_words else []
+        since = in_words or changed_lines(opened.text, source.text)
         return _form(visit, page, source, 409, said="overtaken", changes=since)
     if visit.faults:
         return _form(visit, page, source, 422)

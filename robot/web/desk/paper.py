@@ -67,7 +67,7 @@ class Paper:
         log = self._read(upload)
         read = {self._row_of(log, qso.line) for qso in log.qsos if qso.mark != "unreadable"}
         if unread := [number for number in rows if number not in read]:
-            raise Faulty({f"q{number}-call": Fault("unreadable") for number in unread})
+            raise Faulty(dict(self._why_unread(number, rows[number]) for number in unread))
         return upload
 
     def doubts(self) -> dict[int, list[Problem]]:
@@ -115,6 +115,14 @@ class Paper:
         if read_time(cells["time"].upper()) is None:
             faults["time"] = Fault("qso_time")
         return {f"q{number}-{name}": fault for name, fault in faults.items()}
+
+    def _why_unread(self, number: int, cells: dict[str, str]) -> tuple[str, Fault]:
+        """Most often something that was received is left out."""
+        fields = (c for c in self.columns if c.field and not c.field.may_be_empty)
+        empty = next((column.name for column in fields if not cells[column.name]), "")
+        if empty and calls.is_call(calls.spell(cells["call"])):
+            return f"q{number}-{empty}", Fault("empty")
+        return f"q{number}-call", Fault("unreadable")
 
     def _as_text(self, rows: dict[int, dict[str, str]]) -> str:
         form = self._form
