@@ -49,14 +49,10 @@ _WITH_OTHER_QUESTIONS = ("reply", "unsure")  # letters to which a yes or no says
 _MOST_LINES = 40
 
 
-def says_yes(mail: Incoming) -> bool:
-    said = [fold(line) for line in _first_lines(mail)]
-    return any(map(_YES.match, said)) and not any(map(_BUT.search, said))
-
-
 def settle_consent(mail: Incoming) -> Version | None:
     """The first sender says yes to a held log, quoting the code that only they were sent."""
-    if not says_yes(mail):
+    said = [fold(line) for line in _first_lines(mail)]
+    if not any(map(_YES.match, said)) or any(map(_BUT.search, said)):
         return None
     # The subject's code only: the quoted text may be of an older request.
     codes = receipt_codes(mail.envelope.subject) or mail.origin.codes

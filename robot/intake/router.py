@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from robot.committee.understand import is_command
 from robot.intake import appeals, old_mail, replies
-from robot.intake.asking import ask_about, confirmed_mail
+from robot.intake.asking import ask_about, is_for_the_committee, mail_asked_about
 from robot.intake.attempts import failed_attempt, is_more_of_a_message, may_be_an_attempt
 from robot.intake.bounces import note_bounce
 from robot.intake.commands import answer_of, appeal_answered, reading_of
@@ -32,7 +32,9 @@ class Outcome(NamedTuple):
 
 
 Check = Callable[[Incoming], Outcome | None]
-_ANSWERS = phrases(*(f"answer.{x}" for x in ("yes", "no", "replace", "both", "polite", "about_it")))
+_ANSWERS = phrases("answer.yes", "answer.no", "answer.replace", "answer.both", "answer.polite")
+_ANSWERS |= phrases("answer.about_it", "answer.assent")
+_ASKED = "perhaps about a contest: its sender is asked"
 
 
 def route(mail: Incoming) -> Outcome:
@@ -258,15 +260,20 @@ def _perhaps_a_message(mail: Incoming) -> Outcome | None:
     if not (topic := topic_of(mail)):
         return None
     ask_about(mail, topic.contest)
-    return _unanswered(mail, "")._replace(text="perhaps about a contest: its sender is asked")
+    return _unanswered(mail, "")._replace(text=_ASKED)
 
 
-def _confirmed_message(mail: Incoming) -> Outcome | None:
-    """Its sender says that a mail about which we had asked is for the committee."""
-    earlier, letter = confirmed_mail(mail), mail.replied_to
+def _answer_about_a_mail(mail: Incoming) -> Outcome | None:
+    """Its sender says whether a mail about which we had asked is for the committee."""
+    earlier, letter = mail_asked_about(mail), mail.replied_to
     if not (earlier and letter and letter.contest in mail.dossiers):
         return None
-    contest = mail.dossiers[letter.contest].contest
+    contest, is_for_it = mail.dossiers[letter.contest].contest, is_for_the_committee(mail)
+    if is_for_it is None:
+        ask_about(mail, contest, earlier)
+        return Outcome(_ASKED, state="other")
+    if not is_for_it:
+        return Outcome("not about a contest: not answered", state="other")
     outcome = _as_a_message(earlier, contest)
     mail.store.update(
         "mails", earlier.stored.id, state=outcome.state, contest=contest.id, outcome=outcome.text
@@ -300,7 +307,7 @@ _CHECKS: tuple[Check, ...] = (
     _automatic,
     _command_without_key,
     _no_contest,
-    _confirmed_message,
+    _answer_about_a_mail,
     _reply,
     _numbered_appeal,
     _attempt_without_log,

@@ -8,6 +8,7 @@ import re
 from typing import Literal, NamedTuple
 
 from robot.intake.appeals import matter_of
+from robot.intake.asking import QUESTION
 from robot.intake.attempts import looks_like_an_entry
 from robot.intake.incoming import Incoming
 from robot.intake.which_contest import is_history, named_in
@@ -17,12 +18,13 @@ from robot.rules.contest import Contest
 from robot.terms.channel import read_frequency
 from robot.text import fold
 
-QUESTION = "unsure"  # the kind of the letter that asks
 _SURE = known("subject_matter.log", "subject_matter.contest")
 _HINT = known("subject_matter.hint")
+_FAINT = known("subject_matter.faint")
 _OTHER_BUSINESS = known("subject_matter.other_business")
-_SAYS_NO = known("negation")
 _NO_NAME = phrases("subject_matter.no_name")
+_A_DOCUMENT = re.compile(r"(?i)\.(pdf|docx?|odt|rtf|xlsx?|ods)$")
+_A_PICTURE = re.compile(r"(?i)\.(jpe?g|heic)$")  # a photograph, perhaps of a paper log
 _STEM = 5  # letters, by which two forms of a word are one sign
 
 Verdict = Literal["yes", "perhaps", "no"]
@@ -39,8 +41,6 @@ def topic_of(mail: Incoming) -> Topic | None:
     if letter and letter.kind != QUESTION and letter.contest in mail.dossiers:
         contest = meant or mail.dossiers[letter.contest].contest
         return None if mail.is_silent(contest) else Topic(contest, True)
-    if letter and letter.kind == QUESTION and _SAYS_NO.match(fold(mail.prose)):
-        return None
     verdicts = {c: _is_about(mail, c) for c in mail.contests if _is_current(mail, c)}
     is_sure = "yes" in verdicts.values()
     fitting = [c for c, said in verdicts.items() if said == ("yes" if is_sure else "perhaps")]
@@ -72,11 +72,15 @@ def _is_about(mail: Incoming, contest: Contest) -> Verdict:
     is_an_entrant = _is_an_entrant(mail, contest)
     if _OTHER_BUSINESS.search(text):
         if is_an_entrant:
-            return "yes" if signs else "perhaps"
+            return "yes" if signs or _FAINT.search(text) else "perhaps"
         return "perhaps" if signs and mail.named_calls else "no"
-    if is_an_entrant or signs + bool(mail.named_calls) >= 2:
+    is_likely = signs + bool(mail.named_calls) >= 2
+    # The club's papers come as documents, and hints are too little to show those to anybody.
+    if is_an_entrant or (is_likely and not any(map(_A_DOCUMENT.search, mail.other_files))):
         return "yes"
-    return "perhaps" if mail.is_running(contest) and (signs or _is_from_an_amateur(mail)) else "no"
+    has_a_picture = any(map(_A_PICTURE.search, mail.other_files))
+    is_possible = signs or _FAINT.search(text) or has_a_picture or _is_from_an_amateur(mail)
+    return "perhaps" if is_likely or (is_possible and mail.is_running(contest)) else "no"
 
 
 def _is_an_entrant(mail: Incoming, contest: Contest) -> bool:
@@ -94,8 +98,9 @@ def _is_from_an_amateur(mail: Incoming) -> bool:
 def _parts_of_its_name(contest: Contest, text: str) -> list[str]:
     """With any ending. The club's own name is in most of its mail, and says nothing."""
     rules = contest.rules
-    own = set(re.findall(r"[A-Z]{4,}", fold(rules.name))) - _NO_NAME
-    stems = [word[: max(4, len(word) - 2)] for word in own if word not in fold(rules.organiser)]
+    stems = [word[: max(4, len(word) - 2)] for word in re.findall(r"[A-Z]{4,}", fold(rules.name))]
+    says_nothing = " ".join([*_NO_NAME, fold(rules.organiser)])
+    stems = [stem for stem in stems if stem not in says_nothing]
     return [stem[:_STEM] for stem in stems if re.search(rf"\b{stem}", text)]
 
 

@@ -108,6 +108,34 @@ def test_in_doubt_the_sender_decides_who_reads_it(club, sender, text, answer):
     assert (text in told) == ("Between us" in told) == (answer == "DA")
 
 
+@pytest.mark.parametrize(
+    "answers",
+    [
+        ["da naravno"],
+        ["Poštovani,\n\njeste, nisam znao kome da pišem."],
+        ["Zdravo, molim vas prosledite"],
+        ["Odnosi se na takmičenje"],
+        ["Yes it is"],
+        ["Ko ste vi?", "DA DA"],
+        ["Hm", "Aha", "da"],
+    ],
+)
+def test_any_yes_passes_the_first_mail_on_and_an_unclear_answer_is_asked_about(club, answers):
+    (letter,) = club.send(STRANGER, "Pitanje", body="Dao bih balun. YU1QR")
+    for answer in answers:
+        assert letter.kind == "unsure"
+        (letter,) = club.reply(letter, answer)
+    assert letter.kind == "passed-on" and "Dao bih balun." in club.digest().text
+
+
+@pytest.mark.parametrize(
+    ("text", "file"),
+    [("Rezultati su u prilogu. Sava YU1SEK", "spisak.pdf"), ("Evo šta je deda pisao.", "IMG.jpg")],
+)
+def test_a_document_or_a_photograph_with_few_signs_is_asked_about(club, text, file):
+    assert kinds(club.send(STRANGER, "", [(file, b"\xff\xd8\xff")], text)) == [("unsure", STRANGER)]
+
+
 def test_an_address_that_the_committee_gave_is_the_entrants(club):
     club.decide(f"address DL1AAA {STRANGER}")
     club.run_until("unofficial")
