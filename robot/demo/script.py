@@ -2,7 +2,7 @@
 
 import random
 from copy import deepcopy
-from datetime import datetime
+from datetime import datetime, timedelta
 from email.message import EmailMessage
 from email.utils import make_msgid
 from pathlib import Path
@@ -39,7 +39,7 @@ def made_up(contest: Contest) -> list[Scene]:
             plant_error(operator, rng)
     # The stations of the story are the foreign ones, whose letters are in English.
     operators.sort(key=lambda operator: contest.language_for(operator.call) == "en")
-    *good, _silent, vague, clock, forgetful, typist, late = operators
+    *good, silent, vague, clock, forgetful, typist, late = operators
     for contact in clock.contacts:
         contact.minute += 24 * 60
     wrong_day, typed = _entry(contest, clock), deepcopy(typist)
@@ -56,6 +56,9 @@ def made_up(contest: Contest) -> list[Scene]:
         corrected.append(_mail(vague.call, f"Re: {vague.call}", category))
         story += f" {vague.call} answers with one word."
     advert = _mail("shop", "Antennas at half price!", "Buy now.")
+    question = translated_message(
+        "I have only a paper log. Can I still enter?", contest.language_for(silent.call)
+    )
     return [
         Scene(
             at[0],
@@ -75,6 +78,8 @@ def made_up(contest: Contest) -> list[Scene]:
             ],
         ),
         Scene(at[3], story, corrected),
+        Scene(at[4], f"{silent.call} asks a question.", [_mail(silent.call, "?", question)]),
+        Scene(at[4] + timedelta(days=1), "The committee gets the day's messages.", []),
         Scene(closes + step / 10, f"{late.call} misses the deadline.", [_entry(contest, late)]),
     ]
 
