@@ -1,4 +1,7 @@
-"""Asks a sender whether a mail is meant for the committee, and hears the answer."""
+"""Asks a sender whether a mail is meant for the committee, and hears the answer.
+
+A wrong yes shows a private mail, and a wrong no loses one. So only plain ones count.
+"""
 
 import re
 
@@ -7,57 +10,61 @@ from robot.prose import courtesy
 from robot.prose.vocabulary import either, known
 from robot.rules.contest import Contest
 from robot.store import letters, mails
+from robot.store.mails import StoredMail
 from robot.text import fold
 
 QUESTION = "unsure"  # the kind of the letter that asks
-_A_DAY = 3  # questions to one address
-_YES = re.compile(rf"\W*{either('answer.yes', 'answer.assent')}\b(?!.*\?)")
-_NO = known("negation")
-_FOR_THE_CONTEST = known("answer.pass_it_on", "subject_matter.contest")
+_A_DAY = 5  # questions to one address
+_ASSENT = either("answer.yes", "answer.assent")
+_POLITE = either("answer.polite", "answer.pass_it_on")
+# Serbian "da" also begins many sentences.
+_YES = re.compile(rf"\W*{_ASSENT}(?: *(?:$|[,.!])| (?:{_ASSENT}|{_POLITE})\b)")
+_NO = re.compile(rf"\W*{either('negation')}(?:\W+(?:{either('negation')}|{_POLITE}))*\W*")
+_FOR_THE_CONTEST = known("answer.pass_it_on", "subject_matter.contest", "subject_matter.log")
+_RESERVATION = re.compile(
+    rf"\?|{known('negation', 'but', 'subject_matter.other_business').pattern}"
+)
+_GREETING = re.compile(rf"^\W*{either('courtesy.hello')}\b[^,]*(?:,|$)")
 
 
-def ask_about(mail: Incoming, contest: Contest, earlier: Incoming | None = None) -> None:
+def ask_about(mail: Incoming, contest: Contest, earlier: StoredMail | None = None) -> None:
     """About this mail, or again about the `earlier` one.
 
     The letter repeats nothing of the mail, since the committee can see the robot's letters.
     """
-    post, about = mail.post, earlier or mail
+    post, about = mail.post, earlier or mail.stored
     lately = letters.count_today(mail.store, mail.sender, QUESTION, post.clock())
     if mail.envelope.forged or lately >= _A_DAY:
         return
-    language = post.language_for(contest, "", mail.sender, about.language_to_answer_in(contest))
+    language = post.language_for(contest, "", mail.sender, mail.language_to_answer_in(contest))
     post.send(
         QUESTION,
-        f"{QUESTION}:{about.stored.id}:{mail.stored.id}",
+        f"{QUESTION}:{about.id}:{mail.stored.id}",
         mail.sender,
         contest,
         language,
-        {"arrived": about.stored.arrived},
+        {"arrived": about.arrived, "again": earlier is not None},
         thread=mail.envelope.thread._replace(subject=""),
     )
 
 
-def mail_asked_about(mail: Incoming) -> Incoming | None:
-    """The earlier mail, if this one replies to our question and that is still open."""
-    letter = mail.replied_to
+def mails_asked_about(mail: Incoming) -> list[StoredMail]:
+    """If it replies to our question: the first mail, and the unclear answers since."""
+    letter, store = mail.replied_to, mail.store
     if not (letter and letter.kind == QUESTION and letter.recipient == mail.sender):
-        return None
-    number = "".join(letters.original(mail.store, letter).key.split(":")[1:2])
-    earlier = mails.by_id(mail.store, int(number)) if number.isdecimal() else None
-    is_open = earlier is not None and earlier.state in ("other", "unrelated")
-    return Incoming(mail.ledger, mail.post, earlier) if earlier and is_open else None
+        return []
+    _, first, _ = letters.original(store, letter).key.split(":")
+    questions = letters.under_key(store, f"{QUESTION}:{first}:")
+    return [mails.by_id(store, int(question.key.rpartition(":")[2])) for question in questions]
 
 
 def is_for_the_committee(answer: Incoming) -> bool | None:
-    """None if the answer does not say."""
-    lines = (line for line in answer.prose.split("\n") if line.strip())
-    said = [fold(line) for line in lines if not courtesy.opens_with_hello(line) or "," in line[:-1]]
-    for line in said[:2]:
-        bare = re.sub(rf"^\W*{either('courtesy.hello')}\b[^,]*,", "", line)
-        if _YES.match(bare):
-            return True
-        if _NO.search(bare):
-            return False
-        if _FOR_THE_CONTEST.search(bare):
-            return True
-    return None
+    """None if the answer does not say so plainly."""
+    lines = courtesy.without_signature(answer.prose.split("\n"))
+    said = [bare for line in lines if (bare := _GREETING.sub("", fold(line)).strip())]
+    whole = " ".join(said)
+    if _NO.fullmatch(whole):
+        return False
+    if not said or _RESERVATION.search(whole):
+        return None
+    return True if _YES.match(said[0]) or _FOR_THE_CONTEST.search(whole) else None

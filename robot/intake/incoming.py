@@ -259,7 +259,7 @@ class Incoming:
             text=self.prose,
             subject=without_keys(self.envelope.subject),
             files=self.other_files,
-            language="" if station else self.language_to_answer_in(contest),
+            language="" if self.earlier_logs else self.language_to_answer_in(contest),
             is_whole=not (is_cut or is_forward(self.envelope.subject) or self._has_a_postscript),
         )
 

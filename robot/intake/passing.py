@@ -3,6 +3,7 @@
 import re
 
 from robot.intake.appeals import is_an_appeal, matter_of
+from robot.intake.asking import QUESTION
 from robot.intake.incoming import Incoming
 from robot.intake.meaning import is_only_thanks
 from robot.intake.standing import answer_with_the_standing, answered_too_late
@@ -14,6 +15,7 @@ from robot.terms import calls
 
 # Beside a log, other files are mostly its logger's summary, or a picture in a signature.
 _FOR_A_PERSON = re.compile(r"(?i)\.(docx?|odt|rtf|pdf|mp[34]|m4a|wav|ogg)$")
+_LEAVE_IT_OPEN = ("needs-answer", "held", "rejected", QUESTION)  # kinds of letters
 _AT_ONCE_A_DAY = 3  # messages of one address; further ones wait for the digest
 
 
@@ -32,6 +34,13 @@ def keep_the_remark(mail: Incoming, contest: Contest, call: str, harmless: str =
         _keep(mail, mail.ledger.dossier(contest, calls.station(call)), call, "remark")
 
 
+def keep_the_answers(answers: list[Incoming], contest: Contest, harmless: str) -> None:
+    """What a sender has written beside a yes to our question about a mail, and before it."""
+    for answer in answers:
+        if answer.substance(contest, harmless) or answer.other_files:
+            messages.keep(answer.store, answer.as_a_message(contest, "", "remark"))
+
+
 def take_the_message(mail: Incoming, contest: Contest, call: str = "") -> Kind:
     """Keeps and answers a mail that is nothing else. `call` is that of a subject for a log."""
     dossier = mail.ledger.dossier(contest)
@@ -47,7 +56,7 @@ def take_the_message(mail: Incoming, contest: Contest, call: str = "") -> Kind:
 def _is_thanks(mail: Incoming, contest: Contest) -> bool:
     """Thanks from somebody whose log is not in may mean that he thinks it is."""
     letter = mail.replied_to
-    is_unsettled = letter is not None and letter.kind in ("needs-answer", "held", "rejected")
+    is_unsettled = letter is not None and letter.kind in _LEAVE_IT_OPEN
     idle = mail.idle_words(contest)
     return not (is_unsettled or mail.other_files) and is_only_thanks(mail.written, idle)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from robot.committee.understand import is_command
 from robot.intake import appeals, old_mail, replies
-from robot.intake.asking import ask_about, is_for_the_committee, mail_asked_about
+from robot.intake.asking import ask_about, is_for_the_committee, mails_asked_about
 from robot.intake.attempts import failed_attempt, is_more_of_a_message, may_be_an_attempt
 from robot.intake.bounces import note_bounce
 from robot.intake.commands import answer_of, appeal_answered, reading_of
@@ -14,7 +14,7 @@ from robot.intake.enter import turn_away
 from robot.intake.incoming import Incoming
 from robot.intake.logs import enter_logs, has_a_contest
 from robot.intake.meaning import language_asked
-from robot.intake.passing import has_a_remark, keep_the_remark, take_the_message
+from robot.intake.passing import has_a_remark, keep_the_answers, keep_the_remark, take_the_message
 from robot.intake.topic import topic_of
 from robot.ledger.keys import KEY, change_key_of, without_keys
 from robot.prose.vocabulary import phrases
@@ -265,20 +265,24 @@ def _perhaps_a_message(mail: Incoming) -> Outcome | None:
 
 def _answer_about_a_mail(mail: Incoming) -> Outcome | None:
     """Its sender says whether a mail about which we had asked is for the committee."""
-    earlier, letter = mail_asked_about(mail), mail.replied_to
-    if not (earlier and letter and letter.contest in mail.dossiers):
+    asked, letter = mails_asked_about(mail), mail.replied_to
+    if not (asked and letter and letter.contest in mail.dossiers) or asked[0].state == "noted":
         return None
     contest, is_for_it = mail.dossiers[letter.contest].contest, is_for_the_committee(mail)
     if is_for_it is None:
-        ask_about(mail, contest, earlier)
+        ask_about(mail, contest, asked[0])
         return Outcome(_ASKED, state="other")
     if not is_for_it:
         return Outcome("not about a contest: not answered", state="other")
-    outcome = _as_a_message(earlier, contest)
-    mail.store.update(
-        "mails", earlier.stored.id, state=outcome.state, contest=contest.id, outcome=outcome.text
-    )
-    keep_the_remark(mail, contest, "", " ".join(_ANSWERS))
+    if asked[0].state == "dropped":  # as the club's own mail is, in time or from a backup
+        return _as_a_message(mail, contest)
+    first, *answers = (Incoming(mail.ledger, mail.post, stored) for stored in asked)
+    outcome = _as_a_message(first, contest)
+    keep_the_answers([*answers, mail], contest, " ".join(_ANSWERS))
+    for stored in asked:
+        mail.store.update(
+            "mails", stored.id, state="noted", contest=contest.id, outcome=outcome.text
+        )
     return outcome
 
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from robot.intake.appeals import in_window, is_an_appeal
+from robot.intake.asking import mails_asked_about
 from robot.intake.incoming import Incoming
 from robot.intake.meaning import mentions_a_log
 from robot.intake.which_contest import is_history
@@ -50,6 +51,7 @@ def answer_with_the_standing(mail: Incoming, dossier: Dossier, message: Message)
         "of_others": [] if entries else _entries_named(mail, dossier),
         "elsewhere": _elsewhere(mail, contest),
         "appeal": is_an_appeal(mail),
+        "first_is_gone": any(first.state == "dropped" for first in mails_asked_about(mail)[:1]),
         "had_no_log": is_about_a_log,
         "has_report": bool(files),
         "has_diploma": any(name.endswith(".pdf") for name, _ in files),

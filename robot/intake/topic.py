@@ -69,14 +69,14 @@ def _is_about(mail: Incoming, contest: Contest) -> Verdict:
         return "yes"
     hints = {hint[:_STEM] for hint in _HINT.findall(text)}
     signs = len({*hints, *_parts_of_its_name(contest, text), *_in_its_band(contest, text)})
-    is_an_entrant = _is_an_entrant(mail, contest)
-    if _OTHER_BUSINESS.search(text):
-        if is_an_entrant:
-            return "yes" if signs or _FAINT.search(text) else "perhaps"
-        return "perhaps" if signs and mail.named_calls else "no"
+    is_other_business = bool(_OTHER_BUSINESS.search(text))
+    if _is_an_entrant(mail, contest):
+        return "perhaps" if is_other_business and not (signs or _FAINT.search(text)) else "yes"
     is_likely = signs + bool(mail.named_calls) >= 2
+    if _OTHER_BUSINESS.search(fold(mail.own_subject)):
+        return "perhaps" if is_likely and mail.named_calls else "no"
     # The club's papers come as documents, and hints are too little to show those to anybody.
-    if is_an_entrant or (is_likely and not any(map(_A_DOCUMENT.search, mail.other_files))):
+    if is_likely and not (is_other_business or any(map(_A_DOCUMENT.search, mail.other_files))):
         return "yes"
     has_a_picture = any(map(_A_PICTURE.search, mail.other_files))
     is_possible = signs or _FAINT.search(text) or has_a_picture or _is_from_an_amateur(mail)

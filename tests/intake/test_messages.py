@@ -28,7 +28,7 @@ OTHER_MAIL = [
     ("Prodajem stanicu", "FT-817, CW i SSB, 5 W. YU1PPP"),
     ("You have won", "Claim your prize now."),
     (
-        "Opomena",
+        "Opomena za dug",
         "Vaš dug iznosi 3.540,00 din. Zbog smetnji kasnimo. Prigovor ulažete nama.",
     ),
 ]
@@ -94,11 +94,12 @@ def test_a_stranger_hears_only_that_a_log_of_the_call_is_in(club):
     ("sender", "text"),
     [
         (STRANGER, "Stigli su vaši rezultati."),
+        (STRANGER, "bio sam u bolnici, mogu li jos da posaljem? yu4kas"),
         ("yu1ppp@example.org", "Ono od sinoć ne sme da se ponovi."),
         (ANA, "This is private: I cannot pay back the loan yet."),
     ],
 )
-@pytest.mark.parametrize("answer", ["DA", "Ne, to je za Zvonka.", None])
+@pytest.mark.parametrize("answer", ["DA", "Ne, hvala.\n\nPozdrav, Pera", None])
 def test_in_doubt_the_sender_decides_who_reads_it(club, sender, text, answer):
     (question,) = club.send(sender, "Between us", body=text)
     assert question.kind == "unsure" and "Between us" not in str(question.message)
@@ -112,12 +113,17 @@ def test_in_doubt_the_sender_decides_who_reads_it(club, sender, text, answer):
     "answers",
     [
         ["da naravno"],
-        ["Poštovani,\n\njeste, nisam znao kome da pišem."],
+        ["Poštovani,\n\njeste, to je za vas.\n\n73 Pera"],
         ["Zdravo, molim vas prosledite"],
         ["Odnosi se na takmičenje"],
         ["Yes it is"],
         ["Ko ste vi?", "DA DA"],
         ["Hm", "Aha", "da"],
+        ["To je uz moj dnevnik"],
+        ["Da se razumemo, ovo nije za komisiju.", "da, hvala"],
+        ["Da znate, to je za predsednika", "Da, ali ipak", "DA"],
+        ["Yes I got your mail, but it is not about the contest", "yes"],
+        ["Ne razumem. Hocu da prijavim smetnje u takmicenju", "Da"],
     ],
 )
 def test_any_yes_passes_the_first_mail_on_and_an_unclear_answer_is_asked_about(club, answers):
@@ -125,7 +131,19 @@ def test_any_yes_passes_the_first_mail_on_and_an_unclear_answer_is_asked_about(c
     for answer in answers:
         assert letter.kind == "unsure"
         (letter,) = club.reply(letter, answer)
-    assert letter.kind == "passed-on" and "Dao bih balun." in club.digest().text
+    told = club.digest().text
+    assert letter.kind == "passed-on" and "Dao bih balun." in told
+    assert all(answer in told for answer in answers[:-1])
+
+
+def test_a_yes_about_a_mail_that_is_gone_says_so(club):
+    (question,) = club.send(STRANGER, "Pitanje", body="Dao bih balun. YU1QR")
+    club.restore(club.backup())
+    club.run()
+    answer = only(club.reply(question, "Da"), "passed-on")
+    assert "više nema vašu prvu poruku" in answer.first_line
+    club.reply(answer, "Dao bih balun.")
+    assert "Dao bih balun." in club.digest().text
 
 
 @pytest.mark.parametrize(

@@ -31,6 +31,8 @@ def _admit(order: Order) -> None:
     is_one_entry = all(
         a.is_part_with(b) and a.sender == b.sender for a, b in combinations(waiting, 2)
     )
+    if only_rejected and roster.state(own[-1]) == "turned down":
+        raise Refused("was_refused", call=order.station, number=own[-1].id)
     if not is_one_entry or only_rejected:
         numbers = [version.id for version in waiting or own[-1:]]
         raise Refused("which_log", call=order.station, numbers=numbers)
