@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from robot.calendar.digest import take_the_news
+from robot.calendar.digest import news_of, take_the_news
 from robot.committee.status import contest_status, mail_status
 from robot.committee.verbs import VERBS
 from robot.ledger import season
@@ -25,7 +25,7 @@ from robot.scoring.model import Entry, Finding, Row, Standings
 from robot.scoring.rank import draw_seed, rank
 from robot.scoring.report import Report, claimed_report, reports
 from robot.scoring.standings import Ending
-from robot.store import facts, messages, places
+from robot.store import facts, places
 from robot.store.facts import Publication, Sheet
 
 log = logging.getLogger(__name__)
@@ -148,7 +148,7 @@ def _tell_committee(
             for _, entry in sorted(dossier.roster.entries.items())
             if (codes := _troubles_of(entry.version.problems, entry.category, entry.lacks))
         ],
-        "remarks": [m for m in messages.of_contest(ledger.store, contest.id) if m.kind == "remark"],
+        "remarks": news_of(ledger.store, dossier).messages,  # for a club's own, older template
         "verbs": VERBS,
     }
     context |= _seasons_end(dossier)
