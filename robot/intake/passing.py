@@ -45,7 +45,7 @@ def take_the_message(mail: Incoming, contest: Contest, call: str = "") -> Kind:
     """Keeps and answers a mail that is nothing else. `call` is that of a subject for a log."""
     dossier = mail.ledger.dossier(contest)
     call = call or _call_of(mail, dossier)
-    if _is_thanks(mail, contest):
+    if needs_no_answer(mail, contest):
         messages.keep(mail.store, mail.as_a_message(contest, calls.station(call), "thanks"))
         return "thanks"
     message = _keep(mail, dossier, call, "letter")
@@ -53,8 +53,8 @@ def take_the_message(mail: Incoming, contest: Contest, call: str = "") -> Kind:
     return message.kind
 
 
-def _is_thanks(mail: Incoming, contest: Contest) -> bool:
-    """Thanks from somebody whose log is not in may mean that he thinks it is."""
+def needs_no_answer(mail: Incoming, contest: Contest) -> bool:
+    """Mere thanks, except from somebody whose log is not in: he may think that it is."""
     letter = mail.replied_to
     is_unsettled = letter is not None and letter.kind in _LEAVE_IT_OPEN
     idle = mail.idle_words(contest)

@@ -14,7 +14,13 @@ from robot.intake.enter import turn_away
 from robot.intake.incoming import Incoming
 from robot.intake.logs import enter_logs, has_a_contest
 from robot.intake.meaning import language_asked
-from robot.intake.passing import has_a_remark, keep_the_answers, keep_the_remark, take_the_message
+from robot.intake.passing import (
+    has_a_remark,
+    keep_the_answers,
+    keep_the_remark,
+    needs_no_answer,
+    take_the_message,
+)
 from robot.intake.topic import topic_of
 from robot.ledger.keys import KEY, change_key_of, without_keys
 from robot.prose.vocabulary import phrases
@@ -257,7 +263,8 @@ def _message(mail: Incoming) -> Outcome | None:
 
 
 def _perhaps_a_message(mail: Incoming) -> Outcome | None:
-    if not (topic := topic_of(mail)):
+    topic = topic_of(mail)
+    if not topic or needs_no_answer(mail, topic.contest):
         return None
     ask_about(mail, topic.contest)
     return _unanswered(mail, "")._replace(text=_ASKED)

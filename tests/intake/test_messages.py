@@ -136,6 +136,21 @@ def test_any_yes_passes_the_first_mail_on_and_an_unclear_answer_is_asked_about(c
     assert all(answer in told for answer in answers[:-1])
 
 
+@pytest.mark.parametrize(
+    ("subject", "text", "is_asked"),
+    [
+        ("Re: your letter", "Thank you", False),
+        ("Hvala", "Hvala, primljeno.\n\n73 Pera YU1QR", False),
+        ("Hvala", "Hvala na pismu!", False),
+        ("Hvala", "Hvala. Dao bih balun.", True),
+        ("Balun", "Hvala", True),
+    ],
+)
+def test_mere_thanks_are_not_asked_about(club, subject, text, is_asked):
+    sender = "yu1qr@example.org"
+    assert kinds(club.send(sender, subject, body=text)) == [("unsure", sender)] * is_asked
+
+
 def test_a_yes_about_a_mail_that_is_gone_says_so(club):
     (question,) = club.send(STRANGER, "Pitanje", body="Dao bih balun. YU1QR")
     club.restore(club.backup())
