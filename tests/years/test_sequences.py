@@ -80,6 +80,7 @@ class Years(RuleBasedStateMachine):
         self.meant = defaultdict(list)  # by day: when, and what, by a plain command or a yes
         self.previewed = {}  # for each day, when the last preview came
         self.unanswered, self.erased = set(), set()  # addresses
+        self.wrote_again = set()  # those of the erased who have written since
         self.is_slow = self.is_upgraded = False
 
     def teardown(self):
@@ -119,6 +120,8 @@ class Years(RuleBasedStateMachine):
     @rule(call=calls, text=st.sampled_from(["B", "Thank you"]))
     def replies(self, call, text):
         self.club.deliver(mail(address(call), "Re: your letter", body=text))
+        if address(call) in self.erased and text != "Thank you":
+            self.wrote_again.add(address(call))
 
     # What the committee does.
 
@@ -184,6 +187,7 @@ class Years(RuleBasedStateMachine):
         if (preview := erase(False)) and not self.is_slow:
             erase(True)
             self.erased.add(address(call))
+            self.wrote_again.discard(address(call))
             assert standing() == before, "erasing has moved something"
             self.just_these_letters_go(preview, waiting)
 
@@ -291,7 +295,8 @@ class Years(RuleBasedStateMachine):
         assert all("takes no letters" in trouble for trouble in self.club.troubles)
         for letter in sent:
             day = DAY.replace(year=int(re.search(r"Cup (\d{4})", letter.message["From"])[1]))
-            assert letter.to not in self.erased, letter
+            is_an_answer = letter.to in self.wrote_again and letter.kind in ("unsure", "passed-on")
+            assert letter.to not in self.erased or is_an_answer, letter
             self.a_letter_beyond_recall_has_its_cause(day, letter)
             if letter.kind in RECEIPTS:
                 self.heard[day.year, letter.to].append(letter)
