@@ -22,6 +22,7 @@ T = TypeVar("T")
 _IDLE_SECONDS = 5 * 60  # well inside the 29 minutes allowed, and it uncovers a silent stall
 _BROKEN = (OSError, EOFError, imaplib.IMAP4.abort, ProtocolError)
 _FAILURES = (*_BROKEN, imaplib.IMAP4.error)
+_AS_BYTES = re.compile(r"""^b(['"])(.*?)\.?\1$""")  # as the library words a refused login
 _OUTGOING = {b"\\sent", b"\\drafts"}
 _NO_MAIL_OF_ITS_OWN = {b"\\noselect", b"\\nonexistent", b"\\flagged", b"\\all", b"\\important"}
 # For servers that do not mark them. Exchange also shows its calendar and the like as folders.
@@ -171,7 +172,8 @@ class Mailbox:
                 if tokens:
                     tokens.forget()
                 if last_try:
-                    raise refused_login("imap", server, str(error), secret) from None
+                    said = _AS_BYTES.sub(r"\2", str(error))
+                    raise refused_login("imap", server, said, secret) from None
             else:
                 return
 

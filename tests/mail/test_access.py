@@ -105,7 +105,9 @@ def test_a_bad_certificate(connect):
 def test_a_wrong_password_is_named_and_never_written_down(connect, tmp_path, monkeypatch, caplog):
     caplog.set_level("INFO", "robot")
     daemon, _ = connect(TRUSTING + BY_PASSWORD, TRUSTING + BY_PASSWORD, "wrong-pony")
-    assert "IMAP server 127.0.0.1 refused the login" in daemon.once()[0]
+    trouble = daemon.once()[0]
+    assert "IMAP server 127.0.0.1 refused the login" in trouble
+    assert ": [AUTHENTICATIONFAILED] Authentication failed. Check" in trouble
     monkeypatch.setenv("RIGHT", PASSWORD)
     daemon, _ = connect(TRUSTING + 'password_env = "RIGHT"\n', TRUSTING + BY_PASSWORD, "wrong-pony")
     assert "SMTP server 127.0.0.1 refused the login" in daemon.once()[0]
