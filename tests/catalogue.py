@@ -79,6 +79,7 @@ FROM_LIBRARIES = [
     "Is a directory",
     "No space left on device",
     "Connection refused",
+    "the server listed it, but gave nothing",
     "Name or service not known",
     "timed out",
     "warning:",

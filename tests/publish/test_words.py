@@ -21,6 +21,7 @@ def test_every_message_is_translated_with_the_same_names_in_it():
         for serbian in [found.string] if isinstance(message, str) else found.string:
             assert serbian, english
             assert set(re.findall(r"%\(\w+\)s", serbian)) == set(re.findall(r"%\(\w+\)s", english))
+            assert "%(day)s," not in serbian, "a Serbian date ends in a dot"
             assert not re.search("[а-яђјљњћџ][a-z]|[a-z][а-яђјљњћџ]", serbian), serbian
 
 
