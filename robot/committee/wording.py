@@ -38,7 +38,7 @@ _A_TIME = re.compile(
 )
 _A_CLOCK = re.compile(r"\d:\d\d")
 _NO_NAME = known("member.no_name")
-_POLITE = known("member.please")
+_POLITE = known("courtesy.please")
 _PLEASE = re.compile(r"(?i)(?:please|pls|molim|молим)(?: (?:vas|te|вас|те)\b)?\W*")
 _ADDS = re.compile(rf"(?!{either('member.signs_for')}){either('member.adds')} ")
 _MORE_GOODBYES = re.compile(rf"BEST(?:$|,)|{known('member.goodbye').pattern}")

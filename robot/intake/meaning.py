@@ -26,6 +26,7 @@ _IN_DOUBT = re.compile(rf"\?|{known('doubt', 'appeal.taken_back').pattern}")
 _NEGATION = known("negation")
 _BUT = known("but")
 _THANKS = known("courtesy.thanks")
+_ASKS = re.compile(rf"\?|{known('courtesy.please').pattern}")
 _A_LOG = known("subject_matter.log")
 _SENDS_A_LOG = known("subject_matter.sends_a_log")
 _AROUND_A_LANGUAGE = known("language.around")
@@ -53,9 +54,10 @@ def is_a_plain_appeal(text: str, subject: str = "") -> bool:
 
 
 def is_only_thanks(text: str, idle: frozenset[str]) -> bool:
-    """Whether it thanks, and has no word beyond courtesy and the `idle` ones."""
+    """Whether it thanks, asks for nothing, and has no word beyond courtesy and the `idle` ones."""
     rest = courtesy.substance(text, idle | phrases("courtesy.beside_thanks") | _thanks_in(text))
-    return bool(_thanks_in(text)) and not (rest or "?" in text or announces_a_log(text))
+    asks = _ASKS.search(fold(text))
+    return bool(_thanks_in(text)) and not (rest or asks or announces_a_log(text))
 
 
 def mentions_a_log(text: str) -> bool:

@@ -46,6 +46,13 @@ THANKS = [
     "Thank you for the results. Well done!\nSent from my iPhone",
     "tnx 73",
 ]
+POLITE_REQUESTS = [
+    "Please answer my mail. Thanks",
+    "Please email the diploma. Thanks",
+    "Please reply. Thanks",
+    "Molim diplomu na mejlu, hvala",
+    "Молим диплому, хвала",
+]
 APPEALS = [
     "Žalim se na vezu u 17:05.",
     "Zalim se na vezu sa YU7BBB",
@@ -96,7 +103,9 @@ def test_only_courtesy_is_passed_over(text):
     assert bool(substance(text, OWN)) == (text in REMARKS)
 
 
-@pytest.mark.parametrize("text", THANKS + REMARKS + APPEALS + ["", "Evo loga, hvala"])
+@pytest.mark.parametrize(
+    "text", THANKS + POLITE_REQUESTS + REMARKS + APPEALS + ["", "Evo loga, hvala"]
+)
 def test_only_mere_thanks_go_without_an_answer(text):
     assert is_only_thanks(text, OWN) == (text in THANKS)
 
