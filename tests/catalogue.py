@@ -14,9 +14,10 @@ OWN_MESSAGES = CATALOGUE.with_name("sr-messages.po")
 SPEAKING = """
     cli/__init__ cli/authorise cli/committee cli/contests cli/convert cli/daemon cli/data cli/doctor
     cli/init cli/score club committee/health daemon demo/play demo/script ledger/adopt ledger/ledger
-    ledger/erasures mail/access mail/connection mail/oauth mail/providers mail/refusals mail/smtp
-    opening/worker publish/diploma publish/pdf publish/pictures rules/[bcdeklpst]* settings store/db
-    store/upkeep tomlfile web/server web/desk/saving web/desk/contest_file web/desk/details
+    ledger/erasures mail/access mail/connection mail/fetch mail/oauth mail/providers mail/refusals
+    mail/smtp opening/worker publish/diploma publish/pdf publish/pictures rules/[bcdeklpst]*
+    settings store/db store/upkeep tomlfile web/server web/desk/saving web/desk/contest_file
+    web/desk/details
 """
 NOT_SPOKEN = {"compile", "match", "search", "sub", "fullmatch", "findall", "startswith", "replace"}
 NOT_SPOKEN |= {"get", "get_json", "get_time", "set", "execute", "value", "where", "select"}
@@ -79,7 +80,6 @@ FROM_LIBRARIES = [
     "Is a directory",
     "No space left on device",
     "Connection refused",
-    "the server listed it, but gave nothing",
     "Name or service not known",
     "timed out",
     "warning:",
