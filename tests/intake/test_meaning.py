@@ -50,6 +50,7 @@ POLITE_REQUESTS = [
     "Please answer my mail. Thanks",
     "Please email the diploma. Thanks",
     "Please reply. Thanks",
+    "Answer my mail. Thanks",
     "Molim diplomu na mejlu, hvala",
     "Молим диплому, хвала",
 ]
