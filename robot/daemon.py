@@ -7,6 +7,7 @@ import multiprocessing.connection
 import os
 import signal
 import sqlite3
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from contextlib import ExitStack, suppress
 from datetime import UTC
 from pathlib import Path
 
+import psutil
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from robot.calendar.agenda import needs_comparison
@@ -300,6 +302,13 @@ def _describe(error: Exception) -> str:
     return one_line(f"The robot has a fault: {type(error).__name__}: {error}. Please report it.")
 
 
+def _give_way_to_receipts() -> None:
+    if sys.platform == "win32":
+        psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
+    else:
+        os.nice(10)
+
+
 def _child(
     config: Path, clock: Clock, failure: multiprocessing.connection.Connection, language: str
 ) -> None:
@@ -312,7 +321,7 @@ def _child(
     for number in (signal.SIGINT, signal.SIGTERM):  # the parent decides when to stop
         signal.signal(number, signal.SIG_IGN)
     start_logging(language)
-    os.nice(10)
+    _give_way_to_receipts()
     try:
         club = Club(config, clock, read_files=False)
         do_heavy_work(club.ledger, club.post, club.website)

@@ -16,7 +16,7 @@ SPEAKING = """
     cli/init cli/score club committee/health daemon demo/play demo/script ledger/adopt ledger/ledger
     ledger/erasures mail/access mail/connection mail/fetch mail/oauth mail/providers mail/refusals
     mail/smtp opening/worker publish/diploma publish/pdf publish/pictures rules/[bcdeklpst]*
-    settings store/db store/upkeep tomlfile web/server web/desk/saving web/desk/contest_file
+    settings store/db store/lock store/upkeep tomlfile web/server web/desk/saving web/desk/contest_file
     web/desk/details
 """
 NOT_SPOKEN = {"compile", "match", "search", "sub", "fullmatch", "findall", "startswith", "replace"}

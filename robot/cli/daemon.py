@@ -9,7 +9,7 @@ from robot.club import Club
 from robot.daemon import Daemon, start_logging
 from robot.errors import RobotError
 from robot.messages import screen
-from robot.store.upkeep import is_running, only_robot
+from robot.store.lock import is_running, only_robot
 
 
 def run(args: Namespace) -> int:

@@ -15,7 +15,7 @@ from robot.mail import pace
 from robot.settings import Settings
 from robot.store import letters, mails, places
 from robot.store.db import Store
-from robot.store.upkeep import is_running
+from robot.store.lock import is_running
 
 LOW_DISK = 100 * 1024 * 1024
 PATIENCE = timedelta(minutes=15)  # shorter outages mend themselves

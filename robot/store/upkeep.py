@@ -1,47 +1,15 @@
-"""The lock, backups, restoring, and erasing personal data."""
+"""Backups, restoring, and erasing personal data."""
 
-import fcntl
 import sqlite3
-import time
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing
 from datetime import datetime
 from pathlib import Path
-from typing import TextIO
 
 from robot.errors import RobotError
 from robot.store import messages
 from robot.store.db import DATABASE, Store, schema_version
+from robot.store.lock import only_robot
 from robot.store.mails import DROP, KEPT_FOR
-
-
-@contextmanager
-def only_robot(folder: Path) -> Iterator[None]:
-    """The system drops this lock however the process ends."""
-    with (folder / "robot.lock").open("a") as lock:
-        # `is_running` takes the lock for an instant, so one miss does not yet mean a robot.
-        if not _lock(lock):
-            time.sleep(0.2)
-        if not _lock(lock):
-            raise RobotError(
-                f"Another robot is already running on {folder}. Stop that one first. "
-                "The commands status and committee work beside it."
-            )
-        yield
-
-
-def is_running(folder: Path) -> bool:
-    with suppress(FileNotFoundError), (folder / "robot.lock").open() as lock:
-        return not _lock(lock)
-    return False
-
-
-def _lock(file: TextIO) -> bool:
-    try:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    return True
 
 
 def backup(store: Store, target: Path) -> None:

@@ -12,7 +12,7 @@ from robot.committee.status import contest_status
 from robot.errors import RobotError
 from robot.store import db, facts
 from robot.store.db import DATABASE, Store
-from robot.store.upkeep import only_robot
+from robot.store.lock import only_robot
 from tests.harness.club import kinds, only
 from tests.harness.logs import QSOS, cabrillo
 
