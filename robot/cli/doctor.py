@@ -1,6 +1,7 @@
 """`logrobot doctor`: tests each thing that the robot needs."""
 
 import shutil
+import sys
 from argparse import Namespace
 from datetime import timedelta
 from pathlib import Path
@@ -31,10 +32,26 @@ _CHANGES = {
     "no-checks": "It has no Authentication-Results. If mail from outside has none either, the "
     "robot must take every sender's address at its word.",
 }
+_FAILED = "Mend what failed, and run this again."
+_UNPROVEN = (
+    "The test letter did not come back, so logs may not reach the robot either. "
+    "Check the address, and run this again with: --wait 120"
+)
+_DOUBTFUL = "The robot can run, but read the warnings above. Next: logrobot run"
+_WELL = "All is well. Next: logrobot run"
+_ENDINGS = (_FAILED, _UNPROVEN, _DOUBTFUL, _WELL)  # the worst first
 
 
 class _Doubt(Exception):
     """Worth a look, but no reason not to start."""
+
+    ending = _DOUBTFUL
+
+
+class _NoLetter(_Doubt):
+    """It may only be slow, but until it comes nothing shows that logs reach the robot."""
+
+    ending = _UNPROVEN
 
 
 def doctor(args: Namespace) -> int:
@@ -44,7 +61,8 @@ def doctor(args: Namespace) -> int:
         _report("FAILED", "settings", error)
         return 1
     _report("ok", "settings", args.config)
-    failures, probe = 0, Probe(daemon.club.post.address, daemon.club.clock())
+    probe = Probe(daemon.club.post.address, daemon.club.clock())
+    ending = _WELL
     sent: list[Probe] = []
 
     def _smtp(daemon: Daemon) -> str:
@@ -60,15 +78,14 @@ def doctor(args: Namespace) -> int:
         try:
             _report("ok", name, test(daemon))
         except _Doubt as doubt:
+            ending = min(ending, doubt.ending, key=_ENDINGS.index)
             _report("warning", name, doubt)
         except (RobotError, OSError) as error:
-            failures += 1
+            ending = _FAILED
             _report("FAILED", name, error)
     daemon.mailbox.close()
-    screen.say(
-        "Mend what failed, and run this again." if failures else "All is well. Next: logrobot run"
-    )
-    return 1 if failures else 0
+    screen.say(ending)
+    return 1 if ending == _FAILED else 0
 
 
 def _report(verdict: str, name: str, said: object) -> None:
@@ -104,9 +121,14 @@ def _secrets(daemon: Daemon) -> str:
     settings = daemon.club.settings
     for server in (settings.imap, settings.smtp):
         server.password()
-        if server.password_file and Path(server.password_file).stat().st_mode & 0o007:
+        if server.password_file and _is_open_to_all(Path(server.password_file)):
             raise RobotError(f"Anyone can read the password. Run: chmod 600 {server.password_file}")
-    return "found, and not readable by everyone"
+    return "found" if sys.platform == "win32" else "found, and not readable by everyone"
+
+
+def _is_open_to_all(file: Path) -> bool:
+    """Windows has no such modes. There, the user's own folder keeps others out."""
+    return sys.platform != "win32" and bool(file.stat().st_mode & 0o007)
 
 
 def _imap(daemon: Daemon) -> str:
@@ -129,9 +151,9 @@ def _read_back(mailbox: Mailbox, sent: list[Probe], seconds: float) -> str:
     try:
         found = sent[0].wait(mailbox, seconds) if sent else None
     except RobotError:  # reported above
-        raise _Doubt("it cannot be looked for.") from None
+        raise _NoLetter("it cannot be looked for.") from None
     if not found:
-        raise _Doubt(
+        raise _NoLetter(
             f"it has not come back within {seconds:g} s. Look for it in the mailbox later; if it "
             'never comes, "address" is not the mailbox that [imap] reads.'
             if sent

@@ -38,6 +38,7 @@ def test_doctor_reads_its_letter_back_and_the_robot_ignores_it(doctor, account, 
         True,
         True,
     )
+    assert said.splitlines()[-1].startswith("All is well")
     assert main(["run", "--once", "--config", str(doctor.config)]) == 0
     assert [letter.kind for letter in smtp.letters] == ["opening"]
 
@@ -45,6 +46,8 @@ def test_doctor_reads_its_letter_back_and_the_robot_ignores_it(doctor, account, 
 def test_a_slow_letter_is_a_warning_and_a_refused_one_a_failure(doctor, smtp):
     code, said = doctor(0)
     assert (code, "warning letter: it has not come back" in said) == (0, True)
+    assert said.splitlines()[-1].startswith("The test letter did not come back")
+    assert "well" not in said
     smtp.refuse_recipient = lambda _: SENDER_REFUSED
     code, said = doctor(0)
     assert (code, "does not let this login send as" in said) == (1, True)
