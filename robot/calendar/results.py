@@ -13,7 +13,7 @@ from robot.publish import season
 from robot.publish.csvfiles import prizes_csv, results_csv
 from robot.publish.diploma import diploma
 from robot.publish.document import Document
-from robot.publish.downloads import Table, downloads
+from robot.publish.downloads import Table, downloads, printed
 from robot.publish.post import Post
 from robot.publish.reports import WordedReport, stem
 from robot.rules.contest import Contest
@@ -27,6 +27,7 @@ from robot.store.facts import Publication, Sheet
 # A letter that says until when to appeal is worded again if it has waited so long.
 _FRESH_FOR = timedelta(hours=12)
 _TABLE_ROWS = 60  # a longer category is cut to its top and the entrant's own row
+_MOST_ATTACHED_ROWS = 1000  # every letter is stored with its own copy of the table
 
 
 class Mailing:
@@ -45,6 +46,8 @@ class Mailing:
         self._ledger, self._post, self._dossier = ledger, post, dossier
         self._publication, self._basis = publication, basis
         self._by_category, self._standings = _by_ranking(rows), standings
+        self._table = Table(publication.stage, publication.at, rows, publication.seed, standings)
+        self._printed: dict[str, bytes] = {}  # by language
         officials = [p for p in dossier.publications if p.stage == "official"]
         self.corrected = [p for p in officials if p.id < publication.id]
         self.absentees = Absentees(ledger, dossier)
@@ -92,6 +95,10 @@ class Mailing:
             "seed": publication.seed,
             "announced": _announced(dossier, since, publication),
         }
+        files = [file for sheet in sheets for file in self.files(sheet)]
+        if _attaches_the_table(post, self._table.rows) and not post.is_dry:
+            files.append(self._whole_table(language))
+            context["has_the_table"] = True
         post.send(
             template,
             key or f"results:{publication.id}:{station}:{to}",
@@ -100,7 +107,7 @@ class Mailing:
             language,
             context,
             priority=letters.BULK,
-            attachments=[file for sheet in sheets for file in self.files(sheet)],
+            attachments=files,
             publication=publication.id,
             version=log,
             stale=post.clock() + _FRESH_FOR if is_first else None,
@@ -123,6 +130,12 @@ class Mailing:
                 store.update("sheets", sheet.id, diploma=pdf)
             files.append((f"diploma-{stem(report.row)}.pdf", pdf))
         return files
+
+    def _whole_table(self, language: str) -> Attachment:
+        contest = self._dossier.contest
+        if language not in self._printed:
+            self._printed[language] = printed(self._post.words, contest, self._table, language)
+        return f"{contest.id}-{self._table.stage}.pdf", self._printed[language]
 
     def _is_time_left(self) -> bool:
         return not self.corrected or (self._last_appeal or self._post.clock()) > self._post.clock()
@@ -209,10 +222,16 @@ def letter_to_come(
         ],
     }
     context |= {"contest": contest, "drawn": [], "seed": "", "key": "", "site": post.site}
+    context["has_the_table"] = _attaches_the_table(post, results.rows)
     language = post.language_for(contest, first.station, first.recipient)
     return post.words.document(
         f"letters/{'correction' if before else stage}.j2", language, **context
     )
+
+
+def _attaches_the_table(post: Post, rows: list[Row]) -> bool:
+    """With no public site, an entrant would see only the own category."""
+    return not post.site and len(rows) <= _MOST_ATTACHED_ROWS
 
 
 def _by_ranking(rows: list[Row]) -> dict[tuple[str, str], list[Row]]:

@@ -34,6 +34,12 @@ def downloads(words: Words, contest: Contest, table: Table, language: str) -> di
     return {"xlsx": book, "pdf": _printed(words, document, language)}
 
 
+def printed(words: Words, contest: Contest, table: Table, language: str) -> bytes:
+    """The PDF alone."""
+    document = words.document("results.j2", language, contest=contest, results=table)
+    return _printed(words, document, language)
+
+
 def workbook(document: Document, contest: Contest, titles: Sequence[str] = ("", "")) -> bytes:
     """Text is written as text, so that no name can become a formula.
 
