@@ -36,7 +36,7 @@ from robot.messages import screen
 from robot.opening.worker import stand_by
 from robot.publish.journal import Journal
 from robot.publish.leaving import Leaving
-from robot.store import mails, recall
+from robot.store import backups, mails, recall
 from robot.text import one_line
 from robot.watchdog import call_heartbeat, notify_systemd, watchdog_seconds
 
@@ -55,6 +55,12 @@ def start_logging(language: str = "en") -> None:
     handler.setFormatter(Journal(language))
     logging.basicConfig(handlers=[handler])
     logging.getLogger("robot").setLevel(logging.INFO)
+
+
+def wait_for(event: threading.Event) -> None:
+    """On Windows a wait without an end would not hear Ctrl-C."""
+    while not event.wait(1):
+        pass
 
 
 class Daemon:
@@ -82,7 +88,7 @@ class Daemon:
         self.outbox.retry_now()
         for _ in range(_MOST_ROUNDS):
             before = self._progress()
-            for part in ("imap", "smtp", "calendar", "smtp", "site"):
+            for part in ("imap", "smtp", "calendar", "smtp", "site", "backup"):
                 if part in failed and self._news_for(part) == news[part]:
                     continue
                 failed.pop(part, None)
@@ -124,7 +130,7 @@ class Daemon:
                 ", ".join(c.id for c in self.club.ledger.contests),
             )
             notify_systemd("READY=1")
-            self.stop.wait()
+            wait_for(self.stop)
             notify_systemd("STOPPING=1")
             scheduler.shutdown()
             for wake in self._wake.values():
@@ -186,6 +192,11 @@ class Daemon:
 
     def _site(self) -> None:
         self.club.website.refresh_front()
+
+    def _backup(self) -> None:
+        store = self.club.store
+        if not recall.is_pending(store):  # until then it may have people who have been erased
+            backups.make_daily(store.connection, store.folder, self.club.clock())
 
     def _in_child(self) -> None:
         """Scoring in a process of its own slows no receipt, and its memory goes back after."""

@@ -16,8 +16,8 @@ SPEAKING = """
     cli/init cli/score club committee/health daemon demo/play demo/script ledger/adopt ledger/ledger
     ledger/erasures mail/access mail/connection mail/fetch mail/oauth mail/providers mail/refusals
     mail/smtp opening/worker publish/diploma publish/pdf publish/pictures rules/[bcdeklpst]*
-    settings store/db store/lock store/upkeep tomlfile web/server web/desk/saving web/desk/contest_file
-    web/desk/details
+    settings store/backups store/db store/lock store/upkeep tomlfile web/server web/desk/saving
+    web/desk/contest_file web/desk/details
 """
 NOT_SPOKEN = {"compile", "match", "search", "sub", "fullmatch", "findall", "startswith", "replace"}
 NOT_SPOKEN |= {"get", "get_json", "get_time", "set", "execute", "value", "where", "select"}

@@ -6,7 +6,7 @@ import threading
 from argparse import Namespace
 
 from robot.club import Club
-from robot.daemon import Daemon, start_logging
+from robot.daemon import Daemon, start_logging, wait_for
 from robot.errors import RobotError
 from robot.messages import screen
 from robot.store.lock import is_running, only_robot
@@ -50,7 +50,7 @@ def desk(args: Namespace) -> int:
     with serving(club, lambda: None, args.port) as served:
         _print_link(served.passes.link_for(who))
         screen.say("The desk is served on this machine until you press Ctrl-C.", file=sys.stderr)
-        stop.wait()
+        wait_for(stop)
     return 0
 
 

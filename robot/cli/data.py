@@ -160,7 +160,7 @@ def _erase_person(club: Club, args: Namespace) -> None:
         )
     with store.transaction():
         erasures.note(store, erase_in(ledger), club.clock())
-    upkeep.leave_no_trace(store)
+    upkeep.leave_no_trace(store, club.clock())
     for dossier in {d.contest.id: d for d, _ in found}.values():
         club.website.refresh_results(ledger.dossier(dossier.contest))
     screen.say(f"Erased the personal data of {named}.", end=" ")

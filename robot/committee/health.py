@@ -19,7 +19,7 @@ from robot.store.lock import is_running
 
 LOW_DISK = 100 * 1024 * 1024
 PATIENCE = timedelta(minutes=15)  # shorter outages mend themselves
-PARTS = ("imap", "smtp", "calendar", "site")
+PARTS = ("imap", "smtp", "calendar", "site", "backup")
 _RECENT = timedelta(days=7)
 _ENOUGH_LOGS = 3
 _ABOUT_TIME = ("local_time", "wrong_date", "wrong_year", "other_contest")

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from robot.errors import RobotError
+from robot.store import backups
 from robot.store.identity import identity
 
 T = TypeVar("T", bound=msgspec.Struct)
@@ -140,14 +141,24 @@ class Store:
         self.execute("INSERT OR REPLACE INTO state VALUES (?, ?)", key, value)
 
     def _migrate(self) -> None:
-        for number, script in enumerate(sorted(MIGRATIONS.glob("*.sql")), 1):
+        scripts = sorted(MIGRATIONS.glob("*.sql"))
+        self._back_up_if_older_than(len(scripts))
+        for number, script in enumerate(scripts, 1):
             if self.value("PRAGMA user_version") >= number:
                 continue
             with self.transaction():
                 if self.value("PRAGMA user_version") < number:  # another process may have won
-                    for statement in script.read_text().split(";\n"):
+                    for statement in script.read_text(encoding="utf-8").split(";\n"):
                         self.execute(statement)
                     self.execute(f"PRAGMA user_version = {number}")
+
+    def _back_up_if_older_than(self, latest: int) -> None:
+        self.execute("BEGIN")  # another process may be migrating, and must not change what we see
+        try:
+            if 0 < (schema := self.value("PRAGMA user_version")) < latest:
+                backups.make_before_upgrade(self.connection, self.folder, schema)
+        finally:
+            self.connection.rollback()
 
 
 def schema_version(path: Path) -> int:

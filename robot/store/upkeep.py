@@ -6,16 +6,16 @@ from datetime import datetime
 from pathlib import Path
 
 from robot.errors import RobotError
-from robot.store import messages
+from robot.store import backups, messages
 from robot.store.db import DATABASE, Store, schema_version
 from robot.store.lock import only_robot
-from robot.store.mails import DROP, KEPT_FOR
+from robot.store.mails import KEPT_FOR
 
 
 def backup(store: Store, target: Path) -> None:
     if target.exists():
         raise RobotError(f"{target} exists already. Choose another name.")
-    _copy(store.connection, target, without_others=True)
+    backups.copy(store.connection, target)
 
 
 def restore(source: Path, folder: Path, now: datetime) -> Path | None:
@@ -28,7 +28,7 @@ def restore(source: Path, folder: Path, now: datetime) -> Path | None:
                 raise sqlite3.DatabaseError("it is damaged")
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             with only_robot(folder):
-                _copy(db, folder / "restored")
+                backups.copy(db, folder / "restored", with_other_mail=True)
                 aside = _set_aside(folder, now)
                 (folder / "restored").replace(folder / DATABASE)
                 return aside
@@ -61,30 +61,15 @@ def erase(store: Store, contest: str, now: datetime, strays_before: datetime) ->
         )
         messages.erase(store, contest)
         store.set(f"erased {contest}", now)
-    leave_no_trace(store)
+    leave_no_trace(store, now)
 
 
-def leave_no_trace(store: Store) -> None:
+def leave_no_trace(store: Store, now: datetime) -> None:
     """Deleted rows stay in the file and its journal until both are rewritten."""
     store.execute("VACUUM")
     store.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-
-
-def _copy(db: sqlite3.Connection, target: Path, without_others: bool = False) -> None:
-    draft = target.with_name(f".{target.name}.part")
-    try:
-        draft.unlink(missing_ok=True)
-        draft.touch(0o600)
-        with closing(sqlite3.connect(draft)) as copy:
-            db.backup(copy)
-            copy.execute("PRAGMA journal_mode = DELETE")  # one file, with nothing beside it
-            if without_others:  # a backup is kept for longer than the club's other mail may be
-                with copy:
-                    copy.execute(f"{DROP} WHERE state = 'other' AND seen IS NOT NULL")
-                copy.execute("VACUUM")
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
+    if not store.is_scratch:
+        backups.replace_all(store.connection, store.folder, now)
 
 
 def _set_aside(folder: Path, now: datetime) -> Path | None:

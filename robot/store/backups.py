@@ -1,0 +1,96 @@
+"""Copies of the database: those that a person asks for, and those that the robot makes itself."""
+
+import os
+import shutil
+import sqlite3
+from contextlib import closing
+from datetime import datetime
+from pathlib import Path
+
+from robot.errors import RobotError
+
+FOLDER = "backups"  # in the data folder
+KEPT_DAILY, KEPT_BEFORE_UPGRADES = 7, 3
+_DAILY, _BEFORE_UPGRADE = "daily", "before-upgrade"
+_SPARE_BYTES = 100 * 1024 * 1024  # a backup must not take the room that logs need
+# A backup is kept for longer than the club's other mail may be.
+_DROP_OTHER_MAIL = (
+    "UPDATE mails SET raw = x'', sender = '', subject = '', contest = '', {deed} state = 'dropped'"
+    " WHERE state = 'other' AND seen IS NOT NULL"
+)
+
+
+def copy(db: sqlite3.Connection, target: Path, with_other_mail: bool = False) -> None:
+    """The target is there whole, or not at all."""
+    draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        draft.unlink(missing_ok=True)
+        draft.touch(0o600)
+        with closing(sqlite3.connect(draft)) as twin:
+            db.backup(twin)
+            twin.execute("PRAGMA journal_mode = DELETE")  # one file, with nothing beside it
+            if not with_other_mail:
+                _drop_other_mail(twin)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def make_daily(db: sqlite3.Connection, data: Path, now: datetime) -> None:
+    """Does nothing if today's is there."""
+    target = data / FOLDER / f"{_DAILY}-{now:%Y-%m-%d}.sqlite3"
+    if target.exists():
+        return
+    _remove_unfinished(data)
+    pages, size = (db.execute(f"PRAGMA page_{what}").fetchone()[0] for what in ("count", "size"))
+    # Leaving out the other mail rewrites the copy, which takes its size once more.
+    if shutil.disk_usage(data).free < 2 * pages * size + _SPARE_BYTES:
+        raise RobotError("The disk has no room for today's backup. Make room.")
+    _make(db, target, _DAILY, KEPT_DAILY)
+
+
+def make_before_upgrade(db: sqlite3.Connection, data: Path, schema: int) -> None:
+    """The release that wrote the database can open this copy."""
+    target = data / FOLDER / f"{_BEFORE_UPGRADE}-of-schema-{schema:03}.sqlite3"
+    _make(db, target, _BEFORE_UPGRADE, KEPT_BEFORE_UPGRADES)
+
+
+def made_by_the_robot(data: Path) -> list[Path]:
+    """The daily ones first, and of each kind the latest first."""
+    return [*_of_kind(data / FOLDER, _DAILY), *_of_kind(data / FOLDER, _BEFORE_UPGRADE)]
+
+
+def replace_all(db: sqlite3.Connection, data: Path, now: datetime) -> None:
+    """After erasing, since the robot's own backups must not keep what was erased."""
+    earlier = made_by_the_robot(data)
+    for path in earlier:
+        path.unlink(missing_ok=True)
+    if earlier:
+        _make(db, data / FOLDER / f"{_DAILY}-{now:%Y-%m-%d}.sqlite3", _DAILY, KEPT_DAILY)
+
+
+def _make(db: sqlite3.Connection, target: Path, kind: str, kept: int) -> None:
+    target.parent.mkdir(mode=0o700, exist_ok=True)
+    copy(db, target)
+    others = [path for path in _of_kind(target.parent, kind) if path != target]
+    for path in others[kept - 1 :]:
+        path.unlink(missing_ok=True)
+
+
+def _of_kind(folder: Path, kind: str) -> list[Path]:
+    return sorted(folder.glob(f"{kind}-*[0-9].sqlite3"), reverse=True)
+
+
+def _remove_unfinished(data: Path) -> None:
+    """A computer that is switched off may leave half of one."""
+    for path in (data / FOLDER).glob(f".{_DAILY}-*.part*"):
+        path.unlink(missing_ok=True)
+
+
+def _drop_other_mail(db: sqlite3.Connection) -> None:
+    """It also serves for the tables of an earlier release."""
+    columns = {row[1] for row in db.execute("PRAGMA table_info(mails)")}
+    if "seen" in columns:
+        with db:
+            db.execute(_DROP_OTHER_MAIL.format(deed="deed = NULL," * ("deed" in columns)))
+        db.execute("VACUUM")
