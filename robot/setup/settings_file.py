@@ -1,0 +1,74 @@
+"""Writes a new settings file, and the password beside it."""
+
+import json
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from robot.files import write_whole
+from robot.settings import is_loopback
+
+Section = dict[str, str | int | bool]
+
+
+@dataclass(frozen=True)
+class Login:
+    """How the robot gets into the mailbox. Each server is a host and a port, with a colon."""
+
+    imap: str
+    smtp: str
+    user: str
+    password: str = field(default="", repr=False)
+    client_id: str = ""  # Microsoft's, in place of a password
+
+    def sections(self, password_file: str) -> dict[str, Section]:
+        """Of the settings, by their names."""
+        secret: Section = {"oauth2": True} if self.client_id else {"password_file": password_file}
+        login: Section = {"user": self.user, **secret}
+        imap, smtp = server_section(self.imap), server_section(self.smtp)
+        # A mail server on this machine takes mail without a login.
+        is_here = is_loopback(str(smtp["host"]))
+        sections = {"imap": imap | login, "smtp": smtp if is_here else smtp | login}
+        if self.client_id:
+            sections["oauth2"] = {"provider": "microsoft", "client_id": self.client_id}
+        return sections
+
+
+def write_settings(
+    path: Path, address: str, committee: list[str], contests: list[str], login: Login, language: str
+) -> None:
+    """The settings file comes last, so that there is never one without its password."""
+    password_file = path.with_suffix(".password")
+    top = {"address": address, "committee": committee, "contests": contests, "data_dir": "data"}
+    top |= {} if language == "en" else {"language": language}
+    lines = ["# docs/settings.md explains every key. Paths are relative to this file."]
+    lines += [_line(key, value) for key, value in top.items()]
+    for name, section in login.sections(password_file.name).items():
+        lines += ["", f"[{name}]", *(_line(key, value) for key, value in section.items())]
+    if not login.client_id:
+        write_password(password_file, login.password)
+    write_whole(path, "".join(f"{line}\n" for line in lines).encode())
+
+
+def write_password(file: Path, password: str) -> None:
+    write_whole(file, f"{password}\n".encode(), private=True)
+
+
+def is_a_server(text: str) -> bool:
+    found = re.fullmatch(r"[\w.:-]+:([0-9]{1,5})", text)
+    return found is not None and 0 < int(found[1]) <= 65535
+
+
+def server_section(server: str) -> Section:
+    host, _, port = server.rpartition(":")
+    security = "tls" if port in ("993", "465") else "none" if is_loopback(host) else "starttls"
+    return {"host": host, "port": int(port), "security": security}
+
+
+def listed_in(text: str) -> list[str]:
+    """The addresses or names of a list, however they are parted."""
+    return [word for word in re.split(r"[,;\s]+", text) if word]
+
+
+def _line(key: str, value: object) -> str:
+    return f"{key} = {json.dumps(value, ensure_ascii=False)}"
