@@ -16,7 +16,7 @@ from robot.publish.website import Website
 from robot.publish.words import Words
 from robot.rules.listed import ListedFile, list_files, read_file
 from robot.rules.loader import country_files
-from robot.settings import load_settings
+from robot.settings import Settings, load_settings
 from robot.store import rules
 from robot.store.db import Store
 
@@ -26,13 +26,20 @@ _NO_FILES = "there is no contest file in that folder. Put one there: logrobot ne
 
 
 class Club:
-    def __init__(self, config: Path, clock: Clock = system_clock, read_files: bool = True) -> None:
+    def __init__(
+        self,
+        config: Path,
+        clock: Clock = system_clock,
+        read_files: bool = True,
+        settings: Settings | None = None,
+    ) -> None:
+        """With `settings` given, the file `config` need not be there."""
         self.config, self.clock = config.absolute(), clock
-        self.settings = settings = load_settings(config)
+        self.settings = settings = settings or load_settings(config)
         self.words = Words(Path(settings.templates_dir) if settings.templates_dir else None)
         self.store = Store(settings.data)
         make_keys(self.store)
-        self.ledger = Ledger(self.store, settings.preview_hours)
+        self.ledger = Ledger(self.store, settings.preview_hours, settings.has_mail)
         self.post = Post(self.ledger, settings, self.words, clock)
         self.website = Website(self.ledger, settings, self.words, clock)
         self._stamps: list[Stamp] = []

@@ -16,6 +16,7 @@ from robot.tomlfile import Section
 
 Hours = Annotated[float, Meta(ge=0, le=24 * 365)]
 Seconds = Annotated[float, Meta(gt=0, le=24 * 3600)]
+NO_MAIL_SERVER = "none.invalid"  # the host of a club that has no mailbox
 _PATHS = (
     "data_dir",
     "site_dir",
@@ -165,6 +166,10 @@ class Settings(Section, frozen=True):
             raise ValueError(f"templates_dir: there is no folder {self.templates_dir}.")
         if self.data.is_relative_to(self.site):
             raise ValueError("site_dir: the site is public, so it must not hold data_dir.")
+
+    @property
+    def has_mail(self) -> bool:
+        return self.imap.host != NO_MAIL_SERVER
 
     @property
     def data(self) -> Path:

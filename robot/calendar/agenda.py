@@ -56,7 +56,7 @@ def next_job(
     unqueued = [p for p in dossier.publications if not p.queued]
     if unqueued and edition.is_live:
         return partial(queue_letters, ledger, post, dossier, unqueued[0])
-    if not ledger.is_up_to_date():
+    if not (edition.has_mail and ledger.is_up_to_date()):
         return None
     if changes.has_unshown_rules(edition) and (foresee or not edition.proposed):
         return partial(changes.show_rules, ledger, post, dossier, foresee)

@@ -12,6 +12,7 @@ from robot.rules.contest import Contest
 from robot.rules.listed import ListedFile
 from robot.store import facts, rules
 from robot.store.db import Store
+from robot.store.facts import Decision
 from robot.store.rules import RulesVersion, StoredContest
 
 
@@ -101,6 +102,22 @@ def _keep_version(
     else:
         version.shown = now  # the opening letter does that
     rules.keep(store, version, contest.text, contest.files)
+
+
+def put_in_force(ledger: Ledger, id: str, who: str, now: datetime, is_slight: bool) -> None:
+    """A change that a member has seen rehearsed waits for nothing more."""
+    store, edition = ledger.store, ledger.edition(id)
+    if not (proposed := edition.proposed) or not edition.is_live:
+        return
+    dossier = Dossier.load(store, edition)
+    make_way_for_new_rules(store, dossier)
+    if is_slight:
+        store.update("rules", proposed.id, harmless=True)
+        return
+    official = dossier.published("official")
+    args = {"rules": proposed.id, "corrects": official.id if official else 0}
+    adoption = Decision(contest=id, verb="adopt", args=args, who=who, at=now)
+    store.insert("decisions", adoption, id=facts.next_decision(store))
 
 
 def is_bound(store: Store, dossier: Dossier) -> bool:

@@ -2,7 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import cached_property
 
 from robot.ledger import season
@@ -19,6 +19,7 @@ from robot.store.facts import Appeal, Decision, Publication, Version
 
 CHECKED = ("unofficial", "official")
 PUBLIC = ("claimed", *CHECKED)
+_NEVER = datetime.max.replace(tzinfo=UTC)
 
 
 @dataclass(frozen=True)
@@ -100,9 +101,12 @@ class Dossier:
 
     @cached_property
     def roster(self) -> Roster:
-        closes = self.timetable.closes
         slots = {code: self.contest.slot(code) for code in self.contest.categories}
-        return Roster(self.versions, self.decisions, slots, closes, self.refused_from)
+        if not self.edition.has_mail:
+            return Roster(self.versions, self.decisions, slots, _NEVER, None)
+        return Roster(
+            self.versions, self.decisions, slots, self.timetable.closes, self.refused_from
+        )
 
     @property
     def refused_from(self) -> datetime | None:

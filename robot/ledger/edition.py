@@ -32,6 +32,7 @@ class Edition:
     released: frozenset[int]  # the versions that the committee has released
     woken: bool  # the committee wants it run, although it was long over
     erased: bool
+    has_mail: bool = True  # without it there is no calendar: no stage comes, and no log is late
     other_rounds: dict[str, date] = field(default_factory=dict)  # of its season, by their ids
     # The same in the order of time, without those that are dropped.
     rounds_before: tuple[OtherRound, ...] = ()
@@ -78,7 +79,7 @@ class Edition:
     @cached_property
     def was_long_over(self) -> bool:
         """When the robot first saw it."""
-        return self.first_seen > timetable(self.contest).official + LONG_OVER
+        return self.has_mail and self.first_seen > timetable(self.contest).official + LONG_OVER
 
     @property
     def is_silent(self) -> bool:

@@ -23,15 +23,15 @@ from robot.tomlfile import nearest
 class Ledger:
     """It asks the store each time, since other threads and processes add facts at any time."""
 
-    def __init__(self, store: Store, preview_hours: float) -> None:
-        self.store, self._preview_hours = store, preview_hours
+    def __init__(self, store: Store, preview_hours: float, has_mail: bool = True) -> None:
+        self.store, self._preview_hours, self._has_mail = store, preview_hours, has_mail
         self._parsed: dict[tuple[int, str, datetime], Contest] = {}
         self._kept: dict[str, tuple[list[int | None], Dossier]] = {}
         self._logs: ReadLogs | None = None
 
     def for_a_copy(self, store: Store, logs: ReadLogs) -> "Ledger":
         """For a copy of the store. It reads no rules or logs again that are read already."""
-        twin = Ledger(store, self._preview_hours)
+        twin = Ledger(store, self._preview_hours, self._has_mail)
         twin._parsed, twin._logs = dict(self._parsed), logs.for_a_copy(store)
         return twin
 
@@ -54,10 +54,8 @@ class Ledger:
         for contest in stored:
             history, erased = histories[contest.id], is_erased(self.store, contest.id)
             ruling = in_force(history, released)
-            parsed = self.under(ruling)
-            editions.append(
-                Edition(contest, history, ruling, parsed, released, contest.id in woken, erased)
-            )
+            about = contest, history, ruling, self.under(ruling), released
+            editions.append(Edition(*about, contest.id in woken, erased, self._has_mail))
         return [with_other_rounds(edition, editions) for edition in editions]
 
     @property

@@ -20,7 +20,7 @@ def judge_logs_again(ledger: Ledger) -> None:
     for edition in editions:
         dossier = Dossier.load(store, edition)
         for version in dossier.versions:
-            if version.judged != judged and version.has_log and version.door != "committee":
+            if version.judged != judged and version.has_log and version.door in ("mail", "web"):
                 _offer_to_others(store, dossier, version, live)
     for edition in editions:
         before = Dossier.load(store, edition)

@@ -84,7 +84,7 @@ class Schedule:
         """All that is still to come, with the times as they look now."""
         dossier, table = self._dossier, self._table
         hold: Obstacle = "hold" if dossier.held else ""
-        if not dossier.edition.is_live:
+        if not (dossier.edition.is_live and dossier.edition.has_mail):
             return []
         if official := dossier.published("official"):
             since = max([official.at, *(decision.at for decision in dossier.all_decisions)])

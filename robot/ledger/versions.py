@@ -60,6 +60,8 @@ class Origin:
     def trust(self, station_has_entry: bool) -> Trust:
         if self.automatic or self.door == "committee":
             return "withheld"
+        if self.door == "folder":
+            return "settled"
         if self.proven:
             return "address"
         return "first" if self.door == "web" and not station_has_entry else "none"

@@ -33,6 +33,7 @@ _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
 }
 _TNEF = b"\x78\x9f\x3e\x22"
 _BROKEN = (zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError, OSError, EOFError)
+_UNOPENED = (*_BROKEN, RuntimeError, ValueError, OverflowError, IndexError)  # or it has a password
 _MAIL = re.compile(rb"(?im)^(?:from|received|mime-version|message-id|return-path): ")
 _NO_CONTENT = re.compile(r"(?i)(^|/)(__MACOSX/|\._|\.DS_Store|Thumbs\.db)|\.(p7s|vcf|asc|sig|ics)$")
 
@@ -73,6 +74,33 @@ def unpack_file(name: str, data: bytes) -> Contents:
     return _within_limits(lambda unpacker: unpacker.file(File(one_line(name, 100), data), 0))
 
 
+def unpack_collection(name: str, data: bytes, most: int) -> list[tuple[str, Contents]]:
+    """Each file of an archive of many people's logs, opened by itself and with its name.
+
+    Any other file is a collection of one.
+    """
+    try:
+        members = _Unpacker(True, most).members(File(name, data))
+    except NotALog as error:
+        return [(name, Contents(refused=error.problem))]
+    except _UNOPENED:
+        members = None  # `open_file` says why
+    wanted = (one for one in members or [(name, data)] if not _NO_CONTENT.search(one[0]))
+    named = [(one_line(re.split(r"[/\\]", path)[-1], 100), content) for path, content in wanted]
+    room, opened = UNPACKED_BYTES, []
+    for member, content in named:
+        contents = open_file(member, content)
+        room -= sum(len(file.data) for file in contents.files)
+        if room < 0:
+            too_big = NotALog("archive_too_big", limit=UNPACKED_BYTES >> 20)
+            return [(name, Contents(refused=too_big.problem))]
+        if contents.bodies or len(contents.files) < 2:
+            opened.append((member, contents))
+        else:  # an archive within the archive
+            opened += [(file.name or member, Contents(files=[file])) for file in contents.files]
+    return opened
+
+
 def _within_limits(work: Callable[["_Unpacker"], None], with_files: bool = True) -> Contents:
     unpacker = _Unpacker(with_files)
     try:
@@ -83,8 +111,8 @@ def _within_limits(work: Callable[["_Unpacker"], None], with_files: bool = True)
 
 
 class _Unpacker:
-    def __init__(self, with_files: bool) -> None:
-        self.contents, self._with_files = Contents(), with_files
+    def __init__(self, with_files: bool, most_members: int = message.PARTS) -> None:
+        self.contents, self._with_files, self._most_members = Contents(), with_files, most_members
         self._bytes_left, self._files_left = UNPACKED_BYTES, message.PARTS
 
     def part(self, part: Message, depth: int, own: bool) -> None:
@@ -127,8 +155,8 @@ class _Unpacker:
             self._forwarded(message.parse(data), depth)
             return
         try:
-            members = self._members(file)
-        except (*_BROKEN, RuntimeError, ValueError, OverflowError, IndexError):  # or a password
+            members = self.members(file)
+        except _UNOPENED:
             self.contents.files.append(file._replace(fault=NotALog("broken_archive")))
             return
         if members is not None:
@@ -146,7 +174,7 @@ class _Unpacker:
         sender = message.sender_of(mail)
         files[before:] = [file._replace(sender=file.sender or sender) for file in files[before:]]
 
-    def _members(self, file: File) -> list[tuple[str, bytes]] | None:
+    def members(self, file: File) -> list[tuple[str, bytes]] | None:
         """What an archive holds, or None when the file is no archive."""
         data = file.data
         if data.startswith(b"PK\x03\x04") and not foreign_kind(data):
@@ -179,8 +207,8 @@ class _Unpacker:
         return data
 
     def _count(self, members: int) -> None:
-        if members > message.PARTS:
-            raise NotALog("too_many_parts", limit=message.PARTS)
+        if members > self._most_members:
+            raise NotALog("too_many_parts", limit=self._most_members)
 
     def _deeper(self, depth: int, by: int = 1) -> int:
         if depth + by > NESTING:

@@ -89,7 +89,7 @@ class Post:
         """
         store, now, kind = self._store, self.clock(), template.rpartition("/")[2]
         old = letters.where(store, "key = ? AND state = 'waiting' AND stale <= ?", key, now)
-        if not to or (letters.exists(store, key) and not old):
+        if not (to and self.settings.has_mail) or (letters.exists(store, key) and not old):
             return
         message_id = old[0].message_id if old else new_message_id(self.address)
         draft = _Draft(template, to, contest, language, thread, attachments, secret, message_id)

@@ -49,13 +49,14 @@ class Website:
 
     def _refresh_front(self, dossier: Dossier) -> None:
         contest, rules = dossier.contest, dossier.edition.rules.id
+        has_mail = dossier.edition.has_mail
         received = [
-            Received(s.version.call, s.listed_category, s.version.arrived)
+            Received(s.version.call, s.listed_category, s.version.arrived if has_mail else None)
             for s in dossier.roster.entries.values()
             if not dossier.edition.is_silent
         ]
         announced = [decision.args["text"] for decision in dossier.announcements]
-        address = self._settings.address.lower()
+        address = self._settings.address.lower() if has_mail else ""
         dates, stages, intake = self._dates(dossier), self.stages(dossier), self._intake(dossier)
         content = dates, received, stages, address, announced, intake
         if self._shown.get(f"{contest.id}/blank") != rules:
@@ -175,7 +176,7 @@ class Website:
     def _end_of_appeals(self, dossier: Dossier, dates: dict[str, datetime]) -> datetime | None:
         """As promised in the letters, or else as planned. None if the rules have no appeals."""
         table = dossier.timetable
-        if "official" not in dates:
+        if "official" not in dates or not dossier.edition.has_mail:
             return None
         if promised := self._ledger.schedule(dossier, self._clock()).last_appeal():
             return promised

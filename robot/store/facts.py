@@ -10,13 +10,13 @@ from robot.scoring.model import Row, Standings
 from robot.scoring.report import Report
 from robot.store.db import Store
 
-Door = Literal["mail", "web", "committee"]
+Door = Literal["mail", "web", "committee", "folder"]  # the last only in a club without mail
 # What the sender's address proves.
 #   address   It came by mail, and was not marked as forged.
 #   first     It was typed into the form, while the station had no entry to protect.
 #   none      Nothing.
 #   withheld  The log counts only through a decision: it came in automatic mail, or with `add`.
-#   settled   An earlier release had let the log in.
+#   settled   An earlier release had let the log in, or the committee has dropped it in.
 Trust = Literal["address", "first", "none", "withheld", "settled"]
 
 

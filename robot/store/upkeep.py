@@ -64,6 +64,22 @@ def erase(store: Store, contest: str, now: datetime, strays_before: datetime) ->
     leave_no_trace(store, now)
 
 
+def forget_contest(store: Store, contest: str, now: datetime) -> None:
+    """As if it had never been there. Only for a club without mail, which has told nobody of it."""
+    of_it = "IN (SELECT id FROM {} WHERE contest = ?)".format
+    with store.transaction():
+        endings = "SELECT 'ending ' || id FROM publications WHERE contest = ?1"
+        own_keys = "'place of ' || ?1, 'unread files ' || ?1, 'told until ' || ?1"
+        store.execute(f"DELETE FROM state WHERE key IN ({endings}) OR key IN ({own_keys})", contest)
+        store.execute(f"DELETE FROM sheets WHERE publication {of_it('publications')}", contest)
+        store.execute(f"DELETE FROM conversions WHERE version {of_it('versions')}", contest)
+        store.execute(f"DELETE FROM rule_files WHERE rules {of_it('rules')}", contest)
+        for table in ("versions", "decisions", "appeals", "publications", "notices", "rules"):
+            store.execute(f"DELETE FROM {table} WHERE contest = ?", contest)
+        store.execute("DELETE FROM contests WHERE id = ?", contest)
+    leave_no_trace(store, now)
+
+
 def leave_no_trace(store: Store, now: datetime) -> None:
     """Deleted rows stay in the file and its journal until both are rewritten."""
     store.execute("VACUUM")

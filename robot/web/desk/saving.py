@@ -2,7 +2,6 @@
 
 import hashlib
 from contextlib import suppress
-from datetime import datetime
 from itertools import chain, count
 from pathlib import Path
 from typing import NamedTuple
@@ -15,7 +14,7 @@ from robot.committee.rehearsal import Rehearsal
 from robot.errors import RobotError
 from robot.files import write_whole
 from robot.gate.rehearse import Sandbox
-from robot.ledger.adopt import adopt, is_bound, make_way_for_new_rules
+from robot.ledger.adopt import adopt, is_bound, put_in_force
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import Edition
 from robot.ledger.ledger import Ledger
@@ -34,8 +33,7 @@ from robot.rules.loader import (
     read_rules,
 )
 from robot.scoring.examples import example_score
-from robot.store import facts, rules
-from robot.store.facts import Decision
+from robot.store import rules
 from robot.text import file_name
 
 _PICTURES: tuple[str, ...] = (".png", ".jpg", ".jpeg", ".svg")
@@ -178,7 +176,7 @@ def try_out(club: Club, change: Change, who: str) -> Tried:
         dossier = Dossier.load(sandbox.store, ledger.edition(id))
         is_weighed = dossier.edition.proposed is not None and is_bound(sandbox.store, dossier)
         is_slight = is_weighed and effect_on_results(ledger, dossier)[1]
-        _put_in_force(ledger, id, who, sandbox.now, is_slight)
+        put_in_force(ledger, id, who, sandbox.now, is_slight)
         return Tried(ledger.edition(id).contest, sandbox.outcome(id), is_slight)
 
 
@@ -210,7 +208,7 @@ def save(club: Club, change: Change, tried: Tried, who: str) -> None:
         club.read_contest_files()
         if (latest := club.ledger.edition(id).history[-1]).id not in known:
             store.update("rules", latest.id, who=who)
-        _put_in_force(club.ledger, id, who, club.clock(), tried.is_slight)
+        put_in_force(club.ledger, id, who, club.clock(), tried.is_slight)
 
 
 def removal_of(club: Club, dossier: Dossier) -> Change:
@@ -226,22 +224,6 @@ def removal_of(club: Club, dossier: Dossier) -> Change:
             'This edition is named in the settings. Have it taken out of "contests" there.'
         )
     return Change(own.path, "", {}, edition.id)
-
-
-def _put_in_force(ledger: Ledger, id: str, who: str, now: datetime, is_slight: bool) -> None:
-    """A change that a member has seen rehearsed waits for nothing more."""
-    store, edition = ledger.store, ledger.edition(id)
-    if not (proposed := edition.proposed) or not edition.is_live:
-        return
-    dossier = Dossier.load(store, edition)
-    make_way_for_new_rules(store, dossier)
-    if is_slight:
-        store.update("rules", proposed.id, harmless=True)
-        return
-    official = dossier.published("official")
-    args = {"rules": proposed.id, "corrects": official.id if official else 0}
-    adoption = Decision(contest=id, verb="adopt", args=args, who=who, at=now)
-    store.insert("decisions", adoption, id=facts.next_decision(store))
 
 
 def put_back(club: Club) -> list[Path]:
