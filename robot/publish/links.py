@@ -10,8 +10,12 @@ _PAGES = {"preview": "results", "awards": "results", "opening": "rules", "change
 
 
 def desk_url(base: str, page: str = "", **query: object) -> str:
+    return page_url(f"{base}/desk", page, **query)
+
+
+def page_url(folder: str, page: str = "", **query: object) -> str:
     given = urlencode({name: value for name, value in query.items() if value not in ("", None)})
-    return f"{base}/desk{'/' * bool(page)}{page}{'?' * bool(given)}{given}"
+    return f"{folder}{'/' * bool(page)}{page}{'?' * bool(given)}{given}"
 
 
 def page_about(base: str, kind: str, contest: str, context: Mapping[str, Any]) -> str:

@@ -1,5 +1,7 @@
 """What is sent with every file and page."""
 
+from robot.text import file_name
+
 TYPES = {
     ".html": "text/html",
     ".css": "text/css",
@@ -8,6 +10,7 @@ TYPES = {
     ".pdf": "application/pdf",
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
+DOWNLOADS = TYPES | {".zip": "application/zip", ".sqlite3": "application/vnd.sqlite3"}
 HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src 'self' data:; "
     "form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
@@ -15,3 +18,8 @@ HEADERS = {
     "Referrer-Policy": "no-referrer",
     "Cache-Control": "no-cache",
 }
+
+
+def attachment(name: str, ending: str) -> dict[str, str]:
+    """The header by which a browser saves a file."""
+    return {"Content-Disposition": f'attachment; filename="{file_name(name)}.{ending}"'}

@@ -2,10 +2,11 @@
 
 import socket
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import uvicorn
+from starlette.types import ASGIApp
 
 from robot.clock import Clock
 from robot.club import Club
@@ -35,12 +36,23 @@ def serving(
     club.website.refresh_front()
     base = web.base if club.settings.web else f"http://127.0.0.1:{listener.getsockname()[1]}"
     desk = Desk(club, base, queued, clock or club.clock)
+    app = Pages(club, queued).app(desk.routes(), club.settings.web is not None)
+    try:
+        with running(app, listener, web.proxies):
+            yield desk
+    finally:
+        desk.bench.clear()
+
+
+@contextmanager
+def running(app: ASGIApp, listener: socket.socket, proxies: Sequence[str] = ()) -> Iterator[None]:
+    """Closes the `listener` at its end."""
     config = uvicorn.Config(
-        Pages(club, queued).app(desk.routes(), club.settings.web is not None),
+        app,
         log_config=None,
         access_log=False,
         server_header=False,
-        forwarded_allow_ips=list(web.proxies),
+        forwarded_allow_ips=list(proxies),
         limit_concurrency=200,
         timeout_graceful_shutdown=5,
         lifespan="off",
@@ -50,9 +62,8 @@ def serving(
     thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
     thread.start()
     try:
-        yield desk
+        yield
     finally:
         server.should_exit = True
         thread.join(10)
         listener.close()
-        desk.bench.clear()

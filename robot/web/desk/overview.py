@@ -10,7 +10,7 @@ from robot.publish.links import desk_url
 from robot.store import messages
 from robot.web.desk.contenders import late_logs
 from robot.web.desk.keeping import fill_boxes
-from robot.web.desk.visit import Visit
+from robot.web.desk.visit import BareVisit, Visit
 from robot.web.desk.weighty import weighty_findings
 
 _MOST_THREADS = 30
@@ -60,8 +60,8 @@ def history(visit: Visit) -> Response:
     return visit.show("history", decisions=dossier.all_decisions[::-1], standing=standing)
 
 
-def style(visit: Visit) -> Response:
-    return Response(visit.club.words.file("desk/style.css").read_bytes(), media_type="text/css")
+def style(visit: BareVisit) -> Response:
+    return Response(visit.words.file("desk/style.css").read_bytes(), media_type="text/css")
 
 
 def put_aside(visit: Visit) -> Response:
@@ -71,7 +71,7 @@ def put_aside(visit: Visit) -> Response:
 
 
 def sign_out(visit: Visit) -> Response:
-    visit.passes.end(visit.session.token if visit.session else "")
+    visit.sessions.end(visit.session.token if visit.session else "")
     return RedirectResponse(desk_url(visit.root), 303)
 
 

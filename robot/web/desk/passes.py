@@ -12,6 +12,7 @@ from robot.ledger.keys import committee_key
 from robot.publish.links import desk_url
 from robot.settings import load_settings
 from robot.store import letters, passes
+from robot.store.db import Store
 from robot.store.passes import digest
 
 Kind = Literal["link", "session", "form"]
@@ -31,16 +32,86 @@ class Pass(NamedTuple):
     page: str  # that was asked for before signing in
 
     @property
+    def is_at_the_machine(self) -> bool:
+        return "@" not in self.who
+
+    @property
     def csrf(self) -> str:
         return hmac.digest(self.token.encode(), b"csrf", "sha256").hex()
 
 
-class Passes:
+class Sessions:
+    """Those of people at the robot's own machine. It lets in nobody who signed in by mail."""
+
+    def __init__(self, store: Store, clock: Clock) -> None:
+        self._store, self._clock = store, clock
+
+    def token_for(self, who: str, page: str = "") -> str:
+        """Of a link that signs in."""
+        return self._issue("link", who, page)
+
+    def find(self, kind: Kind, token: str) -> Pass | None:
+        sql = "SELECT who, key, page FROM passes WHERE digest = ? AND kind = ? AND expires > ?"
+        for who, key, page in self._store.execute(
+            sql, digest(token), kind, self._clock()
+        ).fetchall():
+            if key != self._key_of(who):
+                self.end(token)
+            elif self._lets_in(Pass(token, who, page)):
+                return Pass(token, who, page)
+        return None
+
+    def sign_in(self, token: str) -> Pass | None:
+        """Uses up a link."""
+        with self._store.transaction():
+            if link := self.find("link", token):
+                self.end(token)
+                self._store.execute("DELETE FROM passes WHERE who = ? AND letter", link.who)
+                return link._replace(token=self._issue("session", link.who, ""))
+        return None
+
+    def end(self, token: str) -> None:
+        passes.end(self._store, digest(token))
+
+    def was_sent(self, form: str) -> bool:
+        return bool(self._store.value("SELECT 1 FROM passes WHERE digest = ?", digest(form)))
+
+    def note_sent(self, form: str) -> None:
+        """In the transaction that carries it out."""
+        self._keep("form", form, "", "")
+
+    def _issue(self, kind: Kind, who: str, page: str) -> str:
+        token = passes.new_token()
+        self._keep(kind, token, who, page)
+        return token
+
+    def _keep(self, kind: Kind, token: str, who: str, page: str, letter: int | None = None) -> None:
+        now, key = self._clock(), self._key_of(who)
+        with self._store.transaction():
+            unsent = "SELECT 1 FROM letters WHERE id = letter AND state = 'waiting'"
+            sql = f"DELETE FROM passes WHERE expires <= iif(letter, ?, ?) AND NOT EXISTS ({unsent})"
+            self._store.execute(sql, now - _REMEMBERED, now)
+            about = {"kind": kind, "who": who, "key": key, "page": page, "letter": letter}
+            self._store.insert(
+                "passes", None, False, digest=digest(token), expires=now + LIFETIMES[kind], **about
+            )
+
+    def _key_of(self, who: str) -> str:
+        return digest(committee_key(self._store, "the desk", who))
+
+    def _lets_in(self, found: Pass) -> bool:
+        return found.is_at_the_machine
+
+
+class Passes(Sessions):
+    """The members' too."""
+
     def __init__(self, club: Club, base: str, clock: Clock) -> None:
-        self._club, self._store, self._base, self._clock = club, club.store, base, clock
+        super().__init__(club.store, clock)
+        self._club, self._base = club, base
 
     def link_for(self, who: str, page: str = "") -> str:
-        return desk_url(self._base, "enter", token=self._issue("link", who, page))
+        return desk_url(self._base, "enter", token=self.token_for(who, page))
 
     def mail_a_link(self, address: str, language: str, page: str) -> None:
         """Only to a member. Anybody can ask, so unused links make the letters ever rarer.
@@ -71,57 +142,15 @@ class Passes:
         self._store.execute(sql, self._clock(), address)
         self._keep("link", passes.new_token(), address, page, letter.id)
 
-    def find(self, kind: Kind, token: str) -> Pass | None:
-        sql = "SELECT who, key, page FROM passes WHERE digest = ? AND kind = ? AND expires > ?"
-        for who, key, page in self._store.execute(
-            sql, digest(token), kind, self._clock()
-        ).fetchall():
-            if key == self._key_of(who) and self._is_member(who):
-                return Pass(token, who, page)
-            self.end(token)
-        return None
-
-    def sign_in(self, token: str) -> Pass | None:
-        """Uses up a link."""
-        with self._store.transaction():
-            if link := self.find("link", token):
-                self.end(token)
-                self._store.execute("DELETE FROM passes WHERE who = ? AND letter", link.who)
-                return link._replace(token=self._issue("session", link.who, ""))
-        return None
-
-    def end(self, token: str) -> None:
-        passes.end(self._store, digest(token))
-
     def end_those_of_former_members(self) -> None:
         former = "instr(who, '@') AND who NOT IN (SELECT value FROM json_each(?))"
         self._store.execute(f"DELETE FROM passes WHERE {former}", self._club.post.committee)
 
-    def was_sent(self, form: str) -> bool:
-        return bool(self._store.value("SELECT 1 FROM passes WHERE digest = ?", digest(form)))
-
-    def note_sent(self, form: str) -> None:
-        """In the transaction that carries it out."""
-        self._keep("form", form, "", "")
-
-    def _issue(self, kind: Kind, who: str, page: str) -> str:
-        token = passes.new_token()
-        self._keep(kind, token, who, page)
-        return token
-
-    def _keep(self, kind: Kind, token: str, who: str, page: str, letter: int | None = None) -> None:
-        now, key = self._clock(), self._key_of(who)
-        with self._store.transaction():
-            unsent = "SELECT 1 FROM letters WHERE id = letter AND state = 'waiting'"
-            sql = f"DELETE FROM passes WHERE expires <= iif(letter, ?, ?) AND NOT EXISTS ({unsent})"
-            self._store.execute(sql, now - _REMEMBERED, now)
-            about = {"kind": kind, "who": who, "key": key, "page": page, "letter": letter}
-            self._store.insert(
-                "passes", None, False, digest=digest(token), expires=now + LIFETIMES[kind], **about
-            )
-
-    def _key_of(self, who: str) -> str:
-        return digest(committee_key(self._store, "the desk", who))
+    def _lets_in(self, found: Pass) -> bool:
+        if found.is_at_the_machine or self._is_member(found.who):
+            return True
+        self.end(found.token)
+        return False
 
     def _is_member(self, who: str) -> bool:
         """By the settings as they are now: whoever is struck out must not last until a restart."""
@@ -129,4 +158,4 @@ class Passes:
             members = load_settings(self._club.config).committee
         except RobotError:
             members = self._club.settings.committee
-        return "@" not in who or who in map(str.lower, members)
+        return who in map(str.lower, members)

@@ -18,7 +18,7 @@ from robot.web.desk.form import Fields, Upload
 
 _SECONDS = 120
 _STRANGERS_BYTES = 256 * 1024
-_MOST_BYTES = 8 * MAIL_BYTES  # that are read at all, to get at the fields behind a file
+_READ_AT_ALL = 8  # times the room for files, to get at the fields behind one that is too large
 _MOST_FIELDS = 10_000  # a paper log has about ten for each QSO
 
 
@@ -26,6 +26,7 @@ _MOST_FIELDS = 10_000  # a paper log has about ten for each QSO
 class Received:
     form: Fields = field(default_factory=Fields)
     uploads: dict[str, Upload] = field(default_factory=dict)
+    files: dict[str, list[Upload]] = field(default_factory=dict)  # where a field takes several
     dropped: list[str] = field(default_factory=list)  # the fields whose files were too large
     trouble: str = ""  # why the rest of the form was not read
 
@@ -37,20 +38,24 @@ class _TooBig(Exception):
     pass
 
 
-async def receive(request: Request, is_a_members: Callable[[Fields], bool]) -> Received:
-    """`is_a_members` judges by the fields so far. A stranger's form must be small."""
+async def receive(request: Request, is_a_members: Callable[[Fields], bool], room: int) -> Received:
+    """`is_a_members` judges by the fields so far. A stranger's form must be small.
+
+    `room` is for all the files together, in bytes.
+    """
     received, size = Received(), 0
     kind, options = parse_options_header(request.headers.get("content-type", ""))
     try:
         is_multipart = kind == b"multipart/form-data"
-        reader = (
-            _Parts(received, options.get(b"boundary", b"")) if is_multipart else _Pairs(received)
-        )
+        boundary = options.get(b"boundary", b"")
+        reader = _Parts(received, boundary, room) if is_multipart else _Pairs(received)
         async with asyncio.timeout(_SECONDS):
             async for chunk in request.stream():
                 reader.write(chunk)
                 size += len(chunk)
-                if size > (_MOST_BYTES if is_a_members(received.form) else _STRANGERS_BYTES):
+                if size > (
+                    _READ_AT_ALL * room if is_a_members(received.form) else _STRANGERS_BYTES
+                ):
                     raise _TooBig
         reader.finish()
     except _TooBig:
@@ -89,9 +94,9 @@ class _Pairs:
 class _Parts:
     """A form that may have files. All its texts have one allowance, and all its files another."""
 
-    def __init__(self, received: Received, boundary: bytes) -> None:
+    def __init__(self, received: Received, boundary: bytes, room: int) -> None:
         self._received, self._count, self._is_whole = received, 0, False
-        self._text_room = self._file_room = MAIL_BYTES
+        self._text_room, self._file_room = MAIL_BYTES, room
         self._begin()
         callbacks: Any = {
             "on_part_begin": self._begin,
@@ -141,7 +146,9 @@ class _Parts:
             self._received.dropped.append(self._name)
         elif self._file:
             self._file_room -= self._size
-            upload = Upload(one_line(self._file, 100), bytes(self._data))
+            name = self._file.rpartition("/")[2]  # of a folder, each file comes with its path
+            upload = Upload(one_line(name, 100), bytes(self._data))
+            self._received.files.setdefault(self._name, []).append(upload)
             self._received.uploads[self._name] = upload
 
     def _end(self) -> None:

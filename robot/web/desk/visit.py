@@ -10,15 +10,15 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 from robot.club import Club
 from robot.ledger.dossier import Dossier
 from robot.ledger.keys import without_keys
-from robot.publish.links import desk_url
+from robot.publish.links import desk_url, page_url
+from robot.publish.words import Words
 from robot.rules.contest import Contest
 from robot.terms.calls import entry_name
-from robot.text import file_name
 from robot.web.desk.drafts import Draft, Drafts
 from robot.web.desk.form import Faults, Fields, Upload
-from robot.web.desk.passes import Pass, Passes
+from robot.web.desk.passes import Pass, Passes, Sessions
 from robot.web.desk.workbench import Workbench
-from robot.web.headers import TYPES
+from robot.web.headers import DOWNLOADS, attachment
 
 _LONGEST_TEXT = 6000
 
@@ -28,24 +28,73 @@ class NotFound(Exception):
 
 
 @dataclass
-class Visit:
-    club: Club
-    passes: Passes
-    bench: Workbench
-    drafts: Drafts
+class BareVisit:
+    """What every guarded page has, also before there is a club."""
+
+    words: Words
+    sessions: Sessions
     root: str  # the path under which the site is served
+    home: str  # that of the server of `logrobot start`, if the page is on it
     page: str
     language: str
     query: Fields
     session: Pass | None = None
     form: Fields = field(default_factory=Fields)
-    uploads: dict[str, Upload] = field(default_factory=dict)  # by the field's name
+    password: str = field(default="", repr=False)  # it is never among the form's fields
+    uploads: dict[str, Upload] = field(default_factory=dict)  # the last file of each field
+    files: dict[str, list[Upload]] = field(default_factory=dict)  # all the files of each field
     dropped: list[str] = field(default_factory=list)  # the fields whose files were too large
     faults: Faults = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)  # of the fields that the page has shown
     typed_form: str = ""  # "fields" or "boxes", once the page has shown a form to type in
     draft: Draft | None = None  # that the form comes from
+
+    @property
+    def who(self) -> str:
+        return self.session.who if self.session else ""
+
+    @property
+    def is_at_home(self) -> bool:
+        """Whether the visitor came by the link that `logrobot start` has printed."""
+        return bool(self.home and self.session and self.session.is_at_the_machine)
+
+    def note_typed_form(self, kind: str) -> None:
+        self.typed_form = kind
+
+    def setup_url(self, page: str = "", **query: object) -> str:
+        return page_url(f"{self.home}/setup", page, **query)
+
+    def in_language(self, code: str) -> str:
+        return desk_url(self.root, self.page, **{**self.query, "lang": code})
+
+    def show(self, template: str, status: int = 200, /, **context: object) -> Response:
+        """A `template` with no folder in its name is one of the desk's."""
+        common: dict[str, object] = {"root": f"{self.root}/", "visit": self, "form": self.form}
+        common["in_language"] = self.in_language
+        if self.session and template != "missing":
+            common |= {"csrf": self.session.csrf, **self._for_a_session()}
+        name = template if "/" in template else f"desk/{template}"
+        page = self.words.render(f"{name}.html", self.language, **common | context)
+        return HTMLResponse(page, status)
+
+    def _for_a_session(self) -> dict[str, object]:
+        return {}
+
+    def download(self, name: str, ending: str, data: bytes) -> Response:
+        return Response(data, 200, attachment(name, ending), DOWNLOADS[f".{ending}"])
+
+
+@dataclass(kw_only=True)
+class Visit(BareVisit):
+    club: Club
+    passes: Passes
+    bench: Workbench
+    drafts: Drafts
     unconfirmed: Draft | None = None  # that a blank form offers to go on with
+
+    @property
+    def has_mail(self) -> bool:
+        return self.club.settings.has_mail
 
     @property
     def upload(self) -> Upload | None:
@@ -60,15 +109,8 @@ class Visit:
         if self.draft:
             self.drafts.spend(self.draft)
 
-    def note_typed_form(self, kind: str) -> None:
-        self.typed_form = kind
-
     def box(self, name: str) -> str:
         return self.drafts.box(self.who, self.contest.id, name)
-
-    @property
-    def who(self) -> str:
-        return self.session.who if self.session else ""
 
     @cached_property
     def dossier(self) -> Dossier:
@@ -87,25 +129,18 @@ class Visit:
     def url(self, page: str = "", **query: object) -> str:
         return desk_url(self.root, page, **{"contest": self.contest.id, **query})
 
-    def show(self, template: str, status: int = 200, /, **context: object) -> Response:
-        common: dict[str, object] = {"root": f"{self.root}/", "visit": self, "form": self.form}
-        common["in_language"] = lambda code: desk_url(
-            self.root, self.page, **{**self.query, "lang": code}
-        )
-        if self.session and template != "missing":
-            common |= {"contest": self.contest, "url": self.url, "named": entry_name}
-            common["safe_text"] = safe_text
-            common |= {"csrf": self.session.csrf, "once": secrets.token_urlsafe(16)}
-            common["seen"] = max((d.id for d in self.dossier.all_decisions), default=0)
-        page = self.club.words.render(f"desk/{template}.html", self.language, **common | context)
-        return HTMLResponse(page, status)
-
     def go_to(self, page: str = "", **query: object) -> Response:
         return RedirectResponse(self.url(page, **query), 303)
 
-    def download(self, name: str, ending: str, data: bytes) -> Response:
-        disposition = f'attachment; filename="{file_name(name)}.{ending}"'
-        return Response(data, 200, {"Content-Disposition": disposition}, TYPES[f".{ending}"])
+    def _for_a_session(self) -> dict[str, object]:
+        return {
+            "contest": self.contest,
+            "url": self.url,
+            "named": entry_name,
+            "safe_text": safe_text,
+            "once": secrets.token_urlsafe(16),
+            "seen": max((d.id for d in self.dossier.all_decisions), default=0),
+        }
 
 
 def safe_text(text: str) -> str:
