@@ -90,10 +90,22 @@ class Imap(Server, frozen=True):
             )
         super().__post_init__()
 
+    @property
+    def host_and_port(self) -> str:
+        return f"{self.host}:{self.port or (993 if self.security == 'tls' else 143)}"
+
 
 class Smtp(Server, frozen=True):
     daily_limit: Annotated[int, Meta(ge=1)] | None = None
     hourly_limit: Annotated[int, Meta(ge=1)] | None = None
+
+    @property
+    def port_in_use(self) -> int:
+        return self.port or {"tls": 465, "starttls": 587, "none": 25}[self.security]
+
+    @property
+    def host_and_port(self) -> str:
+        return f"{self.host}:{self.port_in_use}"
 
 
 class OAuth2(Section, frozen=True):
@@ -189,9 +201,14 @@ def load_settings(path: Path) -> Settings:
     if not path.exists():
         raise RobotError(
             f"There is no settings file {path}. Write one with: logrobot init. "
-            "Or name yours with --config."
+            "Or name yours with --config. To set the robot up in a browser: logrobot start"
         )
-    table = {"data_dir": "data", **tomlfile.read(path)}
+    return parse_settings(tomlfile.read_text(path), path)
+
+
+def parse_settings(text: str, path: Path) -> Settings:
+    """`path` is where the text is, or would be."""
+    table = {"data_dir": "data", **tomlfile.parse(text, path)}
     _anchor_paths(table, path.absolute().parent)
     return tomlfile.convert(table, Settings, path)
 

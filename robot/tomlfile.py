@@ -95,11 +95,15 @@ def _inside(value: Any) -> list[object]:
 
 def read_text(path: Path) -> str:
     try:
-        data = path.read_bytes()
-        # Notepad writes a byte-order mark, or UTF-16 when told "Unicode".
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        return decoded(path.read_bytes(), path)
     except OSError as error:
         raise RobotError(f"{path}: cannot be read ({error.strerror}). Check the name.") from None
+
+
+def decoded(data: bytes, path: Path) -> str:
+    try:
+        # Notepad writes a byte-order mark, or UTF-16 when told "Unicode".
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise RobotError(f"{path}: line {line} is not UTF-8. Save the file as UTF-8.") from None

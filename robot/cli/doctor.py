@@ -66,7 +66,7 @@ def doctor(args: Namespace) -> int:
     sent: list[Probe] = []
 
     def _smtp(daemon: Daemon) -> str:
-        probe.send(daemon.outbox)
+        probe.send(daemon.outbox.send_test)
         sent.append(probe)
         return f"the server took a letter to {daemon.club.post.address}"
 

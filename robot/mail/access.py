@@ -24,9 +24,15 @@ _BETWEEN_LOGINS = timedelta(minutes=30)
 class MailError(RobotError):
     """A server cannot be used now. Nothing is lost, and the robot tries again."""
 
+    said = ""  # the server's own words, where it has refused a login
+
 
 class LoginRefused(MailError):
     """The password or the token itself is not accepted."""
+
+
+class LetterRefused(MailError):
+    """The login was accepted, and the letter was not."""
 
 
 def tls_context(server: Server) -> ssl.SSLContext | None:
@@ -38,11 +44,16 @@ def tls_context(server: Server) -> ssl.SSLContext | None:
         raise MailError(f"ca_file {server.ca_file} cannot be used: {error}.") from None
 
 
-def unreachable(section: str, server: Server, error: BaseException) -> MailError:
-    causes: list[BaseException] = [error]
+def causes_of(error: BaseException) -> list[BaseException]:
+    """Itself, and all that led to it."""
+    causes = [error]
     while (cause := causes[-1].__cause__ or causes[-1].__context__) and cause not in causes:
         causes.append(cause)
-    said = one_line(str(error) or type(error).__name__)
+    return causes
+
+
+def unreachable(section: str, server: Server, error: BaseException) -> MailError:
+    causes, said = causes_of(error), one_line(str(error) or type(error).__name__)
     remedy = f'Check the network, and "host", "port" and "security" in [{section}].'
     if any(isinstance(cause, ssl.SSLCertVerificationError) for cause in causes):
         remedy = (
@@ -60,10 +71,12 @@ def refused_login(section: str, server: Server, said: str, secret: str) -> MailE
         remedy = "Authorise the robot again with: logrobot authorise"
     said = one_line(said.replace(secret, "…") if secret else said)
     passing = re.match(r"4\d\d |.*\[(UNAVAILABLE|LIMIT|INUSE)\]", said)
-    return (MailError if passing else LoginRefused)(
+    error = (MailError if passing else LoginRefused)(
         f"The {section.upper()} server {server.host} refused the login of {server.user}: "
         f"{said}. {advice(said) or ('That should pass by itself.' if passing else remedy)}"
     )
+    error.said = said
+    return error
 
 
 class LoginGuard:

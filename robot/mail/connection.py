@@ -1,12 +1,13 @@
 """One connection to the SMTP server: logging in, and offering letters."""
 
+import asyncio
 from collections.abc import Callable
 from contextlib import suppress
 
 import aiosmtplib
 
 from robot.mail import providers
-from robot.mail.access import LoginGuard, refused_login, tls_context, unreachable
+from robot.mail.access import LetterRefused, LoginGuard, refused_login, tls_context, unreachable
 from robot.mail.oauth import Tokens
 from robot.mail.refusals import Refusal, names_no_such_address
 from robot.settings import Smtp
@@ -34,7 +35,7 @@ class Connection:
         server, self.may_be_worn = self._settings, False
         self._client = client = aiosmtplib.SMTP(
             hostname=server.host,
-            port=server.port or {"tls": 465, "starttls": 587, "none": 25}[server.security],
+            port=server.port_in_use,
             local_hostname=self._sender.rpartition("@")[2],
             use_tls=server.security == "tls",
             start_tls=server.security == "starttls",
@@ -135,3 +136,18 @@ async def _greet(client: aiosmtplib.SMTP) -> None:
         await client.ehlo()
     except aiosmtplib.SMTPHeloError:
         await client.helo()
+
+
+def send_at_once(connection: Connection, to: str, raw: bytes) -> None:
+    """For a letter that only tests the server, and of which no record is kept."""
+
+    async def attempt() -> None:
+        await connection.open()
+        try:
+            if refusal := await connection.offer(to, raw):
+                remedy = providers.advice(refusal.said, logged_in=True)
+                raise LetterRefused(f"The server refused the letter: {refusal.said}. {remedy}")
+        finally:
+            connection.close()
+
+    asyncio.run(attempt())

@@ -77,6 +77,10 @@ class Tokens:
             query |= {"access_type": "offline", "prompt": "consent"}
         return f"{self._auth_url}?{urlencode(query)}"
 
+    def awaits(self, state: str) -> bool:
+        """Whether this is the answer to its own `consent_url`."""
+        return secrets.compare_digest(state.encode(errors="replace"), self._state.encode())
+
     def redeem(self, redirect: str, landed_on: str) -> None:
         """`landed_on` is the address that the browser was sent to after the consent."""
         answer = {key: values[0] for key, values in parse_qs(urlsplit(landed_on).query).items()}

@@ -3,6 +3,7 @@
 import secrets
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
 
@@ -10,7 +11,6 @@ from robot.mail.compose import compose, new_message_id
 from robot.mail.fetch import is_outgoing
 from robot.mail.imap import Mailbox, Unreadable
 from robot.mail.message import parse, read_envelope
-from robot.mail.smtp import Outbox
 from robot.text import on_the_wire
 
 
@@ -19,8 +19,8 @@ class Probe:
         self._address, self._now = address, now
         self._token, self._id = secrets.token_hex(8), new_message_id(address)
 
-    def send(self, outbox: Outbox) -> None:
-        text = "logrobot doctor sent this to test the mailbox. You may delete it."
+    def send(self, send: Callable[[str, bytes], None]) -> None:
+        text = "logrobot sent this to test the mailbox. You may delete it."
         raw = compose(
             sender=("logrobot", self._address),
             to=self._address,
@@ -34,7 +34,7 @@ class Probe:
             thread=None,
             attachments=[],
         )
-        outbox.send_test(self._address, raw)
+        send(self._address, raw)
 
     def wait(self, mailbox: Mailbox, seconds: float) -> tuple[str, bytes] | None:
         """The folder in which it came back, and its header."""

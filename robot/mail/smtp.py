@@ -9,9 +9,9 @@ from functools import partial
 from typing import Protocol
 
 from robot.clock import Clock
-from robot.mail import pace, providers
+from robot.mail import pace
 from robot.mail.access import LoginGuard, MailError
-from robot.mail.connection import Connection
+from robot.mail.connection import Connection, send_at_once
 from robot.mail.oauth import Tokens
 from robot.mail.refusals import Refusal, Refusals, may_be_given_up
 from robot.settings import Smtp
@@ -68,19 +68,8 @@ class Outbox:
 
     def send_test(self, to: str, raw: bytes) -> None:
         """For `doctor`: at once, and without a record."""
-
-        async def attempt() -> None:
-            connection = self._connection()
-            await connection.open()
-            try:
-                if refusal := await connection.offer(to, raw):
-                    remedy = providers.advice(refusal.said, logged_in=True)
-                    raise MailError(f"The server refused the letter: {refusal.said}. {remedy}")
-            finally:
-                connection.close()
-
         self.guard.forget()
-        asyncio.run(attempt())
+        send_at_once(self._connection(), to, raw)
 
     async def _send(self, refusals: Refusals, stop: threading.Event) -> None:
         halt = asyncio.Event()

@@ -39,15 +39,27 @@ def write_settings(
 ) -> None:
     """The settings file comes last, so that there is never one without its password."""
     password_file = path.with_suffix(".password")
+    text = settings_text(address, committee, contests, login, password_file.name, language)
+    if not login.client_id:
+        write_password(password_file, login.password)
+    write_whole(path, text.encode())
+
+
+def settings_text(
+    address: str,
+    committee: list[str],
+    contests: list[str],
+    login: Login,
+    password_file: str,
+    language: str = "en",
+) -> str:
     top = {"address": address, "committee": committee, "contests": contests, "data_dir": "data"}
     top |= {} if language == "en" else {"language": language}
     lines = ["# docs/settings.md explains every key. Paths are relative to this file."]
     lines += [_line(key, value) for key, value in top.items()]
-    for name, section in login.sections(password_file.name).items():
+    for name, section in login.sections(password_file).items():
         lines += ["", f"[{name}]", *(_line(key, value) for key, value in section.items())]
-    if not login.client_id:
-        write_password(password_file, login.password)
-    write_whole(path, "".join(f"{line}\n" for line in lines).encode())
+    return "".join(f"{line}\n" for line in lines)
 
 
 def write_password(file: Path, password: str) -> None:

@@ -1,0 +1,97 @@
+"""Tests a mailbox before its settings are saved: it logs in, sends a letter and reads it back."""
+
+import socket
+import ssl
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from functools import partial
+from typing import Literal
+
+from msgspec import structs
+
+from robot.clock import Clock
+from robot.mail.access import LetterRefused, LoginGuard, LoginRefused, MailError, causes_of
+from robot.mail.connection import Connection, send_at_once
+from robot.mail.imap import Mailbox, Unreadable
+from robot.mail.oauth import Tokens
+from robot.mail.probe import Probe
+from robot.mail.providers import advice
+from robot.settings import Server, Settings
+from robot.store.db import Store
+from robot.text import one_line
+
+WAIT_SECONDS = 20.0  # for the letter to come back
+_TIMEOUT = 15  # a person is waiting, and a wrong port often answers nothing
+
+Part = Literal["imap", "smtp"]
+Cause = Literal["login", "unknown_host", "certificate", "no_answer", "turned_away", "no_letter"]
+
+
+class Failed(Exception):
+    def __init__(self, part: Part, cause: Cause, said: str = "", advice: str = "") -> None:
+        super().__init__(part, cause)
+        self.part, self.cause, self.said, self.advice = part, cause, said, advice
+
+
+class MailboxTest:
+    """It can be run again, and then a letter of an earlier run counts too: some are slow."""
+
+    def __init__(self, store: Store, clock: Clock) -> None:
+        self._store, self._clock = store, clock
+        self._sent: dict[str, Probe] = {}  # the last, by what it has tested
+
+    def run(self, settings: Settings, tokens: Tokens | None, needs_its_letter: bool) -> list[str]:
+        """Returns what the provider has done to the letter's header. Raises `Failed`."""
+        imap = structs.replace(settings.imap, timeout_seconds=_TIMEOUT)
+        smtp = structs.replace(settings.smtp, timeout_seconds=_TIMEOUT)
+        address = settings.address.lower()
+        tested = repr((address, imap.host_and_port, imap.user, smtp.host_and_port))
+        earlier, probe = self._sent.get(tested), Probe(address, self._clock())
+        with self._guard("imap", imap) as guard, closing(Mailbox(imap, tokens, guard)) as mailbox:
+            with _failing_as("imap"):
+                mailbox.open(mailbox.folders()[0])
+            with self._guard("smtp", smtp) as sending, _failing_as("smtp"):
+                probe.send(partial(send_at_once, Connection(smtp, address, sending, tokens)))
+            self._sent = {tested: probe}
+            with _failing_as("imap"):
+                if earlier and (found := earlier.wait(mailbox, 0)):
+                    return earlier.changes(found[1])
+                if found := probe.wait(mailbox, WAIT_SECONDS if needs_its_letter else 0):
+                    return probe.changes(found[1])
+        if needs_its_letter:
+            raise Failed("imap", "no_letter")
+        return ["no-letter"]
+
+    @contextmanager
+    def _guard(self, part: Part, server: Server) -> Iterator[LoginGuard]:
+        """A person has asked, so no refused login rests, and none is held against the daemon."""
+        guard = LoginGuard(f"test of {part}", server, self._store, self._clock)
+        guard.forget()
+        try:
+            yield guard
+        finally:
+            guard.forget()
+
+
+@contextmanager
+def _failing_as(part: Part) -> Iterator[None]:
+    try:
+        yield
+    except LoginRefused as error:
+        raise Failed(part, "login", error.said, advice(error.said)) from None
+    except (LetterRefused, Unreadable) as error:
+        raise Failed(part, "turned_away", str(error)) from None
+    except MailError as error:
+        causes = causes_of(error)
+        said = error.said or one_line(str(causes[min(1, len(causes) - 1)]))
+        raise Failed(part, "turned_away" if error.said else _cause_among(causes), said) from None
+    except UnicodeError as error:  # a name that no host can have
+        raise Failed(part, "unknown_host", one_line(str(error))) from None
+
+
+def _cause_among(causes: list[BaseException]) -> Cause:
+    if any(isinstance(cause, ssl.SSLCertVerificationError) for cause in causes):
+        return "certificate"
+    if any(isinstance(cause, socket.gaierror | UnicodeError) for cause in causes):
+        return "unknown_host"
+    return "no_answer"
