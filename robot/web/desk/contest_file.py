@@ -85,7 +85,7 @@ def _start_edition(visit: Visit) -> Response:
         if not (day := visit.form.day("date")):
             raise Faulty({"date": Fault("day")})
         name, text = next_edition(source.contest, day)
-        path = place_for(visit.club, source, name, f"{name}-{day:%m-%d}")
+        path = place_for(visit.club, source.path, name, f"{name}-{day:%m-%d}")
         text = text.replace(f"rules {source.contest.id}\n", f"rules {path.name}\n")
         text = with_comments_in(text, visit.language)
         return Change(path, *brought_along(text, source.contest, path), "")

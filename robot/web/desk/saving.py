@@ -87,14 +87,14 @@ def _free_place(club: Club, names: list[str], taken: set[str]) -> Path:
     return next(path for path in paths if path.stem not in taken and not path.exists())
 
 
-def place_for(club: Club, last: Source, *names: str) -> Path:
+def place_for(club: Club, last: Path, *names: str) -> Path:
     """For a new edition, under the first free name.
 
-    It goes into one of the settings' folders of contests, if possible that of the `last` edition.
+    It goes into one of the settings' folders of contests, if possible that of the file `last`.
     """
     folders = (club.config.parent / name for name in club.settings.contests)
     own = [folder for folder in folders if folder.is_dir() and not is_shipped(folder)]
-    beside = [folder for folder in own if folder.resolve() == last.path.parent.resolve()]
+    beside = [folder for folder in own if folder.resolve() == last.parent.resolve()]
     folder = [*beside, *own, club.settings.desk_contests][0]
     taken = {file.name for file in club.listed_files()} | {e.id for e in club.ledger.editions}
     for name in names:
@@ -164,7 +164,8 @@ def try_out(club: Club, change: Change, who: str) -> Tried:
     files += [new] * (new not in files)
     position = files.index(new)
     if change.text:
-        files[position] = new._replace(contest=_sound(club, change.path, change.text, change.files))
+        contest = sound(change.path, change.text, change.files, club.settings.country_file)
+        files[position] = new._replace(contest=contest)
     else:
         del files[position]
     with Sandbox(club.ledger, club.post) as sandbox:
@@ -255,7 +256,8 @@ def put_back(club: Club) -> list[Path]:
     return written
 
 
-def _sound(club: Club, path: Path, text: str, new_files: dict[str, bytes]) -> Contest:
+def sound(path: Path, text: str, new_files: dict[str, bytes], country_file: str) -> Contest:
+    """The contest of a file that is about to be saved. `country_file` is that of the settings."""
     said = read_rules(text, Path(path.name))
     named = [(f"diplomas.{key}", name, _PICTURES) for key, name in pictures(said)]
     named += [("country_file", said.country_file, (".dat",))] if said.country_file else []
@@ -265,9 +267,7 @@ def _sound(club: Club, path: Path, text: str, new_files: dict[str, bytes]) -> Co
                 f'{key}: "{name}" must be a file in the folder of this contest file, and its name '
                 f"must end in one of: {', '.join(endings)}."
             )
-    files = named_files(
-        said, path, country_files(path.parent, club.settings.country_file), new_files
-    )
+    files = named_files(said, path, country_files(path.parent, country_file), new_files)
     contest = parse_contest(file_name(path.stem), text, path, files)
     for example in contest.rules.examples:
         if (score := example_score(contest, example)) != example.score:
