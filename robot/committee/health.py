@@ -77,13 +77,18 @@ def common_fault(dossier: Dossier) -> CommonFault | None:
 
 
 def _of_the_machine(store: Store, settings: Settings, now: datetime) -> Iterator[str]:
-    fetched = store.get_time("fetched until")
+    fetched, runs_as = store.get_time("fetched until"), store.get("runs as")
     allowed = max(PATIENCE, timedelta(seconds=3 * settings.imap.poll_seconds))
     if not fetched or now - fetched > allowed:
         when = f"since {fetched:%Y-%m-%d %H:%M} UTC" if fetched else "yet"
-        yield f"The mailbox has not been read {when}. Is `logrobot run` running?"
-    elif store.get("runs as") == "daemon" and not is_running(store.folder):
+        if runs_as != "start":
+            yield f"The mailbox has not been read {when}. Is `logrobot run` running?"
+        elif is_running(store.folder):
+            yield "The robot has not caught up with the mailbox yet. Look again in a minute."
+    elif runs_as == "daemon" and not is_running(store.folder):
         yield "The robot has stopped. Start it again with `logrobot run`."
+    if runs_as == "start" and not is_running(store.folder):
+        yield "The robot has stopped. Start it again with `logrobot start`."
     if is_behind(store, now):
         yield (
             f"This machine says {now:%Y-%m-%d %H:%M} UTC, which is behind the mail server. "
