@@ -1,0 +1,86 @@
+"""The folder that `logrobot start` works in, and the clubs that are open in it."""
+
+import threading
+from collections.abc import Callable
+from pathlib import Path
+
+from robot.clock import Clock, system_clock
+from robot.club import Club
+from robot.errors import RobotError
+from robot.files import write_whole
+from robot.ledger.keys import make_keys
+from robot.publish.words import Words
+from robot.settings import load_settings, parse_settings
+from robot.store.db import Store
+from robot.tomlfile import read_text
+from robot.without_mail import club as without_mail
+
+_OLD_LOGS = "old-logs"
+
+
+def open_store(config: Path) -> Store:
+    """Also before there are settings, since the link that signs in is kept there."""
+    store = Store(load_settings(config).data if config.exists() else config.parent / "data")
+    make_keys(store)
+    return store
+
+
+class Home:
+    """`club` is None until the first run is through, and `old_logs` until a contest is tried."""
+
+    def __init__(self, config: Path, language: str = "", clock: Clock = system_clock) -> None:
+        self.config, self.language, self.clock = config.absolute(), language, clock
+        self.store, self._words = open_store(self.config), Words()
+        self.old_logs_folder = self.store.folder / _OLD_LOGS
+        self.lock = threading.RLock()  # for any change of the files or the clubs
+        self.runs_the_robot = True  # else another process does, which knows nothing of changes
+        self.is_stopped = False
+        self.hurry: Callable[[], None] = lambda: None
+        self.turn_is_over = threading.Event()  # the club has been replaced, or all is to stop
+        self.club = Club(self.config, clock) if self.config.exists() else None
+        self.old_logs: Club | None = None
+        self.old_logs_fault = ""
+        self.reopen_old_logs()
+
+    @property
+    def words(self) -> Words:
+        return self.club.words if self.club else self._words
+
+    def reopen_club(self) -> None:
+        """By the settings as they are now. The daemon follows."""
+        with self.lock:
+            self.club = Club(self.config, self.clock)
+            over, self.turn_is_over = self.turn_is_over, threading.Event()
+            over.set()
+
+    def reopen_old_logs(self) -> None:
+        """Whatever is wrong there must not keep a live contest from running."""
+        with self.lock:
+            folder, like = self.old_logs_folder, self.club.settings if self.club else None
+            self.old_logs, self.old_logs_fault = None, ""
+            try:
+                if without_mail.has_contests(folder):
+                    self.old_logs = without_mail.open_club(folder, self.clock, like)
+            except RobotError as error:
+                self.old_logs_fault = str(error)
+
+    def save_settings(self, text: str) -> None:
+        """Raises `RobotError` if the robot cannot run on them, and then the old ones stay."""
+        with self.lock:
+            if parse_settings(text, self.config).data.resolve() != self.store.folder.resolve():
+                raise RobotError(
+                    "The settings file now names another data folder. Start the robot again."
+                )
+            before, file = read_text(self.config), self.config.resolve()
+            is_private = not file.stat().st_mode & 0o044
+            write_whole(file, text.encode(), is_private)
+            try:
+                self.reopen_club()
+            except RobotError:
+                write_whole(file, before.encode(), is_private)
+                raise
+
+    def stop(self) -> None:
+        """A signal handler may call it, so it takes no lock."""
+        self.is_stopped = True
+        self.turn_is_over.set()
