@@ -1,0 +1,145 @@
+"""The last page of a series: it shows the answers, and only its button carries them out."""
+
+import hashlib
+import time
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+from starlette.responses import Response
+
+from robot import tomlfile
+from robot.errors import RobotError
+from robot.rules.contest import Contest
+from robot.rules.editing import with_values
+from robot.settings import load_settings
+from robot.setup.settings_file import write_settings
+from robot.web.desk import dates
+from robot.web.desk.form import Fault, Faulty
+from robot.web.desk.saving import save, try_out
+from robot.web.desk.visit import NotFound
+from robot.web.setup.choosing import said_of
+from robot.web.setup.filling_in import filled_in, write_contest
+from robot.web.setup.mailbox import address_given, tested_login
+from robot.web.setup.members import members_given
+from robot.web.setup.visit import SetupVisit, Unanswered
+
+T = TypeVar("T")
+_FIRST_LOOK_SECONDS = 5
+
+
+class Proposal(NamedTuple):
+    gist: object  # all that the page shows, and that must still be so when it is confirmed
+    context: dict[str, object]
+    carry_out: Callable[[], str]  # returns the address to go to
+
+    @property
+    def mark(self) -> str:
+        return hashlib.sha256(repr(self.gist).encode()).hexdigest()[:24]
+
+
+def check_page(visit: SetupVisit) -> Response:
+    """For both the look and the deed."""
+    if "check" not in visit.pages:
+        raise NotFound
+    proposal = _PROPOSALS[visit.series](visit)
+    is_overtaken = visit.form["mark"] not in ("", proposal.mark)
+    if visit.form["mark"] == proposal.mark:
+        try:
+            address = proposal.carry_out()
+        except (RobotError, OSError) as error:
+            visit.faults = {"": Fault("said", text=str(error))}
+        else:
+            visit.forget_answers()
+            return visit.go_to(address)
+    status = 422 if visit.faults else 409 if is_overtaken else 200
+    shown = {"mark": proposal.mark, "is_overtaken": is_overtaken, **proposal.context}
+    return visit.show(f"setup/check-{visit.series}", status, **shown)
+
+
+def _answered(page: str, visit: SetupVisit, answer: Callable[[SetupVisit], T]) -> T:
+    if page not in visit.answers.forms:
+        raise Unanswered(page if visit.answers.forms else visit.pages[0])
+    try:
+        return answer(visit)
+    except Faulty:
+        raise Unanswered(page) from None
+
+
+def _about(visit: SetupVisit, contest: Contest) -> dict[str, object]:
+    return {
+        "contest": contest,
+        "calendar": dates.steps(contest, visit.language),
+        "has_begun": contest.start <= visit.house.clock(),
+    }
+
+
+def _first_run(visit: SetupVisit) -> Proposal:
+    house = visit.house
+    change, contest = _answered("details", visit, filled_in)
+    address, _ = address_given(visit)
+    login, members = tested_login(visit), _answered("members", visit, members_given)
+
+    def start() -> str:
+        if not house.config.exists():  # `init` may have been run meanwhile
+            write_contest(change)
+            visit.consent.put_in_force()
+            folder = change.path.parent.name
+            write_settings(house.config, address, members, [folder], login, visit.language)
+        house.reopen_club()
+        _wait_for_the_first_look(visit)
+        return visit.desk_url(done="started")
+
+    shown = {"address": address, "login": login, "members": members}
+    shown |= {"remarks": visit.answers.remarks, "folder": house.config.parent}
+    return Proposal((change, address, repr(login), members), _about(visit, contest) | shown, start)
+
+
+def _wait_for_the_first_look(visit: SetupVisit) -> None:
+    """Or the desk would open with the news that the mailbox has not been read."""
+    give_up = time.monotonic() + _FIRST_LOOK_SECONDS
+    while not visit.house.store.get("fetched until") and time.monotonic() < give_up:
+        time.sleep(0.05)
+
+
+def _new_contest(visit: SetupVisit) -> Proposal:
+    club, (change, _) = visit.club, _answered("details", visit, filled_in)
+    try:
+        tried = try_out(club, change, visit.who)
+    except RobotError as error:
+        raise Refused(said_of(error)) from None
+
+    def add() -> str:
+        with club.files_lock:
+            save(club, change, tried, visit.who)
+        return visit.desk_url("rules", contest=tried.contest.id, done="added")
+
+    shown = _about(visit, tried.contest) | {"rehearsal": tried.rehearsal}
+    return Proposal((change, tried.rehearsal.gist), shown, add)
+
+
+def _new_members(visit: SetupVisit) -> Proposal:
+    house, members = visit.house, _answered("members", visit, members_given)
+    before = [member.lower() for member in load_settings(house.config).committee]
+
+    def change() -> str:
+        text = tomlfile.read_text(house.config)
+        house.save_settings(with_values(text, {("committee",): members}))
+        return visit.setup_url(done="members")
+
+    shown: dict[str, object] = {
+        "joining": [member for member in members if member not in before],
+        "leaving": [member for member in before if member not in members],
+        "staying": [member for member in members if member in before],
+    }
+    return Proposal((before, members), shown, change)
+
+
+class Refused(Exception):
+    """The answers are sound by themselves, but do not go with what the robot has."""
+
+    def __init__(self, fault: Fault) -> None:
+        super().__init__(fault.code)
+        self.fault = fault
+
+
+_PROPOSALS = {"first": _first_run, "add": _new_contest, "members": _new_members}

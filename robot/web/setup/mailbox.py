@@ -1,0 +1,230 @@
+"""The pages for the club's address and its mailbox, which is tested before anything is saved."""
+
+import hashlib
+import re
+import tempfile
+from dataclasses import astuple
+from pathlib import Path
+
+from starlette.responses import Response
+
+from robot import tomlfile
+from robot.errors import RobotError
+from robot.settings import OAuth2, Settings, load_settings, parse_settings
+from robot.setup import changing
+from robot.setup.mailbox_test import Failed
+from robot.setup.providers import OTHER, PROVIDERS, password_as_meant, provider_of, usual_servers
+from robot.setup.settings_file import Login, is_a_server, settings_text, write_password
+from robot.text import is_address, one_line
+from robot.web.desk.form import Fault, Faults, Faulty, Fields
+from robot.web.setup.answers import FOLDER
+from robot.web.setup.visit import Question, SetupVisit, Unanswered
+
+_USUAL_PORTS = {"imap": 993, "smtp": 465}
+
+
+def address_given(visit: SetupVisit) -> tuple[str, str]:
+    """The club's address, and its provider. Raises `Unanswered`."""
+    form = Fields(_blank_address(visit) | visit.answers.form("address"))
+    address = form["address"].strip().lower()
+    if not is_address(address):
+        raise Unanswered("address")
+    is_named = form["provider"] in (*PROVIDERS, OTHER)
+    return address, form["provider"] if is_named else provider_of(address)
+
+
+def tested_login(visit: SetupVisit) -> Login:
+    """Raises `Unanswered` unless these very answers have passed the test."""
+    try:
+        login = _login(visit)
+    except Faulty:
+        raise Unanswered("mailbox") from None
+    if visit.answers.tested != _mark(visit, login):
+        raise Unanswered("mailbox")
+    return login
+
+
+def _old(visit: SetupVisit) -> Settings | None:
+    """As the file has them now, since that is what will be changed."""
+    return load_settings(visit.house.config) if visit.series == "mailbox" else None
+
+
+def _blank_address(visit: SetupVisit) -> Fields:
+    if not (old := _old(visit)):
+        return Fields()
+    servers = old.imap.host_and_port, old.smtp.host_and_port
+    known = (name for name, one in PROVIDERS.items() if (one.imap, one.smtp) == servers)
+    provider = next(known, OTHER)
+    is_plain = provider == provider_of(old.address)
+    return Fields(address=old.address, provider="" if is_plain else provider)
+
+
+def _before_keeping_the_address(visit: SetupVisit) -> None:
+    """A consent is for one mailbox."""
+    if dict(visit.form) != visit.answers.form("address"):
+        visit.consent.forget()
+
+
+def _take_address(visit: SetupVisit) -> Response:
+    if not is_address(visit.form["address"].strip().lower()):
+        raise Faulty({"address": Fault("email")})
+    return visit.go_on()
+
+
+def _blank_mailbox(visit: SetupVisit) -> Fields:
+    (address, _), old = address_given(visit), _old(visit)
+    imap, smtp = usual_servers(address)
+    form = Fields(imap=imap, smtp=smtp, user=address)
+    if old and old.address.lower().rpartition("@")[2] == address.rpartition("@")[2]:
+        form |= {"imap": old.imap.host_and_port, "smtp": old.smtp.host_and_port}
+    if old and old.address.lower() == address:
+        form["user"] = old.imap.user
+    if old and old.oauth2 and old.oauth2.provider == "microsoft":
+        form["client_id"] = old.oauth2.client_id
+    return form
+
+
+def _typed(visit: SetupVisit) -> Fields:
+    """With a known provider's own servers, whatever was sent."""
+    form = Fields(_blank_mailbox(visit) | visit.answers.form("mailbox"))
+    if known := PROVIDERS.get(address_given(visit)[1]):
+        form |= {"imap": known.imap, "smtp": known.smtp, "user": _blank_mailbox(visit)["user"]}
+    for name, port in _USUAL_PORTS.items():
+        server = re.sub(r"^[a-z]+://|\s|/$", "", form[name].lower())
+        form[name] = server if ":" in server or not server else f"{server}:{port}"
+    return form
+
+
+def _before_keeping_the_mailbox(visit: SetupVisit) -> None:
+    answers, blank = visit.answers, _blank_mailbox(visit)
+    # What was left as it stood follows another address.
+    visit.form = Fields({name: text for name, text in visit.form.items() if text != blank[name]})
+    answers.forms["mailbox"] = dict(visit.form)
+    if password := password_as_meant(address_given(visit)[1], visit.password):
+        form = _typed(visit)
+        answers.keep_password(password, form["imap"], form["smtp"])
+
+
+def _login(visit: SetupVisit) -> Login:
+    """Raises `Faulty`."""
+    form, old = _typed(visit), _old(visit)
+    faults: Faults = {name: Fault("server") for name in _USUAL_PORTS if not is_a_server(form[name])}
+    if not (user := one_line(form["user"]).strip()):
+        faults["user"] = Fault("empty")
+    if _needs_a_client(visit):
+        login = Login(
+            form["imap"], form["smtp"], user, client_id=one_line(form["client_id"]).strip()
+        )
+        faults |= {} if login.client_id else {"client_id": Fault("empty")}
+    else:
+        password = visit.answers.password_for(form["imap"], form["smtp"])
+        login = Login(form["imap"], form["smtp"], user, password)
+        if not (password or (old and changing.has_the_same_servers(old, login))):
+            faults["password"] = Fault("password_anew" if old or visit.answers.secret else "empty")
+        elif re.search(r"[\x00-\x1f]", password):
+            faults["password"] = Fault("password_anew")
+    if faults:
+        raise Faulty(faults)
+    return login
+
+
+def _needs_a_client(visit: SetupVisit) -> bool:
+    known = PROVIDERS.get(address_given(visit)[1])
+    return known is not None and known.needs_oauth2
+
+
+def _mark(visit: SetupVisit, login: Login) -> str:
+    return hashlib.sha256(repr((address_given(visit), astuple(login))).encode()).hexdigest()
+
+
+def _text_with(visit: SetupVisit, login: Login, password_file: str) -> str:
+    """Of the settings, as they would be with this login."""
+    address, config = address_given(visit)[0], visit.house.config
+    if old := _old(visit):
+        text = tomlfile.read_text(config)
+        return changing.with_the_mailbox(text, old, address, login, password_file)
+    return settings_text(address, [address], ["."], login, password_file)
+
+
+def _client(visit: SetupVisit) -> OAuth2 | None:
+    """The OAuth2 client that these answers would log in with, if they are complete."""
+    try:
+        settings = parse_settings(_text_with(visit, _login(visit), "none"), visit.house.config)
+    except (Faulty, RobotError):
+        return None
+    return settings.oauth2 if settings.imap.oauth2 or settings.smtp.oauth2 else None
+
+
+def _context(visit: SetupVisit) -> dict[str, object]:
+    (address, provider), form, old = address_given(visit), _typed(visit), _old(visit)
+    visit.form = Fields(_blank_mailbox(visit) | visit.form)
+    is_stored = old and changing.has_the_same_servers(old, Login(form["imap"], form["smtp"], ""))
+    client = _client(visit)
+    return {
+        "address": address,
+        "provider": provider,
+        "needs_a_client": _needs_a_client(visit),
+        "has_a_password": bool(is_stored or visit.answers.password_for(form["imap"], form["smtp"])),
+        "consent_at": client and visit.consent.address_to_ask_at(client, form["user"]),
+    }
+
+
+def _take_mailbox(visit: SetupVisit) -> Response:
+    login, answers = _login(visit), visit.answers
+    answers.remarks, answers.tested = _test(visit, login), _mark(visit, login)
+    visit.save_answers()
+    return _save(visit, login) if visit.series == "mailbox" else visit.go_on()
+
+
+def _test(visit: SetupVisit, login: Login) -> list[str]:
+    """On the very text that would be saved. Raises `Faulty`."""
+    house, client, old = visit.house, _client(visit), _old(visit)
+    if client and not (visit.consent.is_given or (old and old.oauth2 == client)):
+        raise Faulty({"consent": Fault("no_consent")})
+    with tempfile.TemporaryDirectory(dir=house.store.folder / FOLDER) as folder:
+        write_password(file := Path(folder, "password"), login.password)
+        try:
+            settings = parse_settings(_text_with(visit, login, str(file)), house.config)
+            tokens = visit.consent.tokens(client) if client else None
+            return visit.mailbox_test.run(settings, tokens, not visit.form["no_letter"])
+        except Failed as failed:
+            raise Faulty(_faults_of(visit, failed, client is not None)) from None
+        except RobotError as error:  # such as a stored password that is no longer there
+            raise Faulty({"password": Fault("said", text=str(error))}) from None
+
+
+def _faults_of(visit: SetupVisit, failed: Failed, is_by_consent: bool) -> Faults:
+    provider, server = address_given(visit)[1], _typed(visit)[failed.part]
+    said = {"said": failed.said, "advice": failed.advice, "provider": provider, "server": server}
+    if failed.cause == "login":
+        name, code = ("consent", "no_consent") if is_by_consent else ("password", "login")
+        return {name: Fault(code, part=failed.part, **said)}
+    if failed.cause == "no_letter":
+        return {"no_letter": Fault("no_letter", address=address_given(visit)[0])}
+    return {failed.part if provider == OTHER else "": Fault(failed.cause, **said)}
+
+
+def _save(visit: SetupVisit, login: Login) -> Response:
+    house = visit.house
+    old = load_settings(house.config)
+    file = changing.place_for_the_password(house.config, old, login)
+    try:
+        text = _text_with(visit, login, file.name)
+        if login.password:
+            write_password(file, login.password)
+        visit.consent.put_in_force()
+        house.save_settings(text)
+    except (RobotError, OSError) as error:
+        raise Faulty({"": Fault("said", text=str(error))}) from None
+    changing.remove_unused_passwords(house.config, old, visit.club.settings)
+    visit.forget_answers()
+    return visit.go_to(visit.setup_url(done="mailbox"))
+
+
+ADDRESS = Question(
+    _blank_address,
+    lambda visit: {"providers": PROVIDERS},
+    _take_address,
+    _before_keeping_the_address,
+)
+MAILBOX = Question(_blank_mailbox, _context, _take_mailbox, _before_keeping_the_mailbox)
