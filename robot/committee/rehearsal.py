@@ -33,6 +33,7 @@ class Rehearsal:
     moves: list[Move] = field(default_factory=list)
     later: list[Step] = field(default_factory=list)
     is_finished: bool = False  # so that a later step is a correction
+    has_mail: bool = True  # else there are no letters to speak of
     undone: list[Decision] = field(default_factory=list)
     replaced: list[Version] = field(default_factory=list)  # by a log that is added or admitted
     readdressed: list[tuple[str, str, str]] = field(default_factory=list)  # call, from, to

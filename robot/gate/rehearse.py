@@ -86,6 +86,7 @@ class Sandbox:
         self._list_letters(found)
         found.taken_out = self._taken_out()
         found.later = self.ledger.schedule(after, self.now).steps()
+        found.has_mail = after.edition.has_mail
         found.is_finished = after.finished is not None
         known = {publication.id for publication in before.all_publications} if before else set()
         found.stages = [

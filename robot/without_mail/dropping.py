@@ -11,7 +11,6 @@ from robot.club import Club
 from robot.formats.files.contents import Contents
 from robot.formats.log.model import Problem
 from robot.intake.enter import enter
-from robot.ledger.dossier import Dossier
 from robot.ledger.versions import Origin
 from robot.mail import unpack
 from robot.opening.opener import Opener
@@ -75,17 +74,6 @@ def drop_in(club: Club, contest: Contest, files: Iterable[tuple[str, bytes]]) ->
 def unread_files(store: Store, contest: Contest) -> list[Unread]:
     """Of all drops so far."""
     return msgspec.convert(store.get_json(f"unread files {contest.id}") or [], list[Unread])
-
-
-def passed_over(dossier: Dossier) -> list[Version]:
-    """The logs that count in no entry, unless the committee has put them out itself."""
-    roster = dossier.roster
-    counting = {version.id for entry in roster.entries.values() for version in entry.files}
-    return [
-        version
-        for version in roster.versions
-        if version.id not in counting and roster.state(version) not in ("withdrawn", "turned down")
-    ]
 
 
 def _opened(files: Iterable[tuple[str, bytes]]) -> Iterator[tuple[str, Contents]]:

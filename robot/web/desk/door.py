@@ -2,7 +2,7 @@
 
 import asyncio
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 from starlette.concurrency import run_in_threadpool
@@ -54,7 +54,9 @@ _OWN_PAGE = re.compile(r"[a-z]*(\?[\w=&%.+-]{0,300})?", re.ASCII)
 
 
 class Desk(Guard[Visit]):
-    pages, changes = PAGES, CHANGES
+    pages: Mapping[str, Handler] = PAGES
+    changes: Mapping[str, Handler] = CHANGES
+    is_often_off = False  # the robot runs only while somebody has started it
 
     def __init__(
         self, club: Club, base: str, queued: Callable[[], None], clock: Clock, home: str = ""
@@ -69,7 +71,9 @@ class Desk(Guard[Visit]):
         club = self.club
         language = language or club.post.committee_language(club.ledger.contests[0])
         about = club.words, self.sessions, self._root, self._home, page, language, query
-        return Visit(*about, club=club, passes=self.passes, bench=self.bench, drafts=self.drafts)
+        visit = Visit(*about, club=club, passes=self.passes, bench=self.bench, drafts=self.drafts)
+        visit.is_often_off = self.is_often_off
+        return visit
 
     def _visit(self, request: Request) -> Visit:
         visit = super()._visit(request)

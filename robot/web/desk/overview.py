@@ -2,6 +2,8 @@
 
 from starlette.responses import RedirectResponse, Response
 
+from robot.calendar.next_need import needs_of
+from robot.committee.health import trouble_with
 from robot.committee.status import contest_status, mail_status
 from robot.committee.threads import threads, unanswered
 from robot.ledger.dossier import Dossier
@@ -28,6 +30,9 @@ def first_page(visit: Visit) -> Response:
         late=late_logs(dossier.roster) if is_undecided else [],
         late_entries={entry.version.id for entry in dossier.roster.entries.values() if entry.late},
         status=status,
+        computer=needs_of(club.ledger, now) if visit.is_often_off else None,
+        now=now,
+        has_a_failing_server=any(trouble_with(club.store, part) for part in ("imap", "smtp")),
         without_keys=without_keys,
         mail=mail_status(club.ledger, club.settings, now, dossier.contest),
         appeals=dossier.open_appeals,

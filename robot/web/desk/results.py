@@ -1,6 +1,7 @@
 """The results before they go out, and what can be downloaded."""
 
 import io
+import zipfile
 
 from starlette.responses import Response
 
@@ -40,7 +41,8 @@ def letter_page(visit: Visit) -> Response:
     with visit.bench.scored(dossier) as scored:
         if not (sheets := scored.sheets(visit.query["call"] or "?")):
             raise NotFound
-        letter = letter_to_come(club.ledger, club.post, dossier, scored.results, sheets)
+        about = club.ledger, club.post, dossier, scored.results, sheets
+        letter = letter_to_come(*about) if visit.has_mail else None
     language = club.post.language_for(visit.contest, sheets[0].station, sheets[0].recipient)
     texts = [WordedReport(club.words, visit.contest, s.report).file(language)[1] for s in sheets]
     reports = [text.decode("utf-8-sig") for text in texts]
@@ -68,6 +70,8 @@ def download(visit: Visit) -> Response:
         return visit.download(f"{id}-prizes", "xlsx", _prizes(visit, table))
     if what == "diplomas" and (rows := _with_diplomas(visit, table)):
         return visit.download(f"{id}-diplomas", "pdf", _all_diplomas(visit, rows))
+    if what == "reports" and visit.dossier.edition.is_live:
+        return visit.download(f"{id}-reports", "zip", _all_reports(visit, table))
     raise NotFound
 
 
@@ -128,6 +132,21 @@ def _diploma(visit: Visit, row: Row) -> bytes:
     entry = visit.dossier.roster.entries[row.station, row.slot]
     language = club.post.language_for(visit.contest, row.station, entry.recipient)
     return diploma(club.words, visit.contest, row, entry.name, language)
+
+
+def _all_reports(visit: Visit, table: Table) -> bytes:
+    """Each entrant's report and diploma as single files, for a club that sends them itself."""
+    club, contest, file = visit.club, visit.contest, io.BytesIO()
+    with visit.bench.scored(visit.dossier) as scored:
+        sheets = scored.sheets("")
+    entries = visit.dossier.roster.entries
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for sheet in (s for s in sheets if not entries[s.station, s.slot].version.erased):
+            language = club.post.language_for(contest, sheet.station, sheet.recipient)
+            archive.writestr(*WordedReport(club.words, contest, sheet.report).file(language))
+        for row in _with_diplomas(visit, table):
+            archive.writestr(f"diploma-{stem(row)}.pdf", _diploma(visit, row))
+    return file.getvalue()
 
 
 def _all_diplomas(visit: Visit, rows: list[Row]) -> bytes:

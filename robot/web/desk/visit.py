@@ -91,6 +91,7 @@ class Visit(BareVisit):
     bench: Workbench
     drafts: Drafts
     unconfirmed: Draft | None = None  # that a blank form offers to go on with
+    is_often_off: bool = False
 
     @property
     def has_mail(self) -> bool:
