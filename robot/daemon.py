@@ -64,9 +64,9 @@ def wait_for(event: threading.Event) -> None:
 
 
 class Daemon:
-    def __init__(self, club: Club) -> None:
+    def __init__(self, club: Club, stop: threading.Event | None = None) -> None:
         settings = club.settings
-        self.club, self.stop = club, threading.Event()
+        self.club, self.stop = club, stop or threading.Event()
         self._tokens = (
             Tokens(settings.oauth2, settings.data, club.clock) if settings.oauth2 else None
         )
@@ -77,6 +77,7 @@ class Daemon:
             settings.smtp, club.post.address, club.store, club.clock, self._tokens, way_out
         )
         self._wake = {part: threading.Event() for part in PARTS}
+        self._workers: list[threading.Thread] = []
         self._in_own_process = False
         self._busy_since: dict[str, float] = {}
         self._last_beat: float | None = None
@@ -106,11 +107,12 @@ class Daemon:
             timezone=UTC, job_defaults={"misfire_grace_time": None, "coalesce": True}
         )
         workers = [threading.Thread(target=self._work, args=(p,), daemon=True) for p in self._wake]
+        self._workers = workers
         with ExitStack() as stack:
             if settings.web:
                 from robot.web.server import serving
 
-                stack.enter_context(serving(self.club, self._wake["smtp"].set))
+                stack.enter_context(serving(self.club, self.hurry))
             for part, wake in self._wake.items():
                 seconds = settings.imap.poll_seconds
                 seconds = seconds if part == "imap" else min(seconds, _TICK_SECONDS)
@@ -139,6 +141,15 @@ class Daemon:
             for worker in workers:
                 worker.join(max(0, give_up - time.monotonic()))
         log.info("stopped")
+
+    @property
+    def is_at_work(self) -> bool:
+        """It may be so after `run` has ended, while a slow server keeps a letter."""
+        return any(worker.is_alive() for worker in self._workers)
+
+    def hurry(self) -> None:
+        """After a change at the desk, whose letters should not wait for the next tick."""
+        self._wake["smtp"].set()
 
     def stop_on_signals(self) -> None:
         for number in (signal.SIGTERM, signal.SIGINT):

@@ -17,7 +17,7 @@ SPEAKING = """
     ledger/erasures mail/access mail/connection mail/fetch mail/oauth mail/providers mail/refusals
     mail/smtp opening/worker publish/diploma publish/pdf publish/pictures rules/[bcdeklpst]*
     settings store/backups store/db store/lock store/upkeep tomlfile web/server web/desk/saving
-    web/desk/contest_file web/desk/details housekeeping/*
+    web/desk/contest_file web/desk/details housekeeping/* cli/start web/setup/home
 """
 NOT_SPOKEN = {"compile", "match", "search", "sub", "fullmatch", "findall", "startswith", "replace"}
 NOT_SPOKEN |= {"get", "get_json", "get_time", "set", "execute", "value", "where", "select"}

@@ -1,11 +1,13 @@
 """The commands and their flags."""
 
 import argparse
+from contextlib import suppress
 from pathlib import Path
 
 from robot import __version__
 
 _CONTEST = "the name of a shipped contest, or the path of a contest file"
+_SETTINGS = "robot.toml"
 LANGUAGES = ("en", "sr-Latn", "sr-Cyrl")
 
 
@@ -15,11 +17,32 @@ def _language(typed: str) -> str:
     return known.get(typed.lower(), typed)
 
 
+def _here(typed: str) -> Path:
+    return Path(typed or _SETTINGS)
+
+
+def _for_start(typed: str) -> Path:
+    """With no settings in this folder, those in the user's own data folder, if only to come."""
+    if typed or Path(_SETTINGS).exists():
+        return _here(typed)
+    from platformdirs import user_data_path
+
+    return user_data_path("logrobot", appauthor=False) / _SETTINGS
+
+
+def _here_or_the_users(typed: str) -> Path:
+    found = _for_start(typed)
+    with suppress(OSError):  # a service's user may have no home that it can read
+        if found.exists():
+            return found
+    return _here(typed)
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="logrobot",
         description="Runs an amateur radio contest from the club's mailbox to the diplomas.",
-        epilog="To see it at work: logrobot demo",
+        epilog="To begin: logrobot start. To see it at work: logrobot demo",
     )
     parser.add_argument("--version", action="version", version=f"logrobot {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -30,8 +53,9 @@ def build_parser() -> argparse.ArgumentParser:
         about_language = '"sr" is sr-Latn; default: "language" in the settings file, else English'
         command.add_argument("--language", type=_language, choices=LANGUAGES, help=about_language)
         if config:
-            about = "the settings file (default: robot.toml)"
-            command.add_argument("--config", type=Path, default=Path("robot.toml"), help=about)
+            find = {"init": _here, "start": _for_start}.get(name, _here_or_the_users)
+            about = "the settings file (default: robot.toml here, or the one that start has made)"
+            command.add_argument("--config", type=find, default="", help=about)
         return command
 
     def templates(command: argparse.ArgumentParser) -> None:
@@ -45,6 +69,8 @@ def build_parser() -> argparse.ArgumentParser:
     demo.add_argument("--desk", action="store_true", help=about_desk)
     templates(demo)
 
+    start = add("start", "start:start", "run the robot, and open its desk in the browser")
+    start.add_argument("--no-browser", action="store_true", help="only print the link")
     add("init", "init:init", "ask a few questions and write a settings file")
     doctor = add("doctor", "doctor:doctor", "test the settings, the mail, the disk and a diploma")
     doctor.add_argument(

@@ -18,9 +18,9 @@ class AlreadyRunning(RobotError):
 
 
 @contextmanager
-def only_robot(folder: Path) -> Iterator[None]:
+def only_robot(folder: Path, name: str = _LOCK) -> Iterator[None]:
     """The system drops this lock however the process ends."""
-    lock = FileLock(folder / _LOCK)
+    lock = FileLock(folder / name)
     try:
         lock.acquire(timeout=_PATIENCE)
     except Timeout:

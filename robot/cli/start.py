@@ -1,0 +1,100 @@
+"""`logrobot start`: the robot and its desk in one command, with the first run in the browser."""
+
+import os
+import signal
+import sys
+import threading
+import time
+import webbrowser
+from argparse import Namespace
+from contextlib import ExitStack
+
+from robot.cli.committee import user_name
+from robot.clock import system_clock
+from robot.daemon import Daemon, start_logging, wait_for
+from robot.errors import RobotError
+from robot.messages import screen
+from robot.store.db import Store
+from robot.store.lock import AlreadyRunning, only_robot
+from robot.web.setup.home import Home, open_store
+from robot.web.setup.server import address_in_use, link_that_signs_in, serving_home
+
+_LOCK = "start.lock"
+_STARTING_SECONDS = 60
+
+
+def start(args: Namespace) -> int:
+    store = open_store(args.config.absolute())
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(only_robot(store.folder, _LOCK))
+        except AlreadyRunning:
+            screen.say("The robot is running already.", file=sys.stderr)
+            _open(args, store, _address_of_the_other(store))
+            return 0
+        is_chosen = args.asked_language or args.language != "en"
+        house = Home(args.config, args.language if is_chosen else "")
+        try:
+            stack.enter_context(only_robot(store.folder))
+        except AlreadyRunning:
+            house.runs_the_robot = False
+        for number in (signal.SIGTERM, signal.SIGINT):
+            signal.signal(number, lambda *_: house.stop())
+        start_logging(args.language)
+        base = stack.enter_context(serving_home(house))
+        _say_how_it_runs(house)
+        _open(args, store, base)
+        keep_running(house)
+    return 0
+
+
+def keep_running(house: Home) -> None:
+    """A daemon for each club that the home opens, one after the other, until it is stopped."""
+    while True:
+        # In this order, since the home replaces the club first and the event second.
+        turn_is_over, club = house.turn_is_over, house.club
+        if house.is_stopped:
+            return
+        if club is None or not house.runs_the_robot:
+            wait_for(turn_is_over)
+            continue
+        club.store.set("runs as", "start")
+        daemon = Daemon(club, turn_is_over)
+        house.hurry = daemon.hurry
+        daemon.run()
+        while daemon.is_at_work and not house.is_stopped:  # two outboxes could send a letter twice
+            time.sleep(0.2)
+
+
+def _say_how_it_runs(house: Home) -> None:
+    screen.say(f"The robot keeps its files in {house.config.parent}.", file=sys.stderr)
+    if house.runs_the_robot:
+        said = "Leave this window open: the robot works only while it is. Ctrl-C stops it."
+    else:
+        said = "The robot is running already. This window serves its desk until you press Ctrl-C."
+    screen.say(said, file=sys.stderr)
+
+
+def _address_of_the_other(store: Store) -> str:
+    give_up = time.monotonic() + _STARTING_SECONDS
+    while not (base := address_in_use(store)):
+        if time.monotonic() > give_up:
+            raise RobotError("Its desk does not answer. Close its window, and start it again.")
+        time.sleep(0.2)
+    return base
+
+
+def _open(args: Namespace, store: Store, base: str) -> None:
+    link = link_that_signs_in(store, system_clock, base, user_name().replace("@", " "))
+    screen.say("Open this link. It works once, and for half an hour:", file=sys.stderr)
+    print(link, flush=True)
+    if not args.no_browser and _has_a_screen():
+        opening = threading.Thread(target=webbrowser.open, args=(link,), daemon=True)
+        opening.start()  # some browsers return only when they are closed
+        opening.join(3)
+
+
+def _has_a_screen() -> bool:
+    """Without one, Python would open a browser for text in the robot's own terminal."""
+    named = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER"))
+    return named or sys.platform in ("win32", "darwin")
