@@ -1,8 +1,15 @@
-"""Writing files so that nobody ever sees half of one."""
+"""Writing files so that nobody ever sees half of one, also while somebody is reading them."""
 
 import os
+import sys
 import threading
+import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
+
+_PAUSES = (0.01, 0.05, 0.1, 0.25, 0.5, 1.0)  # seconds
 
 
 def write_whole(path: Path, data: bytes, private: bool = False) -> None:
@@ -10,13 +17,39 @@ def write_whole(path: Path, data: bytes, private: bool = False) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.getpid()}-{threading.get_ident()}")
     try:
-        flags = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
-        with os.fdopen(os.open(draft, flags, 0o600 if private else 0o644), "wb") as file:
+        with open(draft, "wb", opener=partial(os.open, mode=0o600 if private else 0o644)) as file:
             file.write(data)
             if private:  # a secret cannot be written again from the database
                 file.flush()
                 os.fsync(file.fileno())
-        draft.replace(path)
+        move(draft, path)
     except BaseException:
-        draft.unlink(missing_ok=True)
+        remove(draft)
         raise
+
+
+def move(source: Path, target: Path) -> None:
+    """Takes the place of a file that is there."""
+    _once_it_is_closed(lambda: source.replace(target))
+
+
+def remove(path: Path) -> None:
+    """It need not be there."""
+    _once_it_is_closed(lambda: path.unlink(missing_ok=True))
+
+
+def scratch_folder() -> TemporaryDirectory[str]:
+    """What Windows will not let go of is left behind, since the work in it is done."""
+    return TemporaryDirectory(ignore_cleanup_errors=True)
+
+
+def _once_it_is_closed(change: Callable[[], object]) -> None:
+    """Windows refuses while the file is open, as it is to a web server or a virus scanner."""
+    for pause in _PAUSES if sys.platform == "win32" else ():
+        try:
+            change()
+        except PermissionError:
+            time.sleep(pause)
+        else:
+            return
+    change()

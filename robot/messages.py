@@ -64,6 +64,6 @@ def _catalogue(language: str) -> list[tuple[re.Pattern[str], str]]:
 def _pattern(english: str) -> re.Pattern[str]:
     fixed = _GAP.split(english)[::2]
     # At its ends a message has no gap, and must not be part of a word, a key or a path.
-    start = r"(?<![\w/.\"-])" if english[0].isalpha() else ""
-    end = r"(?![\w/\"-])" if english[-1].isalpha() else ""
+    start = r"(?<![\w/\\.\"-])" if english[0].isalpha() else ""
+    end = r"(?![\w/\\\"-])" if english[-1].isalpha() else ""
     return re.compile(start + "(.*?)".join(map(re.escape, fixed)) + end)

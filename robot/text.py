@@ -21,6 +21,8 @@ _KEYS = str.maketrans("АБЦДЕФГХИЈКЛМНОПЉРСТУВЊЏЅЗ", "A
 _UNPRINTABLE = re.compile(
     "[\x00-\x1f\x7f-\x9f\u200b-\u200f\u2028-\u202e\u2066-\u2069\ufeff\ud800-\udfff]"
 )
+# To Windows these are devices, in any folder and with any ending.
+_DEVICE = re.compile(r"CON|PRN|AUX|NUL|COM\d|LPT\d", re.IGNORECASE)
 
 
 def to_latin(text: str) -> str:
@@ -66,7 +68,8 @@ def one_line(text: str, limit: int = 300) -> str:
 
 def file_name(text: str) -> str:
     """A name that is safe in any folder and any URL."""
-    return re.sub(r"[^A-Za-z0-9_-]+", "-", text).strip("-")[:80] or "unnamed"
+    name = re.sub(r"[^A-Za-z0-9_-]+", "-", text).strip("-")[:80] or "unnamed"
+    return f"{name}_" if _DEVICE.fullmatch(name) else name
 
 
 def is_address(text: str) -> bool:

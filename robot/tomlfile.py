@@ -20,6 +20,7 @@ _PLAIN = {
     "object": "a [section]",
     "date": "a date without quotes, such as 2027-03-19",
 }
+_ABOUT_A_BACKSLASH = ("Unescaped", "Invalid hex value")  # as a path from Windows brings about
 DEEPEST = 50  # half of what tomlkit edits, and far from Python's limit of recursion
 # Possessive, and content with a text that is never closed, so that one pass reads any file.
 _TOKEN = re.compile(
@@ -53,6 +54,10 @@ def parse_at_any_depth(text: str, path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text.replace("\xa0", " "))  # as pasted from a web page
     except tomllib.TOMLDecodeError as error:
+        if str(error).startswith(_ABOUT_A_BACKSLASH):
+            raise RobotError(
+                f'{path}: {error}. Write a path with forward slashes, like "C:/contest/logo.png".'
+            ) from None
         raise RobotError(
             f"{path}: {error}. Check that line: text needs straight double quotes, "
             "and a key may stand only once in its section."

@@ -3,6 +3,7 @@
 import logging
 import os
 import socket
+import sys
 import urllib.request
 from contextlib import suppress
 from http.client import HTTPException
@@ -22,7 +23,7 @@ def call_heartbeat(url: str) -> None:
 
 def notify_systemd(state: str) -> None:
     """As sd_notify(3) does. Outside systemd, nothing."""
-    if address := os.environ.get("NOTIFY_SOCKET"):
+    if sys.platform == "linux" and (address := os.environ.get("NOTIFY_SOCKET")):
         with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as channel:
             channel.settimeout(1)
             channel.sendto(state.encode(), "\0" + address[1:] if address[0] == "@" else address)

@@ -1,5 +1,6 @@
 """The `logrobot` command. Each command imports only what it needs, so that it starts at once."""
 
+import errno
 import gc
 import importlib
 import io
@@ -10,7 +11,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import NoReturn
+from typing import NoReturn, TextIO
 
 from robot.cli.parser import build_parser
 from robot.errors import RobotError
@@ -19,9 +20,7 @@ from robot.messages import screen
 
 def program() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or NumPy starts threads that we never use
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    sys.stdout, sys.stderr = _for_any_text(sys.stdout), _for_any_text(sys.stderr)
     gc.set_threshold(20_000)  # a report is thousands of small lists, and none is in a cycle
     args = build_parser().parse_args()
     status = _run(args)
@@ -32,6 +31,16 @@ def program() -> NoReturn:
 
 def main(argv: Sequence[str]) -> int:
     return _run(build_parser().parse_args(argv))
+
+
+def _for_any_text(stream: TextIO | None) -> TextIO:
+    if stream is None:  # under pythonw.exe
+        return Path(os.devnull).open("w", encoding="utf-8")
+    if isinstance(stream, io.TextIOWrapper):
+        # Windows writes to files and pipes in a code page, and none has both Serbian scripts.
+        in_a_code_page = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
+        stream.reconfigure(encoding="utf-8" if in_a_code_page else None, errors="replace")
+    return stream
 
 
 def _choose_language(args: Namespace) -> None:
@@ -61,15 +70,17 @@ def _run(args: Namespace) -> int:
     try:
         code: int = getattr(importlib.import_module(f"robot.cli.{module}"), function)(args)
         sys.stdout.flush()
-    except BrokenPipeError:  # as under "| head"
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except RobotError as error:
         screen.say(f"logrobot: {error}", file=sys.stderr)
         return 2
     except OSError as error:
+        if _is_a_closed_pipe(error):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
         where = f"{error.filename}: " if error.filename else ""
         remedy = "Check the name, the permissions and the room on the disk."
+        if sys.platform == "win32" and isinstance(error, PermissionError):
+            remedy = "If another program has the file open, close it. Else check the permissions."
         screen.say(f"logrobot: {where}{error.strerror or error}. {remedy}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
@@ -83,3 +94,11 @@ def _run(args: Namespace) -> int:
         screen.say(f"logrobot: the database failed: {error}. {remedy}", file=sys.stderr)
         return 2
     return code
+
+
+def _is_a_closed_pipe(error: OSError) -> bool:
+    """As under "| head"."""
+    if sys.platform == "win32" and error.errno == errno.EINVAL:
+        # That is Python's own word for it. What Windows itself refuses has a `winerror`.
+        return not (error.filename or getattr(error, "winerror", None) or sys.stdout.isatty())
+    return isinstance(error, BrokenPipeError)

@@ -49,10 +49,16 @@ def authorise(args: Namespace) -> int:
         for work in (server.serve_forever, read_pasted):
             threading.Thread(target=work, daemon=True).start()
         try:
-            tokens.redeem(redirect, landed.get(timeout=_WAIT_SECONDS))
-        except queue.Empty:
-            raise RobotError("No answer came from the browser. Run the command again.") from None
+            tokens.redeem(redirect, _first_of(landed))
         finally:
             server.shutdown()
     screen.say("The robot is authorised. Next: logrobot doctor")
     return 0
+
+
+def _first_of(landed: queue.Queue[str]) -> str:
+    """A second at a time, since on Windows Ctrl-C does not end a wait."""
+    for _ in range(_WAIT_SECONDS):
+        with suppress(queue.Empty):
+            return landed.get(timeout=1)
+    raise RobotError("No answer came from the browser. Run the command again.")

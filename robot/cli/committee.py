@@ -2,6 +2,7 @@
 
 import getpass
 import os
+import sys
 from argparse import Namespace
 from datetime import datetime
 from pathlib import Path
@@ -166,5 +167,7 @@ def _is_unsettled(ledger: Ledger, dossier: Dossier, now: datetime) -> bool:
 def user_name() -> str:
     try:
         return os.environ.get("SUDO_USER") or getpass.getuser()
-    except (KeyError, OSError):  # a container's user may have no name
+    except (KeyError, OSError, ImportError):  # a container's or a service's user may have no name
+        if sys.platform == "win32":
+            return "user"
         return f"user {os.getuid()}"

@@ -47,7 +47,7 @@ def new(args: Namespace) -> int:
     for picture in named if old.path.parent != path.resolve().parent else ():
         there = (old.path.parent / picture).as_posix()
         text = text.replace(f'"{picture}"', f'"{there}"').replace(f"'{picture}'", f"'{there}'")
-    path.write_text(text, encoding="utf-8")
+    path.write_bytes(text.encode())
     written = load_contest(path)
     screen.say(f'Wrote {path}: "{written.rules.name}" on {day:%A}, {screen.date(day)}.')
     if seasons := Words().phrase("seasons_of", screen.language, written, old):

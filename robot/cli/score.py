@@ -104,7 +104,7 @@ def _score(
     said = words.phrases("finding_in_full", language, [[finding] for finding in found])
     _give_back_memory(results)
     write_folder(wanted, words, results, _reports(results, found, commands), pool, earlier)
-    (out / "findings.txt").write_text("".join(f"{x}\n" for x in warnings + said), encoding="utf-8")
+    (out / "findings.txt").write_bytes("".join(f"{x}\n" for x in warnings + said).encode())
     if args.json:
         listed = [
             msgspec.to_builtins(finding) | {"message": words.phrase("finding", language, finding)}
@@ -129,7 +129,7 @@ def _reports(
 def _give_back_memory(results: Results) -> None:
     """glibc keeps what the cross-check has freed, and the PDF of a large contest needs it."""
     del results.checked.worth  # only the findings need it
-    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
 
 

@@ -4,7 +4,6 @@ import email
 import email.policy
 import json
 import shutil
-import tempfile
 import threading
 from collections import Counter
 from datetime import datetime, timedelta
@@ -20,7 +19,7 @@ from robot.daemon import Daemon
 from robot.demo import script
 from robot.demo.servers import HOST, USER, Servers
 from robot.errors import RobotError
-from robot.files import write_whole
+from robot.files import scratch_folder, write_whole
 from robot.formats.files.contents import Contents
 from robot.ledger.dossier import CHECKED
 from robot.ledger.entries import ReadLogs
@@ -69,7 +68,7 @@ def play(
     screen.say(f"{contest.name_in(screen.language)}, played on this machine. No mail leaves it.")
     if language != screen.language:
         screen.say("The committee is written to in Serbian. For English, add: --language en")
-    with Servers() as servers, tempfile.TemporaryDirectory() as scratch:
+    with Servers() as servers, scratch_folder() as scratch:
         config = _write_settings(Path(scratch), servers, contest, out, templates, language)
         theatre = _Theatre(config, servers, out, contest.start)
         try:
@@ -77,10 +76,11 @@ def play(
             if desk_until:
                 theatre.keep_the_desk(desk_until)
                 return
+            theatre.write_index()
         finally:
             theatre.daemon.mailbox.close()
+            theatre.daemon.club.store.close()  # or Windows would not delete it
     shutil.copy(out / "site" / contest.id / "official.csv", out / "results.csv")
-    theatre.write_index()
     screen.say(f"\nThe letters, results and diplomas: {(out / 'index.html').resolve()}")
 
 
@@ -211,7 +211,7 @@ def _clear(out: Path) -> None:
         raise RobotError(f"{out} has a {taken[0]} that is not the demo's. Name another with --out.")
     for name in _OWN:
         shutil.rmtree(out / name, ignore_errors=True)
-        (out / name).mkdir(parents=True)
+        (out / name).mkdir(parents=True, exist_ok=True)  # Windows keeps a folder in use
     (out / _MARK).touch()
 
 
@@ -231,7 +231,7 @@ def _write_settings(
     text, files = brought_along(contest.text, contest, path)
     for name, data in {**files, path.name: text.encode()}.items():
         write_whole(path.parent / name, data)
-    (folder / "password").write_text(servers.password)
+    (folder / "password").write_text(servers.password, encoding="utf-8")
     (folder / "robot.toml").write_text(
         f"""
         address = "{script.MAILBOX}"

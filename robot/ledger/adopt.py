@@ -79,7 +79,9 @@ def _new_id(name: str, contest: Contest, editions: list[Edition], taken: set[str
     renewed = [name.replace(year, str(day.year)) for year in years]
     choices = [name, *renewed, f"{name}-{day.year}", f"{name}-{day}"]
     choices += [f"{name}-{day}-{number}" for number in range(2, len(taken) + 3)]
-    return next(id for id in choices if id not in taken)
+    # An id names a folder of the site, and Windows and macOS take Cup and cup for one.
+    folders = {id.lower() for id in taken}
+    return next(id for id in choices if id.lower() not in folders)
 
 
 def _keep_version(

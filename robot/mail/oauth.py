@@ -55,7 +55,8 @@ class Tokens:
                 return self._access[0]
             if not self._file.exists():
                 raise MailError(f"The robot has no OAuth2 token yet. {_AGAIN}")
-            return self._request(grant_type="refresh_token", refresh_token=self._file.read_text())
+            token = self._file.read_text(encoding="utf-8")
+            return self._request(grant_type="refresh_token", refresh_token=token)
 
     def forget(self) -> None:
         """A server refused the access token, whatever its stated lifetime."""

@@ -52,8 +52,9 @@ def _result_of(work: Callable[..., object], args: tuple[object, ...]) -> Result:
 
 def _be_the_first_to_go() -> None:
     """When Linux runs out of memory, it should end this process and not the robot."""
-    with suppress(OSError):
-        Path("/proc/self/oom_score_adj").write_text("1000")
+    if sys.platform == "linux":
+        with suppress(OSError):
+            Path("/proc/self/oom_score_adj").write_bytes(b"1000")
 
 
 def _address_space() -> int:

@@ -27,6 +27,12 @@ _BETWEEN_LOOKS = 0.02  # seconds
 _LONGEST_LOOK = 1.0  # a longer one means that the machine slept, which is not the file's fault
 _WORN_AT = 100 << 20  # bytes; a worker that has grown so large is not kept
 
+if sys.platform == "win32":
+    # A hidden console of its own, so that Ctrl-C and Ctrl-Break reach only the robot.
+    _CREATION_FLAGS = subprocess.CREATE_NO_WINDOW
+else:
+    _CREATION_FLAGS = 0
+
 
 @dataclass
 class Budget:
@@ -63,6 +69,7 @@ class _Worker:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,  # a library's last words may quote the file
                 env=os.environ | own,
+                creationflags=_CREATION_FLAGS,
             )
             assert self._started.stdin and self._started.stdout
             self._requests, self._results = self._started.stdin, self._started.stdout

@@ -1,7 +1,6 @@
 """Diplomas as PDF, and as a picture for a preview."""
 
 import json
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ import typst
 from msgspec import structs
 
 from robot.errors import RobotError
+from robot.files import scratch_folder
 from robot.publish.pdf import compile_typst
 from robot.publish.pictures import for_a_diploma
 from robot.publish.words import Words
@@ -59,9 +59,9 @@ def specimen(words: Words, contest: Contest, name: str, language: str) -> bytes:
 def as_png(pdf: bytes) -> bytes:
     """Its first page. It is drawn from the PDF itself, so the two cannot differ."""
     build: Any = typst.compile
-    with tempfile.TemporaryDirectory() as root:
+    with scratch_folder() as root:
         Path(root, "shown.pdf").write_bytes(pdf)
-        (main := Path(root, "main.typ")).write_text(_SHOWS_A_PDF)
+        (main := Path(root, "main.typ")).write_text(_SHOWS_A_PDF, encoding="utf-8")
         png: bytes = build(
             str(main), root=root, format="png", ppi=_PREVIEW_PPI, ignore_system_fonts=True
         )

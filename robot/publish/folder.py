@@ -1,5 +1,6 @@
 """The files that `logrobot score` leaves in its folder."""
 
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future
@@ -62,11 +63,14 @@ def second_process(wanted: Wanted, files: int) -> Iterator[Executor | None]:
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing import get_context
 
-    # A fork needs no new imports, but hangs where Typst has started threads of its own.
-    start = "fork" if len(list(Path("/proc/self/task").glob("*"))) == 1 else "spawn"
-    with ProcessPoolExecutor(1, get_context(start)) as pool:
+    with ProcessPoolExecutor(1, get_context("fork" if _may_fork() else "spawn")) as pool:
         pool.submit(_get_ready, wanted)
         yield pool
+
+
+def _may_fork() -> bool:
+    """A fork needs no new imports, but hangs where Typst has started threads of its own."""
+    return sys.platform == "linux" and len(list(Path("/proc/self/task").glob("*"))) == 1
 
 
 def write_folder(

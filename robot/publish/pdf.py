@@ -1,6 +1,5 @@
 """Typst. All text reaches it as JSON data, so none of it is ever markup."""
 
-import tempfile
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import typst
 
 from robot.errors import RobotError
+from robot.files import scratch_folder
 from robot.publish.words import Words
 from robot.resources import shipped
 
@@ -31,7 +31,7 @@ def compile_typst(files: dict[str, bytes], data: str, own: Path | None) -> bytes
     files = {path.name: path.read_bytes() for path in paths} | files
     build: Any = typst.compile
     # In a folder, since Typst takes nothing but text from memory.
-    with tempfile.TemporaryDirectory() as root:
+    with scratch_folder() as root:
         for name, content in files.items():
             Path(root, name).write_bytes(content)
         options = {"font_paths": _fonts(own), "sys_inputs": {"data": data}, "pdf_tags": False}

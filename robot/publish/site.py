@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from robot.files import write_whole
+from robot.files import remove, write_whole
 from robot.formats.log.model import Log, without_contact_details
 from robot.publish import plots
 from robot.publish.blank import blank_table
@@ -51,6 +51,18 @@ def _public_log(log: Log, row: Row) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _others(found: Iterable[Path], kept: set[Path]) -> list[Path]:
+    """On macOS a file that was written anew may be found in the case that its name had before."""
+    others = [path for path in found if path not in kept]
+    twins = {str(path).lower(): path for path in kept} if others else {}
+
+    def is_kept(path: Path) -> bool:
+        twin = twins.get(str(path).lower())
+        return twin is not None and twin.samefile(path)
+
+    return [path for path in others if not is_kept(path)]
+
+
 class Site:
     def __init__(self, folder: Path, words: Words, form_url: str | None = None) -> None:
         """`form_url` is where the robot serves the form: "" for here, None for nowhere."""
@@ -83,7 +95,7 @@ class Site:
             if contest.rules.convert:
                 write_whole(path, blank_table(self._words, contest, language))
             else:
-                path.unlink(missing_ok=True)
+                remove(path)
 
     def write_log(self, contest: Contest, row: Row, log: Log) -> Path | None:
         if not contest.rules.site.logs:
@@ -160,8 +172,8 @@ class Site:
             "*/*official.*",
             "*.csv",
         ):
-            for path in set(folder.glob(pattern)) - kept:
-                path.unlink()
+            for path in _others(folder.glob(pattern), kept):
+                remove(path)
 
     def _page(
         self, contest: Contest, name: str, template: str, stages: list[str], **context: object

@@ -79,7 +79,7 @@ class Website:
 
     def results_are_stale(self, dossier: Dossier) -> bool:
         marker = self._settings.site / dossier.contest.id / _MARKER
-        written = marker.read_text() if marker.exists() else ""
+        written = marker.read_text(encoding="utf-8") if marker.exists() else ""
         if dossier.edition.is_lost or written == self._source(dossier):
             return False
         # Until a restore is through, the database may have people who have been erased.

@@ -34,7 +34,8 @@ class Remark(NamedTuple):
 def log_files(folder: Path) -> list[Path]:
     depth = len(folder.parts)
     visible = (p for p in folder.rglob("*") if not any(part[0] == "." for part in p.parts[depth:]))
-    return sorted(path for path in visible if path.is_file())
+    files = (path for path in visible if path.is_file())
+    return sorted(files, key=lambda path: path.parts)  # Windows would sort without regard to case
 
 
 def read_folder(

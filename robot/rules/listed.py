@@ -60,7 +60,7 @@ def read_file(file: ListedFile, base: Path = Path(), country_file: str = "") -> 
 
 def _in_folder(folder: Path) -> list[ListedFile]:
     files = []
-    for path in sorted(folder.iterdir()):
+    for path in sorted(folder.iterdir(), key=lambda path: path.name):  # alike on any system
         if path.name.startswith((".", "~", "#")) or not path.is_file():  # an editor's own copies
             continue
         if path.suffix.lower() == ".toml":

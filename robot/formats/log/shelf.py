@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+import threading
 import weakref
 from collections.abc import Callable
 
@@ -13,6 +14,7 @@ Fetch = Callable[[int, int], bytes]  # from a place, up to a place
 class Shelf:
     def __init__(self) -> None:
         self._seen, self._file = 0, -1
+        self._lock = threading.Lock()  # the file has one position for all who use it
 
     def put(self, data: bytes) -> Fetch | None:
         """None while there is still room in memory."""
@@ -23,7 +25,13 @@ class Shelf:
             with tempfile.TemporaryFile() as file:
                 self._file = os.dup(file.fileno())
             weakref.finalize(self, os.close, self._file)
-        begins, size = os.lseek(self._file, 0, os.SEEK_END), len(data)
-        if os.write(self._file, data) < size:  # the disk is full
-            return None
-        return lambda start, end: os.pread(self._file, min(end, size) - start, begins + start)
+        with self._lock:
+            begins, size = os.lseek(self._file, 0, os.SEEK_END), len(data)
+            if os.write(self._file, data) < size:  # the disk is full
+                return None
+        return lambda start, end: self._read(begins + start, min(end, size) - start)
+
+    def _read(self, place: int, size: int) -> bytes:
+        with self._lock:  # Windows has no pread
+            os.lseek(self._file, place, os.SEEK_SET)
+            return os.read(self._file, size)
