@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import NoReturn, TextIO
 
 from robot.cli.parser import build_parser
+from robot.cli.processor import check_processor
 from robot.errors import RobotError
 from robot.messages import screen
 
@@ -68,6 +69,7 @@ def _run(args: Namespace) -> int:
     module, _, function = args.handler.partition(":")
     _choose_language(args)
     try:
+        check_processor()
         code: int = getattr(importlib.import_module(f"robot.cli.{module}"), function)(args)
         sys.stdout.flush()
     except RobotError as error:
