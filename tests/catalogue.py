@@ -17,7 +17,7 @@ SPEAKING = """
     ledger/erasures mail/access mail/connection mail/fetch mail/oauth mail/providers mail/refusals
     mail/smtp opening/worker publish/diploma publish/pdf publish/pictures rules/[bcdeklpst]*
     settings store/backups store/db store/lock store/upkeep tomlfile web/server web/desk/saving
-    web/desk/contest_file web/desk/details housekeeping/* cli/start web/setup/home
+    web/desk/contest_file web/desk/details cli/processor housekeeping/* cli/start web/setup/home
 """
 NOT_SPOKEN = {"compile", "match", "search", "sub", "fullmatch", "findall", "startswith", "replace"}
 NOT_SPOKEN |= {"get", "get_json", "get_time", "set", "execute", "value", "where", "select"}
@@ -47,6 +47,8 @@ KEPT = {
     "Buy now.",
     "points x multipliers per period",
     "the demo",
+    "-m pip install",
+    "uv pip install --python",
     'set page(width: auto, height: auto, margin: 0pt)\n#image("shown.pdf")',
 }
 # What libraries say, and what is too short or too well hidden to be found.
@@ -66,6 +68,7 @@ FROM_LIBRARIES = [
     "Invalid initial character for a key part",
     "Invalid date or datetime",
     "Unescaped '\\' in a string",
+    "Invalid hex value",
     "(at line {1}, column {2})",
     "(at end of document)",
     "expected {1} or {2}, got",
