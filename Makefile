@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test lint wheel-test faults fuzz bench same-results messages lock
+.PHONY: install demo test lint wheel-test other-systems faults fuzz bench same-results messages lock
 
 install: $(READY)
 
@@ -23,10 +23,15 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
+	$(BIN)/mypy --platform darwin --cache-dir .mypy_cache/darwin
 	$(BIN)/lint-imports
 
 wheel-test: $(READY)
 	sh tests/installed.sh
+
+other-systems: $(READY)
+	sh tests/other_systems.sh
 
 faults: $(READY)
 	LOGROBOT_FAULTS=full $(BIN)/pytest -n 2 -rP tests/e2e/test_faults.py tests/years/test_sequences.py \
