@@ -1,5 +1,6 @@
 """One club's robot, put together from its settings. Only the doors hold the whole of it."""
 
+import sys
 import threading
 import time
 from contextlib import suppress
@@ -80,7 +81,9 @@ class Club:
         for path in [*(file.path for file in files), *named]:
             with suppress(OSError):
                 status = path.stat()
-                stamps.append((path, status.st_ctime_ns, status.st_size))
+                # On Windows, ctime is when the file was made.
+                changed = status.st_mtime_ns if sys.platform == "win32" else status.st_ctime_ns
+                stamps.append((path, changed, status.st_size))
         return stamps
 
     def _refuse_to_start_without(self, files: list[ListedFile], config: Path) -> None:

@@ -48,6 +48,8 @@ _MOST_ROUNDS = 20
 _BETWEEN_BEATS = 55  # seconds
 _BETWEEN_LOOKS = 2
 _STUCK = 4 * 3600
+_STOPPING = [signal.SIGTERM, signal.SIGINT]
+_STOPPING += [signal.SIGBREAK] if hasattr(signal, "SIGBREAK") else []  # Windows' Ctrl-Break
 
 
 def start_logging(language: str = "en") -> None:
@@ -55,6 +57,12 @@ def start_logging(language: str = "en") -> None:
     handler.setFormatter(Journal(language))
     logging.basicConfig(handlers=[handler])
     logging.getLogger("robot").setLevel(logging.INFO)
+
+
+def on_stopping(stop: Callable[[], None]) -> None:
+    """For Ctrl-C, and for a system that asks the robot to end."""
+    for number in _STOPPING:
+        signal.signal(number, lambda *_: stop())
 
 
 def wait_for(event: threading.Event) -> None:
@@ -152,8 +160,7 @@ class Daemon:
         self._wake["smtp"].set()
 
     def stop_on_signals(self) -> None:
-        for number in (signal.SIGTERM, signal.SIGINT):
-            signal.signal(number, lambda *_: self.stop.set())
+        on_stopping(self.stop.set)
 
     def _imap(self) -> None:
         club, store = self.club, self.club.store
@@ -340,7 +347,7 @@ def _child(
             os._exit(1)
 
     threading.Thread(target=die_with_parent, daemon=True).start()
-    for number in (signal.SIGINT, signal.SIGTERM):  # the parent decides when to stop
+    for number in _STOPPING:  # the parent decides when to stop
         signal.signal(number, signal.SIG_IGN)
     start_logging(language)
     _give_way_to_receipts()

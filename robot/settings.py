@@ -218,4 +218,6 @@ def _anchor_paths(table: dict[str, Any], base: Path) -> None:
         if isinstance(value, dict):
             _anchor_paths(value, base)
         elif key in _PATHS and isinstance(value, str) and (value or key == "data_dir"):
+            if re.search(r"[\x00-\x1f]", value):  # as "C:\temp" is read, with a tab in it
+                raise RobotError(f"{key}: write the path with / between its folders.")
             table[key] = str((base / Path(value).expanduser()).resolve())

@@ -15,6 +15,9 @@ from tests.harness.smtp import SmtpServer
 if not loader.DEBIANS_COUNTRY_FILE.exists():  # the shipped contests need some country file
     loader.DEBIANS_COUNTRY_FILE = COUNTRIES
 
+# No command in a test may find the settings of a robot that the developer really runs.
+os.environ["XDG_DATA_HOME"] = str(Path(__file__).parent / "no-user-data")
+
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -1,12 +1,11 @@
 """`logrobot run`, `desk` and `logrobot demo`."""
 
-import signal
 import sys
 import threading
 from argparse import Namespace
 
 from robot.club import Club
-from robot.daemon import Daemon, start_logging, wait_for
+from robot.daemon import Daemon, on_stopping, start_logging, wait_for
 from robot.errors import RobotError
 from robot.messages import screen
 from robot.store.lock import is_running, only_robot
@@ -61,8 +60,7 @@ def _print_link(link: str) -> None:
 
 def _until_stopped() -> threading.Event:
     stop = threading.Event()
-    for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, lambda *_: stop.set())
+    on_stopping(stop.set)
     return stop
 
 

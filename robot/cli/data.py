@@ -14,6 +14,7 @@ from robot.messages import screen
 from robot.settings import load_settings
 from robot.store import upkeep
 from robot.web.desk.saving import put_back
+from robot.without_mail import club as without_mail
 
 
 def backup(args: Namespace) -> int:
@@ -53,6 +54,8 @@ def erase(args: Namespace) -> int:
     screen.say("Backups that you made, copies of the site and the mailbox still have the data.")
     for copy in club.settings.data.glob("before-restore-*"):
         screen.say(f"So does {copy}, from a restore. Delete it if you no longer need it.")
+    if without_mail.has_contests(club.settings.data / without_mail.FOLDER):
+        screen.say("Logs that were dropped in at the desk without mail are kept apart, and stay.")
     return 0
 
 

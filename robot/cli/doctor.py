@@ -12,7 +12,7 @@ from robot.club import Club
 from robot.committee.health import LOW_DISK
 from robot.daemon import Daemon
 from robot.errors import RobotError
-from robot.files import write_whole
+from robot.files import remove, write_whole
 from robot.mail.imap import Mailbox, Unreadable
 from robot.mail.probe import Probe
 from robot.messages import screen
@@ -186,7 +186,7 @@ def _disk(daemon: Daemon) -> str:
     for folder in (settings.data, settings.site):
         try:
             write_whole(folder / ".doctor", b"test")
-            (folder / ".doctor").unlink()
+            remove(folder / ".doctor")
         except OSError as error:
             raise RobotError(f"{folder}: {error.strerror}. Give it to the robot's user.") from None
     if (free := shutil.disk_usage(settings.data).free) < LOW_DISK:

@@ -37,7 +37,7 @@ def init(args: Namespace) -> int:
     )
     login = _ask_for_the_login(address)
     language = language or _ask_language()
-    named = [_anchored(name, path) for name in listed_in(contests)]
+    named = [_anchored(name, path) for name in _names_in(contests)]
     write_settings(path, address, listed_in(committee), named, login, language)
     flag = "" if path == Path("robot.toml") else f" --config {path}"
     steps = [*(["authorise"] if login.client_id else []), "doctor", "run"]
@@ -111,8 +111,14 @@ def _anchored(name: str, settings: Path) -> str:
     return str(Path(name).resolve()) if here else name
 
 
+def _names_in(text: str) -> list[str]:
+    """One path may have spaces, and Windows copies it in quotes."""
+    whole = text.strip('"')
+    return [whole] if " " in whole and Path(whole).exists() else listed_in(whole) or [text]
+
+
 def _contests(text: str, settings: Path) -> None:
-    for name in listed_in(text) or [text]:
+    for name in _names_in(text):
         files = list(map(read_file, list_files([_anchored(name, settings)], settings)))
         if not files:
             raise RobotError(f"{name} has no contest file. Put one there: logrobot new")

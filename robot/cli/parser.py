@@ -23,7 +23,7 @@ def _here(typed: str) -> Path:
 
 def _for_start(typed: str) -> Path:
     """With no settings in this folder, those in the user's own data folder, if only to come."""
-    if typed or Path(_SETTINGS).exists():
+    if typed or _is_there(Path(_SETTINGS)):
         return _here(typed)
     from platformdirs import user_data_path
 
@@ -32,10 +32,13 @@ def _for_start(typed: str) -> Path:
 
 def _here_or_the_users(typed: str) -> Path:
     found = _for_start(typed)
+    return found if _is_there(found) else _here(typed)
+
+
+def _is_there(path: Path) -> bool:
     with suppress(OSError):  # a service's user may have no home that it can read
-        if found.exists():
-            return found
-    return _here(typed)
+        return path.exists()
+    return False
 
 
 def build_parser() -> argparse.ArgumentParser:

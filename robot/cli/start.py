@@ -1,7 +1,6 @@
 """`logrobot start`: the robot and its desk in one command, with the first run in the browser."""
 
 import os
-import signal
 import sys
 import threading
 import time
@@ -11,7 +10,7 @@ from contextlib import ExitStack
 
 from robot.cli.committee import user_name
 from robot.clock import system_clock
-from robot.daemon import Daemon, start_logging, wait_for
+from robot.daemon import Daemon, on_stopping, start_logging, wait_for
 from robot.errors import RobotError
 from robot.messages import screen
 from robot.store.db import Store
@@ -38,8 +37,7 @@ def start(args: Namespace) -> int:
             stack.enter_context(only_robot(store.folder))
         except AlreadyRunning:
             house.runs_the_robot = False
-        for number in (signal.SIGTERM, signal.SIGINT):
-            signal.signal(number, lambda *_: house.stop())
+        on_stopping(house.stop)
         start_logging(args.language)
         base = stack.enter_context(serving_home(house))
         _say_how_it_runs(house)

@@ -5,6 +5,7 @@ from itertools import chain, count
 from pathlib import Path
 
 from robot.errors import RobotError
+from robot.files import remove
 from robot.rules.editing import Key, with_values
 from robot.settings import Imap, Settings, Smtp
 from robot.setup.providers import PROVIDERS
@@ -62,7 +63,7 @@ def remove_unused_passwords(config: Path, old: Settings, new: Settings) -> None:
     for path in map(Path, filter(None, unused)):
         is_ours = path.suffix == ".password" and path.stem.startswith(config.stem)
         if is_ours and path.parent == config.parent.resolve():
-            path.unlink(missing_ok=True)
+            remove(path)
 
 
 def _is_the_same(was: Imap | Smtp, server: str) -> bool:

@@ -8,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 from robot.errors import RobotError
+from robot.files import move, remove
 
 FOLDER = "backups"  # in the data folder
 KEPT_DAILY, KEPT_BEFORE_UPGRADES = 7, 3
@@ -24,16 +25,16 @@ def copy(db: sqlite3.Connection, target: Path, with_other_mail: bool = False) ->
     """The target is there whole, or not at all."""
     draft = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
-        draft.unlink(missing_ok=True)
+        remove(draft)
         draft.touch(0o600)
         with closing(sqlite3.connect(draft)) as twin:
             db.backup(twin)
             twin.execute("PRAGMA journal_mode = DELETE")  # one file, with nothing beside it
             if not with_other_mail:
                 _drop_other_mail(twin)
-        draft.replace(target)
+        move(draft, target)
     finally:
-        draft.unlink(missing_ok=True)
+        remove(draft)
 
 
 def make_daily(db: sqlite3.Connection, data: Path, now: datetime) -> None:
@@ -64,7 +65,7 @@ def replace_all(db: sqlite3.Connection, data: Path, now: datetime) -> None:
     """After erasing, since the robot's own backups must not keep what was erased."""
     earlier = made_by_the_robot(data)
     for path in earlier:
-        path.unlink(missing_ok=True)
+        remove(path)
     if earlier:
         _make(db, data / FOLDER / f"{_DAILY}-{now:%Y-%m-%d}.sqlite3", _DAILY, KEPT_DAILY)
 
@@ -74,7 +75,7 @@ def _make(db: sqlite3.Connection, target: Path, kind: str, kept: int) -> None:
     copy(db, target)
     others = [path for path in _of_kind(target.parent, kind) if path != target]
     for path in others[kept - 1 :]:
-        path.unlink(missing_ok=True)
+        remove(path)
 
 
 def _of_kind(folder: Path, kind: str) -> list[Path]:
@@ -84,7 +85,7 @@ def _of_kind(folder: Path, kind: str) -> list[Path]:
 def _remove_unfinished(data: Path) -> None:
     """A computer that is switched off may leave half of one."""
     for path in (data / FOLDER).glob(f".{_DAILY}-*.part*"):
-        path.unlink(missing_ok=True)
+        remove(path)
 
 
 def _drop_other_mail(db: sqlite3.Connection) -> None:

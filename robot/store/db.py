@@ -1,6 +1,7 @@
 """The connection, transactions and numbered migrations."""
 
 import json
+import os
 import sqlite3
 import threading
 from collections.abc import Iterator
@@ -8,6 +9,7 @@ from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, TypeVar
+from urllib.parse import quote
 
 import msgspec
 
@@ -19,7 +21,13 @@ T = TypeVar("T", bound=msgspec.Struct)
 DATABASE = "robot.sqlite3"
 MIGRATIONS = Path(__file__).parent / "migrations"
 # With secure_delete, what is dropped or erased does not linger in the file's free pages.
-_PRAGMAS = ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "secure_delete = ON")
+_PRAGMAS = (
+    "journal_mode = WAL",
+    "synchronous = FULL",
+    "fullfsync = ON",  # without it macOS does not wait for the disk
+    "foreign_keys = ON",
+    "secure_delete = ON",
+)
 
 sqlite3.register_converter("JSON", json.loads)
 
@@ -161,9 +169,14 @@ class Store:
             self.connection.rollback()
 
 
+def read_only(path: Path) -> sqlite3.Connection:
+    """With no host in its address, which SQLite would refuse for a Windows network drive."""
+    return sqlite3.connect(f"file:{quote(os.fsencode(path.resolve()))}?mode=ro", uri=True)
+
+
 def schema_version(path: Path) -> int:
     """Looks without writing, and refuses a database that a newer release wrote."""
-    with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as db:
+    with closing(read_only(path)) as db:
         version: int = db.execute("PRAGMA user_version").fetchone()[0]
     if version > len(list(MIGRATIONS.glob("*.sql"))):
         raise RobotError(

@@ -6,8 +6,9 @@ from datetime import datetime
 from pathlib import Path
 
 from robot.errors import RobotError
+from robot.files import move
 from robot.store import backups, messages
-from robot.store.db import DATABASE, Store, schema_version
+from robot.store.db import DATABASE, Store, read_only, schema_version
 from robot.store.lock import only_robot
 from robot.store.mails import KEPT_FOR
 
@@ -23,14 +24,14 @@ def restore(source: Path, folder: Path, now: datetime) -> Path | None:
     try:
         if not source.is_file() or not schema_version(source):
             raise sqlite3.DatabaseError("no database of logrobot is there")
-        with closing(sqlite3.connect(f"{source.resolve().as_uri()}?mode=ro", uri=True)) as db:
+        with closing(read_only(source)) as db:
             if db.execute("PRAGMA integrity_check").fetchone()[0] != "ok":
                 raise sqlite3.DatabaseError("it is damaged")
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             with only_robot(folder):
                 backups.copy(db, folder / "restored", with_other_mail=True)
                 aside = _set_aside(folder, now)
-                (folder / "restored").replace(folder / DATABASE)
+                move(folder / "restored", folder / DATABASE)
                 return aside
     except sqlite3.DatabaseError as error:
         raise RobotError(f"{source} cannot be restored: {error}. Try another backup.") from None
@@ -94,5 +95,5 @@ def _set_aside(folder: Path, now: datetime) -> Path | None:
     aside = folder / f"before-restore-{now:%Y%m%d-%H%M%S-%f}.sqlite3"
     for ending in ("", "-wal", "-shm"):
         if (path := folder / f"{DATABASE}{ending}").exists():
-            path.rename(f"{aside}{ending}")
+            move(path, Path(f"{aside}{ending}"))
     return aside

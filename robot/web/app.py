@@ -49,6 +49,8 @@ class Pages:
 
     def _file(self, request: Request) -> Response:
         site, parts = self._club.settings.site.resolve(), request.path_params["path"].split("/")
+        if any("\\" in part or ":" in part for part in parts):  # Windows would look on another host
+            return self._not_found(len(parts) - 1)
         with suppress(OSError, ValueError):
             path = site.joinpath(*parts).resolve()
             path = path / "index.html" if path.is_dir() else path

@@ -7,6 +7,7 @@ from robot.calendar.results import queue_letters
 from robot.calendar.stages import publish
 from robot.clock import Clock
 from robot.club import Club
+from robot.files import remove
 from robot.ledger.adopt import put_in_force
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import Edition
@@ -14,6 +15,7 @@ from robot.ledger.rejudge import judge_logs_again
 from robot.settings import NO_MAIL_SERVER, Imap, Settings, Smtp
 from robot.store import upkeep
 
+FOLDER = "old-logs"  # in the data folder of the club with mail
 CONTESTS = "contests"
 _NOBODY = "nobody@example.invalid"
 
@@ -76,5 +78,5 @@ def delete(club: Club, edition: Edition) -> None:
         place = club.ledger.place_of(edition)
         upkeep.forget_contest(club.store, edition.id, club.clock())
         if edition.stored.listing == "listed":
-            place.unlink(missing_ok=True)
+            remove(place)
         shutil.rmtree(club.settings.site, ignore_errors=True)  # it is written anew when asked for

@@ -12,7 +12,7 @@ from robot.club import Club
 from robot.committee.carry_out import Overtaken
 from robot.committee.rehearsal import Rehearsal
 from robot.errors import RobotError
-from robot.files import write_whole
+from robot.files import move, write_whole
 from robot.gate.rehearse import Sandbox
 from robot.ledger.adopt import adopt, is_bound, put_in_force
 from robot.ledger.dossier import Dossier
@@ -196,7 +196,7 @@ def save(club: Club, change: Change, tried: Tried, who: str) -> None:
             raise Overtaken
         try:
             if not change.text:
-                path.replace(f"{path}.removed")
+                move(path, Path(f"{path}.removed"))
             for name, data in (
                 {**change.files, path.name: change.text.encode()}.items() if change.text else ()
             ):
@@ -299,8 +299,9 @@ def _edition_of(ledger: Ledger, place: Path, id: str, known: set[str]) -> str:
 
 
 def _is_inside(name: str, path: Path) -> bool:
+    if Path(name).anchor or ".." in Path(name).parts:  # first, or Windows would look on any host
+        return False
     try:
-        inside = (path.parent / name).resolve().is_relative_to(path.parent.resolve())
+        return (path.parent / name).resolve().is_relative_to(path.parent.resolve())
     except (OSError, ValueError):
         return False
-    return inside and not Path(name).is_absolute() and ".." not in Path(name).parts

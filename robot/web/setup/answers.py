@@ -6,7 +6,7 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct, field
 
-from robot.files import write_whole
+from robot.files import remove, write_whole
 from robot.web.desk.form import Fields, Upload
 
 FOLDER = "answers"  # in the data folder, which only its owner can read
@@ -48,7 +48,7 @@ def save_answers(data: Path, series: str, answers: Answers) -> None:
 
 
 def forget_answers(data: Path, series: str) -> None:
-    _file(data, series).unlink(missing_ok=True)
+    remove(_file(data, series))
 
 
 def _file(data: Path, series: str) -> Path:

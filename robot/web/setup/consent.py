@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from robot.clock import Clock
+from robot.files import move, remove
 from robot.mail.access import TOKEN_FILE
 from robot.mail.oauth import Tokens
 from robot.settings import OAuth2
@@ -41,10 +42,10 @@ class Consent:
 
     def put_in_force(self) -> None:
         if self.is_given:
-            self._waiting.replace(self._data / TOKEN_FILE)
+            move(self._waiting, self._data / TOKEN_FILE)
 
     def forget(self) -> None:
-        self._waiting.unlink(missing_ok=True)
+        remove(self._waiting)
 
     def _redirect(self, client: OAuth2) -> str:
         host = "localhost" if client.provider == "microsoft" else "127.0.0.1"

@@ -15,8 +15,6 @@ from robot.store.db import Store
 from robot.tomlfile import read_text
 from robot.without_mail import club as without_mail
 
-_OLD_LOGS = "old-logs"
-
 
 def open_store(config: Path) -> Store:
     """Also before there are settings, since the link that signs in is kept there."""
@@ -31,7 +29,7 @@ class Home:
     def __init__(self, config: Path, language: str = "", clock: Clock = system_clock) -> None:
         self.config, self.language, self.clock = config.absolute(), language, clock
         self.store, self._words = open_store(self.config), Words()
-        self.old_logs_folder = self.store.folder / _OLD_LOGS
+        self.old_logs_folder = self.store.folder / without_mail.FOLDER
         self.lock = threading.RLock()  # for any change of the files or the clubs
         self.runs_the_robot = True  # else another process does, which knows nothing of changes
         self.is_stopped = False

@@ -116,5 +116,4 @@ def guard_files(event, args):
 real_import, builtins.__import__ = builtins.__import__, disguising_import
 sys.addaudithook(guard_files)
 warnings.filterwarnings("ignore", category=EncodingWarning)
-# The migrations that the store reads are ASCII.
-warnings.filterwarnings("error", category=EncodingWarning, module=r"robot\.(?!store\.db$)")
+warnings.filterwarnings("error", category=EncodingWarning, module=r"robot\.")
