@@ -33,6 +33,11 @@ wheel-test: $(READY)
 other-systems: $(READY)
 	sh tests/other_systems.sh
 
+.PHONY: deploy-test
+
+deploy-test: $(READY)
+	$(BIN)/python -m tests.deploy
+
 faults: $(READY)
 	LOGROBOT_FAULTS=full $(BIN)/pytest -n 2 -rP tests/e2e/test_faults.py tests/years/test_sequences.py \
 		tests/years/test_league_sequences.py tests/mail/test_any_reply.py tests/e2e/real_servers.py

@@ -89,6 +89,9 @@ class Member:
     def __init__(self, port, club=None):
         self.port, self.club, self.cookie = port, club, ""
 
+    def connect(self):
+        return http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
+
     def request(self, url, fields=None, file=None, follow=True, **headers):
         parts, body = urlsplit(url), None
         headers = {name.replace("_", "-"): value for name, value in headers.items()}
@@ -100,7 +103,7 @@ class Member:
                 body += part.format(field, f'; filename="{name}"').encode() + data + b"\r\n"
             body += b"--b0undary--\r\n"
             headers["Content-Type"] = "multipart/form-data; boundary=b0undary"
-        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
+        connection = self.connect()
         path = f"{parts.path}?{parts.query}".rstrip("?")
         connection.request(
             "POST" if body else "GET", path, body, {"Cookie": self.cookie, **headers}
