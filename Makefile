@@ -2,7 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test lint wheel-test other-systems faults fuzz bench same-results messages lock
+.PHONY: install demo test lint wheel-test other-systems deploy-test arm-demo
+.PHONY: faults fuzz bench same-results messages lock
 
 install: $(READY)
 
@@ -33,10 +34,11 @@ wheel-test: $(READY)
 other-systems: $(READY)
 	sh tests/other_systems.sh
 
-.PHONY: deploy-test
-
 deploy-test: $(READY)
 	$(BIN)/python -m tests.deploy
+
+arm-demo: $(READY)
+	$(BIN)/python -m tests.deploy.arm
 
 faults: $(READY)
 	LOGROBOT_FAULTS=full $(BIN)/pytest -n 2 -rP tests/e2e/test_faults.py tests/years/test_sequences.py \
