@@ -3,6 +3,7 @@
 import hashlib
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from starlette.responses import Response
@@ -113,7 +114,8 @@ def _new_contest(visit: SetupVisit) -> Proposal:
             save(club, change, tried, visit.who)
         return visit.desk_url("rules", contest=tried.contest.id, done="added")
 
-    shown = _about(visit, tried.contest) | {"rehearsal": tried.rehearsal}
+    at_once = replace(tried.rehearsal, later=[])  # the page has the calendar already
+    shown = _about(visit, tried.contest) | {"rehearsal": at_once}
     return Proposal((change, tried.rehearsal.gist), shown, add)
 
 
