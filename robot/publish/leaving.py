@@ -22,6 +22,9 @@ class Leaving:
 
     def lets_through(self, letter: Letter) -> bool:
         """If not, the letter is dropped, is put up to be worded again, or waits."""
+        if letter.priority == letters.COMMITTEE and letter.recipient not in self._post.committee:
+            letters.drop(self._store, letter)  # it has waited while its member left
+            return False
         try:
             if truth_of(self._ledger, letter, self._post.clock()) == "true":
                 return True
