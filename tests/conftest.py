@@ -11,6 +11,7 @@ from tests.harness.imap import Dovecot, dovecot_account, fallback_account
 from tests.harness.logs import COUNTRIES, mail
 from tests.harness.proxy import ImapProxy
 from tests.harness.smtp import SmtpServer
+from tests.harness.tokens import serving_tokens
 
 if not loader.DEBIANS_COUNTRY_FILE.exists():  # the shipped contests need some country file
     loader.DEBIANS_COUNTRY_FILE = COUNTRIES
@@ -65,6 +66,12 @@ def account(request):
 @pytest.fixture
 def smtp():
     with SmtpServer() as server:
+        yield server
+
+
+@pytest.fixture
+def token_server():
+    with serving_tokens() as server:
         yield server
 
 

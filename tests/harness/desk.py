@@ -99,8 +99,9 @@ class Member:
             part = '--b0undary\r\nContent-Disposition: form-data; name="{}"{}\r\n\r\n'
             body = "".join(f"{part.format(n, '')}{v}\r\n" for n, v in fields.items()).encode()
             files = {"file": file} if isinstance(file, tuple) else file or {}
-            for field, (name, data) in files.items():
-                body += part.format(field, f'; filename="{name}"').encode() + data + b"\r\n"
+            for field, chosen in files.items():
+                for name, data in chosen if isinstance(chosen, list) else [chosen]:
+                    body += part.format(field, f'; filename="{name}"').encode() + data + b"\r\n"
             body += b"--b0undary--\r\n"
             headers["Content-Type"] = "multipart/form-data; boundary=b0undary"
         connection = self.connect()

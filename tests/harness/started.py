@@ -6,8 +6,8 @@ import subprocess
 from tests.harness.process import LOGROBOT
 
 
-def environment(folder, **more):
-    return os.environ | {"XDG_DATA_HOME": str(folder / "user"), "HOME": str(folder)} | more
+def environment(folder, usual=os.environ, **more):
+    return usual | {"XDG_DATA_HOME": str(folder / "user")} | more
 
 
 class Started:

@@ -2,14 +2,11 @@
 
 import base64
 import hashlib
-import json
 import ssl
 import subprocess
 import sys
-import threading
 import urllib.request
 from datetime import timedelta
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
@@ -116,32 +113,6 @@ def test_a_wrong_password_is_named_and_never_written_down(connect, tmp_path, mon
     )
     assert b"wrong-pony" not in written
     assert PASSWORD.encode() not in written
-
-
-@pytest.fixture
-def token_server():
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            form = dict(parse_qsl(self.rfile.read(int(self.headers["Content-Length"])).decode()))
-            server.requests.append(form)
-            answer = server.answers.pop(0)
-            self.send_response(400 if "error" in answer else 200)
-            self.end_headers()
-            self.wfile.write(json.dumps({"expires_in": 3600, **answer}).encode())
-
-        def log_message(self, *args):
-            pass
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        url = f"http://127.0.0.1:{server.server_port}"
-        server.requests, server.answers = [], []
-        server.section = (
-            f'[oauth2]\nprovider = "google"\nclient_id = "club"\n'
-            f'auth_url = "{url}/auth"\ntoken_url = "{url}/token"\n'
-        )
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        yield server
-        server.shutdown()
 
 
 @pytest.mark.parametrize("security", ["tls"])

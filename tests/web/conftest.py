@@ -7,11 +7,13 @@ from playwright.sync_api import sync_playwright
 
 from robot.web.desk import door
 from robot.web.server import serving
+from robot.web.setup import checking
 from tests.harness.club import address
 from tests.harness.cup import CALLS, cup_log, write_cup
 from tests.harness.desk import Member
-from tests.harness.imap import free_port
-from tests.harness.logs import CHAIR, DEPUTY, mail
+from tests.harness.imap import Account, free_port
+from tests.harness.logs import CHAIR, DEPUTY, MAILBOX, mail
+from tests.harness.secretary import Secretary
 from tests.web import axe
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -74,6 +76,26 @@ def open_desk(open_web, file, monkeypatch):
 @pytest.fixture
 def chair(open_desk):
     return open_desk()
+
+
+@pytest.fixture
+def postman(account, smtp):
+    """Letters to the club's own address reach its mailbox."""
+    postman = Account(account.port, account.user, account.password)
+    smtp.mailboxes[MAILBOX] = postman.deliver
+    yield postman
+    postman.close()
+
+
+@pytest.fixture
+def secretary(tmp_path, account, smtp, postman, monkeypatch):
+    """At the first page of a robot that has no settings yet."""
+    monkeypatch.setattr(door, "SAME_SECONDS", 0)
+    monkeypatch.setattr(checking, "_FIRST_LOOK_SECONDS", 0)
+    secretary = Secretary(tmp_path, account, smtp)
+    secretary.start()
+    yield secretary
+    secretary.close()
 
 
 @pytest.fixture
