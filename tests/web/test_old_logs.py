@@ -1,0 +1,189 @@
+"""The desk without mail."""
+
+import csv
+import io
+import re
+import zipfile
+
+import pytest
+
+from robot.api import score_folder
+from robot.web.desk.decision_form import FORMS
+from robot.web.setup import old_logs
+from tests.harness.cup import CALLS, DAY, NEXT_YEAR, cup_log
+from tests.harness.logs import cabrillo, mail
+
+LOGS = [
+    (f"{call}.log", cup_log(call).replace("002 OK2BBB 599 001", "002 OK2BBB 599 077"))
+    for call in CALLS
+]
+
+
+@pytest.fixture
+def trial(secretary):
+    secretary.choose("old")
+    return secretary
+
+
+def zipped(files):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, data in files:
+            archive.writestr(name, data)
+    return file.getvalue()
+
+
+def scores(secretary, contest=""):
+    data = secretary.old(f"download?what=csv&contest={contest}").data
+    return {
+        r["call"]: int(r["score"]) for r in csv.DictReader(io.StringIO(data.decode("utf-8-sig")))
+    }
+
+
+def credit(secretary):
+    preview = secretary.press(secretary.old("entry?call=DL1AAA"), "Credit")
+    assert "Letters" not in preview.text
+    return secretary.press(preview, "Confirm")
+
+
+@pytest.mark.parametrize("packing", ["files", "an archive", "archives in one", "saved mails"])
+def test_the_results_are_those_of_score(trial, tmp_path, packing):
+    (tmp_path / "logs").mkdir()
+    for name, text in LOGS:
+        (tmp_path / "logs" / name).write_text(text)
+    files = {
+        "files": LOGS,
+        "an archive": [("all.zip", zipped((f"2017/{name}", text) for name, text in LOGS))],
+        "archives in one": [("all.zip", zipped([("a.zip", zipped(LOGS[:3])), *LOGS[3:]]))],
+        "saved mails": [(f"{n}.eml", bytes(mail(subject="log", files=[x]))) for n, x in LOGS],
+    }[packing]
+    assert "New logs: 5." in trial.drop(*files).text
+    wanted = score_folder(tmp_path / "ours/cup.toml", tmp_path / "logs")
+    assert scores(trial) == {row["call"]: row["score"] for row in wanted}
+
+
+def test_an_archive_may_have_more_logs_than_a_mail(trial):
+    qsos = ["1701 599 001 DL1AAA 599 001"]
+    logs = [(f"{n}.log", cabrillo(f"DL{n}ZZ", "A", qsos, str(DAY))) for n in range(210)]
+    assert "New logs: 210." in trial.drop(("all.zip", zipped(logs))).text
+
+
+def test_nothing_that_was_dropped_in_goes_unmentioned(trial):
+    at_once = trial.drop(
+        *LOGS,
+        ("short.log", cup_log("DL1AAA", qsos=2)),
+        ("last-year.log", cabrillo("YU1ZZZ", "A")),
+        ("no-call.log", "START-OF-LOG: 3.0\nEND-OF-LOG:\n"),
+        ("scan.pdf", b"%PDF-1.4 scanned"),
+        ("empty.log", b""),
+        ("broken.zip", zipped(LOGS)[:200]),
+    )
+    for page in (at_once, trial.start() and trial.old()):
+        for name in (
+            "short.log",
+            "last-year.log",
+            "no-call.log",
+            "scan.pdf",
+            "empty.log",
+            "broken.zip",
+        ):
+            assert name in page.text
+        assert "another log, which counts: DL1AAA.log" in page.text
+        assert "2013-03-15" in page.text
+
+
+def test_the_same_folder_again_changes_nothing_and_a_later_log_replaces(trial):
+    trial.drop(*LOGS)
+    before = scores(trial)
+    credit(trial)
+    assert "New logs: 0. Logs that were here already: 5." in trial.drop(*LOGS).text
+    assert scores(trial) == before | {"DL1AAA": before["DL1AAA"] + 1}
+    trial.drop(("mended.log", cup_log("OM5EEE", qsos=4)))
+    assert scores(trial)["OM5EEE"] == before["OM5EEE"] - 1
+
+
+def test_too_much_at_once_takes_nothing_and_says_so(secretary, monkeypatch):
+    monkeypatch.setattr(old_logs.DeskWithoutMail, "room_for_files", 2000)
+    secretary.choose("old")
+    page = secretary.drop(*LOGS)
+    assert (page.status, page.invalid, scores(secretary)) == (422, ["logs"], {})
+    assert secretary.drop().invalid == ["logs"]
+
+
+def test_a_wrong_date_is_pointed_out_and_can_be_changed(secretary):
+    secretary.choose("old", NEXT_YEAR)
+    assert "Change the date" in secretary.drop(*LOGS).text
+    secretary.save(secretary.old("edit"), date=str(DAY))
+    assert (len(scores(secretary)), "do not count" in secretary.old().text) == (5, False)
+
+
+def test_results_are_declared_corrected_and_declared_again(trial):
+    trial.drop(*LOGS)
+    assert "Download the site" not in trial.old("site").text
+    declared = trial.press(trial.old("results"), "Declare the results official")
+    assert "You have declared" in declared.text
+    before = scores(trial)["DL1AAA"]
+    credit(trial)
+    text = trial.old("text")
+    trial.save(text, text=text["text"].replace("points = 1", "points = 2"))
+    page = trial.old("results")
+    assert ("Something has changed" in page.text, scores(trial)["DL1AAA"]) == (True, 2 * before + 2)
+    trial.press(page, "Declare the results official")
+    site = zipfile.ZipFile(io.BytesIO(trial.old("site").data))
+    assert re.search(rf"DL1AAA.*,{2 * before + 2},", site.read("cup/official.csv").decode())
+    assert [name for name in site.namelist() if b"example.invalid" in site.read(name)] == []
+    names = zipfile.ZipFile(io.BytesIO(trial.old("download?what=reports").data)).namelist()
+    assert {"DL1AAA.txt", "diploma-DL1AAA.pdf"} <= set(names)
+
+
+def test_no_letter_comes_of_it_and_a_live_contest_is_not_touched(secretary):
+    secretary.first_run()
+    secretary.choose("old")
+    secretary.drop(
+        *[(name, text.replace("NAME", "EMAIL: ana@example.org\nNAME")) for name, text in LOGS]
+    )
+    credit(secretary)
+    secretary.press(secretary.old("results"), "Declare the results official")
+    for verb in FORMS:
+        page = secretary.old(f"decide?verb={verb}&call=OK2BBB&number=2&line=6")
+        if page.status != 404:
+            typed = {"reason": "so", "text": "so", "name": "Ana", "address": "bob@example.org"}
+            preview = secretary.press(page, "Show what would happen", **typed)
+            done = (
+                secretary.press(preview, "Confirm") if "If you confirm" in preview.text else preview
+            )
+            assert done.status != 500, verb
+    assert secretary.run() == []
+    assert secretary.house.old_logs.store.value("SELECT count(*) FROM letters") == 0
+    assert secretary.house.club.store.value("SELECT count(*) FROM versions") == 0
+
+
+def test_every_link_of_it_leads_somewhere(trial):
+    trial.drop(*LOGS)
+    credit(trial)
+    seen, waiting = set(), [f"{trial.base}/old-logs/desk"]
+    while waiting:
+        page = trial.request(waiting.pop())
+        assert page.status == 200, page.text
+        assert "example.invalid" not in page.html
+        new = {link.partition("#")[0] for link in page.links} - seen
+        own = (x for x in new if "/old-logs/" in x and "lang=" not in x)
+        waiting += [x for x in own if not re.search(r"call=(?!DL1AAA)", x)]
+        seen |= new
+    assert len(seen) > 30
+
+
+def test_a_deleted_contest_leaves_nothing_and_can_be_begun_again(trial):
+    trial.drop(("a.log", cup_log("DL1AAA", name="Zvezdana")))
+    trial.press(trial.old("results"), "Declare the results official")
+    trial.old("site")
+    trial.choose("old", NEXT_YEAR)
+    (other,) = [c.id for c in trial.house.old_logs.ledger.contests if c.id != "cup"]
+    trial.drop(("b.log", cup_log("OK2BBB", NEXT_YEAR)), page=trial.old(f"?contest={other}"))
+    assert "are deleted" in trial.press(trial.old("delete?contest=cup"), "Delete for good").text
+    files = [path for path in (trial.folder / "data").rglob("*") if path.is_file()]
+    assert [path for path in files if b"Zvezdana" in path.read_bytes()] == []
+    assert list(scores(trial)) == ["OK2BBB"]
+    trial.press(trial.old("delete"), "Delete for good")
+    assert "Welcome" in trial.old().text
+    assert "Logs received (0)" in trial.choose("old").text
