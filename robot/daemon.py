@@ -47,6 +47,7 @@ _LONGEST_PAUSE = 600
 _MOST_ROUNDS = 20
 _BETWEEN_BEATS = 55  # seconds
 _BETWEEN_LOOKS = 2
+_PATIENCE_AT_THE_END = 20  # seconds
 _STUCK = 4 * 3600
 _STOPPING = [signal.SIGTERM, signal.SIGINT]
 _STOPPING += [signal.SIGBREAK] if hasattr(signal, "SIGBREAK") else []  # Windows' Ctrl-Break
@@ -145,7 +146,7 @@ class Daemon:
             scheduler.shutdown()
             for wake in self._wake.values():
                 wake.set()
-            give_up = time.monotonic() + 20
+            give_up = time.monotonic() + _PATIENCE_AT_THE_END
             for worker in workers:
                 worker.join(max(0, give_up - time.monotonic()))
         log.info("stopped")

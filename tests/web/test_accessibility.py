@@ -6,6 +6,7 @@ import pytest
 
 from robot.web.desk.decision_form import FORMS
 from robot.web.desk.door import PAGES
+from robot.web.setup.visit import SERIES
 from tests.harness.club import address, only
 from tests.harness.cup import cup_log
 from tests.harness.desk import Member, link_in
@@ -14,6 +15,7 @@ from tests.harness.writers import png
 from tests.web import axe
 from tests.web.test_desk_decisions import ADDED, ANA
 from tests.web.test_desk_paper import HEAD, cells
+from tests.web.test_old_logs import LOGS
 
 PREVIEW = "Show what would happen"
 PHONE, DESKTOP = {"width": 360, "height": 700}, {"width": 1280, "height": 700}
@@ -125,6 +127,55 @@ def test_the_desk(chair, chromium, axe_script, language):
     assert all(f'<html lang="{language}">' in page.html for page in pages.values())
     shown = {name: ("/desk/page", page.html) for name, page in pages.items()}
     assert findings_on(chromium, axe_script, chair.port, shown, chair.cookie) == {}
+
+
+def pages_of_start(secretary, language):
+    """The first run, old logs and the settings, each page also with a fault."""
+    pages = {}
+
+    def add(page, file=None, **typed):
+        form = secretary.setup(page).forms[0] if typed or file else None
+        request = (
+            (form.action, form.fields | typed, file)
+            if form
+            else (f"{secretary.base}/setup/{page}",)
+        )
+        pages[f"{len(pages)} {page}"] = secretary.request(*request)
+
+    secretary.choose("old")
+    secretary.drop(*LOGS, ("short.log", cup_log("DL1AAA", qsos=2)), ("a.pdf", b"%PDF"))
+    secretary.to_the_check()
+    secretary.cookie += f"; desk-language={language}"
+    for page in ("", *SERIES["first"]):
+        add(f"{page}?for=first")
+    add("mailbox?for=first", imap="127.0.0.1:1", smtp="", password="x")
+    add("mailbox?for=first", **secretary.login)
+    add("contest?for=old", ("rules.pdf", b"%PDF"))
+    add("contest?for=old", contest="beogradski-pobednik-2018", date="2018-10-26")
+    pages["enter"] = Member(secretary.port).request(f"{secretary.link()}&lang={language}")
+    add("check?for=first", start="yes")
+    secretary.run()
+    add("address?for=mailbox", address="club@example.org", provider="gmail")
+    add("address?for=mailbox", provider="outlook")
+    add("members?for=members", members=DEPUTY)
+    add("contest?for=add", contest="scwc-2013-1", date="2031-03-14")
+    add("details?for=add", name="Cup")
+    add("erase", person="nobody")
+    add("")
+    pages |= {
+        f"old {page}": secretary.old(page)
+        for page in ("", "results", "letter?call=DL1AAA", "delete")
+    }
+    pages["locked"] = Member(secretary.port).request(f"{secretary.base}/setup?lang={language}")
+    return pages | {"desk": secretary.get(), "outside": secretary.request("/")}
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_the_pages_of_start(secretary, chromium, axe_script, language):
+    pages = beside_the_browser(pages_of_start, secretary, language)
+    assert not [name for name, page in pages.items() if page.status in (404, 500)]
+    shown = {name: ("/page", page.html) for name, page in pages.items()}
+    assert findings_on(chromium, axe_script, secretary.port, shown, secretary.cookie) == {}
 
 
 def site_pages(web):
