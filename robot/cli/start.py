@@ -12,7 +12,7 @@ from robot.cli.committee import user_name
 from robot.clock import system_clock
 from robot.daemon import Daemon, on_stopping, start_logging, wait_for
 from robot.errors import RobotError
-from robot.messages import screen
+from robot.messages import screen, translated_message
 from robot.store.db import Store
 from robot.store.lock import AlreadyRunning, only_robot
 from robot.web.setup.home import Home, open_store
@@ -28,7 +28,7 @@ def start(args: Namespace) -> int:
         try:
             stack.enter_context(only_robot(store.folder, _LOCK))
         except AlreadyRunning:
-            screen.say("The robot is running already.", file=sys.stderr)
+            _say(args, "The robot is running already.")
             _open(args, store, _address_of_the_other(store))
             return 0
         is_chosen = args.asked_language or args.language != "en"
@@ -40,7 +40,7 @@ def start(args: Namespace) -> int:
         on_stopping(house.stop)
         start_logging(args.language)
         base = stack.enter_context(serving_home(house))
-        _say_how_it_runs(house)
+        _say_how_it_runs(args, house)
         _open(args, store, base)
         keep_running(house)
     return 0
@@ -64,13 +64,20 @@ def keep_running(house: Home) -> None:
             time.sleep(0.2)
 
 
-def _say_how_it_runs(house: Home) -> None:
-    screen.say(f"The robot keeps its files in {house.config.parent}.", file=sys.stderr)
+def _say_how_it_runs(args: Namespace, house: Home) -> None:
+    _say(args, f"The robot keeps its files in {house.config.parent}.")
     if house.runs_the_robot:
         said = "Leave this window open: the robot works only while it is. Ctrl-C stops it."
     else:
         said = "The robot is running already. This window serves its desk until you press Ctrl-C."
-    screen.say(said, file=sys.stderr)
+    _say(args, said)
+
+
+def _say(args: Namespace, text: str) -> None:
+    """In Serbian too, while nothing has told which language the user reads."""
+    screen.say(text, file=sys.stderr)
+    if not (args.asked_language or args.config.exists()):
+        screen.say(translated_message(text, "sr-Latn"), file=sys.stderr)
 
 
 def _address_of_the_other(store: Store) -> str:
@@ -84,7 +91,7 @@ def _address_of_the_other(store: Store) -> str:
 
 def _open(args: Namespace, store: Store, base: str) -> None:
     link = link_that_signs_in(store, system_clock, base, user_name().replace("@", " "))
-    screen.say("Open this link. It works once, and for half an hour:", file=sys.stderr)
+    _say(args, "Open this link. It works once, and for half an hour:")
     print(link, flush=True)
     if not args.no_browser and _has_a_screen():
         opening = threading.Thread(target=webbrowser.open, args=(link,), daemon=True)

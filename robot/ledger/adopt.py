@@ -52,7 +52,7 @@ def _without_copies(
     faulty = [file for file in files if not file.contest]
     for file in sorted(files, key=lambda file: (use_of(file), -len(file.name)), reverse=True):
         if contest := file.contest:
-            twin = next((f for f, other in good if _is_a_copy(contest, other)), None)
+            twin = next((f for f, other in good if is_a_copy(contest, other)), None)
             if twin is None:
                 good.append((file, contest))
                 continue
@@ -64,7 +64,7 @@ def _without_copies(
     return sorted(good, key=lambda item: files.index(item[0])), faulty
 
 
-def _is_a_copy(a: Contest, b: Contest) -> bool:
+def is_a_copy(a: Contest, b: Contest) -> bool:
     return a.rules.name == b.rules.name and overlap(a, b)
 
 

@@ -24,7 +24,9 @@ WAIT_SECONDS = 20.0  # for the letter to come back
 _TIMEOUT = 15  # a person is waiting, and a wrong port often answers nothing
 
 Part = Literal["imap", "smtp"]
-Cause = Literal["login", "unknown_host", "certificate", "no_answer", "turned_away", "no_letter"]
+Cause = Literal[
+    "login", "unknown_host", "certificate", "no_answer", "wrong_port", "turned_away", "no_letter"
+]
 
 
 class Failed(Exception):
@@ -94,4 +96,5 @@ def _cause_among(causes: list[BaseException]) -> Cause:
         return "certificate"
     if any(isinstance(cause, socket.gaierror | UnicodeError) for cause in causes):
         return "unknown_host"
-    return "no_answer"
+    is_silent = any(isinstance(c, OSError) and not isinstance(c, ssl.SSLError) for c in causes)
+    return "no_answer" if is_silent else "wrong_port"

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from robot.files import write_whole
 from robot.settings import is_loopback
+from robot.text import is_address
 
 Section = dict[str, str | int | bool]
 
@@ -64,6 +65,11 @@ def settings_text(
 
 def write_password(file: Path, password: str) -> None:
     write_whole(file, f"{password}\n".encode(), private=True)
+
+
+def is_a_full_address(text: str) -> bool:
+    """One like name@gmail is a slip, although a server's own users may have such addresses."""
+    return is_address(text) and ("." in text.rpartition("@")[2] or text.endswith("@localhost"))
 
 
 def is_a_server(text: str) -> bool:

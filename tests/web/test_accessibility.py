@@ -164,7 +164,7 @@ def pages_of_start(secretary, language):
     add("")
     pages |= {
         f"old {page}": secretary.old(page)
-        for page in ("", "results", "letter?call=DL1AAA", "delete")
+        for page in ("", "results", "letter?call=DL1AAA", "declare", "delete")
     }
     pages["locked"] = Member(secretary.port).request(f"{secretary.base}/setup?lang={language}")
     return pages | {"desk": secretary.get(), "outside": secretary.request("/")}

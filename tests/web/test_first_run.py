@@ -128,6 +128,16 @@ def test_a_wrong_contest_is_named_beside_its_field(secretary, typed, file, field
     assert page["date"] == typed.get("date", "")
 
 
+def test_a_list_of_stations_takes_only_calls_and_the_script_can_be_chosen(secretary):
+    page = secretary.setup("contest?for=old")
+    page = secretary.press(page, "Continue", contest="beogradski-pobednik-2018", date="2018-10-26")
+    typed = {"unranked": "yu1aaa, Ana Example", "list-members": "YU1BBB i YU1CCC"}
+    page = secretary.press(page, "Continue", language="sr-Cyrl", **typed)
+    assert (sorted(page.invalid), "“ANA” is no call" in page.text) == (sorted(typed), True)
+    secretary.press(page, "Continue", unranked="yu1aaa/p", list__members="YU7ØBB (YT2B)")
+    assert secretary.house.old_logs.ledger.contests[0].rules.language == "sr-Cyrl"
+
+
 def test_a_file_that_a_contest_names_is_asked_for_and_never_read_from_the_disk(secretary, tmp_path):
     (tmp_path / "private.png").write_bytes(png())
     file = secretary.cup_file(tail=f'[diplomas]\nlogo = "{tmp_path}/private.png"\n')
@@ -153,7 +163,7 @@ def test_the_country_file_is_asked_for_where_the_machine_has_none(secretary, mon
         ({"password": ""}, "must be filled in"),
         ({"imap": "127.0.0.1:{closed}"}, "No mail server answers at 127.0.0.1"),
         ({"smtp": "127.0.0.1:{closed}"}, "No mail server answers at 127.0.0.1"),
-        ({"imap": "127.0.0.1:{smtp}"}, "No mail server answers at 127.0.0.1"),
+        ({"imap": "127.0.0.1:{smtp}"}, "are not swapped"),
         ({"imap": "127.0.0.1:99999"}, "Write the server and its port"),
         ({"smtp": "a..b"}, "cannot be found"),
         ({"user": " "}, "must be filled in"),
@@ -208,7 +218,7 @@ def test_going_on_without_that_letter_is_said_at_the_check(secretary, smtp, monk
     assert "did not come back" in secretary.press(page, "Continue", members=CHAIR).text
 
 
-@pytest.mark.parametrize("members", ["", f"{CHAIR}\nana example.org", "Ana <ana>"])
+@pytest.mark.parametrize("members", ["", f"{CHAIR}\nana example.org", "Ana <ana>", "ana@gmail"])
 def test_a_member_needs_an_address(secretary, members):
     page = secretary.to_the_check(members)
     assert (page.status, page.invalid, page["members"]) == (422, ["members"], members)

@@ -40,6 +40,10 @@ def scores(secretary, contest=""):
     }
 
 
+def declare(secretary):
+    return secretary.press(secretary.old("declare"), "Confirm")
+
+
 def credit(secretary):
     preview = secretary.press(secretary.old("entry?call=DL1AAA"), "Credit")
     assert "Letters" not in preview.text
@@ -120,7 +124,7 @@ def test_a_wrong_date_is_pointed_out_and_can_be_changed(secretary):
 def test_results_are_declared_corrected_and_declared_again(trial):
     trial.drop(*LOGS)
     assert "Download the site" not in trial.old("site").text
-    declared = trial.press(trial.old("results"), "Declare the results official")
+    declared = declare(trial)
     assert "You have declared" in declared.text
     before = scores(trial)["DL1AAA"]
     credit(trial)
@@ -128,7 +132,7 @@ def test_results_are_declared_corrected_and_declared_again(trial):
     trial.save(text, text=text["text"].replace("points = 1", "points = 2"))
     page = trial.old("results")
     assert ("Something has changed" in page.text, scores(trial)["DL1AAA"]) == (True, 2 * before + 2)
-    trial.press(page, "Declare the results official")
+    declare(trial)
     site = zipfile.ZipFile(io.BytesIO(trial.old("site").data))
     assert re.search(rf"DL1AAA.*,{2 * before + 2},", site.read("cup/official.csv").decode())
     assert [name for name in site.namelist() if b"example.invalid" in site.read(name)] == []
@@ -143,7 +147,7 @@ def test_no_letter_comes_of_it_and_a_live_contest_is_not_touched(secretary):
         *[(name, text.replace("NAME", "EMAIL: ana@example.org\nNAME")) for name, text in LOGS]
     )
     credit(secretary)
-    secretary.press(secretary.old("results"), "Declare the results official")
+    declare(secretary)
     for verb in FORMS:
         page = secretary.old(f"decide?verb={verb}&call=OK2BBB&number=2&line=6")
         if page.status != 404:
@@ -175,7 +179,7 @@ def test_every_link_of_it_leads_somewhere(trial):
 
 def test_a_deleted_contest_leaves_nothing_and_can_be_begun_again(trial):
     trial.drop(("a.log", cup_log("DL1AAA", name="Zvezdana")))
-    trial.press(trial.old("results"), "Declare the results official")
+    declare(trial)
     trial.old("site")
     trial.choose("old", NEXT_YEAR)
     (other,) = [c.id for c in trial.house.old_logs.ledger.contests if c.id != "cup"]
@@ -187,3 +191,15 @@ def test_a_deleted_contest_leaves_nothing_and_can_be_begun_again(trial):
     trial.press(trial.old("delete"), "Delete for good")
     assert "Welcome" in trial.old().text
     assert "Logs received (0)" in trial.choose("old").text
+
+
+def test_declaring_first_shows_what_is_open_and_counts_only_for_what_it_showed(secretary):
+    secretary.choose("old", tail='[lists]\nours = ""\n[draw]\nprizes = 1\nwithout = ["@ours"]\n')
+    secretary.drop(*LOGS[:4], ("last-year.log", cabrillo("YU1ZZZ", "A")))
+    page = secretary.old("declare")
+    for said in ("not made again", "do not count (1)", "left out of the draw"):
+        assert said in page.text
+    secretary.drop(LOGS[4])
+    page = secretary.press(page, "Confirm")
+    assert page.status == 409
+    assert "Winners of the draw" in secretary.press(page, "Confirm").text

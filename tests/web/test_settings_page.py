@@ -170,8 +170,8 @@ def test_any_contest_is_added_once_after_its_preview(running):
 
 
 def test_a_contest_that_is_there_already_is_refused(running):
-    page = running.choose("add")
-    assert (page.status, len(running.house.club.ledger.contests)) == (422, 1)
+    page = running.press(running.setup("contest?for=add"), "Continue", running.cup_file())
+    assert (page.invalid, "is there already" in page.text) == (["date"], True)
     assert "Add the contest" in running.choose("add", NEXT_YEAR).text
 
 
@@ -218,13 +218,13 @@ def hint(secretary):
 def test_the_desk_says_when_the_computer_must_next_be_on(secretary, account):
     secretary.clock.now = evening() - timedelta(days=9)
     secretary.first_run()
-    assert "Next time: 19 March 2017, 18:00 UTC. Cup 2017: the contest ends" in hint(secretary)
+    assert "not long after 19 March 2017, 18:00 UTC. Cup 2017: the contest ends" in hint(secretary)
     secretary.clock.now = evening()
     account.deliver(bytes(mail(subject="DL1AAA", files=[cup_log("DL1AAA")])), evening())
     assert "every day until 22 March 2017, 23:59 UTC" in hint(secretary)
     secretary.clock.now += timedelta(days=20)  # it was off over the deadline and two stages
     sent = [letter.kind for letter in secretary.run()]
     assert sent == ["accepted", "summary", "claimed", "preview"]
-    assert "Next time: 9 April 2017, 20:00 UTC. Cup 2017: Unofficial" in hint(secretary)
+    assert "not long after 9 April 2017, 20:00 UTC. Cup 2017: Unofficial" in hint(secretary)
     run_to_the_end(secretary)
     assert "Nothing is due" in hint(secretary)

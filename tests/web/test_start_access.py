@@ -29,7 +29,7 @@ def requests_to(owner, csrf):
         yield from ((f"{owner.base}/setup/{page}?for={series}", None) for page in door.PAGES)
         yield from ((f"{owner.base}/setup/{page}?for={series}", fields) for page in door.CHANGES)
     old = f"{owner.base}/old-logs/desk"
-    yield from ((f"{old}/{page}", None) for page in [*desk.PAGES, "site", "delete"])
+    yield from ((f"{old}/{page}", None) for page in [*desk.PAGES, "site", "declare", "delete"])
     changes = [*desk.CHANGES, "", "drop", "declare", "delete"]
     yield from ((f"{old}/{page}?contest=cup", fields | {"email": CHAIR}) for page in changes)
 

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from functools import cached_property
+from typing import get_args
 
 from msgspec import structs
 
@@ -12,7 +13,8 @@ from robot.rules.editing import Key, with_signatories, with_values
 from robot.rules.loader import read_rules
 from robot.rules.picking import STAGES, with_rules
 from robot.rules.pictures import MOST_PIXELS, pixels_in
-from robot.rules.schema import Signatory
+from robot.rules.schema import Language, Signatory
+from robot.terms import calls
 from robot.text import one_line
 from robot.web.desk import dates
 from robot.web.desk.form import Fault, Faults, Faulty, Fields, Upload
@@ -27,6 +29,7 @@ def fields_of(contest: Contest) -> Fields:
     """What the form shows of a file, but for the calendar."""
     said = contest.rules
     fields = Fields(name=said.name, organiser=said.organiser, date=str(said.date))
+    fields["language"] = said.language
     fields["unranked"] = " ".join(said.scoring.unranked)
     for name, items in said.lists.items():
         fields[f"list-{name}"] = items.strip() if isinstance(items, str) else " ".join(items)
@@ -93,6 +96,7 @@ class Details:
             name=one_line(self._typed.get("name") or rules.name),
             organiser=one_line(self._typed.get("organiser", rules.organiser)),
             date=self._form.day("date") or rules.date,
+            language=self._language(),
             diplomas=structs.replace(rules.diplomas, logo=self._logo(), signatories=signatories),
         )
         contest.files = contest.files | dict(self._pictures.values())
@@ -124,6 +128,8 @@ class Details:
         stages = {stage: one_line(typed[stage]) for stage in STAGES if stage in typed}
         for stage, text in (stages | self._calendar()).items():
             changes["calendar", stage] = text or None
+        if self._language() != rules.language:
+            changes["language",] = self._language()
         if "date" in typed:
             changes["date",] = self._form.day("date")
         if "unranked" in typed:
@@ -148,7 +154,17 @@ class Details:
     def _list_faults(self) -> Faults:
         named = (item[1:] for item in _items(self._typed.get("unranked", "")) if item[0] == "@")
         unknown = next((name for name in named if name not in self._old.rules.lists), None)
-        return {} if unknown is None else {"unranked": Fault("no_list", name=unknown)}
+        faults = {} if unknown is None else {"unranked": Fault("no_list", name=unknown)}
+        for name, there in _lists_of_calls(self._old).items():
+            typed = map(calls.spell, re.findall(r"[^\s,;()]+", self._typed.get(name, "")))
+            new = (word for word in typed if word not in there and word[:1] != "@")
+            if wrong := next((word for word in new if not calls.is_call(word)), None):
+                faults[name] = Fault("no_call", word=one_line(wrong, 40))
+        return faults
+
+    def _language(self) -> str:
+        typed = self._typed.get("language")
+        return typed if typed and typed in get_args(Language) else self._old.rules.language
 
     def _logo(self) -> str:
         if self._form["no_logo"]:
@@ -188,6 +204,18 @@ class Details:
             for name, upload in self._wanted_uploads.items()
             if name not in self._picture_faults
         }
+
+
+def _lists_of_calls(contest: Contest) -> dict[str, list[str]]:
+    """By their fields, each with the calls that it has. Other lists have codes or numbers."""
+    rules = contest.rules
+    named = [*rules.scoring.unranked, *(rules.draw.without if rules.draw else ())]
+    lists = {name: contest.expand([f"@{name}"]) for name in rules.lists}
+    return {"unranked": contest.expand(rules.scoring.unranked)} | {
+        f"list-{name}": items
+        for name, items in lists.items()
+        if f"@{name}" in named or (items and all(map(calls.is_only_a_call, items)))
+    }
 
 
 def _items(text: str) -> list[str]:

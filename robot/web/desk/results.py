@@ -30,6 +30,7 @@ def results_page(visit: Visit) -> Response:
         results=table,
         absent=_absent_winners(visit, table),
         findings=findings,
+        drawn=_drawn(visit, table),
         step=next((step for step in steps if step.stage in CHECKED), None),
         now=club.clock(),
         is_open=club.clock() < dossier.timetable.closes,
@@ -87,12 +88,17 @@ def _table(visit: Visit) -> Table:
         return Table("checked", None, scored.results.rows, seed, scored.results.standings)
 
 
+def _drawn(visit: Visit, table: Table) -> list[str]:
+    draw = visit.contest.rules.draw
+    order = draw_order(visit.contest, table.rows, table.seed) if draw and table.seed else []
+    return order[: draw.prizes if draw else 0]
+
+
 def _prizes(visit: Visit, table: Table) -> bytes:
     contest, entries = visit.contest, visit.dossier.roster.entries
     prizes = [(row.award, row) for row in table.rows if row.award]
-    if contest.rules.draw and table.seed:
-        drawn = draw_order(contest, table.rows, table.seed)[: contest.rules.draw.prizes]
-        prizes += [("draw", next(r for r in table.rows if r.station == call)) for call in drawn]
+    for call in _drawn(visit, table):
+        prizes.append(("draw", next(row for row in table.rows if row.station == call)))
     winners = [(p, row, own) for p, row in prizes if (own := entries.get((row.station, row.slot)))]
     listed = visit.club.words.document(
         "prizes.j2", visit.language, contest=contest, winners=winners

@@ -9,6 +9,7 @@ from starlette.responses import Response
 from robot import tomlfile
 from robot.club import Club
 from robot.errors import RobotError
+from robot.ledger.adopt import is_a_copy
 from robot.ledger.edition import LONG_OVER
 from robot.resources import shipped
 from robot.rules.comments import with_comments_in
@@ -59,6 +60,8 @@ def chosen_contest(visit: SetupVisit) -> Source:
         raise Faulty({"date": Fault("exists")}) from None
     except RobotError as error:
         raise Faulty({"date": said_of(error)}) from None
+    if club and any(is_a_copy(contest, other) for other in club.ledger.contests):
+        raise Faulty({"date": Fault("exists")})
     if visit.series != "old" and visit.house.clock() > timetable(contest).official + LONG_OVER:
         raise Faulty({"date": Fault("long_over")})
     return Source(path, text, contest)

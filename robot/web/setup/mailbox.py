@@ -14,8 +14,14 @@ from robot.settings import OAuth2, Settings, load_settings, parse_settings
 from robot.setup import changing
 from robot.setup.mailbox_test import Failed
 from robot.setup.providers import OTHER, PROVIDERS, password_as_meant, provider_of, usual_servers
-from robot.setup.settings_file import Login, is_a_server, settings_text, write_password
-from robot.text import is_address, one_line
+from robot.setup.settings_file import (
+    Login,
+    is_a_full_address,
+    is_a_server,
+    settings_text,
+    write_password,
+)
+from robot.text import one_line
 from robot.web.desk.form import Fault, Faults, Faulty, Fields
 from robot.web.setup.answers import FOLDER
 from robot.web.setup.visit import Question, SetupVisit, Unanswered
@@ -27,7 +33,7 @@ def address_given(visit: SetupVisit) -> tuple[str, str]:
     """The club's address, and its provider. Raises `Unanswered`."""
     form = Fields(_blank_address(visit) | visit.answers.form("address"))
     address = form["address"].strip().lower()
-    if not is_address(address):
+    if not is_a_full_address(address):
         raise Unanswered("address")
     is_named = form["provider"] in (*PROVIDERS, OTHER)
     return address, form["provider"] if is_named else provider_of(address)
@@ -66,7 +72,7 @@ def _before_keeping_the_address(visit: SetupVisit) -> None:
 
 
 def _take_address(visit: SetupVisit) -> Response:
-    if not is_address(visit.form["address"].strip().lower()):
+    if not is_a_full_address(visit.form["address"].strip().lower()):
         raise Faulty({"address": Fault("email")})
     return visit.go_on()
 
@@ -108,7 +114,11 @@ def _before_keeping_the_mailbox(visit: SetupVisit) -> None:
 def _login(visit: SetupVisit) -> Login:
     """Raises `Faulty`."""
     form, old = _typed(visit), _old(visit)
-    faults: Faults = {name: Fault("server") for name in _USUAL_PORTS if not is_a_server(form[name])}
+    faults: Faults = {
+        name: Fault("server", port=port)
+        for name, port in _USUAL_PORTS.items()
+        if not is_a_server(form[name])
+    }
     if not (user := one_line(form["user"]).strip()):
         faults["user"] = Fault("empty")
     if _needs_a_client(visit):

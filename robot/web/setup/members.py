@@ -5,8 +5,8 @@ import re
 from starlette.responses import Response
 
 from robot.settings import load_settings
-from robot.setup.settings_file import listed_in
-from robot.text import is_address, one_line
+from robot.setup.settings_file import is_a_full_address, listed_in
+from robot.text import one_line
 from robot.web.desk.form import Fault, Faulty, Fields
 from robot.web.setup.visit import Question, SetupVisit
 
@@ -18,7 +18,7 @@ def members_given(visit: SetupVisit) -> list[str]:
     """Raises `Faulty`."""
     typed = _WITH_A_NAME.sub(r" \1 ", visit.answers.form("members")["members"][:20_000])
     members = list(dict.fromkeys(word.lower().removeprefix("mailto:") for word in listed_in(typed)))
-    if wrong := [word for word in members if not is_address(word)]:
+    if wrong := [word for word in members if not is_a_full_address(word)]:
         raise Faulty({"members": Fault("not_an_address", word=one_line(wrong[0], 60))})
     if not members:
         raise Faulty({"members": Fault("no_members")})

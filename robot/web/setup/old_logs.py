@@ -8,6 +8,8 @@ from starlette.responses import RedirectResponse, Response
 from robot.club import Club
 from robot.committee.status import contest_status
 from robot.housekeeping.archives import archive_site
+from robot.ledger.dossier import Dossier
+from robot.store.facts import Version
 from robot.web.desk import deciding
 from robot.web.desk.door import CHANGES, PAGES, Desk
 from robot.web.desk.form import Fault, Fields
@@ -36,7 +38,7 @@ def first_page(visit: Visit, http_status: int = 200) -> Response:
         status=contest_status(club.ledger, dossier, club.clock()),
         stations={version.id: version.station for version in dossier.versions},
         findings=weighty_findings(visit.bench, dossier) if entries else [],
-        uncategorised=[entry.version for entry in entries if entry.status == "needs_answer"],
+        uncategorised=_uncategorised(dossier),
         passed_over=left_out,
         causes=causes_of_rejections(club.store, dossier, left_out[:_MOST_EXPLAINED]),
         other_day=is_on_another_day(dossier),
@@ -59,10 +61,24 @@ def drop(visit: Visit) -> Response:
 
 
 def declare(visit: Visit) -> Response:
-    if not visit.dossier.roster.entries:
-        return visit.go_to()
-    without_mail.declare_official(visit.club, visit.dossier)
-    return visit.go_to("results", done="declared")
+    """For both the look and the deed, which counts only if nothing has changed in between."""
+    dossier = visit.dossier
+    if not dossier.roster.entries or without_mail.are_official(dossier):
+        return visit.go_to("results")
+    if visit.form["mark"] == dossier.mark:
+        without_mail.declare_official(visit.club, dossier)
+        return visit.go_to("results")
+    return visit.show(
+        "setup/declare",
+        409 if visit.form["mark"] else 200,
+        is_overtaken=bool(visit.form["mark"]),
+        left_out=len(passed_over(dossier)),
+        uncategorised=_uncategorised(dossier),
+    )
+
+
+def _uncategorised(dossier: Dossier) -> list[Version]:
+    return [e.version for e in dossier.roster.entries.values() if e.status == "needs_answer"]
 
 
 def site_archive(visit: Visit) -> Response:
@@ -89,6 +105,7 @@ class DeskWithoutMail(Desk):
             "": first_page,
             "decide": partial(_decide, is_post=False),
             "site": site_archive,
+            "declare": declare,
             "delete": lambda visit: visit.show("setup/delete"),
         }
         self.changes = {name: deed for name, deed in CHANGES.items() if name not in _ABOUT_MAIL} | {
