@@ -1,7 +1,7 @@
 """Changes the mailbox in a settings file that is in use. Its other keys and comments stay."""
 
+import hashlib
 from contextlib import suppress
-from itertools import chain, count
 from pathlib import Path
 
 from robot.errors import RobotError
@@ -47,13 +47,17 @@ def with_the_mailbox(text: str, old: Settings, address: str, login: Login, file:
 
 
 def place_for_the_password(config: Path, old: Settings, login: Login) -> Path:
-    """Not a file that a running robot would read for another server, or another login."""
-    keeping = [s for s in (old.imap, old.smtp) if not _shares_the_login(old, s)]
-    servers = keeping if has_the_same_servers(old, login) else [old.imap, old.smtp]
-    taken = {server.password_file for server in servers}
-    names = chain([config.stem], (f"{config.stem}-{number}" for number in count(2)))
-    paths = (config.with_name(f"{name}.password") for name in names)
-    return next(path for path in paths if str(path.resolve()) not in taken)
+    """A file is only ever for one pair of servers.
+
+    A robot that still runs on any earlier settings reads it anew at each login.
+    """
+    in_use = Path(old.imap.password_file)
+    is_anothers = old.smtp.password_file == str(in_use) and not _shares_the_login(old, old.smtp)
+    is_beside = in_use.parent == config.parent.resolve()
+    if has_the_same_servers(old, login) and is_beside and not is_anothers:
+        return in_use
+    mark = hashlib.sha256(f"{login.imap} {login.smtp} {login.user}".encode()).hexdigest()[:8]
+    return config.with_name(f"{config.stem}-{mark}.password")
 
 
 def remove_unused_passwords(config: Path, old: Settings, new: Settings) -> None:

@@ -36,7 +36,7 @@ class Failed(Exception):
 
 
 class MailboxTest:
-    """It can be run again, and then a letter of an earlier run counts too: some are slow."""
+    """It can be run again, and then the letter that the last run missed counts too."""
 
     def __init__(self, store: Store, clock: Clock) -> None:
         self._store, self._clock = store, clock
@@ -56,13 +56,21 @@ class MailboxTest:
                 probe.send(partial(send_at_once, Connection(smtp, address, sending, tokens)))
             self._sent = {tested: probe}
             with _failing_as("imap"):
-                if earlier and (found := earlier.wait(mailbox, 0)):
-                    return earlier.changes(found[1])
-                if found := probe.wait(mailbox, WAIT_SECONDS if needs_its_letter else 0):
-                    return probe.changes(found[1])
+                came_back = self._first_back(mailbox, earlier, probe, needs_its_letter)
+        if came_back is not None:
+            self._sent = {}  # a letter proves only one test
+            return came_back
         if needs_its_letter:
             raise Failed("imap", "no_letter")
         return ["no-letter"]
+
+    def _first_back(
+        self, mailbox: Mailbox, earlier: Probe | None, probe: Probe, waits: bool
+    ) -> list[str] | None:
+        if earlier and (found := earlier.wait(mailbox, 0)):
+            return earlier.changes(found[1])
+        found = probe.wait(mailbox, WAIT_SECONDS if waits else 0)
+        return probe.changes(found[1]) if found else None
 
     @contextmanager
     def _guard(self, part: Part, server: Server) -> Iterator[LoginGuard]:

@@ -226,7 +226,8 @@ def _save(visit: SetupVisit, login: Login) -> Response:
         house.save_settings(text)
     except (RobotError, OSError) as error:
         raise Faulty({"": Fault("said", text=str(error))}) from None
-    changing.remove_unused_passwords(house.config, old, visit.club.settings)
+    if house.runs_the_robot:  # another process reads the old file until it is restarted
+        changing.remove_unused_passwords(house.config, old, visit.club.settings)
     visit.forget_answers()
     return visit.go_to(visit.setup_url(done="mailbox"))
 
