@@ -4,15 +4,18 @@ import sys
 from argparse import Namespace
 
 from robot.cli.committee import print_rehearsal
+from robot.cli.parser import users_settings
 from robot.clock import system_clock
 from robot.club import Club
 from robot.committee.restored import hold_after_restore
 from robot.errors import RobotError
 from robot.housekeeping.erasing import ContestErasure, Foreseen, PersonErasure
 from robot.housekeeping.export import export_all
+from robot.ledger.ledger import Ledger
 from robot.messages import screen
 from robot.settings import load_settings
 from robot.store import upkeep
+from robot.store.db import Store
 from robot.web.desk.saving import put_back
 from robot.without_mail import club as without_mail
 
@@ -24,6 +27,8 @@ def backup(args: Namespace) -> int:
 
 
 def restore(args: Namespace) -> int:
+    if args.config == users_settings() and not args.config.exists():
+        return _restore_before_the_first_run(args)
     aside = upkeep.restore(args.file, load_settings(args.config).data, system_clock())
     screen.say(f"Restored {args.file}. Mail that came after it will be read again.")
     for path in put_back(Club(args.config, read_files=False)):
@@ -34,6 +39,16 @@ def restore(args: Namespace) -> int:
         screen.say("with what was decided and sent since the backup, and then release them.")
     if aside:
         screen.say(f"The database that was there is kept as {aside}.")
+    return 0
+
+
+def _restore_before_the_first_run(args: Namespace) -> int:
+    """On a new computer, so that the robot knows what was sent before it sends anything."""
+    data, now = args.config.parent / "data", system_clock()
+    aside = upkeep.restore(args.file, data, now)
+    hold_after_restore(Ledger(Store(data), preview_hours=0), now, aside)
+    screen.say(f"Restored {args.file} into {data}, where there are no settings yet.")
+    screen.say("Next, give the mailbox and the members again with: logrobot start")
     return 0
 
 

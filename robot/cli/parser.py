@@ -25,6 +25,10 @@ def _for_start(typed: str) -> Path:
     """With no settings in this folder, those in the user's own data folder, if only to come."""
     if typed or _is_there(Path(_SETTINGS)):
         return _here(typed)
+    return users_settings()
+
+
+def users_settings() -> Path:
     from platformdirs import user_data_path
 
     return user_data_path("logrobot", appauthor=False) / _SETTINGS
@@ -56,7 +60,9 @@ def build_parser() -> argparse.ArgumentParser:
         about_language = '"sr" is sr-Latn; default: "language" in the settings file, else English'
         command.add_argument("--language", type=_language, choices=LANGUAGES, help=about_language)
         if config:
-            find = {"init": _here, "start": _for_start}.get(name, _here_or_the_users)
+            find = {"init": _here, "start": _for_start, "restore": _for_start}.get(
+                name, _here_or_the_users
+            )
             about = "the settings file (default: robot.toml here, or the one that start has made)"
             command.add_argument("--config", type=find, default="", help=about)
         return command

@@ -52,6 +52,8 @@ class Store:
             folder.chmod(0o700)
             self._migrate()
         except (OSError, sqlite3.Error) as error:
+            if type(error) is sqlite3.DatabaseError:
+                raise RobotError(_how_to_mend(self.path, error)) from None
             raise RobotError(
                 f"The data folder {folder} cannot be used: {error}. Check that the disk has "
                 "room and that the folder belongs to the user who runs the robot."
@@ -167,6 +169,11 @@ class Store:
                 backups.make_before_upgrade(self.connection, self.folder, schema)
         finally:
             self.connection.rollback()
+
+
+def _how_to_mend(path: Path, error: sqlite3.Error) -> str:
+    latest = next(iter(backups.made_by_the_robot(path.parent)), "FILE")
+    return f'{path} is damaged ({error}). Put a backup in place with: logrobot restore "{latest}"'
 
 
 def read_only(path: Path) -> sqlite3.Connection:

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import zipfile
+from datetime import timedelta
 
 import pytest
 
@@ -203,3 +204,18 @@ def test_declaring_first_shows_what_is_open_and_counts_only_for_what_it_showed(s
     page = secretary.press(page, "Confirm")
     assert page.status == 409
     assert "Winners of the draw" in secretary.press(page, "Confirm").text
+
+
+def test_a_season_names_the_round_that_is_not_declared(secretary):
+    season = '[[tables]]\nname = "League"\nadd_up = "station"\nseason = "2017"\n'
+    later = DAY + timedelta(days=30)
+    for day in (DAY, later):
+        logs = [(f"{call}.log", cup_log(call, day)) for call in CALLS]
+        secretary.drop(*logs, page=secretary.choose("old", day, tail=season))
+    first, second = sorted((c.id for c in secretary.house.old_logs.ledger.contests), key=len)
+    for page in ("results", "declare"):
+        assert "round is not declared" in secretary.old(f"{page}?contest={second}").text
+    secretary.press(secretary.old(f"declare?contest={first}"), "Confirm")
+    page = secretary.old(f"results?contest={second}")
+    assert "not declared" not in page.text
+    assert re.search(r"League.*DL1AAA[^A-Z]* 18\b", page.text)

@@ -1,18 +1,23 @@
 """The settings page, and what the desk says to a computer that is often off."""
 
 import io
+import shutil
 import socket
 import zipfile
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 
+from robot.cli import main
+from robot.errors import RobotError
 from robot.settings import load_settings, parse_settings
+from robot.setup import mailbox_test
 from robot.setup.changing import place_for_the_password, with_the_mailbox
 from robot.setup.settings_file import Login
-from robot.store.db import schema_version
+from robot.store.db import DATABASE, Store, schema_version
 from tests.harness.club import address, kinds, only, write_settings
-from tests.harness.cup import CALLS, NEXT_YEAR, cup_log, evening, write_cup
+from tests.harness.cup import CALLS, DAY, NEXT_YEAR, cup_log, evening, write_cup
 from tests.harness.logs import CHAIR, DEPUTY, MAILBOX, mail
 
 SAVE = "Test and save"
@@ -89,11 +94,55 @@ def test_the_stored_password_goes_to_no_other_server(running, server):
     assert (page.invalid, running.config.read_text()) == (["password"], before)
 
 
-def test_another_server_gets_its_password_in_another_file(running, proxy):
-    page = running.setup("mailbox?for=mailbox&afresh=yes")
-    running.press(page, SAVE, imap=f"127.0.0.1:{proxy.port}", password=running.account.password)
-    assert [path.name for path in running.folder.glob("*.password")] == ["robot-2.password"]
+@pytest.mark.parametrize("is_another_robots", [False, True])
+def test_no_file_that_earlier_settings_name_gets_another_servers_password(
+    running, proxy, is_another_robots
+):
+    running.house.runs_the_robot = not is_another_robots
+    port, bound = running.account.port, {"robot.password": running.login["imap"]}
+    for server in (f"127.0.0.1:{proxy.port}", f"localhost:{proxy.port}", f"localhost:{port}"):
+        page = running.setup("mailbox?for=mailbox&afresh=yes")
+        running.press(page, SAVE, imap=server, password=running.account.password)
+        name = Path(load_settings(running.config).imap.password_file).name
+        assert bound.setdefault(name, server) == server
+    assert len(list(running.folder.glob("*.password"))) == (4 if is_another_robots else 1)
     assert kinds(running.run()) == []  # no log is answered twice
+
+
+def test_a_letter_that_has_passed_one_test_passes_no_other(running, smtp, monkeypatch):
+    monkeypatch.setattr(mailbox_test, "WAIT_SECONDS", 0)
+    smtp.mailboxes.clear()
+    page = running.press(running.setup("mailbox?for=mailbox&afresh=yes"), SAVE)
+    assert (page.status, "has not reached this mailbox" in page.text) == (422, True)
+
+
+def test_a_backup_takes_the_robot_to_a_new_computer(running, account, smtp, tmp_path, monkeypatch):
+    (tmp_path / "saved").write_bytes(running.press(running.setup(), "Download a backup").data)
+    running.close()
+    shutil.rmtree(tmp_path / "contests")
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "new"))
+    monkeypatch.chdir(tmp_path / "ours")
+    monkeypatch.setattr("robot.cli.data.system_clock", running.clock)
+    assert main(["restore", str(tmp_path / "saved"), "--config", "mistyped.toml"]) == 2
+    assert main(["restore", str(tmp_path / "saved")]) == 0
+    running.config = tmp_path / "new/logrobot/robot.toml"
+    assert "data of these contests: Cup 2017" in running.start().text
+    page = running.press(running.setup("address?for=first"), "Continue", address=MAILBOX)
+    page = running.press(page, "Test the mailbox", **running.login)
+    page = running.press(running.press(page, "Continue", members=CHAIR), "Start the robot")
+    assert ("Logs received (5)" in page.text, running.run()) == (True, [])
+    run_to_the_end(running)
+    assert [letter.kind for letter in smtp.letters].count("official") == 5
+    assert "alert" not in [letter.kind for letter in smtp.letters]
+
+
+def test_a_damaged_database_names_the_latest_backup(running):
+    running.close()
+    data = running.folder / "copy"
+    shutil.copytree(running.folder / "data/backups", data / "backups")
+    (data / DATABASE).write_bytes(b"ruined" * 1000)
+    with pytest.raises(RobotError, match=r'logrobot restore ".*daily-2017-03-19\.sqlite3"'):
+        Store(data)
 
 
 HAND_WRITTEN = """# our own
@@ -172,7 +221,8 @@ def test_any_contest_is_added_once_after_its_preview(running):
 def test_a_contest_that_is_there_already_is_refused(running):
     page = running.press(running.setup("contest?for=add"), "Continue", running.cup_file())
     assert (page.invalid, "is there already" in page.text) == (["date"], True)
-    assert "Add the contest" in running.choose("add", NEXT_YEAR).text
+    assert "of this name already" in running.choose("add", DAY + timedelta(days=1)).text
+    assert "of this name already" not in running.choose("add", NEXT_YEAR).text
 
 
 def test_the_downloads(running, tmp_path):

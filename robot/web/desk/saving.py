@@ -227,10 +227,11 @@ def removal_of(club: Club, dossier: Dossier) -> Change:
     return Change(own.path, "", {}, edition.id)
 
 
-def put_back(club: Club) -> list[Path]:
+def put_back(club: Club, all_of_them: bool = False) -> list[Path]:
     """After a restore: the desk's files that this machine lacks, made from the stored rules.
 
-    Without its copy, a shipped contest would lose the committee's changes.
+    Without its copy, a shipped contest would lose the committee's changes. `all_of_them` is for a
+    machine that has no contest files at all.
     """
     listed = club.read(club.listed_files())
     found = Matching(club.ledger, listed).files_by_edition()
@@ -241,7 +242,7 @@ def put_back(club: Club) -> list[Path]:
         stored, latest = edition.stored, edition.history[-1]
         is_the_desks = latest.who or Path(latest.path).parent == folder.absolute()
         has_a_file = edition.id in found.keys() - shipped or club.ledger.place_of(edition) in own
-        if stored.listing != "listed" or has_a_file or not is_the_desks:
+        if stored.listing != "listed" or has_a_file or not (is_the_desks or all_of_them):
             continue
         of_others = {file.name for id, file in shipped.items() if id != edition.id}
         path = _free_place(club, [stored.file, edition.id], of_others)

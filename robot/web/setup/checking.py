@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 from starlette.responses import Response
 
 from robot import tomlfile
+from robot.club import Club
 from robot.errors import RobotError
 from robot.rules.contest import Contest
 from robot.rules.editing import with_values
@@ -16,9 +17,9 @@ from robot.settings import load_settings
 from robot.setup.settings_file import write_settings
 from robot.web.desk import dates
 from robot.web.desk.form import Fault, Faulty
-from robot.web.desk.saving import save, try_out
+from robot.web.desk.saving import put_back, save, try_out
 from robot.web.desk.visit import NotFound
-from robot.web.setup.choosing import said_of
+from robot.web.setup.choosing import folder_for_contests, said_of
 from robot.web.setup.filling_in import filled_in, write_contest
 from robot.web.setup.mailbox import address_given, tested_login
 from robot.web.setup.members import members_given
@@ -76,23 +77,29 @@ def _about(visit: SetupVisit, contest: Contest) -> dict[str, object]:
 
 def _first_run(visit: SetupVisit) -> Proposal:
     house = visit.house
-    change, contest = _answered("details", visit, filled_in)
+    restored = house.restored_contests
+    change, contest = (None, None) if restored else _answered("details", visit, filled_in)
     address, _ = address_given(visit)
     login, members = tested_login(visit), _answered("members", visit, members_given)
 
     def start() -> str:
         if not house.config.exists():  # `init` may have been run meanwhile
-            write_contest(change)
+            folder = folder_for_contests(visit)
+            folder.mkdir(exist_ok=True)
+            if change:
+                write_contest(change)
             visit.consent.put_in_force()
-            folder = change.path.parent.name
-            write_settings(house.config, address, members, [folder], login, visit.language)
+            write_settings(house.config, address, members, [folder.name], login, visit.language)
+            if restored:
+                put_back(Club(house.config, house.clock, read_files=False), all_of_them=True)
         house.reopen_club()
         _wait_for_the_first_look(visit)
         return visit.desk_url(done="started")
 
-    shown = {"address": address, "login": login, "members": members}
-    shown |= {"remarks": visit.answers.remarks, "folder": house.config.parent}
-    return Proposal((change, address, repr(login), members), _about(visit, contest) | shown, start)
+    shown: dict[str, object] = {"address": address, "login": login, "members": members}
+    shown |= {"remarks": visit.answers.remarks, "restored": restored}
+    shown |= _about(visit, contest) if contest else {}
+    return Proposal((change, address, repr(login), members), shown, start)
 
 
 def _wait_for_the_first_look(visit: SetupVisit) -> None:
@@ -116,6 +123,8 @@ def _new_contest(visit: SetupVisit) -> Proposal:
 
     at_once = replace(tried.rehearsal, later=[])  # the page has the calendar already
     shown = _about(visit, tried.contest) | {"rehearsal": at_once}
+    name = tried.contest.rules.name
+    shown["namesakes"] = [other for other in club.ledger.contests if other.rules.name == name]
     return Proposal((change, tried.rehearsal.gist), shown, add)
 
 

@@ -9,7 +9,9 @@ from robot.club import Club
 from robot.errors import RobotError
 from robot.files import write_whole
 from robot.ledger.keys import make_keys
+from robot.ledger.ledger import Ledger
 from robot.publish.words import Words
+from robot.rules.contest import Contest
 from robot.settings import load_settings, parse_settings
 from robot.store.db import Store
 from robot.tomlfile import read_text
@@ -43,6 +45,11 @@ class Home:
     @property
     def words(self) -> Words:
         return self.club.words if self.club else self._words
+
+    @property
+    def restored_contests(self) -> list[Contest]:
+        """Those of a database that is there before the settings are, as on a new computer."""
+        return [] if self.club else Ledger(self.store, preview_hours=0).contests
 
     def reopen_club(self) -> None:
         """By the settings as they are now. The daemon follows."""

@@ -22,7 +22,9 @@ def first_page(visit: SetupVisit) -> Response:
     tried = house.old_logs.ledger.contests if house.old_logs else []
     if house.club is None:
         is_begun = bool(load_answers(house.store.folder, "first").forms)
-        return visit.show("setup/welcome", is_begun=is_begun, tried=tried)
+        return visit.show(
+            "setup/welcome", is_begun=is_begun, tried=tried, restored=house.restored_contests
+        )
     return visit.show(
         "setup/settings",
         settings=house.club.settings,

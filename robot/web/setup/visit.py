@@ -48,9 +48,10 @@ class SetupVisit(BareVisit):
             raise Finished
         return name
 
-    @property
+    @cached_property
     def pages(self) -> tuple[str, ...]:
-        return SERIES[self.series]
+        has_its_contests = self.series == "first" and self.house.restored_contests
+        return SERIES[self.series][2 if has_its_contests else 0 :]
 
     @cached_property
     def answers(self) -> Answers:
