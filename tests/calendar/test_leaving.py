@@ -38,7 +38,7 @@ def test_the_winner_who_is_disqualified_meanwhile_gets_no_diploma(cup):
     letters = queued(cup, "official", "disqualify DL1AAA because of splatter")
     assert to_entrants(letters) == each("official")
     assert "disqualified" in only(letters, "official", ANA).first_line
-    assert not [name for name in only(letters, "official", ANA).files if name.endswith(".pdf")]
+    assert not [name for name in only(letters, "official", ANA).own_files if name.endswith(".pdf")]
     assert "place 1" in only(letters, "official", BOB).first_line
     assert "DL1AAA" not in only(letters, "awards").text
     assert (cup.wait(days=1), cup.health) == ([], [])
@@ -99,7 +99,7 @@ def test_resend_gives_what_is_true_now(cup):
     cup.run()
     cup.decide(f"resend {number('official')} other@example.org")
     (again,) = cup.run()
-    assert "disqualified" in again.first_line and list(again.files) == ["DL1AAA.txt"]
+    assert "disqualified" in again.first_line and list(again.own_files) == ["DL1AAA.txt"]
     cup.decide("withdraw DL1AAA")
     cup.run()
     for kind in ("official", "accepted"):

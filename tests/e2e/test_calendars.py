@@ -35,7 +35,7 @@ PRIZES = {
 
 
 def pdf_text(letter):
-    (pdf,) = [data for name, data in letter.files.items() if name.endswith(".pdf")]
+    (pdf,) = [data for name, data in letter.own_files.items() if name.endswith(".pdf")]
     return " ".join(PdfReader(io.BytesIO(pdf)).pages[0].extract_text().split())
 
 

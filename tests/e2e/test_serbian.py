@@ -125,7 +125,7 @@ def test_the_settings_choose_for_every_command_but_not_for_json(
     (tmp_path / "a.log").write_text(cabrillo(qsos=["1701 599 001 DL2BBB 599 XX"]))
     for command in ("doctor --wait 0", "health", "status", "committee help", "check a.log"):
         main(command.split())
-        said = re.sub(r'logrobot \w+|"\w+"|\[\w+\]|\S*/\S*', "", capsys.readouterr().out)
+        said = re.sub(r'logrobot \w+|--\w+|"\w+"|\[\w+\]|\S*/\S*', "", capsys.readouterr().out)
         assert re.search("[а-я]", said) and english_in(said) <= {"imap", "smtp", "mib", "toml"}, (
             command
         )

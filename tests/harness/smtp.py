@@ -41,6 +41,12 @@ class Letter:
         parts = self.message.iter_attachments()
         return {part.get_filename(): part.get_payload(decode=True) for part in parts}
 
+    @property
+    def own_files(self):
+        """Without the whole table, which everybody gets."""
+        tables = ("-claimed.pdf", "-unofficial.pdf", "-official.pdf")
+        return {name: data for name, data in self.files.items() if not name.endswith(tables)}
+
     def __repr__(self):
         return f"<{self.kind} to {self.to}: {self.first_line}>"
 

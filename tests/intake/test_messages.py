@@ -73,7 +73,7 @@ def test_the_report_and_the_diploma_go_again_only_to_the_entrant(club):
     assert only(club.send(ANA, "Results", body="Send me my report."), "passed-on").files == {}
     official = only(club.run_until("official"), "official")
     (answer,) = club.send(ANA, "Diploma", body="I have lost my diploma.")
-    assert answer.files == official.files
+    assert answer.files == official.own_files
     for text in ("Where are the results of DL1AAA?", f"My log, {receipt_code(club.receipt)}"):
         (answer,) = club.send(STRANGER, "Diploma of DL1AAA", body=text)
         assert answer.files == {} and ANA not in answer.text

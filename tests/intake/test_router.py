@@ -185,7 +185,7 @@ def test_two_logs_of_one_station_in_one_mail(open_club):
     assert len(club.send(subject="DL1AAA B", files=[main, ("DL1AAA_D.log", digital)])) == 2
     assert club.entries == [("DL1AAA", "B", "accepted", 1), ("DL1AAA", "D", "accepted", 1)]
     official = only(club.run_until("official"), "official")
-    assert [name for name in official.files if name.endswith("pdf")] == [
+    assert [name for name in official.own_files if name.endswith("pdf")] == [
         "diploma-DL1AAA.pdf",
         "diploma-DL1AAA_D.pdf",
     ]

@@ -119,7 +119,7 @@ def test_an_absentee_is_written_to_in_the_language_of_its_latest_round(season):
     letters = play(club, "three", [])
     assert season_letters(letters) == [("season", address(call)) for call in CALLS]
     assert only(letters, "season", address(THIRD)).first_line.startswith("Rezultati sezone")
-    assert not only(letters, "season", address(THIRD)).files
+    assert not only(letters, "season", address(THIRD)).own_files
 
 
 def test_a_correction_of_an_earlier_round_reaches_the_absentees_whom_it_moves(season):
@@ -131,7 +131,7 @@ def test_a_correction_of_an_earlier_round_reaches_the_absentees_whom_it_moves(se
     letters = decide(club, "one", f"disqualify {CHAMPION} too much power")
     fallen, risen = (only(letters, "season-correction", address(c)) for c in (CHAMPION, SECOND))
     assert fallen.first_line.endswith("Spring: DL1AAA no longer has a place in the season.")
-    assert "Spring: place 1, with a score of 6." in fallen.text and not fallen.files
+    assert "Spring: place 1, with a score of 6." in fallen.text and not fallen.own_files
     assert "Bob Example" in text_of(risen.files["diploma-DL2BBB.pdf"])
     assert not (club.robot.settings.site / "two/diplomas/DL1AAA.pdf").exists()
     assert season_letters(decide(club, "one", f"name {THIRD} Cid Example")) == []
@@ -230,7 +230,7 @@ def test_the_letter_can_be_sent_again_also_after_a_correction_for_others(season)
     assert only(decide(club, "two", f"resend {number}"), "season", address(CHAMPION))
     assert season_letters(decide(club, "two", f"disqualify {THIRD} too much power")) == []
     copy = only(decide(club, "two", f"resend {number} ana@example.org"), "season")
-    assert (copy.to, list(copy.files)) == ("ana@example.org", ["diploma-DL1AAA.pdf"])
+    assert (copy.to, list(copy.own_files)) == ("ana@example.org", ["diploma-DL1AAA.pdf"])
 
 
 def test_a_held_letter_leaves_with_what_is_true_by_then(season, monkeypatch):
