@@ -29,4 +29,5 @@ echo "The demo runs with the lowest versions"
     tests/cli tests/formats tests/publish tests/rules tests/test_other_systems.py \
     tests/intake/test_files.py tests/scoring/test_tables.py tests/scoring/test_verdicts.py \
     tests/mail/test_imap.py tests/mail/test_smtp.py tests/mail/test_unpack.py \
+    tests/web/test_first_run.py tests/web/test_old_logs.py \
     tests/web/test_upload.py tests/web/test_desk_files.py tests/e2e/test_daemon.py
