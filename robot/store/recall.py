@@ -61,6 +61,8 @@ def remember(store: Store, replaced: Path | None) -> None:
         rows += _deeds(old)
         rows += _lost_mails(store, old)
         is_later = _take_over_the_keys(store, old)
+        if is_later:
+            _take_over_the_mail(store, old)
     rows.append((_PENDING if is_later else _BLIND, None))
     for key, told in rows:
         store.execute("INSERT OR REPLACE INTO recalled VALUES (?, ?)", key, told)
@@ -97,6 +99,19 @@ def _take_over_the_keys(store: Store, old: sqlite3.Connection) -> bool:
         if key == "committee secret" or key.startswith("key turn "):
             store.set(key, value)
     return True
+
+
+def _take_over_the_mail(store: Store, old: sqlite3.Connection) -> None:
+    """Entrants' mail since the backup is read again from here, for the mailbox may have lost it.
+
+    Commands are not: one that is no longer in the mailbox is named to the committee instead.
+    """
+    names = ("fingerprint", "identity", "folder", "size", "raw", "arrived", "seen")
+    of_a_contest = "state IN ('new', 'stray') OR (state IN ('done', 'noted') AND contest != '')"
+    sql = f"SELECT {', '.join(names)} FROM mails WHERE ({of_a_contest}) AND length(raw)"
+    for row in old.execute(f"{sql} AND deed IS NULL AND outcome != ? ORDER BY id", [mails.COPY]):
+        if not mails.by_fingerprint(store, row[0]):
+            store.insert("mails", None, False, **dict(zip(names, row, strict=True)))
 
 
 def lost_mails(store: Store) -> list[Known]:

@@ -149,3 +149,17 @@ def test_an_upload_that_the_backup_lacks_is_named_and_holds_the_results(cup):
     alert = only(restore(cup, backup, False), "alert")
     assert "G2LOST: g2lost@example.org" in alert.text and "G1KEPT" not in alert.text
     assert to_entrants(cup.wait(days=20)) == [] and "is held" in cup.health[0]
+
+
+def test_logs_and_appeals_that_have_left_the_mailbox_outlive_a_restore(open_cup, account):
+    club = open_cup()
+    club.mail_logs(CALLS[:2])
+    backup = club.backup()
+    club.mail_logs(CALLS[2:])
+    club.reply(only(club.run_until("unofficial"), "unofficial", ANA), "I appeal: line 5 is right.")
+    entries = club.entries
+    account.client.select_folder("INBOX")
+    account.client.delete_messages(account.client.search())
+    account.client.expunge()
+    assert to_entrants(restore(club, backup, False)) == []
+    assert (club.entries, len(entries), len(club.dossier.open_appeals)) == (entries, 5, 1)
