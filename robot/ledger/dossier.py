@@ -221,12 +221,6 @@ class Dossier:
     def awaited_rounds(self) -> list[OtherRound]:
         return season.awaited(self.edition, self.ending, self.rounds) if self.ending else []
 
-    @property
-    def undeclared_rounds(self) -> list[OtherRound]:
-        """The earlier rounds of its season that have no checked results."""
-        known = {publication.contest for publication in self.rounds}
-        return [round for round in self.edition.rounds_before if round.id not in known]
-
     def is_outdated(self, official: Publication) -> bool:
         """Of a season's rounds, only the latest to have results follows the others' corrections."""
         follows = self.earlier_rounds == self.rounds or self.has_the_seasons_last_word

@@ -10,7 +10,7 @@ from robot.club import Club
 from robot.files import remove
 from robot.ledger.adopt import put_in_force
 from robot.ledger.dossier import Dossier
-from robot.ledger.edition import Edition
+from robot.ledger.edition import Edition, OtherRound
 from robot.ledger.rejudge import judge_logs_again
 from robot.settings import NO_MAIL_SERVER, Imap, Settings, Smtp
 from robot.store import upkeep
@@ -70,6 +70,12 @@ def are_official(dossier: Dossier) -> bool:
     """Whether the results have been declared, and nothing has changed since."""
     official = dossier.published("official")
     return official is not None and not dossier.is_outdated(official)
+
+
+def undeclared_rounds(club: Club, dossier: Dossier) -> list[OtherRound]:
+    """The earlier rounds of its season whose results are not declared as they now stand."""
+    known = {other.contest.id: other for other in club.ledger.dossiers()}
+    return [r for r in dossier.edition.rounds_before if not are_official(known[r.id])]
 
 
 def delete(club: Club, edition: Edition) -> None:

@@ -59,7 +59,9 @@ def drop_in(club: Club, contest: Contest, files: Iterable[tuple[str, bytes]]) ->
         now, judged = club.clock(), ledger.rules_in_force()
         known = {_stored_mark(store, version) for version in ledger.dossier(contest).versions}
         for log in sorted(logs, key=lambda log: _merit(contest, log.found)):
-            if (mark := _mark(log.found.file.data, log.found.part, log.found.bands)) in known:
+            file = log.found.file
+            mark = _mark(file.data, log.found.part, log.found.bands)
+            if mark in known or (*mark, file.name) in known:
                 dropped.known += 1
                 continue
             known.add(mark)
@@ -95,7 +97,9 @@ def _mark(data: bytes, part: int, bands: Iterable[str]) -> tuple[object, ...]:
 
 
 def _stored_mark(store: Store, version: Version) -> tuple[object, ...]:
-    return _mark(log_files.data_of(store, version.id), version.part, version.bands)
+    """A log that does not say whose it is may come again under its station's name."""
+    mark = _mark(log_files.data_of(store, version.id), version.part, version.bands)
+    return mark if version.station else (*mark, version.file)
 
 
 def _note_unread(store: Store, contest: Contest, unread: list[Unread], read: set[str]) -> None:

@@ -219,3 +219,21 @@ def test_a_season_names_the_round_that_is_not_declared(secretary):
     page = secretary.old(f"results?contest={second}")
     assert "not declared" not in page.text
     assert re.search(r"League.*DL1AAA[^A-Z]* 18\b", page.text)
+    secretary.press(secretary.old(f"declare?contest={second}"), "Confirm")
+    withdrawal = secretary.press(
+        secretary.old(f"entry?contest={first}&call=OM5EEE"), "Withdraw the log"
+    )
+    secretary.press(withdrawal, "Confirm")
+    assert "round is not declared" in secretary.old(f"results?contest={second}").text
+    form = secretary.old(f"delete?contest={second}").form("Delete for good")
+    refused = secretary.request(f"{form.action.partition('?')[0]}?contest={first}", form.fields)
+    assert (refused.status, len(secretary.house.old_logs.ledger.contests)) == (409, 2)
+
+
+def test_a_log_with_no_call_counts_once_its_file_is_named_after_the_station(trial):
+    table = "Date,Time,Call,Sent RST,Sent No,Received RST,Received No\n"
+    table += f"{DAY},1701,DL1AAA,599,001,599,001\n"
+    trial.drop(("table.csv", table))
+    assert "Name the file after" in trial.drop(("table.csv", table)).text
+    assert "do not count" not in trial.drop(("YU1ZZZ.csv", table)).text
+    assert list(scores(trial)) == ["YU1ZZZ"]

@@ -28,7 +28,7 @@ def test_a_random_sequence(secretary, monkeypatch, seed):
         series = "mailbox" if secretary.house.club else "first"
         afresh = "&afresh=yes" * (series == "mailbox" and chance.random() < 0.3)
         page = secretary.setup(f"mailbox?for={series}{afresh}")
-        typed = secretary.login | {"imap": chance.choice(servers), "password": ""}
+        typed = secretary.login | {"imap": chance.choice(servers), "password": "", "leaving": "on"}
         if chance.random() < 0.5:
             typed["password"] = f"pony-{step}"
             typed_for[typed["password"]] = typed["imap"]

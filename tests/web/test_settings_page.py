@@ -102,11 +102,38 @@ def test_no_file_that_earlier_settings_name_gets_another_servers_password(
     port, bound = running.account.port, {"robot.password": running.login["imap"]}
     for server in (f"127.0.0.1:{proxy.port}", f"localhost:{proxy.port}", f"localhost:{port}"):
         page = running.setup("mailbox?for=mailbox&afresh=yes")
-        running.press(page, SAVE, imap=server, password=running.account.password)
+        running.press(page, SAVE, imap=server, password=running.account.password, leaving="on")
         name = Path(load_settings(running.config).imap.password_file).name
         assert bound.setdefault(name, server) == server
     assert len(list(running.folder.glob("*.password"))) == (4 if is_another_robots else 1)
     assert kinds(running.run()) == []  # no log is answered twice
+
+
+@pytest.mark.parametrize("changed", ["address", "user"])
+def test_a_mailbox_that_entrants_write_to_is_left_only_knowingly(running, smtp, changed):
+    before, typed = running.config.read_text(), {"user": "another"}
+    page = running.setup("mailbox?for=mailbox&afresh=yes")
+    if changed == "address":
+        page = running.press(running.setup("address?for=mailbox"), "Continue", address=DEPUTY)
+        typed = running.login
+    page = running.press(page, SAVE, **typed)
+    assert ("entrants of Cup 2017" in page.text, running.config.read_text()) == (True, before)
+    assert "is saved" in running.press(page, SAVE, leaving="on", no_letter="on").text
+
+
+def test_a_new_member_is_told_of_open_appeals_and_of_todays_dates(running, smtp):
+    for days in (20, 2):
+        running.clock.now += timedelta(days=days)
+        letters = running.run()
+    subject = f"Re: {only(letters, 'unofficial', address('DL1AAA')).message['Subject']}"
+    appeal = mail(subject=subject, body="I appeal: line 5 is right.")
+    running.account.deliver(bytes(appeal), running.clock.now)
+    running.run()
+    running.start()
+    page = running.setup("members?for=members&afresh=yes")
+    running.press(running.press(page, "Continue", members=DEPUTY), "Confirm")
+    opening = only(running.run(), "opening")
+    assert ("Appeal 1 from DL1AAA" in opening.text, "12 April" in opening.text) == (True, True)
 
 
 def test_a_letter_that_has_passed_one_test_passes_no_other(running, smtp, monkeypatch):

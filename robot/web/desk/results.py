@@ -18,6 +18,7 @@ from robot.scoring.rank import draw_order
 from robot.store import facts
 from robot.terms.calls import entry_name
 from robot.web.desk.visit import NotFound, Visit
+from robot.without_mail.club import undeclared_rounds
 
 
 def results_page(visit: Visit) -> Response:
@@ -30,6 +31,7 @@ def results_page(visit: Visit) -> Response:
         results=table,
         absent=_absent_winners(visit, table),
         findings=findings,
+        undeclared=[] if visit.has_mail else undeclared_rounds(club, dossier),
         drawn=_drawn(visit, table),
         step=next((step for step in steps if step.stage in CHECKED), None),
         now=club.clock(),

@@ -10,6 +10,7 @@ from starlette.responses import Response
 
 from robot import tomlfile
 from robot.errors import RobotError
+from robot.ledger.edition import LONG_OVER
 from robot.settings import OAuth2, Settings, load_settings, parse_settings
 from robot.setup import changing
 from robot.setup.mailbox_test import Failed
@@ -181,9 +182,24 @@ def _context(visit: SetupVisit) -> dict[str, object]:
 
 def _take_mailbox(visit: SetupVisit) -> Response:
     login, answers = _login(visit), visit.answers
+    if (left := _left_behind(visit, login)) and not visit.form["leaving"]:
+        raise Faulty({"leaving": left})
     answers.remarks, answers.tested = _test(visit, login), _mark(visit, login)
     visit.save_answers()
     return _save(visit, login) if visit.series == "mailbox" else visit.go_on()
+
+
+def _left_behind(visit: SetupVisit, login: Login) -> Fault | None:
+    """If the robot would stop reading a mailbox that entrants still write to."""
+    if not (old := _old(visit)):
+        return None
+    before = old.address.lower(), old.imap.host_and_port.lower(), old.imap.user
+    dossiers, now = visit.club.ledger.dossiers(), visit.house.clock()
+    running = [d for d in dossiers if d.edition.is_live and not d.is_over(now - LONG_OVER)]
+    if before == (address_given(visit)[0], login.imap, login.user) or not running:
+        return None
+    names = [dossier.contest.name_in(visit.language) for dossier in running]
+    return Fault("leaving", address=old.address, names=names)
 
 
 def _test(visit: SetupVisit, login: Login) -> list[str]:

@@ -31,7 +31,7 @@ _VERBS_OF_MAIL = {"reply", "appeal", "resolve", "resend", "retry", "new-keys"}
 
 def first_page(visit: Visit, http_status: int = 200) -> Response:
     club, dossier = visit.club, visit.dossier
-    entries, left_out = dossier.roster.entries.values(), passed_over(dossier)
+    entries, left_out = dossier.roster.entries.values(), passed_over(club.store, dossier)
     return visit.show(
         "setup/old-logs",
         http_status,
@@ -72,7 +72,8 @@ def declare(visit: Visit) -> Response:
         "setup/declare",
         409 if visit.form["mark"] else 200,
         is_overtaken=bool(visit.form["mark"]),
-        left_out=len(passed_over(dossier)),
+        undeclared=without_mail.undeclared_rounds(visit.club, dossier),
+        left_out=len(passed_over(visit.club.store, dossier)),
         uncategorised=_uncategorised(dossier),
     )
 
@@ -118,6 +119,8 @@ class DeskWithoutMail(Desk):
     def _delete(self, visit: Visit) -> Response:
         if not visit.query["contest"]:
             raise NotFound
+        if visit.dossier.edition.rounds_after:  # their season's table rests on it
+            return visit.show("setup/delete", 409)
         with self._house.lock:
             without_mail.delete(self.club, visit.dossier.edition)
             self._house.reopen_old_logs()
