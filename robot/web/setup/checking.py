@@ -19,9 +19,10 @@ from robot.web.desk import dates
 from robot.web.desk.form import Fault, Faulty
 from robot.web.desk.saving import put_back, save, try_out
 from robot.web.desk.visit import NotFound
+from robot.web.setup.address import address_given
 from robot.web.setup.choosing import folder_for_contests, said_of
 from robot.web.setup.filling_in import filled_in, write_contest
-from robot.web.setup.mailbox import address_given, tested_login
+from robot.web.setup.mailbox import tested_login
 from robot.web.setup.members import members_given
 from robot.web.setup.visit import SetupVisit, Unanswered
 

@@ -1,4 +1,4 @@
-"""The pages for the club's address and its mailbox, which is tested before anything is saved."""
+"""The page for the mailbox's servers and password, which are tested before anything is saved."""
 
 import hashlib
 import re
@@ -11,33 +11,23 @@ from starlette.responses import Response
 from robot import tomlfile
 from robot.errors import RobotError
 from robot.ledger.edition import LONG_OVER
-from robot.settings import OAuth2, Settings, load_settings, parse_settings
+from robot.settings import OAuth2, load_settings, parse_settings
 from robot.setup import changing
 from robot.setup.mailbox_test import Failed
-from robot.setup.providers import OTHER, PROVIDERS, password_as_meant, provider_of, usual_servers
+from robot.setup.providers import OTHER, PROVIDERS, password_as_meant, usual_servers
 from robot.setup.settings_file import (
     Login,
-    is_a_full_address,
     is_a_server,
     settings_text,
     write_password,
 )
 from robot.text import one_line
 from robot.web.desk.form import Fault, Faults, Faulty, Fields
+from robot.web.setup.address import address_given, settings_in_use
 from robot.web.setup.answers import FOLDER
 from robot.web.setup.visit import Question, SetupVisit, Unanswered
 
 _USUAL_PORTS = {"imap": 993, "smtp": 465}
-
-
-def address_given(visit: SetupVisit) -> tuple[str, str]:
-    """The club's address, and its provider. Raises `Unanswered`."""
-    form = Fields(_blank_address(visit) | visit.answers.form("address"))
-    address = form["address"].strip().lower()
-    if not is_a_full_address(address):
-        raise Unanswered("address")
-    is_named = form["provider"] in (*PROVIDERS, OTHER)
-    return address, form["provider"] if is_named else provider_of(address)
 
 
 def tested_login(visit: SetupVisit) -> Login:
@@ -51,35 +41,8 @@ def tested_login(visit: SetupVisit) -> Login:
     return login
 
 
-def _old(visit: SetupVisit) -> Settings | None:
-    """As the file has them now, since that is what will be changed."""
-    return load_settings(visit.house.config) if visit.series == "mailbox" else None
-
-
-def _blank_address(visit: SetupVisit) -> Fields:
-    if not (old := _old(visit)):
-        return Fields()
-    servers = old.imap.host_and_port, old.smtp.host_and_port
-    known = (name for name, one in PROVIDERS.items() if (one.imap, one.smtp) == servers)
-    provider = next(known, OTHER)
-    is_plain = provider == provider_of(old.address)
-    return Fields(address=old.address, provider="" if is_plain else provider)
-
-
-def _before_keeping_the_address(visit: SetupVisit) -> None:
-    """A consent is for one mailbox."""
-    if dict(visit.form) != visit.answers.form("address"):
-        visit.consent.forget()
-
-
-def _take_address(visit: SetupVisit) -> Response:
-    if not is_a_full_address(visit.form["address"].strip().lower()):
-        raise Faulty({"address": Fault("email")})
-    return visit.go_on()
-
-
-def _blank_mailbox(visit: SetupVisit) -> Fields:
-    (address, _), old = address_given(visit), _old(visit)
+def _blank(visit: SetupVisit) -> Fields:
+    (address, _), old = address_given(visit), settings_in_use(visit)
     imap, smtp = usual_servers(address)
     form = Fields(imap=imap, smtp=smtp, user=address)
     if old and old.address.lower().rpartition("@")[2] == address.rpartition("@")[2]:
@@ -93,17 +56,17 @@ def _blank_mailbox(visit: SetupVisit) -> Fields:
 
 def _typed(visit: SetupVisit) -> Fields:
     """With a known provider's own servers, whatever was sent."""
-    form = Fields(_blank_mailbox(visit) | visit.answers.form("mailbox"))
+    form = Fields(_blank(visit) | visit.answers.form("mailbox"))
     if known := PROVIDERS.get(address_given(visit)[1]):
-        form |= {"imap": known.imap, "smtp": known.smtp, "user": _blank_mailbox(visit)["user"]}
+        form |= {"imap": known.imap, "smtp": known.smtp, "user": _blank(visit)["user"]}
     for name, port in _USUAL_PORTS.items():
         server = re.sub(r"^[a-z]+://|\s|/$", "", form[name].lower())
         form[name] = server if ":" in server or not server else f"{server}:{port}"
     return form
 
 
-def _before_keeping_the_mailbox(visit: SetupVisit) -> None:
-    answers, blank = visit.answers, _blank_mailbox(visit)
+def _before_keeping(visit: SetupVisit) -> None:
+    answers, blank = visit.answers, _blank(visit)
     # What was left as it stood follows another address.
     visit.form = Fields({name: text for name, text in visit.form.items() if text != blank[name]})
     answers.forms["mailbox"] = dict(visit.form)
@@ -114,7 +77,7 @@ def _before_keeping_the_mailbox(visit: SetupVisit) -> None:
 
 def _login(visit: SetupVisit) -> Login:
     """Raises `Faulty`."""
-    form, old = _typed(visit), _old(visit)
+    form, old = _typed(visit), settings_in_use(visit)
     faults: Faults = {
         name: Fault("server", port=port)
         for name, port in _USUAL_PORTS.items()
@@ -151,7 +114,7 @@ def _mark(visit: SetupVisit, login: Login) -> str:
 def _text_with(visit: SetupVisit, login: Login, password_file: str) -> str:
     """Of the settings, as they would be with this login."""
     address, config = address_given(visit)[0], visit.house.config
-    if old := _old(visit):
+    if old := settings_in_use(visit):
         text = tomlfile.read_text(config)
         return changing.with_the_mailbox(text, old, address, login, password_file)
     return settings_text(address, [address], ["."], login, password_file)
@@ -167,8 +130,8 @@ def _client(visit: SetupVisit) -> OAuth2 | None:
 
 
 def _context(visit: SetupVisit) -> dict[str, object]:
-    (address, provider), form, old = address_given(visit), _typed(visit), _old(visit)
-    visit.form = Fields(_blank_mailbox(visit) | visit.form)
+    (address, provider), form, old = address_given(visit), _typed(visit), settings_in_use(visit)
+    visit.form = Fields(_blank(visit) | visit.form)
     is_stored = old and changing.has_the_same_servers(old, Login(form["imap"], form["smtp"], ""))
     client = _client(visit)
     return {
@@ -180,7 +143,7 @@ def _context(visit: SetupVisit) -> dict[str, object]:
     }
 
 
-def _take_mailbox(visit: SetupVisit) -> Response:
+def _take(visit: SetupVisit) -> Response:
     login, answers = _login(visit), visit.answers
     if (left := _left_behind(visit, login)) and not visit.form["leaving"]:
         raise Faulty({"leaving": left})
@@ -191,7 +154,7 @@ def _take_mailbox(visit: SetupVisit) -> Response:
 
 def _left_behind(visit: SetupVisit, login: Login) -> Fault | None:
     """If the robot would stop reading a mailbox that entrants still write to."""
-    if not (old := _old(visit)):
+    if not (old := settings_in_use(visit)):
         return None
     before = old.address.lower(), old.imap.host_and_port.lower(), old.imap.user
     dossiers, now = visit.club.ledger.dossiers(), visit.house.clock()
@@ -204,7 +167,7 @@ def _left_behind(visit: SetupVisit, login: Login) -> Fault | None:
 
 def _test(visit: SetupVisit, login: Login) -> list[str]:
     """On the very text that would be saved. Raises `Faulty`."""
-    house, client, old = visit.house, _client(visit), _old(visit)
+    house, client, old = visit.house, _client(visit), settings_in_use(visit)
     if client and not (visit.consent.is_given or (old and old.oauth2 == client)):
         raise Faulty({"consent": Fault("no_consent")})
     with tempfile.TemporaryDirectory(dir=house.store.folder / FOLDER) as folder:
@@ -248,10 +211,4 @@ def _save(visit: SetupVisit, login: Login) -> Response:
     return visit.go_to(visit.setup_url(done="mailbox"))
 
 
-ADDRESS = Question(
-    _blank_address,
-    lambda visit: {"providers": PROVIDERS},
-    _take_address,
-    _before_keeping_the_address,
-)
-MAILBOX = Question(_blank_mailbox, _context, _take_mailbox, _before_keeping_the_mailbox)
+MAILBOX = Question(_blank, _context, _take, _before_keeping)
