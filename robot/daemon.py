@@ -68,8 +68,9 @@ def on_stopping(stop: Callable[[], None]) -> None:
 
 def wait_for(event: threading.Event) -> None:
     """On Windows a wait without an end would not hear Ctrl-C."""
-    while not event.wait(1):
-        pass
+    while sys.platform == "win32" and not event.is_set():
+        time.sleep(0.2)
+    event.wait()
 
 
 class Daemon:

@@ -93,8 +93,9 @@ def _failing_as(part: Part) -> Iterator[None]:
         raise Failed(part, "turned_away", str(error)) from None
     except MailError as error:
         causes = causes_of(error)
-        said = error.said or one_line(str(causes[min(1, len(causes) - 1)]))
-        raise Failed(part, "turned_away" if error.said else _cause_among(causes), said) from None
+        if error.said or not causes[1:]:  # the connection itself has not failed
+            raise Failed(part, "turned_away", error.said or str(error)) from None
+        raise Failed(part, _cause_among(causes), one_line(str(causes[1]))) from None
     except UnicodeError as error:  # a name that no host can have
         raise Failed(part, "unknown_host", one_line(str(error))) from None
 

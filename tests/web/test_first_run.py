@@ -273,6 +273,14 @@ def test_gmail_has_its_own_steps_and_takes_the_password_in_its_groups(secretary,
     assert "Who is on the committee" in page.text
 
 
+def test_a_password_is_not_taken_for_a_provider_that_another_tab_has_chosen(secretary, played):
+    page = played("gmail")
+    secretary.press(secretary.setup("address?for=first"), "Continue", provider="other")
+    page = secretary.press(page, TEST, password="wrong-pony")
+    assert "Where do entrants send" in page.text
+    assert b"wrong-pony" not in b"".join(on_the_disk(secretary.folder).values())
+
+
 def test_microsoft_is_given_its_consent_in_the_browser(
     secretary, played, token_server, monkeypatch
 ):

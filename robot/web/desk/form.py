@@ -9,7 +9,7 @@ from typing import NamedTuple
 _HIDDEN = frozenset(
     {"csrf", "once", "mark", "opened", "gist", "asked", "seen", "weighed", "files", "wanted"}
     | {"verb", "version", "mail", "number", "now", "box", "boxes", "paper", "back_to", "token"}
-    | {"kept_name", "kept_file"}
+    | {"kept_name", "kept_file", "shown_for"}
 )
 
 

@@ -37,9 +37,11 @@ def _blank(visit: SetupVisit) -> Fields:
 
 
 def _before_keeping(visit: SetupVisit) -> None:
-    """A consent is for one mailbox."""
+    """A consent is for one mailbox, and so is what was ticked about it."""
     if dict(visit.form) != visit.answers.form("address"):
         visit.consent.forget()
+        for tick in ("leaving", "no_letter"):
+            visit.answers.forms.get("mailbox", {}).pop(tick, None)
 
 
 def _take(visit: SetupVisit) -> Response:

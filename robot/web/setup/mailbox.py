@@ -67,6 +67,8 @@ def _typed(visit: SetupVisit) -> Fields:
 
 def _before_keeping(visit: SetupVisit) -> None:
     answers, blank = visit.answers, _blank(visit)
+    if visit.form.pop("shown_for", "") != " ".join(address_given(visit)):
+        raise Unanswered("address")  # another tab has changed it, and perhaps the servers
     # What was left as it stood follows another address.
     visit.form = Fields({name: text for name, text in visit.form.items() if text != blank[name]})
     answers.forms["mailbox"] = dict(visit.form)
