@@ -15,6 +15,7 @@ from robot.store.facts import Decision
 def hold_after_restore(ledger: Ledger, now: datetime, replaced: Path | None) -> list[str]:
     """The robot no longer knows which results went out since, so a person must look first."""
     store, held = ledger.store, []
+    erasures.erase_contests_again(ledger)
     with store.transaction():
         store.set("restored", now)
         store.execute("DELETE FROM state WHERE key = 'fetched until'")

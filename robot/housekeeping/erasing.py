@@ -11,7 +11,7 @@ from robot.ledger.edition import Edition
 from robot.ledger.erase_person import Eraser, belongs_to
 from robot.ledger.ledger import Ledger
 from robot.rules.contest import Contest
-from robot.store import letters, upkeep
+from robot.store import backups, letters, upkeep
 from robot.store.db import Store
 from robot.terms import calls
 
@@ -47,7 +47,9 @@ class ContestErasure:
 
     def carry_out(self) -> None:
         club = self._club
+        erasures.note_contest(club.store, self._contest.id, club.clock())
         self._erase_in(club.store)
+        _replace_the_backups(club)
         club.website.refresh_results(club.ledger.dossier(self._contest))
         club.website.refresh_front()
 
@@ -55,6 +57,10 @@ class ContestErasure:
         now, contest = self._club.clock(), self._contest
         later = [c.start for c in self._club.ledger.live_contests(now) if c.start > contest.start]
         upkeep.erase(store, contest.id, now, min([now, *later]))
+
+
+def _replace_the_backups(club: Club) -> None:
+    backups.replace_all(club.store.connection, club.store.folder, club.clock())
 
 
 def may_be_erased(club: Club, edition: Edition) -> bool:
@@ -96,7 +102,8 @@ class PersonErasure:
         club, store = self._club, self._club.store
         with store.transaction():
             erasures.note(store, self._erase_in(club.ledger), club.clock())
-        upkeep.leave_no_trace(store, club.clock())
+        upkeep.leave_no_trace(store)
+        _replace_the_backups(club)
         for contest in self._contests:
             club.website.refresh_results(club.ledger.dossier(contest))
         club.website.refresh_front()

@@ -1,4 +1,4 @@
-"""Who has been erased, kept beside the database, so that no restore brings a person back."""
+"""What has been erased, kept beside the database, so that no restore brings it back."""
 
 import hmac
 import sqlite3
@@ -14,6 +14,7 @@ from robot.files import write_whole
 from robot.ledger.dossier import Dossier
 from robot.ledger.erase_person import Eraser
 from robot.ledger.ledger import Ledger
+from robot.store import upkeep
 from robot.store.db import Store, as_time
 from robot.store.facts import Version
 
@@ -24,12 +25,27 @@ class Erasure(Struct):
     until: datetime  # what came later is not erased
     stations: list[tuple[str, str]]  # each after its contest
     addresses: list[tuple[str, str]] = []  # likewise, as digests
+    contests: list[str] = []  # that were erased as a whole
 
 
 def note(store: Store, eraser: Eraser, now: datetime) -> None:
     last_mail = as_time(store.value("SELECT max(arrived) FROM mails")) or now
     addresses = [(contest, _digest(store, address)) for contest, address in eraser.addresses]
     _add(store, Erasure(max(now, last_mail), sorted(eraser.stations), sorted(addresses)))
+
+
+def note_contest(store: Store, contest: str, now: datetime) -> None:
+    _add(store, Erasure(now, [], [], [contest]))
+
+
+def erase_contests_again(ledger: Ledger) -> None:
+    """At once after a restore, and outside any transaction."""
+    store = ledger.store
+    whole = {edition.id: edition for edition in ledger.all_editions() if not edition.erased}
+    for erasure in _all(store):
+        for edition in filter(None, (whole.pop(id, None) for id in erasure.contests)):
+            if edition.first_seen <= erasure.until:  # else another contest has taken its id
+                upkeep.erase(store, edition.id, erasure.until, edition.contest.start)
 
 
 def take_over(store: Store, replaced: Path, now: datetime) -> None:

@@ -1,6 +1,7 @@
 """Copies of the database: those that a person asks for, and those that the robot makes itself."""
 
 import os
+import re
 import shutil
 import sqlite3
 from contextlib import closing
@@ -11,8 +12,10 @@ from robot.errors import RobotError
 from robot.files import move, remove
 
 FOLDER = "backups"  # in the data folder
-KEPT_DAILY, KEPT_BEFORE_UPGRADES = 7, 3
+KEPT_DAILY = 7
 _DAILY, _BEFORE_UPGRADE = "daily", "before-upgrade"
+_KEPT = {_DAILY: KEPT_DAILY, _BEFORE_UPGRADE: 3}
+_NUMBER = re.compile(r"-no-([0-9]+)\.sqlite3$")
 _SPARE_BYTES = 100 * 1024 * 1024  # a backup must not take the room that logs need
 # A backup is kept for longer than the club's other mail may be.
 _DROP_OTHER_MAIL = (
@@ -39,21 +42,20 @@ def copy(db: sqlite3.Connection, target: Path, with_other_mail: bool = False) ->
 
 def make_daily(db: sqlite3.Connection, data: Path, now: datetime) -> None:
     """Does nothing if today's is there."""
-    target = data / FOLDER / f"{_DAILY}-{now:%Y-%m-%d}.sqlite3"
-    if target.exists():
+    latest = _of_kind(data / FOLDER, _DAILY)[:1]
+    if latest and f"{now:%Y-%m-%d}" in latest[0].name:
         return
     _remove_unfinished(data)
     pages, size = (db.execute(f"PRAGMA page_{what}").fetchone()[0] for what in ("count", "size"))
     # Leaving out the other mail rewrites the copy, which takes its size once more.
     if shutil.disk_usage(data).free < 2 * pages * size + _SPARE_BYTES:
         raise RobotError("The disk has no room for today's backup. Make room.")
-    _make(db, target, _DAILY, KEPT_DAILY)
+    _make(db, data, _DAILY, f"{now:%Y-%m-%d}")
 
 
 def make_before_upgrade(db: sqlite3.Connection, data: Path, schema: int) -> None:
     """The release that wrote the database can open this copy."""
-    target = data / FOLDER / f"{_BEFORE_UPGRADE}-of-schema-{schema:03}.sqlite3"
-    _make(db, target, _BEFORE_UPGRADE, KEPT_BEFORE_UPGRADES)
+    _make(db, data, _BEFORE_UPGRADE, f"of-schema-{schema}")
 
 
 def made_by_the_robot(data: Path) -> list[Path]:
@@ -67,19 +69,27 @@ def replace_all(db: sqlite3.Connection, data: Path, now: datetime) -> None:
     for path in earlier:
         remove(path)
     if earlier:
-        _make(db, data / FOLDER / f"{_DAILY}-{now:%Y-%m-%d}.sqlite3", _DAILY, KEPT_DAILY)
+        _make(db, data, _DAILY, f"{now:%Y-%m-%d}")
 
 
-def _make(db: sqlite3.Connection, target: Path, kind: str, kept: int) -> None:
-    target.parent.mkdir(mode=0o700, exist_ok=True)
-    copy(db, target)
-    others = [path for path in _of_kind(target.parent, kind) if path != target]
-    for path in others[kept - 1 :]:
+def _make(db: sqlite3.Connection, data: Path, kind: str, label: str) -> None:
+    """Their numbers give their order, since a clock that was once wrong would spoil the dates'."""
+    earlier = _of_kind(data / FOLDER, kind)
+    number = _number_of(earlier[0]) + 1 if earlier else 1
+    (data / FOLDER).mkdir(mode=0o700, exist_ok=True)
+    copy(db, data / FOLDER / f"{kind}-{label}-no-{number}.sqlite3")
+    for path in earlier[_KEPT[kind] - 1 :]:
         remove(path)
 
 
 def _of_kind(folder: Path, kind: str) -> list[Path]:
-    return sorted(folder.glob(f"{kind}-*[0-9].sqlite3"), reverse=True)
+    """The latest first."""
+    return sorted(filter(_number_of, folder.glob(f"{kind}-*")), key=_number_of, reverse=True)
+
+
+def _number_of(path: Path) -> int:
+    found = _NUMBER.search(path.name)
+    return int(found[1]) if found else 0
 
 
 def _remove_unfinished(data: Path) -> None:

@@ -32,6 +32,10 @@ _PRAGMAS = (
 sqlite3.register_converter("JSON", json.loads)
 
 
+class Damaged(RobotError):
+    """The file is no sound database."""
+
+
 class Store:
     """Each thread gets its own connection, so readers never wait for a writer."""
 
@@ -53,7 +57,7 @@ class Store:
             self._migrate()
         except (OSError, sqlite3.Error) as error:
             if type(error) is sqlite3.DatabaseError:
-                raise RobotError(_how_to_mend(self.path, error)) from None
+                raise Damaged(_how_to_mend(self.path, error)) from None
             raise RobotError(
                 f"The data folder {folder} cannot be used: {error}. Check that the disk has "
                 "room and that the folder belongs to the user who runs the robot."

@@ -62,10 +62,10 @@ def erase(store: Store, contest: str, now: datetime, strays_before: datetime) ->
         )
         messages.erase(store, contest)
         store.set(f"erased {contest}", now)
-    leave_no_trace(store, now)
+    leave_no_trace(store)
 
 
-def forget_contest(store: Store, contest: str, now: datetime) -> None:
+def forget_contest(store: Store, contest: str) -> None:
     """As if it had never been there. Only for a club without mail, which has told nobody of it."""
     of_it = "IN (SELECT id FROM {} WHERE contest = ?)".format
     with store.transaction():
@@ -78,15 +78,13 @@ def forget_contest(store: Store, contest: str, now: datetime) -> None:
         for table in ("versions", "decisions", "appeals", "publications", "notices", "rules"):
             store.execute(f"DELETE FROM {table} WHERE contest = ?", contest)
         store.execute("DELETE FROM contests WHERE id = ?", contest)
-    leave_no_trace(store, now)
+    leave_no_trace(store)
 
 
-def leave_no_trace(store: Store, now: datetime) -> None:
+def leave_no_trace(store: Store) -> None:
     """Deleted rows stay in the file and its journal until both are rewritten."""
     store.execute("VACUUM")
     store.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-    if not store.is_scratch:
-        backups.replace_all(store.connection, store.folder, now)
 
 
 def _set_aside(folder: Path, now: datetime) -> Path | None:

@@ -13,7 +13,7 @@ from robot.ledger.dossier import Dossier
 from robot.ledger.edition import Edition, OtherRound
 from robot.ledger.rejudge import judge_logs_again
 from robot.settings import NO_MAIL_SERVER, Imap, Settings, Smtp
-from robot.store import upkeep
+from robot.store import backups, upkeep
 
 FOLDER = "old-logs"  # in the data folder of the club with mail
 CONTESTS = "contests"
@@ -82,7 +82,8 @@ def delete(club: Club, edition: Edition) -> None:
     """With its file, logs, decisions and results, so that it can be begun afresh."""
     with club.files_lock:
         place = club.ledger.place_of(edition)
-        upkeep.forget_contest(club.store, edition.id, club.clock())
+        upkeep.forget_contest(club.store, edition.id)
+        backups.replace_all(club.store.connection, club.store.folder, club.clock())
         if edition.stored.listing == "listed":
             remove(place)
         shutil.rmtree(club.settings.site, ignore_errors=True)  # it is written anew when asked for

@@ -3,6 +3,7 @@
 import shutil
 import sqlite3
 from contextlib import closing
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -27,8 +28,28 @@ def test_one_is_made_on_each_day_and_the_latest_are_kept(club):
     (data / "backups" / ".daily-2013-03-14.sqlite3.7.part").write_text("half")
     for _ in range(18):
         club.wait(hours=12)
-    assert names(data) == [f"daily-2013-03-{day}.sqlite3" for day in range(24, 17, -1)]
+    assert names(data) == [f"daily-2013-03-{n + 14}-no-{n}.sqlite3" for n in range(10, 3, -1)]
     assert len(list((data / "backups").iterdir())) == backups.KEPT_DAILY + 1
+
+
+def test_the_latest_is_the_last_made_also_after_a_clock_that_was_ahead(tmp_path):
+    store, days = Store(tmp_path), [date(2031, 1, 1), *(date(2013, 3, n) for n in range(1, 8))]
+    for day in days:
+        backups.make_daily(store.connection, tmp_path, day)
+        assert str(day) in names(tmp_path)[0]
+    assert "2031" not in " ".join(names(tmp_path))
+
+
+def test_an_erased_contest_stays_erased_through_a_restore(club):
+    club.enter(name="Zvezdana")
+    club.run_until("official")
+    backup, data = club.backup(), club.robot.settings.data
+    assert main(["erase", "scwc-2013-1", "--yes", "--config", str(club.config)]) == 0
+    club.restore(backup)
+    assert club.wait(days=1) == []
+    files = (path for path in data.rglob("*") if path.is_file())
+    assert [path for path in files if b"Zvezdana" in path.read_bytes()] == []
+    assert (club.entries, club.dossier.versions) == ([("DL1AAA", "NM", "ranked", 3)], [])
 
 
 def test_a_daily_backup_can_be_restored_and_has_none_of_the_clubs_other_mail(club):

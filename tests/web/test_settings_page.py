@@ -168,7 +168,7 @@ def test_a_damaged_database_names_the_latest_backup(running):
     data = running.folder / "copy"
     shutil.copytree(running.folder / "data/backups", data / "backups")
     (data / DATABASE).write_bytes(b"ruined" * 1000)
-    with pytest.raises(RobotError, match=r'logrobot restore ".*daily-2017-03-19\.sqlite3"'):
+    with pytest.raises(RobotError, match=r'logrobot restore ".*daily-2017-03-19-no-1\.sqlite3"'):
         Store(data)
 
 
