@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import shutil
 import zipfile
 from datetime import timedelta
 
@@ -237,3 +238,26 @@ def test_a_log_with_no_call_counts_once_its_file_is_named_after_the_station(tria
     assert "Name the file after" in trial.drop(("table.csv", table)).text
     assert "do not count" not in trial.drop(("YU1ZZZ.csv", table)).text
     assert list(scores(trial)) == ["YU1ZZZ"]
+
+
+def test_damaged_old_logs_get_their_own_remedy_and_stop_no_contest(trial):
+    trial.first_run()
+    folder = trial.house.old_logs_folder
+    trial.close()
+    shutil.rmtree(folder / "data")
+    (folder / "data").mkdir()
+    (folder / "data/robot.sqlite3").write_bytes(b"ruined" * 1000)
+    assert "What needs you" in trial.start().text
+    page = trial.setup("contest?for=old")
+    assert (f"move the folder {folder} away" in page.text, "restore" in page.text) == (True, False)
+    folder.rename(folder.with_name("away"))
+    trial.start()
+    assert "Add the logs" in trial.choose("old").text
+
+
+def test_two_tabs_make_no_hybrid_of_two_contests(secretary):
+    first = secretary.setup("contest?for=old")
+    details = secretary.press(first, "Continue", contest="sumadija-kup-2015", date="2015-05-01")
+    secretary.press(first, "Continue", contest="smederevo-75-2025", date="2025-06-01")
+    page = secretary.press(details, "Continue")
+    assert (page["contest"], secretary.house.old_logs) == ("smederevo-75-2025", None)

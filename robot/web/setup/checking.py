@@ -11,6 +11,7 @@ from starlette.responses import Response
 from robot import tomlfile
 from robot.club import Club
 from robot.errors import RobotError
+from robot.ledger.whose_file import overlap
 from robot.rules.contest import Contest
 from robot.rules.editing import with_values
 from robot.settings import load_settings
@@ -95,7 +96,7 @@ def _first_run(visit: SetupVisit) -> Proposal:
                 put_back(Club(house.config, house.clock, read_files=False), all_of_them=True)
         house.reopen_club()
         _wait_for_the_first_look(visit)
-        return visit.desk_url(done="started")
+        return visit.desk_url(done="resumed" if restored else "started")
 
     shown: dict[str, object] = {"address": address, "login": login, "members": members}
     shown |= {"remarks": visit.answers.remarks, "restored": restored}
@@ -126,6 +127,7 @@ def _new_contest(visit: SetupVisit) -> Proposal:
     shown = _about(visit, tried.contest) | {"rehearsal": at_once}
     name = tried.contest.rules.name
     shown["namesakes"] = [other for other in club.ledger.contests if other.rules.name == name]
+    shown["at_the_same_time"] = [c for c in club.ledger.contests if overlap(c, tried.contest)]
     return Proposal((change, tried.rehearsal.gist), shown, add)
 
 

@@ -59,6 +59,11 @@ def _details(visit: SetupVisit, source: Source) -> Details:
     return Details(source, source.contest, form, answers.uploads.get("details", {}))
 
 
+def _choice_made(visit: SetupVisit) -> object:
+    form, uploads = visit.answers.form("contest"), visit.answers.uploads.get("contest", {})
+    return form["contest"], form["date"], uploads.get("file")
+
+
 def _blank(visit: SetupVisit) -> Fields:
     return titles.in_words(visit.words, fields_of(_source(visit).contest), visit.language)
 
@@ -98,4 +103,4 @@ def _begin_the_trial(visit: SetupVisit, change: Change, contest: Contest) -> Res
     return visit.go_to(visit.desk_url(is_old=True, contest=id))
 
 
-DETAILS = Question(_blank, _context, _take, _before_keeping)
+DETAILS = Question(_blank, _context, _take, _before_keeping, _choice_made)

@@ -13,7 +13,7 @@ from robot.ledger.ledger import Ledger
 from robot.publish.words import Words
 from robot.rules.contest import Contest
 from robot.settings import load_settings, parse_settings
-from robot.store.db import Store
+from robot.store.db import Damaged, Store
 from robot.tomlfile import read_text
 from robot.without_mail import club as without_mail
 
@@ -66,6 +66,11 @@ class Home:
             try:
                 if without_mail.has_contests(folder):
                     self.old_logs = without_mail.open_club(folder, self.clock, like)
+            except Damaged:  # its own advice, to restore a backup, would hit the live contests
+                self.old_logs_fault = (
+                    "The data of these logs is damaged, and is in no backup. Stop the robot, move "
+                    f"the folder {folder} away, and add the logs again."
+                )
             except RobotError as error:
                 self.old_logs_fault = str(error)
 

@@ -67,8 +67,6 @@ def _typed(visit: SetupVisit) -> Fields:
 
 def _before_keeping(visit: SetupVisit) -> None:
     answers, blank = visit.answers, _blank(visit)
-    if visit.form.pop("shown_for", "") != " ".join(address_given(visit)):
-        raise Unanswered("address")  # another tab has changed it, and perhaps the servers
     # What was left as it stood follows another address.
     visit.form = Fields({name: text for name, text in visit.form.items() if text != blank[name]})
     answers.forms["mailbox"] = dict(visit.form)
@@ -213,4 +211,4 @@ def _save(visit: SetupVisit, login: Login) -> Response:
     return visit.go_to(visit.setup_url(done="mailbox"))
 
 
-MAILBOX = Question(_blank, _context, _take, _before_keeping)
+MAILBOX = Question(_blank, _context, _take, _before_keeping, address_given)

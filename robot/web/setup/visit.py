@@ -1,5 +1,6 @@
 """One request to the pages of the first run or the settings."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -43,8 +44,9 @@ class SetupVisit(BareVisit):
     def series(self) -> str:
         """The first run is there only until the club is, and the settings only from then on."""
         name = self.query["for"]
-        is_in_its_time = name == "old" or (name == "first") == (self.house.club is None)
-        if name not in SERIES or not is_in_its_time:
+        is_in_its_time = (name == "first") == (self.house.club is None)
+        is_open = not self.house.old_logs_fault if name == "old" else is_in_its_time
+        if name not in SERIES or not is_open:
             raise Finished
         return name
 
@@ -108,6 +110,7 @@ class Question(NamedTuple):
     context: Callable[[SetupVisit], dict[str, object]]
     take: Callable[[SetupVisit], Response]  # raises `Faulty`
     before_keeping: Callable[[SetupVisit], None] = lambda visit: None
+    basis: Callable[[SetupVisit], object] = lambda visit: ""  # the answer before, if it rests on it
 
     def get(self, visit: SetupVisit) -> Response:
         if visit.page not in visit.pages:
@@ -121,6 +124,10 @@ class Question(NamedTuple):
     def post(self, visit: SetupVisit) -> Response:
         if visit.page not in visit.pages:
             raise NotFound
+        if visit.form.pop("shown_for", "") != self._mark_of_its_basis(
+            visit
+        ):  # another tab changed it
+            raise Unanswered(visit.pages[max(0, visit.pages.index(visit.page) - 1)])
         self._keep(visit)
         if wanted := visit.query["to"]:  # Back, or another language
             is_ours = wanted in visit.pages
@@ -145,4 +152,8 @@ class Question(NamedTuple):
 
     def _show(self, visit: SetupVisit, status: int) -> Response:
         visit.uploads = visit.answers.uploads.get(visit.page, {})
-        return visit.show(f"setup/{visit.page}", status, **self.context(visit))
+        context = self.context(visit) | {"shown_for": self._mark_of_its_basis(visit)}
+        return visit.show(f"setup/{visit.page}", status, **context)
+
+    def _mark_of_its_basis(self, visit: SetupVisit) -> str:
+        return hashlib.sha256(repr(self.basis(visit)).encode()).hexdigest()[:16]
