@@ -6,12 +6,12 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from robot.clock import Clock, system_clock
-from robot.errors import RobotError
+from robot.basics.errors import RobotError
 from robot.ledger.adopt import adopt
 from robot.ledger.keys import make_keys
 from robot.ledger.ledger import Ledger
 from robot.ledger.whose_file import Matching
+from robot.machine.clock import Clock, system_clock
 from robot.publish.post import Post
 from robot.publish.website import Website
 from robot.publish.words import Words

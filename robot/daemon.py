@@ -18,27 +18,27 @@ from pathlib import Path
 import psutil
 from apscheduler.schedulers.background import BackgroundScheduler
 
+from robot.basics.errors import RobotError
 from robot.calendar.agenda import needs_comparison
 from robot.calendar.alerts import mind_the_clock
-from robot.clock import Clock
 from robot.club import Club
 from robot.committee.health import PARTS, trouble_with, troubles
-from robot.errors import RobotError
 from robot.gate.work import do_heavy_work, do_light_work
 from robot.intake.process import process_mail, rules_are_being_weighed
+from robot.machine.clock import Clock
+from robot.machine.watchdog import call_heartbeat, notify_systemd, watchdog_seconds
 from robot.mail import pace
 from robot.mail.access import LoginGuard
 from robot.mail.fetch import Fetch
 from robot.mail.imap import Mailbox
 from robot.mail.oauth import Tokens
 from robot.mail.smtp import Outbox
-from robot.messages import screen
 from robot.opening.worker import stand_by
 from robot.publish.journal import Journal
 from robot.publish.leaving import Leaving
 from robot.store import backups, mails, recall
-from robot.text import one_line
-from robot.watchdog import call_heartbeat, notify_systemd, watchdog_seconds
+from robot.text.outside import one_line
+from robot.text.translation import screen
 
 log = logging.getLogger(__name__)
 

@@ -9,10 +9,10 @@ from urllib.parse import urlsplit
 
 from msgspec import Meta
 
-from robot import tomlfile
-from robot.errors import RobotError
-from robot.text import is_address
-from robot.tomlfile import Section
+from robot.basics import tomlfile
+from robot.basics.errors import RobotError
+from robot.basics.tomlfile import Section
+from robot.text.outside import is_address
 
 Hours = Annotated[float, Meta(ge=0, le=24 * 365)]
 Seconds = Annotated[float, Meta(gt=0, le=24 * 3600)]

@@ -7,8 +7,8 @@ from itertools import count
 from babel.messages import Catalog, pofile
 from babel.messages.extract import extract_from_file
 
+from robot.machine.resources import shipped
 from robot.publish.words import CATALOGUE
-from robot.resources import shipped
 
 OWN_MESSAGES = CATALOGUE.with_name("sr-messages.po")
 SPEAKING = """
@@ -16,7 +16,8 @@ SPEAKING = """
     cli/init cli/score club committee/health daemon demo/play demo/script ledger/adopt ledger/ledger
     ledger/erasures mail/access mail/connection mail/fetch mail/oauth mail/providers mail/refusals
     mail/smtp opening/worker publish/diploma publish/pdf publish/pictures rules/[bcdeklpst]*
-    settings store/backups store/db store/lock store/upkeep tomlfile web/server web/desk/saving
+    settings store/backups store/db store/lock store/upkeep basics/tomlfile web/server
+    web/desk/saving
     web/desk/contest_file web/desk/details cli/processor housekeeping/* cli/start web/setup/home
 """
 NOT_SPOKEN = {"compile", "match", "search", "sub", "fullmatch", "findall", "startswith", "replace"}

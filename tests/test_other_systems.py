@@ -10,14 +10,14 @@ from pathlib import Path
 import psutil
 import pytest
 
-from robot import files
-from robot.errors import RobotError
-from robot.messages import translated_message
+from robot.basics.errors import RobotError
+from robot.machine import files
 from robot.opening import worker
 from robot.publish.site import Site
 from robot.publish.words import Words
 from robot.rules.loader import load_contest
-from robot.text import file_name
+from robot.text.outside import file_name
+from robot.text.translation import translated_message
 from tests.harness.club import address, kinds, write_settings
 from tests.harness.cup import write_cup
 from tests.harness.logs import cabrillo, contest, mail, variant
@@ -77,7 +77,7 @@ for code in {list(REFUSED)}:
 
 
 def test_every_module_imports(python_on_windows):
-    root = Path(files.__file__).parents[1]
+    root = Path(files.__file__).parents[2]
     paths = (path.relative_to(root).with_suffix("") for path in root.glob("robot/**/*.py"))
     modules = [".".join(path.parts).removesuffix(".__init__") for path in paths]
     assert "robot.demo.servers" in modules
@@ -143,7 +143,7 @@ def test_the_demo_leaves_nothing_open(tmp_path):
 
 def test_the_seldom_used_parts(python_on_windows):
     code = """
-from robot import watchdog
+from robot.machine import watchdog
 from robot.cli.committee import getpass, user_name
 from robot.formats.log import shelf
 watchdog.notify_systemd("READY=1")
@@ -189,7 +189,7 @@ def test_a_file_that_is_being_read_is_waited_for(python_on_windows, tmp_path, pa
     (tmp_path / "page").write_bytes(b"old")
     code = f"""
 import os, pathlib, time
-from robot.files import write_whole
+from robot.machine.files import write_whole
 page, left = pathlib.Path("page"), iter(range({pauses}, 0, -1))
 reader = page.open("rb")
 time.sleep = lambda seconds: next(left) == 1 and reader.close()

@@ -13,10 +13,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn, TextIO
 
+from robot.basics.errors import RobotError
 from robot.cli.parser import build_parser
 from robot.cli.processor import check_processor
-from robot.errors import RobotError
-from robot.messages import screen
+from robot.text.translation import screen
 
 
 def program() -> NoReturn:

@@ -7,10 +7,10 @@ from argparse import Namespace
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+from robot.basics.errors import RobotError
 from robot.club import Club
-from robot.errors import RobotError
 from robot.mail.oauth import Tokens
-from robot.messages import screen
+from robot.text.translation import screen
 
 _WAIT_SECONDS = 900
 

@@ -7,6 +7,7 @@ from argparse import Namespace
 from datetime import datetime
 from pathlib import Path
 
+from robot.basics.errors import RobotError
 from robot.cli.output import print_bytes, print_json
 from robot.club import Club
 from robot.committee.carry_out import Guessed, Reply, carry_out, reply_context
@@ -17,7 +18,6 @@ from robot.committee.rehearsal import Rehearsal
 from robot.committee.status import contest_status, mail_status
 from robot.committee.understand import read_mail
 from robot.committee.verbs import VERBS
-from robot.errors import RobotError
 from robot.formats.files.contents import Contents
 from robot.gate.rehearse import Sandbox
 from robot.gate.work import take_in_harmless_rules
@@ -25,12 +25,12 @@ from robot.ledger import difference
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import LONG_OVER
 from robot.ledger.ledger import Ledger
-from robot.messages import screen
 from robot.opening.opener import Opener
 from robot.publish.csvfiles import as_csv
 from robot.publish.document import as_text
 from robot.rules.contest import Contest
 from robot.terms import calls
+from robot.text.translation import screen
 
 _ENTRY = ("call", "category", "status", "qsos", "claimed_score", "arrived", "address")
 

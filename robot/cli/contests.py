@@ -4,9 +4,8 @@ from argparse import Namespace
 from datetime import date
 from pathlib import Path
 
-from robot import tomlfile
-from robot.errors import RobotError
-from robot.messages import screen
+from robot.basics import tomlfile
+from robot.basics.errors import RobotError
 from robot.publish import diploma as diplomas
 from robot.publish.document import as_text
 from robot.publish.words import Words
@@ -16,6 +15,7 @@ from robot.rules.loader import load_contest, pictures, shipped_contests
 from robot.rules.timetable import timetable
 from robot.scoring.examples import example_score
 from robot.scoring.model import Row
+from robot.text.translation import screen
 
 
 def rules(args: Namespace) -> int:

@@ -3,11 +3,10 @@
 import sys
 from argparse import Namespace
 
+from robot.basics.errors import RobotError
 from robot.cli.output import print_bytes
-from robot.errors import RobotError
 from robot.formats.limits import FILE_BYTES
 from robot.formats.log.model import Problem
-from robot.messages import screen
 from robot.opening.opener import Opener
 from robot.publish.reports import log_file
 from robot.publish.words import Words
@@ -15,6 +14,7 @@ from robot.review.answer import Answer
 from robot.review.check import check
 from robot.rules.loader import load_contest
 from robot.terms import calls
+from robot.text.translation import screen
 
 _ABOUT_THE_CONVERSION = (
     "left_out",

@@ -4,11 +4,11 @@ import sys
 import threading
 from argparse import Namespace
 
+from robot.basics.errors import RobotError
 from robot.club import Club
 from robot.daemon import Daemon, on_stopping, start_logging, wait_for
-from robot.errors import RobotError
-from robot.messages import screen
 from robot.store.lock import is_running, only_robot
+from robot.text.translation import screen
 
 
 def run(args: Namespace) -> int:

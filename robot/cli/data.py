@@ -3,19 +3,19 @@
 import sys
 from argparse import Namespace
 
+from robot.basics.errors import RobotError
 from robot.cli.committee import print_rehearsal
 from robot.cli.parser import users_settings
-from robot.clock import system_clock
 from robot.club import Club
 from robot.committee.restored import hold_after_restore
-from robot.errors import RobotError
 from robot.housekeeping.erasing import ContestErasure, Foreseen, PersonErasure
 from robot.housekeeping.export import export_all
 from robot.ledger.ledger import Ledger
-from robot.messages import screen
+from robot.machine.clock import system_clock
 from robot.settings import load_settings
 from robot.store import upkeep
 from robot.store.db import Store
+from robot.text.translation import screen
 from robot.web.desk.saving import put_back
 from robot.without_mail import club as without_mail
 

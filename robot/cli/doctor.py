@@ -8,18 +8,18 @@ from pathlib import Path
 
 import jinja2
 
+from robot.basics.errors import RobotError
 from robot.club import Club
 from robot.committee.health import LOW_DISK
 from robot.daemon import Daemon
-from robot.errors import RobotError
-from robot.files import remove, write_whole
+from robot.machine.files import remove, write_whole
 from robot.mail.imap import Mailbox, Unreadable
 from robot.mail.probe import Probe
-from robot.messages import screen
 from robot.publish.diploma import diploma
 from robot.publish.words import Words
 from robot.scoring.examples import example_score
 from robot.scoring.model import Row
+from robot.text.translation import screen
 
 _WORDS = Words()
 _SKEW = timedelta(minutes=2)

@@ -7,14 +7,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from robot.basics.errors import RobotError
 from robot.cli.parser import LANGUAGES
-from robot.errors import RobotError
-from robot.messages import screen
 from robot.rules.listed import list_files, read_file
 from robot.rules.loader import shipped_contests
 from robot.setup.providers import OTHER, PROVIDERS, password_as_meant, provider_of, usual_servers
 from robot.setup.settings_file import Login, is_a_server, listed_in, write_settings
-from robot.text import fold, is_address
+from robot.text.outside import is_address
+from robot.text.scripts import fold
+from robot.text.translation import screen
 
 _APP_PASSWORD = "This provider needs an app password, not the account's own password."
 _ADVICE = {

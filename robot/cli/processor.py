@@ -6,7 +6,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from robot.errors import RobotError
+from robot.basics.errors import RobotError
 
 _RUNS_ANYWHERE = '"numpy<2.4"'  # later wheels are built for x86-64-v2
 # What x86-64-v2 adds: each by Linux's name for it, with its bit in ECX of CPUID's leaf 1.

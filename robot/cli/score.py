@@ -10,12 +10,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import msgspec
 
+from robot.basics.errors import RobotError
 from robot.cli.output import print_json
 from robot.cli.second_reader import SecondReader, forked_if_possible
-from robot.errors import RobotError
 from robot.formats.frame import Named
 from robot.formats.log.model import Log
-from robot.messages import screen
 from robot.publish.folder import ROUND_FILE, Wanted, second_process, write_folder
 from robot.publish.words import Words
 from robot.review.folder import log_files, read_folder, refusals
@@ -26,6 +25,7 @@ from robot.scoring.findings import call_by_call, findings
 from robot.scoring.model import Entry, Finding, Row
 from robot.scoring.report import Report, reports
 from robot.scoring.standings import Round
+from robot.text.translation import screen
 
 if TYPE_CHECKING:
     from robot.committee.in_a_folder import CommandFile

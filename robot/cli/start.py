@@ -8,13 +8,13 @@ import webbrowser
 from argparse import Namespace
 from contextlib import ExitStack
 
+from robot.basics.errors import RobotError
 from robot.cli.committee import user_name
-from robot.clock import system_clock
 from robot.daemon import Daemon, on_stopping, start_logging, wait_for
-from robot.errors import RobotError
-from robot.messages import screen, translated_message
+from robot.machine.clock import system_clock
 from robot.store.db import Store
 from robot.store.lock import AlreadyRunning, only_robot
+from robot.text.translation import screen, translated_message
 from robot.web.setup.home import Home, open_store
 from robot.web.setup.server import address_in_use, link_that_signs_in, serving_home
 

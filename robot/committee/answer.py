@@ -7,7 +7,7 @@ from robot.committee import wording
 from robot.committee.commands import LINE_LENGTH, MOST_LINES
 from robot.committee.understand import lines_of
 from robot.prose.vocabulary import either, known
-from robot.text import fold
+from robot.text.scripts import fold
 
 _ANSWERS = {True: known("member.yes"), False: known("answer.no")}
 

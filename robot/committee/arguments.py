@@ -7,7 +7,7 @@ from robot.committee import wording
 from robot.committee.commands import Command
 from robot.committee.wording import is_call
 from robot.prose.vocabulary import known
-from robot.text import fold
+from robot.text.scripts import fold
 
 _ABOUT_A_CALL = ("checklog", "withdraw", "unrank", "disqualify", "forgive")
 _OF_A_QSO = known("member.of_a_qso")

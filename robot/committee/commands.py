@@ -12,7 +12,8 @@ from typing import NamedTuple
 from robot.committee import wording
 from robot.committee.verbs import VERBS
 from robot.prose import courtesy
-from robot.text import fold, one_line
+from robot.text.outside import one_line
+from robot.text.scripts import fold
 
 BECAUSE = re.compile(r"(?i)(?:^|,?\s)(?:because|--reason|reason:|jer|razlog:|јер|разлог:)(?:\s|$)")
 WITH_A_TEXT = ("resolve", "reply", "announce")

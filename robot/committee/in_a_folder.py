@@ -4,11 +4,11 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
+from robot.basics.errors import RobotError
 from robot.committee.commands import command
 from robot.committee.order import Arguments, Refused
 from robot.committee.verbs.entry import take_category, take_group
 from robot.committee.verbs.lines import take_minutes, take_sent
-from robot.errors import RobotError
 from robot.formats.files.decode import decode
 from robot.formats.log.model import NO_TIME
 from robot.ledger.corrections import correct_sent
@@ -16,7 +16,7 @@ from robot.publish.words import Words
 from robot.rules.contest import CHECKLOG, Contest
 from robot.scoring.model import Entry
 from robot.terms import calls
-from robot.text import one_line
+from robot.text.outside import one_line
 
 _OF_A_STATION = ("admit", "withdraw", "unrank", "disqualify", "assign", "name")
 _OF_AN_ENTRY = ("category", "checklog", "credit", "void", "shift", "sent", "forgive")

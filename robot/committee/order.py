@@ -20,7 +20,8 @@ from robot.store.facts import Decision
 from robot.store.messages import Message
 from robot.terms import calls
 from robot.terms.when import DAY, read_time
-from robot.text import fold, is_address
+from robot.text.outside import is_address
+from robot.text.scripts import fold
 
 #   reason  Words that were left over were taken for a reason.
 #   calls   They may be more calls.

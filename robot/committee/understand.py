@@ -23,7 +23,8 @@ from robot.committee.commands import (
 from robot.committee.sentences import in_sentence
 from robot.committee.wording import is_call
 from robot.prose.vocabulary import known
-from robot.text import fold, one_line
+from robot.text.outside import one_line
+from robot.text.scripts import fold
 
 _RULING = known("member.ruling")
 

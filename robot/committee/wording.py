@@ -12,7 +12,7 @@ from robot.committee.verbs import VERBS
 from robot.prose import courtesy
 from robot.prose.vocabulary import either, known
 from robot.terms import calls
-from robot.text import fold
+from robot.text.scripts import fold
 
 SPELLINGS = {
     fold(word).replace(" ", "-"): name

@@ -10,24 +10,24 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from robot.basics.errors import RobotError
 from robot.calendar.reminders import reminder_time
-from robot.clock import SetClock, system_clock
 from robot.club import Club
 from robot.committee.carry_out import carry_out
 from robot.committee.commands import Command
 from robot.daemon import Daemon
 from robot.demo import script
 from robot.demo.servers import HOST, USER, Servers
-from robot.errors import RobotError
-from robot.files import scratch_folder, write_whole
 from robot.formats.files.contents import Contents
 from robot.ledger.dossier import CHECKED
 from robot.ledger.entries import ReadLogs
 from robot.ledger.moves import checked
-from robot.messages import screen
+from robot.machine.clock import SetClock, system_clock
+from robot.machine.files import scratch_folder, write_whole
 from robot.rules.contest import Contest
 from robot.rules.loader import load_contest
-from robot.text import file_name
+from robot.text.outside import file_name
+from robot.text.translation import screen
 from robot.web.desk.saving import brought_along
 
 _CONTEST = "scwc-2013-1"

@@ -8,17 +8,17 @@ from email.utils import make_msgid
 from pathlib import Path
 from typing import NamedTuple
 
+from robot.basics.errors import RobotError
 from robot.demo.simulate import Operator, files_of, plant_error, simulate
-from robot.errors import RobotError
 from robot.formats.log.model import NotALog
-from robot.messages import translated_message
 from robot.review.folder import log_files
 from robot.review.identify import identify
 from robot.rules.contest import Contest
 from robot.rules.timetable import timetable
 from robot.scoring.adjudicate import Results
 from robot.terms.when import moment
-from robot.text import file_name
+from robot.text.outside import file_name
+from robot.text.translation import translated_message
 
 MAILBOX, COMMITTEE = "logs@example.org", "committee@example.org"
 _NAMES = ("Đorđe Primerović", "Ana Example", "Милица Пробић", "Željko Ogledić", "Čedomir Uzorić")

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from robot.basics.errors import RobotError
 from robot.club import Club
 from robot.committee.rehearsal import Rehearsal
-from robot.errors import RobotError
 from robot.gate.rehearse import Sandbox
 from robot.ledger import erasures
 from robot.ledger.edition import Edition

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from robot.files import write_whole
 from robot.ledger.dossier import Dossier
 from robot.ledger.ledger import Ledger
+from robot.machine.files import write_whole
 from robot.publish.csvfiles import as_csv
 from robot.store import log_files
 from robot.store.db import Store
 from robot.store.facts import Version
-from robot.text import file_name
+from robot.text.outside import file_name
 
 _OTHER_FORMATS = ("adi", "adif", "adx", "csv", "xlsx", "xls", "ods", "docx", "odt", "rtf")
 _INDEX = ("file", "call", "category", "status", "arrived", "address")

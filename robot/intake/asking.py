@@ -11,7 +11,7 @@ from robot.prose.vocabulary import either, known
 from robot.rules.contest import Contest
 from robot.store import letters, mails
 from robot.store.mails import StoredMail
-from robot.text import fold
+from robot.text.scripts import fold
 
 QUESTION = "unsure"  # the kind of the letter that asks
 _A_DAY = 5  # questions to one address

@@ -10,7 +10,7 @@ from robot.ledger.keys import KEY, without_keys
 from robot.review.subject import read_subject
 from robot.store import deeds
 from robot.store.facts import Appeal
-from robot.text import fold
+from robot.text.scripts import fold
 
 
 def reading_of(mail: Incoming) -> Reading:

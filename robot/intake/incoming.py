@@ -31,7 +31,8 @@ from robot.store.letters import Letter
 from robot.store.mails import StoredMail
 from robot.store.messages import Kind, Message
 from robot.terms import calls
-from robot.text import fold, on_the_wire, one_line
+from robot.text.outside import on_the_wire, one_line
+from robot.text.scripts import fold
 
 _LONGEST_TEXT = 10_000
 _MOST = 0.9  # of the entry's QSOs must be typed again in a correction

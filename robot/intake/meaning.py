@@ -10,7 +10,7 @@ from robot.prose import courtesy
 from robot.prose.vocabulary import either, known, languages, lists_under, phrases
 from robot.rules.schema import Language
 from robot.terms.calls import is_call
-from robot.text import fold
+from robot.text.scripts import fold
 
 _STATEMENT = re.compile(
     rf"(?:^\W*|[,;:] |- |{known('appeal.before_a_statement').pattern} )"

@@ -23,7 +23,7 @@ from robot.rules.stations import may_enter
 from robot.store import facts
 from robot.store.facts import Decision, Version
 from robot.terms import calls
-from robot.text import fold
+from robot.text.scripts import fold
 
 _POLITE = either("answer.polite")
 # Serbian "da" also begins many sentences, so an answer must stand alone or before a comma.

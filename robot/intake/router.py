@@ -28,7 +28,8 @@ from robot.publish.post import Post
 from robot.publish.receipts import Prompt, say_again
 from robot.rules.contest import Contest
 from robot.store import letters, messages, recall
-from robot.text import fold, on_the_wire
+from robot.text.outside import on_the_wire
+from robot.text.scripts import fold
 
 
 class Outcome(NamedTuple):

@@ -16,7 +16,7 @@ from robot.ledger.edition import LONG_OVER
 from robot.prose.vocabulary import known, phrases
 from robot.rules.contest import Contest
 from robot.terms.channel import read_frequency
-from robot.text import fold
+from robot.text.scripts import fold
 
 _SURE = known("subject_matter.log", "subject_matter.contest")
 _HINT = known("subject_matter.hint")

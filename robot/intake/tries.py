@@ -22,7 +22,7 @@ from robot.store import mails, recall
 from robot.store.db import Store
 from robot.store.facts import Version
 from robot.store.mails import StoredMail
-from robot.text import one_line
+from robot.text.outside import one_line
 
 log = logging.getLogger(__name__)
 

@@ -12,7 +12,7 @@ from robot.review.naming import named_by_round
 from robot.review.subject import bare_subject
 from robot.rules.contest import Contest
 from robot.store import mails
-from robot.text import fold
+from robot.text.scripts import fold
 
 _CLAUSE_ENDS = re.compile(rf"[.!?,;(]|\n\s*\n|{known('but', 'subject_matter.compares').pattern}")
 _NAMES_NO_CONTEST = phrases("subject_matter.no_name")

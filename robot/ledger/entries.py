@@ -2,13 +2,13 @@
 
 import copy
 
+from robot.basics.memo import Memo
 from robot.formats.log.model import Log
 from robot.formats.log.shelf import Shelf
 from robot.formats.reader import Reader
 from robot.ledger.corrections import ABOUT_QSOS, Corrected, EntryLog, corrected
 from robot.ledger.dossier import Dossier
 from robot.ledger.entry import Entry
-from robot.memo import Memo
 from robot.rules.contest import Contest
 from robot.scoring import model
 from robot.scoring.adjudicate import claim

@@ -9,11 +9,11 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct
 
-from robot.errors import RobotError
-from robot.files import write_whole
+from robot.basics.errors import RobotError
 from robot.ledger.dossier import Dossier
 from robot.ledger.erase_person import Eraser
 from robot.ledger.ledger import Ledger
+from robot.machine.files import write_whole
 from robot.store import upkeep
 from robot.store.db import Store, as_time
 from robot.store.facts import Version

@@ -4,7 +4,8 @@ from collections import defaultdict
 from datetime import datetime
 from pathlib import Path
 
-from robot.errors import RobotError
+from robot.basics.errors import RobotError
+from robot.basics.tomlfile import nearest
 from robot.ledger.decided import not_undone
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import Edition, in_force, with_other_rounds
@@ -17,7 +18,6 @@ from robot.store.db import Store
 from robot.store.facts import Decision
 from robot.store.rules import RulesVersion
 from robot.store.upkeep import is_erased
-from robot.tomlfile import nearest
 
 
 class Ledger:

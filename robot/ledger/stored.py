@@ -7,7 +7,7 @@ from functools import lru_cache
 import msgspec
 
 from robot import __version__
-from robot.errors import RobotError
+from robot.basics.errors import RobotError
 from robot.formats.cabrillo.completing import complete
 from robot.formats.frame import Named
 from robot.formats.log.model import Log, Made, NotALog

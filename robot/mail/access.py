@@ -10,12 +10,12 @@ from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from robot.clock import Clock
-from robot.errors import RobotError
+from robot.basics.errors import RobotError
+from robot.machine.clock import Clock
 from robot.mail.providers import advice
 from robot.settings import Server
 from robot.store.db import Store
-from robot.text import one_line
+from robot.text.outside import one_line
 
 TOKEN_FILE = "oauth2-token"
 _BETWEEN_LOGINS = timedelta(minutes=30)

@@ -7,7 +7,7 @@ from robot.formats.log.model import NotALog
 from robot.mail import message
 from robot.mail.compose import ID_HEADER, OWN_MESSAGE_ID
 from robot.prose.plain import html_to_text
-from robot.text import one_line
+from robot.text.outside import one_line
 
 _ONLY_DELAYED = re.compile(
     r"(?i)\bdelay(ed)?\b|warning only|only a warning|not yet been delivered|been delivered yet"

@@ -14,7 +14,7 @@ from email.utils import format_datetime
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from robot.text import on_the_wire, one_line
+from robot.text.outside import on_the_wire, one_line
 
 KIND_HEADER = "X-Logrobot-Kind"
 ID_HEADER = "X-Logrobot-Letter"  # for bounces: some providers replace the Message-ID

@@ -11,7 +11,7 @@ from robot.mail.access import LetterRefused, LoginGuard, refused_login, tls_cont
 from robot.mail.oauth import Tokens
 from robot.mail.refusals import Refusal, names_no_such_address
 from robot.settings import Smtp
-from robot.text import on_the_wire, one_line
+from robot.text.outside import on_the_wire, one_line
 
 FINAL_DOT_SECONDS = 600  # RFC 5321, 4.5.3.2.6
 _SLOWEST_UPLOAD = 5000  # bytes a second; the library's one time-out covers the upload too

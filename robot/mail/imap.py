@@ -15,7 +15,8 @@ from imapclient.exceptions import LoginError, ProtocolError
 from robot.mail.access import LoginGuard, refused_login, tls_context, unreachable
 from robot.mail.oauth import Tokens
 from robot.settings import Imap
-from robot.text import fold, one_line
+from robot.text.outside import one_line
+from robot.text.scripts import fold
 
 T = TypeVar("T")
 

@@ -14,7 +14,7 @@ from robot.formats.files.decode import decode
 from robot.formats.log.model import NotALog
 from robot.mail.compose import KIND_HEADER, Thread
 from robot.mail.forgery import is_forged
-from robot.text import is_address, one_line
+from robot.text.outside import is_address, one_line
 
 PARTS = 200
 LINES = 1_000_000

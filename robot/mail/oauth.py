@@ -14,11 +14,11 @@ from typing import Any
 from urllib.error import HTTPError
 from urllib.parse import parse_qs, urlencode, urlsplit
 
-from robot.clock import Clock
-from robot.files import write_whole
+from robot.machine.clock import Clock
+from robot.machine.files import write_whole
 from robot.mail.access import TOKEN_FILE, LoginRefused, MailError
 from robot.settings import OAuth2, read_secret
-from robot.text import one_line
+from robot.text.outside import one_line
 
 _MICROSOFT = "https://login.microsoftonline.com/common/oauth2/v2.0"
 _PROVIDERS = {  # where to ask the user, where to get tokens, what to ask for

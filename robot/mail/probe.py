@@ -11,7 +11,7 @@ from robot.mail.compose import compose, new_message_id
 from robot.mail.fetch import is_outgoing
 from robot.mail.imap import Mailbox, Unreadable
 from robot.mail.message import parse, read_envelope
-from robot.text import on_the_wire
+from robot.text.outside import on_the_wire
 
 
 class Probe:

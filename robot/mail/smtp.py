@@ -8,7 +8,7 @@ from datetime import datetime
 from functools import partial
 from typing import Protocol
 
-from robot.clock import Clock
+from robot.machine.clock import Clock
 from robot.mail import pace
 from robot.mail.access import LoginGuard, MailError
 from robot.mail.connection import Connection, send_at_once

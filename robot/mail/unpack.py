@@ -22,7 +22,7 @@ from robot.formats.log.model import NotALog
 from robot.mail import message
 from robot.mail.limits import MAIL_BYTES
 from robot.prose.plain import html_to_text, unflow
-from robot.text import one_line
+from robot.text.outside import one_line
 
 NESTING = 8
 

@@ -17,7 +17,7 @@ from typing import Any, Literal, TypeVar
 
 import psutil
 
-from robot.errors import RobotError
+from robot.basics.errors import RobotError
 from robot.formats.log.model import Problem
 
 T = TypeVar("T")

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from robot.prose.vocabulary import either, known, phrases
 from robot.terms import calls
-from robot.text import fold
+from robot.text.scripts import fold
 
 _HELLO = either("courtesy.hello")
 _GOODBYE = rf"(?:{either('courtesy.before_a_goodbye')} )*{either('courtesy.goodbye')}"

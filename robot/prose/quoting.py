@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from robot.text import QUOTE_MARK
+from robot.text.outside import QUOTE_MARK
 
 _QUOTE_BEGINS = re.compile(
     r"(?i)\s*(?:-{2,}\s*(?:original|forwarded|izvorna|originalna|prosle[đd]|оригинал|прослеђ|изворна)"

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
-from robot.resources import shipped
-from robot.text import fold
+from robot.machine.resources import shipped
+from robot.text.scripts import fold
 
 
 def known(*lists: str, language: str = "") -> re.Pattern[str]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from robot.publish.words import Words
 from robot.rules.contest import Contest
-from robot.text import file_name
+from robot.text.outside import file_name
 
 
 def blank_file(words: Words, contest: Contest, language: str) -> tuple[str, bytes]:

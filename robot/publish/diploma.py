@@ -7,12 +7,12 @@ from typing import Any
 import typst
 from msgspec import structs
 
-from robot.errors import RobotError
-from robot.files import scratch_folder
+from robot.basics.errors import RobotError
+from robot.machine.files import scratch_folder
+from robot.machine.resources import shipped
 from robot.publish.pdf import compile_typst
 from robot.publish.pictures import for_a_diploma
 from robot.publish.words import Words
-from robot.resources import shipped
 from robot.rules.contest import Contest
 from robot.scoring.model import Row
 

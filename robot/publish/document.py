@@ -14,7 +14,7 @@ import msgspec
 from markupsafe import Markup
 
 from robot.scoring.losses import Loss
-from robot.text import QUOTE_MARK
+from robot.text.outside import QUOTE_MARK
 
 _MARK = f"\x00{os.urandom(8).hex()}"
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import msgspec
 
-from robot.files import write_whole
+from robot.machine.files import write_whole
 from robot.publish.csvfiles import QsosCsv, results_csv, tables_csv
 from robot.publish.downloads import Table, downloads
 from robot.publish.reports import WordedReport, log_file, stem

@@ -5,8 +5,8 @@ import logging
 
 from jinja2 import TemplateError
 
-from robot.messages import translated_message
 from robot.publish.words import Words
+from robot.text.translation import translated_message
 
 
 class Journal(logging.Formatter):

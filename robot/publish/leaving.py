@@ -11,7 +11,7 @@ from robot.publish.season import ALL_RESULTS
 from robot.publish.truth import log_of, truth_of
 from robot.store import facts, letters, passes
 from robot.store.letters import Letter
-from robot.text import one_line
+from robot.text.outside import one_line
 
 log = logging.getLogger(__name__)
 

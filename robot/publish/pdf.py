@@ -6,10 +6,10 @@ from typing import Any
 
 import typst
 
-from robot.errors import RobotError
-from robot.files import scratch_folder
+from robot.basics.errors import RobotError
+from robot.machine.files import scratch_folder
+from robot.machine.resources import shipped
 from robot.publish.words import Words
-from robot.resources import shipped
 
 
 def typeset(words: Words, name: str, data: str) -> bytes:

@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-from robot.memo import Memo
+from robot.basics.memo import Memo
 from robot.rules.contest import Contest
 from robot.scoring.report import Report
 from robot.terms.when import moment

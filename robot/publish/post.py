@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from robot.clock import Clock
 from robot.ledger.keys import committee_key, without_keys
 from robot.ledger.ledger import Ledger
+from robot.machine.clock import Clock
 from robot.mail.compose import Attachment, Thread, compose, new_message_id
 from robot.publish.document import Block, as_text, link
 from robot.publish.links import page_about

@@ -1,14 +1,14 @@
 """The log-check report, for its entrant and for the public."""
 
+from robot.basics.memo import Memo
 from robot.formats.log.model import Log
-from robot.memo import Memo
 from robot.publish.document import Document, as_text
 from robot.publish.words import Words
 from robot.rules.contest import CHECKLOG, Contest
 from robot.scoring.losses import Loss
 from robot.scoring.model import Row
 from robot.scoring.report import Report
-from robot.text import file_name
+from robot.text.outside import file_name
 
 _CALL, _LINE = "\x00call", "\x00line"
 

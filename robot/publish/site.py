@@ -5,8 +5,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from robot.files import remove, write_whole
 from robot.formats.log.model import Log, without_contact_details
+from robot.machine.files import remove, write_whole
 from robot.publish import plots
 from robot.publish.blank import blank_table
 from robot.publish.csvfiles import results_csv

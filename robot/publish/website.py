@@ -7,12 +7,12 @@ from datetime import datetime
 from itertools import chain
 
 from robot import __version__
-from robot.clock import Clock
-from robot.files import write_whole
 from robot.ledger.absentees import Absentees
 from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
 from robot.ledger.entries import read_entry
 from robot.ledger.ledger import Ledger
+from robot.machine.clock import Clock
+from robot.machine.files import write_whole
 from robot.publish.downloads import Table
 from robot.publish.reports import WordedReport
 from robot.publish.season import season_diploma

@@ -16,17 +16,18 @@ import jinja2
 from jinja2.bccache import Bucket
 from jinja2.runtime import Context
 
-from robot.memo import Memo
-from robot.messages import translated_message
+from robot.basics.memo import Memo
+from robot.machine.resources import shipped
 from robot.publish.countries import country_name, country_of
 from robot.publish.document import BLOCKS, Document, parse
-from robot.resources import shipped
 from robot.rules.comments import example_name
 from robot.rules.stations import goes_by_power, trait_names
 from robot.rules.unmeant import unmeant
 from robot.scoring.examples import example_entry
 from robot.scoring.model import Row
-from robot.text import first_sentence, to_latin
+from robot.text.outside import first_sentence
+from robot.text.scripts import to_latin
+from robot.text.translation import translated_message
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")

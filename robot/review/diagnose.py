@@ -14,7 +14,8 @@ from robot.scoring.model import Entry
 from robot.terms import calls
 from robot.terms.calls import edits
 from robot.terms.when import DAY, moment
-from robot.text import file_name, fold
+from robot.text.outside import file_name
+from robot.text.scripts import fold
 
 _MOST = 0.8
 _FEW_CALLS = 10

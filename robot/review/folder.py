@@ -19,7 +19,7 @@ from robot.review.join import are_parts, joined
 from robot.review.sent import lacking
 from robot.rules.contest import Contest
 from robot.scoring.model import Entry
-from robot.text import one_line
+from robot.text.outside import one_line
 
 Read = Callable[[Contest, bytes, Named], list[Log]]
 Correct = Callable[[list[Entry]], list[Entry]]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from robot.review.naming import named_by_round, named_in_subject
 from robot.rules.contest import Contest
-from robot.text import fold
+from robot.text.scripts import fold
 
 _NOT = re.compile(r"\b(NOT|NO|NE|NIJE|NISAM)\b")
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from robot.rules.contest import Contest
 from robot.terms import calls
-from robot.text import fold
+from robot.text.scripts import fold
 
 _DATE = re.compile(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4}(?!\d)")
 _ROUND = {"ROUND", "ROUNDS", "KOLO", "KOLA", "KOLU"}

@@ -17,7 +17,7 @@ from robot.rules import categories
 from robot.rules.contest import Contest
 from robot.terms import calls
 from robot.terms.locator import is_locator
-from robot.text import fold
+from robot.text.scripts import fold
 
 Values = dict[int, str]  # by the field
 

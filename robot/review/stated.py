@@ -11,7 +11,7 @@ from robot.review.subject import Subject
 from robot.rules import categories
 from robot.rules.contest import CHECKLOG, Contest
 from robot.terms.channel import read_frequency
-from robot.text import fold
+from robot.text.scripts import fold
 
 _FILLER = re.compile(rf"{either('subject.filler')}|\d+")
 _INTRODUCES = known("answer.category", "answer.as")

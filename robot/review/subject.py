@@ -7,7 +7,7 @@ from typing import NamedTuple
 from robot.prose.vocabulary import known
 from robot.rules.contest import Contest
 from robot.terms import calls
-from robot.text import fold
+from robot.text.scripts import fold
 
 _REPLY = "re|r|odg|odp|одг|aw|sv|vs|antw|res|rif|ответ|отг|vá|ynt"
 _FORWARD = "fwd?|wg|tr|pd|prosl\\w*|просл\\w*"

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import combinations
 
+from robot.basics.tomlfile import nearest
 from robot.formats.log.exchange import Synonyms
 from robot.rules.contest import CHECKLOG, COUNTRY_FILE, Contest
 from robot.rules.descriptions import Described, descriptions
 from robot.rules.keys import TRAITS, listed
 from robot.rules.schema import OF_THE_CALL, ONCE_PER
 from robot.rules.stations import call_tests, trait_values
-from robot.tomlfile import nearest
 
 
 def check_contest(contest: Contest) -> None:

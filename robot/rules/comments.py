@@ -4,8 +4,8 @@ import re
 import tomllib
 from functools import cache
 
-from robot.resources import shipped
-from robot.text import to_latin
+from robot.machine.resources import shipped
+from robot.text.scripts import to_latin
 
 _END = r"(?=( \S+)?\r?$)"  # a comment that ends in a command goes on with the file's name
 

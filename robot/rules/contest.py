@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from robot.basics.tomlfile import nearest
 from robot.formats.frame import Frame
 from robot.formats.log.exchange import Field, Layout, Synonyms, pattern
 from robot.formats.log.model import ANY_MODE, Qso
@@ -19,8 +20,7 @@ from robot.terms import calls
 from robot.terms.channel import BANDS, read_mode
 from robot.terms.countries import Countries, read_countries
 from robot.terms.when import DAY, first_minute, moment, read_time
-from robot.text import to_latin
-from robot.tomlfile import nearest
+from robot.text.scripts import to_latin
 
 CHECKLOG = "CHECKLOG"
 COUNTRY_FILE = "cty.dat"  # its name among the contest's files, wherever it was found

@@ -7,7 +7,7 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from robot.errors import RobotError
+from robot.basics.errors import RobotError
 from robot.rules.contest import Contest
 from robot.rules.schema import Signatory
 from robot.rules.years import has_a_year, moved_on, next_season

@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
+from robot.basics.tomlfile import Section, nearest
 from robot.terms.channel import BANDS, MODES, read_frequency, read_mode
 from robot.terms.countries import Location
-from robot.tomlfile import Section, nearest
 
 Scope = Literal["period", "band", "mode"]
 Count = Annotated[int, Meta(ge=0)]

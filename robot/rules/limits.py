@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
+from robot.basics.tomlfile import Section
 from robot.rules.keys import Count, Fault, Place, Scope, Station
-from robot.tomlfile import Section
 
 # Each measure, with the keys that go only with it.
 MEASURES = {

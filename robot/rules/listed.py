@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from robot.errors import RobotError
+from robot.basics.errors import RobotError
 from robot.rules.contest import Contest
 from robot.rules.loader import find_contest, is_shipped, load_contest
-from robot.text import file_name
+from robot.text.outside import file_name
 
 
 class ListedFile(NamedTuple):

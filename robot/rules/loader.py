@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from robot import tomlfile
-from robot.errors import RobotError
-from robot.resources import shipped
+from robot.basics import tomlfile
+from robot.basics.errors import RobotError
+from robot.basics.tomlfile import nearest
+from robot.machine.resources import shipped
 from robot.rules import bounds
 from robot.rules.checks import check_contest
 from robot.rules.contest import COUNTRY_FILE, Contest
@@ -12,8 +13,7 @@ from robot.rules.descriptions import needs_countries
 from robot.rules.pictures import MOST_PIXELS, pixels_in
 from robot.rules.schema import Rules
 from robot.rules.timetable import timetable
-from robot.text import file_name
-from robot.tomlfile import nearest
+from robot.text.outside import file_name
 
 DEBIANS_COUNTRY_FILE = Path("/usr/share/hamradio-files/cty.dat")
 

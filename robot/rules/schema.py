@@ -7,11 +7,11 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, field
 
+from robot.basics.tomlfile import Section
 from robot.formats.log.exchange import Kind, Synonyms
 from robot.rules.keys import TRAITS, Count, Fault, Partner, Place, Scope, Station, check_channels
 from robot.rules.limits import Limit
 from robot.rules.tables import ExtraTable
-from robot.tomlfile import Section
 
 Language = Literal["en", "sr-Latn", "sr-Cyrl"]
 ONCE_PER = ("period", "band", "mode", "digital mode")

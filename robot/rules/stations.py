@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
+from robot.basics.tomlfile import nearest
 from robot.formats.log.model import Exchange, Log
 from robot.rules.categories import power_class, stated_power
 from robot.rules.contest import COUNTRY_FILE, Contest
@@ -11,8 +12,7 @@ from robot.rules.keys import UNKNOWN, Station, listed
 from robot.rules.schema import Category
 from robot.terms import calls
 from robot.terms.countries import CONTINENTS, is_afloat
-from robot.text import fold
-from robot.tomlfile import nearest
+from robot.text.scripts import fold
 
 CallTest = Callable[[str], bool]
 

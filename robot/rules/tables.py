@@ -3,8 +3,8 @@
 import re
 from typing import Literal
 
+from robot.basics.tomlfile import Section
 from robot.rules.keys import Count, Place, Station, check_channels
-from robot.tomlfile import Section
 
 GROUPS = ("club", "team")
 _FOR_GROUPS = ("members", "min_members", "max_members", "reserves", "times_active")

@@ -7,7 +7,7 @@ from robot.rules.contest import Contest
 from robot.rules.tables import ExtraTable
 from robot.scoring.model import Entry
 from robot.terms import calls
-from robot.text import fold
+from robot.text.scripts import fold
 
 _ANY_CLUB = re.compile(r"RK|RC|ARK|ARC|RADIO|(RADIO)?[CK]LUB|TEAM|TIM|EKIPA|THE")
 

@@ -14,7 +14,7 @@ from robot.scoring.judge import as_really_sent, forgiven_slips
 from robot.scoring.model import Entry, Row, Status
 from robot.scoring.rules import between_locators
 from robot.terms.locator import distance, is_locator
-from robot.text import one_line
+from robot.text.outside import one_line
 
 _CLUB_LETTERS = 32  # for a cell of the results
 

@@ -4,8 +4,8 @@ import hashlib
 from contextlib import suppress
 from pathlib import Path
 
-from robot.errors import RobotError
-from robot.files import remove
+from robot.basics.errors import RobotError
+from robot.machine.files import remove
 from robot.rules.editing import Key, with_values
 from robot.settings import Imap, Settings, Smtp
 from robot.setup.providers import PROVIDERS

@@ -9,7 +9,7 @@ from typing import Literal
 
 from msgspec import structs
 
-from robot.clock import Clock
+from robot.machine.clock import Clock
 from robot.mail.access import LetterRefused, LoginGuard, LoginRefused, MailError, causes_of
 from robot.mail.connection import Connection, send_at_once
 from robot.mail.imap import Mailbox, Unreadable
@@ -18,7 +18,7 @@ from robot.mail.probe import Probe
 from robot.mail.providers import advice
 from robot.settings import Server, Settings
 from robot.store.db import Store
-from robot.text import one_line
+from robot.text.outside import one_line
 
 WAIT_SECONDS = 20.0  # for the letter to come back
 _TIMEOUT = 15  # a person is waiting, and a wrong port often answers nothing

@@ -5,9 +5,9 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from robot.files import write_whole
+from robot.machine.files import write_whole
 from robot.settings import is_loopback
-from robot.text import is_address
+from robot.text.outside import is_address
 
 Section = dict[str, str | int | bool]
 

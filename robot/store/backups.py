@@ -8,8 +8,8 @@ from contextlib import closing
 from datetime import datetime
 from pathlib import Path
 
-from robot.errors import RobotError
-from robot.files import move, remove
+from robot.basics.errors import RobotError
+from robot.machine.files import move, remove
 
 FOLDER = "backups"  # in the data folder
 KEPT_DAILY = 7

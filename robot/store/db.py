@@ -13,7 +13,7 @@ from urllib.parse import quote
 
 import msgspec
 
-from robot.errors import RobotError
+from robot.basics.errors import RobotError
 from robot.store import backups
 from robot.store.identity import identity
 

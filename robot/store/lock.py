@@ -6,7 +6,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from robot.errors import RobotError
+from robot.basics.errors import RobotError
 
 _LOCK = "robot.lock"
 # `is_running` takes the lock for an instant, so one miss does not yet mean a robot.

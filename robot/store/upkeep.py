@@ -5,8 +5,8 @@ from contextlib import closing
 from datetime import datetime
 from pathlib import Path
 
-from robot.errors import RobotError
-from robot.files import move
+from robot.basics.errors import RobotError
+from robot.machine.files import move
 from robot.store import backups, messages
 from robot.store.db import DATABASE, Store, read_only, schema_version
 from robot.store.lock import only_robot

@@ -5,7 +5,7 @@ import re
 from rapidfuzz.distance import OSA
 
 from robot.terms.locator import is_locator
-from robot.text import fold, latin_readings
+from robot.text.scripts import fold, latin_readings
 
 _CORE = r"(?:[A-Z]{1,2}|[2-9][A-Z]|3DA|[A-Z]\d)\d{1,4}[A-Z](?:[A-Z0-9]{0,6}[A-Z])?"
 _CALL = re.compile(rf"(?:[A-Z0-9]{{1,4}}/)?{_CORE}(?:/[A-Z0-9]{{1,4}}){{0,2}}")

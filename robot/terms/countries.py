@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from robot.memo import Memo
+from robot.basics.memo import Memo
 from robot.terms import calls
 
 CONTINENTS = ("AF", "AN", "AS", "EU", "NA", "OC", "SA")

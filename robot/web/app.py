@@ -23,7 +23,7 @@ from robot.mail.limits import MAIL_BYTES
 from robot.publish.site import languages
 from robot.review.answer import Answer
 from robot.rules.contest import Contest
-from robot.text import one_line
+from robot.text.outside import one_line
 from robot.web.headers import HEADERS, TYPES
 from robot.web.limits import RateLimit
 from robot.web.upload import Form, FormError, practise, upload

@@ -1,6 +1,6 @@
 """What is sent with every file and page."""
 
-from robot.text import file_name
+from robot.text.outside import file_name
 
 TYPES = {
     ".html": "text/html",

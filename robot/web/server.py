@@ -8,9 +8,9 @@ from contextlib import contextmanager
 import uvicorn
 from starlette.types import ASGIApp
 
-from robot.clock import Clock
+from robot.basics.errors import RobotError
 from robot.club import Club
-from robot.errors import RobotError
+from robot.machine.clock import Clock
 from robot.settings import Web
 from robot.web.app import Pages
 from robot.web.desk.door import Desk

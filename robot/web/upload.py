@@ -20,7 +20,7 @@ from robot.rules.contest import CHECKLOG, Contest
 from robot.store import facts
 from robot.store.upkeep import is_erased
 from robot.terms import calls
-from robot.text import is_address
+from robot.text.outside import is_address
 
 STATIONS_PER_ADDRESS = 10  # each brings letters with results, so this bounds those
 UPLOADS_A_DAY = 2000

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from robot.calendar.results import queue_letters
 from robot.calendar.stages import publish
-from robot.clock import Clock
 from robot.club import Club
-from robot.files import remove
 from robot.ledger.adopt import put_in_force
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import Edition, OtherRound
 from robot.ledger.rejudge import judge_logs_again
+from robot.machine.clock import Clock
+from robot.machine.files import remove
 from robot.settings import NO_MAIL_SERVER, Imap, Settings, Smtp
 from robot.store import backups, upkeep
 

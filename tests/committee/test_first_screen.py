@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from robot.resources import shipped
+from robot.machine.resources import shipped
 from tests.harness.club import only
 from tests.harness.logs import CHAIR
 

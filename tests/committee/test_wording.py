@@ -13,7 +13,7 @@ from robot.committee.understand import is_command, read_mail
 from robot.committee.verbs import VERBS
 from robot.prose.quoting import own_words
 from robot.publish.words import Words
-from robot.text import to_latin
+from robot.text.scripts import to_latin
 
 DOCS = Path(__file__).parents[2] / "docs"
 SIGNER = "Stanoje Probić <yu1sp@example.org>"

@@ -9,7 +9,7 @@ from pypdf import PdfReader
 
 from robot.demo.simulate import log_text, simulate
 from robot.store import facts
-from robot.text import to_latin
+from robot.text.scripts import to_latin
 from tests.harness.club import address, only
 from tests.harness.logs import CHAIR, mail
 

@@ -7,13 +7,13 @@ from collections import Counter
 from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 
-from robot.clock import SetClock
 from robot.club import Club as Robot
 from robot.committee.carry_out import carry_out
 from robot.committee.commands import Command
 from robot.daemon import Daemon
 from robot.demo.simulate import log_text, plant_error, simulate
 from robot.formats.files.contents import Contents
+from robot.machine.clock import SetClock
 from robot.mail.compose import ID_HEADER
 from robot.rules.loader import load_contest
 from robot.store import facts, letters

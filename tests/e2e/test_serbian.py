@@ -9,9 +9,9 @@ import pytest
 
 from robot.cli import main
 from robot.demo.simulate import log_text, plant_error, simulate
-from robot.messages import translated_message
 from robot.publish.words import Words
-from robot.text import to_latin
+from robot.text.scripts import to_latin
+from robot.text.translation import translated_message
 from tests.catalogue import OWN_MESSAGES, read_catalogue, source_messages, template_messages
 from tests.e2e.test_calendars import CONTESTS
 from tests.harness.club import address, only, write_settings

@@ -5,7 +5,6 @@ import random
 import re
 from datetime import timedelta
 
-from robot.clock import SetClock
 from robot.club import Club as Robot
 from robot.committee.carry_out import carry_out
 from robot.committee.commands import command
@@ -15,6 +14,7 @@ from robot.committee.status import contest_status
 from robot.daemon import Daemon
 from robot.demo.simulate import log_text, simulate
 from robot.formats.files.contents import Contents
+from robot.machine.clock import SetClock
 from robot.rules.listed import list_files, read_file
 from robot.store import upkeep
 from tests.harness.logs import CHAIR, DEPUTY, MAILBOX, cabrillo, mail

@@ -3,8 +3,8 @@
 from contextlib import ExitStack
 from urllib.parse import urlsplit
 
-from robot.clock import SetClock
 from robot.daemon import Daemon
+from robot.machine.clock import SetClock
 from robot.web.setup.home import Home
 from robot.web.setup.server import link_that_signs_in, serving_home
 from tests.harness.cup import DAY, evening, write_cup

@@ -5,8 +5,8 @@ import tomllib
 import pytest
 
 from robot.intake.meaning import is_a_plain_appeal, is_only_thanks, language_asked, language_of
+from robot.machine.resources import shipped
 from robot.prose.courtesy import substance
-from robot.resources import shipped
 
 COURTESY = [
     "73",

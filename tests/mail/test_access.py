@@ -13,9 +13,9 @@ import pytest
 import trustme
 from aiosmtpd.smtp import AuthResult
 
-from robot.clock import SetClock
 from robot.club import Club as Robot
 from robot.daemon import Daemon
+from robot.machine.clock import SetClock
 from tests.harness.imap import PASSWORD, Dovecot, dovecot_account
 from tests.harness.logs import cabrillo, contest, mail
 from tests.harness.smtp import SmtpServer

@@ -4,7 +4,7 @@ import io
 import pytest
 from PIL import Image
 
-from robot.errors import RobotError
+from robot.basics.errors import RobotError
 from robot.publish.pictures import for_a_diploma
 from robot.rules.loader import load_contest
 from robot.rules.pictures import sizes_in

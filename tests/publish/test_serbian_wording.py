@@ -6,12 +6,13 @@ import re
 import pytest
 
 from robot.cli import main
-from robot.messages import translated_message
 from robot.publish.document import as_text
 from robot.publish.journal import Journal
 from robot.publish.words import Words
 from robot.rules.loader import find_contest, load_contest, shipped_contests
-from robot.text import first_sentence, to_latin
+from robot.text.outside import first_sentence
+from robot.text.scripts import to_latin
+from robot.text.translation import translated_message
 from tests.harness.logs import cabrillo, check, contest
 
 SERBIAN = [name for name in shipped_contests() if '= "sr-' in find_contest(name).read_text()]

@@ -5,7 +5,7 @@ import pytest
 
 from robot.publish.csvfiles import as_csv
 from robot.publish.words import Words
-from robot.text import to_latin
+from robot.text.scripts import to_latin
 from tests.catalogue import read_catalogue, template_messages
 from tests.harness.club import only
 from tests.harness.logs import contest

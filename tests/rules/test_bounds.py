@@ -14,8 +14,9 @@ import pytest
 import tomlkit
 from msgspec import inspect
 
+from robot.basics.errors import RobotError
+from robot.basics.tomlfile import DEEPEST
 from robot.cli import main
-from robot.errors import RobotError
 from robot.formats.log.exchange import pattern, plain
 from robot.publish.document import as_text
 from robot.publish.words import Words
@@ -28,7 +29,6 @@ from robot.scoring.examples import example_score
 from robot.scoring.findings import findings
 from robot.scoring.report import reports
 from robot.settings import load_settings
-from robot.tomlfile import DEEPEST
 from tests.harness.logs import COUNTRIES, cabrillo, results_of
 
 PATH = Path(__file__).with_name("every-key.toml")

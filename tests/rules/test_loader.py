@@ -3,8 +3,8 @@ from datetime import timedelta
 
 import pytest
 
-from robot.errors import RobotError
-from robot.resources import shipped
+from robot.basics.errors import RobotError
+from robot.machine.resources import shipped
 from robot.rules.loader import load_contest, shipped_contests
 from robot.rules.timetable import timetable
 from robot.scoring.examples import example_score

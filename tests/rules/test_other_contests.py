@@ -6,8 +6,8 @@ from pathlib import Path
 import msgspec
 import pytest
 
+from robot.basics.errors import RobotError
 from robot.cli import main
-from robot.errors import RobotError
 from robot.publish.document import as_text
 from robot.publish.words import Words
 from robot.rules import loader

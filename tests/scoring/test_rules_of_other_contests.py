@@ -2,7 +2,7 @@
 
 import pytest
 
-from robot.errors import RobotError
+from robot.basics.errors import RobotError
 from robot.publish.reports import WordedReport
 from robot.publish.words import Words
 from robot.rules.categories import header_categories

@@ -2,7 +2,7 @@
 
 import pytest
 
-from robot.errors import RobotError
+from robot.basics.errors import RobotError
 from robot.publish.words import Words
 from robot.rules.loader import load_contest
 from robot.scoring.findings import findings

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from robot.basics.errors import RobotError
 from robot.cli import main
-from robot.errors import RobotError
 from robot.store import backups, db
 from robot.store.db import DATABASE, Store, schema_version
 from tests.harness.club import kinds, only

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from robot.basics.errors import RobotError
 from robot.cli import main
 from robot.committee.status import contest_status
-from robot.errors import RobotError
 from robot.store import db, facts
 from robot.store.db import DATABASE, Store
 from robot.store.lock import only_robot

@@ -4,8 +4,8 @@ import shutil
 
 import pytest
 
+from robot.basics.errors import RobotError
 from robot.club import Club
-from robot.errors import RobotError
 from robot.web.desk import door
 from robot.web.desk.saving import put_back
 from tests.harness.club import address

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import pytest
 
-from robot.errors import RobotError
+from robot.basics.errors import RobotError
 from robot.settings import Imap, Server, load_settings
 from tests.harness.imap import PASSWORD, free_port
 from tests.harness.logs import CHAIR

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from robot.basics.errors import RobotError
 from robot.cli import main
-from robot.errors import RobotError
 from robot.settings import load_settings, parse_settings
 from robot.setup import mailbox_test
 from robot.setup.changing import place_for_the_password, with_the_mailbox

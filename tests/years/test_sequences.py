@@ -27,8 +27,8 @@ from hypothesis.stateful import (
 )
 
 from robot.api import score_folder
+from robot.basics.errors import RobotError
 from robot.cli import data
-from robot.errors import RobotError
 from robot.ledger import difference, entries
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.keys import committee_key

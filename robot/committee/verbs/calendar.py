@@ -9,7 +9,7 @@ from robot.ledger.adopt import is_bound, make_way_for_new_rules
 from robot.ledger.dossier import CHECKED, PUBLIC
 from robot.ledger.schedule import PREVIEW
 from robot.terms.when import moment, read_date, read_time
-from robot.text import fold
+from robot.text.scripts import fold
 
 
 def _hold(order: Order) -> None:

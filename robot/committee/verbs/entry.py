@@ -5,7 +5,7 @@ from robot.formats.log.header import group_name
 from robot.ledger.entry import Entry
 from robot.rules.categories import named_categories
 from robot.rules.contest import CHECKLOG, Contest
-from robot.text import fold
+from robot.text.scripts import fold
 
 _KINDS = {"CLUB": "club", "KLUB": "club", "OVERLAY": "overlay", "POTKATEGORIJA": "overlay"}
 _KINDS |= dict.fromkeys(("TEAM", "TIM", "EKIPA"), "team")

@@ -12,7 +12,7 @@ from robot.publish.truth import has_moved, truth_of
 from robot.store import facts, letters
 from robot.store.db import Store
 from robot.store.letters import Letter
-from robot.text import fold
+from robot.text.scripts import fold
 
 _TWICE_WITHIN = timedelta(hours=1)
 

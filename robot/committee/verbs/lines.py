@@ -8,7 +8,7 @@ from robot.formats.log.model import Log
 from robot.ledger.entry import Entry
 from robot.publish.words import Words
 from robot.rules.contest import Contest
-from robot.text import fold
+from robot.text.scripts import fold
 
 
 def _rule_on_line(order: Order) -> None:

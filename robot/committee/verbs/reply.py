@@ -10,7 +10,7 @@ from robot.mail.message import read_envelope
 from robot.store import mails, messages
 from robot.store.messages import Message, Reply
 from robot.terms import calls
-from robot.text import one_line
+from robot.text.outside import one_line
 
 
 def _reply(order: Order) -> None:

@@ -11,7 +11,7 @@ from robot.formats.frame import Frame
 from robot.formats.log.exchange import Field
 from robot.formats.log.model import Doubt, Side
 from robot.terms.channel import read_frequency, read_mode
-from robot.text import fold
+from robot.text.scripts import fold
 
 Fields = dict[str, str]
 

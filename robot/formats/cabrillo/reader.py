@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from itertools import compress
 
+from robot.basics.memo import Memo
 from robot.formats import limits
 from robot.formats.cabrillo.bulk import BulkReader
 from robot.formats.cabrillo.column_order import Plan, plan_for
@@ -16,10 +17,9 @@ from robot.formats.log import header
 from robot.formats.log.exchange import Layout, Words
 from robot.formats.log.model import NO_TIME, Log, Qso
 from robot.formats.log.sent import note_doubts
-from robot.memo import Memo
 from robot.terms import calls
 from robot.terms.locator import is_locator, mend_locator
-from robot.text import fold
+from robot.text.scripts import fold
 
 _QSO = re.compile(
     r"(?i)[\s\">]*(?:\d{1,4}[.)]?\s+)?(X[- ]?)?(?:Q[S5][O0ОØ]|QOS|OSO|ЉСО)(?![^\W\d])[\s:;.,]*"

@@ -11,7 +11,7 @@ from robot.formats.log.model import ANY_MODE, NO_TIME, Qso
 from robot.terms import calls
 from robot.terms.channel import read_frequency, read_mode
 from robot.terms.when import moment, read_date, read_time
-from robot.text import latin_readings
+from robot.text.scripts import latin_readings
 
 Remark = tuple[str, dict[str, Any]]  # a problem's code and arguments
 

@@ -13,7 +13,7 @@ from robot.formats.frame import Frame
 from robot.formats.log.model import NO_CALL, NotALog
 from robot.terms.channel import BANDS, is_rtty, read_frequency, read_mode
 from robot.terms.when import moment, read_date, read_time
-from robot.text import one_line
+from robot.text.outside import one_line
 
 _CABRILLO_MODES = {"SSB": "PH", "DIGI": "DG"}
 _CABRILLO_BANDS = {"6m": "50", "4m": "70", "2m": "144", "70cm": "432", "23cm": "1.2G"}

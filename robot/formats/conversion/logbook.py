@@ -11,7 +11,7 @@ from robot.formats.frame import Frame, Named
 from robot.formats.log.model import ANY_MODE, NO_TIME, Problem
 from robot.terms import calls
 from robot.terms.channel import read_mode
-from robot.text import one_line
+from robot.text.outside import one_line
 
 # Minutes. A QSO this soon after the last is still part of the contest's run.
 _PAUSE_IN_A_LOGBOOK, _PAUSE_IN_AN_EXPORT = 15, 60

@@ -1,7 +1,7 @@
 """Passes over the QSOs of a whole logbook whose dates are far from the contest."""
 
+from robot.basics.memo import Memo
 from robot.formats.frame import Frame
-from robot.memo import Memo
 from robot.terms.when import DAY, read_date
 
 # The first far QSOs are read like any other. So a log with a wrong date is still read whole, and

@@ -9,6 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from robot.basics.memo import Memo
 from robot.formats.conversion.records import Record, Source, usual
 from robot.formats.conversion.words import (
     fits,
@@ -21,7 +22,6 @@ from robot.formats.conversion.words import (
 from robot.formats.frame import Frame
 from robot.formats.log.exchange import Field, Layout, plain
 from robot.formats.log.model import Side
-from robot.memo import Memo
 from robot.terms.channel import read_mode
 
 _FULL_REPORTS = ("599", "59", "5NN")

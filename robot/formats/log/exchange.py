@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
+from robot.basics.memo import Memo
 from robot.formats.log.model import Exchange
-from robot.memo import Memo
 from robot.terms.locator import LOCATOR, SQUARE, mend_locator
-from robot.text import fold, latin_readings
+from robot.text.scripts import fold, latin_readings
 
 Kind = Literal["report", "serial", "number", "locator", "square", "code", "text"]
 Words = tuple[str, ...]

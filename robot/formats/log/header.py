@@ -5,7 +5,8 @@ import unicodedata
 
 from robot.formats.log.model import Log, without_contact_details
 from robot.terms import calls
-from robot.text import fold, is_address, one_line
+from robot.text.outside import is_address, one_line
+from robot.text.scripts import fold
 
 
 def fill(log: Log, call: str, name: str, address: list[str], claimed: str) -> None:

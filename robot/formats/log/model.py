@@ -14,7 +14,7 @@ from msgspec import Struct
 
 from robot.formats.log.shelf import Shelf
 from robot.terms.when import moment
-from robot.text import one_line
+from robot.text.outside import one_line
 
 if TYPE_CHECKING:
     from robot.formats.log.exchange import Layout

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 from robot.formats.log.exchange import Layout
 from robot.formats.log.model import Doubt, Log
-from robot.text import fold
+from robot.text.scripts import fold
 
 UNKNOWN = "?"  # in a QSO line, in place of what was sent
 _TAGS: dict[Doubt, str] = {"presumed": "X-SENT-PRESUMED", "inferred": "X-SENT-INFERRED"}

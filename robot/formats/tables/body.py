@@ -22,7 +22,7 @@ from robot.formats.tables.times import day_by_the_time, only_day
 from robot.terms import calls
 from robot.terms.channel import MODES
 from robot.terms.when import DAY, moment, read_date
-from robot.text import one_line
+from robot.text.outside import one_line
 
 
 class Body:

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from functools import lru_cache
 
 from robot.terms.when import DAY, read_date
-from robot.text import fold
+from robot.text.scripts import fold
 
 Row = list[str]
 

@@ -18,7 +18,7 @@ from robot.formats.tables.headings import (
     read_heading,
     side_of,
 )
-from robot.text import one_line
+from robot.text.outside import one_line
 
 TITLE_ROWS = 40
 _OTHER_SIDE: dict[Side, Side] = {"sent": "received", "received": "sent", "": ""}

@@ -4,7 +4,7 @@ import re
 from typing import Literal, NamedTuple
 
 from robot.formats.log.exchange import Layout
-from robot.text import fold
+from robot.text.scripts import fold
 
 Side = Literal["", "sent", "received"]
 LOOSE = -1  # a column with a whole exchange, or with what no other column has

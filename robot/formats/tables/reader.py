@@ -28,7 +28,7 @@ from robot.formats.tables.times import in_utc, only_day
 from robot.terms import calls
 from robot.terms.channel import read_mode
 from robot.terms.when import DAY, read_time
-from robot.text import one_line
+from robot.text.outside import one_line
 
 _LIKE_A_CALL = re.compile(r"(?=.*\d)(?=.*[^\W\d])[\w/?]{3,}")
 _NAME_LENGTH = 40

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice, pairwise
 
+from robot.basics.memo import Memo
 from robot.formats import limits
 from robot.formats.conversion.sieve import Sieve
 from robot.formats.files.text import Text
@@ -16,7 +17,6 @@ from robot.formats.tables.columns import TITLE_ROWS, has_adif_names, heading_row
 from robot.formats.tables.headings import read_heading
 from robot.formats.tables.reader import Table
 from robot.formats.tables.title import is_a_total, settings_in
-from robot.memo import Memo
 
 _LINE_END = re.compile("\n")
 _DIGIT = re.compile(r"\d")

@@ -12,7 +12,7 @@ from robot.terms import calls
 from robot.terms.channel import read_mode
 from robot.terms.locator import is_locator
 from robot.terms.when import DAY, read_date
-from robot.text import fold
+from robot.text.scripts import fold
 
 IN_THE_TITLE = "^"  # begins the name of such a source, and of no column
 _LABELS = {

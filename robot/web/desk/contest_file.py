@@ -6,8 +6,8 @@ from contextlib import suppress
 
 from starlette.responses import RedirectResponse, Response
 
+from robot.basics.errors import RobotError
 from robot.committee.carry_out import Overtaken
-from robot.errors import RobotError
 from robot.publish.diploma import as_png, specimen
 from robot.publish.links import desk_url
 from robot.publish.words import Words

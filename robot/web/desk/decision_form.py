@@ -4,7 +4,7 @@ from robot.committee.commands import Command, command
 from robot.committee.order import Refused
 from robot.formats.files.contents import Contents
 from robot.opening.opener import Opener
-from robot.text import one_line
+from robot.text.outside import one_line
 from robot.web.desk.form import Fault, Faults, Faulty, Fields, Upload
 from robot.web.desk.visit import NotFound
 

@@ -7,7 +7,7 @@ from typing import get_args
 
 from msgspec import structs
 
-from robot.errors import RobotError
+from robot.basics.errors import RobotError
 from robot.rules.contest import Contest
 from robot.rules.editing import Key, with_signatories, with_values
 from robot.rules.loader import read_rules
@@ -15,7 +15,7 @@ from robot.rules.picking import STAGES, with_rules
 from robot.rules.pictures import MOST_PIXELS, pixels_in
 from robot.rules.schema import Language, Signatory
 from robot.terms import calls
-from robot.text import one_line
+from robot.text.outside import one_line
 from robot.web.desk import dates
 from robot.web.desk.form import Fault, Faults, Faulty, Fields, Upload
 from robot.web.desk.saving import BadDate, BadPicture, Source, brought_along, name_for

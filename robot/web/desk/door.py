@@ -9,8 +9,8 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
-from robot.clock import Clock
 from robot.club import Club
+from robot.machine.clock import Clock
 from robot.publish.links import desk_url
 from robot.web.desk import contest_file, deciding, entry, keeping, overview, results, rules_in_words
 from robot.web.desk.drafts import Drafts

@@ -14,7 +14,7 @@ from starlette.responses import RedirectResponse, Response
 from starlette.routing import Route
 
 from robot.mail.limits import MAIL_BYTES
-from robot.text import one_line
+from robot.text.outside import one_line
 from robot.web.desk.form import Fields
 from robot.web.desk.passes import LIFETIMES, Pass, Sessions
 from robot.web.desk.receiving import receive

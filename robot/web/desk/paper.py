@@ -15,7 +15,7 @@ from robot.rules.contest import Contest
 from robot.rules.schema import ExchangeField
 from robot.terms import calls
 from robot.terms.when import read_time
-from robot.text import file_name
+from robot.text.outside import file_name
 from robot.web.desk.form import Fault, Faults, Faulty, Fields, Upload
 
 _EMPTY_ROWS = 10  # below the last that is filled in

@@ -5,10 +5,10 @@ import secrets
 from datetime import timedelta
 from typing import Literal, NamedTuple
 
-from robot.clock import Clock
+from robot.basics.errors import RobotError
 from robot.club import Club
-from robot.errors import RobotError
 from robot.ledger.keys import committee_key
+from robot.machine.clock import Clock
 from robot.publish.links import desk_url
 from robot.settings import load_settings
 from robot.store import letters, passes

@@ -13,7 +13,7 @@ from python_multipart.multipart import MultipartParser, parse_options_header
 from starlette.requests import ClientDisconnect, Request
 
 from robot.mail.limits import MAIL_BYTES
-from robot.text import one_line
+from robot.text.outside import one_line
 from robot.web.desk.form import Fields, Upload
 
 _SECONDS = 120

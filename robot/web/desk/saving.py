@@ -6,19 +6,19 @@ from itertools import chain, count
 from pathlib import Path
 from typing import NamedTuple
 
-from robot import tomlfile
+from robot.basics import tomlfile
+from robot.basics.errors import RobotError
 from robot.calendar.changes import effect_on_results
 from robot.club import Club
 from robot.committee.carry_out import Overtaken
 from robot.committee.rehearsal import Rehearsal
-from robot.errors import RobotError
-from robot.files import move, write_whole
 from robot.gate.rehearse import Sandbox
 from robot.ledger.adopt import adopt, is_bound, put_in_force
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import Edition
 from robot.ledger.ledger import Ledger
 from robot.ledger.whose_file import Matching
+from robot.machine.files import move, write_whole
 from robot.publish.diploma import specimen
 from robot.publish.words import Words
 from robot.rules.contest import COUNTRY_FILE, Contest
@@ -34,7 +34,7 @@ from robot.rules.loader import (
 )
 from robot.scoring.examples import example_score
 from robot.store import rules
-from robot.text import file_name
+from robot.text.outside import file_name
 
 _PICTURES: tuple[str, ...] = (".png", ".jpg", ".jpeg", ".svg")
 

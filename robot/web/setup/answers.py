@@ -6,7 +6,7 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct, field
 
-from robot.files import remove, write_whole
+from robot.machine.files import remove, write_whole
 from robot.web.desk.form import Fields, Upload
 
 FOLDER = "answers"  # in the data folder, which only its owner can read

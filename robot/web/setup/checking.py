@@ -8,9 +8,9 @@ from typing import NamedTuple, TypeVar
 
 from starlette.responses import Response
 
-from robot import tomlfile
+from robot.basics import tomlfile
+from robot.basics.errors import RobotError
 from robot.club import Club
-from robot.errors import RobotError
 from robot.ledger.whose_file import overlap
 from robot.rules.contest import Contest
 from robot.rules.editing import with_values

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from starlette.responses import Response
 
-from robot import tomlfile
+from robot.basics import tomlfile
+from robot.basics.errors import RobotError
 from robot.club import Club
-from robot.errors import RobotError
 from robot.ledger.adopt import is_a_copy
 from robot.ledger.edition import LONG_OVER
-from robot.resources import shipped
+from robot.machine.resources import shipped
 from robot.rules.comments import with_comments_in
 from robot.rules.contest import COUNTRY_FILE, Contest
 from robot.rules.descriptions import needs_countries
@@ -27,7 +27,7 @@ from robot.rules.loader import (
 )
 from robot.rules.schema import Rules
 from robot.rules.timetable import timetable
-from robot.text import file_name
+from robot.text.outside import file_name
 from robot.web.desk.form import Fault, Faulty, Fields, Upload
 from robot.web.desk.saving import BadDate, Source, place_for
 from robot.web.setup.visit import Question, SetupVisit

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from robot.clock import Clock
-from robot.files import move, remove
+from robot.machine.clock import Clock
+from robot.machine.files import move, remove
 from robot.mail.access import TOKEN_FILE
 from robot.mail.oauth import Tokens
 from robot.settings import OAuth2

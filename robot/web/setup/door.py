@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 from starlette.requests import Request
 from starlette.responses import Response
 
-from robot.errors import RobotError
+from robot.basics.errors import RobotError
 from robot.publish.links import desk_url, page_url
 from robot.setup.mailbox_test import MailboxTest
 from robot.web.desk import overview

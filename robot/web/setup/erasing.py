@@ -11,7 +11,7 @@ from robot.housekeeping.erasing import (
     may_be_erased,
 )
 from robot.ledger.edition import Edition
-from robot.text import one_line
+from robot.text.outside import one_line
 from robot.web.desk.form import Fault, Faulty
 from robot.web.setup.visit import SetupVisit
 

@@ -2,8 +2,8 @@
 
 from starlette.responses import Response
 
-from robot.errors import RobotError
-from robot.files import write_whole
+from robot.basics.errors import RobotError
+from robot.machine.files import write_whole
 from robot.publish.diploma import as_png, specimen
 from robot.publish.words import Words
 from robot.rules.contest import Contest

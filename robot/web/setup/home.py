@@ -4,17 +4,17 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
-from robot.clock import Clock, system_clock
+from robot.basics.errors import RobotError
+from robot.basics.tomlfile import read_text
 from robot.club import Club
-from robot.errors import RobotError
-from robot.files import write_whole
 from robot.ledger.keys import make_keys
 from robot.ledger.ledger import Ledger
+from robot.machine.clock import Clock, system_clock
+from robot.machine.files import write_whole
 from robot.publish.words import Words
 from robot.rules.contest import Contest
 from robot.settings import load_settings, parse_settings
 from robot.store.db import Damaged, Store
-from robot.tomlfile import read_text
 from robot.without_mail import club as without_mail
 
 

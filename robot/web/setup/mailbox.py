@@ -8,8 +8,8 @@ from pathlib import Path
 
 from starlette.responses import Response
 
-from robot import tomlfile
-from robot.errors import RobotError
+from robot.basics import tomlfile
+from robot.basics.errors import RobotError
 from robot.ledger.edition import LONG_OVER
 from robot.settings import OAuth2, load_settings, parse_settings
 from robot.setup import changing
@@ -21,7 +21,7 @@ from robot.setup.settings_file import (
     settings_text,
     write_password,
 )
-from robot.text import one_line
+from robot.text.outside import one_line
 from robot.web.desk.form import Fault, Faults, Faulty, Fields
 from robot.web.setup.address import address_given, settings_in_use
 from robot.web.setup.answers import FOLDER

@@ -6,7 +6,7 @@ from starlette.responses import Response
 
 from robot.settings import load_settings
 from robot.setup.settings_file import is_a_full_address, listed_in
-from robot.text import one_line
+from robot.text.outside import one_line
 from robot.web.desk.form import Fault, Faulty, Fields
 from robot.web.setup.visit import Question, SetupVisit
 

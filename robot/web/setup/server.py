@@ -12,8 +12,8 @@ from starlette.responses import HTMLResponse, PlainTextResponse, RedirectRespons
 from starlette.routing import BaseRoute, Mount, Route
 from starlette.types import Receive, Scope, Send
 
-from robot.clock import Clock
-from robot.errors import RobotError
+from robot.basics.errors import RobotError
+from robot.machine.clock import Clock
 from robot.publish.links import page_url
 from robot.store.db import Store
 from robot.web.app import Pages

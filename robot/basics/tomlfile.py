@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from robot.errors import RobotError
+from robot.basics.errors import RobotError
 
 T = TypeVar("T")
 

@@ -11,8 +11,8 @@ from datetime import date
 from functools import cache
 from typing import TextIO
 
-from robot.resources import shipped
-from robot.text import to_latin
+from robot.machine.resources import shipped
+from robot.text.scripts import to_latin
 
 _GAP = re.compile(r"\{(\d)\}")
 # Not one in quotes, which somebody has typed or is to type.

@@ -1,0 +1,1 @@
+"""What the robot needs of its computer: the clock, files, and the signs of life that it gives."""

@@ -1,0 +1,1 @@
+"""Work on plain text: the Serbian scripts, text from outside, and translated messages."""
