@@ -1,4 +1,4 @@
-# docs/deploy.md says how to use this. The proxy starts only with --profile web.
+# docs/guides/running/server.md says how to use this. The proxy starts only with --profile web.
 services:
   robot:
     build:

@@ -118,7 +118,7 @@ def test_every_command_and_kind_of_letter_is_documented():
     assert (commands | kinds) - named_in("docs/commands.md") == set()
 
 
-@pytest.mark.parametrize("page", ["committee.md", "sr/komisija.md"])
+@pytest.mark.parametrize("page", ["guides/committee/running-a-contest.md", "sr/komisija.md"])
 def test_the_guides_show_every_verb(page):
     examples = re.findall(r"(?m)^\| `(.*?)` \|", (ROOT / "docs" / page).read_text())
     assert [plain_commands(example)[0].verb for example in examples] == list(VERBS)

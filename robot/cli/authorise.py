@@ -19,7 +19,9 @@ def authorise(args: Namespace) -> int:
     club = Club(args.config)
     settings = club.settings
     if not settings.oauth2:
-        raise RobotError(f"{args.config} has no [oauth2] section. See docs/setup.md.")
+        raise RobotError(
+            f"{args.config} has no [oauth2] section. See docs/guides/running/oauth2.md."
+        )
     tokens, landed = Tokens(settings.oauth2, settings.data, club.clock), queue.Queue[str]()
 
     class Landing(BaseHTTPRequestHandler):

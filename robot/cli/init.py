@@ -60,7 +60,7 @@ def _ask_for_the_login(address: str) -> Login:
         smtp = _ask("SMTP server and port", _server, smtp)
         user = _ask("Login name", str, address)
     if provider and provider.needs_oauth2:
-        screen.say("Microsoft allows only OAuth2. docs/setup.md says how to get a client id.")
+        screen.say("Microsoft allows only OAuth2. See docs/guides/running/oauth2.md.")
         return Login(imap, smtp, user, client_id=_ask("Client id", str))
     screen.say(_ADVICE.get(name, _APP_PASSWORD))
     return Login(imap, smtp, user, password_as_meant(name, _ask("Password", str, secret=True)))

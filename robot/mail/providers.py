@@ -6,7 +6,7 @@ from datetime import timedelta
 from robot.settings import Smtp
 
 MINUTE, HOUR, DAY = timedelta(minutes=1), timedelta(hours=1), timedelta(days=1)
-# A little under what each publishes or is reported to allow. docs/setup.md has the table.
+# A little under what each publishes or is reported to allow. docs/providers.md has the table.
 _RATES = {
     r"smtp\.(gmail|googlemail)\.com": {DAY: 450},
     r"smtp-mail\.outlook\.com|smtp\.live\.com": {DAY: 250, MINUTE: 25},
@@ -26,7 +26,7 @@ _ADVICE = (
     (r"5\.7\.9\b|application-specific", "Make an app password, and use that as the password."),
     (
         r"BasicAuthBlocked|basic authentication",
-        "This provider takes only OAuth2: see docs/setup.md.",
+        "This provider takes only OAuth2: see docs/guides/running/oauth2.md.",
     ),
     (r"not enabled for IMAP|IMAP.{0,20} disabled", "Turn on IMAP in the mailbox's own settings."),
     (r"too many (login|connection)|thread limit|concurrent", "That passes by itself."),

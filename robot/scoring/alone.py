@@ -1,4 +1,4 @@
-"""The verdicts that a line earns by itself, in the order of the table in docs/adjudication.md."""
+"""The verdicts that a line earns by itself, in the order in which the manual lists them."""
 
 import numpy as np
 

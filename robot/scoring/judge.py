@@ -1,4 +1,4 @@
-"""What the other logs make of a line, in the order of the table in docs/adjudication.md."""
+"""What the other logs make of a line, in the order in which the manual lists the verdicts."""
 
 from collections.abc import Iterable
 from typing import NamedTuple

@@ -60,7 +60,7 @@ def main():
         with step("Copying it, and the project into it"):
             tree.copy_system(bare, system)
             tree.copy_project(system)
-        with step("Installing as docs/deploy.md says"):
+        with step("Installing as docs/guides/running/server.md says"):
             tree.install(system)
         return run_tests(system, scratch)
 

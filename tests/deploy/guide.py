@@ -1,4 +1,4 @@
-"""The commands of docs/deploy.md, read from the page itself."""
+"""The commands of docs/guides/running/server.md, read from the page itself."""
 
 import re
 
@@ -18,7 +18,7 @@ def other_steps(heading):
 
 
 def _steps(heading):
-    page = (ROOT / "docs/deploy.md").read_text().replace("contest.example.org", SITE)
+    page = (ROOT / "docs/guides/running/server.md").read_text().replace("contest.example.org", SITE)
     section = page.partition(f"\n## {heading}\n")[2].partition("\n## ")[0]
     (block,) = re.findall(r"```console\n(.*?)```", section, re.DOTALL)
     return [line.removeprefix("# ") for line in block.splitlines()]
