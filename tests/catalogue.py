@@ -13,7 +13,8 @@ from robot.publish.words import CATALOGUE
 OWN_MESSAGES = CATALOGUE.with_name("sr-messages.po")
 SPEAKING = """
     cli/__init__ cli/authorise cli/committee cli/contests cli/convert cli/daemon cli/data cli/doctor
-    cli/init cli/score club committee/health daemon demo/play demo/script ledger/adopt ledger/ledger
+    cli/init cli/score club committee/health daemon/* demo/play demo/script
+    ledger/adopt ledger/ledger
     ledger/erasures mail/access mail/connection mail/fetch mail/oauth mail/providers mail/refusals
     mail/smtp opening/worker publish/diploma publish/pdf publish/pictures rules/[bcdeklpst]*
     settings store/backups store/db store/lock store/upkeep basics/tomlfile web/server

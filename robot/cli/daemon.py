@@ -6,7 +6,8 @@ from argparse import Namespace
 
 from robot.basics.errors import RobotError
 from robot.club import Club
-from robot.daemon import Daemon, on_stopping, start_logging, wait_for
+from robot.daemon import Daemon
+from robot.daemon.process import on_stopping, start_logging, wait_for
 from robot.store.lock import is_running, only_robot
 from robot.text.translation import screen
 

@@ -10,7 +10,8 @@ from contextlib import ExitStack
 
 from robot.basics.errors import RobotError
 from robot.cli.committee import user_name
-from robot.daemon import Daemon, on_stopping, start_logging, wait_for
+from robot.daemon import Daemon
+from robot.daemon.process import on_stopping, start_logging, wait_for
 from robot.machine.clock import system_clock
 from robot.store.db import Store
 from robot.store.lock import AlreadyRunning, only_robot

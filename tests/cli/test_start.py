@@ -80,7 +80,7 @@ def test_beside_run_it_only_serves_the_pages(tmp_path, settings_in, smtp):
 def test_a_new_daemon_waits_for_the_letter_that_the_old_one_is_sending(
     settings_in, smtp, monkeypatch
 ):
-    monkeypatch.setattr("robot.daemon._PATIENCE_AT_THE_END", 0)
+    monkeypatch.setattr("robot.daemon.daemon._PATIENCE_AT_THE_END", 0)
     house, answer = Home(settings_in("club")), threading.Event()
 
     async def slowly(letter):
