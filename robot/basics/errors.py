@@ -2,4 +2,7 @@
 
 
 class RobotError(Exception):
-    """Names a cause and its remedy. The command line prints it without a traceback."""
+    """An error whose message names a cause and its remedy.
+
+    The command line prints it without a traceback.
+    """

@@ -8,7 +8,7 @@ V = TypeVar("V")
 
 
 class Memo(dict[K, V]):
-    """Computes each missing value once."""
+    """A dict that computes the value of a missing key once, and then keeps it."""
 
     def __init__(self, compute: Callable[[K], V]) -> None:
         self._compute = compute

@@ -39,7 +39,10 @@ def read(path: Path) -> dict[str, Any]:
 
 
 def parse(text: str, path: Path) -> dict[str, Any]:
-    """Refuses what is nested too deep: tomllib itself recurses, and is slow on many dots."""
+    """Parses TOML text, and refuses what is nested too deep.
+
+    tomllib itself recurses, and is slow on many dots.
+    """
     key = _too_deep_as_written(text)
     table = {} if key else parse_at_any_depth(text, path)
     for name in [key] if key else (k for k, value in table.items() if _depth(value) > DEEPEST):
@@ -51,6 +54,7 @@ def parse(text: str, path: Path) -> dict[str, Any]:
 
 
 def parse_at_any_depth(text: str, path: Path) -> dict[str, Any]:
+    """Parses TOML text with no check of its depth. `path` only names the file in an error."""
     try:
         return tomllib.loads(text.replace("\xa0", " "))  # as pasted from a web page
     except tomllib.TOMLDecodeError as error:
@@ -69,7 +73,7 @@ def parse_at_any_depth(text: str, path: Path) -> dict[str, Any]:
 
 
 def _too_deep_as_written(text: str) -> str:
-    """The first key that has too many brackets open, or too many dots."""
+    """The first key that has too many brackets open or too many dots, or "" if none has."""
     key, brackets, dots = "", 0, 0
     for found in _TOKEN.finditer(text):
         token = found[0]
@@ -106,6 +110,7 @@ def read_text(path: Path) -> str:
 
 
 def decoded(data: bytes, path: Path) -> str:
+    """The text of a TOML file, in any of the forms of Unicode that Notepad saves."""
     try:
         # Notepad writes a byte-order mark, or UTF-16 when told "Unicode".
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
@@ -116,6 +121,7 @@ def decoded(data: bytes, path: Path) -> str:
 
 
 def convert(table: dict[str, Any], kind: type[T], path: Path) -> T:
+    """Checks a parsed table against the struct `kind`, and returns it as that struct."""
     try:
         return msgspec.convert(table, kind)
     except msgspec.ValidationError as error:
@@ -134,6 +140,7 @@ def nearest(word: str, known: list[str]) -> str:
 
 
 def _explain(error: str, kind: type) -> str:
+    """Rewords an error of msgspec for a person who is no programmer."""
     message, _, where = error.partition(" - at `$")
     where = where.rstrip("`").lstrip(".")
     if found := re.match(r"Object contains unknown field `(.*)`", message):

@@ -1,4 +1,4 @@
-"""Writing files so that nobody ever sees half of one, also while somebody is reading them."""
+"""Writes files so that nobody ever sees half of one, even while reading it."""
 
 import os
 import sys
@@ -13,6 +13,10 @@ _PAUSES = (0.01, 0.05, 0.1, 0.25, 0.5, 1.0)  # seconds
 
 
 def write_whole(path: Path, data: bytes, private: bool = False) -> None:
+    """Writes a file under another name, and then moves it into place.
+
+    Only its owner may read a `private` file.
+    """
     if not path.parent.is_dir():
         path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.getpid()}-{threading.get_ident()}")
@@ -29,22 +33,28 @@ def write_whole(path: Path, data: bytes, private: bool = False) -> None:
 
 
 def move(source: Path, target: Path) -> None:
-    """Takes the place of a file that is there."""
+    """Moves a file, and replaces `target` if that exists."""
     _once_it_is_closed(lambda: source.replace(target))
 
 
 def remove(path: Path) -> None:
-    """It need not be there."""
+    """Deletes a file, if it exists."""
     _once_it_is_closed(lambda: path.unlink(missing_ok=True))
 
 
 def scratch_folder() -> TemporaryDirectory[str]:
-    """What Windows will not let go of is left behind, since the work in it is done."""
+    """Makes a temporary folder.
+
+    What Windows will not let go of at the end is left behind, since the work in it is done.
+    """
     return TemporaryDirectory(ignore_cleanup_errors=True)
 
 
 def _once_it_is_closed(change: Callable[[], object]) -> None:
-    """Windows refuses while the file is open, as it is to a web server or a virus scanner."""
+    """Moves or deletes a file, with several tries on Windows.
+
+    Windows refuses while the file is open, as it is to a web server or a virus scanner.
+    """
     for pause in _PAUSES if sys.platform == "win32" else ():
         try:
             change()

@@ -4,6 +4,9 @@ from pathlib import Path
 
 
 def shipped(folder: str) -> Path:
-    """A wheel has the folder inside the package; a checkout has it beside the package."""
+    """The path of a folder that comes with the robot.
+
+    A wheel has it inside the package, and a checkout beside the package.
+    """
     package = Path(__file__).parents[1]
     return package / folder if (package / folder).is_dir() else package.parent / folder

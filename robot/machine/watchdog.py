@@ -1,4 +1,4 @@
-"""Signs of life, for when the robot cannot mail: a monitoring service, and systemd."""
+"""Gives signs of life to a monitoring service and to systemd, for when the robot cannot mail."""
 
 import logging
 import os
@@ -13,7 +13,7 @@ log = logging.getLogger(__name__)
 
 
 def call_heartbeat(url: str) -> None:
-    """The monitor raises the alarm when the calls stop."""
+    """Calls the monitoring service, which raises the alarm when the calls stop."""
     try:
         urllib.request.urlopen(url, timeout=10).close()
     except (OSError, HTTPException, ValueError) as error:
@@ -22,7 +22,7 @@ def call_heartbeat(url: str) -> None:
 
 
 def notify_systemd(state: str) -> None:
-    """As sd_notify(3) does. Outside systemd, nothing."""
+    """Tells systemd the robot's state, as sd_notify(3) does. Outside systemd it does nothing."""
     if sys.platform == "linux" and (address := os.environ.get("NOTIFY_SOCKET")):
         with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as channel:
             channel.settimeout(1)
@@ -30,6 +30,6 @@ def notify_systemd(state: str) -> None:
 
 
 def watchdog_seconds() -> float | None:
-    """How often systemd wants to hear from the robot."""
+    """How often to tell systemd that the robot is alive, or None if it does not ask."""
     limit = os.environ.get("WATCHDOG_USEC", "")
     return int(limit) / 3e6 if limit.isdecimal() and int(limit) else None

@@ -26,6 +26,7 @@ _NAME_WORDS = 4
 
 
 def is_from_a_device(line: str) -> bool:
+    """Whether the line is one that a phone adds to a mail, or the dashes above a signature."""
     return _DEVICE.match(fold(line[:200])) is not None
 
 
@@ -43,10 +44,12 @@ def formula_words(line: str) -> set[str]:
 
 
 def is_greeting(line: str) -> bool:
+    """Whether the line is a hello and nothing more."""
     return _OPENS.match(fold(line[:200])) is not None and is_courtesy(line)
 
 
 def is_closing(line: str) -> bool:
+    """Whether the line is a goodbye and nothing more."""
     return _CLOSES.match(fold(line[:200])) is not None and is_courtesy(line)
 
 
@@ -75,7 +78,7 @@ def is_a_name(line: str) -> bool:
 
 
 def without_signature(lines: list[str], harmless: Iterable[str] = ()) -> list[str]:
-    """Without the closing formula, the names and addresses under it, and what a phone adds."""
+    """The lines without the goodbye, the names and addresses under it, and what a phone adds."""
     lines, idle = [line for line in lines if not is_from_a_device(line)], frozenset(harmless)
     for number, line in enumerate(lines):
         if is_closing(line) and all(_may_sign(later, idle) for later in lines[number + 1 :]):
@@ -93,7 +96,10 @@ def substance(text: str, harmless: Iterable[str] = ()) -> str:
 
 
 def _may_sign(line: str, idle: frozenset[str]) -> bool:
-    """A name, a club, a street or a town. A postscript is a sentence."""
+    """Whether a line may be part of a signature: a name, a club, a street or a town.
+
+    A postscript may not, and is known by being a sentence.
+    """
     words = re.findall(r"[^\W\d]+", line)
     small, shouts = sum(map(str.islower, words)), line.isupper() and len(words) > 3
     allowed = 2 if _IN_A_SIGNATURE.search(fold(line)) else 0

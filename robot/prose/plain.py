@@ -15,9 +15,10 @@ _CELL_END = "\ue000"  # of private use; a tab would be taken for a space
 
 
 def html_to_text(html: str) -> str:
-    """One line for each line on the screen, with "> " before those inside a quotation.
+    """Turns HTML into text, with one line for each line on the screen.
 
-    A table's row is one line, with a tab between its cells.
+    A line inside a quotation begins with "> ". A table's row is one line, with a tab between its
+    cells.
     """
     html = _with_rows_as_lines(html)
     lines, line = [], ""
@@ -40,7 +41,7 @@ def html_to_text(html: str) -> str:
 
 
 def _with_rows_as_lines(html: str) -> str:
-    """Not the rows of a table that only lays out the page."""
+    """The HTML with each table's row made one line, unless the table only lays out the page."""
     parts: list[str] = []
     spans: dict[int, int] = {}  # by column: the further rows that a cell above covers
     position, start = 0, None
@@ -56,6 +57,7 @@ def _with_rows_as_lines(html: str) -> str:
 
 
 def _row_as_a_line(row: str, spans: dict[int, int]) -> str:
+    """Joins a row's cells, or gives "" if it holds no data. Brings `spans` to the next row."""
     _, *parts = _CELL.split(row)
     contents = parts[1::2]
     is_long = any(len(_LINE.findall(content)) > _CELL_LINES for content in contents)

@@ -1,4 +1,4 @@
-"""Tells the sender's own words from those that he quotes or forwards."""
+"""Tells a sender's own words from those that are quoted or forwarded."""
 
 import re
 from collections.abc import Sequence
@@ -28,7 +28,10 @@ _DATED = re.compile(rf"(?=.*\b20\d\d\b)(?=.*\d[:.]\d\d\b){_WHEN}")
 
 
 def own_words(text: str, robot_letters: Sequence[str] = ()) -> str:
-    """What the sender wrote. Some programs quote with no mark, so our own sentences go too."""
+    """The part of a mail's text that its sender wrote.
+
+    Some programs quote with no mark, so the sentences of `robot_letters` are taken out too.
+    """
     sentences = (
         line for letter in robot_letters for line in letter.split("\n") if QUOTE_MARK not in line
     )
@@ -54,7 +57,10 @@ def own_words(text: str, robot_letters: Sequence[str] = ()) -> str:
 
 
 def _is_a_header(line: str, following: list[str]) -> bool:
-    """Outlook's "From:" may have only a name, so it is known by the "Sent:" under it."""
+    """Whether the line begins the header of a quoted mail.
+
+    Outlook's "From:" may have only a name, so it is known by the "Sent:" under it.
+    """
     return bool(_FROM.match(line)) and any(_SENT.match(later.strip()) for later in following)
 
 
@@ -71,7 +77,10 @@ def _without_attribution(lines: list[str]) -> list[str]:
 
 
 def _is_attribution(lines: list[str]) -> bool:
-    """One that is wrapped has its date and time in the first line, and only there."""
+    """Whether the lines are one "On Monday, Ana wrote:".
+
+    One that is wrapped has its date and time in the first line, and only there.
+    """
     first, *rest = (" ".join(line[:300].split()) for line in lines)
     if rest and (not _DATED.match(first) or not all(rest) or any(map(_DATED.match, rest))):
         return False

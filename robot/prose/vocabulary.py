@@ -14,17 +14,18 @@ from robot.text.scripts import fold
 
 
 def known(*lists: str, language: str = "") -> re.Pattern[str]:
-    """Finds any phrase of these lists as whole words, in one language or in all."""
+    """A pattern that finds any phrase of these lists as whole words, in one language or all."""
     return re.compile(rf"\b{either(*lists, language=language)}\b")
 
 
 def either(*lists: str, language: str = "") -> str:
-    """The same as part of a pattern. The longest phrase that fits is taken."""
+    """Part of a pattern that matches any phrase of these lists, and the longest that fits."""
     found = sorted(phrases(*lists, language=language), key=lambda phrase: (-len(phrase), phrase))
     return f"(?:{'|'.join(map(_as_a_pattern, found)) or '(?!)'})"
 
 
 def phrases(*lists: str, language: str = "") -> frozenset[str]:
+    """The folded phrases of the named lists, in one language or in all."""
     files = [own for name, own in _files().items() if language in ("", name)]
     if unknown := [name for name in lists if all(name not in own for own in _files().values())]:
         raise KeyError(f"No file in config/words has the list {unknown[0]}.")
@@ -32,7 +33,7 @@ def phrases(*lists: str, language: str = "") -> frozenset[str]:
 
 
 def lists_under(table: str) -> list[str]:
-    """Their own names, in the order of the files."""
+    """The names of the lists in one table of the word files, in the order of the files."""
     names = (name for own in _files().values() for name in own if name.startswith(f"{table}."))
     return list(dict.fromkeys(name.removeprefix(f"{table}.") for name in names))
 
@@ -57,6 +58,7 @@ def _lists(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, list[
 
 
 def _as_a_pattern(phrase: str) -> str:
+    """The pattern for one phrase, in which * stands for the rest of a word."""
     pattern = re.escape(phrase).replace(r"\ ", "[ -]").replace(r"\-", "[ -]").replace("'", "['’]")
     # A short word that merely ends so, such as "site", is none of those meant by "*ite".
     beginning = r"\w+" if "'" in phrase else r"\w{3,}"

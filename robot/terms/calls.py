@@ -1,4 +1,4 @@
-"""Callsigns."""
+"""Callsigns: their shape, their prefix, and which of them are one station."""
 
 import re
 
@@ -21,7 +21,7 @@ _ZEROS = str.maketrans("ØΦ∅Ř\\", "0000/")
 
 
 def spell(word: str) -> str:
-    """Upper-case Latin with plain zeros."""
+    """Spells a typed call in upper-case Latin letters, with plain zeros."""
     word = word.upper()
     return word if word.isalnum() and word.isascii() else latin_readings(word.translate(_ZEROS))[0]
 
@@ -31,7 +31,7 @@ def is_call(word: str) -> bool:
 
 
 def is_only_a_call(word: str) -> bool:
-    """A locator such as KN04LP has the shape of a call too."""
+    """Whether the word is a call and no locator. KN04LP has the shape of both."""
     return is_call(word) and not is_locator(word)
 
 
@@ -41,7 +41,7 @@ def edits(first: str, second: str) -> int:
 
 
 def station(call: str) -> str:
-    """The call without the endings that leave it the same station."""
+    """The call without the endings, such as /P, that leave it the same station."""
     if "/" not in call:
         return call
     first, *rest = call.split("/")
@@ -49,7 +49,7 @@ def station(call: str) -> str:
 
 
 def prefix(call: str) -> str:
-    """The WPX prefix."""
+    """The call's prefix, by the rules of the WPX contest."""
     if "/" not in call:
         return _leading(call)
     home, added = taken_apart(call)
@@ -72,23 +72,23 @@ def taken_apart(call: str) -> tuple[str, str]:
 
 
 def _says_where(ending: str) -> bool:
-    """Unlike /R or /YOTA."""
+    """Whether an ending says where the station is, as /5 and /DL do, and /R and /YOTA do not."""
     return not ending.isalpha() or len(ending) == 2 or ending in _ONE_LETTER_COUNTRIES
 
 
 def area_call(call: str) -> str:
-    """As it would be where it operates: SV5XYZ for SV0XYZ/5."""
+    """The call as it would be in the area where it operates: SV5XYZ for SV0XYZ/5."""
     home, _ = taken_apart(call)
     return prefix(call) + home.removeprefix(_leading(home))
 
 
 def entry_name(station: str, category: str) -> str:
-    """One of a station's entries as a command names it."""
+    """The name by which a command means one of a station's entries, such as YU1XYZ_D."""
     return f"{station}_{fold(category).replace(' ', '-')}" if category else station
 
 
 def is_mobile(call: str) -> bool:
-    """Portable, in a car, on a ship, in the air, or a rover."""
+    """Whether the call's ending says portable, in a car, on a ship, in the air, or a rover."""
     return not {"P", "M", "MM", "AM", "R"}.isdisjoint(suffixes(call))
 
 
@@ -97,5 +97,6 @@ def suffixes(call: str) -> list[str]:
 
 
 def _leading(part: str) -> str:
+    """The call up to the end of its first number. A part without one gets a 0."""
     found = re.match(r".[A-Z]*\d+", part)
     return found[0] if found else part[:2] + "0"

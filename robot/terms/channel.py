@@ -63,6 +63,7 @@ _UNITS = {"KHZ": (1,), "MHZ": (1e3,), "M": (1e3,), "GHZ": (1e6,), "G": (1e6,)}
 
 
 def read_mode(word: str) -> str | None:
+    """Which of `MODES` the word names, if any."""
     word = word.upper()
     if word in _MODES:
         return _MODES[word]
@@ -70,12 +71,18 @@ def read_mode(word: str) -> str | None:
 
 
 def is_rtty(line: str) -> bool:
-    """Of a line whose mode is DIGI. Nothing else can be told of it, as loggers write it."""
+    """Whether a line whose mode is DIGI is RTTY.
+
+    No other digital mode can be told from what loggers write.
+    """
     return re.search(r"(?i)\b(RY|RTTY|A?FSK)\b", line) is not None
 
 
 def read_frequency(word: str) -> tuple[int, str] | None:
-    """(kHz, band). The kHz are 0 when only the band is named; the band is "" outside all."""
+    """Reads a frequency or a band's name as (kHz, band), or gives None if it is neither.
+
+    The kHz are 0 when only the band is named, and the band is "" for a frequency outside all bands.
+    """
     found = _FREQUENCY.fullmatch(word.upper())
     if not found:
         return None

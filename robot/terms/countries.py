@@ -1,4 +1,4 @@
-"""AD1C's country file, cty.dat: where a call is."""
+"""Finds a call's country, continent and zones in AD1C's country file, cty.dat."""
 
 import re
 from collections.abc import Iterator
@@ -15,6 +15,8 @@ _OF_THE_USA = re.compile(r"[KNW]|A[A-L]")
 
 
 class Location(NamedTuple):
+    """Where a call is, by the country file."""
+
     country: str = ""  # its main prefix; all is blank where nothing is known
     continent: str = ""
     cq_zone: str = ""
@@ -22,8 +24,13 @@ class Location(NamedTuple):
 
 
 class Countries:
+    """A country file that has been read. `locate[call]` gives a call's `Location`."""
+
     def __init__(self, text: str, wae: bool) -> None:
-        """Raises `ValueError` if the text is no country file, or is cut short."""
+        """Reads the file's text. With `wae`, the countries of the WAE list count too.
+
+        Raises `ValueError` if the text is no country file, or is cut short.
+        """
         self.names: dict[str, str] = {}  # by main prefix
         self._entries: dict[str, tuple[Location, str]] = {}  # with what overrides the location
         self.locate: Memo[str, Location] = Memo(self._locate)
@@ -55,7 +62,7 @@ def read_countries(data: bytes, wae: bool) -> Countries:
 
 
 def is_afloat(call: str) -> bool:
-    """At sea or in the air, a station is in no country."""
+    """Whether the station is at sea or in the air, and so in no country."""
     return "/" in call and not _AFLOAT.isdisjoint(calls.suffixes(call))
 
 
@@ -64,7 +71,7 @@ def _is_wae_only(country: list[str]) -> bool:
 
 
 def _keys(call: str) -> Iterator[str]:
-    """Under which the file may have the call: the whole call first, then the longest prefix."""
+    """The keys under which the file may have a call: the whole call, then its longest prefix."""
     yield f"={call}"
     home, added = calls.taken_apart(call) if "/" in call else (call, "")
     if home != call:
@@ -84,6 +91,7 @@ def _prefixes(call: str) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def _overridden(location: Location, marks: str) -> Location:
+    """The country's location, with the zones or the continent that one entry gives instead."""
     patterns = {"cq_zone": r"\(0*(\d+)\)", "itu_zone": r"\[0*(\d+)]", "continent": r"{(\w\w)}"}
     found = {name: re.search(pattern, marks) for name, pattern in patterns.items() if marks}
     return location._replace(**{name: mark[1] for name, mark in found.items() if mark})

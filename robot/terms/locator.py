@@ -14,7 +14,7 @@ def is_locator(text: str) -> bool:
 
 
 def mend_locator(word: str) -> str:
-    """Its first six characters, with O and 0, or I and 1, as each place needs them."""
+    """Mends a mistyped locator: its first six characters, with O or 0 and I or 1 as needed."""
     if not re.fullmatch(r"[A-Z01]{2}[\dOIL]{2}(?:[A-Z01]{2}(?:[\dO]{2}(?:[A-Z]{2})?)?)?", word):
         return word
     letters, digits = str.maketrans("01", "OI"), str.maketrans("OIL", "011")
@@ -22,7 +22,7 @@ def mend_locator(word: str) -> str:
 
 
 def distance(a: str, b: str) -> int:
-    """Whole kilometres between the centres, plus one."""
+    """The whole kilometres between the centres of two locators, plus one."""
     (lat_a, lon_a), (lat_b, lon_b) = _centre(a), _centre(b)
     along = math.cos(lat_a) * math.cos(lat_b) * math.cos(lon_b - lon_a)
     arc = math.acos(max(-1.0, min(1.0, math.sin(lat_a) * math.sin(lat_b) + along)))
@@ -31,7 +31,7 @@ def distance(a: str, b: str) -> int:
 
 
 def bearing(a: str, b: str) -> int:
-    """Degrees from north, as seen from `a`."""
+    """The direction of locator `b` as seen from `a`, in degrees from north."""
     (lat_a, lon_a), (lat_b, lon_b) = _centre(a), _centre(b)
     east = math.sin(lon_b - lon_a) * math.cos(lat_b)
     north = math.cos(lat_a) * math.sin(lat_b)
@@ -40,7 +40,7 @@ def bearing(a: str, b: str) -> int:
 
 
 def rings(a: str, b: str) -> int:
-    """0 in the same big square, 1 in the eight around it, and so on."""
+    """How many big squares apart two locators are: 0 in the same, 1 in the eight around it."""
     east, north = (abs(_square(a, axis) - _square(b, axis)) for axis in (0, 1))
     return max(min(east, 180 - east), north)
 
@@ -50,6 +50,8 @@ def _square(locator: str, axis: int) -> int:
 
 
 def _centre(locator: str) -> tuple[float, float]:
+    """The latitude and the longitude of a locator's centre, in radians."""
+
     def offset(axis: int) -> float:
         inside = (ord(locator[4 + axis]) - 64.5) / 24 if len(locator) == 6 else 0.5
         return _square(locator, axis) + inside

@@ -17,10 +17,12 @@ _TIME = re.compile(r"(\d{1,2})[:.,H-]?(\d\d)(?:[:.]?[0-5]\d)?(?:Z|H|UTC|GMT)?", 
 
 
 def first_minute(day: date) -> int:
+    """The day's midnight, in minutes since 1970."""
     return (day - _EPOCH.date()).days * DAY
 
 
 def moment(minute: int) -> datetime:
+    """The date and time of a minute since 1970."""
     return _EPOCH + timedelta(minutes=minute)
 
 
@@ -49,7 +51,7 @@ def read_date(word: str, near: date | None) -> list[int]:
 
 
 def read_time(word: str) -> int | None:
-    """Minutes since midnight."""
+    """Reads a time of day as minutes since midnight, or gives None if the word is no time."""
     found = _TIME.fullmatch(word)
     if not found or int(found[1]) > 23 or int(found[2]) > 59:
         return None

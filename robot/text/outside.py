@@ -18,7 +18,7 @@ def first_sentence(text: str) -> str:
 
 
 def one_line(text: str, limit: int = 300) -> str:
-    """Outside text made safe for a header, a terminal or a table cell."""
+    """Makes outside text one printable line, safe for a header, a terminal or a table cell."""
     if len(text) > limit:
         text = text[: limit - 1] + "…"
     return text if text.isprintable() else _UNPRINTABLE.sub(" ", text)
@@ -37,7 +37,7 @@ def is_address(text: str) -> bool:
 
 
 def on_the_wire(address: str) -> str:
-    """With an international domain as mail servers spell it."""
+    """The mail address with its international domain, if any, as mail servers spell it."""
     local, at, domain = address.rpartition("@")
     try:
         return f"{local}{at}{domain.encode('idna').decode()}"

@@ -20,7 +20,7 @@ _MOMENT = re.compile(r'(?<![\w"])(\d{4})-(\d\d)-(\d\d) (?=\d\d:\d\d(?: UTC|\.))'
 
 
 class Screen:
-    """What a command prints for a person."""
+    """Prints what a command has to say, in the language of the person who reads it."""
 
     language = "en"
 
@@ -34,7 +34,7 @@ class Screen:
         return f"{number:,}".replace(",", "," if self.language == "en" else ".")
 
     def date(self, day: date) -> str:
-        """Without the last dot of a Serbian date, so that it can end a sentence."""
+        """Writes a date. A Serbian one lacks its last dot, so that it can end a sentence."""
         return str(day) if self.language == "en" else f"{day.day}.{day.month}.{day.year}"
 
 
@@ -42,6 +42,7 @@ screen = Screen()
 
 
 def translated_message(text: str, language: str) -> str:
+    """Translates each message of the catalogue that stands in the English text."""
     if language == "en":
         return text
     for pattern, serbian in _catalogue(language):
@@ -51,6 +52,7 @@ def translated_message(text: str, language: str) -> str:
 
 @cache
 def _catalogue(language: str) -> list[tuple[re.Pattern[str], str]]:
+    """For each message, a pattern that finds its English and the Serbian to put there."""
     from babel.messages import pofile
 
     with (shipped("templates") / "locale" / "sr-messages.po").open("rb") as file:
