@@ -1,1 +1,1 @@
-"""Logs that are kept as tables: CSV and workbooks."""
+"""Logs that are kept as tables: CSV, workbooks, and columns that were typed as text."""

@@ -1,4 +1,4 @@
-"""The rows under a table's headings, each of which may repeat something of those above it."""
+"""Reads the rows under a table's headings, each of which may rely on those above it."""
 
 import re
 from dataclasses import replace
@@ -26,7 +26,7 @@ from robot.text.outside import one_line
 
 
 class Body:
-    """Makes records of the rows. They must come in their order."""
+    """Makes records of a table's rows, which must be given in their order."""
 
     def __init__(self, columns: list[Column], sources: dict[int, str], frame: Frame) -> None:
         self._roles, self._sources, self._frame = [c.role for c in columns], sources, frame
@@ -43,13 +43,14 @@ class Body:
         )
 
     def note(self, settings: dict[str, str]) -> None:
+        """Notes a date, a frequency, a band or a mode for the QSOs that follow."""
         if "frequency" in settings or "band" in settings:
             self._above |= {"frequency": "", "band": ""}
             self._in_doubt = ""
         self._above |= settings
 
     def other(self, row: Row) -> None:
-        """A row that is no QSO may say the band, the mode or the date of those under it."""
+        """Reads a row that is no QSO. It may give the band, mode or date of those under it."""
         if title.is_a_total(row):
             return
         settings, day = title.settings_in(row, self._frame), self._frame.day
@@ -67,6 +68,7 @@ class Body:
             self._cells[self._roles.index("mode")] = settings["mode"]
 
     def qso(self, row: Row) -> Record:
+        """Makes the record of a QSO's row, taking what it leaves out from the rows above."""
         cells = [repeated(cell, above) for cell, above in zip(row, self._cells, strict=False)]
         # The date and the band above may have changed since their cells.
         for place, role in enumerate(self._roles[: len(cells)]):
@@ -102,14 +104,20 @@ class Body:
         return record
 
     def _written_mode(self) -> str:
-        """Where each period has one mode, that on a row of its own holds until the period ends."""
+        """The mode that a row of its own has given, if that still holds.
+
+        Where each period has one mode, it holds until the period ends.
+        """
         mode, under_it = self._written
         by_the_rules = self._frame.mode_at(self._minute)
         self._written = (mode, by_the_rules) if under_it in (None, by_the_rules) else ("", None)
         return self._written[0]
 
     def _fill_in_the_time(self, record: Record) -> None:
-        """Where 00:17 cannot be meant, 17 is 17.00 as a number, or minutes without their hour."""
+        """Completes a time of one or two figures, by the contest's hours.
+
+        Where 00:17 cannot be meant, 17 is 17.00 as a number, or minutes without their hour.
+        """
         midnight = minute_of(replace(record, time="0000"), self._frame)
         number, hour = int(record.time), self._minute // 60 * 60
         if midnight == NO_TIME or is_inside(midnight + number, self._frame):
@@ -121,7 +129,10 @@ class Body:
             record.time = f"{moment(minute):%H%M}"
 
     def _go_past_midnight(self, record: Record) -> None:
-        """A date that is written once is not written again at midnight."""
+        """Moves a QSO to the next day if its time has gone past midnight.
+
+        A date that is written once is not written again then.
+        """
         minute = minute_of(record, self._frame)
         went_back = minute != NO_TIME and minute < self._minute - DAY // 2
         if went_back and is_inside(minute + DAY, self._frame):
@@ -132,7 +143,10 @@ class Body:
 
 
 def _without_remark(cell: str) -> str:
-    """YU1AB dupe is not the call YU1ABDUPE, but YU 1 AB and YU1AB /P are calls."""
+    """The call in a cell, without a remark after it.
+
+    YU1AB dupe is not the call YU1ABDUPE, but YU 1 AB and YU1AB /P are calls.
+    """
     call, *rest = cell.split() or [""]
     is_a_remark = calls.is_call(calls.spell(call)) and re.match(r"\(|\w{3}", "".join(rest))
     return call if is_a_remark else cell

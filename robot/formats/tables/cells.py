@@ -52,7 +52,10 @@ def day_as_typed(day: str, time: str) -> str:
 
 @lru_cache(maxsize=4000)
 def plain_day(typed: str, near: date | None) -> str:
-    """Without spaces, with the contest's year if it has none, and never a spreadsheet's number."""
+    """A typed date in a form that `read_date` knows.
+
+    It has no spaces, has the contest's year if it had none, and is never a spreadsheet's number.
+    """
     day = re.sub(r"(?<=\.) +", "", fold(typed)).replace(",", " " if " " in typed else ",")
     day = "-".join(day.split())
     if re.fullmatch(r"\d{5}([.,]\d+)?", day, re.ASCII):
@@ -76,7 +79,7 @@ def clock(time: str) -> str:
 
 
 def _with_a_year(day: str, near: date | None) -> str:
-    """15.03., 3/15, 15-MAR, MAR-15 or just 15: the one of its readings nearest to the contest."""
+    """Reads 15.03., 3/15, 15-MAR, MAR-15 or just 15 as the date nearest to the contest."""
     if not near or not (found := _WITHOUT_YEAR.fullmatch(day)):
         return ""
     first, second = found.groups()

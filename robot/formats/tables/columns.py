@@ -25,6 +25,8 @@ _OTHER_SIDE: dict[Side, Side] = {"sent": "received", "received": "sent", "": ""}
 
 
 class Settled(NamedTuple):
+    """What each column of a table holds, once its cells have been looked at too."""
+
     columns: list[Column]
     reports: dict[Side, str]  # the headings of "his" and "my" report, which people mean both ways
 
@@ -35,6 +37,7 @@ def is_headings(row: Row, frame: Frame) -> bool:
 
 
 def heading_row(rows: list[Row], frame: Frame) -> int | None:
+    """The number of the first row that has a log's headings, if one near the top has."""
     return next((n for n, row in enumerate(rows[:TITLE_ROWS]) if is_headings(row, frame)), None)
 
 
@@ -43,7 +46,11 @@ def has_adif_names(headings: Row) -> bool:
 
 
 def headings_and_body(rows: list[Row], start: int, frame: Frame) -> tuple[Row, list[Row]]:
-    """With "Sent" over "RST" and "Nr", in the row of the call or in the one above it."""
+    """One heading for each column, and the rows under the headings.
+
+    Headings in two rows are joined, as where "Sent" stands over "RST" and "Nr", in the row of the
+    call or in the one above it.
+    """
     below = rows[start + 1] if start + 1 < len(rows) else []
     goes_on = not re.search(r"\d", "".join(below)) and any(
         read_heading(cell, frame.layout).role == "exchange" for cell in below
@@ -63,7 +70,10 @@ def headings_and_body(rows: list[Row], start: int, frame: Frame) -> tuple[Row, l
 
 
 def settle(headings: Row, qsos: list[Row], frame: Frame) -> Settled:
-    """Raises `NotALog` where two columns may be the same thing, or one may be two things."""
+    """Decides what each column holds, by its heading and by the cells of the QSOs.
+
+    Raises `NotALog` where two columns may be the same thing, or one may be two things.
+    """
     cells = [_cells_of(qsos, number) for number in range(len(headings))]
     read = (read_heading(heading, frame.layout) for heading in headings)
     columns = [column if own else Column() for column, own in zip(read, cells, strict=True)]
@@ -99,7 +109,7 @@ def _cells_of(rows: list[Row], number: int) -> list[str]:
 
 
 def _drop_a_second_time(columns: list[Column], headings: Row) -> None:
-    """Beside UTC, the local time is not needed."""
+    """Takes the role from a column of local time, if there is one of UTC too."""
     times = [n for n, column in enumerate(columns) if column.role == "time"]
     local = [n for n in times if is_local(headings[n])]
     for number in local if len(local) < len(times) else ():
@@ -109,9 +119,11 @@ def _drop_a_second_time(columns: list[Column], headings: Row) -> None:
 def _settle_his_and_my(
     columns: list[Column], headings: Row, cells: list[list[str]], frame: Frame
 ) -> dict[Side, str]:
-    """In a paper log "his report" is the one that was given to him.
+    """Decides which of the columns headed "his" and "my" were sent, and which received.
 
-    Where the numbers are headed so too, the ones that count up show how the words are meant.
+    In a paper log "his report" is the one that was given to him. Where the numbers are headed so
+    too, the ones that count up show how the words are meant. Returns the headings of the two
+    reports, if their cells differ.
     """
     kinds = [field.kind for field in frame.layout.fields] if frame.layout else []
     theirs = [n for n, c in enumerate(columns) if c.side and is_mine_or_his(headings[n])]
@@ -133,13 +145,16 @@ def _settle_his_and_my(
 
 
 def _numbers_the_rows(number: int, column: Column, columns: list[Column]) -> bool:
-    """A first column "No.", where each side has an exchange of its own."""
+    """Whether it is a first column "No.", in a table where each side has its own exchange."""
     sides = {other.side for other in columns if other.field in (column.field, LOOSE)}
     return number == 0 and {"sent", "received"} <= sides
 
 
 def _is_the_partners(column: Column, sides: set[Side], values: set[str], frame: Frame) -> bool:
-    """A station's own locator or code does not change from row to row."""
+    """Whether a column that names no side was received.
+
+    A station's own locator or code does not change from row to row.
+    """
     kind = frame.layout.fields[column.field].kind if frame.layout and column.field != LOOSE else ""
     fixed = kind in ("locator", "square", "code", "text", "number")
     return fixed and "received" not in sides and (len(values) > 1 or "sent" in sides)

@@ -11,6 +11,8 @@ LOOSE = -1  # a column with a whole exchange, or with what no other column has
 
 
 class Column(NamedTuple):
+    """What one column of a table holds."""
+
     role: str = ""  # "day", "time", "frequency", "band", "mode", "call", "own_call" or "exchange"
     side: Side = ""
     field: int = LOOSE
@@ -51,7 +53,10 @@ _JOINED = re.compile(r"\b(RST|RS|NR|MY|HIS|[SR](?=RST|NR))(S|R|SENT|RCVD|CALL|LO
 
 
 def read_heading(text: str, layout: Layout | None) -> Column:
-    """A column that says nothing about the QSO, such as points or remarks, has no role."""
+    """What a heading says that its column holds.
+
+    A column that says nothing about the QSO, such as points or remarks, has no role.
+    """
     words = _words(text)
 
     def has(pattern: str) -> bool:
@@ -93,13 +98,16 @@ def read_heading(text: str, layout: Layout | None) -> Column:
 
 
 def side_of(text: str) -> Side:
-    """Of a heading that stands over several columns."""
+    """The side that a heading names, such as "Sent" over several columns, or else ""."""
     column = read_heading(text, None)
     return column.side if column.role == "exchange" else ""
 
 
 def member_form(text: str, layout: Layout | None) -> str:
-    """Such as M#, if this heads a column for the numbers that members send instead of a serial."""
+    """The form of a member's number, such as M#, if the heading is for those, or else "".
+
+    Members send such a number in place of a serial.
+    """
     if not layout or not re.search(r"\b(MEMBER|CLAN)", fold(text[:80])):
         return ""
     serials = (field for field in layout.fields if field.kind == "serial")
@@ -110,7 +118,7 @@ def member_form(text: str, layout: Layout | None) -> str:
 
 
 def is_mine_or_his(text: str) -> bool:
-    """Whether only such a word tells its side."""
+    """Whether only a word such as "my" or "his" tells the heading's side."""
     words = _words(text)
     said, whose = ("|".join(patterns.values()) for patterns in (_SAID, _WHOSE))
     return not any(re.fullmatch(said, w) for w in words) and any(
@@ -127,7 +135,7 @@ def is_local(text: str) -> bool:
 
 
 def named_offset(text: str) -> int:
-    """Of the time zone that it names, in minutes; 0 for none."""
+    """The offset from UTC of the time zone that the text names, in minutes, or else 0."""
     plain = fold(text[:200])
     if found := re.search(r"(?:UTC|GMT) ?([+-]) ?(\d\d?)", plain):
         return 60 * int(found[1] + found[2])

@@ -1,4 +1,4 @@
-"""A log as a table: from its rows to records."""
+"""Reads a log that is a table, from its rows to records."""
 
 import re
 from collections.abc import Iterator
@@ -35,12 +35,17 @@ _NAME_LENGTH = 40
 
 
 class Table(NamedTuple):
+    """The rows of a CSV file, a workbook or a typed table, sheet by sheet."""
+
     sheets: list[list[Row]]
     dropped: int  # QSOs far from the contest, whose rows are not in the sheets
 
 
 def read_table(table: Table, frame: Frame) -> Draft | None:
-    """None when no sheet has a log's headings. There may be one for each period or band."""
+    """Reads all sheets as one log, or gives None when no sheet has a log's headings.
+
+    There may be a sheet for each period or band.
+    """
     starts = [heading_row(rows, frame) for rows in table.sheets]
     if all(start is None for start in starts):
         return None
@@ -62,7 +67,7 @@ def read_table(table: Table, frame: Frame) -> Draft | None:
 
 
 def is_a_qso(row: Row, roles: list[str]) -> bool:
-    """Otherwise it is a title, a total, or a row that was only numbered in advance."""
+    """Whether a row is a QSO, and not a title, a total, or one only numbered in advance."""
     said = {role: cell for role, cell in zip(roles, row, strict=False) if not is_blank(cell)}
     call, time = said.get("call", ""), said.get("time", "")
     if not re.search(r"\d", time) and title.is_a_total(row):
@@ -82,7 +87,7 @@ def _has_a_call(row: Row) -> bool:
 
 
 def _parts(rows: list[Row], start: int, frame: Frame) -> Iterator[tuple[list[Row], int]]:
-    """A sheet, or each piece of it that has other headings, with the place of those."""
+    """Cuts a sheet where other headings begin. Each piece comes with the place of its headings."""
     first, headings = 0, rows[start]
     for number in range(start + 2, len(rows)):
         row = rows[number]
@@ -97,6 +102,7 @@ def _parts(rows: list[Row], start: int, frame: Frame) -> Iterator[tuple[list[Row
 
 
 def _read_part(draft: Draft, rows: list[Row], start: int, frame: Frame) -> None:
+    """Adds the QSOs under one row of headings, which is at `start`, to the draft."""
     headings, body = headings_and_body(rows, start, frame)
     if has_adif_names(headings):
         records = [_adif_record(headings, row, frame) for row in body if row != rows[start]]
@@ -133,7 +139,7 @@ def _read_part(draft: Draft, rows: list[Row], start: int, frame: Frame) -> None:
 
 
 def _with_members_letters(row: Row, forms: list[str]) -> Row:
-    """In a column for members, 24 is M24."""
+    """The row with letters added in a column for members' numbers, where 24 is M24."""
     cells = zip(row, forms, strict=False)
     return [re.sub("#+", cell, form) if form and cell.isdecimal() else cell for cell, form in cells]
 
@@ -173,7 +179,10 @@ def _sources(draft: Draft, headings: Row, settled: Settled) -> dict[int, str]:
 
 
 def _is_a_logbook(records: list[Record], frame: Frame) -> bool:
-    """In a contest's own table, a row with a slip in the date is kept, and named."""
+    """Whether the table has QSOs of other days too, and not just a slip or two in a date.
+
+    In a contest's own table, a row with such a slip is kept, and named.
+    """
     minutes = [minute for r in records if (minute := minute_of(r, frame)) != NO_TIME]
     far = [m for m in minutes if all(abs(m - period[0]) > DAY for period in frame.periods)]
     far = [minute for minute in far if not is_inside(minute, frame)]

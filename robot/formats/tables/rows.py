@@ -30,7 +30,7 @@ _MARK = 6  # characters: more than any ditto mark has
 
 
 def table_of_csv(text: Text, frame: Frame) -> Table | None:
-    """None unless some separator makes a row of headings."""
+    """Reads the text as CSV, or gives None unless some separator makes a row of headings."""
     for separator in ";,\t|":
         lines = _with_plain_quotes(text.split(_LINE_END), separator)
         reader = csv.reader(lines, delimiter=separator)
@@ -44,7 +44,10 @@ def table_of_csv(text: Text, frame: Frame) -> Table | None:
 
 
 def _with_plain_quotes(lines: Iterator[str], separator: str) -> Iterator[str]:
-    """A ditto mark, or a quote that is never closed, must not swallow the cells after it."""
+    """The lines without the quotes that would swallow the cells after them.
+
+    Those are ditto marks, and quotes that are never closed.
+    """
     is_in_a_cell = False  # one of several lines
     for line, following in pairwise(chain(lines, [""])):
         line = line.replace("-||-", "〃") if separator == "|" else line
@@ -62,6 +65,7 @@ def _with_plain_quotes(lines: Iterator[str], separator: str) -> Iterator[str]:
 
 
 def table_of(sheets: Iterable[Iterable[Row]], frame: Frame) -> Table:
+    """Makes a table of the sheets' rows, without most of the QSOs far from the contest."""
     sieve = Sieve(frame)
     kept = [_sheet(iter(rows), sieve, frame) for rows in sheets]
     return Table(kept, sieve.dropped)
@@ -85,7 +89,10 @@ def _sheet(rows: Iterator[Row], sieve: Sieve, frame: Frame) -> list[Row]:
 
 
 def _without_remarks(rows: Iterator[Row], roles: list[str], headings: Row) -> Iterator[Row]:
-    """They are most of a logbook's size. A row that is no QSO stays whole."""
+    """Empties the cells of columns that have no role, which are most of a logbook's size.
+
+    A row that is no QSO stays whole.
+    """
     for row in (row for row in rows if row != headings):
         if not _DIGIT.search("".join(row)) and len(row) - row.count("") > _FEW_CELLS:
             yield from chain([row], rows)  # these may be the headings of other columns
@@ -96,7 +103,10 @@ def _without_remarks(rows: Iterator[Row], roles: list[str], headings: Row) -> It
 
 
 def _sifted(rows: Iterable[Row], roles: list[str], sieve: Sieve, frame: Frame) -> Iterator[Row]:
-    """A dropped row is put back if the next row that is kept may repeat a cell of it."""
+    """The rows without the QSOs that the sieve drops.
+
+    A dropped row is put back if the next row that is kept may repeat a cell of it.
+    """
     places: dict[str, list[int]] = defaultdict(list)
     for place, role in enumerate(roles):
         places[role].insert(0, place)  # of two such columns, the last speaks

@@ -10,12 +10,16 @@ from robot.terms.when import DAY, moment, read_time
 
 
 def only_day(frame: Frame) -> str:
+    """The contest's date if it lies within one day, or else ""."""
     days = {minute // DAY for period in frame.periods for minute in period}
     return f"{moment(min(days) * DAY):%Y-%m-%d}" if len(days) == 1 else ""
 
 
 def day_by_the_time(time: str, frame: Frame) -> str:
-    """In a contest of 24 hours or less, each time of day comes only once."""
+    """The date on which this time of day is in the contest's hours, or "" unless just one is.
+
+    In a contest of 24 hours or less, each time of day comes only once.
+    """
     minute, midnights = read_time(time.upper()), {e // DAY * DAY for p in frame.periods for e in p}
     days = [day for day in midnights if minute is not None and is_inside(day + minute, frame)]
     return f"{moment(days[0]):%Y-%m-%d}" if len(days) == 1 else ""
@@ -24,7 +28,11 @@ def day_by_the_time(time: str, frame: Frame) -> str:
 def in_utc(
     draft: Draft, records: list[Record], heading: str, frame: Frame, has_days: bool
 ) -> list[Record]:
-    """By the zone that is named, the contest's, or none: whichever brings most into the hours."""
+    """Moves records from local time to UTC, and adds a warning to the draft.
+
+    It tries the zone that `heading` names, the contest's, none, and the nearest to the east, and
+    takes the one that brings most QSOs into the contest's hours.
+    """
 
     def moved(record: Record, offset: int) -> int:
         minute = minute_of(record, frame)

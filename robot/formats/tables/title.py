@@ -42,7 +42,7 @@ _A_DATE = re.compile(r"\d+[-./] ?(?:\d\d?|[A-Z]{3,9})(?:[-./] ?\d{2,4}|\.)?|\d\d
 
 
 def header_of(rows: list[Row]) -> dict[str, str]:
-    """Cabrillo's tags, from "Call: YU1AAA" in one cell or in two."""
+    """The Cabrillo tags that a title gives, as by "Call: YU1AAA" in one cell or in two."""
     found: dict[str, str] = {}
     for label, value in _labelled(rows):
         tag = _tag(label)
@@ -54,7 +54,7 @@ def header_of(rows: list[Row]) -> dict[str, str]:
 
 
 def sent_in(rows: list[Row], frame: Frame) -> dict[Source, str]:
-    """What the station sends all the time, such as its locator or its county."""
+    """What the title says that the station sent all the time, such as its locator or county."""
     found, fields = dict[Source, str](), frame.layout.fields if frame.layout else ()
     for label, value in _labelled(rows):
         column = read_heading(label, frame.layout)
@@ -107,13 +107,13 @@ def settings_in(row: Row, frame: Frame, is_title: bool = False) -> dict[str, str
 
 
 def title_of_sheet(name: str, frame: Frame) -> list[Row]:
-    """Its name as a row of its title, if that is a band, a mode or a date."""
+    """A sheet's name as a row of its title, if that name is a band, a mode or a date."""
     row = [f"Band {name}" if len(name) > 1 and band_of(name) else name]
     return [row] if frame.bands and settings_in(row, frame, is_title=True) else []
 
 
 def may_change_the_band(row: Row, frame: Frame) -> bool:
-    """Of a row in which `settings_in` has found no band."""
+    """Whether a row in which `settings_in` found no band has a number that may be one."""
     text = re.sub(r"\d+[-./] ?\d+[-./]\d*|\d+:\d+", "", _plain(row, frame))  # dates and times
     is_numbered_in_advance = re.fullmatch(r"[\d\s.]*", text)
     numbers = re.findall(_NUMBER, text) if frame.bands[1:] and not is_numbered_in_advance else []
@@ -128,7 +128,7 @@ def _plain(row: Row, frame: Frame) -> str:
 
 
 def _is_a_contests_day(day: str, frame: Frame) -> bool:
-    """Any other may be that on which the table was filled in."""
+    """Whether it is a date of the contest. Any other may be when the table was filled in."""
     days = read_date(day, frame.day)
     if not frame.periods:
         return bool(days)
@@ -136,6 +136,7 @@ def _is_a_contests_day(day: str, frame: Frame) -> bool:
 
 
 def _labelled(rows: list[Row]) -> Iterator[tuple[str, str]]:
+    """Each two neighbouring cells, or parts of a cell, that may be a label and its value."""
     for row in rows:
         cells = [part for cell in row for part in _parts(cell) if part]
         for label, value in pairwise(cells):

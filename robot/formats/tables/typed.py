@@ -1,4 +1,4 @@
-"""A table that was typed as text, with spaces between its columns: finds the cells of each line."""
+"""Finds the cells of a table that was typed as text, with spaces between its columns."""
 
 import re
 from collections import Counter
@@ -32,6 +32,8 @@ _EMPTY, _ODD, _NO_CALL = 1.5, 3.0, 6.0
 
 
 class Typed(NamedTuple):
+    """The rows of a typed table. Without `has_headings`, its row of headings is our guess."""
+
     rows: list[Row]
     has_headings: bool
 
@@ -42,7 +44,11 @@ class _Word(NamedTuple):
 
 
 def read_typed(text: str, frame: Frame, may_guess: bool) -> Typed | None:
-    """None unless some lines have a time, a call and an exchange, and headings or `may_guess`."""
+    """Cuts the text into rows of cells, or gives None if it is no typed log.
+
+    Some of its lines must have a time, a call and an exchange. It needs headings too, unless
+    `may_guess`.
+    """
     if not frame.layout or text.count("\n") > _MOST_LINES:
         return None
     lines = [line.expandtabs()[:300] for line in text.split("\n") if line.strip()]
@@ -71,7 +77,7 @@ def read_typed(text: str, frame: Frame, may_guess: bool) -> Typed | None:
 
 
 def _words_of(line: str) -> list[_Word]:
-    """A call may be typed as YU 1 AB, and an exchange as 599/001."""
+    """The words of a line, with a call typed as YU 1 AB joined, and 599/001 taken apart."""
     line = re.sub(r"(?<!\S)(5[1-9N]{1,2})/", r"\1 ", line)
     found = ((w[0], w[0].replace(" ", ""), w.start()) for w in _WORD.finditer(line))
     words = (_Word(joined if _is_a_call(joined) else text, at) for text, joined, at in found)
@@ -85,7 +91,10 @@ def _is_a_qso(words: list[_Word]) -> bool:
 
 
 def _may_be_a_qso(words: list[_Word]) -> bool:
-    """One with a slip in its time or its call must be named, not passed over."""
+    """Whether the line is a QSO, even with a slip in its time or its call.
+
+    Such a line must be named, not passed over.
+    """
     texts = [word.text for word in words]
     has_a_call, has_a_time = any(map(_is_a_call, texts)), any(map(_is_a_time, texts[:4]))
     if has_a_call and has_a_time:
@@ -106,7 +115,7 @@ def _is_a_time(word: str) -> bool:
 
 
 def _headings(lines: list[str], number: int, frame: Frame) -> list[_Word]:
-    """Empty unless this line has a log's headings."""
+    """The headings in line `number`, or none unless they are those of a log."""
     line = re.sub(r"(?i)^\s*QsoOrder|\|", lambda found: " " * len(found[0]), lines[number])
     chunks = [_Word(chunk[0], chunk.start()) for chunk in _CHUNK.finditer(line)]
     headings = [heading for chunk in chunks for heading in _headings_in(chunk, frame.layout)]
@@ -127,7 +136,7 @@ def _headings(lines: list[str], number: int, frame: Frame) -> list[_Word]:
 
 
 def _headings_in(chunk: _Word, layout: Layout | None) -> Iterator[_Word]:
-    """Words with one space between them may be one heading, as "RST sent" is, or several."""
+    """Cuts words with one space between them into headings. "RST sent" is one heading."""
     current, at = "", chunk.at
     for word in re.finditer(r"\S+", chunk.text):
         if current and not _goes_on(current, word[0], layout):
@@ -138,6 +147,7 @@ def _headings_in(chunk: _Word, layout: Layout | None) -> Iterator[_Word]:
 
 
 def _goes_on(heading: str, word: str, layout: Layout | None) -> bool:
+    """Whether the word continues this heading, and does not begin the next."""
     old, new = read_heading(heading, layout), read_heading(word, layout)
     if word[0] == "(" or re.fullmatch(r"(?i)loka?l\w*|local|rada|sign|CES?T", word):
         return True
@@ -184,7 +194,10 @@ def _by_position(qsos: list[list[_Word]], frame: Frame) -> list[_Word]:
 
 
 def _with_exchanges(names: dict[int, str], size: int) -> list[_Word]:
-    """What is left are the two exchanges: on either side of the call, or one after the other."""
+    """All headings, with the places that have no name taken as the two exchanges.
+
+    Those stand on either side of the call, or one after the other.
+    """
     left = [place for place in range(size) if place not in names]
     starts = [place for place in left if place - 1 not in left]
     if not left or len(starts) > 2:
@@ -194,7 +207,7 @@ def _with_exchanges(names: dict[int, str], size: int) -> list[_Word]:
 
 
 def _with_sides(names: Row, rows: list[Row]) -> Row:
-    """The exchange that counts up, or never changes, is the one that was sent."""
+    """The headings, with "Sent" on the exchange that counts up or never changes."""
     places = names.index("Sent"), names.index("Received")
     cells = (
         [row[n] for row in rows if row[n] and not is_ditto(row[n].split()[-1])] for n in places
@@ -257,12 +270,13 @@ class _Cutter:
         return best[len(words)][1]
 
     def _rest_of(self, loose: Column) -> Layout:
-        """The fields of its side that have no column of their own."""
+        """The fields of a loose column's side that have no column of their own."""
         own = {column.field for column in self._columns if column.side == loose.side}
         own |= {column.field for column in self._columns if not column.side} - {LOOSE}
         return Layout([field for index, field in enumerate(self._fields) if index not in own])
 
     def _cost_of(self, column: Column, typed: tuple[str, ...]) -> float:
+        """How badly these words fit the column. 0 is a perfect fit."""
         words = tuple(word.upper() for word in typed)
         if not column.role:
             return 0.5 + 0.4 * len(words) * any(map(is_a_report, words)) + 0.1 * len(words)
@@ -278,7 +292,10 @@ class _Cutter:
         return (_ODD + 1 if column.role != "call" else _ODD - 1) * len(words)
 
     def _cost_of_exchange(self, layout: Layout, typed: tuple[str, ...]) -> float:
-        """A ditto mark stands for the report, or for whatever is missing."""
+        """How badly these words fit a whole exchange.
+
+        A ditto mark stands for the report, or for whatever is missing.
+        """
         words = tuple(word.upper() for word in typed if not is_ditto(word) and not is_blank(word))
         marks, reading = len(typed) - len(words), layout.read(words, phone=False)
         lacking = sum(not value for value in reading.values)

@@ -65,7 +65,7 @@ def _visible_sheets(data: bytes) -> Iterator[NamedRows]:
 
 
 def _filled_rows(rows: Rows, text_of: Callable[[object], str]) -> _Numbered:
-    """Each ends with its last cell that is not empty."""
+    """The rows that are not empty, as text, each up to its last cell that is not empty."""
     for number, cells in rows:
         row = list(map(text_of, cells[:WIDTH]))
         if any(row):
@@ -92,7 +92,7 @@ def _without_strays(rows: _Numbered) -> Iterator[list[str]]:
 
 
 def _is_slight(row: list[str]) -> bool:
-    """Whether it has too little in it for a QSO, be that in cells or pasted into one."""
+    """Whether a row has too little in it for a QSO, be that in cells or pasted into one."""
     different = set(row) - {""}
     return len(different) < 3 and len(re.findall(r"\w+", " ".join(different))) < 6
 

@@ -22,7 +22,10 @@ def visible_names(book: CalamineWorkbook) -> list[str]:
 
 
 def rows_of(book: CalamineWorkbook, name: str) -> Rows:
-    """Calamine builds the whole rectangle between a sheet's corners, so that should be small."""
+    """The numbered rows of a sheet, which should be small.
+
+    Calamine builds the whole rectangle between a sheet's corners.
+    """
     sheet = book.get_sheet_by_name(name)
     top, left = sheet.start or (0, 0)
     margin: list[object] = [""] * min(left, WIDTH)

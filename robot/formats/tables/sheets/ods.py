@@ -1,4 +1,4 @@
-"""ODS. Calamine gets a few rows at a time, as a workbook of their own with short repeats."""
+"""Reads ODS. Calamine gets a few rows at a time, as a workbook of their own with short repeats."""
 
 import io
 import re
@@ -49,7 +49,10 @@ def read_ods(archive: zipfile.ZipFile) -> Iterator[NamedRows]:
 
 
 def _pieces_by_sheet(archive: zipfile.ZipFile) -> Iterator[tuple[int, bytes, bytes]]:
-    """Each with its sheet's number and start tag. What stands before the sheets is number 0."""
+    """The XML in pieces, each with its sheet's number and start tag.
+
+    What stands before the sheets is number 0.
+    """
     number, start_tag = 0, b""
     for piece in pieces_of(archive, _BODY, _ROW_END):
         first, *rest = _SHEET_START.split(piece)

@@ -1,4 +1,4 @@
-"""XLS, by xlrd, which can keep each row only as long as it is."""
+"""Reads XLS with xlrd, which can keep each row only as long as it is."""
 
 import io
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""XLSX. Calamine gets a copy in which each sheet is cut into many small ones without gaps."""
+"""Reads XLSX. Calamine gets a copy in which each sheet is cut into small ones without gaps."""
 
 import io
 import posixpath
@@ -61,7 +61,7 @@ def read_xlsx(archive: zipfile.ZipFile) -> Iterator[NamedRows]:
 
 
 def _members(archive: zipfile.ZipFile) -> dict[str, str]:
-    """Programs differ in the case and the slashes of their names."""
+    """The archive's names, by their plain form. Programs differ in case and in slashes."""
     return {name.replace("\\", "/").lower(): name for name in archive.namelist()}
 
 
