@@ -8,7 +8,10 @@ from robot.formats.log.exchange import Layout
 
 
 class Named(NamedTuple):
-    """The calls that come with a file. A logbook may have the QSOs of several stations."""
+    """The calls that a mail's subject and a file's name give.
+
+    They tell whose log is meant, since a logbook may have the QSOs of several stations.
+    """
 
     in_subject: tuple[str, ...] = ()
     in_file_name: tuple[str, ...] = ()
@@ -18,6 +21,8 @@ NOBODY = Named()
 
 
 class Frame(NamedTuple):
+    """The few facts about a contest that reading a log needs. All of them may be left out."""
+
     layout: Layout | None = None
     day: date | None = None
     bands: tuple[str, ...] = ()
@@ -32,4 +37,5 @@ class Frame(NamedTuple):
 
     @property
     def only_band(self) -> str:
+        """The contest's band if it has just one, or else ""."""
         return self.bands[0] if len(self.bands) == 1 else ""

@@ -16,10 +16,12 @@ LOGS_IN_FILE = 50
 
 
 def is_damaged(log: Log) -> bool:
+    """Whether the log has more QSO lines, or more bad ones, than are worth reading."""
     return len(log.untidy) > UNREADABLE_LINES or len(log.qsos) > QSO_LINES
 
 
 def check_damage(log: Log) -> None:
+    """Raises `NotALog` if the log `is_damaged`."""
     if len(log.untidy) > UNREADABLE_LINES:
         raise NotALog("too_many_errors", limit=UNREADABLE_LINES)
     if len(log.qsos) > QSO_LINES:

@@ -1,4 +1,4 @@
-"""The one way from bytes to logs."""
+"""The one way from bytes to logs: finds out what a file is, and hands it to that reader."""
 
 import re
 from collections.abc import Callable
@@ -31,7 +31,7 @@ def is_costly(data: bytes) -> bool:
 
 
 class Reader:
-    """Reads logs of one contest, or, given no layout, of any."""
+    """Reads the logs of one contest. Given no contest, it reads only the format."""
 
     def __init__(self, frame: Frame | None = None) -> None:
         self._frame = frame or Frame()
@@ -88,7 +88,7 @@ class Reader:
         return self._adif(text, named) or self._table(text, named)
 
     def _table(self, text: Text, named: Named) -> list[Log]:
-        """Of the ways in which the text may be cut into cells, the one that reads most QSOs."""
+        """Reads the text as a table, in that way of cutting it into cells that gives most QSOs."""
         readings, errors = list[list[Log]](), list[NotALog]()
         ways: tuple[Callable[[], list[Log]], ...] = (
             lambda: self._csv(text, named),
@@ -110,6 +110,7 @@ class Reader:
         return best
 
     def _as_it_is(self, text: str) -> list[Log]:
+        """Reads the text as EDI or Cabrillo, which need no conversion."""
         if len(text) > limits.LOG_BYTES:
             raise NotALog("file_too_big", limit=limits.LOG_BYTES >> 20)
         if text.count("\n") > limits.LINES:
@@ -170,6 +171,7 @@ def _is_a_plain_log(text: str) -> bool:
 
 
 def _is_whole(logs: list[Log]) -> bool:
+    """Whether a reading leaves nothing to wish for, so that no other need be tried."""
     return bool(logs) and all(
         0 < log.read == len(log.qsos) and (log.made_from or log.call) for log in logs
     )

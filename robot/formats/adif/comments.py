@@ -1,4 +1,4 @@
-"""An exchange that was kept in the comment, as general loggers leave no other place for it."""
+"""Finds the exchange in a QSO's comment, since general loggers have no other place for it."""
 
 import re
 from collections import Counter
@@ -15,7 +15,11 @@ _TELLING = 3  # QSOs
 
 
 def tidy_comments(records: Sequence[Record], layout: Layout) -> None:
-    """Takes out the words that all have, such as the contest's name, and what was sent."""
+    """Cleans the records' comments in place, so that they hold only what was received.
+
+    The words that all of them have, such as the contest's name, are dropped. What was sent is moved
+    to a cell of its own.
+    """
     for name in COMMENTS:
         own = [record for record in records if name in record.cells]
         cells = [_words(record.cells[name]) for record in own]
@@ -41,7 +45,7 @@ def _words(comment: str) -> list[str]:
 
 
 def _halves(words: list[str], layout: Layout) -> tuple[str, ...]:
-    """Empty unless the words are enough for two exchanges."""
+    """The words cut into two exchanges, or nothing if they are not enough for two."""
     middle, is_odd = divmod(len(words), 2)
     needed = sum(field.kind != "report" for field in layout.fields)
     if is_odd or middle < max(needed, 1) + (words[:1] in (["59"], ["599"])):

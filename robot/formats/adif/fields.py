@@ -61,6 +61,8 @@ _NOT_CLAIMED = re.compile(r"(APP_\w+_CLAIMEDQSO=(0|N|FALSE)|APP_\w+_XQSO=(1|Y|YE
 
 
 def record_of(fields: Fields) -> Record:
+    """Makes a record of one QSO's ADIF fields, keeping those that may hold the exchange."""
+
     def first(*names: str) -> str:
         return next(filter(None, map(fields.get, names)), "")
 
@@ -86,7 +88,10 @@ def record_of(fields: Fields) -> Record:
 
 
 def sources_in(records: Sequence[Record], frame: Frame) -> list[Source]:
-    """Those that the file has, the likeliest first."""
+    """The ADIF fields of these records in which the exchange may stand, the likeliest first.
+
+    It also tidies the records' comments.
+    """
     if frame.layout and any(name in record.cells for record in records for name in COMMENTS):
         tidy_comments(surely_of_the_contest(records, frame), frame.layout)
     names = {name for record in records for name in record.cells}
@@ -95,6 +100,7 @@ def sources_in(records: Sequence[Record], frame: Frame) -> list[Source]:
 
 
 def _sources(place: int, names: list[str], frame: Frame) -> Iterator[Source]:
+    """Every source that one side may have. `place` is 0 for sent and 1 for received."""
     side, fields = _SIDES[place], frame.layout.fields if frame.layout else ()
     by_kind = {field.kind: index for index, field in reversed(list(enumerate(fields)))}
     yield Source(_REPORTS[place], side, "field", by_kind.get("report"))
@@ -120,6 +126,7 @@ def _sources(place: int, names: list[str], frame: Frame) -> Iterator[Source]:
 
 
 def _lookups(place: int, index: int, field: Field, contest: str) -> Iterator[Source]:
+    """The facts about a station, such as its zone or state, that may be this field's value."""
     name, doubt = fold(field.name).replace("_", " "), _doubt_of(field)
     lookup = Source("", _SIDES[place], "lookup", index, doubt=doubt)
     named = [pair[place] for word, pair in _BY_NAME.items() if re.search(word, name)]
@@ -139,7 +146,11 @@ def _lookups(place: int, index: int, field: Field, contest: str) -> Iterator[Sou
 
 
 def _doubt_of(field: Field) -> Doubt:
-    """ADIF has no other place for the locator that was sent than the station's own."""
+    """How far a looked-up value is doubted as what was sent.
+
+    A locator is doubted less, since ADIF has no other place for the one that was sent than the
+    station's own.
+    """
     return "presumed" if field.kind in ("locator", "square") else "inferred"
 
 
@@ -149,6 +160,7 @@ def _may_be_exchanged(name: str) -> bool:
 
 
 def _side_of_own(name: str) -> str:
+    """ "sent" or "received" if a logger's own field holds that exchange, or else ""."""
     if not (found := _OWN_FIELD.fullmatch(name)):
         return ""
     if _SAYS_SENT.fullmatch(found[1]):
@@ -157,7 +169,7 @@ def _side_of_own(name: str) -> str:
 
 
 def _frequency(typed: str) -> str:
-    """In kHz. It should be in MHz, but loggers write kHz and Hz too."""
+    """ADIF's frequency in kHz. It should come in MHz, but loggers write kHz and Hz too."""
     typed = typed.replace(",", ".")
     in_mhz = re.fullmatch(r"\d{1,3}(\.\d*)?", typed, re.ASCII)
     khz, band = read_frequency(f"{float(typed):.6f}MHZ" if in_mhz else typed) or (0, "")

@@ -1,4 +1,4 @@
-"""ADIF, as ADI text and as ADX. docs/formats.md says why no library reads it for us."""
+"""Reads ADIF, as ADI text and as ADX. The page on log formats says why no library does."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -45,20 +45,27 @@ def _sifted(parts: Iterable[str], day_in: Callable[[str], str], sieve: Sieve) ->
 
 
 def _day_in_adi(part: str) -> str:
-    """Empty unless there is just one, as there is not where an <EOR> was lost."""
+    """The date in a record's text, or "" unless it has just one.
+
+    It has two where an <EOR> was lost.
+    """
     days = _ADI_DAY.findall(part)
     return days[0] if len(days) == 1 else ""
 
 
 def _day_in_adx(part: str) -> str:
-    """Empty unless the XML stays whole without this part."""
+    """The date in a record's XML, or "" if the file would not stay whole without this part."""
     is_a_record = part.lstrip().startswith("<RECORD>") and "</ADX>" not in part
     found = _ADX_DAY.search(part) if is_a_record else None
     return found[1] if found else ""
 
 
 def _adi(text: str) -> Iterator[Fields]:
-    """A value ends at the next tag: loggers count bytes or letters, and people edit by hand."""
+    """The fields of each QSO in ADI text.
+
+    A value ends at the next tag, whatever its stated length: loggers count bytes or letters, and
+    people edit by hand.
+    """
     fields: Fields = {}
     tags = (tag for tag in _TAG.finditer(text + "<EOR>") if tag[2] or _is_an_end(tag[1]))
     last = None

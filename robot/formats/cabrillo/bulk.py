@@ -1,4 +1,7 @@
-"""The quick way through a log whose QSO lines are all tidy and stand together."""
+"""Reads all QSO lines of a log at once, as NumPy columns.
+
+This quick way is only for a log whose QSO lines are all tidy and stand together.
+"""
 
 from collections.abc import Callable
 from datetime import date
@@ -20,6 +23,8 @@ _MOST, _NOT_ASKED = 2**30, -1  # -_MOST stands for a word that has no meaning th
 
 
 class Block(NamedTuple):
+    """The QSO lines of a log that were read in bulk, and what is left of its text."""
+
     qsos: QsosInRows
     own_call: str
     rest: str  # the text with the first QSO line standing for all
@@ -44,7 +49,7 @@ class _Meaning:
 
 
 class BulkReader:
-    """Gives what `tidy_line.read_tidy` would, column by column."""
+    """Reads QSO lines column by column, with the result that `tidy_line.read_tidy` would give."""
 
     def __init__(self, layout: Layout, near: date | None) -> None:
         self._size, self._vocabulary = len(layout.fields), Vocabulary()
@@ -66,6 +71,7 @@ class BulkReader:
         return Splitter()
 
     def read(self, text: str) -> Block | None:
+        """Reads the text's QSO lines, or gives None if they are too few or not all tidy."""
         start = text.find(_TAG) + 1
         end = text.find("\n", text.rfind(_TAG) + 1) % (len(text) + 1)
         count = text.count("\n", start, end) + 1

@@ -1,4 +1,7 @@
-"""A log's columns as a whole. What is a riddle in one line is often plain in all of them."""
+"""Finds out whether a log has its exchange in another order, or ends in a transmitter's number.
+
+It looks at whole columns, since what is a riddle in one line is often plain in all of them.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -14,7 +17,7 @@ _TRANSMITTERS = ("0", "1")
 
 
 class Order(NamedTuple):
-    """Of an exchange with `width` words, the one to take for each field."""
+    """Says which word to take for each field, in an exchange that has `width` words."""
 
     width: int = 0
     columns: tuple[int, ...] = ()
@@ -39,13 +42,14 @@ class Plan(NamedTuple):
 
 
 def plan_for(layout: Layout, rows: Sequence[tuple[Words, Words]]) -> Plan:
-    """`rows` are the words of each line's sent and received exchange."""
+    """Finds how a log's lines are laid out, from the sent and received words of each."""
     plan = Plan(transmitter=_has_transmitters(layout, rows))
     sent, received = zip(*(plan.arrange(*row) for row in rows[:_SAMPLE]), strict=True)
     return plan._replace(sent=_order(layout, sent), received=_order(layout, received))
 
 
 def _has_transmitters(layout: Layout, rows: Sequence[tuple[Words, Words]]) -> bool:
+    """Whether the 0 or 1 at the end of the lines is a transmitter's number."""
     ends = [received[-1] for _, received in rows if received and received[-1] in _TRANSMITTERS]
     if len(ends) < _MOST * len(rows):
         return False
@@ -81,6 +85,7 @@ def _most_fail(layout: Layout, rows: Sequence[Words]) -> bool:
 
 
 def _orders(layout: Layout, columns: list[Words]) -> Iterator[tuple[int, ...]]:
+    """Each choice of columns, one for each field, in which all fit their fields."""
     fitting = [[_fits(field, column) for column in columns] for field in layout.fields]
     for order in permutations(range(len(columns)), len(layout.fields)):
         taken = [columns[number] for number in order]

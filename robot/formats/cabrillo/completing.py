@@ -12,7 +12,10 @@ _OWN_CALL = 5  # its place among the words of a whole line
 
 
 def complete(log: Log, layout: Layout, said: Mapping[str, str]) -> None:
-    """`said` has values by the fields' names. What the file itself states stays as it is."""
+    """Puts the values that the entrant has `said`, by field name, into the doubted fields.
+
+    What the file itself states stays as it is.
+    """
     named = ((index, layout.fields[index]) for index in log.doubted)
     values = {n: value for n, field in named if (value := field.values[said.get(field.name, "")])}
     if not values or not log.qsos:
@@ -27,6 +30,7 @@ def complete(log: Log, layout: Layout, said: Mapping[str, str]) -> None:
 
 
 def _with_values(line: str, layout: Layout, values: Mapping[int, str]) -> str:
+    """One line of the log, with these values in its sent exchange if it is a QSO."""
     words, size = line.split(), len(layout.fields)
     if words[:1] not in (["QSO:"], ["X-QSO:"]) or len(words) <= _OWN_CALL + 1:
         return line

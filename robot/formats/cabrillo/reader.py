@@ -1,4 +1,4 @@
-"""Cabrillo 2 and 3, as loggers write it and as people edit it."""
+"""Reads Cabrillo 2 and 3, as loggers write it and as people edit it."""
 
 import re
 from bisect import bisect_left
@@ -71,7 +71,7 @@ class _Draft:
 
 
 class CabrilloReader:
-    """Keeps what it has learnt about words, so one reader should read a whole contest."""
+    """Reads Cabrillo logs. It keeps what it learns of words, so use one for a whole contest."""
 
     def __init__(self, layout: Layout | None, near: date | None) -> None:
         self._layout, self._near = layout, near
@@ -83,7 +83,7 @@ class CabrilloReader:
         return self._in_bulk(text) or self._line_by_line(text)
 
     def _in_bulk(self, text: str) -> list[Log]:
-        """Only if the rest of the text is nothing but that log's header."""
+        """Reads a log the quick way, or gives none unless the rest is only its header."""
         if not (block := self._bulk and self._bulk.read(text)):
             return []
         logs = self._line_by_line(block.rest)
@@ -95,6 +95,7 @@ class CabrilloReader:
         return logs
 
     def _line_by_line(self, text: str) -> list[Log]:
+        """Reads each log as it is typed, and once more if its columns call for another plan."""
         source, lines = text.encode(), text.split("\n")
         logs: list[Log] = []
         no_tidy: list[Qso | None] = [None] * len(lines)
@@ -156,6 +157,7 @@ class CabrilloReader:
         draft.end = at
 
     def _plan(self, draft: _Draft, lines: list[str]) -> Plan:
+        """How the lines must be rearranged, judging by a first reading of them all."""
         qsos, layout = draft.log.qsos, self._layout
         if not layout or not qsos or draft.tags["presumed"] or draft.tags["inferred"]:
             return AS_TYPED
@@ -217,6 +219,7 @@ class CabrilloReader:
 
 
 def _keep(draft: _Draft, attempt: Attempt, crowded: bool) -> None:
+    """Adds a line's QSO and problems to the log. A `crowded` line holds several QSOs."""
     log, qso = draft.log, attempt.qso
     log.qsos.append(qso)
     if attempt.typed:
@@ -245,7 +248,7 @@ def _own_locator(tags: dict[str, list[str]]) -> str:
 
 
 def _name(tags: dict[str, list[str]]) -> str:
-    """Ermak has no NAME, but "OPERATORS: surname, name, patronymic, year, ..."."""
+    """The entrant's name. Ermak has no NAME, but "OPERATORS: surname, name, patronymic, ..."."""
     ermak = (re.match(r"([^\W\d][^\d,]*),([^\d,]+),", text) for text in tags["operators"])
     operators = [f"{found[2].strip()} {found[1].strip()}" for found in ermak if found]
     return next(filter(None, tags["name"]), "") or ", ".join(operators)
@@ -261,6 +264,7 @@ def _is_qso(line: str) -> bool:
 
 
 def _meaning(tag: str) -> str:
+    """The key of `_TAGS` that a header's tag means, even if it is mistyped, or else ""."""
     key = re.sub(r"[^A-Z]", "", fold(tag))
     if key in _MEANINGS or len(key) < 6 or key.startswith("X"):
         return _MEANINGS.get(key, "")

@@ -1,4 +1,4 @@
-"""Cabrillo lines that are just as a logger writes them. Any other needs the careful reader."""
+"""Reads a Cabrillo line that is just as a logger writes it. Any other is for `typed_line.py`."""
 
 from datetime import date
 from functools import lru_cache
@@ -15,7 +15,7 @@ _remembered = lru_cache(maxsize=20_000)
 
 
 def read_tidy(number: int, line: str, layout: Layout, near: date | None) -> tuple[Qso, str] | None:
-    """The QSO and the own call."""
+    """Reads a tidy line as its QSO and its own call, or gives None if it is not tidy."""
     words, size = line.split(), len(layout.fields)
     if len(words) == 8 + 2 * size and words[-1] in TRANSMITTERS:
         words.pop()

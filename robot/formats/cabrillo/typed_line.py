@@ -44,6 +44,8 @@ _RESPELLINGS = [
 
 
 class Attempt(NamedTuple):
+    """One reading of a QSO line, with what the entrant is to be told about it."""
+
     qso: Qso
     own_call: str
     remarks: list[Remark]
@@ -52,6 +54,8 @@ class Attempt(NamedTuple):
 
 
 class _Sides(NamedTuple):
+    """One way to cut a line into the sent exchange, the worked call and the received exchange."""
+
     cost: float
     call: str
     sent: Reading
@@ -63,7 +67,7 @@ class _Sides(NamedTuple):
 def read_line(
     number: int, text: str, layout: Layout | None, near: date | None, plan: Plan = AS_TYPED
 ) -> Attempt:
-    """`text` is what follows "QSO:". Without a layout, the exchanges are kept as typed."""
+    """Reads `text`, which is what follows "QSO:". Without a layout, exchanges stay as typed."""
     words = _words(text)
     blank = ("",) * len(layout.fields) if layout else ()
     qso = Qso(number, NO_TIME, 0, "", "", "", "", blank, blank)
@@ -108,6 +112,7 @@ def _with_locator(layout: Layout, sent: Reading, locator: str) -> Reading:
 
 
 def exchange_fault(layout: Layout | None, sent: Reading, received: Reading) -> Remark | None:
+    """What keeps a line with these exchanges from scoring, if anything."""
     if layout is None:
         return None if received.values else ("unreadable_line", {"part": "exchange"})
     if lacking := layout.lacking(sent.values, received.values):
@@ -211,6 +216,7 @@ def _call_and_report(word: str) -> tuple[str, str] | None:
 
 
 def as_read(layout: Layout | None, qso: Qso) -> str:
+    """The QSO's exchanges and call as they were understood, to show to the entrant."""
     kinds = [field.kind for field in layout.fields] if layout else []
     sent, received = (
         [as_written(kind, value, qso.mode) for kind, value in zip(kinds, side, strict=False)]

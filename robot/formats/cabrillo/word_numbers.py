@@ -1,4 +1,7 @@
-"""`str.split` for a long text, giving each word's number and making no object for it."""
+"""Splits a long text into words, as `str.split` does, but gives a number for each word.
+
+It makes no Python object for a word that it has seen.
+"""
 
 import numpy as np
 
@@ -15,7 +18,7 @@ _OWN_BITS = np.array(
 
 
 class Splitter:
-    """Remembers words in a hash table, so that only new ones go through Python."""
+    """Splits texts into numbered words. Only those new to its hash table go through Python."""
 
     def __init__(self) -> None:
         self.vocabulary = Vocabulary()
@@ -23,7 +26,7 @@ class Splitter:
         self._halves = np.zeros((2, 1), np.uint64)  # of each word, by its number
 
     def split(self, text: str) -> Column | None:
-        """None unless it is plain ASCII with no long word."""
+        """The number of each word, or None unless the text is plain ASCII with no long word."""
         text = f" {text}{' ' * _LONGEST}"
         letters = np.frombuffer(text.encode(), np.uint8)
         is_space = letters <= ord(" ")

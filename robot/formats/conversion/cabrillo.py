@@ -20,12 +20,15 @@ _CABRILLO_BANDS = {"6m": "50", "4m": "70", "2m": "144", "70cm": "432", "23cm": "
 
 
 class Line(NamedTuple):
+    """A QSO line to be written: its record, and the words of both exchanges."""
+
     record: Record
     sent: list[str]
     received: list[str]
 
 
 def as_cabrillo(lines: Sequence[Line], header: dict[str, str], frame: Frame) -> str:
+    """The text of the whole log. The tags in `header` go before those that the records give."""
     if len(lines) > limits.QSO_LINES:
         raise NotALog("too_many_lines", limit=limits.QSO_LINES)
     tags = {"CALLSIGN": NO_CALL}

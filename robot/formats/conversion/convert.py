@@ -19,7 +19,7 @@ _MOST_IDS = 5
 
 @dataclass
 class Draft:
-    """What a reader has found in a file."""
+    """What the reader of ADIF or of a table has found in a file, before it is converted."""
 
     origin: Origin
     records: list[Record]
@@ -33,6 +33,7 @@ class Draft:
 
 
 def convert(draft: Draft, frame: Frame, named: Named) -> Made:
+    """Picks the station's QSOs of the contest out of a draft, and writes them as Cabrillo."""
     sure = logbook.surely_of_the_contest(draft.records, frame)
     own_call, in_rows, remarks = _whose(draft, sure, named)
     sure = [record for record in sure if logbook.is_of_the_station(record, in_rows)]
@@ -76,7 +77,7 @@ def convert(draft: Draft, frame: Frame, named: Named) -> Made:
 
 
 def _whose(draft: Draft, records: list[Record], named: Named) -> tuple[str, str, list[Problem]]:
-    """The log's call, the one that its records have, and what is to be said of that."""
+    """Whose log it is: its call, the own call that its records have, and remarks on those."""
     if titled := draft.header.get("CALLSIGN", ""):
         in_rows, _ = logbook.own_call_of(records, Named((titled,)))
         calls_named = {"header": titled, "lines": in_rows, "call": titled}
@@ -93,7 +94,10 @@ def _whose(draft: Draft, records: list[Record], named: Named) -> tuple[str, str,
 
 
 def _likely_call(in_title: str, named: Named) -> str:
-    """Where the subject names another, the title's may be that of a club or of a greeting."""
+    """The call in the title, unless the mail's subject names another.
+
+    The title's may then be that of a club or of a greeting.
+    """
     said = map(calls.station, named.in_subject)
     is_named = any(calls.edits(call, calls.station(in_title)) < 2 for call in said)
     return in_title if is_named or not named.in_subject else ""
@@ -139,7 +143,7 @@ def _doubts(rows: list[Values], used: dict[int, list[Source]], layout: Layout) -
 
 
 def _can_be_asked_for(own: Field) -> bool:
-    """No one word can stand for the reports, or for serial numbers."""
+    """Whether the entrant can give the field in one word, unlike reports or serial numbers."""
     return own.kind != "report" and (own.kind != "serial" or own.has_two_sorts)
 
 
@@ -163,7 +167,7 @@ def _words(row: Values, layout: Layout) -> list[str]:
 
 
 def _as_it_stands(record: Record, sources: list[Source]) -> Line:
-    """Without a contest, each side has what was copied or given, and each word once."""
+    """A record's line when no contest is known: what was copied or given, each word once."""
     sides: dict[str, dict[str, str]] = defaultdict(dict)
     for source in sources:
         cell = record.cells.get(source.name, "") if source.holds not in ("remark", "lookup") else ""

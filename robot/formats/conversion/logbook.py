@@ -1,4 +1,7 @@
-"""Which records of a file are this station's QSOs in this contest. None is left out unsaid."""
+"""Picks the records of a file that are this station's QSOs in this contest.
+
+The entrant is told of all that are left out.
+"""
 
 from bisect import bisect_left
 from collections import Counter
@@ -19,12 +22,14 @@ _NEARBY = 3 * 60
 
 
 class Taken(NamedTuple):
+    """The records that were picked, and what to tell the entrant about the others."""
+
     records: list[Record]
     remarks: list[Problem]
 
 
 def surely_of_the_contest(records: Sequence[Record], frame: Frame) -> list[Record]:
-    """Those in its hours, bands and modes, or else the closest that the file has."""
+    """The records in the contest's hours, bands and modes, or else the closest that there are."""
     minutes = [minute_of(record, frame) for record in records]
     timed = list(zip(records, minutes, strict=True))
     inside = [record for record, minute in timed if _is_in_the_rules(record, minute, frame)]
@@ -32,7 +37,10 @@ def surely_of_the_contest(records: Sequence[Record], frame: Frame) -> list[Recor
 
 
 def own_call_of(records: Sequence[Record], named: Named) -> tuple[str, list[Problem]]:
-    """The station whose log it is. An operator may have worked under a club's call."""
+    """The call of the station whose log it is, and remarks on it.
+
+    An operator may have worked under a club's call.
+    """
     stations = Counter(call for r in records if calls.is_call(call := calls.spell(r.own_call)))
     operators = {call for r in records if calls.is_call(call := calls.spell(r.operator))}
     for wanted in map(calls.station, chain(*named)):
@@ -54,6 +62,7 @@ def is_of_the_station(record: Record, own_call: str) -> bool:
 
 
 def of_the_station(records: Sequence[Record], own_call: str) -> Taken:
+    """Leaves out the records that were made under another station's call."""
     others = Counter(calls.spell(r.own_call) for r in records if not is_of_the_station(r, own_call))
     remarks = [
         Problem("other_own_call", "warning", args={"call": own_call, "other": call, "count": count})
@@ -72,7 +81,10 @@ def of_the_contest(
     is_export = all(minute == NO_TIME or _is_near(minute, frame) for minute in minutes)
 
     def may_belong(record: Record, minute: int) -> bool:
-        """Outside the hours, the band, the mode or the name, only the exchange speaks for it."""
+        """Whether a record may be a QSO of the contest.
+
+        Outside the hours, the band, the mode or the name, only its exchange speaks for it.
+        """
         has_its_name = not name or record.contest in ("", name)
         if _is_in_the_rules(record, minute, frame):
             return has_its_name or has_exchange(record)
@@ -92,6 +104,7 @@ def of_the_contest(
 
 
 def is_inside(minute: int, frame: Frame) -> bool:
+    """Whether the minute lies in one of the contest's periods."""
     return any(first <= minute <= last for first, last in frame.periods)
 
 
@@ -107,7 +120,10 @@ def _the_run(minutes: list[int], frame: Frame, pause: int) -> set[int]:
 
 
 def _about_the_lost(lost: list[Record], frame: Frame) -> list[Problem]:
-    """They may be private, so they are named by no more than band, mode and contest."""
+    """A warning about QSOs in the contest's hours that were left out.
+
+    They may be private, so they are named by no more than band, mode and contest.
+    """
     if not lost:
         return []
     kinds = (f"{band_of(channel_of(r, frame))} {r.mode.upper()} {r.contest}" for r in lost)

@@ -54,6 +54,7 @@ class Record:
 
 
 def minute_of(record: Record, frame: Frame) -> int:
+    """The record's time in minutes since 1970, or `NO_TIME` if it cannot be read."""
     return _minute(record.day, record.time, frame.day)
 
 
@@ -65,11 +66,12 @@ def _minute(day: str, clock: str, near: date | None) -> int:
 
 @lru_cache(maxsize=4000)
 def band_of(typed: str) -> str:
+    """The band of a typed frequency or band's name, or "" if it is in none."""
     return (read_frequency(typed.strip()) or (0, ""))[1]
 
 
 def channel_of(record: Record, frame: Frame) -> str:
-    """Its frequency, or its band where there is none or the two disagree and the band wins."""
+    """The record's frequency, or its band if it has none or the band is more believable."""
     by_frequency, named = band_of(record.frequency), band_of(record.band)
     if not named or named == by_frequency:
         return record.frequency or record.band or frame.only_band
@@ -82,5 +84,5 @@ def channel_of(record: Record, frame: Frame) -> str:
 
 
 def usual(values: Iterable[str]) -> str:
-    """The commonest that is not empty."""
+    """The commonest of the values that are not empty, or "" if all are."""
     return next((value for value, _ in Counter(filter(None, values)).most_common(1)), "")

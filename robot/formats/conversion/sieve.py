@@ -10,7 +10,7 @@ SPARED = 2000
 
 
 class Sieve:
-    """Decides by the date alone, before any work is spent on a QSO."""
+    """Drops far QSOs by their date alone, before any work is spent on them, and counts them."""
 
     def __init__(self, frame: Frame) -> None:
         self._frame, self._spared = frame, 0
@@ -18,7 +18,7 @@ class Sieve:
         self.dropped = 0
 
     def drops(self, day: str) -> bool:
-        """Counts one QSO, with its date as the file has it."""
+        """Whether to drop a QSO with this date, as the file has it. Ask once for each QSO."""
         if not self._is_far[day]:
             return False
         if self._spared < SPARED:
@@ -28,7 +28,7 @@ class Sieve:
         return True
 
     def put_back(self) -> None:
-        """One that was dropped is read after all."""
+        """Takes one QSO off the count of the dropped, since it is read after all."""
         self.dropped -= 1
 
     def _lies_far(self, day: str) -> bool:

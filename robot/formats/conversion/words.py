@@ -1,4 +1,4 @@
-"""The words of one cell, and which field of the exchange each is."""
+"""Cuts a cell into words, and finds which field of the exchange each word is."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -12,7 +12,7 @@ _RUNS = re.compile(r"\d+|[^\W\d]+")
 
 
 def words_of(cell: str, layout: Layout, phone: bool) -> list[str]:
-    """With what was run together taken apart, and with "M 24" as one word."""
+    """The words of a cell. What was run together is taken apart, and "M 24" is one word."""
     words: list[str] = []
     cell = cell.upper()
     if any(field.kind == "locator" for field in layout.fields):
@@ -31,10 +31,12 @@ def is_a_report(word: str) -> bool:
 
 
 def is_same(word: str, value: str) -> bool:
+    """Whether a word is this value again, even if it is written 007 for 7 or 5NN for 599."""
     return plain(word) == plain(value) or (is_a_report(value) and word.replace("N", "9") == value)
 
 
 def is_own_series(cells: Sequence[str]) -> bool:
+    """Whether a column counts up or never changes, as what one station sends does."""
     return own_series(cells) > 0
 
 
@@ -51,6 +53,7 @@ def own_series(cells: Sequence[str]) -> int:
 
 
 def fits(field: Field, word: str) -> bool:
+    """Whether the word is a legal value of the field, or can be mended into one."""
     return bool(field.values[word] or field.mend(word))
 
 
@@ -98,7 +101,7 @@ def _is_known(word: str, layout: Layout) -> bool:
 
 
 def _apart(word: str, layout: Layout, phone: bool, is_first: bool) -> list[str]:
-    """599001, 004/KG and 174M are two words each."""
+    """Takes apart words that were run together: 599001, 004/KG and 174M are two each."""
     has_report = is_first and layout.fields[0].kind == "report"
     has_serials = any(field.kind == "serial" for field in layout.fields)
     is_no_value = word[:2] == "59" and (len(word) > len("5900") or not has_serials)

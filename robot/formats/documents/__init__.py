@@ -1,1 +1,1 @@
-"""Word processors' documents."""
+"""Logs that were pasted or typed into a word processor's document."""

@@ -1,4 +1,4 @@
-"""The text of a DOCX, ODT or RTF document, with a log that was pasted or typed into it."""
+"""Takes the text out of a DOCX, ODT or RTF document, since a log may be pasted into one."""
 
 import io
 import re
@@ -90,7 +90,10 @@ class _Text:
             raise NotALog("file_too_big", limit=limits.LOG_BYTES >> 20)
 
     def _end_cell(self, cell: _Cell) -> None:
-        """A short cell is one line. A whole log may have been pasted into a long one."""
+        """Ends a cell with a tab, and makes a short cell one line.
+
+        A long one keeps its lines, since a whole log may have been pasted into it.
+        """
         if self.written.tell() - cell.start < _SHORT_CELL:
             self.written.seek(cell.start)
             text = " ".join(self.written.read().split())
@@ -100,7 +103,7 @@ class _Text:
         self.written.write("\t" * cell.width)
 
     def close(self) -> None:
-        """The parser calls it."""
+        """Does nothing, but the parser calls it at the end."""
 
     def _count(self, name: str, step: int) -> None:
         self._unseen += step * (name in _UNSEEN)

@@ -27,14 +27,17 @@ def text_of_rtf(data: bytes) -> str:
 
 
 def _without_open_links(source: str) -> str:
-    """A field's instruction is not shown, so one that is never closed would hide all after it."""
+    """The RTF without the instructions of links that are never closed.
+
+    An instruction is not shown, so such a one would hide all that follows it.
+    """
     before, *fields = _INSTRUCTION.split(source)
     mended = (r"\*\fldinst " + x if _is_closed(x) else _LINK.sub("", x) for x in fields)
     return before + "".join(mended)
 
 
 def _is_closed(instruction: str) -> bool:
-    """Whether its group ends within the paragraph."""
+    """Whether the instruction's group ends within its paragraph."""
     depth = 1
     for token in _TOKEN.finditer(instruction):
         depth += (token[0] == "{") - (token[0] == "}")

@@ -1,4 +1,4 @@
-"""EDI (REG1TEST), the IARU Region 1 format for VHF contests."""
+"""Reads EDI (REG1TEST), the IARU Region 1 format for VHF contests."""
 
 import re
 from collections import defaultdict
@@ -89,6 +89,7 @@ def _read_log(log: Log, lines: list[tuple[int, str]], frame: Frame) -> Log:
 
 
 def _with_semicolons(record: str) -> str:
+    """A QSO record with semicolons in place of the separators that it was typed with."""
     if record.count(";") < 9 and re.search(r"[,\t|]", record):
         record = re.sub(r"[,|]|\t" if record.count(",") > 3 else r"[|\t]", ";", record)
     if record.count(";") < 9 and record.count(":") > 8:
@@ -100,7 +101,10 @@ def _with_semicolons(record: str) -> str:
 
 
 def _is_meant_as_a_record(line: str) -> bool:
-    """If it cannot be read it is at least named. A signature under the log is not one."""
+    """Whether a line looks like a QSO, unlike a signature under the log.
+
+    If such a line cannot be read, it is at least named.
+    """
     start = line[:200]
     return len(re.findall(r"\d{2,}", start)) > 2 and bool(_HAS_A_CALL.search(start))
 
@@ -143,6 +147,7 @@ def _read_record(log: Log, number: int, record: str, band: str, own: _Own, frame
 def _side(
     layout: Layout | None, mode: str, report: str, serial: str, other: str, locator: str
 ) -> Reading:
+    """Reads one side's exchange from the four cells that EDI has for it."""
     serial = re.sub(r"/\w?$", "", serial)  # some loggers add a band letter: 011/B
     if layout is None:
         return Reading(0, tuple(f"{report} {serial} {other} {locator}".split()))

@@ -7,6 +7,8 @@ from robot.formats.log.model import NotALog, Problem
 
 
 class File(NamedTuple):
+    """One attachment, upload or member of an archive."""
+
     name: str
     data: bytes
     charset: str = ""
@@ -16,6 +18,8 @@ class File(NamedTuple):
 
 @dataclass
 class Contents:
+    """The texts and the files that were found in a mail, an archive or an upload."""
+
     bodies: list[str] = field(default_factory=list)  # the mail's own text, plain before HTML
     files: list[File] = field(default_factory=list)
     subject: str = ""

@@ -1,4 +1,7 @@
-"""Bytes to text. Generic detectors miss most logs that have just one Serbian name."""
+"""Turns bytes into text, and guesses their code page.
+
+Generic detectors miss most logs that have just one Serbian name.
+"""
 
 import codecs
 import re
@@ -44,7 +47,7 @@ def decode(data: bytes, charset: str = "") -> str:
 
 
 def decode_in_pieces(data: bytes, charset: str = "") -> Iterator[str]:
-    """As `decode`, about a megabyte at a time."""
+    """Gives the text that `decode` would, about a megabyte at a time."""
     held = ""
     for piece in _decoded(_cut(data), charset):
         text = held + piece
@@ -55,7 +58,7 @@ def decode_in_pieces(data: bytes, charset: str = "") -> Iterator[str]:
 
 
 def _cut(data: bytes) -> Iterator[bytes]:
-    """After a line if one ends soon, and otherwise not within a letter of UTF-8."""
+    """Cuts the data into pieces: after a line if one ends soon, else not within a UTF-8 letter."""
     start = 0
     while start < len(data):
         least, most = start + _PIECE, start + 2 * _PIECE
@@ -92,7 +95,10 @@ def _decoded(pieces: Iterable[bytes], charset: str) -> Iterator[str]:
 
 
 def _with_plain_spaces(line: bytes) -> bytes:
-    """The bytes alone decide where a QSO line splits, before any code page is guessed."""
+    """The line with its no-break spaces made plain.
+
+    So the bytes alone decide where a QSO line splits, before any code page is guessed.
+    """
     if not (b"\xa0" in line or b"\xff" in line) or _is_utf8(line):
         return line
     return (_HARD_SPACE_IN_A_QSO if _is_a_qso(line) else _HARD_SPACE).sub(b" ", line)
@@ -127,6 +133,7 @@ def _is_utf8(line: bytes) -> bool:
 
 
 def _guess_page(lines: bytes, data: bytes, charset: str) -> str:
+    """The code page in which `lines` read best. The log's own call and `charset` are hints."""
     sample, found = lines[:_SAMPLE], _OWN_CALL.search(data)
     call = found[1].decode().upper() if found else ""
     hints = {page: letters for homes, page, letters in _HOMES if re.match(homes, call)}
@@ -144,6 +151,7 @@ def _guess_page(lines: bytes, data: bytes, charset: str) -> str:
 
 
 def _plausibility(word: str, expected: str) -> float:
+    """How much a word looks like a real name or call. The `expected` letters count in full."""
     coded = any(c.isdigit() for c in word)  # a call or an exchange, not a name
     latin = any(c.isascii() and c.isalpha() for c in word)
     score = 0.0

@@ -1,4 +1,4 @@
-"""The zip archive that a workbook or a document is packed in."""
+"""Checks and unpacks the zip archive that a workbook or a document is packed in."""
 
 import io
 import re
@@ -39,7 +39,7 @@ def check_packing(data: bytes) -> None:
 
 
 def pieces_of(archive: zipfile.ZipFile, name: str, end: re.Pattern[bytes]) -> Iterator[bytes]:
-    """A member in pieces, of which all but the last finish with a match of `end`."""
+    """Reads a member in pieces, of which all but the last finish with a match of `end`."""
     piece = b""
     with archive.open(name) as member:
         while more := member.read(_PIECE):

@@ -9,7 +9,7 @@ from robot.formats.log.model import NotALog
 
 
 class Text:
-    """A file no larger than a log is decoded once. A larger one is decoded as it is read."""
+    """A file's text: decoded at once if it is no larger than a log, or else as it is read."""
 
     def __init__(self, data: bytes, charset: str = "") -> None:
         self._data, self._charset = data, charset

@@ -21,6 +21,8 @@ _MOST_KHZ = 2**31 - 1
 
 
 class Vocabulary(dict[str, int]):
+    """Gives each word a number, and a new word the next one. `words` leads back."""
+
     def __init__(self) -> None:
         self.words = [""]
         self[""] = BLANK
@@ -31,10 +33,13 @@ class Vocabulary(dict[str, int]):
         return number
 
     def spelt(self, column: Column) -> list[str]:
+        """The words that a column of numbers stands for."""
         return list(map(self.words.__getitem__, column.tolist()))
 
 
 def as_rows(qsos: Sequence[Qso], fields: int, vocabulary: Vocabulary) -> Rows:
+    """Turns QSOs into numbers. `fields` is how many fields the exchange has."""
+
     def numbers(q: Qso) -> list[int]:
         words = (q.band, q.mode, q.call, q.station, q.mark, *q.sent, *q.received)
         return [
@@ -49,6 +54,7 @@ def as_rows(qsos: Sequence[Qso], fields: int, vocabulary: Vocabulary) -> Rows:
 
 
 def as_qsos(rows: Rows, vocabulary: Vocabulary) -> list[Qso]:
+    """Turns numbers back into QSOs."""
     line, minute, khz, tidy = rows[:_NUMBERS].tolist()
     band, mode, call, station, mark, *values = map(vocabulary.spelt, rows[_NUMBERS:])
     fields = len(values) // 2
@@ -58,7 +64,10 @@ def as_qsos(rows: Rows, vocabulary: Vocabulary) -> list[Qso]:
 
 
 class Room:
-    """Cuts rows from large arrays, whose memory is given back once the table has taken them."""
+    """Hands out space for logs' QSOs, cut from a few large arrays.
+
+    Their memory is given back once the table has taken the QSOs.
+    """
 
     _LARGE = 600_000  # lines
 
@@ -88,11 +97,11 @@ class QsosInRows(UserList[Qso]):
 
     @property
     def is_untouched(self) -> bool:
-        """Once the objects are made, somebody may have corrected them."""
+        """Whether no objects have been made yet. Once they are, somebody may correct them."""
         return "data" not in self.__dict__
 
     def move_to(self, place: Rows, vocabulary: Vocabulary, known: dict[int, Column]) -> None:
-        """Into a larger table, so that they are held only once.
+        """Moves the QSOs to a place in a larger table, so that they are held only once.
 
         `known` keeps the numbers that the table has for the words of each other vocabulary.
         """

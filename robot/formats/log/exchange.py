@@ -32,7 +32,7 @@ _TRANSMITTER, _MENDED, ILLEGAL, _MISSING, _EXTRA = 0.5, 1.0, 3.0, 4.0, 5.0
 
 
 def plain(word: str) -> str:
-    """Numbers compare as numbers: 007 is 7, and M05 is M5."""
+    """The word without leading zeros, so that numbers compare: 007 is 7, and M05 is M5."""
     return _LEADING_ZEROS.sub("", word)
 
 
@@ -49,9 +49,10 @@ def pattern(forms: Sequence[str]) -> str:
 
 
 def _expression(form: str) -> str:
-    """Each number but the last ends as early as it can, and is never tried again.
+    """The regular expression for one form of a value.
 
-    The next one takes up the digits that are left, so nothing is lost, and "#1#1#1" cannot hang.
+    Each number but the last ends as early as it can, and is never tried again. The next one takes
+    up the digits that are left, so nothing is lost, and "#1#1#1" cannot hang.
     """
     head, *rest = (re.escape(part).replace(r"\?", "[A-Z]") for part in re.split("#+", form))
     numbers = [rf"\d{{{len(run)},}}" for run in re.findall("#+", form)]
@@ -78,6 +79,7 @@ class Synonyms:
         return cls._SIGNS.findall(form)
 
     def meant(self, value: str) -> str:
+        """The value that this one stands for, or itself if it is no synonym."""
         if value in self._words or len(value) > self._LONGEST:
             return self._words.get(value, value)
         for form, meant in self._forms:
@@ -92,7 +94,10 @@ class Synonyms:
 
 
 class Field:
-    """One field of the exchange, and which values are legal in it."""
+    """One field of the exchange, and which values are legal in it.
+
+    `values[word]` is the word as it is compared, or None if it is not legal.
+    """
 
     def __init__(
         self,
@@ -117,7 +122,7 @@ class Field:
         return bool(self.forms) and self.kind in ("serial", "number")
 
     def is_listed(self, word: str) -> bool:
-        """Whether it is of the second sort, as M24 is."""
+        """Whether the word is a listed value that is sent in place of a number, as M24 is."""
         return self.has_two_sorts and not word.isdecimal() and bool(self.values[word])
 
     def _value(self, word: str) -> str | None:
@@ -155,6 +160,8 @@ class Field:
 
 
 class Reading(NamedTuple):
+    """One way to read the words of an exchange. Of several, the lowest `cost` wins."""
+
     cost: float
     values: Exchange = ()
     mended: tuple[int, ...] = ()  # which fields
@@ -162,7 +169,7 @@ class Reading(NamedTuple):
 
     @property
     def guessed(self) -> tuple[int, ...]:
-        """Beside a word too many, any value may be in the wrong place."""
+        """The fields that may have been misread. Beside a word too many, any may be."""
         return tuple(range(len(self.values))) if self.extra else self.mended
 
 
@@ -203,6 +210,7 @@ class Layout:
         return any(field.values[word] for field in fields for word in extra)
 
     def _best(self, key: tuple[int, Words, bool]) -> Reading:
+        """The cheapest reading of the words as the fields from `index` on."""
         index, words, phone = key
         if index == len(self.fields):
             if len(words) == 1 and len(words[0]) == 1 and words[0].isdigit():

@@ -10,6 +10,7 @@ from robot.text.scripts import fold
 
 
 def fill(log: Log, call: str, name: str, address: list[str], claimed: str) -> None:
+    """Cleans the header's call, name, address and claimed score, and puts them into the log."""
     log.call = _own_call(log, call)
     log.name = " ".join(one_line(unicodedata.normalize("NFC", name), 120).split())
     log.address = one_line(", ".join(filter(None, address)))
@@ -20,12 +21,13 @@ def fill(log: Log, call: str, name: str, address: list[str], claimed: str) -> No
 
 
 def email_in(texts: list[str]) -> str:
+    """The first mail address in these texts, or ""."""
     words = (word.strip("<>(),;.").lower() for text in texts for word in text[:300].split())
     return next((word for word in words if is_address(word) and "." in word.partition("@")[2]), "")
 
 
 def group_name(typed: str) -> str:
-    """A club's or a team's, fit to be published. People fill in the tag to say "none", too."""
+    """A club's or a team's name, fit to be published, or "" where it only says "none"."""
     name = without_contact_details(one_line(unicodedata.normalize("NFC", typed), 60))
     is_none = re.fullmatch(r"\W*(NONE|NO|NO CLUB|N\W?A|NIL|NEMA|BEZ( KLUBA)?|0|X*)\W*", fold(name))
     return "" if is_none else " ".join(name.split())

@@ -1,4 +1,4 @@
-"""What a log is, whatever its format."""
+"""A log and its QSOs, whatever their format, and the problems that were found in them."""
 
 import re
 import sys
@@ -45,12 +45,16 @@ class Problem(Struct, frozen=True):
 
 
 class NotALog(Exception):
+    """Raised when a file holds no log that can be read. Its `problem` says why."""
+
     def __init__(self, code: str, **args: Any) -> None:
         super().__init__(code)
         self.problem = Problem(code, "error", args=args)
 
 
 class Qso(Struct, gc=False):
+    """One QSO line of a log, as it was read."""
+
     line: int
     minute: int  # since 1970, UTC
     khz: int  # 0 when only the band is given
@@ -93,6 +97,8 @@ class Made(NamedTuple):
 
 @dataclass
 class Log:
+    """One station's log, as it was read from Cabrillo or EDI or converted from another file."""
+
     format: Literal["cabrillo", "edi"]
     source: bytes  # the whole file as UTF-8, lines ending in \n
     call: str = ""
@@ -124,7 +130,10 @@ class Log:
 
     @property
     def is_our_text(self) -> bool:
-        """Then the entrant has nothing that the line numbers refer to, until we send it."""
+        """Whether the robot wrote the log's text, by converting or joining files.
+
+        Then the entrant has nothing that the line numbers refer to, until we send it.
+        """
         return bool(self.made_from or self.files)
 
     def place(self, line: int) -> tuple[str, int]:
@@ -133,7 +142,7 @@ class Log:
         return piece.name, line - piece.after
 
     def take_call(self, call: str) -> None:
-        """A Cabrillo that we made has a stand-in wherever the entrant's file had no call."""
+        """Sets the log's call, also in a converted text, which has a stand-in for it."""
         self.call = call
         if self.made_from:
             self.rewrite(self.source.decode().replace(NO_CALL, call))
@@ -146,6 +155,7 @@ class Log:
             self.report_anew()
 
     def report_anew(self) -> None:
+        """Reports each problem again, so that it quotes its line as that stands."""
         problems, self.problems[:] = list(self.problems), []
         for problem in problems:
             self.report(problem.code, problem.severity, problem.line, **problem.args)
@@ -162,6 +172,7 @@ class Log:
 
     @property
     def read(self) -> int:
+        """How many QSO lines could be read."""
         return sum(qso.mark != "unreadable" for qso in self.qsos)
 
     def text(self, line: int) -> str:
@@ -171,6 +182,7 @@ class Log:
         return one_line(self._part(*self._starts[line - 1 : line + 1]).decode().strip(), 160)
 
     def shelve(self, shelf: Shelf) -> None:
+        """Moves the log's text out of memory, if there is much. `source` still reads it."""
         if fetch := shelf.put(self.source):
             del self.source
             self.__dict__["_part"] = fetch
@@ -196,7 +208,7 @@ class Log:
         return without_contact_details(one_line(line, 160))
 
     def public_lines(self) -> list[str]:
-        """A block of tidy lines comes as one text."""
+        """The QSO lines as others may see them. A block of tidy lines comes as one text."""
         if (rows := getattr(self.qsos, "rows", None)) is not None:
             block = self._part(self._starts[rows[0].min() - 1], self._starts[rows[0].max()])
             return [block.decode().removesuffix("\n")]
@@ -206,6 +218,7 @@ class Log:
     def report(
         self, code: str, severity: Severity, line: int | None = None, /, **args: Any
     ) -> None:
+        """Adds a problem, with the text of its line if it has one."""
         text = self.text(line) if line else ""
         if self.made_from in ("adif", "table"):  # its sender knows nothing of Cabrillo's tags
             text, args = text.removeprefix("QSO:").lstrip(), {**args, "origin": self.made_from}
@@ -213,6 +226,7 @@ class Log:
 
     @cached_property
     def _starts(self) -> "array[int]":
+        """Where each line begins in `source`, and where the last one ends."""
         source = self.source
         ends = np.flatnonzero(np.frombuffer(source, np.uint8) == ord("\n")) + 1
         return array("I", np.concatenate([[0], ends, [len(source)]]).astype(np.uintc).tobytes())

@@ -1,4 +1,4 @@
-"""Sent values that a converted log lacks or that we doubt.
+"""Marks the sent values that a converted log lacks or that we doubt, and reads those marks.
 
 The plain log says all this itself, so that it scores the same wherever it is read again.
 """
@@ -23,7 +23,10 @@ def doubt_tags(doubts: Mapping[int, Doubt], layout: Layout) -> dict[str, str]:
 
 
 def note_doubts(log: Log, tags: Mapping[str, list[str]], layout: Layout) -> None:
-    """`tags` has the values of those tags, by the doubt."""
+    """Notes in the log which sent fields its header doubts, and empties the unknown values.
+
+    `tags` has the values of the tags that `doubt_tags` wrote, by the doubt.
+    """
     for doubt in _TAGS:
         named = " ".join(tags.get(doubt, [])).lower().split()
         log.doubted |= {n: doubt for n, f in enumerate(layout.fields) if _key(f.name) in named}

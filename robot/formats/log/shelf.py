@@ -1,4 +1,4 @@
-"""Where the texts of very many logs wait, since only a few lines of each are wanted again."""
+"""Keeps the texts of very many logs in a temporary file, since few lines are wanted again."""
 
 import os
 import tempfile
@@ -12,12 +12,18 @@ Fetch = Callable[[int, int], bytes]  # from a place, up to a place
 
 
 class Shelf:
+    """A temporary file for the texts that come after the first `_IN_MEMORY` bytes."""
+
     def __init__(self) -> None:
         self._seen, self._file = 0, -1
         self._lock = threading.Lock()  # the file has one position for all who use it
 
     def put(self, data: bytes) -> Fetch | None:
-        """None while there is still room in memory."""
+        """Stores a text, and returns a function that reads any part of it back.
+
+        Returns None if the text is to stay in memory, since there is still room or the disk is
+        full.
+        """
         self._seen += len(data)
         if self._seen <= _IN_MEMORY:
             return None
