@@ -9,11 +9,12 @@ from robot.text.outside import file_name
 
 
 def blank_file(words: Words, contest: Contest, language: str) -> tuple[str, bytes]:
-    """Its name and content, as a letter has it attached."""
+    """The blank table's file name and content, to attach to a letter."""
     return f"{file_name(contest.id)}.xlsx", blank_table(words, contest, language)
 
 
 def blank_table(words: Words, contest: Contest, language: str) -> bytes:
+    """An XLSX workbook with the contest's columns, for an entrant to fill in."""
     import xlsxwriter
 
     headings = words.phrase("headings", language, contest).split("|")

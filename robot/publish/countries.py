@@ -24,20 +24,20 @@ _CODES = {
 
 
 def country_of(call: str, contest: Contest, language: str) -> str:
-    """Blank if there is no country file, or it does not know the call."""
+    """The name of a call's country, or "" if no country file knows the call."""
     if not (countries := _countries(contest)):
         return ""
     return country_name(countries.names.get(countries.locate[call].country, ""), language)
 
 
 def country_name(name: str, language: str) -> str:
-    """`name` is the country file's. One that is no state, such as Sicily, stays as it is."""
+    """Translates a name from the country file. One that is no state, such as Sicily, stays."""
     return name if language == "en" else _names_in(language).get(name, name)
 
 
 @lru_cache(maxsize=8)
 def _countries(contest: Contest) -> Countries | None:
-    """Rules that do not go by countries have no country file, so any at hand will do."""
+    """The contest's country file, or any at hand if its rules do not go by countries."""
     if COUNTRY_FILE in contest.files:
         return contest.countries
     for path in country_files(contest.path.parent):

@@ -49,7 +49,7 @@ def results_csv(rows: Sequence[Row]) -> bytes:
 
 
 def prizes_csv(prizes: Iterable[tuple[str, Row, str, str, str]]) -> bytes:
-    """Each prize comes with its winner's row, name, postal address and mail address."""
+    """The list of prizes, each with its winner's row, name, postal address and mail address."""
     head = ("prize", "category", "place", "call", "name", "postal_address", "mail_address")
     return as_csv(head, ((prize, r.category, r.place, r.call, *rest) for prize, r, *rest in prizes))
 
@@ -65,7 +65,10 @@ def tables_csv(words: Words, contest: Contest, standings: Iterable[Standings]) -
 
 
 class QsosCsv:
-    """Joins its rows itself: the csv module takes three times as long over millions of them."""
+    """Writes qsos.csv, which has the verdict of every QSO line.
+
+    It joins its rows itself, since the csv module takes three times as long over millions of them.
+    """
 
     def __init__(self, file: BinaryIO, checked: Checked) -> None:
         qsos, self._counted = checked.qsos, checked.counted
@@ -76,7 +79,7 @@ class QsosCsv:
         file.write(as_csv(_QSOS, []))
 
     def add(self, entry: Entry, reasons: list[str]) -> None:
-        """`reasons` has one for each lost line."""
+        """Writes the rows of one entry. `reasons` has a sentence for each of its lost lines."""
         q, log = self._qsos, entry.log
         own = q.rows_of(self._numbers[entry])
         rows = own.start + np.argsort(q.line[own], kind="stable")
@@ -105,4 +108,5 @@ def _quoted(cell: str) -> str:
 
 
 def _text(cell: str) -> str:
+    """The cell with an apostrophe wherever Excel would see a formula begin."""
     return _FORMULA.sub(r"\1'", cell) if _SIGN.search(cell) else cell

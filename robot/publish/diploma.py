@@ -24,6 +24,10 @@ Picture = tuple[str, bytes]  # its name and content
 
 
 def diploma(words: Words, contest: Contest, row: Row, name: str, language: str) -> bytes:
+    """The PDF of one entry's diploma.
+
+    If the club's template or a picture fails, the shipped template is used without pictures.
+    """
     document = words.document("diploma.j2", language, contest=contest, row=row, name=name)
     data: dict[str, Any] = dict.fromkeys(("name", "organiser", "category", "score", "also"), "")
     data.update(
@@ -57,7 +61,7 @@ def specimen(words: Words, contest: Contest, name: str, language: str) -> bytes:
 
 
 def as_png(pdf: bytes) -> bytes:
-    """Its first page. It is drawn from the PDF itself, so the two cannot differ."""
+    """A picture of a PDF's first page. It is drawn from the PDF, so the two cannot differ."""
     build: Any = typst.compile
     with scratch_folder() as root:
         Path(root, "shown.pdf").write_bytes(pdf)
@@ -69,6 +73,7 @@ def as_png(pdf: bytes) -> bytes:
 
 
 def _fit(words: Words, picture: Picture | None) -> Picture | None:
+    """The picture shrunk for a diploma, or None, with a fault noted, if it cannot be used."""
     if not picture:
         return None
     name, small = picture[0], for_a_diploma(picture[1])

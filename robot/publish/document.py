@@ -31,7 +31,10 @@ def _block(*block: object) -> str:
 
 
 def link(url: str) -> Block:
-    """Only for addresses of our own. A club's older letter.html shows it as a paragraph."""
+    """The block for a link, which must be to an address of our own.
+
+    A club's older letter.html shows it as a paragraph.
+    """
     return ["text", url, "link"]
 
 
@@ -40,13 +43,13 @@ def _cells(row: Iterable[object]) -> list[str]:
 
 
 def _table(head: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
-    """A head that begins with ">" marks a column of numbers."""
+    """The block for a table. A title in `head` that begins with ">" is over a column of numbers."""
     right = [title.startswith(">") for title in head]
     return _block("table", [t.lstrip(">") for t in head], [_cells(row) for row in rows], right)
 
 
 def _paragraphs(text: str) -> str:
-    """A person's own text, as it was written."""
+    """The blocks for a person's own text, with its paragraphs as they were written."""
     return "".join(_block("text", " ".join(part.split())) for part in text.split("\n\n"))
 
 
@@ -59,7 +62,10 @@ def _lost_lines(
     points: str,
     places: Iterable[int] | None = None,
 ) -> str:
-    """A bullet and its quotes for each. A loop in the template would double a report's time."""
+    """The blocks for a report's lost lines: a bullet and its quotes for each.
+
+    A loop in the template would double a report's time.
+    """
     blocks: list[Block] = []
     for place in range(len(losses)) if places is None else places:
         loss, reason = losses[place], why[place]
@@ -73,7 +79,10 @@ def _lost_lines(
 
 
 def _in_runs(blocks: list[Block]) -> Iterator[Block]:
-    """For a page: each run of bullets and quotes as one block of HTML. A report has thousands."""
+    """The blocks for a page, with each run of bullets and quotes as one block of HTML.
+
+    A report has thousands of them.
+    """
     for is_run, run in groupby(blocks, key=lambda block: block[0] in ("bullet", "quote")):
         own = list(run)
         yield from [["html", Markup("\n".join(map(_as_html, own)))]] if is_run else own
@@ -106,6 +115,7 @@ BLOCKS: dict[str, Any] = {
 
 
 def parse(output: str) -> Document:
+    """Cuts what a template has rendered into its subject and its blocks."""
     subject, blocks = "", []
     for chunk in output.split("\n\n"):
         chunk = chunk.strip()

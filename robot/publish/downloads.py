@@ -19,6 +19,8 @@ _PRINTED_LETTERS = 60
 
 
 class Table(NamedTuple):
+    """The results of one stage, as they are published."""
+
     stage: str  # claimed, unofficial or official; "checked" for a folder scored by hand
     at: datetime | None
     rows: list[Row]
@@ -27,7 +29,7 @@ class Table(NamedTuple):
 
 
 def downloads(words: Words, contest: Contest, table: Table, language: str) -> dict[str, bytes]:
-    """By the ending of the file's name."""
+    """The results as a workbook and as a PDF, by the ending of the file's name."""
     document = words.document("results.j2", language, contest=contest, results=table)
     titles = words.phrase("titles_of_joined_tables", language).split("|")
     book = workbook(document, contest, titles)
@@ -35,13 +37,13 @@ def downloads(words: Words, contest: Contest, table: Table, language: str) -> di
 
 
 def printed(words: Words, contest: Contest, table: Table, language: str) -> bytes:
-    """The PDF alone."""
+    """The results as a PDF."""
     document = words.document("results.j2", language, contest=contest, results=table)
     return _printed(words, document, language)
 
 
 def workbook(document: Document, contest: Contest, titles: Sequence[str] = ("", "")) -> bytes:
-    """Text is written as text, so that no name can become a formula.
+    """The results as an XLSX workbook. Text is written as text, so no name becomes a formula.
 
     `titles` are for the column of headings in the first sheet, and in the others.
     """
@@ -64,7 +66,7 @@ def workbook(document: Document, contest: Contest, titles: Sequence[str] = ("", 
 
 
 def _sheets(document: Document) -> list[tuple[str, list[Block]]]:
-    """A `small` line begins a new sheet, and names it."""
+    """Cuts the blocks into named sheets. A `small` line begins a new sheet, and names it."""
     sheets: list[tuple[str, list[Block]]] = []
     for block in document.blocks:
         if block[0] == "small" or not sheets:
@@ -75,7 +77,10 @@ def _sheets(document: Document) -> list[tuple[str, list[Block]]]:
 
 
 def _as_one_table(blocks: list[Block], title: str) -> list[Block]:
-    """A sheet can freeze and filter only one table, so its tables' headings become a column."""
+    """Joins a sheet's tables if they are alike, with their headings as a first column.
+
+    A sheet can freeze and filter only one table.
+    """
     headings = [block[1] for block in blocks if block[0] == "heading"]
     tables = [block[1:] for block in blocks if block[0] == "table"]
     are_alike = len({tuple(head) for head, _, _ in tables}) == 1
@@ -141,6 +146,7 @@ def _printed(words: Words, document: Document, language: str) -> bytes:
 
 
 def _in_blocks(table: list[Any], language: str) -> dict[str, Any]:
+    """A table as `results.typ` takes it: each column in parts of a few rows."""
     head, body, right = table
 
     def shown(cell: str, is_number: bool) -> str:

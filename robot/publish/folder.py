@@ -36,6 +36,8 @@ _BATCH, _QUEUED = 8, 3  # reports in a batch, and batches that wait for the othe
 
 
 class Wanted(NamedTuple):
+    """What `logrobot score` was asked to write, and where."""
+
     contest: Path
     out: Path
     templates: Path | None
@@ -56,7 +58,10 @@ class _Done(NamedTuple):
 
 @contextmanager
 def second_process(wanted: Wanted, files: int) -> Iterator[Executor | None]:
-    """If it is worth one. It gets ready while the logs are read."""
+    """Starts a process to share the writing, if there are enough logs, or else gives None.
+
+    It gets ready while the logs are read.
+    """
     if files < _MANY_LOGS:
         yield None
         return
@@ -69,7 +74,10 @@ def second_process(wanted: Wanted, files: int) -> Iterator[Executor | None]:
 
 
 def _may_fork() -> bool:
-    """A fork needs no new imports, but hangs where Typst has started threads of its own."""
+    """Whether this process has only one thread, on Linux.
+
+    A fork needs no new imports, but hangs where Typst has started threads of its own.
+    """
     return sys.platform == "linux" and len(list(Path("/proc/self/task").glob("*"))) == 1
 
 
@@ -138,7 +146,10 @@ def _on_two_cores(
     here: Callable[[_Job], _Done],
     jobs: Iterator[_Job],
 ) -> Iterator[_Done]:
-    """In the order of the jobs. The other process gets none until it has done its `first` work."""
+    """Shares the jobs with the other process, and gives what was done in their order.
+
+    The other process gets none until it has done its `first` work.
+    """
     queued: deque[Future[list[_Done]]] = deque()
     while batch := list(islice(jobs, _BATCH)):
         while queued and (queued[0].done() or len(queued) > 8 * _QUEUED):
@@ -159,7 +170,7 @@ def _done(result: T) -> Future[T]:
 
 
 def _get_ready(wanted: Wanted) -> None:
-    """Empty tables load the libraries, templates and fonts."""
+    """Loads the libraries, templates and fonts in the other process, by making empty results."""
     language = wanted.language or _tools(wanted)[0].rules.language
     _downloads_there(wanted, Table(_STAGE, None, []), language)
 
@@ -195,7 +206,10 @@ def _write_entrant(wanted: Wanted, contest: Contest, words: Words, job: _Job) ->
 def _write_absentees(
     wanted: Wanted, words: Words, results: Results, earlier: Sequence[Round]
 ) -> list[Path]:
-    """The season's diplomas of stations with no log in this round. Returns those on the site."""
+    """Writes the season's diplomas of stations with no log in this round.
+
+    Returns the paths of those on the site.
+    """
     from robot.publish.diploma import diploma
 
     contest, site = results.contest, Site(wanted.out / "site", words)

@@ -17,11 +17,13 @@ log = logging.getLogger(__name__)
 
 
 class Leaving:
+    """What the outbox asks just before it sends a letter, and tells just after."""
+
     def __init__(self, ledger: Ledger, post: Post) -> None:
         self._ledger, self._store, self._post = ledger, ledger.store, post
 
     def lets_through(self, letter: Letter) -> bool:
-        """If not, the letter is dropped, is put up to be worded again, or waits."""
+        """Whether the letter may go. If not, it is dropped, is to be worded again, or waits."""
         if letter.priority == letters.COMMITTEE and letter.recipient not in self._post.committee:
             letters.drop(self._store, letter)  # it has waited while its member left
             return False
@@ -38,6 +40,7 @@ class Leaving:
             return False
 
     def content(self, letter: Letter) -> bytes:
+        """The letter as it is sent. A sign-in link gets its token only at this moment."""
         raw = letters.raw(self._store, letter.id)
         if letter.kind != "sign-in":
             return raw
@@ -45,6 +48,7 @@ class Leaving:
         return filled_in(raw, passes.BLANK, token)
 
     def went(self, letter: Letter) -> None:
+        """Notes that the letter was sent, which starts the time of a sign-in link."""
         if letter.kind == "sign-in":
             passes.count_from(self._store, letter.id, self._post.clock())
 
@@ -60,6 +64,7 @@ class Leaving:
         return truth == "true"
 
     def _put_up_with_its_like(self, letter: Letter) -> None:
+        """Marks the letter to be worded again, with all that wait with the same results."""
         like = "id = ? OR (publication = ? AND basis = ?)"
         sql = f"UPDATE letters SET stale = created WHERE state = 'waiting' AND ({like})"
         self._store.execute(sql, letter.id, letter.publication, letter.basis)

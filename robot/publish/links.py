@@ -19,7 +19,7 @@ def page_url(folder: str, page: str = "", **query: object) -> str:
 
 
 def page_about(base: str, kind: str, contest: str, context: Mapping[str, Any]) -> str:
-    """For a letter to the committee."""
+    """The address of the desk's page on which a letter to the committee is acted on."""
     if kind == "appeal":
         return desk_url(base, "entry", contest=contest, call=context["appeal"].station)
     if call := context.get("call") or context.get("a", {}).get("call"):

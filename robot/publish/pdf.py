@@ -1,4 +1,4 @@
-"""Typst. All text reaches it as JSON data, so none of it is ever markup."""
+"""Makes PDFs with Typst. All text reaches it as JSON data, so none of it is ever markup."""
 
 from functools import cache
 from pathlib import Path
@@ -13,7 +13,10 @@ from robot.publish.words import Words
 
 
 def typeset(words: Words, name: str, data: str) -> bytes:
-    """A slip in the club's own template must not cost the results."""
+    """Makes a PDF from the template `name`, or from the shipped one if the club's fails.
+
+    A slip in the club's own template must not cost the results.
+    """
     template, plain = words.file(name), shipped("templates") / name
     try:
         return compile_typst({"main.typ": template.read_bytes()}, data, words.own_folder)
@@ -25,7 +28,10 @@ def typeset(words: Words, name: str, data: str) -> bytes:
 
 
 def compile_typst(files: dict[str, bytes], data: str, own: Path | None) -> bytes:
-    """`own` is the club's folder of templates, whose pictures and fonts may be used."""
+    """Makes a PDF from `files`, of which main.typ is the template.
+
+    `own` is the club's folder of templates, whose pictures and fonts may be used.
+    """
     kinds = (".png", ".jpg", ".jpeg", ".svg")
     paths = (path for path in (own.iterdir() if own else ()) if path.suffix.lower() in kinds)
     files = {path.name: path.read_bytes() for path in paths} | files
@@ -41,5 +47,5 @@ def compile_typst(files: dict[str, bytes], data: str, own: Path | None) -> bytes
 
 @cache
 def _fonts(own: Path | None) -> typst.Fonts:
-    """Never the system's fonts, so that a page looks the same on every machine."""
+    """Typst's own fonts and the club's. Without the system's, a page looks the same anywhere."""
     return typst.Fonts(include_system_fonts=False, font_paths=[str(own)] if own else [])

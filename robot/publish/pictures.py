@@ -11,7 +11,7 @@ LONGEST_SIDE = 2000  # pixels; 17 cm at 300 to the inch
 
 @lru_cache(maxsize=16)
 def for_a_diploma(data: bytes) -> bytes | None:
-    """None if the picture is too large even to be shrunk."""
+    """The picture, shrunk if need be, or None if it is damaged or too large to be shrunk."""
     if all(max(size) <= LONGEST_SIDE for size in sizes_in(data)):
         return data
     if pixels_in(data) > MOST_PIXELS:
@@ -22,6 +22,7 @@ def for_a_diploma(data: bytes) -> bytes | None:
 
 
 def _shrunk(data: bytes) -> bytes | None:
+    """Shrinks a picture, or each one that is embedded in an SVG. Gives None for a damaged one."""
     try:
         if not EMBEDDED.search(data):
             return _shrunk_picture(data)
@@ -36,7 +37,7 @@ def _shrunk(data: bytes) -> bytes | None:
 
 
 def _shrunk_picture(data: bytes) -> bytes:
-    """In the format that it had, since Typst goes by the file's name."""
+    """Shrinks one picture, and keeps its format, since Typst goes by the file's name."""
     from PIL import Image, ImageOps
 
     picture: Image.Image = Image.open(io.BytesIO(data), formats=FORMATS)

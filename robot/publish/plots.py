@@ -13,6 +13,8 @@ WIDTH, HEIGHT, RADIUS = 400, 120, 150
 
 
 class Activity(NamedTuple):
+    """A bar chart of an entrant's scored and lost QSOs over the contest's hours."""
+
     scored: str  # an SVG path
     lost: str
     top: int
@@ -20,6 +22,8 @@ class Activity(NamedTuple):
 
 
 class Compass(NamedTuple):
+    """A map of the worked stations, by their direction and distance from the entrant."""
+
     rings: list[tuple[float, int]]  # radius, km
     stations: list[tuple[float, float, str, int]]  # x, y, call, km
 

@@ -31,6 +31,8 @@ class _Draft(NamedTuple):
 
 
 class Post:
+    """Words letters and puts them into the outbox. It sends nothing itself."""
+
     def __init__(self, ledger: Ledger, settings: Settings, words: Words, clock: Clock) -> None:
         self._ledger, self._store = ledger, ledger.store
         self.settings, self.words, self.clock = settings, words, clock
@@ -42,17 +44,17 @@ class Post:
 
     @property
     def is_dry(self) -> bool:
-        """In a rehearsal, letters are listed but not worded."""
+        """Whether this is a rehearsal, in which letters are listed but not worded."""
         return self._store.is_scratch
 
     def muted(self) -> "Post":
-        """For mail that was answered before a restore: letters to entrants are only filed."""
+        """A copy that only files its letters to entrants, for mail answered before a restore."""
         twin = copy.copy(self)
         twin.is_muted = True
         return twin
 
     def noting_a_remark_of(self, address: str) -> "Post":
-        """Its answers to this address also say that the committee gets the words of the mail."""
+        """A copy whose answers to this address add that the committee gets the mail's words."""
         twin = copy.copy(self)
         twin._remark_of = address
         return twin
@@ -61,7 +63,11 @@ class Post:
         return self.settings.committee_language or contest.rules.language
 
     def language_for(self, contest: Contest, call: str, address: str, chosen: str = "") -> str:
-        """What the entrant asked for goes before what was `chosen` on the form, and the call."""
+        """The language of a letter to an entrant.
+
+        What the entrant asked for goes before what was `chosen` on the form, and that before the
+        call.
+        """
         asked = messages.language_of(self._store, contest.id, address)
         return asked or chosen or contest.language_for(call)
 
@@ -169,7 +175,7 @@ class Post:
         only: str = "",
         thread: Thread | None = None,
     ) -> None:
-        """A letter to each member, with that member's key. No other letter carries one."""
+        """Queues a letter to each member, with that member's key. No other letter has one."""
         contest = contest or self._usual_contest()
         for member in [only] if only else self.committee:
             self.send(
@@ -187,16 +193,17 @@ class Post:
             )
 
     def alert(self, what: str, key: str, contest: Contest | None = None, **args: object) -> None:
-        """At most one letter a day for each `what` and `key`."""
+        """Tells the committee of trouble at once, at most once a day for a `what` and `key`."""
         self.alert_once(what, f"{key}:{self.clock().date()}", contest, **args)
 
     def alert_once(
         self, what: str, key: str, contest: Contest | None = None, **args: object
     ) -> None:
+        """Tells the committee of trouble at once, and never again for this `what` and `key`."""
         self.tell_committee("alert", f"alert:{what}:{key}", contest, {"what": what, "a": args})
 
     def note(self, what: str, key: str, contest: Contest, **args: Any) -> None:
-        """As `alert_once`, for what can wait for the committee's digest."""
+        """Keeps a notice for the committee's digest, once for each `what` and `key`."""
         store, key = self._store, f"alert:{what}:{key}"
         if self.is_dry or notices.exists(store, key) or letters.under_key(store, f"{key}:"):
             return  # an earlier release sent it as a letter
@@ -208,14 +215,15 @@ class Post:
         store.insert("notices", notice)
 
     def note_the_cap(self, address: str) -> None:
-        """That an address has had all the answers that it may have in a day."""
+        """Notes for the digest that an address has had all the answers of one day."""
         key = f"{address}:{self.clock().date()}"
         self.note("capped", key, self._usual_contest(), address=address)
 
     def _usual_contest(self) -> Contest:
+        """The contest in whose name a letter goes that is about none."""
         return (self._ledger.live_contests(self.clock()) or self._ledger.contests)[0]
 
 
 def _end_of_what_to_do(blocks: list[Block]) -> int:
-    """A committee's letter begins with the news, what to do, and the commands for that."""
+    """Where the opening of a committee's letter ends: the news, what to do, and the commands."""
     return next((n for n in range(2, len(blocks)) if blocks[n][0] != "quote"), len(blocks))

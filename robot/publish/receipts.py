@@ -41,7 +41,10 @@ def may_tell(ledger: Ledger, post: Post, dossier: Dossier) -> bool:
 
 
 def tell_changes(ledger: Ledger, post: Post, dossier: Dossier) -> None:
-    """Must run in a transaction, on a whole dossier that was loaded in it."""
+    """Tells each sender whose log's position has changed, if that may be told yet.
+
+    It must run in a transaction, on a whole dossier that was loaded in it.
+    """
     if _may_tell_all(ledger, post, dossier):
         for change in _explained(ledger.store, dossier, changes(dossier)):
             _tell(ledger.store, post, dossier, change)
@@ -54,7 +57,10 @@ def tell_all_changes(ledger: Ledger, post: Post) -> None:
 
 
 def tell_changes_if_any(ledger: Ledger, post: Post, dossier: Dossier) -> None:
-    """Usually there are none, and then the database is not locked."""
+    """Calls `tell_changes` in a transaction, but only if there is something to tell.
+
+    Usually there is nothing, and then the database is not locked.
+    """
     found = _explained(ledger.store, dossier, changes(dossier))
     if (found or not difference.is_all_told(ledger.store, dossier)) and _may_tell_all(
         ledger, post, dossier
@@ -64,7 +70,7 @@ def tell_changes_if_any(ledger: Ledger, post: Post, dossier: Dossier) -> None:
 
 
 def _may_tell_all(ledger: Ledger, post: Post, dossier: Dossier) -> bool:
-    """Not while published results may have moved without a decision."""
+    """As `may_tell`, but false while published results may have moved without a decision."""
     store = ledger.store
     in_doubt = dossier.published(*CHECKED) and (
         difference.needs_a_look(store, dossier) or difference.waiting(store, dossier)
@@ -73,6 +79,7 @@ def _may_tell_all(ledger: Ledger, post: Post, dossier: Dossier) -> bool:
 
 
 def _explained(store: Store, dossier: Dossier, found: list[Change]) -> list[Change]:
+    """The changes, without those of stations whose entry is gone with no decision to say why."""
     unexplained = difference.unexplained_exits(store, dossier) if found else []
     stations = {version.station for version in unexplained}
     return [change for change in found if change.version.station not in stations]
@@ -99,7 +106,7 @@ def answer(ledger: Ledger, post: Post, dossier: Dossier, prompt: Prompt) -> Answ
 
 
 def say_again(ledger: Ledger, post: Post, dossier: Dossier, prompt: Prompt) -> None:
-    """The last answer once more, in the language that its reader has asked for."""
+    """Sends the last answer once more, in the language that its reader has asked for."""
     version = prompt.version
     said = _receipt(ledger.store, post, dossier, version, None)
     change = Change(version, position(dossier, version), prompt.sender, True)
@@ -107,7 +114,7 @@ def say_again(ledger: Ledger, post: Post, dossier: Dossier, prompt: Prompt) -> N
 
 
 def tell_anew(ledger: Ledger, post: Post, version: Version) -> None:
-    """In place of a receipt that became untrue before it left."""
+    """Sends a new receipt in place of one that became untrue before it left."""
     dossier = ledger.dossier(ledger.edition(version.contest).contest, version.station)
     now, entry = position(dossier, version), dossier.roster.entry_for(version)
     recipient = entry.recipient if entry and now.is_entry else version.sender
@@ -117,7 +124,10 @@ def tell_anew(ledger: Ledger, post: Post, version: Version) -> None:
 def may_answer(
     store: Store, post: Post, address: str, cap: int = STATION_CAP, station: str | None = None
 ) -> bool:
-    """Ends any loop between two robots. The logs are entered all the same."""
+    """Whether the address is still under its cap of answers for today.
+
+    The cap ends any loop between two robots, and the logs are entered all the same.
+    """
     if letters.answers_today(store, address, post.clock(), station) < cap:
         return True
     post.note_the_cap(address)
@@ -195,6 +205,7 @@ def _write(
 def _report_what_may_be_wrong(
     post: Post, dossier: Dossier, version: Version, left: LeftBehind
 ) -> None:
+    """Notes for the digest what is odd about an entry, such as a second call of its sender."""
     roster, contest, call = dossier.roster, dossier.contest, version.call
     if left.call:
         about = {"call": call, "other": left.call, "where": left.contests}
@@ -218,7 +229,10 @@ def _report_what_may_be_wrong(
 
 
 def _report_a_late_correction(post: Post, dossier: Dossier, late: Version) -> None:
-    """Otherwise an entry would keep a call or a band that its own sender has called wrong."""
+    """Notes for the digest that a log which corrects an entry came too late.
+
+    Otherwise the entry would keep a call or a band that its own sender has called wrong.
+    """
     roster, contest = dossier.roster, dossier.contest
     for slip in roster.versions:
         if slip.id in (*late.same_as, *late.alike) and roster.entry_with(slip):
@@ -228,7 +242,7 @@ def _report_a_late_correction(post: Post, dossier: Dossier, late: Version) -> No
 
 
 def _was_taken_out(dossier: Dossier, version: Version) -> bool:
-    """By `withdraw`, or by undoing the decision that had let it in."""
+    """Whether the committee took the log out, by `withdraw` or by undoing its admission."""
     roster = dossier.roster
     admitted = any(
         d.verb in ("admit", "add")
@@ -240,7 +254,10 @@ def _was_taken_out(dossier: Dossier, version: Version) -> bool:
 
 
 def _first_thread(store: Store, version: Version) -> Thread | None:
-    """A first answer belongs under the mail, however late it comes."""
+    """The thread of the log's mail, if the log has had no answer yet.
+
+    A first answer belongs under the mail, however late it comes.
+    """
     if version.told or not version.mail:
         return None
     return read_envelope(mails.raw(store, version.mail)).thread
@@ -254,6 +271,7 @@ def _within_caps(store: Store, post: Post, version: Version, address: str) -> bo
 
 
 def _ask_consent(store: Store, post: Post, dossier: Dossier, held: Version) -> None:
+    """Notes a held log for the digest, and asks the entry's own sender whether it may count."""
     contest, automatic = dossier.contest, held.trust == "withheld"
     about = {"call": held.call, "address": held.sender, "log": held.id}
     if (station := dossier.roster.held_for(held)) != held.station:

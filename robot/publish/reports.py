@@ -44,17 +44,24 @@ class WordedReport:
         )
 
     def public(self, language: str) -> Document:
+        """The report as the site shows it."""
         return self._documents[language, True]
 
     def file(self, language: str) -> tuple[str, bytes]:
-        """Its name and content. The byte-order mark makes old Notepad show Serbian letters."""
+        """The name and content of the entrant's own report, as a text file.
+
+        The byte-order mark makes old Notepad show Serbian letters.
+        """
         document = self._documents[language, not self._has_private]
         text = f"{document.subject}\n\n{as_text(document)}"
         return f"{stem(self.facts.row)}.txt", text.encode("utf-8-sig")
 
 
 def _reasons(words: Words, contest: Contest, losses: list[Loss], language: str) -> list[str]:
-    """Repeats are most of a large log's losses, and all have one sentence."""
+    """A sentence for each lost line.
+
+    Repeats are most of a large log's losses, so their sentence is worded only once.
+    """
     others = [(x.verdict, x.worked, x.args, contest) for x in losses if not x.args.get("earlier")]
     any_repeat = "dupe", _CALL, {"earlier": _LINE}, contest
     repeat, *rest = words.phrases("verdict", language, [any_repeat, *others])

@@ -14,7 +14,7 @@ ALL_RESULTS = (*letters.RESULTS, *KINDS)
 
 
 def language_of(store: Store, latest: LatestEntry) -> str:
-    """That of its letters in its latest round."""
+    """The language of a station's letters in its latest round."""
     asked = messages.language_of(store, latest.contest.id, latest.entry.recipient)
     return asked or latest.contest.language_for(latest.entry.version.station)
 
@@ -22,7 +22,10 @@ def language_of(store: Store, latest: LatestEntry) -> str:
 def season_diploma(
     store: Store, words: Words, contest: Contest, row: Row, latest: LatestEntry | None
 ) -> bytes | None:
-    """It is made anew each time: a stored one would outlive the erasing of its owner."""
+    """The season's diploma of a station with no entry in the last round, if it has won one.
+
+    It is made anew each time, since a stored one would outlive the erasing of its owner.
+    """
     if not row.diploma or not latest:
         return None
     return diploma(words, contest, row, latest.entry.name, language_of(store, latest))

@@ -21,12 +21,16 @@ Intake = Literal["open", "late", "closed"]  # a log sent now is an entry, a chec
 
 
 class Received(NamedTuple):
+    """One line of the public list of logs received."""
+
     call: str
     category: str
     arrived: datetime | None
 
 
 class Entrant(NamedTuple):
+    """What the site may show of one entry."""
+
     row: Row
     report: WordedReport | None
     log: Path | None  # as `write_log` gave it
@@ -34,11 +38,15 @@ class Entrant(NamedTuple):
 
 
 def languages(contest: Contest) -> list[str]:
+    """The languages of a contest's pages: its own, and English."""
     return list(dict.fromkeys([contest.rules.language, "en"]))
 
 
 def _public_log(log: Log, row: Row) -> str:
-    """Built from the few fields that may be public, so no other can slip through."""
+    """A log's text for the site.
+
+    It is built from the few fields that may be public, so no other can slip through.
+    """
     if log.format == "edi":
         head = ["[REG1TEST;1]", f"PCall={row.call}", f"PWWLo={log.locator[:6]}"]
         bands = ", ".join(dict.fromkeys(qso.band for qso in log.qsos))
@@ -52,7 +60,10 @@ def _public_log(log: Log, row: Row) -> str:
 
 
 def _others(found: Iterable[Path], kept: set[Path]) -> list[Path]:
-    """On macOS a file that was written anew may be found in the case that its name had before."""
+    """The files that were found and are not to be kept.
+
+    On macOS a file that was written anew may be found in the case that its name had before.
+    """
     others = [path for path in found if path not in kept]
     twins = {str(path).lower(): path for path in kept} if others else {}
 
@@ -64,8 +75,10 @@ def _others(found: Iterable[Path], kept: set[Path]) -> list[Path]:
 
 
 class Site:
+    """Writes the site's pages and files into a folder. `Website` decides what and when."""
+
     def __init__(self, folder: Path, words: Words, form_url: str | None = None) -> None:
-        """`form_url` is where the robot serves the form: "" for here, None for nowhere."""
+        """Takes in `form_url` where the form is served: "" for here, and None for nowhere."""
         self._folder, self._words, self._form_url = folder, words, form_url
 
     def write_home(self, contests: Sequence[Contest]) -> None:
@@ -84,7 +97,7 @@ class Site:
         announced: Sequence[str] = (),
         intake: Intake = "open",
     ) -> None:
-        """The calendar and the logs received."""
+        """Writes a contest's calendar and its list of logs received."""
         context = {"dates": dates, "address": address, "announced": announced, "intake": intake}
         self._page(contest, "index", "calendar", stages, **context)
         self._page(contest, "logs", "logs", stages, received=sorted(received, key=lambda r: r.call))
@@ -98,12 +111,14 @@ class Site:
                 remove(path)
 
     def write_log(self, contest: Contest, row: Row, log: Log) -> Path | None:
+        """Writes an entry's public log and returns its path, if the rules publish logs."""
         if not contest.rules.site.logs:
             return None
         path = self._folder / contest.id / "logs" / f"{stem(row)}.txt"
         return self._write(path, _public_log(log, row).encode())
 
     def write_entrant(self, contest: Contest, stages: list[str], entrant: Entrant) -> list[Path]:
+        """Writes an entry's page and diploma. Returns the paths of all its files on the site."""
         row, name, folder = entrant.row, stem(entrant.row), self._folder / contest.id
         paths = {"log": entrant.log, "diploma": None}
         if entrant.diploma:
@@ -132,9 +147,10 @@ class Site:
         entrants: Iterable[Path],
         made: dict[str, dict[str, bytes]] | None = None,
     ) -> None:
-        """`entrants` is all that `write_entrant` wrote for the last table.
+        """Writes each stage's results, and removes the files that are no longer public.
 
-        `made` has the downloads of a single table, by language, if they are made already.
+        `entrants` is all that `write_entrant` wrote for the last table. `made` has the downloads of
+        a single table, by language, if they are made already.
         """
         stages, folder = [table.stage for table in tables], self._folder / contest.id
         kept = set(entrants)
@@ -178,6 +194,7 @@ class Site:
     def _page(
         self, contest: Contest, name: str, template: str, stages: list[str], **context: object
     ) -> list[Path]:
+        """Writes one page in each of the contest's languages."""
         context |= {"contest": contest, "page": name, "stages": stages, "root": "../../"}
         context |= {"languages": languages(contest), "form_url": self._form_url}
         return [

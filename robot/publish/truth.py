@@ -28,7 +28,10 @@ _REFUSALS = ("rejected", "set-aside")
 
 
 def truth_of(ledger: Ledger, letter: Letter, now: datetime) -> Truth:
-    """A letter of any other kind reports an event, and stays true."""
+    """Whether a waiting letter may still go.
+
+    A kind of letter that has no check reports an event, and stays true.
+    """
     if letter.kind == "sign-in":
         return _while(passes.is_expected(ledger.store, letter.id))
     store, first = ledger.store, letters.original(ledger.store, letter)
@@ -58,12 +61,16 @@ def truth_of(ledger: Ledger, letter: Letter, now: datetime) -> Truth:
 
 
 def log_of(store: Store, letter: Letter) -> Version | None:
+    """The log that a letter is about, if any."""
     number = _number_in(letter) if letter.kind == "consent" else letter.version
     return next(iter(store.select(Version, "versions", "id = ?", number)), None)
 
 
 def _is_overtaken_by_a_receipt(ledger: Ledger, refusal: Letter, version: Version | None) -> bool:
-    """Whether its reader has since been told that a later log is in. It must be the last word."""
+    """Whether a refusal's reader has since been told that a later log is in.
+
+    That receipt must stay the last word.
+    """
     store = ledger.store
     rules = [e.contest.rules for e in ledger.all_editions() if e.id == refusal.contest]
     if any(category.separate_log for own in rules for category in own.categories):
@@ -84,7 +91,10 @@ def _is_overtaken_by_a_receipt(ledger: Ledger, refusal: Letter, version: Version
 
 
 class _Look:
-    """All that a check needs. `first` is the letter itself, or the one that it is a copy of."""
+    """The checks, one for each kind of letter, with the facts that they need.
+
+    `first` is the letter itself, or the one that it is a copy of.
+    """
 
     def __init__(
         self,
@@ -114,7 +124,10 @@ class _Look:
         return "true" if is_true and (as_published or latest.stage != "official") else "outdated"
 
     def seasons_results(self) -> Truth:
-        """To a station that has no entry in the last round. Its address is another round's fact."""
+        """Checks the season's results to a station that has no entry in the last round.
+
+        Its address is a fact of another round.
+        """
         store, letter, first = self.ledger.store, self.letter, self.first
         official, station = self.dossier.published("official"), letters.station_of(store, letter)
         sheets = facts.sheets_of(store, official.id, station) if official else []
@@ -160,7 +173,7 @@ class _Look:
         return _while(_number_in(self.first) not in undone)
 
     def standing(self) -> Truth:
-        """An answer that has a report or a diploma again, which later results may replace."""
+        """Checks an answer that brings a report or diploma again, which later results replace."""
         number, _, station = self.first.basis.partition(" ")
         later = [p for p in self.dossier.publications if number and p.id > int(number)]
         store, entries = self.ledger.store, self.dossier.roster.entries.values()
@@ -180,7 +193,7 @@ class _Look:
         return "unsettled" if self.dossier.is_outdated(official) else "true"
 
     def change(self) -> Truth:
-        """One that asks about rules is needless once the file is put back."""
+        """Checks a letter about changes. One about rules is needless once the file is put back."""
         edition, number = self.dossier.edition, _number_in(self.first)
         if not self.first.key.startswith("rules:") or number == edition.history[-1].id:
             return "true"
@@ -193,7 +206,10 @@ class _Look:
         return _while(bool(self.dossier.open_appeals) or any(step.waits_for for step in steps))
 
     def _is_left_without_a_successor(self) -> bool:
-        """An earlier release corrected official results only for those whose row had changed."""
+        """Whether the official results were corrected with no letter to this station.
+
+        An earlier release wrote only to those whose row had changed.
+        """
         store, letter = self.ledger.store, self.letter
         officials = [p.id for p in self.dossier.publications if p.stage == "official"]
         if letter.publication not in officials:
@@ -224,11 +240,12 @@ def has_moved(entry: Entry, letter: Letter) -> bool:
 
 
 def _while(holds: bool) -> Truth:
+    """ "true" as long as the letter's occasion holds, and then "needless"."""
     return "true" if holds else "needless"
 
 
 def _number_in(letter: Letter) -> int:
-    """Of the log, decision or publication that its key names."""
+    """The number of the log, decision or publication that the letter's key names, or 0."""
     number = "".join(letter.key.split(":")[1:2])
     return int(number) if number.isdecimal() else 0
 

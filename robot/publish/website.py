@@ -26,6 +26,8 @@ _PUBLICATION = re.compile(r", \((\d+), ")  # its number, in the marker
 
 
 class Website:
+    """Rewrites those parts of the site that no longer agree with the ledger."""
+
     def __init__(self, ledger: Ledger, settings: Settings, words: Words, clock: Clock) -> None:
         self._ledger, self._settings, self._words, self._clock = ledger, settings, words, clock
         web = settings.web
@@ -34,7 +36,7 @@ class Website:
         self._lock = threading.Lock()
 
     def refresh_front(self) -> None:
-        """The pages that change with every log. Cheap when nothing has changed."""
+        """Rewrites the pages that change with every log. It is cheap when nothing has changed."""
         with self._lock:
             if not (self._settings.site / "index.html").exists():
                 self._shown.clear()
@@ -78,6 +80,7 @@ class Website:
         return [s for s in PUBLIC if dossier.published(s) and (folder / f"{s}.csv").exists()]
 
     def results_are_stale(self, dossier: Dossier) -> bool:
+        """Whether the pages of results were written from other facts, and may be written anew."""
         marker = self._settings.site / dossier.contest.id / _MARKER
         written = marker.read_text(encoding="utf-8") if marker.exists() else ""
         if dossier.edition.is_lost or written == self._source(dossier):
@@ -94,7 +97,10 @@ class Website:
         return official.at < restored and official.id < int(shown[1])
 
     def refresh_results(self, dossier: Dossier) -> None:
-        """Also those of its season's last round, which may have the diploma of somebody erased."""
+        """Rewrites a contest's results, and those of its season's last round if they are stale.
+
+        That round may have the diploma of somebody who was erased.
+        """
         self._write_results(dossier)
         for round in dossier.edition.rounds_after:
             later = self._ledger.kept_dossier(self._ledger.edition(round.id))
@@ -117,6 +123,7 @@ class Website:
         write_whole(marker, self._source(dossier).encode())
 
     def _source(self, dossier: Dossier) -> str:
+        """A text that changes whenever the pages of results must. It is kept beside them."""
         if not (latest := dossier.published(*PUBLIC)):
             return ""
         web, erased = self._settings.web, [v.id for v in dossier.versions if v.erased]
@@ -174,7 +181,7 @@ class Website:
         return dates
 
     def _end_of_appeals(self, dossier: Dossier, dates: dict[str, datetime]) -> datetime | None:
-        """As promised in the letters, or else as planned. None if the rules have no appeals."""
+        """When appeals end, as promised in the letters or else as planned, if there are any."""
         table = dossier.timetable
         if "official" not in dates or not dossier.edition.has_mail:
             return None

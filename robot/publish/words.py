@@ -60,6 +60,8 @@ _PHRASE_FILES = (
 
 
 class Words:
+    """Renders the templates, from which every letter, report and page gets its words."""
+
     def __init__(self, own_folder: Path | None = None) -> None:
         self.own_folder = own_folder
         self.faults: set[str] = set()  # what went wrong in the club's own templates
@@ -75,6 +77,7 @@ class Words:
         return self.render("letter.html", language, document=document, sender=sender)
 
     def phrase(self, name: str, language: str, /, *args: object) -> str:
+        """One line of text, from the macro `name` in `templates/phrases/`."""
         return self._with(language, lambda env: str(getattr(env.globals["say"], name)(*args)))
 
     def phrases(self, name: str, language: str, cases: Sequence[Sequence[object]]) -> list[str]:
@@ -83,6 +86,7 @@ class Words:
         )
 
     def file(self, name: str) -> Path:
+        """The path of a file among the templates: the club's own, or else the shipped one."""
         own = self.own_folder / name if self.own_folder else None
         return own if own and own.is_file() else shipped("templates") / name
 
@@ -141,7 +145,7 @@ class Words:
 
 
 def _rankings(rows: Sequence[Row]) -> list[list[Row]]:
-    """Those together that are ranked together."""
+    """Groups the rows that are ranked together."""
     return [list(own) for _, own in groupby(rows, key=lambda row: row.ranking)]
 
 
