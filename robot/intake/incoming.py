@@ -25,6 +25,7 @@ from robot.review.meant import Candidate, Choice, choose
 from robot.review.naming import named_in_subject
 from robot.review.subject import Subject, bare_subject, is_forward, read_subject
 from robot.rules.contest import Contest
+from robot.rules.schema import Language
 from robot.store import facts, letters, mails
 from robot.store.facts import Version
 from robot.store.letters import Letter
@@ -220,6 +221,11 @@ class Incoming:
     def prose(self) -> str:
         """The sender's own words, without a log that was pasted among them."""
         return without_log(self.own_words_to_quote)
+
+    @cached_property
+    def language_asked(self) -> Language | None:
+        """The language that one of the first lines asks for, as in "In English, please"."""
+        return next(filter(None, map(language_asked, self.prose.split("\n")[:8])), None)
 
     @cached_property
     def own_subject(self) -> str:

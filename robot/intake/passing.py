@@ -8,11 +8,15 @@ from robot.intake.incoming import Incoming
 from robot.intake.meaning import is_only_thanks
 from robot.intake.standing import answer_with_the_standing, answered_too_late
 from robot.ledger.dossier import Dossier
+from robot.prose.vocabulary import phrases
 from robot.rules.contest import Contest
 from robot.store import letters, messages
 from robot.store.messages import Kind, Message
 from robot.terms import calls
 
+# What an answer to one of our questions is made of. Any other word beside it is a remark.
+WORDS_OF_AN_ANSWER = phrases("answer.yes", "answer.no", "answer.replace", "answer.both")
+WORDS_OF_AN_ANSWER |= phrases("answer.polite", "answer.about_it", "answer.assent")
 # Beside a log, other files are mostly its logger's summary, or a picture in a signature.
 _FOR_A_PERSON = re.compile(r"(?i)\.(docx?|odt|rtf|pdf|mp[34]|m4a|wav|ogg)$")
 _LEAVE_IT_OPEN = ("needs-answer", "held", "rejected", QUESTION)  # kinds of letters

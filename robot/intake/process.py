@@ -6,7 +6,8 @@ from collections.abc import Callable
 
 from robot.committee.health import trouble_with
 from robot.intake.incoming import Incoming
-from robot.intake.router import Outcome, is_for_the_calendar, route
+from robot.intake.router import is_a_new_command, route
+from robot.intake.rows.outcome import Outcome
 from robot.intake.tries import envelope_of, guarded
 from robot.ledger.keys import without_keys
 from robot.ledger.ledger import Ledger
@@ -104,7 +105,7 @@ def record(
 
 
 def _process(mail: Incoming) -> None:
-    if (overrun := mail.open()) and not is_for_the_calendar(mail):
+    if (overrun := mail.open()) and not is_a_new_command(mail):
         raise OverBudget(overrun.code)
     with mail.store.transaction():
         if mails.by_id(mail.store, mail.stored.id) == mail.stored:  # else dropped or erased since

@@ -315,6 +315,3 @@ def _settled_with(dossier: Dossier, version: Version, verb: str) -> list[Version
         others = (v for v in roster.versions if v.unsure and v.id != version.id)
         return [v for v in others if v.came_with(version) and v.file == version.file]
     return []
-
-
-WAYS_TO_SETTLE = (settle_doubt, settle_consent, settle_code, settle_sent, settle_category)
