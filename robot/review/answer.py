@@ -119,7 +119,9 @@ def review(
     lacks, given = dict[str, str](), dict[str, str]()
     if contest is None:
         settle_call(log, subject, read_subject(found.file.name.rpartition(".")[0]))
-        entry, choices, usable = Entry(log, log.call, log.category), list[str](), log.read > 0
+        entry = Entry(log, log.call, log.category)
+        choices = list[str]()
+        usable = log.read > 0
     else:
         is_about_it = alone or calls.station(log.call) in map(calls.station, subject.calls[:1])
         subject = completed_by(contest, log, subject) if is_about_it else subject
@@ -137,7 +139,8 @@ def review(
         log.report("no_call" if log.qsos else "no_qsos", "error")
     if not usable or not log.call:
         causes = [p.code for p in log.problems if p.severity == "error" and p.line is None]
-        answer.kind, answer.reason = "rejected", causes[0] if causes else "no_scoring_line"
+        answer.kind = "rejected"
+        answer.reason = causes[0] if causes else "no_scoring_line"
         if not causes:
             log.report("no_scoring_line", "error")
     elif entry.checklog:
@@ -146,5 +149,7 @@ def review(
         answer.kind, answer.reason = "needs-answer", "category"
         log.report("category_unknown", "warning", choices=choices)
     if lacks and answer.kind != "rejected":
-        answer.kind, answer.reason, answer.lacks = "needs-answer", "sent", lacks
+        answer.kind = "needs-answer"
+        answer.reason = "sent"
+        answer.lacks = lacks
     return answer

@@ -69,7 +69,8 @@ def _may_be_half_hours(contest: Contest, log: Log, hours: int) -> bool:
         )
 
     whole = hours * 60
-    by_whole, by_less = fitting(whole), fitting(whole - 30 if hours > 0 else whole + 30)
+    by_whole = fitting(whole)
+    by_less = fitting(whole - 30 if hours > 0 else whole + 30)
     is_local_time = whole == contest.utc_offset  # the likelier cause, if both fit
     return by_less > by_whole if is_local_time else by_less >= by_whole
 
@@ -234,7 +235,8 @@ def _conversion(contest: Contest, entry: Entry) -> None:
         return
     log, layout = entry.log, contest.layout()
     for index, doubt in log.doubted.items():
-        field, value = layout.fields[index], entry.log.qsos[0].sent[index] if log.qsos else ""
+        field = layout.fields[index]
+        value = entry.log.qsos[0].sent[index] if log.qsos else ""
         if (in_file := log.overruled.get(index, value)) != value:
             log.report("sent_overruled", "warning", field=field.name, sent=value, in_file=in_file)
         if field.kind == "report" or field.name in entry.lacks or index in log.completed:

@@ -74,7 +74,7 @@ def find_logs(
                     found.contest,
                     found.log.call,
                     found.log.category,
-                    *((q.minute, q.band, q.call, q.received) for q in found.log.qsos),
+                    *((qso.minute, qso.band, qso.call, qso.received) for qso in found.log.qsos),
                 )
                 if mark not in seen and (file.name or _is_whole(found.log, bare_lines)):
                     seen.add(mark)
@@ -115,9 +115,9 @@ def lines_inside(contest: Contest, log: Log) -> int:
 
 def _inside(contest: Contest, log: Log) -> list[Qso]:
     return [
-        q
-        for q in log.qsos
-        if any(p.first <= q.minute <= p.last and q.band in p.bands for p in contest.periods)
+        qso
+        for qso in log.qsos
+        if any(p.first <= qso.minute <= p.last and qso.band in p.bands for p in contest.periods)
     ]
 
 
@@ -221,11 +221,11 @@ def _contests_of(contests: Sequence[Contest], read: dict[Contest, Log]) -> list[
     if len(contests) == 1:
         return list(contests)
     logs = {contest: read.get(contest) or [*read.values()][-1] for contest in contests}
-    inside = {c: [(q.minute, q.call) for q in _inside(c, log)] for c, log in logs.items()}
+    inside = {c: [(qso.minute, qso.call) for qso in _inside(c, log)] for c, log in logs.items()}
 
     def fit(contest: Contest) -> tuple[int, int]:
         first, last = contest.first_minute - DAY, contest.last_minute + DAY
-        return len(inside[contest]), sum(first <= q.minute <= last for q in logs[contest].qsos)
+        return len(inside[contest]), sum(first <= qso.minute <= last for qso in logs[contest].qsos)
 
     closest, *others = sorted(contests, key=fit, reverse=True)
     found, taken = [closest], set(inside[closest])

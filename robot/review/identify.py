@@ -72,7 +72,8 @@ def identify(
     """`alone` says that the mail holds no other log, and `can_ask` that it has a sender."""
     in_file_name = read_subject(file.rpartition(".")[0], contest)
     settle_call(log, subject if alone else NO_SUBJECT, in_file_name)
-    station, clues = calls.station(log.call), _clues(contest, log, subject, in_file_name, alone)
+    station = calls.station(log.call)
+    clues = _clues(contest, log, subject, in_file_name, alone)
     asked = next(filter(None, (rule(clues) for rule in _RULES)), [])
     _say_what_was_overruled(log, clues, asked, alone)
     is_named = len(asked) == 1 and asked[0] in contest.categories

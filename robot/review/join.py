@@ -70,7 +70,8 @@ def joined(parts: Sequence[tuple[str, Log]], contest: Contest | None = None) -> 
         return parts[0][1]
     logs = [log for _, log in parts]
     whole = replace(logs[-1], source=b"", qsos=[], problems=[], rejoined={}, untidy=set(), files=[])
-    whole.own_calls, whole.claimed = sum((log.own_calls for log in logs), Counter()), None
+    whole.own_calls = sum((log.own_calls for log in logs), Counter())
+    whole.claimed = None
     whole.cut_short = any(log.cut_short for log in logs)
     whole.conversion = None
     whole.doubted = {index: doubt for log in logs for index, doubt in log.doubted.items()}

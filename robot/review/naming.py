@@ -62,7 +62,8 @@ def numbers_of(contest: Contest) -> set[int]:
 def _numbers_beside(words: list[str], these: set[str]) -> set[int]:
     numbers = set[int]()
     for place in (place for place, word in enumerate(words) if word in these):
-        before, after = _listed(words[:place][::-1]), _listed(words[place + 1 :])
+        before = _listed(words[:place][::-1])
+        after = _listed(words[place + 1 :])
         numbers |= before if before and words[place].startswith("KOL") else after or before
     return numbers
 

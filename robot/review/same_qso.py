@@ -11,11 +11,11 @@ Likeness = Callable[[Qso, int], Hashable]  # of a QSO at this minute
 
 # The surest first. Each is tried only on the QSOs that those before it have left over.
 _LIKENESSES: tuple[Likeness, ...] = (
-    lambda q, minute: (minute, q.station, q.sent, q.received),  # the band was mended
-    lambda q, minute: (minute, q.station),  # the exchange
-    lambda q, minute: (minute, q.sent, q.received),  # the call
-    lambda q, minute: (q.station, q.sent, q.received),  # the time
-    lambda q, minute: (q.station, q.received),  # the time, and what was sent
+    lambda qso, minute: (minute, qso.station, qso.sent, qso.received),  # the band was mended
+    lambda qso, minute: (minute, qso.station),  # the exchange
+    lambda qso, minute: (minute, qso.sent, qso.received),  # the call
+    lambda qso, minute: (qso.station, qso.sent, qso.received),  # the time
+    lambda qso, minute: (qso.station, qso.received),  # the time, and what was sent
 )
 _SLIPS_IN_A_CALL = 2
 
@@ -39,7 +39,7 @@ def _unchanged(qso: Qso, minute: int) -> Hashable:
 
 def clock_moved(old: Sequence[Qso], new: Sequence[Qso]) -> int:
     """By how many minutes most QSOs were moved."""
-    pairs = _alike(old, new, lambda q, minute: (q.station, q.received), 0)
+    pairs = _alike(old, new, lambda qso, minute: (qso.station, qso.received), 0)
     moves = Counter(b.minute - a.minute for a, b in pairs if NO_TIME not in (a.minute, b.minute))
     return max(moves, key=lambda minutes: (moves[minutes], -abs(minutes)), default=0)
 

@@ -14,7 +14,8 @@ def lacking(contest: Contest, entry: Entry) -> dict[str, str]:
         return {}
     log, layout, found = entry.log, contest.layout(), {}
     for index in log.open_fields(layout):
-        field, is_empty = layout.fields[index], not any(qso.sent[index] for qso in log.qsos)
+        field = layout.fields[index]
+        is_empty = not any(qso.sent[index] for qso in log.qsos)
         if (is_empty and not field.optional) or _must_send_listed(contest, entry, index):
             found[field.name] = EMPTY if is_empty else COUNTED
     return found
@@ -30,7 +31,8 @@ def lacks_its_serials(contest: Contest, entry: Entry) -> bool:
 
 def may_send_listed(contest: Contest, entry: Entry, index: int) -> bool:
     """Otherwise its call or its category shows that it has sent serial numbers."""
-    category, name = contest.categories.get(entry.category), contest.field_names[index]
+    category = contest.categories.get(entry.category)
+    name = contest.field_names[index]
     is_closed = category is not None and any(name in who.sent_values for who in category.closed_to)
     return not is_closed and contest.sends_listed(index, entry.log.call) is not False
 

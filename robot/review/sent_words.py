@@ -58,7 +58,9 @@ def answer_in(
 
     What stands further down may be a signature, with the locator or the zone of home.
     """
-    reader, said, has_signed_off = _Reader(contest, log, True, bool(lacks)), Values(), False
+    reader = _Reader(contest, log, True, bool(lacks))
+    said = Values()
+    has_signed_off = False
     for line in (_INSTEAD.sub(" ", _with_words_folded(line)) for line in lines):
         if _SAYS_NUMBERS.fullmatch(fold(line)) and set(lacks.values()) == {COUNTED}:
             return dict.fromkeys(lacks, NUMBERS)
@@ -99,7 +101,9 @@ class _Reader:
     """
 
     def __init__(self, contest: Contest, log: Log, asked: bool, is_expected: bool = False) -> None:
-        self.layout, self._contest, self._asked = contest.layout(), contest, asked
+        self.layout = contest.layout()
+        self._contest = contest
+        self._asked = asked
         self._station, fields = calls.station(log.call), self.layout.fields
         self._doubted = {n: fields[n] for n in sorted(log.doubted) if fields[n].kind != "report"}
         self._open = {n: fields[n] for n in sorted(log.open_fields(self.layout))}

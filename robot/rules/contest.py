@@ -117,7 +117,8 @@ class Contest:
         return Reader(self.frame())
 
     def frame(self) -> Frame:
-        rules, periods = self.rules, tuple((p.first, p.last) for p in self.periods)
+        rules = self.rules
+        periods = tuple((p.first, p.last) for p in self.periods)
         return Frame(
             self.layout(),
             rules.date,
@@ -212,7 +213,9 @@ class Contest:
     def slots_for(self, qsos: Iterable[Qso]) -> list[str]:
         """The logs that these QSOs can be, the likeliest first."""
         separate = [code for code, slot in self._slots.items() if slot]
-        lines = [(self.period_at(q.minute), q.band, q.mode) for q in qsos] if separate else []
+        lines = (
+            [(self.period_at(qso.minute), qso.band, qso.mode) for qso in qsos] if separate else []
+        )
         counts = Counter(line for line in lines if line[0] != NO_PERIOD)
 
         def fits(code: str) -> bool:

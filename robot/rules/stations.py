@@ -19,7 +19,8 @@ CallTest = Callable[[str], bool]
 
 def call_tests(contest: Contest, who: Station) -> list[CallTest]:
     """One for each part of the description that the call alone decides, without "but_not"."""
-    named, prefixes = contest.stations(who.calls), tuple(contest.expand(who.prefixes))
+    named = contest.stations(who.calls)
+    prefixes = tuple(contest.expand(who.prefixes))
     endings = {ending.lstrip("/") for ending in contest.expand(listed(who.suffix))}
     tests: list[tuple[object, CallTest]] = [
         (who.calls, lambda call: calls.station(call) in named),

@@ -56,7 +56,8 @@ def _points(contest: Contest) -> Remarks:
 
 
 def _values(contest: Contest) -> Remarks:
-    rules, fields = contest.rules, {field.name: field for field in contest.layout().fields}
+    rules = contest.rules
+    fields = {field.name: field for field in contest.layout().fields}
     wanted = [(d.key, *item) for d in descriptions(rules) for item in d.who.sent_values.items()]
     wanted += [
         ("multipliers", m.count, m.only) for m in rules.multipliers if not m.first_characters
@@ -117,7 +118,9 @@ def _scoring(contest: Contest) -> Remarks:
     for span in (span for span in contest.periods if (span.last - span.first) % 60 == 0):
         yield "minute_too_long", {"number": span.number}
     yield from (("no_place", {"prize": a.prize}) for a in rules.awards if a.from_place > a.to_place)
-    if any(x.max_minutes > contest.last_minute - contest.first_minute for x in rules.limits):
+    if any(
+        limit.max_minutes > contest.last_minute - contest.first_minute for limit in rules.limits
+    ):
         yield "limit_too_long", {}
     text = re.sub(r"(?m)^\s*#.*", "", contest.text)
     yield from (("unused_list", {"name": n}) for n in rules.lists if f"@{n}" not in text)

@@ -39,11 +39,11 @@ class Results:
 
 def claim(contest: Contest, entries: Sequence[Entry]) -> Qsos:
     """Gives each entry its lines and its claimed score."""
-    q = Qsos(contest, entries)
-    alone = judge_alone(q)
-    doubt_by_itself(q, alone)
-    counted, _ = count_as_claimed(q, alone, worth_of(q))
-    return Claimed(q, alone, counted).qsos
+    qsos = Qsos(contest, entries)
+    alone = judge_alone(qsos)
+    doubt_by_itself(qsos, alone)
+    counted, _ = count_as_claimed(qsos, alone, worth_of(qsos))
+    return Claimed(qsos, alone, counted).qsos
 
 
 def adjudicate(
@@ -67,33 +67,33 @@ def adjudicate(
 
 
 def _cross_checked(contest: Contest, entries: Sequence[Entry]) -> Checked:
-    q = Qsos(contest, entries)
-    alone = judge_alone(q)
-    trust = doubt_by_itself(q, alone)
-    worth = worth_of(q)
-    hoped = count_as_claimed(q, alone, worth)[1]
-    as_logged = compare(q, alone, trust)
+    qsos = Qsos(contest, entries)
+    alone = judge_alone(qsos)
+    trust = doubt_by_itself(qsos, alone)
+    worth = worth_of(qsos)
+    hoped = count_as_claimed(qsos, alone, worth)[1]
+    as_logged = compare(qsos, alone, trust)
     consensus = weigh(as_logged, trust)
     logs = _with_the_clocks_that_count(as_logged, trust, consensus)
-    priced = as_really_sent(logs.qsos, forgiven_slips(q, consensus))
-    worth = worth if priced is q else worth_of(priced)
+    priced = as_really_sent(logs.qsos, forgiven_slips(qsos, consensus))
+    worth = worth if priced is qsos else worth_of(priced)
     judged = judge_by_partners(logs, consensus)
     counted = count_as_checked(logs, consensus, judged, worth, hoped)
-    q, alone, trust, pairs, is_answered = logs
-    return Checked(q, alone, counted, trust, pairs, is_answered, consensus, judged, worth)
+    qsos, alone, trust, pairs, is_answered = logs
+    return Checked(qsos, alone, counted, trust, pairs, is_answered, consensus, judged, worth)
 
 
 def _with_the_clocks_that_count(
     as_logged: Compared, trust: Trust, consensus: Consensus
 ) -> Compared:
     """A log that the robot would refuse is not let in by putting its clock right."""
-    q = as_logged.qsos
+    qsos = as_logged.qsos
     corrected = [
         clock
         for number, clock in consensus.clocks.items()
-        if q.contest.rules.checking.clocks == "correct"
+        if qsos.contest.rules.checking.clocks == "correct"
         and clock.is_steady
-        and not q.entries[number].refused
+        and not qsos.entries[number].refused
     ]
     if len(corrected) == len(consensus.clocks):
         return consensus.in_true_time

@@ -28,14 +28,20 @@ class Claimed:
             entry.make_lines = partial(self._lines_of, number)
 
     def lines(self, rows: Column) -> list[Line]:
-        q, counted, spelt = self.qsos, self.counted, self.qsos.vocabulary.spelt
+        qsos, counted, spelt = self.qsos, self.counted, self.qsos.vocabulary.spelt
         if not len(rows):
             return []
-        logs = [q.entries[number].log for number in q.entry[rows].tolist()]
-        words = (spelt(column[rows]) for column in (q.owner, self.alone.fault, counted.verdict))
-        numbers = q.period, counted.points, counted.scores, counted.repeats, self.alone.wrong_kind
+        logs = [qsos.entries[number].log for number in qsos.entry[rows].tolist()]
+        words = (spelt(column[rows]) for column in (qsos.owner, self.alone.fault, counted.verdict))
+        numbers = (
+            qsos.period,
+            counted.points,
+            counted.scores,
+            counted.repeats,
+            self.alone.wrong_kind,
+        )
         parts: list[Any] = [logs, *words, *(column[rows].tolist() for column in numbers)]
-        return list(map(Line, q.qsos(rows), *parts))
+        return list(map(Line, qsos.as_objects(rows), *parts))
 
     def _lines_of(self, number: int) -> list[Line]:
         if number not in self._made:
@@ -63,12 +69,12 @@ class Checked(Claimed):
         partners = self.pairs.partner[rows]
         paired = np.flatnonzero(partners != NOBODY)
         both = np.concatenate([rows, partners[paired]])
-        lines, q = super().lines(both), self.qsos
-        vouched = np.where(self.trust.is_vouched[:, both], q.sent[:, both], BLANK)
+        lines, qsos = super().lines(both), self.qsos
+        vouched = np.where(self.trust.is_vouched[:, both], qsos.sent[:, both], BLANK)
         numbers = self.judged.appearances, self.judged.needed
         for line, own, *more in zip(
             lines,
-            zip(*map(q.vocabulary.spelt, vouched), strict=True),
+            zip(*map(qsos.vocabulary.spelt, vouched), strict=True),
             *(column[both].tolist() for column in numbers),
             strict=True,
         ):

@@ -16,38 +16,38 @@ from robot.scoring.qsos import Qsos
 from robot.scoring.steps import Alone, Compared, Pairs, Trust
 
 
-def compare(q: Qsos, alone: Alone, trust: Trust) -> Compared:
-    exact = pair_exactly(q, alone)
-    trust = doubt_what_was_presumed(q, trust, exact)
-    pairs = pair_the_rest(q, alone, trust, exact)
-    return Compared(q, alone, trust, pairs, _is_answered_for(q, pairs))
+def compare(qsos: Qsos, alone: Alone, trust: Trust) -> Compared:
+    exact = pair_exactly(qsos, alone)
+    trust = doubt_what_was_presumed(qsos, trust, exact)
+    pairs = pair_the_rest(qsos, alone, trust, exact)
+    return Compared(qsos, alone, trust, pairs, _is_answered_for(qsos, pairs))
 
 
 def compare_again(as_logged: Compared, trust: Trust, clocks: list[Clock]) -> Compared:
     """With these clocks put right."""
     if not clocks:
         return as_logged
-    q = as_logged.qsos.shifted((clock.rows, clock.minutes) for clock in clocks)
-    return compare(q, judge_alone(q), trust)
+    qsos = as_logged.qsos.shifted((clock.rows, clock.minutes) for clock in clocks)
+    return compare(qsos, judge_alone(qsos), trust)
 
 
-def _is_answered_for(q: Qsos, pairs: Pairs) -> Column:
+def _is_answered_for(qsos: Qsos, pairs: Pairs) -> Column:
     """Whether a line is not paired, although its station's log has this period and this band."""
     present = defaultdict(set)
-    rows = firsts(np.flatnonzero(q.period != NO_PERIOD), q.entry, q.period, q.band)
-    bands = q.vocabulary.spelt(q.band[rows])
+    rows = firsts(np.flatnonzero(qsos.period != NO_PERIOD), qsos.entry, qsos.period, qsos.band)
+    bands = qsos.vocabulary.spelt(qsos.band[rows])
     for number, period, band in zip(
-        q.entry[rows].tolist(), q.period[rows].tolist(), bands, strict=True
+        qsos.entry[rows].tolist(), qsos.period[rows].tolist(), bands, strict=True
     ):
         present[number].add((period, band))
     answers = [
-        (q.word(q.name_of(entry.station)), period, q.word(band))
-        for number, entry in enumerate(q.entries)
+        (qsos.word(qsos.name_of(entry.station)), period, qsos.word(band))
+        for number, entry in enumerate(qsos.entries)
         if entry.is_witness
-        for period, band in _spoken_for(q.contest, entry, present[number])
+        for period, band in _spoken_for(qsos.contest, entry, present[number])
     ]
-    asked, found = np.flatnonzero(~pairs.is_paired), np.zeros(q.size, bool)
-    questions = np.array([q.station[asked], q.period[asked], q.band[asked]])
+    asked, found = np.flatnonzero(~pairs.is_paired), np.zeros(qsos.size, bool)
+    questions = np.array([qsos.station[asked], qsos.period[asked], qsos.band[asked]])
     keys = key(*np.hstack([questions, np.array(answers, np.int32).reshape(-1, 3).T]))
     found[asked] = np.isin(keys[: len(asked)], keys[len(asked) :])
     return found
@@ -58,9 +58,12 @@ def _spoken_for(
 ) -> set[tuple[int, str]]:
     """A log answers for a period if its category scores that period, or it has a line there."""
     code = entry.category
-    category, periods = contest.categories.get(code), {period for period, _ in present}
+    category = contest.categories.get(code)
+    periods = {period for period, _ in present}
     for span in contest.periods if category else ():
-        if any(contest.scores(code, span.number, b, m) for b in span.bands for m in span.modes):
+        if any(
+            contest.scores(code, span.number, b, mode) for b in span.bands for mode in span.modes
+        ):
             periods.add(span.number)
     bands = (category.bands if category else None) or contest.rules.bands
     if len(contest.rules.bands) > 1 and (entry.log.format == "edi" or (entry.slot and not code)):

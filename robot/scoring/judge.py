@@ -27,10 +27,10 @@ class _Wrong(NamedTuple):
 
 
 def cross_check(logs: Compared, wrong: _Wrong, both_lose: Column, rare: Column) -> Verdicts:
-    q, pairs = logs.qsos, logs.pairs
-    cannot_be_sent = q.illegal | ((logs.alone.wrong_kind > 0) & ~pairs.is_paired)
+    qsos, pairs = logs.qsos, logs.pairs
+    cannot_be_sent = qsos.illegal | ((logs.alone.wrong_kind > 0) & ~pairs.is_paired)
     return [
-        ("busted_call", wrong.call | (q.station == q.owner)),
+        ("busted_call", wrong.call | (qsos.station == qsos.owner)),
         ("time_mismatch", pairs.far_apart),
         ("not_in_log", logs.is_answered),
         ("busted_exchange", wrong.exchange | cannot_be_sent),
@@ -42,42 +42,47 @@ def cross_check(logs: Compared, wrong: _Wrong, both_lose: Column, rare: Column) 
 
 def judge_by_partners(logs: Compared, consensus: Consensus) -> Judged:
     """The consensus changes a verdict only where the contest file or the committee says so."""
-    q = logs.qsos
-    appearances, needed = _count_appearances(q)
-    verdict = _verdicts(logs, consensus, is_rare(q, logs.pairs, appearances, needed))
+    qsos = logs.qsos
+    appearances, needed = _count_appearances(qsos)
+    verdict = _verdicts(logs, consensus, is_rare(qsos, logs.pairs, appearances, needed))
     causes = _by_a_slip(logs, consensus.slips), _by_a_clock(logs, consensus, verdict)
     return Judged(verdict, *causes, appearances, needed)
 
 
-def is_forgiven(q: Qsos, slip: Slip) -> bool:
-    return q.contest.rules.checking.senders_slips == "forgive" or q.entries[slip.entry].forgiven
+def is_forgiven(qsos: Qsos, slip: Slip) -> bool:
+    return (
+        qsos.contest.rules.checking.senders_slips == "forgive" or qsos.entries[slip.entry].forgiven
+    )
 
 
-def as_really_sent(q: Qsos, slips: Iterable[Slip]) -> Qsos:
+def as_really_sent(qsos: Qsos, slips: Iterable[Slip]) -> Qsos:
     """For the senders' own points, such as distances from the right locator."""
     corrections = [(slip.field, slip.own, int(slip.sent[0])) for slip in slips if len(slip.own)]
-    return q.having_sent(corrections) if corrections else q
+    return qsos.having_sent(corrections) if corrections else qsos
 
 
-def forgiven_slips(q: Qsos, consensus: Consensus) -> list[Slip]:
-    return [slip for slip in consensus.slips if is_forgiven(q, slip)]
+def forgiven_slips(qsos: Qsos, consensus: Consensus) -> list[Slip]:
+    return [slip for slip in consensus.slips if is_forgiven(qsos, slip)]
 
 
-def is_rare(q: Qsos, pairs: Pairs, appearances: Column, needed: Column) -> Column:
+def is_rare(qsos: Qsos, pairs: Pairs, appearances: Column, needed: Column) -> Column:
     too_few: Column = appearances < needed
-    return too_few if q.contest.rules.checking.min_logs_for == "all" else too_few & ~pairs.is_paired
+    return (
+        too_few if qsos.contest.rules.checking.min_logs_for == "all" else too_few & ~pairs.is_paired
+    )
 
 
 def is_miscopied(logs: Compared, field: int, forgiven: list[Slip], rows: Rows = _ALL) -> Column:
     """Against the partner's line. What that lacks, or we doubt, is held against nobody."""
-    q, partner = logs.qsos, logs.pairs.partner[rows]
+    qsos, partner = logs.qsos, logs.pairs.partner[rows]
     if field == CALL:
-        copies, names = q.station, (q.owner, _calls_in_lines(q))
+        copies, names = qsos.station, (qsos.owner, _calls_in_lines(qsos))
         differs = all_of(copies[rows] != name.take(partner) for name in names)
     else:
-        copies, is_vouched = q.received[field], logs.trust.is_vouched[field].take(partner)
-        differs = is_vouched & (copies[rows] != q.sent[field].take(partner))
-    is_right = np.zeros(q.size, bool)
+        copies = qsos.received[field]
+        is_vouched = logs.trust.is_vouched[field].take(partner)
+        differs = is_vouched & (copies[rows] != qsos.sent[field].take(partner))
+    is_right = np.zeros(qsos.size, bool)
     for slip in (slip for slip in forgiven if slip.field == field):
         is_right[slip.copies] |= copies[slip.copies] == slip.sent
     return all_of([logs.pairs.is_paired[rows], differs, ~is_right[rows]])
@@ -89,14 +94,14 @@ def _against_the_partners(logs: Compared, forgiven: list[Slip], rows: Rows = _AL
 
 
 def _verdicts(logs: Compared, consensus: Consensus, rare: Column) -> Column:
-    q, checking = logs.qsos, logs.qsos.contest.rules.checking
-    wrong = _against_the_partners(logs, forgiven_slips(q, consensus))
+    qsos, checking = logs.qsos, logs.qsos.contest.rules.checking
+    wrong = _against_the_partners(logs, forgiven_slips(qsos, consensus))
     both_lose = _costs_both(logs, wrong, consensus)
     for row, found in consensus.contradicted.items() if checking.contradicted == "void" else ():
         (wrong.call if found.field == CALL else wrong.exchange)[row] = True
-    verdicts = unless_faulty(q, logs.alone.fault, cross_check(logs, wrong, both_lose, rare))
-    rulings = [("ok", is_ruled(q, "credit")), ("void", is_ruled(q, "void"))]
-    return first_verdict(q, rulings, verdicts)
+    verdicts = unless_faulty(qsos, logs.alone.fault, cross_check(logs, wrong, both_lose, rare))
+    rulings = [("ok", is_ruled(qsos, "credit")), ("void", is_ruled(qsos, "void"))]
+    return first_verdict(qsos, rulings, verdicts)
 
 
 def _costs_both(logs: Compared, wrong: _Wrong, consensus: Consensus) -> Column:
@@ -112,41 +117,45 @@ def _costs_both(logs: Compared, wrong: _Wrong, consensus: Consensus) -> Column:
 
 def _by_a_slip(logs: Compared, slips: list[Slip]) -> Column:
     """Whether a line has just what was sent, although the partner's log or the rules differ."""
-    q, partner = logs.qsos, logs.pairs.partner
-    by_a_slip = np.zeros(q.size, bool)
+    qsos, partner = logs.qsos, logs.pairs.partner
+    by_a_slip = np.zeros(qsos.size, bool)
     if slips:
         rows = np.hstack([slip.copies for slip in slips])
-        differs, still_differs = (any_of(_against_the_partners(logs, x, rows)) for x in ([], slips))
+        differs, still_differs = (
+            any_of(_against_the_partners(logs, forgiven, rows)) for forgiven in ([], slips)
+        )
         by_a_slip[rows] = differs & ~still_differs
-    rows = np.flatnonzero(q.illegal & logs.pairs.is_paired)
-    by_a_slip[rows] |= (q.received[:, rows] == q.sent[:, partner[rows]]).all(axis=0) & (
-        q.station[rows] == q.owner[partner[rows]]
+    rows = np.flatnonzero(qsos.illegal & logs.pairs.is_paired)
+    by_a_slip[rows] |= (qsos.received[:, rows] == qsos.sent[:, partner[rows]]).all(axis=0) & (
+        qsos.station[rows] == qsos.owner[partner[rows]]
     )
     return by_a_slip
 
 
 def _by_a_clock(logs: Compared, consensus: Consensus, verdict: Column) -> Column:
     """For each line that would fare otherwise in true time, the entry whose clock is the cause."""
-    q, true = logs.qsos, consensus.in_true_time
-    cause = np.broadcast_to(np.int32(NOBODY), q.size)
-    if q.minute is true.qsos.minute:
+    qsos, true = logs.qsos, consensus.in_true_time
+    cause = np.broadcast_to(np.int32(NOBODY), qsos.size)
+    if qsos.minute is true.qsos.minute:
         return cause
-    is_off = q.minute != true.qsos.minute
+    is_off = qsos.minute != true.qsos.minute
     rare = is_rare(true.qsos, true.pairs, *_count_appearances(true.qsos))
     fares_otherwise = verdict != _verdicts(true, consensus, rare)
     is_in_order = logs.alone.fault == BLANK  # or no partner's line has had a say
     is_mispaired = is_in_order & logs.pairs.is_paired & (logs.pairs.partner != true.pairs.partner)
-    is_concerned = (fares_otherwise | is_mispaired) & (verdict != q.word("ok"))
-    is_concerned &= ~is_ruled(q, "void")
+    is_concerned = (fares_otherwise | is_mispaired) & (verdict != qsos.word("ok"))
+    is_concerned &= ~is_ruled(qsos, "void")
     for pairs in (logs.pairs, true.pairs):
         by_the_partner = is_concerned & is_in_order & pairs.is_paired & pairs.theirs(is_off)
-        cause = np.where(by_the_partner, pairs.theirs(q.entry), cause)
-    return np.where(is_concerned & is_off, q.entry, cause)
+        cause = np.where(by_the_partner, pairs.theirs(qsos.entry), cause)
+    return np.where(is_concerned & is_off, qsos.entry, cause)
 
 
-def _calls_in_lines(q: Qsos) -> Column:
+def _calls_in_lines(qsos: Qsos) -> Column:
     """A partner may as well have the other call that a log's own QSO lines have."""
-    return q.of_entry([q.word(q.name_of(_call_in_lines(entry))) for entry in q.entries], np.int32)
+    return qsos.of_entry(
+        [qsos.word(qsos.name_of(_call_in_lines(entry))) for entry in qsos.entries], np.int32
+    )
 
 
 def _call_in_lines(entry: Entry) -> str:
@@ -154,16 +163,18 @@ def _call_in_lines(entry: Entry) -> str:
     return calls.station(next(steady, entry.station))
 
 
-def _count_appearances(q: Qsos) -> tuple[Column, Column]:
-    checking = q.contest.rules.checking
+def _count_appearances(qsos: Qsos) -> tuple[Column, Column]:
+    checking = qsos.contest.rules.checking
     if not (checking.min_logs or checking.min_logs_percent):
-        return np.zeros(q.size, np.int32), np.zeros(q.size, np.int32)
-    places = np.unique(key(q.period, q.station), return_inverse=True)[1]
-    heard = firsts(np.flatnonzero(q.station != q.owner), places, q.owner)
-    appearances = np.bincount(places[heard], minlength=q.size)[places]
-    doubted = q.is_in(q.owner, (q.name_of(e.station) for e in q.entries if not e.is_witness))
-    active = q.period[firsts(np.flatnonzero(~doubted), q.period, q.owner)]
-    logs = np.bincount(active, minlength=len(q.contest.periods) + 1)[q.period]
+        return np.zeros(qsos.size, np.int32), np.zeros(qsos.size, np.int32)
+    places = np.unique(key(qsos.period, qsos.station), return_inverse=True)[1]
+    heard = firsts(np.flatnonzero(qsos.station != qsos.owner), places, qsos.owner)
+    appearances = np.bincount(places[heard], minlength=qsos.size)[places]
+    doubted = qsos.is_in(
+        qsos.owner, (qsos.name_of(entry.station) for entry in qsos.entries if not entry.is_witness)
+    )
+    active = qsos.period[firsts(np.flatnonzero(~doubted), qsos.period, qsos.owner)]
+    logs = np.bincount(active, minlength=len(qsos.contest.periods) + 1)[qsos.period]
     return appearances, np.maximum(
         checking.min_logs, (logs * checking.min_logs_percent + 99) // 100
     )

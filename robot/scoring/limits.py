@@ -20,9 +20,9 @@ _MOST = 0.8
 Measure = Callable[[Qsos, Limit, Column], tuple[Column, Column]]
 
 
-def operating_time(q: Qsos, limit: Limit, rows: Column) -> tuple[Column, Column]:
+def operating_time(qsos: Qsos, limit: Limit, rows: Column) -> tuple[Column, Column]:
     """The figure is the minute of operating in which the QSO falls, counted from 1."""
-    gaps = np.diff(q.minute[rows], prepend=q.minute[rows[0]])
+    gaps = np.diff(qsos.minute[rows], prepend=qsos.minute[rows[0]])
     is_break = gaps >= (limit.min_break_minutes or np.inf)
     if limit.max_spells:  # a later pause is part of the last spell
         is_break &= is_break.cumsum() < limit.max_spells
@@ -30,10 +30,11 @@ def operating_time(q: Qsos, limit: Limit, rows: Column) -> tuple[Column, Column]
     return minute > limit.max_minutes, minute
 
 
-def time_before_a_change(q: Qsos, limit: Limit, rows: Column) -> tuple[Column, Column]:
+def time_before_a_change(qsos: Qsos, limit: Limit, rows: Column) -> tuple[Column, Column]:
     """The figure is the minutes since the last change that was in order."""
-    places = (q.band if limit.minutes_on_band else q.mode)[rows].tolist()
-    least, minutes = limit.minutes_on_band or limit.minutes_on_mode or 0, q.minute[rows].tolist()
+    places = (qsos.band if limit.minutes_on_band else qsos.mode)[rows].tolist()
+    least = limit.minutes_on_band or limit.minutes_on_mode or 0
+    minutes = qsos.minute[rows].tolist()
     current, since = places[0], minutes[0] - least * limit.first_is_free
     too_soon, stayed = np.zeros(len(rows), bool), np.zeros(len(rows), int)
     for number, (place, minute) in enumerate(zip(places, minutes, strict=True)):
@@ -44,21 +45,21 @@ def time_before_a_change(q: Qsos, limit: Limit, rows: Column) -> tuple[Column, C
     return too_soon, stayed
 
 
-def changes_in_an_hour(q: Qsos, limit: Limit, rows: Column) -> tuple[Column, Column]:
+def changes_in_an_hour(qsos: Qsos, limit: Limit, rows: Column) -> tuple[Column, Column]:
     """The figure is the number of changes so far in that hour of the clock."""
-    most, hours = getattr(limit, limit.measure), q.minute[rows] // 60
-    what = {"band_changes_per_hour": [q.band], "mode_changes_per_hour": [q.mode]}
-    places = key(*(column[rows] for column in what.get(limit.measure, [q.band, q.mode])))
+    most, hours = getattr(limit, limit.measure), qsos.minute[rows] // 60
+    what = {"band_changes_per_hour": [qsos.band], "mode_changes_per_hour": [qsos.mode]}
+    places = key(*(column[rows] for column in what.get(limit.measure, [qsos.band, qsos.mode])))
     changes = np.cumsum(np.diff(places, prepend=places[0]) != 0)
     before_the_hour = np.append(0, changes)[np.searchsorted(hours, hours)]
     return changes - before_the_hour > most, changes - before_the_hour
 
 
-def bands_used(q: Qsos, limit: Limit, rows: Column) -> tuple[Column, Column]:
+def bands_used(qsos: Qsos, limit: Limit, rows: Column) -> tuple[Column, Column]:
     """The bands with the most QSOs are kept. The figure is the number of bands."""
-    counts = Counter(q.band[rows].tolist())
+    counts = Counter(qsos.band[rows].tolist())
     kept = [band for band, _ in counts.most_common(limit.max_bands)]
-    return ~np.isin(q.band[rows], kept), np.full(len(rows), len(counts))
+    return ~np.isin(qsos.band[rows], kept), np.full(len(rows), len(counts))
 
 
 _MEASURES: dict[str, Measure] = {
@@ -73,51 +74,52 @@ _MEASURES: dict[str, Measure] = {
 
 
 def beyond_the_limits(
-    q: Qsos, fault: Column, excused: Column
+    qsos: Qsos, fault: Column, excused: Column
 ) -> tuple[Column, dict[int, list[Breach]]]:
     """Whether a limit voids each line, and each entry's breaches."""
-    void, breaches = np.zeros(q.size, bool), defaultdict(list)
-    for limit in (limit for limit in q.contest.rules.limits if limit.measure in _MEASURES):
-        for number, entry in bound_by(q, limit):
-            own = q.rows_of(number)
+    void, breaches = np.zeros(qsos.size, bool), defaultdict(list)
+    for limit in (limit for limit in qsos.contest.rules.limits if limit.measure in _MEASURES):
+        for number, entry in bound_by(qsos, limit):
+            own = qsos.rows_of(number)
             rows = own.start + np.flatnonzero(fault[own] == BLANK)
             if not len(rows):
                 continue
-            breaks, figures = np.zeros(len(rows), bool), np.zeros(len(rows), int)
-            apart = _by_transmitter(q, entry, rows) if limit.per_transmitter else [slice(None)]
+            breaks = np.zeros(len(rows), bool)
+            figures = np.zeros(len(rows), int)
+            apart = _by_transmitter(qsos, entry, rows) if limit.per_transmitter else [slice(None)]
             for part in apart:
-                breaks[part], figures[part] = _MEASURES[limit.measure](q, limit, rows[part])
+                breaks[part], figures[part] = _MEASURES[limit.measure](qsos, limit, rows[part])
             breaks &= ~excused[rows]
             if breaks.any():
-                lines = lines_of(q, rows[breaks], figures[breaks])
+                lines = lines_of(qsos, rows[breaks], figures[breaks])
                 breaches[number].append(Breach(limit, int(figures.max()), lines))
-                void[rows[breaks]] |= has_effect(q, limit, "void")
+                void[rows[breaks]] |= has_effect(qsos, limit, "void")
     return void, breaches
 
 
-def _by_transmitter(q: Qsos, entry: Entry, rows: Column) -> list[Column]:
+def _by_transmitter(qsos: Qsos, entry: Entry, rows: Column) -> list[Column]:
     """Cabrillo has its number, 0 or 1, at the end of each line. A log without has only one."""
-    ends = np.array([entry.log.text(line)[-2:].strip() for line in q.line[rows].tolist()])
+    ends = np.array([entry.log.text(line)[-2:].strip() for line in qsos.line[rows].tolist()])
     is_numbered = np.isin(ends, TRANSMITTERS).mean() > _MOST
     return groups(np.where(is_numbered, ends == TRANSMITTERS[1], 0), 1)
 
 
-def bound_by(q: Qsos, limit: Limit) -> Iterator[tuple[int, Entry]]:
+def bound_by(qsos: Qsos, limit: Limit) -> Iterator[tuple[int, Entry]]:
     """The entries for which a limit holds, each with its number."""
-    tables = (table for table in q.contest.rules.tables if table.name == limit.table != "")
+    tables = (table for table in qsos.contest.rules.tables if table.name == limit.table != "")
     scopes: list[Limit | ExtraTable] = [limit, *tables]
-    fitting = np.all([entries_that_fit(q, scope.entrant) for scope in scopes], axis=0).tolist()
-    for number, entry in enumerate(q.entries):
+    fitting = np.all([entries_that_fit(qsos, scope.entrant) for scope in scopes], axis=0).tolist()
+    for number, entry in enumerate(qsos.entries):
         in_category = all(not s.categories or entry.category in s.categories for s in scopes)
         if fitting[number] and in_category and not entry.checklog:
             yield number, entry
 
 
-def has_effect(q: Qsos, limit: Limit, effect: str) -> bool:
+def has_effect(qsos: Qsos, limit: Limit, effect: str) -> bool:
     """A table's own limit is noted everywhere, but acts only in that table."""
-    return limit.then == effect and limit.table in ("", q.table and q.table.name)
+    return limit.then == effect and limit.table in ("", qsos.table and qsos.table.name)
 
 
-def lines_of(q: Qsos, rows: Column, figures: Column) -> list[tuple[int, str, int]]:
-    calls = q.vocabulary.spelt(q.call[rows])
-    return list(zip(q.line[rows].tolist(), calls, figures.tolist(), strict=True))
+def lines_of(qsos: Qsos, rows: Column, figures: Column) -> list[tuple[int, str, int]]:
+    calls = qsos.vocabulary.spelt(qsos.call[rows])
+    return list(zip(qsos.line[rows].tolist(), calls, figures.tolist(), strict=True))

@@ -59,25 +59,27 @@ class Losses:
     """Makes objects of the lost lines, with what the consensus says of each."""
 
     def __init__(self, checked: Checked) -> None:
-        self._checked, self._q = checked, checked.qsos
+        self._checked, self._qsos = checked, checked.qsos
         self._layout = checked.qsos.contest.layout()
         # By row and field: what the partner most likely sent, where its log has something else.
         self._really_sent: dict[int, dict[int, str]] = defaultdict(dict)
         for slip in checked.consensus.slips:
-            sent = self._q.vocabulary.spelt(slip.sent)
+            sent = self._qsos.vocabulary.spelt(slip.sent)
             for row, value in zip(slip.copies.tolist(), sent, strict=True):
                 self._really_sent[row][slip.field] = value
 
     def of_its_own(self, rows: Column) -> list[Loss]:
         """Most are repeats, which need no look at any line's text."""
-        q, counted = self._q, self._checked.counted
-        is_repeat = (counted.verdict[rows] == q.word("dupe")) & (counted.repeats[rows] >= 0)
+        qsos, counted = self._qsos, self._checked.counted
+        is_repeat = (counted.verdict[rows] == qsos.word("dupe")) & (counted.repeats[rows] >= 0)
         plain = rows[is_repeat]
-        numbers = (column[plain].tolist() for column in (q.line, counted.points, counted.repeats))
+        numbers = (
+            column[plain].tolist() for column in (qsos.line, counted.points, counted.repeats)
+        )
         repeats = (
             Loss(line, "", "", call, "dupe", points, {"earlier": earlier})
             for call, line, points, earlier in zip(
-                q.vocabulary.spelt(q.call[plain]), *numbers, strict=True
+                qsos.vocabulary.spelt(qsos.call[plain]), *numbers, strict=True
             )
         )
         others = iter(self._losses(rows[~is_repeat]))
@@ -89,10 +91,10 @@ class Losses:
 
     def miscopies(self) -> Column:
         """The lines that miscopied their partner, as far as all the logs show."""
-        checked, q, pairs = self._checked, self._q, self._checked.pairs
+        checked, qsos, pairs = self._checked, self._qsos, self._checked.pairs
         judged = checked.judged
-        rows = np.flatnonzero(q.is_in(checked.counted.verdict, _MISCOPIES) & pairs.is_paired)
-        sides = zip((q.station, *q.received), (q.owner, *q.sent), strict=True)
+        rows = np.flatnonzero(qsos.is_in(checked.counted.verdict, _MISCOPIES) & pairs.is_paired)
+        sides = zip((qsos.station, *qsos.received), (qsos.owner, *qsos.sent), strict=True)
         differs = any_of(copy[rows] != value[pairs.partner[rows]] for copy, value in sides)
         is_its_error = ~judged.by_a_slip[rows] & (judged.by_a_clock[rows] == NOBODY)
         found: Column = rows[all_of([differs, is_its_error])]
@@ -110,10 +112,8 @@ class Losses:
             if seen_by_partner:
                 loss.partner = line.owner
             elif partner and is_evidence and not self._is_mispaired(row):
-                loss.partner, loss.partner_text = (
-                    partner.owner,
-                    partner.log.public_text(partner.qso),
-                )
+                loss.partner = partner.owner
+                loss.partner_text = partner.log.public_text(partner.qso)
             losses.append(loss)
         return losses
 
@@ -122,12 +122,13 @@ class Losses:
         return bool(self._checked.pairs.partner[row] != true_pairs.partner[row])
 
     def _of_a_clock(self, row: int) -> dict[str, Any]:
-        checked, q = self._checked, self._q
+        checked, qsos = self._checked, self._qsos
         entry = int(checked.judged.by_a_clock[row])
-        if entry == NOBODY or checked.counted.verdict[row] == q.word("dupe"):
+        if entry == NOBODY or checked.counted.verdict[row] == qsos.word("dupe"):
             return {}
-        clock, is_own = checked.consensus.clocks[entry], bool(entry == q.entry[row])
-        whose = {"whose": q.entries[entry].station, "is_own": is_own}
+        clock = checked.consensus.clocks[entry]
+        is_own = bool(entry == qsos.entry[row])
+        whose = {"whose": qsos.entries[entry].station, "is_own": is_own}
         return {"clock": clock.minutes, "steady": clock.is_steady} | whose
 
     def _facts(self, row: int, line: Line) -> dict[str, Any]:
@@ -176,7 +177,7 @@ class Losses:
         return {"like": like} if (like := consensus.uniques.get(row)) else {}
 
     def _of_an_exchange(self, row: int, line: Line) -> dict[str, Any]:
-        contest, received = self._q.contest, line.qso.received
+        contest, received = self._qsos.contest, line.qso.received
         disputed = {"disputed": True} if self._checked.judged.by_a_slip[row] else {}
         if line.partner and (wrong := self._miscopied(row, line, line.partner)):
             return {"fields": wrong} | disputed
@@ -197,8 +198,9 @@ class Losses:
         """For each miscopied field: its name, what was logged and what was sent."""
         really = {} if self._checked.judged.by_a_slip[row] else self._really_sent.get(row, {})
         mode, wrong = sender.qso.mode, []
-        for index, field in enumerate(self._q.contest.rules.exchange):
-            copy, in_its_log = receiver.qso.received[index], sender.vouched[index]
+        for index, field in enumerate(self._qsos.contest.rules.exchange):
+            copy = receiver.qso.received[index]
+            in_its_log = sender.vouched[index]
             sent = really.get(index, in_its_log)
             if in_its_log and copy not in (in_its_log, sent):
                 shown = as_written(field.type, copy, mode), as_written(field.type, sent, mode)

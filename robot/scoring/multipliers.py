@@ -26,19 +26,20 @@ class Worked(NamedTuple):
     values: Column
 
 
-def offered(q: Qsos, rule: Multiplier) -> Offered:
-    own = rules.own_multiplier(q, rule) if rule.own == "always" else None
-    return Offered(rule, rules.multiplier(q, rule), own)
+def offered(qsos: Qsos, rule: Multiplier) -> Offered:
+    own = rules.own_multiplier(qsos, rule) if rule.own == "always" else None
+    return Offered(rule, rules.multiplier(qsos, rule), own)
 
 
-def worked(q: Qsos, offered: Offered, brings: Column, scores: Column) -> Worked:
+def worked(qsos: Qsos, offered: Offered, brings: Column, scores: Column) -> Worked:
     rule, value, own = offered
-    places = rules.once_per(q, rule.per)
+    places = rules.once_per(qsos, rule.per)
     rows = firsts(np.flatnonzero(brings & (value != BLANK)), *places, value)
     values = value[rows]
     if own is not None:  # wherever the entrant has a QSO that scores
         active = firsts(np.flatnonzero(scores & (own != BLANK)), *places, own)
-        rows, values = np.hstack([active, rows]), np.hstack([own[active], values])
+        rows = np.hstack([active, rows])
+        values = np.hstack([own[active], values])
         kept = firsts(np.arange(len(rows)), *(place[rows] for place in places), values)
         rows, values = rows[kept], values[kept]
     if rule.at_most:  # the earliest in each place
@@ -49,13 +50,16 @@ def worked(q: Qsos, offered: Offered, brings: Column, scores: Column) -> Worked:
     return Worked(rows, values)
 
 
-def note_the_lost(q: Qsos, rule: Multiplier, hoped: Worked, got: Worked) -> None:
+def note_the_lost(qsos: Qsos, rule: Multiplier, hoped: Worked, got: Worked) -> None:
     (rows, values), claimed = np.hstack([hoped, got]), len(hoped.rows)
-    keys = key(*(column[rows] for column in rules.once_per(q, rule.per)), values)
+    keys = key(*(column[rows] for column in rules.once_per(qsos, rule.per)), values)
     is_lost = ~np.isin(keys[:claimed], keys[claimed:])
-    lost, words = hoped.rows[is_lost], q.vocabulary.spelt(hoped.values[is_lost])
-    scopes = {"period": q.period, "band": q.band, "mode": q.mode}
+    lost = hoped.rows[is_lost]
+    words = qsos.vocabulary.spelt(hoped.values[is_lost])
+    scopes = {"period": qsos.period, "band": qsos.band, "mode": qsos.mode}
     period, band, mode = (column[lost] * (name in rule.per) for name, column in scopes.items())
-    places = zip(period.tolist(), q.vocabulary.spelt(band), q.vocabulary.spelt(mode), strict=True)
-    for number, where, word in zip(q.entry[lost].tolist(), places, words, strict=True):
-        q.entries[number].lost_multipliers.append((where, word))
+    places = zip(
+        period.tolist(), qsos.vocabulary.spelt(band), qsos.vocabulary.spelt(mode), strict=True
+    )
+    for number, where, word in zip(qsos.entry[lost].tolist(), places, words, strict=True):
+        qsos.entries[number].lost_multipliers.append((where, word))

@@ -51,7 +51,9 @@ class Qsos:
         self.sent, self.received = np.split(self._rows[len(HEAD) :], 2)
         self._put_in_order()
         if contest.rules.checking.by_home_call:
-            self.station = self.each(self.station, lambda s: self.word(self.name_of(s)), np.int32)
+            self.station = self.each(
+                self.station, lambda station: self.word(self.name_of(station)), np.int32
+            )
         self.owner = self.of_entry([self.word(self.name_of(e.station)) for e in entries], np.int32)
         self.table: ExtraTable | None = None  # whose own rules it is scored by
         self.period = self._periods()
@@ -127,7 +129,7 @@ class Qsos:
     def rows_of(self, number: int) -> slice:
         return slice(self.starts[number], self.starts[number + 1])
 
-    def qsos(self, rows: Column) -> list[Qso]:
+    def as_objects(self, rows: Column) -> list[Qso]:
         chosen = self._rows[:, rows]
         chosen[HEAD.index("station")] = self.station[rows]
         chosen[HEAD.index("minute")] = self.minute[rows]
@@ -135,14 +137,18 @@ class Qsos:
 
     def _periods(self) -> Column:
         minute, periods = self.minute, self.contest.periods
-        spans = [((p.first <= minute) & (minute <= p.last), p.number) for p in periods]
+        spans = [
+            ((period.first <= minute) & (minute <= period.last), period.number)
+            for period in periods
+        ]
         return first_of(spans, NO_PERIOD, self.size).astype(np.int16)
 
     def _gather(self) -> None:
         """Only the careful reader's lines can have illegal or guessed values."""
         logs = [entry.log.qsos for entry in self.entries]
         in_bulk = (own.vocabulary for own in logs if isinstance(own, QsosInRows))
-        self.vocabulary, layout = next(in_bulk, Vocabulary()), self.contest.layout()
+        self.vocabulary = next(in_bulk, Vocabulary())
+        layout = self.contest.layout()
         self._rows: Rows = np.empty((len(HEAD) + 2 * len(self.fields), self.size), np.int32)
         self.illegal = np.zeros(self.size, bool)  # something received is no legal value
         self.misread = np.zeros((len(self.fields), self.size), bool)  # a sent value may be
@@ -169,9 +175,9 @@ class Qsos:
         crowded = np.flatnonzero(np.isin(moments[order], with_repeats))
         rows = order[crowded]
         ranks = [
-            (moment, natural(q), q.mark, q.band, q.mode, q.khz, row)
-            for moment, q, row in zip(
-                moments[rows].tolist(), self.qsos(rows), rows.tolist(), strict=True
+            (moment, natural(qso), qso.mark, qso.band, qso.mode, qso.khz, row)
+            for moment, qso, row in zip(
+                moments[rows].tolist(), self.as_objects(rows), rows.tolist(), strict=True
             )
         ]
         order[crowded] = [rank[-1] for rank in sorted(ranks)]

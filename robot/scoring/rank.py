@@ -72,13 +72,11 @@ def tie_breaks(contest: Contest, row: Row) -> list[int]:
 
 def note_distances(checked: Checked, table: list[tuple[Row, Entry]]) -> None:
     """Each row's own locator, and its ODX: the farthest QSO that scored and is not contradicted."""
-    q = as_really_sent(checked.qsos, forgiven_slips(checked.qsos, checked.consensus))
-    if (index := q.contest.field_of("locator", "square")) is None:
+    qsos = as_really_sent(checked.qsos, forgiven_slips(checked.qsos, checked.consensus))
+    if (index := qsos.contest.field_of("locator", "square")) is None:
         return
-    km, words = (
-        np.where(checked.counted.scores, between_locators(q, distance), 0),
-        q.vocabulary.words,
-    )
+    km = np.where(checked.counted.scores, between_locators(qsos, distance), 0)
+    words = qsos.vocabulary.words
     km[
         [
             row
@@ -88,11 +86,14 @@ def note_distances(checked: Checked, table: list[tuple[Row, Entry]]) -> None:
     ] = 0
     numbers = {entry: number for number, entry in enumerate(checked.qsos.entries)}
     for row, entry in table:
-        own, sent = q.rows_of(numbers[entry]), q.entries[numbers[entry]].usual.get(index, "")
+        own = qsos.rows_of(numbers[entry])
+        sent = qsos.entries[numbers[entry]].usual.get(index, "")
         row.locator = sent if is_locator(sent) else ""
         if km[own].any():
             best = own.start + np.flatnonzero(km[own] == km[own].max())
-            row.odx = min((words[q.call[n]], words[q.received[index, n]], int(km[n])) for n in best)
+            row.odx = min(
+                (words[qsos.call[n]], words[qsos.received[index, n]], int(km[n])) for n in best
+            )
 
 
 def draw_seed(rows: Iterable[Row]) -> str:
@@ -104,7 +105,7 @@ def draw_seed(rows: Iterable[Row]) -> str:
 def draw_order(contest: Contest, rows: Iterable[Row], seed: str) -> list[str]:
     """Everybody in the draw, the winners first."""
     without = contest.stations(contest.rules.draw.without if contest.rules.draw else [])
-    calls = {r.station for r in rows if r.status in ("ranked", "unranked")} - without
+    calls = {row.station for row in rows if row.status in ("ranked", "unranked")} - without
     return sorted(calls, key=lambda call: hashlib.sha256(f"{seed} {call}".encode()).hexdigest())
 
 

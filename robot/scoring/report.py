@@ -97,7 +97,8 @@ def reports(
     numbers = {entry: number for number, entry in enumerate(qsos.entries)}
     for row, entry in sorted(wanted, key=lambda item: item[1].file):
         number = numbers[entry]
-        own_rows, about_it = qsos.rows_of(number), own[entry.station, entry.slot]
+        own_rows = qsos.rows_of(number)
+        about_it = own[entry.station, entry.slot]
         lost_rows = own_rows.start + np.flatnonzero(lost[own_rows])
         report = Report(
             row,
@@ -130,8 +131,16 @@ def reports(
 
 
 def _name_the_limits(report: Report) -> None:
-    voiding = [b for b in report.breaches if b.limit.then == "void" and not b.limit.table]
-    facts = {line: b.excess(figure) for b in reversed(voiding) for line, _, figure in b.lines}
+    voiding = [
+        breach
+        for breach in report.breaches
+        if breach.limit.then == "void" and not breach.limit.table
+    ]
+    facts = {
+        line: breach.excess(figure)
+        for breach in reversed(voiding)
+        for line, _, figure in breach.lines
+    }
     for loss in report.losses if facts else ():
         loss.args |= facts.get(loss.line, {}) if loss.verdict == "over_limit" else {}
 
@@ -145,13 +154,13 @@ def _median_percent(results: Results) -> float | None:
 def _bin_minutes(contest: Contest) -> int:
     length = contest.last_minute - contest.first_minute + 1
     widest = _BIN_MINUTES[-1] * -(-length // (_BIN_MINUTES[-1] * _MOST_WIDE_BINS))
-    return next((w for w in _BIN_MINUTES if length <= w * _MOST_BINS), widest)
+    return next((width for width in _BIN_MINUTES if length <= width * _MOST_BINS), widest)
 
 
 def _activity(checked: Checked, rows: slice, width: int) -> list[tuple[int, int]]:
-    q = checked.qsos
-    edges = np.arange(q.contest.first_minute, q.contest.last_minute + width + 1, width)
-    minutes, scores = q.minute[rows], checked.counted.scores[rows]
+    qsos = checked.qsos
+    edges = np.arange(qsos.contest.first_minute, qsos.contest.last_minute + width + 1, width)
+    minutes, scores = qsos.minute[rows], checked.counted.scores[rows]
     scored, lost = (np.diff(np.searchsorted(minutes[own], edges)) for own in (scores, ~scores))
     return list(zip(scored.tolist(), lost.tolist(), strict=True))
 
@@ -164,11 +173,11 @@ def _lost_multipliers(entry: Entry) -> list[tuple[Where, list[str]]]:
 
 
 def _bearings(checked: Checked, own: slice) -> list[tuple[int, int, str]]:
-    q, contradicted = checked.qsos, checked.consensus.contradicted
-    index = q.contest.field_of("locator", "square") or 0
+    qsos, contradicted = checked.qsos, checked.consensus.contradicted
+    index = qsos.contest.field_of("locator", "square") or 0
     scoring = (own.start + np.flatnonzero(checked.counted.scores[own])).tolist()
-    qsos = q.qsos(np.array([row for row in scoring if row not in contradicted], int))
-    paths = [(qso.sent[index], qso.received[index], qso.call) for qso in qsos]
+    lines = qsos.as_objects(np.array([row for row in scoring if row not in contradicted], int))
+    paths = [(qso.sent[index], qso.received[index], qso.call) for qso in lines]
     return [
         (bearing(ours, theirs), distance(ours, theirs), call)
         for ours, theirs, call in paths

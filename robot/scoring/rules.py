@@ -20,106 +20,128 @@ from robot.terms.channel import BANDS, is_rtty, read_mode
 from robot.terms.locator import distance, is_locator, rings
 
 
-def on_a_band_of_its_period(q: Qsos) -> Column:
-    return any_of((q.period == p.number) & q.is_in(q.band, p.bands) for p in q.contest.periods)
-
-
-def in_a_mode_of_its_period(q: Qsos) -> Column:
-    def modes(span: Span) -> list[str]:
-        crossed = ["CROSS"] if q.contest.rules.checking.cross_mode else []
-        unnamed = [ANY_MODE] if q.contest.mode_at(span.first) == ANY_MODE else []
-        return [*span.modes, *crossed, *unnamed]
-
-    return any_of((q.period == p.number) & q.is_in(q.mode, modes(p)) for p in q.contest.periods)
-
-
-def in_a_segment(q: Qsos) -> Column:
-    """A bare band, or a band for which the rules name no segment, is always fine."""
-    segments = q.contest.rules.segments
-    limited = [b for b, (low, high) in BANDS.items() if any(low <= s.low <= high for s in segments)]
-    inside = ((s.low <= q.khz) & (q.khz <= s.high) & _in_modes(q, s.modes) for s in segments)
-    return any_of([q.khz == 0, ~q.is_in(q.band, limited), *inside])
-
-
-def scored_by_its_category(q: Qsos) -> Column:
-    """With no category, every QSO counts."""
-    entered = set() if q.table and q.table.whole_log else {entry.category for entry in q.entries}
-    return all_of(
-        q.of_entry([entry.category != c.code for entry in q.entries]) | _on_the_air(q, c)
-        for c in q.contest.rules.categories
-        if c.code in entered
+def on_a_band_of_its_period(qsos: Qsos) -> Column:
+    return any_of(
+        (qsos.period == period.number) & qsos.is_in(qsos.band, period.bands)
+        for period in qsos.contest.periods
     )
 
 
-def may_be_worked(q: Qsos) -> Column:
-    allowed = q.contest.rules.may_work
-    return any_of(holds(q, rule) for rule in allowed) if allowed else np.array(True)
+def in_a_mode_of_its_period(qsos: Qsos) -> Column:
+    def modes(span: Span) -> list[str]:
+        crossed = ["CROSS"] if qsos.contest.rules.checking.cross_mode else []
+        unnamed = [ANY_MODE] if qsos.contest.mode_at(span.first) == ANY_MODE else []
+        return [*span.modes, *crossed, *unnamed]
+
+    return any_of(
+        (qsos.period == period.number) & qsos.is_in(qsos.mode, modes(period))
+        for period in qsos.contest.periods
+    )
 
 
-def within_its_own_group(q: Qsos) -> Column:
+def in_a_segment(qsos: Qsos) -> Column:
+    """A bare band, or a band for which the rules name no segment, is always fine."""
+    segments = qsos.contest.rules.segments
+    limited = [
+        b
+        for b, (low, high) in BANDS.items()
+        if any(low <= segment.low <= high for segment in segments)
+    ]
+    inside = (
+        (segment.low <= qsos.khz) & (qsos.khz <= segment.high) & _in_modes(qsos, segment.modes)
+        for segment in segments
+    )
+    return any_of([qsos.khz == 0, ~qsos.is_in(qsos.band, limited), *inside])
+
+
+def scored_by_its_category(qsos: Qsos) -> Column:
+    """With no category, every QSO counts."""
+    entered = (
+        set() if qsos.table and qsos.table.whole_log else {entry.category for entry in qsos.entries}
+    )
+    return all_of(
+        qsos.of_entry([entry.category != category.code for entry in qsos.entries])
+        | _on_the_air(qsos, category)
+        for category in qsos.contest.rules.categories
+        if category.code in entered
+    )
+
+
+def may_be_worked(qsos: Qsos) -> Column:
+    allowed = qsos.contest.rules.may_work
+    return any_of(holds(qsos, rule) for rule in allowed) if allowed else np.array(True)
+
+
+def within_its_own_group(qsos: Qsos) -> Column:
     """For a table of clubs or teams that leaves out the QSOs between members."""
-    if not q.table or q.table.own_qsos:
+    if not qsos.table or qsos.table.own_qsos:
         return np.array(False)
-    names = group_names(q.contest, q.table, q.entries)
-    keys = [q.word(group_key(name, q.table.add_up)) for name in names]
-    by_station = dict(zip((q.name_of(entry.station) for entry in q.entries), keys, strict=True))
-    theirs = q.each(q.station, lambda station: by_station.get(station, BLANK), np.int32)
-    return all_of([theirs != BLANK, theirs == q.of_entry(keys, np.int32)])
+    names = group_names(qsos.contest, qsos.table, qsos.entries)
+    keys = [qsos.word(group_key(name, qsos.table.add_up)) for name in names]
+    by_station = dict(
+        zip((qsos.name_of(entry.station) for entry in qsos.entries), keys, strict=True)
+    )
+    theirs = qsos.each(qsos.station, lambda station: by_station.get(station, BLANK), np.int32)
+    return all_of([theirs != BLANK, theirs == qsos.of_entry(keys, np.int32)])
 
 
-def points(q: Qsos) -> Column:
+def points(qsos: Qsos) -> Column:
     """The first [[points]] rule that fits a QSO decides. Its bonuses come on top."""
-    rules = q.contest.rules
-    worth = first_of(what_they_give(q, rules.points), 0, q.size)
-    if factors := (q.table and q.table.band_factors) or rules.scoring.band_factors:
-        worth = worth * q.each(q.band, lambda band: factors.get(band, 1), int)
-    for does_fit, bonus in what_they_give(q, [rule for rule in rules.bonuses if rule.to == "qso"]):
+    rules = qsos.contest.rules
+    worth = first_of(what_they_give(qsos, rules.points), 0, qsos.size)
+    if factors := (qsos.table and qsos.table.band_factors) or rules.scoring.band_factors:
+        worth = worth * qsos.each(qsos.band, lambda band: factors.get(band, 1), int)
+    for does_fit, bonus in what_they_give(
+        qsos, [rule for rule in rules.bonuses if rule.to == "qso"]
+    ):
         worth = worth + does_fit * bonus
     return worth
 
 
-def what_they_give(q: Qsos, rules: Sequence[Points]) -> list[tuple[Column, Column]]:
+def what_they_give(qsos: Qsos, rules: Sequence[Points]) -> list[tuple[Column, Column]]:
     """For each rule: whether it fits a QSO, and its points for that."""
     nothing = np.array(0)
-    km = between_locators(q, distance) if any(rule.needs_km for rule in rules) else nothing
-    ring = between_locators(q, rings) if any(rule.per_ring for rule in rules) else nothing
+    km = between_locators(qsos, distance) if any(rule.needs_km for rule in rules) else nothing
+    ring = between_locators(qsos, rings) if any(rule.per_ring for rule in rules) else nothing
     return [
-        (_fits(q, rule, km), (rule.points or 0) + rule.per_km * km + rule.per_ring * ring)
+        (_fits(qsos, rule, km), (rule.points or 0) + rule.per_km * km + rule.per_ring * ring)
         for rule in rules
     ]
 
 
-def factors(q: Qsos) -> list[float]:
+def factors(qsos: Qsos) -> list[float]:
     """For each entry, the first factor that fits it."""
-    fitting = [(entries_that_fit(q, rule), rule.times) for rule in q.contest.rules.scoring.factors]
-    numbers = range(len(q.entries))
+    fitting = [
+        (entries_that_fit(qsos, rule), rule.times) for rule in qsos.contest.rules.scoring.factors
+    ]
+    numbers = range(len(qsos.entries))
     return [next((times for fit, times in fitting if fit[number]), 1) for number in numbers]
 
 
-def multiplier(q: Qsos, rule: Multiplier) -> Column:
+def multiplier(qsos: Qsos, rule: Multiplier) -> Column:
     """The multiplier that a QSO brings, or BLANK."""
-    value, counts = _counted(q, rule, partners(q)), holds(q, rule)
+    value, counts = _counted(qsos, rule, partners(qsos)), holds(qsos, rule)
     if not rule.own:
-        counts = counts & (value != _counted(q, rule, entrants(q)))
+        counts = counts & (value != _counted(qsos, rule, entrants(qsos)))
     return np.where(counts, value, BLANK)
 
 
-def own_multiplier(q: Qsos, rule: Multiplier) -> Column:
+def own_multiplier(qsos: Qsos, rule: Multiplier) -> Column:
     """For `own = "always"`: what the entrant would be worth to itself."""
-    counts = fits(q, rule, entrants(q)) & q.of_entry(entries_that_fit(q, rule.entrant))
-    field = field_counted(q.contest, rule)
-    if field is not None and any(field in entry.usual for entry in q.entries):  # not a slip
-        usual = [q.word(entry.usual.get(field, "")) for entry in q.entries]
-        counts &= q.sent[field] == q.of_entry(usual, np.int32)
-    return np.where(counts, _counted(q, rule, entrants(q)), BLANK)
+    counts = fits(qsos, rule, entrants(qsos)) & qsos.of_entry(entries_that_fit(qsos, rule.entrant))
+    field = field_counted(qsos.contest, rule)
+    if field is not None and any(field in entry.usual for entry in qsos.entries):  # not a slip
+        usual = [qsos.word(entry.usual.get(field, "")) for entry in qsos.entries]
+        counts &= qsos.sent[field] == qsos.of_entry(usual, np.int32)
+    return np.where(counts, _counted(qsos, rule, entrants(qsos)), BLANK)
 
 
-def _counted(q: Qsos, rule: Multiplier, side: Side) -> Column:
-    contest, field = q.contest, field_counted(q.contest, rule)
+def _counted(qsos: Qsos, rule: Multiplier, side: Side) -> Column:
+    contest, field = qsos.contest, field_counted(qsos.contest, rule)
     wanted: Callable[[str], object] = contest.value_test(rule.only) if rule.only else bool
     same_as = Synonyms(rule.same_as)
     of_the_call = {
-        "call": lambda call: q.name_of(calls.station(call)),
+        "call": lambda call: qsos.name_of(calls.station(call)),
         "prefix": calls.prefix,
         "area_call": calls.area_call,
     }
@@ -134,11 +156,11 @@ def _counted(q: Qsos, rule: Multiplier, side: Side) -> Column:
     def value_of(text: str) -> int:
         value = read(text) or "" if text else ""
         value = (same_as.meant(value) if rule.same_as else value)[: rule.first_characters]
-        return q.word(value) if wanted(value) else BLANK
+        return qsos.word(value) if wanted(value) else BLANK
 
     if field is not None:
         legal = contest.layout().fields[field].values
-        return q.each(side.values[field], value_of, np.int32)
+        return qsos.each(side.values[field], value_of, np.int32)
     if rule.only and rule.count == "country":
         wanted = trait_values(contest, rule.count, rule.only).__contains__
     return side.of_call(value_of, np.int32)
@@ -148,23 +170,25 @@ def field_counted(contest: Contest, rule: Multiplier) -> int | None:
     return contest.field_index(rule.count) if rule.count in contest.field_names else None
 
 
-def once_per(q: Qsos, scopes: Sequence[str]) -> list[Column]:
+def once_per(qsos: Qsos, scopes: Sequence[str]) -> list[Column]:
     """The columns that tell apart the places in which something counts once."""
-    named, columns = {"period": q.period, "band": q.band, "mode": q.mode}, [q.entry]
+    named = {"period": qsos.period, "band": qsos.band, "mode": qsos.mode}
+    columns = [qsos.entry]
     for scope in scopes:
         if scope in ONCE_PER:
-            columns.append(named[scope] if scope in named else _digital_mode(q))
+            columns.append(named[scope] if scope in named else _digital_mode(qsos))
         else:  # both stations count anew when one of them has moved
-            field = q.contest.field_index(scope)
-            columns += [q.sent[field], q.received[field]]
+            field = qsos.contest.field_index(scope)
+            columns += [qsos.sent[field], qsos.received[field]]
     return columns
 
 
-def _digital_mode(q: Qsos) -> Column:
-    mode, rows = q.mode.copy(), np.flatnonzero(q.mode == q.word("DIGI"))
-    lines = zip(q.entry[rows].tolist(), q.line[rows].tolist(), strict=True)
-    rtty = np.array([is_rtty(q.entries[entry].log.text(line)) for entry, line in lines], bool)
-    mode[rows[rtty]] = q.word("RTTY")
+def _digital_mode(qsos: Qsos) -> Column:
+    mode = qsos.mode.copy()
+    rows = np.flatnonzero(qsos.mode == qsos.word("DIGI"))
+    lines = zip(qsos.entry[rows].tolist(), qsos.line[rows].tolist(), strict=True)
+    rtty = np.array([is_rtty(qsos.entries[entry].log.text(line)) for entry, line in lines], bool)
+    mode[rows[rtty]] = qsos.word("RTTY")
     return np.asarray(mode)
 
 
@@ -173,29 +197,33 @@ def share(amount: int | str, worth: Column) -> Column | int:
     return amount if isinstance(amount, int) else worth.astype(int) * int(amount[:-1]) // 100
 
 
-def _fits(q: Qsos, rule: Points, km: Column) -> Column:
-    fields = [q.contest.field_index(rule.same)] if rule.same else []
-    same = (q.sent[field] == q.received[field] for field in fields)
+def _fits(qsos: Qsos, rule: Points, km: Column) -> Column:
+    fields = [qsos.contest.field_index(rule.same)] if rule.same else []
+    same = (qsos.sent[field] == qsos.received[field] for field in fields)
     near = [(km > 0) & (km <= rule.max_km)] if rule.max_km else []
-    return all_of([holds(q, rule), _on_the_air(q, rule), km >= rule.min_km, *near, *same])
+    return all_of([holds(qsos, rule), _on_the_air(qsos, rule), km >= rule.min_km, *near, *same])
 
 
-def between_locators(q: Qsos, measure: Callable[[str, str], int]) -> Column:
+def between_locators(qsos: Qsos, measure: Callable[[str, str], int]) -> Column:
     """It is worked out once for each path, and is 0 where a locator is not valid."""
-    index = q.contest.field_of("locator", "square") or 0
-    sides = q.sent[index], q.received[index]
+    index = qsos.contest.field_of("locator", "square") or 0
+    sides = qsos.sent[index], qsos.received[index]
     _, first, path = np.unique(key(*sides), return_index=True, return_inverse=True)
-    paths = zip(*(q.vocabulary.spelt(side[first]) for side in sides), strict=True)
+    paths = zip(*(qsos.vocabulary.spelt(side[first]) for side in sides), strict=True)
     found = [measure(a, b) if is_locator(a) and is_locator(b) else 0 for a, b in paths]
     measured: Column = np.array(found, int)[path]
     return measured
 
 
-def _on_the_air(q: Qsos, rule: Points | Category) -> Column:
-    periods = [any_of(q.period == number for number in rule.periods)] if rule.periods else []
-    bands = [q.is_in(q.band, rule.bands)] if rule.bands else []
-    return all_of([*periods, *bands, _in_modes(q, rule.modes)])
+def _on_the_air(qsos: Qsos, rule: Points | Category) -> Column:
+    periods = [any_of(qsos.period == number for number in rule.periods)] if rule.periods else []
+    bands = [qsos.is_in(qsos.band, rule.bands)] if rule.bands else []
+    return all_of([*periods, *bands, _in_modes(qsos, rule.modes)])
 
 
-def _in_modes(q: Qsos, modes: list[str]) -> Column:
-    return q.is_in(q.mode, [read_mode(mode) or "" for mode in modes]) if modes else np.array(True)
+def _in_modes(qsos: Qsos, modes: list[str]) -> Column:
+    return (
+        qsos.is_in(qsos.mode, [read_mode(mode) or "" for mode in modes])
+        if modes
+        else np.array(True)
+    )

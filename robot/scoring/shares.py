@@ -16,23 +16,27 @@ from robot.scoring.tally import count_as_checked, worth_of
 
 
 def note_shares(checked: Checked, results: list[tuple[Row, Entry]]) -> None:
-    q = checked.qsos
-    contest, by_entry = q.contest, {entry: row for row, entry in results}
-    rows = [by_entry[entry] for entry in q.entries]
+    qsos = checked.qsos
+    contest, by_entry = qsos.contest, {entry: row for row, entry in results}
+    rows = [by_entry[entry] for entry in qsos.entries]
     winners_qsos = {row.ranking: row.valid_qsos for row in reversed(rows) if row.place == 1}
     for table in contest.rules.tables:
         tallies = _tallies(checked, table)
         scores = _scaled(table, rows, tallies)
-        is_group, reserves = table.add_up in GROUPS, contest.stations(table.reserves)
-        names = group_names(contest, table, q.entries) if is_group else [row.call for row in rows]
-        columns = rows, q.entries, tallies, scores, names, entries_that_fit(q, table.entrant)
+        is_group = table.add_up in GROUPS
+        reserves = contest.stations(table.reserves)
+        names = (
+            group_names(contest, table, qsos.entries) if is_group else [row.call for row in rows]
+        )
+        columns = rows, qsos.entries, tallies, scores, names, entries_that_fit(qsos, table.entrant)
         for row, entry, tally, score, name, fits in zip(*columns, strict=True):
             in_category = not table.categories or row.category in table.categories
             is_out = row.status != "ranked" or has_lost_its_place(entry, table.name)
             if name and fits and in_category and not is_out:
                 needed = table.active_percent * winners_qsos[row.ranking]
                 ties = [] if table.add_up else tie_breaks(contest, row)
-                section, is_active = _section(contest, table, row), 100 * tally.qsos >= needed
+                section = _section(contest, table, row)
+                is_active = 100 * tally.qsos >= needed
                 share = Share(table.key, section, name, score, is_active, ties)
                 share.is_reserve = row.station in reserves
                 row.shares.append(share)
@@ -40,14 +44,17 @@ def note_shares(checked: Checked, results: list[tuple[Row, Entry]]) -> None:
 
 def _tallies(checked: Checked, table: ExtraTable) -> list[Tally]:
     """A table with rules of its own is judged again, on the same pairs."""
-    q, consensus = checked.qsos, checked.consensus
-    voids = any(x.table == table.name != "" and x.then == "void" for x in q.contest.rules.limits)
+    qsos, consensus = checked.qsos, checked.consensus
+    voids = any(
+        limit.table == table.name != "" and limit.then == "void"
+        for limit in qsos.contest.rules.limits
+    )
     if voids or table.whole_log or table.band_factors or not table.own_qsos:
-        q = q.for_table(table)
-        logs = checked.compared._replace(qsos=q, alone=judge_alone(q))
-        worth = worth_of(as_really_sent(q, forgiven_slips(q, consensus)))
+        qsos = qsos.for_table(table)
+        logs = checked.compared._replace(qsos=qsos, alone=judge_alone(qsos))
+        worth = worth_of(as_really_sent(qsos, forgiven_slips(qsos, consensus)))
         count_as_checked(logs, consensus, judge_by_partners(logs, consensus), worth)
-    return [entry.final for entry in q.entries]
+    return [entry.final for entry in qsos.entries]
 
 
 def _scaled(table: ExtraTable, rows: Sequence[Row], tallies: Sequence[Tally]) -> list[int]:

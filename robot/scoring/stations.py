@@ -21,51 +21,55 @@ class Side(NamedTuple):
     of_entry: Callable[[Callable[[Entry], bool]], Column]  # no, for one that sent no log
 
 
-def partners(q: Qsos) -> Side:
+def partners(qsos: Qsos) -> Side:
     def of_entry(test: Callable[[Entry], bool]) -> Column:
-        return q.is_in(q.station, (q.name_of(e.station) for e in q.entries if test(e)))
+        return qsos.is_in(
+            qsos.station, (qsos.name_of(entry.station) for entry in qsos.entries if test(entry))
+        )
 
-    return Side(lambda meaning, kind: q.each(q.call, meaning, kind), q.received, of_entry)
+    return Side(lambda meaning, kind: qsos.each(qsos.call, meaning, kind), qsos.received, of_entry)
 
 
-def entrants(q: Qsos) -> Side:
+def entrants(qsos: Qsos) -> Side:
     def of_call(meaning: Callable[[str], object], kind: type) -> Column:
-        return q.of_entry([meaning(entry.log.call) for entry in q.entries], kind)
+        return qsos.of_entry([meaning(entry.log.call) for entry in qsos.entries], kind)
 
-    return Side(of_call, q.sent, lambda test: q.of_entry(list(map(test, q.entries))))
-
-
-def worked(q: Qsos, who: Station) -> Column:
-    return fits(q, who, partners(q))
+    return Side(of_call, qsos.sent, lambda test: qsos.of_entry(list(map(test, qsos.entries))))
 
 
-def holds(q: Qsos, rule: Partner) -> Column:
+def worked(qsos: Qsos, who: Station) -> Column:
+    return fits(qsos, who, partners(qsos))
+
+
+def holds(qsos: Qsos, rule: Partner) -> Column:
     """Whether a rule is about this entrant and this partner."""
     if rule.entrant.is_anybody:
-        return worked(q, rule)
-    return all_of([q.of_entry(entries_that_fit(q, rule.entrant)), worked(q, rule)])
+        return worked(qsos, rule)
+    return all_of([qsos.of_entry(entries_that_fit(qsos, rule.entrant)), worked(qsos, rule)])
 
 
-def entries_that_fit(q: Qsos, who: Station) -> list[bool]:
+def entries_that_fit(qsos: Qsos, who: Station) -> list[bool]:
     """What an entrant sends is what most of its lines say."""
     if who.is_anybody:
-        return [True] * len(q.entries)
-    counts = q.count(fits(q, who, entrants(q)))
+        return [True] * len(qsos.entries)
+    counts = qsos.count(fits(qsos, who, entrants(qsos)))
     return [
-        2 * count > lines for count, lines in zip(counts, np.diff(q.starts).tolist(), strict=True)
+        2 * count > lines
+        for count, lines in zip(counts, np.diff(qsos.starts).tolist(), strict=True)
     ]
 
 
-def fits(q: Qsos, who: Station, side: Side) -> Column:
-    contest = q.contest
+def fits(qsos: Qsos, who: Station, side: Side) -> Column:
+    contest = qsos.contest
     parts = [side.of_call(test, bool) for test in call_tests(contest, who)]
     for name, values in who.sent_values.items():
-        parts.append(is_one_of(q, side.values[contest.field_index(name)], values))
+        parts.append(is_one_of(qsos, side.values[contest.field_index(name)], values))
     for name, relation in who.sent_relations.items():
         index = contest.field_index(name)
-        parts.append(_compared(q.sent[index], q.received[index], relation))
+        parts.append(_compared(qsos.sent[index], qsos.received[index], relation))
     for name, relation in who.relations.items():
-        ours, theirs = trait(q, name, entrants(q)), trait(q, name, partners(q))
+        ours = trait(qsos, name, entrants(qsos))
+        theirs = trait(qsos, name, partners(qsos))
         parts.append(_compared(ours, theirs, relation))
     if who.category:
         parts.append(side.of_entry(lambda entry: entry.category in listed(who.category)))
@@ -74,30 +78,30 @@ def fits(q: Qsos, who: Station, side: Side) -> Column:
     if who.power:
         parts.append(side.of_entry(lambda e: has_power(contest, who, e.log, e.category)))
     if who.but_not:
-        parts.append(~fits(q, who.but_not, side))
+        parts.append(~fits(qsos, who.but_not, side))
     return all_of(parts)
 
 
-def trait(q: Qsos, name: str, side: Side) -> Column:
+def trait(qsos: Qsos, name: str, side: Side) -> Column:
     """The country, the continent or a zone; BLANK where the country file does not say."""
-    locate = q.contest.countries.locate
-    return side.of_call(lambda call: q.word(getattr(locate[call], name)), np.int32)
+    locate = qsos.contest.countries.locate
+    return side.of_call(lambda call: qsos.word(getattr(locate[call], name)), np.int32)
 
 
-def is_one_of(q: Qsos, column: Column, values: list[str]) -> Column:
-    test = q.contest.value_test(values)
-    return q.each(column, lambda text: bool(test(text)))
+def is_one_of(qsos: Qsos, column: Column, values: list[str]) -> Column:
+    test = qsos.contest.value_test(values)
+    return qsos.each(column, lambda text: bool(test(text)))
 
 
-def sends_the_wrong_kind(q: Qsos, index: int, side: Side) -> Column:
+def sends_the_wrong_kind(qsos: Qsos, index: int, side: Side) -> Column:
     """Such as a county from abroad, or a serial from a station that must send its county."""
-    field, value = q.contest.rules.exchange[index], side.values[index]
+    field, value = qsos.contest.rules.exchange[index], side.values[index]
     if field.sent_by is None or not field.judged:
         return np.array(False)
-    is_special = is_one_of(q, value, field.values) if field.values else value != BLANK
-    is_unknown = side.of_call(lambda call: is_nowhere(q.contest, call), bool)
+    is_special = is_one_of(qsos, value, field.values) if field.values else value != BLANK
+    is_unknown = side.of_call(lambda call: is_nowhere(qsos.contest, call), bool)
     excused = is_unknown | ((value == BLANK) & field.optional)
-    return all_of([is_special != fits(q, field.sent_by, side), ~excused])
+    return all_of([is_special != fits(qsos, field.sent_by, side), ~excused])
 
 
 def _compared(ours: Column, theirs: Column, relation: str) -> Column:

@@ -45,20 +45,20 @@ def total_score(formula: str, totals: Iterable[tuple[int, int]]) -> int:
     return max(0, sum(p * m for p, m in totals))
 
 
-def worth_of(q: Qsos) -> Worth:
-    offered = [multipliers.offered(q, rule) for rule in q.contest.rules.multipliers]
-    names, part = _parts(q)
-    return Worth(rules.points(q), offered, part, names, repeated(q))
+def worth_of(qsos: Qsos) -> Worth:
+    offered = [multipliers.offered(qsos, rule) for rule in qsos.contest.rules.multipliers]
+    names, part = _parts(qsos)
+    return Worth(rules.points(qsos), offered, part, names, repeated(qsos))
 
 
-def count_as_claimed(q: Qsos, alone: Alone, worth: Worth) -> tuple[Counted, list[Worked]]:
+def count_as_claimed(qsos: Qsos, alone: Alone, worth: Worth) -> tuple[Counted, list[Worked]]:
     """As if every partner confirmed every line that is in order. Gives each entry its claim."""
-    nothing = np.zeros(q.size, bool)
-    scores = alone.claim == q.word("ok")
-    verdict, scores, repeats = _struck(q, alone, worth, alone.claim, scores, nothing, nothing)
+    nothing = np.zeros(qsos.size, bool)
+    scores = alone.claim == qsos.word("ok")
+    verdict, scores, repeats = _struck(qsos, alone, worth, alone.claim, scores, nothing, nothing)
     counted = Counted(verdict, scores, np.where(scores, worth.points, 0), repeats)
-    hoped = [multipliers.worked(q, offered, scores, scores) for offered in worth.multipliers]
-    for entry, tally in zip(q.entries, _tallies(q, worth, counted, hoped), strict=True):
+    hoped = [multipliers.worked(qsos, offered, scores, scores) for offered in worth.multipliers]
+    for entry, tally in zip(qsos.entries, _tallies(qsos, worth, counted, hoped), strict=True):
         entry.claimed = tally
     return counted, hoped
 
@@ -67,73 +67,80 @@ def count_as_checked(
     logs: Compared, consensus: Consensus, judged: Judged, worth: Worth, hoped: Sequence[Worked] = ()
 ) -> Counted:
     """Gives each entry its final score, and which of the multipliers `hoped` for it has lost."""
-    q, pairs = logs.qsos, logs.pairs
-    checking, credited = q.contest.rules.checking, is_ruled(q, "credit")
-    in_full = q.is_in(judged.verdict, ["ok"] if "no_log" in checking.credit else ["ok", "no_log"])
-    scores = in_full | _earns_credit(q, pairs, judged)
-    excused = is_excused(q, judged)
+    qsos, pairs = logs.qsos, logs.pairs
+    checking, credited = qsos.contest.rules.checking, is_ruled(qsos, "credit")
+    in_full = qsos.is_in(
+        judged.verdict, ["ok"] if "no_log" in checking.credit else ["ok", "no_log"]
+    )
+    scores = in_full | _earns_credit(qsos, pairs, judged)
+    excused = is_excused(qsos, judged)
     verdict, scores, repeats = _struck(
-        q, logs.alone, worth, judged.verdict, scores, credited, excused
+        qsos, logs.alone, worth, judged.verdict, scores, credited, excused
     )
 
     def by_verdict(amounts: Iterable[tuple[str, int | str]], otherwise: Column | int) -> Column:
-        choices = [(verdict == q.word(v), rules.share(n, worth.points)) for v, n in amounts]
-        return first_of(choices, otherwise, q.size)
+        choices = [
+            (verdict == qsos.word(name), rules.share(amount, worth.points))
+            for name, amount in amounts
+        ]
+        return first_of(choices, otherwise, qsos.size)
 
     def brings(offered: Offered) -> Column:
         """A line with partial credit brings a multiplier only if that field was copied right."""
-        field = rules.field_counted(q.contest, offered.rule)
+        field = rules.field_counted(qsos.contest, offered.rule)
         if field is None or "busted_exchange" not in checking.credit:
             return scores
-        busted = verdict == q.word("busted_exchange")
-        forgiven = forgiven_slips(q, consensus)
+        busted = verdict == qsos.word("busted_exchange")
+        forgiven = forgiven_slips(qsos, consensus)
         return all_of([scores, ~(busted & is_miscopied(logs, field, forgiven))])
 
     credit = by_verdict(checking.credit.items(), worth.points)
     points = np.where(scores, credit, -by_verdict(checking.penalty.items(), 0))
     counted = Counted(verdict, scores, points, repeats)
-    got = [multipliers.worked(q, x, brings(x), scores) for x in worth.multipliers]
-    invalid = q.count(~q.is_in(verdict, NOT_INVALID))
-    errors = q.count(_own_errors(logs, consensus, judged, verdict) & ~excused)
-    tallies = _tallies(q, worth, counted, got)
-    for number, entry in enumerate(q.entries):
-        entry.final, entry.invalid, entry.errors = tallies[number], invalid[number], errors[number]
-    for lost in zip(q.contest.rules.multipliers, hoped, got, strict=False):
-        multipliers.note_the_lost(q, *lost)
+    got = [multipliers.worked(qsos, x, brings(x), scores) for x in worth.multipliers]
+    invalid = qsos.count(~qsos.is_in(verdict, NOT_INVALID))
+    errors = qsos.count(_own_errors(logs, consensus, judged, verdict) & ~excused)
+    tallies = _tallies(qsos, worth, counted, got)
+    for number, entry in enumerate(qsos.entries):
+        entry.final = tallies[number]
+        entry.invalid = invalid[number]
+        entry.errors = errors[number]
+    for lost in zip(qsos.contest.rules.multipliers, hoped, got, strict=False):
+        multipliers.note_the_lost(qsos, *lost)
     return counted
 
 
 def _own_errors(logs: Compared, consensus: Consensus, judged: Judged, verdict: Column) -> Column:
     """Not a line that a partner lacks or has at another time, unless the logs show the cause."""
-    q = logs.qsos
-    shown = q.is_in(verdict, set(OWN_ERRORS) - {"not_in_log", "time_mismatch"})
+    qsos = logs.qsos
+    shown = qsos.is_in(verdict, set(OWN_ERRORS) - {"not_in_log", "time_mismatch"})
     rows = np.array(list(consensus.contradicted), int)
-    shown[rows] |= verdict[rows] == q.word("too_few_logs")
-    by_its_clock = (judged.by_a_clock == q.entry) & q.is_in(verdict, OWN_ERRORS)
-    by_its_slip = (verdict == q.word("partner_error")) & logs.pairs.theirs(judged.by_a_slip)
+    shown[rows] |= verdict[rows] == qsos.word("too_few_logs")
+    by_its_clock = (judged.by_a_clock == qsos.entry) & qsos.is_in(verdict, OWN_ERRORS)
+    by_its_slip = (verdict == qsos.word("partner_error")) & logs.pairs.theirs(judged.by_a_slip)
     return any_of([shown, by_its_clock, by_its_slip])
 
 
-def is_excused(q: Qsos, judged: Judged) -> Column:
+def is_excused(qsos: Qsos, judged: Judged) -> Column:
     """Whether the logs show that somebody else's error has cost the line."""
-    by_a_clock = (judged.by_a_clock != NOBODY) & (judged.by_a_clock != q.entry)
-    is_miscopy = q.is_in(judged.verdict, ["busted_call", "busted_exchange"])
+    by_a_clock = (judged.by_a_clock != NOBODY) & (judged.by_a_clock != qsos.entry)
+    is_miscopy = qsos.is_in(judged.verdict, ["busted_call", "busted_exchange"])
     return any_of([judged.by_a_slip & is_miscopy, by_a_clock])
 
 
-def _earns_credit(q: Qsos, pairs: Pairs, judged: Judged) -> Column:
+def _earns_credit(qsos: Qsos, pairs: Pairs, judged: Judged) -> Column:
     """Whether a line that is not confirmed scores something all the same."""
-    credit = q.contest.rules.checking.credit
+    credit = qsos.contest.rules.checking.credit
     if not (verdicts := [verdict for verdict, amount in credit.items() if amount not in (0, "0%")]):
         return np.array(False)
-    rare = is_rare(q, pairs, judged.appearances, judged.needed)
-    confirmed = (pairs.theirs(q.station) == q.owner) & ~rare
-    may = np.where(pairs.is_paired, confirmed, judged.verdict == q.word("no_log"))
-    return all_of([q.is_in(judged.verdict, verdicts), may])
+    rare = is_rare(qsos, pairs, judged.appearances, judged.needed)
+    confirmed = (pairs.theirs(qsos.station) == qsos.owner) & ~rare
+    may = np.where(pairs.is_paired, confirmed, judged.verdict == qsos.word("no_log"))
+    return all_of([qsos.is_in(judged.verdict, verdicts), may])
 
 
 def _struck(
-    q: Qsos,
+    qsos: Qsos,
     alone: Alone,
     worth: Worth,
     verdict: Column,
@@ -142,21 +149,22 @@ def _struck(
     excused: Column,
 ) -> tuple[Column, Column, Column]:
     """The verdicts and the lines that score, after dupes and minimums; and what each repeats."""
-    is_dupe, repeats = strike_dupes(q, worth.repeated, scores, credited)
+    is_dupe, repeats = strike_dupes(qsos, worth.repeated, scores, credited)
     verdict, scores = verdict.copy(), scores & ~is_dupe
-    verdict[is_dupe & q.is_in(verdict, ["ok", "no_log"])] = q.word("dupe")
-    for number, entry in enumerate(q.entries):
+    verdict[is_dupe & qsos.is_in(verdict, ["ok", "no_log"])] = qsos.word("dupe")
+    for number, entry in enumerate(qsos.entries):
         entry.breaches = [*alone.breaches.get(number, ())]
-    void = counts.below_the_minimums(q, scores, credited)
-    verdict[void], scores[void] = q.word("over_limit"), False
-    counts.note_too_many_bad(q, verdict, excused)
-    counts.note_who_has_no_place(q, scores)
+    void = counts.below_the_minimums(qsos, scores, credited)
+    verdict[void], scores[void] = qsos.word("over_limit"), False
+    counts.note_too_many_bad(qsos, verdict, excused)
+    counts.note_who_has_no_place(qsos, scores)
     return verdict, scores, repeats
 
 
-def _tallies(q: Qsos, worth: Worth, counted: Counted, worked: list[Worked]) -> list[Tally]:
-    names, given = worth.part_names, q.contest.rules
-    cells, size = q.entry * len(names) + worth.part, len(q.entries) * len(names)
+def _tallies(qsos: Qsos, worth: Worth, counted: Counted, worked: list[Worked]) -> list[Tally]:
+    names, given = worth.part_names, qsos.contest.rules
+    cells = qsos.entry * len(names) + worth.part
+    size = len(qsos.entries) * len(names)
     weighed = (
         rule.weight * np.bincount(cells[own.rows], minlength=size)
         for rule, own in zip(given.multipliers, worked, strict=True)
@@ -165,23 +173,24 @@ def _tallies(q: Qsos, worth: Worth, counted: Counted, worked: list[Worked]) -> l
         np.bincount(cells[counted.scores], minlength=size),
         np.bincount(cells, counted.points, size).astype(int),
         sum(weighed, np.zeros(size, int)),
-        _bonuses(q, counted.scores, cells, size),
+        _bonuses(qsos, counted.scores, cells, size),
     ]
     by_entry = zip(*(column.reshape(-1, len(names)).tolist() for column in sums), strict=True)
     return [
-        tally_of(q.contest, list(map(Part, names, *own, repeat(factor))))
-        for own, factor in zip(by_entry, rules.factors(q), strict=True)
+        tally_of(qsos.contest, list(map(Part, names, *own, repeat(factor))))
+        for own, factor in zip(by_entry, rules.factors(qsos), strict=True)
     ]
 
 
-def _bonuses(q: Qsos, scores: Column, cells: Column, size: int) -> Column:
+def _bonuses(qsos: Qsos, scores: Column, cells: Column, size: int) -> Column:
     """Those that are added after multiplying, for each part of each entry's score."""
-    bonuses, sums = [b for b in q.contest.rules.bonuses if b.to == "score"], np.zeros(size, int)
-    for rule, (does_fit, points) in zip(bonuses, rules.what_they_give(q, bonuses), strict=True):
+    bonuses = [bonus for bonus in qsos.contest.rules.bonuses if bonus.to == "score"]
+    sums = np.zeros(size, int)
+    for rule, (does_fit, points) in zip(bonuses, rules.what_they_give(qsos, bonuses), strict=True):
         rows = np.flatnonzero(scores & does_fit)
         if rule.once_per is not None:
-            rows = firsts(rows, *rules.once_per(q, rule.once_per), q.station)
-        np.add.at(sums, cells[rows], np.broadcast_to(points, q.size)[rows])
+            rows = firsts(rows, *rules.once_per(qsos, rule.once_per), qsos.station)
+        np.add.at(sums, cells[rows], np.broadcast_to(points, qsos.size)[rows])
     return sums
 
 
@@ -190,21 +199,24 @@ def tally_of(contest: Contest, parts: list[Part]) -> Tally:
     if (factor := parts[0].factor) != 1:
         score = int(score * Fraction(str(factor)) + Fraction(1, 2))
     score += sum(part.bonus for part in parts)
-    multipliers, qsos = sum(p.multipliers for p in parts), sum(p.qsos for p in parts)
+    multipliers = sum(p.multipliers for p in parts)
+    qsos = sum(p.qsos for p in parts)
     return Tally(parts, multipliers, qsos, sum(p.points for p in parts), score)
 
 
-def _parts(q: Qsos) -> tuple[list[str], Column]:
+def _parts(qsos: Qsos) -> tuple[list[str], Column]:
     """The rows of a score's arithmetic, which are periods or bands, and each line's."""
-    contest, bands = q.contest, q.contest.rules.bands
+    contest, bands = qsos.contest, qsos.contest.rules.bands
     if contest.rules.scoring.formula.endswith("band") or len(contest.periods) == 1 < len(bands):
-        names, places = bands, {band: number for number, band in enumerate(bands)}
-        part = q.each(q.band, lambda band: places.get(band, _NOWHERE), np.int16)
+        names = bands
+        places = {band: number for number, band in enumerate(bands)}
+        part = qsos.each(qsos.band, lambda band: places.get(band, _NOWHERE), np.int16)
     else:
-        names, part = [str(period.number) for period in contest.periods], q.period - 1
+        names = [str(period.number) for period in contest.periods]
+        part = qsos.period - 1
     # A penalty or a ruling on a line in none of them goes to the part before it.
-    for number in set(q.entry[part == _NOWHERE].tolist()):
-        own = part[q.rows_of(number)]
+    for number in set(qsos.entry[part == _NOWHERE].tolist()):
+        own = part[qsos.rows_of(number)]
         known = np.flatnonzero(own != _NOWHERE)
         before = np.searchsorted(known, np.arange(len(own)), "right") - 1
         own[:] = own[known[np.maximum(before, 0)]] if len(known) else 0

@@ -21,26 +21,26 @@ _NARROW_GAP, _NEAR_MINUTES = 30, 15
 class RareCalls:
     def __init__(self, heard: Heard) -> None:
         self._heard = heard
-        self._q = q = heard.qsos
-        senders = [q.name_of(entry.station) for entry in q.entries]
+        self._qsos = qsos = heard.qsos
+        senders = [qsos.name_of(entry.station) for entry in qsos.entries]
         self._logs_with = heard.logs_with.copy()
         words = len(self._logs_with)
         # By word. A call may also be in lines that are paired, or in a log that is no witness.
-        self._elsewhere = np.bincount(q.station, minlength=words)
+        self._elsewhere = np.bincount(qsos.station, minlength=words)
         self._elsewhere -= np.bincount(heard.station, minlength=words)
         is_rare = (self._logs_with + self._elsewhere)[heard.station] <= _RARE
-        self._places = np.flatnonzero(is_rare & ~q.is_in(heard.station, senders))
+        self._places = np.flatnonzero(is_rare & ~qsos.is_in(heard.station, senders))
         # A station with a log is taken to be in as many logs as it has confirmed lines.
-        for name, count in zip(senders, q.count(heard.logs.pairs.is_paired), strict=True):
-            self._logs_with[q.word(name)] += count
+        for name, count in zip(senders, qsos.count(heard.logs.pairs.is_paired), strict=True):
+            self._logs_with[qsos.word(name)] += count
         self._alike = self._look_alikes(np.unique(heard.station[self._places]))
 
     def uniques(self) -> dict[int, str]:
         """The rows with a call that is in one log, each with a call that it resembles, if any."""
-        heard, words = self._heard, self._q.vocabulary.words
+        heard, words = self._heard, self._qsos.vocabulary.words
         places = self._places[(heard.logs_with + self._elsewhere)[heard.station[self._places]] == 1]
         rows = heard.rows[places]
-        columns = rows.tolist(), heard.station[places].tolist(), self._q.owner[rows].tolist()
+        columns = rows.tolist(), heard.station[places].tolist(), self._qsos.owner[rows].tolist()
         return {
             row: next((words[other] for other in self._alike[call] if other != own), "")
             for row, call, own in zip(*columns, strict=True)
@@ -58,15 +58,18 @@ class RareCalls:
                 and self._is_backed_up(place, other)
             ]
             if len(fitting) == 1:
-                right, logs = self._q.vocabulary.words[fitting[0]], int(heard.logs_with[fitting[0]])
+                right = self._qsos.vocabulary.words[fitting[0]]
+                logs = int(heard.logs_with[fitting[0]])
                 found[int(heard.rows[place])] = Contradiction(CALL, right, logs)
         return found
 
     def _look_alikes(self, rare: Column) -> dict[int, list[int]]:
         """For each rare call, the much-worked calls that are one slip away, the busiest first."""
-        words, word, logs_with = self._q.vocabulary.words, self._q.word, self._logs_with.tolist()
+        words = self._qsos.vocabulary.words
+        word = self._qsos.word
+        logs_with = self._logs_with.tolist()
         busy = np.flatnonzero(self._logs_with >= FEWEST_LOGS)
-        calls = sorted(self._q.vocabulary.spelt(busy), key=lambda c: (-logs_with[word(c)], c))
+        calls = sorted(self._qsos.vocabulary.spelt(busy), key=lambda c: (-logs_with[word(c)], c))
         # Two calls are one edit apart only if dropping at most one letter makes them equal.
         by_stem = defaultdict(list)
         for call in rare.tolist():
@@ -81,36 +84,36 @@ class RareCalls:
 
     def _is_backed_up(self, place: int, station: int) -> bool:
         """Nothing in the exchange speaks against it, and something is more than chance."""
-        q, heard = self._q, self._heard
+        qsos, heard = self._qsos, self._heard
         theirs = heard.of(station)
         row, others = heard.rows[place], heard.rows[theirs]
         beside = np.flatnonzero(
-            (q.band[others] == q.band[row]) & (q.period[others] == q.period[row])
+            (qsos.band[others] == qsos.band[row]) & (qsos.period[others] == qsos.period[row])
         )
         if (by_serial := self._has_its_serial(place, theirs.start + beside)) is False:
             return False
         others = others[beside]
-        then = others[abs(q.minute[others] - q.minute[row]) <= _NEAR_MINUTES]
+        then = others[abs(qsos.minute[others] - qsos.minute[row]) <= _NEAR_MINUTES]
         signs = [self._has_its_value(field, place, theirs, len(then) > 0) for field in self._values]
         if by_serial or False in signs:
             return False not in signs
         # A round frequency may stand for the whole band.
-        on_its_frequency = q.khz[row] % 10 != 0 and q.khz[row] in q.khz[then]
-        has_both = q.owner[row] in q.owner[others]  # so its operator has told the two apart
+        on_its_frequency = qsos.khz[row] % 10 != 0 and qsos.khz[row] in qsos.khz[then]
+        has_both = qsos.owner[row] in qsos.owner[others]  # so its operator has told the two apart
         return (True in signs or on_its_frequency) and not has_both
 
     def _has_its_value(self, field: int, place: int, theirs: slice, was_on: bool) -> bool | None:
         """None where that tells nothing: a zone goes by the prefix, and so may a county."""
-        q, values = self._q, self._values[field]
+        qsos, values = self._qsos, self._values[field]
         usual = values[place]
         count = np.count_nonzero(values[theirs] == usual)
         if 2 * count <= theirs.stop - theirs.start:
             return False
-        kind = q.contest.rules.exchange[field].type
-        if kind == "number" or usual in (BLANK, q.word(ANY_SERIAL)):
+        kind = qsos.contest.rules.exchange[field].type
+        if kind == "number" or usual in (BLANK, qsos.word(ANY_SERIAL)):
             return None
         is_its_own = count + 1 >= _MOST * self._lines_with[field][usual]
-        is_special = kind == "serial" and self._lines_with[field][usual] <= _FEW * q.size
+        is_special = kind == "serial" and self._lines_with[field][usual] <= _FEW * qsos.size
         return True if kind == "locator" or is_its_own or (is_special and was_on) else None
 
     def _has_its_serial(self, place: int, theirs: Column) -> bool | None:
@@ -139,19 +142,21 @@ class RareCalls:
 
     @cached_property
     def _values(self) -> dict[int, Column]:
-        q, rows = self._q, self._heard.rows
-        return {n: steady_values(q, n, q.received[n, rows]) for n in steady_fields(q)}
+        qsos, rows = self._qsos, self._heard.rows
+        return {n: steady_values(qsos, n, qsos.received[n, rows]) for n in steady_fields(qsos)}
 
     @cached_property
     def _lines_with(self) -> dict[int, Column]:
         """By field and word: how many lines of all the logs have received it."""
-        q = self._q
-        return {n: np.bincount(q.received[n], minlength=len(q.vocabulary)) for n in self._values}
+        qsos = self._qsos
+        return {
+            n: np.bincount(qsos.received[n], minlength=len(qsos.vocabulary)) for n in self._values
+        }
 
     @cached_property
     def _serials(self) -> Column | None:
-        q, field = self._q, self._q.contest.field_of("serial")
-        return None if field is None else q.numbers(q.received[field, self._heard.rows])
+        qsos, field = self._qsos, self._qsos.contest.field_of("serial")
+        return None if field is None else qsos.numbers(qsos.received[field, self._heard.rows])
 
 
 def _stems(call: str) -> list[str]:

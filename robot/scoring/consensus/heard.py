@@ -11,9 +11,11 @@ from robot.scoring.steps import Compared
 
 
 def can_testify(logs: Compared) -> Column:
-    q = logs.qsos
-    is_read = (q.minute != NO_TIME) & (q.mark != q.word("unreadable"))
-    able: Column = logs.trust.is_witness & is_read & (q.station != q.owner) & (q.station != BLANK)
+    qsos = logs.qsos
+    is_read = (qsos.minute != NO_TIME) & (qsos.mark != qsos.word("unreadable"))
+    able: Column = (
+        logs.trust.is_witness & is_read & (qsos.station != qsos.owner) & (qsos.station != BLANK)
+    )
     return able
 
 
@@ -22,20 +24,21 @@ class Heard:
 
     def __init__(self, logs: Compared) -> None:
         self.logs = logs
-        self.qsos = q = logs.qsos
+        self.qsos = qsos = logs.qsos
         rows = np.flatnonzero(can_testify(logs) & ~logs.pairs.is_paired & ~logs.is_answered)
         # A station may count anew on each band, and in each period.
-        series = key(q.station[rows], q.band[rows], q.period[rows])
-        order = np.argsort(key(series, q.minute[rows]), kind="stable")
+        series = key(qsos.station[rows], qsos.band[rows], qsos.period[rows])
+        order = np.argsort(key(series, qsos.minute[rows]), kind="stable")
         self.rows, self.series = rows[order], series[order]
-        self.station, self.minute = q.station[self.rows], q.minute[self.rows]
+        self.station = qsos.station[self.rows]
+        self.minute = qsos.minute[self.rows]
 
     @cached_property
     def logs_with(self) -> Column:
         """By word: how many stations have logged that call."""
-        q = self.qsos
-        once = firsts(np.arange(len(self.rows)), self.station, q.owner[self.rows])
-        return np.bincount(self.station[once], minlength=len(q.vocabulary))
+        qsos = self.qsos
+        once = firsts(np.arange(len(self.rows)), self.station, qsos.owner[self.rows])
+        return np.bincount(self.station[once], minlength=len(qsos.vocabulary))
 
     def of(self, station: int) -> slice:
         """The places of one station's rows."""

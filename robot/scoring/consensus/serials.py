@@ -29,15 +29,19 @@ class _Series:
     """The lines that have a number, in the order of series, time and number."""
 
     def __init__(self, heard: Heard, field: int) -> None:
-        q = heard.qsos
-        numbers = q.numbers(q.received[field, heard.rows])
+        qsos = heard.qsos
+        numbers = qsos.numbers(qsos.received[field, heard.rows])
         kept = np.flatnonzero((numbers >= 0) & (heard.logs_with[heard.station] >= FEWEST_WITNESSES))
         series = _run_on(heard, kept, numbers[kept])
         self._times = key(series, heard.minute[kept])
         order = np.argsort(key(self._times, numbers[kept]), kind="stable")
-        kept, self._times, self.series = kept[order], self._times[order], series[order]
+        kept = kept[order]
+        self._times = self._times[order]
+        self.series = series[order]
         self.rows = heard.rows[kept]
-        self.minute, self.number, self.log = heard.minute[kept], numbers[kept], q.owner[self.rows]
+        self.minute = heard.minute[kept]
+        self.number = numbers[kept]
+        self.log = qsos.owner[self.rows]
 
     def beyond(self, places: Column, minutes: int, side: int) -> Column:
         """The nearest line that is more than so many minutes later (1) or earlier (-1)."""
@@ -53,31 +57,34 @@ class _Series:
 
 def _run_on(heard: Heard, places: Column, numbers: Column) -> Column:
     """The series of these lines. Two periods are one where the station clearly counted on."""
-    series, q = heard.series[places], heard.qsos
-    if len(q.contest.periods) == 1 or not len(places):
+    series, qsos = heard.series[places], heard.qsos
+    if len(qsos.contest.periods) == 1 or not len(places):
         return series
     starts = np.flatnonzero(np.diff(series, prepend=-1))
     sizes = np.diff(starts, append=len(series))
     ordered = numbers[np.argsort(key(series, numbers))]
     # The lowest and the highest may be the very miscopies.
-    low, high = ordered[starts + (sizes > 1)], ordered[starts + sizes - 1 - (sizes > 1)]
+    low = ordered[starts + (sizes > 1)]
+    high = ordered[starts + sizes - 1 - (sizes > 1)]
     rows = heard.rows[places[starts]]
-    runs_on = (np.diff(key(q.station[rows], q.band[rows])) == 0) & (low[1:] > high[:-1])
+    runs_on = (np.diff(key(qsos.station[rows], qsos.band[rows])) == 0) & (low[1:] > high[:-1])
     runs_on &= np.minimum(sizes[1:], sizes[:-1]) >= _FEWEST_IN_A_PERIOD
     return np.repeat(np.cumsum(np.append(True, ~runs_on)), sizes)
 
 
 def serials_out_of_order(heard: Heard) -> dict[int, Contradiction]:
-    q, field = heard.qsos, heard.qsos.contest.field_of("serial")
-    if field is None or not q.contest.rules.exchange[field].judged:
+    qsos, field = heard.qsos, heard.qsos.contest.field_of("serial")
+    if field is None or not qsos.contest.rules.exchange[field].judged:
         return {}
-    lines, tolerance = _Series(heard, field), q.contest.rules.checking.tolerance_minutes
-    places, margin = _suspects(lines), min(max(tolerance, _LEAST_MARGIN), _WIDEST_MARGIN)
+    lines = _Series(heard, field)
+    tolerance = qsos.contest.rules.checking.tolerance_minutes
+    places = _suspects(lines)
+    margin = min(max(tolerance, _LEAST_MARGIN), _WIDEST_MARGIN)
     stand_out = _stands_out(lines, places, margin, 1) | _stands_out(lines, places, margin, -1)
     wrong = np.union1d(places[stand_out], _the_worse_twins(lines))
     wrong = wrong[~_may_be_a_new_beginning(lines, wrong) & ~_is_borne_out(lines, wrong)]
     wrong = wrong[~_may_be_by_its_clock(heard.logs, lines.rows[wrong])]
-    logs = heard.logs_with[q.station[lines.rows[wrong]]] - 1
+    logs = heard.logs_with[qsos.station[lines.rows[wrong]]] - 1
     columns = lines.rows[wrong].tolist(), logs.tolist(), _around(lines, wrong)
     return {row: Contradiction(field, "", n, near) for row, n, near in zip(*columns, strict=True)}
 
@@ -153,7 +160,9 @@ def _may_be_a_new_beginning(lines: _Series, places: Column) -> Column:
 def _is_borne_out(lines: _Series, places: Column) -> Column:
     """Whether another log is at odds with the same lines. Then the station's count fell back."""
     near = lines.other_logs(places[:, None], places[:, None] + _WIDER)
-    is_there, minute, number = near != _NO_LINE, lines.minute[near], lines.number[near]
+    is_there = near != _NO_LINE
+    minute = lines.minute[near]
+    number = lines.number[near]
     side = np.sign(_WIDER)  # 1 for the later lines
     is_against = is_there & (side * (number - lines.number[places, None]) <= 0)
     # For each line that agrees with it, and each that is against it.
@@ -169,14 +178,16 @@ def _is_borne_out(lines: _Series, places: Column) -> Column:
 
 def _may_be_by_its_clock(logs: Compared, rows: Column) -> Column:
     """A clock that was wrong for a while puts right numbers out of order, several in a row."""
-    q = logs.qsos
-    apart, paired = (np.array(q.count(own)) for own in (logs.pairs.far_apart, logs.pairs.is_paired))
+    qsos = logs.qsos
+    apart, paired = (
+        np.array(qsos.count(own)) for own in (logs.pairs.far_apart, logs.pairs.is_paired)
+    )
     is_unsteady = apart >= np.maximum(1, _UNSTEADY * paired)
-    moments = (q.entry[rows].astype(np.int64) << 32) + q.minute[rows]
+    moments = (qsos.entry[rows].astype(np.int64) << 32) + qsos.minute[rows]
     first, last = (
         np.searchsorted(np.sort(moments), moments + n) for n in (-_A_WHILE, _A_WHILE + 1)
     )
-    found: Column = (last - first >= _SEVERAL) | is_unsteady[q.entry[rows]]
+    found: Column = (last - first >= _SEVERAL) | is_unsteady[qsos.entry[rows]]
     return found
 
 

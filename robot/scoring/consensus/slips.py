@@ -19,8 +19,8 @@ _NEAR = np.array([*range(-12, 0), *range(1, 13)])  # the lines around one
 
 
 def senders_slips(logs: Compared) -> list[Slip]:
-    q, slips = logs.qsos, list(_other_values(logs, CALL))
-    for index, field in enumerate(q.contest.rules.exchange):
+    qsos, slips = logs.qsos, list(_other_values(logs, CALL))
+    for index, field in enumerate(qsos.contest.rules.exchange):
         slips += _other_values(logs, index) if field.judged else ()
         if field.type == "serial" and field.judged:
             slips += _serials(logs, index)
@@ -29,11 +29,11 @@ def senders_slips(logs: Compared) -> list[Slip]:
 
 def repeating_a_slip(logs: Compared, slips: list[Slip]) -> dict[int, Contradiction]:
     """The partners who have the very value that the sender's log has by mistake."""
-    q, found = logs.qsos, dict[int, Contradiction]()
+    qsos, found = logs.qsos, dict[int, Contradiction]()
     for slip in (slip for slip in slips if slip.args.get("throughout")):
-        copies = q.received[slip.field, slip.copies]
-        agreeing = len(set(q.owner[slip.copies[copies == slip.sent]].tolist()))
-        repeats = slip.copies[copies == q.sent[slip.field, logs.pairs.partner[slip.copies]]]
+        copies = qsos.received[slip.field, slip.copies]
+        agreeing = len(set(qsos.owner[slip.copies[copies == slip.sent]].tolist()))
+        repeats = slip.copies[copies == qsos.sent[slip.field, logs.pairs.partner[slip.copies]]]
         if agreeing + 1 >= FEWEST_WITNESSES:
             wrong = Contradiction(slip.field, slip.args["copied"], agreeing)
             found |= dict.fromkeys(repeats.tolist(), wrong)
@@ -41,8 +41,8 @@ def repeating_a_slip(logs: Compared, slips: list[Slip]) -> dict[int, Contradicti
 
 
 def _sides(logs: Compared, field: int) -> tuple[Column, Column]:
-    q = logs.qsos
-    return (q.owner, q.station) if field == CALL else (q.sent[field], q.received[field])
+    qsos = logs.qsos
+    return (qsos.owner, qsos.station) if field == CALL else (qsos.sent[field], qsos.received[field])
 
 
 def _differing(logs: Compared, field: int) -> tuple[Column, Column, Column]:
@@ -85,57 +85,56 @@ def _stretch(logs: Compared, rows: Column, concerned: Column, fewest: int) -> Co
 
 def _other_values(logs: Compared, field: int) -> Iterator[Slip]:
     """The log has one call or value, and the partners have another."""
-    q, partner = logs.qsos, logs.pairs.partner
-    (sent, copies), (rows, logged, copied) = _sides(logs, field), _differing(logs, field)
-    if field != CALL and q.contest.rules.exchange[field].type == "serial":
+    qsos, partner = logs.qsos, logs.pairs.partner
+    (sent, copies) = _sides(logs, field)
+    (rows, logged, copied) = _differing(logs, field)
+    if field != CALL and qsos.contest.rules.exchange[field].type == "serial":
         # Against a member's number, all serial numbers are one value.
-        is_mixed = (q.numbers(logged) >= 0) != (q.numbers(copied) >= 0)
+        is_mixed = (qsos.numbers(logged) >= 0) != (qsos.numbers(copied) >= 0)
         for side in (logged, copied):
-            side[is_mixed & (q.numbers(side) >= 0)] = q.word(ANY_SERIAL)
-    for group in groups(key(q.entry[rows], logged, copied), FEWEST_LOGS):
-        entry, ours, theirs = int(q.entry[rows[group[0]]]), logged[group[0]], copied[group[0]]
-        if field in q.entries[entry].log.doubted:
+            side[is_mixed & (qsos.numbers(side) >= 0)] = qsos.word(ANY_SERIAL)
+    for group in groups(key(qsos.entry[rows], logged, copied), FEWEST_LOGS):
+        entry = int(qsos.entry[rows[group[0]]])
+        ours = logged[group[0]]
+        theirs = copied[group[0]]
+        if field in qsos.entries[entry].log.doubted:
             continue  # it is held against nobody
         paired = _paired_rows(logs, entry)
-        stretch = _stretch(logs, rows[group], paired[_has(q, sent[paired], ours)], FEWEST_LOGS)
+        stretch = _stretch(logs, rows[group], paired[_has(qsos, sent[paired], ours)], FEWEST_LOGS)
         if not len(stretch):
             continue
         concerned = np.union1d(stretch, rows[group])
         really = np.full(len(concerned), theirs)
-        if theirs == q.word(ANY_SERIAL):  # nothing speaks against any number that was copied
+        if theirs == qsos.word(ANY_SERIAL):  # nothing speaks against any number that was copied
             their_copies = copies[partner[concerned]]
-            really = np.where(_has(q, their_copies, theirs), their_copies, sent[concerned])
-        args = {"copied": q.vocabulary.words[theirs], "count": len(group)}
+            really = np.where(_has(qsos, their_copies, theirs), their_copies, sent[concerned])
+        args = {"copied": qsos.vocabulary.words[theirs], "count": len(group)}
         slip = Slip(entry, field, "own_call", args, partner[concerned], really)
         yield slip if field == CALL else _in_a_value(logs, slip, concerned, ours)
 
 
-def _has(q: Qsos, words: Column, value: int) -> Column:
-    found: Column = q.numbers(words) >= 0 if value == q.word(ANY_SERIAL) else words == value
+def _has(qsos: Qsos, words: Column, value: int) -> Column:
+    found: Column = qsos.numbers(words) >= 0 if value == qsos.word(ANY_SERIAL) else words == value
     return found
 
 
 def _in_a_value(logs: Compared, slip: Slip, concerned: Column, logged: int) -> Slip:
     """With the lines that have the wrong value, also those that no partner's line answers."""
-    q, field = logs.qsos, logs.qsos.contest.rules.exchange[slip.field]
-    (sent, copies), own = (
-        _sides(logs, slip.field),
-        np.arange(*q.starts[slip.entry : slip.entry + 2]),
-    )
+    qsos, field = logs.qsos, logs.qsos.contest.rules.exchange[slip.field]
+    (sent, copies) = _sides(logs, slip.field)
+    own = np.arange(*qsos.starts[slip.entry : slip.entry + 2])
     elsewhere = np.setdiff1d(_paired_rows(logs, slip.entry), concerned)
-    is_wrong, is_confirmed = (
-        _has(q, sent[own], logged),
-        sent[elsewhere] == copies[logs.pairs.partner[elsewhere]],
-    )
-    if (_has(q, sent[elsewhere], logged) & is_confirmed).any():
-        times = q.minute[concerned]  # at other times the station may really have sent it
-        is_wrong &= (times.min() <= q.minute[own]) & (q.minute[own] <= times.max())
+    is_wrong = _has(qsos, sent[own], logged)
+    is_confirmed = sent[elsewhere] == copies[logs.pairs.partner[elsewhere]]
+    if (_has(qsos, sent[elsewhere], logged) & is_confirmed).any():
+        times = qsos.minute[concerned]  # at other times the station may really have sent it
+        is_wrong &= (times.min() <= qsos.minute[own]) & (qsos.minute[own] <= times.max())
     is_counted = slip.args["copied"] == ANY_SERIAL or slip.args["copied"].isdecimal()
     is_steady = field.type != "serial" or not is_counted
     throughout = is_steady and (is_wrong | np.isin(sent[own], [BLANK, slip.sent[0]])).all()
     facts = {
         "field": field.name,
-        "logged": q.vocabulary.words[logged],
+        "logged": qsos.vocabulary.words[logged],
         "throughout": bool(throughout),
     }
     wrong = own[is_wrong & is_steady & (field.type != "report")]
@@ -143,29 +142,39 @@ def _in_a_value(logs: Compared, slip: Slip, concerned: Column, logged: int) -> S
 
 
 def _serials(logs: Compared, field: int) -> Iterator[Slip]:
-    q, partner = logs.qsos, logs.pairs.partner
+    qsos, partner = logs.qsos, logs.pairs.partner
     rows, *values = _differing(logs, field)
-    logged, copied = map(q.numbers, values)
+    logged, copied = map(qsos.numbers, values)
     are_numbers = (logged >= 0) & (copied >= 0)
-    rows, logged, copied = rows[are_numbers], logged[are_numbers], copied[are_numbers]
+    rows = rows[are_numbers]
+    logged = logged[are_numbers]
+    copied = copied[are_numbers]
     is_mistyped = _are_mistyped(logs, field, rows, logged, copied)
-    for group in groups(key(q.entry[rows], copied - logged), _FEWEST_SHIFTED):
-        entry, shift = int(q.entry[rows[group[0]]]), int(copied[group[0]] - logged[group[0]])
+    for group in groups(key(qsos.entry[rows], copied - logged), _FEWEST_SHIFTED):
+        entry = int(qsos.entry[rows[group[0]]])
+        shift = int(copied[group[0]] - logged[group[0]])
         paired = _paired_rows(logs, entry)
         stretch = _stretch(logs, rows[group], paired, _FEWEST_SHIFTED)
         if not len(stretch) and 4 * len(group) < len(paired):  # one band's may lie among others
             continue
         concerned = stretch if len(stretch) else rows[group]
         is_mistyped[group] = False
-        sent = [q.word(str(n + shift)) for n in q.numbers(q.sent[field, concerned]).tolist()]
+        sent = [
+            qsos.word(str(n + shift)) for n in qsos.numbers(qsos.sent[field, concerned]).tolist()
+        ]
         args = {"shift": shift, "count": int(np.isin(rows[group], concerned).sum())}
         yield Slip(entry, field, "serial_shift", args, partner[concerned], np.array(sent))
     mistyped = rows[is_mistyped & logs.trust.is_vouched[field, rows]]
-    for group in groups(q.entry[mistyped], 1):
+    for group in groups(qsos.entry[mistyped], 1):
         own, copies = mistyped[group], partner[mistyped[group]]
-        lines = {"count": len(own), "lines": q.line[own].tolist()}
+        lines = {"count": len(own), "lines": qsos.line[own].tolist()}
         yield Slip(
-            int(q.entry[own[0]]), field, "sent_serial", lines, copies, q.received[field, copies]
+            int(qsos.entry[own[0]]),
+            field,
+            "sent_serial",
+            lines,
+            copies,
+            qsos.received[field, copies],
         )
 
 
@@ -173,12 +182,12 @@ def _are_mistyped(
     logs: Compared, field: int, rows: Column, logged: Column, copied: Column
 ) -> Column:
     """The partner's copy fills a gap in the log's own series, and what was logged does not fit."""
-    q, pairs = logs.qsos, logs.pairs
-    near = np.clip(rows[:, None] + _NEAR, 0, q.size - 1)
-    is_own = (q.entry[near] == q.entry[rows, None]) & (near == rows[:, None] + _NEAR)
-    later = np.where(is_own, q.minute[near] - q.minute[rows, None], 0)
-    as_sent = np.where(is_own, q.numbers(q.sent[field][near]), -1)
-    copies = q.numbers(q.received[field][pairs.partner[near]])
+    qsos, pairs = logs.qsos, logs.pairs
+    near = np.clip(rows[:, None] + _NEAR, 0, qsos.size - 1)
+    is_own = (qsos.entry[near] == qsos.entry[rows, None]) & (near == rows[:, None] + _NEAR)
+    later = np.where(is_own, qsos.minute[near] - qsos.minute[rows, None], 0)
+    as_sent = np.where(is_own, qsos.numbers(qsos.sent[field][near]), -1)
+    copies = qsos.numbers(qsos.received[field][pairs.partner[near]])
     as_copied = np.where(is_own & pairs.is_paired[near], copies, as_sent)
     # The lines of its own minute, and of the nearest minutes before and after it that have any.
     before = np.where(later < 0, later, -DAY).max(axis=1, keepdims=True)

@@ -21,23 +21,23 @@ _OUTVOTED = 3  # so many logs against each one that differs
 Vote = tuple[int, int]  # the value, and the station whose log has it
 
 
-def steady_fields(q: Qsos) -> list[int]:
+def steady_fields(qsos: Qsos) -> list[int]:
     return [
         index
-        for index, field in enumerate(q.contest.rules.exchange)
+        for index, field in enumerate(qsos.contest.rules.exchange)
         if field.judged and field.type != "report" and (field.type != "serial" or field.values)
     ]
 
 
-def steady_values(q: Qsos, field: int, words: Column) -> Column:
+def steady_values(qsos: Qsos, field: int, words: Column) -> Column:
     """BLANK for what is no legal value."""
-    legal = q.contest.layout().fields[field].values
-    is_serial = q.contest.rules.exchange[field].type == "serial"
+    legal = qsos.contest.layout().fields[field].values
+    is_serial = qsos.contest.rules.exchange[field].type == "serial"
 
     def steady(word: str) -> int:
-        return q.word(ANY_SERIAL if is_serial and word.isdecimal() else legal[word] or "")
+        return qsos.word(ANY_SERIAL if is_serial and word.isdecimal() else legal[word] or "")
 
-    return q.each(words, steady, np.int32)
+    return qsos.each(words, steady, np.int32)
 
 
 def contradicted_values(logs: Compared) -> dict[int, Contradiction]:
@@ -45,30 +45,32 @@ def contradicted_values(logs: Compared) -> dict[int, Contradiction]:
 
 
 def _in(logs: Compared, field: int) -> Iterator[tuple[int, Contradiction]]:
-    q, pairs = logs.qsos, logs.pairs
+    qsos, pairs = logs.qsos, logs.pairs
     is_settled = np.where(
         pairs.is_paired, pairs.theirs(logs.trust.is_vouched[field]), logs.is_answered
     )
-    station = np.where(pairs.is_paired, pairs.theirs(q.owner), q.station)
-    is_in_question = np.zeros(len(q.vocabulary), bool)
+    station = np.where(pairs.is_paired, pairs.theirs(qsos.owner), qsos.station)
+    is_in_question = np.zeros(len(qsos.vocabulary), bool)
     is_in_question[station[~is_settled]] = True
     rows = np.flatnonzero(is_in_question[station] & can_testify(logs))
-    values = steady_values(q, field, q.received[field, rows])
+    values = steady_values(qsos, field, qsos.received[field, rows])
     rows, values = rows[values != BLANK], values[values != BLANK]
     disputed = _where_logs_differ(station[rows], values)
     rows, values = rows[disputed], values[disputed]
-    own_logs = {q.word(q.name_of(entry.station)) for entry in q.entries}
+    own_logs = {qsos.word(qsos.name_of(entry.station)) for entry in qsos.entries}
     for group in groups(station[rows], FEWEST_WITNESSES):
-        group = group[np.argsort(q.minute[rows[group]], kind="stable")]
+        group = group[np.argsort(qsos.minute[rows[group]], kind="stable")]
         own, name = rows[group], station[rows[group[0]]]
-        votes = list(zip(values[group].tolist(), q.owner[own].tolist(), strict=True))
-        right, agreeing, wrong = _outvoted(votes, _may_move(q, field, own))
+        votes = list(zip(values[group].tolist(), qsos.owner[own].tolist(), strict=True))
+        right, agreeing, wrong = _outvoted(votes, _may_move(qsos, field, own))
         # What the station's own log has in any line may well have been sent.
-        said = _said_by(q, field, name) if wrong and name in own_logs else set()
+        said = _said_by(qsos, field, name) if wrong and name in own_logs else set()
         for place in wrong:
             is_open = not is_settled[own[place]] and votes[place][0] not in said
-            if is_open and not _may_be_elsewhere(q, field, own[place], own[values[group] == right]):
-                yield int(own[place]), Contradiction(field, q.vocabulary.words[right], agreeing)
+            if is_open and not _may_be_elsewhere(
+                qsos, field, own[place], own[values[group] == right]
+            ):
+                yield int(own[place]), Contradiction(field, qsos.vocabulary.words[right], agreeing)
 
 
 def _where_logs_differ(stations: Column, values: Column) -> Column:
@@ -80,26 +82,30 @@ def _where_logs_differ(stations: Column, values: Column) -> Column:
     return found
 
 
-def _said_by(q: Qsos, field: int, station: int) -> set[int]:
+def _said_by(qsos: Qsos, field: int, station: int) -> set[int]:
     entries = (
-        n for n, entry in enumerate(q.entries) if q.word(q.name_of(entry.station)) == station
+        n
+        for n, entry in enumerate(qsos.entries)
+        if qsos.word(qsos.name_of(entry.station)) == station
     )
-    sent = np.hstack([q.sent[field, q.rows_of(number)] for number in entries])
-    return set(steady_values(q, field, sent).tolist())
+    sent = np.hstack([qsos.sent[field, qsos.rows_of(number)] for number in entries])
+    return set(steady_values(qsos, field, sent).tolist())
 
 
-def _may_move(q: Qsos, field: int, rows: Column) -> bool:
-    counts_anew = q.contest.field_names[field] in q.contest.rules.scoring.once_per
-    return counts_anew or any(map(calls.is_mobile, q.vocabulary.spelt(np.unique(q.call[rows]))))
+def _may_move(qsos: Qsos, field: int, rows: Column) -> bool:
+    counts_anew = qsos.contest.field_names[field] in qsos.contest.rules.scoring.once_per
+    return counts_anew or any(
+        map(calls.is_mobile, qsos.vocabulary.spelt(np.unique(qsos.call[rows])))
+    )
 
 
-def _may_be_elsewhere(q: Qsos, field: int, row: int, agreeing: Column) -> bool:
+def _may_be_elsewhere(qsos: Qsos, field: int, row: int, agreeing: Column) -> bool:
     """It signed /P only here, or its locator on this band is in no other log."""
-    call = q.call[row]
-    if calls.is_mobile(q.vocabulary.words[call]) and call not in q.call[agreeing]:
+    call = qsos.call[row]
+    if calls.is_mobile(qsos.vocabulary.words[call]) and call not in qsos.call[agreeing]:
         return True
-    is_locator = q.contest.rules.exchange[field].type == "locator"
-    return is_locator and q.band[row] not in q.band[agreeing]
+    is_locator = qsos.contest.rules.exchange[field].type == "locator"
+    return is_locator and qsos.band[row] not in qsos.band[agreeing]
 
 
 def _outvoted(votes: list[Vote], may_move: bool) -> tuple[int, int, list[int]]:

@@ -22,20 +22,20 @@ _LATER_QSOS = 3
 
 
 def notice(checked: Checked) -> Iterator[Noticed]:
-    q = checked.qsos
-    is_bad = q.is_in(checked.counted.verdict, OWN_ERRORS) & ~is_excused(q, checked.judged)
-    for entry, bad in zip(q.entries, q.count(is_bad), strict=True):
+    qsos = checked.qsos
+    is_bad = qsos.is_in(checked.counted.verdict, OWN_ERRORS) & ~is_excused(qsos, checked.judged)
+    for entry, bad in zip(qsos.entries, qsos.count(is_bad), strict=True):
         lines = len(entry.log.qsos)
         is_high = lines >= _FEWEST_LINES and bad >= _HIGH_ERROR_RATE * lines
         if is_high and not entry.refused:
             yield Noticed(Finding("error_rate", entry.station, {"invalid": bad, "lines": lines}))
-        yield from (Noticed(finding, entry=entry) for finding in _conduct(q.contest, entry))
+        yield from (Noticed(finding, entry=entry) for finding in _conduct(qsos.contest, entry))
         for breach in entry.breaches:
             may_cost_the_place = breach.limit.then != "void"
             finding = Finding("limit", entry.station, breach.in_brief())
             yield Noticed(finding, entry=entry if may_cost_the_place else None)
     yield from _cut_short(checked)
-    yield from (Noticed(_same_log(a, b), entry=a) for a, b in twins(q))
+    yield from (Noticed(_same_log(a, b), entry=a) for a, b in twins(qsos))
 
 
 def _same_log(a: Entry, b: Entry) -> Finding:
@@ -45,21 +45,21 @@ def _same_log(a: Entry, b: Entry) -> Finding:
 
 
 def _cut_short(checked: Checked) -> Iterator[Noticed]:
-    q, missed = checked.qsos, defaultdict(list)
-    is_missed = checked.counted.verdict == q.word("not_in_log")
+    qsos, missed = checked.qsos, defaultdict(list)
+    is_missed = checked.counted.verdict == qsos.word("not_in_log")
     rows = np.flatnonzero(is_missed & (checked.judged.by_a_clock == NOBODY))
-    columns = rows, q.station[rows], q.minute[rows]
+    columns = rows, qsos.station[rows], qsos.minute[rows]
     for row, station, minute in zip(*(column.tolist() for column in columns), strict=True):
         missed[station].append((row, minute))
-    words = q.vocabulary.words
-    for number, entry in enumerate(q.entries):
-        last = int(q.minute[q.rows_of(number)].max(initial=0))
+    words = qsos.vocabulary.words
+    for number, entry in enumerate(qsos.entries):
+        last = int(qsos.minute[qsos.rows_of(number)].max(initial=0))
         later = [
             row
-            for row, minute in missed[q.word(q.name_of(entry.station))]
+            for row, minute in missed[qsos.word(qsos.name_of(entry.station))]
             if minute > last
-            if q.contest.scores(
-                entry.category, q.period[row], words[q.band[row]], words[q.mode[row]]
+            if qsos.contest.scores(
+                entry.category, qsos.period[row], words[qsos.band[row]], words[qsos.mode[row]]
             )
         ]
         if len(later) >= _LATER_QSOS or entry.log.cut_short:
@@ -72,7 +72,8 @@ def _conduct(contest: Contest, entry: Entry) -> Iterator[Finding]:
         power = " ".join([entry.log.power, entry.log.category]).upper()
         if re.search(r"\b(HIGH|HP)\b", power) or (watts(entry.log) or 0) > limit:
             yield Finding("high_power", entry.station, {"limit": limit})
-    entered, stated = power_class(contest, entry.category), header_power(contest, entry.log)
+    entered = power_class(contest, entry.category)
+    stated = header_power(contest, entry.log)
     if entered and stated and entered != stated:
         args = {"category": entry.category, "power": entry.log.power or entry.log.category}
         yield Finding("power_class", entry.station, args)

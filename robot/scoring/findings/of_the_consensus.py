@@ -29,13 +29,13 @@ def notice(checked: Checked) -> Iterator[Noticed]:
 
 def what_others_have(checked: Checked, row: int) -> dict[str, Any]:
     """The facts of a line that the other logs contradict."""
-    q, found = checked.qsos, checked.consensus.contradicted[row]
-    words = q.vocabulary.words
-    facts = {"line": int(q.line[row]), "worked": words[q.call[row]], "logs": found.logs}
+    qsos, found = checked.qsos, checked.consensus.contradicted[row]
+    words = qsos.vocabulary.words
+    facts = {"line": int(qsos.line[row]), "worked": words[qsos.call[row]], "logs": found.logs}
     if found.field == CALL:
         return facts | {"right": found.right}
-    field = q.contest.rules.exchange[found.field]
-    logged = as_written(field.type, words[q.received[found.field, row]], "")
+    field = qsos.contest.rules.exchange[found.field]
+    logged = as_written(field.type, words[qsos.received[found.field, row]], "")
     around = [(f"{moment(minute):%H:%M}", f"{serial:03}") for minute, serial in found.around]
     time = f"{moment(int(checked.consensus.in_true_time.qsos.minute[row])):%H:%M}"
     facts |= {"field": field.name, "logged": logged}
@@ -44,10 +44,11 @@ def what_others_have(checked: Checked, row: int) -> dict[str, Any]:
 
 def open_contradictions(checked: Checked) -> list[int]:
     """The contradicted lines that could score, and on which the committee has not ruled."""
-    q, rows = checked.qsos, np.array(sorted(checked.consensus.contradicted), int)
-    is_open = (checked.alone.claim[rows] == q.word("ok")) & (checked.counted.repeats[rows] == 0)
-    is_open &= ~(is_ruled(q, "credit") | is_ruled(q, "void"))[rows]
-    if q.contest.rules.checking.contradicted != "void":
+    qsos = checked.qsos
+    rows = np.array(sorted(checked.consensus.contradicted), int)
+    is_open = (checked.alone.claim[rows] == qsos.word("ok")) & (checked.counted.repeats[rows] == 0)
+    is_open &= ~(is_ruled(qsos, "credit") | is_ruled(qsos, "void"))[rows]
+    if qsos.contest.rules.checking.contradicted != "void":
         is_open &= checked.counted.scores[rows]
     found: list[int] = rows[is_open].tolist()
     return found
@@ -68,12 +69,12 @@ def _sent(args: dict[str, Any]) -> Remedy:
 
 
 def _clock(checked: Checked, number: int, clock: Clock) -> Noticed:
-    q, entry = checked.qsos, checked.qsos.entries[number]
-    own = q.rows_of(number)
-    is_corrected = (q.minute[own] == checked.consensus.in_true_time.qsos.minute[own]).all()
+    qsos, entry = checked.qsos, checked.qsos.entries[number]
+    own = qsos.rows_of(number)
+    is_corrected = (qsos.minute[own] == checked.consensus.in_true_time.qsos.minute[own]).all()
     rows = np.zeros(0, int) if is_corrected else np.flatnonzero(checked.judged.by_a_clock == number)
     rows = rows[checked.is_loss[rows]]
-    lost = int((q.entry[rows] == number).sum())
+    lost = int((qsos.entry[rows] == number).sum())
     args = {"minutes": clock.minutes, "lost": lost, "partners_lost": len(rows) - lost}
     args |= {"logs": clock.logs, "steady": clock.is_steady, "decided": bool(is_corrected)}
     args["shifted"] = entry.shifted
@@ -91,48 +92,55 @@ def _clock(checked: Checked, number: int, clock: Clock) -> Noticed:
 
 
 def _slip(checked: Checked, slip: Slip) -> Noticed:
-    q = checked.qsos
-    rows, decided = slip.copies[checked.judged.by_a_slip[slip.copies]], is_forgiven(q, slip)
+    qsos = checked.qsos
+    rows = slip.copies[checked.judged.by_a_slip[slip.copies]]
+    decided = is_forgiven(qsos, slip)
     own = checked.pairs.partner[rows]
-    own = own[checked.counted.verdict[own] == q.word("partner_error")]  # where both sides lose
+    own = own[checked.counted.verdict[own] == qsos.word("partner_error")]  # where both sides lose
     rows = rows[checked.is_loss[rows]] if not decided else rows[:0]
-    args = slip.args | {"logs": len(set(q.owner[slip.copies].tolist())), "decided": decided}
+    args = slip.args | {"logs": len(set(qsos.owner[slip.copies].tolist())), "decided": decided}
     args |= {"lost": len(own), "partners_lost": len(rows)}
     remedies = [Remedy("forgive", {})] if len(rows) or (len(slip.own) and not decided) else []
     if args.get("throughout") and (len(own) or not decided):  # then the log itself is put right
         remedies, rows = [_sent(args)], np.hstack([rows, own])
-    finding = _about(q.entries[slip.entry], slip.code, args, *remedies)
+    finding = _about(qsos.entries[slip.entry], slip.code, args, *remedies)
     return Noticed(finding, rows, repriced=slip.own[:0] if decided else slip.own)
 
 
 def _contradicted(checked: Checked) -> Iterator[Noticed]:
-    q, by_entry = checked.qsos, defaultdict(list)
-    decided = q.contest.rules.checking.contradicted == "void"
+    qsos, by_entry = checked.qsos, defaultdict(list)
+    decided = qsos.contest.rules.checking.contradicted == "void"
     for row in open_contradictions(checked):
-        by_entry[int(q.entry[row])].append(row)
+        by_entry[int(qsos.entry[row])].append(row)
     for number, rows in by_entry.items():
         lines = [what_others_have(checked, row) for row in rows]
-        remedies = [] if decided else [Remedy("void", {"line": str(x["line"])}) for x in lines]
+        remedies = (
+            [] if decided else [Remedy("void", {"line": str(facts["line"])}) for facts in lines]
+        )
         args = {"count": len(rows), "lines": lines, "decided": decided}
-        yield Noticed(_about(q.entries[number], "contradicted", args, *remedies), np.array(rows))
+        yield Noticed(_about(qsos.entries[number], "contradicted", args, *remedies), np.array(rows))
 
 
 def _own_calls_worked(checked: Checked) -> Iterator[Noticed]:
     """Where a miscopied call costs both sides, the partner's loss is by the rules."""
-    q, own_calls, by_entry = checked.qsos, checked.consensus.own_calls, defaultdict(list)
-    if q.contest.rules.checking.miscopied_call_costs == "both":
+    qsos = checked.qsos
+    own_calls = checked.consensus.own_calls
+    by_entry = defaultdict(list)
+    if qsos.contest.rules.checking.miscopied_call_costs == "both":
         return
     for theirs, ours in sorted(own_calls.items(), key=lambda rows: rows[1]):
-        if checked.counted.verdict[theirs] == q.word("not_in_log"):
-            by_entry[int(q.entry[ours])].append(theirs)
+        if checked.counted.verdict[theirs] == qsos.word("not_in_log"):
+            by_entry[int(qsos.entry[ours])].append(theirs)
     for number, rows in by_entry.items():
-        partners = [q.entries[q.entry[row]].station for row in rows]
-        args = {"lines": [int(q.line[own_calls[row]]) for row in rows], "partners": partners}
-        finding = _about(q.entries[number], "own_call_worked", args)
+        partners = [qsos.entries[qsos.entry[row]].station for row in rows]
+        args = {"lines": [int(qsos.line[own_calls[row]]) for row in rows], "partners": partners}
+        finding = _about(qsos.entries[number], "own_call_worked", args)
         finding.remedies += [_credit(checked, row) for row in rows]
         yield Noticed(finding, np.array(rows))
 
 
 def _credit(checked: Checked, row: int) -> Remedy:
-    q = checked.qsos
-    return Remedy("credit", {"call": _name_of(q.entries[q.entry[row]]), "line": str(q.line[row])})
+    qsos = checked.qsos
+    return Remedy(
+        "credit", {"call": _name_of(qsos.entries[qsos.entry[row]]), "line": str(qsos.line[row])}
+    )

@@ -37,7 +37,8 @@ def with_their_stakes(results: Results, noticed: Sequence[Noticed]) -> Iterator[
     places, scores = _Places(results), _scores_otherwise(results, noticed)
     for number, (finding, _, entry, _) in enumerate(noticed):
         if entry:
-            finding.points, finding.places = entry.final.score, places.moved_without(entry)
+            finding.points = entry.final.score
+            finding.places = places.moved_without(entry)
         else:
             finding.points = sum(abs(new - e.final.score) for e, new in scores[number].items())
             finding.places = places.moved_by(scores[number])
@@ -65,21 +66,21 @@ def _scores_otherwise(results: Results, noticed: Sequence[Noticed]) -> dict[int,
 def _changes(results: Results, noticed: Sequence[Noticed]) -> Iterator[tuple[Cell, int, int]]:
     """The points and the multipliers that a cell would gain."""
     checked, true = results.checked, results.checked.consensus.in_true_time
-    q, counted = true.qsos, checked.counted
+    qsos, counted = true.qsos, checked.counted
     rows = np.hstack([_NO_ROWS, *(own.rows for own in noticed)])
     findings = np.repeat(np.arange(len(noticed)), [len(own.rows) for own in noticed])
-    could_score = (true.alone.claim[rows] == q.word("ok")) & (counted.repeats[rows] == 0)
+    could_score = (true.alone.claim[rows] == qsos.word("ok")) & (counted.repeats[rows] == 0)
     rows, findings = rows[could_score], findings[could_score]
     if not len(rows):
         return
-    worth = checked.worth if q is checked.qsos else worth_of(q)
+    worth = checked.worth if qsos is checked.qsos else worth_of(qsos)
     gains = checked.is_loss[rows]
-    cells: list[Cell] = _tuples(findings, q.entry[rows], worth.part[rows])
+    cells: list[Cell] = _tuples(findings, qsos.entry[rows], worth.part[rows])
     points = np.where(gains, worth.points[rows], 0) - counted.points[rows]
     yield from ((cell, gained, 0) for cell, gained in zip(cells, points.tolist(), strict=True))
     more_lines = (gains.astype(int) - counted.scores[rows]).tolist()
     for rule, value, _ in worth.multipliers:
-        columns = [value, *rules.once_per(q, rule.per)]
+        columns = [value, *rules.once_per(qsos, rule.per)]
         keys = _tuples(*(column[rows] for column in columns), findings)
         lines_now = how_many(rows, counted.scores, *columns).tolist()
         # For each multiplier and finding: how many lines bring it now, and how many would.
