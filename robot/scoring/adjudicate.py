@@ -9,7 +9,7 @@ from robot.scoring.checked import Checked, Claimed
 from robot.scoring.compare import compare, compare_again
 from robot.scoring.consensus.model import Consensus
 from robot.scoring.consensus.weigh import weigh
-from robot.scoring.doubt import doubt_by_itself
+from robot.scoring.doubt import doubt_by_itself, note_conditions
 from robot.scoring.judge import as_really_sent, forgiven_slips, judge_by_partners
 from robot.scoring.model import Entry, Row, Standings
 from robot.scoring.qsos import Qsos
@@ -41,7 +41,7 @@ def claim(contest: Contest, entries: Sequence[Entry]) -> Qsos:
     """Gives each entry its lines and its claimed score."""
     qsos = Qsos(contest, entries)
     alone = judge_alone(qsos)
-    doubt_by_itself(qsos, alone)
+    note_conditions(qsos, doubt_by_itself(qsos, alone))
     counted, _ = count_as_claimed(qsos, alone, worth_of(qsos))
     return Claimed(qsos, alone, counted).qsos
 
@@ -67,20 +67,32 @@ def adjudicate(
 
 
 def _cross_checked(contest: Contest, entries: Sequence[Entry]) -> Checked:
+    """Runs the steps in their order. Each takes the columns that it reads, and returns its own."""
     qsos = Qsos(contest, entries)
     alone = judge_alone(qsos)
     trust = doubt_by_itself(qsos, alone)
+    note_conditions(qsos, trust)
     worth = worth_of(qsos)
     hoped = count_as_claimed(qsos, alone, worth)[1]
     as_logged = compare(qsos, alone, trust)
     consensus = weigh(as_logged, trust)
     logs = _with_the_clocks_that_count(as_logged, trust, consensus)
-    priced = as_really_sent(logs.qsos, forgiven_slips(qsos, consensus))
-    worth = worth if priced is qsos else worth_of(priced)
+    corrected = as_really_sent(logs.qsos, forgiven_slips(qsos, consensus))
+    if corrected is not qsos:  # a time or a sent value was put right
+        worth = worth_of(corrected)
     judged = judge_by_partners(logs, consensus)
     counted = count_as_checked(logs, consensus, judged, worth, hoped)
-    qsos, alone, trust, pairs, is_answered = logs
-    return Checked(qsos, alone, counted, trust, pairs, is_answered, consensus, judged, worth)
+    return Checked(
+        logs.qsos,
+        logs.alone,
+        counted,
+        logs.trust,
+        logs.pairs,
+        logs.is_answered,
+        consensus,
+        judged,
+        worth,
+    )
 
 
 def _with_the_clocks_that_count(
@@ -93,7 +105,7 @@ def _with_the_clocks_that_count(
         for number, clock in consensus.clocks.items()
         if qsos.contest.rules.checking.clocks == "correct"
         and clock.is_steady
-        and not qsos.entries[number].refused
+        and not trust.conditions[number].refused
     ]
     if len(corrected) == len(consensus.clocks):
         return consensus.in_true_time

@@ -20,7 +20,7 @@ def compare(qsos: Qsos, alone: Alone, trust: Trust) -> Compared:
     exact = pair_exactly(qsos, alone)
     trust = doubt_what_was_presumed(qsos, trust, exact)
     pairs = pair_the_rest(qsos, alone, trust, exact)
-    return Compared(qsos, alone, trust, pairs, _is_answered_for(qsos, pairs))
+    return Compared(qsos, alone, trust, pairs, _is_answered_for(qsos, trust, pairs))
 
 
 def compare_again(as_logged: Compared, trust: Trust, clocks: list[Clock]) -> Compared:
@@ -31,7 +31,7 @@ def compare_again(as_logged: Compared, trust: Trust, clocks: list[Clock]) -> Com
     return compare(qsos, judge_alone(qsos), trust)
 
 
-def _is_answered_for(qsos: Qsos, pairs: Pairs) -> Column:
+def _is_answered_for(qsos: Qsos, trust: Trust, pairs: Pairs) -> Column:
     """Whether a line is not paired, although its station's log has this period and this band."""
     present = defaultdict(set)
     rows = firsts(np.flatnonzero(qsos.period != NO_PERIOD), qsos.entry, qsos.period, qsos.band)
@@ -43,7 +43,7 @@ def _is_answered_for(qsos: Qsos, pairs: Pairs) -> Column:
     answers = [
         (qsos.word(qsos.name_of(entry.station)), period, qsos.word(band))
         for number, entry in enumerate(qsos.entries)
-        if entry.is_witness
+        if trust.conditions[number].is_witness
         for period, band in _spoken_for(qsos.contest, entry, present[number])
     ]
     asked, found = np.flatnonzero(~pairs.is_paired), np.zeros(qsos.size, bool)

@@ -43,7 +43,7 @@ def cross_check(logs: Compared, wrong: _Wrong, both_lose: Column, rare: Column) 
 def judge_by_partners(logs: Compared, consensus: Consensus) -> Judged:
     """The consensus changes a verdict only where the contest file or the committee says so."""
     qsos = logs.qsos
-    appearances, needed = _count_appearances(qsos)
+    appearances, needed = _count_appearances(logs)
     verdict = _verdicts(logs, consensus, is_rare(qsos, logs.pairs, appearances, needed))
     causes = _by_a_slip(logs, consensus.slips), _by_a_clock(logs, consensus, verdict)
     return Judged(verdict, *causes, appearances, needed)
@@ -139,7 +139,7 @@ def _by_a_clock(logs: Compared, consensus: Consensus, verdict: Column) -> Column
     if qsos.minute is true.qsos.minute:
         return cause
     is_off = qsos.minute != true.qsos.minute
-    rare = is_rare(true.qsos, true.pairs, *_count_appearances(true.qsos))
+    rare = is_rare(true.qsos, true.pairs, *_count_appearances(true))
     fares_otherwise = verdict != _verdicts(true, consensus, rare)
     is_in_order = logs.alone.fault == BLANK  # or no partner's line has had a say
     is_mispaired = is_in_order & logs.pairs.is_paired & (logs.pairs.partner != true.pairs.partner)
@@ -163,18 +163,27 @@ def _call_in_lines(entry: Entry) -> str:
     return calls.station(next(steady, entry.station))
 
 
-def _count_appearances(qsos: Qsos) -> tuple[Column, Column]:
-    checking = qsos.contest.rules.checking
+def _count_appearances(logs: Compared) -> tuple[Column, Column]:
+    """For each line: how many logs of its period have the station worked, and how many must."""
+    qsos, checking = logs.qsos, logs.qsos.contest.rules.checking
     if not (checking.min_logs or checking.min_logs_percent):
         return np.zeros(qsos.size, np.int32), np.zeros(qsos.size, np.int32)
     places = np.unique(key(qsos.period, qsos.station), return_inverse=True)[1]
     heard = firsts(np.flatnonzero(qsos.station != qsos.owner), places, qsos.owner)
     appearances = np.bincount(places[heard], minlength=qsos.size)[places]
-    doubted = qsos.is_in(
-        qsos.owner, (qsos.name_of(entry.station) for entry in qsos.entries if not entry.is_witness)
+    by_percent = (_logs_in_its_period(logs) * checking.min_logs_percent + 99) // 100
+    return appearances, np.maximum(checking.min_logs, by_percent)
+
+
+def _logs_in_its_period(logs: Compared) -> Column:
+    """For each line, how many stations have lines in its period. Damaged logs are left out."""
+    qsos = logs.qsos
+    damaged = (
+        qsos.name_of(entry.station)
+        for entry, condition in zip(qsos.entries, logs.trust.conditions, strict=True)
+        if not condition.is_witness
     )
-    active = qsos.period[firsts(np.flatnonzero(~doubted), qsos.period, qsos.owner)]
-    logs = np.bincount(active, minlength=len(qsos.contest.periods) + 1)[qsos.period]
-    return appearances, np.maximum(
-        checking.min_logs, (logs * checking.min_logs_percent + 99) // 100
-    )
+    sound = np.flatnonzero(~qsos.is_in(qsos.owner, damaged))
+    active = qsos.period[firsts(sound, qsos.period, qsos.owner)]
+    counts: Column = np.bincount(active, minlength=len(qsos.contest.periods) + 1)[qsos.period]
+    return counts

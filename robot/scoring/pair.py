@@ -10,7 +10,7 @@ import numpy as np
 from robot.formats.log.columnar import BLANK, Column
 from robot.formats.log.model import NO_TIME
 from robot.scoring.columns import all_of, any_of, join, key
-from robot.scoring.qsos import Qsos, natural
+from robot.scoring.qsos import Qsos, by_exchanges
 from robot.scoring.steps import NOBODY, Alone, Pairs, Trust
 from robot.terms.calls import edits
 
@@ -204,7 +204,7 @@ class _Pairing:
                     unused,
                     first.minute,
                     second.minute,
-                    natural(first) + natural(second),
+                    by_exchanges(first) + by_exchanges(second),
                 ),
                 *(own, other, first.call, second.call, first.mode, second.mode, ours, theirs),
             )

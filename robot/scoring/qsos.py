@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from robot.formats.log.columnar import (
+    BLANK,
     HEAD,
     Column,
     QsosInRows,
@@ -24,7 +25,7 @@ from robot.scoring.model import Entry
 from robot.terms import calls
 
 
-def natural(qso: Qso) -> list[str]:
+def by_exchanges(qso: Qso) -> list[str]:
     """A sort key of both exchanges, under which serial 9 comes before serial 10."""
     return [value.zfill(6) for value in qso.sent + qso.received]
 
@@ -57,6 +58,7 @@ class Qsos:
         self.owner = self.of_entry([self.word(self.name_of(e.station)) for e in entries], np.int32)
         self.table: ExtraTable | None = None  # whose own rules it is scored by
         self.period = self._periods()
+        self.usual = self._usual()  # by entry and field: the value that it sends every time
 
     def name_of(self, station: str) -> str:
         """As the columns `station` and `owner` have it."""
@@ -87,14 +89,17 @@ class Qsos:
     def having_sent(self, corrections: Iterable[tuple[int, Column, int]]) -> "Qsos":
         """A copy with other sent values: each a field, some rows of one entry, and the word."""
         twin = copy.copy(self)
-        twin.sent, twin.entries = self.sent.copy(), list(self.entries)
+        twin.sent, twin.usual = self.sent.copy(), list(self.usual)
         for field, rows, word in corrections:
-            twin.sent[field, rows], number = word, self.entry[rows[0]]
-            entry = twin.entries[number]
-            if 2 * len(rows) > len(entry.log.qsos) and field in entry.usual:
-                usual = entry.usual | {field: self.vocabulary.words[word]}
-                twin.entries[number] = replace(entry, usual=usual)
+            twin.sent[field, rows] = word
+            number = self.entry[rows[0]]
+            if 2 * len(rows) > len(self.entries[number].log.qsos) and field in twin.usual[number]:
+                twin.usual[number] = twin.usual[number] | {field: self.vocabulary.words[word]}
         return twin
+
+    def usual_values(self, field: int) -> Column:
+        """For each line, what its entry usually sends in this field; BLANK if nothing is usual."""
+        return self.of_entry([self.word(own.get(field, "")) for own in self.usual], np.int32)
 
     def word(self, text: str) -> int:
         return self.vocabulary[text]
@@ -143,6 +148,30 @@ class Qsos:
         ]
         return first_of(spans, NO_PERIOD, self.size).astype(np.int16)
 
+    def _usual(self) -> list[dict[int, str]]:
+        """Finds the values that a station keeps for the whole contest, such as its locator."""
+        rules = self.contest.rules
+        usual: list[dict[int, str]] = [{} for _ in self.entries]
+        for index, field in enumerate(rules.exchange):
+            is_serial = field.type == "serial"
+            varies = field.type in ("report", "number") or (is_serial and not field.values)
+            if varies or field.name in rules.scoring.once_per:
+                continue
+            for number, value in self._commonest_sent(index).items():
+                if not (is_serial and value.isdigit()):  # a member's number is kept, a serial not
+                    usual[number][index] = value
+        return usual
+
+    def _commonest_sent(self, field: int) -> dict[int, str]:
+        """By entry, the value that most of its lines have sent; of equals, the earliest."""
+        sent = self.sent[field]
+        rows = np.flatnonzero(sent != BLANK)
+        keys = key(self.entry[rows], sent[rows])
+        _, first, counts = np.unique(keys, return_index=True, return_counts=True)
+        rarest_first = rows[first[np.lexsort((-first, counts))]]
+        values = self.vocabulary.spelt(sent[rarest_first])
+        return dict(zip(self.entry[rarest_first].tolist(), values, strict=True))
+
     def _gather(self) -> None:
         """Only the careful reader's lines can have illegal or guessed values."""
         logs = [entry.log.qsos for entry in self.entries]
@@ -175,7 +204,7 @@ class Qsos:
         crowded = np.flatnonzero(np.isin(moments[order], with_repeats))
         rows = order[crowded]
         ranks = [
-            (moment, natural(qso), qso.mark, qso.band, qso.mode, qso.khz, row)
+            (moment, by_exchanges(qso), qso.mark, qso.band, qso.mode, qso.khz, row)
             for moment, qso, row in zip(
                 moments[rows].tolist(), self.as_objects(rows), rows.tolist(), strict=True
             )

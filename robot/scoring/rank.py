@@ -71,29 +71,22 @@ def tie_breaks(contest: Contest, row: Row) -> list[int]:
 
 
 def note_distances(checked: Checked, table: list[tuple[Row, Entry]]) -> None:
-    """Each row's own locator, and its ODX: the farthest QSO that scored and is not contradicted."""
+    """Gives each row its locator and its ODX, the farthest QSO that scored and is not in doubt."""
     qsos = as_really_sent(checked.qsos, forgiven_slips(checked.qsos, checked.consensus))
     if (index := qsos.contest.field_of("locator", "square")) is None:
         return
     km = np.where(checked.counted.scores, between_locators(qsos, distance), 0)
-    words = qsos.vocabulary.words
-    km[
-        [
-            row
-            for row, found in checked.consensus.contradicted.items()
-            if found.field in (CALL, index)
-        ]
-    ] = 0
-    numbers = {entry: number for number, entry in enumerate(checked.qsos.entries)}
+    contradicted = checked.consensus.contradicted
+    km[[row for row, found in contradicted.items() if found.field in (CALL, index)]] = 0
+    numbers = {entry: number for number, entry in enumerate(qsos.entries)}
+    words, locators = qsos.vocabulary.words, qsos.received[index]
     for row, entry in table:
         own = qsos.rows_of(numbers[entry])
-        sent = qsos.entries[numbers[entry]].usual.get(index, "")
+        sent = qsos.usual[numbers[entry]].get(index, "")
         row.locator = sent if is_locator(sent) else ""
         if km[own].any():
             best = own.start + np.flatnonzero(km[own] == km[own].max())
-            row.odx = min(
-                (words[qsos.call[n]], words[qsos.received[index, n]], int(km[n])) for n in best
-            )
+            row.odx = min((words[qsos.call[n]], words[locators[n]], int(km[n])) for n in best)
 
 
 def draw_seed(rows: Iterable[Row]) -> str:

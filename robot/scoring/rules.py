@@ -130,9 +130,8 @@ def own_multiplier(qsos: Qsos, rule: Multiplier) -> Column:
     """For `own = "always"`: what the entrant would be worth to itself."""
     counts = fits(qsos, rule, entrants(qsos)) & qsos.of_entry(entries_that_fit(qsos, rule.entrant))
     field = field_counted(qsos.contest, rule)
-    if field is not None and any(field in entry.usual for entry in qsos.entries):  # not a slip
-        usual = [qsos.word(entry.usual.get(field, "")) for entry in qsos.entries]
-        counts &= qsos.sent[field] == qsos.of_entry(usual, np.int32)
+    if field is not None and any(field in own for own in qsos.usual):
+        counts &= qsos.sent[field] == qsos.usual_values(field)  # any other value is a slip
     return np.where(counts, _counted(qsos, rule, entrants(qsos)), BLANK)
 
 

@@ -20,9 +20,24 @@ class Alone(NamedTuple):
     breaches: dict[int, list[Breach]]  # by entry: of the limits on time, bands and modes
 
 
+class Condition(NamedTuple):
+    """What is amiss with one log as a whole."""
+
+    refused: bool  # not one of its lines can be scored
+    swapped: bool  # its sent and received columns have changed places
+    stuck_serial: str  # the serial number that all its lines have sent, if there is one
+    wrongly_sent: list[tuple[int, int]]  # lines, each with a field that its station cannot send so
+
+    @property
+    def is_witness(self) -> bool:
+        """Whether the log may be held against others. A damaged one may only confirm."""
+        return not (self.refused or self.swapped)
+
+
 class Trust(NamedTuple):
     """How far each line may be held against the partner's."""
 
+    conditions: list[Condition]  # by entry
     is_witness: Column  # or its log is so damaged that it may only confirm
     is_vouched: Column  # field by field: the log gives a sent value, and we do not doubt it
     findings: list[tuple[int, Finding]]  # each with the number of its entry
