@@ -16,6 +16,13 @@ from robot.scoring.model import Line
 from robot.scoring.steps import NOBODY
 from robot.terms.when import moment
 
+# Reports store two different things as the fact "disputed", and the verdict tells them apart.
+# The receiver has what was sent, and the sender's log is wrong. That is said to the receiver with
+# "busted_call" or "busted_exchange", and to the sender with "partner_error".
+_BY_THE_SENDERS_SLIP = {"disputed": True}
+# With "not_in_log": the partner's log has the QSO, but with the partner's own call in it.
+_LOGGED_UNDER_ITS_OWN_CALL = {"disputed": True}
+
 _MISCOPIES = ("busted_call", "busted_exchange")
 _CAUSES = {
     "busted_call": "call",
@@ -141,20 +148,15 @@ class Losses:
                     "own": f"{moment(qso.minute):%H:%M}",
                     "theirs": f"{moment(partner.qso.minute):%H:%M}",
                 }
-            case "busted_call" if qso.station == line.owner:
-                return {"own_call": True}
-            case "busted_call" if partner:
-                if self._checked.judged.by_a_slip[row]:
-                    return {"right": partner.owner, "disputed": True}
-                return {"right": self._really_sent.get(row, {}).get(CALL, partner.owner)}
-            case "busted_call" | "busted_exchange":
+            case "busted_call":
+                return self._of_a_call(row, line)
+            case "busted_exchange":
                 return self._of_an_exchange(row, line)
             case "partner_error" if partner:
-                return self._of_a_partners_error(
-                    int(self._checked.pairs.partner[row]), partner, line
-                )
+                partners_row = int(self._checked.pairs.partner[row])
+                return self._of_a_partners_error(partners_row, partner, line)
             case "not_in_log" if row in self._checked.consensus.own_calls:
-                return {"disputed": True}
+                return dict(_LOGGED_UNDER_ITS_OWN_CALL)
             case "too_few_logs":
                 return {"count": line.appearances, "needed": line.needed} | self._doubts(row)
             case "no_log":
@@ -176,23 +178,35 @@ class Losses:
             return {"others": what_others_have(self._checked, row)}
         return {"like": like} if (like := consensus.uniques.get(row)) else {}
 
+    def _of_a_call(self, row: int, line: Line) -> dict[str, Any]:
+        if line.qso.station == line.owner:
+            return {"own_call": True}
+        if not line.partner:  # the other logs contradict it
+            return self._of_an_exchange(row, line)
+        if by_a_slip := self._of_a_slip(row):
+            return {"right": line.partner.owner} | by_a_slip
+        return {"right": self._really_sent.get(row, {}).get(CALL, line.partner.owner)}
+
+    def _of_a_slip(self, row: int) -> dict[str, Any]:
+        return dict(_BY_THE_SENDERS_SLIP) if self._checked.judged.by_a_slip[row] else {}
+
     def _of_an_exchange(self, row: int, line: Line) -> dict[str, Any]:
         contest, received = self._qsos.contest, line.qso.received
-        disputed = {"disputed": True} if self._checked.judged.by_a_slip[row] else {}
+        by_a_slip = self._of_a_slip(row)
         if line.partner and (wrong := self._miscopied(row, line, line.partner)):
-            return {"fields": wrong} | disputed
+            return {"fields": wrong} | by_a_slip
         illegal = self._layout.illegal(received)
         if not illegal and row in self._checked.consensus.contradicted:
             return self._doubts(row)
         index = [*illegal, line.wrong_kind - 1][0]
         facts = {"field": contest.field_names[index], "value": received[index]}
-        return facts | (disputed if illegal else {"kind": "wrong"})
+        return facts | (by_a_slip if illegal else {"kind": "wrong"})
 
     def _of_a_partners_error(self, row: int, receiver: Line, sender: Line) -> dict[str, Any]:
-        disputed = {"disputed": True} if self._checked.judged.by_a_slip[row] else {}
+        by_a_slip = self._of_a_slip(row)
         if receiver.qso.station != sender.owner:
-            return {"call": receiver.qso.call} | disputed
-        return {"fields": self._miscopied(row, receiver, sender)} | disputed
+            return {"call": receiver.qso.call} | by_a_slip
+        return {"fields": self._miscopied(row, receiver, sender)} | by_a_slip
 
     def _miscopied(self, row: int, receiver: Line, sender: Line) -> list[tuple[str, str, str]]:
         """For each miscopied field: its name, what was logged and what was sent."""

@@ -11,6 +11,7 @@ from robot.rules.contest import CHECKLOG
 from robot.rules.limits import Limit
 
 Status = Literal["ranked", "unranked", "checklog", "disqualified", "absent"]
+Diploma = Literal["", "place", "participation"]
 Where = tuple[int, str, str]  # period, band and mode, each blank if it does not matter
 
 NOT_INVALID = frozenset({"ok", "no_log", "dupe", "not_in_category", "not_allowed", "over_limit"})
@@ -195,7 +196,7 @@ class Row(Struct):
     multipliers: int
     score: int
     award: str = ""
-    diploma: Literal["", "place", "participation"] = ""
+    diploma: Diploma = ""
     station: str = ""
     slot: str = ""
     parts: list[tuple[str, int, int]] = []  # each period's or band's points and multipliers

@@ -1,17 +1,18 @@
 """Places, prizes, kinds of diploma and the draw."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 
 import numpy as np
 
 from robot.formats.log.model import without_contact_details
 from robot.rules.contest import CHECKLOG, Contest
+from robot.rules.schema import PlaceDiploma
 from robot.scoring.checked import Checked
 from robot.scoring.consensus.model import CALL
 from robot.scoring.judge import as_really_sent, forgiven_slips
-from robot.scoring.model import Entry, Row, Status
+from robot.scoring.model import Diploma, Entry, Row, Status
 from robot.scoring.rules import between_locators
 from robot.terms.locator import distance, is_locator
 from robot.text.outside import one_line
@@ -21,39 +22,41 @@ _CLUB_LETTERS = 32  # for a cell of the results
 
 def rank(contest: Contest, entries: Sequence[Entry], checked: bool) -> list[tuple[Row, Entry]]:
     """The results table, in order. Unchecked, it goes by the claimed scores."""
-    order = [*contest.categories, "", CHECKLOG]
+    categories = [*contest.categories, "", CHECKLOG]
     unranked = contest.stations(contest.rules.scoring.unranked)
     table = [(_row(entry, unranked, checked), entry) for entry in entries]
-    for row, _ in table if contest.rules.scoring.home_and_abroad_apart else ():
-        if row.category in contest.categories:
-            row.group = where_from(contest, row.call)
+    if contest.rules.scoring.home_and_abroad_apart:
+        for row, _ in table:
+            if row.category in contest.categories:
+                row.group = where_from(contest, row.call)
 
-    def merit(item: tuple[Row, Entry]) -> tuple[int, ...]:
-        return (-item[0].score, *(tie_breaks(contest, item[0]) if checked else ()))
+    def merit(row: Row) -> tuple[int, ...]:
+        return (-row.score, *(tie_breaks(contest, row) if checked else ()))
 
-    table.sort(
-        key=lambda item: (
-            order.index(item[0].category),
-            item[0].group == "abroad",
-            item[0].status == "disqualified",
-            merit(item),
-            item[0].call,
-            item[0].slot,
-        )
-    )
-    for _, category in groupby(table, key=lambda item: item[0].ranking):
-        items = list(category)
-        ranked = [item for item in items if item[0].status == "ranked"]
-        place = 1
-        for _, equals in groupby(ranked, key=merit):
-            rows = [row for row, _ in equals]
-            for row in rows:
-                row.place = place
-            place += len(rows)
-        for row, entry in items if checked else ():
-            if not entry.is_turned_away:
-                _award(contest, row, len(ranked))
+    def position(row: Row) -> tuple[object, ...]:
+        ranking = categories.index(row.category), row.group == "abroad"
+        return ranking, row.status == "disqualified", merit(row), row.call, row.slot
+
+    table.sort(key=lambda item: position(item[0]))
+    for _, group in groupby(table, key=lambda item: item[0].ranking):
+        rivals = list(group)
+        ranked = [row for row, _ in rivals if row.status == "ranked"]
+        _give_places(ranked, merit)
+        for row, entry in rivals:
+            if checked and not entry.is_turned_away:
+                row.award = _prize(contest, row, len(ranked))
+                row.diploma = _diploma(contest, row)
     return table
+
+
+def _give_places(ranked: list[Row], merit: Callable[[Row], tuple[int, ...]]) -> None:
+    """Numbers rows that are in order. Equals share a place, and the next places are left out."""
+    place = 1
+    for _, group in groupby(ranked, key=merit):
+        equals = list(group)
+        for row in equals:
+            row.place = place
+        place += len(equals)
 
 
 def where_from(contest: Contest, call: str) -> str:
@@ -140,25 +143,32 @@ def has_lost_its_place(entry: Entry, table: str = "") -> bool:
     return entry.unranked or entry.is_turned_away or bool(entry.lacks) or by_the_rules
 
 
-def _award(contest: Contest, row: Row, ranked: int) -> None:
-    diplomas = contest.rules.diplomas
-    wanted = diplomas.for_check_logs if row.status == "checklog" else diplomas.for_taking_part
-    if wanted and row.status != "disqualified":
-        row.diploma = "participation"
-    if row.place is None:
-        return
+def _prize(contest: Contest, row: Row, ranked: int) -> str:
+    """The first award that fits the row's place, where so many entries are `ranked` with it."""
     for award in contest.rules.awards:
         if (
-            row.category in (award.categories or contest.categories)
+            row.place is not None
+            and row.category in (award.categories or contest.categories)
             and award.from_place <= row.place <= award.to_place
             and ranked >= award.min_ranked
         ):
-            row.award = award.prize
-            break
+            return award.prize
+    return ""
+
+
+def _diploma(contest: Contest, row: Row) -> Diploma:
+    """The kind of diploma for a row that has its place and its prize."""
+    diplomas = contest.rules.diplomas
     for rule in diplomas.with_place:
-        if isinstance(rule.to_place, int):
-            reached = row.place <= rule.to_place
-        else:
-            reached = rule.to_place == "all" or bool(row.award)
-        if reached and row.category in (rule.categories or contest.categories):
-            row.diploma = "place"
+        if _has_reached(row, rule) and row.category in (rule.categories or contest.categories):
+            return "place"
+    wanted = diplomas.for_check_logs if row.status == "checklog" else diplomas.for_taking_part
+    return "participation" if wanted and row.status != "disqualified" else ""
+
+
+def _has_reached(row: Row, rule: PlaceDiploma) -> bool:
+    if row.place is None:
+        return False
+    if isinstance(rule.to_place, int):
+        return row.place <= rule.to_place
+    return rule.to_place == "all" or bool(row.award)

@@ -121,28 +121,31 @@ def reports(
             is_turned_away=entry.is_turned_away,
             median_percent=median,
         )
-        for finding in about_it:
-            if finding.code == "contradicted" and not finding.args["decided"]:
-                report.contradicted = finding.args["lines"]
-            elif finding.code == "unique_call":
-                report.uniques = finding.args["calls"]
+        _add_the_lines_in_doubt(report, about_it)
         _name_the_limits(report)
         yield report, entry
 
 
+def _add_the_lines_in_doubt(report: Report, findings: list[Finding]) -> None:
+    """Adds the lines that the other logs contradict, and the calls that no other log has."""
+    for finding in findings:
+        if finding.code == "contradicted" and not finding.args["decided"]:
+            report.contradicted = finding.args["lines"]
+        elif finding.code == "unique_call":
+            report.uniques = finding.args["calls"]
+
+
 def _name_the_limits(report: Report) -> None:
-    voiding = [
-        breach
-        for breach in report.breaches
-        if breach.limit.then == "void" and not breach.limit.table
-    ]
+    """Adds to each loss by a limit the figures of the first limit that voids its line."""
     facts = {
         line: breach.excess(figure)
-        for breach in reversed(voiding)
+        for breach in reversed(report.breaches)
+        if breach.limit.then == "void" and not breach.limit.table
         for line, _, figure in breach.lines
     }
     for loss in report.losses if facts else ():
-        loss.args |= facts.get(loss.line, {}) if loss.verdict == "over_limit" else {}
+        if loss.verdict == "over_limit":
+            loss.args |= facts.get(loss.line, {})
 
 
 def _median_percent(results: Results) -> float | None:

@@ -191,7 +191,7 @@ def _digital_mode(qsos: Qsos) -> Column:
     return np.asarray(mode)
 
 
-def share(amount: int | str, worth: Column) -> Column | int:
+def in_points(amount: int | str, worth: Column) -> Column | int:
     """A credit or a penalty: either points, or a percentage of the QSO's own."""
     return amount if isinstance(amount, int) else worth.astype(int) * int(amount[:-1]) // 100
 

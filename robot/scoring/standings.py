@@ -60,7 +60,7 @@ def standings(
     found = []
     first_rows = {row.station: row for row in reversed([*rows, *absent])}
     for table in contest.rules.tables:
-        before = sorted((r for r in earlier if _has(table, r)), key=lambda r: r.day)
+        before = sorted((r for r in earlier if _has_shares(table, r)), key=lambda r: r.day)
         rounds = [*(before if table.season else ()), Round(contest.rules.date, rows)]
         sections = _by_section(table, rounds)
         days = [str(round.day) for round in rounds] if table.season else []
@@ -72,12 +72,12 @@ def standings(
                 if line.place:
                     placing = Placing(title, line.place, line.name, line.score)
                     placing.on_diploma = _earns_a_diploma(table, line.place, ending)
-                    _tell(_holders(brought, first_rows, table.key in ending.ends), placing)
+                    _give_placing(_holders(brought, first_rows, table.key in ending.ends), placing)
             found.append(Standings(title, lines, days))
     return found
 
 
-def _has(table: ExtraTable, round: Round) -> bool:
+def _has_shares(table: ExtraTable, round: Round) -> bool:
     return any(share.table == table.key for row in round.rows for share in row.shares)
 
 
@@ -105,7 +105,7 @@ def _whose(table: ExtraTable, row: Row, share: Share) -> str:
 
 
 def _ranked(
-    table: ExtraTable, all_: list[list[Brought]]
+    table: ExtraTable, contenders: list[list[Brought]]
 ) -> Iterator[tuple[TableLine, list[Brought]]]:
     def merit(item: tuple[TableLine, list[Brought]]) -> tuple[int, ...]:
         line, rounds = item
@@ -113,7 +113,7 @@ def _ranked(
         ties = next(share.ties for brought in rounds for _, share in brought)
         return len(stations) < (table.min_members or 0), -line.score, *ties
 
-    lines = sorted(((_line(table, r), r) for r in all_), key=lambda x: (merit(x), x[0].name))
+    lines = sorted(((_line(table, r), r) for r in contenders), key=lambda x: (merit(x), x[0].name))
     place = 1
     for (too_few, *_), group in groupby(lines, key=merit):
         equals = list(group)
@@ -155,7 +155,7 @@ def _holders(rounds: list[Brought], first_rows: dict[str, Row], is_final: bool) 
     return list(holders.values())
 
 
-def _tell(rows: list[Row], placing: Placing) -> None:
+def _give_placing(rows: list[Row], placing: Placing) -> None:
     for row in rows:
         row.placings.append(placing)
         if placing.on_diploma:

@@ -67,47 +67,57 @@ def count_as_checked(
     logs: Compared, consensus: Consensus, judged: Judged, worth: Worth, hoped: Sequence[Worked] = ()
 ) -> Counted:
     """Gives each entry its final score, and which of the multipliers `hoped` for it has lost."""
-    qsos, pairs = logs.qsos, logs.pairs
-    checking, credited = qsos.contest.rules.checking, is_ruled(qsos, "credit")
-    in_full = qsos.is_in(
-        judged.verdict, ["ok"] if "no_log" in checking.credit else ["ok", "no_log"]
-    )
-    scores = in_full | _earns_credit(qsos, pairs, judged)
-    excused = is_excused(qsos, judged)
+    qsos, rules_of_multipliers = logs.qsos, logs.qsos.contest.rules.multipliers
+    credited, excused = is_ruled(qsos, "credit"), is_excused(qsos, judged)
+    may_score = _scores_in_full(qsos, judged) | _earns_credit(qsos, logs.pairs, judged)
     verdict, scores, repeats = _struck(
-        qsos, logs.alone, worth, judged.verdict, scores, credited, excused
+        qsos, logs.alone, worth, judged.verdict, may_score, credited, excused
     )
-
-    def by_verdict(amounts: Iterable[tuple[str, int | str]], otherwise: Column | int) -> Column:
-        choices = [
-            (verdict == qsos.word(name), rules.share(amount, worth.points))
-            for name, amount in amounts
-        ]
-        return first_of(choices, otherwise, qsos.size)
-
-    def brings(offered: Offered) -> Column:
-        """A line with partial credit brings a multiplier only if that field was copied right."""
-        field = rules.field_counted(qsos.contest, offered.rule)
-        if field is None or "busted_exchange" not in checking.credit:
-            return scores
-        busted = verdict == qsos.word("busted_exchange")
-        forgiven = forgiven_slips(qsos, consensus)
-        return all_of([scores, ~(busted & is_miscopied(logs, field, forgiven))])
-
-    credit = by_verdict(checking.credit.items(), worth.points)
-    points = np.where(scores, credit, -by_verdict(checking.penalty.items(), 0))
-    counted = Counted(verdict, scores, points, repeats)
-    got = [multipliers.worked(qsos, x, brings(x), scores) for x in worth.multipliers]
+    counted = Counted(verdict, scores, _points_as_checked(qsos, worth, verdict, scores), repeats)
+    got = [
+        multipliers.worked(qsos, offered, _may_bring(logs, consensus, counted, offered), scores)
+        for offered in worth.multipliers
+    ]
     invalid = qsos.count(~qsos.is_in(verdict, NOT_INVALID))
     errors = qsos.count(_own_errors(logs, consensus, judged, verdict) & ~excused)
     tallies = _tallies(qsos, worth, counted, got)
     for number, entry in enumerate(qsos.entries):
-        entry.final = tallies[number]
-        entry.invalid = invalid[number]
-        entry.errors = errors[number]
-    for lost in zip(qsos.contest.rules.multipliers, hoped, got, strict=False):
-        multipliers.note_the_lost(qsos, *lost)
+        entry.final, entry.invalid, entry.errors = tallies[number], invalid[number], errors[number]
+    for rule, as_claimed, as_checked in zip(rules_of_multipliers, hoped, got, strict=False):
+        multipliers.note_the_lost(qsos, rule, as_claimed, as_checked)
     return counted
+
+
+def _scores_in_full(qsos: Qsos, judged: Judged) -> Column:
+    """Whether a line is confirmed, or is with a station without a log where that is enough."""
+    needs_a_log = "no_log" in qsos.contest.rules.checking.credit
+    return qsos.is_in(judged.verdict, ["ok"] if needs_a_log else ["ok", "no_log"])
+
+
+def _points_as_checked(qsos: Qsos, worth: Worth, verdict: Column, scores: Column) -> Column:
+    """Each line's points or partial credit if it scores, and else its penalty, below 0."""
+    checking = qsos.contest.rules.checking
+
+    def by_verdict(amounts: Iterable[tuple[str, int | str]], otherwise: Column | int) -> Column:
+        choices = [
+            (verdict == qsos.word(name), rules.in_points(amount, worth.points))
+            for name, amount in amounts
+        ]
+        return first_of(choices, otherwise, qsos.size)
+
+    credit = by_verdict(checking.credit.items(), worth.points)
+    return np.where(scores, credit, -by_verdict(checking.penalty.items(), 0))
+
+
+def _may_bring(logs: Compared, consensus: Consensus, counted: Counted, offered: Offered) -> Column:
+    """Whether a line may bring its multiplier. With partial credit, that field must be right."""
+    qsos = logs.qsos
+    field = rules.field_counted(qsos.contest, offered.rule)
+    if field is None or "busted_exchange" not in qsos.contest.rules.checking.credit:
+        return counted.scores
+    busted = counted.verdict == qsos.word("busted_exchange")
+    forgiven = forgiven_slips(qsos, consensus)
+    return all_of([counted.scores, ~(busted & is_miscopied(logs, field, forgiven))])
 
 
 def _own_errors(logs: Compared, consensus: Consensus, judged: Judged, verdict: Column) -> Column:

@@ -41,10 +41,14 @@ def steady_values(qsos: Qsos, field: int, words: Column) -> Column:
 
 
 def contradicted_values(logs: Compared) -> dict[int, Contradiction]:
-    return {row: found for field in steady_fields(logs.qsos) for row, found in _in(logs, field)}
+    return {
+        row: found
+        for field in steady_fields(logs.qsos)
+        for row, found in _contradicted_in(logs, field)
+    }
 
 
-def _in(logs: Compared, field: int) -> Iterator[tuple[int, Contradiction]]:
+def _contradicted_in(logs: Compared, field: int) -> Iterator[tuple[int, Contradiction]]:
     qsos, pairs = logs.qsos, logs.pairs
     is_settled = np.where(
         pairs.is_paired, pairs.theirs(logs.trust.is_vouched[field]), logs.is_answered
@@ -55,8 +59,8 @@ def _in(logs: Compared, field: int) -> Iterator[tuple[int, Contradiction]]:
     rows = np.flatnonzero(is_in_question[station] & can_testify(logs))
     values = steady_values(qsos, field, qsos.received[field, rows])
     rows, values = rows[values != BLANK], values[values != BLANK]
-    disputed = _where_logs_differ(station[rows], values)
-    rows, values = rows[disputed], values[disputed]
+    differ = _where_logs_differ(station[rows], values)
+    rows, values = rows[differ], values[differ]
     own_logs = {qsos.word(qsos.name_of(entry.station)) for entry in qsos.entries}
     for group in groups(station[rows], FEWEST_WITNESSES):
         group = group[np.argsort(qsos.minute[rows[group]], kind="stable")]

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from robot.rules.tables import GROUPS
+from robot.rules.contest import Contest
+from robot.rules.tables import GROUPS, ExtraTable
 from robot.scoring.adjudicate import Results
 from robot.scoring.findings.stakes import Noticed
 from robot.scoring.groups import group_key
@@ -13,28 +14,41 @@ from robot.scoring.model import Finding, Remedy
 from robot.terms import calls
 from robot.terms.calls import edits
 
+Members = dict[str, str]  # each station, with its spelling of the club's or team's name
+
 
 def notice(results: Results) -> Iterator[Noticed]:
-    """Clubs or teams that may be one, and those with too many members."""
+    """Finds the clubs or teams that may be one, and those with too many members."""
     seen = set()
     for table in (table for table in results.contest.rules.tables if table.add_up in GROUPS):
-        groups: dict[str, dict[str, str]] = defaultdict(dict)  # each member's spelling
-        for row in results.rows:
-            for share in (share for share in row.shares if share.table == table.key):
-                groups[group_key(share.name, table.add_up)][row.station] = share.name
+        groups = _groups(results, table)
         keys = sorted(groups, key=lambda key: (-len(groups[key]), key))
         for place, key in enumerate(keys):
-            (call, name), members = min(groups[key].items()), len(groups[key])
             like = next((other for other in keys[:place] if _are_alike(key, other)), None)
             if like and (table.add_up, key) not in seen:
                 seen.add((table.add_up, key))
-                args = {"kind": table.add_up, "name": name, "like": min(groups[like].items())[1]}
+                name, other = (min(groups[own].items())[1] for own in (key, like))
+                args = {"kind": table.add_up, "name": name, "like": other}
                 yield from (Noticed(_similar_name(member, args)) for member in groups[key])
-            reserves = results.contest.stations(table.reserves)
-            if table.reserves and len(groups[key].keys() - reserves) > (table.best or 0):
-                yield Noticed(Finding("no_reserve", call, {"name": name, "count": members}))
-            if members > (table.max_members or members):
-                yield Noticed(Finding("too_many_members", call, {"name": name, "count": members}))
+            yield from map(Noticed, _of_its_size(results.contest, table, groups[key]))
+
+
+def _groups(results: Results, table: ExtraTable) -> dict[str, Members]:
+    groups: dict[str, Members] = defaultdict(dict)
+    for row in results.rows:
+        for share in row.shares:
+            if share.table == table.key:
+                groups[group_key(share.name, table.add_up)][row.station] = share.name
+    return groups
+
+
+def _of_its_size(contest: Contest, table: ExtraTable, members: Members) -> Iterator[Finding]:
+    (call, name), count = min(members.items()), len(members)
+    regulars = members.keys() - contest.stations(table.reserves)
+    if table.reserves and len(regulars) > (table.best or 0):
+        yield Finding("no_reserve", call, {"name": name, "count": count})
+    if count > (table.max_members or count):
+        yield Finding("too_many_members", call, {"name": name, "count": count})
 
 
 def _are_alike(a: str, b: str) -> bool:

@@ -82,13 +82,17 @@ def _clock(checked: Checked, number: int, clock: Clock) -> Noticed:
     shift = Remedy("shift", {"minutes": f"{entry.shifted - clock.minutes:+}"})
     remedies = [shift] if clock.is_steady and not is_corrected else []
     finding = _about(entry, "clock_offset", args, *remedies)
-    # It would also move the odd line that has the right time, and so cost both sides that QSO.
-    on_time = np.setdiff1d(np.arange(own.start, own.stop), clock.rows) if remedies else rows[:0]
-    on_time = on_time[checked.pairs.is_paired[on_time]]
-    for row in (*on_time, *checked.pairs.partner[on_time]):
-        if not checked.is_loss[row]:
-            finding.remedies.append(_credit(checked, row))
+    if remedies:
+        finding.remedies += _credits_with_a_shift(checked, own, clock)
     return Noticed(finding, rows)
+
+
+def _credits_with_a_shift(checked: Checked, own: slice, clock: Clock) -> list[Remedy]:
+    """Credits the odd QSO with the right time, which a shift would move and cost both sides."""
+    on_time = np.setdiff1d(np.arange(own.start, own.stop), clock.rows)
+    paired = on_time[checked.pairs.is_paired[on_time]]
+    both_sides = (*paired, *checked.pairs.partner[paired])
+    return [_credit(checked, row) for row in both_sides if not checked.is_loss[row]]
 
 
 def _slip(checked: Checked, slip: Slip) -> Noticed:

@@ -83,13 +83,21 @@ def _changes(results: Results, noticed: Sequence[Noticed]) -> Iterator[tuple[Cel
         columns = [value, *rules.once_per(qsos, rule.per)]
         keys = _tuples(*(column[rows] for column in columns), findings)
         lines_now = how_many(rows, counted.scores, *columns).tolist()
-        # For each multiplier and finding: how many lines bring it now, and how many would.
-        now, then = (dict(zip(keys, lines_now, strict=True)) for _ in range(2))
-        for key, more in zip(keys, more_lines, strict=True):
-            then[key] += more
+        gained = _multipliers_gained(keys, lines_now, more_lines)
         for key, cell in dict(zip(keys, cells, strict=True)).items():
-            if key[0] != BLANK and (gained := (then[key] > 0) - (now[key] > 0)):
-                yield cell, 0, gained * rule.weight
+            if key[0] != BLANK and gained[key]:
+                yield cell, 0, gained[key] * rule.weight
+
+
+def _multipliers_gained(
+    keys: list[Any], lines_now: list[int], more_lines: list[int]
+) -> dict[Any, int]:
+    """For each multiplier and finding: 1 if it would be won, -1 if it would be lost, else 0."""
+    now = dict(zip(keys, lines_now, strict=True))
+    then = dict(now)
+    for key, more in zip(keys, more_lines, strict=True):
+        then[key] += more
+    return {key: (then[key] > 0) - (now[key] > 0) for key in now}
 
 
 def _repriced(results: Results, noticed: Sequence[Noticed]) -> Iterator[tuple[Cell, int, int]]:
