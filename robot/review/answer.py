@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Literal, Protocol
 
-from robot.formats.log.model import Problem
+from robot.formats.log.model import Log, Problem
 from robot.review.diagnose import diagnose
 from robot.review.find import Found
 from robot.review.identify import Earlier, identify, settle_call
@@ -138,11 +138,7 @@ def review(
     if not log.qsos or not log.call:
         log.report("no_call" if log.qsos else "no_qsos", "error")
     if not usable or not log.call:
-        causes = [p.code for p in log.problems if p.severity == "error" and p.line is None]
-        answer.kind = "rejected"
-        answer.reason = causes[0] if causes else "no_scoring_line"
-        if not causes:
-            log.report("no_scoring_line", "error")
+        answer.kind, answer.reason = "rejected", _reason_to_reject(log)
     elif entry.checklog:
         answer.kind, answer.reason = "checklog", "asked"
     elif contest and not category:
@@ -153,3 +149,12 @@ def review(
         answer.reason = "sent"
         answer.lacks = lacks
     return answer
+
+
+def _reason_to_reject(log: Log) -> str:
+    """The code of the first error of the whole log. If it has none, one is reported."""
+    for problem in log.problems:
+        if problem.severity == "error" and problem.line is None:
+            return problem.code
+    log.report("no_scoring_line", "error")
+    return "no_scoring_line"

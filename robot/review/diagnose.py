@@ -31,7 +31,7 @@ def diagnose(contest: Contest, entry: Entry) -> None:
         check(contest, entry)
 
 
-def _dates(contest: Contest, entry: Entry) -> None:
+def _check_dates(contest: Contest, entry: Entry) -> None:
     minutes = [qso.minute for qso in entry.log.qsos if qso.minute != NO_TIME]
     counts = Counter(minutes)
 
@@ -89,7 +89,7 @@ def _is_another_contests(contest: Contest, log: Log, day: date) -> bool:
     return abs(days) > 45 and not slip
 
 
-def _columns(contest: Contest, entry: Entry) -> None:
+def _check_columns(contest: Contest, entry: Entry) -> None:
     log, most = entry.log, max(2, _MOST * len(entry.log.qsos))
     missing = Counter(
         (p.args["side"], p.args["field"]) for p in log.problems if p.code == "missing_field"
@@ -104,6 +104,11 @@ def _columns(contest: Contest, entry: Entry) -> None:
     if lacks_its_serials(contest, entry):
         name = next(field.name for field in contest.rules.exchange if field.type == "serial")
         log.report("missing_column", "error", side="sent", field=name, key="")
+
+
+def _check_modes(contest: Contest, entry: Entry) -> None:
+    """Reports a log of which most lines name no mode."""
+    log, most = entry.log, max(2, _MOST * len(entry.log.qsos))
     no_mode = sum(
         not line.qso.mode or (line.qso.mode == ANY_MODE and line.fault == "not_in_category")
         for line in entry.lines
@@ -112,14 +117,14 @@ def _columns(contest: Contest, entry: Entry) -> None:
         log.report("mode_missing", "error")
 
 
-def _swapped(contest: Contest, entry: Entry) -> None:
+def _check_sides(contest: Contest, entry: Entry) -> None:
     if entry.swapped:
         entry.log.report("sides_swapped", "error")
     elif value := entry.stuck_serial:
         entry.log.report("serial_stuck", "warning", value=value)
 
 
-def _sent(contest: Contest, entry: Entry) -> None:
+def _check_sent_values(contest: Contest, entry: Entry) -> None:
     log, illegal = entry.log, contest.layout().illegal
     for index, field in enumerate(contest.rules.exchange):
         wrong = {qso.line for qso in log.qsos if not qso.tidy and index in illegal(qso.sent)}
@@ -134,7 +139,7 @@ def _sent(contest: Contest, entry: Entry) -> None:
                 log.report("sent_varies", "warning", qso.line, field=field.name, value=usual)
 
 
-def _sent_kind(contest: Contest, entry: Entry) -> None:
+def _check_own_station(contest: Contest, entry: Entry) -> None:
     named = {problem.line for problem in entry.log.problems if problem.severity != "note"}
     for line, index in entry.wrongly_sent:
         if line not in named and contest.field_names[index] not in entry.lacks:
@@ -145,14 +150,14 @@ def _sent_kind(contest: Contest, entry: Entry) -> None:
         entry.log.report("unknown_country", "warning", own=True)
 
 
-def _limits(contest: Contest, entry: Entry) -> None:
+def _check_limits(contest: Contest, entry: Entry) -> None:
     for breach in entry.breaches if not entry.refused else ():
         lines: list[int | None] = [line for line, _, _ in breach.lines]
         for line in lines or [None]:
             entry.log.report("over_limit", "warning", line, **breach.in_brief())
 
 
-def _bonus_calls(contest: Contest, entry: Entry) -> None:
+def _check_bonus_calls(contest: Contest, entry: Entry) -> None:
     """In a long list, such as a club's members, many real calls are one letter apart."""
     bonus = contest.stations(call for rule in contest.rules.points for call in rule.calls)
     by_look = {call.translate(_LOOKALIKES): call for call in bonus}
@@ -171,7 +176,7 @@ def _bonus_calls(contest: Contest, entry: Entry) -> None:
             entry.log.report("near_bonus_call", "warning", line.qso.line, call=meant)
 
 
-def _lines(contest: Contest, entry: Entry) -> None:
+def _check_lines(contest: Contest, entry: Entry) -> None:
     log, illegal = entry.log, contest.layout().illegal
     for line in entry.lines:
         qso, verdict = line.qso, line.verdict
@@ -190,12 +195,12 @@ def _lines(contest: Contest, entry: Entry) -> None:
         elif verdict == "dupe" or (verdict == "not_in_category" and qso.mark != "excluded"):
             log.report(verdict, "note", qso.line)
         elif verdict == "ok":
-            _scoring_line(contest, entry, qso)
+            _check_scoring_line(contest, entry, qso)
     if not (entry.refused or entry.claimed.qsos or entry.checklog or entry.breaches):
         log.report("nothing_in_category", "error", category=entry.category)
 
 
-def _scoring_line(contest: Contest, entry: Entry, qso: Qso) -> None:
+def _check_scoring_line(contest: Contest, entry: Entry, qso: Qso) -> None:
     if not calls.is_call(qso.call) or qso.station == entry.station:
         entry.log.report("odd_call", "warning", qso.line)
     elif is_nowhere(contest, qso.call):
@@ -204,7 +209,7 @@ def _scoring_line(contest: Contest, entry: Entry, qso: Qso) -> None:
         entry.log.report("outside_segment", "warning", qso.line)
 
 
-def _category(contest: Contest, entry: Entry) -> None:
+def _check_category(contest: Contest, entry: Entry) -> None:
     log = entry.log
     if not entry.refused and entry.short is not None:
         log.report("too_few_qsos", "warning", category=entry.category, count=entry.short)
@@ -215,13 +220,12 @@ def _category(contest: Contest, entry: Entry) -> None:
     unscored = [line for line in entry.lines if line.verdict == "not_in_category"]
     for code in separate:
         if any(contest.scores(code, x.period, x.qso.band, x.qso.mode) for x in unscored):
-            file = (
-                f"{file_name(f'{entry.station}_{code}')}.{'edi' if log.format == 'edi' else 'log'}"
-            )
+            ending = "edi" if log.format == "edi" else "log"
+            file = file_name(f"{entry.station}_{code}") + f".{ending}"
             log.report("separate_log", "warning", category=code, call=log.call, file=file)
 
 
-def _header(contest: Contest, entry: Entry) -> None:
+def _check_header(contest: Contest, entry: Entry) -> None:
     log = entry.log
     if log.format != contest.rules.format and not log.made_from:
         log.report("other_format", "note")
@@ -229,9 +233,9 @@ def _header(contest: Contest, entry: Entry) -> None:
         log.report("claimed_differs", "note", theirs=log.claimed, ours=entry.claimed.score)
 
 
-def _conversion(contest: Contest, entry: Entry) -> None:
+def _check_assumed_values(contest: Contest, entry: Entry) -> None:
     """Where each value came from, and how the entrant puts right one that we have assumed."""
-    if not (entry.log.doubted or entry.log.sources):
+    if not entry.log.doubted:
         return
     log, layout = entry.log, contest.layout()
     for index, doubt in log.doubted.items():
@@ -246,18 +250,25 @@ def _conversion(contest: Contest, entry: Entry) -> None:
             log.report("sent_inferred", "warning", field=field.name, sent=value)
         elif log.made_from == "adif" and is_counted and may_send_listed(contest, entry, index):
             log.report("counter_taken", "note", field=field.name)
+
+
+def _note_the_sources(contest: Contest, entry: Entry) -> None:
+    """Tells the sender of a converted log where each field came from, with one QSO to check."""
+    log = entry.log
+    if not log.sources:
+        return
     first = next((qso for qso in log.qsos if not qso.mark and qso.minute != NO_TIME), None)
-    if first and log.sources:
-        given = [Provenance("sent", index, []) for index in log.completed]
-        found = [s for s in log.sources if s.side != "sent" or s.field not in log.completed]
-        alike: dict[tuple[str, tuple[str, ...]], list[str]] = defaultdict(list)
-        for side, index, names in sorted([*given, *found], key=lambda source: source.field):
-            alike[side, tuple(names)].append(contest.field_names[index])
-        sources = [
-            {"side": side, "fields": fields, "names": names}
-            for (side, names), fields in alike.items()
-        ]
-        log.report("sources", "note", sources=sources, qso=_described(contest, first))
+    if not first:
+        return
+    given = [Provenance("sent", index, []) for index in log.completed]
+    found = [s for s in log.sources if s.side != "sent" or s.field not in log.completed]
+    alike: dict[tuple[str, tuple[str, ...]], list[str]] = defaultdict(list)
+    for side, index, names in sorted([*given, *found], key=lambda source: source.field):
+        alike[side, tuple(names)].append(contest.field_names[index])
+    sources = [
+        {"side": side, "fields": fields, "names": names} for (side, names), fields in alike.items()
+    ]
+    log.report("sources", "note", sources=sources, qso=_described(contest, first))
 
 
 def _described(contest: Contest, qso: Qso) -> dict[str, str]:
@@ -279,15 +290,17 @@ def _described(contest: Contest, qso: Qso) -> dict[str, str]:
 
 
 _CHECKS: tuple[Callable[[Contest, Entry], None], ...] = (
-    _dates,
-    _columns,
-    _swapped,
-    _sent,
-    _sent_kind,
-    _limits,
-    _lines,
-    _bonus_calls,
-    _category,
-    _header,
-    _conversion,
+    _check_dates,
+    _check_columns,
+    _check_modes,
+    _check_sides,
+    _check_sent_values,
+    _check_own_station,
+    _check_limits,
+    _check_lines,
+    _check_bonus_calls,
+    _check_category,
+    _check_header,
+    _check_assumed_values,
+    _note_the_sources,
 )

@@ -62,43 +62,10 @@ def find_logs(
     From somebody who `has_entry`, QSO lines with no header are a remark about that log, and a
     log quoted in a reply is the old one, which must not replace its correction.
     """
-    bare_lines = not has_entry
-    logs: list[Found] = []
-    others = [contents.refused] if contents.refused else []
-    seen: set[tuple[object, ...]] = set()
-    for file in contents.files:
-        try:
-            for found in _read(file, contests, _named(contents, file, contests)):
-                # A forwarded mail has the same log as plain text and as HTML.
-                mark = (
-                    found.contest,
-                    found.log.call,
-                    found.log.category,
-                    *((qso.minute, qso.band, qso.call, qso.received) for qso in found.log.qsos),
-                )
-                if mark not in seen and (file.name or _is_whole(found.log, bare_lines)):
-                    seen.add(mark)
-                    logs.append(found)
-        except NotALog as error:
-            problem = error.problem
-            if file.name or problem.code not in ("not_a_log", *_OF_A_TABLE):
-                others.append(
-                    Problem(problem.code, "error", args={**problem.args, "file": file.name})
-                )
-        if too_much := _too_much(logs):
-            return Finds([], [too_much])
-    for body in () if logs else contents.bodies:
-        text = own_words(body) if is_reply else unquoted(body)
-        try:
-            typed = File("", text.encode())
-            read = _read(typed, contests, _named(contents, typed, contests))
-            logs = [found for found in read if _is_whole(found.log, bare_lines)]
-        except NotALog as error:
-            is_a_remark = error.problem.code in _OF_A_TABLE and (has_entry or is_reply)
-            if error.problem.code not in ("not_a_log", "empty_file") and not is_a_remark:
-                others.append(error.problem)
-        if logs:
-            break
+    logs, others = _in_the_files(contents, contests, has_entry)
+    if not logs:
+        logs, in_the_text = _in_the_text(contents, contests, is_reply, has_entry)
+        others += in_the_text
     if is_reply and not (logs or has_entry):
         logs = _quoted_logs(contents, contests)
     if too_much := _too_much(logs):
@@ -107,6 +74,52 @@ def find_logs(
         others.append(Problem("cloud_link", "error"))
     others.sort(key=lambda problem: problem.code in _LEAST_TELLING)
     return Finds([found for found in logs if found.log.qsos] or logs[:1], others)
+
+
+def _in_the_files(contents: Contents, contests: Sequence[Contest], has_entry: bool) -> Finds:
+    """The logs in the attachments, each once. It stops as soon as they are too much."""
+    logs: list[Found] = []
+    others = [contents.refused] if contents.refused else []
+    seen: set[tuple[object, ...]] = set()
+    for file in contents.files:
+        try:
+            for found in _read(file, contests, _named(contents, file, contests)):
+                mark = _fingerprint(found)
+                if mark not in seen and (file.name or _is_whole(found.log, not has_entry)):
+                    seen.add(mark)
+                    logs.append(found)
+        except NotALog as error:
+            code, args = error.problem.code, error.problem.args
+            if file.name or code not in ("not_a_log", *_OF_A_TABLE):
+                others.append(Problem(code, "error", args={**args, "file": file.name}))
+        if _too_much(logs):
+            break
+    return Finds(logs, others)
+
+
+def _fingerprint(found: Found) -> tuple[object, ...]:
+    """What two copies of a log share. A forwarded mail has one as plain text and one as HTML."""
+    qsos = ((qso.minute, qso.band, qso.call, qso.received) for qso in found.log.qsos)
+    return found.contest, found.log.call, found.log.category, *qsos
+
+
+def _in_the_text(
+    contents: Contents, contests: Sequence[Contest], is_reply: bool, has_entry: bool
+) -> Finds:
+    """The logs that were typed or pasted into the mail, from the first body that has any."""
+    others: list[Problem] = []
+    for body in contents.bodies:
+        text = own_words(body) if is_reply else unquoted(body)
+        try:
+            typed = File("", text.encode())
+            read = _read(typed, contests, _named(contents, typed, contests))
+            if logs := [found for found in read if _is_whole(found.log, not has_entry)]:
+                return Finds(logs, others)
+        except NotALog as error:
+            is_a_remark = error.problem.code in _OF_A_TABLE and (has_entry or is_reply)
+            if error.problem.code not in ("not_a_log", "empty_file") and not is_a_remark:
+                others.append(error.problem)
+    return Finds([], others)
 
 
 def lines_inside(contest: Contest, log: Log) -> int:

@@ -69,19 +69,20 @@ def read_folder(
             rivals[entry.station, entry.slot].append(entry)
     chosen = correct([_one_entry(contest, own, remarks) for own in rivals.values()])
     for entry in chosen:
-        if not entry.category and not entry.checklog:
-            remarks.append(Remark("no_category", entry.file, {"call": entry.log.call}))
         entry.lacks = list(lacking(contest, entry))
-        remarks += (
-            Remark("lacks", entry.file, {"call": entry.log.call, "field": name})
-            for name in entry.lacks
-        )
-        remarks += [
-            Remark("assumed", entry.file, {"problem": problem})
-            for problem in entry.log.problems
-            if problem.line is None and problem.code != "converted"
-        ]
+        remarks += _remarks_on(entry)
     return chosen, remarks
+
+
+def _remarks_on(entry: Entry) -> Iterator[Remark]:
+    """What the robot would have asked or told the sender of this log."""
+    if not entry.category and not entry.checklog:
+        yield Remark("no_category", entry.file, {"call": entry.log.call})
+    for name in entry.lacks:
+        yield Remark("lacks", entry.file, {"call": entry.log.call, "field": name})
+    for problem in entry.log.problems:
+        if problem.line is None and problem.code != "converted":
+            yield Remark("assumed", entry.file, {"problem": problem})
 
 
 def refusals(contest: Contest, entries: Iterable[Entry]) -> Iterator[Remark]:

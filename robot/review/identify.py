@@ -78,13 +78,7 @@ def identify(
     _say_what_was_overruled(log, clues, asked, alone)
     is_named = len(asked) == 1 and asked[0] in contest.categories
     slots = [contest.slot(asked[0])] if is_named else contest.slots_for(log.qsos)
-    fitting = [
-        category.code
-        for category in contest.rules.categories
-        if may_enter(contest, category, log, perhaps=can_ask or category.code in asked)
-    ]
-    fitting = [code for code in fitting if contest.slot(code) in slots] or fitting
-    choices = _within_the_rules(log, asked, fitting)
+    choices = _within_the_rules(log, asked, _open_to(contest, log, asked, slots, can_ask))
     before = next(filter(None, (earlier(station, slot) for slot in slots)), "")
     category = _settle(contest, log, choices, before, bool(asked))
     is_placed = category in contest.categories and contest.slot(category) in slots
@@ -122,6 +116,18 @@ def _say_what_was_overruled(log: Log, clues: _Clues, asked: list[str], alone: bo
         log.report("category_in_passing", "warning", **about)
 
 
+def _open_to(
+    contest: Contest, log: Log, asked: list[str], slots: list[str], can_ask: bool
+) -> list[str]:
+    """The categories that the log may enter: those of its slots, if there are any."""
+    codes = [
+        category.code
+        for category in contest.rules.categories
+        if may_enter(contest, category, log, perhaps=can_ask or category.code in asked)
+    ]
+    return [code for code in codes if contest.slot(code) in slots] or codes
+
+
 def _within_the_rules(log: Log, asked: list[str], fitting: list[str]) -> list[str]:
     allowed = [code for code in asked if code in fitting or code == CHECKLOG]
     if asked and not allowed:
@@ -144,20 +150,30 @@ def _settle(contest: Contest, log: Log, choices: list[str], before: str, asked: 
 
 
 def settle_call(log: Log, subject: Subject, file: Subject = NO_SUBJECT) -> None:
-    """The log's own call stands, unless it has none that could be one."""
+    """Decides the log's call. Its own stands, unless it has none that could be one."""
+    if calls.is_call(log.call):
+        _check_its_call(log, subject)
+    else:
+        _find_a_call(log, subject, file)
+
+
+def _find_a_call(log: Log, subject: Subject, file: Subject) -> None:
+    """Takes the call from the subject, or for a converted log from the file's name."""
+    alike = [call for call in subject.calls if not log.call or edits(call, log.call) <= 2]
+    if alike:
+        log.take_call(alike[0])
+        log.report("call_from_subject", "note" if log.made_from else "warning", call=log.call)
+    elif log.made_from and not log.call and len(file.calls) == 1:
+        log.take_call(file.calls[0])
+        log.report("call_from_file", "warning", call=log.call)
+    elif log.call:
+        log.report("own_call_odd", "warning", call=log.call)
+
+
+def _check_its_call(log: Log, subject: Subject) -> None:
+    """Holds the header's call against the QSO lines and the subject, which together overrule it."""
     named = [calls.station(call) for call in subject.calls]
     in_lines = next((call for call, _ in log.own_calls.most_common(1)), "")
-    if not calls.is_call(log.call):
-        alike = [c for c in subject.calls if not log.call or edits(c, log.call) <= 2]
-        if alike:
-            log.take_call(alike[0])
-            log.report("call_from_subject", "note" if log.made_from else "warning", call=log.call)
-        elif log.made_from and not log.call and len(file.calls) == 1:
-            log.take_call(file.calls[0])
-            log.report("call_from_file", "warning", call=log.call)
-        elif log.call:
-            log.report("own_call_odd", "warning", call=log.call)
-        return
     steady = log.own_calls[in_lines] > len(log.qsos) / 2 and calls.is_call(in_lines)
     if steady and calls.station(in_lines) != calls.station(log.call):
         header = log.call

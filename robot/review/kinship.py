@@ -46,11 +46,18 @@ def kinship(contest: Contest, earlier: Side, later: Side, came_together: bool) -
         return "plain"
     if are_parts(contest, earlier.log, later.log):
         return "part"
+    return "unlike" if _has_other_qsos(contest, later, old, new) else "plain"
+
+
+def _has_other_qsos(contest: Contest, later: Side, old: list[Qso], new: list[Qso]) -> bool:
+    """Whether the later log shares too few QSOs with the earlier to be its correction."""
     if later.log.made_from == "table" and 2 * len(new) < len(old):  # perhaps just its mended rows
-        return "unlike"
-    is_telling = fewer > 0 and (len(old) >= _TELLING or _names_its_band_once(contest, later))
+        return True
+    is_telling = bool(old and new) and (
+        len(old) >= _TELLING or _names_its_band_once(contest, later)
+    )
     could_be_shared = min(len(old), len(_in_the_periods_of(contest, old, new)))
-    return "unlike" if is_telling and 2 * len(same_qsos(old, new)) <= could_be_shared else "plain"
+    return is_telling and 2 * len(same_qsos(old, new)) <= could_be_shared
 
 
 def _in_the_periods_of(contest: Contest, old: list[Qso], new: list[Qso]) -> list[Qso]:
@@ -86,7 +93,10 @@ def _repeated(old: list[Qso], new: list[Qso]) -> list[Pair]:
     """Of a QSO that stands there twice, the one that has not moved is taken."""
     anywhere = {contact(qso): qso for qso in new}
     in_place = {(contact(qso), qso.band, qso.minute): qso for qso in new}
-    found = (in_place.get((contact(q), q.band, q.minute)) or anywhere.get(contact(q)) for q in old)
+    found = (
+        in_place.get((contact(qso), qso.band, qso.minute)) or anywhere.get(contact(qso))
+        for qso in old
+    )
     return [(qso, again) for qso, again in zip(old, found, strict=True) if again]
 
 
