@@ -12,14 +12,21 @@ from robot.rules.keys import TRAITS, listed
 from robot.rules.schema import OF_THE_CALL, ONCE_PER
 from robot.rules.stations import call_tests, trait_values
 
+# The keys that a description cannot use where only a log, or only a call, is known.
+_NOT_KNOWN = {"log": ("category",), "call": ("category", "overlay", "power", "sends")}
+
 
 def check_contest(contest: Contest) -> None:
     """Raises a `ValueError` that names the key and the remedy."""
     _check_country_file(contest)
     _check_periods(contest)
+    _check_period_numbers(contest)
     _check_names(contest)
+    _check_category_codes(contest)
     _check_references(contest)
-    _check_scoring(contest)
+    _check_points(contest)
+    _check_once_per(contest)
+    _check_multipliers(contest)
     _check_tables(contest)
 
 
@@ -44,6 +51,9 @@ def _check_periods(contest: Contest) -> None:
                 f"periods: periods {a.number} and {b.number} overlap. "
                 '"end" is the last minute that counts: 17:29, if the next starts at 17:30.'
             )
+
+
+def _check_period_numbers(contest: Contest) -> None:
     rules = contest.rules
     for key, items in (
         ("categories", rules.categories),
@@ -62,6 +72,11 @@ def _check_names(contest: Contest) -> None:
         for name in names:
             if names.count(name) > 1 or not name.strip():
                 raise ValueError(f'{key}: the name "{name}" is taken or empty. Choose another.')
+
+
+def _check_category_codes(contest: Contest) -> None:
+    """Checks that every category which some rule names exists."""
+    rules = contest.rules
     named = {
         "awards": [code for award in rules.awards for code in award.categories],
         "diplomas": [code for rule in rules.diplomas.with_place for code in rule.categories],
@@ -100,7 +115,7 @@ def _check_references(contest: Contest) -> None:
         contest.expand(rules.draw.without if rules.draw else [])
 
 
-def _check_scoring(contest: Contest) -> None:
+def _check_points(contest: Contest) -> None:
     rules = contest.rules
     for key, items in (("points", rules.points), ("bonuses", rules.bonuses)):
         with _at(key):
@@ -110,10 +125,18 @@ def _check_scoring(contest: Contest) -> None:
                 has_paths = contest.field_of("locator", "square") is not None
                 if (rule.needs_km or rule.per_ring) and not has_paths:
                     raise ValueError('distances need an exchange field of type "locator".')
+
+
+def _check_once_per(contest: Contest) -> None:
+    rules = contest.rules
     known = [*ONCE_PER, *(f.name for f in rules.exchange if f.type not in ("report", "serial"))]
     known += [field.name for field in rules.exchange if field.type == "serial" and field.values]
     for scope in (scope for scope in rules.scoring.once_per if scope not in known):
         raise ValueError(f'scoring.once_per: "{scope}" is not known. {nearest(scope, known)}')
+
+
+def _check_multipliers(contest: Contest) -> None:
+    rules = contest.rules
     with _at("multipliers"):
         for multiplier in rules.multipliers:
             contest.expand(multiplier.only)
@@ -155,10 +178,7 @@ def _check_description(contest: Contest, found: Described) -> None:
             '"same" and "other" compare the station worked with the entrant, so they cannot '
             "stand here. List the values."
         )
-    unknown = {"log": ["category"], "call": ["category", "overlay", "power", "sends"]}.get(
-        found.known, []
-    )
-    for key in (key for key in unknown if getattr(who, key)):
+    for key in (key for key in _NOT_KNOWN.get(found.known, ()) if getattr(who, key)):
         raise ValueError(f'"{key}" cannot stand here. Describe the stations by their calls.')
 
 

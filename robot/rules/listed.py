@@ -32,14 +32,7 @@ def list_files(names: list[str], settings: Path, desk: Path | None = None) -> li
     """
     found: dict[Path, ListedFile] = {}
     for name in names:
-        try:
-            files = [ListedFile(find_contest(name, settings.parent), False)]
-        except RobotError as error:
-            path = settings.parent / name
-            files = (
-                _in_folder(path) if path.is_dir() else [ListedFile(path, False, None, str(error))]
-            )
-        for file in files:
+        for file in _named(name, settings.parent):
             found.setdefault(file.place, file)
     found.pop(settings.resolve(), None)
     own = {file.name: file for file in (_in_folder(desk) if desk and desk.is_dir() else ())}
@@ -56,6 +49,15 @@ def read_file(file: ListedFile, base: Path = Path(), country_file: str = "") -> 
         return file._replace(contest=load_contest(file.path.absolute(), base, country_file))
     except RobotError as error:
         return file._replace(fault=str(error))
+
+
+def _named(name: str, base: Path) -> list[ListedFile]:
+    """The file of this name, all those of the folder of this name, or why there is none."""
+    try:
+        return [ListedFile(find_contest(name, base), False)]
+    except RobotError as error:
+        path = base / name
+        return _in_folder(path) if path.is_dir() else [ListedFile(path, False, None, str(error))]
 
 
 def _in_folder(folder: Path) -> list[ListedFile]:

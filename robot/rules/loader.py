@@ -95,31 +95,45 @@ def named_files(
     folder, files, unsaved = path.resolve().parent, {}, unsaved or {}
     named = [(f"diplomas.{key}", name, name) for key, name in pictures(rules)]
     if needs_countries(rules):
-        found = rules.country_file or next((str(p.resolve()) for p in countries if p.is_file()), "")
-        found = COUNTRY_FILE if COUNTRY_FILE in unsaved and not rules.country_file else found
-        if not found:
-            raise RobotError(
-                f"{path}: country_file: these rules go by countries, and there is no country "
-                f"file. Get cty.dat from www.country-files.com and save it as {countries[0]}, "
-                "or install Debian's package hamradio-files."
-            )
-        named.append(("country_file", found, COUNTRY_FILE))
+        named.append(("country_file", _country_file(rules, path, countries, unsaved), COUNTRY_FILE))
     for key, name, kept_as in named:
         try:
             files[kept_as] = unsaved[name] if name in unsaved else _start_of(folder / name)
         except (OSError, ValueError):
             raise RobotError(f'{path}: {key}: there is no "{name}" beside this file.') from None
-        if len(files[kept_as]) > bounds.MOST_BYTES:
-            raise RobotError(
-                f'{path}: {key}: "{name}" has more than {bounds.MOST_BYTES // 10**6} MB. '
-                "Choose a smaller file."
-            )
-        if kept_as != COUNTRY_FILE and pixels_in(files[kept_as]) > MOST_PIXELS:
-            raise RobotError(
-                f'{path}: {key}: "{name}" has more than {MOST_PIXELS // 10**6} million pixels. '
-                "Make the picture smaller; 2000 pixels across are enough."
-            )
+        _check_size(path, key, name, files[kept_as], is_a_picture=kept_as != COUNTRY_FILE)
     return files
+
+
+def _country_file(
+    rules: Rules, path: Path, countries: list[Path], unsaved: dict[str, bytes]
+) -> str:
+    """The name of the country file: the rules' own, the unsaved one, or the first that is there."""
+    if rules.country_file:
+        return rules.country_file
+    if COUNTRY_FILE in unsaved:
+        return COUNTRY_FILE
+    for place in countries:
+        if place.is_file():
+            return str(place.resolve())
+    raise RobotError(
+        f"{path}: country_file: these rules go by countries, and there is no country "
+        f"file. Get cty.dat from www.country-files.com and save it as {countries[0]}, "
+        "or install Debian's package hamradio-files."
+    )
+
+
+def _check_size(path: Path, key: str, name: str, data: bytes, is_a_picture: bool) -> None:
+    if len(data) > bounds.MOST_BYTES:
+        raise RobotError(
+            f'{path}: {key}: "{name}" has more than {bounds.MOST_BYTES // 10**6} MB. '
+            "Choose a smaller file."
+        )
+    if is_a_picture and pixels_in(data) > MOST_PIXELS:
+        raise RobotError(
+            f'{path}: {key}: "{name}" has more than {MOST_PIXELS // 10**6} million pixels. '
+            "Make the picture smaller; 2000 pixels across are enough."
+        )
 
 
 def _start_of(path: Path) -> bytes:

@@ -78,9 +78,8 @@ def trait_values(contest: Contest, trait: str, said: list[str]) -> list[str]:
     names = contest.countries.names if trait == "country" else {c: c for c in CONTINENTS}
     known = {fold(name): code for code, name in names.items()} | {code: code for code in names}
     values = []
-    for word in (
-        w for item in said for w in (contest.expand([item]) if item[:1] == "@" else [item])
-    ):
+    words = (w for item in said for w in (contest.expand([item]) if item[:1] == "@" else [item]))
+    for word in words:
         if fold(word) == UNKNOWN.upper():
             values.append("")
         elif fold(word) in known:

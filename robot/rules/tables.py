@@ -33,10 +33,9 @@ class ExtraTable(Section, frozen=True):
 
     def __post_init__(self) -> None:
         check_channels([], list(self.band_factors))
-        given = [
-            *(key for key in _FOR_GROUPS if getattr(self, key)),
-            *["own_qsos"][self.own_qsos :],
-        ]
+        given = [key for key in _FOR_GROUPS if getattr(self, key)]
+        if not self.own_qsos:
+            given.append("own_qsos")
         if given and self.add_up not in GROUPS:
             raise ValueError(f'"{given[0]}" needs add_up = "club" or "team".')
         if (self.best or self.season) and not self.add_up:

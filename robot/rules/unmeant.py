@@ -115,6 +115,11 @@ def _scoring(contest: Contest) -> Remarks:
             yield "once_only", {"scope": scope}
         if scoring.formula.endswith(scope) and not any(rule.per for rule in rules.multipliers):
             yield "not_per_part", {"scope": scope}
+
+
+def _leftovers(contest: Contest) -> Remarks:
+    """Finds a period a minute too long, and a prize, a limit or a list that has no effect."""
+    rules = contest.rules
     for span in (span for span in contest.periods if (span.last - span.first) % 60 == 0):
         yield "minute_too_long", {"number": span.number}
     yield from (("no_place", {"prize": a.prize}) for a in rules.awards if a.from_place > a.to_place)
@@ -156,4 +161,5 @@ _CHECKS: tuple[Callable[[Contest], Remarks], ...] = (
     _values,
     _bands,
     _scoring,
+    _leftovers,
 )
