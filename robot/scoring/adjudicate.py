@@ -22,6 +22,8 @@ from robot.scoring.tally import count_as_checked, count_as_claimed, worth_of
 
 @dataclass
 class Results:
+    """The outcome of an adjudication: the tables, and the checked QSOs behind them."""
+
     contest: Contest
     table: list[tuple[Row, Entry]]
     checked: Checked
@@ -38,7 +40,7 @@ class Results:
 
 
 def claim(contest: Contest, entries: Sequence[Entry]) -> Qsos:
-    """Gives each entry its lines and its claimed score."""
+    """Gives each entry its lines and its claimed score, with no look at any other log."""
     qsos = Qsos(contest, entries)
     alone = judge_alone(qsos)
     note_conditions(qsos, doubt_by_itself(qsos, alone))
@@ -52,7 +54,10 @@ def adjudicate(
     earlier: Sequence[Round] = (),
     ending: Ending | None = None,
 ) -> Results:
-    """`earlier` are the rounds of its season that went before."""
+    """Cross-checks, scores and ranks the entries.
+
+    `earlier` are the rounds of the contest's season that went before.
+    """
     ending = ending or ending_by_count(contest, earlier)
     ordered = sorted(entries, key=lambda entry: (entry.station, entry.slot))
     checked = _cross_checked(contest, ordered)
@@ -98,7 +103,10 @@ def _cross_checked(contest: Contest, entries: Sequence[Entry]) -> Checked:
 def _with_the_clocks_that_count(
     as_logged: Compared, trust: Trust, consensus: Consensus
 ) -> Compared:
-    """A log that the robot would refuse is not let in by putting its clock right."""
+    """The logs with those clocks put right that the contest file lets the robot correct.
+
+    A log that the robot would refuse is not let in by putting its clock right.
+    """
     qsos = as_logged.qsos
     corrected = [
         clock

@@ -15,7 +15,7 @@ Verdicts = list[tuple[str, Column]]  # the first that applies is given
 
 
 def faults(qsos: Qsos) -> Verdicts:
-    """What a line earns by itself, before any other log is opened."""
+    """Each verdict that a line can earn by itself, with the lines that earn it."""
     voids = qsos.contest.rules.checking.outside_segments == "void"
     left_out = (qsos.mark == qsos.word("excluded")) | rules.within_its_own_group(qsos)
     return [
@@ -30,6 +30,7 @@ def faults(qsos: Qsos) -> Verdicts:
 
 
 def judge_alone(qsos: Qsos) -> Alone:
+    """Judges each line by the rules and the limits, before any other log is opened."""
     fault = first_verdict(qsos, faults(qsos), BLANK)
     void, breaches = beyond_the_limits(qsos, fault, excused=is_ruled(qsos, "credit"))
     fault[void] = qsos.word("over_limit")
@@ -50,10 +51,12 @@ def is_ruled(qsos: Qsos, ruling: str) -> Column:
 
 
 def first_verdict(qsos: Qsos, verdicts: Verdicts, otherwise: Column | int) -> Column:
+    """For each line, the first of the verdicts that applies to it."""
     return first_of(
         [(applies, qsos.word(name)) for name, applies in verdicts], otherwise, qsos.size
     )
 
 
 def unless_faulty(qsos: Qsos, fault: Column, verdicts: Verdicts) -> Column:
+    """For each line: its fault, or else the first of the verdicts that applies, or else "ok"."""
     return np.where(fault != BLANK, fault, first_verdict(qsos, verdicts, qsos.word("ok")))

@@ -16,7 +16,10 @@ from robot.scoring.tally import Worth
 
 @dataclass
 class Claimed:
-    """Each log by itself. Its entries can give their lines as objects from now on."""
+    """The columns of logs that were each scored by itself.
+
+    Making one lets its entries give their lines as objects.
+    """
 
     qsos: Qsos
     alone: Alone
@@ -28,6 +31,7 @@ class Claimed:
             entry.make_lines = partial(self._lines_of, number)
 
     def lines(self, rows: Column) -> list[Line]:
+        """These rows of the table as objects."""
         qsos, counted, spelt = self.qsos, self.counted, self.qsos.vocabulary.spelt
         if not len(rows):
             return []
@@ -51,7 +55,7 @@ class Claimed:
 
 @dataclass
 class Checked(Claimed):
-    """Each log against the others."""
+    """The columns of logs that were checked against each other."""
 
     trust: Trust
     pairs: Pairs
@@ -65,7 +69,7 @@ class Checked(Claimed):
         return Compared(self.qsos, self.alone, self.trust, self.pairs, self.is_answered)
 
     def lines(self, rows: Column) -> list[Line]:
-        """Each with its partner's."""
+        """These rows of the table as objects, each with its partner's line."""
         partners = self.pairs.partner[rows]
         paired = np.flatnonzero(partners != NOBODY)
         both = np.concatenate([rows, partners[paired]])

@@ -14,10 +14,12 @@ _MOST_RIVALS = 50  # for each left of a join; so no log can make a join large
 
 
 def all_of(conditions: Iterable[Any]) -> Column:
+    """For each row, whether all the conditions hold. With no conditions, that is so."""
     return reduce(np.logical_and, conditions, np.array(True))
 
 
 def any_of(conditions: Iterable[Any]) -> Column:
+    """For each row, whether any of the conditions holds."""
     return reduce(np.logical_or, conditions, np.array(False))
 
 
@@ -67,13 +69,17 @@ def how_many(rows: Column, among: Column, *columns: Column) -> Column:
 
 
 def _without_gaps(column: Column) -> Column:
-    """The few bands or zones of a contest lie scattered among all its words."""
+    """The column with its values numbered anew, so that their keys stay small.
+
+    The few bands or zones of a contest lie scattered among all its words.
+    """
     is_used = np.zeros(column.max(initial=0) + 1, bool)
     is_used[column] = True
     return is_used.cumsum(dtype=np.int32).take(column)
 
 
 def is_repeated(values: Column) -> Column:
+    """For each value, whether it is there more than once."""
     ordered = np.sort(values)
     repeated = ordered[1:][ordered[1:] == ordered[:-1]]
     return np.isin(values, repeated) if len(repeated) else np.zeros(len(values), bool)

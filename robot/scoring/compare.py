@@ -17,6 +17,7 @@ from robot.scoring.steps import Alone, Compared, Pairs, Trust
 
 
 def compare(qsos: Qsos, alone: Alone, trust: Trust) -> Compared:
+    """Pairs the lines of all the logs, and finds those that a partner's log lacks."""
     exact = pair_exactly(qsos, alone)
     trust = doubt_what_was_presumed(qsos, trust, exact)
     pairs = pair_the_rest(qsos, alone, trust, exact)
@@ -24,7 +25,7 @@ def compare(qsos: Qsos, alone: Alone, trust: Trust) -> Compared:
 
 
 def compare_again(as_logged: Compared, trust: Trust, clocks: list[Clock]) -> Compared:
-    """With these clocks put right."""
+    """Compares the logs anew, with these clocks put right."""
     if not clocks:
         return as_logged
     qsos = as_logged.qsos.shifted((clock.rows, clock.minutes) for clock in clocks)
@@ -56,7 +57,10 @@ def _is_answered_for(qsos: Qsos, trust: Trust, pairs: Pairs) -> Column:
 def _spoken_for(
     contest: Contest, entry: Entry, present: set[tuple[int, str]]
 ) -> set[tuple[int, str]]:
-    """A log answers for a period if its category scores that period, or it has a line there."""
+    """The periods and bands in which this log should have a partner's QSO.
+
+    A log answers for a period if its category scores that period, or it has a line there.
+    """
     code = entry.category
     category = contest.categories.get(code)
     periods = {period for period, _ in present}

@@ -14,7 +14,7 @@ from robot.scoring.stations import entries_that_fit, worked
 
 
 def below_the_minimums(qsos: Qsos, scores: Column, excused: Column) -> Column:
-    """Notes each entry's breaches, and returns the rows that are void for them."""
+    """Notes a breach in each entry with too few QSOs, and returns which lines that voids."""
     void = np.zeros(qsos.size, bool)
     for limit in (limit for limit in qsos.contest.rules.limits if limit.min_qsos):
         counted = scores & (worked(qsos, limit.worked) if limit.worked else True)
@@ -39,7 +39,10 @@ def below_the_minimums(qsos: Qsos, scores: Column, excused: Column) -> Column:
 
 
 def note_too_many_bad(qsos: Qsos, verdict: Column, is_excused: Column) -> None:
-    """A line that is lost by somebody else's error is not bad."""
+    """Notes a breach in each entry that has more bad QSOs than a limit allows.
+
+    A line that is lost by somebody else's error is not bad.
+    """
     for limit in (limit for limit in qsos.contest.rules.limits if limit.max_bad is not None):
         is_bad = qsos.is_in(verdict, limit.bad_verdicts) & ~is_excused
         bad = qsos.count(is_bad)
@@ -55,7 +58,7 @@ def note_too_many_bad(qsos: Qsos, verdict: Column, is_excused: Column) -> None:
 
 
 def note_who_has_no_place(qsos: Qsos, scores: Column) -> None:
-    """Which entries have too few QSOs for a place in their category, or may have none at all."""
+    """Notes which entries have too few QSOs for a place, or may have no place at all."""
     for entry, fits in zip(
         qsos.entries, entries_that_fit(qsos, qsos.contest.rules.scoring.ranked), strict=True
     ):

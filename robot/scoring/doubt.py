@@ -1,4 +1,4 @@
-"""What a log says that it sent, and we doubt. None of it is held against a partner."""
+"""Finds the sent values of a log that we doubt. None of them is held against a partner."""
 
 from collections import Counter
 from typing import Any
@@ -86,12 +86,13 @@ def _number(text: str) -> float:
 
 
 def _only_value(qsos: Qsos, values: Column) -> str | None:
+    """The value that all the lines have, if they have but one."""
     alike = values[0] == values[-1] and (values == values[0]).all()
     return qsos.vocabulary.words[values[0]] if alike else None
 
 
 def _is_own_series(only_value: str | None, numbers: Column) -> bool:
-    """What one station sends: serials that count up, or one fixed value such as M24."""
+    """Whether these look like one station's: serials that count up, or one value such as M24."""
     if only_value is not None:
         return bool(only_value) and not only_value.isdigit()
     enough, numbers = _MOST * (len(numbers) - 1), numbers[~np.isnan(numbers)]

@@ -18,6 +18,7 @@ class Repeated(NamedTuple):
 
 
 def repeated(qsos: Qsos) -> Repeated:
+    """Finds the stations that a log has more than once where the rules count them once."""
     contacts = key(*rules.once_per(qsos, qsos.contest.rules.scoring.once_per), qsos.station)
     order = np.argsort(contacts, kind="stable")
     same = np.diff(contacts[order]) == 0
@@ -49,7 +50,11 @@ def strike_dupes(
 def _counts_anew(
     qsos: Qsos, rows: Column, contacts: Column, may: Column, credited: Column
 ) -> Column:
-    """Of each contact's lines that may: the first, and any after `again_after_minutes`."""
+    """Whether each line counts as a new contact.
+
+    Of a contact's lines that `may` count, the first does, and so does any that comes after
+    `again_after_minutes`. A credited line always does.
+    """
     anew = credited.copy()
     again_after = qsos.contest.rules.scoring.again_after_minutes
     candidates = np.flatnonzero(may)

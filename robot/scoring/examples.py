@@ -20,7 +20,10 @@ def example_score(contest: Contest, example: Example) -> int | None:
 
 
 def example_entry(contest: Contest, example: Example) -> Entry | None:
-    """Its first QSO is in line 2."""
+    """The example's QSOs as a scored entry, or None if they cannot be read.
+
+    Its first QSO is in line 2.
+    """
     # An example leaves out the date and the own call, so it holds in every year's edition.
     zone = contest.rules.periods[0].start.partition(" ")[2]
     lines = ["START-OF-LOG: 3.0"]

@@ -13,7 +13,11 @@ _ANY_CLUB = re.compile(r"RK|RC|ARK|ARC|RADIO|(RADIO)?[CK]LUB|TEAM|TIM|EKIPA|THE"
 
 
 def group_key(name: str, kind: str | None) -> str:
-    """The same for "RK Čačak", "Radio klub Cacak" and "ЧАЧАК". A club's call says it all."""
+    """What all spellings of a club's or team's name have in common.
+
+    It is the same for "RK Čačak", "Radio klub Cacak" and "ЧАЧАК". Where a club's name has a call in
+    it, the call is the key.
+    """
     words = re.findall(r"[^\W_]+", fold(name.replace(".", "")))
     if kind == "club" and (call := next(filter(calls.is_call, words), "")):
         return call
@@ -21,7 +25,10 @@ def group_key(name: str, kind: str | None) -> str:
 
 
 def group_names(contest: Contest, table: ExtraTable, entries: Sequence[Entry]) -> list[str]:
-    """For each entry. The committee's word goes first, then the contest file's, then the log's."""
+    """The name of each entry's club or team.
+
+    The committee's word goes first, then the contest file's, then the log's.
+    """
     kind = table.add_up or ""
     listed = {call: name for name, own in table.members.items() for call in contest.stations(own)}
     in_any_log = {entry.station: name for entry in entries if (name := entry.named(kind))}

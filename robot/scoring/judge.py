@@ -27,6 +27,7 @@ class _Wrong(NamedTuple):
 
 
 def cross_check(logs: Compared, wrong: _Wrong, both_lose: Column, rare: Column) -> Verdicts:
+    """Each verdict that the other logs can give a line, with the lines that get it."""
     qsos, pairs = logs.qsos, logs.pairs
     cannot_be_sent = qsos.illegal | ((logs.alone.wrong_kind > 0) & ~pairs.is_paired)
     return [
@@ -41,7 +42,10 @@ def cross_check(logs: Compared, wrong: _Wrong, both_lose: Column, rare: Column) 
 
 
 def judge_by_partners(logs: Compared, consensus: Consensus) -> Judged:
-    """The consensus changes a verdict only where the contest file or the committee says so."""
+    """Gives each line its verdict, and finds whose slip or clock has cost it.
+
+    The consensus changes a verdict only where the contest file or the committee says so.
+    """
     qsos = logs.qsos
     appearances, needed = _count_appearances(logs)
     verdict = _verdicts(logs, consensus, is_rare(qsos, logs.pairs, appearances, needed))
@@ -50,13 +54,17 @@ def judge_by_partners(logs: Compared, consensus: Consensus) -> Judged:
 
 
 def is_forgiven(qsos: Qsos, slip: Slip) -> bool:
+    """Whether the contest file or the committee spares the partners the cost of this slip."""
     return (
         qsos.contest.rules.checking.senders_slips == "forgive" or qsos.entries[slip.entry].forgiven
     )
 
 
 def as_really_sent(qsos: Qsos, slips: Iterable[Slip]) -> Qsos:
-    """For the senders' own points, such as distances from the right locator."""
+    """The table with the senders' slips put right.
+
+    That is for the senders' own points, such as distances from the right locator.
+    """
     corrections = [(slip.field, slip.own, int(slip.sent[0])) for slip in slips if len(slip.own)]
     return qsos.having_sent(corrections) if corrections else qsos
 
@@ -66,6 +74,7 @@ def forgiven_slips(qsos: Qsos, consensus: Consensus) -> list[Slip]:
 
 
 def is_rare(qsos: Qsos, pairs: Pairs, appearances: Column, needed: Column) -> Column:
+    """Whether the station worked is in fewer logs than the rules ask."""
     too_few: Column = appearances < needed
     return (
         too_few if qsos.contest.rules.checking.min_logs_for == "all" else too_few & ~pairs.is_paired
@@ -73,7 +82,10 @@ def is_rare(qsos: Qsos, pairs: Pairs, appearances: Column, needed: Column) -> Co
 
 
 def is_miscopied(logs: Compared, field: int, forgiven: list[Slip], rows: Rows = _ALL) -> Column:
-    """Against the partner's line. What that lacks, or we doubt, is held against nobody."""
+    """Whether a line differs in this field from what the partner's line says was sent.
+
+    What the partner's line lacks, or we doubt, is held against nobody.
+    """
     qsos, partner = logs.qsos, logs.pairs.partner[rows]
     if field == CALL:
         copies, names = qsos.station, (qsos.owner, _calls_in_lines(qsos))
@@ -105,7 +117,10 @@ def _verdicts(logs: Compared, consensus: Consensus, rare: Column) -> Column:
 
 
 def _costs_both(logs: Compared, wrong: _Wrong, consensus: Consensus) -> Column:
-    """A slip that the partner is forgiven still costs the sender, whose log is the wrong one."""
+    """Whether a line is lost for the partner's miscopy, where the rules charge both sides.
+
+    A slip that the partner is forgiven still costs the sender, whose log is the wrong one.
+    """
     checking, pairs = logs.qsos.contest.rules.checking, logs.pairs
     costs = checking.miscopied_call_costs, checking.miscopied_exchange_costs
     if "both" not in costs:
@@ -152,7 +167,10 @@ def _by_a_clock(logs: Compared, consensus: Consensus, verdict: Column) -> Column
 
 
 def _calls_in_lines(qsos: Qsos) -> Column:
-    """A partner may as well have the other call that a log's own QSO lines have."""
+    """For each line, the own call that most QSO lines of its log have.
+
+    It may differ from the header's, and a partner who logged either is right.
+    """
     return qsos.of_entry(
         [qsos.word(qsos.name_of(_call_in_lines(entry))) for entry in qsos.entries], np.int32
     )

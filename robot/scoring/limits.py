@@ -21,7 +21,7 @@ Measure = Callable[[Qsos, Limit, Column], tuple[Column, Column]]
 
 
 def operating_time(qsos: Qsos, limit: Limit, rows: Column) -> tuple[Column, Column]:
-    """The figure is the minute of operating in which the QSO falls, counted from 1."""
+    """Measures the time on the air. A row's figure is its minute of operating, from 1."""
     gaps = np.diff(qsos.minute[rows], prepend=qsos.minute[rows[0]])
     is_break = gaps >= (limit.min_break_minutes or np.inf)
     if limit.max_spells:  # a later pause is part of the last spell
@@ -31,7 +31,10 @@ def operating_time(qsos: Qsos, limit: Limit, rows: Column) -> tuple[Column, Colu
 
 
 def time_before_a_change(qsos: Qsos, limit: Limit, rows: Column) -> tuple[Column, Column]:
-    """The figure is the minutes since the last change that was in order."""
+    """Measures how long a station stayed on a band or in a mode.
+
+    A row's figure is the minutes since the last change that was in order.
+    """
     places = (qsos.band if limit.minutes_on_band else qsos.mode)[rows].tolist()
     least = limit.minutes_on_band or limit.minutes_on_mode or 0
     minutes = qsos.minute[rows].tolist()
@@ -46,7 +49,7 @@ def time_before_a_change(qsos: Qsos, limit: Limit, rows: Column) -> tuple[Column
 
 
 def changes_in_an_hour(qsos: Qsos, limit: Limit, rows: Column) -> tuple[Column, Column]:
-    """The figure is the number of changes so far in that hour of the clock."""
+    """Counts changes of band or mode. A row's figure is their number so far in that clock hour."""
     most, hours = getattr(limit, limit.measure), qsos.minute[rows] // 60
     what = {"band_changes_per_hour": [qsos.band], "mode_changes_per_hour": [qsos.mode]}
     places = key(*(column[rows] for column in what.get(limit.measure, [qsos.band, qsos.mode])))
@@ -56,7 +59,7 @@ def changes_in_an_hour(qsos: Qsos, limit: Limit, rows: Column) -> tuple[Column, 
 
 
 def bands_used(qsos: Qsos, limit: Limit, rows: Column) -> tuple[Column, Column]:
-    """The bands with the most QSOs are kept. The figure is the number of bands."""
+    """Counts the bands, and keeps those with the most QSOs. The figure is their number."""
     counts = Counter(qsos.band[rows].tolist())
     kept = [band for band, _ in counts.most_common(limit.max_bands)]
     return ~np.isin(qsos.band[rows], kept), np.full(len(rows), len(counts))
@@ -98,7 +101,11 @@ def beyond_the_limits(
 
 
 def _by_transmitter(qsos: Qsos, entry: Entry, rows: Column) -> list[Column]:
-    """Cabrillo has its number, 0 or 1, at the end of each line. A log without has only one."""
+    """Splits the rows of a log by the transmitter that made them.
+
+    Cabrillo has its number, 0 or 1, at the end of each line. A log without numbers has only one
+    transmitter.
+    """
     ends = np.array([entry.log.text(line)[-2:].strip() for line in qsos.line[rows].tolist()])
     is_numbered = np.isin(ends, TRANSMITTERS).mean() > _MOST
     return groups(np.where(is_numbered, ends == TRANSMITTERS[1], 0), 1)
@@ -116,10 +123,14 @@ def bound_by(qsos: Qsos, limit: Limit) -> Iterator[tuple[int, Entry]]:
 
 
 def has_effect(qsos: Qsos, limit: Limit, effect: str) -> bool:
-    """A table's own limit is noted everywhere, but acts only in that table."""
+    """Whether breaking the limit has this effect in the table that is being scored.
+
+    A table's own limit is noted everywhere, but acts only in that table.
+    """
     return limit.then == effect and limit.table in ("", qsos.table and qsos.table.name)
 
 
 def lines_of(qsos: Qsos, rows: Column, figures: Column) -> list[tuple[int, str, int]]:
+    """These rows as a `Breach` lists them: the line's number, the call and the figure."""
     calls = qsos.vocabulary.spelt(qsos.call[rows])
     return list(zip(qsos.line[rows].tolist(), calls, figures.tolist(), strict=True))

@@ -52,7 +52,7 @@ class Loss(Struct):
 
     @property
     def cause(self) -> str:
-        """The group that it stands in, in a report."""
+        """The heading under which a report lists this loss."""
         if "clock" in self.args:
             return "clock" if self.args["is_own"] else "others"
         if "disputed" in self.args:
@@ -76,7 +76,10 @@ class Losses:
                 self._really_sent[row][slip.field] = value
 
     def of_its_own(self, rows: Column) -> list[Loss]:
-        """Most are repeats, which need no look at any line's text."""
+        """The losses in these rows, as their own entrant sees them.
+
+        Most are repeats, which need no look at any line's text.
+        """
         qsos, counted = self._qsos, self._checked.counted
         is_repeat = (counted.verdict[rows] == qsos.word("dupe")) & (counted.repeats[rows] >= 0)
         plain = rows[is_repeat]
@@ -93,7 +96,7 @@ class Losses:
         return [next(repeats if plain else others) for plain in is_repeat.tolist()]
 
     def of_partners(self, rows: Column) -> list[Loss]:
-        """As the station that was miscopied may see them."""
+        """The losses in these rows, as the station that was miscopied may see them."""
         return self._losses(rows, seen_by_partner=True)
 
     def miscopies(self) -> Column:
@@ -125,10 +128,12 @@ class Losses:
         return losses
 
     def _is_mispaired(self, row: int) -> bool:
+        """Whether the line would have another partner if the clocks were put right."""
         true_pairs = self._checked.consensus.in_true_time.pairs
         return bool(self._checked.pairs.partner[row] != true_pairs.partner[row])
 
     def _of_a_clock(self, row: int) -> dict[str, Any]:
+        """The facts of the wrong clock that has cost this line, if one has."""
         checked, qsos = self._checked, self._qsos
         entry = int(checked.judged.by_a_clock[row])
         if entry == NOBODY or checked.counted.verdict[row] == qsos.word("dupe"):

@@ -14,6 +14,7 @@ Status = Literal["ranked", "unranked", "checklog", "disqualified", "absent"]
 Diploma = Literal["", "place", "participation"]
 Where = tuple[int, str, str]  # period, band and mode, each blank if it does not matter
 
+# The verdicts that do not count among an entry's invalid QSOs.
 NOT_INVALID = frozenset({"ok", "no_log", "dupe", "not_in_category", "not_allowed", "over_limit"})
 
 
@@ -31,8 +32,8 @@ class Line(Struct):
     repeats: int  # for a dupe, the line that scored before
     wrong_kind: int  # from 1, the field in which that station cannot have sent this value
     vouched: Exchange = ()  # what was sent, without the values that we doubt
-    appearances: int = 0  # in how many logs of the period its station is, and must be
-    needed: int = 0
+    appearances: int = 0  # in how many logs of the period its station is
+    needed: int = 0  # and in how many it must be
     partner: "Line | None" = None
 
 
@@ -48,6 +49,8 @@ class Part(Struct):
 
 
 class Tally(Struct):
+    """An entry's score, with the parts that it is added up from."""
+
     parts: list[Part] = []
     multipliers: int = 0
     qsos: int = 0
@@ -65,13 +68,13 @@ class Breach(Struct):
     out_of: int = 0  # for a share
 
     def excess(self, figure: int) -> dict[str, Any]:
-        """What is said of one of its lines."""
+        """The facts of one line that breaks the limit: what is allowed, and its own figure."""
         limit = self.limit
         allowed = limit.max_minutes if limit.max_hours else getattr(limit, limit.measure)
         return {"measure": limit.measure, "allowed": allowed, "figure": figure}
 
     def in_brief(self) -> dict[str, Any]:
-        """For a finding or a problem, which may be printed as JSON."""
+        """The facts of the breach for a finding or a problem, which may be printed as JSON."""
         facts = {"where": self.where, "out_of": self.out_of, "count": len(self.lines)}
         return (
             self.excess(self.found) | facts | {"then": self.limit.then, "table": self.limit.table}
@@ -91,6 +94,8 @@ class Share(Struct):
 
 
 class Title(Struct):
+    """What the heading of a table beyond the categories is made of."""
+
     name: str  # as the contest file gives it, if it does
     add_up: str
     season: str
@@ -98,7 +103,7 @@ class Title(Struct):
 
 
 class Placing(Struct):
-    """Where an entry, or its club, stands in such a table."""
+    """The place of an entry, or of its club, in one of the tables beyond the categories."""
 
     title: Title
     place: int
@@ -108,7 +113,7 @@ class Placing(Struct):
 
 
 class TableLine(Struct):
-    """One line of such a table."""
+    """One line of a table beyond the categories."""
 
     place: int | None
     name: str
@@ -118,6 +123,8 @@ class TableLine(Struct):
 
 
 class Standings(Struct):
+    """One table of results beyond the categories, such as the clubs' or a season's."""
+
     title: Title
     lines: list[TableLine]
     rounds: list[str] = []  # their dates
@@ -135,13 +142,13 @@ class Entry:
     checklog: bool = False
     disqualified: bool = False
     unranked: bool = False
-    is_admitted: bool = True  # or nobody has looked at it yet, as in a folder
+    is_admitted: bool = True  # false if nobody has looked at it yet, as in a folder
     forgiven: bool = False  # its slips cost its partners nothing
     shifted: int = 0  # the minutes by which its times have been moved
     lacks: list[str] = field(default_factory=list)  # the sent fields that it was asked for
     rulings: dict[int, Literal["credit", "void"]] = field(default_factory=dict)
     assigned: dict[str, str] = field(default_factory=dict)  # its club, team or overlay
-    decided: dict[int, int | None] = field(default_factory=dict)  # those in force, with their lines
+    decided: dict[int, int | None] = field(default_factory=dict)  # decisions in force, and lines
     # The adjudication fills in the rest.
     claimed: Tally = field(default_factory=Tally)
     final: Tally = field(default_factory=Tally)
@@ -160,21 +167,21 @@ class Entry:
 
     @property
     def is_witness(self) -> bool:
-        """Otherwise its log is so damaged that it may only confirm."""
+        """Whether the log may be held against others. A damaged one may only confirm."""
         return not (self.refused or self.swapped)
 
     @property
     def is_turned_away(self) -> bool:
-        """The mailbox would have refused it."""
+        """Whether it is a log from a folder that the mailbox would have refused."""
         return self.refused and not self.is_admitted
 
     @property
     def lines(self) -> list[Line]:
-        """In the order of time."""
+        """Its lines with their verdicts, in the order of time."""
         return self.make_lines()
 
     def named(self, kind: str) -> str:
-        """Its club, team or overlay."""
+        """The name of its club, team or overlay. The committee's word goes before the log's."""
         return self.assigned.get(kind, getattr(self.log, kind))
 
     @property
@@ -215,7 +222,7 @@ class Row(Struct):
 
     @property
     def ranking(self) -> tuple[str, str]:
-        """Those who are ranked together have the same."""
+        """The category and the group. Rows that share them are ranked together."""
         return self.category, self.group
 
     @property
@@ -226,6 +233,7 @@ class Row(Struct):
 
     @property
     def error_percent(self) -> float | None:
+        """The entrant's own errors as a share of its QSOs, if they have been checked."""
         counted = self.valid_qsos + (self.invalid or 0)
         errors = self.invalid if self.errors is None else self.errors  # of an earlier release
         return None if errors is None or not counted else 100 * errors / counted

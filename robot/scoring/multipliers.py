@@ -32,6 +32,7 @@ def offered(qsos: Qsos, rule: Multiplier) -> Offered:
 
 
 def worked(qsos: Qsos, offered: Offered, brings: Column, scores: Column) -> Worked:
+    """The multipliers that the lines bring under one rule, each once where it counts once."""
     rule, value, own = offered
     places = rules.once_per(qsos, rule.per)
     rows = firsts(np.flatnonzero(brings & (value != BLANK)), *places, value)
@@ -51,6 +52,7 @@ def worked(qsos: Qsos, offered: Offered, brings: Column, scores: Column) -> Work
 
 
 def note_the_lost(qsos: Qsos, rule: Multiplier, hoped: Worked, got: Worked) -> None:
+    """Notes in each entry the multipliers that it claimed and did not get."""
     (rows, values), claimed = np.hstack([hoped, got]), len(hoped.rows)
     keys = key(*(column[rows] for column in rules.once_per(qsos, rule.per)), values)
     is_lost = ~np.isin(keys[:claimed], keys[claimed:])

@@ -20,14 +20,14 @@ _MAX_EDITS = 2
 
 
 def pair_exactly(qsos: Qsos, alone: Alone) -> Pairs:
-    """The first pass: both calls are right, and the times within the tolerance."""
+    """Makes the first pass, which pairs lines with both calls right and the times close enough."""
     pairing = _Pairing(qsos, alone, np.full(qsos.size, NOBODY, np.int32))
     pairing.both_calls_right_and_in_time()
     return Pairs(pairing.partner, np.zeros(qsos.size, bool))
 
 
 def pair_the_rest(qsos: Qsos, alone: Alone, trust: Trust, exact: Pairs) -> Pairs:
-    """The other two passes, on the lines that the first has left."""
+    """Makes the other two passes, for a miscopied call and for times too far apart."""
     pairing = _Pairing(qsos, alone, exact.partner.copy())
     far_apart = np.zeros(qsos.size, bool)
     pairing.a_call_miscopied(trust)
@@ -46,6 +46,8 @@ def count_miscopies(qsos: Qsos, a: Column, b: Column) -> Column:
 
 
 class _Pairing:
+    """The passes over the lines that are still free. Each writes its pairs into `partner`."""
+
     def __init__(self, qsos: Qsos, alone: Alone, partner: Column) -> None:
         self._qsos, fields = qsos, qsos.contest.rules.exchange
         self._fault, self.partner = alone.fault, partner
@@ -65,7 +67,10 @@ class _Pairing:
         self._worked = place.take(qsos.station)
 
     def both_calls_right_and_in_time(self) -> None:
-        """Band by band, which takes much less memory in a large contest."""
+        """Pairs the lines that have each other's call within the tolerance.
+
+        It goes band by band, which takes much less memory in a large contest.
+        """
         left = self._left()
         bands = self._qsos.band[left]
         for band in np.flatnonzero(np.bincount(bands)):
@@ -73,7 +78,10 @@ class _Pairing:
             self._settle(a, b, count_miscopies(self._qsos, a, b))
 
     def a_call_miscopied(self, trust: Trust) -> None:
-        """In each candidate, `a` has the wrong call for the station that logged `b`."""
+        """Pairs the lines of which one has a call that is nearly right.
+
+        In each candidate, `a` has the wrong call for the station that logged `b`.
+        """
         qsos, left = self._qsos, self._left()
         wanting = left[trust.is_witness[left] & (self._worked[left] > 0)]
         b, a = self._meeting(wanting, [qsos.station], left, [qsos.owner], self._tolerance)
@@ -89,7 +97,7 @@ class _Pairing:
         )
 
     def _both_miscopied(self, left: Column) -> Candidates:
-        """With neither call right, only serials that agree both ways are proof enough."""
+        """The candidates with neither call right. Only serials that agree both ways prove those."""
         qsos = self._qsos
         if self._serial is None:
             return left[:0], left[:0]
@@ -104,7 +112,10 @@ class _Pairing:
         return a[alike], b[alike]
 
     def too_far_apart(self, trust: Trust) -> Column:
-        """In one period, or with exchanges that agree. Returns the rows that it has paired."""
+        """Pairs lines with both calls right whatever their times, and returns their rows.
+
+        They must lie in one period, or have exchanges that agree.
+        """
         qsos = self._qsos
         a, b = self._mutual(self._left(), None)
         same_period = (qsos.period[a] > 0) & (qsos.period[a] == qsos.period[b])
@@ -146,7 +157,7 @@ class _Pairing:
         return ours[found[0]], theirs[found[1]]
 
     def _is_backed_up(self, trust: Trust, a: Column, b: Column) -> Column:
-        """`a` holds what `b` sent, or `b` holds the very serial that `a` sent."""
+        """Whether `a` holds what `b` sent, or `b` holds the very serial that `a` sent."""
         qsos, serial = self._qsos, self._serial
         if serial is None:
             return self._copied(a, b)
@@ -155,6 +166,7 @@ class _Pairing:
         return any_of([self._copied(a, b), cannot_tell, by_serial])
 
     def _copied(self, receiver: Column, sender: Column) -> Column:
+        """Whether the receiver has all that the sender logged as sent, reports aside."""
         qsos = self._qsos
         fields = [(qsos.sent[n, sender], qsos.received[n, receiver]) for n in self._telling]
         right = all_of((sent == BLANK) | (sent == copy) for sent, copy in fields)
@@ -162,14 +174,17 @@ class _Pairing:
         return all_of([right, logged])
 
     def _edits(self, a: Column, b: Column) -> Column:
-        """Between the call in `a` and the station that logged `b`."""
+        """The slips of the pen between the call in `a` and the station that logged `b`."""
         qsos = self._qsos
         return np.array(
             list(map(edits, *map(qsos.vocabulary.spelt, (qsos.station[a], qsos.owner[b])))), int
         )
 
     def _settle(self, a: Column, b: Column, *merits: Column) -> Candidates:
-        """Where several want one line, the lowest merits win. Returns the pairs that were made."""
+        """Makes pairs of the candidates, and returns them.
+
+        Where several want one line, the lowest merits win.
+        """
         wanted = np.zeros(self._qsos.size, np.int32)
         np.add.at(wanted, np.hstack([a, b]), np.int32(1))
         wanted_twice = wanted > 1
@@ -190,7 +205,10 @@ class _Pairing:
         return a, b
 
     def _nearness(self, a: Column, b: Column) -> list[tuple[Any, ...]]:
-        """The nearer time first. The rest only keeps the order of files out of it."""
+        """A sort key for each candidate, which puts the nearer time first.
+
+        The rest of the key only keeps the order of the files from deciding.
+        """
         qsos = self._qsos
         void = sum(
             ((self._fault[rows] != BLANK) | (qsos.mark[rows] != BLANK)).astype(int)

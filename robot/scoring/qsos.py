@@ -1,4 +1,4 @@
-"""What the logs say: a row for each line of each log, by entry and in the order of time."""
+"""The table of what the logs say: a row for each line, by entry and in the order of time."""
 
 import copy
 from collections.abc import Callable, Iterable, Sequence
@@ -35,9 +35,10 @@ def _as_number(word: str) -> int:
 
 
 class Qsos:
-    """Each column is an array. One of words holds their numbers: compare it with `word()`.
+    """All QSOs of a contest, as one array for each column.
 
-    No step of the scoring changes it. Each returns its own columns, which `steps.py` describes.
+    A column of words holds their numbers in the vocabulary, so compare it with `word()`. No step of
+    the scoring changes the table. Each returns its own columns, which `steps.py` describes.
     """
 
     def __init__(self, contest: Contest, entries: Sequence[Entry]) -> None:
@@ -61,7 +62,7 @@ class Qsos:
         self.usual = self._usual()  # by entry and field: the value that it sends every time
 
     def name_of(self, station: str) -> str:
-        """As the columns `station` and `owner` have it."""
+        """A station's name as the columns `station` and `owner` have it."""
         by_home_call = self.contest.rules.checking.by_home_call
         return calls.taken_apart(station)[0] if by_home_call else station
 
@@ -71,7 +72,7 @@ class Qsos:
         return [self.band, self.mode] if self.contest.modes_are_fixed else [self.band]
 
     def for_table(self, table: ExtraTable) -> "Qsos":
-        """A copy that can be judged and added up anew."""
+        """A copy that can be judged and added up anew, by the rules of this table of results."""
         twin = copy.copy(self)
         twin.table = table
         twin.entries = [replace(entry, breaches=[], lost_multipliers=[]) for entry in self.entries]
@@ -102,16 +103,18 @@ class Qsos:
         return self.of_entry([self.word(own.get(field, "")) for own in self.usual], np.int32)
 
     def word(self, text: str) -> int:
+        """The number that stands for this text in a column."""
         return self.vocabulary[text]
 
     def is_in(self, column: Column, texts: Iterable[str]) -> Column:
+        """For each row of a column of words, whether it is one of these texts."""
         numbers = [self.word(text) for text in texts]
         wanted = np.zeros(len(self.vocabulary), bool)
         wanted[numbers] = True
         return wanted[column]
 
     def each(self, column: Column, meaning: Callable[[str], Any], kind: type = bool) -> Column:
-        """A Python function of a column of words. It is called once for each different word."""
+        """Applies a Python function to a column of words, once for each different word."""
         used = np.zeros(len(self.vocabulary), bool)
         used[column] = True
         meanings: Column = np.zeros(len(used), kind)
@@ -132,6 +135,7 @@ class Qsos:
         return counts
 
     def rows_of(self, number: int) -> slice:
+        """The rows of the entry with this number."""
         return slice(self.starts[number], self.starts[number + 1])
 
     def as_objects(self, rows: Column) -> list[Qso]:
@@ -173,14 +177,17 @@ class Qsos:
         return dict(zip(self.entry[rarest_first].tolist(), values, strict=True))
 
     def _gather(self) -> None:
-        """Only the careful reader's lines can have illegal or guessed values."""
+        """Copies the lines of all the logs into the columns.
+
+        Only the careful reader's lines can have illegal or guessed values.
+        """
         logs = [entry.log.qsos for entry in self.entries]
         in_bulk = (own.vocabulary for own in logs if isinstance(own, QsosInRows))
         self.vocabulary = next(in_bulk, Vocabulary())
         layout = self.contest.layout()
         self._rows: Rows = np.empty((len(HEAD) + 2 * len(self.fields), self.size), np.int32)
         self.illegal = np.zeros(self.size, bool)  # something received is no legal value
-        self.misread = np.zeros((len(self.fields), self.size), bool)  # a sent value may be
+        self.misread = np.zeros((len(self.fields), self.size), bool)  # by field: in doubt as sent
         translations: dict[int, Column] = {}
         for number, own in enumerate(logs):
             place = self.rows_of(number)
@@ -195,7 +202,10 @@ class Qsos:
                     self.misread[:, row] = [index in doubted for index in self.fields]
 
     def _put_in_order(self) -> None:
-        """By time. Repeats within a minute go by what they say, not by where they stand."""
+        """Sorts each log's rows by time.
+
+        Repeats within a minute go by what they say, not by where they stand in the file.
+        """
         moments = key(self.entry, self.minute)
         order = np.argsort(moments, kind="stable")
         contacts = key(moments, self.station)

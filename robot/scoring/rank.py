@@ -64,7 +64,7 @@ def where_from(contest: Contest, call: str) -> str:
 
 
 def tie_breaks(contest: Contest, row: Row) -> list[int]:
-    """The lower, the better."""
+    """The figures that part equal scores, in the rules' order. The lower, the better."""
     ties = {
         "fewer invalid": row.invalid or 0,
         "more valid": -row.valid_qsos,
@@ -93,7 +93,10 @@ def note_distances(checked: Checked, table: list[tuple[Row, Entry]]) -> None:
 
 
 def draw_seed(rows: Iterable[Row]) -> str:
-    """Comes from the results, so nobody can choose it and anybody can check it."""
+    """The seed of the prize draw.
+
+    It comes from the results, so nobody can choose it and anybody can check it.
+    """
     text = "".join(sorted(f"{row.call} {row.score}\n" for row in rows))
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
@@ -137,6 +140,7 @@ def _row(entry: Entry, unranked: frozenset[str], checked: bool) -> Row:
 
 
 def has_lost_its_place(entry: Entry, table: str = "") -> bool:
+    """Whether a rule or a decision leaves the entry unranked, in its category or in a `table`."""
     limits = (breach.limit for breach in entry.breaches)
     by_a_limit = any(limit.then == "unrank" and limit.table == table for limit in limits)
     by_the_rules = entry.short is not None or by_a_limit or not entry.may_be_ranked

@@ -29,6 +29,8 @@ _ABOUT_ITS_LOG = (
 
 
 class Report(Struct):
+    """What one entrant is told about the checking of the log."""
+
     row: Row
     name: str
     claimed: list[Part]
@@ -54,7 +56,7 @@ class Report(Struct):
 
     @property
     def by_cause(self) -> dict[str, list[int]]:
-        """The places of its losses."""
+        """For each cause, the indexes of its losses in `losses`."""
         places = defaultdict(list)
         for place, loss in enumerate(self.losses):
             places[loss.cause].append(place)
@@ -67,6 +69,7 @@ class Report(Struct):
 
 
 def claimed_report(row: Row, entry: Entry) -> Report:
+    """The report on a log that has not been checked against the others."""
     return Report(
         row,
         entry.log.name,
@@ -81,7 +84,10 @@ def claimed_report(row: Row, entry: Entry) -> Report:
 def reports(
     results: Results, findings: list[Finding], station: str = ""
 ) -> Iterator[tuple[Report, Entry]]:
-    """In the order of the files, or one station's. Only the lost lines become objects."""
+    """The report on each entry in the order of the files, or only those of one `station`.
+
+    Only the lost lines become objects.
+    """
     contest, checked, qsos = results.contest, results.checked, results.checked.qsos
     own: dict[tuple[str, str], list[Finding]] = defaultdict(list)
     for finding in findings:
@@ -155,12 +161,14 @@ def _median_percent(results: Results) -> float | None:
 
 
 def _bin_minutes(contest: Contest) -> int:
+    """How many minutes one bar of the chart of activity covers."""
     length = contest.last_minute - contest.first_minute + 1
     widest = _BIN_MINUTES[-1] * -(-length // (_BIN_MINUTES[-1] * _MOST_WIDE_BINS))
     return next((width for width in _BIN_MINUTES if length <= width * _MOST_BINS), widest)
 
 
 def _activity(checked: Checked, rows: slice, width: int) -> list[tuple[int, int]]:
+    """For each bar of the chart, how many lines scored and how many did not."""
     qsos = checked.qsos
     edges = np.arange(qsos.contest.first_minute, qsos.contest.last_minute + width + 1, width)
     minutes, scores = qsos.minute[rows], checked.counted.scores[rows]
@@ -176,6 +184,7 @@ def _lost_multipliers(entry: Entry) -> list[tuple[Where, list[str]]]:
 
 
 def _bearings(checked: Checked, own: slice) -> list[tuple[int, int, str]]:
+    """The direction, distance and call of each QSO that scored and is not contradicted."""
     qsos, contradicted = checked.qsos, checked.consensus.contradicted
     index = qsos.contest.field_of("locator", "square") or 0
     scoring = (own.start + np.flatnonzero(checked.counted.scores[own])).tolist()

@@ -40,7 +40,10 @@ def in_a_mode_of_its_period(qsos: Qsos) -> Column:
 
 
 def in_a_segment(qsos: Qsos) -> Column:
-    """A bare band, or a band for which the rules name no segment, is always fine."""
+    """Whether a line's frequency is in a segment that the rules allow for its mode.
+
+    A bare band, or a band for which the rules name no segment, is always fine.
+    """
     segments = qsos.contest.rules.segments
     limited = [
         b
@@ -55,7 +58,7 @@ def in_a_segment(qsos: Qsos) -> Column:
 
 
 def scored_by_its_category(qsos: Qsos) -> Column:
-    """With no category, every QSO counts."""
+    """Whether the entry's category counts the line. With no category, every QSO counts."""
     entered = (
         set() if qsos.table and qsos.table.whole_log else {entry.category for entry in qsos.entries}
     )
@@ -73,7 +76,7 @@ def may_be_worked(qsos: Qsos) -> Column:
 
 
 def within_its_own_group(qsos: Qsos) -> Column:
-    """For a table of clubs or teams that leaves out the QSOs between members."""
+    """Whether a QSO is between members of one club or team, in a table that leaves those out."""
     if not qsos.table or qsos.table.own_qsos:
         return np.array(False)
     names = group_names(qsos.contest, qsos.table, qsos.entries)
@@ -86,7 +89,7 @@ def within_its_own_group(qsos: Qsos) -> Column:
 
 
 def points(qsos: Qsos) -> Column:
-    """The first [[points]] rule that fits a QSO decides. Its bonuses come on top."""
+    """What each QSO is worth. The first [[points]] rule that fits decides; bonuses come on top."""
     rules = qsos.contest.rules
     worth = first_of(what_they_give(qsos, rules.points), 0, qsos.size)
     if factors := (qsos.table and qsos.table.band_factors) or rules.scoring.band_factors:
@@ -136,6 +139,7 @@ def own_multiplier(qsos: Qsos, rule: Multiplier) -> Column:
 
 
 def _counted(qsos: Qsos, rule: Multiplier, side: Side) -> Column:
+    """For each line, the value of that side which the rule counts as a multiplier, or BLANK."""
     contest, field = qsos.contest, field_counted(qsos.contest, rule)
     wanted: Callable[[str], object] = contest.value_test(rule.only) if rule.only else bool
     same_as = Synonyms(rule.same_as)
@@ -166,6 +170,7 @@ def _counted(qsos: Qsos, rule: Multiplier, side: Side) -> Column:
 
 
 def field_counted(contest: Contest, rule: Multiplier) -> int | None:
+    """The field of the exchange that a multiplier counts, or None if it goes by the call."""
     return contest.field_index(rule.count) if rule.count in contest.field_names else None
 
 
@@ -183,6 +188,7 @@ def once_per(qsos: Qsos, scopes: Sequence[str]) -> list[Column]:
 
 
 def _digital_mode(qsos: Qsos) -> Column:
+    """The column of modes, with RTTY told apart from the other digital modes."""
     mode = qsos.mode.copy()
     rows = np.flatnonzero(qsos.mode == qsos.word("DIGI"))
     lines = zip(qsos.entry[rows].tolist(), qsos.line[rows].tolist(), strict=True)
@@ -192,11 +198,12 @@ def _digital_mode(qsos: Qsos) -> Column:
 
 
 def in_points(amount: int | str, worth: Column) -> Column | int:
-    """A credit or a penalty: either points, or a percentage of the QSO's own."""
+    """A credit or a penalty in points. It may be given as a percentage of the QSO's own."""
     return amount if isinstance(amount, int) else worth.astype(int) * int(amount[:-1]) // 100
 
 
 def _fits(qsos: Qsos, rule: Points, km: Column) -> Column:
+    """Whether each QSO meets all the conditions of a rule of points."""
     fields = [qsos.contest.field_index(rule.same)] if rule.same else []
     same = (qsos.sent[field] == qsos.received[field] for field in fields)
     near = [(km > 0) & (km <= rule.max_km)] if rule.max_km else []
@@ -204,7 +211,10 @@ def _fits(qsos: Qsos, rule: Points, km: Column) -> Column:
 
 
 def between_locators(qsos: Qsos, measure: Callable[[str, str], int]) -> Column:
-    """It is worked out once for each path, and is 0 where a locator is not valid."""
+    """A measure, such as the distance, between the two locators of each QSO.
+
+    It is worked out once for each path, and is 0 where a locator is not valid.
+    """
     index = qsos.contest.field_of("locator", "square") or 0
     sides = qsos.sent[index], qsos.received[index]
     _, first, path = np.unique(key(*sides), return_index=True, return_inverse=True)
@@ -215,6 +225,7 @@ def between_locators(qsos: Qsos, measure: Callable[[str, str], int]) -> Column:
 
 
 def _on_the_air(qsos: Qsos, rule: Points | Category) -> Column:
+    """Whether a QSO is in one of the rule's periods, bands and modes."""
     periods = [any_of(qsos.period == number for number in rule.periods)] if rule.periods else []
     bands = [qsos.is_in(qsos.band, rule.bands)] if rule.bands else []
     return all_of([*periods, *bands, _in_modes(qsos, rule.modes)])

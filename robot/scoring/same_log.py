@@ -23,14 +23,20 @@ def contacts(log: Log) -> frozenset[Contact]:
 
 
 def are_the_same(ours: frozenset[Contact], theirs: frozenset[Contact]) -> bool:
-    """Two operators of one station get different numbers, so the exchanges must agree too."""
+    """Whether two logs have mostly the same contacts.
+
+    Two operators of one station get different numbers, so the exchanges must agree too.
+    """
     common = len(ours & theirs)
     most = common >= max(_FEWEST, _MOST * min(len(ours), len(theirs)))
     return most or common == len(ours) == len(theirs) > 0
 
 
 def twins(qsos: Qsos) -> Iterator[tuple[Entry, Entry]]:
-    """Only logs that share one of their first or last QSOs are compared in full."""
+    """The pairs of entries that are one log, and should not be.
+
+    Only logs that share one of their first or last QSOs are compared in full.
+    """
     entries, place = qsos.entries, np.arange(qsos.size)
     begins, ends = (
         qsos.of_entry(edge.tolist(), int) for edge in (qsos.starts[:-1], qsos.starts[1:])
@@ -57,7 +63,10 @@ def bands_of(entry: Entry) -> str:
 
 
 def _should_differ(a: Entry, b: Entry) -> bool:
-    """One file may be sent for two of a station's entries, of which each scores its own periods."""
+    """Whether the logs are of two stations, or of one station on different bands.
+
+    One file may be sent for two of a station's entries, of which each scores its own periods.
+    """
     return a.station != b.station or (a.log.read > _FEWEST and bands_of(a) != bands_of(b))
 
 

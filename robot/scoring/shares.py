@@ -16,6 +16,7 @@ from robot.scoring.tally import count_as_checked, worth_of
 
 
 def note_shares(checked: Checked, results: list[tuple[Row, Entry]]) -> None:
+    """Gives each ranked row its share in each table that it takes part in."""
     qsos = checked.qsos
     contest, by_entry = qsos.contest, {entry: row for row, entry in results}
     rows = [by_entry[entry] for entry in qsos.entries]
@@ -43,7 +44,10 @@ def note_shares(checked: Checked, results: list[tuple[Row, Entry]]) -> None:
 
 
 def _tallies(checked: Checked, table: ExtraTable) -> list[Tally]:
-    """A table with rules of its own is judged again, on the same pairs."""
+    """Each entry's score in this table.
+
+    A table with rules of its own is judged again, on the same pairs.
+    """
     qsos, consensus = checked.qsos, checked.consensus
     voids = any(
         limit.table == table.name != "" and limit.then == "void"
@@ -58,7 +62,7 @@ def _tallies(checked: Checked, table: ExtraTable) -> list[Tally]:
 
 
 def _scaled(table: ExtraTable, rows: Sequence[Row], tallies: Sequence[Tally]) -> list[int]:
-    """To the best of the category, and rounded."""
+    """Each entry's score, scaled to the best of its category and rounded if the table asks."""
     if not table.scale_to:
         return [tally.score for tally in tallies]
     best: dict[tuple[str, str], int] = defaultdict(lambda: 1)
@@ -72,6 +76,8 @@ def _scaled(table: ExtraTable, rows: Sequence[Row], tallies: Sequence[Tally]) ->
 
 
 def _section(contest: Contest, table: ExtraTable, row: Row) -> list[tuple[str, str]]:
+    """The part of the table that the row belongs in, such as its country's."""
+
     def value(kind: str) -> str:
         if kind in ("category", "where"):
             return row.category if kind == "category" else where_from(contest, row.call)

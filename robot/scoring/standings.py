@@ -18,6 +18,8 @@ Brought = list[tuple[Row, Share]]
 
 
 class Round(Struct):
+    """The results of one contest of a season."""
+
     day: date
     rows: list[Row]
     id: str = ""
@@ -25,7 +27,7 @@ class Round(Struct):
 
 
 class Ending(Struct, frozen=True):
-    """What a round is to its seasons' tables, each named by its key.
+    """Which of a round's season tables end with it, and which go on. Each is named by its key.
 
     A table that is in neither list gives its places and diplomas to this round's entries alone.
     """
@@ -35,7 +37,10 @@ class Ending(Struct, frozen=True):
 
 
 def ending_by_count(contest: Contest, earlier: Sequence[Round]) -> Ending:
-    """Where no later rounds can be known, a season ends unless its `rounds` says otherwise."""
+    """Which seasons end with this round, where no later rounds can be known.
+
+    A season ends unless its `rounds` says that more follow.
+    """
     seasons = [table for table in contest.rules.tables if table.season]
     goes_on = tuple(table.key for table in seasons if len(earlier) + 1 < (table.rounds or 0))
     return Ending(tuple(table.key for table in seasons if table.key not in goes_on), goes_on)
@@ -56,7 +61,10 @@ def absent_rows(rows: list[Row], earlier: Sequence[Round]) -> list[Row]:
 def standings(
     contest: Contest, rows: list[Row], earlier: Sequence[Round], ending: Ending, absent: list[Row]
 ) -> list[Standings]:
-    """Also gives each row its placings, and each of the `absent` too."""
+    """Makes the tables beyond the categories.
+
+    It also gives each row its placings, and each of the `absent` too.
+    """
     found = []
     first_rows = {row.station: row for row in reversed([*rows, *absent])}
     for table in contest.rules.tables:
@@ -87,6 +95,7 @@ def _order(contest: Contest, section: Section) -> list[tuple[int, str]]:
 
 
 def _by_section(table: ExtraTable, rounds: list[Round]) -> dict[Section, dict[str, list[Brought]]]:
+    """For each section and each station, club or team in it: what it brought in each round."""
     sections: dict[Section, dict[str, list[Brought]]] = defaultdict(
         lambda: defaultdict(lambda: [[] for _ in rounds])
     )
@@ -99,6 +108,7 @@ def _by_section(table: ExtraTable, rounds: list[Round]) -> dict[Section, dict[st
 
 
 def _whose(table: ExtraTable, row: Row, share: Share) -> str:
+    """The key of the station, club, team or entry that a share counts for."""
     if table.add_up in GROUPS:
         return group_key(share.name, table.add_up)
     return row.station if table.add_up else f"{row.station} {row.slot}"
@@ -107,6 +117,8 @@ def _whose(table: ExtraTable, row: Row, share: Share) -> str:
 def _ranked(
     table: ExtraTable, contenders: list[list[Brought]]
 ) -> Iterator[tuple[TableLine, list[Brought]]]:
+    """The lines of one section in order, with their places. Too few members get no place."""
+
     def merit(item: tuple[TableLine, list[Brought]]) -> tuple[int, ...]:
         line, rounds = item
         stations = {row.station for brought in rounds for row, _ in brought}

@@ -38,6 +38,7 @@ def entrants(qsos: Qsos) -> Side:
 
 
 def worked(qsos: Qsos, who: Station) -> Column:
+    """Whether the station worked in each line fits the description."""
     return fits(qsos, who, partners(qsos))
 
 
@@ -49,7 +50,10 @@ def holds(qsos: Qsos, rule: Partner) -> Column:
 
 
 def entries_that_fit(qsos: Qsos, who: Station) -> list[bool]:
-    """What an entrant sends is what most of its lines say."""
+    """For each entry, whether it fits the description.
+
+    What an entrant sends is what most of its lines say.
+    """
     if who.is_anybody:
         return [True] * len(qsos.entries)
     counts = qsos.count(fits(qsos, who, entrants(qsos)))
@@ -60,6 +64,7 @@ def entries_that_fit(qsos: Qsos, who: Station) -> list[bool]:
 
 
 def fits(qsos: Qsos, who: Station, side: Side) -> Column:
+    """Whether that side of each QSO fits the description."""
     contest = qsos.contest
     parts = [side.of_call(test, bool) for test in call_tests(contest, who)]
     for name, values in who.sent_values.items():
@@ -94,7 +99,10 @@ def is_one_of(qsos: Qsos, column: Column, values: list[str]) -> Column:
 
 
 def sends_the_wrong_kind(qsos: Qsos, index: int, side: Side) -> Column:
-    """Such as a county from abroad, or a serial from a station that must send its county."""
+    """Whether that side has sent, in this field, a kind of value that is not its own to send.
+
+    Examples are a county from abroad, and a serial from a station that must send its county.
+    """
     field, value = qsos.contest.rules.exchange[index], side.values[index]
     if field.sent_by is None or not field.judged:
         return np.array(False)
@@ -105,5 +113,5 @@ def sends_the_wrong_kind(qsos: Qsos, index: int, side: Side) -> Column:
 
 
 def _compared(ours: Column, theirs: Column, relation: str) -> Column:
-    """What is not known is neither the same nor another."""
+    """Whether two values are the "same" or "other", as asked. An unknown one is neither."""
     return all_of([ours != BLANK, theirs != BLANK, (ours == theirs) == (relation == "same")])

@@ -1,4 +1,8 @@
-"""The columns that each step of the scoring adds. `adjudicate.py` has the steps in their order."""
+"""The columns that each step of the scoring adds. `adjudicate.py` has the steps in their order.
+
+A step reads only the table and the results that it is passed. What the steps write into an `Entry`,
+such as its score, is for the ranking, the receipt and the report.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -38,7 +42,7 @@ class Trust(NamedTuple):
     """How far each line may be held against the partner's."""
 
     conditions: list[Condition]  # by entry
-    is_witness: Column  # or its log is so damaged that it may only confirm
+    is_witness: Column  # false where its log is so damaged that it may only confirm
     is_vouched: Column  # field by field: the log gives a sent value, and we do not doubt it
     findings: list[tuple[int, Finding]]  # each with the number of its entry
 
@@ -56,7 +60,7 @@ class Pairs:
         return paired
 
     def theirs(self, column: Column) -> Column:
-        """The same of the partner's line. It means nothing for a line that is not paired."""
+        """For each line, the value of its partner's line. It means nothing for an unpaired one."""
         return column.take(self.partner)
 
 

@@ -46,13 +46,17 @@ def total_score(formula: str, totals: Iterable[tuple[int, int]]) -> int:
 
 
 def worth_of(qsos: Qsos) -> Worth:
+    """Works out the points and multipliers that each line would bring if it scored."""
     offered = [multipliers.offered(qsos, rule) for rule in qsos.contest.rules.multipliers]
     names, part = _parts(qsos)
     return Worth(rules.points(qsos), offered, part, names, repeated(qsos))
 
 
 def count_as_claimed(qsos: Qsos, alone: Alone, worth: Worth) -> tuple[Counted, list[Worked]]:
-    """As if every partner confirmed every line that is in order. Gives each entry its claim."""
+    """Gives each entry its claimed score, as if the partners confirmed all that is in order.
+
+    It also returns the multipliers that the entries hope for.
+    """
     nothing = np.zeros(qsos.size, bool)
     scores = alone.claim == qsos.word("ok")
     verdict, scores, repeats = _struck(qsos, alone, worth, alone.claim, scores, nothing, nothing)
@@ -121,7 +125,10 @@ def _may_bring(logs: Compared, consensus: Consensus, counted: Counted, offered: 
 
 
 def _own_errors(logs: Compared, consensus: Consensus, judged: Judged, verdict: Column) -> Column:
-    """Not a line that a partner lacks or has at another time, unless the logs show the cause."""
+    """Whether a line is lost by its own entrant's error.
+
+    A line that a partner lacks, or has at another time, is not, unless the logs show the cause.
+    """
     qsos = logs.qsos
     shown = qsos.is_in(verdict, set(OWN_ERRORS) - {"not_in_log", "time_mismatch"})
     rows = np.array(list(consensus.contradicted), int)
@@ -172,6 +179,7 @@ def _struck(
 
 
 def _tallies(qsos: Qsos, worth: Worth, counted: Counted, worked: list[Worked]) -> list[Tally]:
+    """Adds up each entry's QSOs, points, multipliers and bonuses, part by part."""
     names, given = worth.part_names, qsos.contest.rules
     cells = qsos.entry * len(names) + worth.part
     size = len(qsos.entries) * len(names)
@@ -193,7 +201,7 @@ def _tallies(qsos: Qsos, worth: Worth, counted: Counted, worked: list[Worked]) -
 
 
 def _bonuses(qsos: Qsos, scores: Column, cells: Column, size: int) -> Column:
-    """Those that are added after multiplying, for each part of each entry's score."""
+    """The bonuses that are added after multiplying, for each part of each entry's score."""
     bonuses = [bonus for bonus in qsos.contest.rules.bonuses if bonus.to == "score"]
     sums = np.zeros(size, int)
     for rule, (does_fit, points) in zip(bonuses, rules.what_they_give(qsos, bonuses), strict=True):
@@ -205,6 +213,7 @@ def _bonuses(qsos: Qsos, scores: Column, cells: Column, size: int) -> Column:
 
 
 def tally_of(contest: Contest, parts: list[Part]) -> Tally:
+    """The score that these parts come to, with the entry's factor and its bonuses."""
     score = total_score(contest.rules.scoring.formula, ((p.points, p.multipliers) for p in parts))
     if (factor := parts[0].factor) != 1:
         score = int(score * Fraction(str(factor)) + Fraction(1, 2))

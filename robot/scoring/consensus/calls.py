@@ -19,6 +19,8 @@ _NARROW_GAP, _NEAR_MINUTES = 30, 15
 
 
 class RareCalls:
+    """The calls that have no log of their own and are in at most two other logs."""
+
     def __init__(self, heard: Heard) -> None:
         self._heard = heard
         self._qsos = qsos = heard.qsos
@@ -47,7 +49,10 @@ class RareCalls:
         }
 
     def miscopied(self) -> dict[int, Contradiction]:
-        """Never by likeness alone: the exchange must be the other station's."""
+        """The rows whose rare call is shown to be a miscopy of a much-worked one.
+
+        Likeness alone never shows that: the exchange must be the other station's.
+        """
         heard, found = self._heard, {}
         for place in self._places.tolist():
             call = int(heard.station[place])
@@ -83,7 +88,10 @@ class RareCalls:
         return alike
 
     def _is_backed_up(self, place: int, station: int) -> bool:
-        """Nothing in the exchange speaks against it, and something is more than chance."""
+        """Whether the line was a QSO with that station.
+
+        Nothing in the exchange may speak against it, and something must be more than chance.
+        """
         qsos, heard = self._qsos, self._heard
         theirs = heard.of(station)
         row, others = heard.rows[place], heard.rows[theirs]
@@ -103,7 +111,10 @@ class RareCalls:
         return (True in signs or on_its_frequency) and not has_both
 
     def _has_its_value(self, field: int, place: int, theirs: slice, was_on: bool) -> bool | None:
-        """None where that tells nothing: a zone goes by the prefix, and so may a county."""
+        """Whether the line has the value that the station usually sends in this field.
+
+        It is None where that tells nothing: a zone goes by the prefix, and so may a county.
+        """
         qsos, values = self._qsos, self._values[field]
         usual = values[place]
         count = np.count_nonzero(values[theirs] == usual)
@@ -160,4 +171,5 @@ class RareCalls:
 
 
 def _stems(call: str) -> list[str]:
+    """The call itself, and the call without each of its letters in turn."""
     return [call[:cut] + call[cut + 1 :] for cut in range(len(call) + 1)]

@@ -31,12 +31,15 @@ class _Sightings(NamedTuple):
     ahead: Column  # in minutes
 
     def against(self, minutes_fast: Column) -> "_Sightings":
-        """With the partners' clocks put right."""
+        """The same sightings, with the partners' clocks put right."""
         return self._replace(ahead=self.ahead + minutes_fast[self.partners])
 
 
 def clocks_that_were_off(logs: Compared) -> dict[int, Clock]:
-    """Several logs may be in local time. So each is judged with the others' clocks put right."""
+    """The wrong clocks, by the number of their entry.
+
+    Several logs may be in local time, so each is judged with the others' clocks put right.
+    """
     qsos = logs.qsos
     sightings = _sightings(qsos, _suspects(logs))
     by_its_hours, by_partners = np.zeros((2, len(qsos.entries)), int)
@@ -59,6 +62,7 @@ def clocks_that_were_off(logs: Compared) -> dict[int, Clock]:
 
 
 def _all_the_time(qsos: Qsos, number: int, seen: _Sightings) -> Clock | None:
+    """The entry's clock, if it was off by the same minutes throughout the log."""
     own = qsos.rows_of(number)
     minutes, agree = _commonest_offset(qsos, own, seen)
     if not (minutes and (witnesses := _witnesses(qsos, seen, agree, _lines(seen)))):
@@ -77,7 +81,7 @@ def _all_the_time(qsos: Qsos, number: int, seen: _Sightings) -> Clock | None:
 
 
 def _for_a_while(qsos: Qsos, number: int, seen: _Sightings) -> Clock | None:
-    """In one stretch of time, on the bands on which partners show it."""
+    """The entry's clock, if it was off in one stretch of time, on the bands that show it."""
     is_off = ~np.isin(seen.rows, seen.rows[abs(seen.ahead) < _FAR_MINUTES])
     if _lines(seen, is_off) < _FEWEST_LINES:
         return None
@@ -104,7 +108,7 @@ def _witnesses(qsos: Qsos, seen: _Sightings, agree: Column, lines: int) -> int:
 
 
 def _hours_that_fit_the_periods(qsos: Qsos, rows: slice) -> int:
-    """In minutes: what the log alone suggests, as its receipt did."""
+    """The offset, in minutes, that the log alone suggests, as it did for its receipt."""
     choices = (0, qsos.contest.utc_offset, 60, 120, 180, -60, -120, -180)
     fitting = [_in_their_periods(qsos, rows, minutes) for minutes in choices]
     return choices[int(np.argmax(fitting))] if fitting[0] < _MOST * max(fitting) else 0
@@ -129,7 +133,7 @@ def _suspects(logs: Compared) -> list[int]:
 
 
 def _sightings(qsos: Qsos, suspects: list[int]) -> dict[int, _Sightings]:
-    """Two lines that have each other's call, whatever their times."""
+    """For each suspect, its lines with the partners' lines that have its call, at any time."""
     if not suspects:
         return {}
     is_usable = (qsos.minute != NO_TIME) & (qsos.station != qsos.owner)
@@ -156,7 +160,10 @@ def _sightings(qsos: Qsos, suspects: list[int]) -> dict[int, _Sightings]:
 
 
 def _with_their_likely_calls(qsos: Qsos, names: list[str]) -> Column:
-    """The stations worked. A log that nobody has may be of a like call, which sent no log."""
+    """The column of stations worked, with these names in place of calls that may mean them.
+
+    A log whose call nobody has may be that of a similar call, which sent no log.
+    """
     words = [qsos.word(name) for name in names]
     lines = np.bincount(qsos.station, minlength=len(qsos.vocabulary))
     if not (unheard := [word for word in words if lines[word] < FEWEST_LOGS]):
@@ -174,7 +181,10 @@ def _with_their_likely_calls(qsos: Qsos, names: list[str]) -> Column:
 
 
 def _with_the_best_serials(qsos: Qsos, a: Column, b: Column) -> tuple[Column, Column]:
-    """Two stations may meet in every period, and the serials tell those QSOs apart."""
+    """Of each line's candidates, those whose serial numbers agree best.
+
+    Two stations may meet in every period, and the serials tell those QSOs apart.
+    """
     if (serial := qsos.contest.field_of("serial")) is None:
         return a, b
     sent, received = qsos.sent[serial], qsos.received[serial]

@@ -11,6 +11,7 @@ from robot.scoring.steps import Compared
 
 
 def can_testify(logs: Compared) -> Column:
+    """Whether a line is sound enough to be evidence about the station worked."""
     qsos = logs.qsos
     is_read = (qsos.minute != NO_TIME) & (qsos.mark != qsos.word("unreadable"))
     able: Column = (
@@ -20,7 +21,7 @@ def can_testify(logs: Compared) -> Column:
 
 
 class Heard:
-    """Its rows are in the order of station, band, period and time."""
+    """The lines that no partner's log confirms or denies, by station, band, period and time."""
 
     def __init__(self, logs: Compared) -> None:
         self.logs = logs

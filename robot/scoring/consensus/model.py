@@ -17,7 +17,7 @@ class Clock(NamedTuple):
 
     minutes: int  # fast; slow if below 0
     logs: int  # that show it
-    is_steady: bool  # or it was off only for a part of the log
+    is_steady: bool  # false if it was off only for a part of the log
     rows: Column  # the lines whose times are off
 
 
@@ -43,6 +43,8 @@ class Contradiction(NamedTuple):
 
 
 class Consensus(NamedTuple):
+    """All that the logs together show: wrong clocks, senders' slips and contradicted lines."""
+
     clocks: dict[int, Clock]  # by entry
     in_true_time: Compared  # the logs paired with those clocks put right
     slips: list[Slip]

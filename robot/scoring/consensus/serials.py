@@ -1,4 +1,4 @@
-"""The serial numbers of a station without a log go by their order in time."""
+"""Finds miscopied serial numbers of a station without a log, by their order in time."""
 
 from typing import Literal
 
@@ -56,7 +56,7 @@ class _Series:
 
 
 def _run_on(heard: Heard, places: Column, numbers: Column) -> Column:
-    """The series of these lines. Two periods are one where the station clearly counted on."""
+    """Which series of numbers each line is in. Two periods are one if the station counted on."""
     series, qsos = heard.series[places], heard.qsos
     if len(qsos.contest.periods) == 1 or not len(places):
         return series
@@ -73,6 +73,7 @@ def _run_on(heard: Heard, places: Column, numbers: Column) -> Column:
 
 
 def serials_out_of_order(heard: Heard) -> dict[int, Contradiction]:
+    """By row, the received serial numbers that do not fit among those of the other logs."""
     qsos, field = heard.qsos, heard.qsos.contest.field_of("serial")
     if field is None or not qsos.contest.rules.exchange[field].judged:
         return {}
@@ -136,6 +137,7 @@ def _the_worse_twins(lines: _Series) -> Column:
 
 
 def _misfit(lines: _Series, places: Column) -> Column:
+    """How badly each line's number fits its time: minutes, summed over the lines against it."""
     near = lines.other_logs(places[:, None], places[:, None] + _NEAR)
     later, higher = (own[near] - own[places, None] for own in (lines.minute, lines.number))
     is_against = (near != _NO_LINE) & (np.sign(later) * np.sign(higher) < 0)
@@ -144,7 +146,10 @@ def _misfit(lines: _Series, places: Column) -> Column:
 
 
 def _may_be_a_new_beginning(lines: _Series, places: Column) -> Column:
-    """The next number is one of the first. Or this one is, and the next can have followed it."""
+    """Whether the station may have begun to count anew at this line.
+
+    Then the next number is one of the first; or this one is, and the next can have followed it.
+    """
     following = lines.other_logs(places, places + 1)
     own, next_one = lines.number[places], lines.number[following]
     reach = own + _USUAL_PACE * (lines.minute[following] - lines.minute[places] + _LEAST_MARGIN)
@@ -177,7 +182,10 @@ def _is_borne_out(lines: _Series, places: Column) -> Column:
 
 
 def _may_be_by_its_clock(logs: Compared, rows: Column) -> Column:
-    """A clock that was wrong for a while puts right numbers out of order, several in a row."""
+    """Whether the logger's own clock may explain the line.
+
+    A clock that was wrong for a while puts right numbers out of order, several in a row.
+    """
     qsos = logs.qsos
     apart, paired = (
         np.array(qsos.count(own)) for own in (logs.pairs.far_apart, logs.pairs.is_paired)
@@ -192,6 +200,7 @@ def _may_be_by_its_clock(logs: Compared, rows: Column) -> Column:
 
 
 def _around(lines: _Series, places: Column) -> list[tuple[tuple[int, int], ...]]:
+    """For each line, the minutes and numbers of the nearest lines of other logs."""
     near = lines.other_logs(places[:, None], places[:, None] + np.array([-2, -1, 1, 2]))
     columns = near.tolist(), lines.minute[near].tolist(), lines.number[near].tolist()
     return [

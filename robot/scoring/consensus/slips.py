@@ -19,6 +19,7 @@ _NEAR = np.array([*range(-12, 0), *range(1, 13)])  # the lines around one
 
 
 def senders_slips(logs: Compared) -> list[Slip]:
+    """Finds the calls, values and serial numbers that a log has otherwise than they were sent."""
     qsos, slips = logs.qsos, list(_other_values(logs, CALL))
     for index, field in enumerate(qsos.contest.rules.exchange):
         slips += _other_values(logs, index) if field.judged else ()
@@ -41,6 +42,7 @@ def repeating_a_slip(logs: Compared, slips: list[Slip]) -> dict[int, Contradicti
 
 
 def _sides(logs: Compared, field: int) -> tuple[Column, Column]:
+    """The two columns of a field: what each line logged as its own, and what it copied."""
     qsos = logs.qsos
     return (qsos.owner, qsos.station) if field == CALL else (qsos.sent[field], qsos.received[field])
 
@@ -84,7 +86,7 @@ def _stretch(logs: Compared, rows: Column, concerned: Column, fewest: int) -> Co
 
 
 def _other_values(logs: Compared, field: int) -> Iterator[Slip]:
-    """The log has one call or value, and the partners have another."""
+    """Finds the slips in which the log has one call or value, and the partners have another."""
     qsos, partner = logs.qsos, logs.pairs.partner
     (sent, copies) = _sides(logs, field)
     (rows, logged, copied) = _differing(logs, field)
@@ -119,7 +121,10 @@ def _has(qsos: Qsos, words: Column, value: int) -> Column:
 
 
 def _in_a_value(logs: Compared, slip: Slip, concerned: Column, logged: int) -> Slip:
-    """With the lines that have the wrong value, also those that no partner's line answers."""
+    """Completes a slip in a field of the exchange with the lines that have the wrong value.
+
+    Those that no partner's line answers are among them.
+    """
     qsos, field = logs.qsos, logs.qsos.contest.rules.exchange[slip.field]
     (sent, copies) = _sides(logs, slip.field)
     own = np.arange(*qsos.starts[slip.entry : slip.entry + 2])
@@ -142,6 +147,7 @@ def _in_a_value(logs: Compared, slip: Slip, concerned: Column, logged: int) -> S
 
 
 def _serials(logs: Compared, field: int) -> Iterator[Slip]:
+    """Finds the slips in serial numbers: a run that is off by one amount, or single ones."""
     qsos, partner = logs.qsos, logs.pairs.partner
     rows, *values = _differing(logs, field)
     logged, copied = map(qsos.numbers, values)
@@ -181,7 +187,10 @@ def _serials(logs: Compared, field: int) -> Iterator[Slip]:
 def _are_mistyped(
     logs: Compared, field: int, rows: Column, logged: Column, copied: Column
 ) -> Column:
-    """The partner's copy fills a gap in the log's own series, and what was logged does not fit."""
+    """Whether the sender mistyped each of these serial numbers.
+
+    Then the partner's copy fills a gap in the log's own series, and what was logged does not fit.
+    """
     qsos, pairs = logs.qsos, logs.pairs
     near = np.clip(rows[:, None] + _NEAR, 0, qsos.size - 1)
     is_own = (qsos.entry[near] == qsos.entry[rows, None]) & (near == rows[:, None] + _NEAR)

@@ -1,4 +1,4 @@
-"""A value that a station sends all the time, such as its locator, goes by agreement."""
+"""Finds miscopies of a value that a station sends all the time, such as its locator."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -22,6 +22,7 @@ Vote = tuple[int, int]  # the value, and the station whose log has it
 
 
 def steady_fields(qsos: Qsos) -> list[int]:
+    """The judged fields in which a station may send one value all the time."""
     return [
         index
         for index, field in enumerate(qsos.contest.rules.exchange)
@@ -30,7 +31,7 @@ def steady_fields(qsos: Qsos) -> list[int]:
 
 
 def steady_values(qsos: Qsos, field: int, words: Column) -> Column:
-    """BLANK for what is no legal value."""
+    """The words as values that can be compared between logs; BLANK for any that is not legal."""
     legal = qsos.contest.layout().fields[field].values
     is_serial = qsos.contest.rules.exchange[field].type == "serial"
 
@@ -41,6 +42,7 @@ def steady_values(qsos: Qsos, field: int, words: Column) -> Column:
 
 
 def contradicted_values(logs: Compared) -> dict[int, Contradiction]:
+    """By row, the received values that most other logs have otherwise for that station."""
     return {
         row: found
         for field in steady_fields(logs.qsos)
@@ -97,6 +99,7 @@ def _said_by(qsos: Qsos, field: int, station: int) -> set[int]:
 
 
 def _may_move(qsos: Qsos, field: int, rows: Column) -> bool:
+    """Whether the station may have sent several values: it is mobile, or the rules allow that."""
     counts_anew = qsos.contest.field_names[field] in qsos.contest.rules.scoring.once_per
     return counts_anew or any(
         map(calls.is_mobile, qsos.vocabulary.spelt(np.unique(qsos.call[rows])))
@@ -104,7 +107,10 @@ def _may_move(qsos: Qsos, field: int, rows: Column) -> bool:
 
 
 def _may_be_elsewhere(qsos: Qsos, field: int, row: int, agreeing: Column) -> bool:
-    """It signed /P only here, or its locator on this band is in no other log."""
+    """Whether the station may have been somewhere else for this QSO.
+
+    That is so if it signed /P only here, or if its locator on this band is in no other log.
+    """
     call = qsos.call[row]
     if calls.is_mobile(qsos.vocabulary.words[call]) and call not in qsos.call[agreeing]:
         return True
@@ -128,7 +134,10 @@ def _outvoted(votes: list[Vote], may_move: bool) -> tuple[int, int, list[int]]:
 
 
 def _has_changed(votes: list[Vote], usual: int) -> bool:
-    """Two logs in a row have one other value, or the first or the last two have any other."""
+    """Whether the station seems to have changed its value.
+
+    Then two logs in a row have one other value, or the first or the last two have any other.
+    """
     runs = [list(run) for value, run in groupby(votes, lambda vote: vote[0]) if value != usual]
     ends = [list(takewhile(lambda vote: vote[0] != usual, end)) for end in (votes, votes[::-1])]
     return any(len({log for _, log in run}) > 1 for run in (*runs, *ends))

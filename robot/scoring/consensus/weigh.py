@@ -13,7 +13,10 @@ from robot.scoring.steps import Compared, Trust
 
 
 def weigh(as_logged: Compared, trust: Trust) -> Consensus:
-    """The clocks come first, since all other evidence needs the right lines side by side."""
+    """Finds what all the logs together show.
+
+    The clocks come first, since all other evidence needs the right lines side by side.
+    """
     clocks = clocks_that_were_off(as_logged)
     logs = compare_again(as_logged, trust, list(clocks.values()))
     heard = Heard(logs)

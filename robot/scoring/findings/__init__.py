@@ -12,7 +12,7 @@ from robot.scoring.model import Finding
 
 
 def findings(results: Results) -> list[Finding]:
-    """Each entrant's stand together. Whoever has the weightiest comes first."""
+    """All the findings, entrant by entrant. Whoever has the weightiest comes first."""
     checked = results.checked
     noticed = [
         *of_the_consensus.notice(checked),
@@ -27,14 +27,17 @@ def findings(results: Results) -> list[Finding]:
 
 
 def call_by_call(found: list[Finding]) -> Iterator[Finding]:
-    """For programs: a finding that sums up several calls becomes one for each."""
+    """The findings for programs: one that sums up several calls becomes one for each."""
     for finding in found:
         for args in finding.args.get("calls", [finding.args]):
             yield structs.replace(finding, args=args)
 
 
 def _weight(finding: Finding) -> tuple[bool, int, str]:
-    """A call that only one log has, or that a list lacks, is most often right. Those come last."""
+    """A sort key that puts first what would move places, and then what is worth most points.
+
+    A call that only one log has, or that a list lacks, is most often right. Those come last.
+    """
     if finding.code in ("unique_call", "unlisted"):
         return True, 1, finding.call
     return not finding.places, -finding.points, finding.call

@@ -52,7 +52,10 @@ def _of_its_size(contest: Contest, table: ExtraTable, members: Members) -> Itera
 
 
 def _are_alike(a: str, b: str) -> bool:
-    """Team 1 and Team 2 are not, nor are two clubs' calls."""
+    """Whether two keys may be spellings of one name.
+
+    Those of Team 1 and Team 2 are not, nor are two clubs' calls.
+    """
     if re.sub(r"\D", "", a) != re.sub(r"\D", "", b) or calls.is_call(a) or min(len(a), len(b)) < 5:
         return False
     return a in b or b in a or edits(a, b) <= 1 + len(a) // 10

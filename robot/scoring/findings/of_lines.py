@@ -47,7 +47,10 @@ def _outside_segments(checked: Checked) -> Iterator[Noticed]:
 
 
 def _unknown_countries(checked: Checked) -> Iterator[Noticed]:
-    """Each call once: with its own log, or else the first in which it scores."""
+    """Finds the calls that the country file lacks.
+
+    Each is named once: with its own log, or else with the first in which it scores.
+    """
     qsos = checked.qsos
     if COUNTRY_FILE not in qsos.contest.files:
         return
@@ -84,7 +87,7 @@ def _unlisted(checked: Checked, rule: Listed) -> Iterator[Noticed]:
 
 
 def _of_the_wrong_kind(checked: Checked, rule: Listed) -> Iterator[Noticed]:
-    """Stations that send what the rule keeps for others, or else than it asks of them."""
+    """Stations that send what the rule keeps for others, or not what it asks of them."""
     qsos, contest = checked.qsos, checked.qsos.contest
     index = contest.field_index(rule.field)
     special = contest.value_test(rule.values)
@@ -133,7 +136,10 @@ def _distinct(qsos: Qsos, calls: Column, values: Column) -> Iterator[tuple[str, 
 
 
 def _uniques(checked: Checked) -> Iterator[Noticed]:
-    """Without those that are shown to be miscopies, which have a finding of their own."""
+    """Finds the calls that only one log has.
+
+    Those that are shown to be miscopies are left out, since they have a finding of their own.
+    """
     qsos, consensus = checked.qsos, checked.consensus
     rows = np.array(sorted(consensus.uniques.keys() - consensus.contradicted.keys()), int)
     for group in groups(qsos.entry[rows], 1):

@@ -45,6 +45,7 @@ def _same_log(a: Entry, b: Entry) -> Finding:
 
 
 def _cut_short(checked: Checked) -> Iterator[Noticed]:
+    """Finds the logs that end too early: the file breaks off, or partners have later QSOs."""
     qsos, missed = checked.qsos, defaultdict(list)
     is_missed = checked.counted.verdict == qsos.word("not_in_log")
     rows = np.flatnonzero(is_missed & (checked.judged.by_a_clock == NOBODY))
@@ -68,6 +69,7 @@ def _cut_short(checked: Checked) -> Iterator[Noticed]:
 
 
 def _conduct(contest: Contest, entry: Entry) -> Iterator[Finding]:
+    """Finds what is amiss with an entry's power or category, and the sent fields that it lacks."""
     if limit := contest.rules.checking.max_watts:
         power = " ".join([entry.log.power, entry.log.category]).upper()
         if re.search(r"\b(HIGH|HP)\b", power) or (watts(entry.log) or 0) > limit:

@@ -59,6 +59,7 @@ def _name_of(entry: Entry) -> str:
 
 
 def _about(entry: Entry, code: str, args: dict[str, Any], *remedies: Remedy) -> Finding:
+    """A finding about this entry, whose remedies name the entry too."""
     call = {"call": _name_of(entry)}
     named = [Remedy(remedy.verb, call | remedy.words) for remedy in remedies]
     return Finding(code, entry.station, args, entry.slot, named)
@@ -69,6 +70,7 @@ def _sent(args: dict[str, Any]) -> Remedy:
 
 
 def _clock(checked: Checked, number: int, clock: Clock) -> Noticed:
+    """The finding about a wrong clock, with what it has cost and the shift that would mend it."""
     qsos, entry = checked.qsos, checked.qsos.entries[number]
     own = qsos.rows_of(number)
     is_corrected = (qsos.minute[own] == checked.consensus.in_true_time.qsos.minute[own]).all()
@@ -96,6 +98,7 @@ def _credits_with_a_shift(checked: Checked, own: slice, clock: Clock) -> list[Re
 
 
 def _slip(checked: Checked, slip: Slip) -> Noticed:
+    """The finding about a sender's slip, with what it has cost and the command that mends it."""
     qsos = checked.qsos
     rows = slip.copies[checked.judged.by_a_slip[slip.copies]]
     decided = is_forgiven(qsos, slip)
@@ -126,7 +129,10 @@ def _contradicted(checked: Checked) -> Iterator[Noticed]:
 
 
 def _own_calls_worked(checked: Checked) -> Iterator[Noticed]:
-    """Where a miscopied call costs both sides, the partner's loss is by the rules."""
+    """Finds the logs that have their own call in place of a partner's, who loses by that.
+
+    Where a miscopied call costs both sides there is no finding, since the loss is by the rules.
+    """
     qsos = checked.qsos
     own_calls = checked.consensus.own_calls
     by_entry = defaultdict(list)

@@ -34,6 +34,7 @@ class Noticed(NamedTuple):
 
 
 def with_their_stakes(results: Results, noticed: Sequence[Noticed]) -> Iterator[Finding]:
+    """The findings, each with the points and the number of places that hang on it."""
     places, scores = _Places(results), _scores_otherwise(results, noticed)
     for number, (finding, _, entry, _) in enumerate(noticed):
         if entry:
@@ -101,6 +102,7 @@ def _multipliers_gained(
 
 
 def _repriced(results: Results, noticed: Sequence[Noticed]) -> Iterator[tuple[Cell, int, int]]:
+    """The points that a cell would gain if its lines had what was really sent."""
     checked = results.checked
     if not any(len(own.repriced) for own in noticed):
         return
@@ -130,6 +132,7 @@ class _Places:
         self._scores = {k: [e.final.score for e in own] for k, own in self._entries.items()}
 
     def moved_without(self, entry: Entry) -> int:
+        """How many entries would get another place if this one were taken out."""
         if entry not in self._ranking:
             return int(not (entry.checklog or entry.disqualified))
         return bisect_right(self._scores[self._ranking[entry]], entry.final.score)
