@@ -42,7 +42,10 @@ _NAMED_WORDS = {"lists", "members", "sends"}
 
 
 def check_sizes(table: dict[str, Any]) -> None:
-    """Of the file as TOML gives it. Raises a `ValueError` that names the key and the remedy."""
+    """Checks the numbers, lists and texts of the file as TOML gives it.
+
+    Raises a `ValueError` that names the key and the remedy.
+    """
     lists = table.get("lists")
     lengths = {f"@{k}": _length(v) for k, v in lists.items()} if isinstance(lists, dict) else {}
     written_out = 0
@@ -65,7 +68,10 @@ def check_sizes(table: dict[str, Any]) -> None:
 
 
 def check_rules(rules: Rules) -> None:
-    """Raises a `ValueError` that names the key and the remedy."""
+    """Checks the year, the points, the values and the work that the rules would make.
+
+    Raises a `ValueError` that names the key and the remedy.
+    """
     if rules.date.year not in _YEARS:
         raise ValueError(f"date: the year must be from {_YEARS[0]} to {_YEARS[-1]}. Correct it.")
     _check_points(rules)
@@ -111,7 +117,7 @@ def _check_text(where: str, text: str, most: int) -> None:
 
 
 def _check_points(rules: Rules) -> None:
-    """The most that one QSO can bring or cost, key by key, so as to name the one at fault."""
+    """Checks the most that one QSO can bring or cost, key by key, to name the one at fault."""
     worth = {f"points (no. {n})": _most_points(rule) for n, rule in enumerate(rules.points, 1)}
     factors = [("scoring", rules.scoring.band_factors)]
     factors += [(f"tables (no. {n})", t.band_factors) for n, t in enumerate(rules.tables, 1)]
@@ -138,6 +144,7 @@ def _most_points(rule: Points) -> int:
 
 
 def _check_values(rules: Rules) -> None:
+    """Checks that the exchange's values, which become regular expressions, are not too many."""
     lengths = {f"@{name}": _length(words) for name, words in rules.lists.items()}
     given = [("exchange", field.values) for field in rules.exchange]
     given += [("multipliers", rule.only) for rule in rules.multipliers]
@@ -160,7 +167,7 @@ def _check_values(rules: Rules) -> None:
 
 
 def _check_work(rules: Rules) -> None:
-    """Lists that are each short enough, but are gone through one for each item of another."""
+    """Checks lists that are each short enough, but are gone through for each item of another."""
     for number, found in enumerate(descriptions(rules)):
         if number == _MOST_DESCRIPTIONS:
             raise ValueError(

@@ -44,6 +44,7 @@ def named_categories(contest: Contest, text: str) -> list[str]:
 
 
 def read_as(contest: Contest, code: str) -> frozenset[str]:
+    """The words that a category's code is read as."""
     return _names(contest)[code][0]
 
 
@@ -60,13 +61,16 @@ def is_in_a_code(contest: Contest, word: str) -> bool:
 
 
 def is_term(contest: Contest, word: str) -> bool:
-    """A code, a mode or a power. Unlike "club" or "member", those mean little else."""
+    """Whether the word is a code, a mode or a power.
+
+    Unlike "club" or "member", those mean little else.
+    """
     terms = {*MODES, *_POWERS, "MIX", CHECKLOG}
     return is_in_a_code(contest, word) or bool(_words(contest, word) & terms)
 
 
 def narrowed(contest: Contest, text: str, log: Log) -> list[str]:
-    """What half a name, such as "MIX", comes to with the header's other half, "LOW"."""
+    """The categories that half a name, such as "MIX", can mean with the header's half, "LOW"."""
     words, names = _words(contest, text), _names(contest)
     names = {c: [n for n in own if not _leaves_out_a_mode(n, words)] for c, own in names.items()}
     touched = [code for code in contest.categories if any(name & words for name in names[code])]
@@ -90,7 +94,7 @@ def header_categories(contest: Contest, log: Log) -> list[str]:
 
 
 def on_its_band(contest: Contest, log: Log, codes: list[str]) -> list[str]:
-    """Where each band has its own log: without the categories of bands that this one lacks."""
+    """The codes without those of bands that the log lacks, where each band has its own log."""
     categories = contest.categories
     if not any(category.separate_log and category.bands for category in categories.values()):
         return codes
@@ -100,7 +104,10 @@ def on_its_band(contest: Contest, log: Log, codes: list[str]) -> list[str]:
 
 
 def _the_more_telling(contest: Contest, codes: list[str], words: frozenset[str]) -> list[str]:
-    """Cabrillo's tags always give a mode and a power. MULTI-OP, or one band, goes before those."""
+    """Of several categories that the tags fit, those that MULTI-OP or the band points to.
+
+    Cabrillo's tags always give a mode and a power, so those tell less.
+    """
     for telling in ({"MULTI"}, {band.upper() for band in contest.rules.bands}):
         said = words & telling
         codes = [c for c in codes if any(name & said for name in _names(contest)[c])] or codes
@@ -127,13 +134,14 @@ def stated_power(contest: Contest, log: Log) -> str:
 
 
 def header_power(contest: Contest, log: Log) -> str:
-    """As a category: the lowest class that the contest has stands for QRP."""
+    """The header's power as a class of this contest. Where it has no QRP class, QRP is LP."""
     power = stated_power(contest, log)
     has_qrp = power == "QRP" and any(power_class(contest, c) == "QRP" for c in contest.categories)
     return "LP" if power == "QRP" and not has_qrp else power
 
 
 def watts(log: Log) -> float | None:
+    """The header's power in watts, if it is given as a number."""
     found = re.fullmatch(r"(?i)(\d{1,5}(?:\.\d+)?) ?(K?)(?:W|WATTS?)?", log.power.strip())
     return float(found[1]) * (1000 if found[2] else 1) if found else None
 
@@ -146,6 +154,7 @@ def _tags(contest: Contest, log: Log) -> list[str]:
 
 
 def _matches(contest: Contest, words: frozenset[str]) -> list[str]:
+    """The categories of which a whole name is among the words."""
     if CHECKLOG in words:
         return [CHECKLOG]
     hits = [
@@ -161,13 +170,14 @@ def _matches(contest: Contest, words: frozenset[str]) -> list[str]:
 
 
 def _leaves_out_a_mode(name: frozenset[str], words: frozenset[str]) -> bool:
-    """In "CW/SSB/FM", FM names no category."""
+    """Whether the name has one mode and the words several. In "CW/SSB/FM", FM names no category."""
     modes = name.intersection(MODES)
     return len(modes) == 1 and len(words.intersection(MODES)) > 1
 
 
 @lru_cache(maxsize=32)
 def _names(contest: Contest) -> Names:
+    """For each category, the words of its code and then those of each alias."""
     return {
         category.code: [frozenset(_canonical(name)) for name in (category.code, *category.aliases)]
         for category in contest.rules.categories
@@ -176,6 +186,7 @@ def _names(contest: Contest) -> Names:
 
 @lru_cache(maxsize=1024)
 def _words(contest: Contest, text: str) -> frozenset[str]:
+    """The words of a text, spelt as this contest's categories have them."""
     names = [name for names in _names(contest).values() for name in names]
     known = frozenset().union(*names)
     joined = {"".join(words): words for words in map(_canonical, contest.categories)}
@@ -192,13 +203,17 @@ def _words(contest: Contest, text: str) -> frozenset[str]:
 
 
 def _spell(word: str, known: frozenset[str]) -> str:
-    """Cyrillic С is a C to the eye and an S to the ear. The one that names a category wins."""
+    """The word in Latin letters, in the reading that names a category if one does.
+
+    Cyrillic С is a C to the eye and an S to the ear.
+    """
     readings: Sequence[str] = (*latin_readings(word), fold(word))
     return next((r for r in readings if known.issuperset(_canonical(r) or [""])), fold(word))
 
 
 @lru_cache(maxsize=4096)
 def _canonical(text: str) -> tuple[str, ...]:
+    """The words of a text, with one spelling for each mode, power and common phrase."""
     text = " ".join(re.findall(r"[A-Z0-9]+", fold(text)))
     for pattern, word in _PHRASES:
         text = pattern.sub(word, text)

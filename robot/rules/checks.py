@@ -17,7 +17,10 @@ _NOT_KNOWN = {"log": ("category",), "call": ("category", "overlay", "power", "se
 
 
 def check_contest(contest: Contest) -> None:
-    """Raises a `ValueError` that names the key and the remedy."""
+    """Checks that the file's parts fit together.
+
+    Raises a `ValueError` that names the key and the remedy.
+    """
     _check_country_file(contest)
     _check_periods(contest)
     _check_period_numbers(contest)
@@ -32,6 +35,7 @@ def check_contest(contest: Contest) -> None:
 
 @contextmanager
 def _at(key: str) -> Iterator[None]:
+    """Puts the key before the message of any `ValueError` that is raised inside."""
     try:
         yield
     except ValueError as error:
@@ -94,6 +98,7 @@ def _check_category_codes(contest: Contest) -> None:
 
 
 def _check_references(contest: Contest) -> None:
+    """Checks that the fields, values and lists which the rules refer to exist."""
     rules = contest.rules
     with _at("exchange"):
         for field, given in zip(contest.layout().fields, rules.exchange, strict=True):

@@ -11,7 +11,10 @@ _END = r"(?=( \S+)?\r?$)"  # a comment that ends in a command goes on with the f
 
 
 def with_comments_in(text: str, language: str) -> str:
-    """The text of a contest file. What a club has written itself stays as it is."""
+    """The text of a contest file, with its shipped comments and examples' names translated.
+
+    What a club has written itself stays as it is.
+    """
     for english, serbian in _serbian("comments", language).items():
         text = re.sub(rf"(?m)(?<=# ){re.escape(english)}{_END}", serbian, text)
     for english, serbian in _serbian("examples", language).items():

@@ -46,16 +46,20 @@ class Span(NamedTuple):
 
     @property
     def hours(self) -> str:
-        """In UTC."""
+        """Its first and last minute in UTC, such as "17:00–17:29"."""
         days = self.last // DAY - self.first // DAY
         return f"{moment(self.first):%H:%M}–{moment(self.last):%H:%M}" + f" (+{days})" * bool(days)
 
 
 class Contest:
+    """One edition of a contest: its rules, with the text and the files that they came from.
+
+    `text` is that of the contest file, and `files` are those that it names.
+    """
+
     def __init__(
         self, id: str, rules: Rules, path: Path, text: str, files: dict[str, bytes]
     ) -> None:
-        """`text` is that of the contest file, and `files` are those that it names."""
         self.id, self.rules, self.path, self.text, self.files = id, rules, path, text, files
         self.periods = [self._span(n, period) for n, period in enumerate(rules.periods, 1)]
         self.first_minute = min(period.first for period in self.periods)
@@ -85,20 +89,23 @@ class Contest:
 
     @property
     def utc_offset(self) -> int:
-        """Of its local time when it begins, in minutes."""
+        """By how many minutes local time is ahead of UTC when the contest begins."""
         return (self.start.astimezone(self.zone).utcoffset() or timedelta()) // timedelta(minutes=1)
 
     @cached_property
     def countries(self) -> Countries:
-        """Only a contest whose rules need it has a country file."""
+        """The country file, read. Only a contest whose rules need it has one."""
         return read_countries(self.files[COUNTRY_FILE], self.rules.country_list == "WAE")
 
     def says_the_same(self, other: "Contest") -> bool:
-        """Comments and layout aside."""
+        """Whether both have the same rules and files, whatever their comments and layout."""
         return (self.rules, self.files) == (other.rules, other.files)
 
     def spelt(self, text: str, language: str) -> str:
-        """A name from the file. Serbian Cyrillic turns Latin in letters that are not Cyrillic."""
+        """A name from the file, in the script of a letter in this language.
+
+        Serbian Cyrillic turns Latin in letters that are not Cyrillic.
+        """
         serbian = self.rules.language.startswith("sr")
         return to_latin(text) if serbian and language != "sr-Cyrl" else text
 
@@ -106,6 +113,7 @@ class Contest:
         return self.spelt(self.rules.name, language)
 
     def layout(self) -> Layout:
+        """The fields of the exchange, as the readers of logs need them."""
         return Layout(list(map(self._field, self.rules.exchange)))
 
     def _field(self, given: ExchangeField) -> Field:
@@ -117,6 +125,7 @@ class Contest:
         return Reader(self.frame())
 
     def frame(self) -> Frame:
+        """All that the readers of logs need to know of this contest."""
         rules = self.rules
         periods = tuple((p.first, p.last) for p in self.periods)
         return Frame(
@@ -144,7 +153,10 @@ class Contest:
         return next((p.number for p in self.periods if p.first <= minute <= p.last), NO_PERIOD)
 
     def in_segment(self, khz: int, band: str, mode: str) -> bool:
-        """A bare band, or a band for which the rules name no segment, is always fine."""
+        """Whether the frequency is in a segment that the rules allow for this mode.
+
+        A bare band, or a band for which the rules name no segment, is always fine.
+        """
         low, high = BANDS.get(band, (0, 0))
         segments = [s for s in self.rules.segments if low <= s.low <= high]
         return (
@@ -157,6 +169,7 @@ class Contest:
         return calls.prefix(call).startswith(tuple(self.rules.home_prefixes))
 
     def language_for(self, call: str) -> Language:
+        """The language in which the robot writes to this station."""
         neighbours = tuple(self.rules.neighbour_prefixes)
         if call and not self.is_home(call) and calls.prefix(call).startswith(neighbours):
             return "sr-Latn" if self.rules.language.startswith("sr") else self.rules.language
@@ -184,9 +197,11 @@ class Contest:
         return [*names, *["unranked"] * bool(left_open)]
 
     def stations(self, items: Iterable[str]) -> frozenset[str]:
+        """The stations in a list of calls, which may name other lists with "@name"."""
         return frozenset(map(calls.station, self.expand(items)))
 
     def value_test(self, items: Iterable[str]) -> Callable[[str], object]:
+        """A test of whether a value is one of these, which may be patterns such as "M#"."""
         return re.compile(pattern(self.expand(items))).fullmatch
 
     def field_index(self, name: str) -> int:
@@ -195,6 +210,7 @@ class Contest:
         return self.field_names.index(name)
 
     def field_of(self, *kinds: str) -> int | None:
+        """The index of the first field of the exchange that has one of these types."""
         return next((i for i, f in enumerate(self.rules.exchange) if f.type in kinds), None)
 
     def scores(self, code: str, period: int, band: str, mode: str) -> bool:
@@ -249,7 +265,7 @@ class Contest:
         return {cell for cell in cells if self.scores(code, *cell)}
 
     def mode_at(self, minute: int) -> str:
-        """For a QSO that names no mode: the period's only one, or any if all score alike."""
+        """The mode of a QSO that names none: its period's only one, or any if all score alike."""
         nearest = min(self.periods, key=lambda p: max(p.first - minute, minute - p.last))
         if len(nearest.modes) == 1:
             return min(nearest.modes)
@@ -263,7 +279,10 @@ class Contest:
         return "" if matters else ANY_MODE
 
     def minute_of(self, day: int, time: str) -> int:
-        """`day` counts from the contest's date. The time is UTC, unless it ends in "local"."""
+        """A day and a time from the contest file, in minutes since 1970.
+
+        `day` counts from the contest's date. The time is UTC, unless it ends in "local".
+        """
         clock, _, is_local = time.partition(" ")
         minute = first_minute(self.rules.date) + day * DAY + (read_time(clock) or 0)
         ahead = self.zone.utcoffset(moment(minute).replace(tzinfo=None)) if is_local else None
@@ -281,4 +300,5 @@ class Contest:
 
 
 def allows(modes: list[str], mode: str) -> bool:
+    """Whether the mode is among these. An empty list allows every mode."""
     return not modes or mode in map(read_mode, modes)

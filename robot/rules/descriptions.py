@@ -8,6 +8,8 @@ from robot.rules.schema import Rules
 
 
 class Described(NamedTuple):
+    """One description of stations, with the key of the file under which it stands."""
+
     key: str
     who: Station
     # What is known there: a QSO, so both its sides; an entry; a log with no category; a call.
@@ -15,7 +17,7 @@ class Described(NamedTuple):
 
 
 def descriptions(rules: Rules) -> Iterator[Described]:
-    """With those inside "but_not"."""
+    """Every description of stations in the rules, those inside "but_not" too."""
     for found in _outermost(rules):
         yield from (found._replace(who=who) for who in found.who.with_exceptions())
 

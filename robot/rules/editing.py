@@ -16,7 +16,7 @@ Key = tuple[str | int, ...]
 
 
 def next_edition(old: Contest, day: date) -> tuple[str, str]:
-    """The name of its file, without the ending, and its text."""
+    """The contest file of an edition on this day: its name, without the ending, and its text."""
     was = old.rules.date
     seasons = {t.season: next_season(t.season, was, day) for t in old.rules.tables if t.season}
     changes: dict[Key, object] = {("date",): day}
@@ -28,7 +28,10 @@ def next_edition(old: Contest, day: date) -> tuple[str, str]:
 
 
 def _next_file_name(old: Contest, day: date, seasons: Mapping[str, str]) -> str:
-    """The rounds of one season are told apart by their month and day."""
+    """The next edition's file name.
+
+    The rounds of one season are told apart by their month and day.
+    """
     was = old.rules.date
     if str(was) in old.id:
         return str(day).join(moved_on(part, was, day, seasons) for part in old.id.split(str(was)))
@@ -41,7 +44,7 @@ def _next_file_name(old: Contest, day: date, seasons: Mapping[str, str]) -> str:
 
 
 def with_values(text: str, changes: Mapping[Key, object]) -> str:
-    """None takes a key out."""
+    """The text with these keys set to these values. None takes a key out."""
     document = _parsed(text)
     for (*sections, last), value in changes.items():
         place: Any = document
@@ -54,7 +57,10 @@ def with_values(text: str, changes: Mapping[Key, object]) -> str:
 
 
 def with_signatories(text: str, wanted: Sequence[Signatory]) -> str:
-    """One with no name is taken out. Those beyond the file's are added."""
+    """The text with these signatories of the diplomas, in place of the file's one by one.
+
+    One with no name is taken out. Those beyond the file's are added.
+    """
     if "signatories" not in _parsed(text).get("diplomas", {}):
         text = with_values(text, {("diplomas", "signatories"): []})
     document: Any = _parsed(text)

@@ -37,6 +37,7 @@ TRAITS = Location._fields  # what the country file says of a call
 
 
 def check_channels(modes: list[str], bands: list[str]) -> None:
+    """Raises a `ValueError` for a mode or a band that is not known."""
     for mode in modes:
         if not read_mode(mode):
             raise ValueError(f'the mode "{mode}" is not known. {nearest(mode, list(MODES))}')
@@ -75,6 +76,7 @@ class Station(Section, frozen=True):
 
     @property
     def relations(self) -> dict[str, str]:
+        """The traits that must be the "same" as the entrant's, or "other"."""
         return {
             trait: getattr(self, trait) for trait in TRAITS if getattr(self, trait) in RELATIONS
         }
@@ -88,6 +90,7 @@ class Station(Section, frozen=True):
         return {name: said for name, said in self.sends.items() if isinstance(said, str)}
 
     def with_exceptions(self) -> Iterator["Station"]:
+        """This description, its "but_not", and so on inwards."""
         yield self
         yield from self.but_not.with_exceptions() if self.but_not else ()
 
@@ -99,5 +102,5 @@ class Partner(Station, frozen=True):
 
 
 def listed(value: Sequence[str] | Sequence[int] | str) -> list[str]:
-    """One value may stand without the brackets of a list."""
+    """The value as a list of texts. In the file, one value may stand without brackets."""
     return [value] if isinstance(value, str) else list(map(str, value))

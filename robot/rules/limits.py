@@ -34,6 +34,8 @@ OWN_ERRORS = (
 
 
 class Limit(Section, frozen=True):
+    """One limit on a log, such as on its operating time, and what follows if it is broken."""
+
     then: Literal["flag", "void", "unrank"] = "flag"
     categories: list[str] = []
     entrant: Station = Station()
@@ -76,6 +78,7 @@ class Limit(Section, frozen=True):
 
     @property
     def measure(self) -> str:
+        """The one key of `MEASURES` that this limit sets."""
         return next(key for key in MEASURES if getattr(self, key) is not None)
 
     @property

@@ -10,6 +10,8 @@ from robot.text.outside import file_name
 
 
 class ListedFile(NamedTuple):
+    """A contest file that the settings name. Once read, it has its contest or a fault."""
+
     path: Path
     in_folder: bool
     contest: Contest | None = None
@@ -21,14 +23,15 @@ class ListedFile(NamedTuple):
 
     @property
     def place(self) -> Path:
-        """Unlike its name, no other file has this."""
+        """Its full path. Unlike its name, no other file has this."""
         return self.path.resolve()
 
 
 def list_files(names: list[str], settings: Path, desk: Path | None = None) -> list[ListedFile]:
-    """Not read yet. `settings` is the settings file, from which the names count.
+    """The files that the names stand for, not read yet.
 
-    A file in the `desk`'s folder is added, or takes the place of the shipped one of its name.
+    `settings` is the settings file, from whose folder the names count. A file in the `desk`'s
+    folder is added, or takes the place of the shipped one of its name.
     """
     found: dict[Path, ListedFile] = {}
     for name in names:
@@ -42,7 +45,10 @@ def list_files(names: list[str], settings: Path, desk: Path | None = None) -> li
 
 
 def read_file(file: ListedFile, base: Path = Path(), country_file: str = "") -> ListedFile:
-    """`base` is the folder of the settings."""
+    """The file with its contest, or with why it cannot be used.
+
+    `base` is the folder of the settings.
+    """
     if file.fault:
         return file
     try:

@@ -23,7 +23,10 @@ def shipped_contests() -> list[str]:
 
 
 def find_contest(name: str, base: Path = Path()) -> Path:
-    """`name` is a path, relative to `base`, or the name of a shipped contest."""
+    """The path of a contest file.
+
+    `name` is a path, relative to `base`, or the name of a shipped contest.
+    """
     built_in = shipped("config") / "contests" / f"{name}.toml"
     for path in (base / name, base / f"{name}.toml", built_in):
         if path.is_file():
@@ -39,7 +42,7 @@ def is_shipped(path: Path) -> bool:
 
 
 def load_contest(name: str | Path, base: Path = Path(), country_file: str = "") -> Contest:
-    """`country_file` is that of the settings."""
+    """Finds, reads and checks a contest file. `country_file` is the one that the settings name."""
     path = find_contest(str(name), base)
     text = tomlfile.read_text(path)
     beside = base if is_shipped(path) else path.parent
@@ -48,7 +51,7 @@ def load_contest(name: str | Path, base: Path = Path(), country_file: str = "") 
 
 
 def read_rules(text: str, path: Path) -> Rules:
-    """Of a file that is loaded or typed, which must keep within the bounds."""
+    """The rules of a file that is loaded or typed, which must keep within the bounds."""
     if len(text) > bounds.MOST_CHARACTERS:
         raise RobotError(
             f"{path}: the file has more than {bounds.MOST_CHARACTERS} characters. Shorten it."
@@ -64,7 +67,10 @@ def read_rules(text: str, path: Path) -> Rules:
 
 
 def parse_contest(id: str, text: str, path: Path, files: dict[str, bytes]) -> Contest:
-    """Without the bounds of `read_rules`, since rules that were stored before them must open."""
+    """Makes a contest of a file's text, and checks that its parts fit together.
+
+    The bounds of `read_rules` do not apply, since rules that were stored before them must open.
+    """
     rules = tomlfile.convert(tomlfile.parse_at_any_depth(text, path), Rules, path)
     try:
         contest = Contest(id, rules, path.resolve(), text, files)
@@ -76,13 +82,13 @@ def parse_contest(id: str, text: str, path: Path, files: dict[str, bytes]) -> Co
 
 
 def pictures(rules: Rules) -> list[tuple[str, str]]:
-    """Each with its key."""
+    """The logo and the signatures that the rules name: each one's key and file name."""
     signatures = [("signatories", who.signature) for who in rules.diplomas.signatories]
     return [(key, name) for key, name in [("logo", rules.diplomas.logo), *signatures] if name]
 
 
 def country_files(beside: Path, in_settings: str = "") -> list[Path]:
-    """Where to look, unless the contest file names one."""
+    """Where to look for the country file, unless the contest file names one."""
     if in_settings:
         return [Path(in_settings)]
     return [beside / COUNTRY_FILE, beside / COUNTRY_FILE.upper(), DEBIANS_COUNTRY_FILE]
@@ -91,7 +97,10 @@ def country_files(beside: Path, in_settings: str = "") -> list[Path]:
 def named_files(
     rules: Rules, path: Path, countries: list[Path], unsaved: dict[str, bytes] | None = None
 ) -> dict[str, bytes]:
-    """`unsaved` are files that are about to be put beside it."""
+    """Reads the pictures and the country file that the rules need.
+
+    `unsaved` are files that are about to be put beside the contest file.
+    """
     folder, files, unsaved = path.resolve().parent, {}, unsaved or {}
     named = [(f"diplomas.{key}", name, name) for key, name in pictures(rules)]
     if needs_countries(rules):
@@ -137,7 +146,7 @@ def _check_size(path: Path, key: str, name: str, data: bytes, is_a_picture: bool
 
 
 def _start_of(path: Path) -> bytes:
-    """Enough to tell that it is too large."""
+    """The file's bytes, but no more than are needed to tell that it is too large."""
     if not path.is_file():  # a pipe or a device may never end
         raise FileNotFoundError
     with path.open("rb") as file:

@@ -22,7 +22,10 @@ _MOST_DAYS = 9999  # that a file can count
 
 
 class Pick(NamedTuple):
-    """In the zone in which the file gives that stage. Of the deadline, its last minute."""
+    """A stage's day and time, in the zone in which the file gives that stage.
+
+    For the deadline it is the last minute that is in time.
+    """
 
     day: date
     time: time
@@ -41,18 +44,18 @@ class Misplaced(Exception):
 
 
 def with_rules(contest: Contest, **changes: object) -> Contest:
-    """For working things out. Its text stays the old one."""
+    """A copy of the contest with other rules, for working things out. Its text stays as it was."""
     rules = structs.replace(contest.rules, **changes)
     return Contest(contest.id, rules, contest.path, contest.text, contest.files)
 
 
 def zone_of(contest: Contest, stage: str) -> str:
-    """Empty for the contest's local time."""
+    """The time zone in which the file gives a stage; empty for the contest's local time."""
     return anchor_and_zone(getattr(contest.rules.calendar, stage))[1]
 
 
 def picks_of(contest: Contest) -> dict[str, Pick]:
-    """Of the stages that it has."""
+    """The day and time of each stage that the contest has."""
     times, picks = timetable(contest), {}
     for stage in STAGES:
         if at := getattr(times, stage):
@@ -105,7 +108,10 @@ class _Plan:
         self._last = stage
 
     def _text_for(self, stage: str, pick: Pick) -> str:
-        """As it is written, if that gives the same moment. Else it keeps its anchor and zone."""
+        """How the file is to write a picked moment.
+
+        The text stays if it gives the same moment. Otherwise it keeps its anchor and its zone.
+        """
         written = getattr(self._calendar, stage)
         anchor, zone = anchor_and_zone(written)
         usable = [name for name, (day, _) in self._anchors.items() if day <= pick.day]

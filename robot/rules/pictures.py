@@ -18,7 +18,7 @@ def pixels_in(data: bytes) -> int:
 
 
 def sizes_in(data: bytes) -> Iterator[tuple[int, int]]:
-    """Of the picture, or of those inside a drawing. Only their headers are read."""
+    """The width and height of the picture, or of each inside a drawing. Only headers are read."""
     from PIL import Image
 
     for picture in [*map(decoded, EMBEDDED.finditer(data)), data]:
@@ -30,6 +30,7 @@ def sizes_in(data: bytes) -> Iterator[tuple[int, int]]:
 
 
 def decoded(embedded: re.Match[bytes]) -> bytes:
+    """The bytes of a picture inside a drawing; none if they are damaged."""
     with suppress(ValueError):
         return base64.b64decode(embedded[1] + b"==")
     return b""

@@ -31,6 +31,8 @@ def _check_synonyms(same_as: dict[str, str]) -> None:
 
 
 class Period(Section, frozen=True):
+    """A stretch of the contest's time, with its modes and bands."""
+
     start: str
     end: str  # the last minute that counts
     modes: Annotated[list[str], Meta(min_length=1)]
@@ -46,6 +48,8 @@ class Period(Section, frozen=True):
 
 
 class Segment(Section, frozen=True):
+    """A range of frequencies, in kHz, in which QSOs are to be made."""
+
     low: int = field(name="from")
     high: int = field(name="to")
     modes: list[str] = []
@@ -57,6 +61,8 @@ class Segment(Section, frozen=True):
 
 
 class ExchangeField(Section, frozen=True):
+    """One of the things that the stations send each other."""
+
     name: str
     type: Kind
     values: list[str] = []
@@ -67,7 +73,11 @@ class ExchangeField(Section, frozen=True):
 
     @property
     def may_be_empty(self) -> bool:
-        """Others than those of `sent_by` send the field's type, if that is not theirs alone."""
+        """Whether some stations may send nothing in this field.
+
+        Those outside `sent_by` send a plain value of the field's type, unless the whole field is
+        only for those of `sent_by`.
+        """
         return self.optional or bool(self.sent_by and (self.type == "code" or not self.values))
 
     def __post_init__(self) -> None:
@@ -77,6 +87,8 @@ class ExchangeField(Section, frozen=True):
 
 
 class Category(Section, frozen=True):
+    """A class of entries that are ranked together: who may enter it, and which QSOs it scores."""
+
     code: str
     name: str = ""
     aliases: list[str] = []
@@ -94,6 +106,8 @@ class Category(Section, frozen=True):
 
 
 class Points(Partner, frozen=True):
+    """A rule of points: which QSOs it is about, and what each is worth."""
+
     modes: list[str] = []
     bands: list[str] = []
     periods: list[Place] = []
@@ -117,6 +131,8 @@ class Points(Partner, frozen=True):
 
 
 class Bonus(Points, frozen=True):
+    """Points that come on top, either of a QSO's own or of the final score."""
+
     to: Literal["qso", "score"] = "qso"
     once_per: list[Scope] | None = None  # or for every QSO
 
@@ -127,10 +143,14 @@ class Bonus(Points, frozen=True):
 
 
 class Factor(Station, frozen=True, kw_only=True):
+    """A number by which the score of the entrants that it describes is multiplied."""
+
     times: Annotated[float, Meta(gt=0, le=1000)]
 
 
 class Multiplier(Partner, frozen=True, kw_only=True):
+    """A rule of multipliers: what is counted, from which stations, and where it counts anew."""
+
     count: str  # a field of the exchange, or one of OF_THE_CALL
     per: list[Scope] = []
     only: list[str] = []
@@ -145,6 +165,8 @@ class Multiplier(Partner, frozen=True, kw_only=True):
 
 
 class Scoring(Section, frozen=True):
+    """How the score is made up, how often a station counts, and who is ranked."""
+
     formula: Literal[
         "points",
         "points x multipliers",
@@ -166,6 +188,8 @@ class Scoring(Section, frozen=True):
 
 
 class Checking(Section, frozen=True):
+    """How strictly the logs are checked against each other, and what an error costs."""
+
     tolerance_minutes: Count = 3
     miscopied_call_costs: Literal["receiver", "both"] = "receiver"
     miscopied_exchange_costs: Literal["receiver", "both"] = "receiver"
@@ -206,6 +230,8 @@ class Listed(Section, frozen=True):
 
 
 class Calendar(Section, frozen=True):
+    """When logs are due and results come out, in words such as "contest + 7 days"."""
+
     timezone: str
     deadline: str
     official: str
@@ -219,6 +245,8 @@ class Calendar(Section, frozen=True):
 
 
 class Award(Section, frozen=True):
+    """A prize for a range of places."""
+
     prize: str
     to_place: Place = 1
     from_place: Place = 1
@@ -227,6 +255,8 @@ class Award(Section, frozen=True):
 
 
 class PlaceDiploma(Section, frozen=True):
+    """Which places, in which categories, get a diploma that names the place."""
+
     to_place: Place | Literal["all", "prize winners"] = "all"
     categories: list[str] = []
 
@@ -246,16 +276,22 @@ class Diplomas(Section, frozen=True):
 
 
 class Draw(Section, frozen=True):
+    """A draw of prizes among the entrants."""
+
     prizes: Place
     without: list[str] = []
 
 
 class Site(Section, frozen=True):
+    """Whether the public site shows the logs and the reports."""
+
     logs: bool = True
     reports: bool = True
 
 
 class Example(Section, frozen=True):
+    """A worked example: QSOs or totals, and the score that the rules must give them."""
+
     name: str
     score: int
     call: str = ""
@@ -269,6 +305,8 @@ class Example(Section, frozen=True):
 
 
 class Rules(Section, frozen=True):
+    """The whole contest file."""
+
     name: Annotated[str, Meta(min_length=1)]
     date: datetime.date
     bands: Annotated[list[str], Meta(min_length=1)]

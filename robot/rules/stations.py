@@ -18,7 +18,7 @@ CallTest = Callable[[str], bool]
 
 
 def call_tests(contest: Contest, who: Station) -> list[CallTest]:
-    """One for each part of the description that the call alone decides, without "but_not"."""
+    """A test for each part of the description that the call alone decides, without "but_not"."""
     named = contest.stations(who.calls)
     prefixes = tuple(contest.expand(who.prefixes))
     endings = {ending.lstrip("/") for ending in contest.expand(listed(who.suffix))}
@@ -51,7 +51,7 @@ def has_overlay(who: Station, overlay: str) -> bool:
 
 
 def has_power(contest: Contest, who: Station, log: Log, category: str = "") -> bool:
-    """By the log's header, or else by its category."""
+    """Whether the log has the power that is described, by its header or else its category."""
     if not who.power:
         return True
     return (stated_power(contest, log) or power_class(contest, category)) in listed(who.power)
@@ -64,7 +64,10 @@ def goes_by_power(contest: Contest) -> bool:
 
 
 def may_enter(contest: Contest, category: Category, log: Log, perhaps: bool = False) -> bool:
-    """With `perhaps`, a sent value that the log leaves open may be any that the category asks."""
+    """Whether the category is open to this log's station.
+
+    With `perhaps`, a sent value that the log leaves open may be any that the category asks.
+    """
     left_open = log.open_fields(contest.layout()) if perhaps and log.doubted else []
     invited = any(_fits_log(contest, who, log, left_open) for who in category.open_to)
     is_shut_out = any(_fits_log(contest, who, log) for who in category.closed_to)
@@ -72,7 +75,10 @@ def may_enter(contest: Contest, category: Category, log: Log, perhaps: bool = Fa
 
 
 def trait_values(contest: Contest, trait: str, said: list[str]) -> list[str]:
-    """As the country file has them. A country may be given by its main prefix or its name."""
+    """The countries, continents or zones that were `said`, as the country file has them.
+
+    A country may be given by its main prefix or its name.
+    """
     if trait.endswith("zone"):
         return said
     names = contest.countries.names if trait == "country" else {c: c for c in CONTINENTS}
@@ -95,6 +101,7 @@ def trait_values(contest: Contest, trait: str, said: list[str]) -> list[str]:
 
 
 def trait_names(contest: Contest, trait: str, said: list[str]) -> list[str]:
+    """The same values as people read them, with a country's name in place of its prefix."""
     names = contest.countries.names if trait == "country" else {}
     return [names.get(value, value) for value in trait_values(contest, trait, said)]
 

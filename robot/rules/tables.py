@@ -11,6 +11,8 @@ _FOR_GROUPS = ("members", "min_members", "max_members", "reserves", "times_activ
 
 
 class ExtraTable(Section, frozen=True):
+    """A table of results beyond the categories, such as of clubs, countries or a season."""
+
     name: str = ""
     categories: list[str] = []
     entrant: Station = Station()
@@ -57,5 +59,5 @@ class ExtraTable(Section, frozen=True):
 
     @property
     def key(self) -> str:
-        """The same in each round of a season."""
+        """What identifies the table. It is the same in each round of a season."""
         return "|".join([self.season, self.name, self.add_up or "", *self.by])

@@ -19,6 +19,8 @@ Anchors = dict[str, tuple[date, datetime]]  # what a moment may count from: its 
 
 
 class Timetable(NamedTuple):
+    """When a contest's logs are due and its results are planned, and how long appeals are open."""
+
     closes: datetime  # the first moment that is too late
     claimed: datetime | None
     unofficial: datetime | None
@@ -34,7 +36,10 @@ class Timetable(NamedTuple):
 
 
 def timetable(contest: Contest, extended: datetime | None = None) -> Timetable:
-    """The plan. With an extended deadline, whatever hangs on the deadline moves with it."""
+    """Works out the planned moments from the contest file.
+
+    With an `extended` deadline, whatever hangs on the deadline moves with it.
+    """
     calendar, zone = contest.rules.calendar, contest.zone
     anchors: Anchors = {"contest": (contest.rules.date, contest.end)}
 
@@ -71,7 +76,7 @@ def timetable(contest: Contest, extended: datetime | None = None) -> Timetable:
 
 
 def resolve_moment(key: str, text: str, anchors: Anchors, local: ZoneInfo) -> tuple[date, datetime]:
-    """The day as the rules name it, and the moment."""
+    """Reads a text such as "contest + 7 days". Returns the day that it names, and the moment."""
     found = _WHEN.fullmatch(text.strip())
     if not found or found["anchor"] not in anchors:
         raise ValueError(
@@ -102,5 +107,5 @@ def zone_named(name: str, local: ZoneInfo) -> tzinfo:
 
 
 def usual_time(key: str) -> time:
-    """Of a moment that is written without one."""
+    """The time of day of a moment that is written without one."""
     return _LAST_MINUTE if key == "deadline" else _NOON

@@ -21,10 +21,12 @@ _MOST_DOUBTS = 1_000  # each is held against all the values of its field
 
 
 def unmeant(contest: Contest) -> list[Remark]:
+    """The remarks on a contest file, each as a code and its facts."""
     return [remark for check in _CHECKS for remark in check(contest)]
 
 
 def _categories(contest: Contest) -> Remarks:
+    """Finds categories that score nothing, admit nobody, read alike or need separate logs."""
     categories = contest.rules.categories
     for c in categories:
         closed = [any(_covers(no, who) for no in c.closed_to) for who in c.open_to or [Station()]]
@@ -43,6 +45,7 @@ def _categories(contest: Contest) -> Remarks:
 
 
 def _points(contest: Contest) -> Remarks:
+    """Finds rules of points that never apply, and bands and modes that get no points."""
     rules = contest.rules.points
     cells = [_cells(contest, rule) for rule in rules]
     for index, (rule, own) in enumerate(zip(rules, cells, strict=True)):
@@ -56,6 +59,7 @@ def _points(contest: Contest) -> Remarks:
 
 
 def _values(contest: Contest) -> Remarks:
+    """Finds values that a rule asks for, and that the exchange does not allow."""
     rules = contest.rules
     fields = {field.name: field for field in contest.layout().fields}
     wanted = [(d.key, *item) for d in descriptions(rules) for item in d.who.sent_values.items()]
@@ -87,10 +91,12 @@ def _is_plainly_sent(contest: Contest, field: Field, form: str) -> bool:
 
 
 def _sample(form: str) -> str:
+    """One value that fits a pattern such as "M#"."""
     return form.replace("#", "1").replace("?", "A")
 
 
 def _bands(contest: Contest) -> Remarks:
+    """Finds bands and segments that are not among the contest's bands."""
     rules = contest.rules
     named = {
         "periods": [band for period in rules.periods for band in period.bands],
@@ -107,6 +113,7 @@ def _bands(contest: Contest) -> Remarks:
 
 
 def _scoring(contest: Contest) -> Remarks:
+    """Finds multipliers that do not go with the formula, or with how often a station counts."""
     rules, scoring = contest.rules, contest.rules.scoring
     several = {"period": len(rules.periods) > 1, "band": len(rules.bands) > 1}
     for scope in (scope for scope in several if several[scope]):
@@ -140,12 +147,14 @@ def _covers(wider: Station, narrower: Station) -> bool:
 
 
 def _goes_before(first: Points, later: Points) -> bool:
+    """Whether the first rule takes every station and distance that the later one describes."""
     in_reach = first.min_km <= later.min_km and (later.max_km or 10**6) <= (first.max_km or 10**6)
     described = _covers(first, later) and _covers(first.entrant, later.entrant)
     return in_reach and described and first.same in ("", later.same)
 
 
 def _cells(contest: Contest, rule: Points) -> set[tuple[int, str, str]]:
+    """Each period, band and mode of the contest that the rule is about."""
     return {
         (period, band, mode)
         for period, band, mode in contest.scored_by("")

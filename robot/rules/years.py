@@ -26,7 +26,9 @@ def next_season(name: str, old: date, new: date) -> str:
 
 
 def moved_on(text: str, old: date, new: date, seasons: Mapping[str, str]) -> str:
-    """A span moves by whole seasons. The year of `old`, standing alone, becomes that of `new`.
+    """The text with its years moved from the date `old` to the date `new`.
+
+    A span moves by whole seasons. The year of `old`, standing alone, becomes that of `new`.
 
     A year that names one of the `seasons`, each given with its next name, moves as that does.
     """
@@ -50,7 +52,10 @@ def has_a_year(text: str, day: date) -> bool:
 
 
 def _spans(text: str) -> list[re.Match[str]]:
-    """Only two years that follow each other are one. So "2015-03" is a month, or a number."""
+    """The spans of years in a text.
+
+    Only two years that follow each other make one. So "2015-03" is a month, or a number.
+    """
     found = re.finditer(_SPAN, text)
     return [span for span in found if str(int(span["first"]) + 1).endswith(span["last"])]
 
@@ -63,7 +68,7 @@ def _moved_span(span: re.Match[str], old: date, new: date) -> str:
 
 
 def _seasons_passed(first_year: int, old: date, new: date) -> int:
-    """For a season that begins in `first_year` and goes on over New Year."""
+    """How many seasons lie between two dates, for one that runs from `first_year` into the next."""
     days = (new - old).days
     years = round(days / _YEAR_DAYS)
     if abs(days - years * _YEAR_DAYS) <= _ABOUT_THE_SAME_DAY:
