@@ -25,6 +25,8 @@ _UNCLEAR = ("missing_column", "mode_missing", "no_scoring_line", "no_call")
 
 
 class EarlierLog(Protocol):
+    """What an answer says of a log that came before."""
+
     call: str
     station: str
     arrived: datetime
@@ -45,6 +47,8 @@ class LeftBehind:
 
 @dataclass
 class Answer:
+    """What became of one log and why, with all that its receipt tells the sender."""
+
     kind: Kind
     reason: str = ""  # why it is of that kind; for a rejection, a problem's code
     contest: Contest | None = None
@@ -71,6 +75,7 @@ class Answer:
 
     @property
     def outcome(self) -> str:
+        """Its kind in the words of the outputs, in which a check log is accepted too."""
         return {"checklog": "accepted"}.get(self.kind, self.kind.replace("-", "_"))
 
     @property
@@ -95,7 +100,10 @@ class Answer:
         return is_unread and self.contest is not None and self.contest.rules.convert
 
     def grouped(self) -> list[list[Problem]]:
-        """A repeated problem once: the gravest first, those of the whole log before a line's."""
+        """The problems, with those together that repeat each other.
+
+        The gravest come first, and those of the whole log before a line's.
+        """
         groups: dict[str, list[Problem]] = defaultdict(list)
         for problem in sorted(self.problems, key=lambda problem: problem.line or 0):
             if problem.code == "no_scoring_line":  # the first line of the answer has said it
@@ -108,13 +116,18 @@ class Answer:
 
 
 def refusal(contest: Contest | None, problems: list[Problem], call: str = "") -> Answer:
+    """The answer to something that is no usable log. The first problem is the reason."""
     return Answer("rejected", problems[0].code, contest, call=call, problems=problems[:10])
 
 
 def review(
     found: Found, subject: Subject, alone: bool = True, earlier: Earlier = lambda station, slot: ""
 ) -> Answer:
-    """The answer to a log, leaving the deadline and other people's logs aside."""
+    """The answer to a log, leaving the deadline and other people's logs aside.
+
+    `alone` says that the mail holds no other log. `earlier` gives the category of the station's
+    earlier log in a slot.
+    """
     contest, log = found.contest, found.log
     lacks, given = dict[str, str](), dict[str, str]()
     if contest is None:

@@ -1,4 +1,4 @@
-"""Where each band has a log of its own, a file with several bands holds one for each."""
+"""Splits a file with several bands, in a contest where each band has a log of its own."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -14,11 +14,12 @@ _STRAY_LINES, _STRAY_SHARE = 2, 0.1
 
 
 def by_entry(contest: Contest, log: Log) -> list[tuple[Bands, Log]]:
+    """The logs that this one holds, one for each entry, with the bands that each takes."""
     return [(bands, on_bands(log, bands)) for bands in _bands_of_each(contest, log)]
 
 
 def on_bands(log: Log, bands: Sequence[str]) -> Log:
-    """Its lines keep their numbers."""
+    """The log with only the QSOs of these bands. Its lines keep their numbers."""
     if not bands:
         return log
     others = {qso.line for qso in log.qsos if qso.band not in bands}
@@ -56,5 +57,6 @@ def _bands_of_each(contest: Contest, log: Log) -> list[Bands]:
 
 
 def _slots_of(contest: Contest, band: str) -> frozenset[str]:
+    """The slots of the categories that score this band."""
     scoring = (c for c in contest.rules.categories if not c.bands or band in c.bands)
     return frozenset(contest.slot(category.code) for category in scoring)

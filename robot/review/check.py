@@ -35,6 +35,7 @@ def check(
 
 
 def _move_to_the_day(contest: Contest, log: Log) -> None:
+    """Moves a practice log's QSOs by whole days, so that they begin on the contest's day."""
     timed = [qso for qso in log.qsos if qso.minute != NO_TIME]
     if timed and (days := contest.first_minute // DAY - timed[0].minute // DAY):
         log.report("practice_date", "note")

@@ -32,6 +32,7 @@ def diagnose(contest: Contest, entry: Entry) -> None:
 
 
 def _check_dates(contest: Contest, entry: Entry) -> None:
+    """Reports a log of which too few QSOs are in the periods, with the likeliest cause."""
     minutes = [qso.minute for qso in entry.log.qsos if qso.minute != NO_TIME]
     counts = Counter(minutes)
 
@@ -76,7 +77,10 @@ def _may_be_half_hours(contest: Contest, log: Log, hours: int) -> bool:
 
 
 def _is_another_contests(contest: Contest, log: Log, day: date) -> bool:
-    """Or just misdated: with the day when it was typed in, last year's, or one figure wrong."""
+    """Whether a log of that day is for another contest, and not just misdated.
+
+    A misdated log has the day when it was typed in, or last year's, or one figure wrong.
+    """
     right = contest.start.date()
     days = (day - right).days
     if 0 <= days <= 14 or (abs(days) > 300 and min(days % 365, -days % 365) <= 14):
@@ -90,6 +94,7 @@ def _is_another_contests(contest: Contest, log: Log, day: date) -> bool:
 
 
 def _check_columns(contest: Contest, entry: Entry) -> None:
+    """Reports a field of the exchange that the log lacks throughout."""
     log, most = entry.log, max(2, _MOST * len(entry.log.qsos))
     missing = Counter(
         (p.args["side"], p.args["field"]) for p in log.problems if p.code == "missing_field"
@@ -118,6 +123,7 @@ def _check_modes(contest: Contest, entry: Entry) -> None:
 
 
 def _check_sides(contest: Contest, entry: Entry) -> None:
+    """Reports swapped columns of sent and received, or a sent serial that never changes."""
     if entry.swapped:
         entry.log.report("sides_swapped", "error")
     elif value := entry.stuck_serial:
@@ -125,6 +131,7 @@ def _check_sides(contest: Contest, entry: Entry) -> None:
 
 
 def _check_sent_values(contest: Contest, entry: Entry) -> None:
+    """Reports sent values that are not legal, or differ from the one that the log usually has."""
     log, illegal = entry.log, contest.layout().illegal
     for index, field in enumerate(contest.rules.exchange):
         wrong = {qso.line for qso in log.qsos if not qso.tidy and index in illegal(qso.sent)}
@@ -140,6 +147,7 @@ def _check_sent_values(contest: Contest, entry: Entry) -> None:
 
 
 def _check_own_station(contest: Contest, entry: Entry) -> None:
+    """Reports sent values that are not this station's to send, and an own call of no country."""
     named = {problem.line for problem in entry.log.problems if problem.severity != "note"}
     for line, index in entry.wrongly_sent:
         if line not in named and contest.field_names[index] not in entry.lacks:
@@ -158,7 +166,11 @@ def _check_limits(contest: Contest, entry: Entry) -> None:
 
 
 def _check_bonus_calls(contest: Contest, entry: Entry) -> None:
-    """In a long list, such as a club's members, many real calls are one letter apart."""
+    """Reports calls that look like a miscopy of one that brings special points.
+
+    One wrong letter counts only if such calls are few. In a long list, such as a club's members,
+    many real calls are one letter apart.
+    """
     bonus = contest.stations(call for rule in contest.rules.points for call in rule.calls)
     by_look = {call.translate(_LOOKALIKES): call for call in bonus}
     few = sorted(bonus - {entry.station}) if len(bonus) <= _FEW_CALLS else []
@@ -177,6 +189,7 @@ def _check_bonus_calls(contest: Contest, entry: Entry) -> None:
 
 
 def _check_lines(contest: Contest, entry: Entry) -> None:
+    """Reports each line that does not score, and a log that scores nothing in its category."""
     log, illegal = entry.log, contest.layout().illegal
     for line in entry.lines:
         qso, verdict = line.qso, line.verdict
@@ -210,6 +223,7 @@ def _check_scoring_line(contest: Contest, entry: Entry, qso: Qso) -> None:
 
 
 def _check_category(contest: Contest, entry: Entry) -> None:
+    """Reports an entry that will get no place, and QSOs that belong in a separate log."""
     log = entry.log
     if not entry.refused and entry.short is not None:
         log.report("too_few_qsos", "warning", category=entry.category, count=entry.short)
@@ -226,6 +240,7 @@ def _check_category(contest: Contest, entry: Entry) -> None:
 
 
 def _check_header(contest: Contest, entry: Entry) -> None:
+    """Notes another format than the rules ask for, and a claimed score that differs from ours."""
     log = entry.log
     if log.format != contest.rules.format and not log.made_from:
         log.report("other_format", "note")
@@ -234,7 +249,7 @@ def _check_header(contest: Contest, entry: Entry) -> None:
 
 
 def _check_assumed_values(contest: Contest, entry: Entry) -> None:
-    """Where each value came from, and how the entrant puts right one that we have assumed."""
+    """Reports the sent values that a conversion has assumed, for the entrant to put right."""
     if not entry.log.doubted:
         return
     log, layout = entry.log, contest.layout()
@@ -272,6 +287,8 @@ def _note_the_sources(contest: Contest, entry: Entry) -> None:
 
 
 def _described(contest: Contest, qso: Qso) -> dict[str, str]:
+    """A QSO as we have read it, in parts that a letter can show."""
+
     def written(values: Exchange) -> str:
         fields = zip(contest.rules.exchange, values, strict=True)
         words = (

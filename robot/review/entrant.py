@@ -8,6 +8,6 @@ from robot.review.find import Found
 
 
 def entrants_address(found: Found, contents: Contents, not_these: Container[str]) -> str:
-    """That of the forwarded mail, or else the one in the log."""
+    """The entrant's address: the sender of the forwarded mail, or else the one in the log."""
     addresses = (found.file.sender, forwarded_sender(contents.body), found.log.email)
     return next((address for address in addresses if address and address not in not_these), "")

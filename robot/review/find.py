@@ -38,6 +38,8 @@ _LEAST_TELLING = ("picture", "not_a_log")
 
 
 class Found(NamedTuple):
+    """One log that was found in a mail, with its file and the contest that it seems to be for."""
+
     contest: Contest | None
     log: Log
     file: File
@@ -50,6 +52,8 @@ class Found(NamedTuple):
 
 
 class Finds(NamedTuple):
+    """The logs of a mail, and what was wrong with its other files."""
+
     logs: list[Found]
     others: list[Problem]  # what the other files are, the most telling first
 
@@ -57,10 +61,12 @@ class Finds(NamedTuple):
 def find_logs(
     contents: Contents, contests: Sequence[Contest], is_reply: bool = False, has_entry: bool = False
 ) -> Finds:
-    """`contests` come in order of likelihood. With none, only the format is read.
+    """Finds the logs in a mail's attachments, or else in its text.
 
-    From somebody who `has_entry`, QSO lines with no header are a remark about that log, and a
-    log quoted in a reply is the old one, which must not replace its correction.
+    `contests` come in order of likelihood. With none, only the format is read.
+
+    From somebody who `has_entry`, QSO lines with no header are a remark about that log, and a log
+    quoted in a reply is the old one, which must not replace its correction.
     """
     logs, others = _in_the_files(contents, contests, has_entry)
     if not logs:
@@ -123,6 +129,7 @@ def _in_the_text(
 
 
 def lines_inside(contest: Contest, log: Log) -> int:
+    """How many of the log's QSOs are in the contest's periods and on their bands."""
     return len(_inside(contest, log))
 
 
@@ -135,7 +142,10 @@ def _inside(contest: Contest, log: Log) -> list[Qso]:
 
 
 def _too_much(logs: list[Found]) -> Problem | None:
-    """Each log is scored, stored and read again by itself, with all of the file that it is in."""
+    """The problem, if one mail has too many logs or lines.
+
+    Each log is scored, stored and read again by itself, with all of the file that it is in.
+    """
     size = sum(len(found.log.source) for found in logs)
     if len(logs) > limits.LOGS_IN_FILE:
         return Problem("too_many_parts", "error", args={"limit": limits.LOGS_IN_FILE})
@@ -145,7 +155,10 @@ def _too_much(logs: list[Found]) -> Problem | None:
 
 
 def _quoted_logs(contents: Contents, contests: Sequence[Contest]) -> list[Found]:
-    """Only with a header: our own letters quote single lines, and never a header."""
+    """The logs that a reply quotes.
+
+    They must have a header: our own letters quote single lines, and never a header.
+    """
     for body in contents.bodies:
         with suppress(NotALog):
             quoted = _read(File("", unquoted(body).encode()), contests)
@@ -157,6 +170,10 @@ def _quoted_logs(contents: Contents, contests: Sequence[Contest]) -> list[Found]
 
 
 def _is_whole(log: Log, bare_lines: bool) -> bool:
+    """Whether a text is a log, and not a few lines in a remark about one.
+
+    With `bare_lines`, enough QSO lines are a log even without a header.
+    """
     codes = {problem.code for problem in log.problems}
     if log.call and codes.isdisjoint(("call_from_lines", "call_from_title", "no_headings")):
         return bool(log.qsos)
@@ -165,6 +182,7 @@ def _is_whole(log: Log, bare_lines: bool) -> bool:
 
 
 def named_by(file_name: str, subject: str = "", contest: Contest | None = None) -> Named:
+    """The calls in a subject and in a file's name, which help to tell whose a file is."""
     in_subject, in_name = (
         tuple(c for c in read_subject(text, contest).calls if not is_locator(c)) if text else ()
         for text in (subject, file_name.rpartition(".")[0])
@@ -173,7 +191,10 @@ def named_by(file_name: str, subject: str = "", contest: Contest | None = None) 
 
 
 def _named(contents: Contents, file: File, contests: Sequence[Contest]) -> Named:
-    """The subject of a reply, or of a mail with several files, need not be about this one."""
+    """The calls that a mail gives for this file.
+
+    The subject of a reply, or of a mail with several files, need not be about this one.
+    """
     named = named_by(file.name, contents.subject, contests[0] if contests else None)
     others = [f for f in contents.files if f is not file and f.name and not foreign_kind(f.data)]
     is_a_hint = others or read_subject(contents.subject).is_reply
@@ -181,6 +202,7 @@ def _named(contents: Contents, file: File, contests: Sequence[Contest]) -> Named
 
 
 def _read(file: File, contests: Sequence[Contest], named: Named = NOBODY) -> list[Found]:
+    """The logs in one file, for each contest and entry that they are for. Raises `NotALog`."""
     if file.fault:
         raise file.fault
     if not contests:
@@ -208,7 +230,10 @@ def _under(contest: Contest, file: File, named: Named) -> list[Log]:
 
 
 def _readings(file: File, contests: Sequence[Contest], named: Named) -> dict[Contest, list[Log]]:
-    """Under the first contest that can read it. A logbook shows each contest only its own QSOs."""
+    """The file's logs, as read under the first contest that can read it.
+
+    A logbook shows each contest only its own QSOs, so it is read under the others too.
+    """
     readings: dict[Contest, list[Log]] = {}
     errors: list[NotALog] = []
     for contest in contests:
@@ -227,9 +252,10 @@ def _readings(file: File, contests: Sequence[Contest], named: Named) -> dict[Con
 
 
 def _contests_of(contests: Sequence[Contest], read: dict[Contest, Log]) -> list[Contest]:
-    """The closest by the QSOs' dates, and each that has other QSOs than those before it.
+    """The contests that a log is for.
 
-    A log that fits none is a slip in the likeliest contest.
+    Those are the closest by the QSOs' dates, and each that has other QSOs than those before it. A
+    log that fits none is a slip in the likeliest contest.
     """
     if len(contests) == 1:
         return list(contests)

@@ -26,12 +26,15 @@ Correct = Callable[[list[Entry]], list[Entry]]
 
 
 class Remark(NamedTuple):
+    """Something about one file of the folder that its reader should be told."""
+
     code: str
     file: str
     args: dict[str, Any]
 
 
 def log_files(folder: Path) -> list[Path]:
+    """All the files in the folder and below it that are not hidden, in a fixed order."""
     depth = len(folder.parts)
     visible = (p for p in folder.rglob("*") if not any(part[0] == "." for part in p.parts[depth:]))
     files = (path for path in visible if path.is_file())
@@ -46,10 +49,11 @@ def read_folder(
     correct: Correct = list,
     read_already: Callable[[Path], list[Entry] | None] = lambda path: None,
 ) -> tuple[list[Entry], list[Remark]]:
-    """`read_costly` reads workbooks, documents and whole logbooks in place of our own reader.
+    """Reads the files into one entry for each station and slot, with remarks on them.
 
-    `correct` carries out the committee's commands. `read_already` gives the entries of a file
-    that another process has read.
+    `read_costly` reads workbooks, documents and whole logbooks in place of our own reader.
+    `correct` carries out the committee's commands. `read_already` gives the entries of a file that
+    another process has read.
     """
     reader, shelf = contest.reader(), Shelf()
     rivals: dict[tuple[str, str], list[Entry]] = defaultdict(list)
@@ -86,7 +90,7 @@ def _remarks_on(entry: Entry) -> Iterator[Remark]:
 
 
 def refusals(contest: Contest, entries: Iterable[Entry]) -> Iterator[Remark]:
-    """After the adjudication: the logs that the robot would not have accepted."""
+    """Remarks on the logs that the robot would not have accepted. Call it after adjudicating."""
     for entry in entries:
         if entry.is_turned_away:
             diagnose(contest, entry)
@@ -98,6 +102,7 @@ def refusals(contest: Contest, entries: Iterable[Entry]) -> Iterator[Remark]:
 def entries_in(
     contest: Contest, reader: Reader, path: Path, read_costly: Read | None
 ) -> list[Entry]:
+    """The entries in one file. Raises `NotALog`, also for a log without a call."""
     with path.open("rb") as file:
         data = file.read(min(path.stat().st_size, limits.FILE_BYTES) + 1)
     named = named_by(path.name)

@@ -69,7 +69,10 @@ def identify(
     earlier: Earlier = lambda station, slot: "",
     can_ask: bool = False,
 ) -> Identity:
-    """`alone` says that the mail holds no other log, and `can_ask` that it has a sender."""
+    """Makes an entry of a log: settles its call, its category and its slot.
+
+    `alone` says that the mail holds no other log, and `can_ask` that it has a sender.
+    """
     in_file_name = read_subject(file.rpartition(".")[0], contest)
     settle_call(log, subject if alone else NO_SUBJECT, in_file_name)
     station = calls.station(log.call)
@@ -129,6 +132,7 @@ def _open_to(
 
 
 def _within_the_rules(log: Log, asked: list[str], fitting: list[str]) -> list[str]:
+    """The categories asked for that the log may enter. With none, all that it may enter."""
     allowed = [code for code in asked if code in fitting or code == CHECKLOG]
     if asked and not allowed:
         moved = len(fitting) == 1
@@ -138,7 +142,7 @@ def _within_the_rules(log: Log, asked: list[str], fitting: list[str]) -> list[st
 
 
 def _settle(contest: Contest, log: Log, choices: list[str], before: str, asked: bool) -> str:
-    """The only choice, or that of the station's earlier log. Otherwise we must ask."""
+    """The category: the only choice, or that of the station's earlier log. Empty if we must ask."""
     if len(choices) == 1:
         if not asked and len(contest.categories) > 1:
             log.report("category_only", "note", category=choices[0])
@@ -187,6 +191,7 @@ def _check_its_call(log: Log, subject: Subject) -> None:
 def _for_this_log(
     contest: Contest, log: Log, stated: list[str], own: list[str], alone: bool
 ) -> list[str]:
+    """Of the categories that the subject has `stated`, those that can be meant for this log."""
     if not stated or stated == [CHECKLOG]:
         return stated
     # One subject may cover a main log and a separate one: each takes only what is meant for it.

@@ -17,7 +17,7 @@ _STRAYS = 0.1  # a slow clock puts a QSO or two into the next period
 
 
 def are_parts(contest: Contest, a: Log, b: Log) -> bool:
-    """Otherwise one is meant to replace the other."""
+    """Whether two logs cover different periods or bands. If not, one replaces the other."""
     ours, theirs = _covered(contest, a), _covered(contest, b)
     fewer = min(ours.total(), theirs.total())
     if not fewer or (ours & theirs).total() > _STRAYS * fewer:
@@ -54,18 +54,22 @@ def is_alone(logs: Sequence[Found]) -> bool:
 
 
 def in_order_of_entry(logs: Sequence[Found]) -> list[list[Found]]:
-    """Of a station's two logs for the same periods, the fuller goes last and is the entry."""
+    """The mail's logs in groups that each make one entry, in the order in which to enter them.
+
+    Of a station's two logs for the same periods, the fuller goes last and is the entry.
+    """
     return sorted(groups(logs), key=lambda group: sum(found.log.read for found in group))
 
 
 def joined_finds(group: Sequence[Found]) -> Found:
+    """The logs of one group as one."""
     last = group[-1]
     log = joined([(found.file.name, found.log) for found in group], last.contest)
     return last._replace(log=log)
 
 
 def joined(parts: Sequence[tuple[str, Log]], contest: Contest | None = None) -> Log:
-    """The files one after another, with the header of the last. Each comes with its name."""
+    """One log made of these, each given with its file's name. It has the header of the last."""
     if len(parts) == 1:
         return parts[0][1]
     logs = [log for _, log in parts]
@@ -93,7 +97,10 @@ def joined(parts: Sequence[tuple[str, Log]], contest: Contest | None = None) -> 
 
 
 def _of_one_logbook(whole: Log, last: Log) -> Log:
-    """Its bands are together again, and its sender need not hear of a join."""
+    """The joined log without any sign of a join, for parts that came from one logbook.
+
+    Its bands are together again, and its sender need not hear of a join.
+    """
     of_lines = [problem for problem in whole.problems if problem.line]
     whole.problems = [problem for problem in last.problems if not problem.line] + of_lines
     whole.files = []
@@ -110,13 +117,17 @@ def _append(whole: Log, log: Log, piece: Piece) -> None:
 
 
 def _agree_on_the_category(contest: Contest, whole: Log, logs: list[Log]) -> None:
-    """Where one file says CW and the other SSB, neither is the entry's category."""
+    """Gives the joined log the category of its parts, if they name only one.
+
+    Where one file says CW and the other SSB, neither is the entry's category.
+    """
     naming = {tuple(named): log for log in logs if (named := header_categories(contest, log))}
     source = next(iter(naming.values())) if len(naming) == 1 else Log(whole.format, b"")
     whole.category, whole.category_tags = source.category, source.category_tags
 
 
 def _belong(a: Found, b: Found) -> bool:
+    """Whether two logs are parts of one entry."""
     contest = a.contest
     if contest is None or contest is not b.contest:
         return False
@@ -130,6 +141,7 @@ def _entry(contest: Contest, log: Log) -> tuple[str, str]:
 
 
 def _covered(contest: Contest, log: Log) -> Counter[tuple[int, str]]:
+    """How many QSOs the log has in each period and band of the contest."""
     cells = ((contest.period_at(qso.minute), qso.band) for qso in log.qsos)
     return Counter(
         cell for cell in cells if cell[0] != NO_PERIOD and cell[1] in contest.rules.bands

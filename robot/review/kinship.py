@@ -20,11 +20,14 @@ _MENDED = 2  # so many QSOs may be added or dropped along with a slip
 
 
 class Side(NamedTuple):
+    """One of the two logs that are compared, with the slot of its entry."""
+
     log: Log
     slot: str
 
 
 def kinship(contest: Contest, earlier: Side, later: Side, came_together: bool) -> Kinship:
+    """What the later log is to the earlier. `came_together` says that one mail brought both."""
     is_one_entry = earlier.slot == later.slot
     old, new = (_own_qsos(contest, side, is_one_entry) for side in (earlier, later))
     fewer, repeated = min(len(old), len(new)), _repeated(old, new)
@@ -61,17 +64,24 @@ def _has_other_qsos(contest: Contest, later: Side, old: list[Qso], new: list[Qso
 
 
 def _in_the_periods_of(contest: Contest, old: list[Qso], new: list[Qso]) -> list[Qso]:
-    """The earlier log may be only one part of the entry that the later one replaces."""
+    """The new QSOs in the periods that the old ones cover, or all if there are none.
+
+    The earlier log may be only one part of the entry that the later one replaces.
+    """
     periods = {contest.period_at(qso.minute) for qso in old}
     return [qso for qso in new if contest.period_at(qso.minute) in periods] or new
 
 
 def _most(pairs: list[Pair], of: int, holds: Callable[[Qso, Qso], bool]) -> bool:
+    """Whether it holds for at least half `of` so many QSOs."""
     return 2 * sum(holds(*pair) for pair in pairs) >= of > 0
 
 
 def _are_all_the_same(old: list[Qso], new: list[Qso]) -> bool:
-    """Otherwise one file may have the QSOs of two bands, and a slip would take out real ones."""
+    """Whether the logs have the same QSOs, but for one or two.
+
+    If not, one file may have the QSOs of two bands, and a slip would take out real ones.
+    """
     return max(len(old), len(new)) - len(same_qsos(old, new)) <= _MENDED
 
 
@@ -80,7 +90,10 @@ def _at_the_same_time(a: Qso, b: Qso) -> bool:
 
 
 def _own_qsos(contest: Contest, side: Side, all_of_them: bool) -> list[Qso]:
-    """One file may be sent for two entries, of which each scores its own periods."""
+    """The QSOs in the periods and bands of the log's own entry, or else `all_of_them`.
+
+    One file may be sent for two entries, of which each scores its own periods.
+    """
     qsos = [qso for qso in side.log.qsos if qso.station]
     codes = [code for code in contest.categories if contest.slot(code) == side.slot]
     if all_of_them or not codes:
@@ -90,7 +103,10 @@ def _own_qsos(contest: Contest, side: Side, all_of_them: bool) -> list[Qso]:
 
 
 def _repeated(old: list[Qso], new: list[Qso]) -> list[Pair]:
-    """Of a QSO that stands there twice, the one that has not moved is taken."""
+    """The old QSOs that the new log has again, perhaps on another band or in another hour.
+
+    Of a QSO that stands there twice, the one that has not moved is taken.
+    """
     anywhere = {contact(qso): qso for qso in new}
     in_place = {(contact(qso), qso.band, qso.minute): qso for qso in new}
     found = (
@@ -101,12 +117,18 @@ def _repeated(old: list[Qso], new: list[Qso]) -> list[Pair]:
 
 
 def _are_on_two_bands(old: list[Qso], new: list[Qso]) -> bool:
-    """The same stations in the same minutes. The exchanges may have been mended too."""
+    """Whether most QSOs have the same stations in the same minutes, but another band.
+
+    The exchanges may have been mended too.
+    """
     bands = {(qso.minute, qso.station): qso.band for qso in new}
     moved = sum(bands.get((qso.minute, qso.station), qso.band) != qso.band for qso in old)
     return 2 * moved > min(len(old), len(new))
 
 
 def _names_its_band_once(contest: Contest, side: Side) -> bool:
-    """Then one slip in its header puts all its QSOs on another band."""
+    """Whether the log gives its band only in the header, as EDI does.
+
+    Then one slip in its header puts all its QSOs on another band.
+    """
     return len(contest.rules.bands) > 1 and side.log.format == "edi"

@@ -22,12 +22,17 @@ class Candidate(NamedTuple):
 
 
 class Choice(NamedTuple):
+    """The contests that a file is entered in, and those that its sender is asked about."""
+
     meant: list[Contest]
     unsure: list[Contest]  # the sender is asked about these
 
 
 def choose(candidates: Sequence[Candidate], subject: str, text: str, is_reply: bool) -> Choice:
-    """The candidates come with the likeliest first. `text` is what the sender wrote."""
+    """Decides which contests a file is for, by the sender's words and the entries that are in.
+
+    The candidates come with the likeliest first. `text` is what the sender wrote.
+    """
     open_ = [one for one in candidates if one.is_open]
     lacking = [one for one in open_ if not one.has_entry]
     contests = [one.contest for one in candidates]
@@ -54,13 +59,19 @@ def choose(candidates: Sequence[Candidate], subject: str, text: str, is_reply: b
 
 
 def _is_next(lacking: Candidate, entered: Candidate) -> bool:
-    """Otherwise the file may as well correct the log that is in."""
+    """Whether the contest without an entry is plainly the one after that with an entry.
+
+    If it is not, the file may as well correct the log that is in.
+    """
     is_later = lacking.contest.start > entered.contest.start
     return is_later and lacking.contest.id not in entered.beside
 
 
 def _of_several_named(named: list[Candidate], words: str) -> Choice:
-    """One of them may be only talked of, so a log that is in there is not replaced unasked."""
+    """Chooses among several contests that the sender names.
+
+    One of them may be only talked of, so a log that is in there is not replaced unasked.
+    """
     is_denied = _NOT.search(fold(words)) is not None
     doubted = [one for one in named if is_denied or one.has_entry]
     meant = [one for one in named if one not in doubted]

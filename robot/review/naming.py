@@ -26,7 +26,7 @@ _ORDINALS = [
 
 
 def named_in_subject(subject: str, contests: Sequence[Contest]) -> list[Contest]:
-    """By a word that only its name has, by its round's number, or by its id."""
+    """The contests that a subject names: by a word of only one name, a round's number or an id."""
     said, by_round = _words(subject), named_by_round(subject, contests)
     categories = (category for contest in contests for category in contest.rules.categories)
     category_words = {w for c in categories for name in (c.code, *c.aliases) for w in _words(name)}
@@ -46,16 +46,18 @@ def named_in_subject(subject: str, contests: Sequence[Contest]) -> list[Contest]
 
 
 def named_by_round(text: str, contests: Sequence[Contest]) -> list[Contest]:
-    """As in "round 2", "drugo kolo" or "rounds 1 and 2"."""
+    """The contests whose round the text names, as in "drugo kolo" or "rounds 1 and 2"."""
     numbers = rounds_in(text)
     return [contest for contest in contests if numbers & numbers_of(contest)]
 
 
 def rounds_in(text: str) -> set[int]:
+    """The numbers of the rounds that a text names."""
     return _numbers_beside(_words(text), _ROUND)
 
 
 def numbers_of(contest: Contest) -> set[int]:
+    """The numbers in a contest's name, of which one may be its round's."""
     return set(map(_number, _words(contest.rules.name))) - {0}
 
 
@@ -78,12 +80,14 @@ def _listed(words: list[str]) -> set[int]:
 
 
 def _number(word: str) -> int:
+    """A small number in figures, Roman numerals or words; 0 for any other word."""
     if word.isdigit():
         return int(word) if len(word) <= 2 else 0
     return next((n for n, ordinal in enumerate(_ORDINALS, 1) if ordinal.fullmatch(word)), 0)
 
 
 def _words(text: str) -> list[str]:
+    """The words and numbers of a text, without its dates and calls."""
     typed = re.findall(r"[\w/]+|[+&]", _DATE.sub(" ", text[:2000]))
     plain = " ".join(word for word in typed if not calls.is_call(calls.spell(word)))
     return re.findall(

@@ -21,7 +21,7 @@ _SLIPS_IN_A_CALL = 2
 
 
 def same_qsos(old: Sequence[Qso], new: Sequence[Qso]) -> list[Pair]:
-    """One to one. A QSO that could be either of two is in no pair."""
+    """Pairs the old QSOs with the new, one to one. One that could be either of two is left out."""
     moved = clock_moved(old, new)
     pairs = list(_alike(old, new, _unchanged, moved, in_any_number=True))
     for likeness in _LIKENESSES:
@@ -51,6 +51,10 @@ def _alike(
     moved: int,
     in_any_number: bool = False,
 ) -> Iterator[Pair]:
+    """Pairs the QSOs that have the same likeness, once the old times are `moved`.
+
+    Unless `in_any_number`, both logs must have equally many with that likeness.
+    """
     sides: dict[Hashable, tuple[list[Qso], list[Qso]]] = defaultdict(lambda: ([], []))
     for qso in old:
         minute = qso.minute if qso.minute == NO_TIME else qso.minute + moved

@@ -22,7 +22,7 @@ def lacking(contest: Contest, entry: Entry) -> dict[str, str]:
 
 
 def lacks_its_serials(contest: Contest, entry: Entry) -> bool:
-    """Then no answer can complete the log."""
+    """Whether the log lacks the serial numbers that it sent, which no answer can supply."""
     index = contest.field_of("serial")
     if index is None or contest.field_names[index] not in entry.lacks:
         return False
@@ -30,7 +30,10 @@ def lacks_its_serials(contest: Contest, entry: Entry) -> bool:
 
 
 def may_send_listed(contest: Contest, entry: Entry, index: int) -> bool:
-    """Otherwise its call or its category shows that it has sent serial numbers."""
+    """Whether the station may have sent one of the field's listed values, such as M24.
+
+    It has not, if its call or its category shows that it has sent serial numbers.
+    """
     category = contest.categories.get(entry.category)
     name = contest.field_names[index]
     is_closed = category is not None and any(name in who.sent_values for who in category.closed_to)
@@ -38,6 +41,7 @@ def may_send_listed(contest: Contest, entry: Entry, index: int) -> bool:
 
 
 def _must_send_listed(contest: Contest, entry: Entry, index: int) -> bool:
+    """Whether the station's call, a list or its category shows that it sent a listed value."""
     log, category = entry.log, contest.categories.get(entry.category)
     field = contest.rules.exchange[index]
     if (field.type == "serial" and not field.values) or not may_send_listed(contest, entry, index):

@@ -84,7 +84,10 @@ def answer_in(
 
 
 def _with_words_folded(line: str) -> str:
-    """Only those that the patterns look for: a value in Cyrillic may be read by its looks."""
+    """The line in capitals, with the words that our patterns look for in plain Latin.
+
+    The others stay as they are, since a value in Cyrillic may be read by its looks.
+    """
     return re.sub(
         r"\w+", lambda w: fold(w[0]) if _SOUGHT.fullmatch(fold(w[0])) else w[0], line.upper()
     )
@@ -95,8 +98,9 @@ def _words(line: str) -> list[str]:
 
 
 class _Reader:
-    """`asked` says that the words answer our question, so that no other meaning goes first.
+    """Finds among some words the sent values that one log leaves in doubt.
 
+    `asked` says that the words answer our question, so that no other meaning goes first.
     `is_expected` says that the log waits for them.
     """
 
@@ -115,7 +119,10 @@ class _Reader:
         return {self.layout.fields[index].name: value for index, value in values.items()}
 
     def nothing_but_values(self, words: list[str]) -> Values:
-        """Then even 73 and 59 are values, unless they stand alone."""
+        """The values, if there is just one word for each open field.
+
+        In such a line even 73 and 59 are values, unless they stand alone.
+        """
         fields = {n: f for n, f in self._open.items() if not f.optional} or self._open
         words = self._joined(words)
         if len(words) != len(fields) or words in (["73"], ["59"], ["599"]):
@@ -124,6 +131,7 @@ class _Reader:
         return {} if is_a_word else self._placed(words, fields)
 
     def values_in(self, typed: Sequence[str]) -> Values:
+        """The values among the words: labelled ones, unmistakable ones, and then bare ones."""
         words = [w.upper() for w in typed if calls.station(calls.spell(w)) != self._station]
         words = self._joined(words) if self._asked else words
         said = self._labelled(words) | self._unmistakable(words)
@@ -143,6 +151,7 @@ class _Reader:
         return left
 
     def other_words(self, said: Values, words: list[str]) -> int:
+        """How many words are left beside these values, fillers and the own call aside."""
         left = map(fold, self.without(said, self._joined(words)) if said else ())
         return sum(
             not (_FILLER.fullmatch(word) or _SHORT_FILLER.fullmatch(word) or word == self._station)
@@ -150,7 +159,7 @@ class _Reader:
         )
 
     def _joined(self, words: list[str]) -> list[str]:
-        """As in "M 24" and "KN04 LP"."""
+        """The words, with two joined where they make one value, as in "M 24" and "KN04 LP"."""
         joined: list[str] = []
         for word in words:
             pair = joined[-1] + word if joined else ""
@@ -161,7 +170,7 @@ class _Reader:
         return joined
 
     def _labelled(self, words: list[str]) -> Values:
-        """As in "zone 15" or "moja zona je 15"."""
+        """The values that follow their field's name, as in "zone 15" or "moja zona je 15"."""
         words = [word for word in words[:-1] if not _IS.fullmatch(fold(word))] + words[-1:]
         return {
             index: value
@@ -171,7 +180,7 @@ class _Reader:
         }
 
     def _unmistakable(self, words: list[str]) -> Values:
-        """A value with both letters and figures, such as KN04LP or M24, needs no label."""
+        """The values with both letters and figures, such as KN04LP or M24, which need no label."""
         mixed = [word for word in words if re.search(r"\d", word) and not word.isdecimal()]
         found = {
             index: {
@@ -183,7 +192,7 @@ class _Reader:
         return {index: values.pop() for index, values in found.items() if len(values) == 1}
 
     def _bare(self, words: list[str], fields: dict[int, Field]) -> Values:
-        """Others count without a label only where nothing but the category stands beside them."""
+        """The values without a label, which count only if at most the category is beside them."""
         words = [word for word in words if not _SHORT_FILLER.fullmatch(fold(word))]
         for size in range(min(len(fields), len(words)), 0, -1):
             for values, rest in ((words[-size:], words[:-size]), (words[:size], words[size:])):
@@ -207,20 +216,27 @@ class _Reader:
         return is_spelt_out and all(w.isdecimal() and w not in named[0] for w in terms)
 
     def _placed(self, words: list[str], fields: dict[int, Field]) -> Values:
+        """The words as values of these fields, if each fits one and none may be small talk."""
         found, left = placed(words, fields, {})
         said = {index: self._value(index, word) for index, word in found.items()}
         is_talk = any(self._may_be_talk(index, word) for index, word in found.items())
         return said if all(said.values()) and not left and not is_talk else {}
 
     def _may_be_talk(self, index: int, word: str) -> bool:
-        """Unless we wait for a value, and the rules list this very one."""
+        """Whether the word may be small talk, or part of a category.
+
+        It is not, if we wait for a value and the rules list this very one.
+        """
         if self._is_expected and fold(word) in self.layout.fields[index].forms:
             return False
         is_of_a_category = not self._asked and _IN_A_SUBJECT.fullmatch(fold(word))
         return bool(is_of_a_category or _SMALL_TALK.fullmatch(fold(word)))
 
     def _value(self, index: int, word: str) -> str:
-        """No one number can stand for a whole log's serial numbers."""
+        """The word as a value of this field, or nothing.
+
+        No one number can stand for a whole log's serial numbers.
+        """
         field, word = self.layout.fields[index], word.upper()
         word = word[:4] if field.kind == "square" and is_locator(word) else word
         value = field.values[word] or ("" if word.isascii() else field.mend(word)) or ""
@@ -230,6 +246,7 @@ class _Reader:
         return any(self._labels(word, index) for index in self._doubted)
 
     def _labels(self, word: str, index: int) -> bool:
+        """Whether the word is a name for this field."""
         name = fold(self.layout.fields[index].name).replace("_", " ").split()[-1]
         return fold(word) == name or (
             len(word) > 2 and read_heading(word, self.layout).field == index

@@ -19,6 +19,8 @@ _DOUBT = known("negation", "doubt")
 
 
 class Stated(NamedTuple):
+    """The categories that a subject names, and whether it does so plainly."""
+
     codes: list[str]
     is_plain: bool = False
 
@@ -43,6 +45,7 @@ def stated_categories(contest: Contest, subject: Subject, log: Log) -> Stated:
 
 
 def _has_nothing_else(contest: Contest, words: list[str]) -> bool:
+    """Whether the words are only categories, fillers, bands and the contest's own name."""
     own_name = _name_words(contest)
     return all(
         categories.is_only_category(contest, word)
@@ -75,7 +78,7 @@ def _phrases(contest: Contest, words: list[str]) -> list[str]:
 
 
 def _without_echoes(contest: Contest, words: list[str]) -> list[str]:
-    """Without what is left of the contest's own name, in any language: "Radio Club"."""
+    """The words without what is left of the contest's own name, in any language: "Radio Club"."""
     stems = {_stem(word) for word in _name_words(contest) if len(word) > 3}
     if len(words) == 1:
         return words

@@ -23,6 +23,8 @@ _CATEGORY_WORDS = known("answer.category")
 
 
 class Subject(NamedTuple):
+    """A subject line or a file's name, taken apart."""
+
     calls: list[str]
     words: str  # what is left, in which to look for the category
     is_reply: bool
@@ -40,6 +42,7 @@ def is_forward(text: str) -> bool:
 
 
 def bare_subject(text: str) -> str:
+    """The subject without "Re:", "Fwd:" and the like."""
     prefix = _PREFIXES.match(text[:60])
     return " ".join(text[prefix.end() if prefix else 0 :].split())
 
@@ -71,7 +74,10 @@ def read_subject(text: str, contest: Contest | None = None) -> Subject:
 
 
 def _parts(word: str, contest: Contest | None) -> list[str]:
-    """YU1ABC/MIX is a call and a category; YU1ABC/P and YU1ABC/7 are calls."""
+    """Splits a word at its slashes, unless it is a call.
+
+    YU1ABC/MIX is a call and a category; YU1ABC/P and YU1ABC/7 are calls.
+    """
     head, _, tail = word.rpartition("/")
     if not head:
         return [word]
@@ -83,7 +89,7 @@ def _parts(word: str, contest: Contest | None) -> list[str]:
 
 
 def _without_name(words: list[str], contest: Contest) -> list[str]:
-    """The contest's name may itself hold a call, or a word such as CW."""
+    """The words without the contest's name, which may itself hold a call or a word such as CW."""
     for name in (contest.rules.name, contest.id, contest.rules.organiser):
         parts = re.findall(r"[A-Z0-9]+", fold(name))
         folded = [fold(word) for word in words]
@@ -100,7 +106,10 @@ def _without_name(words: list[str], contest: Contest) -> list[str]:
 
 
 def _is_plain_word(words: list[str], is_call: list[bool], index: int) -> bool:
-    """A small letter on its own is "a log" or "I'm", unless it stands where a category would."""
+    """Whether a single letter is an ordinary word, as in "a log" or "I'm", and no category.
+
+    A small letter is, unless it stands where a category would.
+    """
     word = words[index]
     if len(word) > 1 or word.isdigit():
         return False
