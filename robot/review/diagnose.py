@@ -17,7 +17,7 @@ from robot.terms.when import DAY, moment
 from robot.text.outside import file_name
 from robot.text.scripts import fold
 
-_MOST = 0.8
+_MOST = 0.8  # of a log's lines
 _FEW_CALLS = 10
 _LOOKALIKES = str.maketrans("OIL", "011")
 _EDI_KEYS = {"report": "", "serial": "", "locator": "PWWLo=", "square": "PWWLo="}

@@ -8,7 +8,7 @@ import numpy as np
 
 from robot.formats.log.columnar import Column
 
-_SLOTS_PER_ROW = 8
+_SLOTS_PER_ROW = 8  # up to here, an array with a slot for every key is used instead of a sort
 
 _MOST_RIVALS = 50  # for each left of a join; so no log can make a join large
 

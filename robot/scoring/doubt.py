@@ -11,7 +11,7 @@ from robot.scoring.qsos import Qsos
 from robot.scoring.stations import entrants, sends_the_wrong_kind
 from robot.scoring.steps import NOBODY, Alone, Condition, Pairs, Trust
 
-_MOST = 0.8
+_MOST = 0.8  # of a log's lines
 _SERIES = 5  # fewer lines than this show no series
 
 

@@ -136,9 +136,8 @@ def _by_a_slip(logs: Compared, slips: list[Slip]) -> Column:
     by_a_slip = np.zeros(qsos.size, bool)
     if slips:
         rows = np.hstack([slip.copies for slip in slips])
-        differs, still_differs = (
-            any_of(_against_the_partners(logs, forgiven, rows)) for forgiven in ([], slips)
-        )
+        differs = any_of(_against_the_partners(logs, [], rows))
+        still_differs = any_of(_against_the_partners(logs, slips, rows))
         by_a_slip[rows] = differs & ~still_differs
     rows = np.flatnonzero(qsos.illegal & logs.pairs.is_paired)
     by_a_slip[rows] |= (qsos.received[:, rows] == qsos.sent[:, partner[rows]]).all(axis=0) & (

@@ -14,7 +14,7 @@ from robot.scoring.model import Breach, Entry
 from robot.scoring.qsos import Qsos
 from robot.scoring.stations import entries_that_fit
 
-_MOST = 0.8
+_MOST = 0.8  # of a log's lines
 
 # From one log's rows, in the order of time: which break the limit, and each row's figure.
 Measure = Callable[[Qsos, Limit, Column], tuple[Column, Column]]

@@ -24,6 +24,7 @@ _BY_THE_SENDERS_SLIP = {"disputed": True}
 _LOGGED_UNDER_ITS_OWN_CALL = {"disputed": True}
 
 _MISCOPIES = ("busted_call", "busted_exchange")
+# By verdict, the heading under which a report lists a loss.
 _CAUSES = {
     "busted_call": "call",
     "busted_exchange": "exchange",

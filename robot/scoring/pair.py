@@ -16,7 +16,7 @@ from robot.terms.calls import edits
 
 Candidates = tuple[Column, Column]
 
-_MAX_EDITS = 2
+_MAX_EDITS = 2  # slips of the pen in a miscopied call
 
 
 def pair_exactly(qsos: Qsos, alone: Alone) -> Pairs:

@@ -59,9 +59,9 @@ def in_a_segment(qsos: Qsos) -> Column:
 
 def scored_by_its_category(qsos: Qsos) -> Column:
     """Whether the entry's category counts the line. With no category, every QSO counts."""
-    entered = (
-        set() if qsos.table and qsos.table.whole_log else {entry.category for entry in qsos.entries}
-    )
+    if qsos.table and qsos.table.whole_log:
+        return np.array(True)
+    entered = {entry.category for entry in qsos.entries}
     return all_of(
         qsos.of_entry([entry.category != category.code for entry in qsos.entries])
         | _on_the_air(qsos, category)

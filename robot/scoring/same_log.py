@@ -13,9 +13,9 @@ from robot.scoring.qsos import Qsos
 
 Contact = tuple[int, str, Exchange, Exchange]
 
-_MOST = 0.8
+_MOST = 0.8  # of the shorter log's contacts
 _FEWEST = 3  # below this, only the very same QSOs will do
-_SAMPLES = 8
+_SAMPLES = 8  # QSOs at each end of a log
 
 
 def contacts(log: Log) -> frozenset[Contact]:
@@ -38,9 +38,8 @@ def twins(qsos: Qsos) -> Iterator[tuple[Entry, Entry]]:
     Only logs that share one of their first or last QSOs are compared in full.
     """
     entries, place = qsos.entries, np.arange(qsos.size)
-    begins, ends = (
-        qsos.of_entry(edge.tolist(), int) for edge in (qsos.starts[:-1], qsos.starts[1:])
-    )
+    begins = qsos.of_entry(qsos.starts[:-1].tolist(), int)
+    ends = qsos.of_entry(qsos.starts[1:].tolist(), int)
     samples = np.flatnonzero((place < begins + _SAMPLES) | (place >= ends - _SAMPLES))
     contact = (qsos.minute, qsos.station, *qsos.sent, *qsos.received)
     keys = key(*(column[samples] for column in contact))

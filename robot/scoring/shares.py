@@ -24,11 +24,11 @@ def note_shares(checked: Checked, results: list[tuple[Row, Entry]]) -> None:
     for table in contest.rules.tables:
         tallies = _tallies(checked, table)
         scores = _scaled(table, rows, tallies)
-        is_group = table.add_up in GROUPS
         reserves = contest.stations(table.reserves)
-        names = (
-            group_names(contest, table, qsos.entries) if is_group else [row.call for row in rows]
-        )
+        if table.add_up in GROUPS:
+            names = group_names(contest, table, qsos.entries)
+        else:
+            names = [row.call for row in rows]
         columns = rows, qsos.entries, tallies, scores, names, entries_that_fit(qsos, table.entrant)
         for row, entry, tally, score, name, fits in zip(*columns, strict=True):
             in_category = not table.categories or row.category in table.categories

@@ -81,7 +81,9 @@ def fits(qsos: Qsos, who: Station, side: Side) -> Column:
     if who.overlay:
         parts.append(side.of_entry(lambda entry: has_overlay(who, entry.named("overlay"))))
     if who.power:
-        parts.append(side.of_entry(lambda e: has_power(contest, who, e.log, e.category)))
+        parts.append(
+            side.of_entry(lambda entry: has_power(contest, who, entry.log, entry.category))
+        )
     if who.but_not:
         parts.append(~fits(qsos, who.but_not, side))
     return all_of(parts)

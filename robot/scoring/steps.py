@@ -12,7 +12,7 @@ from robot.formats.log.columnar import Column
 from robot.scoring.model import Breach, Finding
 from robot.scoring.qsos import Qsos
 
-NOBODY = -1
+NOBODY = -1  # stands where a row or an entry's number would
 
 
 class Alone(NamedTuple):

@@ -21,7 +21,7 @@ from robot.scoring.multipliers import Offered, Worked
 from robot.scoring.qsos import Qsos
 from robot.scoring.steps import NOBODY, Alone, Compared, Counted, Judged, Pairs
 
-_NOWHERE = -1
+_NOWHERE = -1  # the part of a line that is in no period, or on no band, of the contest
 
 
 class Worth(NamedTuple):

@@ -17,9 +17,9 @@ from robot.scoring.steps import Compared
 Rows = Column | slice
 
 _LEAST_MINUTES = 2  # one minute is only rounding
-_FAR_MINUTES = 5
+_FAR_MINUTES = 5  # from here on, the partners' own clocks do not explain an offset
 _FEWEST_LINES = 4
-_MOST = 0.75
+_MOST = 0.75  # of a log's lines
 _ON_TIME = 0.85  # a log with more such lines needs no closer look
 
 

@@ -14,9 +14,8 @@ def can_testify(logs: Compared) -> Column:
     """Whether a line is sound enough to be evidence about the station worked."""
     qsos = logs.qsos
     is_read = (qsos.minute != NO_TIME) & (qsos.mark != qsos.word("unreadable"))
-    able: Column = (
-        logs.trust.is_witness & is_read & (qsos.station != qsos.owner) & (qsos.station != BLANK)
-    )
+    has_a_partner = (qsos.station != qsos.owner) & (qsos.station != BLANK)
+    able: Column = logs.trust.is_witness & is_read & has_a_partner
     return able
 
 

@@ -19,10 +19,8 @@ def logged_under_the_own_call(logs: Compared) -> dict[int, int]:
     keys = key(*(column[rows] for column in (qsos.station, *qsos.channel)))
     left, right = join(keys[: len(unconfirmed)], keys[len(unconfirmed) :], 0)
     theirs, ours = unconfirmed[left], own[right]
-    in_time = (
-        abs(qsos.minute[theirs] - qsos.minute[ours])
-        <= qsos.contest.rules.checking.tolerance_minutes
-    )
+    tolerance = qsos.contest.rules.checking.tolerance_minutes
+    in_time = abs(qsos.minute[theirs] - qsos.minute[ours]) <= tolerance
     fits = in_time & (count_miscopies(qsos, theirs, ours) == 0)
     theirs, ours = theirs[fits], ours[fits]
     is_clear = ~is_repeated(theirs) & ~is_repeated(ours)

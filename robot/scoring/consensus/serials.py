@@ -18,7 +18,7 @@ _UNSTEADY = 0.1  # of a log's paired lines, too far from the partner's time
 _SEVERAL, _A_WHILE = 3, 15  # lines, and minutes
 _NEAR = np.arange(-5, 6)  # the lines around one
 _WIDER = np.arange(-8, 9)
-_ALIKE = 30
+_ALIKE = 30  # numbers further apart do not bear each other out
 _FIRST_NUMBERS = 3  # with which a station may have begun anew
 _FEWEST_IN_A_PERIOD = 4  # lines
 _NO_LINE = -1
@@ -187,14 +187,13 @@ def _may_be_by_its_clock(logs: Compared, rows: Column) -> Column:
     A clock that was wrong for a while puts right numbers out of order, several in a row.
     """
     qsos = logs.qsos
-    apart, paired = (
-        np.array(qsos.count(own)) for own in (logs.pairs.far_apart, logs.pairs.is_paired)
-    )
+    apart = np.array(qsos.count(logs.pairs.far_apart))
+    paired = np.array(qsos.count(logs.pairs.is_paired))
     is_unsteady = apart >= np.maximum(1, _UNSTEADY * paired)
     moments = (qsos.entry[rows].astype(np.int64) << 32) + qsos.minute[rows]
-    first, last = (
-        np.searchsorted(np.sort(moments), moments + n) for n in (-_A_WHILE, _A_WHILE + 1)
-    )
+    in_order = np.sort(moments)
+    first = np.searchsorted(in_order, moments - _A_WHILE)
+    last = np.searchsorted(in_order, moments + _A_WHILE + 1)
     found: Column = (last - first >= _SEVERAL) | is_unsteady[qsos.entry[rows]]
     return found
 

@@ -15,7 +15,7 @@ from robot.scoring.steps import Compared
 from robot.terms import calls
 
 ANY_SERIAL = "#"  # all serial numbers are one value, beside such as M24
-_MAJORITY = 0.6
+_MAJORITY = 0.6  # of the logs that have the station
 _OUTVOTED = 3  # so many logs against each one that differs
 
 Vote = tuple[int, int]  # the value, and the station whose log has it

@@ -18,7 +18,7 @@ from robot.scoring.tally import is_excused
 from robot.terms.when import moment
 
 _HIGH_ERROR_RATE, _FEWEST_LINES = 0.25, 10
-_LATER_QSOS = 3
+_LATER_QSOS = 3  # that partners must have after a log's end
 
 
 def notice(checked: Checked) -> Iterator[Noticed]:

@@ -121,9 +121,8 @@ def _contradicted(checked: Checked) -> Iterator[Noticed]:
         by_entry[int(qsos.entry[row])].append(row)
     for number, rows in by_entry.items():
         lines = [what_others_have(checked, row) for row in rows]
-        remedies = (
-            [] if decided else [Remedy("void", {"line": str(facts["line"])}) for facts in lines]
-        )
+        voids = [Remedy("void", {"line": str(facts["line"])}) for facts in lines]
+        remedies = [] if decided else voids
         args = {"count": len(rows), "lines": lines, "decided": decided}
         yield Noticed(_about(qsos.entries[number], "contradicted", args, *remedies), np.array(rows))
 
