@@ -6,12 +6,15 @@ from itertools import dropwhile, takewhile
 from robot.committee import wording
 from robot.committee.commands import Command
 from robot.committee.wording import is_call
-from robot.prose.vocabulary import known
+from robot.prose.vocabulary import known, phrases
 from robot.text.scripts import fold
 
 _ABOUT_A_CALL = ("checklog", "withdraw", "unrank", "disqualify", "forgive")
 _OF_A_QSO = known("member.of_a_qso")
 _HOURS = known("member.hours")
+_BEFORE_AN_ARGUMENT = phrases("member.before_an_argument")
+_BEFORE_A_PARTNER = phrases("member.before_a_partner")
+_BEFORE_A_TIME = phrases("member.before_a_time")
 _TIME = re.compile(r"([01]?\d|2[0-3])([:.H]?)([0-5]\d)(Z|H|UTC)?")
 
 
@@ -38,7 +41,7 @@ def with_arguments(verb: str, stations: list[str], words: list[str], own: str) -
         return [Command(verb, [call], _reason(words)) for call in stations]
     reason = ""
     if verb in ("category", "shift", "admit", "refuse"):
-        words = list(dropwhile(lambda word: key_of(word) in ("U", "NA", "ZA", "TO", "BY"), words))
+        words = list(dropwhile(lambda word: key_of(word) in _BEFORE_AN_ARGUMENT, words))
         is_short = verb == "category"
         taken = list(takewhile(lambda word: _is_an_argument(word, is_short), words[:3]))
         if verb == "shift" and _HOURS.fullmatch(key_of("".join(words[len(taken) :][:1]))):
@@ -65,8 +68,8 @@ def _about_qsos(verb: str, stations: list[str], words: list[str], own: str) -> l
     ):
         time = _TIME.fullmatch(key)
         if is_call(key):
-            call = call if before in ("SA", "WITH") else word.strip(".,:;!?()")
-        elif time and (time[2] or time[4] or (before in ("U", "AT", "OKO") and len(key) == 4)):
+            call = call if before in _BEFORE_A_PARTNER else word.strip(".,:;!?()")
+        elif time and (time[2] or time[4] or (before in _BEFORE_A_TIME and len(key) == 4)):
             found.append([call, f"{time[1]:0>2}:{time[3]}"])
         elif key.lstrip("#").isdecimal():
             found.append([call, key])

@@ -11,36 +11,45 @@ from typing import NamedTuple
 
 from robot.committee import wording
 from robot.committee.verbs import VERBS
+from robot.committee.verbs.calendar import AT_ONCE
+from robot.committee.verbs.entry import GROUP_KINDS
+from robot.committee.verbs.errands import ALL_LETTERS
 from robot.prose import courtesy
+from robot.prose.vocabulary import either, phrases
 from robot.text.outside import one_line
 from robot.text.scripts import fold
 
-BECAUSE = re.compile(r"(?i)(?:^|,?\s)(?:because|--reason|reason:|jer|razlog:|јер|разлог:)(?:\s|$)")
 WITH_A_TEXT = ("resolve", "reply", "announce")
 MOST_LINES, LINE_LENGTH, TEXT_LENGTH = 400, 3000, 20_000
+_BECAUSE = phrases("member.because") | {"--REASON"}
+_STAYS_IN_A_REASON = re.compile(f"{either('member.stays_in_a_reason')} ")
+_AND = either("and")
+# The verbs whose documented spellings have a hyphen, when they are typed with a space.
 _TWO_WORDS = re.compile(r"(?i)^(van|ван|novi|нови|new) (?=plasmana|пласмана|klju|кључ|keys)")
-_LINE_BREAK = re.compile(r"(?m)^(.{56,})\n(?=[^\W\d])")  # that a mail program made
+_LINE_BREAK = re.compile(
+    rf"(?m)^(.{{{wording.WRAPPED},}})\n(?=[^\W\d])"
+)  # that a mail program made
 _NUMBER, _MAIL = r"#?\d+", r"[^\s@]+@\S+(?: <MAILTO:\S+)?"
 # The folded arguments of each verb, with © for a call. A verb that is not here takes none.
 # In a group named "free" the member chooses the words.
 _SHAPES = {
-    "release": "(?:NOW|ODMAH)?",
+    "release": f"(?:{'|'.join(AT_ONCE)})?",
     "extend": r"\d[\w./-]{5,11}(?: \d\d?[:.]?\d\d)?",
-    "category": r"© (?P<free>(?!I |AND )[^\s©]+(?: [^\s©]+){0,2})",
+    "category": rf"© (?P<free>(?!{_AND} )[^\s©]+(?: [^\s©]+){{0,2}})",
     **dict.fromkeys(("admit", "refuse"), f"©(?: {_NUMBER})?"),
     "add": r"(?P<free>\S+(?: \S+){0,5})?",
     **dict.fromkeys(("checklog", "withdraw", "unrank", "disqualify", "forgive"), "©"),
     **dict.fromkeys(("credit", "void"), f"© {_NUMBER}"),
     "shift": r"© [-+−–]?\d+(?: MIN\w*)?",
     "sent": rf"© (?P<free>[^\s©]+(?: [^\s©]+){{1,2}})(?: {_NUMBER})?",
-    "assign": "© (?:[CK]LUB|TEAM|TIM|EKIPA|OVERLAY|POTKATEGORIJA) (?P<free>.+)",
+    "assign": f"© (?:{'|'.join(GROUP_KINDS)}) (?P<free>.+)",
     "name": "© (?P<free>.+)",
     "address": f"© (?:{_MAIL}|(?P<free>[^@©]+))",
     "appeal": "©?",
     "resolve": r"#?\d+[.:,)]?",
     "reply": rf"©|{_MAIL}|{_NUMBER}\.?",
     "undo": f"(?:{_NUMBER})?",
-    "resend": f"ALL|SVE|{_NUMBER}(?: {_MAIL})?",
+    "resend": f"{'|'.join(ALL_LETTERS)}|{_NUMBER}(?: {_MAIL})?",
 }
 
 
@@ -69,13 +78,21 @@ def command(words: list[str], reason: str = "") -> Command:
     return Command(verb, text.split(), reason, typed=typed)
 
 
+def reason_word(line: str) -> re.Match[str] | None:
+    """The first word that begins a reason, such as "because"."""
+    return next((word for word in re.finditer(r"\S+", line) if fold(word[0]) in _BECAUSE), None)
+
+
 def parted_at_its_reason(line: str) -> tuple[str, str]:
-    """A reason keeps its conjunction where it cannot be read without: "jer je ometao druge"."""
-    if not (found := BECAUSE.search(line)):
+    """The line before its reason, and that reason.
+
+    A reason keeps its conjunction where it cannot be read without: "jer je ometao druge".
+    """
+    if not (word := reason_word(line)):
         return line, ""
-    said, reason = found[0].strip(", "), line[found.end() :].strip()
-    needs_it = fold(said) == "JER" or (fold(said) == "BECAUSE" and fold(reason[:3]) == "OF ")
-    return line[: found.start()], f"{said} {reason}" if reason and needs_it else reason
+    before, reason = re.sub(r",?\s\Z", "", line[: word.start()]), line[word.end() :].strip()
+    whole = f"{word[0]} {reason}"
+    return before, whole if reason and _STAYS_IN_A_REASON.match(fold(whole)) else reason
 
 
 def plain_commands(text: str, signer: str = "") -> list[Command] | None:
@@ -155,7 +172,7 @@ def _readings(line: str, signer: str) -> Iterator[Command]:
         head, tail = line[: space.start()], line[space.end() :]
         if len(tail) < 80 and wording.is_closing(tail, signer):
             may_be_a_number = tail.startswith("73") and _has_its_shape(command([head, "73"]))
-            if head[-1] in ",.!" or not (may_be_a_number or BECAUSE.search(head)):
+            if head[-1] in ",.!" or not (may_be_a_number or reason_word(head)):
                 yield _unpunctuated(command([head.rstrip(",.!")]))
     if not wording.is_unfinished(line) and not line.endswith(".."):
         yield _unpunctuated(command([line]))
@@ -173,7 +190,7 @@ def _has_its_shape(one: Command) -> bool:
     if one.verb == "reply":
         return not wording.names_another_reader(one.reason)
     if one.verb in WITH_A_TEXT:
-        return not re.match(r"(?:I|AND) #?\d", fold(one.reason))  # "resolve 1 and 2"
+        return not re.match(rf"{_AND} #?\d", fold(one.reason))  # "resolve 1 and 2"
     free = shape.groupdict().get("free") or ""
     if free and one.verb in ("name", "address") and one.words[0].isupper():
         return not one.words[1].islower() and wording.leaves_no_doubt(free, one.reason)

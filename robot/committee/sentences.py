@@ -9,8 +9,9 @@ from itertools import dropwhile
 from robot.committee import wording
 from robot.committee.arguments import key_of, unpunctuated, with_arguments
 from robot.committee.commands import WITH_A_TEXT, Command, command, parted_at_its_reason
+from robot.committee.verbs.calendar import AT_ONCE
 from robot.committee.wording import is_call
-from robot.prose.vocabulary import either, known, lists_under
+from robot.prose.vocabulary import either, known, lists_under, phrases
 
 # What a verb may be called, beside its two documented spellings.
 _PATTERNS = {verb: known(f"member.command.{verb}") for verb in lists_under("member.command")}
@@ -34,6 +35,10 @@ _ASKING = known("member.asking")
 _NO_REQUEST = known("member.no_request")
 _JOINS = known("member.joins")
 _SENDING = known("member.sending")
+_PAST_ENDINGS = tuple(phrases("member.past_endings"))
+_AFTER_STATUS = phrases("member.after_status")
+_BEFORE_A_NOUN = phrases("member.before_a_noun")
+_I, _WE = phrases("member.i"), phrases("member.we")
 
 
 def in_sentence(sentence: str, station: str) -> list[Command]:
@@ -88,7 +93,7 @@ def _mistyped(clause: list[str]) -> list[str]:
 
     first, second, *_ = [*map(key_of, clause), "", ""]
     fits = not second or is_call(second) or second[0].isdigit() or wording.RESULTS.match(second)
-    if len(first) < 4 or not fits or re.search("(?:ED|[EA]N[AOI]?|[AEI]L[AIO]|IO)$", first):
+    if len(first) < 4 or not fits or first.endswith(_PAST_ENDINGS):
         return []  # "released" and "objavljeno" tell what was done
     swapped = [word for word in wording.SPELLINGS if sorted(word) == sorted(first)]
     near = swapped or difflib.get_close_matches(first, wording.SPELLINGS, 1, 0.8)
@@ -113,7 +118,8 @@ def _meant(
     is_subject = (
         verb in _NOUNS and not stations and rest and wording.SENTENCE.match(key_of(rest[0]))
     )
-    is_told = verb in _ORDINARY_WORDS and (lead or "I" in before)  # "I sent YU1AAA a mail"
+    # "I sent YU1AAA a mail". Only a capital counts, since the small letter is Serbian for "and".
+    is_told = verb in _ORDINARY_WORDS and (lead or _I.intersection(before))
     if any(map(_NEGATION.fullmatch, lead)) or is_subject or is_told:
         return []
     if verb in WITH_A_TEXT:
@@ -134,15 +140,16 @@ def _about_results(verb: str, before: list[str], after: list[str]) -> list[Comma
     lead, rest = _telling(before), _telling(after)
     thing = next(iter(rest), "")
     if verb == "status":
-        asks = all(map(_ASKING.fullmatch, lead)) and thing in ("", "OF", "TAKMICENJA")
+        asks = all(map(_ASKING.fullmatch, lead)) and (not thing or thing in _AFTER_STATUS)
         return [Command(verb, [])] if asks else []
     is_named = any(map(wording.RESULTS.match, [*lead, *rest[:2]]))
     others = [
         key for key in lead if not _NEGATION.fullmatch(key) and not wording.RESULTS.match(key)
     ]
     is_idiom = thing and not wording.CONDITION.match(thing) and not _SENDING.fullmatch(thing)
-    is_a_noun = bool(before) and key_of(before[-1]) in ("THE", "A", "O", "U")
-    is_told = list(map(key_of, before[-1:])) == ["WE"]  # "we hold the meeting on Monday"
+    word_before = key_of(before[-1]) if before else ""
+    is_a_noun = word_before in _BEFORE_A_NOUN
+    is_told = word_before in _WE  # "we hold the meeting on Monday"
     if verb == "hold" and not (lead or is_a_noun or is_told):
         return [Command(verb, [])]  # whatever follows: a needless hold costs only a "resume"
     if is_a_noun or (not is_named and (is_idiom or (others and verb == "hold"))):
@@ -152,4 +159,4 @@ def _about_results(verb: str, before: list[str], after: list[str]) -> list[Comma
         return [Command("hold", [])] if verb == "release" and not others else []
     if verb == "hold":
         return [] if any(map(_NO_REQUEST.fullmatch, lead)) else [Command(verb, [])]
-    return [Command(verb, ["now"] if {"NOW", "ODMAH"} & set(map(key_of, after)) else [])]
+    return [Command(verb, ["now"] if any(key_of(word) in AT_ONCE for word in after) else [])]

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from robot.committee import wording
 from robot.committee.commands import (
-    BECAUSE,
     LINE_LENGTH,
     MOST_LINES,
     TEXT_LENGTH,
@@ -16,8 +15,10 @@ from robot.committee.commands import (
     Command,
     command,
     is_nearly_plain,
+    parted_at_its_reason,
     plain_commands,
     plain_line,
+    reason_word,
     with_its_text,
 )
 from robot.committee.sentences import in_sentence
@@ -115,6 +116,7 @@ def _goes_on(passage: list[str], line: str, is_a_command: bool) -> bool:
     if len(passage) > 20 or is_a_command:
         return len(passage) <= 20 and wording.is_unfinished(passage[-1])
     more_calls = all(map(is_call, line.split())) and is_call(passage[-1].split()[-1])
-    in_a_reason = BECAUSE.search(passage[0]) and line[0].islower() and passage[-1][-1] not in ".!?"
-    more_reason = BECAUSE.match(line) or (in_a_reason and not wording.CONDITION.match(fold(line)))
+    in_a_reason = reason_word(passage[0]) and line[0].islower() and passage[-1][-1] not in ".!?"
+    opens_a_reason = not parted_at_its_reason(line)[0]
+    more_reason = opens_a_reason or (in_a_reason and not wording.CONDITION.match(fold(line)))
     return bool(more_calls or more_reason) or wording.may_be_wrapped(passage[-1])

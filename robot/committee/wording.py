@@ -31,17 +31,25 @@ SENTENCE = known("member.sentence")
 RESULTS = known("member.results")
 AND = known("and")
 _UNFINISHED = re.compile(rf" {either('member.ends_no_sentence')}$")
-_A_TIME = re.compile(
-    r"\b(?:\d\d?[:.]\d\d?\b|\d\d?/\d\d?/\d|\d{4}-\d\d-\d\d\b|\d+ ?(?:H|AM|PM|UTC|SAT[AI]|DANA)\b"
-    r"|(?:U|OD|DO|ZA|AT|IN|ON|BY) \d|(?:JANUAR|FEBRUAR|SEPTEMB|O[CK]TOB|NOVEMB|DECEMB)"
-    r"|\d\w{0,2}\.? (?:MAR[CT]|APRIL|MA[JY]|JU[NL]|A[UV]GUST)|(?:MARCH|APRIL|MAY|JUNE|JULY) \d)"
+_FORMS_OF_A_TIME = (
+    r"\d\d?[:.]\d\d?\b",
+    r"\d\d?/\d\d?/\d",
+    r"\d{4}-\d\d-\d\d\b",
+    rf"\d+ ?{either('time.after_a_number')}\b",
+    rf"{either('time.before_a_number', 'time.month_before_a_day')} \d",
+    rf"\d\w{{0,2}}\.? {either('time.month_after_a_day')}",
+    either("time.month"),
 )
+_A_TIME = re.compile(rf"\b(?:{'|'.join(_FORMS_OF_A_TIME)})")
 _A_CLOCK = re.compile(r"\d:\d\d")
 _NO_NAME = known("member.no_name")
 _POLITE = known("courtesy.please")
-_PLEASE = re.compile(r"(?i)(?:please|pls|molim|молим)(?: (?:vas|te|вас|те)\b)?\W*")
+_PLEASE = re.compile(rf"{either('courtesy.please')}(?: {either('member.after_please')}\b)?\W*")
+_THANKS = re.compile(either("member.thanks"))
 _ADDS = re.compile(rf"(?!{either('member.signs_for')}){either('member.adds')} ")
-_MORE_GOODBYES = re.compile(rf"BEST(?:$|,)|{known('member.goodbye').pattern}")
+_MORE_GOODBYES = re.compile(
+    rf"{either('member.goodbye_alone')}(?:$|,)|{known('member.goodbye').pattern}"
+)
 _SMALL_WORDS = known("member.small_words")
 _STREET = known("member.street")
 _LABEL = re.compile(
@@ -49,7 +57,7 @@ _LABEL = re.compile(
 )
 _CONTACT = re.compile(r"\S+@\S+|<?(?:https?://|www\.)\S+|[+(0][\d ()/-]{7,}\d")
 _GADGET = re.compile(either("courtesy.gadget"))
-_WRAPPED = 56  # a mail program may have broken a line this long
+WRAPPED = 56  # a mail program may have broken a line this long
 
 
 def is_call(word: str) -> bool:
@@ -66,7 +74,7 @@ def is_unfinished(line: str) -> bool:
 
 
 def may_be_wrapped(line: str) -> bool:
-    return is_unfinished(line) or (len(line) >= _WRAPPED and line[-1] not in ".:!?")
+    return is_unfinished(line) or (len(line) >= WRAPPED and line[-1] not in ".:!?")
 
 
 def is_nearly_a_verb(word: str) -> bool:
@@ -115,8 +123,9 @@ def is_greeting(line: str, signer: str = "") -> bool:
 
 
 def is_closing(line: str, signer: str = "") -> bool:
-    if please := _PLEASE.match(line):  # nobody signs a "please": a call after it is an argument
-        rest = line[please.end() :]
+    if please := _PLEASE.match(fold(line)):
+        # Nobody signs a "please": a call after it is an argument.
+        rest = please.string[please.end() :]
         if not (is_signers(rest, signer) or courtesy.opens_with_goodbye(rest)):
             return False
     return _opens_a_closing(line) and _is_only_names(line, signer, most=5)
@@ -171,7 +180,7 @@ def has_an_afterthought(lines: list[str]) -> bool:
     for line in lines:
         if re.match(r"P\.? ?S\b", fold(line)) or (closed and not is_signature(line)):
             return True
-        closed = closed or (is_closing(line) and not re.match("HVALA|THANK", fold(line)))
+        closed = closed or (is_closing(line) and not _THANKS.match(fold(line)))
     return False
 
 

@@ -6,6 +6,7 @@ Only a plain appeal is acted on. All else is answered and passed on, however it 
 import re
 from typing import cast
 
+from robot.committee.wording import WRAPPED
 from robot.prose import courtesy
 from robot.prose.vocabulary import either, known, languages, lists_under, phrases
 from robot.rules.schema import Language
@@ -33,7 +34,6 @@ _AROUND_A_LANGUAGE = known("language.around")
 _LANGUAGES = {
     name: known(f"language.{name}") for name in lists_under("language") if name != "around"
 }
-_WRAPPED = 56  # a mail program may have broken a line this long
 
 
 def is_a_plain_appeal(text: str, subject: str = "") -> bool:
@@ -108,7 +108,7 @@ def _thanks_in(text: str) -> frozenset[str]:
 
 
 def _sentences(text: str) -> list[str]:
-    unwrapped = re.sub(rf"(?m)^(.{{{_WRAPPED},}})\n(?=.)", r"\1 ", _plain(text))
+    unwrapped = re.sub(rf"(?m)^(.{{{WRAPPED},}})\n(?=.)", r"\1 ", _plain(text))
     return [" ".join(part.split()) for part in re.split(r"(?<=[.!?])\s|\n", unwrapped) if part]
 
 

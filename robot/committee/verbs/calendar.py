@@ -11,6 +11,8 @@ from robot.ledger.schedule import PREVIEW
 from robot.terms.when import moment, read_date, read_time
 from robot.text.scripts import fold
 
+AT_ONCE = ("NOW", "ODMAH")  # the argument of `release`, in its two documented spellings
+
 
 def _hold(order: Order) -> None:
     order.end()
@@ -20,7 +22,7 @@ def _hold(order: Order) -> None:
 
 def _release(order: Order) -> None:
     """It answers whatever the committee was last asked about."""
-    if at_once := [fold(word) for word in order.words] in (["NOW"], ["ODMAH"]):
+    if at_once := len(order.words) == 1 and fold(order.words[0]) in AT_ONCE:
         order.word()
     order.end()
     dossier, changes = order.dossier, _rules_shown(order) | _difference_shown(order)

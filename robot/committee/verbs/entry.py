@@ -7,8 +7,9 @@ from robot.rules.categories import named_categories
 from robot.rules.contest import CHECKLOG, Contest
 from robot.text.scripts import fold
 
-_KINDS = {"CLUB": "club", "KLUB": "club", "OVERLAY": "overlay", "POTKATEGORIJA": "overlay"}
-_KINDS |= dict.fromkeys(("TEAM", "TIM", "EKIPA"), "team")
+# The first argument of `assign`, in its documented spellings.
+GROUP_KINDS = {"CLUB": "club", "KLUB": "club", "OVERLAY": "overlay", "POTKATEGORIJA": "overlay"}
+GROUP_KINDS |= dict.fromkeys(("TEAM", "TIM", "EKIPA"), "team")
 
 
 def _category(order: Order) -> None:
@@ -113,7 +114,7 @@ def _address(order: Order) -> None:
 
 def take_group(order: Arguments) -> tuple[str, str]:
     """Its kind and its name, which is blank for "none"."""
-    if not (kind := _KINDS.get(fold(order.word()))):
+    if not (kind := GROUP_KINDS.get(fold(order.word()))):
         raise Refused("form")
     return kind, group_name(order.rest())
 

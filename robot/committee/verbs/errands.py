@@ -14,6 +14,7 @@ from robot.store.db import Store
 from robot.store.letters import Letter
 from robot.text.scripts import fold
 
+ALL_LETTERS = ("ALL", "SVE")  # the argument of `resend`, in its two documented spellings
 _TWICE_WITHIN = timedelta(hours=1)
 
 
@@ -23,7 +24,7 @@ def _only_ask(order: Order) -> None:
 
 def _resend(order: Order) -> None:
     store, post = order.ledger.store, order.post
-    if [fold(word) for word in order.words] in (["ALL"], ["SVE"]):
+    if len(order.words) == 1 and fold(order.words[0]) in ALL_LETTERS:
         recent = f"{letters.UNDELIVERED} AND created > ? AND length(raw) ORDER BY id"
         for letter in letters.where(store, recent, post.clock() - LONG_OVER):
             if not _is_replaced(order, letter) and not _newer_results(store, letter):

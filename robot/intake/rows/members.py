@@ -8,8 +8,11 @@ from robot.intake.commands import answer_of, appeal_answered, reading_of
 from robot.intake.incoming import Incoming
 from robot.intake.rows.outcome import Outcome
 from robot.ledger.keys import KEY, change_key_of, without_keys
+from robot.prose.vocabulary import known
 from robot.store import letters, recall
 from robot.text.scripts import fold
+
+_NO_COMMAND = known("appeal.no_command")
 
 
 def replace_exposed_keys(mail: Incoming) -> None:
@@ -69,8 +72,7 @@ def _is_own_appeal(mail: Incoming) -> bool:
         return False
     lines = without_keys(mail.own_words).split("\n")
     return not _is_the_appeal_command(mail) and not any(
-        is_command(line) and not fold(line).lstrip().startswith(("APPEAL", "ZALBA"))
-        for line in lines[:400]
+        is_command(line) and not _NO_COMMAND.match(fold(line).lstrip()) for line in lines[:400]
     )
 
 
