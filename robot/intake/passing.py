@@ -2,11 +2,11 @@
 
 import re
 
+from robot.intake.acknowledge import acknowledge, answered_too_late
 from robot.intake.appeals import is_an_appeal, matter_of
 from robot.intake.asking import QUESTION
 from robot.intake.incoming import Incoming
 from robot.intake.meaning import is_only_thanks
-from robot.intake.standing import answer_with_the_standing, answered_too_late
 from robot.ledger.dossier import Dossier
 from robot.prose.vocabulary import phrases
 from robot.rules.contest import Contest
@@ -53,7 +53,7 @@ def take_the_message(mail: Incoming, contest: Contest, call: str = "") -> Kind:
         messages.keep(mail.store, mail.as_a_message(contest, calls.station(call), "thanks"))
         return "thanks"
     message = _keep(mail, dossier, call, "letter")
-    answer_with_the_standing(mail, dossier, message)
+    acknowledge(mail, dossier, message)
     return message.kind
 
 

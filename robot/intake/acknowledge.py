@@ -30,7 +30,7 @@ class Elsewhere(NamedTuple):
     calls: list[str]  # of his entries there
 
 
-def answer_with_the_standing(mail: Incoming, dossier: Dossier, message: Message) -> None:
+def acknowledge(mail: Incoming, dossier: Dossier, message: Message) -> None:
     post, contest = mail.post, dossier.contest
     if not _may_be_answered(mail):
         return
