@@ -9,6 +9,7 @@ from robot.committee.threads import unanswered
 from robot.committee.verbs.appeals import open_appeal
 from robot.intake.incoming import Incoming
 from robot.intake.meaning import is_a_plain_appeal
+from robot.intake.message import message_of
 from robot.intake.which_contest import is_history, pointed_at
 from robot.ledger.dossier import Dossier
 from robot.rules.contest import Contest
@@ -52,7 +53,7 @@ def take_appeal(mail: Incoming) -> Appeal | None:
     if not (stake and stake.may_appeal and is_plain):
         return None
     store, dossier = mail.store, stake.dossier
-    message = mail.as_a_message(dossier.contest, stake.station, "appeal")
+    message = message_of(mail, dossier.contest, stake.station, "appeal")
     message.text, message.passed_on = mail.own_words_to_quote, True
     # Who was told to reply with the word APPEAL has given his reasons before.
     reasons = [

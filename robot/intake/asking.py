@@ -6,6 +6,7 @@ A wrong yes shows a private mail, and a wrong no loses one. So only plain ones c
 import re
 
 from robot.intake.incoming import Incoming
+from robot.intake.message import language_to_answer_in
 from robot.prose import courtesy
 from robot.prose.vocabulary import either, known
 from robot.rules.contest import Contest
@@ -36,7 +37,7 @@ def ask_about(mail: Incoming, contest: Contest, earlier: StoredMail | None = Non
     lately = letters.count_today(mail.store, mail.sender, QUESTION, post.clock())
     if mail.envelope.forged or lately >= _A_DAY:
         return
-    language = post.language_for(contest, "", mail.sender, mail.language_to_answer_in(contest))
+    language = post.language_for(contest, "", mail.sender, language_to_answer_in(mail, contest))
     post.send(
         QUESTION,
         f"{QUESTION}:{about.id}:{mail.stored.id}",

@@ -5,6 +5,7 @@ import re
 from robot.formats.log.model import Problem
 from robot.intake.incoming import Incoming
 from robot.intake.meaning import announces_a_log, mentions_a_log
+from robot.intake.message import substance
 from robot.review.answer import Answer, refusal
 from robot.review.subject import read_subject
 from robot.rules.categories import is_only_category, named_categories
@@ -44,7 +45,7 @@ def failed_attempt(mail: Incoming, contest: Contest) -> Answer | None:
 
 def is_more_of_a_message(mail: Incoming, contest: Contest, refused: Answer) -> bool:
     """Whether it has words for a person, and nothing shows that a log was meant to come with it."""
-    if not mail.substance(contest) or any(map(_LOG_FILE.search, mail.other_files)):
+    if not substance(mail, contest) or any(map(_LOG_FILE.search, mail.other_files)):
         return False
     if refused.reason == "no_attachment":
         return "?" in mail.prose or not announces_a_log(mail.prose)

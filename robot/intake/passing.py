@@ -7,6 +7,7 @@ from robot.intake.appeals import is_an_appeal, matter_of
 from robot.intake.asking import QUESTION
 from robot.intake.incoming import Incoming
 from robot.intake.meaning import is_only_thanks
+from robot.intake.message import idle_words, message_of, substance
 from robot.ledger.dossier import Dossier
 from robot.prose.vocabulary import phrases
 from robot.rules.contest import Contest
@@ -29,7 +30,7 @@ def has_a_remark(mail: Incoming, contest: Contest, harmless: str = "") -> bool:
         return False
     has_files = any(not mail.finds.logs or _FOR_A_PERSON.search(x) for x in mail.other_files)
     is_asking = mail.subject_for(contest).is_a_question and not mail.is_reply
-    return bool(mail.substance(contest, harmless)) or has_files or is_asking
+    return bool(substance(mail, contest, harmless)) or has_files or is_asking
 
 
 def keep_the_remark(mail: Incoming, contest: Contest, call: str, harmless: str = "") -> None:
@@ -41,8 +42,8 @@ def keep_the_remark(mail: Incoming, contest: Contest, call: str, harmless: str =
 def keep_the_answers(answers: list[Incoming], contest: Contest, harmless: str) -> None:
     """What a sender has written beside a yes to our question about a mail, and before it."""
     for answer in answers:
-        if answer.substance(contest, harmless) or answer.other_files:
-            messages.keep(answer.store, answer.as_a_message(contest, "", "remark"))
+        if substance(answer, contest, harmless) or answer.other_files:
+            messages.keep(answer.store, message_of(answer, contest, "", "remark"))
 
 
 def take_the_message(mail: Incoming, contest: Contest, call: str = "") -> Kind:
@@ -50,7 +51,7 @@ def take_the_message(mail: Incoming, contest: Contest, call: str = "") -> Kind:
     dossier = mail.ledger.dossier(contest)
     call = call or _call_of(mail, dossier)
     if needs_no_answer(mail, contest):
-        messages.keep(mail.store, mail.as_a_message(contest, calls.station(call), "thanks"))
+        messages.keep(mail.store, message_of(mail, contest, calls.station(call), "thanks"))
         return "thanks"
     message = _keep(mail, dossier, call, "letter")
     acknowledge(mail, dossier, message)
@@ -61,7 +62,7 @@ def needs_no_answer(mail: Incoming, contest: Contest) -> bool:
     """Mere thanks, except from somebody whose log is not in: he may think that it is."""
     letter = mail.replied_to
     is_unsettled = letter is not None and letter.kind in _LEAVE_IT_OPEN
-    idle = mail.idle_words(contest)
+    idle = idle_words(mail, contest)
     return not (is_unsettled or mail.other_files) and is_only_thanks(mail.written, idle)
 
 
@@ -82,8 +83,8 @@ def _keep(mail: Incoming, dossier: Dossier, call: str, kind: Kind) -> Message:
     stake = None if unsettled else matter.stake
     contest, call = (stake.dossier.contest, stake.station) if stake else (dossier.contest, call)
     may_appeal = stake is not None and stake.may_appeal
-    message = mail.as_a_message(
-        contest, calls.station(call), "possible appeal" if may_appeal else kind
+    message = message_of(
+        mail, contest, calls.station(call), "possible appeal" if may_appeal else kind
     )
     schedule = mail.ledger.schedule(stake.dossier if stake else dossier, mail.post.clock())
     adds_to_an_appeal = stake is not None and stake.has_open_appeal

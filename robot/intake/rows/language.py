@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from robot.intake.incoming import Incoming
+from robot.intake.message import substance
 from robot.intake.rows.outcome import Outcome
 from robot.publish.receipts import Prompt, say_again
 from robot.rules.contest import Contest
@@ -25,7 +26,7 @@ def note_the_wish(mail: Incoming) -> None:
 
 def only_the_wish(mail: Incoming) -> Outcome | None:
     wish = _wish_in(mail)
-    if not (wish and wish.earlier_logs) or mail.finds.logs or mail.substance(wish.contest):
+    if not (wish and wish.earlier_logs) or mail.finds.logs or substance(mail, wish.contest):
         return None
     last = wish.earlier_logs[-1]
     dossier = mail.ledger.dossier(wish.contest, last.station)
