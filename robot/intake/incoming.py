@@ -3,10 +3,10 @@
 from dataclasses import replace
 from functools import cached_property
 
-from robot.formats.files.contents import Contents
 from robot.formats.log.model import Log, Problem
 from robot.intake.contests import doubted_by_the_subject, for_the_contests_meant
 from robot.intake.opened import OpenedMail, squeezed
+from robot.intake.typed_rows import Typist
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import LONG_OVER
 from robot.ledger.keys import receipt_codes, without_keys
@@ -24,8 +24,6 @@ from robot.store.facts import Version
 from robot.store.mails import StoredMail
 from robot.terms import calls
 from robot.text.outside import one_line
-
-_MOST = 0.9  # of the entry's QSOs must be typed again in a correction
 
 
 class Incoming(OpenedMail):
@@ -66,21 +64,30 @@ class Incoming(OpenedMail):
 
     @cached_property
     def finds(self) -> Finds:
+        """The logs that the mail sends in, each with its contest, and why other files are none."""
         # While one contest is running, another one's log is the wrong file, not a late entry.
         contests = list(filter(self.is_running, self.contests)) or self.contests
-        has_entry = any(version.state != "rejected" for version in self.earlier_logs)
-        contents = replace(self.contents, subject=self.envelope.subject)
-        logs, others = self._opener.find_logs(contents, contests, self.is_reply, has_entry)
-        if has_entry and not logs:
-            logs = self._typed_again(contents, contests)
-        if logs and not any(map(_fits, logs)) and (ended := self._ended_and_meant(contests)):
-            theirs, _ = self._opener.find_logs(contents, ended, self.is_reply, has_entry)
-            logs = theirs if theirs and all(map(_fits, theirs)) else logs
-        logs = [found for found in logs if not self._is_only_talked_of(found)]
-        subject = self.envelope.subject
+        entered = [version for version in self.earlier_logs if version.state != "rejected"]
+        typist = Typist(self.stored, entered, self.dossiers)
+        logs, others = self._search(contests, typist.has_entry)
+        if not logs and typist.may_type_again:
+            logs = list(filter(typist.is_a_correction, self._search(contests, False).logs))
+        if logs and not any(map(_fits, logs)):
+            logs = self._logs_of_an_ended_contest(contests, typist.has_entry) or logs
+        logs = [f for f in logs if not (typist.is_a_late_remark(f) or self._is_only_quoted(f))]
         logs = for_the_contests_meant(logs, self._choose, self.weigh)
         running = [] if self.is_reply else list(filter(self.is_running, contests))
-        return Finds(doubted_by_the_subject(logs, subject, running), others)
+        return Finds(doubted_by_the_subject(logs, self.envelope.subject, running), others)
+
+    def _search(self, contests: list[Contest], has_entry: bool) -> Finds:
+        contents = replace(self.contents, subject=self.envelope.subject)
+        return self._opener.find_logs(contents, contests, self.is_reply, has_entry)
+
+    def _logs_of_an_ended_contest(self, running: list[Contest], has_entry: bool) -> list[Found]:
+        """The logs as read for a contest that has just ended, if all of them fit that one."""
+        ended = self._ended_and_meant(running)
+        logs = self._search(ended, has_entry).logs if ended else []
+        return logs if all(map(_fits, logs)) else []
 
     def _ended_and_meant(self, running: list[Contest]) -> list[Contest]:
         """Those that have just ended, if the mail names or answers them and none that runs."""
@@ -121,27 +128,8 @@ class Incoming(OpenedMail):
         with_it = (v.contest for v in self.earlier_logs if v.came_with(log) and v.file == log.file)
         return frozenset((*with_it, *log.also)) - {log.contest}
 
-    def _typed_again(self, contents: Contents, contests: list[Contest]) -> list[Found]:
-        """Who has typed a log into a mail corrects it so too. Fewer lines are a remark about it."""
-        last = next(v for v in reversed(self.earlier_logs) if v.state != "rejected")
-        dossier = self.dossiers.get(last.contest)
-        if last.file or not dossier or self.stored.arrived >= dossier.timetable.closes:
-            return []
-        logs = self._opener.find_logs(contents, contests, self.is_reply).logs
-        tables = (found for found in logs if found.log.made_from == "table" and not found.quoted)
-        return [found for found in tables if len(found.log.qsos) >= _MOST * last.qsos]
-
-    def _is_late_with_an_entry(self, contest: Contest) -> bool:
-        own = (v for v in self.earlier_logs if v.contest == contest.id and v.mail != self.stored.id)
-        dossier = self.dossiers.get(contest.id)
-        is_late = dossier is not None and self.stored.arrived >= dossier.timetable.closes
-        return is_late and any(version.state != "rejected" for version in own)
-
-    def _is_only_talked_of(self, found: Found) -> bool:
+    def _is_only_quoted(self, found: Found) -> bool:
         """A quoted log is not sent in by a member who answers it, nor again by its sender."""
-        is_typed = found.log.made_from == "table" and not found.file.name
-        if is_typed and found.contest and self._is_late_with_an_entry(found.contest):
-            return True  # as an appeal cites its QSOs
         if not found.quoted or found.contest is None:
             return False
         earlier = [v for v in self.earlier_logs[-5:] if v.has_log and v.mail != self.stored.id]
