@@ -16,31 +16,38 @@ _LOG_FILE = re.compile(r"(?i)\.(log|cbr|cab|edi|adif?|adx)$")
 
 
 def failed_attempt(mail: Incoming, contest: Contest) -> Answer | None:
-    subject, others = mail.subject_for(contest), mail.finds.others
+    """The refusal for a mail that tries to enter but has no log. None for any other mail."""
+    others = mail.finds.others
     files = [problem for problem in others if problem.code != "picture"]
     names = " ".join(problem.args.get("file", "").rpartition(".")[0] for problem in files)
-    calls = subject.calls + read_subject(names).calls
-    last = mail.earlier_logs[-1] if mail.earlier_logs else None
-    has_entry = last is not None and last.state != "rejected"
-    category = bool(named_categories(contest, subject.words))
-    if any(problem.code in ("adif", "no_contest_qsos", "table_columns") for problem in files):
-        is_attempt = True
-    elif has_entry and not mail.takes_logs(contest):
-        is_attempt = any(_LOG_FILE.search(name) for name in mail.other_files)
-    elif mail.is_reply and (last or mail.replied_to):
-        # "Thank you" under our receipt still has the call and the category in its subject.
-        is_attempt = bool(files)
-    elif files:
-        about_log = subject.mentions_log or subject.names_contest or category or not subject.words
-        is_attempt = (bool(calls) and about_log) or (subject.mentions_log and subject.names_contest)
-    else:
-        brief = len(subject.words.split()) <= _FEW_WORDS and "?" not in mail.envelope.subject
-        is_attempt = bool(calls) and (category or (subject.mentions_log and brief))
-        is_attempt = is_attempt and (brief or not has_entry)
-    if not is_attempt:
+    calls = mail.subject_for(contest).calls + read_subject(names).calls
+    if not _is_an_attempt(mail, contest, files, names_a_call=bool(calls)):
         return None
-    call = calls[0] if calls else last.call if last else ""
+    call = calls[0] if calls else mail.earlier_logs[-1].call if mail.earlier_logs else ""
     return refusal(contest, files or [Problem("no_attachment", "error"), *others[:1]], call)
+
+
+def _is_an_attempt(
+    mail: Incoming, contest: Contest, files: list[Problem], names_a_call: bool
+) -> bool:
+    """Whether a log was meant to come. `files` says why each attachment is none."""
+    subject = mail.subject_for(contest)
+    has_entry = bool(mail.earlier_logs) and mail.earlier_logs[-1].state != "rejected"
+    names_a_category = bool(named_categories(contest, subject.words))
+    if any(problem.code in ("adif", "no_contest_qsos", "table_columns") for problem in files):
+        return True
+    if has_entry and not mail.takes_logs(contest):
+        return any(_LOG_FILE.search(name) for name in mail.other_files)
+    if mail.is_reply and (mail.earlier_logs or mail.replied_to):
+        # "Thank you" under our receipt still has the call and the category in its subject.
+        return bool(files)
+    if files:
+        about_log = subject.mentions_log or subject.names_contest or names_a_category
+        is_from_an_entrant = names_a_call and (about_log or not subject.words)
+        return is_from_an_entrant or (subject.mentions_log and subject.names_contest)
+    is_brief = len(subject.words.split()) <= _FEW_WORDS and "?" not in mail.envelope.subject
+    is_a_logs_subject = names_a_call and (names_a_category or (subject.mentions_log and is_brief))
+    return is_a_logs_subject and (is_brief or not has_entry)
 
 
 def is_more_of_a_message(mail: Incoming, contest: Contest, refused: Answer) -> bool:

@@ -1,5 +1,6 @@
 """The logs in a mail: which have a contest, and entering those."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 
@@ -32,24 +33,17 @@ def has_a_contest(mail: Incoming, found: Found) -> bool:
 
 
 def enter_logs(mail: Incoming, logs: list[Found], post: Post) -> list[Answer]:
-    is_new, answers = mail.stored.state == "new", []
-    if is_new and logs[0].contest:
+    """Enters those of the mail's logs that are not stored yet, and returns the answers."""
+    if mail.stored.state == "new" and logs[0].contest:
         _hear_the_category(mail, logs[0].contest)
     earlier = [v for v in facts.versions_of_mail(mail.store, mail.stored.id) if v.has_log]
     if earlier:
         _weigh_again(mail, earlier, logs)
     origin = replace(mail.origin, alone=is_alone(mail.finds.logs))
-    new = [found for found in logs if not any(_is_weighed(found, v) for v in earlier)]
-    entered = {version.contest for version in earlier}
-    new = [f._replace(also=tuple(c for c in f.also if c.id not in entered)) for f in new]
+    new, answers = _not_yet_weighed(logs, earlier), []
     for files in in_order_of_entry(new):
         if contest := files[0].contest:
-            subject, whose = mail.subject_for(contest), _whose(mail, origin, files[0])
-            if is_new and whose.sender == mail.sender:
-                settle_wrong_dates(mail, files[-1])
-            answers += enter(mail.ledger, post, whose, files, subject, is_new)
-            if is_new and mail.sender in mail.post.committee:
-                _tell_the_member(mail, contest, answers[-1], whose.sender)
+            answers += _enter_one_entry(mail, post, origin, contest, files)
             if answers[-1].kind == "rejected":
                 _suspect_a_missing_contest(mail, contest, files[-1].log)
             elif not files[0].unsure:
@@ -57,6 +51,26 @@ def enter_logs(mail: Incoming, logs: list[Found], post: Post) -> list[Answer]:
     if new:
         have_later_mail_read_again(mail)
     return answers
+
+
+def _enter_one_entry(
+    mail: Incoming, post: Post, origin: Origin, contest: Contest, files: Sequence[Found]
+) -> list[Answer]:
+    is_new = mail.stored.state == "new"
+    subject, whose = mail.subject_for(contest), _whose(mail, origin, files[0])
+    if is_new and whose.sender == mail.sender:
+        settle_wrong_dates(mail, files[-1])
+    answers = enter(mail.ledger, post, whose, files, subject, is_new)
+    if is_new and mail.sender in mail.post.committee:
+        _tell_the_member(mail, contest, answers[-1], whose.sender)
+    return answers
+
+
+def _not_yet_weighed(logs: list[Found], earlier: list[Version]) -> list[Found]:
+    """The logs that no earlier reading of this mail has entered or passed over."""
+    new = [found for found in logs if not any(_is_weighed(found, v) for v in earlier)]
+    entered = {version.contest for version in earlier}
+    return [f._replace(also=tuple(c for c in f.also if c.id not in entered)) for f in new]
 
 
 def _weigh_again(mail: Incoming, earlier: list[Version], logs: list[Found]) -> None:

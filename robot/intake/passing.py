@@ -88,15 +88,17 @@ def _keep(mail: Incoming, dossier: Dossier, call: str, kind: Kind) -> Message:
     )
     schedule = mail.ledger.schedule(stake.dossier if stake else dossier, mail.post.clock())
     adds_to_an_appeal = stake is not None and stake.has_open_appeal
-    is_urgent = unsettled or is_an_appeal(mail) or adds_to_an_appeal
-    is_urgent = is_urgent or (may_appeal and schedule.results_are_near())
+    needs_a_ruling = unsettled or is_an_appeal(mail) or adds_to_an_appeal
+    is_urgent = needs_a_ruling or (may_appeal and schedule.results_are_near())
     message.passed_on = bool(is_urgent) and _may_go_at_once(mail)
     messages.keep(mail.store, message)
     if message.passed_on:
-        about: dict[str, object] = {"unsettled": unsettled}
-        about["is_a_guess"] = stake is not None and not matter.is_plain
-        about["adds_to_an_appeal"] = adds_to_an_appeal
-        about["is_own"] = mail.origin.speaks_for(message.station, dossier.roster)
+        about: dict[str, object] = {
+            "unsettled": unsettled,
+            "is_a_guess": stake is not None and not matter.is_plain,
+            "adds_to_an_appeal": adds_to_an_appeal,
+            "is_own": mail.origin.speaks_for(message.station, dossier.roster),
+        }
         _pass_on_at_once(mail, contest, message, about)
     return message
 

@@ -2,6 +2,7 @@
 
 import re
 from itertools import takewhile
+from typing import NamedTuple
 
 from robot.formats.cabrillo.completing import complete
 from robot.formats.log.model import Log
@@ -49,6 +50,11 @@ _WITH_OTHER_QUESTIONS = ("reply", "unsure")  # letters to which a yes or no says
 _MOST_LINES = 40
 
 
+class _Line(NamedTuple):
+    text: str
+    stations: set[str]  # those of the sender's own that it names
+
+
 def settle_consent(mail: Incoming) -> Version | None:
     """The first sender says yes to a held log, quoting the code that only they were sent."""
     said = [fold(line) for line in _first_lines(mail)]
@@ -88,7 +94,7 @@ def settle_category(mail: Incoming) -> Version | None:
     ]
     if len(asked) > 1:
         named = read_subject(f"{mail.envelope.subject} {mail.own_words[:200]}").calls
-        thread = mail.replied_to.version if mail.replied_to else None
+        thread = _log_replied_about(mail)
         asked = [x for x in asked if x[0].id == thread] or [x for x in asked if x[0].call in named]
     if len(asked) != 1:
         return None
@@ -105,34 +111,56 @@ def settle_sent(mail: Incoming) -> Version | None:
     A club's secretary may answer for several stations, each in a line with its call.
     """
     own = _converted_entries(mail)
-    thread = mail.replied_to.version if mail.replied_to else None
-    about = [v.station for v in mail.earlier_logs if v.id == thread]
-    meant = [(d, entry) for d, entry in own if not about or entry.version.station in about]
-    meant.sort(key=lambda pair: all(version.id != thread for version in pair[1].files))
+    meant = _entries_of_the_thread(mail, own)
     is_for_one = len({(dossier.contest.id, entry.version.station) for dossier, entry in meant}) == 1
-    lines = _first_lines(mail, _MOST_LINES)
+    only_entry = meant[0][1] if is_for_one else None
     stations = {entry.version.station for _, entry in own}
-    named = [stations & set(map(calls.station, read_subject(line).calls)) for line in lines]
+    lines = [_Line(text, stations & _stations_in(text)) for text in _first_lines(mail, _MOST_LINES)]
+    is_a_list = len(stations) > 1 and any(line.stations for line in lines[:2])
     settled, done = None, set[str]()
     for dossier, entry in [*meant, *own]:
         station = entry.version.station
-        texts = [[line] for line, its in zip(lines, named, strict=True) if its == {station}]
-        texts = texts if len(stations) > 1 and any(named[:2]) else []
-        if is_for_one and entry is meant[0][1]:
-            texts += [
-                [line for line, its in zip(lines[:4], named, strict=False) if its <= {station}]
-            ]
-            texts += [] if mail.is_reply else [[mail.envelope.subject]]
-        if station not in done and (version := _complete(mail, dossier, entry, texts)):
+        if station in done:
+            continue
+        texts = [[line.text] for line in lines if is_a_list and line.stations == {station}]
+        if entry is only_entry:
+            texts += _texts_for_the_only_station(mail, lines, station)
+        if version := _complete(mail, dossier, entry, texts):
             settled = version
             done.add(station)
     return settled
 
 
+def _entries_of_the_thread(
+    mail: Incoming, own: list[tuple[Dossier, Entry]]
+) -> list[tuple[Dossier, Entry]]:
+    """Those of the station whose log the reply is about, that log's first. Without one, all."""
+    thread = _log_replied_about(mail)
+    stations = [version.station for version in mail.earlier_logs if version.id == thread]
+    meant = [(d, entry) for d, entry in own if not stations or entry.version.station in stations]
+    return sorted(meant, key=lambda pair: all(version.id != thread for version in pair[1].files))
+
+
+def _texts_for_the_only_station(
+    mail: Incoming, lines: list[_Line], station: str
+) -> list[list[str]]:
+    """Where an answer may stand without a call: in the first lines, or in a new mail's subject."""
+    opening = [line.text for line in lines[:4] if line.stations <= {station}]
+    return [opening] if mail.is_reply else [opening, [mail.envelope.subject]]
+
+
+def _stations_in(line: str) -> set[str]:
+    return set(map(calls.station, read_subject(line).calls))
+
+
+def _log_replied_about(mail: Incoming) -> int | None:
+    """The number of the log that our letter was about, if the mail replies to such a letter."""
+    return mail.replied_to.version if mail.replied_to else None
+
+
 def _converted_entries(mail: Incoming) -> list[tuple[Dossier, Entry]]:
     """The sender's entry that the reply is about, and those in its contest that we have asked."""
-    letter = mail.replied_to
-    thread = letter.version if letter else None
+    letter, thread = mail.replied_to, _log_replied_about(mail)
     return [
         (dossier, entry)
         for version in reversed(mail.earlier_logs)
@@ -197,24 +225,27 @@ def settle_doubt(mail: Incoming) -> Version | None:
         if mail.origin.proven and (dossier := _dossier(mail, version))
         if _doubt_about(mail, dossier, version)
     ]
-    if thread := mail.replied_to.version if mail.replied_to else None:
+    if thread := _log_replied_about(mail):
         asked = [(version, dossier) for version, dossier in asked if version.id == thread]
     elif mail.replied_to:
         asked = [x for x in asked if x[0].contest == mail.replied_to.contest]
     if len(asked) != 1:
         return None
     version, dossier = asked[0]
-    lines, words = (
-        list(map(fold, _first_lines(mail))),
-        _ANSWERS[_doubt_about(mail, dossier, version)],
-    )
-    said = [says for says, word in words.items() if any(map(word.match, lines))]
+    says = _answer_to(_doubt_about(mail, dossier, version), mail, dossier.contest)
+    return _decide(mail, dossier, version, "answer", says=says) if says else None
+
+
+def _answer_to(question: str, mail: Incoming, contest: Contest) -> str:
+    """Which of the question's answers the mail gives plainly, or "" if it gives none."""
+    lines = list(map(fold, _first_lines(mail)))
+    said = [says for says, word in _ANSWERS[question].items() if any(map(word.match, lines))]
     if len(said) != 1 or (said != ["no"] and any(map(_BUT.search, lines))):
-        return None
+        return ""
     rounds = rounds_in(" ".join(lines))
-    if said == ["yes"] and rounds and rounds.isdisjoint(numbers_of(dossier.contest)):
-        return None  # "Yes, it is for round 2"
-    return _decide(mail, dossier, version, "answer", says=said[0])
+    if said == ["yes"] and rounds and rounds.isdisjoint(numbers_of(contest)):
+        return ""  # "Yes, it is for round 2"
+    return said[0]
 
 
 def _doubt_about(mail: Incoming, dossier: Dossier, version: Version) -> str:
@@ -256,13 +287,8 @@ def _is_open_question(dossier: Dossier, version: Version) -> bool:
 def _category_in(mail: Incoming, contest: Contest, version: Version, line: str) -> str:
     if _DOUBT.search(fold(line)):
         return ""
-    words = " ".join(
-        w for w in read_subject(line, contest).words.split() if not _FILLER.match(fold(w))
-    )
-    if not is_only_category(contest, words):  # such as a signature, "B. Jovanović"
-        if not (found := _AFTER_THE_WORD.search(fold(line))):
-            return ""
-        words = " ".join(takewhile(lambda word: is_only_category(contest, word), found[1].split()))
+    if (words := _words_for_a_category(contest, line)) is None:
+        return ""
     log = read_version(mail.store, contest, version)
     named = on_its_band(contest, log, named_categories(contest, words))
     if not named:  # half a name, such as "LP" after a subject with "MIX"
@@ -276,6 +302,17 @@ def _category_in(mail: Incoming, contest: Contest, version: Version, line: str) 
     if fits and (contest.slot(named[0]) == version.slot or named[0] in version.choices):
         return named[0]
     return version.choices[0] if len(version.choices) == 1 else ""
+
+
+def _words_for_a_category(contest: Contest, line: str) -> str | None:
+    """The whole line if it is only a category, or else what follows the word "category"."""
+    said = read_subject(line, contest).words.split()
+    words = " ".join(word for word in said if not _FILLER.match(fold(word)))
+    if is_only_category(contest, words):  # unlike a signature such as "B. Jovanović"
+        return words
+    if not (found := _AFTER_THE_WORD.search(fold(line))):
+        return None
+    return " ".join(takewhile(lambda word: is_only_category(contest, word), found[1].split()))
 
 
 def _decide(

@@ -27,7 +27,7 @@ _A_DOCUMENT = re.compile(r"(?i)\.(pdf|docx?|odt|rtf|xlsx?|ods)$")
 _A_PICTURE = re.compile(r"(?i)\.(jpe?g|heic)$")  # a photograph, perhaps of a paper log
 _STEM = 5  # letters, by which two forms of a word are one sign
 
-Verdict = Literal["yes", "perhaps", "no"]
+_Likelihood = Literal["yes", "perhaps", "no"]
 
 
 class Topic(NamedTuple):
@@ -41,9 +41,9 @@ def topic_of(mail: Incoming) -> Topic | None:
     if letter and letter.kind != QUESTION and letter.contest in mail.dossiers:
         contest = meant or mail.dossiers[letter.contest].contest
         return None if mail.is_silent(contest) else Topic(contest, True)
-    verdicts = {c: _is_about(mail, c) for c in mail.contests if _is_current(mail, c)}
-    is_sure = "yes" in verdicts.values()
-    fitting = [c for c, said in verdicts.items() if said == ("yes" if is_sure else "perhaps")]
+    likelihoods = {c: _is_about(mail, c) for c in mail.contests if _is_current(mail, c)}
+    is_sure = "yes" in likelihoods.values()
+    fitting = [c for c, said in likelihoods.items() if said == ("yes" if is_sure else "perhaps")]
     if not fitting:
         return None
     still_open = [contest for contest in fitting if mail.takes_logs(contest)]
@@ -63,7 +63,7 @@ def _is_current(mail: Incoming, contest: Contest) -> bool:
     return is_near and edition.first_seen.replace(microsecond=0) <= arrived
 
 
-def _is_about(mail: Incoming, contest: Contest) -> Verdict:
+def _is_about(mail: Incoming, contest: Contest) -> _Likelihood:
     text = fold(mail.written)
     if _SURE.search(text) or named_in(text, [contest]) or looks_like_an_entry(mail, contest):
         return "yes"

@@ -77,10 +77,8 @@ def _set_aside(
 ) -> None:
     """`mail` is None if not even its text is safe to read."""
     store, envelope = ledger.store, envelope_of(ledger.store, stored)
-    subject, contest = (
-        without_keys(envelope.subject),
-        _contest_to_answer(ledger, post, stored, envelope),
-    )
+    subject = without_keys(envelope.subject)
+    contest = _contest_to_answer(ledger, post, stored, envelope)
     files = [file.name for file in mail.contents.files if file.name][:10] if mail else []
     is_about_a_contest = mail is not None and bool(mail.earlier_logs or mail.replied_to)
     log.warning("mail %d was set aside: %s", stored.id, cause.text or cause.code)
