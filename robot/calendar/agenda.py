@@ -7,7 +7,7 @@ from functools import partial
 from robot.calendar import alerts, changes, reminders
 from robot.calendar.differences import look_for_a_difference
 from robot.calendar.digest import send_digest
-from robot.calendar.opening import send_opening
+from robot.calendar.opening_letter import send_opening
 from robot.calendar.results import queue_letters
 from robot.calendar.rewording import has_letters_to_reword, reword_letters
 from robot.calendar.stages import publish

@@ -1,32 +1,27 @@
 """Queues a publication's letters, one entrant at a time, so that it can stop and go on anywhere."""
 
 from datetime import timedelta
-from itertools import groupby
 
-from msgspec import structs
-
+from robot.calendar.awards import drawn_stations, send_awards
+from robot.calendar.excerpts import by_ranking, excerpt_for
 from robot.ledger.absentees import Absentees
 from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
 from robot.ledger.ledger import Ledger
 from robot.mail.compose import Attachment
 from robot.publish import season
-from robot.publish.csvfiles import prizes_csv, results_csv
 from robot.publish.diploma import diploma
 from robot.publish.document import Document
 from robot.publish.downloads import Table, downloads, printed
 from robot.publish.post import Post
 from robot.publish.reports import WordedReport, stem
-from robot.rules.contest import Contest
 from robot.scoring.adjudicate import Results
 from robot.scoring.model import Row, Standings
-from robot.scoring.rank import draw_order
 from robot.store import facts, letters
 from robot.store.db import Store
 from robot.store.facts import Publication, Sheet
 
 # A letter that says until when to appeal is worded again if it has waited so long.
 _FRESH_FOR = timedelta(hours=12)
-_TABLE_ROWS = 60  # a longer category is cut to its top and the entrant's own row
 _MOST_ATTACHED_ROWS = 1000  # every letter is stored with its own copy of the table
 
 
@@ -45,13 +40,13 @@ class Mailing:
     ) -> None:
         self._ledger, self._post, self._dossier = ledger, post, dossier
         self._publication, self._basis = publication, basis
-        self._by_category, self._standings = _by_ranking(rows), standings
+        self._by_category, self._standings = by_ranking(rows), standings
         self._table = Table(publication.stage, publication.at, rows, publication.seed, standings)
         self._printed: dict[str, bytes] = {}  # by language
         officials = [p for p in dossier.publications if p.stage == "official"]
         self.corrected = [p for p in officials if p.id < publication.id]
         self.absentees = Absentees(ledger, dossier)
-        self.drawn = _drawn(dossier.contest, rows, publication)
+        self.drawn = drawn_stations(dossier.contest, rows, publication)
         schedule = ledger.schedule(dossier, post.clock())
         self._last_appeal = schedule.last_appeal()
         self._next = next((s for s in schedule.steps() if s.stage in CHECKED), None)
@@ -88,7 +83,7 @@ class Mailing:
             language, log = season.language_of(self._ledger.store, latest), latest.entry.version.id
         is_first = not (before or row.last_seen) and self.opens_appeals and self._is_time_left()
         since = self.corrected[0] if self.corrected and not before else publication
-        context = _about(sheets, before, self._by_category, self._standings) | {
+        context = excerpt_for(sheets, before, self._by_category, self._standings) | {
             "appeals_end": self._last_appeal if is_first else None,
             "next": self._next,
             "drawn": self.drawn,
@@ -146,7 +141,7 @@ def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Pub
     rows, standings = facts.rows(store, publication.id), facts.standings(store, publication.id)
     basis = dossier.letter_basis if dossier.is_as_published(publication) else ""
     mailing = Mailing(ledger, post, dossier, publication, rows, standings, basis)
-    drawn = {p.id: _drawn(contest, facts.rows(store, p.id), p) for p in mailing.corrected}
+    drawn = {p.id: drawn_stations(contest, facts.rows(store, p.id), p) for p in mailing.corrected}
     may_repeat = not (mailing.corrected or mailing.opens_appeals)
     winners: list[Sheet] = []
     absent: list[Sheet] = []
@@ -179,7 +174,7 @@ def queue_letters(ledger: Ledger, post: Post, dossier: Dossier, publication: Pub
     with store.transaction():
         if publication.stage == "official":
             corrected = bool(mailing.corrected)
-            _tell_committee(post, contest, publication, rows, winners, absent, files, corrected)
+            send_awards(post, contest, publication, rows, winners, absent, files, corrected)
         store.update("publications", publication.id, queued=True)
 
 
@@ -212,7 +207,7 @@ def letter_to_come(
     steps = {step.stage: step for step in schedule.steps()}
     opens = stage == dossier.timetable.appeals_after
     last = dossier.published(*PUBLIC)
-    context = _about(sheets, before, _by_ranking(results.rows), results.standings) | {
+    context = excerpt_for(sheets, before, by_ranking(results.rows), results.standings) | {
         "appeals_end": steps[stage].due + dossier.timetable.appeal_window if opens else None,
         "next": steps.get("official") if stage == "unofficial" else None,
         "announced": [
@@ -232,25 +227,6 @@ def letter_to_come(
 def _attaches_the_table(post: Post, rows: list[Row]) -> bool:
     """With no public site, an entrant would see only the own category."""
     return not post.site and len(rows) <= _MOST_ATTACHED_ROWS
-
-
-def _by_ranking(rows: list[Row]) -> dict[tuple[str, str], list[Row]]:
-    return {ranking: list(own) for ranking, own in groupby(rows, key=lambda row: row.ranking)}
-
-
-def _about(
-    own: list[Sheet],
-    before: list[Sheet],
-    rankings: dict[tuple[str, str], list[Row]],
-    standings: list[Standings],
-) -> dict[str, object]:
-    entered = [sheet.report.row for sheet in own if not sheet.report.row.last_seen]
-    return {
-        "reports": [sheet.report for sheet in own],
-        "tables": [_table(rankings[row.ranking], row) for row in entered],
-        "standings": _own_standings(standings, own),
-        "before": [sheet.report.row for sheet in before],
-    }
 
 
 def _announced(dossier: Dossier, first: Publication, last: Publication) -> list[str]:
@@ -277,60 +253,3 @@ def _gist(sheets: list[Sheet]) -> list[tuple[object, ...]]:
     """All that, if it changes, the entrant must be told."""
     gists = ((s.recipient, s.report.name, s.report.row.call, s.report.row.outcome) for s in sheets)
     return sorted(gists, key=repr)  # other rules may put a station's entries in another order
-
-
-def _table(rows: list[Row], own: Row) -> list[Row]:
-    if len(rows) <= _TABLE_ROWS:
-        return rows
-    top = rows[:10]
-    return top if own in top else [*top, own]
-
-
-def _own_standings(standings: list[Standings], sheets: list[Sheet]) -> list[Standings]:
-    """Those in which the entrant has a place: the top of each, and its own line."""
-    placings = [placing for sheet in sheets for placing in sheet.report.row.placings]
-    found = []
-    for table in standings:
-        if own := [placing.name for placing in placings if placing.title == table.title]:
-            lines = [line for n, line in enumerate(table.lines) if n < 10 or line.name in own]
-            found.append(structs.replace(table, lines=lines))
-    return found
-
-
-def _drawn(contest: Contest, rows: list[Row], publication: Publication) -> list[str]:
-    draw = contest.rules.draw
-    return (
-        draw_order(contest, rows, publication.seed)[: draw.prizes]
-        if draw and publication.seed
-        else []
-    )
-
-
-def _tell_committee(
-    post: Post,
-    contest: Contest,
-    publication: Publication,
-    rows: list[Row],
-    winners: list[Sheet],
-    absent: list[Sheet],
-    files: dict[str, bytes],
-    corrected: bool,
-) -> None:
-    drawn = _drawn(contest, rows, publication)
-    order = {(row.station, row.slot): index for index, row in enumerate(rows)}
-    winners.sort(key=lambda sheet: order[sheet.station, sheet.slot])
-    prizes = [(sheet.report.row.award, sheet) for sheet in winners if sheet.report.row.award]
-    prizes += [("draw", next(s for s in winners if s.station == station)) for station in drawn]
-    listed = [(prize, s.report.row, s.report.name, s.address, s.recipient) for prize, s in prizes]
-    absentees = [(s.report.row, bool(s.recipient)) for s in absent if s.report.row.diploma]
-    post.tell_committee(
-        "awards",
-        f"awards:{publication.id}",
-        contest,
-        {"prizes": prizes, "seed": publication.seed, "corrected": corrected, "absent": absentees},
-        attachments=[
-            (f"{contest.id}-prizes.csv", prizes_csv(listed)),
-            (f"{contest.id}-official.csv", results_csv(rows)),
-            *((f"{contest.id}-official.{ending}", data) for ending, data in files.items()),
-        ],
-    )
