@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
+from typing import NamedTuple
 
 from robot.committee.rehearsal import Rehearsal
 from robot.committee.status import contest_status
@@ -23,6 +24,14 @@ from robot.store.rules import RulesVersion
 Foresee = Callable[[Dossier, Callable[[Ledger], None]], Rehearsal]
 
 
+class _Effect(NamedTuple):
+    """What a change of the rules does."""
+
+    moves: list[Move]
+    is_harmless: bool = False  # so that it need not wait for the committee
+    rehearsal: Rehearsal | None = None  # of the `release` that would put it in force
+
+
 def has_unshown_rules(edition: Edition) -> bool:
     return edition.history[-1].shown is None
 
@@ -30,17 +39,21 @@ def has_unshown_rules(edition: Edition) -> bool:
 def show_rules(
     ledger: Ledger, post: Post, dossier: Dossier, foresee: Foresee | None, may_wait: bool = True
 ) -> None:
-    """Weighs a change, and tells the committee. Unless it `may_wait`, only a harmless one."""
+    """Weighs the latest change of the rules, and tells the committee what it does.
+
+    Unless the change `may_wait` for the committee, only a harmless one is dealt with.
+    """
     edition, latest, now = dossier.edition, dossier.edition.history[-1], post.clock()
     earlier = edition.rules if edition.proposed else _last_shown(edition)
     old, new = ledger.under(earlier), ledger.under(latest)
     matters = not edition.erased and (bool(edition.proposed) or not old.says_the_same(new))
-    moved, harmless, rehearsal = list[Move](), False, None
     if matters and not edition.proposed and not post.is_dry:
-        logs = ledger.read_logs()
-        moved = moves(table(logs, under(ledger, dossier, earlier)), table(logs, dossier))
+        effect = _effect_of_rules_in_force(ledger, dossier, earlier)
     elif matters and edition.proposed and foresee:
-        moved, harmless, rehearsal = _weigh(ledger, dossier, foresee, now)
+        effect = _weigh(ledger, dossier, foresee, now)
+    else:
+        effect = _Effect([])
+    harmless = effect.is_harmless
     if edition.proposed and not (harmless or may_wait):
         return
     with ledger.store.transaction():
@@ -48,23 +61,42 @@ def show_rules(
             make_way_for_new_rules(ledger.store, ledger.dossier(new))
         ledger.store.update("rules", latest.id, shown=now, harmless=harmless or latest.harmless)
         found_as_it_was = harmless and (edition.is_unproven or edition.is_lost)
-        if not matters or found_as_it_was:
-            return
-        context = {
-            "what": "rules",
-            "waits": bool(edition.proposed) and not harmless,
-            "is_bound": is_bound(ledger.store, dossier),
-            "rehearsal": None if harmless else rehearsal,
-            "unproven": edition.is_unproven or edition.is_lost,
-            "lines": [] if edition.is_lost else _changed_lines(old, new),
-            "moves": moved,
-            "new_countries": old.files.get(COUNTRY_FILE) != new.files.get(COUNTRY_FILE),
-            "wrong_examples": any(example_score(new, x) != x.score for x in new.rules.examples),
-            "status": contest_status(ledger, ledger.dossier(new), now),
-        }
-        # With the old file at hand, a change that nobody wanted can be taken back.
-        kept = [(f"{Path(earlier.path).name}.txt", old.text.encode())] if context["lines"] else []
-        post.tell_committee("changes", f"rules:{latest.id}", new, context, attachments=kept)
+        if matters and not found_as_it_was:
+            _tell_of_rules(ledger, post, dossier, earlier, effect, now)
+
+
+def _tell_of_rules(
+    ledger: Ledger,
+    post: Post,
+    dossier: Dossier,
+    earlier: RulesVersion,
+    effect: _Effect,
+    now: datetime,
+) -> None:
+    """Queues the committee's letter about the change from the `earlier` rules to the latest."""
+    edition, latest = dossier.edition, dossier.edition.history[-1]
+    old, new = ledger.under(earlier), ledger.under(latest)
+    context = {
+        "what": "rules",
+        "waits": bool(edition.proposed) and not effect.is_harmless,
+        "is_bound": is_bound(ledger.store, dossier),
+        "rehearsal": None if effect.is_harmless else effect.rehearsal,
+        "unproven": edition.is_unproven or edition.is_lost,
+        "lines": [] if edition.is_lost else _changed_lines(old, new),
+        "moves": effect.moves,
+        "new_countries": old.files.get(COUNTRY_FILE) != new.files.get(COUNTRY_FILE),
+        "wrong_examples": any(example_score(new, x) != x.score for x in new.rules.examples),
+        "status": contest_status(ledger, ledger.dossier(new), now),
+    }
+    # With the old file at hand, a change that nobody wanted can be taken back.
+    kept = [(f"{Path(earlier.path).name}.txt", old.text.encode())] if context["lines"] else []
+    post.tell_committee("changes", f"rules:{latest.id}", new, context, attachments=kept)
+
+
+def _effect_of_rules_in_force(ledger: Ledger, dossier: Dossier, earlier: RulesVersion) -> _Effect:
+    """What a change that did not have to wait has moved."""
+    logs = ledger.read_logs()
+    return _Effect(moves(table(logs, under(ledger, dossier, earlier)), table(logs, dossier)))
 
 
 def has_unshown_correction(ledger: Ledger, post: Post, dossier: Dossier) -> bool:
@@ -94,9 +126,7 @@ def _last_shown(edition: Edition) -> RulesVersion:
     return next(known, edition.history[0])
 
 
-def _weigh(
-    ledger: Ledger, dossier: Dossier, foresee: Foresee, now: datetime
-) -> tuple[list[Move], bool, Rehearsal | None]:
+def _weigh(ledger: Ledger, dossier: Dossier, foresee: Foresee, now: datetime) -> _Effect:
     """What the proposed rules move, whether they need not wait, and what `release` would do."""
     latest = dossier.edition.history[-1].id
 
@@ -105,11 +135,11 @@ def _weigh(
 
     if is_bound(ledger.store, dossier):
         moved, is_slight = effect_on_results(ledger, dossier)
-        return moved, is_slight, None if is_slight else rehearsed()
+        return _Effect(moved, is_slight, None if is_slight else rehearsed())
     found = rehearsed()
     due = {step.stage for step in ledger.schedule(dossier, now).steps() if step.due <= now}
     is_early = not due.issuperset(found.stages) or _brings_a_date_forward(ledger, dossier)
-    return found.moves, not found.taken_out and not is_early, found
+    return _Effect(found.moves, not found.taken_out and not is_early, found)
 
 
 def _brings_a_date_forward(ledger: Ledger, dossier: Dossier) -> bool:

@@ -57,11 +57,9 @@ def look_for_a_difference(
 def _unexplained_moves(ledger: Ledger, dossier: Dossier) -> tuple[str, list[Move]]:
     """The rows that differ from the published ones both with and without later decisions."""
     store, last = ledger.store, dossier.published(*CHECKED)
-    if (
-        not last
-        or not is_bound(store, dossier)
-        or not (then := _as_published(ledger, dossier, last))
-    ):
+    if not last or not is_bound(store, dossier):
+        return "", []
+    if not (then := _as_published(ledger, dossier, last)):
         return "", []
     logs = ledger.read_logs()
     anyway = _differing(store, logs, then, last)

@@ -11,6 +11,7 @@ from robot.publish.post import Post
 from robot.settings import Settings
 from robot.store import letters
 from robot.store.db import Store
+from robot.store.facts import Version
 
 _BETWEEN_NUDGES = timedelta(days=2)
 
@@ -20,29 +21,31 @@ def reminder_time(settings: Settings, dossier: Dossier) -> datetime:
 
 
 def remind_entrants(ledger: Ledger, post: Post, dossier: Dossier, read_until: datetime) -> None:
-    contest, roster, due = dossier.contest, dossier.roster, reminder_time(post.settings, dossier)
+    """Shortly before the deadline, reminds each sender whose log still needs something."""
+    roster, due = dossier.roster, reminder_time(post.settings, dossier)
     if read_until < due or post.clock() >= dossier.timetable.closes:
         return
     unsettled = [version for version in roster.waiting() if roster.state(version) != "held"]
-    unsettled += [s.version for s in roster.entries.values() if s.status == "needs_answer"]
+    unsettled += [e.version for e in roster.entries.values() if e.status == "needs_answer"]
     for version in unsettled:
         # Only who got an answer: automatic mail and mail over the cap got none.
         if version.arrived < due and letters.exists(ledger.store, f"answer:{version.id}"):
-            entry = roster.entry_with(version)
-            context = {
-                "lacks": entry.lacks if entry else {},
-                "version": structs.replace(version, state=roster.state(version)),
-                "question": roster.question(version),
-                "deadline": dossier.timetable.deadline,
-                "has_entry": (version.station, version.slot) in roster.entries,
-            }
-            key, language = (
-                f"reminder:{contest.id}:{version.sender}",
-                post.language_for(contest, version.call, version.sender),
-            )
-            post.send(
-                "reminder", key, version.sender, contest, language, context, version=version.id
-            )
+            _remind(post, dossier, version)
+
+
+def _remind(post: Post, dossier: Dossier, version: Version) -> None:
+    contest, roster = dossier.contest, dossier.roster
+    entry = roster.entry_with(version)
+    context = {
+        "lacks": entry.lacks if entry else {},
+        "version": structs.replace(version, state=roster.state(version)),
+        "question": roster.question(version),
+        "deadline": dossier.timetable.deadline,
+        "has_entry": (version.station, version.slot) in roster.entries,
+    }
+    key = f"reminder:{contest.id}:{version.sender}"
+    language = post.language_for(contest, version.call, version.sender)
+    post.send("reminder", key, version.sender, contest, language, context, version=version.id)
 
 
 def nudge_committee(ledger: Ledger, post: Post, dossier: Dossier) -> None:

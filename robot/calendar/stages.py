@@ -85,9 +85,9 @@ def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
     rows, standings, sheets, context = work_out(ledger, dossier, stage)
     files = _tables(post, contest, stage, rows, standings) if context and not post.is_dry else []
     with ledger.store.transaction():
-        if _basis(ledger.dossier(contest)) != _basis(dossier):
+        if _all_it_rests_on(ledger.dossier(contest)) != _all_it_rests_on(dossier):
             return
-        publication = _freeze(ledger, post, dossier, stage, rows, sheets)
+        publication = _store_publication(ledger, post, dossier, stage, rows, sheets)
         ledger.store.update("publications", publication.id, standings=standings)
         if stage in CHECKED:
             season.note_ending(ledger.store, publication, dossier.ending)
@@ -99,12 +99,12 @@ def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
         log.info("%s: %s, with %d entries", contest.id, stage, len(rows))
 
 
-def _basis(dossier: Dossier) -> object:
+def _all_it_rests_on(dossier: Dossier) -> object:
     rules = [version.id for version in dossier.edition.history]
     return rules, dossier.basis, dossier.all_decisions, dossier.all_publications, dossier.appeals
 
 
-def _freeze(
+def _store_publication(
     ledger: Ledger, post: Post, dossier: Dossier, stage: str, rows: list[Row], sheets: list[Sheet]
 ) -> Publication:
     publication = Publication(
