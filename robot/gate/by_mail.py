@@ -52,40 +52,55 @@ class _Exchange:
         self._deed = Deed(self._contest.id, mail.stored.fingerprint)
 
     def hear_commands(self) -> None:
+        """Carries out a plain mail. Of any other it does what is safe, and asks about the rest."""
         mail, reading = self._mail, reading_of(self._mail)
         safe = [command for command in reading.commands if self._is_safe(command)]
         rest = [command for command in reading.commands if not self._is_safe(command)]
+        doubt = self._doubt_about(rest, reading.is_plain)
+        if not doubt and self._carry_out_unless_guessed(reading.commands, safe):
+            return
+        asked = self._question_answered()
+        if not reading.commands and asked and asked.question and asked.question.is_open:
+            if opens_with_no(mail.own_words):
+                self.hear_the_answer(False, reading.passed_over)
+                return
+            # Neither a yes nor a no, so the same question is asked again.
+            self._deed.source, rest = asked.source, _commands(asked.question.commands)
+        done = self._carry_out(safe) if safe else Reply()
+        why = "outsiders" if mail.outsiders else doubt or "guess"
+        self._ask(done, rest, why, reading.passed_over)
+
+    def _doubt_about(self, unsafe: list[Command], is_plain: bool) -> str:
+        """The reason to ask before these commands are carried out, or "" if there is none."""
+        mail = self._mail
+        if unsafe and mail.envelope.forged:
+            return "forged"
+        # A mail that goes to others too is a conversation, whatever its lines begin with.
+        if unsafe and mail.outsiders:
+            return "outsiders"
+        if not is_plain:
+            return "prose"
+        if any(command.verb == "release" for command in unsafe) and answers_another_matter(mail):
+            return "matter"
+        return ""
+
+    def _carry_out_unless_guessed(self, commands: list[Command], safe: list[Command]) -> bool:
+        """Returns False, with nothing done, if the commands can be read only by a guess."""
 
         def conclude(reply: Reply) -> None:
             if reply.refused and any(command.verb == "hold" for command in safe):
                 raise Guessed  # a slip in another line must not let the results go
             self._conclude(reply)
 
-        # A mail that goes to others too is a conversation, whatever its lines begin with.
-        why = "outsiders" if mail.outsiders and rest else "prose"
-        why = "forged" if mail.envelope.forged and rest else why
-        is_plain = reading.is_plain and why == "prose"
-        if is_plain and any(c.verb == "release" for c in rest) and answers_another_matter(mail):
-            why = "matter"
-        elif is_plain:
-            try:
-                self._carry_out(reading.commands, conclude, no_guess_at=get_args(Guess))
-            except Guessed:
-                why = "guess"
-            else:
-                return
-        asked = self._question_answered()
-        if not reading.commands and asked and asked[1].question and asked[1].question.is_open:
-            if opens_with_no(mail.own_words):
-                self.hear_the_answer(False, reading.passed_over)
-                return
-            self._deed.source, rest = asked[1].source, _commands(asked[1].question.commands)
-        done = self._carry_out(safe) if safe else Reply()
-        self._ask(done, rest, "outsiders" if mail.outsiders else why, reading.passed_over)
+        try:
+            self._carry_out(commands, conclude, no_guess_at=get_args(Guess))
+        except Guessed:
+            return False
+        return True
 
     def hear_the_answer(self, is_yes: bool, passed_over: Sequence[str] = ()) -> None:
         asked = self._question_answered()
-        _, deed = asked or self._last_open_question() or (0, self._deed)
+        deed = asked or self._last_open_question() or self._deed
         if not (question := deed.question) or not question.is_open:
             self._conclude(Reply(), note="answered" if question else "no_question")
             return
@@ -100,10 +115,9 @@ class _Exchange:
             with self._store.transaction():
                 close(Reply(), "declined")
             return
-        why = "outsiders" if self._mail.outsiders else "moved" if asked else "which"
-        why = "forged" if why == "which" and self._mail.envelope.forged else why
+        doubt = self._doubt_about_a_yes(names_its_question=asked is not None)
         found = self._rehearse(commands)
-        if why == "moved" and found.gist == question.gist:
+        if not doubt and found.gist == question.gist:
             try:
                 self._carry_out(
                     commands, lambda reply: close(replace(reply, moves=found.moves)), found.mark
@@ -112,7 +126,15 @@ class _Exchange:
                 found = self._rehearse(commands)
             else:
                 return
-        self._ask(Reply(), commands, why, [], found)
+        self._ask(Reply(), commands, doubt or "moved", [], found)
+
+    def _doubt_about_a_yes(self, names_its_question: bool) -> str:
+        """The reason why this answer cannot be taken as it is, or "" if there is none."""
+        if self._mail.outsiders:
+            return "outsiders"
+        if names_its_question:
+            return ""
+        return "forged" if self._mail.envelope.forged else "which"
 
     def repeat(self, deed: Deed) -> None:
         """After a restore: just what the mail did before."""
@@ -121,7 +143,7 @@ class _Exchange:
         if commands:
             self._carry_out_again(commands, [])
         else:
-            self._file("read again")
+            self._record("read again")
 
     def repeat_what_is_sure(self) -> None:
         """After a restore, with no record. Numbers may now name other things."""
@@ -181,27 +203,25 @@ class _Exchange:
         self._deed.question = Question(code, [Said(*command) for command in commands], found.gist)
         self._conclude(done, rehearsal=found, why=why, passed_over=passed_over, code=code)
 
-    def _question_answered(self) -> tuple[int, Deed] | None:
-        """By the letter that the mail replies to, or else by the code that it quotes first."""
+    def _question_answered(self) -> Deed | None:
+        """The record with the question that this mail answers.
+
+        It is found by the letter that the mail replies to, or else by the first code that the mail
+        quotes.
+        """
         mail = self._mail
         asked = deeds.questions_to(self._store, mail.sender, self._contest.id)
-        parent = letters.by_message_id(self._store, mail.envelope.references[-1:])
+        if parent := letters.by_message_id(self._store, mail.envelope.references[-1:]):
+            by_key = {f"command:{number}:{mail.sender}": deed for number, deed in asked.items()}
+            return by_key.get(letters.original(self._store, parent).key)
         quoted = _CODE.findall(mail.all_text)[:1]
-        for number, deed in asked.items():
-            if parent:
-                is_it = (
-                    letters.original(self._store, parent).key == f"command:{number}:{mail.sender}"
-                )
-            else:
-                is_it = deed.question is not None and [deed.question.code] == quoted
-            if is_it:
-                return number, deed
-        return None
+        return next((d for d in asked.values() if d.question and d.question.code in quoted), None)
 
-    def _last_open_question(self) -> tuple[int, Deed] | None:
+    def _last_open_question(self) -> Deed | None:
+        """The record with the last question to this member, if that is still open."""
         asked = deeds.questions_to(self._store, self._mail.sender, self._contest.id)
-        last = next(iter(asked.items()), None)
-        return last if last and last[1].question and last[1].question.is_open else None
+        last = next(iter(asked.values()), None)
+        return last if last and last.question and last.question.is_open else None
 
     def _attached(self) -> Contents:
         source = mails.by_fingerprint(self._store, self._deed.source)
@@ -237,9 +257,9 @@ class _Exchange:
             self._post.tell_committee(
                 "command", key, contest, context, only=mail.sender, thread=thread
             )
-            self._file(said + ": refused" * bool(reply.refused) + ": asked" * ("code" in more))
+            self._record(said + ": refused" * bool(reply.refused) + ": asked" * ("code" in more))
 
-    def _file(self, outcome: str) -> None:
+    def _record(self, outcome: str) -> None:
         mail = self._mail
         with self._store.transaction():
             deeds.keep(self._store, mail.stored.id, self._deed)

@@ -75,33 +75,34 @@ class Sandbox:
     def outcome(
         self, id: str, reply: Reply | None = None, rows: list[Row] | None = None
     ) -> Rehearsal:
-        """For the edition `id`. `rows` are its checked results before, if the caller has them."""
-        for _ in range(_MOST_ROUNDS):
-            progress = self.store.connection.total_changes
-            self._one_round()
-            if self.store.connection.total_changes == progress:
-                break
+        """Lets the robot work on the copy, and returns all that has followed for the edition `id`.
+
+        `rows` are its checked results before the change, if the caller has them.
+        """
+        self._work_until_nothing_follows()
         before, after = self._before.get(id), self.ledger.kept_dossier(self.ledger.edition(id))
         found = Rehearsal(before.mark if before else "", reply or Reply())
+        decisions = found.reply.decisions
         self._list_letters(found)
         found.taken_out = self._taken_out()
         found.later = self.ledger.schedule(after, self.now).steps()
         found.has_mail = after.edition.has_mail
         found.is_finished = after.finished is not None
-        known = {publication.id for publication in before.all_publications} if before else set()
-        found.stages = [
-            p.stage for p in after.publications if p.stage in PUBLIC and p.id not in known
-        ]
+        found.stages = _new_stages(before, after)
         if before and after.edition.is_live:
             found.moves = self._moves(before, after, rows)
             found.readdressed = _readdressed(before, after)
-            found.replaced = _replaced(before, after, found.reply.decisions)
-        undone = {d.args["number"] for d in found.reply.decisions if d.verb == "undo"}
-        found.undone = [decision for decision in after.all_decisions if decision.id in undone]
-        added = {d.args["version"] for d in found.reply.decisions if d.verb == "add"}
-        unaddressed = (s.version for s in after.roster.entries.values() if not s.recipient)
-        found.unreachable = next((v.call for v in unaddressed if v.id in added), "")
+            found.replaced = _replaced(before, after, decisions)
+        found.undone = _undone(after, decisions)
+        found.unreachable = _added_without_an_address(after, decisions)
         return found
+
+    def _work_until_nothing_follows(self) -> None:
+        for _ in range(_MOST_ROUNDS):
+            changes_so_far = self.store.connection.total_changes
+            self._one_round()
+            if self.store.connection.total_changes == changes_so_far:
+                break
 
     def _as_if_all_mail_were_heard(self) -> None:
         """Unread mail is further action, and a server that is slow only delays letters."""
@@ -174,6 +175,25 @@ class Sandbox:
             return []
         logs = self.ledger.read_logs()
         return moves(table(logs, before) if rows is None else rows, table(logs, after))
+
+
+def _new_stages(before: Dossier | None, after: Dossier) -> list[str]:
+    """The stages of results that have been published in the rehearsal."""
+    known = {publication.id for publication in before.all_publications} if before else set()
+    return [p.stage for p in after.publications if p.stage in PUBLIC and p.id not in known]
+
+
+def _undone(after: Dossier, decisions: list[Decision]) -> list[Decision]:
+    """The earlier decisions that these take back."""
+    numbers = {d.args["number"] for d in decisions if d.verb == "undo"}
+    return [decision for decision in after.all_decisions if decision.id in numbers]
+
+
+def _added_without_an_address(after: Dossier, decisions: list[Decision]) -> str:
+    """The call of a log that these decisions add, and to which no letter could go."""
+    added = {d.args["version"] for d in decisions if d.verb == "add"}
+    unaddressed = (entry.version for entry in after.roster.entries.values() if not entry.recipient)
+    return next((version.call for version in unaddressed if version.id in added), "")
 
 
 def _replaced(before: Dossier, after: Dossier, decisions: list[Decision]) -> list[Version]:
