@@ -8,6 +8,7 @@ from typing import Literal
 from robot.ledger.decided import OnEntries, OnLogs, address_in, under_these_categories
 from robot.ledger.entry import Entry, category_of
 from robot.ledger.given import note_what_was_given
+from robot.ledger.slips import Slips
 from robot.review.answer import Kind
 from robot.rules.contest import CHECKLOG
 from robot.store.facts import Decision, Version
@@ -61,8 +62,7 @@ class Roster:
         self._decisions = under_these_categories(decisions, slots)
         self._on_logs = OnLogs(self._decisions, list(self._by_id.values()))
         self.versions = sorted(self._by_id.values(), key=self._turn)
-        self._corrections: dict[int, Version] = {}  # by the log that had the slip
-        self._stand_ins: dict[int, list[Version]] = {}  # by the correction that is not let in
+        self._slips = Slips(self._by_id)
         while self._play() or self._find_stand_ins():
             pass  # again, as if the slips had never come: they may have displaced or held others
 
@@ -102,11 +102,7 @@ class Roster:
 
     def as_corrected(self, version: Version) -> Version:
         """The log itself, or the one that has put its call, its band or its hours right."""
-        seen = set()
-        while version.id in self._corrections and version.id not in seen:
-            seen.add(version.id)
-            version = self._corrections[version.id]
-        return version
+        return self._slips.as_corrected(version)
 
     def in_doubt_beside(self, version: Version) -> list[Version]:
         """The entered logs that the question about this one is about."""
@@ -160,8 +156,10 @@ class Roster:
         self._states: dict[int, State] = {}
         self._questions: dict[int, Question] = {}
         self._files: dict[int, list[Version]] = {}
-        self._on_entries = OnEntries(self._decisions, self.versions, self._slots, self._followed)
-        slips = set(self._corrections)
+        self._on_entries = OnEntries(
+            self._decisions, self.versions, self._slots, self._slips.followed
+        )
+        slips = set(self._slips.corrections)
         new_addresses = {
             station: [d for d in decisions if d.verb == "address" and "mail" in d.args]
             for station, decisions in self._on_entries.by_station.items()
@@ -175,7 +173,7 @@ class Roster:
             for decision in pending:
                 self._shut_out_others(station, decision)
         note_what_was_given(self.entries, filter(self.is_let_in, self.versions), self._on_logs)
-        return slips != set(self._corrections)
+        return slips != set(self._slips.corrections)
 
     def _take(self, version: Version) -> None:
         state = self._states[version.id] = self._judge(version)
@@ -195,7 +193,7 @@ class Roster:
             return "withdrawn"
         if self._is_turned_down(version):
             return "turned down"
-        if version.id in self._corrections or self._had_a_wrong_date(version):
+        if version.id in self._slips.corrections or self._had_a_wrong_date(version):
             return "corrected"
         if self._on_logs.last(version, "admit", "add"):
             return "let in"
@@ -276,8 +274,7 @@ class Roster:
         earlier = self.entries.get((version.station, version.slot))
         if late and any(s and not s.late for s in (earlier, *self._entries_with(slips))):
             return
-        for slip in slips:
-            self._corrections.setdefault(slip.id, version)
+        self._slips.note(slips, version)
         are_both = version.alike if "replace" not in self._on_logs.said(version) else []
         before = earlier.files if earlier else []
         kept = [v for v in before if version.is_part_with(v) or v.id in are_both]
@@ -312,25 +309,13 @@ class Roster:
         found = ((v, self.entries.get((v.station, v.slot))) for v in versions)
         return [s for v, s in found if s and any(file.id == v.id for file in s.files)]
 
-    def _as_corrected(self, ids: list[int]) -> list[Version]:
-        return [self.as_corrected(version) for version in self._known(ids)]
-
-    def _followed(self, ids: list[int]) -> list[Version]:
-        """The logs that now have the QSOs of these."""
-        return [log for v in self._as_corrected(ids) for log in self._stand_ins.get(v.id, [v])]
-
     def _find_stand_ins(self) -> bool:
         """Where a decision names a correction that is out, the log before it counts again.
 
         Returns whether it has found further ones.
         """
         named = [id for decision in self._decisions for id in decision.args.get("logs", ())]
-        known = len(self._stand_ins)
-        for version in self._as_corrected(named):
-            originals = list(filter(self.is_let_in, self._as_corrected(version.same_as)))
-            if originals and not self.is_let_in(version):
-                self._stand_ins.setdefault(version.id, originals)
-        return len(self._stand_ins) > known
+        return self._slips.find_stand_ins(named, self.is_let_in)
 
     def _shut_out_others(self, station: str, new_address: Decision) -> None:
         """Whoever else had sent a log for this call has no say any more, code and all."""
