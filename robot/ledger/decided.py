@@ -58,7 +58,7 @@ class OnEntries:
         self.by_station: dict[str, list[Decision]] = defaultdict(list)
         for decision in decisions:
             stations = {decision.station}
-            if "logs" in decision.args and not self._gives_a_call_back(decision, versions):
+            if "logs" in decision.args and not self._stays_with_the_call(decision, versions):
                 stations = {version.station for version in follow(decision.args["logs"])}
             for station in stations:
                 self.by_station[station].append(decision)
@@ -67,8 +67,12 @@ class OnEntries:
         """Those about the entry that has this as its last log."""
         return [d for d in self.by_station.get(last.station, ()) if self._is_about(d, last)]
 
-    def _gives_a_call_back(self, decision: Decision, versions: Sequence[Version]) -> bool:
-        """An address that has its own log under the call is that station's, whoever else moves."""
+    def _stays_with_the_call(self, decision: Decision, versions: Sequence[Version]) -> bool:
+        """Whether a decision gives a call to an address that has its own log under that call.
+
+        Such a decision does not follow the logs that it names. They were somebody else's, who may
+        put the call right and move away, while the address remains this station's.
+        """
         if not (address := address_in(decision)):
             return False
         own = [v.id for v in versions if (v.station, v.owner) == (decision.station, address)]

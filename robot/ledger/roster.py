@@ -108,7 +108,7 @@ class Roster:
         """The entered logs that the question about this one is about."""
         others = self._known([*version.unlike, *version.alike])
         entered = (other for other in others if self.entry_with(other))
-        return [other for other in entered if not self._is_swapped_back(version, other)]
+        return [other for other in entered if not self._undoes_a_swap(version, other)]
 
     def slips_put_right_by(self, version: Version) -> list[Version]:
         return [slip for slip in self._slips_of(version) if self.state(slip) == "corrected"]
@@ -131,22 +131,25 @@ class Roster:
 
     def waiting(self) -> list[Version]:
         """The logs that are held, unanswered, rejected or refused, and that none has followed."""
-        by_entry: dict[tuple[str, str], list[Version]] = defaultdict(list)
         let_in: dict[str, list[Version]] = defaultdict(list)
+        for version in filter(self.is_let_in, self.versions):
+            let_in[version.owner].append(version)
+        return [
+            version
+            for version in self._latest_attempts()
+            if self.state(version) in ("held", "asking", "rejected", "refused")
+            and not any(_makes_good(later, version) for later in let_in[version.owner])
+        ]
+
+    def _latest_attempts(self) -> list[Version]:
+        """For each entry, the last log that was sent for it, and the parts that go with that."""
+        by_entry: dict[tuple[str, str], list[Version]] = defaultdict(list)
         for version in self.versions:
             if version.door != "committee" and self.state(version) not in _SETTLED_AS_OUT:
                 own = by_entry[version.station or version.owner, version.slot]
                 not_followed = [v for v in own if version.is_part_with(v) or v.id in version.alike]
                 own[:] = [*not_followed, version]
-            if self.is_let_in(version):
-                let_in[version.owner].append(version)
-        return [
-            version
-            for own in by_entry.values()
-            for version in own
-            if self.state(version) in ("held", "asking", "rejected", "refused")
-            and not any(_makes_good(later, version) for later in let_in[version.owner])
-        ]
+        return [version for own in by_entry.values() for version in own]
 
     def _play(self) -> bool:
         """Returns whether it has found further slips."""
@@ -159,7 +162,13 @@ class Roster:
         self._on_entries = OnEntries(
             self._decisions, self.versions, self._slots, self._slips.followed
         )
-        slips = set(self._slips.corrections)
+        known_slips = len(self._slips.corrections)
+        self._take_logs_and_addresses()
+        note_what_was_given(self.entries, filter(self.is_let_in, self.versions), self._on_logs)
+        return len(self._slips.corrections) > known_slips
+
+    def _take_logs_and_addresses(self) -> None:
+        """Takes each log in its turn, and between them the committee's changes of an address."""
         new_addresses = {
             station: [d for d in decisions if d.verb == "address" and "mail" in d.args]
             for station, decisions in self._on_entries.by_station.items()
@@ -172,8 +181,6 @@ class Roster:
         for station, pending in new_addresses.items():
             for decision in pending:
                 self._shut_out_others(station, decision)
-        note_what_was_given(self.entries, filter(self.is_let_in, self.versions), self._on_logs)
-        return slips != set(self._slips.corrections)
 
     def _take(self, version: Version) -> None:
         state = self._states[version.id] = self._judge(version)
@@ -205,6 +212,10 @@ class Roster:
             return "let in"
         if "no" in self._on_logs.said(version):
             return "declined"
+        return self._hold_ask_or_let_in(version)
+
+    def _hold_ask_or_let_in(self, version: Version) -> State:
+        """The state of a usable log that came in time to count, and that nobody has ruled on."""
         question = self._question(version)
         if question != "contest" and not self._is_entitled(version):
             return "held"
@@ -226,17 +237,25 @@ class Roster:
         is_settled = self._on_logs.category(version) or self._on_logs.last(version, "agree")
         return "" if earlier.checklog or is_settled else "withdraw"
 
-    def _is_swapped_back(self, version: Version, rival: Version) -> bool:
-        """Two bands were swapped, and each has come again in the place of the other's slip."""
-        return any(
-            rival.id in other.same_as
-            and other.owner == version.owner
-            and other.unlike
-            and set(other.unlike) <= set(version.same_as)
-            and other.trust == version.trust == "address"
+    def _undoes_a_swap(self, version: Version, rival: Version) -> bool:
+        """Whether a log displaces its rival only because the sender had swapped two bands.
+
+        Both logs have then come again, each in the place of the other's slip, so nothing is asked.
+        """
+        corrections_of_the_rival = (other for other in self.versions if rival.id in other.same_as)
+        return any(self._is_other_half(other, version) for other in corrections_of_the_rival)
+
+    def _is_other_half(self, other: Version, version: Version) -> bool:
+        """Whether `other` displaces only what `version` puts right, and both logs can be trusted."""
+        displaces_its_slips = bool(other.unlike) and set(other.unlike) <= set(version.same_as)
+        one_proven_sender = (
+            other.owner == version.owner and other.trust == version.trust == "address"
+        )
+        return (
+            displaces_its_slips
+            and one_proven_sender
             and not (self.is_late(other) or self.is_late(version))
             and not self._on_logs.last(other, "withdraw", "answer")
-            for other in self.versions
         )
 
     def _is_entitled(self, version: Version) -> bool:
@@ -272,9 +291,15 @@ class Roster:
         self._note_owner(version)
         self.codes[version.station].update(slip.code for slip in slips if self._was_let_in(slip))
         earlier = self.entries.get((version.station, version.slot))
-        if late and any(s and not s.late for s in (earlier, *self._entries_with(slips))):
+        if late and any(
+            entry and not entry.late for entry in (earlier, *self._entries_with(slips))
+        ):
             return
         self._slips.note(slips, version)
+        self._make_entry(version, earlier, late)
+
+    def _make_entry(self, version: Version, earlier: Entry | None, late: bool) -> None:
+        """Puts a new entry in the earlier one's place, with those parts that the log leaves."""
         are_both = version.alike if "replace" not in self._on_logs.said(version) else []
         before = earlier.files if earlier else []
         kept = [v for v in before if version.is_part_with(v) or v.id in are_both]
@@ -307,7 +332,7 @@ class Roster:
 
     def _entries_with(self, versions: Iterable[Version]) -> list[Entry]:
         found = ((v, self.entries.get((v.station, v.slot))) for v in versions)
-        return [s for v, s in found if s and any(file.id == v.id for file in s.files)]
+        return [entry for v, entry in found if entry and any(log.id == v.id for log in entry.files)]
 
     def _find_stand_ins(self) -> bool:
         """Where a decision names a correction that is out, the log before it counts again.
@@ -319,7 +344,7 @@ class Roster:
 
     def _shut_out_others(self, station: str, new_address: Decision) -> None:
         """Whoever else had sent a log for this call has no say any more, code and all."""
-        if own := [s.version for (call, _), s in self.entries.items() if call == station]:
+        if own := [entry.version for (call, _), entry in self.entries.items() if call == station]:
             self.owners[station] = {address_in(new_address)}
             self.codes[station] = {version.code for version in own}
 

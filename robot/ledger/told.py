@@ -33,29 +33,38 @@ def position(dossier: Dossier, version: Version) -> Told:
 
 
 def changes(dossier: Dossier) -> list[Change]:
-    """Of each sender's versions of one log, one is news, and so is each open question."""
-    roster, finished = dossier.roster, dossier.finished is not None
+    """The logs that stand otherwise than their senders were last told.
+
+    Among one sender's logs for one entry, only one is news, and so is each open question.
+    """
+    roster = dossier.roster
     by_sender: dict[tuple[str, str, str], list[Change]] = defaultdict(list)
     were_entries = [v for v in roster.versions if v.told and v.told.is_entry]
     last = {(v.station, v.slot, v.sender): v.id for v in roster.versions}
     for version in roster.versions:
         if (now := position(dossier, version)) == version.told:
             continue
-        entry = roster.entry_for(version)
-        recipient = entry.recipient if entry and now.is_entry else version.sender
-        is_last = last[version.station, version.slot, version.sender] == version.id
+        key = version.station, version.slot, version.sender
         if now.is_entry:
-            is_news = not finished or _enters(version.told, now)
+            change = _change_of_an_entry(dossier, version, now, were_entries)
         else:
-            is_asked = _is_open_question(roster, version)
-            is_news = _is_out_anew(dossier, version, now, is_last or is_asked)
-        replaced = [
-            v for v in were_entries if now.is_entry and _takes_the_place(roster, version, v)
-        ]
-        by_sender[version.station, version.slot, version.sender].append(
-            Change(version, now, recipient, is_news, replaced[-1] if replaced else None)
-        )
+            is_last = _is_open_question(roster, version) or last[key] == version.id
+            is_news = _is_out_anew(dossier, version, now, is_last)
+            change = Change(version, now, version.sender, is_news)
+        by_sender[key].append(change)
     return [change for own in by_sender.values() for change in _with_one_news(roster, own)]
+
+
+def _change_of_an_entry(
+    dossier: Dossier, version: Version, now: Told, were_entries: list[Version]
+) -> Change:
+    """The change for a log that is now the last of its entry."""
+    roster = dossier.roster
+    entry = roster.entry_for(version)
+    recipient = entry.recipient if entry else version.sender
+    is_news = dossier.finished is None or _enters(version.told, now)
+    replaced = [old for old in were_entries if _takes_the_place(roster, version, old)]
+    return Change(version, now, recipient, is_news, replaced[-1] if replaced else None)
 
 
 def _is_open_question(roster: Roster, version: Version) -> bool:
