@@ -17,8 +17,10 @@ from robot.store.rules import RulesVersion, StoredContest
 
 
 def adopt(ledger: Ledger, files: list[ListedFile], now: datetime) -> list[ListedFile]:
-    """Must run in a transaction. Returns the files that cannot be used, each with its fault."""
-    store = ledger.store
+    """Stores each contest file as a new edition, or as the latest rules of the edition that it is.
+
+    It must run in a transaction. Returns the files that cannot be used, each with its fault.
+    """
     good, faulty = _without_copies(ledger, files)
     earlier_release.take_over(ledger, good, now)
     editions = ledger.all_editions()
@@ -30,17 +32,24 @@ def adopt(ledger: Ledger, files: list[ListedFile], now: datetime) -> list[Listed
         edition = by_place.get(file.place)
         id = edition.id if edition else _new_id(file.name, contest, editions, taken)
         taken.add(id)
-        rules.put_contest(store, StoredContest(id, file.name, "listed", position))
+        rules.put_contest(ledger.store, StoredContest(id, file.name, "listed", position))
         ledger.note_place(id, file.place)
         _keep_version(ledger, id, edition, contest, now)
+    _note_where_the_files_are(ledger, editions, own_files)
+    return faulty
+
+
+def _note_where_the_files_are(
+    ledger: Ledger, editions: list[Edition], own_files: dict[str, ListedFile]
+) -> None:
+    """Notes the place of each edition's file, or that the edition no longer has one."""
     for edition in editions:
         stored = edition.stored
         if edition.id in own_files:  # a broken file too must be found, to be mended at the desk
             ledger.note_place(edition.id, own_files[edition.id].place)
         elif stored.listing == "listed":
-            stored.listing = "gone" if _has_a_past(store, edition) else "dropped"
-            rules.put_contest(store, stored)
-    return faulty
+            stored.listing = "gone" if _has_a_past(ledger.store, edition) else "dropped"
+            rules.put_contest(ledger.store, stored)
 
 
 def _without_copies(
@@ -97,13 +106,17 @@ def _keep_version(
         version.same_as = edition.rules.meaning if is_the_same else None
         if (edition.is_unproven or not is_the_same) and not edition.erased:
             dossier = Dossier.load(store, edition)
-            at_stake = edition.is_live and not edition.is_silent and bool(dossier.roster.entries)
-            version.waits = at_stake or is_bound(store, dossier)
+            version.waits = _has_entries_at_stake(dossier) or is_bound(store, dossier)
             if not version.waits:
                 make_way_for_new_rules(store, dossier)
     else:
         version.shown = now  # the opening letter does that
     rules.keep(store, version, contest.text, contest.files)
+
+
+def _has_entries_at_stake(dossier: Dossier) -> bool:
+    edition = dossier.edition
+    return edition.is_live and not edition.is_silent and bool(dossier.roster.entries)
 
 
 def put_in_force(ledger: Ledger, id: str, who: str, now: datetime, is_slight: bool) -> None:

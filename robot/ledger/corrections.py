@@ -82,25 +82,34 @@ class EntryLog:
         return [qso for qsos in files for qso in qsos]
 
     def corrected(self, decisions: list[Decision]) -> Corrected:
-        """It changes the log, so it is called only once."""
+        """Applies the decisions to the log. That changes the log, so it is called only once."""
         found, shifts = Corrected(self.log), dict[int, int]()
         for decision in decisions:
             if decision.verb == "shift":
-                logs = decision.args.get("logs") or [version.id for version in self._files]
-                qsos = [self.with_the_times_of(log) for log in logs]
                 # The last one stands, so a repeat changes nothing.
-                shifts |= {qso.line: decision.args["minutes"] for own in qsos for qso in own}
-                found.lapsed += [] if all(qsos) else [decision.id]
-            elif decision.args.get("line") and (line := self.line_of(decision)):
-                found.lines[decision.id] = line
+                shifts |= self._shifts_of(decision, found)
             elif decision.args.get("line"):
-                found.lapsed.append(decision.id)
+                self._find_line(decision, found)
         for decision in decisions:
             if decision.verb == "sent" and decision.id not in found.lapsed:
                 self._correct_sent(decision, found)
         for qso in self.log.qsos if shifts else ():
             qso.minute += 0 if qso.minute == NO_TIME else shifts.get(qso.line, 0)
         return found
+
+    def _shifts_of(self, decision: Decision, found: Corrected) -> dict[int, int]:
+        """The minutes by which a `shift` moves each line. It lapses if a log has new times."""
+        logs = decision.args.get("logs") or [version.id for version in self._files]
+        qsos = [self.with_the_times_of(log) for log in logs]
+        if not all(qsos):
+            found.lapsed.append(decision.id)
+        return {qso.line: decision.args["minutes"] for own in qsos for qso in own}
+
+    def _find_line(self, decision: Decision, found: Corrected) -> None:
+        if line := self.line_of(decision):
+            found.lines[decision.id] = line
+        else:
+            found.lapsed.append(decision.id)
 
     def _by_file(self) -> list[tuple[Version, list[Qso]]]:
         found, qsos = [], list(self.log.qsos)

@@ -14,7 +14,7 @@ from robot.opening.opener import Opener
 from robot.rules.contest import Contest
 from robot.store import facts, letters, log_files, mails, messages, notices
 from robot.store.db import Store
-from robot.store.facts import Decision, Sheet, Version
+from robot.store.facts import Appeal, Decision, Sheet, Version
 
 _EVER = datetime.max.replace(tzinfo=UTC)
 _KEPT_LINE = re.compile(
@@ -25,25 +25,40 @@ _KEPT_LINE = re.compile(
 
 
 def belongs_to(dossier: Dossier, call: str, address: str) -> set[str]:
-    """The stations of a call, or of an address. A held log does not make a station its sender's."""
+    """The stations that are one person's, given that person's call, address or both."""
+    stations = {v.station for v in dossier.versions if call and v.station == call}
+    if address:
+        stations |= _stations_of_address(dossier, address)
+    return _with_mistyped_calls(dossier, stations) - {""}
+
+
+def _stations_of_address(dossier: Dossier, address: str) -> set[str]:
+    """The stations that an address has entered or gets letters for.
+
+    A held log does not make a station its sender's.
+    """
     versions, roster = dossier.versions, dossier.roster
-    stations = {v.station for v in versions if call and v.station == call}
     entered = {v.station for v in versions if roster.is_let_in(v)}
-    theirs = [v for v in versions if address and v.sender == address]
-    stations |= {v.station for v in theirs if roster.is_let_in(v) or v.station not in entered}
-    stations |= {key[0] for key, s in roster.entries.items() if address and s.recipient == address}
-    wrong_calls = {id for v in versions if v.station in stations for id in v.same_as}
-    stations |= {
-        roster.as_corrected(v).station
-        for v in versions
-        if v.station in stations and _is_only_a_slip(dossier, v)
+    theirs = [v for v in versions if v.sender == address]
+    sent_for = {v.station for v in theirs if roster.is_let_in(v) or v.station not in entered}
+    written_to = {key[0] for key, entry in roster.entries.items() if entry.recipient == address}
+    return sent_for | written_to
+
+
+def _with_mistyped_calls(dossier: Dossier, stations: set[str]) -> set[str]:
+    """These stations, and the calls under which their logs came before or after a correction."""
+    own = [v for v in dossier.versions if v.station in stations]
+    slips = {id for version in own for id in version.same_as}
+    wrong_calls = {v.station for v in dossier.versions if v.id in slips}
+    right_calls = {
+        dossier.roster.as_corrected(v).station for v in own if _is_only_a_slip(dossier, v)
     }
-    return (stations | {v.station for v in versions if v.id in wrong_calls}) - {""}
+    return stations | wrong_calls | right_calls
 
 
 def _is_only_a_slip(dossier: Dossier, version: Version) -> bool:
     """Its call has no entry of somebody else's, who would then be the one that is meant."""
-    return all(station != version.station for station, _ in dossier.roster.entries)
+    return not dossier.roster.entries_of(version.station)
 
 
 class Eraser:
@@ -58,29 +73,19 @@ class Eraser:
         self.senders: set[str] = set()  # of the stations' logs
 
     def station(self, dossier: Dossier, station: str) -> None:
+        """Erases one station's personal data in one contest."""
         store, contest, until = self._store, dossier.contest.id, self._until
         own = [v for v in dossier.versions if v.station == station and v.arrived <= until]
         decisions = [d for d in dossier.all_decisions if d.station == station and d.at <= until]
-        addresses = {v.sender for v in own} | {d.args.get("mail", "") for d in decisions}
-        addresses |= {
-            a.sender for a in dossier.appeals if a.station == station and a.arrived <= until
-        }
-        # A club's secretary sends the logs of others too, and stays their address.
-        addresses -= {"", *(v.sender for v in dossier.versions if v.station and v not in own)}
+        appeals = [a for a in dossier.appeals if a.station == station and a.arrived <= until]
+        addresses = _own_addresses(dossier, own, decisions, appeals)
         self.senders |= {version.sender for version in own} - {""}
         for version in own:
             self._log(dossier, version)
         for decision in decisions:
             self._decision(decision)
-        theirs = "contest = ? AND station = ? AND arrived <= ?"
-        sql = f"UPDATE appeals SET sender = '', text = '' WHERE {theirs}"
-        store.execute(sql, contest, station, until)
-        store.execute(f"DELETE FROM messages WHERE {theirs}", contest, station, until)
-        notices.erase(store, contest, station)
-        for publication in dossier.all_publications:
-            for sheet in facts.sheets_of(store, publication.id, station):
-                if any(version.id == sheet.version for version in own):
-                    _erase_sheet(store, sheet)
+        self._appeals_and_messages(contest, station)
+        self._sheets(dossier, station, own)
         for address in addresses:
             self.address(dossier, address)
             self.mail(address, "")
@@ -119,6 +124,19 @@ class Eraser:
         """Blank addresses would all be one person's, and one's held log would be let in."""
         return address and self._aliases.setdefault(address, f"erased {secrets.token_hex(8)}")
 
+    def _appeals_and_messages(self, contest: str, station: str) -> None:
+        store, theirs = self._store, "contest = ? AND station = ? AND arrived <= ?"
+        sql = f"UPDATE appeals SET sender = '', text = '' WHERE {theirs}"
+        store.execute(sql, contest, station, self._until)
+        store.execute(f"DELETE FROM messages WHERE {theirs}", contest, station, self._until)
+        notices.erase(store, contest, station)
+
+    def _sheets(self, dossier: Dossier, station: str, own: list[Version]) -> None:
+        for publication in dossier.all_publications:
+            for sheet in facts.sheets_of(self._store, publication.id, station):
+                if any(version.id == sheet.version for version in own):
+                    _erase_sheet(self._store, sheet)
+
     def _decision(self, decision: Decision) -> None:
         args = {k: "" if k in ("name", "mail", "postal") else v for k, v in decision.args.items()}
         if address := decision.args.get("mail"):
@@ -141,6 +159,16 @@ class Eraser:
         store.update("versions", version.id, **blank, alias=alias, erased=True, has_log=bool(bare))
         store.execute(f"{mails.DROP} WHERE id = ?", version.mail)
         store.execute("DELETE FROM letters WHERE version = ?", version.id)
+
+
+def _own_addresses(
+    dossier: Dossier, own: list[Version], decisions: list[Decision], appeals: list[Appeal]
+) -> set[str]:
+    """The addresses in a station's logs, decisions and appeals that serve no other station."""
+    addresses = {v.sender for v in own} | {d.args.get("mail", "") for d in decisions}
+    addresses |= {appeal.sender for appeal in appeals}
+    # A club's secretary sends the logs of others too, and stays their address.
+    return addresses - {"", *(v.sender for v in dossier.versions if v.station and v not in own)}
 
 
 def _erase_sheet(store: Store, sheet: Sheet) -> None:
@@ -169,6 +197,11 @@ def _only_qsos(store: Store, contest: Contest, version: Version) -> bytes:
 def _erase_mentions(store: Store, contest: str, words: list[str]) -> None:
     """Letters and commands that are about the person. The rest of the committee's post stays."""
     mention = re.compile("|".join(rf"(?<!\w){re.escape(word)}(?!\w)" for word in words), re.I)
+    _erase_letters_that_mention(store, contest, mention)
+    _erase_mails_that_mention(store, contest, mention)
+
+
+def _erase_letters_that_mention(store: Store, contest: str, mention: re.Pattern[str]) -> None:
     sql = "SELECT id, key, text, priority FROM letters WHERE contest = ? AND state != 'waiting'"
     for id, key, text, priority in store.execute(sql, contest).fetchall():
         to_or_about = priority == letters.COMMITTEE or key.startswith("consent:")
@@ -177,6 +210,9 @@ def _erase_mentions(store: Store, contest: str, words: list[str]) -> None:
             # Its key stays, so that it is not written again.
             key = f"erased:{id}" if "@" in "".join(mention.findall(key)) else key
             store.update("letters", id, raw=b"", text="", subject="", key=key)
+
+
+def _erase_mails_that_mention(store: Store, contest: str, mention: re.Pattern[str]) -> None:
     sql = "SELECT id, +deed FROM mails WHERE contest = ? AND state IN ('done', 'noted')"
     for id, deed in store.execute(sql, contest).fetchall():
         raw = mails.raw(store, id)

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from robot.ledger.corrections import ABOUT_QSOS, corrected
 from robot.ledger.dossier import Dossier
-from robot.ledger.entry import Entry
 from robot.store.db import Store
 from robot.store.facts import Decision
 
@@ -48,21 +47,17 @@ class Moved(NamedTuple):
 
 
 def moved(dossier: Dossier) -> list[Moved]:
-    entries = dossier.roster.entries
-
-    def has_another_sender(call: str, followed: Entry) -> bool:
-        own = (entry for (station, _), entry in entries.items() if station == call)
-        return any(entry.version.owner != followed.version.owner for entry in own)
-
-    followed = {
-        (decision.id, station): Moved(
-            decision, station, has_another_sender(decision.station, entry)
-        )
-        for (station, _), entry in entries.items()
-        for decision in entry.decisions
-        if decision.station != station and "logs" in decision.args and "qso" not in decision.args
-    }
-    return list(followed.values())
+    """The decisions that are now about another call than the one that they named."""
+    roster = dossier.roster
+    found: dict[tuple[int, str], Moved] = {}
+    for (station, _), entry in roster.entries.items():
+        for decision in entry.decisions:
+            is_about_the_entry = "logs" in decision.args and "qso" not in decision.args
+            if decision.station != station and is_about_the_entry:
+                named = roster.entries_of(decision.station)
+                is_doubtful = any(other.version.owner != entry.version.owner for other in named)
+                found[decision.id, station] = Moved(decision, station, is_doubtful)
+    return list(found.values())
 
 
 def _find(store: Store, dossier: Dossier, decisions: list[Decision]) -> list[int]:

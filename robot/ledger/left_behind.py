@@ -29,7 +29,7 @@ def left_behind(store: Store, dossier: Dossier, version: Version) -> LeftBehind:
 
 def _still_under_its_call(store: Store, dossier: Dossier, slip: Version) -> list[str]:
     """The ids of the contests in which its sender has an entry under the wrong call."""
-    here = (e.version for key, e in dossier.roster.entries.items() if key[0] == slip.station)
+    here = (entry.version for entry in dossier.roster.entries_of(slip.station))
     elsewhere = (
         v
         for v in (facts.versions_from(store, slip.sender) if slip.sender else ())

@@ -22,11 +22,8 @@ def under_another_call(store: Store, dossier: Dossier, version: Version, log: Lo
     for station in facts.stations_with_half_of(store, contest.id, version.station):
         if edits(station, version.station) != 1:
             continue
-        entries = Dossier.load(store, dossier.edition, station).roster.entries
-        files = [
-            file for key, entry in entries.items() if key[0] == station for file in entry.files
-        ]
-        others = [file for file in files if file.owner != version.owner]
+        entries = Dossier.load(store, dossier.edition, station).roster.entries_of(station)
+        others = [v for entry in entries for v in entry.files if v.owner != version.owner]
         for _, theirs in EarlierLogs().latest(store, contest, others):
             if theirs.read > ALIKE_BY_CHANCE and are_the_same(ours, contacts(theirs)):
                 return station

@@ -9,6 +9,7 @@ from robot.formats.files.contents import File
 from robot.ledger.corrections import corrected
 from robot.ledger.dossier import Dossier
 from robot.ledger.entries import entry_of
+from robot.ledger.entry import Entry
 from robot.ledger.left_behind import left_behind
 from robot.ledger.other_call import under_another_call
 from robot.ledger.roster import Roster
@@ -29,10 +30,39 @@ def receipt(
     replaces: Version | None,
     now: datetime,
 ) -> Answer:
-    """`replaces` is the entry as the sender last heard of it."""
-    roster, table = dossier.roster, dossier.timetable
+    """Completes a log's review with where the log stands in its contest.
+
+    `replaces` is the entry as the sender last heard of it.
+    """
+    roster = dossier.roster
+    answer = _with_the_outcome(reviewed, version, dossier, now)
+    if roster.entry_with(version):
+        answer.left = left_behind(store, dossier, version)
+        if reviewed.entry:
+            answer.left.twin = under_another_call(store, dossier, version, reviewed.entry.log)
+    if answer.reason in ("unlike", "alike") and (rivals := roster.in_doubt_beside(version)):
+        return replace(answer, stands=rivals[-1])
+    entry = roster.entry_for(version)
+    if entry is None and not version.has_log:  # which of the station's logs was meant is open
+        entry = next(iter(roster.entries_of(version.station)), None)
+    if entry is None or entry.version.id != version.id:
+        return replace(answer, stands=entry.version if entry else None)
+    answer.category, answer.lacks = entry.listed_category, entry.lacks
+    if entry.decisions and answer.entry:
+        answer.entry = entry_of(dossier.contest, entry, corrected(store, dossier.contest, entry))
+        claim(dossier.contest, [answer.entry])
+    if replaces:
+        _say_what_it_replaces(answer, roster, version, entry, replaces)
+    return answer
+
+
+def _with_the_outcome(
+    reviewed: Answer, version: Version, dossier: Dossier, now: datetime
+) -> Answer:
+    """A copy of the review, with the roster's verdict, the receipt code and the deadline."""
+    roster, times = dossier.roster, dossier.timetable
     kind, reason = roster.outcome(version)
-    answer = replace(
+    return replace(
         reviewed,
         kind=kind,
         reason=reason or (reviewed.reason if kind == "rejected" else ""),
@@ -43,37 +73,25 @@ def receipt(
         ],
         code=version.code if roster.is_let_in(version) else "",
         arrived=version.arrived,
-        deadline=table.deadline,
-        time_left=max(table.closes - now, timedelta()),
+        deadline=times.deadline,
+        time_left=max(times.closes - now, timedelta()),
         also=list(version.also.values()),
+        entries=[entry.listed_category for entry in roster.entries_of(version.station)],
     )
-    own = (entry for key, entry in roster.entries.items() if key[0] == version.station)
-    answer.entries = [entry.listed_category for entry in own]
-    if roster.entry_with(version):
-        answer.left = left_behind(store, dossier, version)
-        if reviewed.entry:
-            answer.left.twin = under_another_call(store, dossier, version, reviewed.entry.log)
-    if reason in ("unlike", "alike") and (rivals := roster.in_doubt_beside(version)):
-        return replace(answer, stands=rivals[-1])
-    entry = roster.entry_for(version)
-    if entry is None and not version.has_log:  # which of the station's logs was meant is open
-        entry = next((s for k, s in roster.entries.items() if k[0] == version.station), None)
-    if entry is None or entry.version.id != version.id:
-        return replace(answer, stands=entry.version if entry else None)
-    answer.category, answer.lacks = entry.listed_category, entry.lacks
-    if entry.decisions and answer.entry:
-        answer.entry = entry_of(dossier.contest, entry, corrected(store, dossier.contest, entry))
-        claim(dossier.contest, [answer.entry])
-    is_gone = replaces is not None and roster.state(replaces) == "corrected"
-    if replaces and is_gone and replaces.arrived > version.arrived:
+
+
+def _say_what_it_replaces(
+    answer: Answer, roster: Roster, version: Version, entry: Entry, replaces: Version
+) -> None:
+    """Adds to the answer which earlier log has given way, or that this one counts again."""
+    if roster.state(replaces) == "corrected" and replaces.arrived > version.arrived:
         answer.is_back = True
-    elif replaces and replaces.told and not _was_anothers_slip(roster, version, replaces):
+    elif replaces.told and not _was_anothers_slip(roster, version, replaces):
         files = roster.files_of(replaces)
         answer.earlier_category = replaces.told.category if replaces.slot == version.slot else ""
         if dropped := [file for file in files if file not in entry.files]:
             answer.replaces = structs.replace(dropped[-1], qsos=sum(file.qsos for file in files))
             answer.is_a_slip = dropped[-1].id in (*version.same_as, *version.alike)
-    return answer
 
 
 def _was_anothers_slip(roster: Roster, version: Version, earlier: Version) -> bool:

@@ -86,6 +86,10 @@ class Roster:
     def is_late(self, version: Version) -> bool:
         return version.arrived >= self._closes and not self._on_logs.last(version, "admit", "add")
 
+    def entries_of(self, station: str) -> list[Entry]:
+        """The station's entries: one for each slot that it has entered."""
+        return [entry for (call, _), entry in self.entries.items() if call == station]
+
     def entry_for(self, version: Version) -> Entry | None:
         """The entry that this log is in, or would replace."""
         own = self.entries.get((version.station, version.slot))
@@ -246,7 +250,7 @@ class Roster:
         return any(self._is_other_half(other, version) for other in corrections_of_the_rival)
 
     def _is_other_half(self, other: Version, version: Version) -> bool:
-        """Whether `other` displaces only what `version` puts right, and both logs can be trusted."""
+        """Whether `other` displaces only what `version` puts right, and both are trusted."""
         displaces_its_slips = bool(other.unlike) and set(other.unlike) <= set(version.same_as)
         one_proven_sender = (
             other.owner == version.owner and other.trust == version.trust == "address"
@@ -344,7 +348,7 @@ class Roster:
 
     def _shut_out_others(self, station: str, new_address: Decision) -> None:
         """Whoever else had sent a log for this call has no say any more, code and all."""
-        if own := [entry.version for (call, _), entry in self.entries.items() if call == station]:
+        if own := [entry.version for entry in self.entries_of(station)]:
             self.owners[station] = {address_in(new_address)}
             self.codes[station] = {version.code for version in own}
 
