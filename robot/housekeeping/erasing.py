@@ -66,8 +66,8 @@ def _replace_the_backups(club: Club) -> None:
 def may_be_erased(club: Club, edition: Edition) -> bool:
     dossier = club.ledger.dossier(edition.contest)
     unsent = letters.where(club.store, "state = 'waiting' AND contest = ? LIMIT 1", edition.id)
-    official, steps = dossier.published("official"), club.ledger.schedule(dossier, club.clock())
-    is_done = official is not None and official.queued and not unsent and not steps.steps()
+    official, schedule = dossier.published("official"), club.ledger.schedule(dossier, club.clock())
+    is_done = official is not None and official.queued and not unsent and not schedule.steps()
     return is_done or edition.is_silent or not edition.is_live
 
 

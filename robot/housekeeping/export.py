@@ -29,7 +29,8 @@ def export_all(ledger: Ledger, folder: Path) -> int:
 
 
 def _export_logs(store: Store, dossier: Dossier, folder: Path) -> int:
-    used, listed = {v.id: s for s in dossier.roster.entries.values() for v in s.files}, []
+    used = {v.id: entry for entry in dossier.roster.entries.values() for v in entry.files}
+    listed = []
     for version in dossier.versions:
         if not (data := log_files.data_of(store, version.id)):
             continue

@@ -159,18 +159,18 @@ class Dossier:
 
     def _digest_of(self, entries: list[Entry]) -> str:
         decided = sorted(
-            (s.version.id, s.late, sorted(d.id for d in s.decisions if d.verb != "resolve"))
-            for s in entries
+            (e.version.id, e.late, sorted(d.id for d in e.decisions if d.verb != "resolve"))
+            for e in entries
         )
         new_rules = [d.id for d in self.decisions if "rules" in d.args]
-        joined = sorted((v.id,) for s in entries for v in s.files[:-1])
+        joined = sorted((v.id,) for e in entries for v in e.files[:-1])
         return hashlib.sha256(repr([*decided, *new_rules, *joined]).encode()).hexdigest()
 
     @cached_property
     def letter_basis(self) -> str:
         """What a letter with results is worded from. Late check logs keep coming, and are not."""
         latest, edition = self.published(*PUBLIC), self.edition
-        competing = [s for s in self.roster.entries.values() if not s.late or s.decisions]
+        competing = [e for e in self.roster.entries.values() if not e.late or e.decisions]
         retracted = [
             d.id for d in self.all_decisions if d.verb == "announce" and d not in self.decisions
         ]

@@ -25,7 +25,7 @@ def _in_one_contest(store: Store, dossier: Dossier) -> None:
     for decision in dossier.decisions:
         if decision.verb not in _VERBS or "logs" in decision.args:
             continue
-        entries = [s for s in dossier.roster.entries.values() if decision in s.decisions]
+        entries = [e for e in dossier.roster.entries.values() if decision in e.decisions]
         if entries and (names := _names(store, dossier, decision, entries)):
             store.update("decisions", decision.id, args=decision.args | names)
 

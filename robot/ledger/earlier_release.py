@@ -36,39 +36,53 @@ calendar = {{ timezone = "UTC", deadline = "contest + 1 day", official = "deadli
 
 
 def take_over(ledger: Ledger, files: list[tuple[ListedFile, Contest]], now: datetime) -> None:
+    """Makes an edition of each contest that has logs or results, but no stored rules."""
     store = ledger.store
-    ids = [
-        row[0]
-        for row in store.execute(
-            "SELECT contest FROM versions WHERE NOT rules UNION SELECT contest FROM publications"
-            " EXCEPT SELECT id FROM contests"
-        ).fetchall()
-    ]
+    ids = _contests_without_rules(store)
     for id in ids:
         free = [(f, c) for f, c in files if f.name == id or f.name not in ids]
         free.sort(key=lambda item: item[0].name != id)
         own = next((item for item in free if is_its_file(store, id, item[0].name, item[1])), None)
-        contest = own[1] if own else _stand_in(store, id, now)
-        published = [p for p in facts.publications(store, id) if facts.rows(store, p.id)]
-        bound = any(p.stage in CHECKED for p in published) and not is_erased(store, id)
-        version = RulesVersion(
-            contest=id,
-            at=min(contest.start, now),  # the robot knew it then, so it is not long over
-            path=str(contest.path),
-            day=contest.rules.date,
-            source="assumed" if own else "stand-in",
-            waits=bound and own is not None,
-        )
-        stored = StoredContest(id, own[0].name if own else id, "listed", len(files))
-        if not own:
-            stored.listing = "gone" if _first_entry(store, id) else "dropped"
-        rules.put_contest(store, stored)
-        rules.keep(store, version, contest.text, contest.files)
+        _store_edition(store, id, own, len(files), now)
         _keep_on_time(store, Dossier.load(store, ledger.edition(id)))
-        dossier = Dossier.load(store, ledger.edition(id))
-        for log in dossier.versions:  # the earlier release has told them all where they stand
-            store.update("versions", log.id, told=position(dossier, log))
+        _note_all_as_told(store, Dossier.load(store, ledger.edition(id)))
     name_what_they_are_about(ledger)
+
+
+def _contests_without_rules(store: Store) -> list[str]:
+    rows = store.execute(
+        "SELECT contest FROM versions WHERE NOT rules UNION SELECT contest FROM publications"
+        " EXCEPT SELECT id FROM contests"
+    )
+    return [id for (id,) in rows]
+
+
+def _store_edition(
+    store: Store, id: str, own: tuple[ListedFile, Contest] | None, order: int, now: datetime
+) -> None:
+    """Stores the edition with its `own` file as its rules, or with a stand-in if it has none."""
+    contest = own[1] if own else _stand_in(store, id, now)
+    published = [p for p in facts.publications(store, id) if facts.rows(store, p.id)]
+    bound = any(p.stage in CHECKED for p in published) and not is_erased(store, id)
+    version = RulesVersion(
+        contest=id,
+        at=min(contest.start, now),  # the robot knew it then, so it is not long over
+        path=str(contest.path),
+        day=contest.rules.date,
+        source="assumed" if own else "stand-in",
+        waits=bound and own is not None,
+    )
+    stored = StoredContest(id, own[0].name if own else id, "listed", order)
+    if not own:
+        stored.listing = "gone" if _first_entry(store, id) else "dropped"
+    rules.put_contest(store, stored)
+    rules.keep(store, version, contest.text, contest.files)
+
+
+def _note_all_as_told(store: Store, dossier: Dossier) -> None:
+    """Keeps the upgrade from writing to anybody: the earlier release has answered every log."""
+    for log in dossier.versions:
+        store.update("versions", log.id, told=position(dossier, log))
 
 
 def _keep_on_time(store: Store, dossier: Dossier) -> None:

@@ -54,8 +54,17 @@ class Ledger:
         for contest in stored:
             history, erased = histories[contest.id], is_erased(self.store, contest.id)
             ruling = in_force(history, released)
-            about = contest, history, ruling, self.under(ruling), released
-            editions.append(Edition(*about, contest.id in woken, erased, self._has_mail))
+            edition = Edition(
+                stored=contest,
+                history=history,
+                rules=ruling,
+                contest=self.under(ruling),
+                released=released,
+                woken=contest.id in woken,
+                erased=erased,
+                has_mail=self._has_mail,
+            )
+            editions.append(edition)
         return [with_other_rounds(edition, editions) for edition in editions]
 
     @property

@@ -27,7 +27,7 @@ class Step(NamedTuple):
 class Schedule:
     def __init__(self, store: Store, dossier: Dossier, preview_hours: float, now: datetime) -> None:
         self._store, self._dossier, self._now = store, dossier, now
-        self._table, self._preview = dossier.timetable, timedelta(hours=preview_hours)
+        self._times, self._preview_time = dossier.timetable, timedelta(hours=preview_hours)
 
     def stage(self) -> str:
         """The name of where the contest stands."""
@@ -36,20 +36,20 @@ class Schedule:
             return "preview" if last.startswith(PREVIEW) else last
         if self._now < self._dossier.contest.start:
             return "upcoming"
-        return "open" if self._now < self._table.closes else "closed"
+        return "open" if self._now < self._times.closes else "closed"
 
     def next_checked(self) -> str:
-        first = self._table.unofficial and not self._dossier.published(*CHECKED)
+        first = self._times.unofficial and not self._dossier.published(*CHECKED)
         return "unofficial" if first else "official"
 
     def appeals_end(self) -> datetime | None:
         """The window counts from when the letters really went. None: it has not opened."""
-        opened = self._dossier.published(self._table.appeals_after)
-        return (self._went(opened) or self._now) + self._table.appeal_window if opened else None
+        opened = self._dossier.published(self._times.appeals_after)
+        return (self._went(opened) or self._now) + self._times.appeal_window if opened else None
 
     def last_appeal(self) -> datetime | None:
         """Until when appeals are taken, those after the official results included."""
-        if not (late := self._table.late_appeal_window):
+        if not (late := self._times.late_appeal_window):
             return self.appeals_end()
         if officials := [p for p in self._dossier.publications if p.stage == "official"]:
             # Those whose first letter was dropped heard of the results only with a correction.
@@ -60,16 +60,16 @@ class Schedule:
         return max(planned or self._now, self._now) + late
 
     def takes_appeals(self, arrived: datetime) -> bool:
-        dossier, table = self._dossier, self._table
+        dossier, times = self._dossier, self._times
         if dossier.finished and dossier.finished <= arrived:
-            return bool(table.late_appeal_window) and arrived < (self.last_appeal() or arrived)
-        if not table.appeals_after:
+            return bool(times.late_appeal_window) and arrived < (self.last_appeal() or arrived)
+        if not times.appeals_after:
             return False
-        if not (opened := dossier.published(table.appeals_after)):
+        if not (opened := dossier.published(times.appeals_after)):
             # A restored backup has forgotten the results that this appeal was about.
-            return table.closes <= arrived < (self._store.get_time("restored") or table.closes)
+            return times.closes <= arrived < (self._store.get_time("restored") or times.closes)
         until_official = dossier.contest.rules.calendar.appeal_days == "until official"
-        open_ended = until_official or bool(table.late_appeal_window)
+        open_ended = until_official or bool(times.late_appeal_window)
         return opened.at <= arrived and (open_ended or arrived < (self.appeals_end() or arrived))
 
     def results_are_near(self) -> bool:
@@ -82,7 +82,7 @@ class Schedule:
 
     def steps(self) -> list[Step]:
         """All that is still to come, with the times as they look now."""
-        dossier, table = self._dossier, self._table
+        dossier, times = self._dossier, self._times
         hold: Obstacle = "hold" if dossier.held else ""
         if not (dossier.edition.is_live and dossier.edition.has_mail):
             return []
@@ -92,12 +92,12 @@ class Schedule:
             return [self._after_earlier_rounds(step)] if dossier.is_outdated(official) else []
         steps: list[Step] = []
         if not dossier.published("summary", *CHECKED):
-            steps.append(Step("summary", table.closes))
-        if table.claimed and not dossier.published("claimed", *CHECKED):
+            steps.append(Step("summary", times.closes))
+        if times.claimed and not dossier.published("claimed", *CHECKED):
             early = self._released(self.next_checked())
-            due = self._after(steps, table.claimed, early)
+            due = self._after(steps, times.claimed, early)
             steps.append(Step("claimed", due, hold or self._change_that_waits()))
-        for stage, planned in (("unofficial", table.unofficial), ("official", table.official)):
+        for stage, planned in (("unofficial", times.unofficial), ("official", times.official)):
             if planned and not dossier.published(stage):
                 steps += self._checked_steps(stage, planned, steps)
         earlier = dossier.published(*PUBLIC)
@@ -128,32 +128,53 @@ class Schedule:
         return "" if approved else "approval"
 
     def _checked_steps(self, stage: str, planned: datetime, before: list[Step]) -> list[Step]:
-        dossier, released = self._dossier, self._released(stage)
-        due = self._after(before, planned, released)
-        waits: Obstacle = ""
-        if stage == "official" and self._table.appeal_window:
-            # Entrants were promised this window, so not even a release shortens it.
-            opened = dossier.published(self._table.appeals_after)
-            opens = next((s.due for s in before if s.stage == self._table.appeals_after), due)
-            end = self.appeals_end() or max(opens, self._now) + self._table.appeal_window
-            due = max(due, end)
-            waits = "letters" if opened and not self._went(opened) else ""
-        steps = []
-        if (preview := dossier.published(PREVIEW + stage)) and not released:
+        """The step of unofficial or official results, after its preview if that is to come."""
+        released = self._released(stage)
+        step = Step(stage, self._after(before, planned, released))
+        if stage == "official" and self._times.appeal_window:
+            step = self._after_the_appeal_window(step, before)
+        *preview, timed = [step] if released else self._with_its_preview(step, before)
+        results = Step(stage, timed.due, self._waits_for_people(stage, released) or timed.waits_for)
+        return [*preview, self._after_earlier_rounds(results) if stage == "official" else results]
+
+    def _after_the_appeal_window(self, step: Step, before: list[Step]) -> Step:
+        """Puts a step off until the time for appeals is over.
+
+        Entrants were promised this window, so not even a release shortens it.
+        """
+        times = self._times
+        opened = self._dossier.published(times.appeals_after)
+        opens = next((s.due for s in before if s.stage == times.appeals_after), step.due)
+        end = self.appeals_end() or max(opens, self._now) + times.appeal_window
+        waits: Obstacle = "letters" if opened and not self._went(opened) else ""
+        return Step(step.stage, max(step.due, end), waits)
+
+    def _with_its_preview(self, step: Step, before: list[Step]) -> list[Step]:
+        """Puts a step off until the committee has had time to read its preview.
+
+        A preview that has not been made yet comes first in the list.
+        """
+        if preview := self._dossier.published(PREVIEW + step.stage):
             went = self._went(preview)
-            due, waits = max(due, (went or self._now) + self._preview), waits if went else "letters"
-        elif not released:
-            in_doubt = difference.waiting(self._store, dossier)
-            shown = self._after(before, due - self._preview)
-            steps.append(Step(PREVIEW + stage, shown, "difference" if in_doubt else waits))
-            due = max(due, max(steps[0].due, self._now) + self._preview)
-        if dossier.contest.rules.calendar.approval and not released:
-            waits = "approval"
+            due = max(step.due, (went or self._now) + self._preview_time)
+            return [Step(step.stage, due, step.waits_for if went else "letters")]
+        in_doubt = difference.waiting(self._store, self._dossier)
+        shown = self._after(before, step.due - self._preview_time)
+        return [
+            Step(PREVIEW + step.stage, shown, "difference" if in_doubt else step.waits_for),
+            step._replace(due=max(step.due, max(shown, self._now) + self._preview_time)),
+        ]
+
+    def _waits_for_people(self, stage: str, released: datetime | None) -> Obstacle:
+        """The first thing that the committee must settle before these results go, if any."""
+        dossier = self._dossier
+        if dossier.held:
+            return "hold"
+        if change := self._change_that_waits():
+            return change
         if stage == "official" and dossier.open_appeals:
-            waits = "appeals"
-        waits = self._change_that_waits() or waits
-        step = Step(stage, due, "hold" if dossier.held else waits)
-        return [*steps, self._after_earlier_rounds(step) if stage == "official" else step]
+            return "appeals"
+        return "approval" if dossier.contest.rules.calendar.approval and not released else ""
 
     def _after_earlier_rounds(self, step: Step) -> Step:
         """Results that end a season wait for its other rounds. No release gets round that."""
@@ -172,7 +193,7 @@ class Schedule:
         self, before: list[Step], planned: datetime, early: datetime | None = None
     ) -> datetime:
         own = min(planned, early or planned)
-        return max(own, self._table.closes, *(step.due for step in before))
+        return max(own, self._times.closes, *(step.due for step in before))
 
     def _released(self, stage: str) -> datetime | None:
         last = self._dossier.last("hold", "release")

@@ -70,7 +70,38 @@ class Origin:
 def store_version(
     store: Store, dossier: Dossier, origin: Origin, answer: Answer, found: Found | None
 ) -> Version:
-    """`found` is None for an attempt that brought no log."""
+    """Stores a log that has arrived, with what its review concluded.
+
+    `found` is None for an attempt that brought no log.
+    """
+    version = _concluded(_as_it_came(store, dossier, origin, answer, found), answer, dossier)
+    theirs: list[Version] = []
+    if version.state == "usable":
+        theirs = _logs_of_its_sender(store, dossier, origin, version)
+        _relate(store, dossier.contest, version, answer, dossier.versions, theirs, origin.earlier)
+    data = log_files.to_store(found.file.data if found else b"")
+    version.id = store.insert("versions", version, data=data)
+    if found:
+        keep_conversion(store, dossier.contest, version, found.log)
+        _judge_later_logs_again(store, dossier, version, theirs)
+    return version
+
+
+def _logs_of_its_sender(
+    store: Store, dossier: Dossier, origin: Origin, version: Version
+) -> list[Version]:
+    """The logs that this sender may correct: by address, by a decision, or by a receipt code."""
+    theirs = facts.versions_from(store, origin.sender) if _has_an_address(version) else []
+    for station in _stations_given_to(version, dossier):
+        theirs += facts.versions(store, version.contest, station)
+    theirs += filter(None, (facts.version_by_code(store, code) for code in origin.codes))
+    return theirs
+
+
+def _as_it_came(
+    store: Store, dossier: Dossier, origin: Origin, answer: Answer, found: Found | None
+) -> Version:
+    """A new version with the facts of its arrival, and no conclusions yet."""
     file = found.file if found else File("", b"")
     version = Version(
         mail=origin.mail,
@@ -92,17 +123,6 @@ def store_version(
     if found:
         version.part, version.bands, version.unsure = found.part, list(found.bands), found.unsure
         version.also = {other.id: other.rules.name for other in found.also}
-    version, theirs = _concluded(version, answer, dossier), list[Version]()
-    if version.state == "usable":
-        theirs = facts.versions_from(store, origin.sender) if _has_an_address(version) else []
-        for station in _stations_given_to(version, dossier):
-            theirs += facts.versions(store, version.contest, station)
-        theirs += filter(None, (facts.version_by_code(store, code) for code in origin.codes))
-        _relate(store, dossier.contest, version, answer, dossier.versions, theirs, origin.earlier)
-    version.id = store.insert("versions", version, data=log_files.to_store(file.data))
-    if found:
-        keep_conversion(store, dossier.contest, version, found.log)
-        _judge_later_logs_again(store, dossier, version, theirs)
     return version
 
 

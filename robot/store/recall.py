@@ -53,11 +53,7 @@ def remember(store: Store, replaced: Path | None) -> None:
         for key, sql in ((_DECIDED, _DECISIONS), (_UPLOADED, _UPLOADS)):
             rows.append((key, msgspec.json.encode(old.execute(sql).fetchall()).decode()))
         rows += old.execute("SELECT key, told FROM recalled").fetchall()  # a restore of a restore
-        # Letters that the backup has yet to send went long ago, or were dropped.
-        gone = "SELECT message_id, state FROM letters WHERE state IN ('sent', 'dropped')"
-        for message_id, state in old.execute(gone):
-            sql = "UPDATE letters SET state = ?, tried = created, sent = created"
-            store.execute(f"{sql} WHERE message_id = ? AND state = 'waiting'", state, message_id)
+        _settle_letters_that_have_gone(store, old)
         rows += _deeds(old)
         rows += _lost_mails(store, old)
         is_later = _take_over_the_keys(store, old)
@@ -66,6 +62,14 @@ def remember(store: Store, replaced: Path | None) -> None:
     rows.append((_PENDING if is_later else _BLIND, None))
     for key, told in rows:
         store.execute("INSERT OR REPLACE INTO recalled VALUES (?, ?)", key, told)
+
+
+def _settle_letters_that_have_gone(store: Store, old: sqlite3.Connection) -> None:
+    """Marks the letters that wait in the backup, but were sent or dropped after it was made."""
+    gone = "SELECT message_id, state FROM letters WHERE state IN ('sent', 'dropped')"
+    for message_id, state in old.execute(gone):
+        sql = "UPDATE letters SET state = ?, tried = created, sent = created"
+        store.execute(f"{sql} WHERE message_id = ? AND state = 'waiting'", state, message_id)
 
 
 def _deeds(old: sqlite3.Connection) -> list[tuple[str, str | None]]:
