@@ -1,1 +1,6 @@
-"""What follows from the facts: the roster, the schedule, what each person was told."""
+"""Works out what follows from the stored facts.
+
+`ledger.py` is the way in. It gives a `Dossier` for each edition, from which come the entries
+(`roster.py`), the stages still to come (`schedule.py`) and what each sender must be told
+(`told.py`).
+"""

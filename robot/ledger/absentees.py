@@ -20,19 +20,21 @@ from robot.store.facts import Sheet
 
 
 class LatestEntry(NamedTuple):
+    """An absentee's entry in the last round that it entered."""
+
     contest: Contest
     entry: Entry
 
 
 class Absentees:
-    """Those of one round."""
+    """The absentees of one round, and the sheets from which their letters are written."""
 
     def __init__(self, ledger: Ledger, dossier: Dossier) -> None:
         self._ledger, self._dossier = ledger, dossier
         self._rounds: dict[str, Dossier] = {}
 
     def latest_entry(self, row: Row) -> LatestEntry | None:
-        """None if it has been erased or withdrawn."""
+        """The entry behind an absentee's row, or None if it has been erased or withdrawn."""
         assert row.last_seen is not None
         id, slot = row.last_seen
         if id not in self._rounds:
@@ -46,14 +48,14 @@ class Absentees:
         return LatestEntry(round.contest, entry)
 
     def sheets(self, rows: list[Row]) -> Iterator[Sheet]:
-        """For those with a place, and those who had one in the official results."""
+        """A sheet for each absentee that has a place, or had one in the official results."""
         had_a_place = {row.station for row in self.published()}
         for row in rows:
             if row.placings or row.station in had_a_place:
                 yield self._sheet(row)
 
     def published(self) -> list[Row]:
-        """Their rows in the official results."""
+        """The absentees' rows in the official results."""
         store, official = self._ledger.store, self._dossier.published("official")
         if not official or not self._dossier.season_tables_ended:
             return []
@@ -63,7 +65,10 @@ class Absentees:
         return [facts.sheets_of(store, official.id, name)[0].report.row for name in absent]
 
     def addressed(self, sheet: Sheet) -> Sheet:
-        """With today's name and address. Such a sheet is not to be stored."""
+        """The sheet with the absentee's name and address of today.
+
+        Such a sheet must not be stored.
+        """
         row = sheet.report.row
         if not row.last_seen or not (latest := self.latest_entry(row)):
             return sheet

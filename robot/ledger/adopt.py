@@ -55,7 +55,10 @@ def _note_where_the_files_are(
 def _without_copies(
     ledger: Ledger, files: list[ListedFile]
 ) -> tuple[list[tuple[ListedFile, Contest]], list[ListedFile]]:
-    """Two editions of one contest would share its logs by chance. The one in use stays."""
+    """Splits the files into the usable and the faulty, and counts a second copy as faulty.
+
+    Two editions of one contest would share its logs by chance. The copy that is in use stays.
+    """
     use_of = Matching(ledger, files).use_of
     good: list[tuple[ListedFile, Contest]] = []
     faulty = [file for file in files if not file.contest]
@@ -74,15 +77,18 @@ def _without_copies(
 
 
 def is_a_copy(a: Contest, b: Contest) -> bool:
+    """Whether two files describe the same running of one contest."""
     return a.rules.name == b.rules.name and overlap(a, b)
 
 
 def _has_a_past(store: Store, edition: Edition) -> bool:
+    """Whether an edition must stay in the lists although its file is gone."""
     entries = Dossier.load(store, edition).roster.entries
     return edition.erased or (bool(entries) and not edition.is_silent)
 
 
 def _new_id(name: str, contest: Contest, editions: list[Edition], taken: set[str]) -> str:
+    """A free id for a new edition: its file's name, with the year or the date if needed."""
     day = contest.rules.date
     years = [str(e.rules.day.year) for e in editions if e.id == name or e.stored.file == name]
     renewed = [name.replace(year, str(day.year)) for year in years]
@@ -96,6 +102,11 @@ def _new_id(name: str, contest: Contest, editions: list[Edition], taken: set[str
 def _keep_version(
     ledger: Ledger, id: str, edition: Edition | None, contest: Contest, now: datetime
 ) -> None:
+    """Stores the file as a new version of the rules, unless it is unchanged.
+
+    The new version waits to be weighed if it says something else while logs or results depend on
+    the old one.
+    """
     store = ledger.store
     version = RulesVersion(contest=id, at=now, path=str(contest.path), day=contest.rules.date)
     if edition:
@@ -120,7 +131,10 @@ def _has_entries_at_stake(dossier: Dossier) -> bool:
 
 
 def put_in_force(ledger: Ledger, id: str, who: str, now: datetime, is_slight: bool) -> None:
-    """A change that a member has seen rehearsed waits for nothing more."""
+    """Puts the proposed rules in force at once, since a member has seen them rehearsed.
+
+    A change that `is_slight` is only marked as harmless. Any other is recorded as a decision.
+    """
     store, edition = ledger.store, ledger.edition(id)
     if not (proposed := edition.proposed) or not edition.is_live:
         return
@@ -136,14 +150,17 @@ def put_in_force(ledger: Ledger, id: str, who: str, now: datetime, is_slight: bo
 
 
 def is_bound(store: Store, dossier: Dossier) -> bool:
-    """Whether checked results are out. Those that list nobody were told to no entrant."""
+    """Whether checked results are out, so that the rules can no longer change freely.
+
+    Results that list nobody do not count, since no entrant was told of them.
+    """
     checked = dossier.published(*CHECKED)
     sql = "SELECT rows != '[]' FROM publications WHERE id = ?"
     return checked is not None and bool(store.value(sql, checked.id))
 
 
 def make_way_for_new_rules(store: Store, dossier: Dossier) -> None:
-    """Cancels a preview, which is out of date, and results that list nobody."""
+    """Cancels what new rules put out of date: a preview, and results that list nobody."""
     if is_bound(store, dossier):
         return
     for publication in dossier.publications:

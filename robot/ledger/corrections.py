@@ -25,6 +25,8 @@ ABOUT_QSOS = ("credit", "void", "shift", "sent")
 
 @dataclass
 class Corrected:
+    """An entry's log after the committee's decisions, and what became of each decision."""
+
     log: Log
     lines: dict[int, int] = field(default_factory=dict)  # by decision: where its QSO is now
     lapsed: list[int] = field(default_factory=list)  # the decisions whose QSOs are gone
@@ -63,7 +65,7 @@ class EntryLog:
         return {"logs": [version.id], "qso": named}
 
     def line_of(self, decision: Decision) -> int | None:
-        """None if its QSO is gone."""
+        """The line in which the decision's QSO is now, or None if that QSO is gone."""
         if not (named := decision.args.get("qso")):  # as an earlier release stored it
             line = decision.args["line"]
             return next((qso.line for qso in self.log.qsos if qso.line == line), None)
@@ -112,6 +114,7 @@ class EntryLog:
             found.lapsed.append(decision.id)
 
     def _by_file(self) -> list[tuple[Version, list[Qso]]]:
+        """Each log of the entry, with its share of the joined QSOs."""
         found, qsos = [], list(self.log.qsos)
         for version, size in zip(self._files, self._sizes, strict=True):
             found.append((version, qsos[:size]))
@@ -131,6 +134,7 @@ class EntryLog:
         return [(qso, now.get(qso.line)) for qso in then]
 
     def _correct_sent(self, decision: Decision, found: Corrected) -> None:
+        """Applies a `sent` decision. It lapses if the rules no longer have its field."""
         contest, log, line = self._contest, self.log, found.lines.get(decision.id)
         if decision.args["field"] not in contest.field_names:
             found.lapsed.append(decision.id)
@@ -140,7 +144,7 @@ class EntryLog:
 
 
 def correct_sent(contest: Contest, log: Log, index: int, value: str, line: int | None) -> None:
-    """In one line, or in all.
+    """Sets one field of the sent exchange to `value`, in one line or in all.
 
     Where a log has more than one value, its station may really have moved. So a correction of all
     lines is not held against the partners of those that had a rarer value.
@@ -167,6 +171,7 @@ def correct_sent(contest: Contest, log: Log, index: int, value: str, line: int |
 def corrected(
     store: Store, contest: Contest, entry: Entry, reader: Reader | None = None
 ) -> Corrected:
+    """Reads an entry's logs, joins them, and applies the committee's decisions."""
     return EntryLog(store, contest, entry.files, reader, entry.given).corrected(entry.decisions)
 
 

@@ -8,12 +8,13 @@ from robot.store.facts import Decision, Version
 
 
 def not_undone(decisions: Sequence[Decision]) -> list[Decision]:
+    """The decisions that still stand, without the `undo` decisions themselves."""
     undone = {decision.args["number"] for decision in decisions if decision.verb == "undo"}
     return [d for d in decisions if d.id not in undone and d.verb != "undo"]
 
 
 def address_in(decision: Decision) -> str:
-    """The mail address that an `address` gives, or what stands for it once that is erased."""
+    """The mail address that an `address` decision gives, or its alias once that is erased."""
     return str(decision.args.get("mail") or decision.args.get("alias", ""))
 
 
@@ -27,10 +28,11 @@ class OnLogs:
                 self._by_log[id].insert(0, decision)
 
     def last(self, version: Version, *verbs: str) -> Decision | None:
+        """The latest decision about this log with one of these verbs."""
         return next((d for d in self._by_log.get(version.id, ()) if d.verb in verbs), None)
 
     def said(self, version: Version) -> set[str]:
-        """The words with which its sender has settled a doubt."""
+        """The words, such as "yes" or "replace", with which the sender has answered a question."""
         said = [d.args["says"] for d in self._by_log.get(version.id, ()) if "says" in d.args]
         return {*said[:1], *(word for word in said if word != "no")}  # a no can be taken back
 
@@ -39,13 +41,17 @@ class OnLogs:
         return [d for d in self._by_log.get(version.id, ()) if "sent" in d.args]
 
     def category(self, version: Version) -> str:
-        """The one that its sender has named in a reply."""
+        """The category that the log's sender has named in a reply, or ""."""
         named = (d.args.get("category") for d in self._by_log.get(version.id, ()))
         return next(filter(None, named), "")
 
 
 class OnEntries:
-    """A decision about an entry names the entry's logs, and goes where their corrections go."""
+    """The decisions about entries, by the station that each is about today.
+
+    Such a decision names the entry's logs, and follows them when they are corrected. `follow` gives
+    the logs that now have the QSOs of the named ones.
+    """
 
     def __init__(
         self,
@@ -64,7 +70,7 @@ class OnEntries:
                 self.by_station[station].append(decision)
 
     def about(self, last: Version) -> list[Decision]:
-        """Those about the entry that has this as its last log."""
+        """The decisions about the entry that has this as its last log."""
         return [d for d in self.by_station.get(last.station, ()) if self._is_about(d, last)]
 
     def _stays_with_the_call(self, decision: Decision, versions: Sequence[Version]) -> bool:
@@ -92,12 +98,16 @@ class OnEntries:
 
 
 def under_these_categories(decisions: Iterable[Decision], codes: Iterable[str]) -> list[Decision]:
-    """Without those for a category that the rules have dropped."""
+    """The decisions, without those that name a category which the rules no longer have."""
     known = {*codes, CHECKLOG}
     return [d for d in decisions if d.args.get("category", CHECKLOG) in known]
 
 
 def _logs_of(decision: Decision, versions: Sequence[Version]) -> list[int]:
+    """The logs that a decision lets in, takes out or answers for.
+
+    A withdrawal also covers a log that had arrived before it, and was found only later.
+    """
     args = decision.args
     if decision.verb in ("admit", "refuse", "add", "agree", "answer"):
         return [args["version"]]

@@ -17,7 +17,7 @@ from robot.store.facts import Version
 
 
 class Difference(Struct):
-    """What was found when the edition was last looked at."""
+    """The unexplained changes that were found when the edition was last looked at."""
 
     basis: str = ""  # of that look
     results: str = ""  # a mark of how the published results would move
@@ -35,6 +35,7 @@ def last_found(store: Store, contest: str) -> Difference:
 
 
 def note(store: Store, contest: str, found: Difference) -> None:
+    """Stores what a look at the edition has found."""
     store.set(f"difference {contest}", msgspec.to_builtins(found))
 
 
@@ -45,6 +46,7 @@ def waiting(store: Store, dossier: Dossier) -> Difference | None:
 
 
 def waits(dossier: Dossier, found: Difference) -> bool:
+    """Whether any part of the difference has not been accepted by a `release`."""
     accepted = [d for d in dossier.decisions if "accepts" in d.args]
     results_wait = found.results and all(d.args["accepts"] != found.results for d in accepted)
     since = found.shown and found.shown.replace(microsecond=0)
@@ -53,13 +55,18 @@ def waits(dossier: Dossier, found: Difference) -> bool:
 
 
 def basis(store: Store, dossier: Dossier) -> str:
+    """A text that changes whenever a new look might find another difference."""
     last, out = dossier.published(*CHECKED), [v.id for v in unexplained_exits(store, dossier)]
     facts = last and last.id, dossier.basis, len(dossier.all_decisions), out
     return repr((__version__, dossier.edition.rules.meaning, *facts))
 
 
 def needs_a_look(store: Store, dossier: Dossier) -> bool:
-    """Cheap. Other scores from the same facts are found later, before anything is published."""
+    """Whether the facts suggest a difference that has not been looked for yet.
+
+    This test scores nothing, and so is cheap. Other scores from the same facts are found later,
+    before anything is published.
+    """
     if not dossier.edition.is_live or dossier.edition.is_unproven:
         return False
     last = dossier.published(*CHECKED)
@@ -83,12 +90,13 @@ def unexplained_exits(store: Store, dossier: Dossier) -> list[Version]:
 
 
 def is_all_told(store: Store, dossier: Dossier) -> bool:
+    """Whether the senders have been told of what every decision so far has changed."""
     told_until = _told_until(store, dossier)
     return all(decision.id <= told_until for decision in dossier.all_decisions)
 
 
 def note_all_told(store: Store, dossier: Dossier) -> None:
-    """From now on, the decisions made so far explain no further change."""
+    """Notes that the senders are up to date, so the decisions so far explain no later change."""
     if not is_all_told(store, dossier):
         last = max(decision.id for decision in dossier.all_decisions)
         store.set(f"told until {dossier.contest.id}", str(last))
@@ -99,7 +107,10 @@ def _told_until(store: Store, dossier: Dossier) -> int:
 
 
 def _exits(dossier: Dossier) -> list[Version]:
-    """A log whose place another log of the station has taken is not among them."""
+    """The logs that stand worse than their senders were told, whatever the cause.
+
+    A log whose place another log of the station has taken is not among them.
+    """
     found = []
     for version in dossier.versions:
         if version.told and stands_worse(version.told, now := position(dossier, version)):

@@ -17,13 +17,18 @@ from robot.store import facts
 from robot.store.db import Store
 from robot.store.facts import Appeal, Decision, Publication, Version
 
-CHECKED = ("unofficial", "official")
-PUBLIC = ("claimed", *CHECKED)
+CHECKED = ("unofficial", "official")  # the stages whose results are cross-checked
+PUBLIC = ("claimed", *CHECKED)  # the stages that go to the entrants
 _NEVER = datetime.max.replace(tzinfo=UTC)
 
 
 @dataclass(frozen=True)
 class Dossier:
+    """The facts of one edition, with all that follows from them worked out when first needed.
+
+    A dossier never changes. To see new facts, load another.
+    """
+
     edition: Edition
     versions: list[Version]
     all_decisions: list[Decision]  # in the order of time
@@ -35,7 +40,11 @@ class Dossier:
 
     @classmethod
     def load(cls, store: Store, edition: Edition, station: str | None = None) -> "Dossier":
-        """With a station, only its logs: then an answer costs the same in a contest of any size."""
+        """Reads an edition's facts from the store.
+
+        With a `station`, it reads only that station's logs, so that an answer costs the same in a
+        contest of any size. With "" it reads only the attempts that have no call.
+        """
         return cls(
             edition,
             facts.versions(store, edition.id, station),
@@ -47,14 +56,19 @@ class Dossier:
         )
 
     def as_decided_by(self, moment: datetime) -> "Dossier":
+        """The dossier without the decisions that were made after this moment."""
         return replace(self, all_decisions=[d for d in self.all_decisions if d.at <= moment])
 
     def with_logs_until(self, moment: datetime) -> "Dossier":
-        """A mail is stamped only to the second."""
+        """The dossier without the logs that arrived after this moment.
+
+        Times are compared in whole seconds, since a mail is stamped only to the second.
+        """
         then = [v for v in self.versions if v.arrived.replace(microsecond=0) <= moment]
         return self if len(then) == len(self.versions) else replace(self, versions=then)
 
     def with_decisions(self, more: list[Decision]) -> "Dossier":
+        """The dossier as it would be with these further decisions."""
         return replace(self, all_decisions=facts.in_order([*self.all_decisions, *more]))
 
     @property
@@ -63,16 +77,20 @@ class Dossier:
 
     @cached_property
     def decisions(self) -> list[Decision]:
+        """The decisions that have not been undone."""
         return not_undone(self.all_decisions)
 
     @property
     def released_rules(self) -> frozenset[int]:
-        """The versions that the committee has put in force."""
+        """The ids of the versions of the rules that the committee has put in force."""
         return frozenset(d.args["rules"] for d in self.decisions if "rules" in d.args)
 
     @cached_property
     def as_last_checked(self) -> "Dossier":
-        """With today's logs, but the decisions and the ending that the last checked results had."""
+        """The dossier with the decisions and the ending that the last checked results had.
+
+        Its logs are still today's.
+        """
         last = self.published(*CHECKED)
         known = [d for d in self.all_decisions if not last or d.id in last.decisions]
         has_other_ending = last is not None and self.ending != self.season_facts.published
@@ -82,13 +100,17 @@ class Dossier:
 
     @cached_property
     def timetable(self) -> Timetable:
+        """The contest's planned moments, with the deadline as the committee has extended it."""
         planned, extension = timetable(self.contest), self.last("extend")
         closes = datetime.fromisoformat(extension.args["closes"]) if extension else planned.closes
         return timetable(self.contest, closes) if closes > planned.closes else planned
 
     @cached_property
     def publications(self) -> list[Publication]:
-        """Until checked results are out, a later deadline cancels what went out before it."""
+        """The publications that still stand.
+
+        Until checked results are out, a later deadline cancels what went out before it.
+        """
         made = [p for p in self.all_publications if not p.cancelled]
         closes = next((p.closes for p in made if p.stage in CHECKED), self.timetable.closes)
         extension = self.last("extend")
@@ -123,6 +145,7 @@ class Dossier:
         return next((p.at for p in self.publications if p.stage == "official"), None)
 
     def is_over(self, moment: datetime) -> bool:
+        """Whether the official results were out by then, or were due in an unattended edition."""
         if self.finished and self.finished <= moment:
             return True
         edition = self.edition
@@ -143,6 +166,7 @@ class Dossier:
 
     @property
     def held(self) -> bool:
+        """Whether results are stopped: by a `hold`, or because the edition is silent."""
         last = self.last("hold", "release")
         return self.edition.is_silent or (last is not None and last.verb == "hold")
 
@@ -154,7 +178,7 @@ class Dossier:
 
     @cached_property
     def digest(self) -> str:
-        """Changes whenever the results may have changed."""
+        """A checksum of the entries and decisions. It changes whenever the results may have."""
         return self._digest_of(list(self.roster.entries.values()))
 
     def _digest_of(self, entries: list[Entry]) -> str:
@@ -168,7 +192,10 @@ class Dossier:
 
     @cached_property
     def letter_basis(self) -> str:
-        """What a letter with results is worded from. Late check logs keep coming, and are not."""
+        """A mark of all that a letter with results is worded from.
+
+        Late check logs are left out of it, since they keep coming.
+        """
         latest, edition = self.published(*PUBLIC), self.edition
         competing = [e for e in self.roster.entries.values() if not e.late or e.decisions]
         retracted = [
@@ -178,7 +205,7 @@ class Dossier:
         return f"{latest.id if latest else 0} {edition.rules.meaning} {digest} {retracted}"
 
     def is_as_published(self, publication: Publication) -> bool:
-        """Whether the same logs, decisions and rules would go into it now."""
+        """Whether the same logs, decisions and rules would go into this publication now."""
         if publication.stage == "official":
             return not self.is_outdated(publication)
         rules = self.edition.rules
@@ -187,12 +214,16 @@ class Dossier:
 
     @property
     def earlier_rounds(self) -> list[Publication]:
+        """The latest checked results of the season's rounds that come before this one."""
         days, own = self.edition.other_rounds, self.edition
         return [p for p in self.rounds if (days[p.contest], p.contest) < (own.rules.day, own.id)]
 
     @cached_property
     def ending(self) -> Ending | None:
-        """None for official results of an earlier release, whose corrections go as they did."""
+        """Which of the season's tables end with this round, and which go on.
+
+        It is None for official results of an earlier release, whose corrections go as they did.
+        """
         published = self.season_facts.published
         if self.keeps_its_ending or (self.finished and published is None):
             return published
@@ -200,7 +231,7 @@ class Dossier:
 
     @property
     def season_tables_ended(self) -> tuple[str, ...]:
-        """By its official results."""
+        """The keys of the season's tables that ended with this round's official results."""
         published = self.season_facts.published
         return published.ends if published and self.finished else ()
 
@@ -219,23 +250,30 @@ class Dossier:
 
     @property
     def awaited_rounds(self) -> list[OtherRound]:
+        """The earlier rounds whose official results this round must wait for."""
         return season.awaited(self.edition, self.ending, self.rounds) if self.ending else []
 
     def is_outdated(self, official: Publication) -> bool:
-        """Of a season's rounds, only the latest to have results follows the others' corrections."""
+        """Whether the official results need a correction.
+
+        Of a season's rounds, only the latest to have results follows the others' corrections.
+        """
         follows = self.earlier_rounds == self.rounds or self.has_the_seasons_last_word
         season_moved = follows and any(round.id > official.id for round in self.earlier_rounds)
         return official.facts != self.digest or season_moved or self.has_become_the_last_round
 
     @property
     def basis(self) -> str:
-        """The digest, and what its season rests on."""
+        """A mark of all that the results rest on: the entries, the decisions and the season."""
         ends = self.ending.ends if self.ending else ()
         return ":".join([self.digest, *(str(round.id) for round in self.earlier_rounds), *ends])
 
     @property
     def mark(self) -> str:
-        """Changes with all that the effect of a decision depends on."""
+        """A checksum of all that the effect of a decision depends on.
+
+        A member's confirmation counts only while it is the same as at the preview.
+        """
         counts = [len(self.edition.history), len(self.all_decisions), len(self.appeals)]
         sent = [version.id for version in self.versions if version.door != "committee"]
         shown = self.edition.history[-1].shown, self.edition.rules.id
@@ -243,6 +281,7 @@ class Dossier:
         return hashlib.sha256(repr(state).encode()).hexdigest()[:24]
 
     def last(self, *verbs: str) -> Decision | None:
+        """The latest decision with one of these verbs that has not been undone."""
         return next((d for d in reversed(self.decisions) if d.verb in verbs), None)
 
     def published(self, *stages: str) -> Publication | None:

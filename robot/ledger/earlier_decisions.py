@@ -12,7 +12,10 @@ _VERBS = (*ABOUT_AN_ENTRY, *ABOUT_QSOS)
 
 
 def name_what_they_are_about(ledger: Ledger) -> None:
-    """One that had lapsed is left as it is, so that the upgrade moves nobody."""
+    """Adds to each such decision the logs, or the QSO, that it is about.
+
+    One that had lapsed is left as it is, so that the upgrade moves nobody.
+    """
     store = ledger.store
     unnamed = f"verb IN {_VERBS} AND json_extract(args, '$.logs') IS NULL"
     contests = {decision.contest for decision in store.select(Decision, "decisions", unnamed)}
@@ -33,6 +36,7 @@ def _in_one_contest(store: Store, dossier: Dossier) -> None:
 def _names(
     store: Store, dossier: Dossier, decision: Decision, entries: list[Entry]
 ) -> dict[str, object]:
+    """The arguments to add to a decision, or none if its line is gone."""
     if not (line := decision.args.get("line")):
         return {"logs": [version.id for entry in entries for version in entry.files]}
     # That release joined a log only to those that had arrived before it.

@@ -1,4 +1,4 @@
-"""Takes over the contests of a database from the first release, which stored no rules."""
+"""Takes over the contests of a database so old that it has no stored rules."""
 
 import email
 import email.policy
@@ -106,7 +106,10 @@ def _keep_on_time(store: Store, dossier: Dossier) -> None:
 
 
 def is_its_file(store: Store, id: str, name: str, contest: Contest) -> bool:
-    """A file of the same name is not, if its date has been moved on to another year."""
+    """Whether this contest file is the one that the old contest `id` was run with.
+
+    A file of the same name is not, if its date has been moved on to another year.
+    """
     first = _first_entry(store, id)
     if name == id:
         return first is None or contest.start <= first
@@ -123,6 +126,10 @@ def _first_entry(store: Store, id: str) -> datetime | None:
 
 
 def _stand_in(store: Store, id: str, now: datetime) -> Contest:
+    """Made-up rules for a contest whose file is lost, with enough to list and erase it.
+
+    The name, the language and the categories come from its letters and results.
+    """
     sql = "SELECT substr(raw, 1, 4000) FROM letters WHERE contest = ? ORDER BY id DESC LIMIT 50"
     heads = [
         email.message_from_bytes(row[0], policy=email.policy.default)

@@ -25,6 +25,8 @@ class OtherRound:
 
 @dataclass(frozen=True)
 class Edition:
+    """One running of a contest, with the history of its rules."""
+
     stored: StoredContest
     history: list[RulesVersion]
     rules: RulesVersion  # in force
@@ -44,7 +46,7 @@ class Edition:
 
     @cached_property
     def season_tables(self) -> frozenset[str]:
-        """Their keys."""
+        """The keys of its tables that add up a season."""
         return frozenset(table.key for table in self.contest.rules.tables if table.season)
 
     @property
@@ -65,28 +67,36 @@ class Edition:
 
     @property
     def is_lost(self) -> bool:
+        """Whether its rules are unknown, so that it has only a stand-in for them."""
         return self.rules.source == "stand-in"
 
     @property
     def is_live(self) -> bool:
+        """Whether the robot still has its rules and its logs, and so can work on it."""
         return not (self.erased or self.is_lost or self.stored.listing == "dropped")
 
     @cached_property
     def first_seen(self) -> datetime:
-        """With this date, so that a slip in the year leaves nothing behind."""
+        """When the robot first saw the contest with its present date.
+
+        Versions with another date do not count, so that a slip in the year leaves nothing behind.
+        """
         return min(version.at for version in self.history if version.day == self.rules.day)
 
     @cached_property
     def was_long_over(self) -> bool:
-        """When the robot first saw it."""
+        """Whether it was already long over when the robot first saw it."""
         return self.has_mail and self.first_seen > timetable(self.contest).official + LONG_OVER
 
     @property
     def is_silent(self) -> bool:
+        """Whether nothing is published for it, since it was long over and nobody has woken it."""
         return self.was_long_over and not self.woken
 
 
 def with_other_rounds(edition: Edition, editions: list[Edition]) -> Edition:
+    """The edition, with those of the others that share a season's table with it."""
+
     def turn(one: Edition) -> tuple[date, str]:
         return one.rules.day, one.id
 
@@ -109,8 +119,10 @@ def _as_a_round(edition: Edition) -> OtherRound:
 
 
 def may_rule(version: RulesVersion, released: frozenset[int]) -> bool:
+    """Whether a version of the rules needs no release, or has had one."""
     return not version.waits or version.harmless or version.id in released
 
 
 def in_force(history: list[RulesVersion], released: frozenset[int]) -> RulesVersion:
+    """The latest version that may rule, or else the first."""
     return next((v for v in reversed(history) if may_rule(v, released)), history[0])

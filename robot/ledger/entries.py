@@ -19,6 +19,7 @@ from robot.store.facts import Version
 def read_entry(
     store: Store, contest: Contest, files: list[Version], reader: Reader | None = None
 ) -> Log:
+    """An entry's logs joined into one, without the committee's decisions."""
     return EntryLog(store, contest, files, reader).log
 
 
@@ -31,12 +32,13 @@ class ReadLogs:
         self._logs: dict[tuple[object, ...], Corrected] = {}
 
     def for_a_copy(self, store: Store) -> "ReadLogs":
-        """For a copy of the store. The two share what either has read."""
+        """A twin for a copy of the store. The two share what either has read."""
         twin = copy.copy(self)
         twin.store = store
         return twin
 
     def entries(self, dossier: Dossier) -> list[model.Entry]:
+        """All of the edition's entries, ready to be scored."""
         contest, entries = dossier.contest, dossier.roster.entries.values()
         return [entry_of(contest, entry, self._log(contest, entry)) for entry in entries]
 
@@ -54,6 +56,7 @@ class ReadLogs:
 
 
 def claimed_score(store: Store, contest: Contest, entry: Entry) -> int:
+    """An entry's claimed score. It is worked out anew only if the log is not as it was sent."""
     if entry.is_as_sent:
         return entry.version.claimed
     scored = entry_of(contest, entry, corrected(store, contest, entry))
@@ -62,6 +65,7 @@ def claimed_score(store: Store, contest: Contest, entry: Entry) -> int:
 
 
 def entry_of(contest: Contest, entry: Entry, read: Corrected) -> model.Entry:
+    """The scoring's own `Entry` for one of the roster's, with the decisions as its fields."""
     version = entry.version
     log = copy.copy(read.log)  # it may be in other scorings too
     log.name = entry.name

@@ -13,12 +13,12 @@ _UNANSWERED = {EMPTY: (None, NUMBERS), COUNTED: (None,)}
 class Entry:
     """The logs that take part together, and the committee's decisions about them."""
 
-    files: list[Version]
+    files: list[Version]  # its logs: more than one if it came in parts
     category: str
     late: bool
     name: str
-    recipient: str
-    address: str
+    recipient: str  # the mail address that its letters go to
+    address: str  # the postal one
     disqualified: bool = False
     unranked: bool = False
     decisions: list[Decision] = field(default_factory=list)
@@ -27,6 +27,7 @@ class Entry:
 
     @classmethod
     def of(cls, files: list[Version], category: str, late: bool) -> "Entry":
+        """An entry of these logs, with the latest name and postal address that they give."""
         name = next((v.name for v in reversed(files) if v.name), "")
         address = next((v.address for v in reversed(files) if v.address), "")
         return cls(files, category, late, name, files[-1].sender, address)
@@ -42,7 +43,7 @@ class Entry:
 
     @property
     def is_as_sent(self) -> bool:
-        """One file, with no decision about it, and nothing added to it."""
+        """Whether it is one log, with no decision about it and nothing added to it."""
         return len(self.files) == 1 and not self.decisions and not self.is_completed
 
     @property
@@ -52,7 +53,7 @@ class Entry:
 
     @property
     def set_by_the_committee(self) -> set[str]:
-        """The sent fields that it has corrected in every line."""
+        """The sent fields that the committee has corrected in every line."""
         decided = (decision.args for decision in self.decisions if decision.verb == "sent")
         return {args["field"] for args in decided if not args.get("line")}
 
@@ -75,6 +76,7 @@ class Entry:
 
     @property
     def listed_category(self) -> str:
+        """The category under which the results list it."""
         return CHECKLOG if self.checklog else self.category
 
     @property
@@ -91,7 +93,7 @@ class Entry:
         return "accepted" if self.category and not self.lacks else "needs_answer"
 
     def take(self, decisions: list[Decision]) -> None:
-        """All those that are about it, in the order of time."""
+        """Applies all the decisions that are about it, in the order of time."""
         self.decisions = decisions
         for decision in decisions:
             args = decision.args
@@ -115,7 +117,7 @@ class Entry:
 
 
 def category_of(files: list[Version]) -> str:
-    """That of the last file, unless another that came with it says otherwise."""
+    """The category of the last log, or "" if another that came with it names a different one."""
     together = filter(files[-1].came_with, files)
     named = {version.category for version in together} - {""}
     return named.pop() if len(named) == 1 else ""

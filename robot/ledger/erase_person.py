@@ -57,12 +57,15 @@ def _with_mistyped_calls(dossier: Dossier, stations: set[str]) -> set[str]:
 
 
 def _is_only_a_slip(dossier: Dossier, version: Version) -> bool:
-    """Its call has no entry of somebody else's, who would then be the one that is meant."""
+    """Whether the log's call has no entry. If it had, that entrant would be the one meant."""
     return not dossier.roster.entries_of(version.station)
 
 
 class Eraser:
-    """Erases what came `until` a moment. It must be used in a transaction."""
+    """Erases people's data that came `until` a moment, and remembers whom it has erased.
+
+    It must be used in a transaction.
+    """
 
     def __init__(self, store: Store, until: datetime = _EVER) -> None:
         self._store, self._until = store, until
@@ -95,7 +98,7 @@ class Eraser:
         self.stations.add((contest, station))
 
     def address(self, dossier: Dossier, address: str) -> None:
-        """Its mail in one contest, and what logs it sent that are not erased with a station."""
+        """Erases an address's mail and logs in one contest, whichever stations they were for."""
         store, contest = self._store, dossier.contest.id
         own = [v for v in facts.versions_from(store, address) if v.contest == contest]
         if any(version.arrived > self._until for version in own):
@@ -106,7 +109,10 @@ class Eraser:
         _erase_mentions(store, contest, [address])
 
     def mail(self, address: str, contest: str) -> None:
-        """With no contest, its mail that belongs to none."""
+        """Erases an address's mail, letters and messages in one contest.
+
+        With "" for the contest, it erases those that belong to none.
+        """
         store = self._store
         theirs = f"sender = ? AND contest = ? AND arrived <= ? AND state NOT IN {mails.COMMANDS}"
         store.execute(f"{mails.DROP} WHERE {theirs}", address, contest, self._until)
@@ -121,7 +127,10 @@ class Eraser:
         return sorted({version.sender for version in logs if version.contest in contests})
 
     def _alias(self, address: str) -> str:
-        """Blank addresses would all be one person's, and one's held log would be let in."""
+        """A random name that stands for an erased address.
+
+        Blank addresses would all be one person's, and one's held log would be let in.
+        """
         return address and self._aliases.setdefault(address, f"erased {secrets.token_hex(8)}")
 
     def _appeals_and_messages(self, contest: str, station: str) -> None:
@@ -178,7 +187,10 @@ def _erase_sheet(store: Store, sheet: Sheet) -> None:
 
 
 def _only_qsos(store: Store, contest: Contest, version: Version) -> bytes:
-    """Other lines stay, but empty, since decisions name QSOs by their line."""
+    """The log with only its QSOs and the headers that the scoring needs.
+
+    Other lines stay, but empty, since decisions name QSOs by their line.
+    """
     try:
         logs = read_file(store, contest, version)
     except NotALog:
@@ -195,7 +207,10 @@ def _only_qsos(store: Store, contest: Contest, version: Version) -> bytes:
 
 
 def _erase_mentions(store: Store, contest: str, words: list[str]) -> None:
-    """Letters and commands that are about the person. The rest of the committee's post stays."""
+    """Erases the letters and commands that name one of these calls or addresses.
+
+    The rest of the committee's post stays.
+    """
     mention = re.compile("|".join(rf"(?<!\w){re.escape(word)}(?!\w)" for word in words), re.I)
     _erase_letters_that_mention(store, contest, mention)
     _erase_mails_that_mention(store, contest, mention)

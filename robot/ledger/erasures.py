@@ -22,6 +22,8 @@ FILE = "erased.json"
 
 
 class Erasure(Struct):
+    """The record of one erasing, with enough to do it again."""
+
     until: datetime  # what came later is not erased
     stations: list[tuple[str, str]]  # each after its contest
     addresses: list[tuple[str, str]] = []  # likewise, as digests
@@ -29,17 +31,22 @@ class Erasure(Struct):
 
 
 def note(store: Store, eraser: Eraser, now: datetime) -> None:
+    """Records whom an eraser has erased."""
     last_mail = as_time(store.value("SELECT max(arrived) FROM mails")) or now
     addresses = [(contest, _digest(store, address)) for contest, address in eraser.addresses]
     _add(store, Erasure(max(now, last_mail), sorted(eraser.stations), sorted(addresses)))
 
 
 def note_contest(store: Store, contest: str, now: datetime) -> None:
+    """Records that a whole contest is erased."""
     _add(store, Erasure(now, [], [], [contest]))
 
 
 def erase_contests_again(ledger: Ledger) -> None:
-    """At once after a restore, and outside any transaction."""
+    """Erases again each whole contest that a restore has brought back.
+
+    It must run at once after the restore, and outside any transaction.
+    """
     store = ledger.store
     whole = {edition.id: edition for edition in ledger.all_editions() if not edition.erased}
     for erasure in _all(store):
@@ -49,7 +56,7 @@ def erase_contests_again(ledger: Ledger) -> None:
 
 
 def take_over(store: Store, replaced: Path, now: datetime) -> None:
-    """The erasures of a release that kept no such file."""
+    """Records who was erased in the `replaced` database, by a release that kept no such file."""
     with suppress(sqlite3.Error), closing(sqlite3.connect(replaced)) as old:
         known = {station for erasure in _all(store) for station in erasure.stations}
         sql = "SELECT contest, station FROM versions WHERE erased GROUP BY 1, 2"
@@ -61,7 +68,7 @@ def take_over(store: Store, replaced: Path, now: datetime) -> None:
 
 
 def erase_again(ledger: Ledger) -> None:
-    """Must run in a transaction."""
+    """Erases again each person that a restore has brought back. It must run in a transaction."""
     store, editions = ledger.store, {e.id: e for e in ledger.all_editions()}
     sql = "SELECT sender FROM mails UNION SELECT sender FROM versions"
     sql += " UNION SELECT recipient FROM letters"

@@ -12,6 +12,8 @@ from robot.store.facts import Version
 
 
 class _Word(NamedTuple):
+    """The sent values that one subject or one reply gave."""
+
     at: datetime
     reply: int  # the decision's number, or 0 for a subject
     values: dict[str, str]
@@ -20,7 +22,10 @@ class _Word(NamedTuple):
 def note_what_was_given(
     entries: Mapping[tuple[str, str], Entry], let_in: Iterable[Version], on_logs: OnLogs
 ) -> None:
-    """A station's last word holds for all its logs. But one log's subject overrules no other's."""
+    """Fills in `given` for each entry.
+
+    A station's last word holds for all its logs. But one log's subject overrules no other's.
+    """
     words: dict[str, list[_Word]] = defaultdict(list)
     for version in let_in:
         if values := _in_the_subject(version):
@@ -34,6 +39,7 @@ def note_what_was_given(
 
 
 def _for(version: Version, words: list[_Word]) -> dict[str, str]:
+    """The values that hold for one log. Its own subject wins, unless a later reply overrules it."""
     later = (word.values for word in words if word.reply and word.at > version.arrived)
     in_order = [*(word.values for word in words), _in_the_subject(version), *later]
     return {name: value for values in in_order for name, value in values.items()}

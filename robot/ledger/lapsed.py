@@ -20,12 +20,17 @@ ABOUT_AN_ENTRY = (
 
 
 class Lapse(NamedTuple):
+    """A decision whose QSO, entry or category is gone."""
+
     decision: Decision
     since: str  # a mark of the facts under which it lapsed. It may hold again, and lapse again
 
 
 def lapsed(store: Store, dossier: Dossier) -> list[Lapse]:
-    """It reads logs, and so keeps what it has found until the facts change."""
+    """The decisions that no longer have any effect.
+
+    Finding them means reading logs, so the answer is stored until the facts change.
+    """
     decisions = [d for d in dossier.decisions if d.verb in (*ABOUT_AN_ENTRY, *ABOUT_QSOS)]
     if not decisions or not dossier.edition.is_live:
         return []
@@ -41,6 +46,8 @@ def lapsed(store: Store, dossier: Dossier) -> list[Lapse]:
 
 
 class Moved(NamedTuple):
+    """A decision that has followed its entry to a corrected call."""
+
     decision: Decision
     station: str  # the one that it is about now
     is_doubtful: bool  # the call that it names has a log of its own, which may have been meant
@@ -61,6 +68,7 @@ def moved(dossier: Dossier) -> list[Moved]:
 
 
 def _find(store: Store, dossier: Dossier, decisions: list[Decision]) -> list[int]:
+    """The numbers of those decisions that are in force in no entry."""
     in_force = set[int]()
     for entry in dossier.roster.entries.values():
         own = {decision.id for decision in entry.decisions}

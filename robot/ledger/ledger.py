@@ -21,7 +21,10 @@ from robot.store.upkeep import is_erased
 
 
 class Ledger:
-    """It asks the store each time, since other threads and processes add facts at any time."""
+    """Gives the editions, and each one's dossier and schedule.
+
+    It asks the store each time, since other threads and processes add facts at any time.
+    """
 
     def __init__(self, store: Store, preview_hours: float, has_mail: bool = True) -> None:
         self.store, self._preview_hours, self._has_mail = store, preview_hours, has_mail
@@ -30,17 +33,20 @@ class Ledger:
         self._logs: ReadLogs | None = None
 
     def for_a_copy(self, store: Store, logs: ReadLogs) -> "Ledger":
-        """For a copy of the store. It reads no rules or logs again that are read already."""
+        """A ledger for a copy of the store, which shares the rules and logs read so far."""
         twin = Ledger(store, self._preview_hours, self._has_mail)
         twin._parsed, twin._logs = dict(self._parsed), logs.for_a_copy(store)
         return twin
 
     def read_logs(self) -> ReadLogs:
-        """For a piece of work that needs the contest scored."""
+        """A reader of stored logs, for one piece of work that needs the contest scored."""
         return self._logs or ReadLogs(self.store)
 
     def all_editions(self) -> list[Edition]:
-        """In the order of the settings, then those whose file is gone."""
+        """Every edition, the dropped ones too.
+
+        They come in the order of the settings, and then those whose file is gone.
+        """
         # Contests first: each is stored together with its first rules.
         stored, histories = rules.contests(self.store), defaultdict(list)
         for version in rules.versions(self.store):
@@ -69,6 +75,7 @@ class Ledger:
 
     @property
     def editions(self) -> list[Edition]:
+        """The editions that are not dropped."""
         return [edition for edition in self.all_editions() if edition.stored.listing != "dropped"]
 
     @property
@@ -76,7 +83,10 @@ class Ledger:
         return [edition.contest for edition in self.editions]
 
     def edition(self, name: str) -> Edition:
-        """By its id, or by its file: its name, with as many folders as tell it from the others."""
+        """The edition with this id, or with this file.
+
+        A file is given by its name, with as many folders as tell it from the others.
+        """
         editions = self.all_editions()
         found = [e for e in editions if e.id == name] or self._with_the_file(name, editions)
         if not found:
@@ -88,7 +98,10 @@ class Ledger:
         return found[0]
 
     def _with_the_file(self, name: str, editions: list[Edition]) -> list[Edition]:
-        """A file that was reused for another year means the edition that has it now."""
+        """The editions whose file has this name.
+
+        A file that was reused for another year means the edition that has it now.
+        """
         ending = Path(name.removesuffix(".toml")).parts
 
         def is_meant(edition: Edition) -> bool:
@@ -99,18 +112,22 @@ class Ledger:
         return [edition for edition in found if edition.stored.listing == "listed"] or found
 
     def place_of(self, edition: Edition) -> Path:
-        """Where its file was last seen."""
+        """The path at which the edition's file was last seen."""
         return Path(self.noted_place(edition.id) or edition.history[-1].path)
 
     def noted_place(self, id: str) -> str:
         return self.store.get(f"place of {id}")
 
     def note_place(self, id: str, place: Path) -> None:
-        """A file that is only moved makes no new version of the rules, so this is kept apart."""
+        """Stores the path of an edition's file.
+
+        A file that is only moved makes no new version of the rules, so this is kept apart.
+        """
         if self.noted_place(id) != str(place):
             self.store.set(f"place of {id}", str(place))
 
     def under(self, version: RulesVersion) -> Contest:
+        """The contest as this version of its rules has it."""
         key = version.id, version.contest, version.at
         if key not in self._parsed:
             text, files = rules.content(self.store, version.id)
@@ -118,18 +135,25 @@ class Ledger:
         return self._parsed[key]
 
     def live_contests(self, now: datetime) -> list[Contest]:
-        """Those that still have their logs: the latest to have begun first, future ones last."""
+        """The contests that still have their logs.
+
+        The latest to have begun comes first, and future ones come last.
+        """
         live = [edition.contest for edition in self.editions if edition.is_live]
         return sorted(live, key=lambda contest: (contest.start > now, abs(now - contest.start)))
 
     def dossier(self, contest: Contest, station: str | None = None) -> Dossier:
+        """The contest's dossier, read anew. For `station`, see `Dossier.load`."""
         return Dossier.load(self.store, self.edition(contest.id), station)
 
     def dossiers(self) -> list[Dossier]:
         return [self.kept_dossier(edition) for edition in self.editions]
 
     def kept_dossier(self, edition: Edition) -> Dossier:
-        """The daemon asks every few seconds, and a club's past years seldom change."""
+        """The edition's dossier, read anew only if its facts have changed.
+
+        The daemon asks every few seconds, and a club's past years seldom change.
+        """
         revision = [facts.revision(self.store, id) for id in (edition.id, *edition.other_rounds)]
         kept = self._kept.get(edition.id)
         if kept is None or kept[0] != revision or kept[1].edition != edition:
@@ -140,7 +164,10 @@ class Ledger:
         return Schedule(self.store, dossier, self._preview_hours, now)
 
     def rules_in_force(self) -> str:
-        """Names all that mail is judged under. Each conclusion is stored with it."""
+        """A text that names the rules in force in every live edition.
+
+        Each conclusion about a mail or a log is stored with it.
+        """
         live = [edition for edition in self.editions if edition.is_live]
         return " ".join(sorted(f"{e.rules.meaning}{'*' * e.is_silent}" for e in live)) or "none"
 
@@ -151,7 +178,7 @@ class Ledger:
         return not (self.store.value(sql, judged) or mails.judged_otherwise(self.store, judged, 1))
 
     def note_hold(self, dossier: Dossier) -> None:
-        """For the outbox, which knows nothing of decisions."""
+        """Stores whether the results are held, for the outbox, which knows nothing of decisions."""
         sql = "SELECT held FROM contests WHERE id = ?"
         if self.store.value(sql, dossier.contest.id) != dossier.held:
             sql = "UPDATE contests SET held = ? WHERE id = ?"

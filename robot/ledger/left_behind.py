@@ -12,6 +12,7 @@ _ONE_SEASON = timedelta(days=120)
 
 
 def left_behind(store: Store, dossier: Dossier, version: Version) -> LeftBehind:
+    """What this log's receipt should warn of: a wrong call that remains, or a slot left empty."""
     roster, found = dossier.roster, LeftBehind()
     # One that was asked about as unlike was sent under a call or band that has its own log.
     slips = [s for s in roster.slips_put_right_by(version) if s.state == "usable" and not s.unlike]

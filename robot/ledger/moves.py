@@ -14,14 +14,16 @@ from robot.scoring.standings import Ending, Round
 from robot.store import facts
 from robot.store.rules import RulesVersion
 
-Move = tuple[Row | None, Row | None]
+Move = tuple[Row | None, Row | None]  # an entry's row before and after
 
 
 def table(logs: ReadLogs, dossier: Dossier) -> list[Row]:
+    """The rows of the checked results, as they would be now."""
     return checked(logs, dossier).rows
 
 
 def checked(logs: ReadLogs, dossier: Dossier) -> Results:
+    """Adjudicates the dossier's entries, with the results of its season's earlier rounds."""
     days = dossier.edition.other_rounds
     earlier = [
         Round(days[p.contest], facts.rows(logs.store, p.id), p.contest)
@@ -37,13 +39,20 @@ def under(ledger: Ledger, dossier: Dossier, rules: RulesVersion) -> Dossier:
 
 
 def under_released_rules(ledger: Ledger, dossier: Dossier) -> Dossier:
-    """For a dossier with decisions that are not stored yet."""
+    """The dossier under the rules that its own decisions put in force.
+
+    It is for a dossier with decisions that are not stored yet.
+    """
     edition = dossier.edition
     rules = in_force(edition.history, dossier.released_rules)
     return dossier if rules == edition.rules else under(ledger, dossier, rules)
 
 
 def moves(before: Iterable[Row], after: Iterable[Row]) -> list[Move]:
+    """The rows whose outcome differs, each as it was and as it is.
+
+    None stands for a missing row.
+    """
     old, new = ({(row.station, row.slot): row for row in rows} for rows in (before, after))
     # A slot is named after one of its categories, so other rules may name it otherwise.
     for key in [key for key in old if key not in new]:

@@ -15,7 +15,7 @@ from robot.terms.calls import edits
 
 
 def under_another_call(store: Store, dossier: Dossier, version: Version, log: Log) -> str:
-    """That entry's station, if there is one."""
+    """The station whose entry has this log's QSOs, or "" if there is none."""
     if log.read <= ALIKE_BY_CHANCE or version.inherited or not version.station:
         return ""
     ours, contest = contacts(log), dossier.contest

@@ -95,7 +95,7 @@ def _say_what_it_replaces(
 
 
 def _was_anothers_slip(roster: Roster, version: Version, earlier: Version) -> bool:
-    """Somebody else had sent it under this call, and has put that right."""
+    """Whether somebody else had sent the earlier log under this call, and has put that right."""
     return roster.as_corrected(earlier).station != version.station
 
 

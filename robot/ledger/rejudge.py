@@ -13,7 +13,10 @@ from robot.store.facts import Version
 
 
 def judge_logs_again(ledger: Ledger) -> None:
-    """It can be stopped anywhere, since each log is stored with the rules that judged it."""
+    """Reviews again each log that was judged under other rules, and stores the conclusions.
+
+    It can be stopped anywhere, since each log is stored with the rules that judged it.
+    """
     store, judged = ledger.store, ledger.rules_in_force()
     editions = ledger.all_editions()
     live = [Dossier.load(store, edition, "") for edition in editions if edition.is_live]
@@ -31,7 +34,11 @@ def judge_logs_again(ledger: Ledger) -> None:
 
 
 def _offer_to_others(store: Store, own: Dossier, version: Version, live: list[Dossier]) -> None:
-    """A log that is in never leaves its contest. Its mail may feed another contest as well."""
+    """Offers a log to the contests that are new, or have changed, since it was judged.
+
+    A log that is out may move to one of them. A log that is in never leaves its contest, but its
+    mail is read again and may feed another contest as well.
+    """
     others = [other for other in live if _is_news_to(store, other, own, version)]
     if not others:
         return
@@ -72,6 +79,7 @@ def _is_news_to(store: Store, other: Dossier, own: Dossier, version: Version) ->
 
 
 def _move(store: Store, version: Version, contest: str) -> None:
+    """Puts a log and its mail into another contest, where the log has yet to be reviewed."""
     with store.transaction():
         store.update("versions", version.id, contest=contest, rules=UNREVIEWED)
         store.execute("UPDATE mails SET contest = ? WHERE id = ?", contest, version.mail)

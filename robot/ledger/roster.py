@@ -14,14 +14,15 @@ from robot.rules.contest import CHECKLOG
 from robot.store.facts import Decision, Version
 from robot.terms.calls import edits
 
+# What has become of a log.
 State = Literal[
     "let in",
-    "asking",
-    "held",
-    "rejected",
+    "asking",  # its sender must answer a question first
+    "held",  # nothing proves that its sender may change the entry
+    "rejected",  # by its review
     "refused",  # as too late
     "withdrawn",
-    "corrected",
+    "corrected",  # it was a slip, and has been put right
     "declined",  # by its sender
     "turned down",  # by the committee
 ]
@@ -44,9 +45,12 @@ _NOT_IN: dict[State, tuple[Kind, str]] = {
 
 
 class Roster:
-    """Plays the logs in the order of their arrival, whatever the order in which they were found.
+    """The entries of one edition, and the state of every log.
 
-    `slots` has the slot of each category.
+    It plays the logs in the order of their arrival, whatever the order in which they were found.
+
+    `entries` has the entries by station and slot. For each station, `owners` has the addresses and
+    `codes` the receipt codes that may change them. `slots` has the slot of each category.
     """
 
     def __init__(
@@ -70,6 +74,7 @@ class Roster:
         return self._states[version.id]
 
     def question(self, version: Version) -> Question:
+        """What the log's sender is being asked, or ""."""
         return self._questions.get(version.id, "")
 
     def is_let_in(self, version: Version) -> bool:
@@ -84,6 +89,7 @@ class Roster:
         return self._files.get(version.id, [version])
 
     def is_late(self, version: Version) -> bool:
+        """Whether the log came after the deadline, and the committee has not admitted it."""
         return version.arrived >= self._closes and not self._on_logs.last(version, "admit", "add")
 
     def entries_of(self, station: str) -> list[Entry]:
@@ -109,12 +115,13 @@ class Roster:
         return self._slips.as_corrected(version)
 
     def in_doubt_beside(self, version: Version) -> list[Version]:
-        """The entered logs that the question about this one is about."""
+        """The entered logs that this one may replace, and about which its sender is asked."""
         others = self._known([*version.unlike, *version.alike])
         entered = (other for other in others if self.entry_with(other))
         return [other for other in entered if not self._undoes_a_swap(version, other)]
 
     def slips_put_right_by(self, version: Version) -> list[Version]:
+        """The earlier logs that no longer count because this one has corrected them."""
         return [slip for slip in self._slips_of(version) if self.state(slip) == "corrected"]
 
     def outcome(self, version: Version) -> tuple[Kind, str]:
@@ -156,7 +163,7 @@ class Roster:
         return [version for own in by_entry.values() for version in own]
 
     def _play(self) -> bool:
-        """Returns whether it has found further slips."""
+        """Works out all states and entries from the start. Returns whether it found new slips."""
         self.entries: dict[tuple[str, str], Entry] = {}
         self.owners: dict[str, set[str]] = defaultdict(set)
         self.codes: dict[str, set[str]] = defaultdict(set)
@@ -187,6 +194,7 @@ class Roster:
                 self._shut_out_others(station, decision)
 
     def _take(self, version: Version) -> None:
+        """Gives one log its state, and lets it in if it may come in."""
         state = self._states[version.id] = self._judge(version)
         if state == "let in":
             self._let_in(version)
@@ -194,12 +202,12 @@ class Roster:
             self._note_owner(version)
 
     def _is_under_the_right_call(self, slip: Version) -> bool:
-        """Then a slip in its band or hours leaves the station to the sender."""
+        """Whether a slip was only in the band or the hours, so its sender keeps the station."""
         is_right = self.as_corrected(slip).station == slip.station
         return is_right and slip.state == "usable" and self._is_entitled(slip)
 
     def _judge(self, version: Version) -> State:
-        """The first that applies."""
+        """The log's state: the first of these that applies."""
         if self._is_withdrawn(version):
             return "withdrawn"
         if self._is_turned_down(version):
@@ -229,6 +237,7 @@ class Roster:
         return "asking" if question else "let in"
 
     def _question(self, version: Version) -> Question:
+        """What the sender must be asked before the log is let in, or ""."""
         said, earlier = self._on_logs.said(version), self.entry_for(version)
         if version.unsure and "yes" not in said:
             return "contest"
@@ -263,6 +272,7 @@ class Roster:
         )
 
     def _is_entitled(self, version: Version) -> bool:
+        """Whether the log's sender may enter this station, or change its entry."""
         if version.trust == "settled" or self._on_logs.last(version, "agree", "admit", "add"):
             return True
         if version.door == "web" and not self._has_the_codes_of_its_slips(version):
@@ -273,13 +283,19 @@ class Roster:
         return proof and version.trust != "withheld"
 
     def _has_the_codes_of_its_slips(self, upload: Version) -> bool:
-        """Under another call too, an upload replaces an entry only with its receipt code."""
+        """Whether an upload shows the receipt code of each other call's entry that it corrects.
+
+        Under another call too, an upload replaces an entry only with its receipt code.
+        """
         replaced = (entry.version.station for entry in self._entries_with(self._slips_of(upload)))
         others = set(replaced) - {upload.station}
         return all(self.has_code(station, upload.shown) for station in others)
 
     def _had_a_wrong_date(self, version: Version) -> bool:
-        """Then its correction is in another contest."""
+        """Whether the sender has said that its date was wrong.
+
+        Its correction is then in another contest.
+        """
         return "date" in self._on_logs.said(version) and not self._on_logs.last(version, "admit")
 
     def _is_withdrawn(self, version: Version) -> bool:
@@ -291,6 +307,7 @@ class Roster:
         return last is not None and last.verb == "refuse"
 
     def _let_in(self, version: Version) -> None:
+        """Makes the log its station's entry, unless it is late and would replace one on time."""
         late, slips = self.is_late(version), self._slips_of(version)
         self._note_owner(version)
         self.codes[version.station].update(slip.code for slip in slips if self._was_let_in(slip))
@@ -335,6 +352,7 @@ class Roster:
         return [self._by_id[id] for id in ids if id in self._by_id]
 
     def _entries_with(self, versions: Iterable[Version]) -> list[Entry]:
+        """The entries that these logs are in."""
         found = ((v, self.entries.get((v.station, v.slot))) for v in versions)
         return [entry for v, entry in found if entry and any(log.id == v.id for log in entry.files)]
 
@@ -347,7 +365,10 @@ class Roster:
         return self._slips.find_stand_ins(named, self.is_let_in)
 
     def _shut_out_others(self, station: str, new_address: Decision) -> None:
-        """Whoever else had sent a log for this call has no say any more, code and all."""
+        """Leaves a station to the address that the committee has given for it.
+
+        Whoever else had sent a log for this call has no say any more, not even with a receipt code.
+        """
         if own := [entry.version for entry in self.entries_of(station)]:
             self.owners[station] = {address_in(new_address)}
             self.codes[station] = {version.code for version in own}
@@ -358,13 +379,19 @@ class Roster:
         return decision.at < moment or (unseen and decision.at.replace(microsecond=0) <= moment)
 
     def _turn(self, version: Version) -> tuple[datetime, int]:
-        """A log that the committee admits takes the place of whatever came before that."""
+        """The key by which the logs are put in order: as a rule, their arrival.
+
+        A log that the committee admits takes the place of whatever came before that.
+        """
         admitted = self._on_logs.last(version, "admit", "add")
         return max(admitted.at, version.arrived) if admitted else version.arrived, version.id
 
 
 def _makes_good(later: Version, failed: Version) -> bool:
-    """A failed attempt may have had a mistyped call, or no log to tell which one was meant."""
+    """Whether a later log of the same sender is what a rejected attempt was meant to be.
+
+    A failed attempt may have had a mistyped call, or no log to tell which one was meant.
+    """
     same_station = not failed.station or edits(failed.station, later.station) <= 2
     same_log = later.slot == failed.slot or not failed.qsos
     return (

@@ -18,6 +18,8 @@ LAST_HOURS = timedelta(hours=3)  # before the deadline or results, when a day is
 
 
 class Step(NamedTuple):
+    """A stage that is still to come: when it is due, and what it waits for."""
+
     stage: str
     due: datetime
     waits_for: Obstacle = ""
@@ -25,12 +27,14 @@ class Step(NamedTuple):
 
 
 class Schedule:
+    """Where one edition stands at the moment `now`, and which stages are still to come."""
+
     def __init__(self, store: Store, dossier: Dossier, preview_hours: float, now: datetime) -> None:
         self._store, self._dossier, self._now = store, dossier, now
         self._times, self._preview_time = dossier.timetable, timedelta(hours=preview_hours)
 
     def stage(self) -> str:
-        """The name of where the contest stands."""
+        """The last stage whose letters have gone, or else "upcoming", "open" or "closed"."""
         if gone := next(filter(self.has_gone, reversed(self._dossier.publications)), None):
             last = gone.stage
             return "preview" if last.startswith(PREVIEW) else last
@@ -39,11 +43,15 @@ class Schedule:
         return "open" if self._now < self._times.closes else "closed"
 
     def next_checked(self) -> str:
+        """Whether the next checked results are the "unofficial" or the "official" ones."""
         first = self._times.unofficial and not self._dossier.published(*CHECKED)
         return "unofficial" if first else "official"
 
     def appeals_end(self) -> datetime | None:
-        """The window counts from when the letters really went. None: it has not opened."""
+        """When the time for appeals ends, or None if it has not begun.
+
+        It counts from when the letters really went.
+        """
         opened = self._dossier.published(self._times.appeals_after)
         return (self._went(opened) or self._now) + self._times.appeal_window if opened else None
 
@@ -60,6 +68,7 @@ class Schedule:
         return max(planned or self._now, self._now) + late
 
     def takes_appeals(self, arrived: datetime) -> bool:
+        """Whether an appeal that arrived at this moment is in time."""
         dossier, times = self._dossier, self._times
         if dossier.finished and dossier.finished <= arrived:
             return bool(times.late_appeal_window) and arrived < (self.last_appeal() or arrived)
@@ -108,7 +117,10 @@ class Schedule:
         return steps
 
     def correction_waits_for(self) -> Obstacle:
-        """A correction goes at once, unless a person should see it first."""
+        """What a correction of the official results waits for.
+
+        It goes at once, unless a person should see it first.
+        """
         dossier, official = self._dossier, self._dossier.published("official")
         if official is None or dossier.finished is None:
             return ""
@@ -177,7 +189,7 @@ class Schedule:
         return "approval" if dossier.contest.rules.calendar.approval and not released else ""
 
     def _after_earlier_rounds(self, step: Step) -> Step:
-        """Results that end a season wait for its other rounds. No release gets round that."""
+        """Makes results that end a season wait for its other rounds. No release gets round that."""
         awaited = self._dossier.awaited_rounds
         if step.waits_for or not awaited:
             return step
@@ -192,10 +204,12 @@ class Schedule:
     def _after(
         self, before: list[Step], planned: datetime, early: datetime | None = None
     ) -> datetime:
+        """When a step is due: as planned or released, but after the deadline and earlier steps."""
         own = min(planned, early or planned)
         return max(own, self._times.closes, *(step.due for step in before))
 
     def _released(self, stage: str) -> datetime | None:
+        """When the committee released this stage, unless a hold or another release came after."""
         last = self._dossier.last("hold", "release")
         return last.at if last and last.args.get("stage") == stage else None
 
@@ -203,6 +217,7 @@ class Schedule:
         return self._went(publication) is not None
 
     def _went(self, publication: Publication) -> datetime | None:
+        """When the publication's letters had gone, or None while they have not."""
         if not publication.queued:
             return None
         # If the committee cannot be reached, or says so itself, the contest goes on.

@@ -38,12 +38,16 @@ def load(store: Store, edition: Edition) -> SeasonFacts:
 
 
 def note_ending(store: Store, publication: Publication, ending: Ending | None) -> None:
+    """Stores the ending that checked results were made under."""
     if ending is not None:
         store.set(f"ending {publication.id}", msgspec.to_builtins(ending))
 
 
 def ending_of(edition: Edition, already_ended: tuple[str, ...] = ()) -> Ending:
-    """By the rounds that the robot knows now. Diplomas that have gone are not taken back."""
+    """Which tables end with this round, going by the rounds that the robot knows now.
+
+    Those that have `already_ended` stay so, since diplomas that have gone are not taken back.
+    """
     continued = {table for round in edition.rounds_after for table in round.tables}
     continued |= {table.key for table in lacking_rounds(edition)}
     goes_on = (edition.season_tables & continued).difference(already_ended)
@@ -77,4 +81,5 @@ def left_out(edition: Edition, ending: Ending, results: list[Publication]) -> li
 
 
 def _counting(edition: Edition, ending: Ending) -> list[OtherRound]:
+    """The earlier rounds that count in a table which ends with this one."""
     return [round for round in edition.rounds_before if not round.tables.isdisjoint(ending.ends)]

@@ -1,4 +1,4 @@
-"""A clock that goes back: either it had run ahead, or it is behind now."""
+"""Deals with a clock that goes back: either it had run ahead, or it is behind now."""
 
 from datetime import datetime, timedelta
 
@@ -31,13 +31,17 @@ def setback(store: Store, now: datetime) -> datetime | None:
 
 
 def note_time(store: Store, now: datetime) -> None:
+    """Stores the time, at most once a minute, so that a step back can be seen later."""
     noted = store.get_time("clock")
     if not noted or now - noted > timedelta(minutes=1):
         store.set("clock", now)
 
 
 def is_behind(store: Store, now: datetime) -> bool:
-    """The mail server's clock decides, by its stamp on the mail that came last."""
+    """Whether the clock is wrong now, and was right before it went back.
+
+    The mail server's clock decides, by its stamp on the mail that came last.
+    """
     stamp = as_time(store.value("SELECT arrived FROM mails ORDER BY id DESC LIMIT 1"))
     return bool(setback(store, now) and stamp and stamp > now + _NOTICED)
 

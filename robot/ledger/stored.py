@@ -43,6 +43,10 @@ def read_file(
 def read_version(
     store: Store, contest: Contest, version: Version, reader: Reader | None = None
 ) -> Log:
+    """The one log that a version stands for, with its call and the sent values of its subject.
+
+    It is empty if the file can no longer be read.
+    """
     try:
         log = on_bands(read_file(store, contest, version, reader)[version.part], version.bands)
     except (NotALog, IndexError):  # admitted, and unreadable under later rules
@@ -54,13 +58,17 @@ def read_version(
 
 
 def keep_conversion(store: Store, contest: Contest, version: Version, log: Log) -> None:
+    """Stores the plain log that was made of the file, if one was."""
     if log.conversion:
         made = msgspec.json.encode(log.conversion).decode()
         log_files.keep_conversion(store, version.id, _rules_mark(contest), made)
 
 
 class EarlierLogs:
-    """Those that new logs are compared with. Each is read once, and must not be changed."""
+    """The stored logs that new ones are compared with.
+
+    Each is read once, and must not be changed.
+    """
 
     def __init__(self) -> None:
         self._read: dict[tuple[Contest, int, str], Log] = {}
@@ -69,7 +77,11 @@ class EarlierLogs:
     def latest(
         self, store: Store, contest: Contest, versions: Sequence[Version]
     ) -> list[tuple[Version, Log]]:
-        """As many as are quick to read, so that no sender's past makes his next mail slow."""
+        """The last of these versions, each with its log.
+
+        It takes only as many as are quick to read, so that no sender's past makes the next mail
+        slow.
+        """
         if self._bytes > 2 * _BYTES_COMPARED:
             self._read, self._bytes = {}, 0
         found, size = list[tuple[Version, Log]](), 0
@@ -89,7 +101,10 @@ def _named(version: Version) -> Named:
 
 
 def _in_a_worker(contest: Contest, version: Version, data: bytes) -> list[Log]:
-    """It has kept within the budget once, and a busy hour must not make it a damaged log."""
+    """Reads a costly file in a worker, with a larger budget than on its arrival.
+
+    It has kept within the budget once, and a busy hour must not make it a damaged log.
+    """
     generous = opener.Opener(6 * opener.SECONDS, 2 * opener.MEMORY)
     try:
         return generous.read(contest, data, version.charset, _named(version))
@@ -104,6 +119,6 @@ def _in_a_worker(contest: Contest, version: Version, data: bytes) -> list[Log]:
 
 @lru_cache(maxsize=32)
 def _rules_mark(contest: Contest) -> str:
-    """Another release may convert otherwise too."""
+    """A checksum of all that a conversion depends on: the rules, and the robot's release."""
     mark = [__version__, Made._fields, contest.rules]
     return hashlib.sha256(msgspec.json.encode(mark)).hexdigest()[:16]

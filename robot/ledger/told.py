@@ -11,6 +11,8 @@ from robot.store.facts import Told, Version
 
 
 class Change(NamedTuple):
+    """A log that stands otherwise than its sender was last told."""
+
     version: Version
     now: Told
     recipient: str
@@ -19,6 +21,7 @@ class Change(NamedTuple):
 
 
 def position(dossier: Dossier, version: Version) -> Told:
+    """What the sender would be told of this log now."""
     kind, reason = dossier.roster.outcome(version)
     told = Told(
         dossier.contest.id, kind, reason, letters=version.told.letters if version.told else 0
@@ -72,6 +75,7 @@ def _is_open_question(roster: Roster, version: Version) -> bool:
 
 
 def _with_one_news(roster: Roster, own: list[Change]) -> list[Change]:
+    """One sender's changes, with only the main one and the open questions left as news."""
     news = [change for change in own if change.is_news]
     chosen = next((change for change in news if change.now.is_entry), news[-1] if news else None)
     questions = {_topic(c): c for c in news if _is_open_question(roster, c.version)}
@@ -80,17 +84,24 @@ def _with_one_news(roster: Roster, own: list[Change]) -> list[Change]:
 
 
 def _topic(question: Change) -> object:
-    """One answer says which contest all the bands of a file are for."""
+    """What a question is about, so that the same is not asked twice.
+
+    One answer says which contest all the bands of a file are for.
+    """
     version = question.version
     return (version.mail, version.file) if question.now.reason == "contest" else version.id
 
 
 def _enters(before: Told | None, now: Told) -> bool:
-    """After the official results, the corrected results say all the rest."""
+    """Whether a log has become an entry, or has become or ceased to be late.
+
+    After the official results only that is news: the corrected results say all the rest.
+    """
     return not before or not before.is_entry or (before.reason == "late") != (now.reason == "late")
 
 
 def _is_out_anew(dossier: Dossier, version: Version, now: Told, is_last: bool) -> bool:
+    """Whether the sender must hear that this log is not the entry."""
     before = version.told
     was_entry = before is not None and before.is_entry
     if not version.has_log or now.reason == "superseded":
@@ -105,6 +116,7 @@ def _is_out_anew(dossier: Dossier, version: Version, now: Told, is_last: bool) -
 
 
 def _takes_the_place(roster: Roster, version: Version, old: Version) -> bool:
+    """Whether this log replaces an `old` one that its sender knew as the entry."""
     is_put_right = roster.as_corrected(old).id == version.id
     same_log = (old.station, old.slot) == (version.station, version.slot)
     may_yet_replace_it = roster.state(old) == "asking" and old.arrived > version.arrived

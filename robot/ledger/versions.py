@@ -53,11 +53,12 @@ class Origin:
     earlier: EarlierLogs = field(default_factory=EarlierLogs)  # for all the logs that it brings
 
     def speaks_for(self, station: str, roster: Roster) -> bool:
-        """By an address that has a log in for the station, or by a receipt code."""
+        """Whether the sender may act for a station: by a known address, or by a receipt code."""
         known = self.proven and self.sender in roster.owners[station]
         return known or roster.has_code(station, self.codes)
 
     def trust(self, station_has_entry: bool) -> Trust:
+        """What the sender's address proves. `Trust` explains the values."""
         if self.automatic or self.door == "committee":
             return "withheld"
         if self.door == "folder":
@@ -129,7 +130,7 @@ def _as_it_came(
 def _judge_later_logs_again(
     store: Store, dossier: Dossier, version: Version, theirs: list[Version]
 ) -> None:
-    """Those that arrived after this one, and were found before it, were judged without it."""
+    """Reviews again the logs that arrived after this one, but were found before it."""
     later = {
         other.id
         for other in (*dossier.versions, *theirs)
@@ -145,7 +146,10 @@ def _judge_later_logs_again(
 
 
 def store_conclusions(store: Store, old: Version, new: Version) -> None:
-    """Only what has changed: others may be noting what was told, or erasing."""
+    """Stores the fields in which a new review differs from the old.
+
+    It writes no others, since another thread may be noting what was told, or erasing.
+    """
     was, now = structs.asdict(old), structs.asdict(new)
     if changed := {name: value for name, value in now.items() if value != was[name]}:
         store.update("versions", old.id, **changed)
@@ -180,6 +184,7 @@ def judged_again(store: Store, dossier: Dossier) -> Dossier:
 def review_stored(
     store: Store, contest: Contest, version: Version, earlier: Earlier = lambda station, slot: ""
 ) -> Answer:
+    """Reads a stored log again, and reviews it under this contest's rules."""
     try:
         found = _found(store, contest, version)
     except NotALog as error:
@@ -198,6 +203,7 @@ def _found(store: Store, contest: Contest, version: Version) -> Found:
 
 
 def _needs_review(version: Version, dossier: Dossier) -> bool:
+    """Whether the log must be reviewed again, having been judged under other rules."""
     if not version.has_log or version.rules == dossier.edition.rules.meaning:
         return False
     # An upgrade must move nobody. But what the earlier release kept out may have been its
@@ -220,7 +226,7 @@ def _has_an_address(version: Version) -> bool:
 
 
 def _stations_given_to(version: Version, dossier: Dossier) -> set[str]:
-    """Those for which the committee had named the log's address when it arrived."""
+    """The stations for which the committee had named the log's address when it arrived."""
     if version.inherited or not _has_an_address(version):
         return set()
     then = dossier.as_decided_by(version.arrived).decisions
@@ -228,6 +234,7 @@ def _stations_given_to(version: Version, dossier: Dossier) -> set[str]:
 
 
 def _concluded(version: Version, answer: Answer, dossier: Dossier) -> Version:
+    """A copy of the version with what this review found, and no relations to other logs yet."""
     rejected, entry = answer.kind == "rejected", answer.entry
     version = structs.replace(
         version,
@@ -262,7 +269,10 @@ def _relate(
     senders: Iterable[Version],
     read: EarlierLogs,
 ) -> None:
-    """Notes what it is to the station's earlier logs, and to the sender's under other calls."""
+    """Notes in the version what it is to earlier logs.
+
+    Those are the station's own, and the sender's under other calls.
+    """
     if answer.entry is None or version.state != "usable":
         return
     log, kin = answer.entry.log, defaultdict[Kinship, list[int]](list)
@@ -279,6 +289,7 @@ def _relate(
 
 
 def _as_released(contest: Contest, found: Kinship, earlier: Side, later: Side) -> Kinship:
+    """What a log was to an earlier one for the release that took it in: a part, or nothing."""
     is_one_entry = earlier.slot == later.slot and found != "plain"
     return "part" if is_one_entry and are_parts(contest, earlier.log, later.log) else "plain"
 
@@ -311,7 +322,7 @@ def _same_as(
 
 
 def _before(version: Version, others: Iterable[Version]) -> list[Version]:
-    """In the order of their arrival."""
+    """Those of the contest's logs that arrived no later than this one, in order."""
     earlier = {
         other.id: other
         for other in others

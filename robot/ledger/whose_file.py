@@ -27,7 +27,10 @@ class Matching:
         self._occupied = {file.place for file in files if file.path.exists()}
 
     def files_by_edition(self) -> dict[str, ListedFile]:
-        """A broken file is among them, if it lies where an edition's file did."""
+        """Each edition's file, by the edition's id.
+
+        A broken file is among them, if it lies where an edition's file did.
+        """
         found: dict[str, ListedFile] = {}
         tests: list[Callable[[Edition, ListedFile], bool]]
         tests = [self._is_the_same, self._is_renamed, self._has_its_date_mended, self._is_broken]
@@ -41,7 +44,7 @@ class Matching:
         return found
 
     def use_of(self, file: ListedFile) -> tuple[bool, bool, int]:
-        """The higher, the surer it is that the robot has been running on this very file."""
+        """A rank for a file: the higher, the surer it is that the robot has been running on it."""
         day = file.contest.rules.date if file.contest else None
         listed = (e for e in self._editions if e.stored.listing == "listed")
         return max(
@@ -72,7 +75,10 @@ class Matching:
         return edition.history[-1].day == file.contest.rules.date and self._is_alike(edition, file)
 
     def _has_its_date_mended(self, edition: Edition, file: ListedFile) -> bool:
-        """Otherwise the file has been reused for another year, and the old edition lives on."""
+        """Whether the file is still this edition's, although its date has changed.
+
+        Otherwise the file has been reused for another year, and the old edition lives on.
+        """
         stored, contest = edition.stored, file.contest
         if not contest or edition.is_lost or stored.file != file.name or stored.listing == "gone":
             return False
@@ -88,7 +94,7 @@ class Matching:
         return is_listed and not file.contest and self._was_its_file(edition, file)
 
     def _was_its_file(self, edition: Edition, file: ListedFile) -> bool:
-        """With nothing to read, its name and place must do."""
+        """Whether a file that cannot be read was this edition's, going by its name and place."""
         place = self._places[edition.id]
         if edition.stored.file != file.name or self._has_another_file(edition, file):
             return False
@@ -98,6 +104,7 @@ class Matching:
         return is_beside or may_have_moved or is_shipped(place) or not file.path.exists()
 
     def _has_another_file(self, edition: Edition, file: ListedFile) -> bool:
+        """Whether the edition's file was last seen elsewhere, and a file still lies there."""
         place = self._places[edition.id]
         return place != file.place and place in self._occupied
 
@@ -130,6 +137,9 @@ def overlap(a: Contest, b: Contest) -> bool:
 
 
 def _shared_ending(a: Path, b: Path) -> int:
-    """In parts. The end of a path stays when the robot moves to another folder or machine."""
+    """How many parts two paths have in common at their ends.
+
+    The end of a path stays when the robot moves to another folder or machine.
+    """
     pairs = zip(reversed(a.parts), reversed(b.parts), strict=False)
     return len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))
