@@ -16,7 +16,7 @@ def archive_folder(folder: Path, target: Path) -> None:
 
 
 def archive_site(club: Club, contests: list[Contest], target: Path) -> None:
-    """It has only what the robot has made public of these contests."""
+    """Writes a zip archive with what the robot has made public of these contests, and no more."""
     site, words = club.settings.site, club.words
     club.website.refresh_front()
     for dossier in map(club.ledger.dossier, contests):

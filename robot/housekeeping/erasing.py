@@ -32,8 +32,10 @@ class Foreseen(NamedTuple):
 
 
 class ContestErasure:
+    """The erasing of one finished contest's personal data."""
+
     def __init__(self, club: Club, edition: Edition) -> None:
-        """Raises `Unfinished`."""
+        """Raises `Unfinished` if the contest may not be erased yet."""
         self._club, self._contest, self.named = club, edition.contest, edition.id
         if not may_be_erased(club, edition):
             raise Unfinished(
@@ -64,6 +66,7 @@ def _replace_the_backups(club: Club) -> None:
 
 
 def may_be_erased(club: Club, edition: Edition) -> bool:
+    """Whether a contest has nothing more to send: it is finished, or is not being run."""
     dossier = club.ledger.dossier(edition.contest)
     unsent = letters.where(club.store, "state = 'waiting' AND contest = ? LIMIT 1", edition.id)
     official, schedule = dossier.published("official"), club.ledger.schedule(dossier, club.clock())
@@ -72,8 +75,10 @@ def may_be_erased(club: Club, edition: Edition) -> bool:
 
 
 class PersonErasure:
+    """The erasing of one person's data in these editions."""
+
     def __init__(self, club: Club, editions: list[Edition], call: str, address: str) -> None:
-        """By a call, an address or both, as they were typed. Raises `Unknown`."""
+        """Finds the person by a call, an address or both, as typed, or else raises `Unknown`."""
         call, address = calls.station(calls.spell(call)), address.strip().lower()
         self._club, self._address = club, address
         self._dossiers = [club.ledger.dossier(edition.contest) for edition in editions]

@@ -1,4 +1,4 @@
-"""Every version of every log and of the rules, as plain files."""
+"""Exports every version of every log and of the rules, as plain files."""
 
 from pathlib import Path
 
@@ -16,7 +16,7 @@ _INDEX = ("file", "call", "category", "status", "arrived", "address")
 
 
 def export_all(ledger: Ledger, folder: Path) -> int:
-    """Returns how many logs it has written."""
+    """Writes a folder for each contest, and returns how many logs it has written."""
     count = 0
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     for contest in ledger.contests:
@@ -29,6 +29,7 @@ def export_all(ledger: Ledger, folder: Path) -> int:
 
 
 def _export_logs(store: Store, dossier: Dossier, folder: Path) -> int:
+    """Writes the logs that count to `current`, the rest to `other`, and an index of both."""
     used = {v.id: entry for entry in dossier.roster.entries.values() for v in entry.files}
     listed = []
     for version in dossier.versions:

@@ -1,1 +1,1 @@
-"""SQLite. Facts are appended and never changed; results are derived from them."""
+"""The robot's SQLite database. Facts are only appended, and results are derived from them."""

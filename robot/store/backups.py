@@ -25,7 +25,7 @@ _DROP_OTHER_MAIL = (
 
 
 def copy(db: sqlite3.Connection, target: Path, with_other_mail: bool = False) -> None:
-    """The target is there whole, or not at all."""
+    """Copies the database to a file, which is then there whole or not at all."""
     draft = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
         remove(draft)
@@ -41,7 +41,7 @@ def copy(db: sqlite3.Connection, target: Path, with_other_mail: bool = False) ->
 
 
 def make_daily(db: sqlite3.Connection, data: Path, now: datetime) -> None:
-    """Does nothing if today's is there."""
+    """Makes today's backup, unless it is there already."""
     latest = _of_kind(data / FOLDER, _DAILY)[:1]
     if latest and f"{now:%Y-%m-%d}" in latest[0].name:
         return
@@ -54,17 +54,17 @@ def make_daily(db: sqlite3.Connection, data: Path, now: datetime) -> None:
 
 
 def make_before_upgrade(db: sqlite3.Connection, data: Path, schema: int) -> None:
-    """The release that wrote the database can open this copy."""
+    """Makes a backup before a migration, which the release that wrote the database can open."""
     _make(db, data, _BEFORE_UPGRADE, f"of-schema-{schema}")
 
 
 def made_by_the_robot(data: Path) -> list[Path]:
-    """The daily ones first, and of each kind the latest first."""
+    """The robot's own backups: the daily ones first, and of each kind the latest first."""
     return [*_of_kind(data / FOLDER, _DAILY), *_of_kind(data / FOLDER, _BEFORE_UPGRADE)]
 
 
 def replace_all(db: sqlite3.Connection, data: Path, now: datetime) -> None:
-    """After erasing, since the robot's own backups must not keep what was erased."""
+    """Replaces the robot's own backups with a new one, so that none keeps what was erased."""
     earlier = made_by_the_robot(data)
     for path in earlier:
         remove(path)
@@ -73,7 +73,10 @@ def replace_all(db: sqlite3.Connection, data: Path, now: datetime) -> None:
 
 
 def _make(db: sqlite3.Connection, data: Path, kind: str, label: str) -> None:
-    """Their numbers give their order, since a clock that was once wrong would spoil the dates'."""
+    """Makes the next backup of a kind, and removes the oldest.
+
+    Backups are ordered by number, since a clock that was once wrong would spoil an order by date.
+    """
     earlier = _of_kind(data / FOLDER, kind)
     number = _number_of(earlier[0]) + 1 if earlier else 1
     (data / FOLDER).mkdir(mode=0o700, exist_ok=True)
@@ -83,7 +86,7 @@ def _make(db: sqlite3.Connection, data: Path, kind: str, label: str) -> None:
 
 
 def _of_kind(folder: Path, kind: str) -> list[Path]:
-    """The latest first."""
+    """The backups of one kind, the latest first."""
     return sorted(filter(_number_of, folder.glob(f"{kind}-*")), key=_number_of, reverse=True)
 
 
@@ -93,13 +96,13 @@ def _number_of(path: Path) -> int:
 
 
 def _remove_unfinished(data: Path) -> None:
-    """A computer that is switched off may leave half of one."""
+    """Removes the half-written backups that a computer leaves when it is switched off."""
     for path in (data / FOLDER).glob(f".{_DAILY}-*.part*"):
         remove(path)
 
 
 def _drop_other_mail(db: sqlite3.Connection) -> None:
-    """It also serves for the tables of an earlier release."""
+    """Empties the club's other mail in a copy, which may have an earlier release's tables."""
     columns = {row[1] for row in db.execute("PRAGMA table_info(mails)")}
     if "seen" in columns:
         with db:

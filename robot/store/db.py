@@ -37,7 +37,10 @@ class Damaged(RobotError):
 
 
 class Store:
-    """Each thread gets its own connection, so readers never wait for a writer."""
+    """The database in a data folder, which is created or migrated when it is opened.
+
+    Each thread gets its own connection, so readers never wait for a writer.
+    """
 
     is_scratch = False  # a rehearsal's copy: its letters are not worded, and nothing is logged
 
@@ -87,6 +90,7 @@ class Store:
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
+        """Writes all that is done inside it, or nothing. One inside another joins the outer one."""
         db = self.connection
         if db.in_transaction:
             yield
@@ -101,7 +105,7 @@ class Store:
 
     @contextmanager
     def without_waiting_for_the_disk(self) -> Iterator[None]:
-        """What is written here outlives a crash of the robot, but perhaps not a power cut."""
+        """A quick transaction, which outlives a crash of the robot but perhaps not a power cut."""
         self.execute("PRAGMA synchronous = NORMAL")
         try:
             with self.transaction():
@@ -113,10 +117,12 @@ class Store:
         return self.connection.execute(sql, [_bind(value) for value in values])
 
     def value(self, sql: str, *values: object) -> Any:
+        """The first column of a query's first row, or None."""
         rows = self.execute(sql, *values).fetchall()
         return rows[0][0] if rows else None
 
     def select(self, kind: type[T], table: str, where: str, *values: object) -> list[T]:
+        """The rows that meet a condition, as structs whose fields name the columns."""
         columns = ", ".join(kind.__struct_fields__)
         rows = self.execute(f"SELECT {columns} FROM {table} WHERE {where}", *values)
         return msgspec.convert([dict(row) for row in rows], list[kind], strict=False)  # type: ignore[valid-type]
@@ -128,6 +134,7 @@ class Store:
         replacing: bool = False,
         **columns: object,
     ) -> int:
+        """Adds a row with the record's fields and any further columns, and returns its id."""
         columns = {**(msgspec.structs.asdict(record) if record else {}), **columns}
         if not columns.get("id"):  # then SQLite gives the next
             columns.pop("id", None)
@@ -141,6 +148,7 @@ class Store:
             self.execute(f"UPDATE {table} SET {names} WHERE id = ?", *columns.values(), id)
 
     def get(self, key: str) -> str:
+        """A value from `state`, the table of small named values, or "" if it is not set."""
         return self.value("SELECT value FROM state WHERE key = ?", key) or ""
 
     def get_json(self, key: str) -> Any:
@@ -181,12 +189,18 @@ def _how_to_mend(path: Path, error: sqlite3.Error) -> str:
 
 
 def read_only(path: Path) -> sqlite3.Connection:
-    """With no host in its address, which SQLite would refuse for a Windows network drive."""
+    """Opens a database for reading only.
+
+    Its address has no host, which SQLite would refuse for a Windows network drive.
+    """
     return sqlite3.connect(f"file:{quote(os.fsencode(path.resolve()))}?mode=ro", uri=True)
 
 
 def schema_version(path: Path) -> int:
-    """Looks without writing, and refuses a database that a newer release wrote."""
+    """How many migrations a database has had, found without writing to it.
+
+    It refuses a database that a newer release wrote.
+    """
     with closing(read_only(path)) as db:
         version: int = db.execute("PRAGMA user_version").fetchone()[0]
     if version > len(list(MIGRATIONS.glob("*.sql"))):

@@ -19,6 +19,8 @@ class Said(Struct):
 
 
 class Question(Struct):
+    """The robot's question to a member: whether these commands are what the mail meant."""
+
     code: str  # printed in its letter, for a reply whose thread is lost
     commands: list[Said]
     gist: str  # of the rehearsal that was shown
@@ -26,6 +28,11 @@ class Question(Struct):
 
 
 class Deed(Struct):
+    """The record of one member's mail: what it carried out, and what the robot asked about it.
+
+    A restore repeats the mail from this record.
+    """
+
     contest: str
     source: str  # the fingerprint of the mail that had the commands, and their attachments
     done: list[Said] = []
@@ -37,14 +44,14 @@ def keep(store: Store, mail: int, deed: Deed) -> None:
 
 
 def questions_to(store: Store, member: str, contest: str) -> dict[int, Deed]:
-    """By the mail that each was asked about, the latest first."""
+    """The records with a question to this member, by their mail's id, the latest first."""
     theirs = "sender = ? AND contest = ? AND json_extract(deed, '$.question') NOTNULL"
     sql = f"SELECT id, deed FROM mails WHERE {theirs} ORDER BY arrived DESC, id DESC"
     return {id: msgspec.convert(deed, Deed) for id, deed in store.execute(sql, member, contest)}
 
 
 def close_questions(store: Store, member: str, answered: Deed) -> None:
-    """The one that is answered, and each other time that the robot asked about the same mail."""
+    """Closes the question that is answered, and every other one about the same mail."""
     for mail, deed in questions_to(store, member, answered.contest).items():
         if deed.question and deed.source == answered.source:
             deed.question.is_open = False

@@ -34,7 +34,10 @@ class Told(Struct, frozen=True):
 
 
 class Version(Struct, kw_only=True):
-    """One attempt to enter. Whether it was late, held or replaced is the roster's to say."""
+    """One log as it arrived, or one attempt to send a log, with what its review concluded.
+
+    Whether it was late, held or replaced is the roster's to say.
+    """
 
     # The facts.
     id: int = 0
@@ -88,6 +91,7 @@ class Version(Struct, kw_only=True):
         return self.sender or self.alias
 
     def came_with(self, other: "Version") -> bool:
+        """Whether the two came in one mail or upload."""
         return (self.mail, self.arrived) == (other.mail, other.arrived)
 
     def is_part_with(self, other: "Version") -> bool:
@@ -96,6 +100,8 @@ class Version(Struct, kw_only=True):
 
 
 class Decision(Struct, kw_only=True):
+    """A ruling of the committee's, or a sender's answer about a log. Its `id` is its number."""
+
     id: int = 0
     contest: str
     verb: str
@@ -111,6 +117,8 @@ def in_order(decisions: Iterable[Decision]) -> list[Decision]:
 
 
 class Appeal(Struct, kw_only=True):
+    """An entrant's objection to the results. Appeals are numbered within their contest."""
+
     id: int = 0
     contest: str
     number: int
@@ -121,12 +129,14 @@ class Appeal(Struct, kw_only=True):
 
 
 class Publication(Struct, kw_only=True):
+    """One stage of a contest as it went out. Its tables are read by `rows` and `standings`."""
+
     id: int = 0
     contest: str
     stage: str
     closes: datetime  # the deadline that was in force
     at: datetime
-    facts: str  # a digest of all that the results came from
+    facts: str  # a checksum of all that the results came from
     queued: bool = False
     seed: str = ""
     rules: int | None = None
@@ -135,6 +145,8 @@ class Publication(Struct, kw_only=True):
 
 
 class Sheet(Struct, kw_only=True):
+    """One entry's part of a publication: its report, and where its letter goes."""
+
     id: int = 0
     publication: int = 0
     station: str
@@ -146,12 +158,13 @@ class Sheet(Struct, kw_only=True):
 
 
 def revision(store: Store, contest: str) -> int | None:
-    """The same for as long as none of the contest's facts changes."""
+    """A number that stays the same for as long as none of the contest's facts changes."""
     mark: int | None = store.value("SELECT mark FROM revisions WHERE contest = ?", contest)
     return mark
 
 
 def versions(store: Store, contest: str, station: str | None = None) -> list[Version]:
+    """A contest's logs, or only those of one station and of its mistyped calls."""
     if station is None:
         return store.select(Version, "versions", "contest = ? ORDER BY id", contest)
     stations = sorted(_with_other_calls(store, contest, station))
@@ -174,7 +187,7 @@ def _with_other_calls(store: Store, contest: str, station: str) -> set[str]:
 
 
 def stations_with_half_of(store: Store, contest: str, station: str) -> list[str]:
-    """Those that begin or end like this one, as any does that is one slip away from it."""
+    """The stations that begin or end like this one, as any does that is one slip away from it."""
     half = max((len(station) - 1) // 2, 1)
     alike = "substr(station, 1, ?2) = ?3 OR substr(station, -?2) = ?4"
     sql = f"SELECT DISTINCT station FROM versions WHERE contest = ?1 AND ({alike})"
@@ -202,7 +215,7 @@ def decisions(store: Store, contest: str) -> list[Decision]:
 
 
 def next_decision(store: Store) -> int:
-    """The holds of a restore are numbered below zero."""
+    """The number for the next decision. The holds of a restore are numbered apart, below zero."""
     return int(store.value("SELECT coalesce(max(id), 0) + 1 FROM decisions WHERE id > 0"))
 
 
@@ -215,20 +228,23 @@ def publications(store: Store, contest: str) -> list[Publication]:
 
 
 def cancel(store: Store, publication: int) -> None:
+    """Cancels a publication, and deletes those of its letters that have not gone."""
     store.update("publications", publication, cancelled=True)
     store.execute("DELETE FROM letters WHERE publication = ? AND state = 'waiting'", publication)
 
 
 def rows(store: Store, publication: int) -> list[Row]:
+    """A publication's table of results."""
     return store.select(_Table, "publications", "id = ?", publication)[0].rows
 
 
 def standings(store: Store, publication: int) -> list[Standings]:
+    """A publication's further tables, such as those of clubs or of a season."""
     return store.select(_Standings, "publications", "id = ?", publication)[0].standings
 
 
 def last_checked(store: Store, contest: str, before: int = 2**62) -> list[Publication]:
-    """Its latest checked results `before` that publication, if it has any."""
+    """A list with the contest's latest checked results `before` that publication, if any."""
     condition = "contest = ? AND stage IN ('unofficial', 'official') AND NOT cancelled AND id < ?"
     latest = f"{condition} ORDER BY -id LIMIT 1"
     return store.select(Publication, "publications", latest, contest, before)
@@ -241,7 +257,7 @@ def sheets_of(store: Store, publication: int, station: str) -> list[Sheet]:
 
 
 def sheets(store: Store, publication: int) -> Iterator[list[Sheet]]:
-    """Station by station, so that memory stays flat."""
+    """A publication's sheets, station by station, so that memory stays flat."""
     sql = "SELECT DISTINCT station FROM sheets WHERE publication = ? ORDER BY station"
     for (station,) in store.execute(sql, publication).fetchall():
         yield sheets_of(store, publication, station)

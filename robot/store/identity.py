@@ -32,7 +32,10 @@ class Known(Traits, kw_only=True):
 
 
 def fingerprint(raw: bytes) -> str:
-    """The same in every folder. Mail programs add headers when they move a mail, so few count."""
+    """A checksum of a mail that is the same in every folder.
+
+    Few headers count in it, since mail programs add some when they move a mail.
+    """
     head, body = _halves(raw)
     # Without a date, only the first server's line shows that the same words were sent again.
     posted = [] if _DATE.search(head) else _RECEIVED.findall(head)[-1:]
@@ -52,7 +55,10 @@ def original_of(mail: Known, earlier: Iterable[Known]) -> Known | None:
 
 
 def _is_a_copy(mail: Known, earlier: Known) -> bool:
-    """People do send the same words twice, so something must show that it was the same sending."""
+    """Whether a mail is an earlier one that has come again.
+
+    People do send the same words twice, so something must show that it was the same sending.
+    """
     if not earlier.outline:
         return _has_the_id_of(mail, earlier) and _is_as_old_as(mail, earlier)
     if mail.outline != earlier.outline or _was_sent_anew(mail, earlier):
@@ -73,6 +79,7 @@ def _signs(mail: Known, earlier: Known) -> int:
 
 
 def _was_sent_anew(mail: Known, earlier: Known) -> bool:
+    """Whether the dates show that the sender has sent the same words a second time."""
     if _differ(mail.dated, earlier.dated):
         return True
     # A mail may reach us by two ways, and a new provider may put its own line for the old ones.
@@ -102,5 +109,6 @@ def _differ(one: datetime | None, other: datetime | None) -> bool:
 
 
 def _halves(raw: bytes) -> tuple[bytes, bytes]:
+    """A mail's header and its body."""
     head, _, body = raw.replace(b"\r\n", b"\n").partition(b"\n\n")
     return head, body

@@ -8,7 +8,7 @@ from msgspec import Struct
 from robot.store.db import Store, as_time
 from robot.store.mails import COMMANDS
 
-ANSWER, COMMITTEE, BULK = 0, 1, 2  # priorities
+ANSWER, COMMITTEE, BULK = 0, 1, 2  # priorities: the lowest number goes first
 DAY = timedelta(days=1)
 # A hold also stops results that are queued already, and a command that is unread may be a hold.
 _HELD_BACK = (
@@ -24,6 +24,8 @@ FEW = 3  # so many undelivered letters say nothing about the server
 
 
 class Letter(Struct):
+    """A letter that waits in the outbox or has left it. Its bytes are read by `raw`."""
+
     id: int
     key: str
     kind: str
@@ -60,21 +62,23 @@ def original(store: Store, letter: Letter) -> Letter:
 
 
 def under_key(store: Store, beginning: str) -> list[Letter]:
+    """The letters whose keys begin so."""
     return where(store, "key > ?1 AND key < ?1 || char(1114111) ORDER BY id", beginning)
 
 
 def station_of(store: Store, letter: Letter) -> str:
-    """Of a letter with results, or a copy of one."""
+    """The station that a letter with results is about. The letter may be a copy of one."""
     return "".join(original(store, letter).key.split(":")[2:3])
 
 
 def stale(store: Store, contest: str, now: datetime, limit: int = -1) -> list[Letter]:
-    """Those that wait to be worded again."""
+    """The contest's letters that wait to be worded again."""
     condition = "state = 'waiting' AND contest = ? AND stale <= ? ORDER BY id LIMIT ?"
     return where(store, condition, contest, now, limit)
 
 
 def drop(store: Store, letter: Letter) -> None:
+    """Keeps a waiting letter from ever going, since it is no longer true."""
     sql = "UPDATE letters SET state = 'dropped', error = '' WHERE id = ? AND state = 'waiting'"
     store.execute(sql, letter.id)
 
@@ -91,7 +95,13 @@ def raw(store: Store, id: int) -> bytes:
 def next_due(
     store: Store, now: datetime, lowest: int, passed_over: Iterable[int], largest: int, among: str
 ) -> Letter | None:
-    """Recipients whose letters were refused wait for their next turn, behind all others."""
+    """The next letter to send, if any.
+
+    Recipients whose letters were refused wait for their next turn, behind all others.
+
+    `lowest` is the last priority that may go, `largest` the most bytes, and `among` a condition
+    such as `NEVER_REFUSED`.
+    """
     due = (
         "state = 'waiting' AND priority <= ?2 AND next_try <= ?1 AND coalesce(stale > ?1, 1)"
         f" AND {among} AND NOT ({_HELD_BACK}) AND id NOT IN (SELECT value FROM json_each(?3))"
@@ -101,13 +111,13 @@ def next_due(
 
 
 def turn_of(store: Store, recipient: str) -> int:
-    """A new letter does not overtake those that wait for the same person."""
+    """The turn for a new letter, so that it does not overtake those waiting for the same person."""
     sql = "SELECT max(turn) FROM letters INDEXED BY letters_by_recipient"
     return store.value(f"{sql} WHERE recipient = ? AND state = 'waiting'", recipient) or 0
 
 
 def note_refused(store: Store, letter: Letter, said: str) -> None:
-    """All that waits for its recipient goes to the back."""
+    """Notes that the server refused a letter. All that waits for its recipient goes to the back."""
     store.update("letters", letter.id, refusals=letter.refusals + 1, error=said, overtaken=False)
     turn = store.value("SELECT max(turn) FROM letters WHERE state = 'waiting'") or 0
     sql = "UPDATE letters SET turn = ? WHERE recipient = ? AND state = 'waiting'"
@@ -115,6 +125,7 @@ def note_refused(store: Store, letter: Letter, said: str) -> None:
 
 
 def note_sent(store: Store, letter: Letter, at: datetime) -> None:
+    """Notes that a letter has gone, and so has overtaken those that were refused before it."""
     with store.transaction():
         store.update(
             "letters", letter.id, state="sent", sent=at, error="", tried=letter.tried or at
@@ -126,7 +137,10 @@ def note_sent(store: Store, letter: Letter, at: datetime) -> None:
 
 
 def give_up(store: Store, letter: Letter, state: str, no_such_address: bool) -> None:
-    """The committee is told, even if it has heard before that the letter is being tried."""
+    """Notes that a letter has failed or bounced for good.
+
+    The committee is told, even if it has heard before that the letter is being tried.
+    """
     store.update("letters", letter.id, state=state, no_such_address=no_such_address, reported=False)
 
 
@@ -138,7 +152,7 @@ def is_troubled(store: Store, letter: Letter) -> bool:
 
 
 def count_in_doubt(store: Store) -> int:
-    """Of letters that were refused, and whose trouble may be everybody's."""
+    """How many letters were refused for a reason that may be everybody's."""
     refused = f"state = 'waiting' AND refusals AND tried IS NULL AND NOT ({_HELD_BACK})"
     return int(store.value(f"SELECT count(*) FROM letters WHERE {refused}"))
 
@@ -160,18 +174,18 @@ def trouble_has_passed(store: Store, publication: int | None, since: datetime) -
 
 
 def free_to_go(store: Store) -> list[Letter]:
-    """Those that wait for nothing but the mail server."""
+    """The letters that wait for nothing but the mail server."""
     return where(store, f"state = 'waiting' AND tried IS NULL AND NOT ({_HELD_BACK})")
 
 
 def overdue(store: Store, before: datetime) -> list[Letter]:
-    """Waiting since then, and not for the committee or because of their own address."""
+    """The letters that have waited since then, and not for the committee or their own address."""
     condition = f"state = 'waiting' AND created < ? AND tried IS NULL AND NOT ({_HELD_BACK})"
     return where(store, f"{condition} AND stale IS NOT created ORDER BY priority, id", before)
 
 
 def by_message_id(store: Store, message_ids: list[str]) -> Letter | None:
-    """The robot's letter among these, the last first."""
+    """The robot's letter that has one of these Message-IDs. The last of them is tried first."""
     for message_id in reversed(message_ids):
         if found := where(store, "message_id = ? ORDER BY id DESC LIMIT 1", message_id):
             return found[0]
@@ -179,13 +193,13 @@ def by_message_id(store: Store, message_ids: list[str]) -> Letter | None:
 
 
 def recent_to(store: Store, recipient: str, limit: int = 10) -> list[tuple[Letter, str]]:
-    """Each with its text, the latest first."""
+    """The latest letters to an address, each with its text, the latest first."""
     found = where(store, "recipient = ? ORDER BY created DESC, id DESC LIMIT ?", recipient, limit)
     return [(x, store.value("SELECT text FROM letters WHERE id = ?", x.id)) for x in found]
 
 
 def answers_today(store: Store, recipient: str, now: datetime, station: str | None) -> int:
-    """All of them, or those about one station's logs."""
+    """How many answers an address has had in the last day: in all, or about one station's logs."""
     return int(
         store.value(
             "SELECT count(*) FROM letters LEFT JOIN versions ON versions.id = letters.version"
@@ -200,6 +214,7 @@ def answers_today(store: Store, recipient: str, now: datetime, station: str | No
 
 
 def count_today(store: Store, recipient: str, kind: str, now: datetime) -> int:
+    """How many letters of one kind an address has had in the last day."""
     sql = "SELECT count(*) FROM letters WHERE recipient = ? AND kind = ? AND created > ?"
     return int(store.value(sql, recipient, kind, now - DAY))
 
@@ -213,11 +228,12 @@ def waiting(store: Store) -> int:
 
 
 def undelivered(store: Store) -> list[Letter]:
-    """Also those that are still being tried, although the others go."""
+    """The letters that have failed or bounced, or are still being tried while the others go."""
     return where(store, f"{UNDELIVERED} ORDER BY id")
 
 
 def are_few(count: int, of: int) -> bool:
+    """Whether so few of the letters are undelivered that the server is not to blame."""
     return count <= max(FEW, of // 4) and (count < of or of <= 1)
 
 
@@ -247,6 +263,7 @@ def went(store: Store, publication: int, queued_at: datetime, lenient: bool) -> 
 def send_again(
     store: Store, letter: Letter, raw: bytes, message_id: str, to: str, now: datetime
 ) -> None:
+    """Queues a copy of a letter to the address `to`, and marks the letter itself as resent."""
     store.execute(
         "INSERT OR IGNORE INTO letters (key, kind, contest, recipient, message_id, priority,"
         " version, basis, created, next_try, subject, text, raw)"

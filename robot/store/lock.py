@@ -19,7 +19,10 @@ class AlreadyRunning(RobotError):
 
 @contextmanager
 def only_robot(folder: Path, name: str = _LOCK) -> Iterator[None]:
-    """The system drops this lock however the process ends."""
+    """Holds the folder's lock, or raises `AlreadyRunning`.
+
+    The system drops this lock however the process ends.
+    """
     lock = FileLock(folder / name)
     try:
         lock.acquire(timeout=_PATIENCE)

@@ -1,4 +1,4 @@
-"""Mail as it arrived."""
+"""The mail as it arrived, and how far the robot has got with each."""
 
 from datetime import datetime, timedelta
 
@@ -22,6 +22,8 @@ DROP = (
 
 
 class StoredMail(Struct):
+    """A mail's state and what became of it. Its bytes are read by `raw`."""
+
     id: int
     folder: str
     arrived: datetime
@@ -64,7 +66,7 @@ def by_fingerprint(store: Store, mark: str) -> StoredMail | None:
 
 
 def contest_of_thread(store: Store, sender: str, references: list[str]) -> str:
-    """That of the sender's last mail among those with these Message-IDs."""
+    """The contest of the sender's last mail among those with these Message-IDs, or ""."""
     sql = "SELECT contest FROM mails WHERE identity = ? AND sender = ? ORDER BY id DESC LIMIT 1"
     ids = (identity(f"Message-ID: {id}".encode()) for id in reversed(references))
     return next(filter(None, (store.value(sql, id, sender) for id in ids)), "")
@@ -77,19 +79,22 @@ def judged_otherwise(store: Store, rules: str, limit: int = -1) -> list[StoredMa
 
 
 def look_again(store: Store, id: int) -> None:
-    """A mail that is "noted" is searched for logs once more, and nothing else is done twice."""
+    """Has a finished mail searched for logs once more.
+
+    It becomes "noted", so that nothing else is done twice.
+    """
     sql = "UPDATE mails SET state = 'noted', judged = 'earlier' WHERE id = ? AND state = 'done'"
     with store.transaction():
         store.execute(sql, id)
 
 
 def without_traits(store: Store) -> list[StoredMail]:
-    """Those that have not been compared with the others yet."""
+    """The mails that have not been compared with the others yet."""
     return store.select(StoredMail, "mails", "outline IS NULL ORDER BY arrived, id")
 
 
 def read_without_traits(store: Store) -> list[StoredMail]:
-    """Mail that was dealt with by a release that noted none."""
+    """The mails that were dealt with by a release that noted no traits."""
     return store.select(StoredMail, "mails", "outline IS NULL AND state != 'new'")
 
 
@@ -115,16 +120,23 @@ def alike(store: Store, mail: Known) -> list[Known]:
 
 
 def drop_copy(store: Store, id: int) -> None:
+    """Empties a mail that is a copy of an earlier one."""
     store.execute(f"{DROP}, outcome = ?, tries = 0 WHERE id = ?", COPY, id)
 
 
 def take_the_place_of(store: Store, id: int, original: Known) -> None:
-    """Receipt codes, and what a restore recalls, go by the fingerprint."""
+    """Gives a mail the fingerprint and the arrival of the one that it is a copy of.
+
+    Receipt codes, and what is carried over a restore, go by the fingerprint.
+    """
     store.update("mails", id, fingerprint=original.fingerprint, arrived=original.arrived)
 
 
 def drop_others(store: Store, now: datetime) -> None:
-    """Of mail that is not ours, only digests and times stay, which keep it from coming again."""
+    """Empties the mail that is not about a contest, once it has been kept long enough.
+
+    Only its checksums and times stay, which keep it from coming again.
+    """
     due = "state IN ('unrelated', 'other') AND seen IS NOT NULL AND min(arrived, seen) < ?"
     if store.value(f"SELECT 1 FROM mails WHERE {due} LIMIT 1", now - KEPT_FOR):
         store.execute(f"{DROP} WHERE {due}", now - KEPT_FOR)
@@ -159,6 +171,7 @@ def all_tries(store: Store) -> int:
 
 
 def set_aside(store: Store, id: int, sender: str, subject: str, why: str) -> None:
+    """Gives up on a mail that could not be dealt with, so that the rest go on."""
     about = {"sender": sender, "subject": subject, "outcome": why}
     store.update("mails", id, state="failed", contest="", judged="", tries=0, **about)
 

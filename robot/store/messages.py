@@ -8,6 +8,8 @@ from msgspec import Struct
 from robot.store import notices
 from robot.store.db import Store
 
+# What a message is.
+#   letter           It is a mail of its own, and none of the kinds below.
 #   remark           It came beside a log, or beside the answer to a question of ours.
 #   thanks           It seems to say nothing else, and has had no answer.
 #   possible appeal  An entrant wrote it in the time for appeals.
@@ -16,6 +18,8 @@ Kind = Literal["letter", "remark", "thanks", "possible appeal", "appeal"]
 
 
 class Message(Struct, kw_only=True):
+    """A person's mail about a contest, or the words beside a log."""
+
     id: int = 0
     contest: str
     mail: int
@@ -32,11 +36,13 @@ class Message(Struct, kw_only=True):
 
     @property
     def name(self) -> str:
-        """What it is known by after a restore, which may give its mail another number."""
+        """What it is known by even after a restore, which may give its mail another number."""
         return f"{self.sender} {self.arrived:%F %T}"
 
 
 class Reply(Struct, kw_only=True):
+    """A member's reply to a message."""
+
     id: int = 0
     mail: int  # that it answers
     who: str
@@ -53,7 +59,7 @@ def of_contest(store: Store, contest: str) -> list[Message]:
 
 
 def waiting(store: Store, contest: str) -> list[Message]:
-    """Those for the next digest."""
+    """The messages that wait for the next digest."""
     condition = "contest = ? AND NOT passed_on ORDER BY arrived, id"
     return store.select(Message, "messages", condition, contest)
 
@@ -87,7 +93,7 @@ def set_language(store: Store, contest: str, address: str, language: str) -> Non
 
 
 def erase(store: Store, contest: str, address: str | None = None) -> None:
-    """Without an address, everybody's."""
+    """Erases an address's messages, notices and language, or everybody's if none is given."""
     sql = "DELETE FROM messages WHERE contest = ?1 AND sender = coalesce(?2, sender)"
     store.execute(sql, contest, address)
     notices.erase(store, contest, address or "")

@@ -9,6 +9,8 @@ from robot.store.db import Store
 
 
 class Notice(Struct, kw_only=True):
+    """Something about a log that the committee should know, but not at once."""
+
     id: int = 0
     key: str  # each is told only once
     contest: str
@@ -26,12 +28,15 @@ def waiting(store: Store, contest: str) -> list[Notice]:
 
 
 def note_passed_on(store: Store, contest: str) -> None:
-    """Only their keys stay, since the digest now has their words."""
+    """Marks the contest's notices as told.
+
+    Only their keys stay, since the digest now has their words.
+    """
     sql = "UPDATE notices SET passed_on = 1, blocks = '[]' WHERE contest = ? AND NOT passed_on"
     store.execute(sql, contest)
 
 
 def erase(store: Store, contest: str, mention: str = "") -> None:
-    """Those that mention this call or address, or else all."""
+    """Erases the notices that mention this call or address, or else all of the contest's."""
     sql = "DELETE FROM notices WHERE contest = ? AND instr(key || blocks, ?)"
     store.execute(sql, contest, mention)

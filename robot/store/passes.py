@@ -27,6 +27,7 @@ def is_expected(store: Store, letter: int) -> bool:
 
 
 def token_for(store: Store, letter: int, now: datetime) -> str:
+    """Makes the token for the link in a letter that is about to leave."""
     token = new_token()
     store.execute("UPDATE passes SET digest = ? WHERE letter = ?", digest(token), letter)
     count_from(store, letter, now)
@@ -39,10 +40,11 @@ def count_from(store: Store, letter: int, now: datetime) -> None:
 
 
 def unused_links_in(store: Store, text: str) -> list[str]:
-    """Their digests."""
+    """The digests of the sign-in links in this text that have not been used."""
     found = map(digest, _IN_A_LINK.findall(re.sub(r"=?\r?\n[> ]*", "", text))[:20])
     return [one for one in found if store.value("SELECT 1 FROM passes WHERE digest = ?", one)]
 
 
 def end(store: Store, digest: str) -> None:
+    """Ends the link or the session that has this digest."""
     store.execute("DELETE FROM passes WHERE digest = ?", digest)

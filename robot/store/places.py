@@ -1,4 +1,4 @@
-"""What each folder has listed, and which of it the robot could not read."""
+"""What each folder of the mailbox has listed, and which of it the robot could not read."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -13,6 +13,8 @@ State = Literal["listed", "stored", "skipped", "old", "unread", "vanished"]
 
 
 class Cursor(Struct):
+    """How far the robot has read one folder of the mailbox."""
+
     folder: str
     validity: int
     next_uid: int
@@ -21,6 +23,8 @@ class Cursor(Struct):
 
 
 class Place(Struct):
+    """One mail as a folder lists it, and whether the robot has fetched it."""
+
     folder: str  # with its account
     uid: int
     name: str  # of the folder
@@ -56,6 +60,7 @@ def in_folder(store: Store, folder: str, *states: State) -> list[Place]:
 
 
 def uids(store: Store, folder: str) -> set[int]:
+    """The UIDs that the folder is known to have."""
     sql = "SELECT uid FROM places WHERE folder = ? AND state != 'vanished'"
     return {row[0] for row in store.execute(sql, folder)} - {FOLDER}
 
@@ -66,6 +71,7 @@ def forget(store: Store, folder: str, uids: Iterable[int]) -> None:
 
 
 def forget_folder(store: Store, folder: str) -> None:
+    """Forgets what a folder has listed, but not which of its mail has vanished."""
     store.execute("DELETE FROM places WHERE folder = ? AND state != 'vanished'", folder)
     store.execute("DELETE FROM cursors WHERE folder = ?", folder)
 

@@ -1,7 +1,8 @@
-"""Carries over a restore what was told and obeyed, if the replaced database can be read.
+"""Keeps a restore from answering or obeying the same mail twice.
 
-Mail that came after the backup is then read again without being answered again. Once it has all
-been read, each log gets back what its sender last heard, and only the difference is told.
+What was told and obeyed is carried over from the replaced database, if that can be read. Mail that
+came after the backup is then read again without being answered again. Once it has all been read,
+each log gets back what its sender last heard, and only the difference is told.
 """
 
 import sqlite3
@@ -18,7 +19,8 @@ from robot.store.deeds import Deed
 from robot.store.identity import Known
 from robot.store.mails import StoredMail
 
-# One of these keys is there until all is read again. Blind: the replaced database told nothing.
+# One of these keys is there until all the mail is read again. It is "blind" if the replaced
+# database could not be read, or was not this one at a later time.
 _PENDING, _BLIND = "pending", "blind"
 _DECIDED, _UPLOADED = "decided", "uploaded"
 # Without what a restore's own hold overtakes, and what comes back with the files and the mail.
@@ -30,6 +32,8 @@ _NOT_OWED = "sender NOT IN (SELECT recipient FROM letters WHERE state = 'waiting
 
 
 class Decided(NamedTuple):
+    """A decision of the replaced database, with enough to name it to the committee."""
+
     contest: str
     verb: str
     station: str
@@ -37,6 +41,8 @@ class Decided(NamedTuple):
 
 
 class Upload(NamedTuple):
+    """A log that the replaced database had from the form."""
+
     contest: str
     call: str
     sender: str
@@ -44,6 +50,7 @@ class Upload(NamedTuple):
 
 
 def remember(store: Store, replaced: Path | None) -> None:
+    """Copies into a restored store what the `replaced` database had told and obeyed."""
     rows: list[tuple[str, str | None]] = []
     is_later = False
     with suppress(sqlite3.Error), closing(sqlite3.connect(replaced or ":memory:")) as old:
@@ -73,7 +80,10 @@ def _settle_letters_that_have_gone(store: Store, old: sqlite3.Connection) -> Non
 
 
 def _deeds(old: sqlite3.Connection) -> list[tuple[str, str | None]]:
-    """Each mail that may have been a command. An earlier release kept no record of what it did."""
+    """A row for each mail that may have been a command, with the record of what it did.
+
+    An earlier release kept no such record.
+    """
     has_deeds = any(row[1] == "deed" for row in old.execute("PRAGMA table_info(mails)"))
     dealt_with = "state = 'dropped' OR (state = 'done' AND contest != '')"
     sql = f"SELECT 'deed ' || fingerprint, {'deed' if has_deeds else 'NULL'} FROM mails"
@@ -94,7 +104,10 @@ def _lost_mails(store: Store, old: sqlite3.Connection) -> list[tuple[str, str | 
 
 
 def _take_over_the_keys(store: Store, old: sqlite3.Connection) -> bool:
-    """If `old` is this database at a later time. Keys that were changed must stay changed."""
+    """Copies the committee's keys from `old`, if that is this database at a later time.
+
+    Returns whether it is. Keys that were changed must stay changed.
+    """
     state = dict(old.execute("SELECT key, value FROM state").fetchall())
     is_ours = state.get("code secret") == store.get("code secret")
     if not is_ours or state.get("clock", "") < store.get("clock"):
@@ -106,9 +119,9 @@ def _take_over_the_keys(store: Store, old: sqlite3.Connection) -> bool:
 
 
 def _take_over_the_mail(store: Store, old: sqlite3.Connection) -> None:
-    """Entrants' mail since the backup is read again from here, for the mailbox may have lost it.
+    """Copies the entrants' mail since the backup, for the mailbox may have lost it.
 
-    Commands are not: one that is no longer in the mailbox is named to the committee instead.
+    Commands are not copied: one that is no longer in the mailbox is named to the committee instead.
     """
     names = ("fingerprint", "identity", "folder", "size", "raw", "arrived", "seen")
     of_a_contest = "state IN ('new', 'stray') OR (state IN ('done', 'noted') AND contest != '')"
@@ -119,7 +132,7 @@ def _take_over_the_mail(store: Store, old: sqlite3.Connection) -> None:
 
 
 def lost_mails(store: Store) -> list[Known]:
-    """Those that the replaced database had dealt with, and the backup lacked."""
+    """The mails that the replaced database had dealt with, and the backup lacked."""
     rows = store.execute("SELECT told FROM recalled WHERE key GLOB 'mail *'")
     return [msgspec.convert(told, Known) for (told,) in rows]
 
@@ -131,14 +144,14 @@ def deed_of(store: Store, mail: StoredMail) -> Deed | None:
 
 
 def may_have_been_obeyed(store: Store, mail: StoredMail) -> bool:
-    """Before the restore, and with nothing to show what it did."""
+    """Whether a mail may have been obeyed before the restore, with nothing to show what it did."""
     sql, restored = "SELECT 1 FROM recalled WHERE key IN (?, ?)", store.get_time("restored")
     is_older = restored is not None and mail.arrived < restored
     return is_older and bool(store.value(sql, _BLIND, f"deed {mail.fingerprint}"))
 
 
 def lost_decisions(store: Store) -> list[Decided]:
-    """Those of the replaced database that the mail, read again, has not brought back."""
+    """The decisions of the replaced database that the mail, read again, has not brought back."""
     before = Counter(Decided(*row) for row in _of_a_later_time(store, _DECIDED))
     now = Counter(Decided(*row) for row in store.execute(_DECISIONS))
     return list((before - now).elements())
@@ -158,16 +171,18 @@ def _of_a_later_time(store: Store, key: str) -> list[list[str]]:
 
 
 def is_pending(store: Store) -> bool:
+    """Whether a restore has not been finished yet."""
     return bool(store.value("SELECT 1 FROM recalled LIMIT 1"))
 
 
 def was_answered(store: Store, mail: int) -> bool:
+    """Whether this mail was answered before the restore."""
     sql = "SELECT 1 FROM recalled JOIN mails ON key = fingerprint WHERE id = ?"
     return bool(store.value(sql, mail))
 
 
 def forget(store: Store, code: str) -> None:
-    """The sender has heard something newer."""
+    """Forgets what a log's sender was told before the restore, since a newer letter has gone."""
     store.execute("DELETE FROM recalled WHERE key = ?", code)
 
 
@@ -181,6 +196,7 @@ def is_all_read(store: Store) -> bool:
 
 
 def finish(store: Store) -> None:
+    """Gives each log back what its sender was last told, and so ends the restore."""
     with store.transaction():
         for code, recalled in store.execute("SELECT * FROM recalled WHERE told NOTNULL").fetchall():
             if version := facts.version_by_code(store, code):

@@ -15,6 +15,8 @@ Source = Literal["file", "assumed", "stand-in"]
 
 
 class StoredContest(Struct):
+    """An edition's id, and how its file stands in the settings."""
+
     id: str
     file: str  # the name of its last file, without the ending
     listing: Listing
@@ -22,6 +24,8 @@ class StoredContest(Struct):
 
 
 class RulesVersion(Struct, kw_only=True):
+    """A contest file as it was at one time. Its text is read by `content`."""
+
     id: int = 0
     contest: str
     at: datetime
@@ -36,7 +40,10 @@ class RulesVersion(Struct, kw_only=True):
 
     @property
     def meaning(self) -> int:
-        """The first version that says this. Logs are judged again only when that changes."""
+        """The id of the first version that says the same as this one.
+
+        Logs are judged again only when that changes.
+        """
         return self.same_as or self.id
 
 
@@ -45,6 +52,7 @@ def contests(store: Store) -> list[StoredContest]:
 
 
 def put_contest(store: Store, contest: StoredContest) -> None:
+    """Adds an edition or updates it. Nothing is written if nothing has changed."""
     store.execute(
         "INSERT INTO contests (id, file, listing, position) VALUES (?1, ?2, ?3, ?4)"
         " ON CONFLICT (id) DO UPDATE SET file = ?2, listing = ?3, position = ?4"
@@ -61,6 +69,7 @@ def versions(store: Store) -> list[RulesVersion]:
 
 
 def keep(store: Store, version: RulesVersion, text: str, files: dict[str, bytes]) -> None:
+    """Stores a version of the rules with its text and its files, and gives it its id."""
     version.id = store.insert("rules", version, day=version.day.isoformat(), text=text)
     for name, data in files.items():
         store.insert("rule_files", rules=version.id, name=name, data=data)

@@ -17,7 +17,10 @@ _ONLY = {"places": "state IN ('unread', 'vanished')"}
 
 
 class Scratch(Store):
-    """It is for the thread that made it."""
+    """A store in memory with a copy of the real one's rows.
+
+    Only the thread that made it may use it.
+    """
 
     is_scratch = True
 

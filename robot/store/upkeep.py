@@ -42,7 +42,10 @@ def is_erased(store: Store, contest: str) -> bool:
 
 
 def erase(store: Store, contest: str, now: datetime, strays_before: datetime) -> None:
-    """Removes all but the results tables, and the fingerprints that keep old mail out."""
+    """Erases a contest's personal data, and mail of no contest from before `strays_before`.
+
+    Only the results tables stay, and the fingerprints that keep old mail out.
+    """
     theirs = "contest = ? OR (contest = '' AND {} < ?)"
     with store.transaction():
         publications = "SELECT id FROM publications WHERE contest = ?"
@@ -66,7 +69,10 @@ def erase(store: Store, contest: str, now: datetime, strays_before: datetime) ->
 
 
 def forget_contest(store: Store, contest: str) -> None:
-    """As if it had never been there. Only for a club without mail, which has told nobody of it."""
+    """Removes a contest as if it had never been there.
+
+    It is only for a club without mail, which has told nobody of it.
+    """
     of_it = "IN (SELECT id FROM {} WHERE contest = ?)".format
     with store.transaction():
         endings = "SELECT 'ending ' || id FROM publications WHERE contest = ?1"
@@ -82,12 +88,13 @@ def forget_contest(store: Store, contest: str) -> None:
 
 
 def leave_no_trace(store: Store) -> None:
-    """Deleted rows stay in the file and its journal until both are rewritten."""
+    """Rewrites the database and its journal, in which deleted rows would otherwise stay."""
     store.execute("VACUUM")
     store.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
 
 def _set_aside(folder: Path, now: datetime) -> Path | None:
+    """Renames the database that a restore replaces, and returns its new path."""
     if not (folder / DATABASE).exists():
         return None
     aside = folder / f"before-restore-{now:%Y%m%d-%H%M%S-%f}.sqlite3"
