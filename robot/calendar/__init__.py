@@ -1,1 +1,1 @@
-"""What is due and not yet done: stages and reminders."""
+"""Does what is due and not yet done: stages, reminders, the digest and alerts."""

@@ -51,7 +51,10 @@ def needs_comparison(ledger: Ledger, now: datetime) -> bool:
 def next_job(
     ledger: Ledger, post: Post, dossier: Dossier, foresee: changes.Foresee | None = None
 ) -> Callable[[], object] | None:
-    """What needs the contest scored. A rehearsal, which can `foresee` nothing, weighs no rules."""
+    """The next piece of work that needs the contest scored, or None if nothing is due.
+
+    A rehearsal passes no `foresee`, and so weighs no change of the rules.
+    """
     store, now, edition = ledger.store, post.clock(), dossier.edition
     unqueued = [p for p in dossier.publications if not p.queued]
     if unqueued and edition.is_live:
@@ -82,22 +85,28 @@ def next_job(
 
 
 def _unless_different(look: Callable[[], bool], work: Callable[[], None]) -> None:
+    """Does the work, unless the look finds a difference that must wait for the committee."""
     if not look():
         work()
 
 
 def _ready_step(ledger: Ledger, dossier: Dossier, now: datetime) -> Step | None:
+    """The next stage, if it is due and waits for nothing."""
     step = ledger.schedule(dossier, now).next_step()
     return step if step and not step.waits_for and step.due <= now else None
 
 
 def _is_compared(store: Store, step: Step, now: datetime) -> bool:
+    """Whether the mailbox has been compared with the store lately, and since the step fell due."""
     compared = store.get_time("compared")
     return compared is not None and max(step.due, now - _COMPARISON_HOLDS) <= compared <= now
 
 
 def _all_mail_is_heard(store: Store, post: Post, dossier: Dossier, step: Step) -> bool:
-    """Nothing is closed or published until the mailbox has been read past its moment."""
+    """Whether the mailbox has been read past the step's moment.
+
+    Nothing is closed or published before that.
+    """
     now, start = post.clock(), dossier.contest.start
     # A "hold" or an appeal that has arrived but has not been read yet must be heard first.
     unheard = mails.in_state(store, "new", *mails.COMMANDS, limit=1)

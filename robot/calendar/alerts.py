@@ -19,6 +19,10 @@ _BETWEEN_LISTS = timedelta(hours=1)
 
 
 def mind_the_clock(ledger: Ledger, post: Post) -> None:
+    """Notices a clock that has gone back, and tells the committee.
+
+    If the clock had run ahead, what was done ahead of time is put right.
+    """
     store, now = ledger.store, post.clock()
     if not setback.setback(store, now):
         setback.note_time(store, now)
@@ -32,6 +36,7 @@ def mind_the_clock(ledger: Ledger, post: Post) -> None:
 
 
 def raise_alerts(store: Store, post: Post) -> None:
+    """Tells the committee of each trouble that is not one contest's."""
     for alert in (
         _failing_parts,
         _paused_outbox,
@@ -45,6 +50,10 @@ def raise_alerts(store: Store, post: Post) -> None:
 
 
 def alert_about(store: Store, post: Post, dossier: Dossier) -> None:
+    """Tells the committee of one contest's troubles, each of them once.
+
+    Those are a lost file, a fault that many logs share, and decisions that have moved or lapsed.
+    """
     edition, contest = dossier.edition, dossier.contest
     key = f"{contest.id}:{edition.rules.id}"
     if edition.stored.listing == "gone" and not dossier.finished:
@@ -59,7 +68,7 @@ def alert_about(store: Store, post: Post, dossier: Dossier) -> None:
 
 
 def _lapsed_decisions(store: Store, post: Post, dossier: Dossier) -> None:
-    """Those about one station that lapsed together get one letter."""
+    """Tells of lapsed decisions, in one letter for those of a station that lapsed together."""
     contest, together = dossier.contest, defaultdict(list)
     for decision, since in lapsed(store, dossier):
         # One that lapsed under an earlier release is no news once the contest is finished.
@@ -78,7 +87,10 @@ def _failing_parts(store: Store, post: Post) -> None:
 
 
 def _paused_outbox(store: Store, post: Post) -> None:
-    """This letter can only arrive when letters go again, and so it also shows whether they do."""
+    """Tells that letters have stopped going.
+
+    This letter can only arrive when letters go again, and so it also shows whether they do.
+    """
     trouble = trouble_with(store, "smtp")
     waiting = letters.where(store, "state = 'waiting' ORDER BY id") if trouble else []
     since = min((letter.created for letter in waiting if not letter.tried), default=None)
@@ -101,6 +113,7 @@ def _faulty_files(store: Store, post: Post) -> None:
 
 
 def _unread_mail(store: Store, post: Post) -> None:
+    """Lists the mail that could not be read, and the mail that vanished before it was read."""
     now, hours = post.clock(), post.settings.imap.unread_wait_hours
     # An empty answer is often right a little later; a refusal is not.
     unread = [p for p in places.unread(store) if p.refused or now - p.since >= PATIENCE]
@@ -117,6 +130,7 @@ def _unread_mail(store: Store, post: Post) -> None:
 
 
 def _stray_logs(store: Store, post: Post) -> None:
+    """Lists the new mail with a log that fits no contest."""
     recent = [m for m in mails.in_state(store, "stray") if post.clock() - m.arrived < LONG_OVER]
     new = [mail for mail in recent if mail.id > int(store.get("strays reported") or 0)]
     if new and _is_time_for_a_list(store, post, "strays listed"):
@@ -128,6 +142,7 @@ def _stray_logs(store: Store, post: Post) -> None:
 
 
 def _undelivered(store: Store, post: Post) -> None:
+    """Lists the letters that have not reached their recipients."""
     # An undelivered alert is not alerted about, or a dead committee address would never stop.
     unreported = f"{letters.UNDELIVERED} AND NOT reported AND kind != 'alert'"
     # One that is still tried may well go in a moment.

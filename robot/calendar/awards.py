@@ -9,6 +9,7 @@ from robot.store.facts import Publication, Sheet
 
 
 def drawn_stations(contest: Contest, rows: list[Row], publication: Publication) -> list[str]:
+    """The stations that win the draw, in order, or none if the publication has no draw."""
     draw = contest.rules.draw
     return (
         draw_order(contest, rows, publication.seed)[: draw.prizes]
@@ -27,6 +28,10 @@ def send_awards(
     files: dict[str, bytes],
     corrected: bool,
 ) -> None:
+    """Queues the committee's letter with the prizes.
+
+    `files` are the official tables, by their endings.
+    """
     drawn = drawn_stations(contest, rows, publication)
     order = {(row.station, row.slot): index for index, row in enumerate(rows)}
     winners.sort(key=lambda sheet: order[sheet.station, sheet.slot])

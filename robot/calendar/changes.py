@@ -100,12 +100,14 @@ def _effect_of_rules_in_force(ledger: Ledger, dossier: Dossier, earlier: RulesVe
 
 
 def has_unshown_correction(ledger: Ledger, post: Post, dossier: Dossier) -> bool:
+    """Whether a correction waits for approval, and the committee has not seen it as it is now."""
     step = ledger.schedule(dossier, post.clock()).next_step()
     waits = dossier.finished is not None and step is not None and step.waits_for == "approval"
     return waits and ledger.store.get(f"shown {dossier.contest.id}") != dossier.basis
 
 
 def show_correction(ledger: Ledger, post: Post, dossier: Dossier, foresee: Foresee | None) -> None:
+    """Tells the committee what the correction that waits for its approval would move."""
     store, contest, official = ledger.store, dossier.contest, dossier.published("official")
     assert official is not None
     context = {
@@ -122,6 +124,7 @@ def show_correction(ledger: Ledger, post: Post, dossier: Dossier, foresee: Fores
 
 
 def _last_shown(edition: Edition) -> RulesVersion:
+    """The latest rules in force that the committee has been told of."""
     known = (v for v in reversed(edition.history) if v.shown and may_rule(v, edition.released))
     return next(known, edition.history[0])
 
@@ -186,7 +189,7 @@ def _promises(dossier: Dossier) -> object:
 
 
 def _changed_lines(old: Contest, new: Contest) -> list[tuple[bool, str]]:
-    """Each with whether it is the new file's."""
+    """The lines in which two contest files differ, each with whether it is the new file's."""
     before, after = (
         [line.strip() for line in c.text.splitlines() if line.strip()[:1] not in ("", "#")]
         for c in (old, new)

@@ -22,7 +22,10 @@ from robot.store.facts import Publication
 def look_for_a_difference(
     ledger: Ledger, post: Post, dossier: Dossier, foresee: Foresee | None
 ) -> bool:
-    """Returns whether there is one that waits for the committee."""
+    """Compares today's entries and results with what was told and published.
+
+    A new difference is shown to the committee. Returns whether one waits for the committee.
+    """
     store, contest = ledger.store, dossier.contest
     exits = difference.unexplained_exits(store, dossier)
     mark, moved = _unexplained_moves(ledger, dossier)
@@ -55,7 +58,10 @@ def look_for_a_difference(
 
 
 def _unexplained_moves(ledger: Ledger, dossier: Dossier) -> tuple[str, list[Move]]:
-    """The rows that differ from the published ones both with and without later decisions."""
+    """The moves in the published results that no later decision explains, after a mark of them.
+
+    Those are the rows that differ both with and without the later decisions.
+    """
     store, last = ledger.store, dossier.published(*CHECKED)
     if not last or not is_bound(store, dossier):
         return "", []
@@ -85,7 +91,11 @@ def _as_published(ledger: Ledger, dossier: Dossier, last: Publication) -> Dossie
 def _differing(
     store: Store, logs: ReadLogs, dossier: Dossier, last: Publication
 ) -> dict[tuple[str, str], Move]:
-    """Also an entry with the same result from another log, which may be somebody else's."""
+    """The rows that differ from the published ones, by station and slot.
+
+    An entry with the same result from another log counts too, since that log may be somebody
+    else's.
+    """
     published, rows = facts.rows(store, last.id), table(logs, dossier)
     found = {
         (row.station, row.slot): move for move in moves(published, rows) for row in move if row

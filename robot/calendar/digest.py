@@ -27,12 +27,13 @@ class News(NamedTuple):
 
     @property
     def since(self) -> datetime | None:
-        """When the oldest came. Thanks alone make no letter."""
+        """When the oldest message or notice came. Thanks alone make no letter."""
         times = [*(m.arrived for m in self.messages), *(notice.at for notice in self.notices)]
         return min(times, default=None)
 
 
 def send_digest(ledger: Ledger, post: Post, dossier: Dossier) -> None:
+    """Queues the digest if there is news, in the evening or shortly before a stage."""
     store, now, contest = ledger.store, post.clock(), dossier.contest
     since = news_of(store, dossier).since
     # After a restore it waits for the replies that are among the mail to be read again.
@@ -48,7 +49,10 @@ def send_digest(ledger: Ledger, post: Post, dossier: Dossier) -> None:
 
 
 def take_the_news(store: Store, dossier: Dossier) -> tuple[dict[str, object], list[Attachment]]:
-    """For a letter that is queued in the same transaction: what it says, and what it carries."""
+    """Marks the news as passed on, and returns what its letter says and what it carries.
+
+    That letter must be queued in the same transaction.
+    """
     news, contest = news_of(store, dossier), dossier.contest.id
     originals = _originals(store, news.messages)
     messages.note_passed_on(store, messages.waiting(store, contest))
@@ -74,6 +78,7 @@ def news_of(store: Store, dossier: Dossier) -> News:
 
 
 def _is_settled(dossier: Dossier, notice: Notice) -> bool:
+    """Whether a notice has become needless, since its log is now in or out for good."""
     roster = dossier.roster
     log = next((version for version in roster.versions if version.id == notice.log), None)
     if log is None:
@@ -89,7 +94,7 @@ def _next_evening(dossier: Dossier, after: datetime) -> datetime:
 
 
 def _is_the_last_call(ledger: Ledger, dossier: Dossier, now: datetime) -> bool:
-    """One more digest goes shortly before the deadline, and before checked results."""
+    """Whether an extra digest is due, shortly before the deadline or before checked results."""
     last = ledger.store.get_time(f"digest {dossier.contest.id}")
     if last and timedelta() <= now - last < LAST_HOURS:
         return False

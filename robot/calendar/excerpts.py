@@ -11,6 +11,7 @@ _TABLE_ROWS = 60  # a longer category is cut to its top and the entrant's own ro
 
 
 def by_ranking(rows: list[Row]) -> dict[tuple[str, str], list[Row]]:
+    """The rows, grouped by the table in which they are ranked together."""
     return {ranking: list(own) for ranking, own in groupby(rows, key=lambda row: row.ranking)}
 
 
@@ -20,6 +21,7 @@ def excerpt_for(
     rankings: dict[tuple[str, str], list[Row]],
     standings: list[Standings],
 ) -> dict[str, object]:
+    """What a station's letter shows of the results. `before` are the sheets that it corrects."""
     entered = [sheet.report.row for sheet in own if not sheet.report.row.last_seen]
     return {
         "reports": [sheet.report for sheet in own],
@@ -30,6 +32,7 @@ def excerpt_for(
 
 
 def _table(rows: list[Row], own: Row) -> list[Row]:
+    """A category's rows, or only its top and the entrant's own row if it is long."""
     if len(rows) <= _TABLE_ROWS:
         return rows
     top = rows[:10]
@@ -37,7 +40,7 @@ def _table(rows: list[Row], own: Row) -> list[Row]:
 
 
 def _own_standings(standings: list[Standings], sheets: list[Sheet]) -> list[Standings]:
-    """Those in which the entrant has a place: the top of each, and its own line."""
+    """The further tables in which the entrant has a place: the top of each, and its own line."""
     placings = [placing for sheet in sheets for placing in sheet.report.row.placings]
     found = []
     for table in standings:

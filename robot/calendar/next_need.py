@@ -11,7 +11,10 @@ from robot.store import letters
 
 
 class Need(NamedTuple):
-    """For "logs" and "appeals" it should be on every day until `at`, and otherwise from `at`."""
+    """One reason for the computer to be on.
+
+    For "logs" and "appeals" it should be on every day until `at`, and otherwise from `at`.
+    """
 
     what: Literal["first logs", "logs", "appeals", "stage"]
     at: datetime
@@ -20,6 +23,8 @@ class Need(NamedTuple):
 
 
 class Needs(NamedTuple):
+    """All the reasons for the computer to be on: now, every day, and next."""
+
     letters: int  # that are free to go, so that it should stay on now
     daily: list[Need]
     next: Need | None

@@ -13,7 +13,7 @@ from robot.store import letters
 
 
 def send_opening(ledger: Ledger, post: Post, dossier: Dossier) -> None:
-    """Once, and again for another date, a new member, or new keys."""
+    """Queues the opening letter: once, and again for another date, a new member or new keys."""
     store, contest = ledger.store, dossier.contest
     key = f"opening:{contest.id}:{contest.rules.date}:{key_generation(store)}"
     if dossier.finished or all(letters.exists(store, f"{key}:{to}") for to in post.committee):
@@ -31,7 +31,7 @@ def send_opening(ledger: Ledger, post: Post, dossier: Dossier) -> None:
 
 
 def _rules_in_words(post: Post, contest: Contest, context: dict[str, object]) -> Attachment:
-    """The byte-order mark makes old Notepad show Serbian letters."""
+    """The rules as a text file. Its byte-order mark makes old Notepad show Serbian letters."""
     language = post.committee_language(contest)
     said = post.words.document("rules.j2", language, contest=contest, **context)
     return f"{contest.id}.txt", as_text(said).encode("utf-8-sig")

@@ -49,7 +49,7 @@ def _remind(post: Post, dossier: Dossier, version: Version) -> None:
 
 
 def nudge_committee(ledger: Ledger, post: Post, dossier: Dossier) -> None:
-    """Every other day, while results are overdue because of the committee."""
+    """Reminds the committee every other day, while results are overdue because of it."""
     now, contest = post.clock(), dossier.contest
     if dossier.finished and dossier.open_appeals:
         _nudge_about_appeals(post, dossier)
@@ -67,7 +67,10 @@ def nudge_committee(ledger: Ledger, post: Post, dossier: Dossier) -> None:
 
 
 def _nudge_about_appeals(post: Post, dossier: Dossier) -> None:
-    """After the official results nothing else waits for a ruling, so it is easily forgotten."""
+    """Reminds the committee of appeals that are open after the official results.
+
+    Nothing else then waits for a ruling, so it is easily forgotten.
+    """
     contest, oldest = dossier.contest, dossier.open_appeals[0]
     waited = post.clock() - oldest.arrived
     if _BETWEEN_NUDGES <= waited < LONG_OVER:
@@ -77,7 +80,10 @@ def _nudge_about_appeals(post: Post, dossier: Dossier) -> None:
 
 
 def _undelivered_since(store: Store, dossier: Dossier) -> datetime | None:
-    """A day after results of which too many letters will not go by themselves."""
+    """From when to remind of results of which too many letters will not go by themselves.
+
+    That is a day after they were published.
+    """
     if not (publication := dossier.published(*PUBLIC)):
         return None
     sql = "SELECT 1 FROM letters WHERE publication = ? AND state = 'waiting' AND tried IS NULL"

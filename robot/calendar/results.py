@@ -54,6 +54,7 @@ class Mailing:
 
     @property
     def opens_appeals(self) -> bool:
+        """Whether these results begin a time for appeals."""
         stage, times = self._publication.stage, self._dossier.timetable
         return stage == times.appeals_after or bool(
             stage == "official" and times.late_appeal_window
@@ -103,7 +104,7 @@ class Mailing:
         return facts.sheets_of(self._ledger.store, publication.id, station) if publication else []
 
     def send(self, sheets: list[Sheet], before: list[Sheet], to: str, key: str = "") -> None:
-        """`before` are the sheets that this letter corrects."""
+        """Queues one letter with these sheets. `before` are the sheets that it corrects."""
         post, dossier, publication = self._post, self._dossier, self._publication
         contest, station, row = dossier.contest, sheets[0].station, sheets[0].report.row
         template = "correction" if before else publication.stage
@@ -206,6 +207,7 @@ class Mailing:
         return f"{contest.id}-{self.table.stage}.pdf", self._printed[language]
 
     def _is_time_left(self) -> bool:
+        """Whether an appeal is still possible, which after a correction it may not be."""
         return not self.corrected or (self._last_appeal or self._post.clock()) > self._post.clock()
 
 
@@ -246,7 +248,10 @@ def _write_to_everybody(
 def letter_to_come(
     ledger: Ledger, post: Post, dossier: Dossier, results: Results, sheets: list[Sheet]
 ) -> Document:
-    """One station's next letter with checked results. The draw is made only when they go out."""
+    """One station's next letter with checked results, for the committee to look at.
+
+    It has no draw, which is made only when the results go out.
+    """
     contest, schedule, first = dossier.contest, ledger.schedule(dossier, post.clock()), sheets[0]
     stage, official = schedule.next_checked(), dossier.published("official")
     is_correction = official is not None and dossier.is_outdated(official)
@@ -276,7 +281,10 @@ def letter_to_come(
 
 
 def _attaches_the_table(post: Post, rows: list[Row]) -> bool:
-    """With no public site, an entrant would see only the own category."""
+    """Whether letters carry the whole table.
+
+    With no public site, an entrant would otherwise see only one category.
+    """
     return not post.site and len(rows) <= _MOST_ATTACHED_ROWS
 
 
@@ -288,6 +296,6 @@ def _announced(dossier: Dossier, first: Publication, last: Publication) -> list[
 
 
 def _gist(sheets: list[Sheet]) -> list[tuple[object, ...]]:
-    """All that, if it changes, the entrant must be told."""
+    """All in a station's sheets that its entrant must be told of if it changes."""
     gists = ((s.recipient, s.report.name, s.report.row.call, s.report.row.outcome) for s in sheets)
     return sorted(gists, key=repr)  # other rules may put a station's entries in another order

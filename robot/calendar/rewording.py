@@ -16,7 +16,7 @@ from robot.store.letters import Letter
 
 
 def has_letters_to_reword(store: Store, dossier: Dossier, now: datetime) -> bool:
-    """Official ones wait for their correction."""
+    """Whether stale letters wait. Those with outdated official results wait for the correction."""
     official = dossier.published("official")
     is_due = dossier.edition.is_live and not (official and dossier.is_outdated(official))
     return is_due and bool(letters.stale(store, dossier.contest.id, now, 1))
@@ -56,6 +56,7 @@ def _results_today(
 
 
 def _reword(mailing: Mailing, letter: Letter, sheets: list[Sheet]) -> None:
+    """Queues a stale letter anew from these sheets, unless the station has had newer results."""
     if not sheets:
         return
     if letter.publication is None:  # a copy, which goes where the committee has sent it

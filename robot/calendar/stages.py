@@ -1,4 +1,8 @@
-"""Publishes a stage: freezes what it says as a publication, then queues its letters."""
+"""Publishes a stage: works out what it says, and stores that as a publication.
+
+The committee's own letter, a summary or a preview, is queued with it. The entrants' letters are
+queued afterwards, by `results.py`.
+"""
 
 import logging
 from collections.abc import Iterator
@@ -54,6 +58,7 @@ class Worked(NamedTuple):
 
 
 def work_out(ledger: Ledger, dossier: Dossier, stage: str) -> Worked:
+    """Scores the contest for a stage, and returns what the stage would say. Nothing is stored."""
     contest, read = dossier.contest, ledger.read_logs()
     if stage in ("summary", "claimed"):
         logs = read.entries(dossier)
@@ -80,7 +85,10 @@ def work_out(ledger: Ledger, dossier: Dossier, stage: str) -> Worked:
 
 
 def publish(ledger: Ledger, post: Post, dossier: Dossier, stage: str) -> None:
-    """Does nothing if the facts change while the results are worked out: it is still due then."""
+    """Works a stage out and stores it as a publication.
+
+    It does nothing if the facts change meanwhile: the stage is then still due.
+    """
     contest = dossier.contest
     rows, standings, sheets, context = work_out(ledger, dossier, stage)
     files = _tables(post, contest, stage, rows, standings) if context and not post.is_dry else []
@@ -135,6 +143,7 @@ def _tell_committee(
     context: dict[str, object],
     files: list[Attachment],
 ) -> None:
+    """Queues the committee's summary or preview."""
     contest = ledger.edition(publication.contest).contest
     dossier = ledger.dossier(contest)
     template = "summary" if publication.stage == "summary" else "preview"
@@ -164,7 +173,7 @@ def _tell_committee(
 def _tables(
     post: Post, contest: Contest, stage: str, rows: list[Row], standings: list[Standings]
 ) -> list[Attachment]:
-    """For the summary or a preview: a workbook for people, and CSV for programs."""
+    """The tables for the summary or a preview: a workbook for people, and CSV for programs."""
     name, shown = ("summary", "claimed") if stage == "summary" else ("preview", "checked")
     table, language = Table(shown, None, rows, "", standings), post.committee_language(contest)
     document = post.words.document("results.j2", language, contest=contest, results=table)
@@ -175,7 +184,10 @@ def _tables(
 
 
 def _seasons_end(dossier: Dossier) -> dict[str, object]:
-    """The robot only infers that a round is the last, so the preview says so."""
+    """What a preview says of the season.
+
+    The robot only infers that a round is the last, so the committee must be able to check it.
+    """
     ending = dossier.ending or Ending()
     ended = (table.season for table in dossier.contest.rules.tables if table.key in ending.ends)
     return {
@@ -188,11 +200,13 @@ def _seasons_end(dossier: Dossier) -> dict[str, object]:
 def sheets_for(
     dossier: Dossier, results: Results, found: list[Finding], station: str = ""
 ) -> Iterator[Sheet]:
+    """The sheets of checked results: everybody's, or one station's."""
     for report, entry in reports(results, found, station):
         yield _sheet(dossier, report, entry)
 
 
 def _sheet(dossier: Dossier, report: Report, scored: Entry) -> Sheet:
+    """An entry's sheet, whose report gets the decisions that its entrant is told of."""
     entry = dossier.roster.entries[scored.station, scored.slot]
     report.decisions = [
         {"verb": d.verb, "station": scored.station, "reason": d.reason}
@@ -211,5 +225,6 @@ def _sheet(dossier: Dossier, report: Report, scored: Entry) -> Sheet:
 
 
 def _troubles_of(problems: list[str], category: str, lacks: dict[str, str]) -> list[str]:
+    """The codes of what is still wrong with an entry."""
     codes = (code for code in problems if code != "category_unknown" or not category)
     return [*["sent_lacking"] * bool(lacks), *codes]

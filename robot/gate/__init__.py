@@ -1,1 +1,1 @@
-"""What stands before all that cannot be recalled: the rehearsal, and asking a member."""
+"""The checks before anything that cannot be taken back: rehearsing it, and asking a member."""

@@ -1,4 +1,4 @@
-"""The committee's mail. A plain one is carried out. About any other the robot asks."""
+"""Deals with the committee's mail: a plain one is carried out, and any other is asked about."""
 
 import re
 import secrets
@@ -26,12 +26,16 @@ from robot.store import deeds, letters, mails, recall
 from robot.store.deeds import Deed, Question, Said
 
 _ERRANDS = ("resend", "retry", "new-keys")  # never done again after a restore
+# Their effect depends on the moment, so one that changed nothing is not recorded for a restore.
 _BY_THE_MOMENT = ("release", "resume", "undo", "admit", "appeal", "resolve", "reply")
 _CODE = re.compile(r"\bQ-[0-9A-F]{8}\b")
 
 
 def obey_mail(mail: Incoming) -> None:
-    """The router has checked the address and the key."""
+    """Carries out a member's mail or asks about it, and answers it.
+
+    The router has already checked the address and the key.
+    """
     exchange = _Exchange(mail)
     if deed := recall.deed_of(mail.store, mail.stored):
         exchange.repeat(deed)
@@ -99,6 +103,11 @@ class _Exchange:
         return True
 
     def hear_the_answer(self, is_yes: bool, passed_over: Sequence[str] = ()) -> None:
+        """Takes a yes or a no to the robot's question.
+
+        After a yes the commands are rehearsed again. They are carried out if the outcome is the one
+        that was shown, and otherwise the member is asked anew.
+        """
         asked = self._question_answered()
         deed = asked or self._last_open_question() or self._deed
         if not (question := deed.question) or not question.is_open:
@@ -137,7 +146,7 @@ class _Exchange:
         return "forged" if self._mail.envelope.forged else "which"
 
     def repeat(self, deed: Deed) -> None:
-        """After a restore: just what the mail did before."""
+        """Does again, after a restore, just what the record says that the mail did."""
         self._deed = structs.replace(deed)
         commands = [command for command in _commands(deed.done) if command.verb not in _ERRANDS]
         if commands:
@@ -146,7 +155,10 @@ class _Exchange:
             self._record("read again")
 
     def repeat_what_is_sure(self) -> None:
-        """After a restore, with no record. Numbers may now name other things."""
+        """Does again, after a restore with no record, the commands that surely mean the same.
+
+        Numbers in a command may now name other things.
+        """
         mail, reading = self._mail, reading_of(self._mail)
         if answer_of(mail):
             self._carry_out_again([], [Command("yes", [], typed=mail.own_words_to_quote[:40])])
@@ -160,11 +172,12 @@ class _Exchange:
             self._carry_out_again(sure, unsure)
 
     def _is_safe(self, command: Command) -> bool:
-        """Whether it is carried out even when the robot must ask about the rest."""
+        """Whether a command is carried out even when the robot must ask about the rest."""
         verbs = ("status", "help") if self._mail.envelope.forged else ("hold", "status", "help")
         return command.verb in verbs and not command.words
 
     def _is_sure(self, command: Command) -> bool:
+        """Whether a command means the same after a restore, which may have changed the numbers."""
         if command.verb == "resolve":
             appeals = self._ledger.dossier(self._contest, "").appeals
             subject, number = self._mail.envelope.subject, "".join(command.words).strip("#.:,)")
@@ -173,6 +186,8 @@ class _Exchange:
         return not by_number and command.verb != "undo"
 
     def _carry_out_again(self, commands: list[Command], unsure: list[Command]) -> None:
+        """Repeats commands after a restore, and holds the results if any cannot be repeated."""
+
         def conclude(reply: Reply) -> None:
             # The restore's own hold has overtaken any release.
             failed = [command for command, _ in reply.refused if command.verb != "release"]
@@ -191,7 +206,10 @@ class _Exchange:
         passed_over: list[str],
         found: Rehearsal | None = None,
     ) -> None:
-        """`done` is what the mail has done at once."""
+        """Rehearses the commands, and asks the member whether to carry them out.
+
+        `done` is what the mail has done at once, and `found` the rehearsal if there is one already.
+        """
         if commands:
             found = found or self._rehearse(commands)
             done.refused += found.reply.refused
@@ -224,6 +242,7 @@ class _Exchange:
         return last if last and last.question and last.question.is_open else None
 
     def _attached(self) -> Contents:
+        """The attachments of the mail that had the commands, which may be an earlier one."""
         source = mails.by_fingerprint(self._store, self._deed.source)
         if source is None or source.id == self._mail.stored.id:
             return self._mail.contents
@@ -246,6 +265,7 @@ class _Exchange:
         return carry_out(self._ledger, self._post, *about, at, conclude, as_rehearsed, **how)
 
     def _conclude(self, reply: Reply, **more: object) -> None:
+        """Queues the answer to the member and records the mail, in one transaction."""
         mail, contest = self._mail, self._contest
         # What was already so may rest on a decision at the desk, which a restore loses.
         already = [command for command in reply.repeated if command.verb not in _BY_THE_MOMENT]
@@ -260,6 +280,7 @@ class _Exchange:
             self._record(said + ": refused" * bool(reply.refused) + ": asked" * ("code" in more))
 
     def _record(self, outcome: str) -> None:
+        """Stores what the mail did, and marks it as dealt with."""
         mail = self._mail
         with self._store.transaction():
             deeds.keep(self._store, mail.stored.id, self._deed)

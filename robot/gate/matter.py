@@ -1,4 +1,8 @@
-"""Whether a mailed `release` means what it would do: accept a change, or else send results."""
+"""Checks that a mailed `release` is about what waits now.
+
+A release accepts a change if one waits, and otherwise sends results. A reply to an older letter may
+have meant the other of the two.
+"""
 
 from datetime import datetime
 
@@ -29,7 +33,7 @@ def answers_another_matter(mail: Incoming) -> bool:
 
 
 def _has_settled_a_change(dossier: Dossier, since: datetime) -> bool:
-    """By another edit of the file, or by a release."""
+    """Whether a change has been settled since then, by another edit of the file or by a release."""
     edited = [version.at for version in dossier.edition.history[1:]]
     accepted = [d.at for d in dossier.decisions if {"rules", "accepts"} & d.args.keys()]
     return any(at > since for at in (*edited, *accepted))

@@ -30,9 +30,10 @@ _MOST_ROUNDS = 20
 
 
 class Sandbox:
-    """Make the change through its `ledger` and `post`, and then ask for the `outcome`.
+    """A copy of the robot, on which a change is tried to see what follows.
 
-    `logs` are those that the caller has read already.
+    Make the change through its `ledger` and `post`, and then ask for the `outcome`. `logs` are
+    those that the caller has read already.
     """
 
     def __init__(self, ledger: Ledger, post: Post, logs: ReadLogs | None = None) -> None:
@@ -64,6 +65,7 @@ class Sandbox:
         at: datetime | None = None,
         rows: list[Row] | None = None,
     ) -> Rehearsal:
+        """Carries out commands on the copy, and returns all that follows from them."""
         mark = self.ledger.dossier(contest).mark
         reply = carry_out(
             self.ledger, self.post, contest, commands, who, attached, at, as_rehearsed=mark
@@ -105,7 +107,11 @@ class Sandbox:
                 break
 
     def _as_if_all_mail_were_heard(self) -> None:
-        """Unread mail is further action, and a server that is slow only delays letters."""
+        """Sets the copy's unread mail aside, and makes its untried letters due.
+
+        A rehearsal shows only what follows without further action, which unread mail would be. A
+        slow server only delays letters.
+        """
         unread = ("new", *mails.COMMANDS)
         self.store.execute(f"UPDATE mails SET state = 'done' WHERE state IN {unread}")
         self.store.set("fetched until", self.now)
@@ -113,7 +119,7 @@ class Sandbox:
         self.store.execute(sql, self.now)
 
     def _one_round(self) -> None:
-        """In the order of the daemon's."""
+        """Does each part of the daemon's work once, in the daemon's order."""
         ledger, post = self.ledger, self.post
         process_mail(ledger, post, threading.Event())
         self._send()
@@ -125,6 +131,7 @@ class Sandbox:
         self._send()
 
     def _send(self) -> None:
+        """Marks as sent each letter that the outbox would send, and remembers it."""
         store, leaving, kept_back = self.store, Leaving(self.ledger, self.post), set[int]()
         while letter := letters.next_due(
             store, self.now, letters.BULK, kept_back, 2**31, letters.ALL
@@ -136,6 +143,7 @@ class Sandbox:
                 kept_back.add(letter.id)
 
     def _list_letters(self, found: Rehearsal) -> None:
+        """Notes which letters went because of the change, which would go anyway, and which not."""
         for letter in self._went:
             version = log_of(self.store, letter)
             is_results = letter.kind in letters.RESULTS
@@ -153,7 +161,10 @@ class Sandbox:
         found.dropped = len(self._waiting.keys() - {letter.id for letter in left})
 
     def _taken_out(self) -> list[str]:
-        """An entry may live on in another file of its station's, or in another contest."""
+        """The calls whose entries stand worse after the change.
+
+        An entry may live on in another file of its station's, or in another contest.
+        """
         after = {dossier.contest.id: dossier for dossier in self.ledger.dossiers()}
         now = {v.id: position(dossier, v) for dossier in after.values() for v in dossier.versions}
         calls = []
@@ -166,7 +177,11 @@ class Sandbox:
         return sorted(calls)
 
     def _moves(self, before: Dossier, after: Dossier, rows: list[Row] | None) -> list[Move]:
-        """Against the published results where those would change; else in the checked ones."""
+        """What the change moves in the results.
+
+        Where it leads to a correction, the two publications are compared. Otherwise the checked
+        results are worked out before and after it.
+        """
         was, is_now = before.published(*CHECKED), after.published(*CHECKED)
         if was and is_now and was.id != is_now.id and before.finished:
             return moves(facts.rows(self.store, was.id), facts.rows(self.store, is_now.id))
@@ -197,6 +212,7 @@ def _added_without_an_address(after: Dossier, decisions: list[Decision]) -> str:
 
 
 def _replaced(before: Dossier, after: Dossier, decisions: list[Decision]) -> list[Version]:
+    """The logs that an added or admitted log has put out of their entries."""
     stations = {d.station for d in decisions if d.verb in ("add", "admit")}
     entries = (entry for key, entry in before.roster.entries.items() if key[0] in stations)
     return [log for entry in entries for log in entry.files if not after.roster.entry_with(log)]

@@ -16,7 +16,7 @@ from robot.store import mails
 
 
 def do_light_work(ledger: Ledger, post: Post, website: Website) -> bool:
-    """All that needs no scoring. Returns whether `do_heavy_work` has anything to do."""
+    """Does all that needs no scoring. Returns whether `do_heavy_work` has anything to do."""
     mails.drop_others(ledger.store, post.clock())
     finish_restore(ledger, post)
     keep_up(ledger, post)
@@ -31,7 +31,7 @@ def do_light_work(ledger: Ledger, post: Post, website: Website) -> bool:
 
 
 def do_heavy_work(ledger: Ledger, post: Post, website: Website) -> None:
-    """All that needs the contest scored: commands, stages and the pages of results."""
+    """Does all that needs the contest scored: commands, stages and the pages of results."""
     foresee = partial(foresee_release, ledger, post)
     _obey(ledger, post)
     for contest in ledger.contests:
@@ -45,7 +45,10 @@ def do_heavy_work(ledger: Ledger, post: Post, website: Website) -> None:
 
 
 def take_in_harmless_rules(ledger: Ledger, post: Post) -> None:
-    """For the command line, so that a command can follow an edit while no robot runs."""
+    """Puts in force each edit of a contest file that need not wait for the committee.
+
+    The command line calls it, so that a command can follow an edit while no robot runs.
+    """
     for dossier in ledger.dossiers():
         if dossier.edition.is_unweighed:
             foresee = partial(foresee_release, ledger, post)
@@ -53,6 +56,7 @@ def take_in_harmless_rules(ledger: Ledger, post: Post) -> None:
 
 
 def _obey(ledger: Ledger, post: Post) -> None:
+    """Carries out the committee's mail that waits."""
     for stored in mails.in_state(ledger.store, *mails.COMMANDS):
         # A release may have changed the rules.
         if ledger.is_up_to_date() and not rules_are_being_weighed(ledger):
