@@ -1,4 +1,7 @@
-"""The answer to a message: where its sender stands, and that the committee has the rest."""
+"""The answer to a message: what the robot knows of its sender's entry, and what comes next.
+
+It says the same whatever was asked, and adds that the committee has the message.
+"""
 
 from typing import NamedTuple
 
@@ -31,6 +34,7 @@ class Elsewhere(NamedTuple):
 
 
 def acknowledge(mail: Incoming, dossier: Dossier, message: Message) -> None:
+    """Queues the answer to a message, with the sender's results again if they are out."""
     post, contest = mail.post, dossier.contest
     if not _may_be_answered(mail):
         return
@@ -79,7 +83,10 @@ def answered_too_late(mail: Incoming, dossier: Dossier) -> list[Version]:
 
 
 def _may_be_answered(mail: Incoming) -> bool:
-    """A stranger's address that the provider doubts is likely somebody's who never wrote."""
+    """Whether the sender may have an answer. It notes an address that has had its day's share.
+
+    A stranger's address that the provider doubts is likely somebody's who never wrote.
+    """
     if mail.envelope.forged and not (mail.earlier_logs or mail.replied_to):
         return False
     if letters.count_today(mail.store, mail.sender, "passed-on", mail.post.clock()) < _A_DAY:
@@ -89,7 +96,10 @@ def _may_be_answered(mail: Incoming) -> bool:
 
 
 def _own_entries(mail: Incoming, dossier: Dossier) -> list[Entry]:
-    """The answer goes to the sender's address, so it does no harm if that was forged."""
+    """The entries that the sender owns, gets the letters for, or shows the receipt code of.
+
+    The answer goes to the sender's address, so it does no harm if that was forged.
+    """
     roster, codes = dossier.roster, mail.origin.codes
     return [
         entry
@@ -100,14 +110,17 @@ def _own_entries(mail: Incoming, dossier: Dossier) -> list[Entry]:
 
 
 def _logs_left_out(mail: Incoming, dossier: Dossier) -> list[tuple[Version, State]]:
-    """The sender's, each with why. None if one is in, and only its address has been changed."""
+    """The sender's logs, each with why it is out. Empty if one is in under another address."""
     roster = dossier.roster
     own = [version for version in roster.versions if version.sender == mail.sender]
     return [] if any(map(roster.entry_with, own)) else [(log, roster.state(log)) for log in own]
 
 
 def _entries_named(mail: Incoming, dossier: Dossier) -> list[Version]:
-    """Only their calls are told, which the list of logs received makes public."""
+    """Other people's entries that the mail names, or that the sender's logs are part of.
+
+    Only their calls are told, which the list of logs received makes public anyway.
+    """
     named = {key[0]: entry.version for key, entry in dossier.roster.entries.items()}
     moved_away = [log.station for log in mail.earlier_logs if dossier.roster.entry_with(log)]
     stations = dict.fromkeys([*moved_away, *mail.named_calls])
@@ -128,7 +141,7 @@ def _unsettled(mail: Incoming, dossier: Dossier) -> list[Version]:
 
 
 def _open_questions(mail: Incoming, dossier: Dossier, entries: list[Entry]) -> dict[str, object]:
-    """Nobody may be left believing that a matter is settled."""
+    """What the robot still needs to know, so that nobody believes a matter to be settled."""
     roster, unsettled = dossier.roster, _unsettled(mail, dossier)
     too_late = bool(answered_too_late(mail, dossier))
     if dossier.published(*CHECKED):
@@ -171,7 +184,7 @@ def _elsewhere(mail: Incoming, meant: Contest) -> list[Elsewhere]:
 
 
 def _results_to_send_again(dossier: Dossier, schedule: Schedule) -> Publication | None:
-    """Only what the calendar has sent, and the committee is not about to correct."""
+    """The checked results, if they have gone out and the committee is not about to correct them."""
     results = dossier.published(*CHECKED)
     if not results or dossier.held or not schedule.has_gone(results):
         return None
@@ -179,7 +192,7 @@ def _results_to_send_again(dossier: Dossier, schedule: Schedule) -> Publication 
 
 
 def _own_sheets(mail: Incoming, entries: list[Entry], results: Publication) -> list[Sheet]:
-    """Results are told only to the address that they go to."""
+    """The results of those entries whose letters go to the sender's own address."""
     own = [entry.version for entry in entries if entry.recipient == mail.sender][:5]
     return [
         sheet
@@ -190,7 +203,7 @@ def _own_sheets(mail: Incoming, entries: list[Entry], results: Publication) -> l
 
 
 def _files_of(mail: Incoming, contest: Contest, sheet: Sheet, language: str) -> list[Attachment]:
-    """Its report, and its diploma if it has one."""
+    """The report of one entry, and its diploma if it has one."""
     if mail.post.is_dry:
         return []
     report = WordedReport(mail.post.words, contest, sheet.report).file(language)

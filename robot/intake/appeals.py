@@ -1,4 +1,4 @@
-"""Recognising an appeal: whose it is, and in which contest."""
+"""Recognises an appeal, and finds out whose it is and in which contest."""
 
 import re
 from typing import NamedTuple
@@ -35,7 +35,7 @@ class Stake(NamedTuple):
 
 
 class Matter(NamedTuple):
-    """What a letter is about."""
+    """The contest and the entry that a mail is about."""
 
     contest: Contest | None  # None if nothing shows it
     stake: Stake | None  # in that contest
@@ -43,12 +43,15 @@ class Matter(NamedTuple):
 
 
 def is_an_appeal(mail: Incoming) -> bool:
-    """By its words alone. In a reply, the subject may be that of an appeal that is settled."""
+    """Whether the sender's own words are a plain appeal.
+
+    A reply's subject does not count, since it may be that of an appeal that is settled.
+    """
     return is_a_plain_appeal(mail.prose, mail.own_subject)
 
 
 def take_appeal(mail: Incoming) -> Appeal | None:
-    """If its contest is plain, and the sender has a window open there and no open appeal."""
+    """Opens the appeal, if its contest is plain and the sender may appeal there."""
     _, stake, is_plain = matter_of(mail)
     if not (stake and stake.may_appeal and is_plain):
         return None
@@ -70,13 +73,16 @@ def take_appeal(mail: Incoming) -> Appeal | None:
 
 
 def appellant(mail: Incoming) -> Stake | None:
-    """The entry that the letter is about, if it came within the time for appeals."""
+    """The entry that the mail is about, if it came within the time for appeals."""
     stake = matter_of(mail).stake
     return stake if stake and stake.is_in_time else None
 
 
 def matter_of(mail: Incoming) -> Matter:
-    """In doubt it is a contest in which the committee can still make the letter an appeal."""
+    """Finds the contest and the entry that the mail is about.
+
+    In doubt it is a contest in which the committee can still make the mail an appeal.
+    """
     stakes, ids = _stakes(mail), pointed_at(mail)
     pointed = [c for c in mail.contests if c.id in ids and not is_history(mail, c.id)]
     meant = [stake for stake in stakes if not ids or stake.dossier.contest.id in ids]
@@ -104,16 +110,18 @@ def _stakes(mail: Incoming) -> list[Stake]:
 
 
 def _with_the_call_named(mail: Incoming, stakes: list[Stake]) -> list[Stake]:
-    """One person may have used another call in each contest."""
+    """The entries whose call the subject names, or else all. A person may use several calls."""
     named = _stations_in(mail.envelope.subject)
     return [stake for stake in stakes if stake.station in named] or stakes
 
 
 def in_window(mail: Incoming, dossier: Dossier) -> bool:
+    """Whether the mail came within this contest's time for appeals."""
     return mail.ledger.schedule(dossier, mail.post.clock()).takes_appeals(mail.stored.arrived)
 
 
 def _station_of(mail: Incoming, dossier: Dossier) -> str:
+    """The station that the sender speaks for. Of several, it is the first that the mail names."""
     roster = dossier.roster
     own = [station for station, _ in roster.entries if mail.origin.speaks_for(station, roster)]
     named = _stations_in(f"{mail.envelope.subject} {mail.own_words[:2000]}")

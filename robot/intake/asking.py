@@ -29,7 +29,7 @@ _GREETING = re.compile(rf"^\W*{either('courtesy.hello')}\b[^,]*(?:,|$)")
 
 
 def ask_about(mail: Incoming, contest: Contest, earlier: StoredMail | None = None) -> None:
-    """About this mail, or again about the `earlier` one.
+    """Asks the sender whether this mail, or the `earlier` one, is for the committee.
 
     The letter repeats nothing of the mail, since the committee can see the robot's letters.
     """
@@ -50,7 +50,7 @@ def ask_about(mail: Incoming, contest: Contest, earlier: StoredMail | None = Non
 
 
 def mails_asked_about(mail: Incoming) -> list[StoredMail]:
-    """If it replies to our question: the first mail, and the unclear answers since."""
+    """For a reply to our question: the mail that we asked about, and the unclear replies since."""
     letter, store = mail.replied_to, mail.store
     if not (letter and letter.kind == QUESTION and letter.recipient == mail.sender):
         return []
@@ -60,7 +60,7 @@ def mails_asked_about(mail: Incoming) -> list[StoredMail]:
 
 
 def is_for_the_committee(answer: Incoming) -> bool | None:
-    """None if the answer does not say so plainly."""
+    """True for a plain yes to our question, False for a plain no, and otherwise None."""
     lines = courtesy.without_signature(answer.prose.split("\n"))
     said = [bare for line in lines if (bare := _GREETING.sub("", fold(line)).strip())]
     whole = " ".join(said)

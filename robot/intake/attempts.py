@@ -63,7 +63,7 @@ def is_more_of_a_message(mail: Incoming, contest: Contest, refused: Answer) -> b
 
 
 def looks_like_an_entry(mail: Incoming, contest: Contest) -> bool:
-    """By a file that is named as logs are, or by a subject such as the rules ask for."""
+    """Whether it has a log, a file that is named as logs are, or a subject as the rules ask."""
     subject = mail.subject_for(contest)
     is_only_a_category = is_only_category(contest, subject.words)
     has_a_log_file = any(_LOG_FILE.search(file.name) for file in mail.contents.files)
@@ -71,7 +71,7 @@ def looks_like_an_entry(mail: Incoming, contest: Contest) -> bool:
 
 
 def may_be_an_attempt(mail: Incoming, contest: Contest) -> bool:
-    """For mail that gets no answer: whether the committee is shown its sender and subject."""
+    """Whether the committee is shown the sender and subject of a mail that gets no answer."""
     subject = mail.subject_for(contest)
     names = " ".join(file.name.rpartition(".")[0] for file in mail.contents.files)
     parts = subject, read_subject(names, contest), read_subject(mail.own_words, contest)

@@ -17,6 +17,7 @@ _HOURLY_LIMIT = re.compile(r"(?i)max e-?mails per hour \(\d+/([1-9]\d{0,5})\b") 
 
 
 def note_bounce(mail: Incoming, bounce: Bounce) -> Letter | None:
+    """Finds the letter that came back, and queues it again or gives it up. Returns that letter."""
     store, now = mail.store, mail.post.clock()
     # Only who got the letter knows its id, so only such a bounce may stop the outbox.
     named = letters.by_message_id(store, bounce.letters[:1] or mail.envelope.references)
@@ -38,7 +39,7 @@ def note_bounce(mail: Incoming, bounce: Bounce) -> Letter | None:
 
 
 def _by_recipient(store: Store, bounce: Bounce, arrived: datetime) -> Letter | None:
-    """The last letter to an address that it names, unless it returns somebody else's mail."""
+    """The last letter to an address that the bounce names, unless the subjects differ."""
     for address in bounce.recipients:
         condition = "recipient = ? AND state = 'sent' AND sent > ? ORDER BY sent DESC, id DESC"
         for letter in letters.where(store, condition, address, arrived - _BOUNCES_WITHIN):

@@ -13,7 +13,7 @@ from robot.store.facts import Version
 
 
 def have_later_mail_read_again(mail: Incoming) -> None:
-    """Only where more than one contest is concerned."""
+    """Marks the sender's later mails for another reading, if several contests are concerned."""
     logs = [v for v in facts.versions_from(mail.store, mail.sender) if v.has_log]
     own = {version.contest for version in logs if version.mail == mail.stored.id}
     for later in logs:
@@ -23,7 +23,10 @@ def have_later_mail_read_again(mail: Incoming) -> None:
 
 
 def choose_again(mail: Incoming, stored: list[Version], logs: list[Found]) -> None:
-    """A log that was asked about may now be plainly meant, and one that was in may be in doubt."""
+    """Updates which of the mail's stored logs are in doubt about their contest.
+
+    A log that was asked about may now be plainly meant, and one that was in may be in doubt.
+    """
     chosen = {(f.contest.id, f.file.name, f.part): f.unsure for f in logs if f.contest}
     files = {(file, part) for _, file, part in chosen}
     for version in stored:
@@ -37,7 +40,10 @@ def choose_again(mail: Incoming, stored: list[Version], logs: list[Found]) -> No
 
 
 def _may_change(mail: Incoming, version: Version) -> bool:
-    """A log that is in gives way only to an earlier log of its station, so the entry stays."""
+    """Whether the doubt about this log may still be raised or lifted.
+
+    A log that is in gives way only to an earlier log of its station, so the entry stays.
+    """
     if version.inherited or version.contest not in mail.dossiers:
         return False
     contest = mail.dossiers[version.contest].contest

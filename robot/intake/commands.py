@@ -1,4 +1,4 @@
-"""What a member's mail says to the robot."""
+"""Reads the commands, or the yes or no, in a committee member's mail."""
 
 import re
 
@@ -14,6 +14,7 @@ from robot.text.scripts import fold
 
 
 def reading_of(mail: Incoming) -> Reading:
+    """The commands in the mail's text or, if it has none and is no reply, in its subject."""
     words, signer, appeal = _words(mail), mail.signer, appeal_answered(mail)
     number, station = (appeal.number, appeal.station) if appeal else (None, "")
     found = read_mail(words, signer, number, station, mail.writer_passed_on)
@@ -42,7 +43,7 @@ def appeal_answered(mail: Incoming) -> Appeal | None:
 
 
 def _words(mail: Incoming) -> str:
-    """What was typed into the signature or the subject follows as a postscript."""
+    """The member's text, with what was typed into the signature or subject as a postscript."""
     above, below = mail.parted_at_the_signature
     more = [line for line in below if not wording.is_signature(line, mail.signer)]
     usual = _usual_signature(mail) if more else set()
@@ -51,7 +52,7 @@ def _words(mail: Incoming) -> str:
 
 
 def _usual_signature(mail: Incoming) -> set[str]:
-    """A motto is known by having stood under other words of this member before."""
+    """The lines that have stood under other words of this member before, such as a motto."""
     own, _ = mail.parted_at_the_signature
     earlier = deeds.mails_before(mail.store, mail.sender, mail.stored.id)
     parted = (Incoming(mail.ledger, mail.post, one).parted_at_the_signature for one in earlier)
@@ -59,6 +60,7 @@ def _usual_signature(mail: Incoming) -> set[str]:
 
 
 def _condition_in_the_subject(mail: Incoming) -> list[str]:
+    """The words that a reply adds to our subject, if they put the command off."""
     if not mail.replied_to:
         return []
     ours = set(wording.words_of(mail.replied_to.subject))

@@ -25,9 +25,10 @@ def for_the_contests_meant(logs: list[Found], choose: Choose, weigh: Weigh) -> l
 
 
 def doubted_by_the_subject(logs: list[Found], subject: str, running: list[Contest]) -> list[Found]:
-    """A log that was written over last round's file may still have last round's date.
+    """Marks as doubtful each log whose mail names a later contest in its subject.
 
-    A subject that names an earlier contest is itself the likelier to be left over.
+    A log that was written over last round's file may still have last round's date. A subject that
+    names an earlier contest is itself the likelier to be left over.
     """
     named = named_in_subject(subject, running)
     if any(found.contest in named for found in logs):

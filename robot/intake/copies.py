@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 
 
 def catch_up(store: Store, post: Post) -> None:
-    """Looks at the mail that must be known before any new mail is read."""
+    """Notes the traits of all mail that must be known before any new mail is read."""
     for stored in mails.read_without_traits(store):
         traits = _traits(store, stored, Opener())
         with store.without_waiting_for_the_disk():
@@ -37,7 +37,7 @@ def catch_up(store: Store, post: Post) -> None:
 def drop_if_a_copy(
     store: Store, post: Post, stored: StoredMail, opener: Opener, is_quick_try: bool
 ) -> bool:
-    """Returns whether it was one."""
+    """Drops the mail if it is a copy of a stored one, and returns whether it was."""
     if mails.has_traits(store, stored.id):
         return False
     traits = _traits(store, stored, opener)
@@ -58,7 +58,10 @@ def _traits(store: Store, stored: StoredMail, opener: Opener) -> Traits:
 
 
 def _sort(store: Store, post: Post, stored: StoredMail, traits: Traits, lost: list[Known]) -> bool:
-    """Returns whether it is a copy. `lost` are the mails that a restore has taken away."""
+    """Stores the mail's traits, drops it if it is a copy, and returns whether it was.
+
+    `lost` are the mails that a restore has taken away.
+    """
     with store.without_waiting_for_the_disk():
         mails.note_traits(store, stored.id, traits)
         mail = mails.known(store, stored.id)
@@ -76,7 +79,10 @@ def _sort(store: Store, post: Post, stored: StoredMail, traits: Traits, lost: li
 
 
 def _among_the_lost(mail: Known, lost: list[Known]) -> Known | None:
-    """Of an earlier release's mail whose id was replaced, only the stamp is left to go by."""
+    """The lost mail that this one is.
+
+    Of an earlier release's mail whose id was replaced, only the stamp is left to go by.
+    """
     same_stamp = [other for other in lost if not other.outline and other.arrived == mail.arrived]
     return original_of(mail, lost) or (same_stamp[0] if len(same_stamp) == 1 else None)
 
@@ -90,7 +96,10 @@ def _is_stored_already(store: Store, post: Post, stored: StoredMail, mail: Known
 
 
 def _may_have_been_dropped(store: Store, post: Post, stored: StoredMail) -> bool:
-    """A stamp alone is little proof, and must not cost another entrant a log."""
+    """Whether it is mail of a kind whose content the robot drops: erased, old or a member's.
+
+    A stamp alone is little proof, and must not cost another entrant a log.
+    """
     sender = read_envelope(mails.raw(store, stored.id)).sender
     contests = ["", *(contest.id for contest in rules.contests(store))]
     is_erased = any(is_to_be_erased(store, contest, sender, None) for contest in contests)

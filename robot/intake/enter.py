@@ -57,7 +57,7 @@ def _reviewed(
 
 
 def turn_away(ledger: Ledger, post: Post, origin: Origin, refusal: Answer) -> None:
-    """The attempt is recorded, so that the committee sees it."""
+    """Answers an attempt that brought no log, and records it so that the committee sees it."""
     assert refusal.contest is not None
     dossier = ledger.dossier(refusal.contest, calls.station(refusal.call))
     _store_and_answer(ledger, post, dossier, origin, refusal, None)

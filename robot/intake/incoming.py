@@ -42,13 +42,13 @@ class Incoming(OpenedMail):
 
     @cached_property
     def dossiers(self) -> dict[str, Dossier]:
-        """Of the live editions, without their logs."""
+        """The dossiers of the live editions by their ids, without their logs."""
         live = (edition for edition in self.ledger.editions if edition.is_live)
         return {edition.id: Dossier.load(self.store, edition, "") for edition in live}
 
     @cached_property
     def contests(self) -> list[Contest]:
-        """Those that the mail may be about, the likeliest first."""
+        """The contests that the mail may be about, the likeliest first."""
         arrived = self.stored.arrived
         replied = self.replied_to.contest if self.replied_to else ""
         return sorted(
@@ -90,7 +90,7 @@ class Incoming(OpenedMail):
         return logs if all(map(_fits, logs)) else []
 
     def _ended_and_meant(self, running: list[Contest]) -> list[Contest]:
-        """Those that have just ended, if the mail names or answers them and none that runs."""
+        """The contests that have just ended, if the mail names or answers them and none that runs."""
         arrived = self.stored.arrived
         ended = [
             dossier.contest
@@ -110,6 +110,7 @@ class Incoming(OpenedMail):
         return choose(candidates, self.envelope.subject, self.prose, self.is_reply)
 
     def weigh(self, contest: Contest, call: str) -> Candidate:
+        """What speaks for this contest as the one that a logbook of this call is meant for."""
         arrived, station = self.stored.arrived, calls.station(call)
         own = (v for v in self.earlier_logs if v.contest == contest.id and v.arrived < arrived)
         sent = [v for v in own if v.state == "usable" and not v.unsure]
@@ -124,12 +125,12 @@ class Incoming(OpenedMail):
         )
 
     def _others_in_the_file_of(self, log: Version) -> frozenset[str]:
-        """The contests that it has QSOs of too, whether it was entered there or not."""
+        """The other contests that this log's file has QSOs of, whether entered there or not."""
         with_it = (v.contest for v in self.earlier_logs if v.came_with(log) and v.file == log.file)
         return frozenset((*with_it, *log.also)) - {log.contest}
 
     def _is_only_quoted(self, found: Found) -> bool:
-        """A quoted log is not sent in by a member who answers it, nor again by its sender."""
+        """Whether the log is only quoted: by a member who answers it, or by its own sender."""
         if not found.quoted or found.contest is None:
             return False
         earlier = [v for v in self.earlier_logs[-5:] if v.has_log and v.mail != self.stored.id]
@@ -139,19 +140,21 @@ class Incoming(OpenedMail):
 
     @cached_property
     def other_files(self) -> list[str]:
-        """The names of those that are no logs."""
+        """The names of the attachments that are no logs."""
         logs = {found.file.name for found in self.finds.logs}
         names = (file.name for file in self.contents.files if file.name and file.name not in logs)
         return [one_line(name, 100) for name in names][:20]
 
     @cached_property
     def earlier_logs(self) -> list[Version]:
+        """The sender's logs and attempts so far, in the contests that the robot answers for."""
         live = {contest.id for contest in self.contests if not self.is_silent(contest)}
         found = [v for v in facts.versions_from(self.store, self.sender) if v.contest in live]
         return [v for v in found if self.stored.state == "new" or v.arrived <= self.stored.arrived]
 
     @cached_property
     def origin(self) -> Origin:
+        """What is stored with each log of this mail about where it came from."""
         envelope = self.envelope
         return Origin(
             "mail",

@@ -26,6 +26,7 @@ from robot.terms.when import DAY, moment
 
 
 def has_a_contest(mail: Incoming, found: Found) -> bool:
+    """Whether the log's contest is running, or has begun and has some of its QSOs."""
     contest = found.contest
     if contest is None or mail.stored.arrived < contest.start:
         return False
@@ -74,7 +75,7 @@ def _not_yet_weighed(logs: list[Found], earlier: list[Version]) -> list[Found]:
 
 
 def _weigh_again(mail: Incoming, earlier: list[Version], logs: list[Found]) -> None:
-    """For a mail that is read again: what other contests now say about the logs that it has."""
+    """Brings the stored logs of a mail that is read again into line with the other contests."""
     choose_again(mail, earlier, logs)
     if all(version.sender == mail.sender and not version.inherited for version in earlier):
         for found in logs:
@@ -82,14 +83,17 @@ def _weigh_again(mail: Incoming, earlier: list[Version], logs: list[Found]) -> N
 
 
 def _is_weighed(found: Found, earlier: Version) -> bool:
-    """For a mail that is read again: whether this log was entered or passed over before."""
+    """Whether an earlier reading of the mail has entered this log, or passed it over."""
     if not found.contest or (earlier.file, earlier.part) != (found.file.name, found.part):
         return False
     return found.contest.id in (earlier.contest, *earlier.also)
 
 
 def _say_where_it_stays(mail: Incoming, found: Found, earlier: list[Version]) -> None:
-    """Its contest's file came late, and it may have been accepted for another only for that."""
+    """Tells the committee if the same file stays entered in another contest.
+
+    Its own contest's file came late, and it may have been accepted for the other only for that.
+    """
     for version in earlier:
         if version.file != found.file.name or version.contest not in mail.dossiers:
             continue
@@ -100,11 +104,12 @@ def _say_where_it_stays(mail: Incoming, found: Found, earlier: list[Version]) ->
 
 
 def last_qso(log: Log) -> int:
+    """The minute of the log's last QSO."""
     return max((qso.minute for qso in log.qsos), default=NO_TIME)
 
 
 def _whose(mail: Incoming, origin: Origin, found: Found) -> Origin:
-    """A log that a member forwards belongs to its entrant."""
+    """The origin to store with the log. A log that a member forwards belongs to its entrant."""
     post = mail.post
     if mail.sender not in post.committee or not origin.proven or origin.automatic:
         return origin
@@ -127,7 +132,7 @@ def _tell_the_member(mail: Incoming, contest: Contest, answer: Answer, address: 
 
 
 def _hear_the_category(mail: Incoming, contest: Contest) -> None:
-    """The answer to our question may come with the log attached again."""
+    """Settles an open question first, since its answer may come with the log attached again."""
     late = mail.stored.arrived >= mail.dossiers[contest.id].timetable.closes
     named = named_categories(contest, mail.subject_for(contest).words)
     if mail.envelope.automatic or replies.settle_doubt(mail):
@@ -137,7 +142,10 @@ def _hear_the_category(mail: Incoming, contest: Contest) -> None:
 
 
 def _suspect_a_missing_contest(mail: Incoming, contest: Contest, log: Log) -> None:
-    """Fresh QSOs from well after this contest are those of one that the robot does not know."""
+    """Alerts the committee to fresh QSOs from well after this contest.
+
+    They are likely those of a contest that the robot does not know.
+    """
     last, arrived = last_qso(log), mail.stored.arrived
     fresh = arrived - timedelta(days=30) < moment(last) <= arrived
     if fresh and last > contest.last_minute + 2 * DAY and not mail.is_silent(contest):

@@ -69,14 +69,14 @@ def announces_a_log(text: str) -> bool:
 
 
 def language_asked(line: str) -> Language | None:
-    """From a line that says nothing else, such as "In English, please"."""
+    """The language that a line asks for, if it says nothing else, as "In English, please"."""
     rest = " ".join(re.findall(r"\w+", _AROUND_A_LANGUAGE.sub("", fold(line[:200]))))
     asked = (name for name, words in _LANGUAGES.items() if words.fullmatch(rest))
     return cast(Language | None, next(asked, None))
 
 
 def language_of(text: str) -> str:
-    """The name of the file of words that fits it best, or "" if that is not clear."""
+    """The name of the file of words that fits the text best, or "" if that is not clear."""
     words = re.findall(r"\w+", _plain(text))
     found = {
         name: len(phrases("common", language=name).intersection(words)) for name in languages()
@@ -91,7 +91,7 @@ def _states_an_appeal(sentence: str) -> bool:
 
 
 def _is_a_title(sentence: str) -> bool:
-    """As "Appeal", "Žalba na rezultate" or "Appeal: line 5", but not "Appeal: none"."""
+    """Whether it is a title such as "Žalba na rezultate" or "Appeal: line 5", not "Appeal: none"."""
     found = _TITLE.match(" ".join(word for word in sentence.split() if not _is_a_call(word)))
     if not found or _IN_DOUBT.search(sentence):
         return False

@@ -14,6 +14,7 @@ from robot.text.scripts import fold
 
 
 def message_of(mail: Incoming, contest: Contest, station: str, kind: Kind) -> Message:
+    """The record of the mail that the committee reads."""
     is_cut = len(mail.own_words) > LONGEST_TEXT or not mail.prose
     return Message(
         contest=contest.id,
@@ -39,7 +40,7 @@ def substance(mail: Incoming, contest: Contest, also_harmless: str = "") -> str:
 
 
 def idle_words(mail: Incoming, contest: Contest, more: str = "") -> frozenset[str]:
-    """Those that tell the committee nothing: the names of the contest and of the sender."""
+    """The words that tell the committee nothing: the names of the contest and of the sender."""
     logs = [found.log for found in mail.finds.logs]
     own = [text for log in logs for text in (log.name, log.category)]
     own += [version.name for version in mail.earlier_logs]
@@ -48,7 +49,7 @@ def idle_words(mail: Incoming, contest: Contest, more: str = "") -> frozenset[st
 
 
 def language_to_answer_in(mail: Incoming, contest: Contest) -> str:
-    """For somebody without a log: that of the mail, or else that which its call suggests."""
+    """The language for somebody without a log: that of the mail, or that which a call suggests."""
     written_in, own = language_of(mail.written), contest.rules.language
     if not written_in:
         return contest.language_for(next(iter(mail.named_calls), ""))

@@ -1,4 +1,4 @@
-"""Old mail that a move to another provider has stamped as new."""
+"""Recognises old mail that a move to another provider has stamped as new."""
 
 from datetime import datetime, timedelta
 
@@ -14,12 +14,12 @@ _LONGEST_DELIVERY = timedelta(days=7)
 
 
 def was_found_a_copy(mail: Incoming) -> bool:
-    """By an earlier release, which kept copies and so has them read again under new rules."""
+    """Whether an earlier release found it a copy. It kept those, so they are read again."""
     return mail.stored.outcome == mails.COPY
 
 
 def is_old(mail: Incoming) -> bool:
-    """A log for a contest that is still running is news, however old its mail."""
+    """Whether the mail is much older than its stamp, and has no log for a running contest."""
     at = written(mail.envelope, mail.stored.arrived)
     if at is None or _knows_what_came_later(mail, at):
         return False
@@ -30,10 +30,10 @@ def is_old(mail: Incoming) -> bool:
 
 
 def written(envelope: Envelope, arrived: datetime) -> datetime | None:
-    """When the headers say that the mail was written long before its stamp.
+    """When the mail was written, if its headers say that this was long before its stamp.
 
-    They never make a log punctual, since a sender can write them. And the sender's own date
-    counts only if no server disputes it: old computers have dead clocks.
+    They never make a log punctual, since a sender can write them. And the sender's own date counts
+    only if no server disputes it: old computers have dead clocks.
     """
     date, received = envelope.date, envelope.received
     if received and received[0] < arrived - _A_DAY:
@@ -45,7 +45,7 @@ def written(envelope: Envelope, arrived: datetime) -> datetime | None:
 
 
 def _knows_what_came_later(mail: Incoming, at: datetime) -> bool:
-    """Then it is the header's clock that is wrong."""
+    """Whether the mail has a QSO, reply or key from after that time, whose clock is then wrong."""
     later = [moment(last_qso(found.log)) for found in mail.finds.logs]
     if mail.replied_to:
         later.append(mail.replied_to.created)

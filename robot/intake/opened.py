@@ -45,13 +45,16 @@ class OpenedMail:
 
     @cached_property
     def is_reply(self) -> bool:
-        """Mail programs have a prefix in each language, so the thread counts too."""
+        """Whether it is a reply, by its subject or its thread. Prefixes differ by language."""
         subject = self.envelope.subject
         return read_subject(subject).is_reply or bool(self.replied_to and not is_forward(subject))
 
     @cached_property
     def replied_to(self) -> Letter | None:
-        """By its id; or, where our provider replaced that, by what the reply repeats of it."""
+        """The robot's letter that the mail answers.
+
+        It is known by its id or, where our provider replaced that, by what the reply repeats.
+        """
         envelope = self.envelope
         if found := letters.by_message_id(self.store, envelope.references):
             return found
@@ -78,7 +81,7 @@ class OpenedMail:
 
     @property
     def writer_passed_on(self) -> str:
-        """The address of that entrant."""
+        """The address of the entrant who wrote `about_mail`."""
         return mails.by_id(self.store, self.about_mail).sender if self.about_mail else ""
 
     @cached_property
@@ -91,14 +94,17 @@ class OpenedMail:
 
     @property
     def signer(self) -> str:
+        """The name and the address in the From header, by which a signature is known."""
         return f"{self.envelope.name} {self.sender}"
 
     @cached_property
     def all_text(self) -> str:
+        """The subject and the text, with all that is quoted."""
         return "\n".join([self.envelope.subject, *(b[:100_000] for b in self.contents.bodies[:3])])
 
     @cached_property
     def own_words(self) -> str:
+        """The text without what it quotes."""
         return own_words(self.contents.body[:100_000], [text for _, text in self.earlier_letters])
 
     @cached_property
@@ -112,6 +118,7 @@ class OpenedMail:
 
     @property
     def own_words_to_quote(self) -> str:
+        """The sender's own words, made safe to show to others: shortened, and without keys."""
         lines = without_keys(self.own_words[:LONGEST_TEXT]).split("\n")
         return "\n".join(one_line(line, 2000) for line in lines)
 
@@ -122,7 +129,7 @@ class OpenedMail:
 
     @cached_property
     def own_subject(self) -> str:
-        """Without what a reply repeats of one of our letters."""
+        """The subject without what a reply repeats of one of our letters."""
         subject = bare_subject(without_keys(self.envelope.subject))
         for ours, _ in self.earlier_letters if self.is_reply else ():
             subject = subject.replace(bare_subject(without_keys(ours.subject)) or "\0", " ")
@@ -147,7 +154,7 @@ class OpenedMail:
 
     @cached_property
     def keys_shown(self) -> list[tuple[str, Contest]]:
-        """Whose valid keys the mail has in it, and for which contests."""
+        """The members whose valid keys stand in the mail, each with the key's contest."""
         shown = {key.upper() for key in KEY.findall(self.all_text)}
         return [
             (member, edition.contest)
@@ -158,7 +165,7 @@ class OpenedMail:
 
     @cached_property
     def keyed_contest(self) -> Contest | None:
-        """The one whose key the mail shows, if it names as sender the member whose key that is."""
+        """The contest whose key the mail shows, if the sender is the member who has that key."""
         if self.sender not in self.post.committee:
             return None
         own = [contest for member, contest in self.keys_shown if member == self.sender]
@@ -174,5 +181,5 @@ class OpenedMail:
 
 
 def squeezed(text: str) -> str:
-    """Without the line breaks and marks that quoting adds."""
+    """The text without the line breaks and marks that quoting adds."""
     return "".join(text.split()).replace(">", "")

@@ -34,13 +34,13 @@ def has_a_remark(mail: Incoming, contest: Contest, harmless: str = "") -> bool:
 
 
 def keep_the_remark(mail: Incoming, contest: Contest, call: str, harmless: str = "") -> None:
-    """The mail has had its answer."""
+    """Keeps the words beside a log or an answer, if any. The mail needs no further letter."""
     if has_a_remark(mail, contest, harmless):
         _keep(mail, mail.ledger.dossier(contest, calls.station(call)), call, "remark")
 
 
 def keep_the_answers(answers: list[Incoming], contest: Contest, harmless: str) -> None:
-    """What a sender has written beside a yes to our question about a mail, and before it."""
+    """Keeps what a sender wrote beside the yes to our question about a mail, and before it."""
     for answer in answers:
         if substance(answer, contest, harmless) or answer.other_files:
             messages.keep(answer.store, message_of(answer, contest, "", "remark"))
@@ -59,7 +59,7 @@ def take_the_message(mail: Incoming, contest: Contest, call: str = "") -> Kind:
 
 
 def needs_no_answer(mail: Incoming, contest: Contest) -> bool:
-    """Mere thanks, except from somebody whose log is not in: he may think that it is."""
+    """Whether the mail only thanks. Somebody whose log is not in is answered all the same."""
     letter = mail.replied_to
     is_unsettled = letter is not None and letter.kind in _LEAVE_IT_OPEN
     idle = idle_words(mail, contest)
@@ -67,7 +67,10 @@ def needs_no_answer(mail: Incoming, contest: Contest) -> bool:
 
 
 def _call_of(mail: Incoming, dossier: Dossier) -> str:
-    """That of the sender's log. Who has none may appeal for a station from another address."""
+    """The call that a message is filed under, which is mostly that of the sender's log.
+
+    Who has sent none may appeal for a station from another address.
+    """
     stake, letter = matter_of(mail).stake, mail.replied_to
     own = [log for log in mail.earlier_logs if log.contest == dossier.contest.id and log.call]
     answered = [log.call for log in own if letter and log.id == letter.version]
@@ -78,7 +81,10 @@ def _call_of(mail: Incoming, dossier: Dossier) -> str:
 
 
 def _keep(mail: Incoming, dossier: Dossier, call: str, kind: Kind) -> Message:
-    """All that an entrant writes in the time for appeals may be one, and the committee decides."""
+    """Stores the message, and passes it on at once if it is urgent.
+
+    All that an entrant writes in the time for appeals may be one, and the committee decides.
+    """
     matter, unsettled = matter_of(mail), answered_too_late(mail, dossier)
     stake = None if unsettled else matter.stake
     contest, call = (stake.dossier.contest, stake.station) if stake else (dossier.contest, call)

@@ -26,9 +26,10 @@ log = logging.getLogger(__name__)
 def process_mail(
     ledger: Ledger, post: Post, stop: threading.Event, done: Callable[[], None] = lambda: None
 ) -> bool:
-    """Returns whether to be called again at once, after a look for newer mail.
+    """Deals with the mail that waits, and returns whether to be called again at once.
 
-    A mail that needs another try gets it only when no other waits, and then alone.
+    The caller looks for newer mail before that. A mail that needs another try gets it only when no
+    other waits, and then alone.
     """
     store, has_worked = ledger.store, False
     while not stop.is_set():
@@ -55,24 +56,28 @@ def process_mail(
 
 
 def _an_extension_waits(store: Store) -> bool:
-    """Whether a later log is late depends on it, so that one command must go first."""
+    """Whether a command waits that may extend a deadline. It decides if later logs are late."""
     return bool(mails.in_state(store, "extension", limit=1))
 
 
 def _is_behind_its_senders_earlier(store: Store, stored: StoredMail) -> bool:
-    """One person's mails are read in the order in which they came."""
+    """Whether an earlier mail of its sender awaits another try. Their order must be kept."""
     earlier = [mail for mail in mails.to_try_again(store) if mail.arrived <= stored.arrived]
     sender = envelope_of(store, stored).sender if earlier else ""
     return bool(sender) and any(envelope_of(store, mail).sender == sender for mail in earlier)
 
 
 def rules_are_being_weighed(ledger: Ledger) -> bool:
-    """An answer given now might be overturned in a moment. If the weighing fails, mail goes on."""
+    """Whether mail must wait while the calendar looks at a changed contest file.
+
+    An answer given now might be overturned in a moment. If the weighing fails, mail goes on.
+    """
     unweighed = any(edition.is_unweighed for edition in ledger.editions)
     return unweighed and not trouble_with(ledger.store, "calendar")
 
 
 def _catch_up(ledger: Ledger, post: Post, stop: threading.Event) -> None:
+    """Judges again the logs and mails that were judged under other rules, and tells the changes."""
     judge_logs_again(ledger)
     for stored in mails.judged_otherwise(ledger.store, ledger.rules_in_force()):
         if stop.is_set():
@@ -84,6 +89,7 @@ def _catch_up(ledger: Ledger, post: Post, stop: threading.Event) -> None:
 def record(
     store: Store, stored: StoredMail, envelope: Envelope, outcome: Outcome, judged: str = ""
 ) -> None:
+    """Stores what became of a mail, and writes it to the journal. `judged` names the rules."""
     subject = without_keys(envelope.subject)
     store.update(
         "mails",
@@ -114,7 +120,10 @@ def _process(mail: Incoming) -> None:
 
 
 def _keep_no_link(mail: Incoming) -> None:
-    """A mail may quote a sign-in link. A machine's answer must not cost the member that link."""
+    """Ends each unused sign-in link that the mail quotes, so that the store has none that works.
+
+    A machine's answer must not cost the member that link, so such a mail is dropped instead.
+    """
     store = mail.store
     whole = mail.raw[:200_000].decode("latin-1") if mail.envelope.automatic else ""
     for link in passes.unused_links_in(store, f"{mail.all_text} {whole}"):

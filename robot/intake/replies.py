@@ -1,4 +1,8 @@
-"""An entrant's short replies: a category, a sent value, a consent, a code or a doubt settled."""
+"""Settles a question about a log by an entrant's short reply.
+
+Each `settle_` function hears one kind of answer. It stores the decision, answers the sender and
+returns the log, or returns None if the mail is no such answer.
+"""
 
 import re
 from itertools import takewhile
@@ -175,7 +179,7 @@ def _converted_entries(mail: Incoming) -> list[tuple[Dossier, Entry]]:
 def _complete(
     mail: Incoming, dossier: Dossier, entry: Entry, texts: list[list[str]]
 ) -> Version | None:
-    """By the first of the texts that is an answer."""
+    """Fills in what was sent from the first of the texts that is an answer, if one is."""
     contest, version = dossier.contest, entry.version
     if not texts or (not entry.lacks and mail.stored.arrived >= dossier.timetable.closes):
         return None
@@ -196,7 +200,10 @@ def _complete(
 def _category_after(
     mail: Incoming, contest: Contest, entry: Entry, log: Log, said: dict[str, str]
 ) -> str:
-    """The reply may name it too, and a member's number may leave only one."""
+    """The entry's category once it is known what was sent.
+
+    The reply may name it too, and a member's number may leave only one.
+    """
     version, known = entry.version, contest.categories
     if entry.category == CHECKLOG or (
         entry.category and may_enter(contest, known[entry.category], log)
@@ -249,7 +256,7 @@ def _answer_to(question: str, mail: Incoming, contest: Contest) -> str:
 
 
 def _doubt_about(mail: Incoming, dossier: Dossier, version: Version) -> str:
-    """The question that is open. Who has said no may think again, in a reply about that log."""
+    """The open question about this log. Who has said no may think again, in a reply about it."""
     roster, letter = dossier.roster, mail.replied_to
     if roster.state(version) == "declined" and letter and letter.version == version.id:
         return "contest" if version.unsure else "unlike"
@@ -258,7 +265,7 @@ def _doubt_about(mail: Incoming, dossier: Dossier, version: Version) -> str:
 
 
 def _may_wait(version: Version) -> bool:
-    """Spares a look at the roster for each of a secretary's many logs."""
+    """Whether the log may have an open question. It spares a look at the roster for each log."""
     return version.told is None or version.told.kind != "accepted"
 
 
@@ -267,7 +274,7 @@ def _first_lines(mail: Incoming, most: int = 4) -> list[str]:
 
 
 def _dossier(mail: Incoming, version: Version) -> Dossier | None:
-    """None once checked results are out: from then on only the committee changes anything."""
+    """The log's dossier, or None once checked results are out and only the committee decides."""
     contest = next((c for c in mail.contests if c.id == version.contest), None)
     dossier = mail.ledger.dossier(contest, version.station) if contest else None
     return None if dossier is None or dossier.published(*CHECKED) else dossier
@@ -285,6 +292,7 @@ def _is_open_question(dossier: Dossier, version: Version) -> bool:
 
 
 def _category_in(mail: Incoming, contest: Contest, version: Version, line: str) -> str:
+    """The category that the line names for this log, or "" if it names none plainly."""
     if _DOUBT.search(fold(line)):
         return ""
     if (words := _words_for_a_category(contest, line)) is None:
@@ -318,6 +326,7 @@ def _words_for_a_category(contest: Contest, line: str) -> str | None:
 def _decide(
     mail: Incoming, dossier: Dossier, version: Version, verb: str, **args: object
 ) -> Version:
+    """Stores the sender's answer as a decision, and tells the sender what follows from it."""
     ledger, post, contest = mail.ledger, mail.post, dossier.contest
     others = [] if "category" in args or "sent" in args else _settled_with(dossier, version, verb)
     for settled in (*others, version):

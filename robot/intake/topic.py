@@ -31,12 +31,14 @@ _Likelihood = Literal["yes", "perhaps", "no"]
 
 
 class Topic(NamedTuple):
+    """The contest that a mail is about, and whether that is sure or only possible."""
+
     contest: Contest
     is_sure: bool
 
 
 def topic_of(mail: Incoming) -> Topic | None:
-    """None for the club's other mail."""
+    """The contest that the mail is or may be about. None for the club's other mail."""
     meant, letter = matter_of(mail).contest, mail.replied_to
     if letter and letter.kind != QUESTION and letter.contest in mail.dossiers:
         contest = meant or mail.dossiers[letter.contest].contest
@@ -52,7 +54,10 @@ def topic_of(mail: Incoming) -> Topic | None:
 
 
 def _is_current(mail: Incoming, contest: Contest) -> bool:
-    """While it runs, and for a month before and after. Before that, its name must be given."""
+    """Whether a mail may be about it: while it runs, and for a month before and after.
+
+    Earlier than that, the mail must give its name.
+    """
     arrived, edition = mail.stored.arrived, mail.dossiers[contest.id].edition
     if is_history(mail, contest.id):
         return False
@@ -64,6 +69,7 @@ def _is_current(mail: Incoming, contest: Contest) -> bool:
 
 
 def _is_about(mail: Incoming, contest: Contest) -> _Likelihood:
+    """Whether the mail is about this contest, by its words, its files and its sender."""
     text = fold(mail.written)
     if _SURE.search(text) or named_in(text, [contest]) or looks_like_an_entry(mail, contest):
         return "yes"
@@ -84,19 +90,22 @@ def _is_about(mail: Incoming, contest: Contest) -> _Likelihood:
 
 
 def _is_an_entrant(mail: Incoming, contest: Contest) -> bool:
-    """The committee may have given an entry this address."""
+    """Whether the sender has sent a log, or the committee has given an entry this address."""
     given = (d.args.get("mail") for d in mail.dossiers[contest.id].decisions if d.verb == "address")
     return any(log.contest == contest.id for log in mail.earlier_logs) or mail.sender in given
 
 
 def _is_from_an_amateur(mail: Incoming) -> bool:
-    """By a call in the sender's name or address, or at the end of the text."""
+    """Whether a call stands in the sender's name or address, or at the end of the text."""
     signed = fold(f"{mail.signer} {' '.join(mail.prose.split()[-6:])}")
     return any(call in signed for call in mail.named_calls)
 
 
 def _parts_of_its_name(contest: Contest, text: str) -> list[str]:
-    """With any ending. The club's own name is in most of its mail, and says nothing."""
+    """The words of the contest's name that the text has, with any ending.
+
+    The club's own name is in most of its mail, and says nothing.
+    """
     rules = contest.rules
     stems = [word[: max(4, len(word) - 2)] for word in re.findall(r"[A-Z]{4,}", fold(rules.name))]
     says_nothing = " ".join([*_NO_NAME, fold(rules.organiser)])
@@ -105,7 +114,7 @@ def _parts_of_its_name(contest: Contest, text: str) -> list[str]:
 
 
 def _in_its_band(contest: Contest, text: str) -> list[str]:
-    """Its band, if the text names that or a frequency in it."""
+    """The contest's band, if the text names that or a frequency in it."""
     figures = r"(?<![\w.,])(?:\d{3,6}|\d{1,3}[.,]\d{3}|\d{1,3} ?C?M\b)(?![.,]?\d)"
     bands = (found[1] for x in re.findall(figures, text)[:50] if (found := read_frequency(x)))
     return [band for band in bands if band in contest.rules.bands][:1]

@@ -1,4 +1,7 @@
-"""Each mail gets so many tries. Then it is set aside, and its sender and the committee are told."""
+"""Counts the tries of each mail, and sets aside one that cannot be read.
+
+Its sender and the committee are then told.
+"""
 
 import logging
 import sqlite3
@@ -33,7 +36,7 @@ MOST_TRIES = 5  # only a mail under which the robot itself dies gets so many
 def guarded(
     ledger: Ledger, post: Post, stored: StoredMail, work: Callable[[Incoming], None]
 ) -> None:
-    """One try of `work` on the mail. Whatever the mail does, the next one gets its turn."""
+    """Tries `work` on the mail once. Whatever the mail does, the next one gets its turn."""
     store = ledger.store
     is_new = stored.state == "new" and not store.is_scratch
     if is_new:
@@ -67,6 +70,7 @@ def guarded(
 
 
 def envelope_of(store: Store, stored: StoredMail) -> Envelope:
+    """What the mail's header says, or an empty envelope if even that cannot be read."""
     with suppress(Exception):  # the header may be what breaks the work
         return read_envelope(mails.raw(store, stored.id))
     return Envelope()
@@ -75,7 +79,7 @@ def envelope_of(store: Store, stored: StoredMail) -> Envelope:
 def _set_aside(
     ledger: Ledger, post: Post, stored: StoredMail, cause: Problem, mail: Incoming | None
 ) -> None:
-    """`mail` is None if not even its text is safe to read."""
+    """Gives a mail up, and tells of it. `mail` is None if not even its text is safe to read."""
     store, envelope = ledger.store, envelope_of(ledger.store, stored)
     subject = without_keys(envelope.subject)
     contest = _contest_to_answer(ledger, post, stored, envelope)
@@ -108,7 +112,10 @@ def _set_aside(
 def _contest_to_answer(
     ledger: Ledger, post: Post, stored: StoredMail, envelope: Envelope
 ) -> Contest | None:
-    """None for mail that gets no answer: a machine's, the club's own, or out of season."""
+    """The contest in whose name the sender is told.
+
+    None for mail that gets no answer: a machine's, the club's own, or out of season.
+    """
     is_ours = (
         envelope.own_letter or envelope.draft or envelope.sender in (post.address, *post.committee)
     )

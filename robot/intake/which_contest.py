@@ -1,4 +1,4 @@
-"""Which contest a letter is about, when several share the mailbox."""
+"""Finds which contest a mail is about, when several share the mailbox."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -29,7 +29,7 @@ class _Mention(NamedTuple):
 
 
 def pointed_at(mail: Incoming) -> set[str]:
-    """The ids of the contests that the letter itself points at. One alone is plainly meant."""
+    """The ids of the contests that the mail itself points at. One alone is plainly meant."""
     answered = _of_its_logs(mail) or _of_its_thread(mail)
     in_subject = _named_in_the_subject(mail)
     in_text = _named_or_numbered(mail, mail.prose)
@@ -44,7 +44,7 @@ def pointed_at(mail: Incoming) -> set[str]:
 
 
 def is_history(mail: Incoming, contest: str) -> bool:
-    """Whether it was silent or long over when the mail came."""
+    """Whether the contest was silent or long over when the mail came."""
     dossier = mail.dossiers.get(contest)
     if dossier is None or dossier.edition.is_silent:
         return True
@@ -56,7 +56,7 @@ def _of_its_logs(mail: Incoming) -> set[str]:
 
 
 def _of_its_thread(mail: Incoming) -> set[str]:
-    """Of our letter that it answers, or else of the sender's own mail that it follows."""
+    """The contest of our letter that it answers, or else of the sender's mail that it follows."""
     if mail.replied_to:
         contest = mail.replied_to.contest
     else:
@@ -65,7 +65,7 @@ def _of_its_thread(mail: Incoming) -> set[str]:
 
 
 def _named_in_the_subject(mail: Incoming) -> set[str]:
-    """In what the sender wrote of it. A subject is short, so one word of a name is enough."""
+    """The contests that the sender's own subject names. One word of a name is enough there."""
     subject = bare_subject(mail.envelope.subject)
     if mail.replied_to:
         subject = subject.replace(bare_subject(mail.replied_to.subject), " ")
@@ -82,14 +82,14 @@ def _named_or_numbered(mail: Incoming, text: str) -> set[str]:
 
 
 def named_in(text: str, contests: Iterable[Contest]) -> set[str]:
-    """Words such as "Winter Cup" do not also name the contest that is called "Cup"."""
+    """The ids of the contests that the text names. "Winter Cup" does not also name "Cup"."""
     words = _words(text)
     mentions = {mention for contest in contests for mention in _mentions(words, contest)}
     return {one.contest for one in mentions if not any(map(one.is_part_of, mentions))}
 
 
 def _mentions(words: list[str], contest: Contest) -> Iterator[_Mention]:
-    """Of its name, with or without the year."""
+    """Each place where the words have the contest's name, with or without the year."""
     whole, year = _words(contest.rules.name), str(contest.rules.date.year)
     yearless = [word for word in whole if word != year]
     for name in filter(None, (whole, yearless, [*yearless, year])):

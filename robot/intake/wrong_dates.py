@@ -1,4 +1,4 @@
-"""A slip in a log's date, which puts the log and its correction into two contests."""
+"""Finds a slip in a log's date, which puts the log and its correction into two contests."""
 
 from robot.formats.log.model import Log
 from robot.intake.incoming import Incoming
@@ -12,9 +12,10 @@ from robot.terms.when import DAY
 
 
 def settle_wrong_dates(mail: Incoming, found: Found) -> None:
-    """A log with last week's date goes into last week's round, and its correction into this one.
+    """Deals with an earlier log that has this one's QSOs on the day of another contest.
 
-    The earlier one goes out only if more than its QSOs show the slip. Otherwise it stays, and the
+    A log with last week's date goes into last week's round, and its correction into this one. The
+    earlier one goes out only if more than its QSOs show the slip. Otherwise it stays, and the
     sender and the committee are told.
     """
     for dossier, twin in _on_another_day(mail, found):
@@ -56,6 +57,7 @@ def _without_dates(dated: frozenset[Contact]) -> frozenset[Contact]:
 
 
 def _has_displaced_another(mail: Incoming, dossier: Dossier, twin: Version, right: Log) -> bool:
+    """Whether the twin has replaced a log with other QSOs, which shows that it is a slip."""
     before = [
         v
         for v in dossier.versions

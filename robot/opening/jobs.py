@@ -1,4 +1,7 @@
-"""What the worker does with a contest's rules. Contests and large files cross only one way."""
+"""The jobs that the worker does under a contest's rules: finding logs, and reading them.
+
+Contests and large files are sent to the worker, and never back.
+"""
 
 import pickle
 from functools import cached_property, lru_cache
@@ -37,7 +40,7 @@ class _Reading(Contest):
 
 @lru_cache(maxsize=32)
 def packed(contest: Contest) -> bytes:
-    """All that reading a log needs of it."""
+    """All that reading a log needs of the contest, as bytes for the worker."""
     goes_by_the_call = any(field.sent_by for field in contest.rules.exchange)
     return pickle.dumps((contest.id, contest.rules, contest.files if goes_by_the_call else {}))
 
@@ -51,6 +54,7 @@ def _unpacked(contest: bytes) -> Contest:
 def find(
     contents: Contents, contests: list[bytes], is_reply: bool, has_entry: bool
 ) -> tuple[list[Sighting], list[Problem]]:
+    """Runs `find_logs`, and returns its result without the contests and files that were sent."""
     known = list(map(_unpacked, contests))
     places = {id(file): place for place, file in enumerate(contents.files)}
     logs, others = find_logs(contents, known, is_reply, has_entry)
@@ -66,6 +70,6 @@ def read(contest: bytes, data: bytes, charset: str, named: Named) -> list[Log]:
 
 
 def _by_itself(log: Log) -> Log:
-    """Without the reader's vocabulary, which has the words of all logs that it has read."""
+    """The log without the reader's vocabulary, which has the words of all logs that it has read."""
     log.qsos = list(log.qsos)
     return log

@@ -32,7 +32,10 @@ class Opener:
         self.overrun: Problem | None = None
 
     def mail(self, raw: bytes, size: int) -> Contents:
-        """If its files use up the budget, its text is still read, since it may be an appeal."""
+        """The mail's text and files.
+
+        If the files use up the budget, the text is still read, since it may be an appeal.
+        """
         if contents := self.run(unpack.unpack_mail, raw, size):
             return contents
         text = Opener(_FOR_THE_TEXT).run(unpack.text_of_mail, raw) or Contents()
@@ -51,6 +54,7 @@ class Opener:
         is_reply: bool = False,
         has_entry: bool = False,
     ) -> Finds:
+        """The logs among the contents, as `robot.review.find.find_logs` finds them."""
         packed = list(map(jobs.packed, contests))
         result = self.run(jobs.find, contents, packed, is_reply, has_entry)
         sightings, others = result or ([], [self.overrun] if self.overrun else [])
@@ -70,7 +74,7 @@ class Opener:
     def read(
         self, contest: Contest, data: bytes, charset: str = "", named: Named = NOBODY
     ) -> list[Log]:
-        """As the contest's reader does."""
+        """The logs in one file, as the contest's reader reads them."""
         logs = self.run(jobs.read, jobs.packed(contest), data, charset, named)
         if self.overrun:
             raise NotALog(self.overrun.code)
@@ -80,10 +84,11 @@ class Opener:
         return self.run(read_bounce, raw, subject)
 
     def slimmed(self, raw: bytes) -> tuple[bytes, list[str]]:
+        """The mail without its large attachments, and the names of those."""
         return self.run(slimmed, raw) or (b"", ["original.eml"])
 
     def run(self, work: Callable[..., T], *args: object) -> T | None:
-        """None once the budget is used up."""
+        """The result of `work(*args)` in the worker, or None once the budget is used up."""
         try:
             return None if self.overrun else worker.run(self._budget, work, *args)
         except OverBudget as error:

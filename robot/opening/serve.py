@@ -19,7 +19,7 @@ Result = tuple[Literal["value", "refused", "memory", "fault"], Any]
 
 
 def serve() -> None:
-    """Until the parent closes the pipe."""
+    """Runs each job that the parent sends, until the parent closes the pipe."""
     requests, results = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not get into the results
     for number in (signal.SIGINT, signal.SIGTERM):  # the parent decides when to stop
@@ -51,7 +51,7 @@ def _result_of(work: Callable[..., object], args: tuple[object, ...]) -> Result:
 
 
 def _be_the_first_to_go() -> None:
-    """When Linux runs out of memory, it should end this process and not the robot."""
+    """Asks Linux to end this process, and not the robot, when it runs out of memory."""
     if sys.platform == "linux":
         with suppress(OSError):
             Path("/proc/self/oom_score_adj").write_bytes(b"1000")
@@ -66,7 +66,7 @@ def _address_space() -> int:
 
 
 def _limit_address_space(size: int) -> None:
-    """Only Linux can do this. Elsewhere the parent's watch must do."""
+    """Has Linux refuse this process more memory. Elsewhere the parent's watch must do."""
     if sys.platform == "linux":
         import resource
 

@@ -36,27 +36,31 @@ else:
 
 @dataclass
 class Budget:
-    """What is left for one mail or upload."""
+    """The time and the memory that are left for one mail or upload."""
 
     seconds: float
     memory: int  # bytes, at any one time
 
 
 class OverBudget(Exception):
+    """A job took too long or too much memory, or its worker died."""
+
     def __init__(self, cause: str) -> None:
         super().__init__(cause)
         self.problem = Problem(cause, "error")
 
 
 class NoWorker(RobotError):
-    """The machine's fault, and no mail's."""
+    """The worker did not start. That is the machine's fault, and no mail's."""
 
 
 class JobFailed(Exception):
-    """The function raised what it should not have."""
+    """A job raised an error that it should not have."""
 
 
 class _Worker:
+    """The robot's end of one worker process."""
+
     def __init__(self) -> None:
         self._overran: Cause | None = None
         self._budget: Budget | None = None  # of the job that is running
@@ -114,7 +118,7 @@ class _Worker:
         self._started.wait()
 
     def _watch(self) -> None:
-        """One thread for all jobs, since most are over before its next look."""
+        """Ends the worker when a job overruns. One thread serves all jobs, since most are short."""
         while not self._has_ended and self._is_busy.wait():
             began = time.monotonic()
             time.sleep(_BETWEEN_LOOKS)
@@ -146,7 +150,7 @@ _idle_lock = threading.Lock()
 
 
 def run(budget: Budget, work: Callable[..., T], *args: object) -> T:
-    """`work(*args)` in a worker. Each thread gets its own, so an upload holds up no mail."""
+    """Runs `work(*args)` in a worker. Each thread gets its own, so an upload holds up no mail."""
     if budget.seconds <= 0:
         raise OverBudget("too_slow")
     worker = _take()
@@ -168,7 +172,7 @@ def run(budget: Budget, work: Callable[..., T], *args: object) -> T:
 
 
 def stand_by() -> None:
-    """Has a worker ready for the next job."""
+    """Starts a worker if none is ready for the next job."""
     _put_back(_take())
 
 
