@@ -41,13 +41,20 @@ def with_arguments(verb: str, stations: list[str], words: list[str], own: str) -
         return [Command(verb, [call], _reason(words)) for call in stations]
     reason = ""
     if verb in ("category", "shift", "admit", "refuse"):
-        words = list(dropwhile(lambda word: key_of(word) in _BEFORE_AN_ARGUMENT, words))
-        is_short = verb == "category"
-        taken = list(takewhile(lambda word: _is_an_argument(word, is_short), words[:3]))
-        if verb == "shift" and _HOURS.fullmatch(key_of("".join(words[len(taken) :][:1]))):
-            taken = words  # it is refused, with the form that asks for minutes
-        words, reason = taken or words[: int(is_short)], _reason(words[len(taken) or is_short :])
+        words, reason = _argument_and_reason(verb, words)
     return [Command(verb, [call, *unpunctuated(words)], reason) for call in stations]
+
+
+def _argument_and_reason(verb: str, after_the_call: list[str]) -> tuple[list[str], str]:
+    """The category or the number that follows the call, and the reason that follows that."""
+    words = list(dropwhile(lambda word: key_of(word) in _BEFORE_AN_ARGUMENT, after_the_call))
+    is_a_category = verb == "category"
+    taken = list(takewhile(lambda word: _is_an_argument(word, is_a_category), words[:3]))
+    if verb == "shift" and _HOURS.fullmatch(key_of("".join(words[len(taken) :][:1]))):
+        taken = words  # it is refused, with the form that asks for minutes
+    elif is_a_category and not taken:
+        taken = words[:1]
+    return taken, _reason(words[len(taken) :])
 
 
 def _is_listed(word: str) -> bool:

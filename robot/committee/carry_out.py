@@ -80,10 +80,8 @@ def carry_out(
         with ledger.store.transaction():
             if as_rehearsed and as_rehearsed != ledger.dossier(contest).mark:
                 raise Overtaken
-            if facts.decisions(ledger.store, contest.id) != before.all_decisions or (
-                reply.decisions and reply.decisions[0].id != facts.next_decision(ledger.store)
-            ):
-                continue  # somebody else decided something meanwhile
+            if _was_decided_meanwhile(ledger, before, reply.decisions):
+                continue
             _enact(ledger, post, contest, reply, errands)
             conclude(reply)
             return reply
@@ -149,32 +147,46 @@ def _consider(
         )
         order.about_mail, order.names = command.about_mail, command.names
         try:
-            if command.verb not in VERBS:
-                raise Refused("unknown_verb")
-            if dossier.edition.erased:
-                raise Refused("erased")
-            if dossier.edition.is_lost:
-                raise Refused("rules_lost")
-            if not dossier.edition.is_live:
-                raise Refused("removed")
+            _check_that_it_can_be_given(command, dossier)
             VERBS[command.verb].carry(order)
         except Refused as refused:
             reply.refused.append((command, refused))
             continue
         errands += order.errands
-        reply.decisions += order.decisions
-        reply.guesses |= order.guesses
-        reply.qsos += order.qsos
-        reply.replies += order.replies
-        command = command._replace(names=order.names)
-        if order.decisions or order.errands:
-            reply.done.append(command)
-        if not order.decisions:
-            (reply.errands if order.errands else reply.repeated).append(command)
+        _add_to_the_reply(reply, command._replace(names=order.names), order)
         dossier = dossier.with_decisions(order.decisions)
         if VERBS[command.verb].about == "log":
             dossier = replace(dossier, versions=facts.versions(ledger.store, dossier.contest.id))
     return reply, errands
+
+
+def _check_that_it_can_be_given(command: Command, dossier: Dossier) -> None:
+    if command.verb not in VERBS:
+        raise Refused("unknown_verb")
+    if dossier.edition.erased:
+        raise Refused("erased")
+    if dossier.edition.is_lost:
+        raise Refused("rules_lost")
+    if not dossier.edition.is_live:
+        raise Refused("removed")
+
+
+def _add_to_the_reply(reply: Reply, command: Command, order: Order) -> None:
+    reply.decisions += order.decisions
+    reply.guesses |= order.guesses
+    reply.qsos += order.qsos
+    reply.replies += order.replies
+    if order.decisions or order.errands:
+        reply.done.append(command)
+    if not order.decisions:
+        (reply.errands if order.errands else reply.repeated).append(command)
+
+
+def _was_decided_meanwhile(ledger: Ledger, before: Dossier, new: list[Decision]) -> bool:
+    """Whether somebody else has decided something, or taken the new decisions' numbers."""
+    if facts.decisions(ledger.store, before.contest.id) != before.all_decisions:
+        return True
+    return bool(new) and new[0].id != facts.next_decision(ledger.store)
 
 
 def _moment(dossier: Dossier, arrived: datetime) -> datetime:

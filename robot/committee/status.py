@@ -22,25 +22,7 @@ from robot.store.mails import StoredMail
 
 def contest_status(ledger: Ledger, dossier: Dossier, now: datetime) -> dict[str, Any]:
     roster, schedule = dossier.roster, ledger.schedule(dossier, now)
-    entries: list[dict[str, Any]] = [
-        {
-            "call": entry.version.call,
-            "category": entry.listed_category or None,
-            "status": entry.status,
-            "qsos": entry.qsos,
-            "claimed_score": claimed_score(ledger.store, dossier.contest, entry),
-            "arrived": entry.version.arrived,
-            "address": entry.recipient,
-            "log": entry.version.id,
-        }
-        for _, entry in sorted(roster.entries.items())
-    ]
-    if not entries and (official := dossier.published("official")):  # erased, or nobody entered
-        entries = [
-            {"call": r.call, "category": r.category, "status": r.status, "qsos": r.qsos}
-            | {"claimed_score": r.claimed_score, "arrived": None, "address": "", "log": None}
-            for r in facts.rows(ledger.store, official.id)
-        ]
+    entries = _entries(ledger, dossier)
     return {
         "id": dossier.contest.id,
         "name": dossier.contest.name_in("en"),
@@ -87,6 +69,29 @@ def contest_status(ledger: Ledger, dossier: Dossier, now: datetime) -> dict[str,
             for d in dossier.all_decisions
         ],
     }
+
+
+def _entries(ledger: Ledger, dossier: Dossier) -> list[dict[str, Any]]:
+    entries: list[dict[str, Any]] = [
+        {
+            "call": entry.version.call,
+            "category": entry.listed_category or None,
+            "status": entry.status,
+            "qsos": entry.qsos,
+            "claimed_score": claimed_score(ledger.store, dossier.contest, entry),
+            "arrived": entry.version.arrived,
+            "address": entry.recipient,
+            "log": entry.version.id,
+        }
+        for _, entry in sorted(dossier.roster.entries.items())
+    ]
+    if not entries and (official := dossier.published("official")):  # erased, or nobody entered
+        entries = [
+            {"call": r.call, "category": r.category, "status": r.status, "qsos": r.qsos}
+            | {"claimed_score": r.claimed_score, "arrived": None, "address": "", "log": None}
+            for r in facts.rows(ledger.store, official.id)
+        ]
+    return entries
 
 
 def mail_status(

@@ -55,8 +55,7 @@ def read_mail(
         elif whole := plain_line(joined, signer):
             commands.append(whole)
         else:
-            *_, bare = (rest for rest in wording.after_greetings(joined) if _is_apart(joined, rest))
-            sentences = [(s, in_sentence(s, station)) for s in re.split(r"(?<=\D[.!?;]) +", bare)]
+            sentences = [(s, in_sentence(s, station)) for s in _sentences(joined)]
             commands += [one for _, found in sentences for one in found if one not in commands]
             passed_over += [one_line(line) for line in lines if line and not plain_line(line)]
             prose.append(
@@ -66,9 +65,7 @@ def read_mail(
     if appeal is not None and ruling and all(one.verb != "resolve" for one in commands):
         commands.append(command(["resolve", str(appeal), ruling]))
     if writer and ruling and not commands:
-        first, _, rest = re.sub(r"\s", " ", text.strip(), count=1).partition(" ")
-        said = rest if command([first]).verb == "reply" else text
-        return Reading([command(["reply", writer, said])], False, [])
+        return Reading([_as_a_reply(text, writer)], False, [])
     return Reading(commands, False, passed_over)
 
 
@@ -79,6 +76,18 @@ def is_command(text: str) -> bool:
 def lines_of(text: str) -> list[str]:
     lines = text.strip()[:TEXT_LENGTH].split("\n")[:MOST_LINES]
     return [line[:LINE_LENGTH].strip() for line in lines]
+
+
+def _sentences(passage: str) -> list[str]:
+    """The passage's sentences, without a greeting that it begins with."""
+    *_, bare = (rest for rest in wording.after_greetings(passage) if _is_apart(passage, rest))
+    return re.split(r"(?<=\D[.!?;]) +", bare)
+
+
+def _as_a_reply(text: str, writer: str) -> Command:
+    """The whole text as a `reply` to the writer of a message, less that verb if it opens it."""
+    first, _, rest = re.sub(r"\s", " ", text.strip(), count=1).partition(" ")
+    return command(["reply", writer, rest if command([first]).verb == "reply" else text])
 
 
 def _is_apart(line: str, rest: str) -> bool:

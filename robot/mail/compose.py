@@ -34,10 +34,8 @@ class _Headers(HeaderRegistry):
 
     def __init__(self) -> None:
         super().__init__()
-        self._kind, self._parsed = (
-            lru_cache(64)(super().__getitem__),
-            lru_cache(64)(super().__call__),
-        )
+        self._kind = lru_cache(64)(super().__getitem__)
+        self._parsed = lru_cache(64)(super().__call__)
 
     def __getitem__(self, name: str) -> Any:
         return self._kind(name)

@@ -154,9 +154,12 @@ class Mailbox:
         tokens = self._tokens if server.oauth2 else None
         for last_try in (False, True) if tokens else (True,):
             secret = tokens.access_token() if tokens else server.password()
-            direct = server.security == "tls"
             self._client = client = IMAPClient(
-                server.host, server.port, True, direct, False, context, server.timeout_seconds
+                server.host,
+                server.port,
+                ssl=server.security == "tls",
+                ssl_context=context,
+                timeout=server.timeout_seconds,
             )
             client.normalise_times = False  # otherwise arrival times shift with summer time
             if server.security == "starttls":

@@ -57,6 +57,13 @@ class Envelope:
         return Thread(self.subject, [*self.references, self.message_id] if self.message_id else [])
 
 
+class _Headers(dict[str, list[str]]):
+    """The values of each header, under its name in lower case."""
+
+    def first(self, name: str) -> str:
+        return self.get(name, [""])[0]
+
+
 def parse(raw: bytes, headers_only: bool = False) -> Message:
     """The standard parser, held to limits, since its time and memory grow with the input."""
     count = 0
@@ -70,12 +77,9 @@ def parse(raw: bytes, headers_only: bool = False) -> Message:
 
         def set_raw(self, name: str, value: str) -> None:
             if len(self) < 500:
-                super().set_raw(
-                    name,
-                    value[-_HEADER_LENGTH:]
-                    if name.lower() == "references"
-                    else value[:_HEADER_LENGTH],
-                )
+                keeps_its_end = name.lower() == "references"  # where the newest ids stand
+                kept = value[-_HEADER_LENGTH:] if keeps_its_end else value[:_HEADER_LENGTH]
+                super().set_raw(name, kept)
 
     if not headers_only and max(raw.count(b"\n"), raw.count(b"\r")) > LINES:
         raise NotALog("too_many_lines", limit=LINES)
@@ -84,53 +88,68 @@ def parse(raw: bytes, headers_only: bool = False) -> Message:
 
 
 def read_envelope(raw: bytes, filter_domains: Sequence[str] = ()) -> Envelope:
-    """`filter_domains` are those of servers that check our mail before our provider gets it."""
+    """Reads a mail's header.
+
+    `filter_domains` are those of servers that check our mail before our provider gets it.
+    """
     message = parse(raw, headers_only=True)
-    headers: dict[str, list[str]] = {}
     in_order = [(name.lower(), " ".join(value.split())) for name, value in message.raw_items()]
+    headers = _Headers()
     for name, value in in_order:
         headers.setdefault(name, []).append(value)
-
-    def first(name: str) -> str:
-        return headers.get(name, [""])[0]
-
-    sender = sender_of(message)
-    subject = header_text(first("subject"))
-    content = first("content-type").lower()
-    null_sender = first("return-path").replace(" ", "") == "<>"
-    machine = null_sender or not sender or _MACHINE.match(sender) or "auto-submitted" in headers
-    bounce = (
-        "delivery-status" in content
-        or "x-failed-recipients" in headers
-        or bool(_DAEMON.match(sender) or _DAEMONS_NAME.search(first("from")))
-        or bool(machine and _RETURNED.search(subject))
-    )
-    automatic = (
-        bounce
-        or not sender
-        or null_sender
-        or not re.match(r"(?i)(no\b|$)", first("auto-submitted"))
-        or first("precedence").lower() in ("bulk", "list", "junk", "auto_reply")
-        or bool({"list-id", "list-unsubscribe", "x-autoreply", "x-autorespond"} & headers.keys())
-        or content.startswith("multipart/report")
-        or bool(_MACHINE.match(sender) or _AWAY.match(subject))
-    )
+    sender, subject = sender_of(message), header_text(headers.first("subject"))
+    is_a_bounce = _is_a_bounce(headers, sender, subject)
+    earlier = _ids(headers.first("references")) + _ids(headers.first("in-reply-to"))
+    hops = headers.get("received", [])[:30]
     return Envelope(
-        sender,
-        subject,
-        _addresses(headers.get("to", []) + headers.get("cc", [])),
-        next(iter(_ids(first("message-id"))), ""),
-        list(dict.fromkeys(_ids(first("references")) + _ids(first("in-reply-to")))),
-        KIND_HEADER.lower() in headers,
+        sender=sender,
+        subject=subject,
+        recipients=_addresses(headers.get("to", []) + headers.get("cc", [])),
+        message_id=next(iter(_ids(headers.first("message-id"))), ""),
+        references=list(dict.fromkeys(earlier)),
+        own_letter=KIND_HEADER.lower() in headers,
+        draft=_is_a_draft(headers),
+        automatic=is_a_bounce or _is_automatic(headers, sender, subject),
+        bounce=is_a_bounce,
+        forged=is_forged(in_order, filter_domains),
+        date=_time(headers.first("date")),
+        received=[at for hop in hops if (at := _time(hop.rpartition(";")[2]))],
+        name=header_text(headers.first("from").rpartition("<")[0]).strip(' "'),
+    )
+
+
+def _is_a_bounce(headers: _Headers, sender: str, subject: str) -> bool:
+    is_a_machines = _has_no_sender(headers, sender) or _MACHINE.match(sender)
+    return bool(
+        "delivery-status" in headers.first("content-type").lower()
+        or "x-failed-recipients" in headers
+        or _DAEMON.match(sender)
+        or _DAEMONS_NAME.search(headers.first("from"))
+        or ((is_a_machines or "auto-submitted" in headers) and _RETURNED.search(subject))
+    )
+
+
+def _is_automatic(headers: _Headers, sender: str, subject: str) -> bool:
+    return bool(
+        _has_no_sender(headers, sender)
+        or not re.match(r"(?i)(no\b|$)", headers.first("auto-submitted"))
+        or headers.first("precedence").lower() in ("bulk", "list", "junk", "auto_reply")
+        or {"list-id", "list-unsubscribe", "x-autoreply", "x-autorespond"} & headers.keys()
+        or headers.first("content-type").lower().startswith("multipart/report")
+        or _MACHINE.match(sender)
+        or _AWAY.match(subject)
+    )
+
+
+def _has_no_sender(headers: _Headers, sender: str) -> bool:
+    return not sender or headers.first("return-path").replace(" ", "") == "<>"
+
+
+def _is_a_draft(headers: _Headers) -> bool:
+    return (
         "x-mozilla-draft-info" in headers
-        or first("x-unsent") == "1"
-        or "mail-draft" in first("x-uniform-type-identifier"),
-        automatic,
-        bounce,
-        is_forged(in_order, filter_domains),
-        _time(first("date")),
-        [at for hop in headers.get("received", [])[:30] if (at := _time(hop.rpartition(";")[2]))],
-        header_text(first("from").rpartition("<")[0]).strip(' "'),
+        or headers.first("x-unsent") == "1"
+        or "mail-draft" in headers.first("x-uniform-type-identifier")
     )
 
 

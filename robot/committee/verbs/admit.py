@@ -17,10 +17,7 @@ def _admit(order: Order) -> None:
         and "no_qsos" not in version.problems
         and version.has_log
     ]
-    if order.words and order.words[0].isdecimal():
-        number = order.whole_number()
-        own = [version for version in own if version.id == number or order.names]
-    own = [v for v in own if not order.names or v.code in order.names.split()]
+    own = _take_log_number(order, own)
     if not own:
         raise Refused("nothing_to_admit", call=order.station)
     own.sort(key=lambda version: (version.arrived, version.id))
@@ -44,10 +41,7 @@ def _admit(order: Order) -> None:
 def _refuse(order: Order) -> None:
     roster, slot = order.dossier.roster, order.call()
     own = [v for v in roster.versions if v.station == order.station and slot in (None, v.slot)]
-    if order.words and order.words[0].isdecimal():
-        number = order.whole_number()
-        own = [version for version in own if version.id == number or order.names]
-    own = [v for v in own if not order.names or v.code in order.names.split()]
+    own = _take_log_number(order, own)
     held = [version for version in own if roster.state(version) in ("held", "asking")]
     if not held and all(roster.state(version) != "turned down" for version in own):
         raise Refused("nothing_to_refuse", call=order.station)
@@ -56,6 +50,15 @@ def _refuse(order: Order) -> None:
     order.names = " ".join(version.code for version in held)
     for version in held:
         order.decide(version=version.id)
+
+
+def _take_log_number(order: Order, logs: list[Version]) -> list[Version]:
+    """The logs that the command names: by its number, or by their codes if it is read again."""
+    has_a_number = bool(order.words) and order.words[0].isdecimal()
+    number = order.whole_number() if has_a_number else None
+    if order.names:
+        return [log for log in logs if log.code in order.names.split()]
+    return [log for log in logs if number in (None, log.id)]
 
 
 def _waiting(roster: Roster, own: list[Version]) -> list[Version]:

@@ -56,20 +56,20 @@ def open_appeal(
 def _appeal(order: Order) -> None:
     """Of the letter that the member is answering, or of the last one from the station named."""
     store, dossier = order.ledger.store, order.dossier
-    letters = [m for m in messages.of_contest(store, dossier.contest.id) if m.station]
-    letters = [message for message in letters if message.kind not in ("thanks", "appeal")]
+    written = [m for m in messages.of_contest(store, dossier.contest.id) if m.station]
+    written = [message for message in written if message.kind not in ("thanks", "appeal")]
     appealed = {(appeal.station, appeal.arrived) for appeal in dossier.appeals}
     if order.names:
-        meant = [m for m in letters if _name(m) == order.names]
+        meant = [m for m in written if _name(m) == order.names]
     elif order.words:
         order.call()
         order.end()
-        theirs = [message for message in letters if message.station == order.station]
+        theirs = [message for message in written if message.station == order.station]
         owners = dossier.roster.owners[order.station]
         meant = ([message for message in theirs if message.sender in owners] or theirs)[-1:]
     else:
-        possible = [m for m in letters if m.kind == "possible appeal"]
-        meant = [m for m in letters if m.mail == order.about_mail] or (
+        possible = [m for m in written if m.kind == "possible appeal"]
+        meant = [m for m in written if m.mail == order.about_mail] or (
             [m for m in possible if (m.station, m.arrived) not in appealed] or possible[-1:]
         )
     if len(meant) != 1:
