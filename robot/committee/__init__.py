@@ -1,1 +1,1 @@
-"""The committee's verbs, the same by mail and at the command line."""
+"""The committee's commands, the same by mail, at the desk and at the command line."""

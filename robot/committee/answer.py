@@ -35,4 +35,5 @@ def answer_in(text: str, signer: str = "") -> bool | None:
 
 
 def opens_with_no(text: str) -> bool:
+    """Whether the text begins with a "no" that stands before a comma or ends a sentence."""
     return re.match(rf"{either('answer.no')}[,.!]", fold(text.lstrip()[:20])) is not None

@@ -19,6 +19,7 @@ _TIME = re.compile(r"([01]?\d|2[0-3])([:.H]?)([0-5]\d)(Z|H|UTC)?")
 
 
 def key_of(word: str) -> str:
+    """The word as it is compared: folded, and without the punctuation around it."""
     return fold(word.replace("’", "'")).strip(".,:;!?\"'()*„“”")
 
 
@@ -27,6 +28,10 @@ def unpunctuated(words: list[str]) -> list[str]:
 
 
 def with_arguments(verb: str, stations: list[str], words: list[str], own: str) -> list[Command]:
+    """The commands that a verb makes with the words that follow it, one for each station or QSO.
+
+    `stations` stood before the verb. `own` is the station of the appeal that the mail answers.
+    """
     if verb in ("credit", "void"):
         return _about_qsos(verb, stations, words, own)
     if verb in ("extend", "undo", "resend"):
@@ -68,7 +73,10 @@ def _is_an_argument(word: str, is_a_category: bool) -> bool:
 
 
 def _about_qsos(verb: str, stations: list[str], words: list[str], own: str) -> list[Command]:
-    """Each line number or time is of the call before it. The call after "with" is the partner's."""
+    """One command for each line number or time, about the call that stands before it.
+
+    The call after "with" is the partner's.
+    """
     call, found, used = next(iter(stations), ""), [], 0
     for before, key, word in zip(
         ["", *map(key_of, words)], map(key_of, words), words, strict=False

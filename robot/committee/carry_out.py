@@ -21,7 +21,7 @@ from robot.store.facts import Decision
 
 @dataclass
 class Reply:
-    """What the committee is told."""
+    """What came of a set of commands, as the committee is told it."""
 
     decisions: list[Decision] = field(default_factory=list)
     repeated: list[Command] = field(default_factory=list)
@@ -57,11 +57,13 @@ def carry_out(
     no_guess_at: Collection[Guess] = (),
     each_alone: bool = False,
 ) -> Reply:
-    """A mailed command counts `at` its arrival. `conclude` runs in the same transaction.
+    """Carries out the commands, and returns what came of them.
 
-    `as_rehearsed` is the `mark` of the dossier on which a person has seen what would move.
-    Raises `Overtaken` if the facts are no longer those. With `each_alone`, a command that is
-    refused does not stop the others.
+    A mailed command counts `at` its arrival. `conclude` runs in the same transaction.
+
+    `as_rehearsed` is the `mark` of the dossier on which a person has seen what would move. Raises
+    `Overtaken` if the facts are no longer those, and `Guessed` if a command needs a guess that is
+    in `no_guess_at`. With `each_alone`, a command that is refused does not stop the others.
     """
     while True:
         # Scoring a large contest takes long, so it happens before the database is locked.
@@ -90,6 +92,7 @@ def carry_out(
 def _enact(
     ledger: Ledger, post: Post, contest: Contest, reply: Reply, errands: list[Callable[[], object]]
 ) -> None:
+    """Stores the decisions, runs the errands, and tells the entrants what has changed."""
     for decision in reply.decisions:
         ledger.store.insert("decisions", decision)
     for errand in errands:
@@ -101,6 +104,7 @@ def _enact(
 
 
 def reply_context(ledger: Ledger, post: Post, contest: Contest, reply: Reply) -> dict[str, object]:
+    """What the template of the answer to a command needs."""
     status = contest_status(ledger, ledger.dossier(contest), post.clock())
     return {
         "reply": reply,
@@ -113,7 +117,7 @@ def reply_context(ledger: Ledger, post: Post, contest: Contest, reply: Reply) ->
 
 
 def _likelier_meant(ledger: Ledger, contest: Contest, now: datetime) -> list[Contest]:
-    """Others whose results are on their way, if this one has none that a hold could stop."""
+    """Other contests whose results are on their way, if this one has none that a hold could stop."""
 
     def has_results_to_come(dossier: Dossier) -> bool:
         is_closed = dossier.edition.is_live and dossier.timetable.closes <= now
@@ -134,6 +138,7 @@ def _consider(
     attached: Contents,
     at: datetime,
 ) -> tuple[Reply, list[Callable[[], object]]]:
+    """Works out the decisions and errands that the commands ask for, without enacting them."""
     reply, errands = Reply(), list[Callable[[], object]]()
     first_number = facts.next_decision(ledger.store)
     for command in commands:
@@ -190,7 +195,10 @@ def _was_decided_meanwhile(ledger: Ledger, before: Dossier, new: list[Decision])
 
 
 def _moment(dossier: Dossier, arrived: datetime) -> datetime:
-    """A mail is stamped to the second. Within that second it follows what is decided already."""
+    """The time at which a mailed command counts.
+
+    A mail is stamped to the second. Within that second it follows what is decided already.
+    """
     same_second = [
         decision.at
         for decision in dossier.all_decisions

@@ -54,6 +54,8 @@ _SHAPES = {
 
 
 class Command(NamedTuple):
+    """One command as it was typed: a verb, the words after it, and a reason."""
+
     verb: str  # as typed, when it is none of VERBS
     words: list[str]
     reason: str = ""
@@ -66,6 +68,7 @@ class Command(NamedTuple):
 
 
 def command(words: list[str], reason: str = "") -> Command:
+    """Cuts the typed words into verb, arguments and reason. Nothing is checked yet."""
     typed, rest = _first_word(_TWO_WORDS.sub(r"\1-", " ".join(words).strip()))
     typed = one_line(typed, 40)
     verb = wording.SPELLINGS.get(fold(typed).rstrip(":.!,?"), typed)
@@ -96,7 +99,10 @@ def parted_at_its_reason(line: str) -> tuple[str, str]:
 
 
 def plain_commands(text: str, signer: str = "") -> list[Command] | None:
-    """None if the mail is not plain. `signer` is the name and address in its From header."""
+    """The commands of a plain mail, or None if it is not plain.
+
+    `signer` is the name and the address in its From header.
+    """
     lines = [line.strip() for line in text.strip().split("\n")]
     if len(lines) > MOST_LINES or len(text) > TEXT_LENGTH or max(map(len, lines)) > LINE_LENGTH:
         return None
@@ -126,7 +132,7 @@ def plain_line(line: str, signer: str = "") -> Command | None:
 
 
 def with_its_text(lines: list[str], signer: str = "") -> Command:
-    """`resolve`, `reply` or `announce`, from its line and those under it."""
+    """The command `resolve`, `reply` or `announce`, from its line and those under it."""
     bare = wording.after_greetings(lines[0], signer)
     first = next(rest for rest in bare if command([rest]).verb in WITH_A_TEXT)
     text = command(["\n".join([first, *lines[1:]])]).reason
@@ -183,6 +189,7 @@ def _unpunctuated(one: Command) -> Command:
 
 
 def _has_its_shape(one: Command) -> bool:
+    """Whether the arguments are as the verb's documented form has them, with nothing in doubt."""
     said = " ".join("©" if wording.is_call(word) else fold(word) for word in one.words)
     shape = re.fullmatch(_SHAPES.get(one.verb, ""), said)
     if not shape or ("?" in str(one) and one.verb not in ("status", "help")):
@@ -202,5 +209,6 @@ def _first_word(text: str) -> list[str]:
 
 
 def _tamed(text: str) -> str:
+    """A member's text within its limit, without control characters or runs of blank lines."""
     lines = (one_line(line, TEXT_LENGTH).strip() for line in text[:TEXT_LENGTH].split("\n"))
     return re.sub(r"\n{3,}", "\n\n", "\n".join(lines)).strip().strip('"')

@@ -1,4 +1,4 @@
-"""Whatever keeps a log out or a letter in."""
+"""Finds whatever keeps a log from coming in, or a letter from going out."""
 
 import shutil
 from collections import Counter
@@ -26,6 +26,8 @@ _ABOUT_TIME = ("local_time", "wrong_date", "wrong_year", "other_contest")
 
 
 class CommonFault(NamedTuple):
+    """A fault that `logs` out `of` all the logs of a contest have."""
+
     code: str
     logs: int
     of: int
@@ -60,7 +62,7 @@ def trouble_with(store: Store, part: str) -> dict[str, str]:
 
 
 def common_fault(dossier: Dossier) -> CommonFault | None:
-    """When most logs have one fault, it is likelier the contest file's."""
+    """The fault that most logs have, if there is one. It is likelier the contest file's."""
     if dossier.published(*CHECKED):
         return None
     roster, start = dossier.roster, dossier.contest.start
@@ -175,7 +177,7 @@ def _of_the_contest(store: Store, dossier: Dossier) -> Iterator[str]:
 
 
 def _of_the_calendar(ledger: Ledger, dossier: Dossier, now: datetime) -> Iterator[str]:
-    """For the first 7 days the outbox says so."""
+    """Says if a contest stands still for undelivered letters. For 7 days the outbox says so."""
     last = dossier.published(*PUBLIC)
     if not last or not dossier.edition.is_live or dossier.held or now - last.at < _RECENT:
         return

@@ -24,7 +24,7 @@ _UNTOLD = ("admit", "withdraw", "name")
 
 
 class CommandFile:
-    """One command in each line. All of them are carried out, or none."""
+    """A file with one command in each line. All of them are carried out, or none."""
 
     def __init__(self, path: Path, contest: Contest, words: Words, language: str) -> None:
         self._path, self._contest, self._words, self._language = path, contest, words, language
@@ -37,7 +37,7 @@ class CommandFile:
         self.decisions: dict[Entry, list[dict[str, Any]]] = defaultdict(list)  # for the reports
 
     def carry_out(self, entries: list[Entry]) -> list[Entry]:
-        """Returns the entries that are not withdrawn."""
+        """Applies the commands to the entries, and returns those that are not withdrawn."""
         self._entries, refusals = entries, []
         for number, line in enumerate(map(str.strip, self._lines), 1):
             try:
@@ -122,7 +122,7 @@ class CommandFile:
 
 
 def _one_of(entries: list[Entry]) -> Entry:
-    """The main entry needs no naming, but none of several bands goes before the others."""
+    """The entry that is meant. The main one needs no naming, but one of several bands does."""
     if entries[1:] and entries[0].slot:
         names = [calls.entry_name(e.station, e.category or e.slot) for e in entries]
         raise Refused("which_entry", call=entries[0].station, names=names)

@@ -33,7 +33,7 @@ Guess = Literal["reason", "calls", "time", "change", "whose", "reply"]
 
 
 class Refused(Exception):
-    """`templates/phrases/decisions.j2` has the words for each code."""
+    """A command cannot be carried out. `templates/phrases/decisions.j2` words each code."""
 
     def __init__(self, code: str, **args: object) -> None:
         super().__init__(code)
@@ -50,6 +50,8 @@ class Outgoing(NamedTuple):
 
 
 class Verb(NamedTuple):
+    """One of the committee's verbs: its documented form, its Serbian name and what it does."""
+
     form: str
     serbian: str
     carry: Callable[["Order"], None]  # one that asks for nothing means "already so"
@@ -71,25 +73,28 @@ class Arguments:
     qsos: list[str] = field(default_factory=list)  # the lines that it is about
 
     def end(self) -> None:
-        """No word may be left: "release it later" must not release."""
+        """Refuses the command if a word is left: "release it later" must not release."""
         if self.words:
             raise Refused("form")
 
     def need_reason(self) -> None:
+        """Refuses the command if neither a word nor a reason is left."""
         if not self.words and not self.reason:
             raise Refused("form")
 
     def word(self) -> str:
+        """Takes the next word."""
         if not self.words:
             raise Refused("form")
         return self.words.pop(0).rstrip(",:;")
 
     def rest(self) -> str:
+        """Takes all the words that are left, of which there must be one."""
         text, self.words = " ".join([self.word(), *self.words]).strip('"'), []
         return text
 
     def take_text(self) -> str:
-        """All that is left, with its lines and paragraphs."""
+        """Takes the words that are left and the reason, with their lines and paragraphs."""
         text = " ".join([*self.words, self.reason]).strip().lstrip(":- \n")
         self.words, self.reason = [], ""
         return text
@@ -129,7 +134,10 @@ class Arguments:
         return number
 
     def _line_named(self, log: Log, word: str) -> int:
-        """After a restore the entry may lack an upload, and so have other lines."""
+        """The line of the QSO that the command named when it was first carried out.
+
+        After a restore the entry may lack an upload, and so have other lines.
+        """
         for line, name in _qso_names(log).items():
             if name == self.names:
                 return line
@@ -145,7 +153,11 @@ class Arguments:
 
 @dataclass
 class Order(Arguments):
-    """A verb stores nothing itself. It asks for decisions and errands, or refuses."""
+    """One command in the hands of its verb, with the contest that it is about.
+
+    A verb stores nothing itself. It asks for decisions and errands, or refuses. An errand is
+    something to be done that is no decision, such as sending a letter again.
+    """
 
     who: str
     at: datetime
@@ -161,7 +173,7 @@ class Order(Arguments):
     replies: list[Outgoing] = field(default_factory=list)
 
     def decide(self, **args: Any) -> Decision:
-        """The words that are left over become its reason."""
+        """Asks for a decision. The words that are left over become its reason."""
         if self.words:
             known = {version.station for version in self.dossier.versions}
             named = {calls.station(calls.spell(word.strip(",."))) for word in self.words[:2]}
@@ -194,10 +206,11 @@ class Order(Arguments):
         return sorted(own, key=lambda entry: entry.version.slot)
 
     def entry(self) -> Entry:
+        """Takes a call, and returns the one entry that it names."""
         return self.one_of(self.entries())
 
     def one_of(self, entries: list[Entry]) -> Entry:
-        """The main entry needs no naming, but none of several bands goes before the others."""
+        """The entry that is meant. The main one needs no naming, but one of several bands does."""
         if entries[1:] and entries[0].version.slot:
             known = self.dossier.contest.categories
             codes = (s.category if s.category in known else s.version.slot for s in entries)
@@ -206,7 +219,7 @@ class Order(Arguments):
         return entries[0]
 
     def decide_about(self, entries: list[Entry], **args: Any) -> None:
-        """It names their logs, and so follows them through any correction."""
+        """Asks for a decision that names the entries' logs, and so follows any correction."""
         self.decide(**args, logs=[version.id for entry in entries for version in entry.files])
 
     def read(self, entry: Entry) -> EntryLog:
@@ -214,7 +227,7 @@ class Order(Arguments):
 
 
 def _qso_names(log: Log) -> dict[int, str]:
-    """By line: its time and call, and how often those stood in the log before."""
+    """A lasting name for each line: its time and call, and how often those stood there before."""
     names, seen = {}, Counter[tuple[int, str]]()
     for qso in log.qsos:
         names[qso.line] = f"{qso.minute} {qso.call} {seen[qso.minute, qso.call]}"
@@ -228,7 +241,7 @@ def _lines_at(log: Log, time: str) -> list[int]:
 
 
 def typed_address(word: str) -> str:
-    """Outlook turns a typed address into name@example.org<mailto:name@example.org>."""
+    """The mail address in a word. Outlook adds <mailto:name@example.org> to a typed one."""
     address = word.lstrip("<").partition("<")[0].rstrip(">.,").lower()
     if not is_address(address):
         raise Refused("form")

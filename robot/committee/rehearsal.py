@@ -23,6 +23,8 @@ class Foreseen(NamedTuple):
 
 @dataclass
 class Rehearsal:
+    """What a change would bring about: its decisions, letters, stages and moved places."""
+
     mark: str  # of the facts that it began with
     reply: Reply = field(default_factory=Reply)
     letters: list[Foreseen] = field(default_factory=list)
@@ -41,7 +43,7 @@ class Rehearsal:
 
     @property
     def by_kind(self) -> list[tuple[str, list[Foreseen]]]:
-        """Results first, and the committee's own letters last."""
+        """The letters in groups of one kind: results first, and the committee's own last."""
         ordered = sorted(self.letters, key=lambda x: (x.to_committee, x.kind not in RESULTS))
         kinds = list(dict.fromkeys(letter.kind for letter in ordered))
         ordered.sort(key=lambda letter: (kinds.index(letter.kind), letter.call))
@@ -49,7 +51,7 @@ class Rehearsal:
 
     @property
     def gist(self) -> str:
-        """What a member agrees to. With the same facts, time alone can still change it."""
+        """A hash of what a member agrees to. With the same facts, time alone can change it."""
         said = (
             [(d.verb, d.station, d.args) for d in self.reply.decisions],
             [errand.verb for errand in self.reply.errands],

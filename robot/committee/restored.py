@@ -13,7 +13,11 @@ from robot.store.facts import Decision
 
 
 def hold_after_restore(ledger: Ledger, now: datetime, replaced: Path | None) -> list[str]:
-    """The robot no longer knows which results went out since, so a person must look first."""
+    """Prepares a restored database, and holds each contest whose results may be on their way.
+
+    The robot no longer knows which results went out since the backup, so a person must look first.
+    Returns the ids of the contests that are held.
+    """
     store, held = ledger.store, []
     erasures.erase_contests_again(ledger)
     with store.transaction():
@@ -36,14 +40,14 @@ def hold_after_restore(ledger: Ledger, now: datetime, replaced: Path | None) -> 
 
 
 def hold_in_doubt(ledger: Ledger, contest: Contest) -> None:
-    """A command or a log is lost, so entrants are told nothing until a person has looked."""
+    """Holds a contest that has lost a command or a log. Entrants are told nothing meanwhile."""
     restored = ledger.store.get_time("restored")
     if restored and not ledger.dossier(contest, "").is_in_doubt:
         _hold(ledger, contest, restored, doubt=True)
 
 
 def finish_restore(ledger: Ledger, post: Post) -> None:
-    """Once the mail since the backup has been read again.
+    """Ends a restore, once the mail since the backup has been read again.
 
     People are erased only now, since a corrected log is known by its sender's address.
     """
@@ -57,7 +61,7 @@ def finish_restore(ledger: Ledger, post: Post) -> None:
 
 
 def _tell_what_is_lost(ledger: Ledger, post: Post) -> None:
-    """Uploads, and decisions at the desk or the machine, leave no mail that brings them back."""
+    """Tells the committee of lost uploads and decisions, which no mail brings back."""
     store = ledger.store
     decisions, uploads = recall.lost_decisions(store), recall.lost_uploads(store)
     for edition in (edition for edition in ledger.editions if edition.is_live):

@@ -42,7 +42,10 @@ _I, _WE = phrases("member.i"), phrases("member.we")
 
 
 def in_sentence(sentence: str, station: str) -> list[Command]:
-    """The first verb that makes sense in each clause. Clauses without a verb belong to it."""
+    """The commands in a sentence: the first verb that makes sense in each of its clauses.
+
+    A clause without a verb belongs to the one before it.
+    """
     said, reason = parted_at_its_reason(sentence)
     clauses = _clauses(re.sub(r"^(?:[-*•]|\d+[.)]) +", "", said).split()[:150])
     commands: list[Command] = []
@@ -132,11 +135,13 @@ def _meant(
 
 
 def _telling(words: list[str]) -> list[str]:
+    """The words that say something, as they are compared: those that neither fill nor join."""
     keys = filter(None, map(key_of, words))
     return [key for key in keys if not _FILLER.fullmatch(key) and not _JOINS.fullmatch(key)]
 
 
 def _about_results(verb: str, before: list[str], after: list[str]) -> list[Command]:
+    """What `hold`, `release` or `status` asks for. "Don't publish" is a hold."""
     lead, rest = _telling(before), _telling(after)
     thing = next(iter(rest), "")
     if verb == "status":

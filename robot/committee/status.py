@@ -1,4 +1,4 @@
-"""Where each contest stands, what waits for whom."""
+"""The facts that `status` shows: where each contest stands, and what waits for whom."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -21,6 +21,7 @@ from robot.store.mails import StoredMail
 
 
 def contest_status(ledger: Ledger, dossier: Dossier, now: datetime) -> dict[str, Any]:
+    """One contest's stage, entries, waiting logs, appeals and decisions."""
     roster, schedule = dossier.roster, ledger.schedule(dossier, now)
     entries = _entries(ledger, dossier)
     return {
@@ -97,7 +98,7 @@ def _entries(ledger: Ledger, dossier: Dossier) -> list[dict[str, Any]]:
 def mail_status(
     ledger: Ledger, settings: Settings, now: datetime, contest: Contest | None = None
 ) -> dict[str, Any]:
-    """With a contest, only what concerns that one."""
+    """The state of the mailbox and the outbox. With a contest, only what concerns that one."""
     store = ledger.store
     editions = [ledger.edition(contest.id)] if contest else ledger.editions
     running = [e for e in editions if not Dossier.load(store, e, "").finished]

@@ -9,12 +9,14 @@ from robot.store.messages import Message, Reply
 
 
 class Thread(NamedTuple):
+    """A message, with the committee's replies to it."""
+
     message: Message
     replies: list[Reply]
 
 
 def threads(store: Store, contest: str) -> list[Thread]:
-    """In the order in which the messages arrived."""
+    """The contest's messages with their replies, in the order in which they arrived."""
     replies = messages.replies(store, contest)
     return [
         Thread(message, [reply for reply in replies if reply.mail == message.mail])
@@ -23,7 +25,7 @@ def threads(store: Store, contest: str) -> list[Thread]:
 
 
 def unanswered(store: Store, dossier: Dossier) -> list[Message]:
-    """Those that no member has answered, put aside or made an appeal. Thanks need no answer."""
+    """The messages that no member has answered, put aside or made an appeal, except thanks."""
     put_aside = messages.dealt_with(store, dossier.contest.id)
     appealed = {(appeal.station, appeal.arrived) for appeal in dossier.appeals}
     return [

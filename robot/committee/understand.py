@@ -31,6 +31,8 @@ _RULING = known("member.ruling")
 
 
 class Reading(NamedTuple):
+    """The commands that a mail seems to give. Unless it is plain, the member is asked first."""
+
     commands: list[Command]
     is_plain: bool
     passed_over: list[str]  # the lines that are neither courtesy nor wholly a command
@@ -39,9 +41,10 @@ class Reading(NamedTuple):
 def read_mail(
     text: str, signer: str = "", appeal: int | None = None, station: str = "", writer: str = ""
 ) -> Reading:
-    """`appeal` and `station` are those of the letter about an appeal that the mail answers.
+    """Reads the commands in a member's mail, and guesses at them if it is not plain.
 
-    `writer` is the sender of the message that was passed on in the letter that it answers.
+    `appeal` and `station` are those of the letter about an appeal that the mail answers. `writer`
+    is the sender of the message that was passed on in the letter that it answers.
     """
     if (plain := plain_commands(text, signer)) is not None:
         return Reading(plain, True, [])
@@ -70,6 +73,7 @@ def read_mail(
 
 
 def is_command(text: str) -> bool:
+    """Whether any line of the text is a command in its documented form."""
     return any(map(plain_line, lines_of(text)))
 
 
@@ -122,6 +126,7 @@ def _passages(lines: list[str], signer: str, station: str) -> list[list[str]]:
 
 
 def _goes_on(passage: list[str], line: str, is_a_command: bool) -> bool:
+    """Whether the line continues the passage above it."""
     if len(passage) > 20 or is_a_command:
         return len(passage) <= 20 and wording.is_unfinished(passage[-1])
     more_calls = all(map(is_call, line.split())) and is_call(passage[-1].split()[-1])

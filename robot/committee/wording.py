@@ -78,12 +78,12 @@ def may_be_wrapped(line: str) -> bool:
 
 
 def is_nearly_a_verb(word: str) -> bool:
-    """With one slip of the pen."""
+    """Whether the word is a verb with one slip of the pen."""
     return len(word) > 3 and any(calls.edits(fold(word), verb) == 1 for verb in SPELLINGS)
 
 
 def names_another_reader(text: str) -> bool:
-    """As in "reply YU1ABC and YU2DEF"."""
+    """Whether a reply's text begins with a second reader, as in "reply YU1ABC and YU2DEF"."""
     first, second, *_ = [*text.split()[:2], "", ""]
     return bool(AND.fullmatch(fold(first))) and ("@" in second or is_call(second))
 
@@ -116,13 +116,14 @@ def opens_with_a_formula(line: str) -> bool:
 
 
 def is_greeting(line: str, signer: str = "") -> bool:
-    """A hello, a "please" or a "thank you", with those whom it is meant for."""
+    """Whether the line is only a hello, a "please" or a "thank you", and whom it is meant for."""
     opens = courtesy.opens_with_hello(line) or _opens_a_closing(line)
     introduces = line.endswith(":") and len(line.split()) > 1
     return opens and not introduces and _is_only_names(line, signer, most=2)
 
 
 def is_closing(line: str, signer: str = "") -> bool:
+    """Whether the line is only a goodbye, a "please" or a "thank you", with names or calls."""
     if please := _PLEASE.match(fold(line)):
         # Nobody signs a "please": a call after it is an argument.
         rest = please.string[please.end() :]
@@ -140,7 +141,7 @@ def is_added(line: str) -> bool:
 
 
 def is_signature(line: str, signer: str = "") -> bool:
-    """A closing, name, call, club, title, street, town, number or address."""
+    """Whether it is only a closing, name, call, club, title, street, town, number or address."""
     return is_added(line) or _is_only_names(line, signer, most=6)
 
 
@@ -164,7 +165,10 @@ def signature_start(lines: list[str], signer: str = "") -> int:
 
 
 def without_the_mails_closing(text: list[str], signer: str = "") -> list[str]:
-    """A ruling that is written as a letter keeps its own closing; a bare one loses the mail's."""
+    """The lines of a ruling or a reply, without the closing of the mail around it.
+
+    One that is written as a letter, with a greeting, keeps its own closing.
+    """
     text = [line for line in text if not line or not is_added(line)]
     if not text or (courtesy.opens_with_hello(text[0]) and is_greeting(text[0].split(",")[0])):
         return text
@@ -185,7 +189,10 @@ def has_an_afterthought(lines: list[str]) -> bool:
 
 
 def _begins_a_signature(line: str, above: list[str], signer: str) -> bool:
-    """With no closing before it, a name is hard to tell from one more word of the command."""
+    """Whether a signature may begin with this line.
+
+    With no closing before it, a name is hard to tell from one more word of the command.
+    """
     words = words_of(line)
     if is_added(line):
         return bool(line)

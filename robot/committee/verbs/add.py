@@ -1,4 +1,4 @@
-"""`add`: a log that came another way."""
+"""`add` enters a log that came another way than by mail or the form."""
 
 import re
 
@@ -47,7 +47,7 @@ def _add(order: Order) -> None:
 
 
 def _add_one(order: Order, found: Found, subject: Subject, origin: Origin) -> None:
-    """The log is stored at once, but counts only through the decision."""
+    """Stores the log at once, and asks for the decision through which alone it counts."""
     store, dossier = order.ledger.store, order.dossier
     answer = review(found, subject, origin.alone)
     if answer.reason in ("no_call", "no_qsos") or answer.entry is None:
@@ -69,7 +69,7 @@ def _add_one(order: Order, found: Found, subject: Subject, origin: Origin) -> No
 
 
 def _known_address(order: Order, station: str, log: Log, entry: Entry | None) -> str:
-    """That of its entry, of the station's other entries, or of this log under a mistyped call."""
+    """An address for the log: of its entry, its station, or its twin under a mistyped call."""
     contest, entries = order.dossier.contest, order.dossier.roster.entries.values()
     own = [entry] if entry else [e for e in entries if e.version.station == station]
     near = [] if own else [e for e in entries if edits(e.version.station, station) <= 2]

@@ -62,7 +62,7 @@ def _take_log_number(order: Order, logs: list[Version]) -> list[Version]:
 
 
 def _waiting(roster: Roster, own: list[Version]) -> list[Version]:
-    """Those that are not in, and that no entered log, or later one of their sender, replaces."""
+    """The logs that are not in, and that no entered log or later one of their sender replaces."""
     usable = [version for version in own if version.state != "rejected"] or own
     for is_out in ("corrected", "turned down"):
         usable = [version for version in usable if roster.state(version) != is_out] or usable

@@ -1,4 +1,4 @@
-"""`appeal` makes a letter an appeal, and `resolve` is the ruling on one."""
+"""`appeal` makes a message an appeal, and `resolve` is the ruling on one."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -22,7 +22,7 @@ def open_appeal(
     thread: Thread | None = None,
     original: tuple[Sequence[Attachment], Sequence[str]] = ((), ()),
 ) -> Appeal:
-    """Numbers it, acknowledges it, and sends it to the committee with the entrant's report."""
+    """Numbers an appeal, acknowledges it, and sends it to the committee with the report."""
     contest, station = dossier.contest, message.station
     appeal = Appeal(
         contest=contest.id,
@@ -54,7 +54,7 @@ def open_appeal(
 
 
 def _appeal(order: Order) -> None:
-    """Of the letter that the member is answering, or of the last one from the station named."""
+    """Makes an appeal of the message that the member answers, or of the station's last one."""
     store, dossier = order.ledger.store, order.dossier
     written = [m for m in messages.of_contest(store, dossier.contest.id) if m.station]
     written = [message for message in written if message.kind not in ("thanks", "appeal")]
@@ -109,7 +109,7 @@ def _resolve(order: Order) -> None:
 
 
 def _name(written: Appeal | Message) -> str:
-    """What it is known by after a restore, which may give it another number."""
+    """What an appeal is known by after a restore, which may give it another number."""
     return f"{written.station} {written.arrived:%F %T}"
 
 

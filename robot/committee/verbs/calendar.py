@@ -1,4 +1,4 @@
-"""`hold`, `resume`, `release`, `extend` and `announce`."""
+"""The verbs about the calendar: `hold`, `resume`, `release`, `extend` and `announce`."""
 
 from datetime import UTC, datetime, time, timedelta
 from functools import partial
@@ -21,7 +21,7 @@ def _hold(order: Order) -> None:
 
 
 def _release(order: Order) -> None:
-    """It answers whatever the committee was last asked about."""
+    """Lets go whatever the committee was last asked about: a change, a hold or results."""
     if at_once := len(order.words) == 1 and fold(order.words[0]) in AT_ONCE:
         order.word()
     order.end()
@@ -49,6 +49,7 @@ def _is_bound(order: Order) -> bool:
 
 
 def _rules_shown(order: Order) -> dict[str, object]:
+    """The argument that accepts changed rules, if the committee has been shown them."""
     proposed = order.dossier.edition.proposed
     if not proposed or not _was_seen(order, proposed.shown):
         return {}
@@ -56,16 +57,18 @@ def _rules_shown(order: Order) -> dict[str, object]:
 
 
 def _difference_shown(order: Order) -> dict[str, object]:
+    """The arguments that accept an unexplained change, if the committee has been shown it."""
     found = difference.waiting(order.ledger.store, order.dossier)
     return found.acceptance if found and _was_seen(order, found.shown) else {}
 
 
 def _was_seen(order: Order, shown: datetime | None) -> bool:
-    """A release that was written before the committee saw a change cannot have meant it."""
+    """Whether the committee was shown a change before it wrote this release."""
     return shown is not None and shown.replace(microsecond=0) <= order.at
 
 
 def _release_next(order: Order, at_once: bool, changes: dict[str, object]) -> None:
+    """Releases the next checked results, or only lifts a hold if nobody has previewed them."""
     dossier, last = order.dossier, order.dossier.last("hold", "release")
     stage = order.ledger.schedule(dossier, order.at).next_checked()
     unseen = not at_once and not dossier.published(PREVIEW + stage)
@@ -89,7 +92,7 @@ def _release_next(order: Order, at_once: bool, changes: dict[str, object]) -> No
 
 
 def _resume(order: Order) -> None:
-    """Stored as a release of nothing: the calendar goes on as it was."""
+    """Lifts a hold. It is stored as a release of nothing, so the calendar goes on as it was."""
     order.end()
     if (last := order.dossier.last("hold", "release")) and last.verb == "hold":
         order.verb = "release"

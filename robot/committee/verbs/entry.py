@@ -28,6 +28,7 @@ def _category(order: Order) -> None:
 
 
 def take_category(order: Arguments, contest: Contest) -> str:
+    """Takes the words that name a category, and returns its code."""
     codes = {tuple(fold(code).split()): code for code in contest.categories}
     for words in sorted(codes, key=len, reverse=True):  # "SO CW" is not SO, because of CW
         if tuple(map(fold, order.words[: len(words)])) == words:
@@ -61,7 +62,7 @@ def _unrank(order: Order) -> None:
 
 
 def _one_or_all(order: Order) -> tuple[list[Entry], dict[str, str]]:
-    """With the argument that keeps a decision to one entry, if the command names one."""
+    """The entries that the command names, and the arguments that keep a decision to one."""
     names_one = "_" in "".join(order.words[:1])
     entries = order.entries()
     return entries, _naming(entries[0]) if names_one else {}
@@ -73,7 +74,7 @@ def _naming(entry: Entry) -> dict[str, str]:
 
 
 def _withdraw(order: Order) -> None:
-    """It names the logs that it takes out, so that one which is sent later counts."""
+    """Takes a station's logs out. It names them, so that one which is sent later counts."""
     slot, roster = order.call(), order.dossier.roster
     # With their slips, which would otherwise count again.
     now = {version.id: roster.as_corrected(version) for version in roster.versions}
@@ -113,7 +114,7 @@ def _address(order: Order) -> None:
 
 
 def take_group(order: Arguments) -> tuple[str, str]:
-    """Its kind and its name, which is blank for "none"."""
+    """Takes the kind of a group and its name, which is blank for "none"."""
     if not (kind := GROUP_KINDS.get(fold(order.word()))):
         raise Refused("form")
     return kind, group_name(order.rest())

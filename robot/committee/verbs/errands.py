@@ -19,7 +19,7 @@ _TWICE_WITHIN = timedelta(hours=1)
 
 
 def _only_ask(order: Order) -> None:
-    """The robot's answer does it all."""
+    """Does nothing, since the robot's answer is all that is asked for."""
 
 
 def _resend(order: Order) -> None:
@@ -44,7 +44,7 @@ def _resend(order: Order) -> None:
 
 
 def _present_address(order: Order, letter: Letter) -> str:
-    """The letter's own, unless the committee has given its entrant another one since."""
+    """The letter's address, unless the committee has given its entrant another one since."""
     dossier = order.dossier
     if letter.contest != dossier.contest.id:
         dossier = order.ledger.kept_dossier(order.ledger.edition(letter.contest))
@@ -58,7 +58,7 @@ def _present_address(order: Order, letter: Letter) -> str:
 
 
 def _plan_again(order: Order, letter: Letter, to: str) -> None:
-    """A command that arrives twice makes one copy."""
+    """Asks for the letter to be sent again. A command that arrives twice makes one copy."""
     copies = letters.under_key(order.ledger.store, f"again:{letter.id}:{to}")
     lately = order.post.clock() - _TWICE_WITHIN
     if not any(x.recipient == to and (x.state == "waiting" or x.created > lately) for x in copies):
@@ -66,7 +66,10 @@ def _plan_again(order: Order, letter: Letter, to: str) -> None:
 
 
 def _is_replaced(order: Order, letter: Letter) -> bool:
-    """A letter with results is worded again as it leaves, for as long as its log is in."""
+    """Whether the letter is no longer true, and so must not go again.
+
+    A letter with results is worded again as it leaves, for as long as its log is in.
+    """
     if letter.kind in letters.RESULTS:
         dossier = order.ledger.kept_dossier(order.ledger.edition(letter.contest))
         station = letters.station_of(order.ledger.store, letter)
@@ -100,6 +103,7 @@ def _send_again(order: Order, letter: Letter, to: str) -> None:
 
 
 def _is_still_owed(order: Order, letter: Letter) -> bool:
+    """Whether it belongs to a publication that has not gone out, and is still needed."""
     ledger, now = order.ledger, order.post.clock()
     if not letter.publication or letters.went(ledger.store, letter.publication, now, False):
         return False

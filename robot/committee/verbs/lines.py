@@ -51,11 +51,12 @@ def _forgive(order: Order) -> None:
 
 
 def _label(entry: Entry) -> dict[str, str]:
-    """The main entry needs none."""
+    """The argument that names the entry in a decision. The main entry needs none."""
     return {"entry": entry.label} if entry.version.slot else {}
 
 
 def take_minutes(order: Arguments) -> int:
+    """Takes a number of minutes, with its sign."""
     word = order.word().replace("−", "-").replace("–", "-")
     if not re.fullmatch(r"[+-]?[0-9]{1,7}", word):
         raise Refused("form")
@@ -68,7 +69,7 @@ def take_minutes(order: Arguments) -> int:
 def take_sent(
     order: Arguments, contest: Contest, words: Words, log: Log
 ) -> tuple[Field, str, int | None]:
-    """The field, its value, and the line if only one is meant."""
+    """Takes the field, its value, and the line if only one is meant."""
     field = _take_field(order, contest, words)
     if not (value := field.mend(order.word().upper())):
         raise Refused("illegal_value", field=field.name)
@@ -80,7 +81,7 @@ def take_sent(
 
 
 def _take_field(order: Arguments, contest: Contest, words: Words) -> Field:
-    """By its name in the contest file, or as any letter calls it; "redni broj" or just "broj"."""
+    """Takes a field by its name in the contest file or in a letter: "redni broj", or "broj"."""
     say = words.phrase
     names = {
         fold(name): field

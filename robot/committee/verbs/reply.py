@@ -33,7 +33,7 @@ def _reply(order: Order) -> None:
 
 
 def _files(order: Order) -> list[Attachment]:
-    """Those of the member's mail, without what came out of somebody else's."""
+    """The files of the member's mail, without those that have a key or came in another's mail."""
     own = (f for f in order.attached.files if f.name and f.data and not (f.sender or f.fault))
     return [
         (one_line(f.name, 100), f.data) for f in own if not KEY.search(f.data.decode("latin-1"))
@@ -41,7 +41,7 @@ def _files(order: Order) -> list[Attachment]:
 
 
 def _message_meant(order: Order) -> Message:
-    """The one that the desk names, or the last one from the address or the station given."""
+    """The message that the desk names, or the last one from the address or the station given."""
     written = messages.of_contest(order.ledger.store, order.dossier.contest.id)
     written = [message for message in written if message.arrived <= order.at]
     whom = order.word() if order.words else ""

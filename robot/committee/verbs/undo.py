@@ -1,4 +1,4 @@
-"""`undo`."""
+"""`undo` takes a decision back."""
 
 from robot.committee.order import Order, Refused, Verb
 from robot.ledger.dossier import CHECKED
@@ -23,6 +23,7 @@ def _undo(order: Order) -> None:
 
 
 def _numbered(order: Order) -> Decision:
+    """The decision whose number is given, or else the committee's last."""
     every = order.dossier.all_decisions
     # What an entrant settled by a reply is undone only by its number.
     last = next(
