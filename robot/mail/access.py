@@ -36,6 +36,7 @@ class LetterRefused(MailError):
 
 
 def tls_context(server: Server) -> ssl.SSLContext | None:
+    """The TLS settings for a server, or None if it is used without encryption."""
     if server.security == "none":
         return None
     try:
@@ -45,7 +46,7 @@ def tls_context(server: Server) -> ssl.SSLContext | None:
 
 
 def causes_of(error: BaseException) -> list[BaseException]:
-    """Itself, and all that led to it."""
+    """The error itself, and all that led to it."""
     causes = [error]
     while (cause := causes[-1].__cause__ or causes[-1].__context__) and cause not in causes:
         causes.append(cause)
@@ -53,6 +54,7 @@ def causes_of(error: BaseException) -> list[BaseException]:
 
 
 def unreachable(section: str, server: Server, error: BaseException) -> MailError:
+    """The error for a server that failed, with what to check in that `section` of the settings."""
     causes, said = causes_of(error), one_line(str(error) or type(error).__name__)
     remedy = f'Check the network, and "host", "port" and "security" in [{section}].'
     if any(isinstance(cause, ssl.SSLCertVerificationError) for cause in causes):
@@ -66,6 +68,7 @@ def unreachable(section: str, server: Server, error: BaseException) -> MailError
 
 
 def refused_login(section: str, server: Server, said: str, secret: str) -> MailError:
+    """The error for a refused login, with advice, and without the `secret`."""
     remedy = "Check the user and the password. Gmail needs an app password, Microsoft OAuth2."
     if server.oauth2:
         remedy = "Authorise the robot again with: logrobot authorise"
@@ -80,9 +83,10 @@ def refused_login(section: str, server: Server, said: str, secret: str) -> MailE
 
 
 class LoginGuard:
-    """Hosts shut out an address after a few failed logins, so a refused password gets a rest.
+    """Keeps a refused password from being tried again for half an hour.
 
-    The record is in the store, so that it holds for every thread and for `run --once`.
+    Hosts shut out an address after a few failed logins. The record is in the store, so that it
+    holds for every thread and for `run --once`.
     """
 
     def __init__(self, section: str, server: Server, store: Store, clock: Clock) -> None:
@@ -91,6 +95,7 @@ class LoginGuard:
 
     @contextmanager
     def attempt(self) -> Iterator[None]:
+        """Wraps one login. While a refused one rests, it raises `LoginRefused` without trying."""
         with self._lock:
             last, stamp = self._store.get_json(self._key), self.stamp()
             if last and last["stamp"] == stamp:
@@ -110,7 +115,7 @@ class LoginGuard:
         self._store.set(self._key, "")
 
     def stamp(self) -> str:
-        """Changes when a person changes the login. It is too short to give a password away."""
+        """A mark that changes with the login's settings. It is too short to give a password away."""
         server, secret = self._server, ""
         file = self._store.folder / TOKEN_FILE if server.oauth2 else Path(server.password_file)
         with suppress(OSError, RobotError):

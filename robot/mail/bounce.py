@@ -31,6 +31,8 @@ _ADDRESS = re.compile(r"[\w.+'=-]{1,64}@[\w-]{1,63}(?:\.[\w-]{1,63}){0,8}")
 
 
 class Bounce(NamedTuple):
+    """What a server says about a letter that it has not delivered, or not yet."""
+
     is_failure: bool
     reason: str
     letters: list[str]  # the robot's ids in the returned letter, its own first
@@ -60,7 +62,7 @@ def read_bounce(raw: bytes, subject: str) -> Bounce:
 
 
 def _notice(raw: bytes) -> str:
-    """The part that is written for a person."""
+    """The part of a bounce that is written for a person."""
     try:
         parts = [p for p in message.parse(raw).walk() if p.get_content_maintype() == "text"]
     except NotALog:

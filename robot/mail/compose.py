@@ -30,7 +30,10 @@ Attachment = tuple[str, bytes]  # its name and content
 
 
 class _Headers(HeaderRegistry):
-    """The library makes a class for every header, and parses Content-Type at every look."""
+    """The library's registry of headers, with a cache.
+
+    Without one it makes a class for every header, and parses Content-Type at every look.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -55,7 +58,7 @@ class Thread(NamedTuple):
 
 
 def new_message_id(sender: str) -> str:
-    """Unguessable, so that only who got a letter can pass something off as its bounce."""
+    """An id that nobody can guess, so that only who got a letter can pass for its bounce."""
     return f"<{secrets.token_hex(12)}.robot@{on_the_wire(sender).rpartition('@')[2]}>"
 
 
@@ -73,6 +76,7 @@ def compose(
     thread: Thread | None,
     attachments: Sequence[Attachment],
 ) -> bytes:
+    """A whole letter as it is sent: its text, the same as HTML, and its attachments."""
     letter = EmailMessage(_policy(on_the_wire(to) + on_the_wire(sender[1])))
     letter.set_raw("From", _mailbox(*sender))
     letter["To"] = on_the_wire(to)
@@ -102,6 +106,7 @@ def compose(
 
 
 def readdress(raw: bytes, to: str, message_id: str, date: datetime) -> bytes:
+    """A stored letter with another recipient, id and date."""
     letter = email.message_from_bytes(raw, policy=_policy(on_the_wire(to)))
     headers = {"To": on_the_wire(to), "Message-ID": message_id, ID_HEADER: message_id}
     for name, value in {**headers, "Date": format_datetime(date)}.items():
@@ -121,7 +126,7 @@ def filled_in(raw: bytes, blank: str, value: str) -> bytes:
 
 
 def _set_subject(letter: EmailMessage, subject: str) -> None:
-    """Where the library folds between two encoded words, it loses the space between them."""
+    """Sets the subject. The library would lose the space where it folds between encoded words."""
     if subject.isascii():
         letter["Subject"] = subject
     else:
@@ -130,7 +135,10 @@ def _set_subject(letter: EmailMessage, subject: str) -> None:
 
 
 def _mailbox(name: str, address: str) -> str:
-    """The library drops the quotes of a name that it folds, and a comma then starts an address."""
+    """The From header for a name and an address.
+
+    The library drops the quotes of a name that it folds, and a comma then starts an address.
+    """
     name, address = _header_text(name), on_the_wire(address)
     if name.isascii():
         return f'"{email.utils.quote(name)}" <{address}>'

@@ -57,7 +57,10 @@ class Connection:
     async def offer(
         self, to: str, raw: bytes, others: Callable[[Refusal], list[str]] = lambda refusal: []
     ) -> Refusal | None:
-        """If the address is refused, the server is asked about the `others`, who get nothing."""
+        """Offers one letter to the server. Returns its refusal, or None if the letter went.
+
+        If the address is refused, the server is asked about the `others`, who get nothing.
+        """
         client, to, sent = self._client, on_the_wire(to), False
         plain = to.isascii() and self._sender.isascii()
         if not plain and not client.supports_extension("smtputf8"):
@@ -85,7 +88,7 @@ class Connection:
         return None
 
     async def _takes_any(self, addresses: list[str]) -> bool | None:
-        """None if the server gave no answer."""
+        """Whether the server accepts any of these recipients. None if it gave no answer."""
         answer = None
         for address in map(on_the_wire, addresses):
             try:
@@ -100,7 +103,7 @@ class Connection:
         return answer
 
     async def _start_afresh(self, is_in_step: bool) -> None:
-        """Unless the server forgets the recipients, the next letter might reach them too."""
+        """Has the server forget the recipients, or hangs up, lest the next letter reach them."""
         with suppress(*_FAILURES):
             if is_in_step:
                 await self._client.rset()
@@ -115,7 +118,7 @@ class Connection:
         self._client.close()
 
     async def _log_in(self, client: aiosmtplib.SMTP, last_try: bool = False) -> None:
-        """By one method: the library would try each, and each would count as a failed login."""
+        """Logs in by one method. The library would try each, and each would count as a failure."""
         server, tokens = self._settings, self._tokens
         secret = tokens.access_token() if tokens else server.password()
         methods = {"plain": client.auth_plain, "login": client.auth_login}
@@ -139,7 +142,7 @@ async def _greet(client: aiosmtplib.SMTP) -> None:
 
 
 def send_at_once(connection: Connection, to: str, raw: bytes) -> None:
-    """For a letter that only tests the server, and of which no record is kept."""
+    """Sends a letter that only tests the server, and of which no record is kept."""
 
     async def attempt() -> None:
         await connection.open()

@@ -54,7 +54,10 @@ class Fetch:
                     store.set("compared", self._now)
 
     def _no_longer_listed(self, listed: list[str]) -> list[str]:
-        """The list of folders may be short too, so a folder is forgotten only once it is gone."""
+        """The folders that have had mail, and that the server no longer lists.
+
+        The list of folders may be short too, so a folder is forgotten only once it is gone.
+        """
         store, settings = self._store, self._mailbox.settings
         known = {cursor.folder for cursor in places.cursors(store)}
         known |= {place.folder for place in places.unread(store)}
@@ -88,6 +91,7 @@ class Fetch:
             self._download([place])
 
     def _list_new(self, name: str, cursor: Cursor, messages: int, end: int | None) -> None:
+        """Lists the mails that came since the last look, or compares all if the counts differ."""
         # n:* also gives a last message that is below n.
         found = self._search(["UID", f"{cursor.next_uid}:*"]) if messages else set()
         new = {uid for uid in found if uid >= cursor.next_uid}
@@ -98,6 +102,7 @@ class Fetch:
             self._compare(name, cursor, messages, end)
 
     def _compare(self, name: str, cursor: Cursor, messages: int, end: int | None) -> None:
+        """Asks for the folder's whole list, and notes what is new and what is gone."""
         store, key = self._store, cursor.folder
         # BEFORE goes by days in the server's own zone.
         day = (self._since - timedelta(days=1)).date()
@@ -123,6 +128,7 @@ class Fetch:
     def _write_list(
         self, name: str, cursor: Cursor, new: set[int], messages: int, next_uid: int
     ) -> None:
+        """Notes the new mails as still to be downloaded, and how far the folder is known."""
         with self._store.transaction():
             for uid in new:
                 places.put(self._store, Place(cursor.folder, uid, name, "listed", self._now))
@@ -140,6 +146,7 @@ class Fetch:
         return self._thorough or abs(self._now - tried) >= min(tried - place.since, _BETWEEN_TRIES)
 
     def _download(self, wanted: list[Place]) -> None:
+        """Downloads these mails, except those that are outgoing or too old."""
         wanted = [place for place in wanted if place not in self._gone]
         if self._stop.is_set() or not wanted:
             return
@@ -160,7 +167,7 @@ class Fetch:
                 self._store_bodies(batch)
 
     def _store_bodies(self, batch: list[Place]) -> None:
-        """Of a mail that is too large, only the start of its header."""
+        """Downloads and stores the mails. Of one that is too large, only the header's start."""
         ask, answer = "BODY.PEEK[]", b"BODY[]"
         if batch[0].size > MAIL_BYTES:
             ask, answer = "BODY.PEEK[HEADER]<0.65536>", b"BODY[HEADER]<0>"
@@ -178,7 +185,7 @@ class Fetch:
     def _fetched(
         self, wanted: list[Place], items: list[str], needed: list[bytes]
     ) -> Iterator[tuple[Place, dict[bytes, Any]]]:
-        """Those for which the server gave all that is `needed`. The others are noted as unread."""
+        """The mails for which the server gave all that is `needed`. It notes others as unread."""
         uids = [place.uid for place in wanted]
         try:
             found, trouble = self._mailbox.ask(lambda client: client.fetch(uids, items)), None
@@ -207,6 +214,7 @@ class Fetch:
         return f"{envelope.sender}: {envelope.subject}" if heads else ""
 
     def _folder_itself(self, name: str) -> Place:
+        """The record under which a whole folder is noted as unread."""
         key = self._account + name
         noted = [place for place in places.in_folder(self._store, key, "unread") if not place.uid]
         return noted[0] if noted else Place(key, FOLDER, name, "unread", self._now)
@@ -216,7 +224,10 @@ class Fetch:
         places.put(self._store, place)
 
     def _note_vanished(self) -> None:
-        """Mail that was only moved has turned up in another folder by now."""
+        """Notes the mails that were listed, and gone before they could be read.
+
+        Mail that was only moved has turned up in another folder by now.
+        """
         moved = "SELECT 1 FROM mails WHERE arrived = ? AND size = ?"
         lost = [p for p in self._gone if not self._store.value(moved, p.arrived, p.size)]
         unseen = [place for place in lost if not place.arrived]
@@ -228,7 +239,7 @@ class Fetch:
 
 
 def is_outgoing(data: dict[bytes, Any]) -> bool:
-    """Gmail's All Mail has drafts and sent mail, and tells them only by their labels."""
+    """Whether its flags mark a draft or sent mail. Gmail's All Mail tells those only by labels."""
     marks = [*data.get(b"FLAGS", ()), *data.get(b"X-GM-LABELS", ())]
     words = [mark.decode(errors="replace") if isinstance(mark, bytes) else "" for mark in marks]
     own = {word.lstrip("\\").lower() for word in words if word.startswith("\\")}
@@ -241,7 +252,7 @@ def _ranges(messages: int) -> list[str]:
 
 
 def _by_size(wanted: list[Place]) -> Iterator[list[Place]]:
-    """A large mail comes alone."""
+    """The mails in batches of a limited size. A large mail comes alone."""
     batch: list[Place] = []
     for place in wanted:
         too_big = place.size > MAIL_BYTES or any(other.size > MAIL_BYTES for other in batch)

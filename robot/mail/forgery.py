@@ -31,7 +31,10 @@ class _Hop(NamedTuple):
 
 
 def is_forged(headers: Iterable[Header], filter_domains: Iterable[str] = ()) -> bool:
-    """`headers` are all of the mail's, from the top, with their names in lower case."""
+    """Whether the provider's own checks say that the mail is not from its author.
+
+    `headers` are all of the mail's, from the top, with their names in lower case.
+    """
     headers = [(name, value.lower()) for name, value in headers]
     hops = _hops(headers)
     own = _providers_own(headers, hops, {_domain(name.lower()) for name in filter_domains})
@@ -71,9 +74,9 @@ def _fails_the_author(header: str) -> bool:
 
 
 def _passes(header: str, author: str) -> bool:
-    """Only for the author's domain, since a forger passes any check with a domain of his own.
+    """Whether a check has passed for the author's domain.
 
-    A signature that fails counts as none.
+    A forger passes any check with a domain of his own. A signature that fails counts as none.
     """
     for method, verdict, details in _results(header):
         checked = re.search(r"(?:header\.[di]|smtp\.\w+)=(?:\S*@)?([\w.-]+)", details)
@@ -91,7 +94,7 @@ def _author(headers: list[Header]) -> str:
 
 
 def _is_explained(header: str) -> bool:
-    """By a forwarder that vouches for the mail, as Microsoft and Gmail say it."""
+    """Whether a forwarder that vouches for the mail explains a failure, at Microsoft or Gmail."""
     results = _results(header)
     if any(m == "compauth" and re.search(r"reason ?= ?130", details) for m, _, details in results):
         return True
@@ -103,7 +106,7 @@ def _is_explained(header: str) -> bool:
 def _providers_own(
     headers: list[Header], hops: list[_Hop], filters: set[str]
 ) -> list[tuple[int, str]]:
-    """Its results, each with its place among the headers."""
+    """The results that the provider wrote, each with its place among the headers."""
     found = [(n, text) for n, (name, text) in enumerate(headers) if name == _RESULTS]
     names = _providers_names(hops) | filters
     last_hop = max((hop.place for hop in hops if _domain(hop.server) in names), default=-1)
@@ -120,7 +123,7 @@ def _providers_own(
 
 
 def _providers_names(hops: list[_Hop]) -> set[str]:
-    """The domains of its servers, down to the one that took the mail from outside."""
+    """The domains of the provider's servers, down to the one that took the mail from outside."""
     names = set()
     for hop in hops:
         names.add(_domain(hop.server))
@@ -150,7 +153,7 @@ def _signer(header: str) -> str:
 
 
 def _bare(value: str) -> str:
-    """Without quoted text and comments, in which a sender's own words may stand."""
+    """The header without quoted text and comments, in which a sender's own words may stand."""
     text = re.sub(r'"[^"]*"', '""', value)
     for _ in range(3):  # comments nest
         text = re.sub(r"\([^()]*\)", " ", text)
@@ -158,6 +161,7 @@ def _bare(value: str) -> str:
 
 
 def _domain(host: str) -> str:
+    """The registered domain of a host: example.org for mail.example.org."""
     labels = host.partition(" ")[0].rstrip(".").split(".")
     longer = len(labels) > 2 and labels[-2] in _UNDER_A_COUNTRY and len(labels[-1]) == 2
     return ".".join(labels[-3 if longer else -2 :])

@@ -43,6 +43,8 @@ class Unreadable(Exception):
 
 
 class Mailbox:
+    """The club's IMAP mailbox. It connects when it is first asked, and again after a break."""
+
     def __init__(self, settings: Imap, tokens: Tokens | None, guard: LoginGuard) -> None:
         self.settings, self._tokens, self._guard = settings, tokens, guard
         self._client: Any = None
@@ -54,18 +56,22 @@ class Mailbox:
             return bool(client.has_capability("X-GM-EXT-1"))
 
     def folders(self) -> list[str]:
-        """All that can hold incoming mail: people file it, and filters take it for spam."""
+        """The folders that can hold incoming mail: people file it, and filters take it for spam."""
         names = self.settings.folders or ["INBOX", *self._other_folders()]
         return [name for name in names if name not in self.settings.skip_folders]
 
     def open(self, folder: str) -> dict[bytes, Any]:
+        """Selects a folder, and returns what the server says of it."""
         self._selected = ""
         status: dict[bytes, Any] = self.ask(lambda c: c.select_folder(folder, readonly=True))
         self._selected = folder
         return status
 
     def ask(self, question: Callable[[Any], T]) -> T:
-        """Raises `Unreadable` if it is this question that fails, and `MailError` if the server."""
+        """Runs `question` with the IMAP client, and once more if the connection breaks.
+
+        Raises `Unreadable` if it is this question that fails, and `MailError` if the server.
+        """
         for _ in range(2):  # servers close connections that they think are idle
             with self._connected() as client:
                 try:
@@ -183,7 +189,7 @@ class Mailbox:
 
 
 def _is_outgoing(name: str, separator: str, marked: list[str]) -> bool:
-    """Itself, or as part of such a folder."""
+    """Whether the folder is one for drafts or sent mail, or lies inside such a folder."""
     parts = [part for part in fold(name).split(separator) if part not in ("INBOX", "[GMAIL]")]
     inside = any(f"{name}{separator}".startswith(f"{other}{separator}") for other in marked)
     return inside or bool(parts and _NOT_INCOMING.fullmatch(parts[0]))

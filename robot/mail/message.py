@@ -38,6 +38,8 @@ _AWAY = re.compile(
 
 @dataclass
 class Envelope:
+    """What the robot needs to know from a mail's header."""
+
     sender: str = ""
     subject: str = ""
     recipients: list[str] = field(default_factory=list)
@@ -65,7 +67,7 @@ class _Headers(dict[str, list[str]]):
 
 
 def parse(raw: bytes, headers_only: bool = False) -> Message:
-    """The standard parser, held to limits, since its time and memory grow with the input."""
+    """Parses a mail within limits, since the parser's time and memory grow with the input."""
     count = 0
 
     class Part(Message):
@@ -154,13 +156,14 @@ def _is_a_draft(headers: _Headers) -> bool:
 
 
 def sender_of(message: Message) -> str:
+    """The address in the From header, or "" unless there is exactly one."""
     values = [" ".join(v.split()) for name, v in message.raw_items() if name.lower() == "from"]
     senders = _addresses(values)
     return senders[0] if len(senders) == 1 else ""
 
 
 def header_text(value: str) -> str:
-    """Encoded words and raw 8-bit text alike."""
+    """A header's value as one line of text, from encoded words and raw 8-bit text alike."""
     value = decode(value.encode("utf-8", "surrogateescape" if _is_escaped(value) else "replace"))
 
     def unwrap(run: re.Match[str]) -> str:
@@ -175,7 +178,7 @@ def header_text(value: str) -> str:
 
 
 def declared(data: bytes, charset: str) -> str:
-    """Text that a mail program encoded itself, so that its charset can be believed."""
+    """Decodes text that a mail program encoded itself, so that its charset can be believed."""
     try:
         text = data.decode(charset) if charset.lower().startswith(("iso", "win", "koi")) else ""
     except (LookupError, ValueError):

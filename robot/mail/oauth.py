@@ -38,7 +38,7 @@ _AGAIN = "Authorise the robot with: logrobot authorise"
 
 
 class Tokens:
-    """The refresh token lives in a private file; access tokens live in memory only."""
+    """The robot's OAuth2 tokens: the refresh token in a private file, the others in memory."""
 
     def __init__(self, settings: OAuth2, folder: Path, clock: Clock) -> None:
         self._settings, self._file, self._clock = settings, folder / TOKEN_FILE, clock
@@ -50,6 +50,7 @@ class Tokens:
         self._verifier, self._state = secrets.token_urlsafe(48), secrets.token_urlsafe(16)
 
     def access_token(self) -> str:
+        """A token to log in with, which is renewed if it has run out."""
         with self._lock:
             if self._access and self._clock() < self._access[1]:
                 return self._access[0]
@@ -59,10 +60,11 @@ class Tokens:
             return self._request(grant_type="refresh_token", refresh_token=token)
 
     def forget(self) -> None:
-        """A server refused the access token, whatever its stated lifetime."""
+        """Drops an access token that a server has refused, whatever its stated lifetime."""
         self._access = None
 
     def consent_url(self, redirect: str, user: str) -> str:
+        """The provider's page on which a person lets the robot use the mailbox."""
         digest = hashlib.sha256(self._verifier.encode()).digest()
         query = {
             "client_id": self._settings.client_id,
@@ -83,7 +85,7 @@ class Tokens:
         return secrets.compare_digest(state.encode(errors="replace"), self._state.encode())
 
     def redeem(self, redirect: str, landed_on: str) -> None:
-        """`landed_on` is the address that the browser was sent to after the consent."""
+        """Gets the refresh token, from the address that the browser `landed_on` after consent."""
         answer = {key: values[0] for key, values in parse_qs(urlsplit(landed_on).query).items()}
         if answer.get("state") != self._state or "code" not in answer:
             said = one_line(answer.get("error", "this is not the address from this attempt"))

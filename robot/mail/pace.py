@@ -16,6 +16,8 @@ _KEPT_FOR_ANSWERS = 0.1  # of an hour's or a day's limit
 
 
 class Pause(msgspec.Struct):
+    """A time in which the outbox rests, because the server refuses letters."""
+
     count: int  # of pauses since a letter last went
     until: datetime
     said: str
@@ -31,7 +33,7 @@ class LearntLimit(msgspec.Struct):
 
 
 def pause(store: Store) -> Pause | None:
-    """The last one since a letter went. It may be over."""
+    """The last pause since a letter went. It may be over."""
     return msgspec.convert(store.get_json(_PAUSE), Pause | None)
 
 
@@ -41,7 +43,7 @@ def is_paused(store: Store, now: datetime) -> bool:
 
 
 def begin_pause(store: Store, said: str, refused: int, now: datetime) -> None:
-    """Each is twice as long as the one before, up to an hour."""
+    """Pauses the outbox. Each pause is twice as long as the one before, up to an hour."""
     last = pause(store)
     if last and is_paused(store, now):
         store.set(_PAUSE, msgspec.structs.replace(last, spare=last.spare - refused))
@@ -52,6 +54,7 @@ def begin_pause(store: Store, said: str, refused: int, now: datetime) -> None:
 
 
 def may_try_new_answers(store: Store) -> bool:
+    """Whether a letter that was never refused may still be tried during the pause."""
     last = pause(store)
     return last is None or last.spare > 0
 
@@ -62,13 +65,16 @@ def end_pause(store: Store) -> None:
 
 
 def cut_short(store: Store, now: datetime) -> None:
-    """For a person who has just mended something, and runs the robot to see."""
+    """Ends a short pause, for a person who has mended something and runs the robot to see."""
     if (last := pause(store)) and last.count < _EAGER_PAUSES:
         store.set(_PAUSE, msgspec.structs.replace(last, until=now))
 
 
 def refusals_before_a_pause(store: Store) -> int:
-    """Some servers count refused letters against their limit, so the robot asks ever less."""
+    """How many unexplained refusals in a row begin a pause.
+
+    Some servers count refused letters against their limit, so the robot asks ever less.
+    """
     last = pause(store)
     return 2 if last and last.count >= _EAGER_PAUSES else letters.FEW + 1
 
@@ -91,7 +97,7 @@ def rates(store: Store, settings: Smtp, now: datetime) -> dict[timedelta, int]:
 
 
 def lowest_priority(store: Store, settings: Smtp, now: datetime, under_way: int) -> int | None:
-    """That of the least urgent letter that the limits leave room for. None: of no letter."""
+    """The priority of the least urgent letter that the limits allow now. None if none may go."""
     learnt, lowest = learnt_limit(store, now), letters.BULK
     if learnt and now < learnt.since + providers.HOUR:  # until then they would be thrown away
         return None

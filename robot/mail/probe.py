@@ -15,6 +15,8 @@ from robot.text.outside import on_the_wire
 
 
 class Probe:
+    """One test letter."""
+
     def __init__(self, address: str, now: datetime) -> None:
         self._address, self._now = address, now
         self._token, self._id = secrets.token_hex(8), new_message_id(address)
@@ -37,7 +39,7 @@ class Probe:
         send(self._address, raw)
 
     def wait(self, mailbox: Mailbox, seconds: float) -> tuple[str, bytes] | None:
-        """The folder in which it came back, and its header."""
+        """Waits for the letter, and returns its folder and its header. None if it did not come."""
         give_up = time.monotonic() + seconds
         while True:
             for folder in mailbox.folders():
@@ -49,7 +51,7 @@ class Probe:
             threading.Event().wait(0.5)
 
     def changes(self, head: bytes) -> list[str]:
-        """What the provider did to its header."""
+        """Codes for what the provider did to the letter's header."""
         envelope, said = read_envelope(head), []
         if envelope.message_id != self._id:
             said.append("replaces-id")

@@ -52,12 +52,13 @@ _AFTER_LOGIN = (
 
 
 def rates(settings: Smtp) -> dict[timedelta, int]:
-    """The most letters in any span of each length."""
+    """The most letters in any span of each length, by the provider and by the settings."""
     known = (rate for host, rate in _RATES.items() if re.fullmatch(host, settings.host.lower()))
     own = {HOUR: settings.hourly_limit, DAY: settings.daily_limit}
     return {**next(known, {}), **{span: limit for span, limit in own.items() if limit}}
 
 
 def advice(said: str, logged_in: bool = False) -> str:
+    """What a person can do about these words of a server, or "" if they are not known."""
     table = (*_ADVICE, *(_AFTER_LOGIN if logged_in else ()))
     return next((text for reply, text in table if re.search(reply, said, re.IGNORECASE)), "")

@@ -31,6 +31,8 @@ _NO_SUCH_ADDRESS = re.compile(
 
 
 class Refusal(NamedTuple):
+    """What the server said when it did not take a letter."""
+
     said: str
     takes_others: bool | None = None  # asked right after a refused address; None: not asked
     no_such_address: bool = False
@@ -38,7 +40,10 @@ class Refusal(NamedTuple):
 
 
 def names_no_such_address(said: str) -> bool:
-    """The only words of a refusal that decide anything."""
+    """Whether the server says for good that the recipient does not exist.
+
+    These are the only words of a refusal that decide anything.
+    """
     is_for_now = re.match(r"4\d\d\b", said)
     of_the_sender = re.search(r"(?i)\bsender\b|MAIL FROM|\b5\.1\.[78]\b", said)
     return bool(_NO_SUCH_ADDRESS.search(said)) and not (is_for_now or of_the_sender)
@@ -49,14 +54,14 @@ def may_be_given_up(letter: Letter, now: datetime) -> bool:
 
 
 class Refusals:
-    """Those of one round of sending."""
+    """The refusals of one round of sending, and whose trouble each of them is."""
 
     def __init__(self, store: Store, host: str) -> None:
         self._store, self._host = store, host
         self.unexplained: list[tuple[Letter, Refusal]] = []  # since a letter last went
 
     def went(self, now: datetime) -> None:
-        """A letter has gone, which explains the refusals just before it."""
+        """Notes that a letter has gone, which explains the refusals just before it."""
         for letter, refusal in self.unexplained:
             if refusal.takes_others is None:
                 self._blame(letter, refusal, now)
@@ -64,7 +69,7 @@ class Refusals:
         self.unexplained = []
 
     def note(self, letter: Letter, refusal: Refusal, now: datetime) -> None:
-        """Raises `MailError` when no more letters should be offered."""
+        """Records a refusal. Raises `MailError` when no more letters should be offered."""
         log.warning("letter %d to %s was refused: %s", letter.id, letter.recipient, refusal.said)
         store, is_own = self._store, self._is_own_trouble(letter, refusal, now)
         with store.transaction():
@@ -79,7 +84,7 @@ class Refusals:
             self.conclude(now)
 
     def conclude(self, now: datetime) -> None:
-        """Raises `MailError` for as long as refused letters wait in a pause."""
+        """Begins a pause if refusals are unexplained. Raises `MailError` while letters wait in one."""
         store = self._store
         if self.unexplained:
             pace.begin_pause(store, self.unexplained[-1][1].said, len(self.unexplained), now)
@@ -106,6 +111,7 @@ class Refusals:
         return (letter.overtaken and stands_out) or letters.is_troubled(self._store, letter)
 
     def _blame(self, letter: Letter, refusal: Refusal, now: datetime) -> None:
+        """Takes the refusal for this letter's own trouble, and puts it off or gives it up."""
         since = letter.tried or now
         server_works = letter.overtaken if refusal.takes_others is None else refusal.takes_others
         is_unknown = refusal.no_such_address and bool(refusal.takes_others)
@@ -126,5 +132,5 @@ class Refusals:
         self._store.update("letters", letter.id, next_try=now + wait, patient=patient)
 
     def _others_get_through(self, letter: Letter, now: datetime) -> bool:
-        """Then it may be a limit after all, on some of the addresses only."""
+        """Whether refused letters like it have gone lately, as under a limit on some addresses."""
         return letters.trouble_has_passed(self._store, letter.publication, now - providers.DAY)

@@ -27,7 +27,7 @@ _SMALL = 100_000  # bytes; the last connection is kept for such letters
 
 
 class Exit(Protocol):
-    """What each letter passes on its way out."""
+    """What each letter passes on its way out: a last check, its final wording, and a record."""
 
     def lets_through(self, letter: Letter) -> bool: ...
     def content(self, letter: Letter) -> bytes: ...
@@ -35,6 +35,8 @@ class Exit(Protocol):
 
 
 class Outbox:
+    """Sends the letters that wait in the store, the most urgent first."""
+
     def __init__(
         self,
         settings: Smtp,
@@ -62,12 +64,13 @@ class Outbox:
         refusals.conclude(self._clock())
 
     def retry_now(self) -> None:
+        """Ends the short waits after refusals, for a person who runs the robot by hand."""
         sql = "UPDATE letters SET next_try = ?1 WHERE state = 'waiting' AND next_try > ?1"
         self._store.execute(f"{sql} AND NOT patient", self._clock())
         pace.cut_short(self._store, self._clock())
 
     def send_test(self, to: str, raw: bytes) -> None:
-        """For `doctor`: at once, and without a record."""
+        """Sends a test letter for `doctor`, at once and without a record."""
         self.guard.forget()
         send_at_once(self._connection(), to, raw)
 
@@ -98,6 +101,7 @@ class Outbox:
     async def _lane(
         self, refusals: Refusals, stop: threading.Event, halt: asyncio.Event, first: bool
     ) -> None:
+        """Sends one letter after another over a connection of its own."""
         connection = self._connection()
         try:
             while not stop.is_set() and not halt.is_set() and (letter := self._next(refusals)):
@@ -115,6 +119,7 @@ class Outbox:
             connection.close()
 
     def _next(self, refusals: Refusals) -> Letter | None:
+        """The next letter that is due, and that the limits and the last check let through."""
         store, now = self._store, self._clock()
         lowest = pace.lowest_priority(store, self._settings, now, len(self._under_way))
         if lowest is None:
@@ -162,7 +167,10 @@ class Outbox:
             refusals.note(letter, refusal, self._clock())
 
     def _addresses_to_compare(self, letter: Letter, refusal: Refusal) -> list[str]:
-        """Some servers count such questions as letters, so none is asked without need."""
+        """Other addresses to try on the server, which show if it refuses only this one.
+
+        Some servers count such questions as letters, so none is asked without need.
+        """
         may_end = refusal.no_such_address or may_be_given_up(letter, self._clock())
         if letters.is_troubled(self._store, letter) and not may_end:
             return []
@@ -174,7 +182,7 @@ class Outbox:
         return (outside or entrants or [address for address, _ in taken] or [self._sender])[:2]
 
     def _record(self) -> None:
-        """If this fails, the letter is remembered here, so it is not sent again."""
+        """Stores which letters went. If that fails they stay noted here, and do not go again."""
         while self._unrecorded:
             letter, at = self._unrecorded[0]
             letters.note_sent(self._store, letter, at)

@@ -23,7 +23,10 @@ _REPORTED = ("message-id", "original-recipient", "final-recipient", "action", "s
 
 
 def read_traits(raw: bytes, size: int) -> Traits:
-    """`size` is the server's figure, since of a mail that is too large only the top is at hand."""
+    """The traits by which a mail is known again.
+
+    `size` is the server's figure, since of a mail that is too large only the top is at hand.
+    """
     if size <= MAIL_BYTES:
         with suppress(NotALog):
             return _traits(raw, _texts(message.parse(raw)))
@@ -31,7 +34,7 @@ def read_traits(raw: bytes, size: int) -> Traits:
 
 
 def traits_of_header(raw: bytes) -> Traits:
-    """For a mail whose parts cannot be read."""
+    """The traits of a mail whose parts cannot be read."""
     return _traits(raw, ["\0unread"])
 
 
@@ -71,6 +74,9 @@ def _bare(text: str) -> bytes:
 
 
 def _digest(heading: bytes, parts: list[bytes]) -> str:
-    """The order of the parts does not count, nor the same words once as text and once as HTML."""
+    """A hash of the heading and the parts.
+
+    The order of the parts does not count, nor the same words once as text and once as HTML.
+    """
     digests = sorted({hashlib.sha256(part).digest() for part in parts if part})
     return hashlib.sha256(heading + b"".join(digests)).hexdigest()[:32]

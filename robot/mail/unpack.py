@@ -41,12 +41,13 @@ logging.getLogger("tnefparse").setLevel(logging.CRITICAL)
 
 
 def is_mail(data: bytes) -> bool:
+    """Whether a file is a saved mail, and not a log with such a line in its header."""
     head = re.split(rb"\r?\n\r?\n", data[:65536], maxsplit=1)[0]
     return bool(_MAIL.search(head)) and not re.search(rb"(?im)^(QSO:|START-OF-LOG|\[REG)", head)
 
 
 def open_file(name: str, data: bytes) -> Contents:
-    """A file that may be a saved mail, an archive or a log."""
+    """The contents of a file that may be a saved mail, an archive or a log."""
     if is_mail(data) or name.lower().endswith(".eml"):
         contents = unpack_mail(data, len(data))
         contents.subject = message.read_envelope(data).subject
@@ -55,20 +56,24 @@ def open_file(name: str, data: bytes) -> Contents:
 
 
 def unpack_mail(raw: bytes, size: int) -> Contents:
-    """`size` is the server's figure, since of a mail that is too large only the top is at hand."""
+    """The text and the files of a mail.
+
+    `size` is the server's figure, since of a mail that is too large only the top is at hand.
+    """
     if size > MAIL_BYTES:
         return Contents(refused=NotALog("mail_too_big", limit=MAIL_BYTES >> 20).problem)
     return _within_limits(lambda unpacker: unpacker.part(message.parse(raw), 0, own=True))
 
 
 def text_of_mail(raw: bytes) -> Contents:
-    """For a mail whose files cannot be opened."""
+    """Only the text, for a mail whose files cannot be opened."""
     return _within_limits(
         lambda unpacker: unpacker.part(message.parse(raw), 0, own=True), with_files=False
     )
 
 
 def unpack_file(name: str, data: bytes) -> Contents:
+    """The files in an archive, or the file itself if it is none."""
     if len(data) > limits.FILE_BYTES:
         return Contents(refused=NotALog("file_too_big", limit=limits.FILE_BYTES >> 20).problem)
     return _within_limits(lambda unpacker: unpacker.file(File(one_line(name, 100), data), 0))
@@ -111,11 +116,14 @@ def _within_limits(work: Callable[["_Unpacker"], None], with_files: bool = True)
 
 
 class _Unpacker:
+    """Collects the contents of one mail or file, within limits on size, number and depth."""
+
     def __init__(self, with_files: bool, most_members: int = message.PARTS) -> None:
         self.contents, self._with_files, self._most_members = Contents(), with_files, most_members
         self._bytes_left, self._files_left = UNPACKED_BYTES, message.PARTS
 
     def part(self, part: Message, depth: int, own: bool) -> None:
+        """Takes in one part of a mail. It is the sender's `own` unless it was forwarded."""
         payload = part.get_payload()
         if isinstance(payload, list):
             forwarded = part.get_content_maintype() == "message"
