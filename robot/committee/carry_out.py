@@ -117,7 +117,7 @@ def reply_context(ledger: Ledger, post: Post, contest: Contest, reply: Reply) ->
 
 
 def _likelier_meant(ledger: Ledger, contest: Contest, now: datetime) -> list[Contest]:
-    """Other contests whose results are on their way, if this one has none that a hold could stop."""
+    """Other contests with results to come, if this one has none that a hold could stop."""
 
     def has_results_to_come(dossier: Dossier) -> bool:
         is_closed = dossier.edition.is_live and dossier.timetable.closes <= now

@@ -90,7 +90,7 @@ class Incoming(OpenedMail):
         return logs if all(map(_fits, logs)) else []
 
     def _ended_and_meant(self, running: list[Contest]) -> list[Contest]:
-        """The contests that have just ended, if the mail names or answers them and none that runs."""
+        """Contests that have just ended, if the mail names or answers them and none that runs."""
         arrived = self.stored.arrived
         ended = [
             dossier.contest

@@ -91,7 +91,7 @@ def _states_an_appeal(sentence: str) -> bool:
 
 
 def _is_a_title(sentence: str) -> bool:
-    """Whether it is a title such as "Žalba na rezultate" or "Appeal: line 5", not "Appeal: none"."""
+    """Whether it is a title such as "Žalba" or "Appeal: line 5", but not "Appeal: none"."""
     found = _TITLE.match(" ".join(word for word in sentence.split() if not _is_a_call(word)))
     if not found or _IN_DOUBT.search(sentence):
         return False

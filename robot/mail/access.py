@@ -115,7 +115,7 @@ class LoginGuard:
         self._store.set(self._key, "")
 
     def stamp(self) -> str:
-        """A mark that changes with the login's settings. It is too short to give a password away."""
+        """A mark that changes with the login's settings, too short to give a password away."""
         server, secret = self._server, ""
         file = self._store.folder / TOKEN_FILE if server.oauth2 else Path(server.password_file)
         with suppress(OSError, RobotError):

@@ -58,7 +58,7 @@ class Thread(NamedTuple):
 
 
 def new_message_id(sender: str) -> str:
-    """An id that nobody can guess, so that only who got a letter can pass for its bounce."""
+    """An id that nobody can guess, so that only who got a letter can fake its bounce."""
     return f"<{secrets.token_hex(12)}.robot@{on_the_wire(sender).rpartition('@')[2]}>"
 
 

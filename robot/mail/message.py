@@ -24,6 +24,7 @@ _DAEMON = re.compile(
     r"(mail(er)?[-_.]?(daemon|delivery[\w.-]*)|post[-_]?master|microsoftexchange\w+)@"
 )
 _DAEMONS_NAME = re.compile(r"(?i)mailer.daemon|mail delivery (sub)?(system|service)")
+# The subjects that mail servers and programs write, whatever the club's own language.
 _RETURNED = re.compile(
     r"(?i)undeliver|returned mail|failure notice|delivery (status|fail|has fail|problem|delay)"
     r"|(could not be|not) delivered|delayed mail|unzustellbar|neisporu[čc]|nije isporu[čc]"

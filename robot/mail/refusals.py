@@ -84,7 +84,7 @@ class Refusals:
             self.conclude(now)
 
     def conclude(self, now: datetime) -> None:
-        """Begins a pause if refusals are unexplained. Raises `MailError` while letters wait in one."""
+        """Pauses after unexplained refusals. Raises `MailError` while letters wait in a pause."""
         store = self._store
         if self.unexplained:
             pace.begin_pause(store, self.unexplained[-1][1].said, len(self.unexplained), now)
