@@ -18,7 +18,7 @@ _BEFORE_A_TIME = phrases("member.before_a_time")
 _TIME = re.compile(r"([01]?\d|2[0-3])([:.H]?)([0-5]\d)(Z|H|UTC)?")
 
 
-def key_of(word: str) -> str:
+def token_of(word: str) -> str:
     """The word as it is compared: folded, and without the punctuation around it."""
     return fold(word.replace("’", "'")).strip(".,:;!?\"'()*„“”")
 
@@ -37,10 +37,10 @@ def with_arguments(verb: str, stations: list[str], words: list[str], own: str) -
     if verb in ("extend", "undo", "resend"):
         figures = [word.rstrip(".,!?") for word in words if re.search(r"^#?\d|@", word)]
         return [Command(verb, figures)] if figures and not stations else []
-    first = next((n for n, word in enumerate(words[:4]) if is_call(key_of(word))), None)
+    first = next((n for n, word in enumerate(words[:4]) if is_call(token_of(word))), None)
     if not stations and first is not None:
         listed = list(takewhile(_is_listed, words[first:]))
-        stations = [word.strip(".,:;!?") for word in listed if is_call(key_of(word))]
+        stations = [word.strip(".,:;!?") for word in listed if is_call(token_of(word))]
         words = words[first + len(listed) :]
     if verb in _ABOUT_A_CALL:
         return [Command(verb, [call], _reason(words)) for call in stations]
@@ -52,10 +52,10 @@ def with_arguments(verb: str, stations: list[str], words: list[str], own: str) -
 
 def _argument_and_reason(verb: str, after_the_call: list[str]) -> tuple[list[str], str]:
     """The category or the number that follows the call, and the reason that follows that."""
-    words = list(dropwhile(lambda word: key_of(word) in _BEFORE_AN_ARGUMENT, after_the_call))
+    words = list(dropwhile(lambda word: token_of(word) in _BEFORE_AN_ARGUMENT, after_the_call))
     is_a_category = verb == "category"
     taken = list(takewhile(lambda word: _is_an_argument(word, is_a_category), words[:3]))
-    if verb == "shift" and _HOURS.fullmatch(key_of("".join(words[len(taken) :][:1]))):
+    if verb == "shift" and _HOURS.fullmatch(token_of("".join(words[len(taken) :][:1]))):
         taken = words  # it is refused, with the form that asks for minutes
     elif is_a_category and not taken:
         taken = words[:1]
@@ -63,13 +63,13 @@ def _argument_and_reason(verb: str, after_the_call: list[str]) -> tuple[list[str
 
 
 def _is_listed(word: str) -> bool:
-    return is_call(key_of(word)) or bool(wording.AND.fullmatch(key_of(word)))
+    return is_call(token_of(word)) or bool(wording.AND.fullmatch(token_of(word)))
 
 
 def _is_an_argument(word: str, is_a_category: bool) -> bool:
     if is_a_category:
-        return word.isupper() and not wording.CONDITION.match(key_of(word))
-    return re.fullmatch(r"[-+−–#]?\d+|MIN\w*", key_of(word)) is not None
+        return word.isupper() and not wording.CONDITION.match(token_of(word))
+    return re.fullmatch(r"[-+−–#]?\d+|MIN\w*", token_of(word)) is not None
 
 
 def _about_qsos(verb: str, stations: list[str], words: list[str], own: str) -> list[Command]:
@@ -78,17 +78,17 @@ def _about_qsos(verb: str, stations: list[str], words: list[str], own: str) -> l
     The call after "with" is the partner's.
     """
     call, found, used = next(iter(stations), ""), [], 0
-    for before, key, word in zip(
-        ["", *map(key_of, words)], map(key_of, words), words, strict=False
+    for before, token, word in zip(
+        ["", *map(token_of, words)], map(token_of, words), words, strict=False
     ):
-        time = _TIME.fullmatch(key)
-        if is_call(key):
+        time = _TIME.fullmatch(token)
+        if is_call(token):
             call = call if before in _BEFORE_A_PARTNER else word.strip(".,:;!?()")
-        elif time and (time[2] or time[4] or (before in _BEFORE_A_TIME and len(key) == 4)):
+        elif time and (time[2] or time[4] or (before in _BEFORE_A_TIME and len(token) == 4)):
             found.append([call, f"{time[1]:0>2}:{time[3]}"])
-        elif key.lstrip("#").isdecimal():
-            found.append([call, key])
-        elif found and not _OF_A_QSO.fullmatch(key):
+        elif token.lstrip("#").isdecimal():
+            found.append([call, token])
+        elif found and not _OF_A_QSO.fullmatch(token):
             break
         used += 1
     reason = _reason(words[used:])

@@ -7,7 +7,7 @@ import re
 from itertools import dropwhile
 
 from robot.committee import wording
-from robot.committee.arguments import key_of, unpunctuated, with_arguments
+from robot.committee.arguments import token_of, unpunctuated, with_arguments
 from robot.committee.commands import WITH_A_TEXT, Command, command, parted_at_its_reason
 from robot.committee.verbs.calendar import AT_ONCE
 from robot.committee.wording import is_call
@@ -67,7 +67,7 @@ def in_sentence(sentence: str, station: str) -> list[Command]:
 def _clauses(words: list[str]) -> list[list[str]]:
     clauses: list[list[str]] = [[]]
     for before, word, after in zip(["", *words], words, [*words[1:], ""], strict=False):
-        joins = _JOINS.fullmatch(key_of(word))
+        joins = _JOINS.fullmatch(token_of(word))
         in_a_list = is_call(before) and is_call(after if joins else word)
         if (joins or before.endswith((",", ":", ";", "."))) and not in_a_list:
             clauses.append([])
@@ -77,16 +77,16 @@ def _clauses(words: list[str]) -> list[list[str]]:
 
 def _verbs_in(clause: list[str]) -> list[tuple[str, int, int]]:
     """Each verb, and where its words start and end."""
-    keys, found = list(map(key_of, clause)), []
-    for start, key in enumerate(keys):
-        ahead = " ".join(keys[start : start + 3])
+    tokens, found = list(map(token_of, clause)), []
+    for start, token in enumerate(tokens):
+        ahead = " ".join(tokens[start : start + 3])
         for verb, pattern in _PATTERNS.items():
             if stem := pattern.match(ahead):
                 found.append((verb, start, start + len(stem[0].split())))
                 break
         else:
-            if key in wording.SPELLINGS:
-                found.append((wording.SPELLINGS[key], start, start + 1))
+            if token in wording.SPELLINGS:
+                found.append((wording.SPELLINGS[token], start, start + 1))
     return found or [(verb, 0, 1) for verb in _mistyped(clause)]
 
 
@@ -94,7 +94,7 @@ def _mistyped(clause: list[str]) -> list[str]:
     """The verb that the first word nearly is, if what follows could be its arguments."""
     import difflib
 
-    first, second, *_ = [*map(key_of, clause), "", ""]
+    first, second, *_ = [*map(token_of, clause), "", ""]
     fits = not second or is_call(second) or second[0].isdigit() or wording.RESULTS.match(second)
     if len(first) < 4 or not fits or first.endswith(_PAST_ENDINGS):
         return []  # "released" and "objavljeno" tell what was done
@@ -116,10 +116,10 @@ def _meant(
         return []
     lead = _telling(before)
     stations = [word.strip(".,:;!?") for word in before if is_call(word)]
-    words = [word for word in after + more if key_of(word)]
-    rest = list(dropwhile(lambda word: is_call(key_of(word)), words))
+    words = [word for word in after + more if token_of(word)]
+    rest = list(dropwhile(lambda word: is_call(token_of(word)), words))
     is_subject = (
-        verb in _NOUNS and not stations and rest and wording.SENTENCE.match(key_of(rest[0]))
+        verb in _NOUNS and not stations and rest and wording.SENTENCE.match(token_of(rest[0]))
     )
     # "I sent YU1AAA a mail". Only a capital counts, since the small letter is Serbian for "and".
     is_told = verb in _ORDINARY_WORDS and (lead or _I.intersection(before))
@@ -128,7 +128,7 @@ def _meant(
     if verb in WITH_A_TEXT:
         return [] if lead else [command([verb, *words])]
     found = with_arguments(verb, stations, words, station)
-    names_a_call = any(is_call(key_of(word)) for word in words[:1])
+    names_a_call = any(is_call(token_of(word)) for word in words[:1])
     is_an_order = not before and (names_a_call or (verb not in _NOUNS and len(words) < 5))
     # With the wrong arguments it is still given, so that the robot can show its form.
     return found or ([Command(verb, unpunctuated(words))] if is_an_order else [])
@@ -136,8 +136,10 @@ def _meant(
 
 def _telling(words: list[str]) -> list[str]:
     """The words that say something, as they are compared: those that neither fill nor join."""
-    keys = filter(None, map(key_of, words))
-    return [key for key in keys if not _FILLER.fullmatch(key) and not _JOINS.fullmatch(key)]
+    tokens = filter(None, map(token_of, words))
+    return [
+        token for token in tokens if not _FILLER.fullmatch(token) and not _JOINS.fullmatch(token)
+    ]
 
 
 def _about_results(verb: str, before: list[str], after: list[str]) -> list[Command]:
@@ -149,10 +151,12 @@ def _about_results(verb: str, before: list[str], after: list[str]) -> list[Comma
         return [Command(verb, [])] if asks else []
     is_named = any(map(wording.RESULTS.match, [*lead, *rest[:2]]))
     others = [
-        key for key in lead if not _NEGATION.fullmatch(key) and not wording.RESULTS.match(key)
+        token
+        for token in lead
+        if not _NEGATION.fullmatch(token) and not wording.RESULTS.match(token)
     ]
     is_idiom = thing and not wording.CONDITION.match(thing) and not _SENDING.fullmatch(thing)
-    word_before = key_of(before[-1]) if before else ""
+    word_before = token_of(before[-1]) if before else ""
     is_a_noun = word_before in _BEFORE_A_NOUN
     is_told = word_before in _WE  # "we hold the meeting on Monday"
     if verb == "hold" and not (lead or is_a_noun or is_told):
@@ -164,4 +168,4 @@ def _about_results(verb: str, before: list[str], after: list[str]) -> list[Comma
         return [Command("hold", [])] if verb == "release" and not others else []
     if verb == "hold":
         return [] if any(map(_NO_REQUEST.fullmatch, lead)) else [Command(verb, [])]
-    return [Command(verb, ["now"] if any(key_of(word) in AT_ONCE for word in after) else [])]
+    return [Command(verb, ["now"] if any(token_of(word) in AT_ONCE for word in after) else [])]
