@@ -18,7 +18,7 @@ SPEAKING = """
     ledger/erasures mail/access mail/connection mail/fetch mail/oauth mail/providers mail/refusals
     mail/smtp opening/worker publish/diploma publish/pdf publish/pictures rules/[bcdeklpst]*
     settings store/backups store/db store/lock store/upkeep basics/tomlfile web/server
-    web/desk/saving
+    setup/contest_files/*
     web/desk/contest_file web/desk/details cli/processor housekeeping/* cli/start web/setup/home
 """
 NOT_SPOKEN = {"compile", "match", "search", "sub", "fullmatch", "findall", "startswith", "replace"}

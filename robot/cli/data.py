@@ -13,10 +13,10 @@ from robot.housekeeping.export import export_all
 from robot.ledger.ledger import Ledger
 from robot.machine.clock import system_clock
 from robot.settings import load_settings
+from robot.setup.contest_files.restoring import put_back
 from robot.store import upkeep
 from robot.store.db import Store
 from robot.text.translation import screen
-from robot.web.desk.saving import put_back
 from robot.without_mail import club as without_mail
 
 

@@ -26,9 +26,9 @@ from robot.machine.clock import SetClock, system_clock
 from robot.machine.files import scratch_folder, write_whole
 from robot.rules.contest import Contest
 from robot.rules.loader import load_contest
+from robot.setup.contest_files.named_files import brought_along
 from robot.text.outside import file_name
 from robot.text.translation import screen
-from robot.web.desk.saving import brought_along
 
 _CONTEST = "scwc-2013-1"
 _MARK = ".logrobot-demo"

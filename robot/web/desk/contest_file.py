@@ -15,23 +15,15 @@ from robot.rules.comments import with_comments_in
 from robot.rules.contest import Contest
 from robot.rules.editing import next_edition
 from robot.rules.picking import STAGES, with_rules, zone_of
+from robot.setup.contest_files.named_files import brought_along
+from robot.setup.contest_files.places import BadDate, Source, place_for, source_of
+from robot.setup.contest_files.saving import Change, removal_of, save, try_out
 from robot.store import rules
 from robot.web.desk import dates, titles
 from robot.web.desk.details import Details, fields_of
 from robot.web.desk.form import Fault, Faulty, Fields
 from robot.web.desk.keeping import FormPage
 from robot.web.desk.rules_in_words import changed_lines, changes_in_words
-from robot.web.desk.saving import (
-    BadDate,
-    Change,
-    Source,
-    brought_along,
-    place_for,
-    removal_of,
-    save,
-    source_of,
-    try_out,
-)
 from robot.web.desk.visit import NotFound, Visit
 
 _MOMENTS = STAGES[:-1]  # for a club's own copy of the page that has no pickers

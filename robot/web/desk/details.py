@@ -14,11 +14,13 @@ from robot.rules.loader import read_rules
 from robot.rules.picking import STAGES, with_rules
 from robot.rules.pictures import MOST_PIXELS, pixels_in
 from robot.rules.schema import Language, Signatory
+from robot.setup.contest_files.named_files import brought_along, name_for
+from robot.setup.contest_files.places import BadDate, Source
+from robot.setup.contest_files.soundness import BadPicture
 from robot.terms import calls
 from robot.text.outside import one_line
 from robot.web.desk import dates
 from robot.web.desk.form import Fault, Faults, Faulty, Fields, Upload
-from robot.web.desk.saving import BadDate, BadPicture, Source, brought_along, name_for
 
 _LARGEST_PICTURE = 8  # MB; a telephone's photograph of a signature fits
 _PICTURES = {b"\x89PNG": ".png", b"\xff\xd8\xff": ".jpg"}

@@ -15,10 +15,11 @@ from robot.ledger.whose_file import overlap
 from robot.rules.contest import Contest
 from robot.rules.editing import with_values
 from robot.settings import load_settings
+from robot.setup.contest_files.restoring import put_back
+from robot.setup.contest_files.saving import save, try_out
 from robot.setup.settings_file import write_settings
 from robot.web.desk import dates
 from robot.web.desk.form import Fault, Faulty
-from robot.web.desk.saving import put_back, save, try_out
 from robot.web.desk.visit import NotFound
 from robot.web.setup.address import address_given
 from robot.web.setup.choosing import folder_for_contests, said_of

@@ -27,9 +27,9 @@ from robot.rules.loader import (
 )
 from robot.rules.schema import Rules
 from robot.rules.timetable import timetable
+from robot.setup.contest_files.places import BadDate, Source, place_for
 from robot.text.outside import file_name
 from robot.web.desk.form import Fault, Faulty, Fields, Upload
-from robot.web.desk.saving import BadDate, Source, place_for
 from robot.web.setup.visit import Question, SetupVisit
 from robot.without_mail.club import CONTESTS
 

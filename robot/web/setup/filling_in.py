@@ -7,10 +7,12 @@ from robot.machine.files import write_whole
 from robot.publish.diploma import as_png, specimen
 from robot.publish.words import Words
 from robot.rules.contest import Contest
+from robot.setup.contest_files.places import Source
+from robot.setup.contest_files.saving import Change, save, try_out
+from robot.setup.contest_files.soundness import sound
 from robot.web.desk import titles
 from robot.web.desk.details import Details, fields_of
 from robot.web.desk.form import Faulty, Fields
-from robot.web.desk.saving import Change, Source, save, sound, try_out
 from robot.web.setup.choosing import (
     chosen_contest,
     club_to_add_to,

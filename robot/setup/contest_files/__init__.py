@@ -1,0 +1,1 @@
+"""Changing a club's contest files for it, as the desk and the first run do."""
