@@ -22,7 +22,7 @@ from robot.store import rules
 from robot.web.desk import dates, titles
 from robot.web.desk.details import Details, fields_of
 from robot.web.desk.form import Fault, Faulty, Fields
-from robot.web.desk.keeping import FormPage
+from robot.web.desk.form_pages import FormPage
 from robot.web.desk.rules_in_words import changed_lines, changes_in_words
 from robot.web.desk.visit import NotFound, Visit
 

@@ -21,7 +21,7 @@ from robot.terms import calls
 from robot.web.desk import dates
 from robot.web.desk.decision_form import FORMS, attached_to, command_of, faults_of, fields_of
 from robot.web.desk.form import Faulty, Fields
-from robot.web.desk.keeping import FormPage
+from robot.web.desk.form_pages import FormPage
 from robot.web.desk.paper import Paper
 from robot.web.desk.visit import Visit
 

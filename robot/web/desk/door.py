@@ -12,7 +12,15 @@ from starlette.responses import RedirectResponse, Response
 from robot.club import Club
 from robot.machine.clock import Clock
 from robot.publish.links import desk_url
-from robot.web.desk import contest_file, deciding, entry, keeping, overview, results, rules_in_words
+from robot.web.desk import (
+    contest_file,
+    deciding,
+    entry,
+    form_pages,
+    overview,
+    results,
+    rules_in_words,
+)
 from robot.web.desk.drafts import Drafts
 from robot.web.desk.form import Fields
 from robot.web.desk.guard import Guard
@@ -41,7 +49,7 @@ PAGES: dict[str, Handler] = {
 }
 CHANGES: dict[str, Handler] = {
     "decide": deciding.DECIDE.post,
-    "keep": keeping.keep_and_return,
+    "keep": form_pages.keep_and_return,
     "put-aside": overview.put_aside,
     "edit": contest_file.DETAILS.post,
     "text": contest_file.TEXT.post,
@@ -103,7 +111,7 @@ class Desk(Guard[Visit]):
         draft = None
         if not trouble and (who := self.drafts.member_with(visit.form["csrf"])):
             with suppress(NotFound):
-                draft = keeping.rescue(visit, who)
+                draft = form_pages.rescue(visit, who)
         if draft:
             draft.is_rescued = True
         return visit.show("sign-in", 403, said="ended", wanted="", is_kept=draft is not None)
@@ -111,8 +119,8 @@ class Desk(Guard[Visit]):
     def _with_another_token(self, visit: Visit) -> Response:
         """The form of a page that was open while its member signed in again is only shown."""
         is_their_own = self.drafts.member_with(visit.form["csrf"]) == visit.who
-        if draft := keeping.rescue(visit, visit.who) if is_their_own else None:
-            return RedirectResponse(keeping.address_of(self._root, draft), 303)
+        if draft := form_pages.rescue(visit, visit.who) if is_their_own else None:
+            return RedirectResponse(form_pages.address_of(self._root, draft), 303)
         return super()._with_another_token(visit)
 
     async def _ask_for_a_link(self, visit: Visit) -> Response:
@@ -128,7 +136,7 @@ class Desk(Guard[Visit]):
 
     def _first_page(self, found: Pass) -> str:
         if rescued := self.drafts.take_rescued(found.who):
-            return keeping.address_of(self._root, rescued)
+            return form_pages.address_of(self._root, rescued)
         page, _, query = found.page.partition("?")
         return f"{desk_url(self._root, page)}?{query}".rstrip("?")
 

@@ -12,9 +12,9 @@ from robot.opening.opener import Opener
 from robot.store import letters, mails, messages
 from robot.store.db import Store
 from robot.terms import calls
-from robot.web.desk.contenders import contenders
 from robot.web.desk.evidence import evidence
 from robot.web.desk.visit import NotFound, Visit, safe_text
+from robot.web.desk.waiting_logs import contenders
 
 _MOST_LETTERS = 40
 

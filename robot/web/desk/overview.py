@@ -10,9 +10,9 @@ from robot.ledger.dossier import Dossier
 from robot.ledger.keys import without_keys
 from robot.publish.links import desk_url
 from robot.store import messages
-from robot.web.desk.contenders import late_logs
-from robot.web.desk.keeping import fill_boxes
+from robot.web.desk.form_pages import fill_boxes
 from robot.web.desk.visit import BareVisit, Visit
+from robot.web.desk.waiting_logs import late_logs
 from robot.web.desk.weighty import weighty_findings
 
 _MOST_THREADS = 30

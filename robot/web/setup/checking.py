@@ -22,8 +22,8 @@ from robot.web.desk import dates
 from robot.web.desk.form import Fault, Faulty
 from robot.web.desk.visit import NotFound
 from robot.web.setup.address import address_given
-from robot.web.setup.choosing import folder_for_contests, said_of
-from robot.web.setup.filling_in import filled_in, write_contest
+from robot.web.setup.choosing_contest import folder_for_contests, said_of
+from robot.web.setup.contest_details import filled_in, write_contest
 from robot.web.setup.mailbox import tested_login
 from robot.web.setup.members import members_given
 from robot.web.setup.visit import SetupVisit, Unanswered

@@ -16,9 +16,9 @@ from robot.web.desk.guard import Guard
 from robot.web.desk.passes import Pass, Sessions
 from robot.web.setup import checking, erasing, settings_page
 from robot.web.setup.address import ADDRESS
-from robot.web.setup.choosing import CONTEST
+from robot.web.setup.choosing_contest import CONTEST
 from robot.web.setup.consent import Consent
-from robot.web.setup.filling_in import DETAILS, specimen_picture
+from robot.web.setup.contest_details import DETAILS, specimen_picture
 from robot.web.setup.home import Home
 from robot.web.setup.mailbox import MAILBOX
 from robot.web.setup.members import MEMBERS

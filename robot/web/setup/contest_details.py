@@ -13,7 +13,7 @@ from robot.setup.contest_files.soundness import sound
 from robot.web.desk import titles
 from robot.web.desk.details import Details, fields_of
 from robot.web.desk.form import Faulty, Fields
-from robot.web.setup.choosing import (
+from robot.web.setup.choosing_contest import (
     chosen_contest,
     club_to_add_to,
     country_file_of,
