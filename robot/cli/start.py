@@ -33,41 +33,41 @@ def start(args: Namespace) -> int:
             _open(args, store, _address_of_the_other(store))
             return 0
         is_chosen = args.asked_language or args.language != "en"
-        house = Home(args.config, args.language if is_chosen else "")
+        home = Home(args.config, args.language if is_chosen else "")
         try:
             stack.enter_context(only_robot(store.folder))
         except AlreadyRunning:
-            house.runs_the_robot = False
-        on_stopping(house.stop)
+            home.runs_the_robot = False
+        on_stopping(home.stop)
         start_logging(args.language)
-        base = stack.enter_context(serving_home(house))
-        _say_how_it_runs(args, house)
+        base = stack.enter_context(serving_home(home))
+        _say_how_it_runs(args, home)
         _open(args, store, base)
-        keep_running(house)
+        keep_running(home)
     return 0
 
 
-def keep_running(house: Home) -> None:
+def keep_running(home: Home) -> None:
     """A daemon for each club that the home opens, one after the other, until it is stopped."""
     while True:
         # In this order, since the home replaces the club first and the event second.
-        turn_is_over, club = house.turn_is_over, house.club
-        if house.is_stopped:
+        turn_is_over, club = home.turn_is_over, home.club
+        if home.is_stopped:
             return
-        if club is None or not house.runs_the_robot:
+        if club is None or not home.runs_the_robot:
             wait_for(turn_is_over)
             continue
         club.store.set("runs as", "start")
         daemon = Daemon(club, turn_is_over)
-        house.hurry = daemon.hurry
+        home.hurry = daemon.hurry
         daemon.run()
-        while daemon.is_at_work and not house.is_stopped:  # two outboxes could send a letter twice
+        while daemon.is_at_work and not home.is_stopped:  # two outboxes could send a letter twice
             time.sleep(0.2)
 
 
-def _say_how_it_runs(args: Namespace, house: Home) -> None:
-    _say(args, f"The robot keeps its files in {house.config.parent}.")
-    if house.runs_the_robot:
+def _say_how_it_runs(args: Namespace, home: Home) -> None:
+    _say(args, f"The robot keeps its files in {home.config.parent}.")
+    if home.runs_the_robot:
         said = "Leave this window open: the robot works only while it is. Ctrl-C stops it."
     else:
         said = "The robot is running already. This window serves its desk until you press Ctrl-C."

@@ -67,18 +67,18 @@ class Desk(Guard[Visit]):
     is_often_off = False  # the robot runs only while somebody has started it
 
     def __init__(
-        self, club: Club, base: str, queued: Callable[[], None], clock: Clock, home: str = ""
+        self, club: Club, base: str, queued: Callable[[], None], clock: Clock, start_path: str = ""
     ) -> None:
         self.club, self._queued = club, queued
         self.passes, self.bench = Passes(club, base, clock), Workbench(club.store)
-        super().__init__(self.passes, base, home)
+        super().__init__(self.passes, base, start_path)
         self.passes.end_those_of_former_members()
         self.drafts = Drafts()
 
     def _new_visit(self, request: Request, page: str, language: str, query: Fields) -> Visit:
         club = self.club
         language = language or club.post.committee_language(club.ledger.contests[0])
-        about = club.words, self.sessions, self._root, self._home, page, language, query
+        about = club.words, self.sessions, self._root, self._start_path, page, language, query
         visit = Visit(*about, club=club, passes=self.passes, bench=self.bench, drafts=self.drafts)
         visit.is_often_off = self.is_often_off
         return visit

@@ -31,7 +31,7 @@ _LANGUAGES = ("en", "sr-Latn", "sr-Cyrl")
 class Guard(ABC, Generic[V]):
     """No page is reached without a session, and nothing is changed without its form's token.
 
-    The pages lie in the `folder` under `base`. `home` is the path of the server that
+    The pages lie in the `folder` under `base`. `start_path` is the path of the server that
     `logrobot start` runs, if they are part of that: one sign-in holds for all that is on it.
     """
 
@@ -41,8 +41,8 @@ class Guard(ABC, Generic[V]):
     pages: Mapping[str, Callable[[V], Response]]
     changes: Mapping[str, Callable[[V], Response]]
 
-    def __init__(self, sessions: Sessions, base: str, home: str) -> None:
-        self.sessions, self._base, self._home = sessions, base, home
+    def __init__(self, sessions: Sessions, base: str, start_path: str) -> None:
+        self.sessions, self._base, self._start_path = sessions, base, start_path
         self._root = urlsplit(base).path
 
     def routes(self) -> list[Route]:
@@ -150,7 +150,10 @@ class Guard(ABC, Generic[V]):
         self, request: Request, response: Response, name: str, value: str, lifetime: timedelta
     ) -> None:
         secure = self._base.startswith("https:") or request.url.scheme == "https"
-        seconds, path = int(lifetime.total_seconds()), self._home or f"{self._root}/{self.folder}"
+        seconds, path = (
+            int(lifetime.total_seconds()),
+            self._start_path or f"{self._root}/{self.folder}",
+        )
         response.set_cookie(name, value, seconds, path=path, secure=secure, httponly=True)
 
 

@@ -34,7 +34,7 @@ class BareVisit:
     words: Words
     sessions: Sessions
     root: str  # the path under which the site is served
-    home: str  # that of the server of `logrobot start`, if the page is on it
+    start_path: str  # the path of the server of `logrobot start`, if the page is on that
     page: str
     language: str
     query: Fields
@@ -56,13 +56,13 @@ class BareVisit:
     @property
     def is_at_home(self) -> bool:
         """Whether the visitor came by the link that `logrobot start` has printed."""
-        return bool(self.home and self.session and self.session.is_at_the_machine)
+        return bool(self.start_path and self.session and self.session.is_at_the_machine)
 
     def note_typed_form(self, kind: str) -> None:
         self.typed_form = kind
 
     def setup_url(self, page: str = "", **query: object) -> str:
-        return page_url(f"{self.home}/setup", page, **query)
+        return page_url(f"{self.start_path}/setup", page, **query)
 
     def in_language(self, code: str) -> str:
         return desk_url(self.root, self.page, **{**self.query, "lang": code})

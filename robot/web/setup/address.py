@@ -23,7 +23,7 @@ def address_given(visit: SetupVisit) -> tuple[str, str]:
 
 def settings_in_use(visit: SetupVisit) -> Settings | None:
     """As the file has them now, since that is what will be changed."""
-    return load_settings(visit.house.config) if visit.series == "mailbox" else None
+    return load_settings(visit.home.config) if visit.series == "mailbox" else None
 
 
 def _blank(visit: SetupVisit) -> Fields:

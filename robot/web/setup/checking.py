@@ -74,28 +74,28 @@ def _about(visit: SetupVisit, contest: Contest) -> dict[str, object]:
     return {
         "contest": contest,
         "calendar": dates.steps(contest, visit.language),
-        "has_begun": contest.start <= visit.house.clock(),
+        "has_begun": contest.start <= visit.home.clock(),
     }
 
 
 def _first_run(visit: SetupVisit) -> Proposal:
-    house = visit.house
-    restored = house.restored_contests
+    home = visit.home
+    restored = home.restored_contests
     change, contest = (None, None) if restored else _answered("details", visit, filled_in)
     address, _ = address_given(visit)
     login, members = tested_login(visit), _answered("members", visit, members_given)
 
     def start() -> str:
-        if not house.config.exists():  # `init` may have been run meanwhile
+        if not home.config.exists():  # `init` may have been run meanwhile
             folder = folder_for_contests(visit)
             folder.mkdir(exist_ok=True)
             if change:
                 write_contest(change)
             visit.consent.put_in_force()
-            write_settings(house.config, address, members, [folder.name], login, visit.language)
+            write_settings(home.config, address, members, [folder.name], login, visit.language)
             if restored:
-                put_back(Club(house.config, house.clock, read_files=False), all_of_them=True)
-        house.reopen_club()
+                put_back(Club(home.config, home.clock, read_files=False), all_of_them=True)
+        home.reopen_club()
         _wait_for_the_first_look(visit)
         return visit.desk_url(done="resumed" if restored else "started")
 
@@ -108,7 +108,7 @@ def _first_run(visit: SetupVisit) -> Proposal:
 def _wait_for_the_first_look(visit: SetupVisit) -> None:
     """Or the desk would open with the news that the mailbox has not been read."""
     give_up = time.monotonic() + _FIRST_LOOK_SECONDS
-    while not visit.house.store.get("fetched until") and time.monotonic() < give_up:
+    while not visit.home.store.get("fetched until") and time.monotonic() < give_up:
         time.sleep(0.05)
 
 
@@ -133,12 +133,12 @@ def _new_contest(visit: SetupVisit) -> Proposal:
 
 
 def _new_members(visit: SetupVisit) -> Proposal:
-    house, members = visit.house, _answered("members", visit, members_given)
-    before = [member.lower() for member in load_settings(house.config).committee]
+    home, members = visit.home, _answered("members", visit, members_given)
+    before = [member.lower() for member in load_settings(home.config).committee]
 
     def change() -> str:
-        text = tomlfile.read_text(house.config)
-        house.save_settings(with_values(text, {("committee",): members}))
+        text = tomlfile.read_text(home.config)
+        home.save_settings(with_values(text, {("committee",): members}))
         return visit.setup_url(done="members")
 
     shown: dict[str, object] = {

@@ -62,21 +62,21 @@ def chosen_contest(visit: SetupVisit) -> Source:
         raise Faulty({"date": said_of(error)}) from None
     if club and any(is_a_copy(contest, other) for other in club.ledger.contests):
         raise Faulty({"date": Fault("exists")})
-    if visit.series != "old" and visit.house.clock() > timetable(contest).official + LONG_OVER:
+    if visit.series != "old" and visit.home.clock() > timetable(contest).official + LONG_OVER:
         raise Faulty({"date": Fault("long_over")})
     return Source(path, text, contest)
 
 
 def club_to_add_to(visit: SetupVisit) -> Club | None:
     """None if this will be the club's first contest."""
-    return visit.house.old_logs if visit.series == "old" else visit.house.club
+    return visit.home.old_logs if visit.series == "old" else visit.home.club
 
 
 def folder_for_contests(visit: SetupVisit) -> Path:
     """For a club's first contest. The first run takes no folder that has other files."""
     if visit.series == "old":
-        return visit.house.old_logs_folder / CONTESTS
-    folder, number = visit.house.config.parent / CONTESTS, 1
+        return visit.home.old_logs_folder / CONTESTS
+    folder, number = visit.home.config.parent / CONTESTS, 1
     while visit.series == "first" and (folder.is_file() or any(folder.glob("*"))):
         number += 1
         folder = folder.with_name(f"{CONTESTS}-{number}")
@@ -84,7 +84,7 @@ def folder_for_contests(visit: SetupVisit) -> Path:
 
 
 def country_file_of(visit: SetupVisit) -> str:
-    return visit.house.club.settings.country_file if visit.house.club else ""
+    return visit.home.club.settings.country_file if visit.home.club else ""
 
 
 def said_of(error: RobotError) -> Fault:

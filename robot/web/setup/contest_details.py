@@ -89,7 +89,7 @@ def _take(visit: SetupVisit) -> Response:
 
 def _begin_the_trial(visit: SetupVisit, change: Change, contest: Contest) -> Response:
     """No letter can follow, so there is nothing to check first."""
-    house, id = visit.house, contest.id
+    home, id = visit.home, contest.id
     if club := club_to_add_to(visit):
         try:
             tried = try_out(club, change, visit.who)
@@ -100,7 +100,7 @@ def _begin_the_trial(visit: SetupVisit, change: Change, contest: Contest) -> Res
         id = tried.contest.id
     else:
         write_contest(change)
-        house.reopen_old_logs()
+        home.reopen_old_logs()
     visit.forget_answers()
     return visit.go_to(visit.desk_url(is_old=True, contest=id))
 

@@ -39,7 +39,7 @@ def _in_turn(handler: Handler) -> Handler:
     """One at a time, since each reads and writes the answers and the settings file."""
 
     def handle(visit: SetupVisit) -> Response:
-        with visit.house.lock:
+        with visit.home.lock:
             try:
                 return handler(visit)
             except Finished:
@@ -76,26 +76,24 @@ class Setup(Guard[SetupVisit]):
     folder, is_private = "setup", True
     pages, changes = PAGES, CHANGES
 
-    def __init__(self, house: Home, base: str) -> None:
-        super().__init__(Sessions(house.store, house.clock), base, urlsplit(base).path)
-        self._house, self._mailbox_test = house, MailboxTest(house.store, house.clock)
-        self.consent = Consent(house.store.folder, urlsplit(base).port or 80, house.clock)
+    def __init__(self, home: Home, base: str) -> None:
+        super().__init__(Sessions(home.store, home.clock), base, urlsplit(base).path)
+        self._home, self._mailbox_test = home, MailboxTest(home.store, home.clock)
+        self.consent = Consent(home.store.folder, urlsplit(base).port or 80, home.clock)
 
     def usual_language(self, request: Request) -> str:
         """That of the command or the settings, and else the browser's."""
-        if self._house.language:
-            return self._house.language
-        if club := self._house.club:
+        if self._home.language:
+            return self._home.language
+        if club := self._home.club:
             return club.post.committee_language(club.ledger.contests[0])
         found = _READS_SERBIAN.match(request.headers.get("accept-language", ""))
         return "en" if not found else "sr-Cyrl" if found[2] else "sr-Latn"
 
     def _new_visit(self, request: Request, page: str, language: str, query: Fields) -> SetupVisit:
-        house, language = self._house, language or self.usual_language(request)
-        about = house.words, self.sessions, self._root, self._home, page, language, query
-        return SetupVisit(
-            *about, house=house, mailbox_test=self._mailbox_test, consent=self.consent
-        )
+        home, language = self._home, language or self.usual_language(request)
+        about = home.words, self.sessions, self._root, self._start_path, page, language, query
+        return SetupVisit(*about, home=home, mailbox_test=self._mailbox_test, consent=self.consent)
 
     def _without_a_session(self, request: Request, visit: SetupVisit, trouble: str) -> Response:
         return visit.show("setup/locked", 403, is_used=False)
@@ -104,7 +102,7 @@ class Setup(Guard[SetupVisit]):
         return visit.show("setup/locked", 403, is_used=True)
 
     def _first_page(self, found: Pass) -> str:
-        return desk_url(self._root) if self._house.club else page_url(f"{self._root}/setup")
+        return desk_url(self._root) if self._home.club else page_url(f"{self._root}/setup")
 
     def _after_a_change(self) -> None:
-        self._house.hurry()
+        self._home.hurry()

@@ -113,7 +113,7 @@ def _mark(visit: SetupVisit, login: Login) -> str:
 
 def _text_with(visit: SetupVisit, login: Login, password_file: str) -> str:
     """Of the settings, as they would be with this login."""
-    address, config = address_given(visit)[0], visit.house.config
+    address, config = address_given(visit)[0], visit.home.config
     if old := settings_in_use(visit):
         text = tomlfile.read_text(config)
         return changing.with_the_mailbox(text, old, address, login, password_file)
@@ -123,7 +123,7 @@ def _text_with(visit: SetupVisit, login: Login, password_file: str) -> str:
 def _client(visit: SetupVisit) -> OAuth2 | None:
     """The OAuth2 client that these answers would log in with, if they are complete."""
     try:
-        settings = parse_settings(_text_with(visit, _login(visit), "none"), visit.house.config)
+        settings = parse_settings(_text_with(visit, _login(visit), "none"), visit.home.config)
     except (Faulty, RobotError):
         return None
     return settings.oauth2 if settings.imap.oauth2 or settings.smtp.oauth2 else None
@@ -157,7 +157,7 @@ def _left_behind(visit: SetupVisit, login: Login) -> Fault | None:
     if not (old := settings_in_use(visit)):
         return None
     before = old.address.lower(), old.imap.host_and_port.lower(), old.imap.user
-    dossiers, now = visit.club.ledger.dossiers(), visit.house.clock()
+    dossiers, now = visit.club.ledger.dossiers(), visit.home.clock()
     running = [d for d in dossiers if d.edition.is_live and not d.is_over(now - LONG_OVER)]
     if before == (address_given(visit)[0], login.imap, login.user) or not running:
         return None
@@ -167,13 +167,13 @@ def _left_behind(visit: SetupVisit, login: Login) -> Fault | None:
 
 def _test(visit: SetupVisit, login: Login) -> list[str]:
     """On the very text that would be saved. Raises `Faulty`."""
-    house, client, old = visit.house, _client(visit), settings_in_use(visit)
+    home, client, old = visit.home, _client(visit), settings_in_use(visit)
     if client and not (visit.consent.is_given or (old and old.oauth2 == client)):
         raise Faulty({"consent": Fault("no_consent")})
-    with tempfile.TemporaryDirectory(dir=house.store.folder / FOLDER) as folder:
+    with tempfile.TemporaryDirectory(dir=home.store.folder / FOLDER) as folder:
         write_password(file := Path(folder, "password"), login.password)
         try:
-            settings = parse_settings(_text_with(visit, login, str(file)), house.config)
+            settings = parse_settings(_text_with(visit, login, str(file)), home.config)
             tokens = visit.consent.tokens(client) if client else None
             return visit.mailbox_test.run(settings, tokens, not visit.form["no_letter"])
         except Failed as failed:
@@ -194,19 +194,19 @@ def _faults_of(visit: SetupVisit, failed: Failed, is_by_consent: bool) -> Faults
 
 
 def _save(visit: SetupVisit, login: Login) -> Response:
-    house = visit.house
-    old = load_settings(house.config)
-    file = changing.place_for_the_password(house.config, old, login)
+    home = visit.home
+    old = load_settings(home.config)
+    file = changing.place_for_the_password(home.config, old, login)
     try:
         text = _text_with(visit, login, file.name)
         if login.password:
             write_password(file, login.password)
         visit.consent.put_in_force()
-        house.save_settings(text)
+        home.save_settings(text)
     except (RobotError, OSError) as error:
         raise Faulty({"": Fault("said", text=str(error))}) from None
-    if house.runs_the_robot:  # another process reads the old file until it is restarted
-        changing.remove_unused_passwords(house.config, old, visit.club.settings)
+    if home.runs_the_robot:  # another process reads the old file until it is restarted
+        changing.remove_unused_passwords(home.config, old, visit.club.settings)
     visit.forget_answers()
     return visit.go_to(visit.setup_url(done="mailbox"))
 

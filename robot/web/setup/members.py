@@ -26,7 +26,7 @@ def members_given(visit: SetupVisit) -> list[str]:
 
 
 def _blank(visit: SetupVisit) -> Fields:
-    members = load_settings(visit.house.config).committee if visit.series == "members" else []
+    members = load_settings(visit.home.config).committee if visit.series == "members" else []
     return Fields(members="\n".join(members))
 
 

@@ -99,9 +99,11 @@ def _decide(visit: Visit, is_post: bool) -> Response:
 class DeskWithoutMail(Desk):
     is_private, room_for_files = True, ROOM_FOR_FILES
 
-    def __init__(self, house: Home, club: Club, base: str, home: str, sessions: Sessions) -> None:
-        super().__init__(club, base, lambda: without_mail.settle(club), club.clock, home)
-        self._house, self.sessions = house, sessions
+    def __init__(
+        self, home: Home, club: Club, base: str, start_path: str, sessions: Sessions
+    ) -> None:
+        super().__init__(club, base, lambda: without_mail.settle(club), club.clock, start_path)
+        self._home, self.sessions = home, sessions
         self.pages = {name: page for name, page in PAGES.items() if name not in _ABOUT_MAIL} | {
             "": first_page,
             "decide": partial(_decide, is_post=False),
@@ -121,13 +123,13 @@ class DeskWithoutMail(Desk):
             raise NotFound
         if visit.dossier.edition.rounds_after:  # their season's table rests on it
             return visit.show("setup/delete", 409)
-        with self._house.lock:
+        with self._home.lock:
             without_mail.delete(self.club, visit.dossier.edition)
-            self._house.reopen_old_logs()
+            self._home.reopen_old_logs()
         return RedirectResponse(visit.setup_url(done="deleted"), 303)
 
     def _new_visit(self, request: Request, page: str, language: str, query: Fields) -> Visit:
-        return super()._new_visit(request, page, language or self._house.language, query)
+        return super()._new_visit(request, page, language or self._home.language, query)
 
     def _without_a_session(self, request: Request, visit: Visit, trouble: str) -> Response:
         return visit.show("setup/locked", 403, is_used=False)

@@ -31,17 +31,17 @@ _HOSTS = ("127.0.0.1", "localhost")
 
 
 @contextmanager
-def serving_home(house: Home) -> Iterator[str]:
+def serving_home(home: Home) -> Iterator[str]:
     """Gives the server's address. Its path is random, so that no other server gets its cookie.
 
     A browser sends the cookies of 127.0.0.1 to every port.
     """
-    last = urlsplit(house.store.get(_ADDRESS))
+    last = urlsplit(home.store.get(_ADDRESS))
     listener = _listener(last.port or 0)
     path = last.path or f"/{secrets.token_hex(8)}"
     base = f"http://127.0.0.1:{listener.getsockname()[1]}{path}"
-    house.store.set(_ADDRESS, base)
-    app = _App(house, base)
+    home.store.set(_ADDRESS, base)
+    app = _App(home, base)
     try:
         with running(app, listener):
             yield base
@@ -70,9 +70,9 @@ def _listener(port: int) -> socket.socket:
 class _App:
     """Its routes follow the clubs that are open in the home."""
 
-    def __init__(self, house: Home, base: str) -> None:
-        self._house, self._base, self._path = house, base, urlsplit(base).path
-        self._setup = Setup(house, base)
+    def __init__(self, home: Home, base: str) -> None:
+        self._home, self._base, self._path = home, base, urlsplit(base).path
+        self._setup = Setup(home, base)
         self._desk: Desk | None = None
         self._old_logs: Desk | None = None
         self._app = self._built()
@@ -85,7 +85,7 @@ class _App:
             )
             return
         served = [desk and desk.club for desk in (self._desk, self._old_logs)]
-        if served != [self._house.club, self._house.old_logs]:
+        if served != [self._home.club, self._home.old_logs]:
             self._app = self._built()
         await self._app(scope, receive, send)
 
@@ -107,23 +107,23 @@ class _App:
         return Starlette(routes=[Mount(self._path, routes=routes), outside])
 
     def _follow_the_clubs(self) -> None:
-        house, club, old_logs = self._house, self._house.club, self._house.old_logs
+        home, club, old_logs = self._home, self._home.club, self._home.old_logs
         if club and (not self._desk or self._desk.club is not club):
-            desk = Desk(club, self._base, self._hurry, house.clock, self._path)
+            desk = Desk(club, self._base, self._hurry, home.clock, self._path)
             desk.drafts = self._desk.drafts if self._desk else desk.drafts
-            desk.is_often_off = house.runs_the_robot
+            desk.is_often_off = home.runs_the_robot
             self._desk = desk
         if not old_logs:
             self._old_logs = None
         elif not self._old_logs or self._old_logs.club is not old_logs:
             about = self._base + OLD_LOGS, self._path, self._setup.sessions
-            self._old_logs = DeskWithoutMail(house, old_logs, *about)
+            self._old_logs = DeskWithoutMail(home, old_logs, *about)
 
     def _hurry(self) -> None:
-        self._house.hurry()
+        self._home.hurry()
 
     def _style(self, request: Request) -> Response:
-        style = self._house.words.file("site/style.css").read_bytes()
+        style = self._home.words.file("site/style.css").read_bytes()
         return Response(style, 200, HEADERS, "text/css")
 
     def _to_setup(self, request: Request) -> Response:
@@ -139,5 +139,5 @@ class _App:
             except RobotError as refusal:
                 said, error = "refused", str(refusal).partition(". ")[0]
         language = self._setup.usual_language(request)
-        page = self._house.words.render("setup/outside.html", language, said=said, error=error)
+        page = self._home.words.render("setup/outside.html", language, said=said, error=error)
         return HTMLResponse(page, 200 if said == "given" else 403, HEADERS)

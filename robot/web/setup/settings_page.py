@@ -18,20 +18,20 @@ from robot.web.setup.visit import SetupVisit
 
 
 def first_page(visit: SetupVisit) -> Response:
-    house = visit.house
-    tried = house.old_logs.ledger.contests if house.old_logs else []
-    if house.club is None:
-        is_begun = bool(load_answers(house.store.folder, "first").forms)
+    home = visit.home
+    tried = home.old_logs.ledger.contests if home.old_logs else []
+    if home.club is None:
+        is_begun = bool(load_answers(home.store.folder, "first").forms)
         return visit.show(
-            "setup/welcome", is_begun=is_begun, tried=tried, restored=house.restored_contests
+            "setup/welcome", is_begun=is_begun, tried=tried, restored=home.restored_contests
         )
     return visit.show(
         "setup/settings",
-        settings=house.club.settings,
-        contests=house.club.ledger.contests,
+        settings=home.club.settings,
+        contests=home.club.ledger.contests,
         tried=tried,
-        backups=backups.made_by_the_robot(house.store.folder),
-        set_aside=sorted(house.store.folder.glob("before-restore-*.sqlite3")),
+        backups=backups.made_by_the_robot(home.store.folder),
+        set_aside=sorted(home.store.folder.glob("before-restore-*.sqlite3")),
         kept=backups.KEPT_DAILY,
     )
 
@@ -68,5 +68,5 @@ def made_for_download(name: str, ending: str, make: Callable[[Path], None]) -> R
 
 def stop(visit: SetupVisit) -> Response:
     page = visit.show("setup/stopped")
-    page.background = BackgroundTask(visit.house.stop)
+    page.background = BackgroundTask(visit.home.stop)
     return page

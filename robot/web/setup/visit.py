@@ -30,47 +30,47 @@ SERIES = {
 
 @dataclass(kw_only=True)
 class SetupVisit(BareVisit):
-    house: Home
+    home: Home
     mailbox_test: MailboxTest
     consent: Consent
 
     @property
     def club(self) -> Club:
-        if self.house.club is None:
+        if self.home.club is None:
             raise NotFound
-        return self.house.club
+        return self.home.club
 
     @property
     def series(self) -> str:
         """The first run is there only until the club is, and the settings only from then on."""
         name = self.query["for"]
-        is_in_its_time = (name == "first") == (self.house.club is None)
-        is_open = not self.house.old_logs_fault if name == "old" else is_in_its_time
+        is_in_its_time = (name == "first") == (self.home.club is None)
+        is_open = not self.home.old_logs_fault if name == "old" else is_in_its_time
         if name not in SERIES or not is_open:
             raise Finished
         return name
 
     @cached_property
     def pages(self) -> tuple[str, ...]:
-        has_its_contests = self.series == "first" and self.house.restored_contests
+        has_its_contests = self.series == "first" and self.home.restored_contests
         return SERIES[self.series][2 if has_its_contests else 0 :]
 
     @cached_property
     def answers(self) -> Answers:
-        return load_answers(self.house.store.folder, self.series)
+        return load_answers(self.home.store.folder, self.series)
 
     def save_answers(self) -> None:
-        save_answers(self.house.store.folder, self.series, self.answers)
+        save_answers(self.home.store.folder, self.series, self.answers)
 
     def forget_answers(self) -> None:
-        forget_answers(self.house.store.folder, self.query["for"])
+        forget_answers(self.home.store.folder, self.query["for"])
 
     def url(self, page: str = "", **query: object) -> str:
         """Within the series of this page."""
         return self.setup_url(page, **{"for": self.query["for"], **query})
 
     def desk_url(self, page: str = "", is_old: bool = False, **query: object) -> str:
-        return desk_url(self.home + OLD_LOGS * is_old, page, **query)
+        return desk_url(self.start_path + OLD_LOGS * is_old, page, **query)
 
     def in_language(self, code: str) -> str:
         return self.setup_url(self.page, **{**self.query, "lang": code})
