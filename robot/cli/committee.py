@@ -164,6 +164,11 @@ def _is_unsettled(ledger: Ledger, dossier: Dossier, now: datetime) -> bool:
     return bool(dossier.held or waits or ledger.schedule(dossier, now).steps())
 
 
+def name_at_the_desk() -> str:
+    """The user's name without any @, since the desk takes a name with one for a member's."""
+    return user_name().replace("@", " ")
+
+
 def user_name() -> str:
     try:
         return os.environ.get("SUDO_USER") or getpass.getuser()

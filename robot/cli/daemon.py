@@ -32,11 +32,11 @@ def run(args: Namespace) -> int:
 
 
 def desk(args: Namespace) -> int:
-    from robot.cli.committee import user_name
+    from robot.cli.committee import name_at_the_desk
     from robot.web.desk.passes import Passes
     from robot.web.server import serving
 
-    club, who = Club(args.config), user_name().replace("@", " ")
+    club, who = Club(args.config), name_at_the_desk()
     if not 0 <= args.port <= 65535:
         raise RobotError("--port must be a number from 1 to 65535.")
     if not is_running(club.settings.data):

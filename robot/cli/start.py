@@ -9,7 +9,7 @@ from argparse import Namespace
 from contextlib import ExitStack
 
 from robot.basics.errors import RobotError
-from robot.cli.committee import user_name
+from robot.cli.committee import name_at_the_desk
 from robot.daemon import Daemon
 from robot.daemon.process import on_stopping, start_logging, wait_for
 from robot.machine.clock import system_clock
@@ -91,7 +91,7 @@ def _address_of_the_other(store: Store) -> str:
 
 
 def _open(args: Namespace, store: Store, base: str) -> None:
-    link = link_that_signs_in(store, system_clock, base, user_name().replace("@", " "))
+    link = link_that_signs_in(store, system_clock, base, name_at_the_desk())
     _say(args, "Open this link. It works once, and for half an hour:")
     print(link, flush=True)
     if not args.no_browser and _has_a_screen():

@@ -26,7 +26,7 @@ from robot.machine.clock import SetClock, system_clock
 from robot.machine.files import scratch_folder, write_whole
 from robot.rules.contest import Contest
 from robot.rules.loader import load_contest
-from robot.setup.contest_files.named_files import brought_along
+from robot.setup.contest_files.named_files import brought_along, write_with_its_files
 from robot.text.outside import file_name
 from robot.text.translation import screen
 
@@ -228,9 +228,7 @@ def _write_settings(
 
     # A copy, since the desk can change it.
     path = folder / "contests" / f"{contest.id}.toml"
-    text, files = brought_along(contest.text, contest, path)
-    for name, data in {**files, path.name: text.encode()}.items():
-        write_whole(path.parent / name, data)
+    write_with_its_files(path, *brought_along(contest.text, contest, path))
     (folder / "password").write_text(servers.password, encoding="utf-8")
     (folder / "robot.toml").write_text(
         f"""

@@ -3,6 +3,7 @@
 import hashlib
 from pathlib import Path
 
+from robot.machine.files import write_whole
 from robot.rules.contest import COUNTRY_FILE, Contest
 from robot.rules.editing import Key, with_values
 from robot.rules.loader import (
@@ -38,6 +39,12 @@ def brought_along(text: str, old: Contest, path: Path) -> tuple[str, dict[str, b
         if not is_beside and (usual is None or usual.read_bytes() != old.files[COUNTRY_FILE]):
             files[COUNTRY_FILE] = old.files[COUNTRY_FILE]
     return with_values(text, changes), files
+
+
+def write_with_its_files(path: Path, text: str, files: dict[str, bytes]) -> None:
+    """Writes a contest file, after the `files` that belong beside it."""
+    for name, data in {**files, path.name: text.encode()}.items():
+        write_whole(path.parent / name, data)
 
 
 def name_for(stem: str, ending: str, data: bytes) -> str:

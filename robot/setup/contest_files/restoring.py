@@ -5,18 +5,19 @@ from pathlib import Path
 from robot.club import Club
 from robot.ledger.whose_file import Matching
 from robot.machine.files import write_whole
+from robot.rules.contest import Contest
 from robot.rules.loader import (
     is_shipped,
     pictures,
 )
-from robot.setup.contest_files.named_files import brought_along, is_inside
+from robot.setup.contest_files.named_files import brought_along, is_inside, write_with_its_files
 from robot.setup.contest_files.places import (
     free_place,
 )
 
 
 def put_back(club: Club, all_of_them: bool = False) -> list[Path]:
-    """After a restore: the desk's files that this machine lacks, made from the stored rules.
+    """Writes the files that were saved at the desk and that this machine lacks. Returns them.
 
     Without its copy, a shipped contest would lose the committee's changes. `all_of_them` is for a
     machine that has no contest files at all.
@@ -34,12 +35,14 @@ def put_back(club: Club, all_of_them: bool = False) -> list[Path]:
             continue
         of_others = {file.name for id, file in shipped.items() if id != edition.id}
         path = free_place(club, [stored.file, edition.id], of_others)
-        contest = club.ledger.under(latest)
-        for _, name in pictures(contest.rules):
-            if is_inside(name, path) and not (folder / name).exists():
-                write_whole(folder / name, contest.files[name])
-        text, files = brought_along(contest.text, contest, path)
-        for name, data in {**files, path.name: text.encode()}.items():
-            write_whole(folder / name, data)
+        _write(club.ledger.under(latest), path)
         written.append(path)
     return written
+
+
+def _write(contest: Contest, path: Path) -> None:
+    """Writes the contest's file and pictures. A picture keeps its name where that is free."""
+    for _, name in pictures(contest.rules):
+        if is_inside(name, path) and not (path.parent / name).exists():
+            write_whole(path.parent / name, contest.files[name])
+    write_with_its_files(path, *brought_along(contest.text, contest, path))

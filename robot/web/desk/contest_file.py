@@ -36,9 +36,13 @@ def specimen_picture(visit: Visit) -> Response:
     source = _source(visit)
     if draft := visit.drafts.named(visit.who, visit.query["draft"]):
         visit.form, visit.uploads = draft.form, draft.uploads
-    contest = _details(visit, source).with_its_diploma()
-    words = Words(visit.club.words.own_folder)  # an unsaved picture's fault is not the club's
-    pdf = specimen(words, contest, "", contest.rules.language)
+    return diploma_as_picture(visit.club.words, _details(visit, source).with_its_diploma())
+
+
+def diploma_as_picture(words: Words, contest: Contest) -> Response:
+    """A specimen of the contest's diploma, as a PNG."""
+    apart = Words(words.own_folder)  # an unsaved picture's fault is not the club's
+    pdf = specimen(apart, contest, "", contest.rules.language)
     return Response(as_png(pdf), media_type="image/png")
 
 

@@ -1,6 +1,5 @@
 """Every verb as a form: first what it would do, and then the deed."""
 
-import hashlib
 import logging
 import sqlite3
 from datetime import UTC, datetime, timedelta
@@ -20,7 +19,7 @@ from robot.rules.timetable import timetable, usual_time
 from robot.terms import calls
 from robot.web.desk import dates
 from robot.web.desk.decision_form import FORMS, attached_to, command_of, faults_of, fields_of
-from robot.web.desk.form import Faulty, Fields
+from robot.web.desk.form import Faulty, Fields, mark_of
 from robot.web.desk.form_pages import FormPage
 from robot.web.desk.paper import Paper
 from robot.web.desk.visit import Visit
@@ -90,7 +89,7 @@ def _digest(order: Command, visit: Visit) -> str:
     """Of all that was shown. A reason may still be added after that."""
     text = order.reason if "text" in FORMS[order.verb] else ""
     shown = order.verb, order.words, order.about_mail, text, visit.upload
-    return hashlib.sha256(repr(shown).encode()).hexdigest()[:24]
+    return mark_of(shown)
 
 
 def _carry_out(visit: Visit, order: Command, attached: Contents, mark: str) -> Reply:

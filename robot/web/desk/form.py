@@ -1,6 +1,7 @@
 """A form as it was sent: its fields, its files, and what is wrong with them."""
 
 import base64
+import hashlib
 from contextlib import suppress
 from datetime import date, time
 from typing import NamedTuple
@@ -68,3 +69,8 @@ class Faulty(Exception):
     def __init__(self, faults: Faults) -> None:
         super().__init__(*faults)
         self.faults = faults
+
+
+def mark_of(shown: object) -> str:
+    """A short hash of what a page shows. Its form sends it back, so that a change is noticed."""
+    return hashlib.sha256(repr(shown).encode()).hexdigest()[:24]

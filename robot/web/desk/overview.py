@@ -12,7 +12,7 @@ from robot.publish.links import desk_url
 from robot.store import messages
 from robot.web.desk.form_pages import fill_boxes
 from robot.web.desk.visit import BareVisit, Visit
-from robot.web.desk.waiting_logs import late_logs
+from robot.web.desk.waiting_logs import late_logs, uncategorised_logs
 from robot.web.desk.weighty import weighty_findings
 
 _MOST_THREADS = 30
@@ -38,9 +38,7 @@ def first_page(visit: Visit) -> Response:
         appeals=dossier.open_appeals,
         messages=unanswered(club.store, dossier),
         stations={version.id: version.station for version in dossier.versions},
-        uncategorised=[
-            s.version for s in dossier.roster.entries.values() if s.status == "needs_answer"
-        ],
+        uncategorised=uncategorised_logs(dossier),
         others=[(other.contest, _waits_for_a_person(visit, other)) for other in others],
     )
 

@@ -38,6 +38,11 @@ def late_logs(roster: Roster) -> list[Version]:
     return [version for version in last.values() if _is_late(roster, version)]
 
 
+def uncategorised_logs(dossier: Dossier) -> list[Version]:
+    """The logs whose senders have yet to say which category they enter."""
+    return [e.version for e in dossier.roster.entries.values() if e.status == "needs_answer"]
+
+
 def _is_late(roster: Roster, version: Version) -> bool:
     return roster.is_late(version) or roster.state(version) == "refused"
 

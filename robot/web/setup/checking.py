@@ -1,6 +1,5 @@
 """The last page of a series: it shows the answers, and only its button carries them out."""
 
-import hashlib
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -19,7 +18,7 @@ from robot.setup.contest_files.restoring import put_back
 from robot.setup.contest_files.saving import save, try_out
 from robot.setup.settings_file import write_settings
 from robot.web.desk import dates
-from robot.web.desk.form import Fault, Faulty
+from robot.web.desk.form import Fault, Faulty, mark_of
 from robot.web.desk.visit import NotFound
 from robot.web.setup.address import address_given
 from robot.web.setup.choosing_contest import folder_for_contests, said_of
@@ -39,7 +38,7 @@ class Proposal(NamedTuple):
 
     @property
     def mark(self) -> str:
-        return hashlib.sha256(repr(self.gist).encode()).hexdigest()[:24]
+        return mark_of(self.gist)
 
 
 def check_page(visit: SetupVisit) -> Response:

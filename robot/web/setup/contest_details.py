@@ -3,14 +3,13 @@
 from starlette.responses import Response
 
 from robot.basics.errors import RobotError
-from robot.machine.files import write_whole
-from robot.publish.diploma import as_png, specimen
-from robot.publish.words import Words
 from robot.rules.contest import Contest
+from robot.setup.contest_files.named_files import write_with_its_files
 from robot.setup.contest_files.places import Source
 from robot.setup.contest_files.saving import Change, save, try_out
 from robot.setup.contest_files.soundness import sound
 from robot.web.desk import titles
+from robot.web.desk.contest_file import diploma_as_picture
 from robot.web.desk.details import Details, fields_of
 from robot.web.desk.form import Faulty, Fields
 from robot.web.setup.choosing_contest import (
@@ -37,15 +36,11 @@ def filled_in(visit: SetupVisit) -> tuple[Change, Contest]:
 
 def write_contest(change: Change) -> None:
     """For a club that is not there yet."""
-    for name, data in {**change.files, change.path.name: change.text.encode()}.items():
-        write_whole(change.path.parent / name, data)
+    write_with_its_files(change.path, change.text, change.files)
 
 
 def specimen_picture(visit: SetupVisit) -> Response:
-    contest = _details(visit, _source(visit)).with_its_diploma()
-    words = Words(visit.words.own_folder)  # an unsaved picture's fault is not the club's
-    pdf = specimen(words, contest, "", contest.rules.language)
-    return Response(as_png(pdf), media_type="image/png")
+    return diploma_as_picture(visit.words, _details(visit, _source(visit)).with_its_diploma())
 
 
 def _source(visit: SetupVisit) -> Source:

@@ -1,7 +1,5 @@
 """The page that erases one person's or a finished contest's personal data, after a preview."""
 
-import hashlib
-
 from starlette.responses import Response
 
 from robot.housekeeping.erasing import (
@@ -12,7 +10,7 @@ from robot.housekeeping.erasing import (
 )
 from robot.ledger.edition import Edition
 from robot.text.outside import one_line
-from robot.web.desk.form import Fault, Faulty
+from robot.web.desk.form import Fault, Faulty, mark_of
 from robot.web.setup.visit import SetupVisit
 
 
@@ -30,7 +28,7 @@ def erase(visit: SetupVisit) -> Response:
         visit.faults = faulty.faults
         return _show(visit, 422)
     typed = [visit.form[name] for name in ("person", "contest")]
-    mark = hashlib.sha256(repr((typed, erasure.named)).encode()).hexdigest()[:24]
+    mark = mark_of((typed, erasure.named))
     if visit.form["mark"] == mark:
         erasure.carry_out()
         return visit.go_to(visit.setup_url(done="erased"))

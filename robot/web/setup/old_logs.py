@@ -8,13 +8,12 @@ from starlette.responses import RedirectResponse, Response
 from robot.club import Club
 from robot.committee.status import contest_status
 from robot.housekeeping.archives import archive_site
-from robot.ledger.dossier import Dossier
-from robot.store.facts import Version
 from robot.web.desk import deciding
 from robot.web.desk.door import CHANGES, PAGES, Desk
 from robot.web.desk.form import Fault, Fields
 from robot.web.desk.passes import Sessions
 from robot.web.desk.visit import NotFound, Visit
+from robot.web.desk.waiting_logs import uncategorised_logs
 from robot.web.desk.weighty import weighty_findings
 from robot.web.setup.home import Home
 from robot.web.setup.settings_page import made_for_download
@@ -38,7 +37,7 @@ def first_page(visit: Visit, http_status: int = 200) -> Response:
         status=contest_status(club.ledger, dossier, club.clock()),
         stations={version.id: version.station for version in dossier.versions},
         findings=weighty_findings(visit.bench, dossier) if entries else [],
-        uncategorised=_uncategorised(dossier),
+        uncategorised=uncategorised_logs(dossier),
         passed_over=left_out,
         causes=causes_of_rejections(club.store, dossier, left_out[:_MOST_EXPLAINED]),
         other_day=is_on_another_day(dossier),
@@ -74,12 +73,8 @@ def declare(visit: Visit) -> Response:
         is_overtaken=bool(visit.form["mark"]),
         undeclared=without_mail.undeclared_rounds(visit.club, dossier),
         left_out=len(passed_over(visit.club.store, dossier)),
-        uncategorised=_uncategorised(dossier),
+        uncategorised=uncategorised_logs(dossier),
     )
-
-
-def _uncategorised(dossier: Dossier) -> list[Version]:
-    return [e.version for e in dossier.roster.entries.values() if e.status == "needs_answer"]
 
 
 def site_archive(visit: Visit) -> Response:

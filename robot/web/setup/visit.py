@@ -1,6 +1,5 @@
 """One request to the pages of the first run or the settings."""
 
-import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +10,7 @@ from starlette.responses import RedirectResponse, Response
 from robot.club import Club
 from robot.publish.links import desk_url
 from robot.setup.mailbox_test import MailboxTest
-from robot.web.desk.form import Fault, Faulty, Fields
+from robot.web.desk.form import Fault, Faulty, Fields, mark_of
 from robot.web.desk.visit import BareVisit, NotFound
 from robot.web.setup.answers import Answers, forget_answers, load_answers, save_answers
 from robot.web.setup.consent import Consent
@@ -156,4 +155,4 @@ class Question(NamedTuple):
         return visit.show(f"setup/{visit.page}", status, **context)
 
     def _mark_of_its_basis(self, visit: SetupVisit) -> str:
-        return hashlib.sha256(repr(self.basis(visit)).encode()).hexdigest()[:16]
+        return mark_of(self.basis(visit))[:16]
