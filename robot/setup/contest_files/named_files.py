@@ -13,32 +13,48 @@ from robot.text.outside import file_name
 
 
 def brought_along(text: str, old: Contest, path: Path) -> tuple[str, dict[str, bytes]]:
-    """The text with each file of `old` named beside `path`, and those that must be put there."""
-    signed = enumerate(old.rules.diplomas.signatories)
-    keys: dict[Key, str] = {
-        ("diplomas", "signatories", n, "signature"): s.signature for n, s in signed
-    }
-    keys |= {
-        ("diplomas", "logo"): old.rules.diplomas.logo,
-        ("country_file",): old.rules.country_file,
-    }
+    """Prepares a contest file's `text` for saving at `path`, with the files that `old` uses.
+
+    Returns the text, in which each file is named as it will be there, and the files that must be
+    written beside it.
+    """
     changes, files = {}, {}
-    for key, name in keys.items():
+    for key, name in _names_by_key(old).items():
         data = old.files.get(COUNTRY_FILE if key == ("country_file",) else name)
-        there = path.parent / name
-        if (
-            name
-            and data
-            and not (is_inside(name, path) and there.is_file() and there.read_bytes() == data)
-        ):
+        if name and data and not _is_there_already(name, data, path):
             changes[key] = name_for(Path(name).stem, Path(name).suffix, data)
             files[changes[key]] = data
-    usual = next((place for place in country_files(path.parent) if place.is_file()), None)
-    if COUNTRY_FILE in old.files and not old.rules.country_file:
-        is_beside = usual is not None and usual.parent == path.parent
-        if not is_beside and (usual is None or usual.read_bytes() != old.files[COUNTRY_FILE]):
-            files[COUNTRY_FILE] = old.files[COUNTRY_FILE]
+    if _would_lose_its_countries(old, path):
+        files[COUNTRY_FILE] = old.files[COUNTRY_FILE]
     return with_values(text, changes), files
+
+
+def _names_by_key(contest: Contest) -> dict[Key, str]:
+    rules = contest.rules
+    signatures: dict[Key, str] = {
+        ("diplomas", "signatories", number, "signature"): who.signature
+        for number, who in enumerate(rules.diplomas.signatories)
+    }
+    return {
+        **signatures,
+        ("diplomas", "logo"): rules.diplomas.logo,
+        ("country_file",): rules.country_file,
+    }
+
+
+def _is_there_already(name: str, data: bytes, path: Path) -> bool:
+    there = path.parent / name
+    return is_inside(name, path) and there.is_file() and there.read_bytes() == data
+
+
+def _would_lose_its_countries(old: Contest, path: Path) -> bool:
+    """Whether `old` uses a country file without naming it, and would not find it from `path`."""
+    usual = next((place for place in country_files(path.parent) if place.is_file()), None)
+    if COUNTRY_FILE not in old.files or old.rules.country_file:
+        return False
+    if usual is None:
+        return True
+    return usual.parent != path.parent and usual.read_bytes() != old.files[COUNTRY_FILE]
 
 
 def write_with_its_files(path: Path, text: str, files: dict[str, bytes]) -> None:

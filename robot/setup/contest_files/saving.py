@@ -47,17 +47,9 @@ class Tried(NamedTuple):
 
 
 def try_out(club: Club, change: Change, who: str) -> Tried:
-    """Rehearses it among the other files. Raises `RobotError` if it cannot be saved."""
+    """Rehearses the change among the club's other files. Raises `RobotError` if it is refused."""
     new = ListedFile(change.path, True)
-    listed = club.listed_files()
-    files = [new if _gives_way(club, file, new) else club.read([file])[0] for file in listed]
-    files += [new] * (new not in files)
-    position = files.index(new)
-    if change.text:
-        contest = sound(change.path, change.text, change.files, club.settings.country_file)
-        files[position] = new._replace(contest=contest)
-    else:
-        del files[position]
+    files = _files_after(club, change, new)
     with Sandbox(club.ledger, club.post) as sandbox:
         ledger, known = sandbox.ledger, {edition.id for edition in sandbox.ledger.editions}
         for file in adopt(ledger, files, sandbox.now):
@@ -71,28 +63,51 @@ def try_out(club: Club, change: Change, who: str) -> Tried:
         return Tried(ledger.edition(id).contest, sandbox.outcome(id), is_slight)
 
 
+def _files_after(club: Club, change: Change, new: ListedFile) -> list[ListedFile]:
+    """The club's contest files as they would be read after the change, whose own file is `new`."""
+    listed = club.listed_files()
+    files = [new if _gives_way(club, file, new) else club.read([file])[0] for file in listed]
+    if new not in files:
+        files.append(new)
+    position = files.index(new)
+    if change.text:
+        contest = sound(change.path, change.text, change.files, club.settings.country_file)
+        files[position] = new._replace(contest=contest)
+    else:
+        del files[position]
+    return files
+
+
 def save(club: Club, change: Change, tried: Tried, who: str) -> None:
-    """The caller holds `club.files_lock`. Raises `RobotError` or `Overtaken`, and saves nothing."""
-    store, path, id = club.store, change.path, tried.contest.id
+    """Writes a change that has been tried out, and puts it in force.
+
+    The caller holds `club.files_lock`. If it raises `RobotError` or `Overtaken`, nothing is saved.
+    """
+    store, id = club.store, tried.contest.id
     with store.transaction():  # so that the daemon never finds the change waiting
         if change.id and club.ledger.dossier(tried.contest).mark != tried.rehearsal.mark:
             raise Overtaken
-        try:
-            if not change.text:
-                move(path, Path(f"{path}.removed"))
-            for name, data in (
-                {**change.files, path.name: change.text.encode()}.items() if change.text else ()
-            ):
-                write_whole((path.parent / name).resolve(), data)
-        except OSError as error:
-            raise RobotError(
-                f"{path} cannot be written ({error.strerror}). Ask whoever installed the robot."
-            ) from None
+        _write(change)
         known = {version.id for version in rules.versions(store)}
         club.read_contest_files()
         if (latest := club.ledger.edition(id).history[-1]).id not in known:
             store.update("rules", latest.id, who=who)
         put_in_force(club.ledger, id, who, club.clock(), tried.is_slight)
+
+
+def _write(change: Change) -> None:
+    """Makes the change on the disk. A symbolic link is followed, and not replaced."""
+    path = change.path
+    try:
+        if change.text:
+            for name, data in {**change.files, path.name: change.text.encode()}.items():
+                write_whole((path.parent / name).resolve(), data)
+        else:
+            move(path, Path(f"{path}.removed"))
+    except OSError as error:
+        raise RobotError(
+            f"{path} cannot be written ({error.strerror}). Ask whoever installed the robot."
+        ) from None
 
 
 def removal_of(club: Club, dossier: Dossier) -> Change:

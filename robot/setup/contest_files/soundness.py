@@ -13,6 +13,7 @@ from robot.rules.loader import (
     pictures,
     read_rules,
 )
+from robot.rules.schema import Rules
 from robot.scoring.examples import example_score
 from robot.setup.contest_files.named_files import is_inside
 from robot.text.outside import file_name
@@ -25,26 +26,43 @@ class BadPicture(RobotError):
 
 
 def sound(path: Path, text: str, new_files: dict[str, bytes], country_file: str) -> Contest:
-    """The contest of a file that is about to be saved. `country_file` is that of the settings."""
-    said = read_rules(text, Path(path.name))
-    named = [(f"diplomas.{key}", name, _PICTURES) for key, name in pictures(said)]
-    named += [("country_file", said.country_file, (".dat",))] if said.country_file else []
+    """The contest of a file that is about to be saved. Raises `RobotError` if it has a fault.
+
+    `new_files` are to be saved beside it, and `country_file` is that of the settings.
+    """
+    rules = read_rules(text, Path(path.name))
+    _check_names_of_files(rules, path)
+    files = named_files(rules, path, country_files(path.parent, country_file), new_files)
+    contest = parse_contest(file_name(path.stem), text, path, files)
+    _check_examples(contest)
+    if pictures(rules):
+        _check_diploma(contest)
+    return contest
+
+
+def _check_names_of_files(rules: Rules, path: Path) -> None:
+    """Keeps a contest file from the browser from naming any other file of this machine."""
+    named = [(f"diplomas.{key}", name, _PICTURES) for key, name in pictures(rules)]
+    named += [("country_file", rules.country_file, (".dat",))] if rules.country_file else []
     for key, name, endings in named:
         if not is_inside(name, path) or not name.lower().endswith(endings):
             raise RobotError(
                 f'{key}: "{name}" must be a file in the folder of this contest file, and its name '
                 f"must end in one of: {', '.join(endings)}."
             )
-    files = named_files(said, path, country_files(path.parent, country_file), new_files)
-    contest = parse_contest(file_name(path.stem), text, path, files)
+
+
+def _check_examples(contest: Contest) -> None:
     for example in contest.rules.examples:
         if (score := example_score(contest, example)) != example.score:
             raise RobotError(
                 f'The example "{example.name}" should give {example.score}, but these rules give '
                 f"{'?' if score is None else score}. Correct the rules, or the example."
             )
-    if pictures(said):
-        specimen(words := Words(), contest, "", "en")
-        if words.faults:
-            raise BadPicture("A picture is damaged, or is no PNG or JPEG. Choose another.")
-    return contest
+
+
+def _check_diploma(contest: Contest) -> None:
+    words = Words()
+    specimen(words, contest, "", "en")
+    if words.faults:
+        raise BadPicture("A picture is damaged, or is no PNG or JPEG. Choose another.")
