@@ -13,11 +13,12 @@ from robot.opening.opener import Opener
 from robot.publish.post import Post
 from robot.review.answer import Answer, refusal
 from robot.review.check import check
-from robot.review.find import lines_inside
+from robot.review.find import Found, lines_inside
 from robot.review.join import in_order_of_entry, is_alone
 from robot.review.subject import read_subject
 from robot.rules.contest import CHECKLOG, Contest
 from robot.store import facts
+from robot.store.db import Store
 from robot.store.upkeep import is_erased
 from robot.terms import calls
 from robot.text.outside import is_address
@@ -83,14 +84,21 @@ def upload(
     origin.codes = receipt_codes(form.code)
     subject = read_subject(origin.subject)
     with ledger.store.transaction():
-        theirs = [v for v in facts.versions_from(ledger.store, email) if v.contest == contest.id]
-        stations = {v.station for v in theirs} | {calls.station(found.log.call) for found in logs}
-        today = "SELECT count(*) FROM versions WHERE door = 'web' AND arrived > ?"
-        if len(stations) > STATIONS_PER_ADDRESS or (
-            ledger.store.value(today, now - timedelta(days=1)) >= UPLOADS_A_DAY
-        ):
+        if _is_over_a_limit(ledger.store, contest, email, logs, now):
             raise FormError("too_many", 429)
         return [said for files in entries for said in enter(ledger, post, origin, files, subject)]
+
+
+def _is_over_a_limit(
+    store: Store, contest: Contest, email: str, logs: list[Found], now: datetime
+) -> bool:
+    """Whether this address would have too many stations, or the day too many uploads."""
+    theirs = [v for v in facts.versions_from(store, email) if v.contest == contest.id]
+    stations = {v.station for v in theirs} | {calls.station(found.log.call) for found in logs}
+    if len(stations) > STATIONS_PER_ADDRESS:
+        return True
+    today = "SELECT count(*) FROM versions WHERE door = 'web' AND arrived > ?"
+    return bool(store.value(today, now - timedelta(days=1)) >= UPLOADS_A_DAY)
 
 
 def _other_contests(

@@ -17,7 +17,7 @@ from robot.rules.editing import next_edition
 from robot.rules.picking import STAGES, with_rules, zone_of
 from robot.setup.contest_files.named_files import brought_along
 from robot.setup.contest_files.places import BadDate, Source, place_for, source_of
-from robot.setup.contest_files.saving import Change, removal_of, save, try_out
+from robot.setup.contest_files.saving import Change, Tried, removal_of, save, try_out
 from robot.store import rules
 from robot.web.desk import dates, titles
 from robot.web.desk.details import Details, fields_of
@@ -118,21 +118,32 @@ def _preview_or_save(visit: Visit, page: str, make: Callable[[Source], Change]) 
         with club.files_lock, suppress(Overtaken):
             if form["gist"] == gist and make(_source(visit)) == change:
                 save(club, change, tried, visit.who)
-                if form["once"]:
-                    visit.passes.note_sent(form["once"])
-                visit.spend_the_draft()
-                if page == "remove":
-                    return RedirectResponse(desk_url(visit.root, done="removed"), 303)
-                return visit.go_to("rules", contest=tried.contest.id, done=page)
+                return _after_saving(visit, page, tried)
     except Faulty as faulty:
         visit.faults = faulty.faults
         return _form(visit, page, source, 422)
     except RobotError as error:
         return _refused(visit, page, source, error)
-    again = "" if not form["gist"] else "moved" if change.mark in form["gist"] else "edited"
+    again = _why_shown_again(form["gist"], change)
     changes = changes_in_words(visit, visit.contest, tried.contest) if change.id else []
     shown = {"tried": tried, "gist": gist, "changes": changes, "again": again}
     return _form(visit, page, source, 409 if again else 200, **shown)
+
+
+def _after_saving(visit: Visit, page: str, tried: Tried) -> Response:
+    if visit.form["once"]:
+        visit.passes.note_sent(visit.form["once"])
+    visit.spend_the_draft()
+    if page == "remove":
+        return RedirectResponse(desk_url(visit.root, done="removed"), 303)
+    return visit.go_to("rules", contest=tried.contest.id, done=page)
+
+
+def _why_shown_again(confirmed: str, change: Change) -> str:
+    """Why a confirmed preview was not saved: the contest has moved on, or the form was edited."""
+    if not confirmed:
+        return ""
+    return "moved" if change.mark in confirmed else "edited"
 
 
 def _source(visit: Visit) -> Source:
@@ -192,12 +203,11 @@ def _details(visit: Visit, source: Source) -> Details:
 
 def _opened(visit: Visit, source: Source) -> Contest:
     """The version that the form was opened on."""
+    mark = visit.form["opened"] or visit.form["mark"]
     for version in reversed(visit.dossier.edition.history):
         with suppress(RobotError):
             contest = visit.club.ledger.under(version)
-            if source._replace(text=contest.text).mark == (
-                visit.form["opened"] or visit.form["mark"]
-            ):
+            if source._replace(text=contest.text).mark == mark:
                 return contest
     return source.contest
 

@@ -13,6 +13,7 @@ from robot.committee.rehearsal import Rehearsal
 from robot.committee.threads import threads
 from robot.formats.files.contents import Contents
 from robot.gate.rehearse import Sandbox
+from robot.ledger.dossier import Dossier
 from robot.ledger.entry import Entry
 from robot.publish.links import desk_url
 from robot.rules.timetable import timetable, usual_time
@@ -39,8 +40,8 @@ def _blank(visit: Visit) -> Fields:
 
 
 def _weigh(visit: Visit) -> Response:
-    """Only a form with the gist of a preview that is still true is carried out."""
-    club, form, dossier = visit.club, visit.form, visit.dossier
+    """Shows the decision's preview, or carries it out if the form confirms one that still holds."""
+    form, dossier = visit.form, visit.dossier
     if visit.is_sent_again:
         return _page(visit, 409, said="twice")
     try:
@@ -49,29 +50,51 @@ def _weigh(visit: Visit) -> Response:
         visit.faults = faulty.faults | visit.faults
     if visit.faults:
         return _page(visit, 422)
-    entry = _standing(visit)
-    if form["version"] and (not entry or str(entry.version.id) != form["version"]):
+    if _is_about_a_replaced_log(visit):
         return _page(visit, 409, said="replaced")
+    rehearsal = _rehearse(visit, dossier, order, attached)
+    if rehearsal.reply.refused:
+        refused = rehearsal.reply.refused[0][1]
+        visit.faults = faults_of(form, refused)
+        return _page(visit, 422, refused=refused)
+    if not rehearsal.reply.done:
+        return _page(visit, 409, said="already")
+    asked = _mark_of_the_order(order, visit)
+    if (form["mark"], form["asked"]) == (rehearsal.gist, asked) and form["once"]:
+        return _confirm(visit, order, attached, rehearsal)
+    return _preview(visit, rehearsal, asked)
+
+
+def _is_about_a_replaced_log(visit: Visit) -> bool:
+    """Whether the form names a log that is not its station's entry any more."""
+    entry, version = _named_entry(visit), visit.form["version"]
+    return bool(version) and (not entry or str(entry.version.id) != version)
+
+
+def _rehearse(visit: Visit, dossier: Dossier, order: Command, attached: Contents) -> Rehearsal:
+    club = visit.club
     with visit.bench.scored(dossier) as scored, Sandbox(club.ledger, club.post, scored.logs) as box:
         is_current = box.ledger.dossier(visit.contest).mark == dossier.mark
         rows = scored.results.rows if is_current else None
-        found = box.obey(visit.contest, [order], visit.who, attached, None, rows)
-    if found.reply.refused:
-        visit.faults = faults_of(form, refused := found.reply.refused[0][1])
-        return _page(visit, 422, refused=refused)
-    if not found.reply.done:
-        return _page(visit, 409, said="already")
-    asked = _digest(order, visit)
-    if (form["mark"], form["asked"]) == (found.gist, asked) and form["once"]:
-        try:
-            return _onwards(visit, _carry_out(visit, order, attached, found.mark))
-        except sqlite3.IntegrityError:  # the same form, at the same moment
-            return _page(visit, 409, said="twice")
-        except Overtaken:
-            del visit.dossier
-            return _weigh(visit)
-    said = "" if not form["mark"] else "edited" if form["asked"] != asked else "overtaken"
-    return _page(visit, 409 if said else 200, said, None, found, asked)
+        return box.obey(visit.contest, [order], visit.who, attached, None, rows)
+
+
+def _preview(visit: Visit, rehearsal: Rehearsal, asked: str) -> Response:
+    """Shows the preview. If the form confirmed an earlier one, it says why that did not count."""
+    if not visit.form["mark"]:
+        return _page(visit, rehearsal=rehearsal, asked=asked)
+    said = "edited" if visit.form["asked"] != asked else "overtaken"
+    return _page(visit, 409, said, rehearsal=rehearsal, asked=asked)
+
+
+def _confirm(visit: Visit, order: Command, attached: Contents, rehearsal: Rehearsal) -> Response:
+    try:
+        return _onwards(visit, _carry_out(visit, order, attached, rehearsal.mark))
+    except sqlite3.IntegrityError:  # the same form, at the same moment
+        return _page(visit, 409, said="twice")
+    except Overtaken:
+        del visit.dossier  # so that it is read anew
+        return _weigh(visit)
 
 
 def _command(visit: Visit) -> tuple[Command, Contents]:
@@ -85,7 +108,7 @@ def _paper(visit: Visit) -> Paper | None:
     return Paper(visit.contest, visit.form) if is_typed_in else None
 
 
-def _digest(order: Command, visit: Visit) -> str:
+def _mark_of_the_order(order: Command, visit: Visit) -> str:
     """Of all that was shown. A reason may still be added after that."""
     text = order.reason if "text" in FORMS[order.verb] else ""
     shown = order.verb, order.words, order.about_mail, text, visit.upload
@@ -114,7 +137,7 @@ def _onwards(visit: Visit, reply: Reply) -> Response:
     return visit.go_to(_PAGE_AFTER.get(verb, ""), done=last.id if last else verb)
 
 
-def _standing(visit: Visit) -> Entry | None:
+def _named_entry(visit: Visit) -> Entry | None:
     """The entry that the form names, by its slot or by its category."""
     for (station, slot), entry in visit.dossier.roster.entries.items():
         if visit.form["call"] in (calls.entry_name(station, code) for code in (slot, entry.label)):

@@ -171,9 +171,8 @@ class Details:
     def _logo(self) -> str:
         if self._form["no_logo"]:
             return ""
-        return (
-            self._pictures["logo"][0] if "logo" in self._pictures else self._old.rules.diplomas.logo
-        )
+        uploaded = self._pictures.get("logo")
+        return uploaded[0] if uploaded else self._old.rules.diplomas.logo
 
     def _signatories(self, there: list[Signatory]) -> list[Signatory]:
         """The file's, and one more. A scanned signature goes with its owner's name."""

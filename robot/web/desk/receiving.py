@@ -53,9 +53,8 @@ async def receive(request: Request, is_a_members: Callable[[Fields], bool], room
             async for chunk in request.stream():
                 reader.write(chunk)
                 size += len(chunk)
-                if size > (
-                    _READ_AT_ALL * room if is_a_members(received.form) else _STRANGERS_BYTES
-                ):
+                most = _READ_AT_ALL * room if is_a_members(received.form) else _STRANGERS_BYTES
+                if size > most:
                     raise _TooBig
         reader.finish()
     except _TooBig:

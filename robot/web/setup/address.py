@@ -4,9 +4,7 @@ from starlette.responses import Response
 
 from robot.settings import Settings, load_settings
 from robot.setup.providers import OTHER, PROVIDERS, provider_of
-from robot.setup.settings_file import (
-    is_a_full_address,
-)
+from robot.setup.settings_file import is_a_full_address
 from robot.web.desk.form import Fault, Faulty, Fields
 from robot.web.setup.visit import Question, SetupVisit, Unanswered
 

@@ -80,9 +80,8 @@ class _App:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         # Another site's name can be made to lead here, and its pages could then read ours.
         if Request(scope).headers.get("host", "").partition(":")[0] not in _HOSTS:
-            await PlainTextResponse("Open the link that logrobot start prints.", 403, HEADERS)(
-                scope, receive, send
-            )
+            refusal = PlainTextResponse("Open the link that logrobot start prints.", 403, HEADERS)
+            await refusal(scope, receive, send)
             return
         served = [desk and desk.club for desk in (self._desk, self._old_logs)]
         if served != [self._home.club, self._home.old_logs]:

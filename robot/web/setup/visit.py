@@ -123,9 +123,8 @@ class Question(NamedTuple):
     def post(self, visit: SetupVisit) -> Response:
         if visit.page not in visit.pages:
             raise NotFound
-        if visit.form.pop("shown_for", "") != self._mark_of_its_basis(
-            visit
-        ):  # another tab changed it
+        shown_for = visit.form.pop("shown_for", "")
+        if shown_for != self._mark_of_its_basis(visit):  # another tab changed it
             raise Unanswered(visit.pages[max(0, visit.pages.index(visit.page) - 1)])
         self._keep(visit)
         if wanted := visit.query["to"]:  # Back, or another language
