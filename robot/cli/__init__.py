@@ -79,11 +79,7 @@ def _run(args: Namespace) -> int:
         if _is_a_closed_pipe(error):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 0
-        where = f"{error.filename}: " if error.filename else ""
-        remedy = "Check the name, the permissions and the room on the disk."
-        if sys.platform == "win32" and isinstance(error, PermissionError):
-            remedy = "If another program has the file open, close it. Else check the permissions."
-        screen.say(f"logrobot: {where}{error.strerror or error}. {remedy}", file=sys.stderr)
+        _say_that_a_file_failed(error)
         return 2
     except KeyboardInterrupt:
         return 130
@@ -96,6 +92,14 @@ def _run(args: Namespace) -> int:
         screen.say(f"logrobot: the database failed: {error}. {remedy}", file=sys.stderr)
         return 2
     return code
+
+
+def _say_that_a_file_failed(error: OSError) -> None:
+    where = f"{error.filename}: " if error.filename else ""
+    remedy = "Check the name, the permissions and the room on the disk."
+    if sys.platform == "win32" and isinstance(error, PermissionError):
+        remedy = "If another program has the file open, close it. Else check the permissions."
+    screen.say(f"logrobot: {where}{error.strerror or error}. {remedy}", file=sys.stderr)
 
 
 def _is_a_closed_pipe(error: OSError) -> bool:

@@ -70,30 +70,46 @@ def health(args: Namespace) -> int:
 def committee(args: Namespace) -> int:
     club, order = Club(args.config), command(args.words, args.reason)
     if order.verb == "help":
-        for name in VERBS:
-            form = club.words.phrase("form", args.language, name)
-            print(f"{form:<41} {club.words.phrase('verb_help', args.language, name)}")
+        _print_verbs(club, args.language)
         return 0
     attached = Contents()
     if order.verb == "add" and order.words:
-        path = Path(args.words[1])
-        order = command([order.verb, *args.words[2:]], args.reason)
-        attached = Opener().file(path.name, path.read_bytes())
-        if attached.refused:
-            raise RobotError(club.words.phrase("problem", args.language, attached.refused, None))
-    contest = (
-        club.ledger.edition(args.contest).contest
-        if args.contest
-        else _fitting(club.ledger, order, attached, club.clock())
-    )
+        order, attached = _order_to_add(club, args, order.verb)
+    if args.contest:
+        id = club.ledger.edition(args.contest).contest.id
+    else:
+        id = _fitting(club.ledger, order, attached, club.clock()).id
     take_in_harmless_rules(club.ledger, club.post)
-    contest = club.ledger.edition(contest.id).contest
+    contest = club.ledger.edition(id).contest
     if args.dry_run:
         return _rehearse(club, args, contest, [order], attached)
+    return _print_reply(club, args, contest, _carry_out(club, args, contest, order, attached))
+
+
+def _print_verbs(club: Club, language: str) -> None:
+    for name in VERBS:
+        form = club.words.phrase("form", language, name)
+        print(f"{form:<41} {club.words.phrase('verb_help', language, name)}")
+
+
+def _order_to_add(club: Club, args: Namespace, verb: str) -> tuple[Command, Contents]:
+    """Turns `add FILE ...` into the command that a mail would have, and its attachment."""
+    path = Path(args.words[1])
+    order = command([verb, *args.words[2:]], args.reason)
+    attached = Opener().file(path.name, path.read_bytes())
+    if attached.refused:
+        raise RobotError(club.words.phrase("problem", args.language, attached.refused, None))
+    return order, attached
+
+
+def _carry_out(
+    club: Club, args: Namespace, contest: Contest, order: Command, attached: Contents
+) -> Reply:
+    """Carries out the order. One whose meaning must be guessed is only previewed, without --yes."""
     about = club.ledger, club.post, contest
     try:
         unsure: list[Guess] = ["calls", "time", "change"]
-        reply = carry_out(*about, [order], user_name(), attached, no_guess_at=unsure)
+        return carry_out(*about, [order], user_name(), attached, no_guess_at=unsure)
     except Guessed:
         orders = [
             one._replace(reason=f"{one.reason} {order.reason}".strip())
@@ -102,8 +118,7 @@ def committee(args: Namespace) -> int:
         if not args.yes:
             _rehearse(club, args, contest, orders, attached)
             raise RobotError("Nothing was changed. If that is what you mean, add --yes.") from None
-        reply = carry_out(*about, orders, user_name(), attached)
-    return _print_reply(club, args, contest, reply)
+        return carry_out(*about, orders, user_name(), attached)
 
 
 def _rehearse(

@@ -10,7 +10,7 @@ from robot.publish import diploma as diplomas
 from robot.publish.document import as_text
 from robot.publish.words import Words
 from robot.rules.comments import with_comments_in
-from robot.rules.contest import CHECKLOG
+from robot.rules.contest import CHECKLOG, Contest
 from robot.rules.loader import load_contest, pictures, shipped_contests
 from robot.rules.timetable import timetable
 from robot.scoring.examples import example_score
@@ -43,10 +43,8 @@ def new(args: Namespace) -> int:
         raise RobotError(f"{path} exists already. Choose another name with --out.")
     text = with_comments_in(text, screen.language)
     text = text.replace(f"rules {old.id}\n", f"rules {path.name}\n")
-    named = [name for _, name in pictures(old.rules)] + [*filter(None, [old.rules.country_file])]
-    for picture in named if old.path.parent != path.resolve().parent else ():
-        there = (old.path.parent / picture).as_posix()
-        text = text.replace(f'"{picture}"', f'"{there}"').replace(f"'{picture}'", f"'{there}'")
+    if old.path.parent != path.resolve().parent:
+        text = _with_full_paths(text, old)
     path.write_bytes(text.encode())
     written = load_contest(path)
     screen.say(f'Wrote {path}: "{written.rules.name}" on {day:%A}, {screen.date(day)}.')
@@ -58,6 +56,15 @@ def new(args: Namespace) -> int:
         f"Check its name, lists and signatories, then read it back with: logrobot rules {path}"
     )
     return 0
+
+
+def _with_full_paths(text: str, old: Contest) -> str:
+    """The text with the old edition's pictures and country file named by their full paths."""
+    names = [name for _, name in pictures(old.rules)] + [*filter(None, [old.rules.country_file])]
+    for name in names:
+        there = (old.path.parent / name).as_posix()
+        text = text.replace(f'"{name}"', f'"{there}"').replace(f"'{name}'", f"'{there}'")
+    return text
 
 
 def diploma(args: Namespace) -> int:

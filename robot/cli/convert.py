@@ -2,6 +2,7 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Callable
 
 from robot.basics.errors import RobotError
 from robot.cli.output import print_bytes
@@ -12,6 +13,7 @@ from robot.publish.reports import log_file
 from robot.publish.words import Words
 from robot.review.answer import Answer
 from robot.review.check import check
+from robot.rules.contest import Contest
 from robot.rules.loader import load_contest
 from robot.terms import calls
 from robot.text.translation import screen
@@ -38,15 +40,8 @@ _ABOUT_THE_CONVERSION = (
 
 def convert(args: Namespace) -> int:
     contest, words = load_contest(args.contest) if args.contest else None, Words()
-    if args.call and not calls.is_call(calls.spell(args.call)):
-        raise RobotError(f'--call: "{args.call}" is not a call. Write it like YU1ABC.')
-    if args.out and args.out.exists() and args.out.samefile(args.file):
-        raise RobotError("--out must not be the file itself. Name another.")
-    opener = Opener()
-    with args.file.open("rb") as stream:
-        contents = opener.file_or_saved_mail(args.file.name, stream.read(FILE_BYTES + 1))
-    subject = f"{args.call or ''} {args.sent}" if args.sent else args.call
-    answer, *others = check(contents, contest, subject, find=opener.find_logs)
+    _check_flags(args)
+    answer, *others = _answers(args, contest)
 
     def said(problem: Problem) -> str:
         return words.phrase("problem", args.language, problem, contest)
@@ -60,7 +55,34 @@ def convert(args: Namespace) -> int:
         raise RobotError(
             f"{args.file} does not say whose log it is. Add --call, like --call YU1ABC."
         )
-    groups = [group for one in (answer, *others) for group in one.grouped()]
+    _print_remarks([answer, *others], said)
+    _, text = log_file(answer.entry.log, answer.call)
+    if args.out:
+        args.out.write_bytes(text)
+    else:
+        print_bytes(text)
+    return 1 if answer.kind == "rejected" else 0
+
+
+def _check_flags(args: Namespace) -> None:
+    if args.call and not calls.is_call(calls.spell(args.call)):
+        raise RobotError(f'--call: "{args.call}" is not a call. Write it like YU1ABC.')
+    if args.out and args.out.exists() and args.out.samefile(args.file):
+        raise RobotError("--out must not be the file itself. Name another.")
+
+
+def _answers(args: Namespace, contest: Contest | None) -> list[Answer]:
+    """Checks the file as if it came in a mail with --call and --sent in its subject."""
+    opener = Opener()
+    with args.file.open("rb") as stream:
+        contents = opener.file_or_saved_mail(args.file.name, stream.read(FILE_BYTES + 1))
+    subject = f"{args.call or ''} {args.sent}" if args.sent else args.call
+    return check(contents, contest, subject, find=opener.find_logs)
+
+
+def _print_remarks(answers: list[Answer], said: Callable[[Problem], str]) -> None:
+    """Prints the errors, what the conversion has done, and what the file does not say."""
+    groups = [group for answer in answers for group in answer.grouped()]
     remarks = (
         _with_lines(group, said(group[0]))
         for group in groups
@@ -68,15 +90,9 @@ def convert(args: Namespace) -> int:
     )
     for remark in dict.fromkeys(remarks):
         screen.say(remark, file=sys.stderr)
-    for name in answer.lacks:
+    for name in answers[0].lacks:
         lacks = f'The file does not say what was sent ({name}). Add --sent "{name} VALUE".'
         screen.say(lacks, file=sys.stderr)
-    _, text = log_file(answer.entry.log, answer.call)
-    if args.out:
-        args.out.write_bytes(text)
-    else:
-        print_bytes(text)
-    return 1 if answer.kind == "rejected" else 0
 
 
 def _with_lines(group: list[Problem], remark: str) -> str:

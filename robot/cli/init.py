@@ -82,12 +82,10 @@ def _ask(
     question: str, check: Callable[[str], object], default: str = "", secret: bool = False
 ) -> str:
     read = getpass.getpass if secret and sys.stdin.isatty() else input
+    offered = f" [{default}]" if default else ""
     while True:
         try:
-            answer = (
-                read(f"{screen.translated(question)}{f' [{default}]' if default else ''}: ").strip()
-                or default
-            )
+            answer = read(f"{screen.translated(question)}{offered}: ").strip() or default
         except EOFError:
             raise RobotError(
                 "The answers ended early, so nothing was written. Run it again, or copy "

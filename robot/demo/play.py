@@ -127,9 +127,8 @@ class _Theatre:
         language = club.post.committee_language(contest)
         station, appeal = script.appeal(results, self._clock.now, language)
         self._act(appeal)
-        if not club.ledger.dossier(
-            contest
-        ).open_appeals:  # these rules have no time for appeals yet
+        is_taken = club.ledger.dossier(contest).open_appeals
+        if not is_taken:  # these rules have no time for appeals yet
             self._decide("appeal", station)
             self._act(script.Scene(appeal.at, "The committee takes it as an appeal.", []))
         with serving(club, lambda: None, clock=system_clock) as desk:
@@ -176,15 +175,7 @@ class _Theatre:
         if not saved:
             return
         self.chapters.append((self._clock.now, scene.story, saved))
-        screen.say(f"\n{self._clock.now:%Y-%m-%d %H:%M} UTC  {scene.story}")
-        for kind, count in Counter(letter.kind for letter in saved).items():
-            of_kind = [letter for letter in saved if letter.kind == kind]
-            for letter in of_kind[:2]:
-                print(
-                    f"  {'to' if screen.language == 'en' else '→'} {letter.to}: {letter.first_line}"
-                )
-            if count > 2:
-                screen.say(f"  ... and {count - 2} more" + f" ({kind})" * (screen.language == "en"))
+        _tell(self._clock.now, scene.story, saved)
 
     def _save(self, number: int, to: str, raw: bytes) -> Saved:
         letter: Any = email.message_from_bytes(raw, policy=email.policy.default)
@@ -203,6 +194,18 @@ class _Theatre:
         for path, data in files.items():
             (self._out / path).write_bytes(data)
         return Saved(name, kind, to, text.splitlines()[0], list(files)[3:])
+
+
+def _tell(now: datetime, story: str, letters: list[Saved]) -> None:
+    """Prints a scene's story, and the first two letters of each kind."""
+    is_english = screen.language == "en"
+    screen.say(f"\n{now:%Y-%m-%d %H:%M} UTC  {story}")
+    for kind, count in Counter(letter.kind for letter in letters).items():
+        of_kind = [letter for letter in letters if letter.kind == kind]
+        for letter in of_kind[:2]:
+            print(f"  {'to' if is_english else '→'} {letter.to}: {letter.first_line}")
+        if count > 2:
+            screen.say(f"  ... and {count - 2} more" + f" ({kind})" * is_english)
 
 
 def _clear(out: Path) -> None:
