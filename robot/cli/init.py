@@ -30,7 +30,7 @@ def init(args: Namespace) -> int:
         raise RobotError(f"{path} exists already. Edit it, or name another file with --config.")
     # A script that answers through a pipe may not know of this question, so it gets it last.
     language = args.asked_language or (_ask_language() if sys.stdin.isatty() else "")
-    address = _ask("The mail address that logs are sent to", _addresses)
+    address = _ask("The mail address that logs are sent to", _address)
     committee = _ask("The committee's addresses, with commas between", _addresses)
     screen.say(f"Shipped contests: {', '.join(shipped_contests())}")
     contests = _ask(
@@ -99,9 +99,14 @@ def _ask(
             screen.say(error)
 
 
-def _addresses(text: str) -> None:
-    if not listed_in(text) or not all(map(is_address, listed_in(text))):
+def _address(text: str) -> None:
+    if not is_address(text):
         raise RobotError("Write an address like name@example.org.")
+
+
+def _addresses(text: str) -> None:
+    for address in listed_in(text) or [text]:
+        _address(address)
 
 
 def _anchored(name: str, settings: Path) -> str:
