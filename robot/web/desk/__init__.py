@@ -1,1 +1,1 @@
-"""The committee's desk: the door of the browser to all that mail and the command line do."""
+"""The committee's desk: the pages that do in a browser all that mail and the command line do."""

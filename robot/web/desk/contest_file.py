@@ -47,6 +47,7 @@ def diploma_as_picture(words: Words, contest: Contest) -> Response:
 
 
 def remove_edition(visit: Visit) -> Response:
+    """Previews the removal of an edition, or removes it if the form confirms that."""
     return _preview_or_save(visit, "remove", lambda _: removal_of(visit.club, visit.dossier))
 
 
@@ -61,7 +62,10 @@ def _blank_text(visit: Visit) -> Fields:
 
 
 def _as_it_stands(visit: Visit) -> Response:
-    """With the mark that it came with, so that another's change is still noticed."""
+    """Shows the form without a preview.
+
+    It keeps the mark that it came with, so that another member's change is still noticed.
+    """
     source = _source(visit)
     if visit.page == "edit" and visit.query["at"]:  # its calendar or its diploma was asked for
         visit.faults = _details(visit, source).faults() | visit.faults
@@ -90,6 +94,7 @@ def _start_edition(visit: Visit) -> Response:
 
 
 def _save(visit: Visit, page: str, edit: Edit) -> Response:
+    """Previews or saves an edit, unless the form was sent twice or the file has changed since."""
     source = _source(visit)
     if visit.is_sent_again:
         return _form(visit, page, source, 409, said="twice")
@@ -107,7 +112,7 @@ def _save(visit: Visit, page: str, edit: Edit) -> Response:
 
 
 def _preview_or_save(visit: Visit, page: str, make: Callable[[Source], Change]) -> Response:
-    """Only a form with the gist of a preview that is still true is saved."""
+    """Shows the change's preview, or saves it if the form confirms one that still holds."""
     club, form, source = visit.club, visit.form, _source(visit)
     try:
         change = make(source)
@@ -153,6 +158,7 @@ def _source(visit: Visit) -> Source:
 
 
 def _refused(visit: Visit, page: str, source: Source, error: RobotError) -> Response:
+    """Shows the form again, with the error beside the field or line that it is about."""
     said = str(error).removeprefix(f"{source.path}: ").removeprefix(f"{source.path.name}: ")
     if page == "edit":
         visit.faults = _details(visit, source).faults_of(error, said)
@@ -175,7 +181,10 @@ def _form(visit: Visit, page: str, source: Source, status: int = 200, **notice: 
 
 
 def _with_the_pickers_set(visit: Visit, source: Source) -> dict[str, object]:
-    """The stages that were not touched move with those that were."""
+    """Sets the form's date pickers, and returns what the page shows beside them.
+
+    The stages that were not touched move with those that were.
+    """
     old, new = source.contest, _details(visit, source).with_its_calendar()
     visit.form |= dates.pickers(new or old, visit.form)
     for stage in _MOMENTS:
@@ -202,7 +211,7 @@ def _details(visit: Visit, source: Source) -> Details:
 
 
 def _opened(visit: Visit, source: Source) -> Contest:
-    """The version that the form was opened on."""
+    """The version of the contest that the form was opened on."""
     mark = visit.form["opened"] or visit.form["mark"]
     for version in reversed(visit.dossier.edition.history):
         with suppress(RobotError):

@@ -30,7 +30,10 @@ def steps(
     times: Timetable | None = None,
     before: list[Step] | None = None,
 ) -> list[Step]:
-    """By the contest's own plan, unless other `times` are given."""
+    """The rows of a contest's calendar, by its own plan unless other `times` are given.
+
+    A row that differs from its namesake in `before` says when it was.
+    """
     times, earlier = times or timetable(contest), {step.name: step.at for step in before or ()}
     opens = getattr(times, times.appeals_after) if times.appeals_after else None
     moments = {
@@ -55,9 +58,10 @@ def _unless(was: datetime | None, at: datetime) -> datetime | None:
 
 
 def pickers(contest: Contest, form: Fields) -> Fields:
-    """Those that the member has not touched, set to this contest's calendar.
+    """The fields that set each picker which the member has not touched to this contest's calendar.
 
-    Each notes what it was set to, by which a touch is told. One that was touched stays so.
+    A hidden field notes what each was set to, by which a touch is told. One that was touched stays
+    so.
     """
     picks, fields = picks_of(contest), Fields()
     for stage in STAGES:
@@ -76,7 +80,7 @@ def _is_touched(form: Fields, stage: str) -> bool:
 
 
 def calendar_changes(contest: Contest, form: Fields) -> dict[str, str]:
-    """The stages that the file must write otherwise. Raises `Faulty`."""
+    """The new text in the file for each stage that the pickers change. Raises `Faulty`."""
     touched = [stage for stage in STAGES if _is_touched(form, stage)]
     faults: Faults = {}
     for stage in touched:

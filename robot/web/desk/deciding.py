@@ -1,4 +1,4 @@
-"""Every verb as a form: first what it would do, and then the deed."""
+"""The page of a decision. Each verb is a form, which is previewed and then carried out."""
 
 import logging
 import sqlite3
@@ -109,7 +109,7 @@ def _paper(visit: Visit) -> Paper | None:
 
 
 def _mark_of_the_order(order: Command, visit: Visit) -> str:
-    """Of all that was shown. A reason may still be added after that."""
+    """The mark of the order as its preview shows it. A reason may still be added after that."""
     text = order.reason if "text" in FORMS[order.verb] else ""
     shown = order.verb, order.words, order.about_mail, text, visit.upload
     return mark_of(shown)
@@ -127,6 +127,7 @@ def _carry_out(visit: Visit, order: Command, attached: Contents, mark: str) -> R
 
 
 def _onwards(visit: Visit, reply: Reply) -> Response:
+    """Sends the member to the page that shows what the decision has done."""
     verb, last = visit.form["verb"], reply.decisions[-1] if reply.decisions else None
     log.info("%s at the desk: %s", visit.who, verb)
     visit.spend_the_draft()
@@ -146,7 +147,7 @@ def _named_entry(visit: Visit) -> Entry | None:
 
 
 def _calendar(visit: Visit) -> list[dates.Step]:
-    """With the deadline that the form has, if that is a later one."""
+    """The contest's calendar, with the form's deadline if that is a later one."""
     contest, times, form = visit.contest, visit.dossier.timetable, visit.form
     as_it_is = dates.steps(contest, visit.language, times)
     if visit.faults or not (day := form.day("day")):

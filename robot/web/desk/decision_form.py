@@ -64,13 +64,14 @@ _UNREADABLE = {
 
 
 def fields_of(form: Fields) -> list[str]:
+    """The fields of the form's verb. Raises `NotFound` if there is no such verb."""
     if form["verb"] not in FORMS:
         raise NotFound
     return FORMS[form["verb"]].split()
 
 
 def command_of(form: Fields) -> Command:
-    """Raises `Faulty` if a field is left empty, or cannot be read."""
+    """The command that the form makes. Raises `Faulty` if a field is empty or cannot be read."""
     verb, fields = form["verb"], fields_of(form)
     if faults := _faults_in(form):
         raise Faulty(faults)

@@ -28,7 +28,7 @@ _KEY_AND_REST = re.compile(r"([\w.-]+)(?: \(no\. \d+\))?: (.*)", re.DOTALL)
 
 
 def fields_of(contest: Contest) -> Fields:
-    """What the form shows of a file, but for the calendar."""
+    """The form's fields as a contest file fills them in, except for the calendar."""
     said = contest.rules
     fields = Fields(name=said.name, organiser=said.organiser, date=str(said.date))
     fields["language"] = said.language
@@ -69,7 +69,7 @@ class Details:
         return faults
 
     def in_the_file(self) -> tuple[str, dict[str, bytes]]:
-        """Its new text, and the files to be put beside it. Raises `Faulty` or `RobotError`."""
+        """The file's new text, and the files to put beside it. Raises `Faulty` or `RobotError`."""
         if self._source.text != self._old.text:
             raise RobotError("The file has a fault, or has just been changed. Open it as text.")
         if faults := self.faults():
@@ -120,6 +120,7 @@ class Details:
         return {name: Fault("said", text=rest)}
 
     def _changes(self) -> dict[Key, object]:
+        """The new value of each key that the form changes. None takes a key out."""
         typed, rules = self._typed, self._old.rules
         changes: dict[Key, object] = {
             (name,): one_line(typed[name]) or None
@@ -175,7 +176,10 @@ class Details:
         return uploaded[0] if uploaded else self._old.rules.diplomas.logo
 
     def _signatories(self, there: list[Signatory]) -> list[Signatory]:
-        """The file's, and one more. A scanned signature goes with its owner's name."""
+        """The file's signatories as the form changes them, and one more for its empty row.
+
+        A scanned signature goes when its owner's name does.
+        """
         found = []
         for number, who in enumerate([*there, Signatory(name="")]):
             name = one_line(self._typed.get(f"signatory-{number}", who.name))
@@ -189,7 +193,7 @@ class Details:
 
     @cached_property
     def _wanted_uploads(self) -> dict[str, Upload]:
-        """A tick takes out the file that was just chosen, too."""
+        """The uploads, less those whose "none" is ticked: a tick takes out a new file too."""
         return {name: up for name, up in self._uploads.items() if not self._form[f"no_{name}"]}
 
     @cached_property
@@ -208,7 +212,7 @@ class Details:
 
 
 def _lists_of_calls(contest: Contest) -> dict[str, list[str]]:
-    """By their fields, each with the calls that it has. Other lists have codes or numbers."""
+    """The lists that hold calls, by their fields. Other lists have codes or numbers."""
     rules = contest.rules
     named = [*rules.scoring.unranked, *(rules.draw.without if rules.draw else ())]
     lists = {name: contest.expand([f"@{name}"]) for name in rules.lists}
@@ -224,7 +228,7 @@ def _items(text: str) -> list[str]:
 
 
 def _ending(data: bytes) -> str:
-    """Empty unless it is a picture that a diploma can have."""
+    """The ending for the picture's file. Empty unless it is a picture that a diploma can have."""
     ending = next((ending for mark, ending in _PICTURES.items() if data.startswith(mark)), "")
     fits = ending and len(data) <= _LARGEST_PICTURE << 20 and 0 < pixels_in(data) <= MOST_PIXELS
     return ending if fits else ""

@@ -62,6 +62,8 @@ _OWN_PAGE = re.compile(r"[a-z]*(\?[\w=&%.+-]{0,300})?", re.ASCII)
 
 
 class Desk(Guard[Visit]):
+    """One club's desk, served under the address `base`. `queued` is called after each change."""
+
     pages: Mapping[str, Handler] = PAGES
     changes: Mapping[str, Handler] = CHANGES
     is_often_off = False  # the robot runs only while somebody has started it
@@ -107,7 +109,10 @@ class Desk(Guard[Visit]):
         return visit.show("sign-in", 403 if visit.page else 200, said="", wanted=wanted)
 
     def _ended(self, visit: Visit, trouble: str) -> Response:
-        """Nothing is carried out, but the member finds the form again after signing in."""
+        """Answers a form whose session has ended.
+
+        Nothing is carried out, but the member finds the form again after signing in.
+        """
         draft = None
         if not trouble and (who := self.drafts.member_with(visit.form["csrf"])):
             with suppress(NotFound):
@@ -117,7 +122,7 @@ class Desk(Guard[Visit]):
         return visit.show("sign-in", 403, said="ended", wanted="", is_kept=draft is not None)
 
     def _with_another_token(self, visit: Visit) -> Response:
-        """The form of a page that was open while its member signed in again is only shown."""
+        """Only shows again a form that was open while its member signed in anew."""
         is_their_own = self.drafts.member_with(visit.form["csrf"]) == visit.who
         if draft := form_pages.rescue(visit, visit.who) if is_their_own else None:
             return RedirectResponse(form_pages.address_of(self._root, draft), 303)
@@ -142,5 +147,6 @@ class Desk(Guard[Visit]):
 
 
 def _own_page(wanted: str) -> str:
+    """The page to go to after signing in, if it is one of the desk's. Otherwise it is empty."""
     is_ours = _OWN_PAGE.fullmatch(wanted) and wanted.partition("?")[0] in PAGES
     return wanted if is_ours else ""

@@ -30,7 +30,7 @@ class Draft:
 
     @property
     def subject(self) -> tuple[str, ...]:
-        """The same for all drafts of one form."""
+        """What the form is about. It is the same for all drafts of one form."""
         about = [self.form[key] for key in NAMED_BY]
         if self.form["verb"] in ("add", "sent"):  # these have the call or the line typed in
             about = [self.form["verb"], self.form["paper"] or self.form["call"]]
@@ -42,6 +42,8 @@ class Draft:
 
 
 class Drafts:
+    """The latest drafts of all members, and the text in their pages' boxes."""
+
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._drafts: list[Draft] = []  # the latest first
@@ -71,6 +73,7 @@ class Drafts:
         return next(iter(rescued), None)
 
     def spend(self, done: Draft) -> None:
+        """Marks every draft of this form as carried out, and empties the box that it came from."""
         for draft in self._drafts:
             draft.is_spent |= draft.subject == done.subject
         self.fill_box(done.who, done.contest, done.form["box"], "")
@@ -95,7 +98,7 @@ class Drafts:
 
 
 def _put(table: dict[Any, str], key: object, value: str, most: int) -> None:
-    """The oldest makes room."""
+    """Adds an item to the table, and drops the oldest if that makes more than `most`."""
     table[key] = value
     if len(table) > most:
         del table[next(iter(table))]

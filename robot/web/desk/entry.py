@@ -20,6 +20,8 @@ _MOST_LETTERS = 40
 
 
 class Exchanged(NamedTuple):
+    """A letter to a station, or a mail from it."""
+
     at: datetime
     address: str
     subject: str
@@ -77,7 +79,10 @@ def log_page(visit: Visit) -> Response:
 
 
 def _exchanged(store: Store, dossier: Dossier, station: str, writers: set[str]) -> list[Exchanged]:
-    """The latest first. A member may be an entrant too, and the committee's keys stay out."""
+    """The letters to and mails from a station, the latest first.
+
+    A member may be an entrant too, so the committee's letters and keys stay out.
+    """
     own = [version for version in dossier.versions if version.station == station]
     entries = (s for key, s in dossier.roster.entries.items() if key[0] == station)
     addresses = sorted({*writers, *(v.sender for v in own), *(s.recipient for s in entries)} - {""})

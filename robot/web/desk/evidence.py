@@ -16,6 +16,8 @@ _NEAR_MINUTES = 10
 
 
 class Evidence(NamedTuple):
+    """One lost QSO, with the lines that show why it was lost."""
+
     loss: Loss
     ours: Words
     others: list[tuple[Line, Words]]  # the partner's line; or, with none, its lines of that time
@@ -23,6 +25,7 @@ class Evidence(NamedTuple):
 
 
 def evidence(checked: Checked, entry: Entry, losses: list[Loss]) -> list[Evidence]:
+    """The evidence for each of the entry's `losses`, in their order."""
     q = checked.qsos
     own = q.rows_of(list(q.entries).index(entry))
     rows = own.start + np.flatnonzero(checked.is_loss[own])
@@ -43,6 +46,7 @@ def evidence(checked: Checked, entry: Entry, losses: list[Loss]) -> list[Evidenc
 
 
 def _at_that_time(checked: Checked, line: Line) -> list[Line]:
+    """For a QSO that the partner's log lacks, that log's nearest lines in time."""
     q = checked.qsos
     if line.verdict != "not_in_log":
         return []
@@ -56,6 +60,7 @@ def _at_that_time(checked: Checked, line: Line) -> list[Line]:
 
 
 def _words(contest: Contest, line: Line, other: Line | None) -> Words:
+    """The line word by word. One is marked if it is at fault, or differs from the `other`."""
     qso = line.qso
     if qso.mark == "unreadable":
         return [(line.log.text(qso.line), False)]

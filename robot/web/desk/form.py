@@ -20,27 +20,30 @@ class Upload(NamedTuple):
 
     @property
     def as_text(self) -> str:
-        """For the hidden field `kept_file`, which a club's own templates may have."""
+        """The file in base64, for the hidden field `kept_file` of a club's own templates."""
         return base64.b64encode(self.data).decode()
 
 
 class Fields(dict[str, str]):
+    """The fields of a form or a query. One that is missing is an empty string."""
+
     def __missing__(self, name: str) -> str:
         return ""
 
     def number(self, name: str) -> int:
+        """The field as a whole number, or 0 if it is none."""
         text = self[name]
         return int(text) if text.isascii() and text.isdecimal() and len(text) < 10 else 0
 
     def day(self, name: str) -> date | None:
-        """As a date picker sends it."""
+        """The field as a date, written as a date picker sends it. None if it is not one."""
         with suppress(ValueError):
             if 1900 < (day := date.fromisoformat(self[name].strip())).year < 2200:
                 return day
         return None
 
     def clock(self, name: str) -> time | None:
-        """As a time picker sends it."""
+        """The field as a time, written as a time picker sends it. None if it is not one."""
         with suppress(ValueError):
             given = time.fromisoformat(self[name].strip().zfill(5))
             return time(given.hour, given.minute)

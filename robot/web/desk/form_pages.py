@@ -1,6 +1,7 @@
-"""Keeps what is typed. A form that is sent becomes a draft with an address of its own.
+"""The pages with a form to type in, and how what is typed there is kept.
 
-So Back, a reload, another language and a new session all find it again.
+A form that is sent becomes a draft with an address of its own. So Back, a reload, another language
+and a new session all find it again.
 """
 
 import re
@@ -45,7 +46,7 @@ class FormPage(NamedTuple):
 
 
 def keep_and_return(visit: Visit) -> Response:
-    """For a button that only shows its page again: in another language, or brought up to date."""
+    """Keeps what is typed and shows its page again: in another language, or brought up to date."""
     page, section = visit.query["back_to"], visit.query["at"]
     if not re.fullmatch(r"[a-z]* [a-z0-9-]*", f"{page} {section}"):
         raise NotFound
@@ -68,13 +69,16 @@ def rescue(visit: Visit, who: str) -> Draft | None:
 
 
 def address_of(root: str, draft: Draft, **more: str) -> str:
-    """It also says what the form is about, for when the draft is gone."""
+    """The draft's address. It also says what the form is about, for when the draft is gone."""
     about = {key: draft.form[key][:40] for key in NAMED_BY}
     return desk_url(root, draft.page, contest=draft.contest, draft=draft.name, **about, **more)
 
 
 def _keep(visit: Visit, who: str, page: str, wants_a_preview: bool) -> Draft:
-    """A draft never has what confirms a preview, so opening it carries nothing out."""
+    """Keeps the visit's form as a draft.
+
+    A draft never has what confirms a preview, so opening it carries nothing out.
+    """
     fill_boxes(visit, who)
     consent = ("csrf", "once", "asked", CONFIRMED_BY[page])
     form = Fields({name: value for name, value in visit.form.items() if name not in consent})
@@ -93,9 +97,9 @@ def _take_up(visit: Visit, draft: Draft, form: Fields) -> None:
 
 
 def fill_boxes(visit: Visit, who: str) -> None:
-    """Every button of a page with boxes sends them all, and says in its address what it is for.
+    """Keeps the text in a page's boxes, and makes the visit's form that of the pressed button.
 
-    The boxes are kept, and the visit's form becomes that of the button.
+    Every button of a page with boxes sends them all, and says in its address what it is for.
     """
     form = visit.form
     fields = [name for name in form if name.startswith(_BOX)]

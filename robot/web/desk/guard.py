@@ -29,10 +29,11 @@ _LANGUAGES = ("en", "sr-Latn", "sr-Cyrl")
 
 
 class Guard(ABC, Generic[V]):
-    """No page is reached without a session, and nothing is changed without its form's token.
+    """Serves a set of pages: none without a session, and no change without its form's token.
 
-    The pages lie in the `folder` under `base`. `start_path` is the path of the server that
-    `logrobot start` runs, if they are part of that: one sign-in holds for all that is on it.
+    `pages` has the handlers for GET, and `changes` those for POST. They lie in the `folder` under
+    `base`. `start_path` is the path of the server that `logrobot start` runs, if they are part of
+    that: one sign-in holds for all that is on it.
     """
 
     folder = "desk"
@@ -51,7 +52,7 @@ class Guard(ABC, Generic[V]):
 
     @abstractmethod
     def _new_visit(self, request: Request, page: str, language: str, query: Fields) -> V:
-        """`language` is empty unless the visitor has chosen one."""
+        """Makes the visit for a request. `language` is empty unless the visitor has chosen one."""
 
     @abstractmethod
     def _without_a_session(self, request: Request, visit: V, trouble: str) -> Response: ...
@@ -61,17 +62,18 @@ class Guard(ABC, Generic[V]):
 
     @abstractmethod
     def _first_page(self, found: Pass) -> str:
-        """Where signing in leads."""
+        """The address that signing in leads to."""
 
     def _is_a_members(self, visit: V, form: Fields) -> bool:
-        """Whether the form may be large."""
+        """Whether the form comes from a member, and so may be large."""
         return visit.session is not None
 
     def _with_another_token(self, visit: V) -> Response:
+        """Answers a form that does not have this session's token."""
         return visit.show("missing", 403, said="token")
 
     def _after_a_change(self) -> None:
-        """Whatever must follow a form that was sent."""
+        """Is called after each form that was sent. By default it does nothing."""
 
     async def _serve(self, request: Request) -> Response:
         visit = await run_in_threadpool(self._visit, request)
@@ -133,7 +135,7 @@ class Guard(ABC, Generic[V]):
             return visit.show("missing", 500, said="failed")
 
     def _enter(self, request: Request, visit: V, is_post: bool) -> Response:
-        """Mail scanners open links, so only the button uses one up."""
+        """Signs in by a link. Mail scanners open links, so only the page's button uses one up."""
         visit.session, token = None, visit.form["token"] if is_post else visit.query["token"]
         found = self.sessions.sign_in(token) if is_post else self.sessions.find("link", token)
         if not found:

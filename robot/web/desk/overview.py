@@ -19,6 +19,7 @@ _MOST_THREADS = 30
 
 
 def first_page(visit: Visit) -> Response:
+    """Shows how the contest stands, and all that waits for the committee."""
     club, dossier, now = visit.club, visit.dossier, visit.club.clock()
     status = contest_status(club.ledger, dossier, now)
     others = [other for other in club.ledger.dossiers() if other.contest.id != dossier.contest.id]
@@ -44,7 +45,7 @@ def first_page(visit: Visit) -> Response:
 
 
 def messages_page(visit: Visit) -> Response:
-    """Those that wait for an answer come first, and then the others from the latest on."""
+    """Shows the messages that wait for an answer, and then the others from the latest on."""
     store, dossier = visit.club.store, visit.dossier
     waiting = {message.mail for message in unanswered(store, dossier)}
     everything = threads(store, dossier.contest.id)
@@ -68,6 +69,7 @@ def style(visit: BareVisit) -> Response:
 
 
 def put_aside(visit: Visit) -> Response:
+    """Marks a message as one that needs no answer."""
     fill_boxes(visit, visit.who)
     messages.put_aside(visit.club.store, visit.contest.id, visit.form.number("mail"))
     return visit.go_to("messages" if visit.form["back_to"] == "messages" else "")

@@ -23,6 +23,8 @@ _MOST_ROWS = 500
 
 
 class Column(NamedTuple):
+    """A column of the grid."""
+
     name: str
     side: str = ""  # "sent" or "received", for a part of the exchange
     field: ExchangeField | None = None
@@ -38,12 +40,12 @@ class Column(NamedTuple):
 
     @property
     def is_needed(self) -> bool:
-        """A paper log may truly lack something that was to be received."""
+        """Whether a cell must have a value. A paper log may truly lack a received one."""
         return self.side != "received" and not (self.field and self.field.may_be_empty)
 
 
 class Paper:
-    """The form's cells are named by row and column, as in `q3-time`."""
+    """The paper log in a form, whose cells are named by row and column, as in `q3-time`."""
 
     def __init__(self, contest: Contest, form: Fields) -> None:
         self._contest, self._form = contest, form
@@ -52,11 +54,11 @@ class Paper:
 
     @property
     def rows(self) -> range:
-        """Those that the page shows."""
+        """The numbers of the rows that the page shows."""
         return range(1, min(max(self._filled, default=0) + _EMPTY_ROWS, _MOST_ROWS) + 1)
 
     def as_upload(self) -> Upload:
-        """Raises `Faulty` unless every row can be read as a QSO."""
+        """The log as a file. Raises `Faulty` unless every row can be read as a QSO."""
         rows = dict(self._completed_rows())
         faults = self._faults_of_the_head()
         for number, cells in rows.items():
@@ -89,6 +91,7 @@ class Paper:
         return {c.name: self._form[f"q{row}-{c.name}"].strip() for c in self.columns}
 
     def _completed_rows(self) -> Iterator[tuple[int, dict[str, str]]]:
+        """The rows that are filled in, with empty cells repeating the cell above where they may."""
         above = dict.fromkeys(self._cells(0), "")
         for number in self._filled:
             cells = self._cells(number)
@@ -104,7 +107,7 @@ class Paper:
         return faults if self._filled else faults | {"q1-time": Fault("no_rows")}
 
     def _faults_of_a_row(self, number: int, cells: dict[str, str]) -> Faults:
-        """Only the first row is asked for what the others would repeat."""
+        """What a row lacks. Only the first row is asked for what the others would repeat."""
         is_first = number == self._filled[0]
         faults = {
             column.name: Fault("empty")
@@ -117,7 +120,10 @@ class Paper:
         return {f"q{number}-{name}": fault for name, fault in faults.items()}
 
     def _why_unread(self, number: int, cells: dict[str, str]) -> tuple[str, Fault]:
-        """Most often something that was received is left out."""
+        """The cell to blame for a row that cannot be read, and its fault.
+
+        Most often something that was received is left out.
+        """
         fields = (c for c in self.columns if c.field and not c.field.may_be_empty)
         empty = next((column.name for column in fields if not cells[column.name]), "")
         if empty and calls.is_call(calls.spell(cells["call"])):
@@ -146,13 +152,13 @@ class Paper:
             raise Faulty({f"q{self._filled[0]}-call": Fault("unreadable")}) from None
 
     def _row_of(self, log: Log, line: int) -> int:
-        """Each row has made one line, and the rows follow the header."""
+        """The row that a line of the log came from, or 0. The rows follow the header."""
         header = log.source[: log.source.index(b"\nQSO:")].count(b"\n") + 1
         return dict(enumerate(self._filled, header + 1)).get(line, 0)
 
 
 def _columns(contest: Contest) -> Iterator[Column]:
-    """The day, the band and the mode only where the contest leaves them open."""
+    """The grid's columns. It has the day, band and mode only where the contest leaves them open."""
     modes = sorted({mode for period in contest.periods for mode in period.modes})
     choices = {"day": _days(contest), "band": contest.rules.bands}
     choices["mode"] = [] if contest.modes_are_fixed else modes
@@ -164,7 +170,7 @@ def _columns(contest: Contest) -> Iterator[Column]:
 
 
 def _days(contest: Contest) -> list[str]:
-    """Those, in UTC, on which it runs."""
+    """The days on which the contest runs, in UTC."""
     days = set[str]()
     for first, last in (period.moments for period in contest.periods):
         count = (last.date() - first.date()).days + 1

@@ -1,4 +1,7 @@
-"""Sign-in links and sessions. Each hangs on its member's key, and ends when that changes."""
+"""The passes of the desk: sign-in links and sessions.
+
+Each hangs on its member's key, and ends when that changes.
+"""
 
 import hmac
 import secrets
@@ -27,6 +30,8 @@ _REMEMBERED = timedelta(days=1)  # an unused link, after it has run out
 
 
 class Pass(NamedTuple):
+    """A sign-in link or a session that is still valid."""
+
     token: str
     who: str  # a member's address, or with no @ the name of somebody at the robot's machine
     page: str  # that was asked for before signing in
@@ -37,17 +42,18 @@ class Pass(NamedTuple):
 
     @property
     def csrf(self) -> str:
+        """The token that this session's forms must carry."""
         return hmac.digest(self.token.encode(), b"csrf", "sha256").hex()
 
 
 class Sessions:
-    """Those of people at the robot's own machine. It lets in nobody who signed in by mail."""
+    """The passes of people at the robot's own machine. It lets in nobody who signed in by mail."""
 
     def __init__(self, store: Store, clock: Clock) -> None:
         self._store, self._clock = store, clock
 
     def token_for(self, who: str, page: str = "") -> str:
-        """Of a link that signs in."""
+        """Makes the token of a new link that signs in."""
         return self._issue("link", who, page)
 
     def find(self, kind: Kind, token: str) -> Pass | None:
@@ -62,7 +68,7 @@ class Sessions:
         return None
 
     def sign_in(self, token: str) -> Pass | None:
-        """Uses up a link."""
+        """Uses up a link, and returns a new session. None if the link is not valid."""
         with self._store.transaction():
             if link := self.find("link", token):
                 self.end(token)
@@ -74,10 +80,11 @@ class Sessions:
         passes.end(self._store, digest(token))
 
     def was_sent(self, form: str) -> bool:
+        """Whether the form with this one-time token has been carried out."""
         return bool(self._store.value("SELECT 1 FROM passes WHERE digest = ?", digest(form)))
 
     def note_sent(self, form: str) -> None:
-        """In the transaction that carries it out."""
+        """Notes a form's one-time token as used, in the transaction that carries it out."""
         self._keep("form", form, "", "")
 
     def _issue(self, kind: Kind, who: str, page: str) -> str:
@@ -86,6 +93,7 @@ class Sessions:
         return token
 
     def _keep(self, kind: Kind, token: str, who: str, page: str, letter: int | None = None) -> None:
+        """Stores a pass, and clears away those that have run out."""
         now, key = self._clock(), self._key_of(who)
         with self._store.transaction():
             unsent = "SELECT 1 FROM letters WHERE id = letter AND state = 'waiting'"
@@ -104,7 +112,7 @@ class Sessions:
 
 
 class Passes(Sessions):
-    """The members' too."""
+    """The passes of the committee's members, who sign in by mail, besides those at the machine."""
 
     def __init__(self, club: Club, base: str, clock: Clock) -> None:
         super().__init__(club.store, clock)
@@ -114,9 +122,10 @@ class Passes(Sessions):
         return desk_url(self._base, "enter", token=self.token_for(who, page))
 
     def mail_a_link(self, address: str, language: str, page: str) -> None:
-        """Only to a member. Anybody can ask, so unused links make the letters ever rarer.
+        """Mails a sign-in link to the address, if it is a member's.
 
-        Between two letters the last link is made to work again, so that nobody is locked out.
+        Anybody can ask, so unused links make the letters ever rarer. Between two letters the last
+        link is made to work again, so that nobody is locked out.
         """
         store, now = self._store, self._club.clock()
         if address not in self._club.post.committee or not self._is_member(address):
@@ -153,7 +162,10 @@ class Passes(Sessions):
         return False
 
     def _is_member(self, who: str) -> bool:
-        """By the settings as they are now: whoever is struck out must not last until a restart."""
+        """Whether the settings file lists the address at this moment.
+
+        Whoever is struck out must not last until a restart.
+        """
         try:
             members = load_settings(self._club.config).committee
         except RobotError:

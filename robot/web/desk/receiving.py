@@ -24,6 +24,8 @@ _MOST_FIELDS = 10_000  # a paper log has about ten for each QSO
 
 @dataclass
 class Received:
+    """As much of a form as could be read."""
+
     form: Fields = field(default_factory=Fields)
     uploads: dict[str, Upload] = field(default_factory=dict)
     files: dict[str, list[Upload]] = field(default_factory=dict)  # where a field takes several
@@ -39,9 +41,9 @@ class _TooBig(Exception):
 
 
 async def receive(request: Request, is_a_members: Callable[[Fields], bool], room: int) -> Received:
-    """`is_a_members` judges by the fields so far. A stranger's form must be small.
+    """Reads the request's form. `room` is for all its files together, in bytes.
 
-    `room` is for all the files together, in bytes.
+    A stranger's form must be small, and `is_a_members` judges whose it is by the fields so far.
     """
     received, size = Received(), 0
     kind, options = parse_options_header(request.headers.get("content-type", ""))
@@ -66,7 +68,7 @@ async def receive(request: Request, is_a_members: Callable[[Fields], bool], room
 
 
 def _take_the_kept_file(received: Received) -> None:
-    """A club's own template may send the file of the last round in two hidden fields."""
+    """Takes an upload from two hidden fields, in which a club's own template may send it again."""
     name, text = received.form.pop("kept_name", ""), received.form.pop("kept_file", "")
     if name and not received.uploads:
         with suppress(ValueError):
@@ -74,7 +76,7 @@ def _take_the_kept_file(received: Received) -> None:
 
 
 class _Pairs:
-    """A form that can have no files."""
+    """Reads a URL-encoded form, which can have no files."""
 
     def __init__(self, received: Received) -> None:
         self._received, self._body = received, bytearray()
@@ -91,7 +93,7 @@ class _Pairs:
 
 
 class _Parts:
-    """A form that may have files. All its texts have one allowance, and all its files another."""
+    """Reads a multipart form. All its texts have one allowance, and all its files another."""
 
     def __init__(self, received: Received, boundary: bytes, room: int) -> None:
         self._received, self._count, self._is_whole = received, 0, False

@@ -40,6 +40,7 @@ def results_page(visit: Visit) -> Response:
 
 
 def letter_page(visit: Visit) -> Response:
+    """Shows the letter and the reports that a station would get with the results."""
     club, dossier = visit.club, visit.dossier
     with visit.bench.scored(dossier) as scored:
         if not (sheets := scored.sheets(visit.query["call"] or "?")):
@@ -91,12 +92,14 @@ def _table(visit: Visit) -> Table:
 
 
 def _drawn(visit: Visit, table: Table) -> list[str]:
+    """The stations that win a prize in the draw, once it has been made."""
     draw = visit.contest.rules.draw
     order = draw_order(visit.contest, table.rows, table.seed) if draw and table.seed else []
     return order[: draw.prizes if draw else 0]
 
 
 def _prizes(visit: Visit, table: Table) -> bytes:
+    """A workbook of the winners of awards and of the draw."""
     contest, entries = visit.contest, visit.dossier.roster.entries
     prizes = [(row.award, row) for row in table.rows if row.award]
     for call in _drawn(visit, table):
@@ -114,7 +117,7 @@ def _with_diplomas(visit: Visit, table: Table) -> list[Row]:
 
 
 def _absent_winners(visit: Visit, table: Table) -> list[Row]:
-    """Those with a season's diploma, but with no entry in this round."""
+    """The rows of those who win a season's diploma, but have no entry in this round."""
     absentees = Absentees(visit.club.ledger, visit.dossier)
     if table.stage == "official":
         rows = absentees.published()
@@ -125,7 +128,7 @@ def _absent_winners(visit: Visit, table: Table) -> list[Row]:
 
 
 def _has_diploma(visit: Visit, row: Row) -> bool:
-    """Not one whose owner has been erased."""
+    """Whether the row gets a diploma. One whose owner has been erased does not."""
     entry = visit.dossier.roster.entries.get((row.station, row.slot))
     return bool(row.diploma and entry and not entry.version.erased)
 

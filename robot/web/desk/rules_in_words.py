@@ -22,13 +22,16 @@ def rules_page(visit: Visit) -> Response:
 
 
 def changes_in_words(visit: Visit, old: Contest, new: Contest) -> list[tuple[bool, str]]:
-    """The lines of the file stand in where the words are the same."""
+    """The lines that differ between two versions of the rules, said in words.
+
+    Where the words are the same, it gives the lines of the file that differ.
+    """
     before, after = (_in_words(visit, contest) for contest in (old, new))
     return changed_lines(before, after) or changed_lines(old.text, new.text)
 
 
 def _in_words(visit: Visit, contest: Contest) -> str:
-    """One rule to a line, each behind its heading."""
+    """The rules in words, one to a line, each behind its heading."""
     context = {"contest": contest, "times": timetable(contest), "examples": []}
     heading, lines = "", [contest.name_in(visit.language)]
     for block in visit.club.words.document("rules.j2", visit.language, **context).blocks[1:]:
@@ -41,6 +44,6 @@ def _in_words(visit: Visit, contest: Contest) -> str:
 
 
 def changed_lines(old: str, new: str) -> list[tuple[bool, str]]:
-    """Each line with whether it is the new text's."""
+    """The lines that only one of two texts has, each with whether that is the new one."""
     lines = difflib.ndiff(old.splitlines(), new.splitlines())
     return [(line[0] == "+", line[2:]) for line in lines if line[0] in "+-" and line[2:].strip()]

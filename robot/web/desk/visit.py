@@ -24,12 +24,14 @@ _LONGEST_TEXT = 6000
 
 
 class NotFound(Exception):
+    """There is no such page. The guard answers with 404."""
+
     pass
 
 
 @dataclass
 class BareVisit:
-    """What every guarded page has, also before there is a club."""
+    """One request to any guarded page, also before there is a club. Templates see it as `visit`."""
 
     words: Words
     sessions: Sessions
@@ -65,10 +67,11 @@ class BareVisit:
         return page_url(f"{self.start_path}/setup", page, **query)
 
     def in_language(self, code: str) -> str:
+        """The address of this page in another language."""
         return desk_url(self.root, self.page, **{**self.query, "lang": code})
 
     def show(self, template: str, status: int = 200, /, **context: object) -> Response:
-        """A `template` with no folder in its name is one of the desk's."""
+        """Renders a page. A `template` with no folder in its name is one of the desk's."""
         common: dict[str, object] = {"root": f"{self.root}/", "visit": self, "form": self.form}
         common["in_language"] = self.in_language
         if self.session and template != "missing":
@@ -78,6 +81,7 @@ class BareVisit:
         return HTMLResponse(page, status)
 
     def _for_a_session(self) -> dict[str, object]:
+        """What else every template gets, once the visitor has signed in."""
         return {}
 
     def download(self, name: str, ending: str, data: bytes) -> Response:
@@ -86,6 +90,8 @@ class BareVisit:
 
 @dataclass(kw_only=True)
 class Visit(BareVisit):
+    """One request to a club's desk. It is about one contest, which the query names."""
+
     club: Club
     passes: Passes
     bench: Workbench
@@ -111,6 +117,7 @@ class Visit(BareVisit):
             self.drafts.spend(self.draft)
 
     def box(self, name: str) -> str:
+        """What this member has typed in one of the page's boxes, and not yet sent."""
         return self.drafts.box(self.who, self.contest.id, name)
 
     @cached_property
@@ -145,5 +152,5 @@ class Visit(BareVisit):
 
 
 def safe_text(text: str) -> str:
-    """Of a mail, for a page. It may quote a committee key or a sign-in link."""
+    """A mail's text for a page: cut short, and without any committee key or sign-in token."""
     return re.sub(r"token=\S+", "token=…", without_keys(text))[:_LONGEST_TEXT]

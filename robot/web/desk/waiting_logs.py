@@ -1,4 +1,4 @@
-"""A log that is not in the contest, beside the entry whose place it would take."""
+"""The logs that wait for a decision, each beside the entry whose place it would take."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -14,12 +14,16 @@ from robot.store.facts import Version
 
 
 class Side(NamedTuple):
+    """One of the two entries that are compared."""
+
     entry: Entry
     claimed: int
     own_lines: list[str]  # the QSOs that the other side lacks, or has otherwise
 
 
 class Contender(NamedTuple):
+    """A log that is not in the contest, and the station's standing entry, if it has one."""
+
     state: str  # "held", "asking" or "late"
     log: Side  # the entry that it would make
     standing: Side | None
@@ -30,7 +34,7 @@ class Contender(NamedTuple):
 
 
 def late_logs(roster: Roster) -> list[Version]:
-    """Those that only their lateness keeps from the ranking: the last for each entry."""
+    """The logs that only their lateness keeps from the ranking: the last for each entry."""
     last: dict[tuple[str, str], Version] = {}
     for version in roster.versions:
         if version.state == "usable" and roster.state(version) in ("let in", "refused"):
@@ -60,6 +64,7 @@ def contenders(store: Store, dossier: Dossier, station: str) -> Iterator[Contend
 
 
 def _sides(store: Store, dossier: Dossier, version: Version) -> tuple[Side, Side | None]:
+    """The entry that the log would make, and the one that it would replace."""
     contest, standing = dossier.contest, dossier.roster.entry_for(version)
     kept = [other for other in (standing.files if standing else ()) if version.is_part_with(other)]
     files = [*kept, version]

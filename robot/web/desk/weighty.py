@@ -21,7 +21,10 @@ _ASKING = (
 
 
 def weighty_findings(bench: Workbench, dossier: Dossier) -> list[Finding] | None:
-    """Those that move places come first. None if it would take too long to find them."""
+    """The findings that deserve the committee's look, with those that move places first.
+
+    None if it would take too long to find them.
+    """
     if scored := bench.at_hand(dossier):
         return _weighty(scored)
     if sum(entry.qsos for entry in dossier.roster.entries.values()) > _QUICKLY_SCORED:

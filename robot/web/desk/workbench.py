@@ -18,6 +18,8 @@ _KEPT_SECONDS = 600
 
 
 class Scored:
+    """A contest's checked results, with the logs and the facts that they were made from."""
+
     def __init__(self, logs: ReadLogs, dossier: Dossier) -> None:
         self.logs, self.dossier, self.results = logs, dossier, checked(logs, dossier)
 
@@ -26,6 +28,7 @@ class Scored:
         return findings(self.results)
 
     def is_of(self, dossier: Dossier) -> bool:
+        """Whether these results are still those of the dossier's facts."""
         return (self.dossier.mark, self.dossier.versions) == (dossier.mark, dossier.versions)
 
     def sheets(self, station: str) -> list[Sheet]:
@@ -33,6 +36,8 @@ class Scored:
 
 
 class Workbench:
+    """Keeps the contest that was scored last for a few minutes, so that the next page is quick."""
+
     def __init__(self, store: Store) -> None:
         self._store, self._lock = store, threading.RLock()
         self._scored: Scored | None = None
@@ -40,7 +45,10 @@ class Workbench:
 
     @contextmanager
     def scored(self, dossier: Dossier) -> Iterator[Scored]:
-        """One visitor at a time, which also leaves the processor to the receipts."""
+        """Gives the contest's results, and scores it first if they are not at hand.
+
+        One visitor has them at a time, which also leaves the processor to the receipts.
+        """
         with self._lock:
             kept = self._scored
             if not kept or kept.dossier.contest is not dossier.contest:
