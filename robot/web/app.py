@@ -1,4 +1,4 @@
-"""The routes: the form, the practice form, and the site's files."""
+"""The public routes: the upload form, the practice form, and the site's files."""
 
 import asyncio
 import logging
@@ -37,12 +37,15 @@ _DISCARD_BYTES = 100 * 1024 * 1024
 
 
 class Pages:
+    """The public pages of one club. `queued` is called when an upload has queued letters."""
+
     def __init__(self, club: Club, queued: Callable[[], None]) -> None:
         self._club, self._website, self._queued = club, club.website, queued
         self._rate = RateLimit(UPLOADS_PER_VISITOR, timedelta(minutes=10))
         self._checking = asyncio.Semaphore(2)  # leaves threads, and the processor, for pages
 
     def app(self, desk: Sequence[Route], with_forms: bool) -> Starlette:
+        """The whole application, with the `desk`'s routes before the site's files."""
         paths = ("/upload", "/practice") if with_forms else ()
         forms = [Route(path, self._form, methods=["GET", "POST"]) for path in paths]
         return Starlette(routes=[*forms, *desk, Route("/{path:path}", self._file)])
@@ -94,7 +97,10 @@ class Pages:
         )
 
     async def _receive(self, request: Request, body: IO[bytes]) -> FormError | None:
-        """Returns why the upload is refused. Of one that is too large, the middle is dropped."""
+        """Writes the request into `body`, and returns why the upload is refused, if it is.
+
+        Of one that is too large, the middle is dropped.
+        """
         allowed = self._rate.allows(
             request.client.host if request.client else "", self._club.clock()
         )
@@ -121,6 +127,7 @@ class Pages:
     def _judge(
         self, contest: Contest, form: Form, language: str, practice: bool, now: datetime
     ) -> list[Answer]:
+        """Checks the log and, unless it is for practice, enters it."""
         club = self._club
         if practice:
             return practise(contest, form, now)
@@ -192,7 +199,10 @@ class Pages:
 async def _fill_in(
     form: Form, request: Request, body: IO[bytes], refusal: FormError | None
 ) -> None:
-    """Also for an upload that is refused, so that the page keeps what was typed."""
+    """Parses the received `body` into the form, and then raises the `refusal`, if there is one.
+
+    A refused upload is parsed too, so that the page keeps what was typed.
+    """
 
     async def replay() -> Message:
         chunk = body.read(_CHUNK)

@@ -1,4 +1,4 @@
-"""What is sent with every file and page."""
+"""The media types and HTTP headers that files and pages are sent with."""
 
 from robot.text.outside import file_name
 

@@ -6,11 +6,14 @@ from ipaddress import ip_network
 
 
 class RateLimit:
+    """Allows each visitor `count` visits within any `window` of time."""
+
     def __init__(self, count: int, window: timedelta) -> None:
         self._count, self._window = count, window
         self._visits: deque[tuple[datetime, str]] = deque(maxlen=20_000)
 
     def allows(self, host: str, now: datetime) -> bool:
+        """Whether this visit is allowed. If so, it is counted."""
         while self._visits and self._visits[0][0] <= now - self._window:
             self._visits.popleft()
         visitor = _visitor(host)
@@ -21,7 +24,7 @@ class RateLimit:
 
 
 def _visitor(host: str) -> str:
-    """One household has a whole /64 of IPv6 addresses."""
+    """Who a host counts as. One household has a whole /64 of IPv6 addresses."""
     try:
         return str(ip_network(f"{host}/64", strict=False)) if ":" in host else host
     except ValueError:

@@ -20,9 +20,11 @@ from robot.web.desk.door import Desk
 def serving(
     club: Club, queued: Callable[[], None], port: int = 0, clock: Clock | None = None
 ) -> Iterator[Desk]:
-    """Without [web] in the settings: the desk and the site, on this `port` of this machine.
+    """Serves the site, the forms and the desk inside a `with` block.
 
-    `clock` is that of the desk's sessions, where the club's own jumps about.
+    Without [web] in the settings it serves only the desk and the site, on `port` of this machine.
+    `queued` is called when letters have been queued. `clock` is for the desk's sessions, where the
+    club's own jumps about.
     """
     web = club.settings.web or Web(listen=f"127.0.0.1:{port}")
     try:
@@ -46,7 +48,7 @@ def serving(
 
 @contextmanager
 def running(app: ASGIApp, listener: socket.socket, proxies: Sequence[str] = ()) -> Iterator[None]:
-    """Closes the `listener` at its end."""
+    """Serves the `app` in a thread inside a `with` block, and closes the `listener` at its end."""
     config = uvicorn.Config(
         app,
         log_config=None,

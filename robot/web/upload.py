@@ -28,7 +28,10 @@ UPLOADS_A_DAY = 2000
 
 
 class FormError(Exception):
-    """Nothing was stored. `templates/site/upload.html` has the words for each code."""
+    """An upload is refused, and nothing was stored.
+
+    `templates/site/upload.html` has the words for each code.
+    """
 
     def __init__(self, code: str, status: int = 400) -> None:
         super().__init__(code)
@@ -37,6 +40,8 @@ class FormError(Exception):
 
 @dataclass
 class Form:
+    """What an entrant has put into the upload form."""
+
     category: str = ""
     email: str = ""
     code: str = ""
@@ -52,6 +57,7 @@ class Form:
 
 
 def practise(contest: Contest, form: Form, now: datetime) -> list[Answer]:
+    """What the robot would answer to the log. Nothing is stored."""
     _check_form(contest, form)
     opener = Opener()
     contents = opener.file_or_saved_mail(form.file_name, form.data)
@@ -63,6 +69,7 @@ def practise(contest: Contest, form: Form, now: datetime) -> list[Answer]:
 def upload(
     ledger: Ledger, post: Post, contest: Contest, form: Form, language: str, now: datetime
 ) -> list[Answer]:
+    """Enters the form's logs, and returns the answer to each. Raises `FormError`."""
     judged, contest = ledger.rules_in_force(), ledger.edition(contest.id).contest
     if now < contest.start or is_erased(ledger.store, contest.id):
         raise FormError("not_open", 403)
@@ -104,7 +111,7 @@ def _is_over_a_limit(
 def _other_contests(
     ledger: Ledger, contest: Contest, opener: Opener, contents: Contents, now: datetime
 ) -> tuple[Contest, ...]:
-    """Those of which a logbook has QSOs too. The form enters it only in its own."""
+    """The other running contests that a logbook has QSOs of. The form enters it only in its own."""
     live = (ledger.dossier(other, "") for other in ledger.live_contests(now))
     running = [d.contest for d in live if d.is_running(now) and d.contest.id != contest.id]
     logs = opener.find_logs(contents, running).logs if running else []

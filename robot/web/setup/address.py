@@ -20,7 +20,7 @@ def address_given(visit: SetupVisit) -> tuple[str, str]:
 
 
 def settings_in_use(visit: SetupVisit) -> Settings | None:
-    """As the file has them now, since that is what will be changed."""
+    """The settings whose mailbox is being changed, read afresh. None in a first run."""
     return load_settings(visit.home.config) if visit.series == "mailbox" else None
 
 
@@ -35,7 +35,7 @@ def _blank(visit: SetupVisit) -> Fields:
 
 
 def _before_keeping(visit: SetupVisit) -> None:
-    """A consent is for one mailbox, and so is what was ticked about it."""
+    """Forgets the consent and the ticks if the address has changed: they are for one mailbox."""
     if dict(visit.form) != visit.answers.form("address"):
         visit.consent.forget()
         for tick in ("leaving", "no_letter"):

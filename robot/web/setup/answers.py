@@ -20,6 +20,8 @@ class Secret(Struct):
 
 
 class Answers(Struct):
+    """All that has been typed and uploaded in one series."""
+
     forms: dict[str, dict[str, str]] = field(default_factory=dict)  # by their pages
     uploads: dict[str, dict[str, Upload]] = field(default_factory=dict)  # likewise
     secret: Secret | None = None
@@ -30,6 +32,7 @@ class Answers(Struct):
         return Fields(self.forms.get(page, {}))
 
     def password_for(self, *servers: str) -> str:
+        """The typed password if it was typed for these servers, or else an empty string."""
         is_theirs = self.secret and self.secret.servers == [s.lower() for s in servers]
         return self.secret.password if self.secret and is_theirs else ""
 

@@ -32,6 +32,8 @@ _FIRST_LOOK_SECONDS = 5
 
 
 class Proposal(NamedTuple):
+    """What a series is about to do, for the page that asks to confirm it."""
+
     gist: object  # all that the page shows, and that must still be so when it is confirmed
     context: dict[str, object]
     carry_out: Callable[[], str]  # returns the address to go to
@@ -42,7 +44,7 @@ class Proposal(NamedTuple):
 
 
 def check_page(visit: SetupVisit) -> Response:
-    """For both the look and the deed."""
+    """Shows the answers, or carries them out if the form confirms them as they still are."""
     if "check" not in visit.pages:
         raise NotFound
     proposal = _PROPOSALS[visit.series](visit)
@@ -61,6 +63,7 @@ def check_page(visit: SetupVisit) -> Response:
 
 
 def _answered(page: str, visit: SetupVisit, answer: Callable[[SetupVisit], T]) -> T:
+    """The `answer` of a page. Raises `Unanswered` if the page was skipped or has a fault."""
     if page not in visit.answers.forms:
         raise Unanswered(page if visit.answers.forms else visit.pages[0])
     try:
@@ -105,7 +108,10 @@ def _first_run(visit: SetupVisit) -> Proposal:
 
 
 def _wait_for_the_first_look(visit: SetupVisit) -> None:
-    """Or the desk would open with the news that the mailbox has not been read."""
+    """Waits a little for the daemon to read the mailbox.
+
+    Otherwise the desk would open with the news that the mailbox has not been read.
+    """
     give_up = time.monotonic() + _FIRST_LOOK_SECONDS
     while not visit.home.store.get("fetched until") and time.monotonic() < give_up:
         time.sleep(0.05)

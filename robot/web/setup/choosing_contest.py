@@ -44,7 +44,7 @@ class _File(NamedTuple):
 
 
 def chosen_contest(visit: SetupVisit) -> Source:
-    """As it would be saved, by the answers so far. Raises `Faulty`."""
+    """The contest file as it would be saved, by the answers so far. Raises `Faulty`."""
     form, uploads = visit.answers.form("contest"), visit.answers.uploads.get("contest", {})
     folder = folder_for_contests(visit)
     file = _file_chosen(form, uploads)
@@ -68,12 +68,12 @@ def chosen_contest(visit: SetupVisit) -> Source:
 
 
 def club_to_add_to(visit: SetupVisit) -> Club | None:
-    """None if this will be the club's first contest."""
+    """The club that gets the contest. None if this will be the club's first."""
     return visit.home.old_logs if visit.series == "old" else visit.home.club
 
 
 def folder_for_contests(visit: SetupVisit) -> Path:
-    """For a club's first contest. The first run takes no folder that has other files."""
+    """The folder for a club's first contest. The first run takes no folder that has other files."""
     if visit.series == "old":
         return visit.home.old_logs_folder / CONTESTS
     folder, number = visit.home.config.parent / CONTESTS, 1
@@ -88,11 +88,12 @@ def country_file_of(visit: SetupVisit) -> str:
 
 
 def said_of(error: RobotError) -> Fault:
+    """The error as the fault of a field."""
     return Fault("said", text=without_its_path(error))
 
 
 def without_its_path(error: RobotError) -> str:
-    """The file is not there yet."""
+    """The error's text without the path of the contest file, which is not there yet."""
     return str(error).rpartition(".toml: ")[2]
 
 
@@ -124,14 +125,20 @@ def _contest_of(file: _File, folder: Path, uploads: dict[str, Upload], countries
 
 
 def _fault_of_the_file(upload: Upload, error: RobotError) -> Fault:
-    """A log or the printed rules are likelier than a contest file under another name."""
+    """What to say of an upload that is no contest file.
+
+    Without .toml in its name, it is likelier a log or the printed rules.
+    """
     return said_of(error) if ".toml" in upload.name.lower() else Fault("no_toml", name=upload.name)
 
 
 def _files_named_by(
     rules: Rules, uploads: dict[str, Upload], usual: list[Path]
 ) -> dict[str, bytes]:
-    """All must have been uploaded, so that no name in the file reaches this machine's disk."""
+    """The pictures and country file that the rules name, from among the uploads.
+
+    All must have been uploaded, so that no name in the file reaches this machine's disk.
+    """
     given = {up.name.lower(): up.data for field, up in uploads.items() if field.startswith(_MORE)}
     names = [name for _, name in pictures(rules)]
     if needs_countries(rules):
@@ -145,14 +152,14 @@ def _files_named_by(
 
 
 def _day_given(form: Fields, file: _File) -> date | None:
-    """A file of the club's own has its date already."""
+    """The contest's date as typed. It may be left out for a club's own file, which has one."""
     if (day := form.day("date")) or not (form["date"].strip() or file.is_shipped):
         return day
     raise Faulty({"date": Fault("day")})
 
 
 def _on_its_day(contest: Contest, day: date | None, language: str) -> tuple[str, str]:
-    """The name of its file, and its text."""
+    """The name and the text of the contest's file, moved to that day."""
     try:
         is_moved = day is not None and day != contest.rules.date
         name, text = next_edition(contest, day) if day and is_moved else (contest.id, contest.text)

@@ -11,7 +11,10 @@ from robot.web.setup.answers import FOLDER
 
 
 class Consent:
-    """Its token waits beside the answers, and replaces the robot's own only when they are saved."""
+    """The consent for the mailbox that is being set up.
+
+    Its token waits beside the answers, and replaces the robot's own only when they are saved.
+    """
 
     def __init__(self, data: Path, port: int, clock: Clock) -> None:
         self._data, self._port, self._clock = data, port, clock
@@ -31,13 +34,14 @@ class Consent:
         return self._asked is not None and self._asked[1].awaits(state)
 
     def take(self, landed_on: str) -> None:
-        """Raises `RobotError`."""
+        """Gets the token from the address that the browser has landed on. Raises `RobotError`."""
         if self._asked:
             client, tokens = self._asked
             tokens.redeem(self._redirect(client), landed_on)
             self._asked = None
 
     def tokens(self, client: OAuth2) -> Tokens:
+        """The tokens to test the mailbox with: the waiting ones, or else the robot's own."""
         return Tokens(client, self._waiting.parent if self.is_given else self._data, self._clock)
 
     def put_in_force(self) -> None:

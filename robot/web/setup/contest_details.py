@@ -35,7 +35,7 @@ def filled_in(visit: SetupVisit) -> tuple[Change, Contest]:
 
 
 def write_contest(change: Change) -> None:
-    """For a club that is not there yet."""
+    """Writes the first contest file of a club that is not there yet."""
     write_with_its_files(change.path, change.text, change.files)
 
 
@@ -66,7 +66,7 @@ def _blank(visit: SetupVisit) -> Fields:
 
 
 def _before_keeping(visit: SetupVisit) -> None:
-    """Only what was changed is kept, so that the rest follows another date."""
+    """Drops the fields that were not changed, so that they follow another date."""
     blank = _blank(visit)
     visit.form = Fields({n: v for n, v in visit.form.items() if v.strip() != blank[n].strip()})
 
@@ -83,7 +83,7 @@ def _take(visit: SetupVisit) -> Response:
 
 
 def _begin_the_trial(visit: SetupVisit, change: Change, contest: Contest) -> Response:
-    """No letter can follow, so there is nothing to check first."""
+    """Adds the contest for old logs at once. No letter can follow, so nothing is checked first."""
     home, id = visit.home, contest.id
     if club := club_to_add_to(visit):
         try:

@@ -36,7 +36,10 @@ _READS_SERBIAN = re.compile(r"(sr|hr|bs|cnr|sh)\b(-Cyrl)?", re.IGNORECASE)
 
 
 def _in_turn(handler: Handler) -> Handler:
-    """One at a time, since each reads and writes the answers and the settings file."""
+    """Wraps a handler so that only one runs at a time, and its refusals become pages.
+
+    Each reads and writes the answers and the settings file.
+    """
 
     def handle(visit: SetupVisit) -> Response:
         with visit.home.lock:
@@ -73,6 +76,8 @@ CHANGES: dict[str, Handler] = {
 
 
 class Setup(Guard[SetupVisit]):
+    """The guard of the pages under /setup."""
+
     folder, is_private = "setup", True
     pages, changes = PAGES, CHANGES
 
@@ -82,7 +87,7 @@ class Setup(Guard[SetupVisit]):
         self.consent = Consent(home.store.folder, urlsplit(base).port or 80, home.clock)
 
     def usual_language(self, request: Request) -> str:
-        """That of the command or the settings, and else the browser's."""
+        """The language of the command or the settings, and else the browser's."""
         if self._home.language:
             return self._home.language
         if club := self._home.club:

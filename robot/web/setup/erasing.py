@@ -19,7 +19,7 @@ def erase_page(visit: SetupVisit) -> Response:
 
 
 def erase(visit: SetupVisit) -> Response:
-    """Only a form with the mark of a preview that is still true is carried out."""
+    """Shows the erasure's preview, or carries it out if the form confirms one that still holds."""
     if visit.query["to"]:  # another language
         return _show(visit, 200)
     try:

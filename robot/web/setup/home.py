@@ -19,14 +19,18 @@ from robot.without_mail import club as without_mail
 
 
 def open_store(config: Path) -> Store:
-    """Also before there are settings, since the link that signs in is kept there."""
+    """Opens the store, also before there are settings, since it keeps the link that signs in."""
     store = Store(load_settings(config).data if config.exists() else config.parent / "data")
     make_keys(store)
     return store
 
 
 class Home:
-    """`club` is None until the first run is through, and `old_logs` until a contest is tried."""
+    """The settings file of `logrobot start`, and the two clubs that it may have open.
+
+    `club` is the real one, and is None until the first run is through. `old_logs` is the club
+    without mail, and is None until a contest is tried on old logs.
+    """
 
     def __init__(self, config: Path, language: str = "", clock: Clock = system_clock) -> None:
         self.config, self.language, self.clock = config.absolute(), language, clock
@@ -48,18 +52,21 @@ class Home:
 
     @property
     def restored_contests(self) -> list[Contest]:
-        """Those of a database that is there before the settings are, as on a new computer."""
+        """The contests of a database that is there before the settings, as on a new computer."""
         return [] if self.club else Ledger(self.store, preview_hours=0).contests
 
     def reopen_club(self) -> None:
-        """By the settings as they are now. The daemon follows."""
+        """Opens the club by the settings as they are now, and tells its old daemon to end."""
         with self.lock:
             self.club = Club(self.config, self.clock)
             over, self.turn_is_over = self.turn_is_over, threading.Event()
             over.set()
 
     def reopen_old_logs(self) -> None:
-        """Whatever is wrong there must not keep a live contest from running."""
+        """Opens the club without mail, or notes why it cannot.
+
+        Whatever is wrong there must not keep a live contest from running.
+        """
         with self.lock:
             folder, like = self.old_logs_folder, self.club.settings if self.club else None
             self.old_logs, self.old_logs_fault = None, ""
@@ -75,7 +82,10 @@ class Home:
                 self.old_logs_fault = str(error)
 
     def save_settings(self, text: str) -> None:
-        """Raises `RobotError` if the robot cannot run on them, and then the old ones stay."""
+        """Writes the settings file, and opens the club anew.
+
+        Raises `RobotError` if the robot cannot run on the new settings, and then the old ones stay.
+        """
         with self.lock:
             if parse_settings(text, self.config).data.resolve() != self.store.folder.resolve():
                 raise RobotError(
@@ -91,6 +101,6 @@ class Home:
                 raise
 
     def stop(self) -> None:
-        """A signal handler may call it, so it takes no lock."""
+        """Tells the robot to end. A signal handler may call it, so it takes no lock."""
         self.is_stopped = True
         self.turn_is_over.set()

@@ -31,7 +31,7 @@ _USUAL_PORTS = {"imap": 993, "smtp": 465}
 
 
 def tested_login(visit: SetupVisit) -> Login:
-    """Raises `Unanswered` unless these very answers have passed the test."""
+    """The login that was given. Raises `Unanswered` unless these very answers passed the test."""
     try:
         login = _login(visit)
     except Faulty:
@@ -55,7 +55,7 @@ def _blank(visit: SetupVisit) -> Fields:
 
 
 def _typed(visit: SetupVisit) -> Fields:
-    """With a known provider's own servers, whatever was sent."""
+    """The page's answers, tidied. A known provider has its own servers, whatever was sent."""
     form = Fields(_blank(visit) | visit.answers.form("mailbox"))
     if known := PROVIDERS.get(address_given(visit)[1]):
         form |= {"imap": known.imap, "smtp": known.smtp, "user": _blank(visit)["user"]}
@@ -76,7 +76,7 @@ def _before_keeping(visit: SetupVisit) -> None:
 
 
 def _login(visit: SetupVisit) -> Login:
-    """Raises `Faulty`."""
+    """The login that the answers give. Raises `Faulty`."""
     form, old = _typed(visit), settings_in_use(visit)
     faults: Faults = {
         name: Fault("server", port=port)
@@ -112,7 +112,7 @@ def _mark(visit: SetupVisit, login: Login) -> str:
 
 
 def _text_with(visit: SetupVisit, login: Login, password_file: str) -> str:
-    """Of the settings, as they would be with this login."""
+    """The text of the settings file as it would be with this login."""
     address, config = address_given(visit)[0], visit.home.config
     if old := settings_in_use(visit):
         text = tomlfile.read_text(config)
@@ -153,7 +153,7 @@ def _take(visit: SetupVisit) -> Response:
 
 
 def _left_behind(visit: SetupVisit, login: Login) -> Fault | None:
-    """If the robot would stop reading a mailbox that entrants still write to."""
+    """A warning, if the robot would stop reading a mailbox that entrants still write to."""
     if not (old := settings_in_use(visit)):
         return None
     before = old.address.lower(), old.imap.host_and_port.lower(), old.imap.user
@@ -166,7 +166,7 @@ def _left_behind(visit: SetupVisit, login: Login) -> Fault | None:
 
 
 def _test(visit: SetupVisit, login: Login) -> list[str]:
-    """On the very text that would be saved. Raises `Faulty`."""
+    """Tests the very settings that would be saved, and returns the remarks. Raises `Faulty`."""
     home, client, old = visit.home, _client(visit), settings_in_use(visit)
     if client and not (visit.consent.is_given or (old and old.oauth2 == client)):
         raise Faulty({"consent": Fault("no_consent")})

@@ -15,7 +15,7 @@ _WITH_A_NAME = re.compile(r"(?:\"[^\"\n]*\"|[^<>@,;\n]*)\s*<([^<>\s]*)>")
 
 
 def members_given(visit: SetupVisit) -> list[str]:
-    """Raises `Faulty`."""
+    """The members' addresses that were typed, each once. Raises `Faulty`."""
     typed = _WITH_A_NAME.sub(r" \1 ", visit.answers.form("members")["members"][:20_000])
     members = list(dict.fromkeys(word.lower().removeprefix("mailto:") for word in listed_in(typed)))
     if wrong := [word for word in members if not is_a_full_address(word)]:

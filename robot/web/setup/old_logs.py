@@ -47,7 +47,7 @@ def first_page(visit: Visit, http_status: int = 200) -> Response:
 
 
 def drop(visit: Visit) -> Response:
-    """All of it or nothing, so that no log is missed among those that were taken."""
+    """Enters the dropped files, or none if some were too large, so that no log is missed unseen."""
     files = [file for field in ("logs", "folder") for file in visit.files.get(field, ())]
     if visit.dropped or not files:
         fault = Fault("too_many_logs", megabytes=ROOM_FOR_FILES >> 20)
@@ -60,7 +60,7 @@ def drop(visit: Visit) -> Response:
 
 
 def declare(visit: Visit) -> Response:
-    """For both the look and the deed, which counts only if nothing has changed in between."""
+    """Asks whether to declare the results official, and does so if nothing has changed since."""
     dossier = visit.dossier
     if not dossier.roster.entries or without_mail.are_official(dossier):
         return visit.go_to("results")
@@ -78,7 +78,7 @@ def declare(visit: Visit) -> Response:
 
 
 def site_archive(visit: Visit) -> Response:
-    """Not while the pages would show results that have since changed."""
+    """The site as a download. It is refused while its pages would show outdated results."""
     if not without_mail.are_official(visit.dossier):
         return visit.go_to("results")
     make = partial(archive_site, visit.club, [visit.contest])
@@ -92,6 +92,8 @@ def _decide(visit: Visit, is_post: bool) -> Response:
 
 
 class DeskWithoutMail(Desk):
+    """The desk less its pages about mail and the calendar, and with those for old logs."""
+
     is_private, room_for_files = True, ROOM_FOR_FILES
 
     def __init__(

@@ -32,9 +32,10 @@ _HOSTS = ("127.0.0.1", "localhost")
 
 @contextmanager
 def serving_home(home: Home) -> Iterator[str]:
-    """Gives the server's address. Its path is random, so that no other server gets its cookie.
+    """Serves the home's pages inside a `with` block, and gives their address.
 
-    A browser sends the cookies of 127.0.0.1 to every port.
+    Its path is random, so that no other server gets its cookie: a browser sends the cookies of
+    127.0.0.1 to every port.
     """
     last = urlsplit(home.store.get(_ADDRESS))
     listener = _listener(last.port or 0)
@@ -50,7 +51,7 @@ def serving_home(home: Home) -> Iterator[str]:
 
 
 def address_in_use(store: Store) -> str:
-    """That of the server which another `logrobot start` runs. Empty while that is not up."""
+    """The address of the server that another `logrobot start` runs. Empty while that is not up."""
     base = store.get(_ADDRESS)
     with suppress(OSError), socket.create_connection(("127.0.0.1", urlsplit(base).port or 0), 2):
         return base
@@ -62,13 +63,14 @@ def link_that_signs_in(store: Store, clock: Clock, base: str, who: str) -> str:
 
 
 def _listener(port: int) -> socket.socket:
+    """A socket on that port if it is free, or else on any."""
     with suppress(OSError):
         return socket.create_server(("127.0.0.1", port))
     return socket.create_server(("127.0.0.1", 0))
 
 
 class _App:
-    """Its routes follow the clubs that are open in the home."""
+    """The server's application. It builds its routes anew when the home opens another club."""
 
     def __init__(self, home: Home, base: str) -> None:
         self._home, self._base, self._path = home, base, urlsplit(base).path
@@ -129,7 +131,10 @@ class _App:
         return RedirectResponse(f"{self._path}/setup", 303, HEADERS)
 
     def _outside(self, request: Request) -> Response:
-        """Where a provider sends the browser after a consent. It never tells the server's path."""
+        """Answers any address outside the server's path, and never tells that path.
+
+        This is also where a provider sends the browser after a consent.
+        """
         consent, said, error = self._setup.consent, "locked", ""
         if consent.is_awaited(request.query_params.get("state", "")):
             try:

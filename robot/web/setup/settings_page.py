@@ -1,4 +1,4 @@
-"""The settings page, and before the first run the page that offers it. With the downloads."""
+"""The settings page with its downloads, and the welcome page that comes before the first run."""
 
 import shutil
 import tempfile
@@ -54,7 +54,7 @@ def download(visit: SetupVisit) -> Response:
 
 
 def made_for_download(name: str, ending: str, make: Callable[[Path], None]) -> Response:
-    """On the disk and not in memory, since a database may be large."""
+    """Has `make` write a temporary file, and sends it. A database may be too large for memory."""
     folder = Path(tempfile.mkdtemp(prefix="logrobot-"))
     try:
         make(folder / "download")

@@ -29,6 +29,8 @@ SERIES = {
 
 @dataclass(kw_only=True)
 class SetupVisit(BareVisit):
+    """One request to a page under /setup, with the answers of the series that it is part of."""
+
     home: Home
     mailbox_test: MailboxTest
     consent: Consent
@@ -41,7 +43,10 @@ class SetupVisit(BareVisit):
 
     @property
     def series(self) -> str:
-        """The first run is there only until the club is, and the settings only from then on."""
+        """The name of the series that the query asks for. Raises `Finished` if it is not open.
+
+        The first run is open only until there is a club, and the settings only from then on.
+        """
         name = self.query["for"]
         is_in_its_time = (name == "first") == (self.home.club is None)
         is_open = not self.home.old_logs_fault if name == "old" else is_in_its_time
@@ -51,6 +56,7 @@ class SetupVisit(BareVisit):
 
     @cached_property
     def pages(self) -> tuple[str, ...]:
+        """The series' pages. A first run on a restored database asks for no contest."""
         has_its_contests = self.series == "first" and self.home.restored_contests
         return SERIES[self.series][2 if has_its_contests else 0 :]
 
@@ -65,7 +71,7 @@ class SetupVisit(BareVisit):
         forget_answers(self.home.store.folder, self.query["for"])
 
     def url(self, page: str = "", **query: object) -> str:
-        """Within the series of this page."""
+        """The address of a page in the same series."""
         return self.setup_url(page, **{"for": self.query["for"], **query})
 
     def desk_url(self, page: str = "", is_old: bool = False, **query: object) -> str:
@@ -81,7 +87,7 @@ class SetupVisit(BareVisit):
         return RedirectResponse(address, 303)
 
     def go_on(self) -> Response:
-        """To the next page. Who came from the check of the answers goes back to it."""
+        """Leads to the next page, or back to the check if the visitor came from there."""
         is_a_correction = self.query["then"] == "check" and self.page not in ("contest", "address")
         page = "check" if is_a_correction else self.pages[self.pages.index(self.page) + 1]
         return self.go_to(self.url(page, then="" if page == "check" else self.query["then"]))
