@@ -20,6 +20,7 @@ from robot.text.translation import screen
 
 
 def program() -> NoReturn:
+    """Runs the command line as a process of its own, and exits with its status."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or NumPy starts threads that we never use
     sys.stdout, sys.stderr = _for_any_text(sys.stdout), _for_any_text(sys.stderr)
     gc.set_threshold(20_000)  # a report is thousands of small lists, and none is in a cycle
@@ -31,10 +32,12 @@ def program() -> NoReturn:
 
 
 def main(argv: Sequence[str]) -> int:
+    """Runs a command inside the caller's process, and returns its exit status."""
     return _run(build_parser().parse_args(argv))
 
 
 def _for_any_text(stream: TextIO | None) -> TextIO:
+    """The stream, set so that no letter of any script can make printing fail."""
     if stream is None:  # under pythonw.exe
         return Path(os.devnull).open("w", encoding="utf-8")
     if isinstance(stream, io.TextIOWrapper):
@@ -45,7 +48,10 @@ def _for_any_text(stream: TextIO | None) -> TextIO:
 
 
 def _choose_language(args: Namespace) -> None:
-    """`args.asked_language` is the flag alone: only that changes reports, JSON and CSV."""
+    """Sets the screen's language, by the flag or else by the settings.
+
+    `args.asked_language` is the flag alone: only that changes reports, JSON and CSV.
+    """
     for_a_program = getattr(args, "json", False) or getattr(args, "csv", False)
     settings = getattr(args, "config", Path("robot.toml"))
     usual = "en" if for_a_program else _language_in(settings)
@@ -54,7 +60,10 @@ def _choose_language(args: Namespace) -> None:
 
 
 def _language_in(settings: Path) -> str:
-    """Without parsing the file, since its own errors are wanted in that language."""
+    """The language that the settings file names.
+
+    The file is searched and not parsed, since its own errors are wanted in that language.
+    """
     with suppress(OSError):
         text = settings.read_bytes().replace(b"\0", b"").decode(errors="replace")
         if found := re.search(
@@ -65,7 +74,10 @@ def _language_in(settings: Path) -> str:
 
 
 def _run(args: Namespace) -> int:
-    """Exit code 0: done. 1: the answer is no. 2: bad usage or a bad file."""
+    """Runs the command, and turns an expected error into a sentence.
+
+    Returns 0 when it is done, 1 when the answer is no, and 2 for bad usage or a bad file.
+    """
     module, _, function = args.handler.partition(":")
     _choose_language(args)
     try:
@@ -103,7 +115,7 @@ def _say_that_a_file_failed(error: OSError) -> None:
 
 
 def _is_a_closed_pipe(error: OSError) -> bool:
-    """As under "| head"."""
+    """Whether the output's reader has gone away, as under "| head"."""
     if sys.platform == "win32" and error.errno == errno.EINVAL:
         # That is Python's own word for it. What Windows itself refuses has a `winerror`.
         return not (error.filename or getattr(error, "winerror", None) or sys.stdout.isatty())

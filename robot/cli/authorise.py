@@ -1,4 +1,4 @@
-"""`logrobot authorise`: the first OAuth2 consent."""
+"""`logrobot authorise`: gets the OAuth2 consent that lets the robot into the mailbox."""
 
 import os
 import queue
@@ -25,6 +25,8 @@ def authorise(args: Namespace) -> int:
     tokens, landed = Tokens(settings.oauth2, settings.data, club.clock), queue.Queue[str]()
 
     class Landing(BaseHTTPRequestHandler):
+        """The page that the provider sends the browser to, with the consent's code."""
+
         def do_GET(self) -> None:
             self.send_response(200)
             self.end_headers()
@@ -33,7 +35,7 @@ def authorise(args: Namespace) -> int:
                 landed.put(self.path)
 
         def log_message(self, format: str, *args: object) -> None:
-            """The address holds the secret code."""
+            """Logs nothing, since the address holds the secret code."""
 
     def read_pasted() -> None:
         # Not sys.stdin: a thread that still holds its lock would crash the exit.
@@ -59,7 +61,10 @@ def authorise(args: Namespace) -> int:
 
 
 def _first_of(landed: queue.Queue[str]) -> str:
-    """A second at a time, since on Windows Ctrl-C does not end a wait."""
+    """Waits for the address that the browser has landed on.
+
+    It waits a second at a time, since on Windows Ctrl-C does not end a wait.
+    """
     for _ in range(_WAIT_SECONDS):
         with suppress(queue.Empty):
             return landed.get(timeout=1)

@@ -1,4 +1,4 @@
-"""`logrobot check`."""
+"""`logrobot check`: says what the robot would answer to a log, and stores nothing."""
 
 from argparse import Namespace
 from pathlib import Path
@@ -21,7 +21,7 @@ _PROBLEM = ("code", "severity", "line", "message", "text")
 def check_file(
     file: str | Path, contest: str | Path | None = None, subject: str | None = None
 ) -> dict[str, Any]:
-    """What `logrobot check --json` prints."""
+    """Checks a log, an archive or a saved mail. Returns what `logrobot check --json` prints."""
     return _as_json(_answers(Path(file), contest, subject), Words(), "en")
 
 

@@ -124,6 +124,7 @@ def _carry_out(
 def _rehearse(
     club: Club, args: Namespace, contest: Contest, orders: list[Command], attached: Contents
 ) -> int:
+    """Prints what the orders would do, and changes nothing."""
     with Sandbox(club.ledger, club.post) as sandbox:
         found = sandbox.obey(contest, orders, user_name(), attached)
     if not found.reply.done:
@@ -147,7 +148,7 @@ def _print_reply(club: Club, args: Namespace, contest: Contest, reply: Reply) ->
 
 
 def _fitting(ledger: Ledger, order: Command, attached: Contents, now: datetime) -> Contest:
-    """The one contest that the command can be about."""
+    """The one contest that the command can be about. Raises `RobotError` if several fit."""
     fitting = ledger.live_contests(now) or ledger.contests
     about = VERBS[order.verb].about if order.verb in VERBS else "robot"
     if about == "robot":
@@ -175,6 +176,7 @@ def _fitting(ledger: Ledger, order: Command, attached: Contents, now: datetime) 
 
 
 def _is_unsettled(ledger: Ledger, dossier: Dossier, now: datetime) -> bool:
+    """Whether the contest still has a stage to come, or something that waits for the committee."""
     waits = dossier.edition.proposed or difference.waiting(ledger.store, dossier)
     return bool(dossier.held or waits or ledger.schedule(dossier, now).steps())
 
@@ -185,6 +187,7 @@ def name_at_the_desk() -> str:
 
 
 def user_name() -> str:
+    """Who has run the command, for the record of decisions."""
     try:
         return os.environ.get("SUDO_USER") or getpass.getuser()
     except (KeyError, OSError, ImportError):  # a container's or a service's user may have no name

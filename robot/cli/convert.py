@@ -1,4 +1,4 @@
-"""`logrobot convert`."""
+"""`logrobot convert`: writes ADIF, a table or a document as a plain contest log."""
 
 import sys
 from argparse import Namespace
@@ -101,6 +101,6 @@ def _with_lines(group: list[Problem], remark: str) -> str:
 
 
 def _is_another_band(one: Answer, first: Answer) -> bool:
-    """Of a logbook, which is converted as a whole."""
+    """Whether both are bands of one logbook, which is converted as a whole."""
     a, b = (answer.entry and answer.entry.log for answer in (one, first))
     return bool(a and b and a.made_from and (a.call, a.source) == (b.call, b.source))

@@ -1,4 +1,4 @@
-"""`logrobot run`, `desk` and `logrobot demo`."""
+"""`logrobot run`, `desk` and `demo`."""
 
 import sys
 import threading
@@ -60,6 +60,7 @@ def _print_link(link: str) -> None:
 
 
 def _until_stopped() -> threading.Event:
+    """An event that is set at Ctrl-C."""
     stop = threading.Event()
     on_stopping(stop.set)
     return stop

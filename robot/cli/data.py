@@ -43,7 +43,10 @@ def restore(args: Namespace) -> int:
 
 
 def _restore_before_the_first_run(args: Namespace) -> int:
-    """On a new computer, so that the robot knows what was sent before it sends anything."""
+    """Restores a backup on a new computer, which has no settings yet.
+
+    So the robot knows what was sent before it sends anything.
+    """
     data, now = args.config.parent / "data", system_clock()
     aside = upkeep.restore(args.file, data, now)
     hold_after_restore(Ledger(Store(data), preview_hours=0), now, aside)

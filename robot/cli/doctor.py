@@ -43,18 +43,25 @@ _ENDINGS = (_FAILED, _UNPROVEN, _DOUBTFUL, _WELL)  # the worst first
 
 
 class _Doubt(Exception):
-    """Worth a look, but no reason not to start."""
+    """A test's warning: worth a look, but no reason not to start."""
 
     ending = _DOUBTFUL
 
 
 class _NoLetter(_Doubt):
-    """It may only be slow, but until it comes nothing shows that logs reach the robot."""
+    """The test letter has not come back.
+
+    It may only be slow, but until it comes nothing shows that logs reach the robot.
+    """
 
     ending = _UNPROVEN
 
 
 def doctor(args: Namespace) -> int:
+    """Runs each test and prints its line, which is headed by the name of the test's function.
+
+    A test returns what it has found, and raises `_Doubt` to warn or `RobotError` to fail.
+    """
     try:
         daemon = Daemon(Club(args.config))
     except RobotError as error:
@@ -127,7 +134,10 @@ def _secrets(daemon: Daemon) -> str:
 
 
 def _is_open_to_all(file: Path) -> bool:
-    """Windows has no such modes. There, the user's own folder keeps others out."""
+    """Whether any user can get at the file.
+
+    Windows has no such modes. There, the user's own folder keeps others out.
+    """
     return sys.platform != "win32" and bool(file.stat().st_mode & 0o007)
 
 
@@ -148,6 +158,7 @@ def _imap(daemon: Daemon) -> str:
 
 
 def _read_back(mailbox: Mailbox, sent: list[Probe], seconds: float) -> str:
+    """Waits for the test letter, and says what the provider has done to it."""
     try:
         found = sent[0].wait(mailbox, seconds) if sent else None
     except RobotError:  # reported above

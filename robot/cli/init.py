@@ -81,6 +81,7 @@ def _ask_language() -> str:
 def _ask(
     question: str, check: Callable[[str], object], default: str = "", secret: bool = False
 ) -> str:
+    """Asks until there is an answer at which `check` raises no `RobotError`."""
     read = getpass.getpass if secret and sys.stdin.isatty() else input
     offered = f" [{default}]" if default else ""
     while True:
@@ -110,13 +111,16 @@ def _addresses(text: str) -> None:
 
 
 def _anchored(name: str, settings: Path) -> str:
-    """A file is named from where one stands, but the settings look from where they lie."""
+    """The name of a contest file as the settings must have it.
+
+    It was typed from the current folder, but the settings look from their own.
+    """
     here = Path(name).exists() and settings.resolve().parent != Path.cwd()
     return str(Path(name).resolve()) if here else name
 
 
 def _names_in(text: str) -> list[str]:
-    """One path may have spaces, and Windows copies it in quotes."""
+    """The contests in an answer. One path may have spaces, and Windows copies it in quotes."""
     whole = text.strip('"')
     return [whole] if " " in whole and Path(whole).exists() else listed_in(whole) or [text]
 

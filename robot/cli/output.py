@@ -1,4 +1,4 @@
-"""Printing for programs."""
+"""Prints JSON and other bytes for programs, whatever the screen's encoding is."""
 
 import sys
 

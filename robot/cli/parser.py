@@ -12,7 +12,7 @@ LANGUAGES = ("en", "sr-Latn", "sr-Cyrl")
 
 
 def _language(typed: str) -> str:
-    """In any case of letters. Plain "sr" is Serbian in Latin script."""
+    """The code of a language, typed in any case. Plain "sr" is Serbian in Latin script."""
     known = {language.lower(): language for language in LANGUAGES} | {"sr": "sr-Latn"}
     return known.get(typed.lower(), typed)
 
@@ -22,19 +22,21 @@ def _here(typed: str) -> Path:
 
 
 def _for_start(typed: str) -> Path:
-    """With no settings in this folder, those in the user's own data folder, if only to come."""
+    """The settings file that is named, else this folder's, else the user's, even if missing."""
     if typed or _is_there(Path(_SETTINGS)):
         return _here(typed)
     return users_settings()
 
 
 def users_settings() -> Path:
+    """Where `logrobot start` keeps the settings: in the user's own data folder."""
     from platformdirs import user_data_path
 
     return user_data_path("logrobot", appauthor=False) / _SETTINGS
 
 
 def _here_or_the_users(typed: str) -> Path:
+    """The settings file that is named, else this folder's, else the user's if that exists."""
     found = _for_start(typed)
     return found if _is_there(found) else _here(typed)
 
@@ -86,6 +88,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def _add_running(commands: _Commands) -> None:
+    """Adds the commands that set the robot up and run it."""
     demo = commands.add(
         "demo", "daemon:demo", "play a whole contest against local mail servers", has_config=False
     )
@@ -111,6 +114,7 @@ def _add_running(commands: _Commands) -> None:
 
 
 def _add_committee(commands: _Commands) -> None:
+    """Adds the commands by which the committee looks and decides."""
     status = commands.add(
         "status", "committee:status", "stage, entries, what waits for whom, next dates"
     )
@@ -133,6 +137,7 @@ def _add_committee(commands: _Commands) -> None:
 
 
 def _add_logs(commands: _Commands) -> None:
+    """Adds the commands that work on files of logs, without a mailbox."""
     check = commands.add(
         "check", "check:check", "what the robot would answer, the deadline aside", has_config=False
     )
@@ -169,6 +174,7 @@ def _add_logs(commands: _Commands) -> None:
 
 
 def _add_contest_files(commands: _Commands) -> None:
+    """Adds the commands for whoever writes a contest file."""
     rules = commands.add(
         "rules",
         "contests:rules",
@@ -195,6 +201,7 @@ def _add_contest_files(commands: _Commands) -> None:
 
 
 def _add_data(commands: _Commands) -> None:
+    """Adds the commands that copy, restore and erase the club's data."""
     backup = commands.add("backup", "data:backup", "copy the database, also while the robot runs")
     backup.add_argument("file", type=Path)
     restore = commands.add("restore", "data:restore", "put a backup in place")

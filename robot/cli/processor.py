@@ -16,7 +16,10 @@ _PF_SSE4_2_INSTRUCTIONS_AVAILABLE = 38
 
 
 def check_processor() -> None:
-    """A processor in doubt is only tried, since an older or a home-built NumPy runs on it."""
+    """Raises `RobotError` if the installed NumPy cannot run on this processor.
+
+    Where that is in doubt, NumPy is tried in a child, since an older or a home-built one may run.
+    """
     if "numpy" in sys.modules or _is_surely_new_enough() or _numpy_survives():
         return
     raise RobotError(
@@ -37,7 +40,10 @@ def _is_surely_new_enough() -> bool:
 
 
 def _features() -> set[str]:
-    """By glibc if it can say, since under an emulator the kernel tells of the real processor."""
+    """Which features of x86-64-v2 the processor has.
+
+    glibc is asked if it can say, since under an emulator the kernel tells of the real processor.
+    """
     leaf = getattr(ctypes.CDLL(None), "__x86_get_cpuid_feature_leaf", None)  # since glibc 2.33
     if leaf is None:
         return _features_by_the_kernel()
@@ -66,7 +72,10 @@ def _numpy_survives() -> bool:
 
 
 def _try_numpy() -> None:
-    """Ends by an illegal instruction, or by NumPy's own RuntimeError if it notices in time."""
+    """Imports NumPy, in the child.
+
+    On an old processor that ends by an illegal instruction, or by NumPy's own RuntimeError.
+    """
     os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
     if sys.platform == "linux":
         import resource

@@ -1,4 +1,4 @@
-"""`logrobot score`."""
+"""`logrobot score`: adjudicates a folder of logs, without a mailbox or a database."""
 
 import ctypes
 import sys
@@ -38,7 +38,10 @@ _LISTED = Row.__struct_fields__[: Row.__struct_fields__.index("parts")]
 def score_folder(
     contest: str | Path, folder: str | Path, commands: str | Path | None = None
 ) -> list[dict[str, Any]]:
-    """The rows of results.csv. `commands` is a file of the committee's commands."""
+    """Adjudicates the logs in a folder, and returns the rows of results.csv.
+
+    `commands` is a file of the committee's commands.
+    """
     rules, path = load_contest(contest), Path(commands) if commands else None
     correct = _command_file(path, rules, Words(), "en").carry_out if path else list
     files = _files(Path(folder), None, path)
@@ -127,13 +130,17 @@ def _reports(
 
 
 def _give_back_memory(results: Results) -> None:
-    """glibc keeps what the cross-check has freed, and the PDF of a large contest needs it."""
+    """Returns freed memory to the system.
+
+    glibc keeps what the cross-check has freed, and the PDF of a large contest needs it.
+    """
     del results.checked.worth  # only the findings need it
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
 
 
 def _files(folder: Path, out: Path | None, commands: Path | None) -> list[Path]:
+    """The files to read in the folder, without its earlier output and the file of commands."""
     if not folder.is_dir():
         raise RobotError(f"There is no folder {folder}. Name the folder that has the logs.")
     if out and out.resolve() == folder.resolve():
@@ -174,6 +181,7 @@ def _print_summary(args: Namespace, contest: Contest, results: Results, found: i
 
 
 def _read_apart(contest: Contest, data: bytes, named: Named) -> list[Log]:
+    """Reads a file that needs a budget, such as a workbook, in the worker process."""
     from robot.opening.opener import Opener  # most folders have no file that needs it
 
     return Opener().read(contest, data, named=named)

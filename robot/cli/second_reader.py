@@ -24,13 +24,15 @@ _BATCH = 25
 
 
 class _Batch(NamedTuple):
-    """Only the logs that were read in bulk. Any other is left to the first process."""
+    """The logs of a batch that were read in bulk. Any other is left to the first process."""
 
     logs: dict[Path, tuple[Entry, Rows]]
     new_words: list[str]  # that the vocabulary of those rows has gained
 
 
 class SecondReader:
+    """Hands the batches to the `pool`, and gives their entries back file by file."""
+
     def __init__(self, pool: Executor | None, contest: Contest, files: Sequence[Path]) -> None:
         self._vocabulary, self._logs = Vocabulary(), dict[Path, tuple[Entry, Rows]]()
         self._room = Room()
@@ -41,7 +43,10 @@ class SecondReader:
                 self._batches[batch[0]] = pool.submit(_read_there, contest.path, batch)
 
     def entries(self, path: Path) -> list[Entry] | None:
-        """It must be asked for every file, in their order."""
+        """The file's entries, or None if the caller must read it itself.
+
+        It must be asked for every file, in their order.
+        """
         if path in self._batches:
             self._logs, new_words = self._batches.pop(path).result()
             for word in new_words:
@@ -56,7 +61,10 @@ class SecondReader:
 
 @contextmanager
 def forked_if_possible(files: Sequence[Path]) -> Iterator[Executor | None]:
-    """For a caller's own program, which a process that is not forked would run a second time."""
+    """A pool of one forked process, or None where that is unsafe or not worth it.
+
+    It is for `score_folder`: a process that is not forked would run the caller's program again.
+    """
     import multiprocessing
     from concurrent.futures import ProcessPoolExecutor
 
@@ -96,5 +104,5 @@ def _read_there(contest: Path, files: Sequence[Path]) -> _Batch:
 
 
 def _not_here(contest: Contest, data: bytes, named: Named) -> list[Log]:
-    """A workbook or a whole logbook needs the worker that the first process has."""
+    """Leaves a workbook or a whole logbook to the first process, which has the worker for it."""
     return []

@@ -48,7 +48,7 @@ def start(args: Namespace) -> int:
 
 
 def keep_running(home: Home) -> None:
-    """A daemon for each club that the home opens, one after the other, until it is stopped."""
+    """Runs a daemon for each club that the home opens, one after the other, until it is stopped."""
     while True:
         # In this order, since the home replaces the club first and the event second.
         turn_is_over, club = home.turn_is_over, home.club
@@ -75,13 +75,14 @@ def _say_how_it_runs(args: Namespace, home: Home) -> None:
 
 
 def _say(args: Namespace, text: str) -> None:
-    """In Serbian too, while nothing has told which language the user reads."""
+    """Prints the text, and in Serbian too while nothing has told which language the user reads."""
     screen.say(text, file=sys.stderr)
     if not (args.asked_language or args.config.exists()):
         screen.say(translated_message(text, "sr-Latn"), file=sys.stderr)
 
 
 def _address_of_the_other(store: Store) -> str:
+    """The address of the `logrobot start` that is running already, once its server is up."""
     give_up = time.monotonic() + _STARTING_SECONDS
     while not (base := address_in_use(store)):
         if time.monotonic() > give_up:
@@ -91,6 +92,7 @@ def _address_of_the_other(store: Store) -> str:
 
 
 def _open(args: Namespace, store: Store, base: str) -> None:
+    """Prints a link that signs in, and opens it in the browser."""
     link = link_that_signs_in(store, system_clock, base, name_at_the_desk())
     _say(args, "Open this link. It works once, and for half an hour:")
     print(link, flush=True)
@@ -101,6 +103,9 @@ def _open(args: Namespace, store: Store, base: str) -> None:
 
 
 def _has_a_screen() -> bool:
-    """Without one, Python would open a browser for text in the robot's own terminal."""
+    """Whether a browser can open a window.
+
+    Otherwise Python would open a browser for text in the robot's own terminal.
+    """
     named = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER"))
     return named or sys.platform in ("win32", "darwin")
