@@ -1,4 +1,8 @@
-"""One club's robot, put together from its settings. Only the doors hold the whole of it."""
+"""One club's robot, put together from its settings.
+
+Only the ways in (the daemon, the web and the command line) and what serves them hold the whole of
+it. Other code takes the `Ledger`, the `Post` or less.
+"""
 
 import sys
 import threading
@@ -27,6 +31,8 @@ _NO_FILES = "there is no contest file in that folder. Put one there: logrobot ne
 
 
 class Club:
+    """A club's settings, store, ledger, post and website, and the reading of its contest files."""
+
     def __init__(
         self,
         config: Path,
@@ -34,7 +40,7 @@ class Club:
         read_files: bool = True,
         settings: Settings | None = None,
     ) -> None:
-        """With `settings` given, the file `config` need not be there."""
+        """Opens the club of the settings file `config`. With `settings`, that need not exist."""
         self.config, self.clock = config.absolute(), clock
         self.settings = settings = settings or load_settings(config)
         self.words = Words(Path(settings.templates_dir) if settings.templates_dir else None)
@@ -51,11 +57,16 @@ class Club:
             self._adopt(files)
 
     def read_contest_files(self, patient: bool = False) -> None:
-        """Cheap while they are unchanged. If `patient`, it waits for an editor to finish saving."""
+        """Reads the contest files, and gives the ledger what has changed.
+
+        If `patient`, it reads them only when one has changed, which makes the call cheap, and not
+        before an editor has had time to finish saving.
+        """
         with self.files_lock:
             self._read_contest_files(patient)
 
     def listed_files(self) -> list[ListedFile]:
+        """The contest files that the settings name or the desk has made, not yet read."""
         return list_files(self.settings.contests, self.config, self.settings.desk_contests)
 
     def _read_contest_files(self, patient: bool) -> None:
@@ -72,6 +83,7 @@ class Club:
         return [read_file(file, self.config.parent, self.settings.country_file) for file in files]
 
     def _stamp(self, files: list[ListedFile]) -> list[Stamp]:
+        """The time and size of each contest file and of each file that one names."""
         latest = (self.ledger.under(edition.history[-1]) for edition in self.ledger.editions)
         named = country_files(self.config.parent, self.settings.country_file)
         for contest in latest:
@@ -87,7 +99,10 @@ class Club:
         return stamps
 
     def _refuse_to_start_without(self, files: list[ListedFile], config: Path) -> None:
-        """A file that has worked before does not stop the robot: its last good rules stay."""
+        """Raises `RobotError` if there is no contest, or a needed file has never been readable.
+
+        A file that has worked before does not stop the robot: its last good rules stay.
+        """
         has_worked = Matching(self.ledger, files).has_worked
         nothing_else = not rules.contests(self.store) and not any(file.contest for file in files)
         for file in files:
@@ -97,6 +112,7 @@ class Club:
             raise RobotError(f"{config}: contests: {_NO_FILES}")
 
     def _adopt(self, files: list[ListedFile]) -> None:
+        """Gives the files to the ledger, and stores their faults for `health` and the alerts."""
         store, now = self.store, self.clock()
         with store.transaction():
             faults = [file.fault for file in adopt(self.ledger, files, now)]

@@ -29,6 +29,7 @@ _PATHS = (
 
 
 def is_loopback(host: str) -> bool:
+    """Whether the host is this machine itself."""
     try:
         return host == "localhost" or ipaddress.ip_address(host).is_loopback
     except ValueError:
@@ -36,7 +37,10 @@ def is_loopback(host: str) -> bool:
 
 
 def read_secret(variable: str, file: str) -> str:
-    """A password, read at each use so that it can be changed without a restart."""
+    """Reads a password from a file or the environment.
+
+    It is read at each use, so that it can be changed without a restart.
+    """
     if file:
         return tomlfile.read_text(Path(file)).strip("\n")
     if variable and variable not in os.environ:
@@ -48,6 +52,8 @@ def read_secret(variable: str, file: str) -> str:
 
 
 class Server(Section, frozen=True):
+    """The keys that [imap] and [smtp] share."""
+
     host: str
     port: Annotated[int, Meta(ge=1, le=65535)] | None = None
     security: Literal["tls", "starttls", "none"] = "tls"
@@ -142,7 +148,7 @@ class Web(Section, frozen=True):
 
     @property
     def base(self) -> str:
-        """What links begin with. Without `url` they work only on this machine."""
+        """The address that links begin with. Without `url` they work only on this machine."""
         here = re.sub(r"^(0\.0\.0\.0|\[::])(?=:)", "localhost", self.listen)
         return self.url.rstrip("/") or f"http://{here}"
 
@@ -181,6 +187,7 @@ class Settings(Section, frozen=True):
 
     @property
     def has_mail(self) -> bool:
+        """False for the club that only adjudicates dropped-in logs."""
         return self.imap.host != NO_MAIL_SERVER
 
     @property
@@ -189,7 +196,7 @@ class Settings(Section, frozen=True):
 
     @property
     def desk_contests(self) -> Path:
-        """For contest files that are made at the desk and have no other place."""
+        """The folder for contest files that are made at the desk and have no other place."""
         return self.data / "contests"
 
     @property
@@ -207,13 +214,14 @@ def load_settings(path: Path) -> Settings:
 
 
 def parse_settings(text: str, path: Path) -> Settings:
-    """`path` is where the text is, or would be."""
+    """The settings that a text gives. `path` is where its file is, or would be."""
     table = {"data_dir": "data", **tomlfile.parse(text, path)}
     _anchor_paths(table, path.absolute().parent)
     return tomlfile.convert(table, Settings, path)
 
 
 def _anchor_paths(table: dict[str, Any], base: Path) -> None:
+    """Makes every path in the table absolute, taking a relative one from the folder `base`."""
     for key, value in table.items():
         if isinstance(value, dict):
             _anchor_paths(value, base)

@@ -42,6 +42,8 @@ _STORIES = {
 
 
 class Saved(NamedTuple):
+    """A letter that the demo has kept, as its index page lists it."""
+
     name: str
     kind: str
     to: str
@@ -57,8 +59,9 @@ def play(
     desk_until: threading.Event | None = None,
     committee_language: str = "",
 ) -> None:
-    """With `desk_until`, it stops before the checked results and serves the desk.
+    """Plays a contest from its start to the diplomas, and leaves all that it makes in `out`.
 
+    With `desk_until`, it stops before the checked results and serves the desk until that is set.
     Unless a language is given, the committee is written to in the contest's.
     """
     contest = load_contest(contest_name or _CONTEST)
@@ -85,6 +88,8 @@ def play(
 
 
 class _Theatre:
+    """A daemon on the demo's servers, with a clock that jumps from one scene to the next."""
+
     def __init__(self, config: Path, servers: Servers, out: Path, start: datetime) -> None:
         self._clock, self._servers, self._out = SetClock(start), servers, out
         self.daemon = Daemon(Club(config, self._clock))
@@ -92,6 +97,7 @@ class _Theatre:
         self._seen = 0
 
     def perform(self, scenes: list[script.Scene], until_preview: bool) -> None:
+        """Plays the entrants' scenes and the calendar's stages, in the order of their times."""
         club = self.daemon.club
         contest = club.ledger.contests[0]
         reminder = reminder_time(club.settings, club.ledger.dossier(contest))
@@ -119,6 +125,7 @@ class _Theatre:
                 raise RobotError(f"The rehearsal is stuck before: {step.stage}.")
 
     def keep_the_desk(self, stop: threading.Event) -> None:
+        """Has a station appeal, and then serves the desk until `stop` is set."""
         from robot.web.server import serving
 
         club = self.daemon.club
@@ -150,7 +157,7 @@ class _Theatre:
         write_whole(self._out / "index.html", page.encode())
 
     def _go_on(self, contest: Contest) -> None:
-        """Once results are released, nobody wants to wait for their day."""
+        """Runs the daemon a second later, or on the day of results that have just been released."""
         ledger, at = self.daemon.club.ledger, self._clock.now + timedelta(seconds=1)
         dossier = ledger.dossier(contest)
         step, last = ledger.schedule(dossier, at).next_step(), dossier.last("hold", "release")
@@ -164,6 +171,7 @@ class _Theatre:
         carry_out(club.ledger, club.post, club.ledger.contests[0], order, "the demo", Contents())
 
     def _act(self, scene: script.Scene) -> None:
+        """Delivers a scene's mail, runs the daemon, and keeps the letters that follow."""
         self._clock.now = max(self._clock.now, scene.at)
         for raw in scene.mails:
             self._servers.deliver(raw, self._clock.now)
@@ -209,6 +217,7 @@ def _tell(now: datetime, story: str, letters: list[Saved]) -> None:
 
 
 def _clear(out: Path) -> None:
+    """Empties the demo's own folders in `out`. It refuses to touch what no demo has made."""
     taken = [name for name in (*_OWN, "index.html", "results.csv") if (out / name).exists()]
     if taken and not (out / _MARK).exists():
         raise RobotError(f"{out} has a {taken[0]} that is not the demo's. Name another with --out.")

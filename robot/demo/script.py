@@ -25,12 +25,15 @@ _NAMES = ("Đorđe Primerović", "Ana Example", "Милица Пробић", "Ž
 
 
 class Scene(NamedTuple):
+    """The mails that arrive at one time, and the sentence that the demo prints about them."""
+
     at: datetime
     story: str
     mails: list[bytes]
 
 
 def made_up(contest: Contest) -> list[Scene]:
+    """The scenes of a simulated contest, in which a few stations make the usual mistakes."""
     rng = random.Random(2)
     operators = simulate(contest, 16, 0.75, rng)
     for number, operator in enumerate(operators):
@@ -85,7 +88,10 @@ def made_up(contest: Contest) -> list[Scene]:
 
 
 def from_folder(contest: Contest, folder: Path) -> list[Scene]:
-    """Each log comes from a made-up address, whatever address stands in it."""
+    """One scene, in which the folder's logs are mailed in.
+
+    Each log comes from a made-up address, whatever address stands in it.
+    """
     files = log_files(folder) if folder.is_dir() else []
     if not files:
         raise RobotError(f"There are no logs in {folder}. Name the folder that has them.")
@@ -118,7 +124,7 @@ def appeal(results: Results, at: datetime, language: str) -> tuple[str, Scene]:
 
 
 def _is_asked_for_its_category(contest: Contest, operator: Operator) -> bool:
-    """It is not where its log allows only one."""
+    """Whether the robot would ask. It does not where the log allows only one category."""
     logs = (contest.reader().read(text.encode())[0] for _, text in files_of(contest, operator))
     return any(identify(contest, log).choices for log in logs)
 

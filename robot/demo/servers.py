@@ -22,6 +22,8 @@ HOST, USER = "127.0.0.1", "logs"
 
 
 class Servers:
+    """Both servers, on free ports of this machine. They run inside a `with` block."""
+
     def __init__(self) -> None:
         self.password = secrets.token_hex(12)
         self.letters: list[tuple[str, bytes]] = []  # recipient and content, as they came
@@ -47,6 +49,7 @@ class Servers:
         self._loop.close()
 
     def deliver(self, raw: bytes, arrived: datetime) -> None:
+        """Puts a mail into the mailbox, as if it had arrived at that time."""
         self._postman.append("INBOX", raw, msg_time=arrived)
 
     async def handle_DATA(self, server: object, session: object, envelope: Any) -> str:

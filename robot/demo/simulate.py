@@ -18,6 +18,8 @@ _EDI_MODES = {"SSB": 1, "CW": 2, "AM": 5, "FM": 6, "DIGI": 7}
 
 @dataclass(slots=True)
 class Contact:
+    """One QSO, as one of its two stations logs it."""
+
     minute: int
     khz: int
     mode: str
@@ -28,6 +30,8 @@ class Contact:
 
 @dataclass
 class Operator:
+    """A made-up station, with all that its log will say."""
+
     call: str
     fixed: dict[int, str]  # the fields in which the same is sent every time
     category: str = ""
@@ -64,7 +68,7 @@ def simulate(
 
 
 def files_of(contest: Contest, operator: Operator) -> list[tuple[str, str]]:
-    """Each with its name. In EDI each band has a file, and `log_text` is the first."""
+    """The name and text of each file that the station sends. In EDI each band has a file."""
     others = _by_file(contest, operator)[1:]
     files = [(f"{operator.call}.log", log_text(contest, operator))]
     for number, contacts in enumerate(others, 2):
@@ -76,6 +80,7 @@ def files_of(contest: Contest, operator: Operator) -> list[tuple[str, str]]:
 
 
 def _by_file(contest: Contest, operator: Operator) -> list[list[Contact]]:
+    """The station's contacts, with a list for each of its files."""
     if contest.rules.format != "edi":
         return [operator.contacts]
     bands = {band: list[Contact]() for band in contest.rules.bands}
@@ -89,7 +94,7 @@ def _band(contact: Contact) -> str:
 
 
 def _categories(contest: Contest, operator: Operator, contacts: list[Contact]) -> list[str]:
-    """Those that a log of these contacts could well be in."""
+    """The categories that a log of these contacts could well be in."""
     text = log_text(contest, replace(operator, contacts=contacts))
     log, categories = contest.reader().read(text.encode())[0], contest.rules.categories
     slot = contest.slot("", log.qsos) if contest.rules.format == "edi" else ""
@@ -101,6 +106,7 @@ def _categories(contest: Contest, operator: Operator, contacts: list[Contact]) -
 
 
 def plant_error(operator: Operator, rng: random.Random) -> None:
+    """Spoils one QSO of the log: its call, its report or its time, or leaves it out."""
     if not operator.contacts:
         return
     contact = rng.choice(operator.contacts)
@@ -116,6 +122,7 @@ def plant_error(operator: Operator, rng: random.Random) -> None:
 
 
 def log_text(contest: Contest, operator: Operator) -> str:
+    """The station's log in the contest's format. In EDI it is that of its first band."""
     if contest.rules.format == "edi":
         return _edi(contest, replace(operator, contacts=_by_file(contest, operator)[0]))
     lines = ["START-OF-LOG: 3.0", f"CALLSIGN: {operator.call}", f"CATEGORY: {operator.category}"]
@@ -167,6 +174,7 @@ def _operator(contest: Contest, rng: random.Random, number: int) -> Operator:
 def _fixed_value(
     contest: Contest, field: ExchangeField, rng: random.Random, number: int, call: str
 ) -> str | None:
+    """What the station always sends in this field. None for a report or a serial number."""
     is_special = field.type == "code" or number % 3 == 0
     if field.sent_by:
         is_special = fits_call(contest, field.sent_by, call)
@@ -201,6 +209,7 @@ def _values_for(contest: Contest, field: ExchangeField, call: str) -> list[str]:
 def _meet(
     contest: Contest, span: Span, minute: int, a: Operator, b: Operator, rng: random.Random
 ) -> None:
+    """Adds one QSO to the logs of both stations."""
     bands = sorted(span.bands)
     if contest.rules.format == "edi" and len(bands) > 1:  # most QSOs are on the lowest band
         bands += [min(bands, key=BANDS.__getitem__)] * 2 * len(bands)

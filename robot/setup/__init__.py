@@ -1,1 +1,4 @@
-"""Setting a robot up, for `logrobot init` and for the first run in the browser alike."""
+"""Setting a robot up: its settings, its mailbox and its contest files.
+
+`logrobot init`, the first run in the browser and the desk all use this.
+"""

@@ -16,12 +16,12 @@ _OF_A_SECRET = ("password_file", "password_env", "oauth2")
 
 
 def has_the_same_servers(old: Settings, login: Login) -> bool:
-    """Only then may the password that is stored be used."""
+    """Whether the login is for the servers in use. Only then may the stored password be used."""
     return _is_the_same(old.imap, login.imap) and _is_the_same(old.smtp, login.smtp)
 
 
 def with_the_mailbox(text: str, old: Settings, address: str, login: Login, file: str) -> str:
-    """`file` is for the password of the `login`, if that has one.
+    """The settings' `text` with this address and login. `file` is where its password will be.
 
     A server that changes keeps no earlier secret, so that none can reach another host.
     """
@@ -47,9 +47,10 @@ def with_the_mailbox(text: str, old: Settings, address: str, login: Login, file:
 
 
 def place_for_the_password(config: Path, old: Settings, login: Login) -> Path:
-    """A file is only ever for one pair of servers.
+    """The file in which to keep the login's password.
 
-    A robot that still runs on any earlier settings reads it anew at each login.
+    A file is only ever for one pair of servers, since a robot that still runs on earlier settings
+    reads its file anew at each login.
     """
     in_use = Path(old.imap.password_file)
     is_anothers = old.smtp.password_file == str(in_use) and not _shares_the_login(old, old.smtp)
@@ -61,7 +62,7 @@ def place_for_the_password(config: Path, old: Settings, login: Login) -> Path:
 
 
 def remove_unused_passwords(config: Path, old: Settings, new: Settings) -> None:
-    """Only files that the robot has named itself."""
+    """Deletes the password files that only the old settings use, if the robot has named them."""
     unused = {s.password_file for s in (old.imap, old.smtp)}
     unused -= {s.password_file for s in (new.imap, new.smtp)}
     for path in map(Path, filter(None, unused)):
@@ -75,7 +76,10 @@ def _is_the_same(was: Imap | Smtp, server: str) -> bool:
 
 
 def _shares_the_login(old: Settings, server: Imap | Smtp) -> bool:
-    """Letters may go through a server that has a login of its own, or needs none."""
+    """Whether the server logs in as the mailbox does.
+
+    Letters may go through a server that has a login of its own, or needs none.
+    """
     if (server.user, server.oauth2) != (old.imap.user, old.imap.oauth2):
         return False
     with suppress(RobotError):

@@ -30,20 +30,25 @@ Cause = Literal[
 
 
 class Failed(Exception):
+    """The test has failed. `said` is the server's or the system's own words."""
+
     def __init__(self, part: Part, cause: Cause, said: str = "", advice: str = "") -> None:
         super().__init__(part, cause)
         self.part, self.cause, self.said, self.advice = part, cause, said, advice
 
 
 class MailboxTest:
-    """It can be run again, and then the letter that the last run missed counts too."""
+    """The test of a mailbox. When it is run again, a late letter of the last run counts too."""
 
     def __init__(self, store: Store, clock: Clock) -> None:
         self._store, self._clock = store, clock
         self._sent: dict[str, Probe] = {}  # the last, by what it has tested
 
     def run(self, settings: Settings, tokens: Tokens | None, needs_its_letter: bool) -> list[str]:
-        """Returns what the provider has done to the letter's header. Raises `Failed`."""
+        """Runs the test, or raises `Failed`. Returns remarks on what became of the letter.
+
+        Unless it `needs_its_letter`, a letter that has not come back is only a remark.
+        """
         imap = structs.replace(settings.imap, timeout_seconds=_TIMEOUT)
         smtp = structs.replace(settings.smtp, timeout_seconds=_TIMEOUT)
         address = settings.address.lower()
@@ -67,6 +72,7 @@ class MailboxTest:
     def _first_back(
         self, mailbox: Mailbox, earlier: Probe | None, probe: Probe, waits: bool
     ) -> list[str] | None:
+        """The remarks on whichever test letter is found first. None if neither has come back."""
         if earlier and (found := earlier.wait(mailbox, 0)):
             return earlier.changes(found[1])
         found = probe.wait(mailbox, WAIT_SECONDS if waits else 0)
@@ -74,7 +80,11 @@ class MailboxTest:
 
     @contextmanager
     def _guard(self, part: Part, server: Server) -> Iterator[LoginGuard]:
-        """A person has asked, so no refused login rests, and none is held against the daemon."""
+        """A login guard for this test alone.
+
+        A person has asked, so a refused login is tried again at once, and is not held against the
+        daemon.
+        """
         guard = LoginGuard(f"test of {part}", server, self._store, self._clock)
         guard.forget()
         try:
@@ -85,6 +95,7 @@ class MailboxTest:
 
 @contextmanager
 def _failing_as(part: Part) -> Iterator[None]:
+    """Turns an error of the mail into `Failed`, with its likeliest cause."""
     try:
         yield
     except LoginRefused as error:

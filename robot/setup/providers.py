@@ -7,6 +7,8 @@ OTHER = "other"
 
 
 class Provider(NamedTuple):
+    """A provider's servers. `domains` is a regular expression for the domains of its addresses."""
+
     domains: str
     imap: str
     smtp: str
@@ -34,17 +36,17 @@ PROVIDERS = {
 
 
 def provider_of(address: str) -> str:
-    """By its domain."""
+    """The name of the address's provider, judged by its domain. `OTHER` if it is not known."""
     domain = address.rpartition("@")[2].lower()
     return next((n for n, p in PROVIDERS.items() if re.fullmatch(p.domains, domain)), OTHER)
 
 
 def usual_servers(address: str) -> tuple[str, str]:
-    """For IMAP and for SMTP, as most plain hosts have them."""
+    """A guess at the IMAP and SMTP servers of an address, as most plain hosts name them."""
     domain = address.rpartition("@")[2].lower()
     return f"mail.{domain}:993", f"mail.{domain}:465"
 
 
 def password_as_meant(provider: str, typed: str) -> str:
-    """Google shows an app password in groups of four."""
+    """The typed password without stray spaces. Google shows an app password in groups of four."""
     return "".join(typed.split()) if provider == "gmail" else typed.strip()

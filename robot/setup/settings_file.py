@@ -23,7 +23,7 @@ class Login:
     client_id: str = ""  # Microsoft's, in place of a password
 
     def sections(self, password_file: str) -> dict[str, Section]:
-        """Of the settings, by their names."""
+        """The sections of the settings file for this login, by their names."""
         secret: Section = {"oauth2": True} if self.client_id else {"password_file": password_file}
         login: Section = {"user": self.user, **secret}
         imap, smtp = server_section(self.imap), server_section(self.smtp)
@@ -38,7 +38,7 @@ class Login:
 def write_settings(
     path: Path, address: str, committee: list[str], contests: list[str], login: Login, language: str
 ) -> None:
-    """The settings file comes last, so that there is never one without its password."""
+    """Writes the password and then the settings, so that they are never there without it."""
     password_file = path.with_suffix(".password")
     text = settings_text(address, committee, contests, login, password_file.name, language)
     if not login.client_id:
@@ -68,23 +68,28 @@ def write_password(file: Path, password: str) -> None:
 
 
 def is_a_full_address(text: str) -> bool:
-    """One like name@gmail is a slip, although a server's own users may have such addresses."""
+    """Whether it is a mail address with a whole domain.
+
+    One like name@gmail is taken for a slip, although a server's own users may have such addresses.
+    """
     return is_address(text) and ("." in text.rpartition("@")[2] or text.endswith("@localhost"))
 
 
 def is_a_server(text: str) -> bool:
+    """Whether it is a host and a port, like mail.example.org:993."""
     found = re.fullmatch(r"[\w.:-]+:([0-9]{1,5})", text)
     return found is not None and 0 < int(found[1]) <= 65535
 
 
 def server_section(server: str) -> Section:
+    """The keys of [imap] or [smtp] for a host and port. The port decides the security."""
     host, _, port = server.rpartition(":")
     security = "tls" if port in ("993", "465") else "none" if is_loopback(host) else "starttls"
     return {"host": host, "port": int(port), "security": security}
 
 
 def listed_in(text: str) -> list[str]:
-    """The addresses or names of a list, however they are parted."""
+    """Splits a typed list of addresses or names at its commas, semicolons and spaces."""
     return [word for word in re.split(r"[,;\s]+", text) if word]
 
 

@@ -25,7 +25,7 @@ def has_contests(folder: Path) -> bool:
 
 
 def open_club(folder: Path, clock: Clock, like: Settings | None = None) -> Club:
-    """It takes the templates and the country file of the club that it is `like`.
+    """Opens the club in `folder`, with the templates and country file of the settings `like`.
 
     No settings file is ever written for it, so no daemon can be started on it.
     """
@@ -45,7 +45,7 @@ def open_club(folder: Path, clock: Clock, like: Settings | None = None) -> Club:
 
 
 def settle(club: Club) -> None:
-    """After any change: all that a daemon would do for such a club."""
+    """Does a daemon's work after a change: puts new rules in force, and judges logs again."""
     with club.files_lock:
         for edition in club.ledger.editions:
             if edition.proposed:  # no letter can follow from it, so it need not wait
@@ -79,7 +79,7 @@ def undeclared_rounds(club: Club, dossier: Dossier) -> list[OtherRound]:
 
 
 def delete(club: Club, edition: Edition) -> None:
-    """With its file, logs, decisions and results, so that it can be begun afresh."""
+    """Deletes an edition with its file, logs, decisions and results, so it can be begun afresh."""
     with club.files_lock:
         place = club.ledger.place_of(edition)
         upkeep.forget_contest(club.store, edition.id)

@@ -35,6 +35,8 @@ class Unread(NamedTuple):
 
 @dataclass
 class Dropped:
+    """What became of the files of one drop."""
+
     entered: int = 0  # logs, whether or not they are acceptable
     known: int = 0  # logs that were there already
     unread: list[Unread] = field(default_factory=list)
@@ -47,7 +49,10 @@ class _Log(NamedTuple):
 
 
 def drop_in(club: Club, contest: Contest, files: Iterable[tuple[str, bytes]]) -> Dropped:
-    """Each file comes with its name. A log replaces its station's log of an earlier drop."""
+    """Enters the logs in `files`, each of which is a name and its bytes.
+
+    A log replaces its station's log of an earlier drop.
+    """
     dropped, logs = Dropped(), list[_Log]()
     for name, contents in _opened(files):
         found, others = Opener().find_logs(contents, [contest])
@@ -74,12 +79,12 @@ def drop_in(club: Club, contest: Contest, files: Iterable[tuple[str, bytes]]) ->
 
 
 def unread_files(store: Store, contest: Contest) -> list[Unread]:
-    """Of all drops so far."""
+    """The files without a log, of all the contest's drops so far."""
     return msgspec.convert(store.get_json(f"unread files {contest.id}") or [], list[Unread])
 
 
 def _opened(files: Iterable[tuple[str, bytes]]) -> Iterator[tuple[str, Contents]]:
-    """One by one, so that each file of an archive has a budget of its own."""
+    """Unpacks the files one by one, so that each file of an archive has a budget of its own."""
     for name, data in files:
         opener = Opener(_ARCHIVE_SECONDS, _ARCHIVE_MEMORY)
         members = opener.run(unpack.unpack_collection, name, data, MOST_FILES)
@@ -87,23 +92,28 @@ def _opened(files: Iterable[tuple[str, bytes]]) -> Iterator[tuple[str, Contents]
 
 
 def _merit(contest: Contest, found: Found) -> tuple[bool, bool, int, str]:
-    """Of a station's logs in one drop the best goes last, and so is the entry."""
+    """A sort key by which a station's best log in one drop goes last, and so is the entry."""
     inside = lines_inside(contest, found.log)
     return inside > 0, header_categories(contest, found.log) != [CHECKLOG], inside, found.file.name
 
 
 def _mark(data: bytes, part: int, bands: Iterable[str]) -> tuple[object, ...]:
+    """What a log is known again by, when it is dropped in a second time."""
     return hashlib.sha256(data).digest(), part, *bands
 
 
 def _stored_mark(store: Store, version: Version) -> tuple[object, ...]:
-    """A log that does not say whose it is may come again under its station's name."""
+    """The mark of a stored log.
+
+    That of a log which does not say whose it is includes the file's name, so that it may come again
+    under its station's name.
+    """
     mark = _mark(log_files.data_of(store, version.id), version.part, version.bands)
     return mark if version.station else (*mark, version.file)
 
 
 def _note_unread(store: Store, contest: Contest, unread: list[Unread], read: set[str]) -> None:
-    """A file that has come again takes the place of the earlier one of its name."""
+    """Stores the unread files. One that has come again replaces the earlier one of its name."""
     again = read | {one.file for one in unread}
     earlier = [one for one in unread_files(store, contest) if one.file not in again]
     store.set(f"unread files {contest.id}", [*unread, *earlier][:MOST_FILES])

@@ -23,19 +23,19 @@ def passed_over(store: Store, dossier: Dossier) -> list[Version]:
 
 
 def _has_come_again(store: Store, dossier: Dossier, nameless: Version) -> bool:
-    """Under a file name that says whose it is."""
+    """Whether a log without a call has come again, under a file name that says whose it is."""
     alike = (v for v in dossier.versions if v.station and v.qsos == nameless.qsos)
     data = log_files.data_of(store, nameless.id)
     return any(log_files.data_of(store, version.id) == data for version in alike)
 
 
 def causes_of_rejections(store: Store, dossier: Dossier, logs: list[Version]) -> dict[int, Problem]:
-    """By the logs' numbers."""
+    """Why each of these logs that was rejected was so, by the log's number."""
     rejected = (log for log in logs if log.state == "rejected")
     answers = {log.id: review_stored(store, dossier.contest, log) for log in rejected}
     return {id: answer.cause for id, answer in answers.items() if answer.kind == "rejected"}
 
 
 def is_on_another_day(dossier: Dossier) -> bool:
-    """Whether most logs say so. Then the contest's date is likelier wrong than theirs."""
+    """Whether most logs are for another day. Then the contest's own date is likely wrong."""
     return 2 * sum(log.fault in _ABOUT_THE_DAY for log in dossier.versions) > len(dossier.versions)

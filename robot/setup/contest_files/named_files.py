@@ -64,11 +64,12 @@ def write_with_its_files(path: Path, text: str, files: dict[str, bytes]) -> None
 
 
 def name_for(stem: str, ending: str, data: bytes) -> str:
-    """It goes by the content, so that it takes the place of no other edition's file."""
+    """A file name with a hash of the content, so that it replaces no other edition's file."""
     return f"{file_name(stem)[:20]}-{hashlib.sha256(data).hexdigest()[:8]}{ending.lower()}"
 
 
 def is_inside(name: str, path: Path) -> bool:
+    """Whether the file `name` lies in the folder of the contest file `path`, or below it."""
     if Path(name).anchor or ".." in Path(name).parts:  # first, or Windows would look on any host
         return False
     try:

@@ -34,7 +34,10 @@ class Source(NamedTuple):
 
 
 def source_of(club: Club, edition: Edition) -> Source:
-    """A shipped file is never changed. Its copy in the desk's folder takes its place."""
+    """The edition's file, and where a change of it would be saved.
+
+    A shipped file is never changed. Its copy in the desk's folder takes its place.
+    """
     contest = club.ledger.under(edition.history[-1])
     listed = club.listed_files()
     file, text = file_of(club, edition, listed), contest.text
@@ -48,7 +51,7 @@ def source_of(club: Club, edition: Edition) -> Source:
 
 
 def place_for(club: Club, last: Path, *names: str) -> Path:
-    """For a new edition, under the first free name.
+    """The path for a new edition's file, under the first free name. Raises `BadDate` if none is.
 
     It goes into one of the settings' folders of contests, if possible that of the file `last`.
     """
@@ -64,6 +67,7 @@ def place_for(club: Club, last: Path, *names: str) -> Path:
 
 
 def file_of(club: Club, edition: Edition, files: list[ListedFile]) -> ListedFile | None:
+    """The edition's own file among `files`, if it still has one."""
     if edition.stored.listing != "listed":
         return None
     place = club.ledger.place_of(edition)
@@ -71,7 +75,7 @@ def file_of(club: Club, edition: Edition, files: list[ListedFile]) -> ListedFile
 
 
 def free_place(club: Club, names: list[str], taken: set[str]) -> Path:
-    """In the desk's folder, where it overwrites no other edition's file and hides none."""
+    """A path in the desk's folder that overwrites no other edition's file and hides none."""
     numbered = (f"{names[-1]}-{number}" for number in count(2))
     paths = (club.settings.desk_contests / f"{name}.toml" for name in chain(names, numbered))
     return next(path for path in paths if path.stem not in taken and not path.exists())

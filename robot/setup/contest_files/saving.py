@@ -41,6 +41,8 @@ class Change(NamedTuple):
 
 
 class Tried(NamedTuple):
+    """What the rehearsal of a change has shown."""
+
     contest: Contest
     rehearsal: Rehearsal
     is_slight: bool  # it needs no correction of published results
@@ -111,6 +113,7 @@ def _write(change: Change) -> None:
 
 
 def removal_of(club: Club, dossier: Dossier) -> Change:
+    """The change that removes an edition without entries. Raises `RobotError` if it must stay."""
     edition = dossier.edition
     if dossier.roster.entries or not edition.is_live:
         raise RobotError("This edition has entries, so it cannot be removed.")
@@ -133,7 +136,10 @@ def _gives_way(club: Club, file: ListedFile, new: ListedFile) -> bool:
 
 
 def _edition_of(ledger: Ledger, place: Path, id: str, known: set[str]) -> str:
-    """Which edition the robot has taken the file for."""
+    """The id of the edition that the robot has taken the file for.
+
+    Raises `BadDate` if a changed file would become another edition, or a new file an existing one.
+    """
     own = (
         e for e in ledger.editions if e.stored.listing == "listed" and ledger.place_of(e) == place
     )

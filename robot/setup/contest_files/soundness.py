@@ -22,7 +22,7 @@ _PICTURES: tuple[str, ...] = (".png", ".jpg", ".jpeg", ".svg")
 
 
 class BadPicture(RobotError):
-    """No diploma can be made with it."""
+    """A logo or signature with which no diploma can be made."""
 
 
 def sound(path: Path, text: str, new_files: dict[str, bytes], country_file: str) -> Contest:
@@ -41,7 +41,7 @@ def sound(path: Path, text: str, new_files: dict[str, bytes], country_file: str)
 
 
 def _check_names_of_files(rules: Rules, path: Path) -> None:
-    """Keeps a contest file from the browser from naming any other file of this machine."""
+    """Refuses a name outside the contest's folder, so that no other file can be read through it."""
     named = [(f"diplomas.{key}", name, _PICTURES) for key, name in pictures(rules)]
     named += [("country_file", rules.country_file, (".dat",))] if rules.country_file else []
     for key, name, endings in named:
