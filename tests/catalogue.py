@@ -11,19 +11,21 @@ from robot.machine.resources import shipped
 from robot.publish.words import CATALOGUE
 
 OWN_MESSAGES = CATALOGUE.with_name("sr-messages.po")
+# The modules under robot/ whose English texts a person may read.
 SPEAKING = """
-    cli/__init__ cli/authorise cli/committee cli/contests cli/convert cli/daemon cli/data cli/doctor
-    cli/init cli/score club committee/health daemon/* demo/play demo/script
-    ledger/adopt ledger/ledger
-    ledger/erasures mail/access mail/connection mail/fetch mail/oauth mail/providers mail/refusals
-    mail/smtp opening/worker publish/diploma publish/pdf publish/pictures rules/[bcdeklpst]*
-    settings store/backups store/db store/lock store/upkeep basics/tomlfile web/server
-    setup/contest_files/*
-    web/desk/contest_file web/desk/details cli/processor housekeeping/* cli/start web/setup/home
+    basics/tomlfile cli/__init__ cli/authorise cli/committee cli/contests cli/convert cli/daemon
+    cli/data cli/doctor cli/init cli/processor cli/score cli/start club committee/health daemon/*
+    demo/play demo/script housekeeping/* ledger/adopt ledger/erasures ledger/ledger mail/access
+    mail/connection mail/fetch mail/oauth mail/providers mail/refusals mail/smtp opening/worker
+    publish/diploma publish/pdf publish/pictures rules/[bcdeklpst]* settings setup/contest_files/*
+    store/backups store/db store/lock store/upkeep web/desk/contest_file web/desk/details web/server
+    web/setup/home
 """
+# Methods whose arguments are patterns, keys, SQL or lines of the journal.
 NOT_SPOKEN = {"compile", "match", "search", "sub", "fullmatch", "findall", "startswith", "replace"}
 NOT_SPOKEN |= {"get", "get_json", "get_time", "set", "execute", "value", "where", "select"}
 NOT_SPOKEN |= {"info", "warning", "error", "exception", "import_module"}
+# An address, a pattern, a single word, a line of TOML, or SQL.
 NO_PROSE = re.compile(
     r"^https:|\||\\\\|^[^ ]*$| = [\"\0?'A-Z]\S*\n|\b(SELECT|UPDATE|AND|WHERE|PRAGMA)\b"
 )
@@ -104,6 +106,7 @@ OPTIONS = {"extensions": "jinja2.ext.do", "newstyle_gettext": "true", "silent": 
 
 
 def template_messages():
+    """Each English text that the templates translate."""
     messages = {}
     for path in sorted(shipped("templates").rglob("*")):
         if path.suffix in (".j2", ".html"):
@@ -118,17 +121,29 @@ def source_messages():
     for pattern in SPEAKING.split():
         for path in sorted(shipped("templates").parent.glob(f"robot/{pattern}.py")):
             for pieces in _texts(ast.parse(path.read_text())):
-                text = re.sub(r"^[^A-Za-z\"(-]+|(?<=[^\s\0])[\s\0]+$", "", pieces)
-                text = re.sub(r"[\s:;,(]*\0[\0\s.:;)]*$", "", text)
-                if re.search(r"[a-z]{2,} [a-zA-Z\"\0]|[a-z]{5,}[:.]", text) and not NO_PROSE.search(
-                    text
-                ):
-                    numbers = count(1)
-                    messages[re.sub("\0", lambda _, n=numbers: f"{{{next(n)}}}", text)] = None
+                if _is_prose(text := _trimmed(pieces)):
+                    messages[_numbered(text)] = None
     return [message for message in messages if message not in KEPT]
 
 
+def _trimmed(text):
+    """The text without the fields and the punctuation at its two ends."""
+    text = re.sub(r"^[^A-Za-z\"(-]+|(?<=[^\s\0])[\s\0]+$", "", text)
+    return re.sub(r"[\s:;,(]*\0[\0\s.:;)]*$", "", text)
+
+
+def _is_prose(text):
+    has_words = re.search(r"[a-z]{2,} [a-zA-Z\"\0]|[a-z]{5,}[:.]", text)
+    return has_words and not NO_PROSE.search(text)
+
+
+def _numbered(text):
+    numbers = count(1)
+    return re.sub("\0", lambda _: f"{{{next(numbers)}}}", text)
+
+
 def _texts(node):
+    """The strings under a node of the syntax tree, with a NUL for each field of an f-string."""
     match node:
         case ast.Expr(value=ast.Constant()):  # a docstring
             pass
@@ -151,6 +166,7 @@ def read_catalogue(path=CATALOGUE):
 
 
 def update(path, messages):
+    """Makes the catalogue hold just these messages. Returns how many lack a translation."""
     catalogue, wanted = read_catalogue(path), Catalog()
     for message in messages:
         wanted.add(message)
