@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 
 from robot.formats.conversion import logbook
 from robot.formats.conversion.cabrillo import Line, as_cabrillo
+from robot.formats.conversion.offers import Values
 from robot.formats.conversion.records import Record, Source, band_of, channel_of
-from robot.formats.conversion.sources import Choice, Values, fill_with_the_usual, sources_of
+from robot.formats.conversion.sources import Choice, fill_with_the_usual, sources_of
 from robot.formats.frame import Frame, Named
 from robot.formats.log.exchange import Field, Layout, as_written, plain
 from robot.formats.log.model import Doubt, Made, NotALog, Origin, Problem, Provenance

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from robot.formats.log.exchange import Field, Layout, plain
 
+FULL_REPORTS = ("599", "59", "5NN")
 _JOINED_REPORT = re.compile(r"[3-5][3-9N][\dN]{2,}.*")
 _USUAL_REPORT = re.compile(r"[3-5][3-9N][1-9N]?")
 _RUNS = re.compile(r"\d+|[^\W\d]+")
