@@ -167,6 +167,8 @@ class CabrilloReader:
         size = len(layout.fields)
         tidy = (tuple(lines[qso.line - 1].split()) for qso in qsos if qso.tidy)
         rows = [*draft.typed.values(), *((row[6 : 6 + size], row[7 + size :]) for row in tidy)]
+        if not rows:  # each line has a question mark for what was sent, and is otherwise tidy
+            return AS_TYPED
         plan = plan_for(layout, rows)
         places = [n for n, f in enumerate(layout.fields) if f.kind in ("locator", "square")]
         if any(not qso.sent[place] for qso in qsos for place in places):
