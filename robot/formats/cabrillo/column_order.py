@@ -8,12 +8,12 @@ from collections.abc import Iterator, Sequence
 from itertools import permutations
 from typing import NamedTuple
 
+from robot.formats.cabrillo.tidy_line import TRANSMITTERS
 from robot.formats.log.exchange import ILLEGAL, Field, Layout, Words
 
 _MOST = 0.8
 _SAMPLE = 200
 _WIDEST = 7
-_TRANSMITTERS = ("0", "1")
 
 
 class Order(NamedTuple):
@@ -36,7 +36,7 @@ class Plan(NamedTuple):
     locator: str = ""  # from the header, for lines that lack it
 
     def arrange(self, sent: Words, received: Words) -> tuple[Words, Words]:
-        if self.transmitter and received and received[-1] in _TRANSMITTERS:
+        if self.transmitter and received and received[-1] in TRANSMITTERS:
             received = received[:-1]
         return self.sent.arrange(sent), self.received.arrange(received)
 
@@ -50,7 +50,7 @@ def plan_for(layout: Layout, rows: Sequence[tuple[Words, Words]]) -> Plan:
 
 def _has_transmitters(layout: Layout, rows: Sequence[tuple[Words, Words]]) -> bool:
     """Whether the 0 or 1 at the end of the lines is a transmitter's number."""
-    ends = [received[-1] for _, received in rows if received and received[-1] in _TRANSMITTERS]
+    ends = [received[-1] for _, received in rows if received and received[-1] in TRANSMITTERS]
     if len(ends) < _MOST * len(rows):
         return False
     spare = sum(len(received) > len(layout.fields) for _, received in rows)

@@ -11,7 +11,7 @@ from robot.basics.memo import Memo
 from robot.formats import limits
 from robot.formats.cabrillo.bulk import BulkReader
 from robot.formats.cabrillo.column_order import Plan, plan_for
-from robot.formats.cabrillo.tidy_line import read_tidy
+from robot.formats.cabrillo.tidy_line import TRANSMITTERS, read_tidy
 from robot.formats.cabrillo.typed_line import AS_TYPED, Attempt, as_read, read_line
 from robot.formats.log import header
 from robot.formats.log.exchange import Layout, Words
@@ -161,7 +161,7 @@ class CabrilloReader:
         qsos, layout = draft.log.qsos, self._layout
         if not layout or not qsos or draft.tags["presumed"] or draft.tags["inferred"]:
             return AS_TYPED
-        ends_in_one_digit = lines[qsos[len(qsos) // 2].line - 1].split()[-1] in ("0", "1")
+        ends_in_one_digit = lines[qsos[len(qsos) // 2].line - 1].split()[-1] in TRANSMITTERS
         if not draft.typed and not (ends_in_one_digit and any(map(_ends_in_0_or_1, qsos))):
             return AS_TYPED
         size = len(layout.fields)
@@ -235,7 +235,7 @@ def _keep(draft: _Draft, attempt: Attempt, crowded: bool) -> None:
 
 
 def _ends_in_0_or_1(qso: Qso) -> bool:
-    return qso.received[-1] in ("0", "1")
+    return qso.received[-1] in TRANSMITTERS
 
 
 def _is_a_log(draft: _Draft) -> bool:

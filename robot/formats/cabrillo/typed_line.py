@@ -72,11 +72,7 @@ def read_line(
     blank = ("",) * len(layout.fields) if layout else ()
     qso = Qso(number, NO_TIME, 0, "", "", "", "", blank, blank)
     lacks, remarks = _read_head(qso, words, near)
-    own_call = ""
-    if words and re.match(r"(?!\d\d|5NN)\w{3}", words[0]):
-        own_call = calls.spell(words.pop(0).strip(_STRAY))
-        if not calls.is_call(own_call) and (glued := _call_and_report(own_call)):
-            own_call, words[:0] = glued[0], glued[1:]
+    own_call = _take_own_call(words)
     sides = min(_sides(tuple(words), layout, plan, qso.mode in ("SSB", "FM")), default=None)
     if sides is None:
         lacks.append("call")
@@ -93,14 +89,25 @@ def read_line(
         remarks += _liberties(layout, sides, qso, text)
     if fault:
         qso.mark, remarks = "unreadable", [fault]
-        if (
-            sides
-            and (sides.sent.extra or sides.sent.cost >= ILLEGAL)
-            and fault[0] != "missing_field"
-        ):
+        if sides and _is_doubtful(sides.sent) and fault[0] != "missing_field":
             qso.sent = blank  # a doubtful reading must not be held against the partner
     cost = 10 * len(lacks) + (sides.cost if sides else 20)
     return Attempt(qso, own_call, remarks, cost, sides.typed if sides else None)
+
+
+def _take_own_call(words: list[str]) -> str:
+    """Takes the own call off the front, if it is there. A report that is glued to it stays."""
+    if not (words and re.match(r"(?!\d\d|5NN)\w{3}", words[0])):
+        return ""
+    own_call = calls.spell(words.pop(0).strip(_STRAY))
+    if not calls.is_call(own_call) and (glued := _call_and_report(own_call)):
+        own_call, report = glued
+        words.insert(0, report)
+    return own_call
+
+
+def _is_doubtful(reading: Reading) -> bool:
+    return bool(reading.extra) or reading.cost >= ILLEGAL
 
 
 def _with_locator(layout: Layout, sent: Reading, locator: str) -> Reading:
@@ -159,12 +166,7 @@ def _read_head(qso: Qso, words: list[str], near: date | None) -> tuple[list[str]
         else:
             remarks.append(("extra_text", {"words": word}))
         words.pop(0)
-    channel = next(filter(None, (read_frequency(n) for n, late in numbers if not late)), None)
-    clock = [n for n, late in numbers if late] or [n for n, _ in numbers[1:]]
-    if channel is None and len(clock) == 2:  # the date came first, as in a paper log
-        clock.sort(key=lambda word: bool((read_frequency(word) or (0, ""))[1]))
-        channel = read_frequency(clock[1])
-    time = read_time(clock[0]) if clock else None
+    channel, time = _channel_and_time(numbers)
     if channel:
         qso.khz, qso.band = channel
     if days and time is not None:
@@ -173,6 +175,16 @@ def _read_head(qso: Qso, words: list[str], near: date | None) -> tuple[list[str]
     if len(days) > 1:
         remarks.append(("date_assumed", {"date": f"{moment(days[0]):%Y-%m-%d}"}))
     return [part for part, found in parts.items() if not found], remarks
+
+
+def _channel_and_time(numbers: list[tuple[str, bool]]) -> tuple[tuple[int, str] | None, int | None]:
+    """Tells the frequency from the time. Each number comes with whether it followed the date."""
+    channel = next(filter(None, (read_frequency(n) for n, late in numbers if not late)), None)
+    clock = [n for n, late in numbers if late] or [n for n, _ in numbers[1:]]
+    if channel is None and len(clock) == 2:  # the date came first, as in a paper log
+        clock.sort(key=lambda word: bool((read_frequency(word) or (0, ""))[1]))
+        channel = read_frequency(clock[1])
+    return channel, read_time(clock[0]) if clock else None
 
 
 def _sides(words: Words, layout: Layout | None, plan: Plan, phone: bool) -> Iterator[_Sides]:

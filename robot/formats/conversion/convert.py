@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from robot.formats.conversion import logbook
 from robot.formats.conversion.cabrillo import Line, as_cabrillo
@@ -32,6 +33,20 @@ class Draft:
     is_guessed: bool = False  # its columns have no headings
     remarks: list[Problem] = field(default_factory=list)
 
+    @property
+    def count(self) -> int:
+        """How many QSOs the file has."""
+        return len(self.records) + self.dropped
+
+
+class _Exchanges(NamedTuple):
+    """The QSO lines of a log, and what is known of each field of their exchanges."""
+
+    lines: list[Line]
+    doubts: dict[int, Doubt]  # of the sent fields
+    sent_from: dict[int, list[Source]]
+    received_from: dict[int, list[Source]]
+
 
 def convert(draft: Draft, frame: Frame, named: Named) -> Made:
     """Picks the station's QSOs of the contest out of a draft, and writes them as Cabrillo."""
@@ -39,42 +54,57 @@ def convert(draft: Draft, frame: Frame, named: Named) -> Made:
     own_call, in_rows, remarks = _whose(draft, sure, named)
     sure = [record for record in sure if logbook.is_of_the_station(record, in_rows)]
     name, sure, received = _the_contests_own(sure, draft.sources, frame)
-    records = draft.records
-    if draft.is_a_logbook:
-        has_exchange = received.is_whole if received else lambda record: False
-        records, said = logbook.of_the_contest(records, frame, name, has_exchange)
-        remarks += said
-    count = len(draft.records) + draft.dropped
-    if count and not records and draft.is_a_logbook:
-        raise NotALog("no_contest_qsos", count=count)
-    left_out = count - len(records)
-    records, said = logbook.of_the_station(records, in_rows)
-    remarks += [*said, *draft.remarks, *_about_the_records(records, frame)]
+    of_the_contest = _pick(draft, frame, name, received)
+    left_out = draft.count - len(of_the_contest.records)
+    records, about_others = logbook.of_the_station(of_the_contest.records, in_rows)
+    remarks += [*of_the_contest.remarks, *about_others, *draft.remarks]
+    remarks += _about_the_records(records, frame)
     header = draft.header | {"CALLSIGN": own_call}
     if not (frame.layout and received):
         lines = [_as_it_stands(record, draft.sources) for record in records]
         return Made(as_cabrillo(lines, header, frame), draft.origin, left_out, remarks)
     sent = Choice("sent", draft.sources, sure, frame, own_call)
-    ours, theirs = list(map(sent.of, records)), list(map(received.of, records))
-    fill_with_the_usual(ours, frame.layout)
-    used = {"sent": sources_of(ours), "received": sources_of(theirs)}
-    doubts = _doubts(ours, used["sent"], frame.layout)
-    _mark_the_unknown(ours, doubts.keys() - used["sent"], frame.layout)
+    exchanges = _exchanges(records, sent, received, frame.layout)
+    doubts = exchanges.doubts
     if draft.is_guessed:
         doubts = {index: doubts.get(index, "presumed") for index in range(len(frame.layout.fields))}
         remarks.append(Problem("no_headings", "warning"))
+    text = as_cabrillo(exchanges.lines, header | doubt_tags(doubts, frame.layout), frame)
+    remarks += _about_the_guesses(exchanges.received_from, records, frame.layout)
+    return Made(text, draft.origin, left_out, remarks, _provenance(exchanges))
+
+
+def _pick(draft: Draft, frame: Frame, name: str, received: Choice | None) -> logbook.Taken:
+    """The records that are the contest's. Raises `NotALog` for a logbook that has none."""
+    if not draft.is_a_logbook:
+        return logbook.Taken(draft.records, [])
+    has_exchange = received.is_whole if received else lambda record: False
+    taken = logbook.of_the_contest(draft.records, frame, name, has_exchange)
+    if draft.count and not taken.records:
+        raise NotALog("no_contest_qsos", count=draft.count)
+    return taken
+
+
+def _exchanges(records: list[Record], sent: Choice, received: Choice, layout: Layout) -> _Exchanges:
+    """Reads both exchanges of each record, and marks what the file lacks of the sent one."""
+    ours, theirs = list(map(sent.of, records)), list(map(received.of, records))
+    fill_with_the_usual(ours, layout)
+    sent_from, received_from = sources_of(ours), sources_of(theirs)
+    doubts = _doubts(ours, sent_from, layout)
+    _mark_the_unknown(ours, doubts.keys() - sent_from, layout)
     lines = [
-        Line(record, _words(own, frame.layout), _words(other, frame.layout))
+        Line(record, _words(own, layout), _words(other, layout))
         for record, own, other in zip(records, ours, theirs, strict=True)
     ]
-    text = as_cabrillo(lines, header | doubt_tags(doubts, frame.layout), frame)
-    remarks += _about_the_guesses(used["received"], records, frame.layout)
-    provenance = [
+    return _Exchanges(lines, doubts, sent_from, received_from)
+
+
+def _provenance(exchanges: _Exchanges) -> list[Provenance]:
+    return [
         Provenance(sources[0].side, index, [source.name for source in sources])
-        for side in used.values()
+        for side in (exchanges.sent_from, exchanges.received_from)
         for index, sources in side.items()
     ]
-    return Made(text, draft.origin, left_out, remarks, provenance)
 
 
 def _whose(draft: Draft, records: list[Record], named: Named) -> tuple[str, str, list[Problem]]:

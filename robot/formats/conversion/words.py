@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 
 from robot.formats.log.exchange import Field, Layout, plain
 
@@ -73,24 +73,35 @@ def placed(
     for index, value in known.items():
         if index in fields and value in left and not value.isdigit():
             found[index] = left.pop(left.index(value))
-    is_short = len(words) < len(fields)
-
-    def turn(index: int) -> tuple[bool, ...]:
-        field = fields[index]
-        return field.kind == "text", is_short and field.optional, is_short and index in known
-
-    for is_exact in (True, False):
-        for index in sorted(fields.keys() - found.keys(), key=lambda n: (turn(n), n)):
-            field = fields[index]
-            first = list(filter(is_a_report, left[:1])) if field.kind == "report" else left
-            fitting = (w for w in first if (field.values[w] if is_exact else field.mend(w)))
-            if word := next(fitting, ""):
-                found[index] = left.pop(left.index(word))
+    turns = _in_turn(fields, known, is_short=len(words) < len(fields))
+    for is_exact, index in product((True, False), turns):
+        if index not in found and (word := _first_fitting(fields[index], left, is_exact)):
+            found[index] = left.pop(left.index(word))
     # What fits no field takes an empty place, so that the answer can name it.
     for index in sorted(fields.keys() - found.keys(), key=lambda n: (fields[n].optional, n)):
         if left and fields[index].kind != "report":
             found[index] = left.pop(0)
     return found, left
+
+
+def _in_turn(fields: Mapping[int, Field], known: Mapping[int, str], is_short: bool) -> list[int]:
+    """The order in which the fields choose their words.
+
+    A text takes any word, so it comes last. Where words are short, so do the fields that can do
+    without one.
+    """
+
+    def turn(index: int) -> tuple[int, ...]:
+        field = fields[index]
+        return field.kind == "text", is_short and field.optional, is_short and index in known, index
+
+    return sorted(fields, key=turn)
+
+
+def _first_fitting(field: Field, words: list[str], is_exact: bool) -> str:
+    """The first word that is legal in the field, or else can be mended. A report must be first."""
+    candidates = filter(is_a_report, words[:1]) if field.kind == "report" else words
+    return next((w for w in candidates if (field.values[w] if is_exact else field.mend(w))), "")
 
 
 def _may_be_a_report(word: str, row: list[str]) -> bool:

@@ -33,6 +33,15 @@ class _Own(NamedTuple):
     locator: str
 
 
+class _Sorted(NamedTuple):
+    """The lines of one log, by what they are."""
+
+    keys: dict[str, str]  # of the header, in lower case; one that it lacks gives ""
+    records: list[tuple[int, str]]  # each with the number of its line
+    rejoined: dict[int, str]  # the records that a mail program broke
+    is_cut_short: bool
+
+
 def is_edi(text: str) -> bool:
     return ("[" in text or "=" in text) and _LOOKS_LIKE_EDI.search(text) is not None
 
@@ -46,8 +55,21 @@ def read_edi(text: str, frame: Frame) -> list[Log]:
 
 
 def _read_log(log: Log, lines: list[tuple[int, str]], frame: Frame) -> Log:
+    keys, records, log.rejoined, log.cut_short = _sort_lines(lines)
+    own = _own_exchange(log, keys)
+    band = _band(log, keys["pband"], frame)
+    for number, record in records:
+        _read_record(log, number, record, band, own, frame)
+        limits.check_damage(log)
+    _apply_header(log, keys)
+    return log
+
+
+def _sort_lines(lines: list[tuple[int, str]]) -> _Sorted:
+    """Tells the header's lines from the QSO records, and joins the records that were broken."""
     keys: dict[str, str] = defaultdict(str)
     records: list[tuple[int, str]] = []
+    rejoined: dict[int, str] = {}
     section, promised = "", 0
     for number, line in lines:
         if section != "REM" and _OTHER_SEPARATORS.match(line[:40]):
@@ -58,34 +80,42 @@ def _read_log(log: Log, lines: list[tuple[int, str]], frame: Frame) -> Log:
         elif _RECORD.match(line[:200]) and (section != "REM" or line.count(";") >= 9):
             records.append((number, line))
         elif section == "QSO" and ";" in line and line.strip("; \t"):
-            if records and records[-1][1].count(";") < _FIELDS - 1 - line.count(";") + 1:
+            if records and records[-1][1].count(";") + line.count(";") < _FIELDS:
                 first, start = records.pop()
                 records.append((first, start + line))
-                log.rejoined[first] = start + line
+                rejoined[first] = start + line
             elif line.count(";") > 3 or _is_meant_as_a_record(line):
                 records.append((number, line))
         elif section == "QSO" and _is_meant_as_a_record(line):
             records.append((number, line))
         elif section != "REM" and (found := _KEY.match(line[: limits.LINE_LENGTH])):
             keys[found[1].lower()] = keys[found[1].lower()] or found[2].strip()
+    return _Sorted(keys, records, rejoined, len(records) < promised and section != "END")
+
+
+def _own_exchange(log: Log, keys: dict[str, str]) -> _Own:
+    """What the station sent, as it was typed. The log gets the locator as it was meant."""
     typed = calls.spell(keys["pwwlo"].replace(" ", ""))
     log.locator = mend_locator(typed) if is_locator(mend_locator(typed)) else typed
     if log.locator != typed:
         log.report("locator_mended", "note", locator=log.locator)
-    own = _Own(keys["pexch"].upper(), typed[:10])
-    log.category, log.power, log.contest_name = keys["psect"], keys["spowe"], keys["tname"]
-    log.club, log.team = header.group_name(keys["pclub"]), header.group_name(keys["pteam"])
-    if not (band := (read_frequency(keys["pband"]) or (0, ""))[1]):
+    return _Own(keys["pexch"].upper(), typed[:10])
+
+
+def _band(log: Log, typed: str, frame: Frame) -> str:
+    """The header's band, or else, with a warning, the contest's only one."""
+    if not (band := (read_frequency(typed) or (0, ""))[1]):
         band = frame.only_band
         log.report("band_unknown", "warning", band=band)
-    for number, record in records:
-        _read_record(log, number, record, band, own, frame)
-        limits.check_damage(log)
-    log.cut_short = len(records) < promised and section != "END"
+    return band
+
+
+def _apply_header(log: Log, keys: dict[str, str]) -> None:
+    log.category, log.power, log.contest_name = keys["psect"], keys["spowe"], keys["tname"]
+    log.club, log.team = header.group_name(keys["pclub"]), header.group_name(keys["pteam"])
     address = [keys[key] for key in ("radr1", "radr2", "rpoco", "rcity", "rcoun")]
     log.email = header.email_in([keys["rhbbs"], keys["remail"], keys["rmail"]])
     header.fill(log, keys["pcall"], keys["rname"], address, keys["ctosc"])
-    return log
 
 
 def _with_semicolons(record: str) -> str:
