@@ -69,12 +69,7 @@ class Body:
 
     def qso(self, row: Row) -> Record:
         """Makes the record of a QSO's row, taking what it leaves out from the rows above."""
-        cells = [repeated(cell, above) for cell, above in zip(row, self._cells, strict=False)]
-        # The date and the band above may have changed since their cells.
-        for place, role in enumerate(self._roles[: len(cells)]):
-            is_carried = role in ("day", "frequency", "band") and is_ditto(row[place])
-            cells[place] = "" if is_carried or is_blank(cells[place]) else cells[place]
-            self._cells[place] = cells[place] or self._cells[place]
+        cells = self._without_dittos(row)
         said = {role: cell for role, cell in zip(self._roles, cells, strict=False) if cell}
         typed = day_as_typed(said.get("day", ""), said.get("time", ""))
         said["day"] = plain_day(typed, self._frame.day) if typed else ""
@@ -102,6 +97,16 @@ class Body:
         self._minute = minute_of(record, self._frame)
         record.mode = record.mode or self._written_mode()
         return record
+
+    def _without_dittos(self, row: Row) -> Row:
+        """The row's cells with what their ditto marks stand for. They are kept for the next row."""
+        cells = [repeated(cell, above) for cell, above in zip(row, self._cells, strict=False)]
+        # The date and the band above may have changed since their cells.
+        for place, role in enumerate(self._roles[: len(cells)]):
+            is_carried = role in ("day", "frequency", "band") and is_ditto(row[place])
+            cells[place] = "" if is_carried or is_blank(cells[place]) else cells[place]
+            self._cells[place] = cells[place] or self._cells[place]
+        return cells
 
     def _written_mode(self) -> str:
         """The mode that a row of its own has given, if that still holds.

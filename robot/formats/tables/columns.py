@@ -79,23 +79,8 @@ def settle(headings: Row, qsos: list[Row], frame: Frame) -> Settled:
     columns = [column if own else Column() for column, own in zip(read, cells, strict=True)]
     _drop_a_second_time(columns, headings)
     reports = _settle_his_and_my(columns, headings, cells, frame)
-    for number, column in enumerate(columns):  # "59 001" under "Report sent"
-        is_a_report = frame.layout and column.field == 0 and frame.layout.fields[0].kind == "report"
-        if is_a_report and 2 * sum(" " in cell for cell in cells[number]) > len(cells[number]):
-            columns[number] = column._replace(field=LOOSE)
-    unclear = []
-    for number, column in enumerate(list(columns)):
-        twins = [n for n, other in enumerate(columns) if other == column]
-        if column.role == "exchange" and not column.side:
-            sides = {other.side for other in columns if other == column._replace(side=other.side)}
-            if {"sent", "received"} <= sides or _numbers_the_rows(number, column, columns):
-                columns[number] = Column()
-            elif len(twins) == 1 and _is_the_partners(column, sides, set(cells[number]), frame):
-                columns[number] = column._replace(side="received")
-            else:
-                unclear.append(headings[number])
-        elif column.role and len(twins) > 1 and (column.role, column.field) != ("exchange", LOOSE):
-            unclear.append(headings[number])
+    _loosen_whole_exchanges(columns, cells, frame)
+    unclear = _settle_sides(columns, headings, cells, frame)
     if qsos and (unclear or not any(column.side == "received" for column in columns)):
         named = unclear or [h for h, c in zip(headings, columns, strict=True) if h and not c.role]
         twice = sum(column.role == "call" for column in columns) > 1
@@ -142,6 +127,34 @@ def _settle_his_and_my(
         columns[number] = columns[number]._replace(side=_OTHER_SIDE[columns[number].side])
     differ = len({tuple(cells[number]) for number in reports}) > 1
     return {columns[number].side: headings[number] for number in reports} if differ else {}
+
+
+def _loosen_whole_exchanges(columns: list[Column], cells: list[list[str]], frame: Frame) -> None:
+    """Takes a report's column for the whole exchange, if most of its cells are like "59 001"."""
+    for number, column in enumerate(columns):
+        is_a_report = frame.layout and column.field == 0 and frame.layout.fields[0].kind == "report"
+        if is_a_report and 2 * sum(" " in cell for cell in cells[number]) > len(cells[number]):
+            columns[number] = column._replace(field=LOOSE)
+
+
+def _settle_sides(
+    columns: list[Column], headings: Row, cells: list[list[str]], frame: Frame
+) -> list[str]:
+    """Gives a side to each exchange that has none, or drops it. Returns the unclear headings."""
+    unclear = []
+    for number, column in enumerate(list(columns)):
+        twins = [n for n, other in enumerate(columns) if other == column]
+        if column.role == "exchange" and not column.side:
+            sides = {other.side for other in columns if other == column._replace(side=other.side)}
+            if {"sent", "received"} <= sides or _numbers_the_rows(number, column, columns):
+                columns[number] = Column()
+            elif len(twins) == 1 and _is_the_partners(column, sides, set(cells[number]), frame):
+                columns[number] = column._replace(side="received")
+            else:
+                unclear.append(headings[number])
+        elif column.role and len(twins) > 1 and (column.role, column.field) != ("exchange", LOOSE):
+            unclear.append(headings[number])
+    return unclear
 
 
 def _numbers_the_rows(number: int, column: Column, columns: list[Column]) -> bool:

@@ -49,6 +49,7 @@ _KINDS = {
 _IN_SERBIAN = {"name": "IME", "zone": "ZONA", "member": "CLAN", "power": "SNAGA", "year": "GODINA"}
 _IN_SERBIAN |= {"age": "GODINE", "county": "OKRUG", "district": "OKRUG", "exchange": "RAZMENA"}
 _WHOLE = r"EXCH|EXCHANGE|RAZMENA|RAZMJENA|GRUPA|INFO|STRING|MSG"
+_NOT_OF_THE_QSO = r"QSL|POINTS?|PTS|POENI?|BODOV[AI]|OFF|END|MULT\w*|MNOZ\w*"
 _JOINED = re.compile(r"\b(RST|RS|NR|MY|HIS|[SR](?=RST|NR))(S|R|SENT|RCVD|CALL|LOC|GRID|RST|NR)\b")
 
 
@@ -58,43 +59,55 @@ def read_heading(text: str, layout: Layout | None) -> Column:
     A column that says nothing about the QSO, such as points or remarks, has no role.
     """
     words = _words(text)
-
-    def has(pattern: str) -> bool:
-        return any(re.fullmatch(pattern, word) for word in words)
-
-    sides = [side for side, pattern in _SAID.items() if has(pattern)]
-    sides = sides or [side for side, pattern in _WHOSE.items() if has(pattern)]
-    side: Side = sides[0] if len(sides) == 1 else ""
-    if len(words) > 5 or has("QSL|POINTS?|PTS|POENI?|BODOV[AI]|OFF|END|MULT\\w*|MNOZ\\w*"):
+    side = _side_in(words)
+    if len(words) > 5 or _has(words, _NOT_OF_THE_QSO):
         return Column()
     if member_form(text, layout):
         return Column("exchange", side or "received")
-    fields = layout.fields if layout else ()
-    for index, field in enumerate(fields):
-        is_named = set(fold(field.name).replace("_", " ").split()) <= {*words}
-        if field.kind != "report" and (is_named or _IN_SERBIAN.get(field.name) in words):
-            return Column("exchange", side, LOOSE if has(_KINDS["report"]) else index)
-    kinds = [names.split() for names, pattern in _KINDS.items() if has(pattern)]
-    roles = [role for role, pattern in _ROLES.items() if has(pattern)]
-    if roles and not kinds:
-        if roles[:2] == ["day", "time"] and has("TIME|VREME|VRIJEME"):
+    if layout and (index := _named_field(words, layout)) is not None:
+        return Column("exchange", side, LOOSE if _has(words, _KINDS["report"]) else index)
+    if kinds := [names.split() for names, pattern in _KINDS.items() if _has(words, pattern)]:
+        return _column_of_a_kind(kinds, side, layout)
+    if roles := [role for role, pattern in _ROLES.items() if _has(words, pattern)]:
+        if roles[:2] == ["day", "time"] and _has(words, "TIME|VREME|VRIJEME"):
             return Column("time")
         return Column("own_call" if (roles[0], side) == ("call", "sent") else roles[0])
-    if len(kinds) > 1 and "report" in kinds[0]:
+    is_only_a_side = side and all(re.fullmatch(_SIDES[side], word) for word in words)
+    return Column("exchange", side) if is_only_a_side or _has(words, _WHOLE) else Column()
+
+
+def _has(words: list[str], pattern: str) -> bool:
+    return any(re.fullmatch(pattern, word) for word in words)
+
+
+def _side_in(words: list[str]) -> Side:
+    """The one side that the words name. "Sent" and "received" go before "my" and "his"."""
+    sides = [side for side, pattern in _SAID.items() if _has(words, pattern)]
+    sides = sides or [side for side, pattern in _WHOSE.items() if _has(words, pattern)]
+    return sides[0] if len(sides) == 1 else ""
+
+
+def _named_field(words: list[str], layout: Layout) -> int | None:
+    """The first field, other than the report, whose own name is among the words."""
+    for index, field in enumerate(layout.fields):
+        is_named = set(fold(field.name).replace("_", " ").split()) <= {*words}
+        if field.kind != "report" and (is_named or _IN_SERBIAN.get(field.name) in words):
+            return index
+    return None
+
+
+def _column_of_a_kind(kinds: list[list[str]], side: Side, layout: Layout | None) -> Column:
+    """The column under a heading that names kinds of field, as "Nr" and "RST and locator" do."""
+    if not layout or (len(kinds) > 1 and "report" in kinds[0]):
         return Column("exchange", side)
-    if kinds and layout:
-        places = [index for index, field in enumerate(fields) if field.kind in kinds[0]]
-        serial = [index for index in places if fields[index].kind == "serial"]
-        places = serial or places
-        if not places and "code" in kinds[0] and any(field.forms for field in fields):
-            return Column("exchange", side) if side else Column()  # a county in place of a serial
-        return (
-            Column("exchange", side, places[0] if len(places) == 1 else LOOSE)
-            if places
-            else Column()
-        )
-    alone = side and all(re.fullmatch(_SIDES[side], word) for word in words)
-    return Column("exchange", side) if kinds or alone or has(_WHOLE) else Column()
+    fields = layout.fields
+    places = [index for index, field in enumerate(fields) if field.kind in kinds[0]]
+    places = [index for index in places if fields[index].kind == "serial"] or places
+    if places:
+        return Column("exchange", side, places[0] if len(places) == 1 else LOOSE)
+    if side and "code" in kinds[0] and any(field.forms for field in fields):
+        return Column("exchange", side)  # a county in place of a serial
+    return Column()
 
 
 def side_of(text: str) -> Side:
@@ -121,9 +134,7 @@ def is_mine_or_his(text: str) -> bool:
     """Whether only a word such as "my" or "his" tells the heading's side."""
     words = _words(text)
     said, whose = ("|".join(patterns.values()) for patterns in (_SAID, _WHOSE))
-    return not any(re.fullmatch(said, w) for w in words) and any(
-        re.fullmatch(whose, word) for word in words
-    )
+    return _has(words, whose) and not _has(words, said)
 
 
 def is_local(text: str) -> bool:

@@ -105,10 +105,7 @@ def _read_part(draft: Draft, rows: list[Row], start: int, frame: Frame) -> None:
     """Adds the QSOs under one row of headings, which is at `start`, to the draft."""
     headings, body = headings_and_body(rows, start, frame)
     if has_adif_names(headings):
-        records = [_adif_record(headings, row, frame) for row in body if row != rows[start]]
-        records = [record for record in records if record.call or record.time]
-        draft.sources += [s for s in sources_in(records, frame) if s not in draft.sources]
-        draft.records += records
+        _read_adif_rows(draft, headings, [row for row in body if row != rows[start]], frame)
         return
     roles = [read_heading(heading, frame.layout).role for heading in headings]
     qsos = [is_a_qso(row, roles) for row in body]
@@ -129,13 +126,24 @@ def _read_part(draft: Draft, rows: list[Row], start: int, frame: Frame) -> None:
     draft.remarks += (
         Problem("row_passed_over", "warning", args={"row": row}) for row in reader.passed_over[:3]
     )
-    times = (
-        h for h, column in zip(headings, settled.columns, strict=True) if column.role == "time"
-    )
-    said = [next(times, ""), *(" ".join(row) for row in rows[:start])]
-    if local := next((text for text in said if is_local(text)), ""):
+    if local := _says_local_time(headings, settled, rows[:start]):
         records = in_utc(draft, records, local, frame, "day" in roles)
     draft.records += records
+
+
+def _read_adif_rows(draft: Draft, headings: Row, rows: list[Row], frame: Frame) -> None:
+    """Adds the QSOs of a table whose headings are the names of ADIF's fields."""
+    read = (_adif_record(headings, row, frame) for row in rows)
+    records = [record for record in read if record.call or record.time]
+    draft.sources += [s for s in sources_in(records, frame) if s not in draft.sources]
+    draft.records += records
+
+
+def _says_local_time(headings: Row, settled: Settled, above: list[Row]) -> str:
+    """The time's heading, or the row above the headings, that says that the times are local."""
+    times = (h for h, c in zip(headings, settled.columns, strict=True) if c.role == "time")
+    said = [next(times, ""), *(" ".join(row) for row in above)]
+    return next(filter(is_local, said), "")
 
 
 def _with_members_letters(row: Row, forms: list[str]) -> Row:
@@ -157,10 +165,8 @@ def _sources(draft: Draft, headings: Row, settled: Settled) -> dict[int, str]:
     own = [(n, c) for n, c in enumerate(settled.columns) if c.side]
     for place, column in sorted(own, key=lambda item: item[1].field == LOOSE):
         assert column.side
-        name, field = (
-            one_line(headings[place], _NAME_LENGTH).lstrip(title.IN_THE_TITLE),
-            column.field,
-        )
+        name = one_line(headings[place], _NAME_LENGTH).lstrip(title.IN_THE_TITLE)
+        field = column.field
         holds = Source(name, column.side, "words", is_headed=True)
         source = holds if field == LOOSE else holds._replace(holds="field", field=field)
         if field != LOOSE and settled.reports.get("sent") == headings[place]:
