@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Sequence
 from datetime import datetime
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from robot.publish.document import Block, Document
@@ -93,38 +94,58 @@ def _as_one_table(blocks: list[Block], title: str) -> list[Block]:
     return [*others, ["table", [title, *head], body, [False, *right]]]
 
 
+class _Formats:
+    """The looks of a sheet's cells."""
+
+    def __init__(self, book: Any) -> None:
+        # The indent keeps a title clear of the filter's button, and a number of the next column.
+        aligned = {"align": "right", "indent": 2}
+        self.bold, self.to_the_right = book.add_format({"bold": True}), book.add_format(aligned)
+        self.whole = book.add_format(aligned | {"num_format": "#,##0"})
+        self.tenths = book.add_format(aligned | {"num_format": "0.0"})
+        head = {"bold": True, "bottom": 1, "bg_color": "#E8EEF4"}
+        self.heads = [book.add_format(head | side) for side in ({}, aligned)]
+
+
 def _fill(book: Any, sheet: Any, blocks: list[Block]) -> None:
-    # The indent keeps a title clear of the filter's button, and a number of the next column.
-    aligned = {"align": "right", "indent": 2}
-    bold, to_the_right = book.add_format({"bold": True}), book.add_format(aligned)
-    whole = book.add_format(aligned | {"num_format": "#,##0"})
-    tenths = book.add_format(aligned | {"num_format": "0.0"})
-    head = {"bold": True, "bottom": 1, "bg_color": "#E8EEF4"}
-    heads = [book.add_format(head | side) for side in ({}, aligned)]
-    has_one_table = sum(block[0] == "table" for block in blocks) == 1
-    row, widths = 1, dict[int, int]()
+    """Writes the blocks one under the other, below the sheet's title."""
+    formats, row = _Formats(book), 1
+    tables = [content for kind, *content in blocks if kind == "table"]
     for kind, *content in blocks:
         if kind != "table":
             row += kind == "heading"
-            sheet.write_string(row, 0, str(content[0]), bold if kind == "heading" else None)
+            sheet.write_string(row, 0, str(content[0]), formats.bold if kind == "heading" else None)
             row += 1
             continue
-        titles, body, right = content
-        if has_one_table:
+        titles, body, _ = content
+        if len(tables) == 1:
             sheet.freeze_panes(row + 1, 0)
             sheet.repeat_rows(row)
             sheet.autofilter(row, 0, row + len(body), len(titles) - 1)
-        for cells in (titles, *body):
-            for column, cell in enumerate(cells):
-                widths[column] = max(widths.get(column, 0), len(cell))
-                if cells is titles:
-                    sheet.write_string(row, column, cell, heads[right[column]])
-                elif right[column] and _NUMBER.fullmatch(cell):
-                    sheet.write_number(row, column, float(cell), tenths if "." in cell else whole)
-                elif cell:
-                    sheet.write_string(row, column, cell, to_the_right if right[column] else None)
-            row += 1
-    for column, width in widths.items():
+        _write_table(sheet, row, content, formats)
+        row += 1 + len(body)
+    _fit_to_the_page(sheet, tables)
+
+
+def _write_table(sheet: Any, top: int, table: list[Any], formats: _Formats) -> None:
+    titles, body, right = table
+    for column, title in enumerate(titles):
+        sheet.write_string(top, column, title, formats.heads[right[column]])
+    for row, cells in enumerate(body, top + 1):
+        for column, cell in enumerate(cells):
+            if right[column] and _NUMBER.fullmatch(cell):
+                look = formats.tenths if "." in cell else formats.whole
+                sheet.write_number(row, column, float(cell), look)
+            elif cell:
+                look = formats.to_the_right if right[column] else None
+                sheet.write_string(row, column, cell, look)
+
+
+def _fit_to_the_page(sheet: Any, tables: list[list[Any]]) -> None:
+    """Makes each column as wide as its longest cell, and has them all printed across one page."""
+    rows = (row for titles, body, _ in tables for row in (titles, *body))
+    widths = [max(map(len, column)) for column in zip_longest(*rows, fillvalue="")]
+    for column, width in enumerate(widths):
         sheet.set_column(column, column, min(width, 50) + 4)
     if len(widths) > _WIDE:
         sheet.set_landscape()

@@ -89,9 +89,33 @@ def write_folder(
     pool: Executor | None,
     earlier: Sequence[Round] = (),
 ) -> None:
-    contest, out, rows = results.contest, wanted.out, results.rows
-    site = Site(out / "site", words)
-    (out / "reports").mkdir(parents=True, exist_ok=True)
+    """Writes the tables, the reports, and the diplomas and the site if they are wanted."""
+    contest, rows = results.contest, results.rows
+    (wanted.out / "reports").mkdir(parents=True, exist_ok=True)
+    _write_tables(wanted.out, words, results)
+
+    seed = draw_seed(rows) if contest.rules.draw else ""
+    table = Table(_STAGE, None, rows, seed, results.standings)
+    language = wanted.language or contest.rules.language
+    if pool:
+        files = pool.submit(_downloads_there, wanted, table, language)
+    else:
+        files = _done(downloads(words, contest, table, language))
+
+    written = _write_entrants(wanted, words, results, reports, pool, files)
+    if wanted.diplomas:
+        written += _write_absentees(wanted, words, results, earlier)
+    for ending, data in files.result().items():
+        (wanted.out / f"results.{ending}").write_bytes(data)
+    if wanted.site:
+        site = Site(wanted.out / "site", words)
+        _write_front(site, results)
+        site.write_tables(contest, [table], written, {language: files.result()})
+
+
+def _write_tables(out: Path, words: Words, results: Results) -> None:
+    """Writes the results and the further tables as CSV, and what a season needs of this round."""
+    contest, rows = results.contest, results.rows
     (out / "results.csv").write_bytes(results_csv(rows))
     if contest.rules.tables:
         (out / "tables.csv").write_bytes(tables_csv(words, contest, results.standings))
@@ -99,15 +123,18 @@ def write_folder(
         names = {entry.station: entry.log.name for entry in results.entries if entry.log.name}
         round = Round(contest.rules.date, rows, contest.id, names)
         (out / ROUND_FILE).write_bytes(msgspec.json.encode(round))
-    table = Table(
-        _STAGE, None, rows, draw_seed(rows) if contest.rules.draw else "", results.standings
-    )
-    language = wanted.language or contest.rules.language
-    files = (
-        pool.submit(_downloads_there, wanted, table, language)
-        if pool
-        else _done(downloads(words, contest, table, language))
-    )
+
+
+def _write_entrants(
+    wanted: Wanted,
+    words: Words,
+    results: Results,
+    reports: Iterable[tuple[Report, Entry]],
+    pool: Executor | None,
+    first: Future[Any],
+) -> list[Path]:
+    """Writes each entry's files and its part of qsos.csv. Returns the paths on the site."""
+    contest, out, site = results.contest, wanted.out, Site(wanted.out / "site", words)
     begun: deque[Entry] = deque()
 
     def jobs() -> Iterator[_Job]:
@@ -123,20 +150,18 @@ def write_folder(
     written: list[Path] = []
     with (out / "qsos.csv").open("wb") as file:
         qsos = QsosCsv(file, results.checked)
-        for done in _on_two_cores(pool, files, wanted, here, jobs()) if pool else map(here, jobs()):
+        for done in _on_two_cores(pool, first, wanted, here, jobs()) if pool else map(here, jobs()):
             qsos.add(begun.popleft(), done.reasons)
             written += done.paths
-    if wanted.diplomas:
-        written += _write_absentees(wanted, words, results, earlier)
-    for ending, data in files.result().items():
-        (out / f"results.{ending}").write_bytes(data)
-    if wanted.site:
-        dates = [("start", contest.start, True), ("deadline", timetable(contest).deadline, True)]
-        site.write_home([contest])
-        site.write_front(
-            contest, dates, [Received(r.call, r.category, None) for r in rows], [_STAGE]
-        )
-        site.write_tables(contest, [table], written, {language: files.result()})
+    return written
+
+
+def _write_front(site: Site, results: Results) -> None:
+    contest = results.contest
+    dates = [("start", contest.start, True), ("deadline", timetable(contest).deadline, True)]
+    received = [Received(row.call, row.category, None) for row in results.rows]
+    site.write_home([contest])
+    site.write_front(contest, dates, received, [_STAGE])
 
 
 def _on_two_cores(

@@ -62,9 +62,8 @@ def tell_changes_if_any(ledger: Ledger, post: Post, dossier: Dossier) -> None:
     Usually there is nothing, and then the database is not locked.
     """
     found = _explained(ledger.store, dossier, changes(dossier))
-    if (found or not difference.is_all_told(ledger.store, dossier)) and _may_tell_all(
-        ledger, post, dossier
-    ):
+    is_due = found or not difference.is_all_told(ledger.store, dossier)
+    if is_due and _may_tell_all(ledger, post, dossier):
         with ledger.store.transaction():
             tell_changes(ledger, post, ledger.dossier(dossier.contest))
 
@@ -159,22 +158,18 @@ def _receipt(
 def _write(
     store: Store, post: Post, dossier: Dossier, change: Change, said: Answer, prompt: Prompt | None
 ) -> None:
+    """Queues a receipt for all who are owed it, and stores what they were told."""
     version, now, contest = change.version, change.now, dossier.contest
-    was_entry = version.told is not None and version.told.is_entry
     is_ruled_out = now.reason in ("withdrawn", "turned down")
-    taken_out = is_ruled_out or (was_entry and _was_taken_out(dossier, version))
+    taken_out = is_ruled_out or (_was_told_it_is_in(version) and _was_taken_out(dossier, version))
     if now.kind == "held" and not taken_out:
         _ask_consent(store, post, dossier, version)
     if said.stands and now.reason in ("late", "closed"):
         _report_a_late_correction(post, dossier, version)
     if now.is_entry:
         _report_what_may_be_wrong(post, dossier, version, said.left)
-    recipients = {prompt.sender: prompt.thread} if prompt else {}
-    if not (prompt and prompt.reviewed):
-        recipients.setdefault(change.recipient, _first_thread(store, version))
-    by_reply = prompt is not None and prompt.reviewed is None
-    if version.trust == "withheld" and not (now.is_entry or was_entry or by_reply):
-        recipients = {}  # automatic mail is never answered
+
+    recipients = _recipients(store, change, prompt)
     count, log = now.letters, said.entry.log if said.entry else None
     ours = [log_file(log, version.call or "log")] if log and log.is_our_text and log.qsos else []
     for address, thread in recipients.items():
@@ -200,6 +195,23 @@ def _write(
     store.update("versions", version.id, told=structs.replace(now, letters=count))
     if not post.is_muted:
         recall.forget(store, version.code)
+
+
+def _recipients(store: Store, change: Change, prompt: Prompt | None) -> dict[str, Thread | None]:
+    """The addresses that get a receipt, each with the thread that it belongs in."""
+    version = change.version
+    recipients = {prompt.sender: prompt.thread} if prompt else {}
+    if not (prompt and prompt.reviewed):
+        recipients.setdefault(change.recipient, _first_thread(store, version))
+    by_reply = prompt is not None and prompt.reviewed is None
+    is_owed = change.now.is_entry or _was_told_it_is_in(version) or by_reply
+    if version.trust == "withheld" and not is_owed:
+        return {}  # automatic mail is never answered
+    return recipients
+
+
+def _was_told_it_is_in(version: Version) -> bool:
+    return version.told is not None and version.told.is_entry
 
 
 def _report_what_may_be_wrong(

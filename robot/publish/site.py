@@ -18,6 +18,15 @@ from robot.scoring.model import Row
 from robot.scoring.rank import draw_order
 
 Intake = Literal["open", "late", "closed"]  # a log sent now is an entry, a check log, or refused
+# What a correction or a change of the rules has withdrawn must not stay readable.
+_WITHDRAWABLE = (
+    "diplomas/*.pdf",
+    "logs/*.txt",
+    "*/entry-*.html",
+    "*/claimed.*",
+    "*/*official.*",
+    "*.csv",
+)
 
 
 class Received(NamedTuple):
@@ -158,13 +167,7 @@ class Site:
         diplomas = {path.stem for path in kept if path.suffix == ".pdf"}
         for table in tables:
             latest = table is tables[-1]
-            kept.add(self._write(folder / f"{table.stage}.csv", results_csv(table.rows)))
-            for language in languages(contest):
-                files = (made or {}).get(language) or downloads(
-                    self._words, contest, table, language
-                )
-                for ending, data in files.items():
-                    kept.add(self._write(folder / language / f"{table.stage}.{ending}", data))
+            kept.update(self._write_downloads(contest, table, made or {}))
             kept.update(
                 self._page(
                     contest,
@@ -179,17 +182,21 @@ class Site:
                     draw=draw_order(contest, table.rows, table.seed) if table.seed else [],
                 )
             )
-        # What a correction or a change of the rules has withdrawn must not stay readable.
-        for pattern in (
-            "diplomas/*.pdf",
-            "logs/*.txt",
-            "*/entry-*.html",
-            "*/claimed.*",
-            "*/*official.*",
-            "*.csv",
-        ):
+        for pattern in _WITHDRAWABLE:
             for path in _others(folder.glob(pattern), kept):
                 remove(path)
+
+    def _write_downloads(
+        self, contest: Contest, table: Table, made: dict[str, dict[str, bytes]]
+    ) -> list[Path]:
+        """Writes one stage's results as CSV, and in each language as a workbook and a PDF."""
+        folder = self._folder / contest.id
+        paths = [self._write(folder / f"{table.stage}.csv", results_csv(table.rows))]
+        for language in languages(contest):
+            files = made.get(language) or downloads(self._words, contest, table, language)
+            for ending, data in files.items():
+                paths.append(self._write(folder / language / f"{table.stage}.{ending}", data))
+        return paths
 
     def _page(
         self, contest: Contest, name: str, template: str, stages: list[str], **context: object

@@ -36,16 +36,8 @@ def truth_of(ledger: Ledger, letter: Letter, now: datetime) -> Truth:
         return _while(passes.is_expected(ledger.store, letter.id))
     store, first = ledger.store, letters.original(ledger.store, letter)
     version = log_of(store, first)
-    is_to_an_entrant = letter.priority != letters.COMMITTEE
-    is_to_an_absentee = letter.kind in season.KINDS  # whose log is of an earlier round
-    if is_to_an_entrant and recall.is_pending(store):
-        entered = version.contest if version and is_to_an_absentee else letter.contest
-        if erasures.is_to_be_erased(store, entered, letter.recipient, version):
-            return "needless"
-        if letter.priority == letters.BULK:  # mail that is still to be read again may stop it
-            return "unsettled"
-        if letter.kind == "set-aside":  # and the sender's next log may be among that mail
-            return "unsettled"
+    if truth := _during_a_restore(store, letter, version):
+        return truth
     if letter.kind in _REFUSALS and _is_overtaken_by_a_receipt(ledger, first, version):
         return "needless"
     if not (check := _CHECKS.get(letter.kind)):
@@ -53,7 +45,7 @@ def truth_of(ledger: Ledger, letter: Letter, now: datetime) -> Truth:
     edition = next((e for e in ledger.all_editions() if e.id == letter.contest), None)
     if edition is None or not edition.is_live:
         return "true"
-    if version and not is_to_an_absentee:  # one station's logs are enough, and far quicker
+    if version and not _is_to_an_absentee(letter):  # one station's logs are enough, and quicker
         dossier = Dossier.load(store, edition, version.station)
     else:
         dossier = ledger.kept_dossier(edition)
@@ -64,6 +56,25 @@ def log_of(store: Store, letter: Letter) -> Version | None:
     """The log that a letter is about, if any."""
     number = _number_in(letter) if letter.kind == "consent" else letter.version
     return next(iter(store.select(Version, "versions", "id = ?", number)), None)
+
+
+def _during_a_restore(store: Store, letter: Letter, version: Version | None) -> Truth | None:
+    """What keeps back a letter to an entrant while a restore is not through, if anything."""
+    if letter.priority == letters.COMMITTEE or not recall.is_pending(store):
+        return None
+    entered = version.contest if version and _is_to_an_absentee(letter) else letter.contest
+    if erasures.is_to_be_erased(store, entered, letter.recipient, version):
+        return "needless"
+    if letter.priority == letters.BULK:  # mail that is still to be read again may stop it
+        return "unsettled"
+    if letter.kind == "set-aside":  # and the sender's next log may be among that mail
+        return "unsettled"
+    return None
+
+
+def _is_to_an_absentee(letter: Letter) -> bool:
+    """Whether it is the season's letter to a station whose log is of an earlier round."""
+    return letter.kind in season.KINDS
 
 
 def _is_overtaken_by_a_receipt(ledger: Ledger, refusal: Letter, version: Version | None) -> bool:

@@ -134,7 +134,7 @@ class Website:
     def _entrants(self, dossier: Dossier) -> Iterator[Entrant]:
         if not (publication := dossier.published(*PUBLIC)) or dossier.edition.is_lost:
             return
-        store, reader = self._ledger.store, dossier.contest.reader()
+        store, contest, reader = self._ledger.store, dossier.contest, dossier.contest.reader()
         versions = {version.id: version for version in dossier.versions}
         # While late logs are taken, a published log could be copied from.
         with_logs = dossier.refused_from is not None and dossier.contest.rules.site.logs
@@ -143,26 +143,19 @@ class Website:
             for sheet in sheets:
                 if (row := sheet.report.row).last_seen:
                     entry = absentees.latest_entry(row)
-                    pdf = season_diploma(store, self._words, dossier.contest, row, entry)
+                    pdf = season_diploma(store, self._words, contest, row, entry)
                     yield Entrant(row, None, None, pdf)
                     continue
                 if versions[sheet.version].erased:
                     continue
                 files = dossier.roster.files_of(versions[sheet.version])
-                yield Entrant(
-                    sheet.report.row,
-                    WordedReport(self._words, dossier.contest, sheet.report)
-                    if publication.stage in CHECKED
-                    else None,
-                    self._site.write_log(
-                        dossier.contest,
-                        sheet.report.row,
-                        read_entry(store, dossier.contest, files, reader),
-                    )
-                    if with_logs
-                    else None,
-                    facts.diploma(store, sheet.id),
-                )
+                report, log = None, None
+                if publication.stage in CHECKED:
+                    report = WordedReport(self._words, contest, sheet.report)
+                if with_logs:
+                    whole = read_entry(store, contest, files, reader)
+                    log = self._site.write_log(contest, row, whole)
+                yield Entrant(row, report, log, facts.diploma(store, sheet.id))
 
     def _dates(self, dossier: Dossier) -> list[tuple[str, datetime, bool]]:
         """Each step with its time, and whether it has been reached."""
