@@ -45,9 +45,10 @@ def parse(text: str, path: Path) -> dict[str, Any]:
     """
     key = _too_deep_as_written(text)
     table = {} if key else parse_at_any_depth(text, path)
-    for name in [key] if key else (k for k, value in table.items() if _depth(value) > DEEPEST):
+    too_deep = [key] if key else [k for k, value in table.items() if _depth(value) > DEEPEST]
+    if too_deep:
         raise RobotError(
-            f"{path}: {name[:50]}: it is nested more than {DEEPEST} deep. "
+            f"{path}: {too_deep[0][:50]}: it is nested more than {DEEPEST} deep. "
             "Close each bracket, and write it with fewer levels."
         )
     return table
@@ -132,9 +133,8 @@ def nearest(word: str, known: list[str]) -> str:
     """The end of an error message: what was probably meant, or else all that is known."""
     import difflib
 
-    if close := difflib.get_close_matches(word, known, 1) or [
-        k for k in known if k.lower() == word.lower()
-    ]:
+    in_another_case = [other for other in known if other.lower() == word.lower()]
+    if close := difflib.get_close_matches(word, known, 1) or in_another_case:
         return f'Did you mean "{close[0]}"?'
     return f"Expected one of: {', '.join(known)}." if known else "None is defined."
 

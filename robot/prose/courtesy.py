@@ -45,12 +45,12 @@ def formula_words(line: str) -> set[str]:
 
 def is_greeting(line: str) -> bool:
     """Whether the line is a hello and nothing more."""
-    return _OPENS.match(fold(line[:200])) is not None and is_courtesy(line)
+    return opens_with_hello(line) and is_courtesy(line)
 
 
 def is_closing(line: str) -> bool:
     """Whether the line is a goodbye and nothing more."""
-    return _CLOSES.match(fold(line[:200])) is not None and is_courtesy(line)
+    return opens_with_goodbye(line) and is_courtesy(line)
 
 
 def is_courtesy(line: str, harmless: Iterable[str] = ()) -> bool:

@@ -87,9 +87,8 @@ def read_frequency(word: str) -> tuple[int, str] | None:
     if not found:
         return None
     number, unit = found[1].replace(",", "."), found[2]
-    if (
-        name := (number + (unit or "m").lower()).replace("1.25cm", "1.2cm")
-    ) in BANDS and number != "10":
+    name = (number + (unit or "m").lower()).replace("1.25cm", "1.2cm")
+    if name in BANDS and number != "10":  # which may be MHz
         return 0, name
     # With no unit: kHz as Cabrillo says, else MHz, Hz, tenths of kHz or tens of Hz.
     for bands, scale in product(_LIKELIER_FIRST, _UNITS.get(unit, (1, 1e3, 1e-3, 0.1, 0.01))):
