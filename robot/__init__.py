@@ -1,3 +1,3 @@
 """Runs an amateur radio contest from the club's mailbox to the diplomas."""
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
