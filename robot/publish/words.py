@@ -65,7 +65,7 @@ class Words:
     def __init__(self, own_folder: Path | None = None) -> None:
         self.own_folder = own_folder
         self.faults: set[str] = set()  # what went wrong in the club's own templates
-        self._environments: Memo[tuple[str, bool], jinja2.Environment] = Memo(self._environment)
+        self._own_environments = Memo(self._with_own_templates)
 
     def document(self, name: str, language: str, /, **context: object) -> Document:
         return parse(self.render(name, language, **context))
@@ -98,7 +98,7 @@ class Words:
     def _with(self, language: str, use: Callable[[jinja2.Environment], T]) -> T:
         if self.own_folder:
             try:
-                return use(self._environments[language, True])
+                return use(self._own_environments[language])
             except Exception as error:  # a slip in a club's template must not cost an answer
                 where = (
                     f"{error.name}, line {error.lineno}: "
@@ -106,42 +106,52 @@ class Words:
                     else ""
                 )
                 self.note_fault(f"{where}{error}")
-        return use(self._environments[language, False])
+        return use(_shipped_environment(language))
 
-    def _environment(self, key: tuple[str, bool]) -> jinja2.Environment:
-        language, with_own = key
-        own = [self.own_folder / language, self.own_folder] if with_own and self.own_folder else []
-        environment: Any = _Environment(
-            loader=jinja2.FileSystemLoader([*own, shipped("templates")], encoding="utf-8-sig"),
-            autoescape=jinja2.select_autoescape(["html", "svg"]),
-            undefined=jinja2.StrictUndefined,
-            extensions=["jinja2.ext.i18n", "jinja2.ext.do"],
-            trim_blocks=True,
-            lstrip_blocks=True,
-            auto_reload=with_own,
-            bytecode_cache=_bytecode_cache(),
-        )
-        translations = _translations(language)
-        environment.install_gettext_translations(translations, newstyle=True)
-        # Jinja's own _() takes three times as long. This one gives plain text, which pages escape.
-        translated = Memo(translations.gettext)
-        environment.globals["_"] = lambda message, /, **names: translated[message] % names
-        environment.globals.update(BLOCKS, language=language, say=_Phrases(environment))
-        environment.filters["translated"] = lambda text: translated_message(text, language)
-        separator = "," if language == "en" else "."
-        environment.filters["number"] = lambda n: f"{n:,}".replace(",", separator)
-        environment.filters["first_sentence"] = first_sentence
-        environment.filters["as_date"] = date.fromisoformat
-        environment.filters["rankings"] = _rankings
-        environment.filters["located"] = trait_names
-        environment.filters["goes_by_power"] = goes_by_power
-        environment.filters["country"] = lambda call, contest: country_of(call, contest, language)
-        environment.filters["country_name"] = lambda name: country_name(name, language)
-        environment.filters["example_name"] = lambda name: example_name(name, language)
-        environment.filters["unmeant"] = unmeant
-        environment.filters["worked_out"] = example_entry
-        result: jinja2.Environment = environment
-        return result
+    def _with_own_templates(self, language: str) -> jinja2.Environment:
+        assert self.own_folder
+        return _environment(language, [self.own_folder / language, self.own_folder])
+
+
+@cache
+def _shipped_environment(language: str) -> jinja2.Environment:
+    """One for the whole process, since the shipped templates never change while it runs."""
+    return _environment(language, [])
+
+
+def _environment(language: str, own: list[Path]) -> jinja2.Environment:
+    """Jinja, set up for one language. It looks in the folders `own` before the shipped one."""
+    environment: Any = _Environment(
+        loader=jinja2.FileSystemLoader([*own, shipped("templates")], encoding="utf-8-sig"),
+        autoescape=jinja2.select_autoescape(["html", "svg"]),
+        undefined=jinja2.StrictUndefined,
+        extensions=["jinja2.ext.i18n", "jinja2.ext.do"],
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=bool(own),
+        bytecode_cache=_bytecode_cache(),
+    )
+    translations = _translations(language)
+    environment.install_gettext_translations(translations, newstyle=True)
+    # Jinja's own _() takes three times as long. This one gives plain text, which pages escape.
+    translated = Memo(translations.gettext)
+    environment.globals["_"] = lambda message, /, **names: translated[message] % names
+    environment.globals.update(BLOCKS, language=language, say=_Phrases(environment))
+    environment.filters["translated"] = lambda text: translated_message(text, language)
+    separator = "," if language == "en" else "."
+    environment.filters["number"] = lambda n: f"{n:,}".replace(",", separator)
+    environment.filters["first_sentence"] = first_sentence
+    environment.filters["as_date"] = date.fromisoformat
+    environment.filters["rankings"] = _rankings
+    environment.filters["located"] = trait_names
+    environment.filters["goes_by_power"] = goes_by_power
+    environment.filters["country"] = lambda call, contest: country_of(call, contest, language)
+    environment.filters["country_name"] = lambda name: country_name(name, language)
+    environment.filters["example_name"] = lambda name: example_name(name, language)
+    environment.filters["unmeant"] = unmeant
+    environment.filters["worked_out"] = example_entry
+    result: jinja2.Environment = environment
+    return result
 
 
 def _rankings(rows: Sequence[Row]) -> list[list[Row]]:
