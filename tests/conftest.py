@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from robot.rules import loader
+from tests.harness import machine
 from tests.harness.club import Club, address
 from tests.harness.cup import CALLS, DAY, cup_log, evening, write_cup
 from tests.harness.imap import Dovecot, dovecot_account, fallback_account
@@ -12,6 +13,9 @@ from tests.harness.logs import COUNTRIES, mail
 from tests.harness.proxy import ImapProxy
 from tests.harness.smtp import SmtpServer
 from tests.harness.tokens import serving_tokens
+
+machine.keep_bytecode()
+machine.keep_scratch_files_in_memory()
 
 if not loader.DEBIANS_COUNTRY_FILE.exists():  # the shipped contests need some country file
     loader.DEBIANS_COUNTRY_FILE = COUNTRIES

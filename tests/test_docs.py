@@ -21,7 +21,7 @@ from tests.harness.logs import MAILBOX, cabrillo
 from tests.harness.process import logrobot
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
 
 
 def blocks(page, language):
@@ -118,7 +118,7 @@ def test_every_command_and_kind_of_letter_is_documented():
     assert (commands | kinds) - named_in("docs/commands.md") == set()
 
 
-@pytest.mark.parametrize("page", ["guides/committee/running-a-contest.md", "sr/komisija.md"])
+@pytest.mark.parametrize("page", ["committee-commands.md", "sr/komande-komisije.md"])
 def test_the_guides_show_every_verb(page):
     examples = re.findall(r"(?m)^\| `(.*?)` \|", (ROOT / "docs" / page).read_text())
     assert [plain_commands(example)[0].verb for example in examples] == list(VERBS)
