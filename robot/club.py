@@ -19,7 +19,7 @@ from robot.machine.clock import Clock, system_clock
 from robot.publish.post import Post
 from robot.publish.website import Website
 from robot.publish.words import Words
-from robot.rules.listed import ListedFile, list_files, read_file
+from robot.rules.contest_files import ListedFile, list_files, read_file
 from robot.rules.loader import country_files
 from robot.settings import Settings, load_settings
 from robot.store import rules

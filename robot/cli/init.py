@@ -9,7 +9,7 @@ from pathlib import Path
 
 from robot.basics.errors import RobotError
 from robot.cli.parser import LANGUAGES
-from robot.rules.listed import list_files, read_file
+from robot.rules.contest_files import list_files, read_file
 from robot.rules.loader import shipped_contests
 from robot.setup.providers import OTHER, PROVIDERS, password_as_meant, provider_of, usual_servers
 from robot.setup.settings_file import Login, is_a_server, listed_in, write_settings

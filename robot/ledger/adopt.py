@@ -9,7 +9,7 @@ from robot.ledger.ledger import Ledger
 from robot.ledger.schedule import PREVIEW
 from robot.ledger.whose_file import Matching, overlap
 from robot.rules.contest import Contest
-from robot.rules.listed import ListedFile
+from robot.rules.contest_files import ListedFile
 from robot.store import facts, rules
 from robot.store.db import Store
 from robot.store.facts import Decision

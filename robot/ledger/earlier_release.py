@@ -14,7 +14,7 @@ from robot.ledger.stored import read_version
 from robot.ledger.told import position
 from robot.review.find import lines_inside
 from robot.rules.contest import CHECKLOG, Contest
-from robot.rules.listed import ListedFile
+from robot.rules.contest_files import ListedFile
 from robot.rules.loader import parse_contest
 from robot.store import facts, rules
 from robot.store.db import Store, as_time

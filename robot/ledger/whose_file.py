@@ -12,7 +12,7 @@ from robot.ledger.dossier import Dossier
 from robot.ledger.edition import Edition
 from robot.ledger.ledger import Ledger
 from robot.rules.contest import Contest
-from robot.rules.listed import ListedFile
+from robot.rules.contest_files import ListedFile
 from robot.rules.loader import is_shipped
 from robot.rules.timetable import timetable
 

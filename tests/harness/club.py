@@ -15,7 +15,7 @@ from robot.daemon import Daemon
 from robot.demo.simulate import log_text, simulate
 from robot.formats.files.contents import Contents
 from robot.machine.clock import SetClock
-from robot.rules.listed import list_files, read_file
+from robot.rules.contest_files import list_files, read_file
 from robot.store import upkeep
 from tests.harness.logs import CHAIR, DEPUTY, MAILBOX, cabrillo, mail
 

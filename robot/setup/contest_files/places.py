@@ -11,7 +11,7 @@ from robot.basics.errors import RobotError
 from robot.club import Club
 from robot.ledger.edition import Edition
 from robot.rules.contest import Contest
-from robot.rules.listed import ListedFile
+from robot.rules.contest_files import ListedFile
 from robot.rules.loader import (
     is_shipped,
 )

@@ -15,7 +15,7 @@ from robot.ledger.dossier import Dossier
 from robot.ledger.ledger import Ledger
 from robot.machine.files import move, write_whole
 from robot.rules.contest import Contest
-from robot.rules.listed import ListedFile, list_files
+from robot.rules.contest_files import ListedFile, list_files
 from robot.rules.loader import (
     is_shipped,
 )
