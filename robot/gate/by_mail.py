@@ -20,7 +20,7 @@ from robot.gate.rehearse import Sandbox
 from robot.intake.commands import answer_of, reading_of
 from robot.intake.incoming import Incoming
 from robot.intake.process import record
-from robot.intake.router import Outcome
+from robot.intake.rows.outcome import Outcome
 from robot.opening.opener import Opener
 from robot.store import deeds, letters, mails, recall
 from robot.store.deeds import Deed, Question, Said

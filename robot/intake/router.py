@@ -6,8 +6,7 @@ from typing import NamedTuple
 from robot.intake import replies
 from robot.intake.incoming import Incoming
 from robot.intake.rows import entrants, language, members, messages, silent
-from robot.intake.rows.outcome import Outcome as Outcome
-from robot.intake.rows.outcome import unanswered
+from robot.intake.rows.outcome import Outcome, unanswered
 
 
 class Rule(NamedTuple):

@@ -3,26 +3,20 @@
 import re
 from collections.abc import Sequence
 
+from robot.prose.vocabulary import phrases
 from robot.rules.contest import Contest
 from robot.terms import calls
 from robot.text.scripts import fold
 
 _DATE = re.compile(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4}(?!\d)")
-_ROUND = {"ROUND", "ROUNDS", "KOLO", "KOLA", "KOLU"}
+_ROUND = set(phrases("round.word"))
 _AND = {"AND", "I", "+", "&"}
 _NO_NAME = {"LOG", "THE", "AND", "FOR", "CONTEST", "TAKMICENJE", *_ROUND}
-_ORDINALS = [
-    re.compile(words)
-    for words in (
-        r"I|FIRST|ONE|PRV(O|OG|OM)",
-        r"II|SECOND|TWO|DRUG(O|OG|OM)",
-        r"III|THIRD|THREE|TREC(E|EG|EM)",
-        r"IV|FOURTH|FOUR|CETVRT(O|OG|OM)",
-        r"V|FIFTH|FIVE|PET(O|OG|OM)",
-        r"VI|SIXTH|SIX|SEST(O|OG|OM)",
-        *("VII", "VIII", "IX", "X", "XI", "XII"),
-    )
-]
+_ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
+_SPELT_OUT = ("first", "second", "third", "fourth", "fifth", "sixth")
+_ORDINALS = {numeral: number for number, numeral in enumerate(_ROMAN, 1)} | {
+    word: number for number, name in enumerate(_SPELT_OUT, 1) for word in phrases(f"round.{name}")
+}
 
 
 def named_in_subject(subject: str, contests: Sequence[Contest]) -> list[Contest]:
@@ -83,7 +77,7 @@ def _number(word: str) -> int:
     """A small number in figures, Roman numerals or words; 0 for any other word."""
     if word.isdigit():
         return int(word) if len(word) <= 2 else 0
-    return next((n for n, ordinal in enumerate(_ORDINALS, 1) if ordinal.fullmatch(word)), 0)
+    return _ORDINALS.get(word, 0)
 
 
 def _words(text: str) -> list[str]:
