@@ -13,7 +13,7 @@ from robot.club import Club
 from robot.machine.clock import Clock
 from robot.settings import Web
 from robot.web.app import Pages
-from robot.web.desk.door import Desk
+from robot.web.desk.routes import Desk
 
 
 @contextmanager

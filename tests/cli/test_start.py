@@ -81,24 +81,24 @@ def test_a_new_daemon_waits_for_the_letter_that_the_old_one_is_sending(
     settings_in, smtp, monkeypatch
 ):
     monkeypatch.setattr("robot.daemon.daemon._PATIENCE_AT_THE_END", 0)
-    house, answer = Home(settings_in("club")), threading.Event()
+    home, answer = Home(settings_in("club")), threading.Event()
 
     async def slowly(letter):
         await asyncio.to_thread(answer.wait, 60)
 
     smtp.before_answer = slowly
-    keeper = threading.Thread(target=keep_running, args=(house,))
+    keeper = threading.Thread(target=keep_running, args=(home,))
     keeper.start()
     try:
         smtp.wait_for(len)
-        old = house.hurry.__self__
-        house.save_settings(house.config.read_text().replace(CHAIR, f'{CHAIR}", "{DEPUTY}'))
+        old = home.hurry.__self__
+        home.save_settings(home.config.read_text().replace(CHAIR, f'{CHAIR}", "{DEPUTY}'))
         wait_until(lambda: sum(worker.is_alive() for worker in old._workers) == 1)
-        assert house.hurry.__self__ is old
+        assert home.hurry.__self__ is old
         answer.set()
         smtp.wait_for(lambda letters: DEPUTY in [letter.to for letter in letters])
     finally:
         answer.set()
-        house.stop()
+        home.stop()
         keeper.join(60)
     assert [letter.to for letter in smtp.letters] == [CHAIR, DEPUTY]

@@ -21,18 +21,18 @@ class Secretary(Member):
     def start(self):
         """As a new `logrobot start` does, with the link that it prints."""
         self.close()
-        self.house = Home(self.config, "en", self.clock)
-        self.base = self._stack.enter_context(serving_home(self.house))
+        self.home = Home(self.config, "en", self.clock)
+        self.base = self._stack.enter_context(serving_home(self.home))
         super().__init__(urlsplit(self.base).port)
         return self.press(
-            self.request(self.link()), "Open the desk" if self.house.club else "English"
+            self.request(self.link()), "Open the desk" if self.home.club else "English"
         )
 
     def close(self):
         self._stack.close()
 
     def link(self):
-        return link_that_signs_in(self.house.store, self.clock, self.base, "secretary")
+        return link_that_signs_in(self.home.store, self.clock, self.base, "secretary")
 
     def get(self, page=""):
         return self.request(f"{self.base}/desk{'/' * bool(page)}{page}")
@@ -45,7 +45,7 @@ class Secretary(Member):
 
     def run(self, troubles=0):
         """One round of the robot. Returns the letters that it sent."""
-        daemon = Daemon(self.house.club)
+        daemon = Daemon(self.home.club)
         self.troubles = daemon.once()
         daemon.mailbox.close()
         assert len(self.troubles) == troubles, self.troubles

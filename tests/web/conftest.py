@@ -5,9 +5,9 @@ from contextlib import ExitStack
 import pytest
 from playwright.sync_api import sync_playwright
 
-from robot.web.desk import door
+from robot.web.desk import routes
 from robot.web.server import serving
-from robot.web.setup import checking
+from robot.web.setup import check_answers
 from tests.harness.club import address
 from tests.harness.cup import CALLS, cup_log, write_cup
 from tests.harness.desk import Member
@@ -59,7 +59,7 @@ def open_web(open_club):
 @pytest.fixture
 def open_desk(open_web, file, monkeypatch):
     """The cup, with DL1AAA's miscopy in line 5, and the chair signed in."""
-    monkeypatch.setattr(door, "SAME_SECONDS", 0)
+    monkeypatch.setattr(routes, "SAME_SECONDS", 0)
 
     def open_desk(**options):
         write_cup(file, tail='# a remark\n[lists]\nours = "DL1AAA"  # kept\n')
@@ -90,8 +90,8 @@ def postman(account, smtp):
 @pytest.fixture
 def secretary(tmp_path, account, smtp, postman, monkeypatch):
     """At the first page of a robot that has no settings yet."""
-    monkeypatch.setattr(door, "SAME_SECONDS", 0)
-    monkeypatch.setattr(checking, "_FIRST_LOOK_SECONDS", 0)
+    monkeypatch.setattr(routes, "SAME_SECONDS", 0)
+    monkeypatch.setattr(check_answers, "_FIRST_LOOK_SECONDS", 0)
     secretary = Secretary(tmp_path, account, smtp)
     secretary.start()
     yield secretary

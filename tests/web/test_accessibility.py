@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from robot.web.desk.decision_form import FORMS
-from robot.web.desk.door import PAGES
+from robot.web.desk.routes import PAGES
 from robot.web.setup.visit import SERIES
 from tests.harness.club import address, only
 from tests.harness.cup import cup_log

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import pytest
 
-from robot.web.desk.door import CHANGES, PAGES
+from robot.web.desk.routes import CHANGES, PAGES
 from tests.harness.club import address, only
 from tests.harness.cup import cup_log
 from tests.harness.desk import Member, link_in

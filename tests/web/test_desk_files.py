@@ -6,8 +6,8 @@ import pytest
 
 from robot.basics.errors import RobotError
 from robot.club import Club
-from robot.web.desk import door
-from robot.web.desk.saving import put_back
+from robot.setup.contest_files.restoring import put_back
+from robot.web.desk import routes
 from tests.harness.club import address
 from tests.harness.cup import DAY, NEXT_YEAR, cup_log, write_cup
 from tests.harness.desk import Member
@@ -25,7 +25,7 @@ def new(tmp_path):
 
 @pytest.fixture
 def chair(open_web, old, new, monkeypatch):
-    monkeypatch.setattr(door, "SAME_SECONDS", 0)
+    monkeypatch.setattr(routes, "SAME_SECONDS", 0)
     web = open_web("2017", "2018")
     web.club.send(address("DL1AAA"), "DL1AAA", [cup_log("DL1AAA")])
     return Member(web.port, web.club).sign_in()

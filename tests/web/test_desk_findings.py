@@ -2,7 +2,7 @@
 
 import re
 
-from robot.web.desk import door
+from robot.web.desk import routes
 from tests.harness.club import only
 from tests.harness.desk import Member
 from tests.harness.logs import CHAIR
@@ -38,7 +38,7 @@ def test_the_preview_gives_the_commands_and_the_report_keeps_the_evidence(open_c
 
 
 def test_the_desk_has_a_button_for_each(open_web, monkeypatch):
-    monkeypatch.setattr(door, "SAME_SECONDS", 0)
+    monkeypatch.setattr(routes, "SAME_SECONDS", 0)
     web = open_web("beogradski-pobednik-2018")
     enter_the_logs(web.club)
     chair = Member(web.port, web.club).sign_in()

@@ -1,6 +1,6 @@
 """Late and held logs, findings and messages, from the first page to their decision."""
 
-from robot.web.desk import weighty
+from robot.web.desk import top_findings
 from tests.harness.club import address, only
 from tests.harness.cup import cup_log
 from tests.harness.logs import CHAIR
@@ -53,7 +53,7 @@ def test_a_finding_that_matters_is_on_the_first_page_after_the_deadline(chair, m
     chair.press(chair.press(page, "Shift by +0 min"), "Confirm")
     assert "HA3CCC was" not in chair.get().text
 
-    monkeypatch.setattr(weighty, "_QUICKLY_SCORED", 10)
+    monkeypatch.setattr(top_findings, "_QUICKLY_SCORED", 10)
     club.decide("shift HA3CCC 20")
     assert "in a contest of this size" in chair.get().text.lower()
     chair.get("results")

@@ -74,7 +74,7 @@ def test_it_is_resumed_at_the_page_that_is_not_answered(secretary):
     assert (page["imap"], page["password"]) == (secretary.login["imap"], "")
     check = secretary.press(secretary.press(page, TEST), "Continue", members=CHAIR)
     secretary.press(check, "Start the robot")
-    (who,) = secretary.house.club.ledger.contests[0].rules.diplomas.signatories
+    (who,) = secretary.home.club.ledger.contests[0].rules.diplomas.signatories
     assert (who.name, (secretary.folder / "contests" / who.signature).read_bytes()) == (
         "Ana Example",
         png(),
@@ -101,7 +101,7 @@ def test_what_the_rules_leave_open_gets_into_the_file_and_follows_another_date(s
     check = secretary.press(page, "Continue")
     assert "Beogradski pobednik 2031" in check.text
     secretary.press(check, "Start the robot")
-    (contest,) = secretary.house.club.ledger.contests
+    (contest,) = secretary.home.club.ledger.contests
     assert (contest.id, contest.expand(["@members"])) == (
         "beogradski-pobednik-2031",
         ["YU1AAA", "YU1BBB"],
@@ -135,7 +135,7 @@ def test_a_list_of_stations_takes_only_calls_and_the_script_can_be_chosen(secret
     page = secretary.press(page, "Continue", language="sr-Cyrl", **typed)
     assert (sorted(page.invalid), "“ANA” is no call" in page.text) == (sorted(typed), True)
     secretary.press(page, "Continue", unranked="yu1aaa/p", list__members="YU7ØBB (YT2B)")
-    assert secretary.house.old_logs.ledger.contests[0].rules.language == "sr-Cyrl"
+    assert secretary.home.old_logs.ledger.contests[0].rules.language == "sr-Cyrl"
 
 
 def test_a_file_that_a_contest_names_is_asked_for_and_never_read_from_the_disk(secretary, tmp_path):

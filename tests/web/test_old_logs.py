@@ -160,8 +160,8 @@ def test_no_letter_comes_of_it_and_a_live_contest_is_not_touched(secretary):
             )
             assert done.status != 500, verb
     assert secretary.run() == []
-    assert secretary.house.old_logs.store.value("SELECT count(*) FROM letters") == 0
-    assert secretary.house.club.store.value("SELECT count(*) FROM versions") == 0
+    assert secretary.home.old_logs.store.value("SELECT count(*) FROM letters") == 0
+    assert secretary.home.club.store.value("SELECT count(*) FROM versions") == 0
 
 
 def test_every_link_of_it_leads_somewhere(trial):
@@ -184,7 +184,7 @@ def test_a_deleted_contest_leaves_nothing_and_can_be_begun_again(trial):
     declare(trial)
     trial.old("site")
     trial.choose("old", NEXT_YEAR)
-    (other,) = [c.id for c in trial.house.old_logs.ledger.contests if c.id != "cup"]
+    (other,) = [c.id for c in trial.home.old_logs.ledger.contests if c.id != "cup"]
     trial.drop(("b.log", cup_log("OK2BBB", NEXT_YEAR)), page=trial.old(f"?contest={other}"))
     assert "are deleted" in trial.press(trial.old("delete?contest=cup"), "Delete for good").text
     files = [path for path in (trial.folder / "data").rglob("*") if path.is_file()]
@@ -213,7 +213,7 @@ def test_a_season_names_the_round_that_is_not_declared(secretary):
     for day in (DAY, later):
         logs = [(f"{call}.log", cup_log(call, day)) for call in CALLS]
         secretary.drop(*logs, page=secretary.choose("old", day, tail=season))
-    first, second = sorted((c.id for c in secretary.house.old_logs.ledger.contests), key=len)
+    first, second = sorted((c.id for c in secretary.home.old_logs.ledger.contests), key=len)
     for page in ("results", "declare"):
         assert "round is not declared" in secretary.old(f"{page}?contest={second}").text
     secretary.press(secretary.old(f"declare?contest={first}"), "Confirm")
@@ -228,7 +228,7 @@ def test_a_season_names_the_round_that_is_not_declared(secretary):
     assert "round is not declared" in secretary.old(f"results?contest={second}").text
     form = secretary.old(f"delete?contest={second}").form("Delete for good")
     refused = secretary.request(f"{form.action.partition('?')[0]}?contest={first}", form.fields)
-    assert (refused.status, len(secretary.house.old_logs.ledger.contests)) == (409, 2)
+    assert (refused.status, len(secretary.home.old_logs.ledger.contests)) == (409, 2)
 
 
 def test_a_log_with_no_call_counts_once_its_file_is_named_after_the_station(trial):
@@ -242,7 +242,7 @@ def test_a_log_with_no_call_counts_once_its_file_is_named_after_the_station(tria
 
 def test_damaged_old_logs_get_their_own_remedy_and_stop_no_contest(trial):
     trial.first_run()
-    folder = trial.house.old_logs_folder
+    folder = trial.home.old_logs_folder
     trial.close()
     shutil.rmtree(folder / "data")
     (folder / "data").mkdir()
@@ -260,4 +260,4 @@ def test_two_tabs_make_no_hybrid_of_two_contests(secretary):
     details = secretary.press(first, "Continue", contest="sumadija-kup-2015", date="2015-05-01")
     secretary.press(first, "Continue", contest="smederevo-75-2025", date="2025-06-01")
     page = secretary.press(details, "Continue")
-    assert (page["contest"], secretary.house.old_logs) == ("smederevo-75-2025", None)
+    assert (page["contest"], secretary.home.old_logs) == ("smederevo-75-2025", None)

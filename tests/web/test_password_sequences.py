@@ -25,7 +25,7 @@ def test_a_random_sequence(secretary, monkeypatch, seed):
     monkeypatch.setattr(Imap, "password", password)
     secretary.to_the_mailbox()
     for step in range(40):
-        series = "mailbox" if secretary.house.club else "first"
+        series = "mailbox" if secretary.home.club else "first"
         afresh = "&afresh=yes" * (series == "mailbox" and chance.random() < 0.3)
         page = secretary.setup(f"mailbox?for={series}{afresh}")
         typed = secretary.login | {"imap": chance.choice(servers), "password": "", "leaving": "on"}
@@ -39,7 +39,7 @@ def test_a_random_sequence(secretary, monkeypatch, seed):
             secretary.press(secretary.press(page, "Continue", members=CHAIR), "Start the robot")
         if chance.random() < 0.15:
             secretary.start()
-            secretary.house.runs_the_robot = chance.random() < 0.5
+            secretary.home.runs_the_robot = chance.random() < 0.5
         if secretary.config.exists():
             earlier_settings.append(load_settings(secretary.config))
         for settings in earlier_settings:  # another robot may still run on any of them

@@ -13,7 +13,7 @@ from robot.basics.errors import RobotError
 from robot.cli import main
 from robot.settings import load_settings, parse_settings
 from robot.setup import mailbox_test
-from robot.setup.changing import place_for_the_password, with_the_mailbox
+from robot.setup.changing_mailbox import place_for_the_password, with_the_mailbox
 from robot.setup.settings_file import Login
 from robot.store.db import DATABASE, Store, schema_version
 from tests.harness.club import address, kinds, only, write_settings
@@ -56,7 +56,7 @@ def test_a_change_of_members_is_shown_first_and_then_holds_at_once(running, smtp
     command = mail(CHAIR, f"Re: {opening.message['Subject']}", body="withdraw DL1AAA")
     running.account.deliver(bytes(command), running.clock.now)
     running.run()
-    club = running.house.club
+    club = running.home.club
     assert club.ledger.dossier(club.ledger.contests[0]).decisions == []
 
 
@@ -98,7 +98,7 @@ def test_the_stored_password_goes_to_no_other_server(running, server):
 def test_no_file_that_earlier_settings_name_gets_another_servers_password(
     running, proxy, is_another_robots
 ):
-    running.house.runs_the_robot = not is_another_robots
+    running.home.runs_the_robot = not is_another_robots
     port, bound = running.account.port, {"robot.password": running.login["imap"]}
     for server in (f"127.0.0.1:{proxy.port}", f"localhost:{proxy.port}", f"localhost:{port}"):
         page = running.setup("mailbox?for=mailbox&afresh=yes")
@@ -238,10 +238,10 @@ def test_any_contest_is_added_once_after_its_preview(running):
     page = running.setup("contest?for=add")
     page = running.press(page, "Continue", contest="scwc-2013-1", date="2017-06-16")
     check = running.press(page, "Continue")
-    assert (CHAIR in check.text, len(running.house.club.ledger.contests)) == (True, 1)
+    assert (CHAIR in check.text, len(running.home.club.ledger.contests)) == (True, 1)
     assert "The contest is added" in running.press(check, "Add the contest").text
     running.press(check, "Add the contest")
-    assert sorted(c.id for c in running.house.club.ledger.contests) == ["cup", "scwc-2017-1"]
+    assert sorted(c.id for c in running.home.club.ledger.contests) == ["cup", "scwc-2017-1"]
     assert kinds(running.run()) == [("opening", CHAIR)]
 
 

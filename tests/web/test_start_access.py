@@ -5,9 +5,9 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from robot.web.desk import door as desk
+from robot.web.desk import routes as desk
 from robot.web.server import serving
-from robot.web.setup import door
+from robot.web.setup import routes
 from robot.web.setup.visit import SERIES
 from tests.harness.club import only
 from tests.harness.desk import Member, link_in
@@ -26,8 +26,8 @@ def requests_to(owner, csrf):
     """Each route of the new pages, with a form that would change something."""
     fields = {"csrf": csrf, "members": DEPUTY, "what": "backup", "address": DEPUTY}
     for series in SERIES:
-        yield from ((f"{owner.base}/setup/{page}?for={series}", None) for page in door.PAGES)
-        yield from ((f"{owner.base}/setup/{page}?for={series}", fields) for page in door.CHANGES)
+        yield from ((f"{owner.base}/setup/{page}?for={series}", None) for page in routes.PAGES)
+        yield from ((f"{owner.base}/setup/{page}?for={series}", fields) for page in routes.CHANGES)
     old = f"{owner.base}/old-logs/desk"
     yield from ((f"{old}/{page}", None) for page in [*desk.PAGES, "site", "declare", "delete"])
     changes = [*desk.CHANGES, "", "drop", "declare", "delete"]
@@ -44,7 +44,7 @@ def state_of(owner):
         *owner.folder.rglob("*.json"),
         *owner.folder.rglob("*.toml"),
     ]
-    return {path: path.read_bytes() for path in files}, owner.house.is_stopped
+    return {path: path.read_bytes() for path in files}, owner.home.is_stopped
 
 
 def assert_all_refused(owner, visitor, csrf, **headers):
@@ -94,7 +94,7 @@ def test_a_member_who_signs_in_by_mail_gets_the_desk_alone(secretary):
 
 def test_the_public_server_has_none_of_these_pages(secretary):
     secretary.first_run()
-    with serving(secretary.house.club, lambda: None) as public:
+    with serving(secretary.home.club, lambda: None) as public:
         link = public.passes.link_for("secretary")
         visitor = Member(urlsplit(link).port)
         assert "Settings" not in visitor.use(link).text

@@ -11,9 +11,9 @@ from robot.ledger.keys import without_keys
 from robot.publish.links import desk_url
 from robot.store import messages
 from robot.web.desk.form_pages import fill_boxes
+from robot.web.desk.top_findings import top_findings
 from robot.web.desk.visit import BareVisit, Visit
 from robot.web.desk.waiting_logs import late_logs, uncategorised_logs
-from robot.web.desk.weighty import weighty_findings
 
 _MOST_THREADS = 30
 
@@ -27,7 +27,7 @@ def first_page(visit: Visit) -> Response:
     is_being_checked = is_undecided and now >= dossier.timetable.closes
     return visit.show(
         "first",
-        findings=weighty_findings(visit.bench, dossier) if is_being_checked else [],
+        findings=top_findings(visit.bench, dossier) if is_being_checked else [],
         late=late_logs(dossier.roster) if is_undecided else [],
         late_entries={entry.version.id for entry in dossier.roster.entries.values() if entry.late},
         status=status,

@@ -12,7 +12,7 @@ from robot.basics import tomlfile
 from robot.basics.errors import RobotError
 from robot.ledger.edition import LONG_OVER
 from robot.settings import OAuth2, load_settings, parse_settings
-from robot.setup import changing
+from robot.setup import changing_mailbox
 from robot.setup.mailbox_test import Failed
 from robot.setup.providers import OTHER, PROVIDERS, password_as_meant, usual_servers
 from robot.setup.settings_file import (
@@ -93,7 +93,7 @@ def _login(visit: SetupVisit) -> Login:
     else:
         password = visit.answers.password_for(form["imap"], form["smtp"])
         login = Login(form["imap"], form["smtp"], user, password)
-        if not (password or (old and changing.has_the_same_servers(old, login))):
+        if not (password or (old and changing_mailbox.has_the_same_servers(old, login))):
             faults["password"] = Fault("password_anew" if old or visit.answers.secret else "empty")
         elif re.search(r"[\x00-\x1f]", password):
             faults["password"] = Fault("password_anew")
@@ -116,7 +116,7 @@ def _text_with(visit: SetupVisit, login: Login, password_file: str) -> str:
     address, config = address_given(visit)[0], visit.home.config
     if old := settings_in_use(visit):
         text = tomlfile.read_text(config)
-        return changing.with_the_mailbox(text, old, address, login, password_file)
+        return changing_mailbox.with_the_mailbox(text, old, address, login, password_file)
     return settings_text(address, [address], ["."], login, password_file)
 
 
@@ -132,7 +132,9 @@ def _client(visit: SetupVisit) -> OAuth2 | None:
 def _context(visit: SetupVisit) -> dict[str, object]:
     (address, provider), form, old = address_given(visit), _typed(visit), settings_in_use(visit)
     visit.form = Fields(_blank(visit) | visit.form)
-    is_stored = old and changing.has_the_same_servers(old, Login(form["imap"], form["smtp"], ""))
+    is_stored = old and changing_mailbox.has_the_same_servers(
+        old, Login(form["imap"], form["smtp"], "")
+    )
     client = _client(visit)
     return {
         "address": address,
@@ -196,7 +198,7 @@ def _faults_of(visit: SetupVisit, failed: Failed, is_by_consent: bool) -> Faults
 def _save(visit: SetupVisit, login: Login) -> Response:
     home = visit.home
     old = load_settings(home.config)
-    file = changing.place_for_the_password(home.config, old, login)
+    file = changing_mailbox.place_for_the_password(home.config, old, login)
     try:
         text = _text_with(visit, login, file.name)
         if login.password:
@@ -206,7 +208,7 @@ def _save(visit: SetupVisit, login: Login) -> Response:
     except (RobotError, OSError) as error:
         raise Faulty({"": Fault("said", text=str(error))}) from None
     if home.runs_the_robot:  # another process reads the old file until it is restarted
-        changing.remove_unused_passwords(home.config, old, visit.club.settings)
+        changing_mailbox.remove_unused_passwords(home.config, old, visit.club.settings)
     visit.forget_answers()
     return visit.go_to(visit.setup_url(done="mailbox"))
 

@@ -9,12 +9,12 @@ from robot.club import Club
 from robot.committee.status import contest_status
 from robot.housekeeping.archives import archive_site
 from robot.web.desk import deciding
-from robot.web.desk.door import CHANGES, PAGES, Desk
 from robot.web.desk.form import Fault, Fields
 from robot.web.desk.passes import Sessions
+from robot.web.desk.routes import CHANGES, PAGES, Desk
+from robot.web.desk.top_findings import top_findings
 from robot.web.desk.visit import NotFound, Visit
 from robot.web.desk.waiting_logs import uncategorised_logs
-from robot.web.desk.weighty import weighty_findings
 from robot.web.setup.home import Home
 from robot.web.setup.settings_page import made_for_download
 from robot.without_mail import club as without_mail
@@ -36,7 +36,7 @@ def first_page(visit: Visit, http_status: int = 200) -> Response:
         http_status,
         status=contest_status(club.ledger, dossier, club.clock()),
         stations={version.id: version.station for version in dossier.versions},
-        findings=weighty_findings(visit.bench, dossier) if entries else [],
+        findings=top_findings(visit.bench, dossier) if entries else [],
         uncategorised=uncategorised_logs(dossier),
         passed_over=left_out,
         causes=causes_of_rejections(club.store, dossier, left_out[:_MOST_EXPLAINED]),

@@ -17,13 +17,13 @@ from robot.machine.clock import Clock
 from robot.publish.links import page_url
 from robot.store.db import Store
 from robot.web.app import Pages
-from robot.web.desk.door import Desk
 from robot.web.desk.passes import Sessions
+from robot.web.desk.routes import Desk
 from robot.web.headers import HEADERS
 from robot.web.server import running
-from robot.web.setup.door import Setup
 from robot.web.setup.home import Home
 from robot.web.setup.old_logs import DeskWithoutMail
+from robot.web.setup.routes import Setup
 from robot.web.setup.visit import OLD_LOGS
 
 _ADDRESS = "own address"  # in the store. It stays from one start to the next, for a bookmark

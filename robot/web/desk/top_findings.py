@@ -20,20 +20,20 @@ _ASKING = (
 )
 
 
-def weighty_findings(bench: Workbench, dossier: Dossier) -> list[Finding] | None:
+def top_findings(bench: Workbench, dossier: Dossier) -> list[Finding] | None:
     """The findings that deserve the committee's look, with those that move places first.
 
     None if it would take too long to find them.
     """
     if scored := bench.at_hand(dossier):
-        return _weighty(scored)
+        return _those_that_matter(scored)
     if sum(entry.qsos for entry in dossier.roster.entries.values()) > _QUICKLY_SCORED:
         return None
     with bench.scored(dossier) as scored:
-        return _weighty(scored)
+        return _those_that_matter(scored)
 
 
-def _weighty(scored: Scored) -> list[Finding]:
+def _those_that_matter(scored: Scored) -> list[Finding]:
     scores = {(row.station, row.slot): row.score for row in scored.results.rows}
     found = [f for f in scored.findings if _matters(f, scores.get((f.call, f.slot), 0))]
     return sorted(found, key=lambda finding: (not finding.places, -finding.points))

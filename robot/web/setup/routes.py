@@ -14,7 +14,7 @@ from robot.web.desk import overview
 from robot.web.desk.form import Fault, Fields
 from robot.web.desk.guard import Guard
 from robot.web.desk.passes import Pass, Sessions
-from robot.web.setup import checking, erasing, settings_page
+from robot.web.setup import check_answers, erasing, settings_page
 from robot.web.setup.address import ADDRESS
 from robot.web.setup.choosing_contest import CONTEST
 from robot.web.setup.consent import Consent
@@ -49,7 +49,7 @@ def _in_turn(handler: Handler) -> Handler:
                 return visit.go_to(visit.setup_url())
             except Unanswered as unanswered:
                 return visit.go_to(visit.url(unanswered.page))
-            except checking.Refused as refused:
+            except check_answers.Refused as refused:
                 visit.faults = {"": refused.fault}
             except RobotError as error:  # the settings file has been edited, and has a fault
                 visit.faults = {"": Fault("said", text=str(error))}
@@ -63,14 +63,14 @@ PAGES: dict[str, Handler] = {
     "style.css": overview.style,
     "erase": erasing.erase_page,
     "specimen": _in_turn(specimen_picture),
-    "check": _in_turn(checking.check_page),
+    "check": _in_turn(check_answers.check_page),
     **{name: _in_turn(question.get) for name, question in _QUESTIONS.items()},
 }
 CHANGES: dict[str, Handler] = {
     "download": _in_turn(settings_page.download),
     "erase": _in_turn(erasing.erase),
     "stop": settings_page.stop,
-    "check": _in_turn(checking.check_page),
+    "check": _in_turn(check_answers.check_page),
     **{name: _in_turn(question.post) for name, question in _QUESTIONS.items()},
 }
 
