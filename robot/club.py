@@ -11,9 +11,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from robot.basics.errors import RobotError
-from robot.ledger.adopt import adopt
 from robot.ledger.keys import make_keys
 from robot.ledger.ledger import Ledger
+from robot.ledger.new_rules import take_in_files
 from robot.ledger.whose_file import Matching
 from robot.machine.clock import Clock, system_clock
 from robot.publish.post import Post
@@ -115,7 +115,7 @@ class Club:
         """Gives the files to the ledger, and stores their faults for `health` and the alerts."""
         store, now = self.store, self.clock()
         with store.transaction():
-            faults = [file.fault for file in adopt(self.ledger, files, now)]
+            faults = [file.fault for file in take_in_files(self.ledger, files, now)]
             if not self.ledger.editions:  # a letter to the committee needs some contest's name
                 store.execute("UPDATE contests SET listing = 'listed' WHERE position = 0")
                 faults.append(f"{self.config}: contests: {_NO_FILES}")

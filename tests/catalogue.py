@@ -15,7 +15,7 @@ OWN_MESSAGES = CATALOGUE.with_name("sr-messages.po")
 SPEAKING = """
     basics/tomlfile cli/__init__ cli/authorise cli/committee cli/contests cli/convert cli/daemon
     cli/data cli/doctor cli/init cli/processor cli/score cli/start club committee/health daemon/*
-    demo/play demo/script housekeeping/* ledger/adopt ledger/erasures ledger/ledger mail/access
+    demo/play demo/script housekeeping/* ledger/new_rules ledger/erasures ledger/ledger mail/access
     mail/connection mail/fetch mail/oauth mail/providers mail/refusals mail/smtp opening/worker
     publish/diploma publish/pdf publish/pictures rules/[bcdeklpst]* settings setup/contest_files/*
     store/backups store/db store/lock store/upkeep web/desk/contest_file web/desk/details web/server

@@ -17,7 +17,7 @@ from robot.ledger.ledger import Ledger
 from robot.ledger.schedule import Step
 from robot.publish.post import Post
 from robot.publish.receipts import tell_changes_if_any
-from robot.store import mails, places, recall
+from robot.store import carried_over, mails, places
 from robot.store.db import Store
 
 _COMPARISON_HOLDS = timedelta(minutes=10)
@@ -63,7 +63,7 @@ def next_job(
         return None
     if changes.has_unshown_rules(edition) and (foresee or not edition.proposed):
         return partial(changes.show_rules, ledger, post, dossier, foresee)
-    if recall.is_pending(store):
+    if carried_over.is_pending(store):
         return None
     look = partial(look_for_a_difference, ledger, post, dossier, foresee)
     if difference.needs_a_look(store, dossier):

@@ -6,7 +6,7 @@ from collections import defaultdict
 from datetime import datetime, timedelta
 
 from robot.committee.health import LOW_DISK, PARTS, PATIENCE, common_fault, trouble_with
-from robot.ledger import setback
+from robot.ledger import wrong_clock
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import LONG_OVER
 from robot.ledger.lapsed import lapsed, moved
@@ -24,14 +24,14 @@ def mind_the_clock(ledger: Ledger, post: Post) -> None:
     If the clock had run ahead, what was done ahead of time is put right.
     """
     store, now = ledger.store, post.clock()
-    if not setback.setback(store, now):
-        setback.note_time(store, now)
-    elif setback.is_behind(store, now):
+    if not wrong_clock.seen_ahead(store, now):
+        wrong_clock.note_time(store, now)
+    elif wrong_clock.is_behind(store, now):
         post.alert("clock_behind", "", now=now)
     else:
         with store.transaction():
-            if ahead := setback.setback(store, now):
-                cancelled = setback.come_back(ledger, now)
+            if ahead := wrong_clock.seen_ahead(store, now):
+                cancelled = wrong_clock.redate(ledger, now)
                 post.alert_once("clock_back", f"{now}", ahead=ahead, now=now, cancelled=cancelled)
 
 

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from robot.committee.rehearsal import Rehearsal
 from robot.committee.status import contest_status
-from robot.ledger.adopt import is_bound, make_way_for_new_rules
 from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
 from robot.ledger.edition import Edition, may_rule
 from robot.ledger.ledger import Ledger
 from robot.ledger.moves import Move, moves, table, under
-from robot.ledger.told import position, stands_worse
+from robot.ledger.new_rules import are_results_out, make_way_for_new_rules
+from robot.ledger.told import stands_worse, what_to_tell
 from robot.publish.post import Post
 from robot.rules.contest import COUNTRY_FILE, Contest
 from robot.scoring.examples import example_score
@@ -79,7 +79,7 @@ def _tell_of_rules(
     context = {
         "what": "rules",
         "waits": bool(edition.proposed) and not effect.is_harmless,
-        "is_bound": is_bound(ledger.store, dossier),
+        "is_bound": are_results_out(ledger.store, dossier),
         "rehearsal": None if effect.is_harmless else effect.rehearsal,
         "unproven": edition.is_unproven or edition.is_lost,
         "lines": [] if edition.is_lost else _changed_lines(old, new),
@@ -136,7 +136,7 @@ def _weigh(ledger: Ledger, dossier: Dossier, foresee: Foresee, now: datetime) ->
     def rehearsed() -> Rehearsal:
         return foresee(dossier, lambda where: where.store.update("rules", latest, shown=now))
 
-    if is_bound(ledger.store, dossier):
+    if are_results_out(ledger.store, dossier):
         moved, is_slight = effect_on_results(ledger, dossier)
         return _Effect(moved, is_slight, None if is_slight else rehearsed())
     found = rehearsed()
@@ -165,8 +165,8 @@ def effect_on_results(ledger: Ledger, dossier: Dossier) -> tuple[list[Move], boo
     changed = under(ledger, dossier, proposed)
     moved = moves(table(logs, dossier), table(logs, changed))
     entries = (entry.version for entry in dossier.roster.entries.values())
-    now = {version.id: position(changed, version) for version in changed.versions}
-    is_worse = any(stands_worse(position(dossier, v), now[v.id]) for v in entries)
+    now = {version.id: what_to_tell(changed, version) for version in changed.versions}
+    is_worse = any(stands_worse(what_to_tell(dossier, v), now[v.id]) for v in entries)
     return moved, not moved and not is_worse and _promises(dossier) == _promises(changed)
 
 

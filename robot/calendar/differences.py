@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from robot.calendar.changes import Foresee
 from robot.ledger import difference
-from robot.ledger.adopt import is_bound
 from robot.ledger.difference import Difference
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.edition import may_rule
-from robot.ledger.entries import ReadLogs
+from robot.ledger.for_scoring import ReadLogs
 from robot.ledger.ledger import Ledger
 from robot.ledger.moves import Move, moves, table, under
-from robot.ledger.told import position
+from robot.ledger.new_rules import are_results_out
+from robot.ledger.told import what_to_tell
 from robot.publish.post import Post
 from robot.store import facts
 from robot.store.db import Store
@@ -43,7 +43,7 @@ def look_for_a_difference(
     context = {
         "what": "difference",
         "moves": moved,
-        "exits": [(version, position(dossier, version)) for version in exits],
+        "exits": [(version, what_to_tell(dossier, version)) for version in exits],
         "rehearsal": foresee(dossier, show) if foresee else None,
     }
     with store.transaction():
@@ -63,7 +63,7 @@ def _unexplained_moves(ledger: Ledger, dossier: Dossier) -> tuple[str, list[Move
     Those are the rows that differ both with and without the later decisions.
     """
     store, last = ledger.store, dossier.published(*CHECKED)
-    if not last or not is_bound(store, dossier):
+    if not last or not are_results_out(store, dossier):
         return "", []
     if not (then := _as_published(ledger, dossier, last)):
         return "", []

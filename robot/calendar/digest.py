@@ -9,7 +9,7 @@ from robot.ledger.ledger import Ledger
 from robot.ledger.schedule import LAST_HOURS
 from robot.mail.compose import Attachment
 from robot.publish.post import Post
-from robot.store import mails, messages, notices, recall
+from robot.store import carried_over, mails, messages, notices
 from robot.store.db import Store
 from robot.store.messages import Message
 from robot.store.notices import Notice
@@ -37,7 +37,7 @@ def send_digest(ledger: Ledger, post: Post, dossier: Dossier) -> None:
     store, now, contest = ledger.store, post.clock(), dossier.contest
     since = news_of(store, dossier).since
     # After a restore it waits for the replies that are among the mail to be read again.
-    if not since or post.is_dry or recall.is_pending(store):
+    if not since or post.is_dry or carried_over.is_pending(store):
         return
     if now < _next_evening(dossier, since) and not _is_the_last_call(ledger, dossier, now):
         return

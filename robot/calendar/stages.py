@@ -120,7 +120,7 @@ def _store_publication(
         stage=stage,
         closes=dossier.timetable.closes,
         at=post.clock(),
-        facts=dossier.digest,
+        facts=dossier.checksum,
         rules=dossier.edition.rules.id,
         decisions=[decision.id for decision in dossier.all_decisions],
         queued=stage == "summary" or stage.startswith(PREVIEW),

@@ -8,7 +8,7 @@ from robot.cli.committee import print_rehearsal
 from robot.cli.parser import users_settings
 from robot.club import Club
 from robot.committee.restored import hold_after_restore
-from robot.housekeeping.erasing import ContestErasure, Foreseen, PersonErasure
+from robot.housekeeping.erasing import ContestErasure, ErasureOutcome, PersonErasure
 from robot.housekeeping.export import export_all
 from robot.ledger.ledger import Ledger
 from robot.machine.clock import system_clock
@@ -105,7 +105,7 @@ def _erase_person(club: Club, args: Namespace) -> None:
     screen.say(f"Erased the personal data of {erasure.named}.", end=" ")
 
 
-def _print_foreseen(club: Club, language: str, foreseen: Foreseen) -> None:
+def _print_foreseen(club: Club, language: str, foreseen: ErasureOutcome) -> None:
     for contest, rehearsal in foreseen.rehearsals:
         print_rehearsal(club, language, contest, rehearsal)
     for sender in foreseen.staying:

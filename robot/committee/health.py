@@ -10,7 +10,7 @@ from robot.ledger import difference
 from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
 from robot.ledger.edition import LONG_OVER
 from robot.ledger.ledger import Ledger
-from robot.ledger.setback import is_behind
+from robot.ledger.wrong_clock import is_behind
 from robot.mail import pace
 from robot.settings import Settings
 from robot.store import letters, mails, places

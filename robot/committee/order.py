@@ -220,10 +220,10 @@ class Order(Arguments):
 
     def decide_about(self, entries: list[Entry], **args: Any) -> None:
         """Asks for a decision that names the entries' logs, and so follows any correction."""
-        self.decide(**args, logs=[version.id for entry in entries for version in entry.files])
+        self.decide(**args, logs=[version.id for entry in entries for version in entry.logs])
 
     def read(self, entry: Entry) -> EntryLog:
-        return EntryLog(self.ledger.store, self.dossier.contest, entry.files)
+        return EntryLog(self.ledger.store, self.dossier.contest, entry.logs)
 
 
 def _qso_names(log: Log) -> dict[int, str]:

@@ -8,7 +8,7 @@ from robot.ledger.ledger import Ledger
 from robot.publish.post import Post
 from robot.rules.contest import Contest
 from robot.rules.timetable import timetable
-from robot.store import recall
+from robot.store import carried_over
 from robot.store.facts import Decision
 
 
@@ -24,7 +24,7 @@ def hold_after_restore(ledger: Ledger, now: datetime, replaced: Path | None) -> 
         store.set("restored", now)
         store.execute("DELETE FROM state WHERE key = 'fetched until'")
         store.execute("DELETE FROM passes")  # some have been used, or ended, since the backup
-        recall.remember(store, replaced)
+        carried_over.remember(store, replaced)
         if replaced:
             erasures.take_over(store, replaced, now)
         for dossier in ledger.dossiers():
@@ -52,18 +52,18 @@ def finish_restore(ledger: Ledger, post: Post) -> None:
     People are erased only now, since a corrected log is known by its sender's address.
     """
     store = ledger.store
-    if recall.is_all_read(store):
+    if carried_over.is_all_read(store):
         with store.transaction():
             erasures.erase_again(ledger)
             _tell_what_is_lost(ledger, post)
-            recall.finish(store)
+            carried_over.finish(store)
         store.execute("PRAGMA wal_checkpoint(TRUNCATE)")  # the journal has what was erased
 
 
 def _tell_what_is_lost(ledger: Ledger, post: Post) -> None:
     """Tells the committee of lost uploads and decisions, which no mail brings back."""
     store = ledger.store
-    decisions, uploads = recall.lost_decisions(store), recall.lost_uploads(store)
+    decisions, uploads = carried_over.lost_decisions(store), carried_over.lost_uploads(store)
     for edition in (edition for edition in ledger.editions if edition.is_live):
         contest, key = edition.contest, f"{edition.id}:{store.get('restored')}"
         if own_decisions := [d for d in decisions if d.contest == edition.id]:

@@ -10,7 +10,7 @@ from robot.committee.health import troubles
 from robot.ledger import difference
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import LONG_OVER
-from robot.ledger.entries import claimed_score
+from robot.ledger.for_scoring import claimed_score
 from robot.ledger.lapsed import lapsed, moved
 from robot.ledger.ledger import Ledger
 from robot.mail import pace

@@ -26,7 +26,7 @@ from robot.mail.oauth import Tokens
 from robot.mail.smtp import Outbox
 from robot.opening.worker import stand_by
 from robot.publish.leaving import Leaving
-from robot.store import backups, mails, recall
+from robot.store import backups, carried_over, mails
 
 log = logging.getLogger(__name__)
 
@@ -94,7 +94,7 @@ class Parts:
         sent = store.value("SELECT count(*) FROM letters WHERE state != 'waiting'")
         compared = not needs_comparison(ledger, self._club.clock())
         stale = store.value("SELECT count(*) FROM letters WHERE stale IS created")
-        return stored, stale, unread, judged, recall.is_pending(store), sent, compared
+        return stored, stale, unread, judged, carried_over.is_pending(store), sent, compared
 
     def _fetch_and_answer(self) -> None:
         club = self._club
@@ -151,5 +151,5 @@ class Parts:
 
     def _back_up(self) -> None:
         store = self._club.store
-        if not recall.is_pending(store):  # until then it may have people who have been erased
+        if not carried_over.is_pending(store):  # until then it may have people who have been erased
             backups.make_daily(store.connection, store.folder, self._club.clock())

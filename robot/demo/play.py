@@ -20,7 +20,7 @@ from robot.demo import script
 from robot.demo.servers import HOST, USER, Servers
 from robot.formats.files.contents import Contents
 from robot.ledger.dossier import CHECKED
-from robot.ledger.entries import ReadLogs
+from robot.ledger.for_scoring import ReadLogs
 from robot.ledger.moves import checked
 from robot.machine.clock import SetClock, system_clock
 from robot.machine.files import scratch_folder, write_whole

@@ -22,7 +22,7 @@ from robot.intake.incoming import Incoming
 from robot.intake.process import record
 from robot.intake.rows.outcome import Outcome
 from robot.opening.opener import Opener
-from robot.store import deeds, letters, mails, recall
+from robot.store import carried_over, deeds, letters, mails
 from robot.store.deeds import Deed, Question, Said
 
 _ERRANDS = ("resend", "retry", "new-keys")  # never done again after a restore
@@ -37,9 +37,9 @@ def obey_mail(mail: Incoming) -> None:
     The router has already checked the address and the key.
     """
     exchange = _Exchange(mail)
-    if deed := recall.deed_of(mail.store, mail.stored):
+    if deed := carried_over.deed_of(mail.store, mail.stored):
         exchange.repeat(deed)
-    elif recall.may_have_been_obeyed(mail.store, mail.stored):
+    elif carried_over.may_have_been_obeyed(mail.store, mail.stored):
         exchange.repeat_what_is_sure()
     elif (answer := answer_of(mail)) is not None:
         exchange.hear_the_answer(answer)

@@ -12,10 +12,10 @@ from robot.committee.restored import finish_restore
 from robot.formats.files.contents import Contents
 from robot.intake.process import process_mail
 from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
-from robot.ledger.entries import ReadLogs
+from robot.ledger.for_scoring import ReadLogs
 from robot.ledger.ledger import Ledger
 from robot.ledger.moves import Move, moves, table
-from robot.ledger.told import position, stands_worse
+from robot.ledger.told import stands_worse, what_to_tell
 from robot.publish.leaving import Leaving
 from robot.publish.post import Post
 from robot.publish.truth import log_of
@@ -166,13 +166,15 @@ class Sandbox:
         An entry may live on in another file of its station's, or in another contest.
         """
         after = {dossier.contest.id: dossier for dossier in self.ledger.dossiers()}
-        now = {v.id: position(dossier, v) for dossier in after.values() for v in dossier.versions}
+        now = {
+            v.id: what_to_tell(dossier, v) for dossier in after.values() for v in dossier.versions
+        }
         calls = []
         for id, before in self._before.items():
             entries = after[id].roster.entries if id in after else {}
             for key, entry in before.roster.entries.items():
                 log = entries.get(key, entry).version.id
-                if log in now and stands_worse(position(before, entry.version), now[log]):
+                if log in now and stands_worse(what_to_tell(before, entry.version), now[log]):
                     calls.append(entry.version.call)
         return sorted(calls)
 
@@ -215,7 +217,7 @@ def _replaced(before: Dossier, after: Dossier, decisions: list[Decision]) -> lis
     """The logs that an added or admitted log has put out of their entries."""
     stations = {d.station for d in decisions if d.verb in ("add", "admit")}
     entries = (entry for key, entry in before.roster.entries.items() if key[0] in stations)
-    return [log for entry in entries for log in entry.files if not after.roster.entry_with(log)]
+    return [log for entry in entries for log in entry.logs if not after.roster.entry_with(log)]
 
 
 def _readdressed(before: Dossier, after: Dossier) -> list[tuple[str, str, str]]:

@@ -24,7 +24,7 @@ class Unknown(RobotError):
     """The robot has nothing of that person."""
 
 
-class Foreseen(NamedTuple):
+class ErasureOutcome(NamedTuple):
     """What erasing would do."""
 
     rehearsals: list[tuple[Contest, Rehearsal]]
@@ -42,10 +42,10 @@ class ContestErasure:
                 f"{edition.id} is not finished. Erase it after its last letters have gone."
             )
 
-    def rehearse(self) -> Foreseen:
+    def rehearse(self) -> ErasureOutcome:
         with Sandbox(self._club.ledger, self._club.post) as sandbox:
             self._erase_in(sandbox.store)
-            return Foreseen([(self._contest, sandbox.outcome(self._contest.id))], [])
+            return ErasureOutcome([(self._contest, sandbox.outcome(self._contest.id))], [])
 
     def carry_out(self) -> None:
         club = self._club
@@ -95,13 +95,13 @@ class PersonErasure:
         self.named = ", ".join(listed) or address
         self._contests = list(dict.fromkeys(contest for _, contest in self.stations))
 
-    def rehearse(self) -> Foreseen:
+    def rehearse(self) -> ErasureOutcome:
         rehearsals, staying = [], list[str]()
         for contest in self._contests:
             with Sandbox(self._club.ledger, self._club.post) as sandbox:
                 staying = self._erase_in(sandbox.ledger).still_written_to()
                 rehearsals.append((contest, sandbox.outcome(contest.id)))
-        return Foreseen(rehearsals, staying)
+        return ErasureOutcome(rehearsals, staying)
 
     def carry_out(self) -> None:
         club, store = self._club, self._club.store

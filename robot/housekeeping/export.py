@@ -30,7 +30,7 @@ def export_all(ledger: Ledger, folder: Path) -> int:
 
 def _export_logs(store: Store, dossier: Dossier, folder: Path) -> int:
     """Writes the logs that count to `current`, the rest to `other`, and an index of both."""
-    used = {v.id: entry for entry in dossier.roster.entries.values() for v in entry.files}
+    used = {v.id: entry for entry in dossier.roster.entries.values() for v in entry.logs}
     listed = []
     for version in dossier.versions:
         if not (data := log_files.data_of(store, version.id)):

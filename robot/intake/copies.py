@@ -13,7 +13,7 @@ from robot.mail.traits import read_traits, traits_of_header
 from robot.opening.opener import Opener
 from robot.opening.worker import JobFailed, OverBudget
 from robot.publish.post import Post
-from robot.store import mails, recall, rules
+from robot.store import carried_over, mails, rules
 from robot.store.db import Store
 from robot.store.identity import Known, Traits, original_of
 from robot.store.mails import StoredMail
@@ -28,8 +28,8 @@ def catch_up(store: Store, post: Post) -> None:
         with store.without_waiting_for_the_disk():
             mails.note_traits(store, stored.id, traits)
     # After a restore, mail gets its old stamp back, and those give the order of reading.
-    if recall.is_pending(store) and (new := mails.without_traits(store)):
-        lost = recall.lost_mails(store)
+    if carried_over.is_pending(store) and (new := mails.without_traits(store)):
+        lost = carried_over.lost_mails(store)
         for stored in new:
             _sort(store, post, stored, _traits(store, stored, Opener()), lost)
 

@@ -15,7 +15,7 @@ from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.entry import Entry
 from robot.ledger.keys import receipt_codes
 from robot.ledger.stored import read_version
-from robot.ledger.told import position
+from robot.ledger.told import what_to_tell
 from robot.prose.vocabulary import either, known
 from robot.publish import receipts
 from robot.review.naming import numbers_of, rounds_in
@@ -142,7 +142,7 @@ def _entries_of_the_thread(
     thread = _log_replied_about(mail)
     stations = [version.station for version in mail.earlier_logs if version.id == thread]
     meant = [(d, entry) for d, entry in own if not stations or entry.version.station in stations]
-    return sorted(meant, key=lambda pair: all(version.id != thread for version in pair[1].files))
+    return sorted(meant, key=lambda pair: all(version.id != thread for version in pair[1].logs))
 
 
 def _texts_for_the_only_station(
@@ -342,7 +342,7 @@ def _decide(
         ledger.store.insert("decisions", decision)
     prompt = receipts.Prompt(version, mail.sender, mail.envelope.thread)
     dossier = ledger.dossier(contest, version.station)
-    is_as_told = version.told is not None and position(dossier, version) == version.told
+    is_as_told = version.told is not None and what_to_tell(dossier, version) == version.told
     if is_as_told and "sent" in args:
         receipts.say_again(ledger, post, dossier, prompt)
     else:

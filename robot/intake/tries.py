@@ -21,7 +21,7 @@ from robot.publish.post import Post
 from robot.publish.receipts import may_answer
 from robot.review.subject import read_subject
 from robot.rules.contest import Contest
-from robot.store import mails, recall
+from robot.store import carried_over, mails
 from robot.store.db import Store
 from robot.store.facts import Version
 from robot.store.mails import StoredMail
@@ -43,7 +43,7 @@ def guarded(
         copies.catch_up(store, post)
         if mails.by_id(store, stored.id) != stored:  # it was a copy, or has its old stamp back
             return
-    post = post.muted() if recall.was_answered(store, stored.id) else post
+    post = post.muted() if carried_over.was_answered(store, stored.id) else post
     worker.stand_by()
     tries = mails.count_try(store, stored.id)  # first, so that a crash counts too
     if tries > MOST_TRIES:

@@ -172,7 +172,7 @@ def corrected(
     store: Store, contest: Contest, entry: Entry, reader: Reader | None = None
 ) -> Corrected:
     """Reads an entry's logs, joins them, and applies the committee's decisions."""
-    return EntryLog(store, contest, entry.files, reader, entry.given).corrected(entry.decisions)
+    return EntryLog(store, contest, entry.logs, reader, entry.given).corrected(entry.decisions)
 
 
 def _at(qsos: list[Qso], minute: int, call: str) -> list[Qso]:

@@ -11,7 +11,7 @@ from msgspec import Struct
 
 from robot import __version__
 from robot.ledger.dossier import CHECKED, Dossier
-from robot.ledger.told import position, stands_worse
+from robot.ledger.told import stands_worse, what_to_tell
 from robot.store.db import Store
 from robot.store.facts import Version
 
@@ -70,7 +70,7 @@ def needs_a_look(store: Store, dossier: Dossier) -> bool:
     if not dossier.edition.is_live or dossier.edition.is_unproven:
         return False
     last = dossier.published(*CHECKED)
-    has_drifted = last is not None and last.facts != dossier.as_last_checked.digest
+    has_drifted = last is not None and last.facts != dossier.as_last_checked.checksum
     if not (has_drifted or waiting(store, dossier) or unexplained_exits(store, dossier)):
         return False
     return last_found(store, dossier.contest.id).basis != basis(store, dossier)
@@ -113,7 +113,7 @@ def _exits(dossier: Dossier) -> list[Version]:
     """
     found = []
     for version in dossier.versions:
-        if version.told and stands_worse(version.told, now := position(dossier, version)):
+        if version.told and stands_worse(version.told, now := what_to_tell(dossier, version)):
             entry = dossier.roster.entry_for(version)
             is_replaced = not now.is_entry and entry is not None and not entry.late
             if now.reason != "superseded" and not is_replaced:

@@ -177,17 +177,17 @@ class Dossier:
         return "doubt" in next((decision.args for decision in telling), {})
 
     @cached_property
-    def digest(self) -> str:
+    def checksum(self) -> str:
         """A checksum of the entries and decisions. It changes whenever the results may have."""
-        return self._digest_of(list(self.roster.entries.values()))
+        return self._checksum_of(list(self.roster.entries.values()))
 
-    def _digest_of(self, entries: list[Entry]) -> str:
+    def _checksum_of(self, entries: list[Entry]) -> str:
         decided = sorted(
             (e.version.id, e.late, sorted(d.id for d in e.decisions if d.verb != "resolve"))
             for e in entries
         )
         new_rules = [d.id for d in self.decisions if "rules" in d.args]
-        joined = sorted((v.id,) for e in entries for v in e.files[:-1])
+        joined = sorted((v.id,) for e in entries for v in e.logs[:-1])
         return hashlib.sha256(repr([*decided, *new_rules, *joined]).encode()).hexdigest()
 
     @cached_property
@@ -201,8 +201,8 @@ class Dossier:
         retracted = [
             d.id for d in self.all_decisions if d.verb == "announce" and d not in self.decisions
         ]
-        digest = self._digest_of(competing)[:24]
-        return f"{latest.id if latest else 0} {edition.rules.meaning} {digest} {retracted}"
+        checksum = self._checksum_of(competing)[:24]
+        return f"{latest.id if latest else 0} {edition.rules.meaning} {checksum} {retracted}"
 
     def is_as_published(self, publication: Publication) -> bool:
         """Whether the same logs, decisions and rules would go into this publication now."""
@@ -210,7 +210,7 @@ class Dossier:
             return not self.is_outdated(publication)
         rules = self.edition.rules
         then = next((v for v in self.edition.history if v.id == publication.rules), rules)
-        return (publication.facts, then.meaning) == (self.digest, rules.meaning)
+        return (publication.facts, then.meaning) == (self.checksum, rules.meaning)
 
     @property
     def earlier_rounds(self) -> list[Publication]:
@@ -260,13 +260,13 @@ class Dossier:
         """
         follows = self.earlier_rounds == self.rounds or self.has_the_seasons_last_word
         season_moved = follows and any(round.id > official.id for round in self.earlier_rounds)
-        return official.facts != self.digest or season_moved or self.has_become_the_last_round
+        return official.facts != self.checksum or season_moved or self.has_become_the_last_round
 
     @property
     def basis(self) -> str:
         """A mark of all that the results rest on: the entries, the decisions and the season."""
         ends = self.ending.ends if self.ending else ()
-        return ":".join([self.digest, *(str(round.id) for round in self.earlier_rounds), *ends])
+        return ":".join([self.checksum, *(str(round.id) for round in self.earlier_rounds), *ends])
 
     @property
     def mark(self) -> str:

@@ -38,9 +38,9 @@ def _names(
 ) -> dict[str, object]:
     """The arguments to add to a decision, or none if its line is gone."""
     if not (line := decision.args.get("line")):
-        return {"logs": [version.id for entry in entries for version in entry.files]}
+        return {"logs": [version.id for entry in entries for version in entry.logs]}
     # That release joined a log only to those that had arrived before it.
     last = entries[0].version
-    files = [version for version in entries[0].files if version.id in (*last.adds_to, last.id)]
+    files = [version for version in entries[0].logs if version.id in (*last.adds_to, last.id)]
     read = EntryLog(store, dossier.contest, files)
     return read.name_of(line) if read.line_of(decision) else {}

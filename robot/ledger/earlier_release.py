@@ -11,7 +11,7 @@ from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.earlier_decisions import name_what_they_are_about
 from robot.ledger.ledger import Ledger
 from robot.ledger.stored import read_version
-from robot.ledger.told import position
+from robot.ledger.told import what_to_tell
 from robot.review.find import lines_inside
 from robot.rules.contest import CHECKLOG, Contest
 from robot.rules.contest_files import ListedFile
@@ -82,7 +82,7 @@ def _store_edition(
 def _note_all_as_told(store: Store, dossier: Dossier) -> None:
     """Keeps the upgrade from writing to anybody: the earlier release has answered every log."""
     for log in dossier.versions:
-        store.update("versions", log.id, told=position(dossier, log))
+        store.update("versions", log.id, told=what_to_tell(dossier, log))
 
 
 def _keep_on_time(store: Store, dossier: Dossier) -> None:

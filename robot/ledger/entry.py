@@ -13,7 +13,7 @@ _UNANSWERED = {EMPTY: (None, NUMBERS), COUNTED: (None,)}
 class Entry:
     """The logs that take part together, and the committee's decisions about them."""
 
-    files: list[Version]  # its logs: more than one if it came in parts
+    logs: list[Version]  # more than one if it came in parts
     category: str
     late: bool
     name: str
@@ -26,16 +26,16 @@ class Entry:
     given: dict[int, dict[str, str]] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, files: list[Version], category: str, late: bool) -> "Entry":
+    def of(cls, logs: list[Version], category: str, late: bool) -> "Entry":
         """An entry of these logs, with the latest name and postal address that they give."""
-        name = next((v.name for v in reversed(files) if v.name), "")
-        address = next((v.address for v in reversed(files) if v.address), "")
-        return cls(files, category, late, name, files[-1].sender, address)
+        name = next((v.name for v in reversed(logs) if v.name), "")
+        address = next((v.address for v in reversed(logs) if v.address), "")
+        return cls(logs, category, late, name, logs[-1].sender, address)
 
     @property
     def version(self) -> Version:
         """Its last log, under which its receipt goes."""
-        return self.files[-1]
+        return self.logs[-1]
 
     @property
     def checklog(self) -> bool:
@@ -44,12 +44,12 @@ class Entry:
     @property
     def is_as_sent(self) -> bool:
         """Whether it is one log, with no decision about it and nothing added to it."""
-        return len(self.files) == 1 and not self.decisions and not self.is_completed
+        return len(self.logs) == 1 and not self.decisions and not self.is_completed
 
     @property
     def is_completed(self) -> bool:
         """Whether a reply, or another log's subject, has added to what its own files say."""
-        return any(self.given.get(v.id, {}).items() - v.sent.items() for v in self.files)
+        return any(self.given.get(v.id, {}).items() - v.sent.items() for v in self.logs)
 
     @property
     def set_by_the_committee(self) -> set[str]:
@@ -62,7 +62,7 @@ class Entry:
         """The sent fields that its entrant must still tell us."""
         return {
             name: mark
-            for version in ([] if self.checklog else self.files)
+            for version in ([] if self.checklog else self.logs)
             for name, mark in version.sent.items()
             # It may have been only the category that made us doubt the logger's counter.
             if mark == EMPTY or (mark == COUNTED and version.category == self.category)
@@ -72,7 +72,7 @@ class Entry:
 
     @property
     def qsos(self) -> int:
-        return sum(version.qsos for version in self.files)
+        return sum(version.qsos for version in self.logs)
 
     @property
     def listed_category(self) -> str:
@@ -116,8 +116,8 @@ class Entry:
                     self.address = args["postal"]
 
 
-def category_of(files: list[Version]) -> str:
+def category_of(logs: list[Version]) -> str:
     """The category of the last log, or "" if another that came with it names a different one."""
-    together = filter(files[-1].came_with, files)
+    together = filter(logs[-1].came_with, logs)
     named = {version.category for version in together} - {""}
     return named.pop() if len(named) == 1 else ""

@@ -35,7 +35,7 @@ def lapsed(store: Store, dossier: Dossier) -> list[Lapse]:
     if not decisions or not dossier.edition.is_live:
         return []
     key = f"lapsed {dossier.contest.id}"
-    basis = f"{dossier.digest[:16]} {dossier.edition.rules.meaning} {len(dossier.all_decisions)}"
+    basis = f"{dossier.checksum[:16]} {dossier.edition.rules.meaning} {len(dossier.all_decisions)}"
     known = store.get_json(key) or {"basis": "", "since": {}}
     if known["basis"] != basis:
         ids = map(str, _find(store, dossier, decisions))

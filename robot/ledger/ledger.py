@@ -9,7 +9,7 @@ from robot.basics.tomlfile import nearest
 from robot.ledger.decided import not_undone
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import Edition, in_force, with_other_rounds
-from robot.ledger.entries import ReadLogs
+from robot.ledger.for_scoring import ReadLogs
 from robot.ledger.schedule import Schedule
 from robot.rules.contest import Contest
 from robot.rules.loader import parse_contest

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import in_force
-from robot.ledger.entries import ReadLogs
+from robot.ledger.for_scoring import ReadLogs
 from robot.ledger.ledger import Ledger
 from robot.ledger.versions import judged_again
 from robot.scoring.adjudicate import Results, adjudicate

@@ -23,7 +23,7 @@ def under_another_call(store: Store, dossier: Dossier, version: Version, log: Lo
         if edits(station, version.station) != 1:
             continue
         entries = Dossier.load(store, dossier.edition, station).roster.entries_of(station)
-        others = [v for entry in entries for v in entry.files if v.owner != version.owner]
+        others = [v for entry in entries for v in entry.logs if v.owner != version.owner]
         for _, theirs in EarlierLogs().latest(store, contest, others):
             if theirs.read > ALIKE_BY_CHANCE and are_the_same(ours, contacts(theirs)):
                 return station

@@ -8,8 +8,8 @@ from msgspec import structs
 from robot.formats.files.contents import File
 from robot.ledger.corrections import corrected
 from robot.ledger.dossier import Dossier
-from robot.ledger.entries import entry_of
 from robot.ledger.entry import Entry
+from robot.ledger.for_scoring import entry_of
 from robot.ledger.left_behind import left_behind
 from robot.ledger.other_call import under_another_call
 from robot.ledger.roster import Roster
@@ -87,9 +87,9 @@ def _say_what_it_replaces(
     if roster.state(replaces) == "corrected" and replaces.arrived > version.arrived:
         answer.is_back = True
     elif replaces.told and not _was_anothers_slip(roster, version, replaces):
-        files = roster.files_of(replaces)
+        files = roster.logs_of(replaces)
         answer.earlier_category = replaces.told.category if replaces.slot == version.slot else ""
-        if dropped := [file for file in files if file not in entry.files]:
+        if dropped := [file for file in files if file not in entry.logs]:
             answer.replaces = structs.replace(dropped[-1], qsos=sum(file.qsos for file in files))
             answer.is_a_slip = dropped[-1].id in (*version.same_as, *version.alike)
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 from robot.ledger.decided import OnEntries, OnLogs, address_in, under_these_categories
 from robot.ledger.entry import Entry, category_of
-from robot.ledger.given import note_what_was_given
+from robot.ledger.sent_values import note_what_was_given
 from robot.ledger.slips import Slips
 from robot.review.answer import Kind
 from robot.rules.contest import CHECKLOG
@@ -84,9 +84,9 @@ class Roster:
         """Whether one of these is a receipt code of the station's logs."""
         return not self.codes[station].isdisjoint(shown)
 
-    def files_of(self, version: Version) -> list[Version]:
+    def logs_of(self, version: Version) -> list[Version]:
         """The logs that made one entry with this one when it was let in, itself the last."""
-        return self._files.get(version.id, [version])
+        return self._logs.get(version.id, [version])
 
     def is_late(self, version: Version) -> bool:
         """Whether the log came after the deadline, and the committee has not admitted it."""
@@ -169,7 +169,7 @@ class Roster:
         self.codes: dict[str, set[str]] = defaultdict(set)
         self._states: dict[int, State] = {}
         self._questions: dict[int, Question] = {}
-        self._files: dict[int, list[Version]] = {}
+        self._logs: dict[int, list[Version]] = {}
         self._on_entries = OnEntries(
             self._decisions, self.versions, self._slots, self._slips.followed
         )
@@ -322,11 +322,11 @@ class Roster:
     def _make_entry(self, version: Version, earlier: Entry | None, late: bool) -> None:
         """Puts a new entry in the earlier one's place, with those parts that the log leaves."""
         are_both = version.alike if "replace" not in self._on_logs.said(version) else []
-        before = earlier.files if earlier else []
+        before = earlier.logs if earlier else []
         kept = [v for v in before if version.is_part_with(v) or v.id in are_both]
-        files = self._files[version.id] = [*kept, version]
-        category = self._on_logs.category(version) or category_of(files)
-        entry = self.entries[version.station, version.slot] = Entry.of(files, category, late)
+        logs = self._logs[version.id] = [*kept, version]
+        category = self._on_logs.category(version) or category_of(logs)
+        entry = self.entries[version.station, version.slot] = Entry.of(logs, category, late)
         entry.take(self._on_entries.about(version))
 
     def _note_owner(self, version: Version) -> None:
@@ -354,7 +354,7 @@ class Roster:
     def _entries_with(self, versions: Iterable[Version]) -> list[Entry]:
         """The entries that these logs are in."""
         found = ((v, self.entries.get((v.station, v.slot))) for v in versions)
-        return [entry for v, entry in found if entry and any(log.id == v.id for log in entry.files)]
+        return [entry for v, entry in found if entry and any(log.id == v.id for log in entry.logs)]
 
     def _find_stand_ins(self) -> bool:
         """Where a decision names a correction that is out, the log before it counts again.

@@ -20,7 +20,7 @@ class Change(NamedTuple):
     replaces: Version | None = None  # the entry as the sender last heard of it
 
 
-def position(dossier: Dossier, version: Version) -> Told:
+def what_to_tell(dossier: Dossier, version: Version) -> Told:
     """What the sender would be told of this log now."""
     kind, reason = dossier.roster.outcome(version)
     told = Told(
@@ -31,7 +31,7 @@ def position(dossier: Dossier, version: Version) -> Told:
         return told
     category, must_mend = entry.listed_category, bool(version.fault)
     is_unnoted = version.told is not None and version.told.is_entry and not version.told.files
-    files = 0 if is_unnoted else len(entry.files)
+    files = 0 if is_unnoted else len(entry.logs)
     return structs.replace(told, is_entry=True, category=category, must_mend=must_mend, files=files)
 
 
@@ -45,7 +45,7 @@ def changes(dossier: Dossier) -> list[Change]:
     were_entries = [v for v in roster.versions if v.told and v.told.is_entry]
     last = {(v.station, v.slot, v.sender): v.id for v in roster.versions}
     for version in roster.versions:
-        if (now := position(dossier, version)) == version.told:
+        if (now := what_to_tell(dossier, version)) == version.told:
             continue
         key = version.station, version.slot, version.sender
         if now.is_entry:

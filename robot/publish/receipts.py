@@ -8,14 +8,14 @@ from robot.ledger import difference
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.ledger import Ledger
 from robot.ledger.receipt import receipt, review_again
-from robot.ledger.told import Change, changes, position
+from robot.ledger.told import Change, changes, what_to_tell
 from robot.mail.compose import Thread
 from robot.mail.message import read_envelope
 from robot.publish.blank import blank_file
 from robot.publish.post import Post
 from robot.publish.reports import log_file
 from robot.review.answer import Answer, LeftBehind
-from robot.store import letters, mails, recall
+from robot.store import carried_over, letters, mails
 from robot.store.db import Store
 from robot.store.facts import Version
 
@@ -37,7 +37,7 @@ def may_tell(ledger: Ledger, post: Post, dossier: Dossier) -> bool:
     edition, schedule = dossier.edition, ledger.schedule(dossier, post.clock())
     waits = edition.is_silent or dossier.is_in_doubt or schedule.correction_waits_for()
     settled = edition.is_live and not waits
-    return settled and ledger.is_up_to_date() and not recall.is_pending(ledger.store)
+    return settled and ledger.is_up_to_date() and not carried_over.is_pending(ledger.store)
 
 
 def tell_changes(ledger: Ledger, post: Post, dossier: Dossier) -> None:
@@ -90,7 +90,7 @@ def answer(ledger: Ledger, post: Post, dossier: Dossier, prompt: Prompt) -> Answ
     if (entry := dossier.roster.entry_with(version)) and entry.version.id != version.id:
         version = entry.version  # a further file of it, which had come before its last
         if all(change.version.id != version.id for change in found):
-            found.append(Change(version, position(dossier, version), entry.recipient, True))
+            found.append(Change(version, what_to_tell(dossier, version), entry.recipient, True))
     own = next((change for change in found if change.version.id == version.id), None)
     said = _receipt(store, post, dossier, version, own.replaces if own else None, prompt.reviewed)
     if own is None or dossier.edition.is_silent:
@@ -108,14 +108,14 @@ def say_again(ledger: Ledger, post: Post, dossier: Dossier, prompt: Prompt) -> N
     """Sends the last answer once more, in the language that its reader has asked for."""
     version = prompt.version
     said = _receipt(ledger.store, post, dossier, version, None)
-    change = Change(version, position(dossier, version), prompt.sender, True)
+    change = Change(version, what_to_tell(dossier, version), prompt.sender, True)
     _write(ledger.store, post, dossier, change, said, prompt)
 
 
 def tell_anew(ledger: Ledger, post: Post, version: Version) -> None:
     """Sends a new receipt in place of one that became untrue before it left."""
     dossier = ledger.dossier(ledger.edition(version.contest).contest, version.station)
-    now, entry = position(dossier, version), dossier.roster.entry_for(version)
+    now, entry = what_to_tell(dossier, version), dossier.roster.entry_for(version)
     recipient = entry.recipient if entry and now.is_entry else version.sender
     _tell(ledger.store, post, dossier, Change(version, now, recipient, True))
 
@@ -150,7 +150,7 @@ def _receipt(
     reviewed: Answer | None = None,
 ) -> Answer:
     entry = dossier.roster.entry_with(version)
-    if not reviewed or len(dossier.roster.files_of(version)) > 1 or (entry and entry.is_completed):
+    if not reviewed or len(dossier.roster.logs_of(version)) > 1 or (entry and entry.is_completed):
         reviewed = review_again(store, dossier, version)
     return receipt(store, reviewed, version, dossier, replaces, post.clock())
 
@@ -194,7 +194,7 @@ def _write(
         count += 1
     store.update("versions", version.id, told=structs.replace(now, letters=count))
     if not post.is_muted:
-        recall.forget(store, version.code)
+        carried_over.forget(store, version.code)
 
 
 def _recipients(store: Store, change: Change, prompt: Prompt | None) -> dict[str, Thread | None]:

@@ -11,9 +11,9 @@ from robot.ledger.edition import may_rule
 from robot.ledger.entry import Entry
 from robot.ledger.ledger import Ledger
 from robot.ledger.schedule import PREVIEW
-from robot.ledger.told import position
+from robot.ledger.told import what_to_tell
 from robot.publish import season
-from robot.store import facts, letters, passes, recall
+from robot.store import carried_over, facts, letters, passes
 from robot.store.db import Store
 from robot.store.facts import Version
 from robot.store.letters import Letter
@@ -60,7 +60,7 @@ def log_of(store: Store, letter: Letter) -> Version | None:
 
 def _during_a_restore(store: Store, letter: Letter, version: Version | None) -> Truth | None:
     """What keeps back a letter to an entrant while a restore is not through, if anything."""
-    if letter.priority == letters.COMMITTEE or not recall.is_pending(store):
+    if letter.priority == letters.COMMITTEE or not carried_over.is_pending(store):
         return None
     entered = version.contest if version and _is_to_an_absentee(letter) else letter.contest
     if erasures.is_to_be_erased(store, entered, letter.recipient, version):
@@ -158,7 +158,7 @@ class _Look:
             return "needless" if letter.version else "true"
         if self._is_followed_by_one_about([version.id]):
             return "needless"
-        now = position(self.dossier, version)
+        now = what_to_tell(self.dossier, version)
         agrees = not now.is_entry if letter.kind == "withdrawn" else letter.kind == now.kind
         same_log = [v.id for v in self.dossier.versions if v.slot == version.slot]
         if now.reason == "superseded":  # it may go before the newer log's receipt, but not after

@@ -9,7 +9,7 @@ from itertools import chain
 from robot import __version__
 from robot.ledger.absentees import Absentees
 from robot.ledger.dossier import CHECKED, PUBLIC, Dossier
-from robot.ledger.entries import read_entry
+from robot.ledger.for_scoring import read_entry
 from robot.ledger.ledger import Ledger
 from robot.machine.clock import Clock
 from robot.machine.files import write_whole
@@ -19,7 +19,7 @@ from robot.publish.season import season_diploma
 from robot.publish.site import Entrant, Intake, Received, Site
 from robot.publish.words import Words
 from robot.settings import Settings
-from robot.store import facts, recall
+from robot.store import carried_over, facts
 
 _MARKER = ".written-from"
 _PUBLICATION = re.compile(r", \((\d+), ")  # its number, in the marker
@@ -86,7 +86,7 @@ class Website:
         if dossier.edition.is_lost or written == self._source(dossier):
             return False
         # Until a restore is through, the database may have people who have been erased.
-        return not (recall.is_pending(self._ledger.store) or self._is_ahead(written, dossier))
+        return not (carried_over.is_pending(self._ledger.store) or self._is_ahead(written, dossier))
 
     def _is_ahead(self, written: str, dossier: Dossier) -> bool:
         """Whether the pages show a correction that a restored backup does not have."""
@@ -148,7 +148,7 @@ class Website:
                     continue
                 if versions[sheet.version].erased:
                     continue
-                files = dossier.roster.files_of(versions[sheet.version])
+                files = dossier.roster.logs_of(versions[sheet.version])
                 report, log = None, None
                 if publication.stage in CHECKED:
                     report = WordedReport(self._words, contest, sheet.report)

@@ -6,9 +6,9 @@ from pathlib import Path
 from robot.calendar.results import queue_letters
 from robot.calendar.stages import publish
 from robot.club import Club
-from robot.ledger.adopt import put_in_force
 from robot.ledger.dossier import Dossier
 from robot.ledger.edition import Edition, OtherRound
+from robot.ledger.new_rules import put_in_force
 from robot.ledger.rejudge import judge_logs_again
 from robot.machine.clock import Clock
 from robot.machine.files import remove

@@ -13,7 +13,7 @@ _ABOUT_THE_DAY = ("wrong_date", "wrong_year", "other_contest")
 def passed_over(store: Store, dossier: Dossier) -> list[Version]:
     """The logs that count in no entry, unless the committee has put them out itself."""
     roster = dossier.roster
-    counting = {version.id for entry in roster.entries.values() for version in entry.files}
+    counting = {version.id for entry in roster.entries.values() for version in entry.logs}
     return [
         version
         for version in roster.versions

@@ -4,7 +4,7 @@ import pytest
 
 from robot.api import RobotError, score_folder
 from robot.cli import main
-from robot.ledger.entries import ReadLogs
+from robot.ledger.for_scoring import ReadLogs
 from robot.scoring.adjudicate import adjudicate
 from tests.harness.logs import cabrillo
 

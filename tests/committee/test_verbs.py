@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 
 from robot.committee.understand import read_mail
-from robot.ledger.entries import ReadLogs
+from robot.ledger.for_scoring import ReadLogs
 from robot.ledger.keys import KEY
 from robot.scoring.adjudicate import adjudicate
 from tests.harness.club import kinds, only

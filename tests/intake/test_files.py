@@ -4,7 +4,7 @@ import csv
 
 from robot.api import score_folder
 from robot.cli import main
-from robot.ledger.entries import ReadLogs
+from robot.ledger.for_scoring import ReadLogs
 from robot.ledger.moves import table
 from robot.store import facts
 from robot.web.upload import Form, upload

@@ -4,8 +4,8 @@ from datetime import timedelta
 
 import pytest
 
-from robot.ledger.entries import ReadLogs
 from robot.ledger.erase_person import Eraser
+from robot.ledger.for_scoring import ReadLogs
 from tests.formats.test_loggers import COUNTER, SCWC, UKT, WW, ZONES, records
 from tests.harness.club import kinds, only
 from tests.harness.logs import read_sheets

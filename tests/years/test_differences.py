@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from robot.cli import main
-from robot.ledger import entries, roster, versions
+from robot.ledger import for_scoring, roster, versions
 from tests.harness.club import address, kinds, named_in, only, to_entrants
 from tests.harness.cup import CALLS, DAY, cup_log, evening, write_cup
 from tests.harness.logs import CHAIR, mail
@@ -81,7 +81,7 @@ def test_an_upgrade_that_takes_a_log_out_waits(cup, monkeypatch, stage, answer):
 
 
 def upgrade_that_scores_otherwise(monkeypatch):
-    entry_of = entries.entry_of
+    entry_of = for_scoring.entry_of
 
     def with_a_void_line(contest, standing, log):
         entry = entry_of(contest, standing, log)
@@ -89,7 +89,7 @@ def upgrade_that_scores_otherwise(monkeypatch):
             entry.rulings[5] = "void"
         return entry
 
-    monkeypatch.setattr(entries, "entry_of", with_a_void_line)
+    monkeypatch.setattr(for_scoring, "entry_of", with_a_void_line)
 
 
 @pytest.mark.parametrize("stage", ["unofficial", "official"])

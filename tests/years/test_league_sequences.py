@@ -16,9 +16,9 @@ from robot.committee.carry_out import carry_out
 from robot.committee.commands import command
 from robot.committee.verbs import VERBS
 from robot.formats.files.contents import Contents, File
-from robot.ledger.adopt import is_bound
 from robot.ledger.dossier import CHECKED
 from robot.ledger.moves import checked
+from robot.ledger.new_rules import are_results_out
 from robot.ledger.roster import Roster
 from robot.store import letters as outbox
 from tests.harness import league
@@ -221,7 +221,9 @@ class Season:
         rules, before = self.rules[name], self.outcome()
         dossier = self.dossier(name)
         # Results that list nobody give way to any other list of categories.
-        are_empty = dossier.published(*CHECKED) and not is_bound(self.club.robot.store, dossier)
+        are_empty = dossier.published(*CHECKED) and not are_results_out(
+            self.club.robot.store, dossier
+        )
         is_a_comment = self.dice.random() < 0.5 or are_empty
         if is_a_comment:
             rules["tail"] = f"# {self.dice.random()}"
@@ -403,7 +405,7 @@ def undecided(dossier):
     mailed = [version for version in dossier.versions if version.door == "mail"]
     roster = Roster(mailed, [], slots, dossier.timetable.closes, None)
     entries = [
-        (s.version.call, [v.arrived for v in s.files], s.qsos) for s in roster.entries.values()
+        (s.version.call, [v.arrived for v in s.logs], s.qsos) for s in roster.entries.values()
     ]
     states = [(v.arrived, v.bands, roster.state(v)) for v in mailed if not v.unsure]
     return sorted(entries), sorted(states)

@@ -112,9 +112,9 @@ def test_erasing_lets_no_held_log_in(cup, who, readdressed):
         cup.decide(f"address DL1AAA {ANA.replace('@', '.new@')}")
     cup.send("other@example.org", "DL1AAA", [cup_log("DL1AAA", qsos=2, name="Stranac")])
     cup.run_until("official")
-    before = cup.entries, cup.dossier.digest
+    before = cup.entries, cup.dossier.checksum
     assert main(["erase", *who, "--yes", "--config", str(cup.config)]) == 0
-    assert (cup.run(), (cup.entries, cup.dossier.digest)) == ([], before)
+    assert (cup.run(), (cup.entries, cup.dossier.checksum)) == ([], before)
     assert b"Stranac" not in cup.backup().read_bytes()
     is_reachable = bool(cup.status["entries"][0]["address"])
     assert is_reachable == (who[1] == "other@example.org")

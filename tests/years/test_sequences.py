@@ -29,7 +29,7 @@ from hypothesis.stateful import (
 from robot.api import score_folder
 from robot.basics.errors import RobotError
 from robot.cli import data
-from robot.ledger import difference, entries
+from robot.ledger import difference, for_scoring
 from robot.ledger.dossier import CHECKED, Dossier
 from robot.ledger.keys import committee_key
 from robot.ledger.moves import moves
@@ -181,7 +181,7 @@ class Years(RuleBasedStateMachine):
             return shown.getvalue()
 
         def standing():
-            return [self.dossier(day).digest for day in filter(self.edition, DAYS)]
+            return [self.dossier(day).checksum for day in filter(self.edition, DAYS)]
 
         before, waiting = standing(), self.waiting()
         if (preview := erase(False)) and not self.is_slow:
@@ -240,7 +240,7 @@ class Years(RuleBasedStateMachine):
     @rule()
     def upgrades(self):
         """The database is migrated from schema 7. Once there are results, a log scores less."""
-        store, entry_of = self.club.robot.store, entries.entry_of
+        store, entry_of = self.club.robot.store, for_scoring.entry_of
         has_results = any(self.dossier(d).published(*CHECKED) for d in filter(self.edition, DAYS))
         for migration in sorted(MIGRATIONS.glob("*.sql"))[7:]:
             script = migration.read_text()
@@ -257,7 +257,7 @@ class Years(RuleBasedStateMachine):
             return entry
 
         if has_results:
-            self.stack.enter_context(patch.object(entries, "entry_of", otherwise))
+            self.stack.enter_context(patch.object(for_scoring, "entry_of", otherwise))
             self.is_upgraded = True
         self.club.restart()
 

@@ -5,8 +5,8 @@ import re
 from robot.committee.order import Order, Refused, Verb, typed_address
 from robot.formats.files.contents import Contents
 from robot.formats.log.model import Log
-from robot.ledger.entries import read_entry
 from robot.ledger.entry import Entry
+from robot.ledger.for_scoring import read_entry
 from robot.ledger.versions import Origin, store_version
 from robot.opening.opener import Opener
 from robot.review.answer import review
@@ -63,7 +63,7 @@ def _add_one(order: Order, found: Found, subject: Subject, origin: Origin) -> No
         and log_files.data_of(store, version.id) == found.file.data
     )
     version = next(same, None) or store_version(store, dossier, origin, answer, found)
-    if not entry or version not in entry.files:
+    if not entry or version not in entry.logs:
         order.station = version.station
         order.decide(version=version.id)
 
@@ -73,7 +73,7 @@ def _known_address(order: Order, station: str, log: Log, entry: Entry | None) ->
     contest, entries = order.dossier.contest, order.dossier.roster.entries.values()
     own = [entry] if entry else [e for e in entries if e.version.station == station]
     near = [] if own else [e for e in entries if edits(e.version.station, station) <= 2]
-    read = ((e, read_entry(order.ledger.store, contest, e.files)) for e in near)
+    read = ((e, read_entry(order.ledger.store, contest, e.logs)) for e in near)
     own += [e for e, theirs in read if are_the_same(contacts(log), contacts(theirs))]
     return own[0].recipient if own else ""
 

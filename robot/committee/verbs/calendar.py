@@ -5,8 +5,8 @@ from functools import partial
 
 from robot.committee.order import Order, Refused, Verb
 from robot.ledger import difference
-from robot.ledger.adopt import is_bound, make_way_for_new_rules
 from robot.ledger.dossier import CHECKED, PUBLIC
+from robot.ledger.new_rules import are_results_out, make_way_for_new_rules
 from robot.ledger.schedule import PREVIEW
 from robot.terms.when import moment, read_date, read_time
 from robot.text.scripts import fold
@@ -45,7 +45,7 @@ def _release(order: Order) -> None:
 
 
 def _is_bound(order: Order) -> bool:
-    return is_bound(order.ledger.store, order.dossier)
+    return are_results_out(order.ledger.store, order.dossier)
 
 
 def _rules_shown(order: Order) -> dict[str, object]:

@@ -23,7 +23,7 @@ def _rule_on_line(order: Order) -> None:
 def _shift(order: Order) -> None:
     entry, minutes = order.entry(), take_minutes(order)
     said = [(d.args["minutes"], d.args.get("logs")) for d in entry.decisions if d.verb == "shift"]
-    if said[-1:] != [(minutes, [version.id for version in entry.files])]:
+    if said[-1:] != [(minutes, [version.id for version in entry.logs])]:
         order.decide_about([entry], version=entry.version.id, minutes=minutes, **_label(entry))
 
 

@@ -9,7 +9,7 @@ from robot.intake.incoming import Incoming
 from robot.intake.rows.outcome import Outcome
 from robot.ledger.keys import KEY, change_key_of, without_keys
 from robot.prose.vocabulary import known
-from robot.store import letters, recall
+from robot.store import carried_over, letters
 from robot.text.scripts import fold
 
 _NO_COMMAND = known("appeal.no_command")
@@ -56,13 +56,13 @@ def command_without_key(mail: Incoming) -> Outcome | None:
 
 def _contest_commanded(mail: Incoming) -> str:
     """The id of the contest whose key the mail has. After a restore, it may be a lost key."""
-    if deed := recall.deed_of(mail.store, mail.stored):
+    if deed := carried_over.deed_of(mail.store, mail.stored):
         return deed.contest if deed.contest in mail.dossiers else ""
     if mail.keyed_contest:
         return mail.keyed_contest.id
     is_members = mail.sender in mail.post.committee and not mail.envelope.forged
     had_a_key = is_members and KEY.search(mail.all_text) and mail.contests
-    was_obeyed = had_a_key and recall.may_have_been_obeyed(mail.store, mail.stored)
+    was_obeyed = had_a_key and carried_over.may_have_been_obeyed(mail.store, mail.stored)
     return mail.contests[0].id if was_obeyed else ""
 
 

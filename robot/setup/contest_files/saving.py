@@ -10,9 +10,9 @@ from robot.club import Club
 from robot.committee.carry_out import Overtaken
 from robot.committee.rehearsal import Rehearsal
 from robot.gate.rehearse import Sandbox
-from robot.ledger.adopt import adopt, is_bound, put_in_force
 from robot.ledger.dossier import Dossier
 from robot.ledger.ledger import Ledger
+from robot.ledger.new_rules import are_results_out, put_in_force, take_in_files
 from robot.machine.files import move, write_whole
 from robot.rules.contest import Contest
 from robot.rules.contest_files import ListedFile, list_files
@@ -54,12 +54,14 @@ def try_out(club: Club, change: Change, who: str) -> Tried:
     files = _files_after(club, change, new)
     with Sandbox(club.ledger, club.post) as sandbox:
         ledger, known = sandbox.ledger, {edition.id for edition in sandbox.ledger.editions}
-        for file in adopt(ledger, files, sandbox.now):
+        for file in take_in_files(ledger, files, sandbox.now):
             if file.place == new.place:
                 raise RobotError(file.fault)
         id = _edition_of(ledger, new.place, change.id, known) if change.text else change.id
         dossier = Dossier.load(sandbox.store, ledger.edition(id))
-        is_weighed = dossier.edition.proposed is not None and is_bound(sandbox.store, dossier)
+        is_weighed = dossier.edition.proposed is not None and are_results_out(
+            sandbox.store, dossier
+        )
         is_slight = is_weighed and effect_on_results(ledger, dossier)[1]
         put_in_force(ledger, id, who, sandbox.now, is_slight)
         return Tried(ledger.edition(id).contest, sandbox.outcome(id), is_slight)

@@ -7,7 +7,7 @@ from starlette.responses import Response
 
 from robot.committee.threads import unanswered
 from robot.ledger.dossier import Dossier
-from robot.ledger.entries import read_entry
+from robot.ledger.for_scoring import read_entry
 from robot.opening.opener import Opener
 from robot.store import letters, mails, messages
 from robot.store.db import Store
@@ -70,7 +70,7 @@ def log_page(visit: Visit) -> Response:
     version = next((v for v in roster.versions if v.id == visit.query.number("number")), None)
     if version is None or not version.has_log:
         raise NotFound
-    log = read_entry(visit.club.store, visit.contest, roster.files_of(version))
+    log = read_entry(visit.club.store, visit.contest, roster.logs_of(version))
     entry = roster.entries.get((version.station, version.slot))
     is_entry = entry is not None and entry.version.id == version.id
     lines = [(n, log.text(n)) for n in range(1, len(log.source.splitlines()) + 1)]

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from robot.formats.log.model import Log, Qso
 from robot.ledger.dossier import Dossier
-from robot.ledger.entries import claimed_score, read_entry
 from robot.ledger.entry import Entry, category_of
+from robot.ledger.for_scoring import claimed_score, read_entry
 from robot.ledger.roster import Roster
 from robot.store.db import Store
 from robot.store.facts import Version
@@ -66,13 +66,13 @@ def contenders(store: Store, dossier: Dossier, station: str) -> Iterator[Contend
 def _sides(store: Store, dossier: Dossier, version: Version) -> tuple[Side, Side | None]:
     """The entry that the log would make, and the one that it would replace."""
     contest, standing = dossier.contest, dossier.roster.entry_for(version)
-    kept = [other for other in (standing.files if standing else ()) if version.is_part_with(other)]
+    kept = [other for other in (standing.logs if standing else ()) if version.is_part_with(other)]
     files = [*kept, version]
     entry = Entry.of(files, category_of(files), late=False)
     claimed = claimed_score(store, contest, entry)
     if not standing:
         return Side(entry, claimed, []), None
-    new, old = (read_entry(store, contest, one.files) for one in (entry, standing))
+    new, old = (read_entry(store, contest, one.logs) for one in (entry, standing))
     return (
         Side(entry, claimed, _lines_only_in(new, old)),
         Side(standing, claimed_score(store, contest, standing), _lines_only_in(old, new)),

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from robot.calendar.stages import sheets_for
 from robot.ledger.dossier import Dossier
-from robot.ledger.entries import ReadLogs
+from robot.ledger.for_scoring import ReadLogs
 from robot.ledger.moves import checked
 from robot.scoring.findings import findings
 from robot.scoring.model import Finding

@@ -9,8 +9,8 @@ from starlette.responses import Response
 from robot.basics import tomlfile
 from robot.basics.errors import RobotError
 from robot.club import Club
-from robot.ledger.adopt import is_a_copy
 from robot.ledger.edition import LONG_OVER
+from robot.ledger.new_rules import is_a_copy
 from robot.machine.resources import shipped
 from robot.rules.comments import with_comments_in
 from robot.rules.contest import COUNTRY_FILE, Contest

@@ -47,7 +47,7 @@ class ReadLogs:
             contest,
             repr([(d.id, d.verb, d.args) for d in entry.decisions if d.verb in ABOUT_QSOS]),
             repr(entry.given),
-            *((v.id, v.code, v.call, v.erased) for v in entry.files),
+            *((v.id, v.code, v.call, v.erased) for v in entry.logs),
         )
         if key not in self._logs:
             self._logs[key] = corrected(self.store, contest, entry, self._readers[contest])

@@ -19,7 +19,7 @@ _STAMPS = {  # the times that come from the robot's own clock
 _STATE = ("clock", "watching since", "restored")
 
 
-def setback(store: Store, now: datetime) -> datetime | None:
+def seen_ahead(store: Store, now: datetime) -> datetime | None:
     """The latest moment that the robot has seen, if that is well in the future."""
     latest = as_time(
         store.value(
@@ -43,10 +43,10 @@ def is_behind(store: Store, now: datetime) -> bool:
     The mail server's clock decides, by its stamp on the mail that came last.
     """
     stamp = as_time(store.value("SELECT arrived FROM mails ORDER BY id DESC LIMIT 1"))
-    return bool(setback(store, now) and stamp and stamp > now + _NOTICED)
+    return bool(seen_ahead(store, now) and stamp and stamp > now + _NOTICED)
 
 
-def come_back(ledger: Ledger, now: datetime) -> list[tuple[str, str]]:
+def redate(ledger: Ledger, now: datetime) -> list[tuple[str, str]]:
     """Dates all that was done ahead of time to now. Returns the stages that must go out again."""
     store, cancelled = ledger.store, []
     for dossier in ledger.dossiers():

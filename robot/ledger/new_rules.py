@@ -16,7 +16,7 @@ from robot.store.facts import Decision
 from robot.store.rules import RulesVersion, StoredContest
 
 
-def adopt(ledger: Ledger, files: list[ListedFile], now: datetime) -> list[ListedFile]:
+def take_in_files(ledger: Ledger, files: list[ListedFile], now: datetime) -> list[ListedFile]:
     """Stores each contest file as a new edition, or as the latest rules of the edition that it is.
 
     It must run in a transaction. Returns the files that cannot be used, each with its fault.
@@ -117,7 +117,7 @@ def _keep_version(
         version.same_as = edition.rules.meaning if is_the_same else None
         if (edition.is_unproven or not is_the_same) and not edition.erased:
             dossier = Dossier.load(store, edition)
-            version.waits = _has_entries_at_stake(dossier) or is_bound(store, dossier)
+            version.waits = _has_entries_at_stake(dossier) or are_results_out(store, dossier)
             if not version.waits:
                 make_way_for_new_rules(store, dossier)
     else:
@@ -149,7 +149,7 @@ def put_in_force(ledger: Ledger, id: str, who: str, now: datetime, is_slight: bo
     store.insert("decisions", adoption, id=facts.next_decision(store))
 
 
-def is_bound(store: Store, dossier: Dossier) -> bool:
+def are_results_out(store: Store, dossier: Dossier) -> bool:
     """Whether checked results are out, so that the rules can no longer change freely.
 
     Results that list nobody do not count, since no entrant was told of them.
@@ -161,7 +161,7 @@ def is_bound(store: Store, dossier: Dossier) -> bool:
 
 def make_way_for_new_rules(store: Store, dossier: Dossier) -> None:
     """Cancels what new rules put out of date: a preview, and results that list nobody."""
-    if is_bound(store, dossier):
+    if are_results_out(store, dossier):
         return
     for publication in dossier.publications:
         if dossier.published(*CHECKED) or publication.stage.startswith(PREVIEW):

@@ -35,7 +35,7 @@ def note_what_was_given(
     for (station, _), entry in entries.items():
         if station in words:
             said = sorted(words[station], key=lambda word: (word.at, word.reply))
-            entry.given = {version.id: _for(version, said) for version in entry.files}
+            entry.given = {version.id: _for(version, said) for version in entry.logs}
 
 
 def _for(version: Version, words: list[_Word]) -> dict[str, str]:
