@@ -20,7 +20,7 @@ import atheris
 with atheris.instrument_imports(include=["robot.formats", "robot.terms", "striprtf"]):
     import striprtf.striprtf  # noqa: F401
 
-    from robot.formats.conversion import sieve
+    from robot.formats.conversion import far_qsos
     from robot.formats.files.contents import File
     from robot.formats.log.model import NotALog
     from robot.formats.reader import Reader
@@ -217,7 +217,7 @@ if __name__ == "__main__":
     if len(sys.argv) != 3 or sys.argv[1] not in READERS:
         sys.exit(f"usage: python -m tests.fuzz {'|'.join(READERS)} SECONDS")
     loader.DEBIANS_COUNTRY_FILE = COUNTRIES
-    sieve.SPARED = 1  # or no small input would be sifted
+    far_qsos.SPARED = 1  # or no small input would be sifted
     if sys.argv[2].isdigit():
         fuzz(sys.argv[1], int(sys.argv[2]))
     else:

@@ -145,9 +145,9 @@ def test_the_seldom_used_parts(python_on_windows):
     code = """
 from robot.machine import watchdog
 from robot.cli.committee import getpass, user_name
-from robot.formats.log import shelf
+from robot.formats.log import texts_on_disk
 watchdog.notify_systemd("READY=1")
-shelf._IN_MEMORY, room = 0, shelf.Shelf()
+texts_on_disk._IN_MEMORY, room = 0, texts_on_disk.Shelf()
 first, second = room.put(b"one log"), room.put(b"another")
 getpass.getuser = lambda: __import__("pwd", globals())
 print(second(2, 99), first(4, 99), user_name())"""

@@ -13,7 +13,7 @@ from robot.mail.compose import Attachment
 from robot.publish import season
 from robot.publish.diploma import diploma
 from robot.publish.document import Document
-from robot.publish.downloads import Table, downloads, printed
+from robot.publish.downloads import StageResults, downloads, printed
 from robot.publish.post import Post
 from robot.publish.reports import WordedReport, stem
 from robot.scoring.adjudicate import Results
@@ -42,7 +42,9 @@ class Mailing:
         self._ledger, self._post, self._dossier = ledger, post, dossier
         self._publication, self._basis = publication, basis
         self._by_category, self._standings = by_ranking(rows), standings
-        self.table = Table(publication.stage, publication.at, rows, publication.seed, standings)
+        self.table = StageResults(
+            publication.stage, publication.at, rows, publication.seed, standings
+        )
         self._printed: dict[str, bytes] = {}  # by language
         officials = [p for p in dossier.publications if p.stage == "official"]
         self.corrected = [p for p in officials if p.id < publication.id]

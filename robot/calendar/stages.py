@@ -19,7 +19,7 @@ from robot.ledger.moves import checked, moves
 from robot.ledger.schedule import PREVIEW
 from robot.mail.compose import Attachment
 from robot.publish.csvfiles import results_csv
-from robot.publish.downloads import Table, workbook
+from robot.publish.downloads import StageResults, workbook
 from robot.publish.post import Post
 from robot.rules.contest import Contest
 from robot.scoring.adjudicate import Results, claim
@@ -175,7 +175,10 @@ def _tables(
 ) -> list[Attachment]:
     """The tables for the summary or a preview: a workbook for people, and CSV for programs."""
     name, shown = ("summary", "claimed") if stage == "summary" else ("preview", "checked")
-    table, language = Table(shown, None, rows, "", standings), post.committee_language(contest)
+    table, language = (
+        StageResults(shown, None, rows, "", standings),
+        post.committee_language(contest),
+    )
     document = post.words.document("results.j2", language, contest=contest, results=table)
     return [
         (f"{contest.id}-{name}.xlsx", workbook(document, contest)),

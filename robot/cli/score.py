@@ -13,7 +13,7 @@ import msgspec
 from robot.basics.errors import RobotError
 from robot.cli.output import print_json
 from robot.cli.second_reader import SecondReader, forked_if_possible
-from robot.formats.frame import Named
+from robot.formats.contest_profile import NamedCalls
 from robot.formats.log.model import Log
 from robot.publish.folder import ROUND_FILE, Wanted, second_process, write_folder
 from robot.publish.words import Words
@@ -180,7 +180,7 @@ def _print_summary(args: Namespace, contest: Contest, results: Results, found: i
     )
 
 
-def _read_apart(contest: Contest, data: bytes, named: Named) -> list[Log]:
+def _read_apart(contest: Contest, data: bytes, named: NamedCalls) -> list[Log]:
     """Reads a file that needs a budget, such as a workbook, in the worker process."""
     from robot.opening.opener import Opener  # most folders have no file that needs it
 

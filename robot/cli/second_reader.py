@@ -10,9 +10,9 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from robot.formats.frame import Named
-from robot.formats.log.columnar import QsosInRows, Room, Rows, Vocabulary
+from robot.formats.contest_profile import NamedCalls
 from robot.formats.log.model import Log, NotALog
+from robot.formats.log.qso_columns import QsosInRows, Room, Rows, Vocabulary
 from robot.formats.reader import Reader
 from robot.review.folder import entries_in
 from robot.rules.contest import Contest
@@ -103,6 +103,6 @@ def _read_there(contest: Path, files: Sequence[Path]) -> _Batch:
     return _Batch(logs, new_words)
 
 
-def _not_here(contest: Contest, data: bytes, named: Named) -> list[Log]:
+def _not_here(contest: Contest, data: bytes, named: NamedCalls) -> list[Log]:
     """Leaves a workbook or a whole logbook to the first process, which has the worker for it."""
     return []

@@ -19,7 +19,7 @@ from robot.rules.contest import Contest
 from robot.store.facts import Decision
 from robot.store.messages import Message
 from robot.terms import calls
-from robot.terms.when import DAY, read_time
+from robot.terms.dates import DAY, read_time
 from robot.text.outside import is_address
 from robot.text.scripts import fold
 

@@ -16,7 +16,7 @@ from robot.review.identify import identify
 from robot.rules.contest import Contest
 from robot.rules.timetable import timetable
 from robot.scoring.adjudicate import Results
-from robot.terms.when import moment
+from robot.terms.dates import moment
 from robot.text.outside import file_name
 from robot.text.translation import translated_message
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from robot.rules.contest import Contest, Span, allows
 from robot.rules.schema import ExchangeField
 from robot.rules.stations import fits_call, may_enter
-from robot.terms.channel import BANDS
-from robot.terms.when import moment
+from robot.terms.bands import BANDS
+from robot.terms.dates import moment
 
 _FOREIGN = ("9A", "S5", "LZ", "YO", "E7", "HA", "OK", "DL")
 _GROUPS = ("Primer", "Ogled", "Uzorak")

@@ -22,7 +22,7 @@ from robot.rules.contest import Contest
 from robot.store import facts
 from robot.store.facts import Version
 from robot.terms import calls
-from robot.terms.when import DAY, moment
+from robot.terms.dates import DAY, moment
 
 
 def has_a_contest(mail: Incoming, found: Found) -> bool:

@@ -7,7 +7,7 @@ from robot.intake.logs import last_qso
 from robot.mail.message import Envelope
 from robot.review.find import lines_inside
 from robot.store import mails
-from robot.terms.when import moment
+from robot.terms.dates import moment
 
 _A_DAY = timedelta(days=1)
 _LONGEST_DELIVERY = timedelta(days=7)

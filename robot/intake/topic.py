@@ -15,7 +15,7 @@ from robot.intake.which_contest import is_history, named_in
 from robot.ledger.edition import LONG_OVER
 from robot.prose.vocabulary import known, phrases
 from robot.rules.contest import Contest
-from robot.terms.channel import read_frequency
+from robot.terms.bands import read_frequency
 from robot.text.scripts import fold
 
 _SURE = known("subject_matter.log", "subject_matter.contest")

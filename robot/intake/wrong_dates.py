@@ -8,7 +8,7 @@ from robot.review.join import ALIKE_BY_CHANCE
 from robot.scoring.same_log import Contact, are_the_same, contacts
 from robot.store import facts
 from robot.store.facts import Decision, Version
-from robot.terms.when import DAY
+from robot.terms.dates import DAY
 
 
 def settle_wrong_dates(mail: Incoming, found: Found) -> None:

@@ -4,7 +4,7 @@ import copy
 
 from robot.basics.memo import Memo
 from robot.formats.log.model import Log
-from robot.formats.log.shelf import Shelf
+from robot.formats.log.texts_on_disk import Shelf
 from robot.formats.reader import Reader
 from robot.ledger.corrections import ABOUT_QSOS, Corrected, EntryLog, corrected
 from robot.ledger.dossier import Dossier

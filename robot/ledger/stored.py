@@ -9,8 +9,8 @@ import msgspec
 from robot import __version__
 from robot.basics.errors import RobotError
 from robot.formats.cabrillo.completing import complete
-from robot.formats.frame import Named
-from robot.formats.log.model import Log, Made, NotALog
+from robot.formats.contest_profile import NamedCalls
+from robot.formats.log.model import Conversion, Log, NotALog
 from robot.formats.reader import Reader, is_costly
 from robot.opening import opener
 from robot.review.bands import on_bands
@@ -29,7 +29,7 @@ def read_file(
     """Every log in the version's file. One `reader` for a whole contest is quicker."""
     reader = reader or contest.reader()
     if made := log_files.conversion(store, version.id, _rules_mark(contest)):
-        return reader.read_conversion(msgspec.json.decode(made, type=Made))
+        return reader.read_conversion(msgspec.json.decode(made, type=Conversion))
     data = log_files.data_of(store, version.id)
     logs = (
         _in_a_worker(contest, version, data)
@@ -96,8 +96,8 @@ class EarlierLogs:
         return found
 
 
-def _named(version: Version) -> Named:
-    return Named((version.call,) if version.call else ())
+def _named(version: Version) -> NamedCalls:
+    return NamedCalls((version.call,) if version.call else ())
 
 
 def _in_a_worker(contest: Contest, version: Version, data: bytes) -> list[Log]:
@@ -120,5 +120,5 @@ def _in_a_worker(contest: Contest, version: Version, data: bytes) -> list[Log]:
 @lru_cache(maxsize=32)
 def _rules_mark(contest: Contest) -> str:
     """A checksum of all that a conversion depends on: the rules, and the robot's release."""
-    mark = [__version__, Made._fields, contest.rules]
+    mark = [__version__, Conversion._fields, contest.rules]
     return hashlib.sha256(msgspec.json.encode(mark)).hexdigest()[:16]

@@ -8,8 +8,8 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+from robot.formats.contest_profile import NamedCalls
 from robot.formats.files.contents import Contents, File
-from robot.formats.frame import Named
 from robot.formats.log.model import Log, Problem
 from robot.formats.reader import Reader
 from robot.review.find import find_logs
@@ -65,7 +65,7 @@ def find(
     return sightings, others
 
 
-def read(contest: bytes, data: bytes, charset: str, named: Named) -> list[Log]:
+def read(contest: bytes, data: bytes, charset: str, named: NamedCalls) -> list[Log]:
     return list(map(_by_itself, _unpacked(contest).reader().read(data, charset, named)))
 
 

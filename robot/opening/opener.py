@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
+from robot.formats.contest_profile import NOBODY, NamedCalls
 from robot.formats.files.contents import Contents
-from robot.formats.frame import NOBODY, Named
 from robot.formats.log.model import Log, NotALog, Problem
 from robot.mail import unpack
 from robot.mail.bounce import Bounce, read_bounce
@@ -72,7 +72,7 @@ class Opener:
         return Finds(logs, others)
 
     def read(
-        self, contest: Contest, data: bytes, charset: str = "", named: Named = NOBODY
+        self, contest: Contest, data: bytes, charset: str = "", named: NamedCalls = NOBODY
     ) -> list[Log]:
         """The logs in one file, as the contest's reader reads them."""
         logs = self.run(jobs.read, jobs.packed(contest), data, charset, named)

@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from robot.formats.log.columnar import Column
+from robot.formats.log.qso_columns import Column
 from robot.publish.words import Words
 from robot.rules.contest import Contest
 from robot.scoring.checked import Checked

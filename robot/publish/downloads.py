@@ -19,7 +19,7 @@ _WIDE = 9  # columns, from which the page lies on its side
 _PRINTED_LETTERS = 60
 
 
-class Table(NamedTuple):
+class StageResults(NamedTuple):
     """The results of one stage, as they are published."""
 
     stage: str  # claimed, unofficial or official; "checked" for a folder scored by hand
@@ -29,7 +29,9 @@ class Table(NamedTuple):
     standings: Sequence[Standings] = ()
 
 
-def downloads(words: Words, contest: Contest, table: Table, language: str) -> dict[str, bytes]:
+def downloads(
+    words: Words, contest: Contest, table: StageResults, language: str
+) -> dict[str, bytes]:
     """The results as a workbook and as a PDF, by the ending of the file's name."""
     document = words.document("results.j2", language, contest=contest, results=table)
     titles = words.phrase("titles_of_joined_tables", language).split("|")
@@ -37,7 +39,7 @@ def downloads(words: Words, contest: Contest, table: Table, language: str) -> di
     return {"xlsx": book, "pdf": _printed(words, document, language)}
 
 
-def printed(words: Words, contest: Contest, table: Table, language: str) -> bytes:
+def printed(words: Words, contest: Contest, table: StageResults, language: str) -> bytes:
     """The results as a PDF."""
     document = words.document("results.j2", language, contest=contest, results=table)
     return _printed(words, document, language)

@@ -14,7 +14,7 @@ import msgspec
 
 from robot.machine.files import write_whole
 from robot.publish.csvfiles import QsosCsv, results_csv, tables_csv
-from robot.publish.downloads import Table, downloads
+from robot.publish.downloads import StageResults, downloads
 from robot.publish.reports import WordedReport, log_file, stem
 from robot.publish.site import Entrant, Received, Site
 from robot.publish.words import Words
@@ -95,7 +95,7 @@ def write_folder(
     _write_tables(wanted.out, words, results)
 
     seed = draw_seed(rows) if contest.rules.draw else ""
-    table = Table(_STAGE, None, rows, seed, results.standings)
+    table = StageResults(_STAGE, None, rows, seed, results.standings)
     language = wanted.language or contest.rules.language
     if pool:
         files = pool.submit(_downloads_there, wanted, table, language)
@@ -197,10 +197,10 @@ def _done(result: T) -> Future[T]:
 def _get_ready(wanted: Wanted) -> None:
     """Loads the libraries, templates and fonts in the other process, by making empty results."""
     language = wanted.language or _tools(wanted)[0].rules.language
-    _downloads_there(wanted, Table(_STAGE, None, []), language)
+    _downloads_there(wanted, StageResults(_STAGE, None, []), language)
 
 
-def _downloads_there(wanted: Wanted, table: Table, language: str) -> dict[str, bytes]:
+def _downloads_there(wanted: Wanted, table: StageResults, language: str) -> dict[str, bytes]:
     contest, words = _tools(wanted)
     return downloads(words, contest, table, language)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from robot.basics.memo import Memo
 from robot.rules.contest import Contest
 from robot.scoring.report import Report
-from robot.terms.when import moment
+from robot.terms.dates import moment
 
 WIDTH, HEIGHT, RADIUS = 400, 120, 150
 

@@ -10,7 +10,7 @@ from robot.machine.files import remove, write_whole
 from robot.publish import plots
 from robot.publish.blank import blank_table
 from robot.publish.csvfiles import results_csv
-from robot.publish.downloads import Table, downloads
+from robot.publish.downloads import StageResults, downloads
 from robot.publish.reports import WordedReport, stem
 from robot.publish.words import Words
 from robot.rules.contest import Contest
@@ -152,7 +152,7 @@ class Site:
     def write_tables(
         self,
         contest: Contest,
-        tables: list[Table],
+        tables: list[StageResults],
         entrants: Iterable[Path],
         made: dict[str, dict[str, bytes]] | None = None,
     ) -> None:
@@ -187,7 +187,7 @@ class Site:
                 remove(path)
 
     def _write_downloads(
-        self, contest: Contest, table: Table, made: dict[str, dict[str, bytes]]
+        self, contest: Contest, table: StageResults, made: dict[str, dict[str, bytes]]
     ) -> list[Path]:
         """Writes one stage's results as CSV, and in each language as a workbook and a PDF."""
         folder = self._folder / contest.id

@@ -13,7 +13,7 @@ from robot.ledger.for_scoring import read_entry
 from robot.ledger.ledger import Ledger
 from robot.machine.clock import Clock
 from robot.machine.files import write_whole
-from robot.publish.downloads import Table
+from robot.publish.downloads import StageResults
 from robot.publish.reports import WordedReport
 from robot.publish.season import season_diploma
 from robot.publish.site import Entrant, Intake, Received, Site
@@ -113,7 +113,9 @@ class Website:
             publication for stage in PUBLIC if (publication := dossier.published(stage))
         ]
         tables = [
-            Table(p.stage, p.at, facts.rows(store, p.id), p.seed, facts.standings(store, p.id))
+            StageResults(
+                p.stage, p.at, facts.rows(store, p.id), p.seed, facts.standings(store, p.id)
+            )
             for p in publications
         ]
         contest, stages = dossier.contest, [table.stage for table in tables]

@@ -25,8 +25,8 @@ from robot.rules.stations import goes_by_power, trait_names
 from robot.rules.unmeant import unmeant
 from robot.scoring.examples import example_entry
 from robot.scoring.model import Row
-from robot.text.outside import first_sentence
 from robot.text.scripts import to_latin
+from robot.text.sentences import first_sentence
 from robot.text.translation import translated_message
 
 log = logging.getLogger(__name__)

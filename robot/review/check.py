@@ -10,7 +10,7 @@ from robot.review.find import Finds, find_logs
 from robot.review.join import groups, is_alone, joined_finds
 from robot.review.subject import read_subject
 from robot.rules.contest import Contest
-from robot.terms.when import DAY
+from robot.terms.dates import DAY
 
 
 def check(

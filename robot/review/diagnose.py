@@ -13,7 +13,7 @@ from robot.rules.stations import is_nowhere
 from robot.scoring.model import Entry
 from robot.terms import calls
 from robot.terms.calls import edits
-from robot.terms.when import DAY, moment
+from robot.terms.dates import DAY, moment
 from robot.text.outside import file_name
 from robot.text.scripts import fold
 

@@ -6,17 +6,17 @@ from contextlib import suppress
 from typing import Literal, NamedTuple
 
 from robot.formats import limits
+from robot.formats.contest_profile import NOBODY, NamedCalls
 from robot.formats.files.contents import Contents, File
 from robot.formats.files.foreign import foreign_kind
-from robot.formats.frame import NOBODY, Named
 from robot.formats.log.model import Log, NotALog, Problem, Qso
 from robot.formats.reader import Reader
 from robot.prose.quoting import own_words, unquoted
 from robot.review.bands import Bands, by_entry
 from robot.review.subject import read_subject
 from robot.rules.contest import Contest
+from robot.terms.dates import DAY
 from robot.terms.locator import is_locator
-from robot.terms.when import DAY
 
 _CLOUD = re.compile(
     r"(?i)https?://[\w.-]{0,60}(?:drive\.google|docs\.google|dropbox|onedrive|1drv|sharepoint"
@@ -181,16 +181,16 @@ def _is_whole(log: Log, bare_lines: bool) -> bool:
     return bare_lines and len(log.qsos) >= (1 if has_headings else _BARE_LINES)
 
 
-def named_by(file_name: str, subject: str = "", contest: Contest | None = None) -> Named:
+def named_by(file_name: str, subject: str = "", contest: Contest | None = None) -> NamedCalls:
     """The calls in a subject and in a file's name, which help to tell whose a file is."""
     in_subject, in_name = (
         tuple(c for c in read_subject(text, contest).calls if not is_locator(c)) if text else ()
         for text in (subject, file_name.rpartition(".")[0])
     )
-    return Named(in_subject, in_name)
+    return NamedCalls(in_subject, in_name)
 
 
-def _named(contents: Contents, file: File, contests: Sequence[Contest]) -> Named:
+def _named(contents: Contents, file: File, contests: Sequence[Contest]) -> NamedCalls:
     """The calls that a mail gives for this file.
 
     The subject of a reply, or of a mail with several files, need not be about this one.
@@ -198,10 +198,10 @@ def _named(contents: Contents, file: File, contests: Sequence[Contest]) -> Named
     named = named_by(file.name, contents.subject, contests[0] if contests else None)
     others = [f for f in contents.files if f is not file and f.name and not foreign_kind(f.data)]
     is_a_hint = others or read_subject(contents.subject).is_reply
-    return Named((), (*named.in_file_name, *named.in_subject)) if is_a_hint else named
+    return NamedCalls((), (*named.in_file_name, *named.in_subject)) if is_a_hint else named
 
 
-def _read(file: File, contests: Sequence[Contest], named: Named = NOBODY) -> list[Found]:
+def _read(file: File, contests: Sequence[Contest], named: NamedCalls = NOBODY) -> list[Found]:
     """The logs in one file, for each contest and entry that they are for. Raises `NotALog`."""
     if file.fault:
         raise file.fault
@@ -225,11 +225,13 @@ def _read(file: File, contests: Sequence[Contest], named: Named = NOBODY) -> lis
     return found
 
 
-def _under(contest: Contest, file: File, named: Named) -> list[Log]:
+def _under(contest: Contest, file: File, named: NamedCalls) -> list[Log]:
     return contest.reader().read(file.data, file.charset, named)
 
 
-def _readings(file: File, contests: Sequence[Contest], named: Named) -> dict[Contest, list[Log]]:
+def _readings(
+    file: File, contests: Sequence[Contest], named: NamedCalls
+) -> dict[Contest, list[Log]]:
     """The file's logs, as read under the first contest that can read it.
 
     A logbook shows each contest only its own QSOs, so it is read under the others too.

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from robot.formats import limits
-from robot.formats.frame import Named
+from robot.formats.contest_profile import NamedCalls
 from robot.formats.log.model import Log, NotALog, Problem
-from robot.formats.log.shelf import Shelf
+from robot.formats.log.texts_on_disk import Shelf
 from robot.formats.reader import Reader, is_costly
 from robot.review.bands import by_entry
 from robot.review.diagnose import diagnose
@@ -21,7 +21,7 @@ from robot.rules.contest import Contest
 from robot.scoring.model import Entry
 from robot.text.outside import one_line
 
-Read = Callable[[Contest, bytes, Named], list[Log]]
+Read = Callable[[Contest, bytes, NamedCalls], list[Log]]
 Correct = Callable[[list[Entry]], list[Entry]]
 
 

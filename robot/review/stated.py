@@ -10,7 +10,7 @@ from robot.prose.vocabulary import either, known
 from robot.review.subject import Subject
 from robot.rules import categories
 from robot.rules.contest import CHECKLOG, Contest
-from robot.terms.channel import read_frequency
+from robot.terms.bands import read_frequency
 from robot.text.scripts import fold
 
 _FILLER = re.compile(rf"{either('subject.filler')}|\d+")

@@ -7,7 +7,7 @@ from functools import lru_cache
 from robot.formats.log.model import Log
 from robot.prose.vocabulary import either
 from robot.rules.contest import CHECKLOG, Contest
-from robot.terms.channel import MODES, read_mode
+from robot.terms.bands import MODES, read_mode
 from robot.text.scripts import fold, latin_readings
 
 _A_CHECK_LOG = r"CHECK ?LOG|ZA KONTROLU|KONTROLNI|KONTROLA|CONTROL LOG"

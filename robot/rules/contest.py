@@ -11,15 +11,15 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from robot.basics.tomlfile import nearest
-from robot.formats.frame import Frame
+from robot.formats.contest_profile import ContestProfile
 from robot.formats.log.exchange import Field, Layout, Synonyms, pattern
 from robot.formats.log.model import ANY_MODE, Qso
 from robot.formats.reader import Reader
 from robot.rules.schema import ExchangeField, Language, Period, Rules
 from robot.terms import calls
-from robot.terms.channel import BANDS, read_mode
+from robot.terms.bands import BANDS, read_mode
 from robot.terms.countries import Countries, read_countries
-from robot.terms.when import DAY, first_minute, moment, read_time
+from robot.terms.dates import DAY, first_minute, moment, read_time
 from robot.text.scripts import to_latin
 
 CHECKLOG = "CHECKLOG"
@@ -122,13 +122,13 @@ class Contest:
         return Field(given.name, given.type, values, given.may_be_empty, given.judged, same_as)
 
     def reader(self) -> Reader:
-        return Reader(self.frame())
+        return Reader(self.profile())
 
-    def frame(self) -> Frame:
+    def profile(self) -> ContestProfile:
         """All that the readers of logs need to know of this contest."""
         rules = self.rules
         periods = tuple((p.first, p.last) for p in self.periods)
-        return Frame(
+        return ContestProfile(
             self.layout(),
             rules.date,
             tuple(rules.bands),

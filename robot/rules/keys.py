@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from msgspec import Meta
 
 from robot.basics.tomlfile import Section, nearest
-from robot.terms.channel import BANDS, MODES, read_frequency, read_mode
+from robot.terms.bands import BANDS, MODES, read_frequency, read_mode
 from robot.terms.countries import Location
 
 Scope = Literal["period", "band", "mode"]

@@ -12,7 +12,7 @@ from robot.rules.contest import Contest, allows
 from robot.rules.descriptions import descriptions
 from robot.rules.keys import Station
 from robot.rules.schema import Points
-from robot.terms.channel import BANDS
+from robot.terms.bands import BANDS
 
 Remark = tuple[str, Mapping[str, object]]
 Remarks = Iterator[Remark]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from robot.formats.log.columnar import BLANK, Column
+from robot.formats.log.qso_columns import BLANK, Column
 from robot.rules.contest import NO_PERIOD
 from robot.scoring import rules
 from robot.scoring.columns import first_of

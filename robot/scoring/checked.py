@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from robot.formats.log.columnar import BLANK, Column
+from robot.formats.log.qso_columns import BLANK, Column
 from robot.scoring.consensus.model import Consensus
 from robot.scoring.model import Line
 from robot.scoring.qsos import Qsos

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from robot.formats.log.columnar import Column
+from robot.formats.log.qso_columns import Column
 
 _SLOTS_PER_ROW = 8  # up to here, an array with a slot for every key is used instead of a sort
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from robot.formats.log.columnar import Column
+from robot.formats.log.qso_columns import Column
 from robot.rules.contest import NO_PERIOD, Contest
 from robot.scoring.alone import judge_alone
 from robot.scoring.columns import firsts, key

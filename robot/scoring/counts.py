@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from robot.formats.log.columnar import Column
+from robot.formats.log.qso_columns import Column
 from robot.rules.limits import Limit
 from robot.scoring.columns import all_of
 from robot.scoring.limits import bound_by, has_effect, lines_of

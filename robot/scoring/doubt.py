@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from robot.formats.log.columnar import BLANK, Column
+from robot.formats.log.qso_columns import BLANK, Column
 from robot.scoring.model import Finding
 from robot.scoring.qsos import Qsos
 from robot.scoring.stations import entrants, sends_the_wrong_kind

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robot.formats.log.columnar import Column
+from robot.formats.log.qso_columns import Column
 from robot.scoring import rules
 from robot.scoring.columns import key
 from robot.scoring.qsos import Qsos

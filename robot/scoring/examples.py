@@ -7,7 +7,7 @@ from robot.scoring.adjudicate import claim
 from robot.scoring.model import Entry
 from robot.scoring.tally import total_score
 from robot.terms import calls
-from robot.terms.when import moment, read_time
+from robot.terms.dates import moment, read_time
 
 
 def example_score(contest: Contest, example: Example) -> int | None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robot.formats.log.columnar import BLANK, Column
+from robot.formats.log.qso_columns import BLANK, Column
 from robot.scoring.alone import Verdicts, first_verdict, is_ruled, unless_faulty
 from robot.scoring.columns import all_of, any_of, firsts, key
 from robot.scoring.consensus.model import CALL, Consensus, Slip

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from robot.formats.cabrillo.tidy_line import TRANSMITTERS
-from robot.formats.log.columnar import BLANK, Column
+from robot.formats.log.qso_columns import BLANK, Column
 from robot.rules.limits import Limit
 from robot.rules.tables import ExtraTable
 from robot.scoring.columns import groups, key

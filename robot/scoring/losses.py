@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from msgspec import Struct
 
-from robot.formats.log.columnar import Column
 from robot.formats.log.exchange import as_written
+from robot.formats.log.qso_columns import Column
 from robot.scoring.checked import Checked
 from robot.scoring.columns import all_of, any_of
 from robot.scoring.consensus.model import CALL
 from robot.scoring.findings.of_the_consensus import what_others_have
 from robot.scoring.model import Line
 from robot.scoring.steps import NOBODY
-from robot.terms.when import moment
+from robot.terms.dates import moment
 
 # Reports store two different things as the fact "disputed", and the verdict tells them apart.
 # The receiver has what was sent, and the sender's log is wrong. That is said to the receiver with

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from robot.formats.log.columnar import BLANK
+from robot.formats.log.qso_columns import BLANK
 from robot.scoring.columns import firsts
 from robot.scoring.qsos import Qsos
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robot.formats.log.columnar import BLANK, Column
+from robot.formats.log.qso_columns import BLANK, Column
 from robot.rules.schema import Multiplier
 from robot.scoring import rules
 from robot.scoring.columns import firsts, key

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from robot.formats.log.columnar import BLANK, Column
 from robot.formats.log.model import NO_TIME
+from robot.formats.log.qso_columns import BLANK, Column
 from robot.scoring.columns import all_of, any_of, join, key
 from robot.scoring.qsos import Qsos, by_exchanges
 from robot.scoring.steps import NOBODY, Alone, Pairs, Trust

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from robot.formats.log.columnar import (
+from robot.formats.log.model import NO_TIME, Qso
+from robot.formats.log.qso_columns import (
     BLANK,
     HEAD,
     Column,
@@ -17,7 +18,6 @@ from robot.formats.log.columnar import (
     as_qsos,
     as_rows,
 )
-from robot.formats.log.model import NO_TIME, Qso
 from robot.rules.contest import NO_PERIOD, Contest
 from robot.rules.tables import ExtraTable
 from robot.scoring.columns import first_of, key

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from robot.formats.log.columnar import BLANK, Column
 from robot.formats.log.exchange import Synonyms
 from robot.formats.log.model import ANY_MODE
+from robot.formats.log.qso_columns import BLANK, Column
 from robot.rules.contest import Contest, Span
 from robot.rules.keys import TRAITS
 from robot.rules.schema import ONCE_PER, Category, Multiplier, Points
@@ -16,7 +16,7 @@ from robot.scoring.groups import group_key, group_names
 from robot.scoring.qsos import Qsos
 from robot.scoring.stations import Side, entrants, entries_that_fit, fits, holds, partners
 from robot.terms import calls
-from robot.terms.channel import BANDS, is_rtty, read_mode
+from robot.terms.bands import BANDS, is_rtty, read_mode
 from robot.terms.locator import distance, is_locator, rings
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robot.formats.log.columnar import BLANK, Column
+from robot.formats.log.qso_columns import BLANK, Column
 from robot.rules.keys import Partner, Station, listed
 from robot.rules.stations import call_tests, has_overlay, has_power, is_nowhere
 from robot.scoring.columns import all_of

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from robot.formats.log.columnar import Column
+from robot.formats.log.qso_columns import Column
 from robot.scoring.model import Breach, Finding
 from robot.scoring.qsos import Qsos
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robot.formats.log.columnar import Column
+from robot.formats.log.qso_columns import Column
 from robot.rules.contest import Contest
 from robot.rules.limits import OWN_ERRORS
 from robot.scoring import counts, multipliers, rules

@@ -11,12 +11,6 @@ _UNPRINTABLE = re.compile(
 _DEVICE = re.compile(r"CON|PRN|AUX|NUL|COM\d|LPT\d", re.IGNORECASE)
 
 
-def first_sentence(text: str) -> str:
-    """Without its full stop. The dot of a Serbian date, as in "17. jula", ends none."""
-    ends = (stop.start() for stop in re.finditer(r"\. (?=(.))", text) if not stop[1].islower())
-    return text[: next(ends, None)].rstrip(".")
-
-
 def one_line(text: str, limit: int = 300) -> str:
     """Makes outside text one printable line, safe for a header, a terminal or a table cell."""
     if len(text) > limit:

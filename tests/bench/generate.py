@@ -6,7 +6,7 @@ from itertools import accumulate
 from pathlib import Path
 
 from robot.rules.loader import load_contest
-from robot.terms.when import moment
+from robot.terms.dates import moment
 
 WORLD = Path(__file__).parent / "world.toml"
 ERRORS, NO_LOG = 0.03, 0.15

@@ -6,8 +6,8 @@ import string
 import pytest
 
 from robot.formats.cabrillo import bulk, word_numbers
-from robot.formats.log import shelf
-from robot.formats.log.columnar import QsosInRows
+from robot.formats.log import texts_on_disk
+from robot.formats.log.qso_columns import QsosInRows
 from robot.rules.loader import load_contest
 from tests.bench.generate import WORLD, generate
 
@@ -49,8 +49,8 @@ def test_a_log_with_any_one_slip_reads_alike_both_ways(monkeypatch):
 
 
 def test_a_log_on_the_shelf_keeps_its_text(monkeypatch):
-    monkeypatch.setattr(shelf, "_IN_MEMORY", 0)
-    logs, room = [CONTEST.reader().read(text.encode())[0] for text in LOGS], shelf.Shelf()
+    monkeypatch.setattr(texts_on_disk, "_IN_MEMORY", 0)
+    logs, room = [CONTEST.reader().read(text.encode())[0] for text in LOGS], texts_on_disk.Shelf()
     for log in logs:
         log.shelve(room)
     for log, text in zip(logs, LOGS, strict=True):

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from robot.formats.log.model import NotALog
 from robot.formats.reader import Reader
-from robot.terms.when import moment
+from robot.terms.dates import moment
 from tests.harness.logs import cabrillo, contest
 
 PLAIN = "QSO: 3520 CW 2018-10-26 1705 YU1AAA 599 001 NS YU7BBB 599 012 KG"

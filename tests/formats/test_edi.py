@@ -1,6 +1,6 @@
 import pytest
 
-from robot.terms.when import moment
+from robot.terms.dates import moment
 from tests.harness.logs import contest, edi
 
 RECORD = "250921;0726;YU7BBB;1;59;001;59;011;;KN05LV;140;;;;"

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import pytest
 
 from robot.formats import limits
-from robot.formats.conversion import sieve
+from robot.formats.conversion import far_qsos
 from robot.formats.files import decode
 from robot.formats.log.model import NotALog
 from robot.formats.reader import Reader
@@ -68,7 +68,7 @@ FILES = {
 def test_passing_over_far_qsos_changes_nothing(name, monkeypatch):
     data = FILES[name]()
     wanted = read(data)
-    monkeypatch.setattr(sieve, "SPARED", 3)
+    monkeypatch.setattr(far_qsos, "SPARED", 3)
     assert read(data) == wanted
     assert wanted.read >= 20
     assert wanted.conversion.left_out >= 120
@@ -77,7 +77,7 @@ def test_passing_over_far_qsos_changes_nothing(name, monkeypatch):
 @pytest.mark.parametrize("name", ["ADI", "ADX", "CSV 0", "ODS"])
 def test_a_logbook_with_nothing_of_the_contest_is_counted(name, monkeypatch):
     log = read(FILES[name]())
-    monkeypatch.setattr(sieve, "SPARED", 3)
+    monkeypatch.setattr(far_qsos, "SPARED", 3)
     with pytest.raises(NotALog, match="no_contest_qsos") as refusal:
         read(FILES[name](), "smederevo-75-2025")
     assert refusal.value.problem.args == {"count": len(log.qsos) + log.conversion.left_out}

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from robot.demo.simulate import log_text, plant_error, simulate
 from robot.formats.log.exchange import Field, Layout
-from robot.formats.log.model import Made, NotALog
+from robot.formats.log.model import Conversion, NotALog
 from robot.formats.tables.headings import read_heading
 from robot.publish.blank import blank_table
 from robot.publish.words import Words
@@ -21,7 +21,7 @@ from robot.review.identify import identify
 from robot.review.subject import read_subject
 from robot.rules.loader import load_contest
 from robot.scoring.adjudicate import adjudicate
-from robot.terms.when import moment
+from robot.terms.dates import moment
 from tests.harness import writers
 from tests.harness.logs import cabrillo, check, contest, contests_of_one_file, edi, variant
 from tests.harness.writers import adi, adx, csv, docx, ods, odt, rtf, xls, xlsx
@@ -260,7 +260,7 @@ def test_what_was_deleted_in_word_is_not_read():
 )
 def test_a_stored_conversion_gives_the_same_log_again(origin, data):
     (log,) = contest(SCWC).reader().read(data)
-    stored = msgspec.json.decode(msgspec.json.encode(log.conversion), type=Made)
+    stored = msgspec.json.decode(msgspec.json.encode(log.conversion), type=Conversion)
     assert stored.origin == origin
     (again,) = contest(SCWC).reader().read_conversion(stored)
     assert (again.source, again.qsos, again.problems) == (log.source, log.qsos, log.problems)

@@ -7,7 +7,7 @@ import pytest
 from robot.formats.log.model import NO_TIME
 from robot.publish.document import as_text
 from robot.publish.words import Words
-from robot.terms.when import moment
+from robot.terms.dates import moment
 from tests.harness.logs import check, contest, mail
 from tests.harness.writers import csv, docx_table, odt, rtf, sparse_ods, xls, xlsx
 

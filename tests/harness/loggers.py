@@ -1,6 +1,6 @@
 """A simulated station's log as each kind of logger exports it, misleading fields and all."""
 
-from robot.terms.when import moment
+from robot.terms.dates import moment
 
 DIALECTS = ("n1mm", "dxlog", "tr4w", "klog", "general")
 

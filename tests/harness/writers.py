@@ -9,7 +9,7 @@ from xml.sax.saxutils import escape
 import xlsxwriter
 import xlwt
 
-from robot.terms.when import moment
+from robot.terms.dates import moment
 
 _OFFICE = " ".join(
     f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'

@@ -9,7 +9,7 @@ from python_calamine import CalamineWorkbook
 
 from robot.publish import countries
 from robot.publish.blank import blank_table
-from robot.publish.downloads import Table, downloads
+from robot.publish.downloads import StageResults, downloads
 from robot.publish.reports import WordedReport
 from robot.publish.words import Words
 from robot.rules.loader import load_contest
@@ -53,7 +53,7 @@ def test_rules_without_appeals_show_no_deadline_for_them(open_club):
 def test_the_workbook_is_one_table_with_a_frozen_heading_and_a_filter(tmp_path):
     (tmp_path / "cty.dat").write_bytes(COUNTRIES.read_bytes())
     rules = load_contest(variant(tmp_path, SUMADIJA))
-    table = Table("official", None, two_categories(rules).rows)
+    table = StageResults("official", None, two_categories(rules).rows)
     data = downloads(Words(), rules, table, "en")["xlsx"]
     sheet = zipfile.ZipFile(io.BytesIO(data)).read("xl/worksheets/sheet1.xml").decode()
     assert 'ySplit="3"' in sheet and re.search(r'<autoFilter ref="A3:\w5"', sheet)

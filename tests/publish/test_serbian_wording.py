@@ -10,8 +10,8 @@ from robot.publish.document import as_text
 from robot.publish.journal import Journal
 from robot.publish.words import Words
 from robot.rules.loader import find_contest, load_contest, shipped_contests
-from robot.text.outside import first_sentence
 from robot.text.scripts import to_latin
+from robot.text.sentences import first_sentence
 from robot.text.translation import translated_message
 from tests.harness.logs import cabrillo, check, contest
 

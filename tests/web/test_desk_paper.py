@@ -7,7 +7,7 @@ import pytest
 from robot.demo.simulate import log_text, simulate
 from robot.formats.log.exchange import as_written
 from robot.rules.loader import load_contest, shipped_contests
-from robot.terms.when import moment
+from robot.terms.dates import moment
 from robot.web.desk.form import Fields
 from robot.web.desk.paper import Paper
 from tests.harness.club import only

@@ -8,7 +8,7 @@ from robot.ledger import difference
 from robot.ledger.dossier import CHECKED, PUBLIC
 from robot.ledger.new_rules import are_results_out, make_way_for_new_rules
 from robot.ledger.schedule import PREVIEW
-from robot.terms.when import moment, read_date, read_time
+from robot.terms.dates import moment, read_date, read_time
 from robot.text.scripts import fold
 
 AT_ONCE = ("NOW", "ODMAH")  # the argument of `release`, in its two documented spellings

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from robot.formats.adif.comments import COMMENTS, SENT_PART, tidy_comments
+from robot.formats.contest_profile import ContestProfile
 from robot.formats.conversion.logbook import surely_of_the_contest
 from robot.formats.conversion.records import Record, Source
-from robot.formats.frame import Frame
 from robot.formats.log.exchange import Field
 from robot.formats.log.model import Doubt, Side
-from robot.terms.channel import read_frequency, read_mode
+from robot.terms.bands import read_frequency, read_mode
 from robot.text.scripts import fold
 
 Fields = dict[str, str]
@@ -87,21 +87,21 @@ def record_of(fields: Fields) -> Record:
     )
 
 
-def sources_in(records: Sequence[Record], frame: Frame) -> list[Source]:
+def sources_in(records: Sequence[Record], profile: ContestProfile) -> list[Source]:
     """The ADIF fields of these records in which the exchange may stand, the likeliest first.
 
     It also tidies the records' comments.
     """
-    if frame.layout and any(name in record.cells for record in records for name in COMMENTS):
-        tidy_comments(surely_of_the_contest(records, frame), frame.layout)
+    if profile.layout and any(name in record.cells for record in records for name in COMMENTS):
+        tidy_comments(surely_of_the_contest(records, profile), profile.layout)
     names = {name for record in records for name in record.cells}
-    sources = (source for side in (0, 1) for source in _sources(side, sorted(names), frame))
+    sources = (source for side in (0, 1) for source in _sources(side, sorted(names), profile))
     return [source for source in sources if source.name in names]
 
 
-def _sources(place: int, names: list[str], frame: Frame) -> Iterator[Source]:
+def _sources(place: int, names: list[str], profile: ContestProfile) -> Iterator[Source]:
     """Every source that one side may have. `place` is 0 for sent and 1 for received."""
-    side, fields = _SIDES[place], frame.layout.fields if frame.layout else ()
+    side, fields = _SIDES[place], profile.layout.fields if profile.layout else ()
     by_kind = {field.kind: index for index, field in reversed(list(enumerate(fields)))}
     yield Source(_REPORTS[place], side, "field", by_kind.get("report"))
     number = Source(_NUMBERS[place], side, "number")
@@ -110,7 +110,7 @@ def _sources(place: int, names: list[str], frame: Frame) -> Iterator[Source]:
         yield number._replace(field=serial, doubt="presumed" if fields[serial].forms else None)
     else:
         yield number
-    lookups = [s for n, field in enumerate(fields) for s in _lookups(place, n, field, frame.name)]
+    lookups = [s for n, field in enumerate(fields) for s in _lookups(place, n, field, profile.name)]
     named = [source for source in lookups if not source.is_a_guess]
     yield Source(_STRINGS[place], side, "words")
     yield from (source._replace(holds="field") for source in named if source.name in _COPIED)

@@ -6,10 +6,10 @@ from itertools import chain, islice
 
 from robot.formats import limits
 from robot.formats.adif.fields import Fields, record_of, sources_in
+from robot.formats.contest_profile import ContestProfile
 from robot.formats.conversion.convert import Draft
-from robot.formats.conversion.sieve import SPARED, Sieve
+from robot.formats.conversion.far_qsos import SPARED, Sieve
 from robot.formats.files.text import Text
-from robot.formats.frame import Frame
 from robot.formats.log.model import NotALog
 
 _TAG = re.compile(r"<\s*(\w{1,60})\s*(?::\s*(\d{1,7})\s*(?::\s*\w?)?)?>")
@@ -24,15 +24,15 @@ def is_adif(text: str) -> bool:
     return "<" in text and bool(_ADI.search(text) or _ADX.search(text[:2000]))
 
 
-def read_adif(text: Text, frame: Frame) -> Draft:
-    sieve = Sieve(frame)
+def read_adif(text: Text, profile: ContestProfile) -> Draft:
+    sieve = Sieve(profile)
     if _ADI.search(text.head):
         parts = _sifted(text.split(_ADI_END), _day_in_adi, sieve)
         found: Iterable[Fields] = chain.from_iterable(map(_adi, parts))
     else:
         found = _adx(_sifted(text.split(_ADX_END), _day_in_adx, sieve))
     records = list(map(record_of, found))
-    return Draft("adif", records, sources_in(records, frame), True, sieve.dropped)
+    return Draft("adif", records, sources_in(records, profile), True, sieve.dropped)
 
 
 def _sifted(parts: Iterable[str], day_in: Callable[[str], str], sieve: Sieve) -> list[str]:

@@ -13,8 +13,8 @@ import numpy as np
 from robot.formats import limits
 from robot.formats.cabrillo import tidy_line
 from robot.formats.cabrillo.word_numbers import Splitter
-from robot.formats.log.columnar import BLANK, HEAD, Column, QsosInRows, Room, Vocabulary
 from robot.formats.log.exchange import Layout
+from robot.formats.log.qso_columns import BLANK, HEAD, Column, QsosInRows, Room, Vocabulary
 
 _TAG = "\nQSO:"
 _WORTH_IT = 20  # lines

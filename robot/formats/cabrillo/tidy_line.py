@@ -7,8 +7,8 @@ from robot.formats.log.exchange import Layout
 from robot.formats.log.model import Qso
 from robot.formats.log.sent import UNKNOWN
 from robot.terms import calls
-from robot.terms.channel import read_frequency, read_mode
-from robot.terms.when import read_date, read_time
+from robot.terms.bands import read_frequency, read_mode
+from robot.terms.dates import read_date, read_time
 
 TRANSMITTERS = ("0", "1")
 _remembered = lru_cache(maxsize=20_000)

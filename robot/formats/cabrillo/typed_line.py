@@ -9,8 +9,8 @@ from robot.formats.cabrillo.column_order import Plan
 from robot.formats.log.exchange import ILLEGAL, Layout, Reading, Words, as_written
 from robot.formats.log.model import ANY_MODE, NO_TIME, Qso
 from robot.terms import calls
-from robot.terms.channel import read_frequency, read_mode
-from robot.terms.when import moment, read_date, read_time
+from robot.terms.bands import read_frequency, read_mode
+from robot.terms.dates import moment, read_date, read_time
 from robot.text.scripts import latin_readings
 
 Remark = tuple[str, dict[str, Any]]  # a problem's code and arguments

@@ -5,7 +5,7 @@ It makes no Python object for a word that it has seen.
 
 import numpy as np
 
-from robot.formats.log.columnar import Column, Vocabulary
+from robot.formats.log.qso_columns import Column, Vocabulary
 
 _LONGEST = 16  # letters, which are two numbers of 64 bits
 _SLOT_BITS = 18

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from robot.formats import limits
+from robot.formats.contest_profile import ContestProfile
 from robot.formats.conversion.records import Record, channel_of, minute_of, usual
-from robot.formats.frame import Frame
 from robot.formats.log.model import NO_CALL, NotALog
-from robot.terms.channel import BANDS, is_rtty, read_frequency, read_mode
-from robot.terms.when import moment, read_date, read_time
+from robot.terms.bands import BANDS, is_rtty, read_frequency, read_mode
+from robot.terms.dates import moment, read_date, read_time
 from robot.text.outside import one_line
 
 _CABRILLO_MODES = {"SSB": "PH", "DIGI": "DG"}
@@ -27,7 +27,7 @@ class Line(NamedTuple):
     received: list[str]
 
 
-def as_cabrillo(lines: Sequence[Line], header: dict[str, str], frame: Frame) -> str:
+def as_cabrillo(lines: Sequence[Line], header: dict[str, str], profile: ContestProfile) -> str:
     """The text of the whole log. The tags in `header` go before those that the records give."""
     if len(lines) > limits.QSO_LINES:
         raise NotALog("too_many_lines", limit=limits.QSO_LINES)
@@ -39,20 +39,20 @@ def as_cabrillo(lines: Sequence[Line], header: dict[str, str], frame: Frame) -> 
     written = ["START-OF-LOG: 3.0", "CREATED-BY: logrobot"]
     # Without its colons, nothing that was typed in a cell can pass for a tag.
     written += [f"{tag}: {_text(value)}" for tag, value in tags.items() if value]
-    written += [_line(line, tags["CALLSIGN"], frame) for line in lines]
+    written += [_line(line, tags["CALLSIGN"], profile) for line in lines]
     return "\n".join([*written, "END-OF-LOG:", ""])
 
 
-def _line(line: Line, own_call: str, frame: Frame) -> str:
+def _line(line: Line, own_call: str, profile: ContestProfile) -> str:
     record = line.record
-    day, time = _day(record.day, frame.day), read_time(record.time.upper())
+    day, time = _day(record.day, profile.day), read_time(record.time.upper())
     clock = _word(record.time) if time is None else f"{time // 60:02}{time % 60:02}"
     typed = _word(record.mode).rstrip(".")
-    mode = read_mode(typed) or typed or frame.mode_at(minute_of(record, frame))
+    mode = read_mode(typed) or typed or profile.mode_at(minute_of(record, profile))
     mode = "RY" if mode == "DIGI" and is_rtty(typed) else mode
     sent, received = (" ".join(map(_word, side)) for side in (line.sent, line.received))
     return (
-        f"{'QSO' if record.is_claimed else 'X-QSO'}: {_frequency(channel_of(record, frame)):>5}"
+        f"{'QSO' if record.is_claimed else 'X-QSO'}: {_frequency(channel_of(record, profile)):>5}"
         f" {_CABRILLO_MODES.get(mode, mode):<2} {day} {clock} {own_call:<13} {sent:<14}"
         f" {_word(record.call):<13} {received}"
     ).rstrip()

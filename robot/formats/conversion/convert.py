@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from robot.formats.contest_profile import ContestProfile, NamedCalls
 from robot.formats.conversion import logbook
 from robot.formats.conversion.cabrillo import Line, as_cabrillo
 from robot.formats.conversion.offers import Values
 from robot.formats.conversion.records import Record, Source, band_of, channel_of
 from robot.formats.conversion.sources import Choice, fill_with_the_usual, sources_of
-from robot.formats.frame import Frame, Named
 from robot.formats.log.exchange import Field, Layout, as_written, plain
-from robot.formats.log.model import Doubt, Made, NotALog, Origin, Problem, Provenance
+from robot.formats.log.model import Conversion, Doubt, NotALog, Origin, Problem, Provenance
 from robot.formats.log.sent import UNKNOWN, doubt_tags
 from robot.terms import calls
 
@@ -48,38 +48,42 @@ class _Exchanges(NamedTuple):
     received_from: dict[int, list[Source]]
 
 
-def convert(draft: Draft, frame: Frame, named: Named) -> Made:
+def convert(draft: Draft, profile: ContestProfile, named: NamedCalls) -> Conversion:
     """Picks the station's QSOs of the contest out of a draft, and writes them as Cabrillo."""
-    sure = logbook.surely_of_the_contest(draft.records, frame)
+    sure = logbook.surely_of_the_contest(draft.records, profile)
     own_call, in_rows, remarks = _whose(draft, sure, named)
     sure = [record for record in sure if logbook.is_of_the_station(record, in_rows)]
-    name, sure, received = _the_contests_own(sure, draft.sources, frame)
-    of_the_contest = _pick(draft, frame, name, received)
+    name, sure, received = _the_contests_own(sure, draft.sources, profile)
+    of_the_contest = _pick(draft, profile, name, received)
     left_out = draft.count - len(of_the_contest.records)
     records, about_others = logbook.of_the_station(of_the_contest.records, in_rows)
     remarks += [*of_the_contest.remarks, *about_others, *draft.remarks]
-    remarks += _about_the_records(records, frame)
+    remarks += _about_the_records(records, profile)
     header = draft.header | {"CALLSIGN": own_call}
-    if not (frame.layout and received):
+    if not (profile.layout and received):
         lines = [_as_it_stands(record, draft.sources) for record in records]
-        return Made(as_cabrillo(lines, header, frame), draft.origin, left_out, remarks)
-    sent = Choice("sent", draft.sources, sure, frame, own_call)
-    exchanges = _exchanges(records, sent, received, frame.layout)
+        return Conversion(as_cabrillo(lines, header, profile), draft.origin, left_out, remarks)
+    sent = Choice("sent", draft.sources, sure, profile, own_call)
+    exchanges = _exchanges(records, sent, received, profile.layout)
     doubts = exchanges.doubts
     if draft.is_guessed:
-        doubts = {index: doubts.get(index, "presumed") for index in range(len(frame.layout.fields))}
+        doubts = {
+            index: doubts.get(index, "presumed") for index in range(len(profile.layout.fields))
+        }
         remarks.append(Problem("no_headings", "warning"))
-    text = as_cabrillo(exchanges.lines, header | doubt_tags(doubts, frame.layout), frame)
-    remarks += _about_the_guesses(exchanges.received_from, records, frame.layout)
-    return Made(text, draft.origin, left_out, remarks, _provenance(exchanges))
+    text = as_cabrillo(exchanges.lines, header | doubt_tags(doubts, profile.layout), profile)
+    remarks += _about_the_guesses(exchanges.received_from, records, profile.layout)
+    return Conversion(text, draft.origin, left_out, remarks, _provenance(exchanges))
 
 
-def _pick(draft: Draft, frame: Frame, name: str, received: Choice | None) -> logbook.Taken:
+def _pick(
+    draft: Draft, profile: ContestProfile, name: str, received: Choice | None
+) -> logbook.Taken:
     """The records that are the contest's. Raises `NotALog` for a logbook that has none."""
     if not draft.is_a_logbook:
         return logbook.Taken(draft.records, [])
     has_exchange = received.is_whole if received else lambda record: False
-    taken = logbook.of_the_contest(draft.records, frame, name, has_exchange)
+    taken = logbook.of_the_contest(draft.records, profile, name, has_exchange)
     if draft.count and not taken.records:
         raise NotALog("no_contest_qsos", count=draft.count)
     return taken
@@ -107,10 +111,12 @@ def _provenance(exchanges: _Exchanges) -> list[Provenance]:
     ]
 
 
-def _whose(draft: Draft, records: list[Record], named: Named) -> tuple[str, str, list[Problem]]:
+def _whose(
+    draft: Draft, records: list[Record], named: NamedCalls
+) -> tuple[str, str, list[Problem]]:
     """Whose log it is: its call, the own call that its records have, and remarks on those."""
     if titled := draft.header.get("CALLSIGN", ""):
-        in_rows, _ = logbook.own_call_of(records, Named((titled,)))
+        in_rows, _ = logbook.own_call_of(records, NamedCalls((titled,)))
         calls_named = {"header": titled, "lines": in_rows, "call": titled}
         differs = in_rows and calls.station(in_rows) != calls.station(titled)
         return (
@@ -124,7 +130,7 @@ def _whose(draft: Draft, records: list[Record], named: Named) -> tuple[str, str,
     return in_rows, in_rows, remarks
 
 
-def _likely_call(in_title: str, named: Named) -> str:
+def _likely_call(in_title: str, named: NamedCalls) -> str:
     """The call in the title, unless the mail's subject names another.
 
     The title's may then be that of a club or of a greeting.
@@ -135,19 +141,19 @@ def _likely_call(in_title: str, named: Named) -> str:
 
 
 def _the_contests_own(
-    records: list[Record], sources: list[Source], frame: Frame
+    records: list[Record], sources: list[Source], profile: ContestProfile
 ) -> tuple[str, list[Record], Choice | None]:
     """The logger's name for this contest, the records under it, and how they are read.
 
     Of several names, it is the one under which most QSOs have this contest's exchange.
     """
-    if not frame.layout:
+    if not profile.layout:
         return "", records, None
     names = [name for name, _ in Counter(r.contest for r in records).most_common(_MOST_IDS) if name]
     rivals = []
     for name in names or [""]:
         own = [record for record in records if record.contest in ("", name)]
-        rivals.append((name, own, Choice("received", sources, own, frame, "")))
+        rivals.append((name, own, Choice("received", sources, own, profile, "")))
     name, own, choice = max(rivals, key=lambda rival: sum(map(rival[2].is_whole, rival[1])))
     if len(rivals) > 1:  # the others may be the same contest, with values that this part lacks
         by_name = {other: choice for other, _, choice in rivals}
@@ -156,7 +162,7 @@ def _the_contests_own(
             for record in records
             if record.contest in ("", name) or by_name.get(record.contest, choice).is_whole(record)
         ]
-        choice = Choice("received", sources, own, frame, "")
+        choice = Choice("received", sources, own, profile, "")
     return name, own, choice
 
 
@@ -211,12 +217,12 @@ def _as_it_stands(record: Record, sources: list[Source]) -> Line:
     return Line(record, list(sides["sent"].values()), list(sides["received"].values()))
 
 
-def _about_the_records(records: list[Record], frame: Frame) -> Iterator[Problem]:
+def _about_the_records(records: list[Record], profile: ContestProfile) -> Iterator[Problem]:
     if count := sum(not record.is_claimed for record in records):
         yield Problem("not_claimed", "note", args={"count": count})
     bands = ((band_of(r.frequency), band_of(r.band), r) for r in records)
     conflicts = Counter(
-        (by_frequency, named, band_of(channel_of(record, frame)))
+        (by_frequency, named, band_of(channel_of(record, profile)))
         for by_frequency, named, record in bands
         if by_frequency and named and by_frequency != named
     )

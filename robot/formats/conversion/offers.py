@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from robot.basics.memo import Memo
+from robot.formats.contest_profile import ContestProfile
 from robot.formats.conversion.records import Record, Source
 from robot.formats.conversion.words import fits, is_a_report, is_same, placed, words_of
-from robot.formats.frame import Frame
 from robot.formats.log.exchange import Field, Layout
 from robot.formats.log.model import Side
-from robot.terms.channel import read_mode
+from robot.terms.bands import read_mode
 
 
 @dataclasses.dataclass
@@ -68,12 +68,17 @@ class Offers:
     """Puts the words of a cell into the fields of one side of the exchange."""
 
     def __init__(
-        self, side: Side, cells: Cells, lookups: Sequence[Source], frame: Frame, own_call: str
+        self,
+        side: Side,
+        cells: Cells,
+        lookups: Sequence[Source],
+        profile: ContestProfile,
+        own_call: str,
     ) -> None:
-        assert frame.layout
+        assert profile.layout
         self._side, self._cells, self._lookups = side, cells, lookups
-        self._frame, self._own_call = frame, own_call
-        self._fields = dict(enumerate(frame.layout.fields))
+        self._profile, self._own_call = profile, own_call
+        self._fields = dict(enumerate(profile.layout.fields))
 
     def of(self, step: Step, record: Record, row: Values) -> Offer:
         """What the step's source offers for one record, of which `row` has the values so far."""
@@ -168,4 +173,4 @@ class Offers:
 
     def _sends_listed(self, index: int, record: Record) -> bool | None:
         call = self._own_call if self._side == "sent" else record.call.upper()
-        return self._frame.sends_listed(index, call) if call else None
+        return self._profile.sends_listed(index, call) if call else None

@@ -7,10 +7,10 @@ from datetime import date
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from robot.formats.frame import Frame
+from robot.formats.contest_profile import ContestProfile
 from robot.formats.log.model import NO_TIME, Doubt, Side
-from robot.terms.channel import BANDS, read_frequency
-from robot.terms.when import read_date, read_time
+from robot.terms.bands import BANDS, read_frequency
+from robot.terms.dates import read_date, read_time
 
 # What a column has in it.
 #   field   One field of the exchange, by its heading.
@@ -53,9 +53,9 @@ class Record:
     header: dict[str, str] = field(default_factory=dict)  # Cabrillo tags that it gives
 
 
-def minute_of(record: Record, frame: Frame) -> int:
+def minute_of(record: Record, profile: ContestProfile) -> int:
     """The record's time in minutes since 1970, or `NO_TIME` if it cannot be read."""
-    return _minute(record.day, record.time, frame.day)
+    return _minute(record.day, record.time, profile.day)
 
 
 @lru_cache(maxsize=10_000)
@@ -70,15 +70,15 @@ def band_of(typed: str) -> str:
     return (read_frequency(typed.strip()) or (0, ""))[1]
 
 
-def channel_of(record: Record, frame: Frame) -> str:
+def channel_of(record: Record, profile: ContestProfile) -> str:
     """The record's frequency, or its band if it has none or the band is more believable."""
     by_frequency, named = band_of(record.frequency), band_of(record.band)
     if not named or named == by_frequency:
-        return record.frequency or record.band or frame.only_band
+        return record.frequency or record.band or profile.only_band
     if not by_frequency:
         return record.band
-    if (named in frame.bands) != (by_frequency in frame.bands):
-        return record.band if named in frame.bands else record.frequency
+    if (named in profile.bands) != (by_frequency in profile.bands):
+        return record.band if named in profile.bands else record.frequency
     is_transverted = BANDS[named][0] >= max(_TRANSVERTED, BANDS[by_frequency][1])
     return record.band if is_transverted else record.frequency
 

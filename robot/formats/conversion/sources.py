@@ -8,11 +8,11 @@ what a source would put where, and `fitting.py` whether its column fits.
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
+from robot.formats.contest_profile import ContestProfile
 from robot.formats.conversion.fitting import Fitting, most
 from robot.formats.conversion.offers import Cells, Offer, Offers, Step, Values
 from robot.formats.conversion.records import Record, Source, usual
 from robot.formats.conversion.words import FULL_REPORTS, fits, is_same
-from robot.formats.frame import Frame
 from robot.formats.log.exchange import Layout
 from robot.formats.log.model import Side
 
@@ -27,19 +27,19 @@ class Choice:
         side: Side,
         sources: Sequence[Source],
         records: Sequence[Record],
-        frame: Frame,
+        profile: ContestProfile,
         own_call: str,
     ) -> None:
-        assert frame.layout
-        self._layout: Layout = frame.layout
-        self._fields, self._cells = dict(enumerate(frame.layout.fields)), Cells(frame.layout)
+        assert profile.layout
+        self._layout: Layout = profile.layout
+        self._fields, self._cells = dict(enumerate(profile.layout.fields)), Cells(profile.layout)
         self._steps: list[Step] = []
         own = [source for source in sources if source.side == side]
         lookups = self._lookups_in_order(own, records)
-        self._offers = Offers(side, self._cells, lookups, frame, own_call)
+        self._offers = Offers(side, self._cells, lookups, profile, own_call)
 
         rows = [Values() for _ in records]
-        self._fitting = Fitting(side, frame.layout, self._cells, own, records, rows)
+        self._fitting = Fitting(side, profile.layout, self._cells, own, records, rows)
         both = list(zip(records, rows, strict=True))
         for source in (*(s for s in own if s.holds != "lookup"), *lookups):
             self._add_step(source, [(r, row) for r, row in both if source.name in r.cells])

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from robot.formats import limits
 from robot.formats.cabrillo.typed_line import exchange_fault
-from robot.formats.frame import Frame
+from robot.formats.contest_profile import ContestProfile
 from robot.formats.log import header
 from robot.formats.log.exchange import Layout, Reading
 from robot.formats.log.model import NO_TIME, Log, Qso
 from robot.terms import calls
-from robot.terms.channel import read_frequency, read_mode
+from robot.terms.bands import read_frequency, read_mode
+from robot.terms.dates import read_date, read_time
 from robot.terms.locator import is_locator, mend_locator
-from robot.terms.when import read_date, read_time
 
 _START = re.compile(r"(?i)\s*\[REG[1IL]TEST")
 _SECTION = re.compile(r"(?i)\s*\[\s*(REMARKS|QSO ?RECORDS|END)\W{0,3}(\d{0,6})")
@@ -46,20 +46,20 @@ def is_edi(text: str) -> bool:
     return ("[" in text or "=" in text) and _LOOKS_LIKE_EDI.search(text) is not None
 
 
-def read_edi(text: str, frame: Frame) -> list[Log]:
+def read_edi(text: str, profile: ContestProfile) -> list[Log]:
     source, lines = text.encode(), list(enumerate(text.split("\n"), 1))
     starts = [0, *[number - 1 for number, line in lines if _START.match(line)][1:]]
     spans = list(zip(starts, [*starts[1:], len(lines)], strict=True))[: limits.LOGS_IN_FILE + 1]
-    logs = [_read_log(Log("edi", source), lines[a:b], frame) for a, b in spans]
+    logs = [_read_log(Log("edi", source), lines[a:b], profile) for a, b in spans]
     return [log for log in logs if log.qsos] or logs[:1]
 
 
-def _read_log(log: Log, lines: list[tuple[int, str]], frame: Frame) -> Log:
+def _read_log(log: Log, lines: list[tuple[int, str]], profile: ContestProfile) -> Log:
     keys, records, log.rejoined, log.cut_short = _sort_lines(lines)
     own = _own_exchange(log, keys)
-    band = _band(log, keys["pband"], frame)
+    band = _band(log, keys["pband"], profile)
     for number, record in records:
-        _read_record(log, number, record, band, own, frame)
+        _read_record(log, number, record, band, own, profile)
         limits.check_damage(log)
     _apply_header(log, keys)
     return log
@@ -102,10 +102,10 @@ def _own_exchange(log: Log, keys: dict[str, str]) -> _Own:
     return _Own(keys["pexch"].upper(), typed[:10])
 
 
-def _band(log: Log, typed: str, frame: Frame) -> str:
+def _band(log: Log, typed: str, profile: ContestProfile) -> str:
     """The header's band, or else, with a warning, the contest's only one."""
     if not (band := (read_frequency(typed) or (0, ""))[1]):
-        band = frame.only_band
+        band = profile.only_band
         log.report("band_unknown", "warning", band=band)
     return band
 
@@ -139,8 +139,10 @@ def _is_meant_as_a_record(line: str) -> bool:
     return len(re.findall(r"\d{2,}", start)) > 2 and bool(_HAS_A_CALL.search(start))
 
 
-def _read_record(log: Log, number: int, record: str, band: str, own: _Own, frame: Frame) -> None:
-    layout, near = frame.layout, frame.day
+def _read_record(
+    log: Log, number: int, record: str, band: str, own: _Own, profile: ContestProfile
+) -> None:
+    layout, near = profile.layout, profile.day
     cells = [cell.strip()[:30] for cell in record[: limits.LINE_LENGTH].upper().split(";")]
     cells += [""] * _FIELDS
     call = calls.spell(cells[2].replace(" ", "")).strip("'`´’.,*+=_-!#~^")
@@ -152,7 +154,7 @@ def _read_record(log: Log, number: int, record: str, band: str, own: _Own, frame
     minute = days[0] + time if days and time is not None else NO_TIME
     mode = _MODES.get(cells[3]) or read_mode(cells[3]) or "OTHER"
     if layout and cells[3] in ("", "0"):
-        mode = frame.mode_at(minute)
+        mode = profile.mode_at(minute)
     sent = _side(layout, mode, cells[4], cells[5], *own)
     received = _side(layout, mode, *cells[6:10])
     station = calls.station(call)

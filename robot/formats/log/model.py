@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import numpy as np
 from msgspec import Struct
 
-from robot.formats.log.shelf import Shelf
-from robot.terms.when import moment
+from robot.formats.log.texts_on_disk import Shelf
+from robot.terms.dates import moment
 from robot.text.outside import one_line
 
 if TYPE_CHECKING:
@@ -85,7 +85,7 @@ class Provenance(NamedTuple):
     names: list[str]
 
 
-class Made(NamedTuple):
+class Conversion(NamedTuple):
     """The plain log that was made of an ADIF file, a table or a document."""
 
     text: str
@@ -122,7 +122,9 @@ class Log:
     untidy: set[int] = field(default_factory=set)  # lines that hold more than a QSO
     made_from: Literal["", "adif", "table", "document"] = ""  # then `source` is our own work
     files: list[Piece] = field(default_factory=list)  # if it was joined from several
-    conversion: Made | None = field(default=None, repr=False)  # what it was read from, if made
+    conversion: Conversion | None = field(
+        default=None, repr=False
+    )  # what it was read from, if made
     sources: Sequence[Provenance] = ()
     doubted: dict[int, Doubt] = field(default_factory=dict)  # by the sent field
     completed: dict[int, str] = field(default_factory=dict)  # what its entrant has said of those

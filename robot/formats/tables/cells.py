@@ -4,7 +4,7 @@ import re
 from datetime import date, timedelta
 from functools import lru_cache
 
-from robot.terms.when import DAY, read_date
+from robot.terms.dates import DAY, read_date
 from robot.text.scripts import fold
 
 Row = list[str]

@@ -5,8 +5,8 @@ from collections import Counter
 from itertools import zip_longest
 from typing import NamedTuple
 
+from robot.formats.contest_profile import ContestProfile
 from robot.formats.conversion.words import own_series
-from robot.formats.frame import Frame
 from robot.formats.log.model import NotALog
 from robot.formats.tables.cells import Row, is_blank, is_ditto
 from robot.formats.tables.headings import (
@@ -31,21 +31,23 @@ class Settled(NamedTuple):
     reports: dict[Side, str]  # the headings of "his" and "my" report, which people mean both ways
 
 
-def is_headings(row: Row, frame: Frame) -> bool:
-    roles = Counter(read_heading(cell, frame.layout).role for cell in row if cell)
+def is_headings(row: Row, profile: ContestProfile) -> bool:
+    roles = Counter(read_heading(cell, profile.layout).role for cell in row if cell)
     return bool(roles["call"] and roles["time"]) and roles.total() - roles[""] > 2
 
 
-def heading_row(rows: list[Row], frame: Frame) -> int | None:
+def heading_row(rows: list[Row], profile: ContestProfile) -> int | None:
     """The number of the first row that has a log's headings, if one near the top has."""
-    return next((n for n, row in enumerate(rows[:TITLE_ROWS]) if is_headings(row, frame)), None)
+    return next((n for n, row in enumerate(rows[:TITLE_ROWS]) if is_headings(row, profile)), None)
 
 
 def has_adif_names(headings: Row) -> bool:
     return {"CALL", "TIME_ON"} <= {heading.upper() for heading in headings}
 
 
-def headings_and_body(rows: list[Row], start: int, frame: Frame) -> tuple[Row, list[Row]]:
+def headings_and_body(
+    rows: list[Row], start: int, profile: ContestProfile
+) -> tuple[Row, list[Row]]:
     """One heading for each column, and the rows under the headings.
 
     Headings in two rows are joined, as where "Sent" stands over "RST" and "Nr", in the row of the
@@ -53,7 +55,7 @@ def headings_and_body(rows: list[Row], start: int, frame: Frame) -> tuple[Row, l
     """
     below = rows[start + 1] if start + 1 < len(rows) else []
     goes_on = not re.search(r"\d", "".join(below)) and any(
-        read_heading(cell, frame.layout).role == "exchange" for cell in below
+        read_heading(cell, profile.layout).role == "exchange" for cell in below
     )
     upper, lower = (
         (rows[start], below) if goes_on else (rows[start - 1] if start else [], rows[start])
@@ -61,7 +63,7 @@ def headings_and_body(rows: list[Row], start: int, frame: Frame) -> tuple[Row, l
     headings, spanning = [], ""
     for over, under in zip_longest(upper, lower, fillvalue=""):
         spanning = (over if side_of(over) else "") if over else spanning
-        own = read_heading(under, frame.layout)
+        own = read_heading(under, profile.layout)
         shares = spanning if own.role == "exchange" and not own.side else ""
         if goes_on and not own.role and not spanning:
             shares = over  # "Time" over "(local)"
@@ -69,18 +71,18 @@ def headings_and_body(rows: list[Row], start: int, frame: Frame) -> tuple[Row, l
     return headings, rows[start + 1 + goes_on :]
 
 
-def settle(headings: Row, qsos: list[Row], frame: Frame) -> Settled:
+def settle(headings: Row, qsos: list[Row], profile: ContestProfile) -> Settled:
     """Decides what each column holds, by its heading and by the cells of the QSOs.
 
     Raises `NotALog` where two columns may be the same thing, or one may be two things.
     """
     cells = [_cells_of(qsos, number) for number in range(len(headings))]
-    read = (read_heading(heading, frame.layout) for heading in headings)
+    read = (read_heading(heading, profile.layout) for heading in headings)
     columns = [column if own else Column() for column, own in zip(read, cells, strict=True)]
     _drop_a_second_time(columns, headings)
-    reports = _settle_his_and_my(columns, headings, cells, frame)
-    _loosen_whole_exchanges(columns, cells, frame)
-    unclear = _settle_sides(columns, headings, cells, frame)
+    reports = _settle_his_and_my(columns, headings, cells, profile)
+    _loosen_whole_exchanges(columns, cells, profile)
+    unclear = _settle_sides(columns, headings, cells, profile)
     if qsos and (unclear or not any(column.side == "received" for column in columns)):
         named = unclear or [h for h, c in zip(headings, columns, strict=True) if h and not c.role]
         twice = sum(column.role == "call" for column in columns) > 1
@@ -102,7 +104,7 @@ def _drop_a_second_time(columns: list[Column], headings: Row) -> None:
 
 
 def _settle_his_and_my(
-    columns: list[Column], headings: Row, cells: list[list[str]], frame: Frame
+    columns: list[Column], headings: Row, cells: list[list[str]], profile: ContestProfile
 ) -> dict[Side, str]:
     """Decides which of the columns headed "his" and "my" were sent, and which received.
 
@@ -110,7 +112,7 @@ def _settle_his_and_my(
     too, the ones that count up show how the words are meant. Returns the headings of the two
     reports, if their cells differ.
     """
-    kinds = [field.kind for field in frame.layout.fields] if frame.layout else []
+    kinds = [field.kind for field in profile.layout.fields] if profile.layout else []
     theirs = [n for n, c in enumerate(columns) if c.side and is_mine_or_his(headings[n])]
     reports = [
         n for n in theirs if re.search(r"(?i)\b(RST?|R[AE]?PO?R?T|РСТ?|РАПОРТ)", headings[n])
@@ -129,16 +131,20 @@ def _settle_his_and_my(
     return {columns[number].side: headings[number] for number in reports} if differ else {}
 
 
-def _loosen_whole_exchanges(columns: list[Column], cells: list[list[str]], frame: Frame) -> None:
+def _loosen_whole_exchanges(
+    columns: list[Column], cells: list[list[str]], profile: ContestProfile
+) -> None:
     """Takes a report's column for the whole exchange, if most of its cells are like "59 001"."""
     for number, column in enumerate(columns):
-        is_a_report = frame.layout and column.field == 0 and frame.layout.fields[0].kind == "report"
+        is_a_report = (
+            profile.layout and column.field == 0 and profile.layout.fields[0].kind == "report"
+        )
         if is_a_report and 2 * sum(" " in cell for cell in cells[number]) > len(cells[number]):
             columns[number] = column._replace(field=LOOSE)
 
 
 def _settle_sides(
-    columns: list[Column], headings: Row, cells: list[list[str]], frame: Frame
+    columns: list[Column], headings: Row, cells: list[list[str]], profile: ContestProfile
 ) -> list[str]:
     """Gives a side to each exchange that has none, or drops it. Returns the unclear headings."""
     unclear = []
@@ -148,7 +154,7 @@ def _settle_sides(
             sides = {other.side for other in columns if other == column._replace(side=other.side)}
             if {"sent", "received"} <= sides or _numbers_the_rows(number, column, columns):
                 columns[number] = Column()
-            elif len(twins) == 1 and _is_the_partners(column, sides, set(cells[number]), frame):
+            elif len(twins) == 1 and _is_the_partners(column, sides, set(cells[number]), profile):
                 columns[number] = column._replace(side="received")
             else:
                 unclear.append(headings[number])
@@ -163,11 +169,15 @@ def _numbers_the_rows(number: int, column: Column, columns: list[Column]) -> boo
     return number == 0 and {"sent", "received"} <= sides
 
 
-def _is_the_partners(column: Column, sides: set[Side], values: set[str], frame: Frame) -> bool:
+def _is_the_partners(
+    column: Column, sides: set[Side], values: set[str], profile: ContestProfile
+) -> bool:
     """Whether a column that names no side was received.
 
     A station's own locator or code does not change from row to row.
     """
-    kind = frame.layout.fields[column.field].kind if frame.layout and column.field != LOOSE else ""
+    kind = (
+        profile.layout.fields[column.field].kind if profile.layout and column.field != LOOSE else ""
+    )
     fixed = kind in ("locator", "square", "code", "text", "number")
     return fixed and "received" not in sides and (len(values) > 1 or "sent" in sides)

@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from robot.formats.adif.fields import record_of, sources_in
+from robot.formats.contest_profile import ContestProfile
 from robot.formats.conversion.convert import Draft
 from robot.formats.conversion.logbook import is_inside
 from robot.formats.conversion.records import Record, Source, band_of, minute_of
-from robot.formats.frame import Frame
 from robot.formats.log.model import NO_TIME, Problem
 from robot.formats.tables import title
 from robot.formats.tables.body import Body
@@ -26,8 +26,8 @@ from robot.formats.tables.columns import (
 from robot.formats.tables.headings import LOOSE, is_local, member_form, read_heading
 from robot.formats.tables.times import in_utc, only_day
 from robot.terms import calls
-from robot.terms.channel import read_mode
-from robot.terms.when import DAY, read_time
+from robot.terms.bands import read_mode
+from robot.terms.dates import DAY, read_time
 from robot.text.outside import one_line
 
 _LIKE_A_CALL = re.compile(r"(?=.*\d)(?=.*[^\W\d])[\w/?]{3,}")
@@ -41,28 +41,28 @@ class Table(NamedTuple):
     dropped: int  # QSOs far from the contest, whose rows are not in the sheets
 
 
-def read_table(table: Table, frame: Frame) -> Draft | None:
+def read_table(table: Table, profile: ContestProfile) -> Draft | None:
     """Reads all sheets as one log, or gives None when no sheet has a log's headings.
 
     There may be a sheet for each period or band.
     """
-    starts = [heading_row(rows, frame) for rows in table.sheets]
+    starts = [heading_row(rows, profile) for rows in table.sheets]
     if all(start is None for start in starts):
         return None
     draft, titles = Draft("table", [], [], False, table.dropped), list[Row]()
     for rows, start in zip(table.sheets, starts, strict=True):
         titles += rows[: TITLE_ROWS if start is None else start]
-        for part, begins in _parts(rows, start, frame) if start is not None else ():
-            _read_part(draft, part, begins, frame)
+        for part, begins in _parts(rows, start, profile) if start is not None else ():
+            _read_part(draft, part, begins, profile)
     draft.header = title.header_of(titles)
-    for source, value in title.sent_in(titles, frame).items():
+    for source, value in title.sent_in(titles, profile).items():
         draft.sources.append(source)
         for record in draft.records:
             record.cells[source.name] = value
     if "CALLSIGN" not in draft.header and not any(r.own_call or r.operator for r in draft.records):
         worked = (record.call for record in draft.records)
-        draft.likely_call = title.call_in(table.sheets[0][: starts[0] or 0], worked, frame)
-    draft.is_a_logbook = bool(table.dropped) or _is_a_logbook(draft.records, frame)
+        draft.likely_call = title.call_in(table.sheets[0][: starts[0] or 0], worked, profile)
+    draft.is_a_logbook = bool(table.dropped) or _is_a_logbook(draft.records, profile)
     return draft
 
 
@@ -86,14 +86,14 @@ def _has_a_call(row: Row) -> bool:
     return any(map(calls.is_only_a_call, words))
 
 
-def _parts(rows: list[Row], start: int, frame: Frame) -> Iterator[tuple[list[Row], int]]:
+def _parts(rows: list[Row], start: int, profile: ContestProfile) -> Iterator[tuple[list[Row], int]]:
     """Cuts a sheet where other headings begin. Each piece comes with the place of its headings."""
     first, headings = 0, rows[start]
     for number in range(start + 2, len(rows)):
         row = rows[number]
         has_no_figure = not any(map(str.isdigit, "".join(row)))
         is_another = list(filter(None, row)) != list(filter(None, headings))
-        if has_no_figure and is_another and is_headings(row, frame):
+        if has_no_figure and is_another and is_headings(row, profile):
             has_a_title = number - 1 > start and not _has_a_call(rows[number - 1])
             begins = number - has_a_title
             yield rows[first:begins], start - first
@@ -101,22 +101,22 @@ def _parts(rows: list[Row], start: int, frame: Frame) -> Iterator[tuple[list[Row
     yield rows[first:], start - first
 
 
-def _read_part(draft: Draft, rows: list[Row], start: int, frame: Frame) -> None:
+def _read_part(draft: Draft, rows: list[Row], start: int, profile: ContestProfile) -> None:
     """Adds the QSOs under one row of headings, which is at `start`, to the draft."""
-    headings, body = headings_and_body(rows, start, frame)
+    headings, body = headings_and_body(rows, start, profile)
     if has_adif_names(headings):
-        _read_adif_rows(draft, headings, [row for row in body if row != rows[start]], frame)
+        _read_adif_rows(draft, headings, [row for row in body if row != rows[start]], profile)
         return
-    roles = [read_heading(heading, frame.layout).role for heading in headings]
+    roles = [read_heading(heading, profile.layout).role for heading in headings]
     qsos = [is_a_qso(row, roles) for row in body]
-    settled = settle(headings, [row for row, qso in zip(body, qsos, strict=True) if qso], frame)
-    if any(forms := [member_form(heading, frame.layout) for heading in headings]):
+    settled = settle(headings, [row for row, qso in zip(body, qsos, strict=True) if qso], profile)
+    if any(forms := [member_form(heading, profile.layout) for heading in headings]):
         body = [_with_members_letters(row, forms) for row in body]
-    reader = Body(settled.columns, _sources(draft, headings, settled), frame)
+    reader = Body(settled.columns, _sources(draft, headings, settled), profile)
     if draft.records:  # a further sheet or table goes on where the last has ended
         reader.note({"day": draft.records[-1].day})
     for row in rows[:start]:
-        reader.note(title.settings_in(row, frame, is_title=True))
+        reader.note(title.settings_in(row, profile, is_title=True))
     records = []
     for row, is_one in zip(body, qsos, strict=True):
         if is_one:
@@ -127,15 +127,15 @@ def _read_part(draft: Draft, rows: list[Row], start: int, frame: Frame) -> None:
         Problem("row_passed_over", "warning", args={"row": row}) for row in reader.passed_over[:3]
     )
     if local := _says_local_time(headings, settled, rows[:start]):
-        records = in_utc(draft, records, local, frame, "day" in roles)
+        records = in_utc(draft, records, local, profile, "day" in roles)
     draft.records += records
 
 
-def _read_adif_rows(draft: Draft, headings: Row, rows: list[Row], frame: Frame) -> None:
+def _read_adif_rows(draft: Draft, headings: Row, rows: list[Row], profile: ContestProfile) -> None:
     """Adds the QSOs of a table whose headings are the names of ADIF's fields."""
-    read = (_adif_record(headings, row, frame) for row in rows)
+    read = (_adif_record(headings, row, profile) for row in rows)
     records = [record for record in read if record.call or record.time]
-    draft.sources += [s for s in sources_in(records, frame) if s not in draft.sources]
+    draft.sources += [s for s in sources_in(records, profile) if s not in draft.sources]
     draft.records += records
 
 
@@ -152,9 +152,9 @@ def _with_members_letters(row: Row, forms: list[str]) -> Row:
     return [re.sub("#+", cell, form) if form and cell.isdecimal() else cell for cell, form in cells]
 
 
-def _adif_record(headings: Row, row: Row, frame: Frame) -> Record:
+def _adif_record(headings: Row, row: Row, profile: ContestProfile) -> Record:
     record = record_of({name.upper(): cell for name, cell in zip(headings, row, strict=False)})
-    day = plain_day(day_as_typed(record.day, record.time), frame.day) or only_day(frame)
+    day = plain_day(day_as_typed(record.day, record.time), profile.day) or only_day(profile)
     has_lost_a_zero = record.time.isdigit() and len(record.time) == len("80115")
     return replace(record, day=day, time=clock("0" * has_lost_a_zero + record.time))
 
@@ -184,13 +184,13 @@ def _sources(draft: Draft, headings: Row, settled: Settled) -> dict[int, str]:
     return names
 
 
-def _is_a_logbook(records: list[Record], frame: Frame) -> bool:
+def _is_a_logbook(records: list[Record], profile: ContestProfile) -> bool:
     """Whether the table has QSOs of other days too, and not just a slip or two in a date.
 
     In a contest's own table, a row with such a slip is kept, and named.
     """
-    minutes = [minute for r in records if (minute := minute_of(r, frame)) != NO_TIME]
-    far = [m for m in minutes if all(abs(m - period[0]) > DAY for period in frame.periods)]
-    far = [minute for minute in far if not is_inside(minute, frame)]
+    minutes = [minute for r in records if (minute := minute_of(r, profile)) != NO_TIME]
+    far = [m for m in minutes if all(abs(m - period[0]) > DAY for period in profile.periods)]
+    far = [minute for minute in far if not is_inside(minute, profile)]
     many_days = len({minute // DAY for minute in far}) > 1
-    return bool(frame.periods) and len(far) < len(minutes) and (many_days or len(far) > 2)
+    return bool(profile.periods) and len(far) < len(minutes) and (many_days or len(far) > 2)

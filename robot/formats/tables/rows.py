@@ -8,9 +8,9 @@ from itertools import chain, islice, pairwise
 
 from robot.basics.memo import Memo
 from robot.formats import limits
-from robot.formats.conversion.sieve import Sieve
+from robot.formats.contest_profile import ContestProfile
+from robot.formats.conversion.far_qsos import Sieve
 from robot.formats.files.text import Text
-from robot.formats.frame import Frame
 from robot.formats.log.model import NotALog
 from robot.formats.tables.cells import Row, day_as_typed, is_blank, is_ditto, plain_day
 from robot.formats.tables.columns import TITLE_ROWS, has_adif_names, heading_row, headings_and_body
@@ -29,15 +29,15 @@ _FEW_CELLS = 3
 _MARK = 6  # characters: more than any ditto mark has
 
 
-def table_of_csv(text: Text, frame: Frame) -> Table | None:
+def table_of_csv(text: Text, profile: ContestProfile) -> Table | None:
     """Reads the text as CSV, or gives None unless some separator makes a row of headings."""
     for separator in ";,\t|":
         lines = _with_plain_quotes(text.split(_LINE_END), separator)
         reader = csv.reader(lines, delimiter=separator)
         try:
             top = list(islice(reader, TITLE_ROWS))
-            if heading_row(list(map(_cells, top)), frame) is not None:
-                return table_of([chain(top, reader)], frame)
+            if heading_row(list(map(_cells, top)), profile) is not None:
+                return table_of([chain(top, reader)], profile)
         except csv.Error:
             continue
     return None
@@ -64,23 +64,23 @@ def _with_plain_quotes(lines: Iterator[str], separator: str) -> Iterator[str]:
         yield line + "\n"
 
 
-def table_of(sheets: Iterable[Iterable[Row]], frame: Frame) -> Table:
+def table_of(sheets: Iterable[Iterable[Row]], profile: ContestProfile) -> Table:
     """Makes a table of the sheets' rows, without most of the QSOs far from the contest."""
-    sieve = Sieve(frame)
-    kept = [_sheet(iter(rows), sieve, frame) for rows in sheets]
+    sieve = Sieve(profile)
+    kept = [_sheet(iter(rows), sieve, profile) for rows in sheets]
     return Table(kept, sieve.dropped)
 
 
-def _sheet(rows: Iterator[Row], sieve: Sieve, frame: Frame) -> list[Row]:
+def _sheet(rows: Iterator[Row], sieve: Sieve, profile: ContestProfile) -> list[Row]:
     top = list(map(_cells, islice(rows, TITLE_ROWS + 1)))  # the headings may take two rows
-    start = heading_row(top, frame)
+    start = heading_row(top, profile)
     if start is None:
         return top
-    headings, _ = headings_and_body(top, start, frame)
-    roles = [read_heading(heading, frame.layout).role for heading in headings]
+    headings, _ = headings_and_body(top, start, profile)
+    roles = [read_heading(heading, profile.layout).role for heading in headings]
     # Without a contest nothing is far, and every QSO will be a line of the log.
-    most = limits.LINES if frame.periods else limits.QSO_LINES + TITLE_ROWS
-    sifted = map(_cells, _sifted(filter(any, rows), roles, sieve, frame))
+    most = limits.LINES if profile.periods else limits.QSO_LINES + TITLE_ROWS
+    sifted = map(_cells, _sifted(filter(any, rows), roles, sieve, profile))
     body = sifted if has_adif_names(headings) else _without_remarks(sifted, roles, top[start])
     rest = list(islice(body, most + 1))
     if len(rest) > most:
@@ -102,7 +102,9 @@ def _without_remarks(rows: Iterator[Row], roles: list[str], headings: Row) -> It
             yield [cell if role else "" for cell, role in zip(row, roles, strict=False)]
 
 
-def _sifted(rows: Iterable[Row], roles: list[str], sieve: Sieve, frame: Frame) -> Iterator[Row]:
+def _sifted(
+    rows: Iterable[Row], roles: list[str], sieve: Sieve, profile: ContestProfile
+) -> Iterator[Row]:
     """The rows without the QSOs that the sieve drops.
 
     A dropped row is put back if the next row that is kept may repeat a cell of it.
@@ -110,7 +112,7 @@ def _sifted(rows: Iterable[Row], roles: list[str], sieve: Sieve, frame: Frame) -
     places: dict[str, list[int]] = defaultdict(list)
     for place, role in enumerate(roles):
         places[role].insert(0, place)  # of two such columns, the last speaks
-    plain_days = Memo[str, str](lambda typed: plain_day(_cell(typed), frame.day))
+    plain_days = Memo[str, str](lambda typed: plain_day(_cell(typed), profile.day))
 
     repeats = Memo[str, bool](lambda cell: is_blank(cell) or is_ditto(cell))
 
@@ -127,7 +129,7 @@ def _sifted(rows: Iterable[Row], roles: list[str], sieve: Sieve, frame: Frame) -
         is_a_qso = _DIGIT.search(time) and _DIGIT.search(said(row, "call"))
         typed = day_as_typed(said(row, "day"), time)
         if not is_a_qso:
-            typed = "" if is_a_total(row) else typed or settings_in(row, frame).get("day", "")
+            typed = "" if is_a_total(row) else typed or settings_in(row, profile).get("day", "")
         day = plain_days[typed] if typed else day
         if is_a_qso and sieve.drops(day):
             if typed:

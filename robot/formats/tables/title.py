@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
+from robot.formats.contest_profile import ContestProfile
 from robot.formats.conversion.records import Source, band_of
-from robot.formats.frame import Frame
 from robot.formats.tables.cells import Row, plain_day
 from robot.formats.tables.headings import LOOSE, read_heading
 from robot.terms import calls
-from robot.terms.channel import read_mode
+from robot.terms.bands import read_mode
+from robot.terms.dates import DAY, read_date
 from robot.terms.locator import is_locator
-from robot.terms.when import DAY, read_date
 from robot.text.scripts import fold
 
 IN_THE_TITLE = "^"  # begins the name of such a source, and of no column
@@ -53,11 +53,11 @@ def header_of(rows: list[Row]) -> dict[str, str]:
     return found
 
 
-def sent_in(rows: list[Row], frame: Frame) -> dict[Source, str]:
+def sent_in(rows: list[Row], profile: ContestProfile) -> dict[Source, str]:
     """What the title says that the station sent all the time, such as its locator or county."""
-    found, fields = dict[Source, str](), frame.layout.fields if frame.layout else ()
+    found, fields = dict[Source, str](), profile.layout.fields if profile.layout else ()
     for label, value in _labelled(rows):
-        column = read_heading(label, frame.layout)
+        column = read_heading(label, profile.layout)
         if column.role != "exchange" or column.side == "received":
             continue
         for index in range(len(fields)) if column.field == LOOSE else [column.field]:
@@ -73,10 +73,10 @@ def sent_in(rows: list[Row], frame: Frame) -> dict[Source, str]:
     return {s: word for s, word in found.items() if len(locators) < 2 or word not in locators}
 
 
-def call_in(rows: list[Row], worked: Iterable[str], frame: Frame) -> str:
+def call_in(rows: list[Row], worked: Iterable[str], profile: ContestProfile) -> str:
     """The only call in the title that is not a partner's, if it has just one."""
     words = {calls.spell(word) for row in rows for word in re.findall(r"[\w/]+", " ".join(row))}
-    others = {calls.spell(word) for word in (*frame.name.split(), *worked)}
+    others = {calls.spell(word) for word in (*profile.name.split(), *worked)}
     own = list(filter(calls.is_only_a_call, words - others))
     return own[0] if len(own) == 1 else ""
 
@@ -85,54 +85,54 @@ def is_a_total(row: Row) -> bool:
     return _TOTAL.search(fold(" ".join(row))) is not None
 
 
-def settings_in(row: Row, frame: Frame, is_title: bool = False) -> dict[str, str]:
+def settings_in(row: Row, profile: ContestProfile, is_title: bool = False) -> dict[str, str]:
     """The band, the mode and the date that a row gives for the QSOs under it."""
     if is_a_total(row):
         return {}
-    text = _EQUIPMENT.split(_plain(row, frame))[0]
+    text = _EQUIPMENT.split(_plain(row, profile))[0]
     text = _CHANGE.sub("BAND ", text)  # from 40 m to 20 m
     typed = [found.replace(" ", "") for found in _WITH_A_UNIT.findall(text)]
     words = re.findall(r"\w+(?:[.,]\d+)?", text)
     others = [word for word in words if not read_mode(word)]
     typed += _NAMED_BAND.findall(text) or (others if len(others) == 1 < len(words) else [])
-    on_a_band = {band_of(t): t for t in typed if band_of(t) in (frame.bands or [band_of(t) or 0])}
+    on_a_band = {band_of(t): t for t in typed if band_of(t) in (profile.bands or [band_of(t) or 0])}
     is_just_a_date = not is_title and _FULL_DATE.fullmatch(text) is not None
-    days = (plain_day(found, frame.day) for found in _A_DATE.findall(text))
+    days = (plain_day(found, profile.day) for found in _A_DATE.findall(text))
     found = {
         "frequency": set(on_a_band.values()),
         "mode": {mode for word in words if (mode := read_mode(word)) and word not in ("AM", "DI")},
-        "day": {day for day in days if is_just_a_date or _is_a_contests_day(day, frame)},
+        "day": {day for day in days if is_just_a_date or _is_a_contests_day(day, profile)},
     }
     return {role: said.pop() for role, said in found.items() if len(said) == 1}
 
 
-def title_of_sheet(name: str, frame: Frame) -> list[Row]:
+def title_of_sheet(name: str, profile: ContestProfile) -> list[Row]:
     """A sheet's name as a row of its title, if that name is a band, a mode or a date."""
     row = [f"Band {name}" if len(name) > 1 and band_of(name) else name]
-    return [row] if frame.bands and settings_in(row, frame, is_title=True) else []
+    return [row] if profile.bands and settings_in(row, profile, is_title=True) else []
 
 
-def may_change_the_band(row: Row, frame: Frame) -> bool:
+def may_change_the_band(row: Row, profile: ContestProfile) -> bool:
     """Whether a row in which `settings_in` found no band has a number that may be one."""
-    text = re.sub(r"\d+[-./] ?\d+[-./]\d*|\d+:\d+", "", _plain(row, frame))  # dates and times
+    text = re.sub(r"\d+[-./] ?\d+[-./]\d*|\d+:\d+", "", _plain(row, profile))  # dates and times
     is_numbered_in_advance = re.fullmatch(r"[\d\s.]*", text)
-    numbers = re.findall(_NUMBER, text) if frame.bands[1:] and not is_numbered_in_advance else []
-    return not is_a_total(row) and any(len(n) > 1 and band_of(n) in frame.bands for n in numbers)
+    numbers = re.findall(_NUMBER, text) if profile.bands[1:] and not is_numbered_in_advance else []
+    return not is_a_total(row) and any(len(n) > 1 and band_of(n) in profile.bands for n in numbers)
 
 
-def _plain(row: Row, frame: Frame) -> str:
+def _plain(row: Row, profile: ContestProfile) -> str:
     text = fold(" ".join(filter(None, row)))[:300]
     for words, unit in _UNITS.items():
         text = re.sub(rf"(?<=\d) ?(?:{words})\b", unit, text)
-    return text.replace(fold(frame.name), " ") if frame.name else text
+    return text.replace(fold(profile.name), " ") if profile.name else text
 
 
-def _is_a_contests_day(day: str, frame: Frame) -> bool:
+def _is_a_contests_day(day: str, profile: ContestProfile) -> bool:
     """Whether it is a date of the contest. Any other may be when the table was filled in."""
-    days = read_date(day, frame.day)
-    if not frame.periods:
+    days = read_date(day, profile.day)
+    if not profile.periods:
         return bool(days)
-    return any(first - DAY < m <= last for m in days for first, last in frame.periods)
+    return any(first - DAY < m <= last for m in days for first, last in profile.periods)
 
 
 def _labelled(rows: list[Row]) -> Iterator[tuple[str, str]]:

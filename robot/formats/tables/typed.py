@@ -6,18 +6,18 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from robot.formats.contest_profile import ContestProfile
 from robot.formats.conversion.logbook import is_inside
 from robot.formats.conversion.records import band_of
 from robot.formats.conversion.words import fits, is_a_report, is_own_series, own_series
-from robot.formats.frame import Frame
 from robot.formats.log.exchange import Layout
 from robot.formats.log.model import NotALog
 from robot.formats.tables.cells import Row, clock, is_blank, is_ditto, plain_day
 from robot.formats.tables.columns import TITLE_ROWS, is_headings
 from robot.formats.tables.headings import LOOSE, Column, member_form, read_heading, side_of
 from robot.terms import calls
-from robot.terms.channel import read_mode
-from robot.terms.when import DAY, read_date, read_time
+from robot.terms.bands import read_mode
+from robot.terms.dates import DAY, read_date, read_time
 
 _MOST_LINES, _MOST_WORDS = 5000, 24  # nobody types more
 _WORD = re.compile(
@@ -43,13 +43,13 @@ class _Word(NamedTuple):
     at: int  # where it begins in its line
 
 
-def read_typed(text: str, frame: Frame, may_guess: bool) -> Typed | None:
+def read_typed(text: str, profile: ContestProfile, may_guess: bool) -> Typed | None:
     """Cuts the text into rows of cells, or gives None if it is no typed log.
 
     Some of its lines must have a time, a call and an exchange. It needs headings too, unless
     `may_guess`.
     """
-    if not frame.layout or text.count("\n") > _MOST_LINES:
+    if not profile.layout or text.count("\n") > _MOST_LINES:
         return None
     lines = [line.expandtabs()[:300] for line in text.split("\n") if line.strip()]
     lines = [line for line in lines if not _REMARK.match(line)]
@@ -58,14 +58,14 @@ def read_typed(text: str, frame: Frame, may_guess: bool) -> Typed | None:
     if not qsos:
         return None
     above = range(qsos[0] - 1, max(qsos[0] - 6, -1), -1)
-    found = ((n, headings) for n in above if (headings := _headings(lines, n, frame)))
+    found = ((n, headings) for n in above if (headings := _headings(lines, n, profile)))
     start, headings = next(found, (qsos[0], []))
     has_headings = bool(headings)
     if may_guess and not headings:
-        headings = _by_position([words[number] for number in qsos], frame)
+        headings = _by_position([words[number] for number in qsos], profile)
     if not headings:
         return None
-    cutter, names = _Cutter(headings, frame, has_headings), [word.text for word in headings]
+    cutter, names = _Cutter(headings, profile, has_headings), [word.text for word in headings]
     # A line that is no QSO stands to the right of the columns, so that none takes it for its own.
     body = [
         cutter.cells(own) if _may_be_a_qso(own) else [*[""] * len(names), " ".join(line.split())]
@@ -114,19 +114,19 @@ def _is_a_time(word: str) -> bool:
     return len(word) > 3 and read_time(clock(word.upper().rstrip(","))) is not None
 
 
-def _headings(lines: list[str], number: int, frame: Frame) -> list[_Word]:
+def _headings(lines: list[str], number: int, profile: ContestProfile) -> list[_Word]:
     """The headings in line `number`, or none unless they are those of a log."""
     line = re.sub(r"(?i)^\s*QsoOrder|\|", lambda found: " " * len(found[0]), lines[number])
     chunks = [_Word(chunk[0], chunk.start()) for chunk in _CHUNK.finditer(line)]
-    headings = [heading for chunk in chunks for heading in _headings_in(chunk, frame.layout)]
-    if not is_headings([heading.text for heading in headings], frame):
+    headings = [heading for chunk in chunks for heading in _headings_in(chunk, profile.layout)]
+    if not is_headings([heading.text for heading in headings], profile):
         return []
     # "Sent" and "Received" may stand in the line above, each over its columns.
     over = _CHUNK.finditer(lines[number - 1]) if number else ()
     sides = [found for found in over if side_of(found[0])]
 
     def with_its_side(heading: _Word) -> _Word:
-        column = read_heading(heading.text, frame.layout)
+        column = read_heading(heading.text, profile.layout)
         if len(sides) != 2 or column.role != "exchange" or column.side:
             return heading
         nearest = min(sides, key=lambda s: max(s.start() - heading.at, heading.at - s.end()))
@@ -160,7 +160,7 @@ def _goes_on(heading: str, word: str, layout: Layout | None) -> bool:
     return bool(is_my_call) or (old.role == new.role != "" and old.role != "exchange")
 
 
-def _by_position(qsos: list[list[_Word]], frame: Frame) -> list[_Word]:
+def _by_position(qsos: list[list[_Word]], profile: ContestProfile) -> list[_Word]:
     """Headings for lines that have none, by what the words in each place look like."""
     qsos = [[word for word in words if not is_blank(word.text)] for words in qsos]
     size = Counter(map(len, qsos)).most_common(1)[0][0]
@@ -178,16 +178,16 @@ def _by_position(qsos: list[list[_Word]], frame: Frame) -> list[_Word]:
         if len(usual) > 1 and len(set(column)) == 1 and _is_a_call(column[0]):
             names[place] = "My call"
     name("Call", _is_a_call)
-    name("Time", lambda word: _is_a_time(word) and _is_in_the_hours(word, frame))
+    name("Time", lambda word: _is_a_time(word) and _is_in_the_hours(word, profile))
     if "Time" not in names.values():
         name("Time", _is_a_time)
     if not {"Call", "Time"} <= {*names.values()}:
         return []
-    name("Date", lambda word: len(word) > 4 and _is_a_day(word, frame))
-    name("Mode", lambda word: read_mode(word) and not _is_a_value(word, frame))
+    name("Date", lambda word: len(word) > 4 and _is_a_day(word, profile))
+    name("Mode", lambda word: read_mode(word) and not _is_a_value(word, profile))
     first_report = next((n for n, own in enumerate(columns) if is_a_report(own[0].upper())), size)
     head = min(first_report, max(n for n, heading in names.items() if heading == "Call") + 2)
-    name("Frequency", lambda word: len(word) > 1 and band_of(word) in frame.bands, head)
+    name("Frequency", lambda word: len(word) > 1 and band_of(word) in profile.bands, head)
     if 0 not in names and 1 in names and is_own_series([w.rstrip(".)") for w in columns[0]]):
         names[0] = "#"
     return _with_exchanges(names, size)
@@ -219,33 +219,33 @@ def _with_sides(names: Row, rows: list[Row]) -> Row:
     return names if first >= second else [turned.get(name, name) for name in names]
 
 
-def _is_in_the_hours(word: str, frame: Frame) -> bool:
+def _is_in_the_hours(word: str, profile: ContestProfile) -> bool:
     time = read_time(clock(word.upper())) or 0
-    return any(is_inside(edge // DAY * DAY + time, frame) for p in frame.periods for edge in p)
+    return any(is_inside(edge // DAY * DAY + time, profile) for p in profile.periods for edge in p)
 
 
-def _is_a_day(word: str, frame: Frame) -> bool:
+def _is_a_day(word: str, profile: ContestProfile) -> bool:
     has_marks = len(word) == len("20130315") or re.search(r"[-./]", word)
     return bool(
-        has_marks and not band_of(word) and read_date(plain_day(word, frame.day), frame.day)
+        has_marks and not band_of(word) and read_date(plain_day(word, profile.day), profile.day)
     )
 
 
-def _is_a_value(word: str, frame: Frame) -> bool:
-    fields = frame.layout.fields if frame.layout else ()
+def _is_a_value(word: str, profile: ContestProfile) -> bool:
+    fields = profile.layout.fields if profile.layout else ()
     return word.upper() not in ("CW", "SSB") and any(f.values[word.upper()] for f in fields)
 
 
 class _Cutter:
     """Shares a line's words out among the columns, in the way that fits them best."""
 
-    def __init__(self, headings: list[_Word], frame: Frame, has_places: bool) -> None:
-        assert frame.layout
-        self._frame, self._fields = frame, frame.layout.fields
-        self._columns = [read_heading(heading.text, frame.layout) for heading in headings]
+    def __init__(self, headings: list[_Word], profile: ContestProfile, has_places: bool) -> None:
+        assert profile.layout
+        self._profile, self._fields = profile, profile.layout.fields
+        self._columns = [read_heading(heading.text, profile.layout) for heading in headings]
         self._places = [heading.at for heading in headings] if has_places else []
         self._layouts = {column.side: self._rest_of(column) for column in self._columns}
-        self._for_members = [member_form(heading.text, frame.layout) for heading in headings]
+        self._for_members = [member_form(heading.text, profile.layout) for heading in headings]
         self._cost = lru_cache(maxsize=50_000)(self._cost_of)
 
     def cells(self, words: list[_Word]) -> Row:
@@ -308,7 +308,7 @@ class _Cutter:
     def _is_one(self, column: Column, text: str) -> bool:
         match column.role:
             case "day":
-                return _is_a_day(text, self._frame)
+                return _is_a_day(text, self._profile)
             case "time":
                 return read_time(clock(text)) is not None and len(text) > 2
             case "frequency" | "band":

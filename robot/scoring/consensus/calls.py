@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from robot.formats.log.columnar import BLANK, Column
+from robot.formats.log.qso_columns import BLANK, Column
 from robot.scoring.consensus.heard import Heard
 from robot.scoring.consensus.model import CALL, FEWEST_LOGS, Contradiction
 from robot.scoring.consensus.values import ANY_SERIAL, steady_fields, steady_values

@@ -6,8 +6,8 @@ import numpy as np
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from robot.formats.log.columnar import BLANK, Column
 from robot.formats.log.model import NO_TIME
+from robot.formats.log.qso_columns import BLANK, Column
 from robot.rules.contest import NO_PERIOD
 from robot.scoring.columns import any_of, join, key
 from robot.scoring.consensus.model import FEWEST_LOGS, Clock

@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from robot.formats.log.columnar import BLANK, Column
 from robot.formats.log.model import NO_TIME
+from robot.formats.log.qso_columns import BLANK, Column
 from robot.scoring.columns import firsts, key
 from robot.scoring.steps import Compared
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robot.formats.log.columnar import Column
+from robot.formats.log.qso_columns import Column
 from robot.scoring.steps import Compared
 
 CALL = -1  # stands where the number of a field would

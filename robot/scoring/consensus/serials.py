@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from robot.formats.log.columnar import Column
+from robot.formats.log.qso_columns import Column
 from robot.scoring.columns import groups, is_repeated, key
 from robot.scoring.consensus.heard import Heard
 from robot.scoring.consensus.model import FEWEST_WITNESSES, Contradiction

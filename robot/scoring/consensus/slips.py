@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from robot.formats.log.columnar import BLANK, Column
+from robot.formats.log.qso_columns import BLANK, Column
 from robot.scoring.columns import all_of, any_of, groups, key
 from robot.scoring.consensus.model import CALL, FEWEST_LOGS, FEWEST_WITNESSES, Contradiction, Slip
 from robot.scoring.consensus.values import ANY_SERIAL
 from robot.scoring.qsos import Qsos
 from robot.scoring.steps import Compared
-from robot.terms.when import DAY
+from robot.terms.dates import DAY
 
 _MOST = 0.75
 _FEWEST_SHIFTED = 4  # an error of 1 is a common miscopy, so this needs more

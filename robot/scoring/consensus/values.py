@@ -6,7 +6,7 @@ from itertools import groupby, takewhile
 
 import numpy as np
 
-from robot.formats.log.columnar import BLANK, Column
+from robot.formats.log.qso_columns import BLANK, Column
 from robot.scoring.columns import groups
 from robot.scoring.consensus.heard import can_testify
 from robot.scoring.consensus.model import FEWEST_WITNESSES, Contradiction

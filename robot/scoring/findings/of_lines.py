@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from robot.formats.log.columnar import BLANK, Column
+from robot.formats.log.qso_columns import BLANK, Column
 from robot.rules.contest import COUNTRY_FILE
 from robot.rules.keys import Station
 from robot.rules.schema import Listed

@@ -15,7 +15,7 @@ from robot.scoring.model import Entry, Finding
 from robot.scoring.same_log import bands_of, twins
 from robot.scoring.steps import NOBODY
 from robot.scoring.tally import is_excused
-from robot.terms.when import moment
+from robot.terms.dates import moment
 
 _HIGH_ERROR_RATE, _FEWEST_LINES = 0.25, 10
 _LATER_QSOS = 3  # that partners must have after a log's end

@@ -14,7 +14,7 @@ from robot.scoring.findings.stakes import Noticed
 from robot.scoring.judge import is_forgiven
 from robot.scoring.model import Entry, Finding, Remedy
 from robot.terms.calls import entry_name
-from robot.terms.when import moment
+from robot.terms.dates import moment
 
 
 def notice(checked: Checked) -> Iterator[Noticed]:

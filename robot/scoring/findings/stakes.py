@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from msgspec import structs
 
-from robot.formats.log.columnar import BLANK, Column
+from robot.formats.log.qso_columns import BLANK, Column
 from robot.scoring import rules
 from robot.scoring.adjudicate import Results
 from robot.scoring.columns import how_many

@@ -9,7 +9,7 @@ from robot.rules.contest import Contest
 from robot.scoring.checked import Checked
 from robot.scoring.losses import Loss
 from robot.scoring.model import Entry, Line
-from robot.terms.when import moment
+from robot.terms.dates import moment
 
 Words = list[tuple[str, bool]]  # each with whether it is marked
 _NEAR_MINUTES = 10

@@ -14,7 +14,7 @@ from robot.review.subject import read_subject
 from robot.rules.contest import Contest
 from robot.rules.schema import ExchangeField
 from robot.terms import calls
-from robot.terms.when import read_time
+from robot.terms.dates import read_time
 from robot.text.outside import file_name
 from robot.web.desk.form import Fault, Faults, Faulty, Fields, Upload
 
@@ -134,7 +134,7 @@ class Paper:
         form = self._form
         header = {"CALLSIGN": self._call, "CATEGORY": form["category"], "NAME": form["name"]}
         header["ADDRESS"] = form["postal"]
-        return as_cabrillo(list(map(self._line, rows.values())), header, self._contest.frame())
+        return as_cabrillo(list(map(self._line, rows.values())), header, self._contest.profile())
 
     def _line(self, cells: dict[str, str]) -> Line:
         day, band = cells.get("day", _days(self._contest)[0]), cells.get("band", "")

@@ -10,7 +10,7 @@ from robot.ledger.absentees import Absentees
 from robot.ledger.dossier import CHECKED
 from robot.publish.csvfiles import results_csv
 from robot.publish.diploma import diploma
-from robot.publish.downloads import Table, downloads, workbook
+from robot.publish.downloads import StageResults, downloads, workbook
 from robot.publish.reports import WordedReport, stem
 from robot.publish.season import season_diploma
 from robot.scoring.model import Row
@@ -79,26 +79,26 @@ def download(visit: Visit) -> Response:
     raise NotFound
 
 
-def _table(visit: Visit) -> Table:
+def _table(visit: Visit) -> StageResults:
     """The official results while they stand; else the results as they would be now."""
     dossier, store = visit.dossier, visit.club.store
     official = dossier.published("official")
     if official and not (dossier.edition.is_live and dossier.is_outdated(official)):
         rows, standings = facts.rows(store, official.id), facts.standings(store, official.id)
-        return Table("official", official.at, rows, official.seed, standings)
+        return StageResults("official", official.at, rows, official.seed, standings)
     with visit.bench.scored(dossier) as scored:
         seed = official.seed if official else ""
-        return Table("checked", None, scored.results.rows, seed, scored.results.standings)
+        return StageResults("checked", None, scored.results.rows, seed, scored.results.standings)
 
 
-def _drawn(visit: Visit, table: Table) -> list[str]:
+def _drawn(visit: Visit, table: StageResults) -> list[str]:
     """The stations that win a prize in the draw, once it has been made."""
     draw = visit.contest.rules.draw
     order = draw_order(visit.contest, table.rows, table.seed) if draw and table.seed else []
     return order[: draw.prizes if draw else 0]
 
 
-def _prizes(visit: Visit, table: Table) -> bytes:
+def _prizes(visit: Visit, table: StageResults) -> bytes:
     """A workbook of the winners of awards and of the draw."""
     contest, entries = visit.contest, visit.dossier.roster.entries
     prizes = [(row.award, row) for row in table.rows if row.award]
@@ -111,12 +111,12 @@ def _prizes(visit: Visit, table: Table) -> bytes:
     return workbook(listed, contest)
 
 
-def _with_diplomas(visit: Visit, table: Table) -> list[Row]:
+def _with_diplomas(visit: Visit, table: StageResults) -> list[Row]:
     entered = [row for row in table.rows if _has_diploma(visit, row)]
     return entered + _absent_winners(visit, table)
 
 
-def _absent_winners(visit: Visit, table: Table) -> list[Row]:
+def _absent_winners(visit: Visit, table: StageResults) -> list[Row]:
     """The rows of those who win a season's diploma, but have no entry in this round."""
     absentees = Absentees(visit.club.ledger, visit.dossier)
     if table.stage == "official":
@@ -145,7 +145,7 @@ def _diploma(visit: Visit, row: Row) -> bytes:
     return diploma(club.words, visit.contest, row, entry.name, language)
 
 
-def _all_reports(visit: Visit, table: Table) -> bytes:
+def _all_reports(visit: Visit, table: StageResults) -> bytes:
     """Each entrant's report and diploma as single files, for a club that sends them itself."""
     club, contest, file = visit.club, visit.contest, io.BytesIO()
     with visit.bench.scored(visit.dossier) as scored:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from robot.formats.log.exchange import Layout
 
 
-class Named(NamedTuple):
+class NamedCalls(NamedTuple):
     """The calls that a mail's subject and a file's name give.
 
     They tell whose log is meant, since a logbook may have the QSOs of several stations.
@@ -17,10 +17,10 @@ class Named(NamedTuple):
     in_file_name: tuple[str, ...] = ()
 
 
-NOBODY = Named()
+NOBODY = NamedCalls()
 
 
-class Frame(NamedTuple):
+class ContestProfile(NamedTuple):
     """The few facts about a contest that reading a log needs. All of them may be left out."""
 
     layout: Layout | None = None

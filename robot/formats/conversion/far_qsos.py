@@ -1,8 +1,8 @@
 """Passes over the QSOs of a whole logbook whose dates are far from the contest."""
 
 from robot.basics.memo import Memo
-from robot.formats.frame import Frame
-from robot.terms.when import DAY, read_date
+from robot.formats.contest_profile import ContestProfile
+from robot.terms.dates import DAY, read_date
 
 # The first far QSOs are read like any other. So a log with a wrong date is still read whole, and
 # what is left of a logbook still shows that it is one.
@@ -12,8 +12,8 @@ SPARED = 2000
 class Sieve:
     """Drops far QSOs by their date alone, before any work is spent on them, and counts them."""
 
-    def __init__(self, frame: Frame) -> None:
-        self._frame, self._spared = frame, 0
+    def __init__(self, profile: ContestProfile) -> None:
+        self._profile, self._spared = profile, 0
         self._is_far = Memo(self._lies_far)
         self.dropped = 0
 
@@ -32,7 +32,7 @@ class Sieve:
         self.dropped -= 1
 
     def _lies_far(self, day: str) -> bool:
-        days, periods = read_date(day.upper(), self._frame.day), self._frame.periods
+        days, periods = read_date(day.upper(), self._profile.day), self._profile.periods
         if not days or not periods:
             return False
         start, end = min(period[0] for period in periods), max(period[1] for period in periods)
