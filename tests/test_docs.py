@@ -1,6 +1,7 @@
 """The docs are run and compared with the code."""
 
 import os
+import pkgutil
 import re
 import signal
 import subprocess
@@ -10,6 +11,7 @@ from pathlib import Path
 import msgspec
 import pytest
 
+from robot import __version__
 from robot.cli.parser import build_parser
 from robot.committee.commands import plain_commands
 from robot.committee.verbs import VERBS
@@ -82,6 +84,50 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text().lower())
             assert anchor in [heading.replace(" ", "-").replace("`", "") for heading in headings]
+
+
+def linked_from(page):
+    paths = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    return {(page.parent / path).resolve() for path in paths}
+
+
+def test_the_indexes_lead_to_every_page():
+    indexes = {ROOT / "docs/README.md", ROOT / "docs/sr/README.md"}
+    listed = set().union(*map(linked_from, indexes))
+    assert set(ROOT.glob("docs/**/*.md")) - listed == set()
+
+
+@pytest.mark.parametrize("page", sorted(ROOT.glob("docs/sr/*.md")), ids=lambda page: page.name)
+def test_a_serbian_page_and_its_twin_lead_to_each_other(page):
+    twin = (page.parent / re.search(r"\]\((.*?)\)", page.read_text())[1]).resolve()
+    assert twin.parent != page.parent
+    assert page in linked_from(twin)
+
+
+def test_the_code_that_the_docs_name_is_there():
+    text = "\n".join(page.read_text() for page in PAGES)
+    for name in set(re.findall(r"`(robot\.\w+\.[\w.]+)`", text)) - {"robot.example.toml"}:
+        assert pkgutil.resolve_name(name)
+    files = [path.as_posix() for path in ROOT.glob("[a-z]*/**/*.py")]
+    named = set(re.findall(r"`([\w/]+\.py)`", text))
+    assert len(named) > 20
+    assert {name for name in named if not any(f.endswith(f"/{name}") for f in files)} == set()
+
+
+def test_the_pages_that_the_product_names_are_there():
+    sources = [
+        p
+        for folder in ("robot", "config", "deploy", "templates")
+        for p in ROOT.glob(f"{folder}/**/*.*")
+    ]
+    text = "\n".join(p.read_text() for p in sources if p.suffix != ".pyc")
+    named = set(re.findall(r"docs/[\w/-]+\.md", text))
+    assert named
+    assert {name for name in named if not (ROOT / name).exists()} == set()
+
+
+def test_the_changelog_begins_with_this_version():
+    assert re.search(r"(?m)^## (.*)", (ROOT / "CHANGELOG.md").read_text())[1] == __version__
 
 
 def test_every_problem_code_is_worded_and_documented():

@@ -38,7 +38,7 @@ def without_accents(text):
     return unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
 
 
-@pytest.mark.parametrize("page", ["committee.md", "sr/komisija.md"])
+@pytest.mark.parametrize("page", ["committee-commands.md", "sr/komande-komisije.md"])
 @pytest.mark.parametrize(
     "frame",
     [
