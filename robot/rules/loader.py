@@ -1,5 +1,6 @@
 """Finds and reads a contest file, and the files that go with it."""
 
+from functools import lru_cache
 from pathlib import Path
 
 from robot.basics import tomlfile
@@ -46,10 +47,12 @@ def load_contest(name: str | Path, base: Path = Path(), country_file: str = "") 
     path = find_contest(str(name), base)
     text = tomlfile.read_text(path)
     beside = base if is_shipped(path) else path.parent
-    files = named_files(read_rules(text, path), path, country_files(beside, country_file))
-    return parse_contest(file_name(path.stem), text, path, files)
+    rules = read_rules(text, path)
+    files = named_files(rules, path, country_files(beside, country_file))
+    return _checked_contest(file_name(path.stem), rules, text, path, files)
 
 
+@lru_cache(maxsize=16)  # `run --once` looks at every contest file in each of its rounds
 def read_rules(text: str, path: Path) -> Rules:
     """The rules of a file that is loaded or typed, which must keep within the bounds."""
     if len(text) > bounds.MOST_CHARACTERS:
@@ -72,6 +75,12 @@ def parse_contest(id: str, text: str, path: Path, files: dict[str, bytes]) -> Co
     The bounds of `read_rules` do not apply, since rules that were stored before them must open.
     """
     rules = tomlfile.convert(tomlfile.parse_at_any_depth(text, path), Rules, path)
+    return _checked_contest(id, rules, text, path, files)
+
+
+def _checked_contest(
+    id: str, rules: Rules, text: str, path: Path, files: dict[str, bytes]
+) -> Contest:
     try:
         contest = Contest(id, rules, path.resolve(), text, files)
         check_contest(contest)
