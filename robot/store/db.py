@@ -29,7 +29,13 @@ _PRAGMAS = (
     "secure_delete = ON",
 )
 
-sqlite3.register_converter("JSON", json.loads)
+
+def _from_json(stored: bytes) -> Any:
+    """Most of a log's lists are empty, and a large contest has a hundred thousand of them."""
+    return [] if stored == b"[]" else {} if stored == b"{}" else json.loads(stored)
+
+
+sqlite3.register_converter("JSON", _from_json)
 
 
 class Damaged(RobotError):
@@ -123,9 +129,11 @@ class Store:
 
     def select(self, kind: type[T], table: str, where: str, *values: object) -> list[T]:
         """The rows that meet a condition, as structs whose fields name the columns."""
-        columns = ", ".join(kind.__struct_fields__)
-        rows = self.execute(f"SELECT {columns} FROM {table} WHERE {where}", *values)
-        return msgspec.convert([dict(row) for row in rows], list[kind], strict=False)  # type: ignore[valid-type]
+        names = kind.__struct_fields__
+        rows = self.execute(f"SELECT {', '.join(names)} FROM {table} WHERE {where}", *values)
+        # dict(row) would search the row's names once for each of its columns.
+        records = [dict(zip(names, row, strict=True)) for row in rows]
+        return msgspec.convert(records, list[kind], strict=False)  # type: ignore[valid-type]
 
     def insert(
         self,
