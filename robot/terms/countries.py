@@ -9,7 +9,7 @@ from robot.basics.memo import Memo
 from robot.terms import calls
 
 CONTINENTS = ("AF", "AN", "AS", "EU", "NA", "OC", "SA")
-_ENTRY = re.compile(r"(=?[A-Z0-9/]+)(.*)")
+_ENTRY = re.compile(r"\s(=?[A-Z0-9/]+)(\S*)")
 _AFLOAT = {"MM", "AM"}
 _OF_THE_USA = re.compile(r"[KNW]|A[A-L]")
 
@@ -45,8 +45,8 @@ class Countries:
             if wae or not main.startswith("*"):
                 home = Location(main.lstrip("*").upper(), continent, str(int(cq)), str(int(itu)))
                 self.names[home.country] = name
-                found = map(_ENTRY.match, entries.upper().replace(",", " ").split())
-                self._entries |= {entry[1]: (home, entry[2]) for entry in found if entry}
+                found = _ENTRY.findall(f" {entries}".upper().replace(",", " "))
+                self._entries |= {key: (home, marks) for key, marks in found}
 
     def _locate(self, call: str) -> Location:
         for key in () if is_afloat(call) else _keys(call):
