@@ -30,6 +30,12 @@ _LONGEST_PAUSE = 600
 _BETWEEN_LOOKS = 2
 _PATIENCE_AT_THE_END = 20
 _STUCK = 4 * 3600
+_LONGEST_GIVING_WAY = 60
+_BETWEEN_LOOKS_AT_THE_MAIL = 0.2
+
+# These parts read all of a contest's logs again whenever one has come.
+_GIVE_WAY_TO_MAIL = ("calendar", "site")
+_REST_FOR_EACH_SECOND_OF_WORK = 30
 
 
 class Daemon:
@@ -132,6 +138,7 @@ class Daemon:
         while wake.wait() and not self.stop.is_set():
             wake.clear()
             self._busy_since[part], news = time.monotonic(), self._parts.news_for(part)
+            began = time.thread_time()
             trouble = self._parts.attempt(part)
             del self._busy_since[part]
             if trouble:
@@ -141,8 +148,22 @@ class Daemon:
                 wake.set()
             else:
                 pause = 0
+                if part in _GIVE_WAY_TO_MAIL:
+                    self._give_way_to_mail(seconds_of_work=time.thread_time() - began)
         if part == "imap":
             self.mailbox.close()
+
+    def _give_way_to_mail(self, seconds_of_work: float) -> None:
+        """Rests while many mails wait for their answers, but not while a command waits.
+
+        With thousands of logs, these parts would otherwise take most of the processor from the
+        receipts. A club's contest costs them so little that they are rested before the next tick.
+        """
+        rest = min(seconds_of_work * _REST_FOR_EACH_SECOND_OF_WORK, _LONGEST_GIVING_WAY)
+        until = time.monotonic() + rest
+        while time.monotonic() < until and self._parts.has_only_mail_to_answer():
+            if self.stop.wait(_BETWEEN_LOOKS_AT_THE_MAIL):
+                return
 
     def _listen(self) -> None:
         """The thread that hears of new mail by IMAP's IDLE.

@@ -48,6 +48,7 @@ class Parts:
         )
         self.wake = {part: threading.Event() for part in PARTS}
         self.in_threads = False  # whether each part has a thread, or they take turns
+        self._is_answering = False
 
     def new_mailbox(self) -> Mailbox:
         """A connection of its own to the club's mailbox. All of them share one login guard."""
@@ -85,6 +86,14 @@ class Parts:
                 return self.outbox.guard.stamp(), store.value(newest), is_paused
         return None
 
+    def has_only_mail_to_answer(self) -> bool:
+        """Whether new mail is being answered, and no member's command waits for the calendar."""
+        store = self._club.store
+        with suppress(sqlite3.Error, OSError):
+            if self._is_answering and mails.untried(store, limit=1):
+                return not mails.in_state(store, *mails.COMMANDS, limit=1)
+        return False
+
     def progress(self) -> object:
         """A value that changes whenever the parts have got something done."""
         store, ledger = self._club.store, self._club.ledger
@@ -97,16 +106,22 @@ class Parts:
         return stored, stale, unread, judged, carried_over.is_pending(store), sent, compared
 
     def _fetch_and_answer(self) -> None:
-        club = self._club
         self._notice_changes()
         try:
             self._fetch()
         finally:  # what was stored before a connection broke deserves its answer
-            if process_mail(club.ledger, club.post, self._stop, self.wake["smtp"].set):
-                self.wake["imap"].set()
+            self._answer()
         self.wake["calendar"].set()
         if self.in_threads:
             stand_by()  # so that the next receipt need not wait for a process to start
+
+    def _answer(self) -> None:
+        club, self._is_answering = self._club, True
+        try:
+            if process_mail(club.ledger, club.post, self._stop, self.wake["smtp"].set):
+                self.wake["imap"].set()
+        finally:
+            self._is_answering = False
 
     def _fetch(self) -> None:
         club, store = self._club, self._club.store
