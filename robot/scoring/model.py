@@ -166,11 +166,6 @@ class Entry:
     make_lines: Callable[[], list[Line]] = list
 
     @property
-    def is_witness(self) -> bool:
-        """Whether the log may be held against others. A damaged one may only confirm."""
-        return not (self.refused or self.swapped)
-
-    @property
     def is_turned_away(self) -> bool:
         """Whether it is a log from a folder that the mailbox would have refused."""
         return self.refused and not self.is_admitted

@@ -213,7 +213,7 @@ class Running:
             own = q.rows_of(numbers[operator.call])
             rows = (own.start + q.line[own].argsort()).tolist()
             row |= dict(zip(map(id, operator.contacts), rows, strict=True))
-        able = {entry.station for entry in q.entries if entry.is_witness}
+        able = {entry.station for entry in q.entries if not (entry.refused or entry.swapped)}
 
         def note(kind, witnesses, is_found):
             if len(witnesses & able) >= WITNESSES:
