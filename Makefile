@@ -18,7 +18,8 @@ demo: $(READY)
 	$(BIN)/logrobot demo
 
 test: $(READY)
-	$(BIN)/pytest -n auto
+	$(BIN)/python -m compileall -q robot
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -41,7 +42,8 @@ arm-demo: $(READY)
 	$(BIN)/python -m tests.deploy.arm
 
 faults: $(READY)
-	LOGROBOT_FAULTS=full $(BIN)/pytest -n 2 -rP tests/e2e/test_faults.py tests/years/test_sequences.py \
+	$(BIN)/python -m compileall -q robot
+	LOGROBOT_FAULTS=full $(BIN)/pytest -n 2 --dist worksteal -rP tests/e2e/test_faults.py tests/years/test_sequences.py \
 		tests/years/test_league_sequences.py tests/mail/test_any_reply.py tests/e2e/real_servers.py
 
 fuzz: $(READY)

@@ -12,6 +12,7 @@ import msgspec
 import pytest
 
 from robot import __version__
+from robot.cli import main
 from robot.cli.parser import build_parser
 from robot.committee.commands import plain_commands
 from robot.committee.verbs import VERBS
@@ -20,7 +21,6 @@ from robot.settings import Settings, load_settings
 from tests.harness.club import write_settings
 from tests.harness.imap import Account
 from tests.harness.logs import MAILBOX, cabrillo
-from tests.harness.process import logrobot
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
@@ -46,10 +46,10 @@ def test_every_command_runs(page, tmp_path, account, smtp):
     (tmp_path / "logs").mkdir()
     (tmp_path / "logs/YU1AAA.log").write_text(cabrillo("YU1AAA"))
     (tmp_path / "spring-cup-2027.toml").write_text("\n".join(blocks(page, "toml")))
-    logrobot("new", "scwc-2013-1", "2099-03-20", "--out", tmp_path / "ours.toml")
+    assert main(["new", "scwc-2013-1", "2099-03-20", "--out", str(tmp_path / "ours.toml")]) == 0
     if "logrobot init" not in script:
         config = write_settings(tmp_path, account, smtp, ["ours.toml"])
-        assert logrobot("run", "--once", "--config", config).returncode == 0
+        assert main(["run", "--once", "--config", str(config)]) == 0
     servers = [
         f"127.0.0.1:{account.port}",
         f"127.0.0.1:{smtp.port}",

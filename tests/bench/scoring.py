@@ -61,7 +61,7 @@ def small(scratch):
     score = (LOGROBOT, "score", "nrau-baltic-2022-cw", logs, "--out", scratch / "out")
     floor, site = against_the_floor(logs, 15, score)
     yield f"floor: {floor:.3f} s"
-    yield said("with reports and site", site, floor, "no slower than the first release")
+    yield said("with reports and site", site, floor, "14 times")
 
 
 def million(scratch):

@@ -3,7 +3,10 @@
 import json
 import random
 import re
+import tempfile
 from datetime import timedelta
+from functools import cache
+from pathlib import Path
 
 from robot.club import Club as Robot
 from robot.committee.carry_out import carry_out
@@ -17,6 +20,7 @@ from robot.formats.files.contents import Contents
 from robot.machine.clock import SetClock
 from robot.rules.contest_files import list_files, read_file
 from robot.store import upkeep
+from robot.store.db import DATABASE, Store
 from tests.harness.logs import CHAIR, DEPUTY, MAILBOX, cabrillo, mail
 
 
@@ -60,10 +64,26 @@ def receipt_code(letter):
     return re.search(r": +([A-Z0-9]{4}-[A-Z0-9]{4})\n", letter.text)[1]
 
 
+@cache
+def _empty_database():
+    with tempfile.TemporaryDirectory() as folder:
+        store = Store(Path(folder))
+        store.close()
+        return store.path.read_bytes()
+
+
+def _spare_the_migrations(data):
+    if not data.exists():
+        data.mkdir()
+        (data / DATABASE).touch(0o600)
+        (data / DATABASE).write_bytes(_empty_database())
+
+
 class Club:
     def __init__(self, folder, account, smtp, contests, now=None, run=True, **options):
         self.folder, self.account, self.smtp = folder, account, smtp
         self.config = write_settings(folder, account, smtp, contests, **options)
+        _spare_the_migrations(folder / "data")
         first = read_file(list_files(list(map(str, contests)), self.config)[0]).contest
         self.clock, self._seen = SetClock(now or first.end + timedelta(hours=1)), 0
         self.restart()

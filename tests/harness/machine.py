@@ -1,5 +1,6 @@
 """Prepares this process, and those that it starts, for running the tests quickly."""
 
+import gc
 import os
 import shutil
 import sys
@@ -14,6 +15,12 @@ def keep_bytecode():
     """Without it, every process that a test starts compiles the whole robot again."""
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     sys.dont_write_bytecode = False
+
+
+def collect_garbage_seldom():
+    """As the robot's own program does. What is loaded by now stays, and need not be searched."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def keep_scratch_files_in_memory():

@@ -4,12 +4,16 @@ import email
 import email.policy
 import threading
 import time
-from functools import cached_property
+from email.headerregistry import HeaderRegistry
+from functools import cached_property, lru_cache
 
 from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 
 from tests.harness.imap import HOST, free_port
+
+# The library parses a header anew at every look.
+_POLICY = email.policy.default.clone(header_factory=lru_cache(1024)(HeaderRegistry()))
 
 
 class Letter:
@@ -18,7 +22,7 @@ class Letter:
 
     @cached_property
     def message(self):
-        return email.message_from_bytes(self.raw, policy=email.policy.default)
+        return email.message_from_bytes(self.raw, policy=_POLICY)
 
     @property
     def kind(self):
