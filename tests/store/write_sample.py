@@ -14,6 +14,8 @@ def test_write_the_sample(open_club):
     store = club.robot.store
     # The bytes of letters already sent would make the file twenty times as long.
     store.execute("UPDATE letters SET raw = x'', text = substr(text, 1, 80)")
+    store.execute("UPDATE rules SET path = '/srv/logrobot/beogradski-pobednik-2018.toml'")
+    store.execute("DELETE FROM state WHERE key LIKE 'place of %'")
     version = store.value("PRAGMA user_version")
     path = Path(__file__).parent / "written" / f"{version:03}.sql"
     assert not path.exists(), "a released schema's sample is never written again"

@@ -138,7 +138,7 @@ CREATE TABLE rules (
     shown TEXT,
     text TEXT NOT NULL
 );
-INSERT INTO "rules" VALUES(1,'beogradski-pobednik-2018','2018-10-26T19:30:00.000000+00:00','/work/main/config/contests/beogradski-pobednik-2018.toml','2018-10-26','file',0,0,'2018-10-26T19:30:00.000000+00:00','# Every key is explained in docs/contest-file.md. Check this file with: logrobot rules beogradski-pobednik-2018
+INSERT INTO "rules" VALUES(1,'beogradski-pobednik-2018','2018-10-26T19:30:00.000000+00:00','/srv/logrobot/config/contests/beogradski-pobednik-2018.toml','2018-10-26','file',0,0,'2018-10-26T19:30:00.000000+00:00','# Every key is explained in docs/contest-file.md. Check this file with: logrobot rules beogradski-pobednik-2018
 # "Choice" marks what the printed rules leave open; a committee may decide otherwise.
 
 name = "Beogradski pobednik 2018"

@@ -162,7 +162,7 @@ CREATE TABLE rules (
     shown TEXT,
     text TEXT NOT NULL
 , who TEXT NOT NULL DEFAULT '', same_as INTEGER);
-INSERT INTO "rules" VALUES(1,'beogradski-pobednik-2018','2018-10-26T19:30:00.000000+00:00','/tmp/wt-core/config/contests/beogradski-pobednik-2018.toml','2018-10-26','file',0,0,'2018-10-26T19:30:00.000000+00:00','# Every key is explained in docs/contest-file.md. Check this file with: logrobot rules beogradski-pobednik-2018
+INSERT INTO "rules" VALUES(1,'beogradski-pobednik-2018','2018-10-26T19:30:00.000000+00:00','/srv/logrobot/config/contests/beogradski-pobednik-2018.toml','2018-10-26','file',0,0,'2018-10-26T19:30:00.000000+00:00','# Every key is explained in docs/contest-file.md. Check this file with: logrobot rules beogradski-pobednik-2018
 # "Choice" marks what the printed rules leave open; a committee may decide otherwise.
 
 name = "Beogradski pobednik 2018"
@@ -281,7 +281,7 @@ INSERT INTO "sheets" VALUES(2,4,'DL1AAA','','dl1aaa@example.org','',1,'{"row":{"
 CREATE TABLE state (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 INSERT INTO "state" VALUES('committee secret','699b3dd9db56d1f47d1edfcab1ba1be26a0565bc7b6f888d54409d0510f17162');
 INSERT INTO "state" VALUES('code secret','2821779285e2632d5829a203a619316ed66bd004196899f46c364b3a49f88bdf');
-INSERT INTO "state" VALUES('place of beogradski-pobednik-2018','/tmp/wt-core/config/contests/beogradski-pobednik-2018.toml');
+INSERT INTO "state" VALUES('place of beogradski-pobednik-2018','/srv/logrobot/config/contests/beogradski-pobednik-2018.toml');
 INSERT INTO "state" VALUES('watching since','2018-10-26T19:30:00.000000+00:00');
 INSERT INTO "state" VALUES('told until beogradski-pobednik-2018','1');
 INSERT INTO "state" VALUES('lapsed beogradski-pobednik-2018','{"basis":"ce519b269332bedc 1 1","since":{}}');

@@ -162,7 +162,7 @@ CREATE TABLE rules (
     shown TEXT,
     text TEXT NOT NULL
 , who TEXT NOT NULL DEFAULT '', same_as INTEGER);
-INSERT INTO "rules" VALUES(1,'beogradski-pobednik-2018','2018-10-26T19:30:00.000000+00:00','/work/main/config/contests/beogradski-pobednik-2018.toml','2018-10-26','file',0,0,'2018-10-26T19:30:00.000000+00:00','# Every key is explained in docs/contest-file.md. Check this file with: logrobot rules beogradski-pobednik-2018
+INSERT INTO "rules" VALUES(1,'beogradski-pobednik-2018','2018-10-26T19:30:00.000000+00:00','/srv/logrobot/config/contests/beogradski-pobednik-2018.toml','2018-10-26','file',0,0,'2018-10-26T19:30:00.000000+00:00','# Every key is explained in docs/contest-file.md. Check this file with: logrobot rules beogradski-pobednik-2018
 # "Choice" marks what the printed rules leave open; a committee may decide otherwise.
 
 name = "Beogradski pobednik 2018"
@@ -281,7 +281,7 @@ INSERT INTO "sheets" VALUES(2,4,'DL1AAA','','dl1aaa@example.org','',1,'{"row":{"
 CREATE TABLE state (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 INSERT INTO "state" VALUES('committee secret','cda3fa91527b68434d0ef26c21e4aae61069be7eba1f7a3537f100cf8fd60a1c');
 INSERT INTO "state" VALUES('code secret','9a5b6f71319024e7eefdc9231feeb89439f8775bb4af9a39b62617dc6087f3c7');
-INSERT INTO "state" VALUES('place of beogradski-pobednik-2018','/work/main/config/contests/beogradski-pobednik-2018.toml');
+INSERT INTO "state" VALUES('place of beogradski-pobednik-2018','/srv/logrobot/config/contests/beogradski-pobednik-2018.toml');
 INSERT INTO "state" VALUES('watching since','2018-10-26T19:30:00.000000+00:00');
 INSERT INTO "state" VALUES('told until beogradski-pobednik-2018','1');
 INSERT INTO "state" VALUES('lapsed beogradski-pobednik-2018','{"basis":"ce519b269332bedc 1 1","since":{}}');
