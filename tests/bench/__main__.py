@@ -2,9 +2,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.bench import consensus, daemon, desk, hostile, scoring
+from tests.bench import consensus, daemon, desk, hostile, logbooks, scoring
 
-ALL = [scoring.small, scoring.million, scoring.world]
+ALL = [scoring.small, scoring.million, scoring.world, logbooks.logbooks]
 ALL += [daemon.latency, daemon.backlog, daemon.decision, daemon.idle, daemon.old_mail, desk.desk]
 ALL += [hostile.hostile, consensus.consensus, consensus.withheld]
 
