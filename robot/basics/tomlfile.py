@@ -141,7 +141,9 @@ def nearest(word: str, known: list[str]) -> str:
 
 def _explain(error: str, kind: type) -> str:
     """Rewords an error of msgspec for a person who is no programmer."""
-    message, _, where = error.partition(" - at `$")
+    message, is_a_key, where = error.partition(" - at `key` in `$")
+    if not is_a_key:
+        message, _, where = error.partition(" - at `$")
     where = where.rstrip("`").lstrip(".")
     if found := re.match(r"Object contains unknown field `(.*)`", message):
         hint = nearest(found[1], _choices(kind, where))
@@ -151,7 +153,8 @@ def _explain(error: str, kind: type) -> str:
     elif found := re.match(r"Object missing required field `(.*)`", message):
         message = f'the key "{found[1]}" is missing. Add it.'
     elif found := re.match(r"Invalid enum value '?(.*?)'?$", message):
-        message = f'"{found[1]}" is not known. {nearest(found[1], _choices(kind, where))}'
+        known = _choices(kind, where, of_keys=bool(is_a_key))
+        message = f'"{found[1]}" is not known. {nearest(found[1], known)}'
     elif message.startswith("Invalid RFC3339"):
         message = f"expected {_PLAIN['date']}."
     elif message.startswith("Expected"):
@@ -164,14 +167,17 @@ def _plain_types(found: re.Match[str]) -> str:
     return " or ".join(_PLAIN.get(name, name) for name in found[1].split(" | ") if name != "null")
 
 
-def _choices(kind: type, where: str) -> list[str]:
-    """The keys or the values that may stand at `where`."""
+def _choices(kind: type, where: str, of_keys: bool = False) -> list[str]:
+    """The keys or the values that may stand at `where`.
+
+    `of_keys` asks for the keys of a table such as `penalty`, and not for its values.
+    """
     from msgspec import inspect
 
     def inner(info: Any) -> Any:
         if isinstance(info, inspect.UnionType):
             return inner(info.types[0])
-        for name in ("item_type", "value_type"):
+        for name in ("item_type", "key_type" if of_keys else "value_type"):
             if hasattr(info, name):
                 return inner(getattr(info, name))
         return info

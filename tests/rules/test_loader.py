@@ -69,6 +69,16 @@ def test_calendars_in_utc(name, moments, appeal_days):
             'once_per = ["periods"]',
             '"periods" is not known. Did you mean "period"?',
         ),
+        (
+            "[checking]",
+            "[checking]\npenalty = { dupes = 1 }",
+            'checking.penalty: "dupes" is not known. Did you mean "dupe"?',
+        ),
+        (
+            "[checking]",
+            "[checking]\ncredit = { nolog = 0 }",
+            'checking.credit: "nolog" is not known. Did you mean "no_log"?',
+        ),
         ('count = "prefix"', 'count = "county"', 'multipliers: the exchange has no "county"'),
         ("unranked = []", 'unranked = ["@club"]', 'there is no list "@club"'),
         ("points x multipliers per period", "points", "scoring.formula"),
