@@ -18,9 +18,10 @@ from robot.scoring.model import Entry
 from robot.terms import calls
 from robot.text.outside import one_line
 
+# The first kind holds for all the entries of a station, and the second needs one entry named.
 _OF_A_STATION = ("admit", "withdraw", "unrank", "disqualify", "assign", "name")
 _OF_AN_ENTRY = ("category", "checklog", "credit", "void", "shift", "sent", "forgive")
-_UNTOLD = ("admit", "withdraw", "name")
+_UNTOLD = ("admit", "withdraw", "name")  # the entrant's report names every other decision
 
 
 class CommandFile:

@@ -68,7 +68,9 @@ class Arguments:
     words: list[str]
     reason: str
     _: KW_ONLY
-    names: str = ""  # what its number stands for. It is given when the command is read again
+    # The QSO or the log that a number in the command stood for. After a restore the command is
+    # read again, and goes by this, since numbers may have moved.
+    names: str = ""
     guesses: set[Guess] = field(default_factory=set)
     qsos: list[str] = field(default_factory=list)  # the lines that it is about
 
