@@ -21,6 +21,8 @@ def backup(store: Store, target: Path) -> None:
 
 def restore(source: Path, folder: Path, now: datetime) -> Path | None:
     """Puts a backup in place. Returns where the database that was there has been kept."""
+    if not source.exists():
+        raise RobotError(f"{source} was not found. Give the whole path of the backup's file.")
     try:
         if not source.is_file() or not schema_version(source):
             raise sqlite3.DatabaseError("no database of logrobot is there")

@@ -3,14 +3,14 @@
 import shutil
 import sqlite3
 from contextlib import closing
-from datetime import date
+from datetime import UTC, date, datetime
 from pathlib import Path
 
 import pytest
 
 from robot.basics.errors import RobotError
 from robot.cli import main
-from robot.store import backups, db
+from robot.store import backups, db, upkeep
 from robot.store.db import DATABASE, Store, schema_version
 from tests.harness.club import kinds, only
 from tests.harness.logs import CHAIR, cabrillo, mail
@@ -116,3 +116,9 @@ def test_without_that_copy_nothing_is_migrated(tmp_path, monkeypatch):
     with pytest.raises(RobotError, match="cannot be used"):
         Store(tmp_path / "data")
     assert schema_version(tmp_path / "data" / DATABASE) == schema
+
+
+def test_a_wrong_path_does_not_send_the_club_to_an_older_backup(tmp_path):
+    with pytest.raises(RobotError, match="Give the whole path") as raised:
+        upkeep.restore(tmp_path / "robot.backup", tmp_path / "data", datetime.now(UTC))
+    assert "another backup" not in str(raised.value)
