@@ -6,6 +6,7 @@ import pytest
 from pypdf import PdfReader
 
 from robot.committee.verbs import VERBS
+from robot.web.desk import deciding
 from robot.web.desk.decision_form import FORMS
 from tests.e2e.test_serbian import english_in
 from tests.harness.club import address, kinds, named_in, only
@@ -142,6 +143,23 @@ def test_two_members_cannot_overwrite_each_other_unseen(chair):
     assert "Decided since you opened the page" in chair.press(opened, "Credit").text
     club.send(ANA, "DL1AAA", [cup_log("DL1AAA", qsos=6)])
     assert "the log has been replaced" in chair.press(opened, "Credit").text
+
+
+def test_a_decision_made_while_a_form_is_weighed_is_shown_with_its_member(chair, monkeypatch):
+    deputy = Member(chair.port, chair.club).sign_in(DEPUTY)
+    late = chair.propose("name", call="DL1AAA", name="Anka")
+    first = deputy.propose("name", call="DL1AAA", name="Anna")
+    rehearse = deciding._rehearse
+
+    def rehearse_after_the_deputy(*arguments):
+        monkeypatch.setattr(deciding, "_rehearse", rehearse)
+        deputy.press(first, "Confirm")
+        return rehearse(*arguments)
+
+    monkeypatch.setattr(deciding, "_rehearse", rehearse_after_the_deputy)
+    page = chair.press(late, "Confirm")
+    assert page.status == 409 and f"is Anna. {DEPUTY}" in page.text
+    assert [decision.who for decision in chair.club.dossier.decisions] == [DEPUTY]
 
 
 def test_what_needs_a_person_is_on_the_first_page_until_it_is_settled(chair):

@@ -53,6 +53,8 @@ def _weigh(visit: Visit) -> Response:
     if _is_about_a_replaced_log(visit):
         return _page(visit, 409, said="replaced")
     rehearsal = _rehearse(visit, dossier, order, attached)
+    if rehearsal.mark != dossier.mark:
+        del visit.dossier  # so that the page shows what has been decided this very moment
     if rehearsal.reply.refused:
         refused = rehearsal.reply.refused[0][1]
         visit.faults = faults_of(form, refused)
